@@ -1,0 +1,59 @@
+package solver
+
+import "time"
+
+// Status says how an iteration ended. It is a finding, not an error.
+type Status string
+
+// The statuses.
+const (
+	Converged     Status = "converged"      // the stop rule was met on the wanted branch
+	WrongBranch   Status = "wrong_branch"   // the stop rule was met at another root
+	Stagnated     Status = "stagnated"      // updates sit at the rounding floor, above Tol
+	MaxIterations Status = "max_iterations" // the iteration limit came first
+	Diverged      Status = "diverged"       // the iterate blew up or is not finite
+	LinearFailure Status = "linear_failure" // a linear solve broke down
+)
+
+// Result is the outcome of a solve. A figure that is not known is NaN.
+type Result struct {
+	Status  Status
+	Message string // what to try next, and warnings; empty when there is nothing to say
+
+	Iterations      int     // updates applied, the last included
+	InnerIterations int     // steps of the iterative linear solver, in total
+	UpdateNorm      float64 // of the last update
+	ResidualMax     float64 // max |det D²u - f| at the last iterate
+	ErrorMax        float64 // max |u - exact|
+	ErrorL2         float64 // sqrt(hx·hy·Σ(u - exact)²)
+	UMin            float64 // the least value of u
+	FMin            float64 // the least value of f at an interior node
+
+	SetupTime time.Duration // sampling the data, preparing the linear solver, the guess
+	SolveTime time.Duration // the iteration and the figures above
+	Threads   int           // as used
+
+	History []Step
+	U       Field // the last iterate
+}
+
+// Step records one iteration.
+type Step struct {
+	UpdateNorm      float64
+	ResidualMax     float64 // at the iterate from which the update was computed
+	Lambda          float64 // Λ, or NaN for a method that has none
+	InnerIterations int
+}
+
+// Field holds a value at every node of a grid, the boundary included.
+type Field struct {
+	N      int // interior points a side
+	Stride int // distance in Data from one row to the next
+	Data   []float64
+}
+
+// Row returns the N+2 values at the k-th y, from 0 to N+1, in order of increasing x.
+func (f Field) Row(k int) []float64 { return f.Data[k*f.Stride:][:f.N+2] }
+
+// At returns the value at the j-th x and the k-th y, each from 0 to N+1.
+func (f Field) At(j, k int) float64 { return f.Row(k)[j] }

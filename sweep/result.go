@@ -1,0 +1,14 @@
+package sweep
+
+import (
+	"time"
+
+	"github.com/masweep/masweep/solver"
+)
+
+// Result is what a worker reports of a job that it solved.
+type Result struct {
+	solver.Result // U is empty unless the sweep saves solutions
+
+	Started, Finished time.Time
+}
