@@ -1,0 +1,141 @@
+// Command gen writes the amd64 assembly of package kernel. Each kernel is described once, for
+// any vector width, and performs the operations of its Go twin in the same order.
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	. "github.com/mmcloughlin/avo/reg"
+)
+
+// isa is a vector instruction set.
+type isa struct {
+	name  string
+	lanes int // float64 values in a register
+}
+
+func main() {
+	ConstraintExpr("!purego")
+	for _, v := range []isa{{"AVX2", 4}, {"AVX512", 8}} {
+		v.residual()
+		v.addScaled()
+		v.difference()
+		v.product()
+		v.transpose()
+		v.eliminate()
+		v.substitute()
+		v.radix4("split", false)
+		v.radix4("merge", true)
+		v.pairs()
+		v.modulate()
+	}
+	Generate()
+}
+
+func (v isa) begin(name, params string) {
+	TEXT(name+v.name, NOSPLIT, "func("+params+")")
+	Pragma("noescape")
+}
+
+func (v isa) end() {
+	VZEROUPPER()
+	RET()
+}
+
+func (v isa) reg() VecVirtual {
+	if v.lanes == 8 {
+		return ZMM()
+	}
+	return YMM()
+}
+
+func (v isa) load(m Mem) VecVirtual {
+	r := v.reg()
+	VMOVUPD(m, r)
+	return r
+}
+
+// loadAll loads n successive values into as many registers as they need.
+func (v isa) loadAll(p Register, n int) (regs []VecVirtual) {
+	for i := 0; i < n; i += v.lanes {
+		regs = append(regs, v.load(at(p, i)))
+	}
+	return regs
+}
+
+func (v isa) storeAll(regs []VecVirtual, p Register) {
+	for i, r := range regs {
+		VMOVUPD(r, at(p, i*v.lanes))
+	}
+}
+
+func (v isa) broadcast(from Op) VecVirtual {
+	r := v.reg()
+	VBROADCASTSD(from, r)
+	return r
+}
+
+func (v isa) scalar(name string) VecVirtual { return v.broadcast(Load(Param(name), XMM())) }
+
+func (v isa) zero() VecVirtual {
+	r := v.reg()
+	VXORPD(r, r, r)
+	return r
+}
+
+func (v isa) add(a, b Op) VecVirtual { return v.binary(VADDPD, a, b) }
+func (v isa) sub(a, b Op) VecVirtual { return v.binary(VSUBPD, a, b) }
+func (v isa) mul(a, b Op) VecVirtual { return v.binary(VMULPD, a, b) }
+
+func (v isa) binary(instruction func(...Op), a, b Op) VecVirtual {
+	r := v.reg()
+	instruction(b, a, r)
+	return r
+}
+
+func arg(name string) Register { return Load(Param(name), GP64()) }
+
+// stride loads a count of float64 values as a count of bytes.
+func stride(name string) Register {
+	r := arg(name)
+	SHLQ(U8(3), r)
+	return r
+}
+
+func clone(r Register) Register {
+	c := GP64()
+	MOVQ(r, c)
+	return c
+}
+
+func at(p Register, i int) Mem { return Mem{Base: p, Disp: 8 * i} }
+
+func advance(values int, pointers ...Register) {
+	for _, p := range pointers {
+		ADDQ(I32(8*values), p)
+	}
+}
+
+// repeat runs body, at least once, until count has been used up in steps.
+func repeat(label string, count Register, step int, body func()) {
+	Label(label)
+	body()
+	SUBQ(U8(step), count)
+	JG(LabelRef(label))
+}
+
+// fourRows addresses four rows, from p on, that lie step bytes apart.
+func fourRows(p, step, threeSteps Register) []Mem {
+	return []Mem{
+		{Base: p},
+		{Base: p, Index: step, Scale: 1},
+		{Base: p, Index: step, Scale: 2},
+		{Base: p, Index: threeSteps, Scale: 1},
+	}
+}
+
+func triple(r Register) Register {
+	t := GP64()
+	LEAQ(Mem{Base: r, Index: r, Scale: 2}, t)
+	return t
+}

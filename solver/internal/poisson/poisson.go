@@ -1,0 +1,149 @@
+// Package poisson solves -Δv = b exactly, for the five-point Laplacian on n × n interior nodes
+// with v = 0 on the boundary, in O(n² log n) operations at every n.
+//
+// Every 17th row is a separator; between separators lie strips of 16 rows, and the last strip
+// has what remains. A solve has three stages.
+//
+//  1. Each strip is solved as if v were zero on its separators. Its sine transform along y is a
+//     16 × 16 product, which leaves 16 tridiagonal systems along x, one in each vector lane.
+//     Only the strip's first and last rows are evaluated.
+//  2. Those rows give the right-hand side of the Schur complement on the separators, which a
+//     sine transform along x makes tridiagonal along y. So only n/17 rows need a long transform.
+//  3. Each strip is solved again, now between the true values on its separators.
+//
+// The right-hand side is pulled and the solution pushed in pieces of rows, while they are in
+// cache, so a caller can fuse its own passes with the solve and store neither.
+package poisson
+
+import (
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/team"
+)
+
+const (
+	lanes  = kernel.Lanes
+	period = lanes + 1 // a strip and the separator above it
+	chunk  = 64        // columns that pass through all kernels while in the first-level cache
+
+	// MaxPiece is the greatest length of a piece of a row.
+	MaxPiece = 16 * chunk
+)
+
+// A Piece locates a run of nodes along x. The pieces of a band are visited by one thread, in an
+// order that depends only on n, so sums kept by band do not depend on the number of threads.
+type Piece struct {
+	J, K   int // the first node; interior nodes count from 1
+	Band   int // below Bands(n)
+	Thread int
+}
+
+// A Visitor is a source, which fills the values at a piece, or a sink, which only reads them.
+// It must not keep the slice.
+type Visitor func(values []float64, at Piece)
+
+// Bands returns the number of bands of rows, which bounds the useful number of threads.
+func Bands(n int) int { return (n + period - 1) / period }
+
+// BandRows returns the first row of a band, and the row after its last.
+func BandRows(n, band int) (first, end int) { return band*period + 1, min((band+1)*period, n) + 1 }
+
+// A Solver holds the tables and working memory for one mesh, and does one solve at a time.
+// After its team's context is cancelled, results are void.
+type Solver struct {
+	n      int
+	team   *team.Team
+	full   *stripPlan // for strips below a separator
+	last   *stripPlan // for the strip above the last separator, if it has rows
+	schur  *schur     // nil without separators
+	layout layout
+
+	modes   []float64 // the right-hand side after each strip's transform
+	zeros   []float64 // stands for a separator whose values are zero
+	scratch []float64 // layout.perThread values for each thread
+
+	visit       Visitor
+	load, store team.Job
+
+	flat                flat
+	readFlat, writeFlat Visitor
+}
+
+// layout gives the sizes of the arrays, in values.
+type layout struct {
+	stripSize           int // 16 modes at each x
+	pieceRow, pieceRows int // stride and number of the rows exchanged with a visitor
+	tileRow             int // stride of a transposed chunk
+	perThread           int
+}
+
+func newLayout(n int) layout {
+	l := layout{
+		stripSize: lanes * grid.RoundUp(n, 8),
+		pieceRow:  grid.Stride(grid.RoundUp(min(n, MaxPiece), 16)),
+		pieceRows: min(grid.RoundUp(n, 4), period),
+		tileRow:   grid.RoundUp(min(n, chunk), 16),
+	}
+	l.perThread = l.stripSize + l.pieceRows*l.pieceRow + lanes*l.tileRow
+	return l
+}
+
+// Memory returns about how many bytes a solver takes.
+func Memory(n, threads int) int64 {
+	l := newLayout(n)
+	return 8*int64(Bands(n)*l.stripSize+threads*l.perThread+n) + schurMemory(n, threads)
+}
+
+// New prepares to solve on a mesh with spacings hx and hy.
+func New(n int, hx, hy float64, t *team.Team, arena *grid.Arena) *Solver {
+	s := &Solver{n: n, team: t, layout: newLayout(n)}
+	s.modes = arena.Floats(Bands(n) * s.layout.stripSize)
+	s.scratch = arena.Floats(t.Size() * s.layout.perThread)
+	s.zeros = make([]float64, n)
+	if n >= period {
+		s.full = newStripPlan(lanes, n, hx, hy)
+		s.schur = newSchur(n, hx, hy, t, arena)
+	}
+	if rows := n % period; rows > 0 {
+		s.last = newStripPlan(rows, n, hx, hy)
+	}
+	s.load, s.store = s.loadStrip, s.storeStrip
+	s.readFlat, s.writeFlat = s.flat.read, s.flat.write
+	return s
+}
+
+// Load begins a solve: source fills in b, once at every interior node.
+func (s *Solver) Load(source Visitor) {
+	s.visit = source
+	s.team.Run(Bands(s.n), s.load)
+	if s.schur != nil {
+		s.schur.solve()
+	}
+}
+
+// Store ends the solve that Load began: sink receives v, once at every interior node.
+func (s *Solver) Store(sink Visitor) {
+	s.visit = sink
+	s.team.Run(Bands(s.n), s.store)
+}
+
+// Solve sets v from b, which may be the same slice. Both hold the interior nodes alone, in rows
+// that lie stride apart.
+func (s *Solver) Solve(v, b []float64, stride int) {
+	s.flat = flat{v, b, stride}
+	s.Load(s.readFlat)
+	s.Store(s.writeFlat)
+}
+
+type flat struct {
+	v, b   []float64
+	stride int
+}
+
+func (f *flat) read(dst []float64, at Piece) {
+	copy(dst, f.b[(at.K-1)*f.stride+at.J-1:][:len(dst)])
+}
+
+func (f *flat) write(src []float64, at Piece) {
+	copy(f.v[(at.K-1)*f.stride+at.J-1:][:len(src)], src)
+}
