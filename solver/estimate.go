@@ -1,5 +1,10 @@
 package solver
 
+import (
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/poisson"
+)
+
 // Cost is a forecast of what a solve needs.
 type Cost struct {
 	Memory   int64   // peak bytes
@@ -7,8 +12,46 @@ type Cost struct {
 	Parallel bool    // the solve is big enough to deserve every core of a machine
 }
 
-// Estimate forecasts the cost of [Solve] from the sizes alone. It allocates nothing.
-func Estimate(_ Problem, s Settings) Cost {
-	n := int64(s.N)
-	return Cost{Memory: 32<<10 + 26*(n+16)*(n+16), Seconds: 2e-5 + 1e-7*float64(n*n), Parallel: n >= 400}
+const (
+	nodesPerThread = 12_000 // a thread with fewer costs more in waiting than it saves
+	parallelN      = 400
+)
+
+// threads returns the number of threads to use.
+func (s Settings) threads() int {
+	useful := min(s.N*s.N/nodesPerThread, poisson.Bands(s.N))
+	switch {
+	case useful <= 1:
+		return 1
+	case s.Threads > 0:
+		return min(s.Threads, useful)
+	}
+	return min(Cores(), useful)
+}
+
+// Estimate forecasts the cost of [Solve] without doing any of its work. It allocates nothing.
+func Estimate(p Problem, s Settings) Cost {
+	s = s.WithDefaults()
+	s.N = min(max(s.N, 1), MaxN)
+	n, threads := s.N, s.threads()
+
+	// From a perturbed guess, Λ starts large in the corners and the count grows with n.
+	iterations := 25.0
+	if s.Guess != PoissonGuess && s.GuessC > 0.4 {
+		iterations += min(s.GuessC, 100) * (1 + float64(n)/20)
+	}
+	iterations = min(iterations, float64(max(s.MaxIterations, 1)))
+	perNode := 2.5e-9
+	if p != nil && p.traits().gradient {
+		perNode += 1e-9
+	}
+
+	const small, bytesPerStep = 4 << 10, 64
+	grids := 2 * 8 * int64(grid.Size(n))
+	tables := int64(64*(n+2) + threads*scratchSize(n)*8)
+	return Cost{
+		Memory:   small + grids + tables + poisson.Memory(n, threads) + bytesPerStep*int64(iterations),
+		Seconds:  5e-6 + (iterations+5)*(5e-7+perNode*float64(n)*float64(n)),
+		Parallel: n >= parallelN,
+	}
 }

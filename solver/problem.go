@@ -83,6 +83,8 @@ func (m *mesh) between(lo, hi float64, i int) float64 {
 	return lo + (hi-lo)*m.fraction(i)
 }
 
+func (m *mesh) area() float64 { return (m.X1 - m.X0) * (m.Y1 - m.Y0) }
+
 func (m *mesh) fraction(i int) float64 { return float64(i) / float64(m.n+1) }
 
 // Funcs is a problem given by plain functions. They are called from several goroutines at

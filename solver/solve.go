@@ -1,12 +1,120 @@
-// Package solver solves the Monge-Ampère equation on a rectangle.
+// Package solver solves the Monge-Ampère equation det D²u = f(x, ∇u) on a rectangle, with u
+// given on the boundary, by centred differences on a uniform grid.
+//
+// With a = u_xx, b = u_yy and c = u_xy, the residual is ρ = ab - c² - f and the eigenvalues of
+// the Hessian are λ± = (a + b ± g)/2, where g = sqrt((a-b)² + 4c²). The default method is the
+// L-scheme of Köhle, Menting, Mitra and ten Thije Boonkkamp, "Robust and fast iterative method
+// for the elliptic Monge-Ampère equation": solve -Δv = ρ/Λ with Λ = η·max |λ₊| and v = 0 on the
+// boundary, add v to u, and stop when sqrt(hx·hy·Σv²) ≤ Tol.
 package solver
 
 import (
 	"context"
 	"errors"
+	"math"
+	"time"
+
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/team"
 )
 
-// Solve solves the problem.
-func Solve(_ context.Context, _ Problem, _ Settings) (Result, error) {
-	return Result{}, errors.New("no method is available yet")
+// Solve solves the problem. How the iteration ended is the result's [Status]: failing to
+// converge is not an error. The errors are an invalid problem or settings, data that is not
+// finite at a node where it is needed, and the context's own error once it is cancelled.
+//
+// The result does not depend on the number of threads, to the last bit.
+func Solve(ctx context.Context, p Problem, s Settings) (Result, error) {
+	start := time.Now()
+	s = s.WithDefaults()
+	if p == nil {
+		return Result{}, errors.New("no problem was given")
+	}
+	if err := errors.Join(p.validate(), s.validate(), ctx.Err()); err != nil {
+		return Result{}, err
+	}
+
+	var arena grid.Arena
+	defer arena.Release()
+	crew := team.New(ctx, s.threads())
+	defer crew.Close()
+
+	sys, err := newSystem(p, s.N, crew, &arena)
+	if err != nil {
+		return Result{}, err
+	}
+	if err := sys.guess(s.Guess, s.GuessC); err != nil {
+		return Result{}, err
+	}
+	method := methods[s.Method](sys, s)
+	setup := time.Since(start)
+
+	r, err := iterate(sys, method, s)
+	if err != nil {
+		return Result{}, err
+	}
+	if err := conclude(&r, sys, s); err != nil {
+		return Result{}, err
+	}
+	r.Threads, r.SetupTime, r.SolveTime = crew.Size(), setup, time.Since(start)-setup
+	return r, nil
+}
+
+// A stepper is a nonlinear method at work on one system.
+type stepper interface {
+	// step computes an update and adds it to the iterate. An error means that the linear solver
+	// broke down, and that the iterate is unchanged.
+	step() (Step, error)
+}
+
+// methods and linearSolvers list what is available.
+var (
+	methods = map[Method]func(*system, Settings) stepper{
+		LScheme: newLScheme,
+	}
+	linearSolvers = map[Linear]func(*system, Settings) linearSolver{
+		DST: newDST,
+	}
+)
+
+// iterate steps until there is a status. It fills in that and the figures of the history.
+func iterate(sys *system, method stepper, s Settings) (Result, error) {
+	r := Result{UpdateNorm: math.NaN(), History: make([]Step, 0, min(s.MaxIterations, 32))}
+	watch := newMonitor(s, sys.size)
+	for r.Status == "" {
+		step, failure := method.step()
+		if err := sys.team.Err(); err != nil {
+			return r, err
+		}
+		if failure != nil {
+			r.Status, r.Message = LinearFailure, failure.Error()
+			break
+		}
+		r.History = append(r.History, step)
+		r.Iterations++
+		r.InnerIterations += step.InnerIterations
+		r.UpdateNorm = step.UpdateNorm
+		r.Status = watch.judge(step.UpdateNorm)
+	}
+	return r, nil
+}
+
+// conclude measures the last iterate, checks its branch and explains the status.
+func conclude(r *Result, sys *system, s Settings) error {
+	last, err := sys.survey()
+	if err != nil {
+		return err
+	}
+	r.ResidualMax, r.ErrorMax, r.ErrorL2 = last.residual, last.errorMax, last.errorL2
+	r.UMin, r.FMin = last.u.lo, last.f.lo
+	r.U = Field{N: sys.n, Stride: sys.u.Stride, Data: sys.u.Data}
+	if r.Status == Converged || r.Status == Stagnated {
+		switch {
+		case math.IsNaN(last.residual):
+			r.Status = Diverged
+		case last.trace < -traceTolerance(&sys.mesh, last, s.Tol):
+			r.Status = WrongBranch
+		}
+	}
+	r.Message = explain(r, s, last)
+	return nil
 }

@@ -1,7 +1,10 @@
 // Package grid allocates arrays laid out for vector instructions and caches.
 package grid
 
-import "unsafe"
+import (
+	"context"
+	"unsafe"
+)
 
 const (
 	line     = 8       // float64 values in a cache line
@@ -33,12 +36,10 @@ func padding(p unsafe.Pointer, align uintptr) int { return int(-uintptr(p) & (al
 // and they go back at Release, not at some later collection. The zero value is ready to use.
 type Arena struct {
 	mappings [][]byte
-	bytes    int64
 }
 
 // Floats returns n zeros, starting on a cache line and valid until Release.
 func (a *Arena) Floats(n int) []float64 {
-	a.bytes += 8 * int64(n)
 	if 8*n < hugePage {
 		return Aligned(n)
 	}
@@ -52,8 +53,13 @@ func (a *Arena) Floats(n int) []float64 {
 	return unsafe.Slice((*float64)(unsafe.Pointer(&data[0])), n)
 }
 
-// Bytes returns the size of all that Floats has handed out.
-func (a *Arena) Bytes() int64 { return a.bytes }
+// Mapped returns the bytes handed out beside the Go heap, where the runtime does not count them.
+func (a *Arena) Mapped() (bytes int64) {
+	for _, mapping := range a.mappings {
+		bytes += int64(len(mapping) - hugePage)
+	}
+	return bytes
+}
 
 // Release frees the arrays.
 func (a *Arena) Release() {
@@ -69,12 +75,28 @@ type Grid struct {
 	Data      []float64
 }
 
-// Size returns the number of values that [New] asks for.
+// Size returns the number of values that a grid takes.
 func Size(n int) int { return (n+2)*Stride(n+2) + line - 1 }
 
-// New returns a grid of zeros, in memory from [Aligned] or [Arena.Floats].
-func New(n int, alloc func(int) []float64) Grid {
-	return Grid{n, Stride(n + 2), alloc(Size(n))[line-1:]}
+func layOut(n int, data []float64) Grid { return Grid{n, Stride(n + 2), data[line-1:]} }
+
+// Grid returns a grid of zeros that is valid until Release.
+func (a *Arena) Grid(n int) Grid { return layOut(n, a.Floats(Size(n))) }
+
+// OnHeap returns a grid of zeros that may outlive a solve. The runtime can take seconds to
+// clear a huge one, so OnHeap stops waiting for it when the context is cancelled.
+func OnHeap(ctx context.Context, n int) (Grid, error) {
+	if 8*Size(n) < 32*hugePage {
+		return layOut(n, Aligned(Size(n))), nil
+	}
+	ready := make(chan []float64, 1)
+	go func() { ready <- Aligned(Size(n)) }()
+	select {
+	case data := <-ready:
+		return layOut(n, data), nil
+	case <-ctx.Done():
+		return Grid{}, ctx.Err()
+	}
 }
 
 // Row returns the n+2 values of row k.

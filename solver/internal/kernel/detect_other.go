@@ -17,4 +17,5 @@ var (
 	mergeAVX2, mergeAVX512           func(data *float64, twiddles *complex128, quarter int, n int)
 	pairsAVX2, pairsAVX512           func(data *float64, n int)
 	modulateAVX2, modulateAVX512     func(data *float64, factors *complex128, n int)
+	boundsAVX2, boundsAVX512         func(values *float64, lanes *float64, n int)
 )

@@ -78,7 +78,7 @@ func (s *Squares) Sum() float64 {
 	return ((s[0] + s[1]) + (s[2] + s[3])) + ((s[4] + s[5]) + (s[6] + s[7]))
 }
 
-// AddScaled adds scale·src to dst, and the squares of those increments to s.
+// AddScaled adds scale·src to dst, and the squares of those increments to s. dst may be src.
 func AddScaled(dst, src []float64, scale float64, s *Squares) {
 	src = src[:len(dst)]
 	done := len(dst) &^ 7
@@ -97,7 +97,7 @@ func AddScaled(dst, src []float64, scale float64, s *Squares) {
 	}
 }
 
-// Difference sets dst to (a - b)·scale.
+// Difference sets dst to (a - b)·scale. dst may be a or b.
 func Difference(dst, a, b []float64, scale float64) {
 	a, b = a[:len(dst)], b[:len(dst)]
 	done := len(dst) &^ 7
@@ -112,4 +112,35 @@ func Difference(dst, a, b []float64, scale float64) {
 	for i := done; i < len(dst); i++ {
 		dst[i] = (a[i] - b[i]) * scale
 	}
+}
+
+// Bounds returns the least and greatest of the values, or two NaNs if one is not finite.
+func Bounds(values []float64) (lo, hi float64) {
+	var lanes [16]float64 // the assembly's minima and maxima: they have the bounds of what it read
+	done, width := len(values)&^7, 0
+	switch {
+	case done == 0 || active == plain:
+		done = 0
+	case active == avx512:
+		boundsAVX512(&values[0], &lanes[0], done)
+		width = 8
+	default:
+		boundsAVX2(&values[0], &lanes[0], done)
+		width = 4
+	}
+	lo, hi = math.Inf(1), math.Inf(-1)
+	for _, part := range [2][]float64{lanes[:2*width], values[done:]} {
+		for _, x := range part {
+			if !(math.Abs(x) <= math.MaxFloat64) {
+				return math.NaN(), math.NaN()
+			}
+			if x < lo {
+				lo = x
+			}
+			if x > hi {
+				hi = x
+			}
+		}
+	}
+	return lo + 0, hi + 0 // adding zero settles the sign of a zero
 }

@@ -14,6 +14,9 @@ func addScaledAVX2(dst *float64, src *float64, squares *float64, scale float64, 
 func differenceAVX2(dst *float64, a *float64, b *float64, scale float64, n int)
 
 //go:noescape
+func boundsAVX2(values *float64, lanes *float64, n int)
+
+//go:noescape
 func productAVX2(c *float64, cRow int, a *float64, aRow int, aCol int, b *float64, bRow int, rows int, cols int, depth int)
 
 //go:noescape
@@ -45,6 +48,9 @@ func addScaledAVX512(dst *float64, src *float64, squares *float64, scale float64
 
 //go:noescape
 func differenceAVX512(dst *float64, a *float64, b *float64, scale float64, n int)
+
+//go:noescape
+func boundsAVX512(values *float64, lanes *float64, n int)
 
 //go:noescape
 func productAVX512(c *float64, cRow int, a *float64, aRow int, aCol int, b *float64, bRow int, rows int, cols int, depth int)

@@ -139,6 +139,33 @@ loop:
 	VZEROUPPER
 	RET
 
+// func boundsAVX2(values *float64, lanes *float64, n int)
+// Requires: AVX
+TEXT ·boundsAVX2(SB), NOSPLIT, $0-24
+	MOVQ    values+0(FP), AX
+	MOVQ    lanes+8(FP), CX
+	VMOVUPD (AX), Y0
+	VMOVUPD (AX), Y1
+	VXORPD  Y2, Y2, Y2
+	MOVQ    n+16(FP), DX
+
+loop:
+	VMOVUPD (AX), Y3
+	VMINPD  Y3, Y0, Y0
+	VMAXPD  Y3, Y1, Y1
+	VSUBPD  Y3, Y3, Y3
+	VADDPD  Y3, Y2, Y2
+	ADDQ    $+32, AX
+	SUBQ    $0x04, DX
+	JG      loop
+
+	// The poison is 0 or NaN.
+	VADDPD  Y2, Y0, Y0
+	VMOVUPD Y0, (CX)
+	VMOVUPD Y1, 32(CX)
+	VZEROUPPER
+	RET
+
 // func productAVX2(c *float64, cRow int, a *float64, aRow int, aCol int, b *float64, bRow int, rows int, cols int, depth int)
 // Requires: AVX, FMA3
 TEXT ·productAVX2(SB), NOSPLIT, $0-80
@@ -805,6 +832,33 @@ loop:
 	ADDQ    $+64, DX
 	SUBQ    $0x08, BX
 	JG      loop
+	VZEROUPPER
+	RET
+
+// func boundsAVX512(values *float64, lanes *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·boundsAVX512(SB), NOSPLIT, $0-24
+	MOVQ    values+0(FP), AX
+	MOVQ    lanes+8(FP), CX
+	VMOVUPD (AX), Z0
+	VMOVUPD (AX), Z1
+	VXORPD  Z2, Z2, Z2
+	MOVQ    n+16(FP), DX
+
+loop:
+	VMOVUPD (AX), Z3
+	VMINPD  Z3, Z0, Z0
+	VMAXPD  Z3, Z1, Z1
+	VSUBPD  Z3, Z3, Z3
+	VADDPD  Z3, Z2, Z2
+	ADDQ    $+64, AX
+	SUBQ    $0x08, DX
+	JG      loop
+
+	// The poison is 0 or NaN.
+	VADDPD  Z2, Z0, Z0
+	VMOVUPD Z0, (CX)
+	VMOVUPD Z1, 64(CX)
 	VZEROUPPER
 	RET
 

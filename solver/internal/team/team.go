@@ -69,6 +69,9 @@ func New(ctx context.Context, size int) *Team {
 // Size returns the number of threads.
 func (t *Team) Size() int { return max(len(t.shares), 1) }
 
+// Context returns the context that the team was made with.
+func (t *Team) Context() context.Context { return t.ctx }
+
 // Err returns the error of the team's context. Once it is not nil, Run skips tasks, and what
 // they would have computed is void.
 func (t *Team) Err() error { return t.ctx.Err() }

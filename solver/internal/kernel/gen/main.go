@@ -20,6 +20,7 @@ func main() {
 		v.residual()
 		v.addScaled()
 		v.difference()
+		v.bounds()
 		v.product()
 		v.transpose()
 		v.eliminate()

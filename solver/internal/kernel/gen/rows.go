@@ -89,3 +89,20 @@ func (v isa) difference() {
 	})
 	v.end()
 }
+
+func (v isa) bounds() {
+	v.begin("bounds", "values, lanes *float64, n int")
+	values, lanes := arg("values"), arg("lanes")
+	lo, hi, poison := v.load(at(values, 0)), v.load(at(values, 0)), v.zero()
+	repeat("loop", arg("n"), v.lanes, func() {
+		x := v.load(at(values, 0))
+		VMINPD(x, lo, lo)
+		VMAXPD(x, hi, hi)
+		VADDPD(v.sub(x, x), poison, poison)
+		advance(v.lanes, values)
+	})
+	Comment("The poison is 0 or NaN.")
+	VMOVUPD(v.add(lo, poison), at(lanes, 0))
+	VMOVUPD(hi, at(lanes, v.lanes))
+	v.end()
+}

@@ -1,0 +1,119 @@
+package solver
+
+import (
+	"runtime"
+	"testing"
+	"testing/fstest"
+
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/team"
+)
+
+// newTestSystem returns a system at its initial guess.
+func newTestSystem(t *testing.T, p Problem, s Settings) *system {
+	t.Helper()
+	crew, arena := team.New(t.Context(), s.threads()), new(grid.Arena)
+	t.Cleanup(arena.Release)
+	t.Cleanup(crew.Close)
+	sys, err := newSystem(p, s.N, crew, arena)
+	if err == nil {
+		err = sys.guess(s.Guess, s.GuessC)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return sys
+}
+
+func TestIterationsDoNotAllocate(t *testing.T) {
+	for _, p := range []Problem{gaussian, Curvature(1, 0.5, 0.5)} {
+		s := Settings{N: 200, Threads: 2}.WithDefaults()
+		sys := newTestSystem(t, p, s)
+		method := methods[s.Method](sys, s)
+		allocs := testing.AllocsPerRun(20, func() {
+			if _, err := method.step(); err != nil {
+				t.Error(err)
+			}
+			sys.size()
+		})
+		if allocs != 0 {
+			t.Errorf("%g allocations an iteration", allocs)
+		}
+	}
+}
+
+// TestMemory counts all that a solve allocates, on the heap and beside it.
+func TestMemory(t *testing.T) {
+	for _, n := range []int{3, 30, 100, 520, 1030} {
+		for _, threads := range []int{1, 8} {
+			s := Settings{N: n, Threads: threads, MaxIterations: 2}.WithDefaults()
+			mustSolve(t, gaussian, s) // builds the shared tables
+			var before, after runtime.MemStats
+			runtime.ReadMemStats(&before)
+			sys := newTestSystem(t, gaussian, s)
+			r, err := iterate(sys, methods[s.Method](sys, s), s)
+			if err != nil || conclude(&r, sys, s) != nil {
+				t.Fatal("the solve failed")
+			}
+			runtime.ReadMemStats(&after)
+			used := float64(after.TotalAlloc-before.TotalAlloc) + float64(sys.arena.Mapped())
+			if ratio := float64(Estimate(gaussian, s).Memory) / used; ratio < 1/1.5 || ratio > 1.5 {
+				t.Errorf("n = %d, %d threads: the estimate is %.2f times the %g bytes used", n, threads, ratio, used)
+			}
+			grids := used / float64(8*(n+2)*(n+2))
+			if n >= 100 && grids > 6 {
+				t.Errorf("n = %d, %d threads: %.1f grids", n, threads, grids)
+			}
+		}
+	}
+}
+
+func TestEstimateDoesNotAllocate(t *testing.T) {
+	var cost Cost
+	if allocs := testing.AllocsPerRun(10, func() { cost = Estimate(gaussian, Settings{N: MaxN}) }); allocs != 0 {
+		t.Errorf("%g allocations", allocs)
+	}
+	if !cost.Parallel || cost.Memory < 3*8*MaxN*MaxN || Estimate(gaussian, Settings{N: 100}).Parallel {
+		t.Errorf("the largest grid costs %+v, or a small one is parallel", cost)
+	}
+}
+
+func BenchmarkEstimate(b *testing.B) {
+	for b.Loop() {
+		Estimate(gaussian, Settings{N: 500})
+	}
+}
+
+func TestQuota(t *testing.T) {
+	for name, c := range map[string]struct {
+		files map[string]string
+		want  int
+	}{
+		"no cgroups": {nil, 8},
+		"v2, none":   {map[string]string{"proc/self/cgroup": "0::/\n", "sys/fs/cgroup/cpu.max": "max 100000\n"}, 8},
+		"v2, half":   {map[string]string{"proc/self/cgroup": "0::/\n", "sys/fs/cgroup/cpu.max": "50000 100000\n"}, 1},
+		"v2, parent": {map[string]string{
+			"proc/self/cgroup":          "0::/a/b\n",
+			"sys/fs/cgroup/a/cpu.max":   "350000 100000\n",
+			"sys/fs/cgroup/a/b/cpu.max": "600000 100000\n",
+		}, 3},
+		"v1, container": {map[string]string{
+			"proc/self/cgroup":                            "5:memory:/x\n4:cpu,cpuacct:/docker/x\n",
+			"sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us":  "200000\n",
+			"sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us": "100000\n",
+		}, 2},
+		"v1, none": {map[string]string{
+			"proc/self/cgroup":                    "4:cpu:/\n",
+			"sys/fs/cgroup/cpu/cpu.cfs_quota_us":  "-1\n",
+			"sys/fs/cgroup/cpu/cpu.cfs_period_us": "100000\n",
+		}, 8},
+	} {
+		root := fstest.MapFS{}
+		for path, text := range c.files {
+			root[path] = &fstest.MapFile{Data: []byte(text)}
+		}
+		if got := withinQuota(root, 8); got != c.want {
+			t.Errorf("%s: %d cores, want %d", name, got, c.want)
+		}
+	}
+}

@@ -1,0 +1,211 @@
+package solver
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/poisson"
+	"github.com/masweep/masweep/solver/internal/team"
+)
+
+// A system is a problem on one mesh, with its current iterate. Work on it is shared out by
+// bands of rows and done in pieces of rows, as in package poisson.
+type system struct {
+	mesh
+	data     sampler
+	gradient gradientSampler // nil unless f depends on ∇u
+	hasExact bool
+	weights  kernel.Weights
+
+	u grid.Grid
+	f grid.Grid // at zero gradient
+
+	team    *team.Team
+	arena   *grid.Arena
+	threads []threadState
+	bands   []bandState
+	exactly *poisson.Solver // made on demand by the method poisson
+	measure team.Job        // the pass of size
+}
+
+type piece = poisson.Piece
+
+func spanOf(at piece) span { return span{at.J, at.K, at.Thread} }
+
+// threadState holds scratch rows, and the reductions whose order does not matter.
+type threadState struct {
+	extrema      kernel.Extrema
+	ux, uy, work []float64
+	_            [56]byte // keeps threads off each other's cache lines
+}
+
+// bandState holds the reductions whose order matters.
+type bandState struct {
+	squares kernel.Squares
+	intervals
+	err error // the band's first datum that is not finite
+}
+
+// scratchSize returns the number of values in one thread's scratch rows.
+func scratchSize(n int) int { return 3 * grid.RoundUp(min(n, poisson.MaxPiece), 8) }
+
+// newSystem samples f and the boundary values. The iterate is zero inside.
+func newSystem(p Problem, n int, crew *team.Team, arena *grid.Arena) (*system, error) {
+	traits := p.traits()
+	m := newMesh(traits.domain, n)
+	s := &system{
+		mesh: m, data: p.bind(m, crew.Size()), hasExact: traits.exact,
+		weights: kernel.Weights{XX: 1 / (m.hx * m.hx), YY: 1 / (m.hy * m.hy), XY: 1 / (4 * m.hx * m.hy)},
+		team:    crew, arena: arena,
+		threads: make([]threadState, crew.Size()),
+		bands:   make([]bandState, poisson.Bands(n)),
+	}
+	if !positive(s.weights.XX) || !positive(s.weights.YY) {
+		return nil, fmt.Errorf("the grid spacings %g and %g are out of range: rescale the domain", m.hx, m.hy)
+	}
+	if traits.gradient {
+		s.gradient = s.data.(gradientSampler)
+	}
+	var err error
+	if s.u, err = grid.OnHeap(crew.Context(), n); err != nil {
+		return nil, err
+	}
+	s.f = arena.Grid(n)
+	scratch, size := arena.Floats(crew.Size()*scratchSize(n)), scratchSize(n)/3
+	for i := range s.threads {
+		t := &s.threads[i]
+		t.ux, t.uy, t.work, scratch = scratch[:size], scratch[size:2*size], scratch[2*size:3*size], scratch[3*size:]
+	}
+	s.measure = s.byPieces(s.includeU)
+	return s, s.eachPiece(s.sample)
+}
+
+// sample sets f at a piece, and u at the boundary nodes that touch it.
+func (s *system) sample(length int, at piece) {
+	f := s.f.From(at.J, at.K)[:length]
+	s.data.f(f, spanOf(at))
+	if s.gradient == nil {
+		s.require("f", f, spanOf(at), at.Band)
+	}
+
+	boundary := func(j, k, length int) {
+		values, from := s.u.From(j, k)[:length], span{j, k, at.Thread}
+		s.data.boundary(values, from)
+		s.require("the boundary value", values, from, at.Band)
+	}
+	ends := func(k int) {
+		if at.J == 1 {
+			boundary(0, k, 1)
+		}
+		if at.J+length == s.n+1 {
+			boundary(s.n+1, k, 1)
+		}
+	}
+	if at.K == 1 {
+		ends(0)
+		boundary(at.J, 0, length)
+	}
+	ends(at.K)
+	if at.K == s.n {
+		ends(s.n + 1)
+		boundary(at.J, s.n+1, length)
+	}
+}
+
+// eachPiece visits the interior in parallel. It returns the context's error, or else that of
+// the first datum that failed require.
+func (s *system) eachPiece(visit func(length int, at piece)) error {
+	s.team.Run(len(s.bands), s.byPieces(visit))
+	return s.err()
+}
+
+// byPieces returns a job whose tasks are the bands. Keep it to repeat a pass without allocating.
+func (s *system) byPieces(visit func(length int, at piece)) team.Job {
+	return func(band, thread int) {
+		first, end := poisson.BandRows(s.n, band)
+		for k := first; k < end && s.team.Err() == nil; k++ {
+			for j := 1; j <= s.n; j += poisson.MaxPiece {
+				visit(min(poisson.MaxPiece, s.n+1-j), piece{J: j, K: k, Band: band, Thread: thread})
+			}
+		}
+	}
+}
+
+func (s *system) err() error {
+	err := s.team.Err()
+	for i := 0; err == nil && i < len(s.bands); i++ {
+		err = s.bands[i].err
+	}
+	return err
+}
+
+// require records an error if one of the values is not finite.
+func (s *system) require(what string, values []float64, from span, band int) {
+	if lo, _ := kernel.Bounds(values); finite(lo) || s.bands[band].err != nil {
+		return
+	}
+	for i, v := range values {
+		if !finite(v) {
+			s.bands[band].err = fmt.Errorf("%s is %g at (x, y) = (%g, %g)", what, v, s.x(from.j+i), s.y(from.k))
+			return
+		}
+	}
+}
+
+// poisson returns the mesh's exact Poisson solver, which the guess and the method share.
+func (s *system) poisson() *poisson.Solver {
+	if s.exactly == nil {
+		s.exactly = poisson.New(s.n, s.hx, s.hy, s.team, s.arena)
+	}
+	return s.exactly
+}
+
+// rhs returns f at the iterate. It may use the thread's scratch rows.
+func (s *system) rhs(length int, at piece) []float64 {
+	f := s.f.From(at.J, at.K)[:length]
+	if s.gradient == nil {
+		return f
+	}
+	t := &s.threads[at.Thread]
+	ux, uy, dst := t.ux[:length], t.uy[:length], t.work[:length]
+	kernel.Difference(ux, s.u.From(at.J+1, at.K), s.u.From(at.J-1, at.K), 1/(2*s.hx))
+	kernel.Difference(uy, s.u.From(at.J, at.K+1), s.u.From(at.J, at.K-1), 1/(2*s.hy))
+	s.gradient.fGradient(dst, f, ux, uy, spanOf(at))
+	return dst
+}
+
+// residual sets dst to ρ at the iterate, and gathers the figures for takeExtrema.
+func (s *system) residual(dst []float64, at piece) { s.residualFor(dst, s.rhs(len(dst), at), at) }
+
+func (s *system) residualFor(dst, f []float64, at piece) {
+	j, k := at.J-1, at.K
+	kernel.Residual(dst, s.u.From(j, k-1), s.u.From(j, k), s.u.From(j, k+1), f, s.weights, &s.threads[at.Thread].extrema)
+}
+
+// takeExtrema returns max |ρ|, max |λ₊| and min(a+b, 0) since it was last called. All are NaN
+// if a residual was not finite.
+func (s *system) takeExtrema() (residual, lambda, trace float64) {
+	for i := range s.threads {
+		r, l, t := s.threads[i].extrema.Reduce()
+		residual, lambda, trace = max(residual, r), max(lambda, l), min(trace, t)
+		s.threads[i].extrema = kernel.Extrema{}
+	}
+	return residual, lambda, trace
+}
+
+// add adds scale·v to the iterate, and gathers the increments for takeNorm.
+func (s *system) add(v []float64, scale float64, at piece) {
+	kernel.AddScaled(s.u.From(at.J, at.K)[:len(v)], v, scale, &s.bands[at.Band].squares)
+}
+
+// takeNorm returns sqrt(hx·hy·Σv²) over what was gathered since it was last called.
+func (s *system) takeNorm() float64 {
+	sum := 0.0
+	for i := range s.bands {
+		sum += s.bands[i].squares.Sum()
+		s.bands[i].squares = kernel.Squares{}
+	}
+	return math.Sqrt(s.hx * s.hy * sum)
+}
