@@ -1,0 +1,30 @@
+package grid
+
+import (
+	"slices"
+	"testing"
+	"unsafe"
+)
+
+func TestLayout(t *testing.T) {
+	var arena Arena
+	defer arena.Release()
+	for _, n := range []int{1, 6, 7, 62, 510, 1022} {
+		onHeap, err := OnHeap(t.Context(), n)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, g := range []Grid{onHeap, arena.Grid(n)} {
+			if g.Stride < n+2 || g.Stride/line%2 != 1 {
+				t.Errorf("n = %d: stride %d", n, g.Stride)
+			}
+			for k := range n + 2 {
+				row := g.Row(k)
+				if padding(unsafe.Pointer(&row[1]), 8*line) != 0 || slices.Max(row) != 0 {
+					t.Fatalf("n = %d: row %d is not aligned, or not zero", n, k)
+				}
+				row[0], row[n+1] = 1, 1
+			}
+		}
+	}
+}
