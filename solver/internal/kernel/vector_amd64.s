@@ -5,7 +5,7 @@
 #include "textflag.h"
 
 // func residualAVX2(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, n int)
-// Requires: AVX, AVX2, CMOV, FMA3, SSE2
+// Requires: AVX, AVX2, CMOV, FMA3, MMX+, SSE2
 TEXT ·residualAVX2(SB), NOSPLIT, $0-80
 	MOVQ         dst+0(FP), AX
 	MOVQ         south+8(FP), CX
@@ -32,7 +32,9 @@ TEXT ·residualAVX2(SB), NOSPLIT, $0-80
 	SUBQ         $0x04, R9
 
 loop:
-	VMOVUPD 8(DX)(R8*8), Y9
+	PREFETCHT0 3072(BX)(R8*8)
+	PREFETCHT0 3072(SI)(R8*8)
+	VMOVUPD    8(DX)(R8*8), Y9
 
 	// The weights xx and yy arrive negated, so that neighbours can be memory operands.
 	VSUBPD      (DX)(R8*8), Y9, Y10
@@ -85,7 +87,7 @@ done:
 	RET
 
 // func addScaledAVX2(dst *float64, src *float64, squares *float64, scale float64, n int)
-// Requires: AVX, AVX2, SSE2
+// Requires: AVX, AVX2, MMX+, SSE2
 TEXT ·addScaledAVX2(SB), NOSPLIT, $0-40
 	MOVQ         dst+0(FP), AX
 	MOVQ         src+8(FP), CX
@@ -97,22 +99,23 @@ TEXT ·addScaledAVX2(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), BX
 
 loop:
-	VMULPD  (CX), Y0, Y3
-	VADDPD  (AX), Y3, Y4
-	VMOVUPD Y4, (AX)
-	VMULPD  Y3, Y3, Y3
-	VADDPD  Y3, Y1, Y1
-	VMULPD  32(CX), Y0, Y3
-	VADDPD  32(AX), Y3, Y4
-	VMOVUPD Y4, 32(AX)
-	VMULPD  Y3, Y3, Y3
-	VADDPD  Y3, Y2, Y2
-	ADDQ    $+64, AX
-	ADDQ    $+64, CX
-	SUBQ    $0x08, BX
-	JG      loop
-	VMOVUPD Y1, (DX)
-	VMOVUPD Y2, 32(DX)
+	PREFETCHT0 3072(AX)
+	VMULPD     (CX), Y0, Y3
+	VADDPD     (AX), Y3, Y4
+	VMOVUPD    Y4, (AX)
+	VMULPD     Y3, Y3, Y3
+	VADDPD     Y3, Y1, Y1
+	VMULPD     32(CX), Y0, Y3
+	VADDPD     32(AX), Y3, Y4
+	VMOVUPD    Y4, 32(AX)
+	VMULPD     Y3, Y3, Y3
+	VADDPD     Y3, Y2, Y2
+	ADDQ       $+64, AX
+	ADDQ       $+64, CX
+	SUBQ       $0x08, BX
+	JG         loop
+	VMOVUPD    Y1, (DX)
+	VMOVUPD    Y2, 32(DX)
 	VZEROUPPER
 	RET
 
@@ -291,7 +294,7 @@ cols:
 	RET
 
 // func eliminateAVX2(dst *float64, src *float64, pivots *float64, carry *float64, a *float64, b *float64, weights *float64, n int)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·eliminateAVX2(SB), NOSPLIT, $0-64
 	MOVQ    dst+0(FP), AX
 	MOVQ    src+8(FP), CX
@@ -307,6 +310,8 @@ TEXT ·eliminateAVX2(SB), NOSPLIT, $0-64
 	MOVQ    n+56(FP), R9
 
 loop:
+	PREFETCHT0   3072(CX)
+	PREFETCHT0   3136(CX)
 	VBROADCASTSD (SI), Y4
 	VBROADCASTSD (DI), Y5
 	VMOVUPD      (CX), Y6
@@ -708,7 +713,7 @@ loop:
 	RET
 
 // func residualAVX512(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, n int)
-// Requires: AVX, AVX512DQ, AVX512F, CMOV, SSE2
+// Requires: AVX, AVX512DQ, AVX512F, CMOV, MMX+, SSE2
 TEXT ·residualAVX512(SB), NOSPLIT, $0-80
 	MOVQ         dst+0(FP), AX
 	MOVQ         south+8(FP), CX
@@ -735,7 +740,9 @@ TEXT ·residualAVX512(SB), NOSPLIT, $0-80
 	SUBQ         $0x08, R9
 
 loop:
-	VMOVUPD 8(DX)(R8*8), Z9
+	PREFETCHT0 3072(BX)(R8*8)
+	PREFETCHT0 3072(SI)(R8*8)
+	VMOVUPD    8(DX)(R8*8), Z9
 
 	// The weights xx and yy arrive negated, so that neighbours can be memory operands.
 	VSUBPD      (DX)(R8*8), Z9, Z10
@@ -788,7 +795,7 @@ done:
 	RET
 
 // func addScaledAVX512(dst *float64, src *float64, squares *float64, scale float64, n int)
-// Requires: AVX, AVX512F, SSE2
+// Requires: AVX, AVX512F, MMX+, SSE2
 TEXT ·addScaledAVX512(SB), NOSPLIT, $0-40
 	MOVQ         dst+0(FP), AX
 	MOVQ         src+8(FP), CX
@@ -799,16 +806,17 @@ TEXT ·addScaledAVX512(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), BX
 
 loop:
-	VMULPD  (CX), Z0, Z2
-	VADDPD  (AX), Z2, Z3
-	VMOVUPD Z3, (AX)
-	VMULPD  Z2, Z2, Z2
-	VADDPD  Z2, Z1, Z1
-	ADDQ    $+64, AX
-	ADDQ    $+64, CX
-	SUBQ    $0x08, BX
-	JG      loop
-	VMOVUPD Z1, (DX)
+	PREFETCHT0 3072(AX)
+	VMULPD     (CX), Z0, Z2
+	VADDPD     (AX), Z2, Z3
+	VMOVUPD    Z3, (AX)
+	VMULPD     Z2, Z2, Z2
+	VADDPD     Z2, Z1, Z1
+	ADDQ       $+64, AX
+	ADDQ       $+64, CX
+	SUBQ       $0x08, BX
+	JG         loop
+	VMOVUPD    Z1, (DX)
 	VZEROUPPER
 	RET
 
@@ -1014,7 +1022,7 @@ cols:
 	RET
 
 // func eliminateAVX512(dst *float64, src *float64, pivots *float64, carry *float64, a *float64, b *float64, weights *float64, n int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·eliminateAVX512(SB), NOSPLIT, $0-64
 	MOVQ    dst+0(FP), AX
 	MOVQ    src+8(FP), CX
@@ -1028,6 +1036,8 @@ TEXT ·eliminateAVX512(SB), NOSPLIT, $0-64
 	MOVQ    n+56(FP), R9
 
 loop:
+	PREFETCHT0   3072(CX)
+	PREFETCHT0   3136(CX)
 	VBROADCASTSD (SI), Z2
 	VBROADCASTSD (DI), Z3
 	VMOVUPD      (CX), Z4

@@ -109,6 +109,9 @@ func clone(r Register) Register {
 	return c
 }
 
+// ahead is how many values in advance the kernels that stream a grid ask for it.
+const ahead = 384
+
 func at(p Register, i int) Mem { return Mem{Base: p, Disp: 8 * i} }
 
 func advance(values int, pointers ...Register) {

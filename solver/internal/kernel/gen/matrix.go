@@ -108,6 +108,8 @@ func (v isa) eliminate() {
 	dst, src, pivots, carry, a, b := arg("dst"), arg("src"), arg("pivots"), arg("carry"), arg("a"), arg("b")
 	weights, z := arg("weights"), v.loadAll(carry, 16)
 	repeat("loop", arg("n"), 1, func() {
+		PREFETCHT0(at(src, ahead))
+		PREFETCHT0(at(src, ahead+8))
 		fromA, fromB := v.broadcast(at(a, 0)), v.broadcast(at(b, 0))
 		for i := range z {
 			lane := i * v.lanes

@@ -24,6 +24,8 @@ func (v isa) residual() {
 	node := func(row Register, j int) Mem { return Mem{Base: row, Index: i, Scale: 8, Disp: 8 * j} }
 
 	Label("loop")
+	PREFETCHT0(node(north, ahead))
+	PREFETCHT0(node(f, ahead))
 	u := v.load(node(centre, 1))
 	second := func(before, after Mem, weight Op) VecVirtual {
 		return v.mul(v.add(v.sub(u, before), v.sub(u, after)), weight)
@@ -69,6 +71,7 @@ func (v isa) addScaled() {
 	dst, src, squares, scale := arg("dst"), arg("src"), arg("squares"), v.scalar("scale")
 	sums := v.loadAll(squares, 8)
 	repeat("loop", arg("n"), 8, func() {
+		PREFETCHT0(at(dst, ahead))
 		for i, sum := range sums {
 			t := v.mul(scale, at(src, i*v.lanes))
 			VMOVUPD(v.add(t, at(dst, i*v.lanes)), at(dst, i*v.lanes))
