@@ -13,7 +13,7 @@ type Cost struct {
 }
 
 const (
-	nodesPerThread = 12_000 // a thread with fewer costs more in waiting than it saves
+	nodesPerThread = 32_000 // a thread with fewer costs more in waiting than it saves
 	parallelN      = 400
 )
 
@@ -41,7 +41,7 @@ func Estimate(p Problem, s Settings) Cost {
 		iterations += min(s.GuessC, 100) * (1 + float64(n)/20)
 	}
 	iterations = min(iterations, float64(max(s.MaxIterations, 1)))
-	perNode := 2.5e-9
+	perNode := 3.3e-9
 	if p != nil && p.traits().gradient {
 		perNode += 1e-9
 	}

@@ -27,7 +27,7 @@ func newTestSystem(t *testing.T, p Problem, s Settings) *system {
 
 func TestIterationsDoNotAllocate(t *testing.T) {
 	for _, p := range []Problem{gaussian, Curvature(1, 0.5, 0.5)} {
-		s := Settings{N: 200, Threads: 2}.WithDefaults()
+		s := Settings{N: 260, Threads: 2}.WithDefaults()
 		sys := newTestSystem(t, p, s)
 		method := methods[s.Method](sys, s)
 		allocs := testing.AllocsPerRun(20, func() {

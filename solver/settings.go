@@ -97,8 +97,8 @@ type Settings struct {
 	LinearTol     float64 // relative residual at which an iterative linear solve stops
 	GreenM        int     // modes a side in the Green's series
 
-	// Threads is the number of cores to use; it changes no bit of the result. Zero means all
-	// that the process may use, or fewer where the grid is too small to gain from them.
+	// Threads is the most cores to use; it changes no bit of the result. Zero means all that
+	// the process may use. A grid that is too small to gain from them uses fewer.
 	Threads int
 }
 

@@ -61,7 +61,7 @@ func TestThreadsChangeNoBit(t *testing.T) {
 		for _, guess := range []Guess{PoissonGuess, ConvexGuess} {
 			var want Result
 			for _, threads := range []int{1, 2, 5} {
-				r := mustSolve(t, p, Settings{N: 260, Guess: guess, GuessC: 0.1, MaxIterations: 6, Threads: threads})
+				r := mustSolve(t, p, Settings{N: 410, Guess: guess, GuessC: 0.1, MaxIterations: 6, Threads: threads})
 				if r.Threads != threads {
 					t.Errorf("used %d threads of %d", r.Threads, threads)
 				}
@@ -178,7 +178,7 @@ func TestErrors(t *testing.T) {
 		{Funcs{F: one}, small, "Boundary or Exact"},
 		{Funcs{Domain: Domain{1, 0, 0, 1}, F: one, Exact: one}, small, "domain"},
 		{Funcs{Domain: Domain{0, 1e-200, 0, 1}, F: one, Exact: one}, small, "spacings"},
-		{Funcs{F: nanAt(0.25, 0.75), Boundary: one}, Settings{N: 255}, "f is NaN at (x, y) = (0.25, 0.75)"},
+		{Funcs{F: nanAt(0.25, 0.75), Boundary: one}, Settings{N: 511, Threads: 3}, "f is NaN at (x, y) = (0.25, 0.75)"},
 		{Funcs{F: one, Boundary: nanAt(1, 0)}, small, "boundary value is NaN at (x, y) = (1, 0)"},
 		{Funcs{F: one, Exact: nanAt(0.5, 0.25)}, small, "exact solution is NaN at (x, y) = (0.5, 0.25)"},
 		{Funcs{FGradient: inverse, Exact: one}, small, "zero gradient is +Inf at (x, y) = (0.25, 0.25)"},
@@ -228,11 +228,11 @@ func TestPanicReachesTheCaller(t *testing.T) {
 			panic("bad f")
 		}
 		return 1
-	}}, Settings{N: 300, Threads: 3})
+	}}, Settings{N: 320, Threads: 3})
 }
 
 func BenchmarkSolve(b *testing.B) {
-	for _, n := range []int{3, 30, 100, 160, 255, 500, 1000, 1008, 1023, 2047} {
+	for _, n := range []int{3, 30, 100, 255, 500, 1000, 1008, 1023, 2047} {
 		for _, threads := range []int{1, 0} {
 			b.Run(fmt.Sprintf("n=%d/threads=%d", n, threads), func(b *testing.B) {
 				b.ReportAllocs()
