@@ -1,0 +1,125 @@
+package sweep
+
+import (
+	"context"
+	"encoding/binary"
+	"hash/maphash"
+)
+
+// Counts says what became of a sweep's combinations. Each counts once for each repeat, so the
+// fields add up to the number that is held against [Options.MaxJobs].
+type Counts struct {
+	Jobs       int
+	Excluded   int // matched by exclude
+	Impossible int // a method with a linear solver that it cannot use
+	Duplicates int // equal to an earlier job once in canonical form
+}
+
+// Expand calls yield with each distinct job: case by case, with the last key of the file
+// varying fastest and the repeats innermost. It stops at yield's first error, which it
+// returns, or when ctx ends. A sweep that leaves no job gives an [*Error] that says why.
+//
+// Expand may be called again, and from several goroutines.
+func (s *Sweep) Expand(ctx context.Context, yield func(Job) error) (Counts, error) {
+	e := expansion{Sweep: s, ctx: ctx, yield: yield, seen: newConfigSet()}
+	var given point
+	visit := e.visit
+	for _, g := range s.grids {
+		given = point{}
+		if err := g.each(&given, visit); err != nil {
+			return e.counts, err
+		}
+	}
+	if e.counts.Jobs == 0 {
+		return e.counts, e.whyEmpty()
+	}
+	return e.counts, nil
+}
+
+type expansion struct {
+	*Sweep
+	ctx    context.Context
+	yield  func(Job) error
+	seen   configSet
+	counts Counts
+
+	resolved   point
+	impossible point // the last of its kind
+	excludedBy place // the last rule that matched
+}
+
+func (e *expansion) visit(given *point) error {
+	if err := e.ctx.Err(); err != nil {
+		return err
+	}
+	p := &e.resolved
+	if *p = *given; !p.resolve() {
+		e.counts.Impossible += e.repeats
+		e.impossible = *p
+		return nil
+	}
+	for _, rule := range e.rules {
+		if rule.test(p) == 1 {
+			e.counts.Excluded += e.repeats
+			e.excludedBy = rule.place
+			return nil
+		}
+	}
+	config := newConfig(p)
+	if !e.seen.add(config) {
+		e.counts.Duplicates += e.repeats
+		return nil
+	}
+	for i := range e.repeats {
+		if err := e.ctx.Err(); err != nil {
+			return err
+		}
+		if err := e.yield(Job{config, i + 1, e.exclusive}); err != nil {
+			return err
+		}
+		e.counts.Jobs++
+	}
+	return nil
+}
+
+func (e *expansion) whyEmpty() *Error {
+	total := grouped(e.counts.Excluded + e.counts.Impossible)
+	var r report
+	if e.counts.Impossible > 0 {
+		at := place{source: e.file}
+		for _, g := range e.grids {
+			if i := g.find(pLinear); i >= 0 {
+				at = g[i].place
+			}
+		}
+		r.add(at, "no job is left: %s of %s cannot exist, as %s", grouped(e.counts.Impossible), total, impossiblePair(&e.impossible))
+	}
+	if e.counts.Excluded > 0 {
+		r.add(e.excludedBy, "no job is left: exclude drops %s of %s", grouped(e.counts.Excluded), total)
+	}
+	if r.count == 0 {
+		return errorAt(place{source: "sweep"}, "no job is left: the sweep did not come from Parse")
+	}
+	return &Error{r.mistakes}
+}
+
+// configSet remembers configurations by 96 bits of hash. Among a million, the chance of a
+// collision is below 1e-17.
+type configSet struct {
+	seeds [2]maphash.Seed
+	keys  map[[12]byte]struct{}
+}
+
+func newConfigSet() configSet {
+	return configSet{[2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}, map[[12]byte]struct{}{}}
+}
+
+// add reports whether c is new.
+func (s configSet) add(c Config) bool {
+	var key [12]byte
+	binary.LittleEndian.PutUint64(key[:], maphash.String(s.seeds[0], c.text))
+	binary.LittleEndian.PutUint32(key[8:], uint32(maphash.String(s.seeds[1], c.text)))
+	before := len(s.keys)
+	s.keys[key] = struct{}{}
+	return len(s.keys) > before
+}

@@ -1,0 +1,43 @@
+package sweep
+
+import (
+	"iter"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// overrides parses texts of the form KEY=VALUE. With each comes a reader that reports at it.
+func (r *reader) overrides(set []string) iter.Seq2[*reader, entry] {
+	return func(yield func(*reader, entry) bool) {
+		seen := map[string]string{}
+		for _, text := range set {
+			own := &reader{report: r.report, source: "--set " + clip(text), override: true, maxJobs: r.maxJobs}
+			e, ok := own.assignment(text)
+			if !ok {
+				continue
+			}
+			if earlier, repeated := seen[e.identity()]; repeated {
+				own.fail(e.key, "%s sets this already; give several values as one list, in brackets", earlier)
+				continue
+			}
+			if seen[e.identity()] = own.source; !yield(own, e) {
+				return
+			}
+		}
+	}
+}
+
+func (r *reader) assignment(text string) (entry, bool) {
+	key, value, found := strings.Cut(text, "=")
+	e := entry{name: keyName(strings.TrimPrefix(fold(key), "params.")), key: &yaml.Node{Kind: yaml.ScalarNode, Value: key}}
+	switch {
+	case !found || e.name == "":
+		r.fail(e.key, "write KEY=VALUE, such as n=100 or 'eta=[1.1, 1.5]'")
+	case e.name == "name" && !strings.HasPrefix(value, `"`) && !strings.HasPrefix(value, "'"):
+		e.value = &yaml.Node{Kind: yaml.ScalarNode, Value: value} // "run #2" is not cut at a comment
+	default:
+		e.value = r.tree(value)
+	}
+	return e, e.value != nil
+}

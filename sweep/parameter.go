@@ -1,0 +1,275 @@
+package sweep
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/masweep/masweep/solver"
+)
+
+// Parameter describes one of the parameters that a sweep can vary.
+type Parameter struct {
+	Name    string
+	Default string // in words where it depends on other parameters
+	Help    string
+}
+
+// Parameters lists the parameters, in the order of [Config.Values].
+func Parameters() []Parameter {
+	list := make([]Parameter, len(parameters))
+	for i := range parameters {
+		d := &parameters[i]
+		list[i] = Parameter{d.name, d.fallback.text, d.help}
+	}
+	return list
+}
+
+// param indexes [parameters]. The canonical form follows this order, so new ones go last.
+type param int
+
+const (
+	pProblem param = iota
+	pN
+	pCells
+	pSigma
+	pMuX
+	pMuY
+	pL
+	pEps
+	pGuess
+	pGuessC
+	pMethod
+	pLinear
+	pEta
+	pLambdaMax
+	pTol
+	pMaxIterations
+	pLinearTol
+	pGreenM
+	pAnderson
+	pBranch
+	pThreads
+	paramCount
+)
+
+// declaration is all that is known of a parameter.
+type declaration struct {
+	name    string
+	aliases []string
+	domain
+	fallback fallback
+	usedBy   usage
+	help     string
+
+	// implicit leaves the default out of the canonical form. Every new parameter needs it,
+	// or it would change the identity of existing jobs.
+	implicit bool
+}
+
+// fallback is a default. Without value, a parameter that is not given stays absent.
+type fallback struct {
+	text  string
+	value func(point) float64
+}
+
+// usage says which jobs use a parameter. Without test, all do.
+type usage struct {
+	text string
+	test func(*point) bool
+}
+
+var (
+	problems = names(gaussian, curvature, oscillating, exponential, sphere, flat)
+	guesses  = names(solver.PoissonGuess, solver.ConvexGuess, solver.SaddleGuess)
+	methods  = names(solver.LScheme, solver.Guarded, solver.Local, solver.Newton, solver.NewtonSqrt, solver.Auto)
+	linears  = names(solver.DST, solver.Green, solver.GreenDense, solver.AMG, solver.CG, solver.PCGILU,
+		solver.PCGAMG, solver.Direct, solver.GMRESILU, solver.GMRESAMG, solver.GMRESDST)
+	branches = names(solver.Convex, solver.Concave)
+
+	standard = solver.Settings{}.WithDefaults()
+	newton   = solver.Settings{Method: solver.Newton}.WithDefaults()
+
+	bellProblems = when(pProblem, problems, gaussian, curvature, oscillating)
+	withLambda   = when(pMethod, methods, solver.LScheme, solver.Guarded)
+	notAuto      = usage{"all but `auto`", func(p *point) bool { return p.method() != solver.Auto }}
+)
+
+// rippleScale is e^(-1/4) / 2π², a constant so that it has the same bits on every machine.
+const rippleScale = 0.778800783071404868245170266978320647 / (2 * math.Pi * math.Pi)
+
+var parameters = [paramCount]declaration{
+	pProblem: {
+		name: "problem", domain: oneOf(problems), fallback: pick(problems, gaussian),
+		help: "the equation to solve",
+	},
+	pN: {
+		name: "n", domain: whole(1, solver.MaxN), fallback: fallback{text: "required"},
+		help: "interior points a side",
+	},
+	pCells: {
+		name: "cells", domain: whole(2, solver.MaxN+1),
+		fallback: fallback{"n + 1", func(p point) float64 { return p.values[pN] + 1 }}, implicit: true,
+		help: "cells a side, given instead of n",
+	},
+	pSigma: {
+		name: "sigma", aliases: []string{"σ"}, domain: positive, fallback: constant(1), usedBy: bellProblems,
+		help: "width of the Gaussian",
+	},
+	pMuX: {
+		name: "mu_x", aliases: []string{"μ_x", "µ_x"}, domain: anyNumber, fallback: constant(0.5), usedBy: bellProblems,
+		help: "x of the Gaussian's centre",
+	},
+	pMuY: {
+		name: "mu_y", aliases: []string{"μ_y", "µ_y"}, domain: anyNumber, fallback: constant(0.5), usedBy: bellProblems,
+		help: "y of the Gaussian's centre",
+	},
+	pL: {
+		name: "l", domain: between(0.001, 100_000), fallback: constant(12), usedBy: when(pProblem, problems, oscillating),
+		help: "frequency of the oscillation",
+	},
+	pEps: {
+		name: "eps", aliases: []string{"ε", "epsilon"}, domain: anyNumber, usedBy: when(pProblem, problems, oscillating),
+		fallback: fallback{"e^(-1/4) / (2 l²π²)", func(p point) float64 { return rippleScale / (p.values[pL] * p.values[pL]) }},
+		help:     "amplitude of the oscillation",
+	},
+	pGuess: {
+		name: "guess", domain: oneOf(guesses), fallback: pick(guesses, standard.Guess), usedBy: notAuto,
+		help: "initial iterate",
+	},
+	pGuessC: {
+		name: "guess_c", domain: anyNumber, usedBy: when(pGuess, guesses, solver.ConvexGuess, solver.SaddleGuess),
+		fallback: fallback{"convex: 30 (5 for oscillating); saddle: 10", defaultGuessC},
+		help:     "C in the guesses u - C·B (convex) and u + C·B (saddle), B = x(1-x)y(1-y)",
+	},
+	pMethod: {
+		name: "method", domain: oneOf(methods), fallback: pick(methods, standard.Method),
+		help: "nonlinear iteration",
+	},
+	pLinear: {
+		name: "linear", domain: oneOf(linears), usedBy: notAuto,
+		fallback: byMethod(func(s solver.Settings) float64 { return index(linears, s.Linear) },
+			fmt.Sprintf("%s (Newton methods: %s)", standard.Linear, newton.Linear)),
+		help: "linear solver inside each iteration",
+	},
+	pEta: {
+		name: "eta", aliases: []string{"η"}, domain: positive, fallback: constant(standard.Eta), usedBy: withLambda,
+		help: "safety factor on the largest eigenvalue",
+	},
+	pLambdaMax: {
+		name: "lambda_max", aliases: []string{"λ_max", "lambda_thresh"}, domain: positive,
+		fallback: fallback{text: "none"}, usedBy: withLambda,
+		help: "upper bound on Λ",
+	},
+	pTol: {
+		name: "tol", aliases: []string{"tolerance"}, domain: positive, fallback: constant(standard.Tol),
+		help: "stop when the update's norm is at most this",
+	},
+	pMaxIterations: {
+		name: "max_iterations", domain: whole(1, 10_000_000),
+		fallback: byMethod(func(s solver.Settings) float64 { return float64(s.MaxIterations) },
+			fmt.Sprintf("%d (Newton methods: %d)", standard.MaxIterations, newton.MaxIterations)),
+		help: "most updates to apply",
+	},
+	pLinearTol: {
+		name: "linear_tol", domain: fraction, fallback: constant(standard.LinearTol),
+		usedBy: when(pLinear, linears, solver.AMG, solver.CG, solver.PCGILU, solver.PCGAMG,
+			solver.GMRESILU, solver.GMRESAMG, solver.GMRESDST),
+		help: "relative residual at which an iterative linear solve stops",
+	},
+	pGreenM: {
+		name: "green_m", domain: whole(1, solver.MaxN), usedBy: when(pLinear, linears, solver.Green, solver.GreenDense),
+		fallback: fallback{"n", func(p point) float64 {
+			return float64(solver.Settings{N: int(p.values[pN])}.WithDefaults().GreenM)
+		}},
+		help: "modes a side in the Green's series",
+	},
+	pAnderson: {
+		name: "anderson", domain: whole(0, 100), fallback: constant(float64(standard.Anderson)), implicit: true,
+		usedBy: when(pMethod, methods, solver.LScheme, solver.Guarded, solver.Local),
+		help:   "depth of Anderson mixing",
+	},
+	pBranch: {
+		name: "branch", domain: oneOf(branches), fallback: pick(branches, standard.Branch), implicit: true,
+		help: "which of the two elliptic solutions to find",
+	},
+	pThreads: {
+		name: "threads", domain: whole(1, 4096), fallback: fallback{text: "auto"},
+		help: "most cores for this job; otherwise the worker chooses",
+	},
+}
+
+func defaultGuessC(p point) float64 {
+	switch {
+	case p.guess() == solver.SaddleGuess:
+		return 10
+	case p.problem() == oscillating:
+		return 5
+	}
+	return 30
+}
+
+func constant(v float64) fallback {
+	return fallback{formatNumber(v), func(point) float64 { return v }}
+}
+
+func pick[T ~string](choices []string, name T) fallback {
+	v := index(choices, name)
+	return fallback{string(name), func(point) float64 { return v }}
+}
+
+// byMethod takes a default from the solver's own for the job's method.
+func byMethod(field func(solver.Settings) float64, text string) fallback {
+	table := make([]float64, len(methods))
+	for i, m := range methods {
+		table[i] = field(solver.Settings{Method: solver.Method(m)}.WithDefaults())
+	}
+	return fallback{text, func(p point) float64 { return table[int(p.values[pMethod])] }}
+}
+
+// when is the usage of a parameter that matters only if id has one of the wanted choices.
+func when[T ~string](id param, choices []string, wanted ...T) usage {
+	var mask uint64
+	for _, name := range wanted {
+		mask |= 1 << int(index(choices, name))
+	}
+	return usage{
+		"`" + strings.Join(names(wanted...), "`, `") + "`",
+		func(p *point) bool { return p.has(id) && mask>>int(p.values[id])&1 != 0 },
+	}
+}
+
+func names[T ~string](values ...T) []string {
+	list := make([]string, len(values))
+	for i, v := range values {
+		list[i] = string(v)
+	}
+	return list
+}
+
+func index[T ~string](choices []string, name T) float64 {
+	return float64(slices.Index(choices, string(name)))
+}
+
+// paramNames lists the proper names, and paramByName finds the aliases too.
+var paramNames, paramByName = func() ([]string, map[string]param) {
+	var list []string
+	byName := map[string]param{}
+	for id := range paramCount {
+		d := &parameters[id]
+		list, byName[d.name] = append(list, d.name), id
+		for _, alias := range d.aliases {
+			byName[alias] = id
+		}
+	}
+	return list, byName
+}()
+
+// slot is the same for parameters that are two spellings of one thing.
+func (id param) slot() param {
+	if id == pCells {
+		return pN
+	}
+	return id
+}

@@ -1,0 +1,248 @@
+package sweep
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// DefaultMaxJobs is the most jobs that a sweep may have unless [Options] raises the limit.
+const DefaultMaxJobs = 1_000_000
+
+const (
+	defaultRetries = 3
+	maxNameLength  = 200
+	hardMaxJobs    = 1 << 30 // keeps counts exact and within an int everywhere
+)
+
+// Options adjusts the reading of a sweep file.
+type Options struct {
+	// Set holds overrides as KEY=VALUE, where VALUE is YAML: a value, a list or a range. A
+	// parameter replaces that key in params and in every case. Any other key replaces the
+	// file's top-level key of that name.
+	Set []string
+
+	// MaxJobs bounds the combinations times the repeats, counted before any is dropped.
+	// Zero means [DefaultMaxJobs].
+	MaxJobs int
+}
+
+// Sweep is a valid sweep file.
+type Sweep struct {
+	Name         string
+	Text         string        // the file in UTF-8, without the overrides
+	Timeout      time.Duration // per job; zero means none
+	Retries      int           // lost attempts tolerated per job
+	Priority     int           // higher runs first
+	SaveSolution bool
+
+	file      string
+	grids     []grid // one a case, laid over params and under the overrides
+	rules     []rule
+	repeats   int
+	exclusive bool
+}
+
+var topLevelKeys = []string{
+	"name", "params", "cases", "exclude", "repeats", "exclusive", "timeout", "retries", "priority", "save_solution",
+}
+
+// draft gathers the parts of a sweep, which may come in any order.
+type draft struct {
+	Sweep
+	params, overrides grid
+	cases             []sweepCase
+	paramsPlace       place
+	unreadable        bool // params or a case is no mapping, so a missing n is no news
+}
+
+type sweepCase struct {
+	grid  grid
+	place place
+}
+
+// Parse validates a sweep file in YAML or JSON, and checks its number of jobs against the
+// limit. The filename appears in messages and gives the default name. Its errors are of type
+// [*Error], and hold all the mistakes of the file and the overrides.
+func Parse(filename string, data []byte, opts Options) (*Sweep, error) {
+	if len(data) > maxFileSize {
+		return nil, tooLarge(filename)
+	}
+	r := &reader{report: new(report), source: filename, maxJobs: min(cmp.Or(opts.MaxJobs, DefaultMaxJobs), hardMaxJobs)}
+	d := draft{
+		Sweep:       Sweep{Text: decode(data), Retries: defaultRetries, file: filename, repeats: 1},
+		paramsPlace: r.place(1),
+	}
+	switch root := r.tree(d.Text); {
+	case root == nil:
+		d.unreadable = true
+	case isEmpty(root):
+		r.fail(root, `the file is empty; the smallest sweep is "params: {n: 50}"`)
+		d.unreadable = true
+	default:
+		d.unreadable = root.Kind != yaml.MappingNode
+		for _, e := range r.mapping("a sweep file", root) {
+			d.read(r, e)
+		}
+	}
+	for r, e := range r.overrides(opts.Set) {
+		if id, ok := paramByName[e.name]; ok {
+			d.overrides = append(d.overrides, r.axis(id, e.value))
+		} else {
+			d.read(r, e)
+		}
+	}
+	if d.Name == "" {
+		base := strings.ToValidUTF8(filepath.Base(filename), "?")
+		d.Name = cmp.Or(strings.TrimSuffix(base, filepath.Ext(base)), base)
+		r.checkName(d.Name, r.place(1))
+	}
+	d.assemble(r)
+	if err := r.err(); err != nil {
+		return nil, err
+	}
+	for _, g := range d.grids {
+		g.expand()
+	}
+	s := d.Sweep
+	return &s, nil
+}
+
+// read takes a top-level key.
+func (d *draft) read(r *reader, e entry) {
+	switch n := e.value; e.name {
+	case "name":
+		if r.scalar(e.name, n) {
+			d.Name = n.Value
+			r.checkName(d.Name, r.place(n.Line))
+		}
+	case "params":
+		d.params, d.paramsPlace = nil, r.place(e.key.Line)
+		if !isEmpty(n) && !isNull(n) {
+			d.params = r.grid(e.name, n)
+			d.unreadable = d.unreadable || n.Kind != yaml.MappingNode
+		}
+	case "cases":
+		d.readCases(r, n)
+	case "exclude":
+		if d.rules = nil; !isEmpty(n) && !isNull(n) {
+			d.rules = r.rules(n)
+		}
+	case "repeats":
+		d.repeats = r.integer(e.name, 1, 1_000_000, n)
+	case "exclusive":
+		d.exclusive = r.boolean(e.name, n)
+	case "timeout":
+		d.Timeout = r.timeout(n)
+	case "retries":
+		d.Retries = r.integer(e.name, 0, 1000, n)
+	case "priority":
+		d.Priority = r.integer(e.name, -1_000_000, 1_000_000, n)
+	case "save_solution":
+		d.SaveSolution = r.boolean(e.name, n)
+	default:
+		d.unknownKey(r, e)
+	}
+}
+
+func (d *draft) unknownKey(r *reader, e entry) {
+	valid := topLevelKeys
+	if r.override {
+		valid = slices.Concat(paramNames, topLevelKeys)
+	}
+	if id, ok := paramByName[e.name]; ok {
+		r.fail(e.key, "%s is a parameter; indent it under params", e.name)
+		d.unreadable = d.unreadable || id.slot() == pN
+		return
+	}
+	r.fail(e.key, "unknown key %s; %s", describe(e.key), suggest(e.name, valid))
+	if meant := nearest(e.name, valid); meant == "params" || meant == "cases" {
+		d.unreadable = true
+	}
+}
+
+func (d *draft) readCases(r *reader, n *yaml.Node) {
+	d.cases = nil
+	switch {
+	case isEmpty(n), isNull(n):
+	case n.Kind != yaml.SequenceNode:
+		r.fail(n, `cases must be a list, not %s; start each case with "- "`, describe(n))
+		d.unreadable = true
+	case len(n.Content) == 0:
+		r.fail(n, "cases is an empty list; give a case or remove the key")
+	default:
+		for _, item := range n.Content {
+			if r.full() {
+				return
+			}
+			d.cases = append(d.cases, sweepCase{r.grid("a case", follow(item)), r.place(item.Line)})
+			d.unreadable = d.unreadable || follow(item).Kind != yaml.MappingNode
+		}
+	}
+}
+
+// assemble lays the cases over params and counts the jobs.
+func (d *draft) assemble(r *reader) {
+	if d.cases == nil {
+		d.cases = []sweepCase{{place: d.paramsPlace}}
+	}
+	var jobs float64
+	longest := &axis{place: d.paramsPlace}
+	for _, c := range d.cases {
+		g := d.params.with(c.grid).with(d.overrides)
+		if g.find(pN) < 0 && !d.unreadable {
+			r.add(c.place, `the mesh is missing; give n or cells, such as "n: 50"`)
+		}
+		for _, a := range g {
+			if a.size > longest.size {
+				longest = a
+			}
+		}
+		jobs += g.size() * float64(max(d.repeats, 1))
+		d.grids = append(d.grids, g)
+	}
+	if jobs > float64(r.maxJobs) {
+		detail := ""
+		if longest.size > 1 {
+			detail = fmt.Sprintf(" (%s takes %s values)", paramNames[longest.param], formatCount(longest.size))
+		}
+		r.add(longest.place, "the sweep has %s jobs%s, over the limit of %s; shrink it, or raise --max-jobs",
+			formatCount(jobs), detail, grouped(r.maxJobs))
+	}
+}
+
+func formatCount(n float64) string {
+	if n > 1e15 {
+		return "more than 10^15"
+	}
+	return grouped(int(n))
+}
+
+func (r *reader) checkName(name string, at place) {
+	switch {
+	case strings.TrimSpace(name) == "":
+		r.add(at, "the sweep's name is empty")
+	case !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl):
+		r.add(at, "the sweep's name %s holds a control character or is not UTF-8; give another as name", quote(name))
+	case utf8.RuneCountInString(name) > maxNameLength:
+		r.add(at, "the sweep's name is longer than %d characters; give another as name", maxNameLength)
+	}
+}
+
+func (r *reader) timeout(n *yaml.Node) time.Duration {
+	if !r.scalar("timeout", n) || isNull(n) || fold(n.Value) == "none" {
+		return 0
+	}
+	timeout, err := time.ParseDuration(strings.ReplaceAll(fold(n.Value), " ", ""))
+	if err != nil || timeout < 0 {
+		r.fail(n, "timeout must be a duration with a unit, such as 90s, 10m or 1h30m, or none; not %s", quote(n.Value))
+	}
+	return timeout
+}

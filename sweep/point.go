@@ -1,0 +1,78 @@
+package sweep
+
+import (
+	"math"
+
+	"github.com/masweep/masweep/solver"
+)
+
+// point holds a value for some of the parameters. The others' values are zero.
+type point struct {
+	present uint64
+	values  [paramCount]float64
+}
+
+// useDefault stands on an axis for a value that is left to its default.
+var useDefault = math.NaN()
+
+func (p *point) has(id param) bool { return p.present>>id&1 != 0 }
+
+func (p *point) set(id param, v float64) {
+	p.present |= 1 << id
+	p.values[id] = v
+}
+
+func (p *point) clear(id param) {
+	p.present &^= 1 << id
+	p.values[id] = 0
+}
+
+// give sets a value as a user gave it.
+func (p *point) give(id param, v float64) {
+	switch {
+	case math.IsNaN(v):
+		p.clear(id)
+	case id == pCells:
+		p.set(pN, v-1)
+	default:
+		p.set(id, v)
+	}
+}
+
+// resolve fills in the defaults and removes what the job ignores. It reports whether the
+// method and the linear solver can go together.
+func (p *point) resolve() bool {
+	// Apart from the method, a parameter depends only on those declared before it.
+	p.settle(pMethod)
+	for id := range paramCount {
+		p.settle(id)
+	}
+	return !p.has(pLinear) || p.method().Supports(p.linear())
+}
+
+func (p *point) settle(id param) {
+	switch d := &parameters[id]; {
+	case d.usedBy.test != nil && !d.usedBy.test(p):
+		p.clear(id)
+	case !p.has(id) && d.fallback.value != nil:
+		p.set(id, d.fallback.value(*p))
+	}
+}
+
+// isDefault reports whether a value of a resolved point equals its default.
+func (p *point) isDefault(id param) bool {
+	value := parameters[id].fallback.value
+	return value != nil && p.has(id) && p.values[id] == value(*p)
+}
+
+func (p *point) choice(id param, choices []string) string {
+	if !p.has(id) {
+		return ""
+	}
+	return choices[int(p.values[id])]
+}
+
+func (p *point) problem() problemName  { return problemName(p.choice(pProblem, problems)) }
+func (p *point) guess() solver.Guess   { return solver.Guess(p.choice(pGuess, guesses)) }
+func (p *point) method() solver.Method { return solver.Method(p.choice(pMethod, methods)) }
+func (p *point) linear() solver.Linear { return solver.Linear(p.choice(pLinear, linears)) }

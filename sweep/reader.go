@@ -1,0 +1,186 @@
+package sweep
+
+import (
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// reader reads one source, a file or an override, and reports its mistakes. Scalars are
+// read by their declared type, never by the type that YAML would guess.
+type reader struct {
+	*report
+	source   string
+	override bool // the source has no lines worth naming
+	maxJobs  int
+}
+
+func (r *reader) place(line int) place {
+	if r.override {
+		line = 0
+	}
+	return place{r.source, line}
+}
+
+func (r *reader) fail(n *yaml.Node, format string, args ...any) {
+	r.add(r.place(n.Line), format, args...)
+}
+
+func follow(n *yaml.Node) *yaml.Node {
+	if n.Kind == yaml.AliasNode {
+		return n.Alias
+	}
+	return n
+}
+
+func isEmpty(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.Value == "" && n.Style == 0 }
+
+func isNull(n *yaml.Node) bool {
+	return n.Kind == yaml.ScalarNode && n.Style == 0 && (n.Value == "~" || strings.EqualFold(n.Value, "null"))
+}
+
+func describe(n *yaml.Node) string {
+	switch {
+	case n.Kind == yaml.MappingNode:
+		return "a mapping"
+	case n.Kind == yaml.SequenceNode:
+		return "a list"
+	case isEmpty(n):
+		return "empty"
+	}
+	return quote(n.Value) + colonHint(n.Value)
+}
+
+func colonHint(text string) string {
+	if strings.Contains(text, ":") && !strings.Contains(text, ": ") {
+		return " (put a space after the colon)"
+	}
+	return ""
+}
+
+// entry is a key of a mapping with its value.
+type entry struct {
+	name       string // folded, and for a parameter its proper name
+	key, value *yaml.Node
+}
+
+// identity is the same for keys that may not be given together.
+func (e entry) identity() string {
+	if id, ok := paramByName[e.name]; ok {
+		return paramNames[id.slot()]
+	}
+	return e.name
+}
+
+func keyName(text string) string {
+	name := strings.ReplaceAll(fold(text), "-", "_")
+	if id, ok := paramByName[name]; ok {
+		return paramNames[id]
+	}
+	return name
+}
+
+// mapping returns a mapping's entries in order, with those of merge keys in their place.
+func (r *reader) mapping(what string, n *yaml.Node) []entry {
+	if n.Kind != yaml.MappingNode {
+		r.fail(n, `%s must be a mapping of "key: value", not %s`, what, describe(n))
+		return nil
+	}
+	entries := make([]entry, 0, len(n.Content)/2)
+	find := func(e entry) int {
+		identity := e.identity()
+		return slices.IndexFunc(entries, func(other entry) bool { return other.identity() == identity })
+	}
+	var merged []entry
+	mergeAt := 0
+	for i := 0; i+1 < len(n.Content) && !r.full(); i += 2 {
+		key := follow(n.Content[i])
+		e := entry{keyName(key.Value), key, follow(n.Content[i+1])}
+		switch twin := find(e); {
+		case key.Kind != yaml.ScalarNode:
+			r.fail(key, "a key must be a name, not %s", describe(key))
+		case e.name == "<<":
+			merged, mergeAt = append(merged, r.merge(e.value)...), len(entries)
+		case isEmpty(e.value) && key.Value != "" && isDigit(key.Value[0]) && len(entries) > 0:
+			// In braces, "eta: 1,5" is "eta: 1" and then a key "5".
+			last := &entries[len(entries)-1]
+			last.value = &yaml.Node{Kind: yaml.ScalarNode, Line: key.Line, Value: clip(last.value.Value + "," + key.Value)}
+		case twin < 0:
+			entries = append(entries, e)
+		case entries[twin].name != e.name:
+			r.fail(key, "%s and %s (line %d) both set the mesh; give one", e.name, entries[twin].name, entries[twin].key.Line)
+		default:
+			r.fail(key, "the key %s is repeated; it is first given on line %d", quote(e.name), entries[twin].key.Line)
+		}
+	}
+	for _, e := range merged {
+		if len(entries) > maxMerged {
+			r.fail(n, "%s merges more than %d keys", what, maxMerged)
+			break
+		}
+		if find(e) < 0 {
+			entries = slices.Insert(entries, mergeAt, e)
+			mergeAt++
+		}
+	}
+	return entries
+}
+
+// maxMerged exceeds the number of valid keys, and keeps merging from taking quadratic time.
+const maxMerged = 100
+
+func (r *reader) merge(n *yaml.Node) (entries []entry) {
+	sources := []*yaml.Node{n}
+	if n.Kind == yaml.SequenceNode {
+		sources = n.Content
+	}
+	for _, source := range sources {
+		entries = append(entries, r.mapping("the value of <<", follow(source))...)
+	}
+	return entries
+}
+
+// scalar reports whether n is a single value, as it must be.
+func (r *reader) scalar(name string, n *yaml.Node) bool {
+	switch {
+	case isEmpty(n):
+		r.fail(n, "%s has no value", name)
+	case n.Kind != yaml.ScalarNode:
+		r.fail(n, "%s must be a single value, not %s", name, describe(n))
+	default:
+		return true
+	}
+	return false
+}
+
+func (r *reader) value(name string, d *domain, n *yaml.Node) (float64, bool) {
+	if !r.scalar(name, n) {
+		return 0, false
+	}
+	v, err := d.parse(n.Value)
+	if err != nil {
+		r.fail(n, "%s %v", name, err)
+	}
+	return v, err == nil
+}
+
+func (r *reader) integer(name string, lo, hi int, n *yaml.Node) int {
+	d := whole(lo, hi)
+	v, _ := r.value(name, &d, n)
+	return int(v)
+}
+
+func (r *reader) boolean(name string, n *yaml.Node) bool {
+	if !r.scalar(name, n) {
+		return false
+	}
+	switch fold(n.Value) {
+	case "true", "yes", "on":
+		return true
+	case "false", "no", "off":
+	default:
+		r.fail(n, "%s must be true or false, not %s", name, quote(n.Value))
+	}
+	return false
+}
