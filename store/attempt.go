@@ -1,0 +1,197 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/sweep"
+)
+
+// Outcome is how an attempt stands.
+type Outcome string
+
+// The outcomes. The attempts view also shows "cancelled", which only [Writer.Cancel] and
+// [Writer.Submit] cause.
+const (
+	OutcomeRunning     Outcome = "running"
+	OutcomeDone        Outcome = "done"        // it gave a result
+	OutcomeFailed      Outcome = "failed"      // a timeout, a panic or bad data; the job is not retried
+	OutcomeLost        Outcome = "lost"        // its worker fell silent; this uses up a retry
+	OutcomeInterrupted Outcome = "interrupted" // handed back, or cut short by an outage; this uses up none
+)
+
+// Worker identifies one run of a worker program.
+type Worker struct{ Name, Host, CPU, Version string }
+
+// Attempt is news of one try at a job.
+type Attempt struct {
+	Job    string // its ID
+	Ticket int64  // tells this try from the job's others
+	Sweep  int64  // whose limits apply
+	Worker Worker
+
+	Outcome Outcome
+	Message string
+	Alone   bool // with OutcomeLost: the worker held no other job, so this one may be blamed
+
+	// Result holds the times, and with OutcomeDone the figures. A zero time means now.
+	Result sweep.Result
+}
+
+// Record applies news of attempts, in order. News that is late or repeated changes nothing: that
+// of an attempt that has ended, or of a job that no sweep awaits. The exception is an interrupted
+// attempt, whose result is as good as any other.
+func (w *Writer) Record(ctx context.Context, attempts []Attempt) error {
+	return w.transact(ctx, func(t *txn) error {
+		workers := map[string]int64{}
+		for i := range attempts {
+			a := &attempts[i]
+			if workers[a.Worker.Name] == 0 {
+				workers[a.Worker.Name] = t.addWorker(a.Worker)
+			}
+			t.record(a, workers[a.Worker.Name])
+		}
+		return nil
+	})
+}
+
+func (t *txn) addWorker(w Worker) (id int64) {
+	if !t.query("SELECT id FROM worker WHERE name = ?", w.Name).scan(&id) {
+		_, id = t.exec("INSERT INTO worker (name, host, cpu, version) VALUES (?, ?, ?, ?)", w.Name, w.Host, w.CPU, w.Version)
+	}
+	return id
+}
+
+func (t *txn) record(a *Attempt, worker int64) {
+	var job, id int64
+	var before Outcome
+	t.query(`SELECT j.id, coalesce(a.id, 0), coalesce(a.outcome, '') FROM job j LEFT JOIN attempt a ON a.job = j.id AND a.ticket = ?
+		WHERE j.hash = ? AND EXISTS (SELECT 1 FROM member WHERE job = j.id AND (state = 'queued' OR state = 'running'))`,
+		a.Ticket, a.Job).scan(&job, &id, &before)
+	resumed := before == OutcomeInterrupted && (a.Outcome == OutcomeDone || a.Outcome == OutcomeRunning)
+	if job == 0 || before != "" && before != OutcomeRunning && !resumed {
+		return
+	}
+	id = t.putAttempt(a, id, job, worker)
+
+	switch a.Outcome {
+	case OutcomeRunning:
+		t.exec("UPDATE member SET state = 'running' WHERE job = ? AND state = 'queued'", job)
+		return
+	case OutcomeDone:
+		t.accept(&a.Result.Result, id, job)
+		return
+	case OutcomeFailed:
+		t.exec("UPDATE member SET state = 'failed', message = ? WHERE sweep = ? AND job = ? AND state IN ('queued', 'running')", a.Message, a.Sweep, job)
+	case OutcomeLost:
+		var lost, retries int
+		t.query(`UPDATE member SET lost = lost + 1 WHERE sweep = ? AND job = ? AND state IN ('queued', 'running')
+			RETURNING lost, (SELECT retries FROM sweep WHERE id = member.sweep)`, a.Sweep, job).scan(&lost, &retries)
+		if a.Alone && lost > retries {
+			t.exec("UPDATE member SET state = 'failed', message = ? WHERE sweep = ? AND job = ?",
+				fmt.Sprintf("too many lost attempts (%d, with retries: %d): its worker died or fell silent each time, the last time running nothing else, so the job may be what kills it; check the memory it needs", lost, retries),
+				a.Sweep, job)
+		}
+	}
+	t.exec(`UPDATE member SET state = 'queued' WHERE job = ?1 AND state = 'running'
+		AND NOT EXISTS (SELECT 1 FROM attempt WHERE job = ?1 AND outcome = 'running')`, job)
+}
+
+// putAttempt writes the attempt's row, which is new if id is 0, and returns its id.
+func (t *txn) putAttempt(a *Attempt, id, job, worker int64) int64 {
+	r := &a.Result
+	var finished sql.NullString
+	if a.Outcome != OutcomeRunning {
+		finished = text(timeOrNow(r.Finished))
+	}
+	args := append(make([]any, 0, 22), a.Outcome, text(a.Message), finished)
+	if a.Outcome == OutcomeDone {
+		args[1] = text(r.Message)
+		args = append(args, string(r.Status), r.Iterations, r.InnerIterations, finite(r.UpdateNorm), finite(r.ResidualMax),
+			finite(r.ErrorMax), finite(r.ErrorL2), finite(r.UMin), finite(r.FMin), r.SetupTime.Seconds(), r.SolveTime.Seconds(), r.Threads)
+	} else {
+		args = append(args, make([]any, 12)...)
+	}
+	const columns = `outcome, message, finished_at, status, iterations, inner_iterations, update_norm, residual_max,
+		error_max, error_l2, u_min, f_min, setup_seconds, solve_seconds, threads, started_at`
+	const values = "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?"
+	if id == 0 {
+		_, id = t.exec("INSERT INTO attempt ("+columns+", ticket, sweep, worker, job, number) VALUES ("+values+
+			", ?, ?, ?, ?, ?, (SELECT count(*) + 1 FROM attempt WHERE job = ?))",
+			append(args, timeOrNow(r.Started), a.Ticket, a.Sweep, worker, job, job)...)
+		return id
+	}
+	t.exec("UPDATE attempt SET ("+columns+") = ("+values+", iif(?, started_at, ?)) WHERE id = ?",
+		append(args, r.Started.IsZero(), timestamp(r.Started), id)...)
+	return id
+}
+
+// accept makes an attempt's result the job's, in every sweep that it satisfies.
+func (t *txn) accept(r *solver.Result, attempt, job int64) {
+	t.exec("UPDATE job SET result = ? WHERE id = ?", attempt, job)
+	t.addHistory(attempt, r.History)
+	if r.U.Data != nil {
+		t.addSolution(job, r.U)
+	}
+	const satisfies = `(state = 'done' OR NOT (SELECT save_solution FROM sweep WHERE id = member.sweep)
+		OR EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job))`
+	t.exec(`UPDATE member SET state = iif(`+satisfies+`, 'done', 'queued'), status = iif(`+satisfies+`, ?, NULL), message = NULL
+		WHERE job = ? AND (state = 'running' OR `+satisfies+`)`, string(r.Status), job)
+	t.exec(`UPDATE attempt SET outcome = 'interrupted', message = 'an earlier attempt gave the result', finished_at = ?
+		WHERE job = ? AND outcome = 'running'`, timestamp(time.Now()), job)
+}
+
+// insertSteps[k] inserts k+1 rows: most of a statement's cost is per call.
+var insertSteps = func() (statements [32]string) {
+	for k := range statements {
+		rows := make([]string, k+1)
+		for i := range rows {
+			rows[i] = fmt.Sprintf("(?1, ?2 + %d, ?, ?, ?, ?)", i+1)
+		}
+		statements[k] = "INSERT INTO step VALUES " + strings.Join(rows, ", ")
+	}
+	return statements
+}()
+
+func (t *txn) addHistory(attempt int64, history []solver.Step) {
+	for done := 0; done < len(history); done += len(insertSteps) {
+		steps := history[done:min(done+len(insertSteps), len(history))]
+		args := append(make([]any, 0, 2+4*len(steps)), attempt, int64(done))
+		for _, s := range steps {
+			args = append(args, finite(s.UpdateNorm), finite(s.ResidualMax), finite(s.Lambda), int64(s.InnerIterations))
+		}
+		t.exec(insertSteps[len(steps)-1], args...)
+	}
+}
+
+// finite turns an infinity into NaN, which SQLite stores as NULL.
+func finite(x float64) float64 {
+	if math.IsInf(x, 0) {
+		return math.NaN()
+	}
+	return x
+}
+
+func timeOrNow(t time.Time) string {
+	if t.IsZero() {
+		t = time.Now()
+	}
+	return timestamp(t)
+}
+
+// Unfinished returns the attempts that are recorded as running.
+func (w *Writer) Unfinished(ctx context.Context) (attempts []Attempt, err error) {
+	err = each(ctx, w.conn, func(rows *sql.Rows) error {
+		a := Attempt{Outcome: OutcomeRunning}
+		err := rows.Scan(&a.Job, &a.Ticket, &a.Sweep, &a.Worker.Name, &a.Worker.Host, &a.Worker.CPU, &a.Worker.Version)
+		attempts = append(attempts, a)
+		return err
+	}, `SELECT j.hash, a.ticket, a.sweep, w.name, w.host, w.cpu, w.version
+		FROM attempt a INDEXED BY attempt_running CROSS JOIN job j ON j.id = a.job CROSS JOIN worker w ON w.id = a.worker WHERE a.outcome = 'running'`)
+	return attempts, err
+}

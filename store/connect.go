@@ -1,0 +1,107 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/mattn/go-sqlite3"
+)
+
+// connector opens connections to one file, each prepared by the driver's hook.
+type connector struct {
+	driver *sqlite3.SQLiteDriver
+	dsn    string
+}
+
+func (c connector) Connect(context.Context) (driver.Conn, error) { return c.driver.Open(c.dsn) }
+func (c connector) Driver() driver.Driver                        { return c.driver }
+
+// connect escapes the path, since a bare ?, # or % in a file: URI would name another file.
+func connect(path, options string, prepare func(*sqlite3.SQLiteConn) error) (*sql.DB, error) {
+	uri := url.URL{Scheme: "file", Path: path, RawQuery: "_busy_timeout=10000&" + options}
+	db := sql.OpenDB(connector{&sqlite3.SQLiteDriver{ConnectHook: prepare}, uri.String()})
+	err := db.Ping()
+	if err == nil {
+		return db, nil
+	}
+	db.Close()
+	if strings.Contains(err.Error(), "CGO_ENABLED=0") {
+		return nil, errors.New("this program was built without SQLite, which needs a C compiler: install one and build again with CGO_ENABLED=1")
+	}
+	return nil, describe(path, err)
+}
+
+// describe names the file in an error from opening it.
+func describe(path string, err error) error {
+	if strings.Contains(err.Error(), "not a database") {
+		return inputErrorf("%s is not a SQLite database; name another file with --db", path)
+	}
+	return fmt.Errorf("open %s: %w", path, err)
+}
+
+// resolve gives every way of naming a file the same path, and so the same lock.
+func resolve(path string) (string, error) {
+	if path == "" {
+		return "", inputErrorf("the database's name is empty")
+	}
+	abs, err := filepath.Abs(path)
+	if err != nil {
+		return "", err
+	}
+	if target, err := filepath.EvalSymlinks(abs); err == nil {
+		if info, err := os.Stat(target); err == nil && !info.Mode().IsRegular() {
+			return "", inputErrorf("%s is not a regular file; --db names the database file itself", path)
+		}
+		return target, nil
+	}
+	dir, err := filepath.EvalSymlinks(filepath.Dir(abs))
+	if err != nil {
+		return "", inputErrorf("the folder of database %s: %w", path, err)
+	}
+	if target, err := os.Readlink(abs); err == nil && !linkLoops(abs) { // a link to a file yet to be made
+		if !filepath.IsAbs(target) {
+			target = filepath.Join(dir, target)
+		}
+		return resolve(target)
+	}
+	return filepath.Join(dir, filepath.Base(abs)), nil
+}
+
+func linkLoops(path string) bool {
+	_, err := os.Stat(path)
+	return !errors.Is(err, fs.ErrNotExist)
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+// querier is a database or a transaction.
+type querier interface {
+	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
+	QueryRowContext(ctx context.Context, query string, args ...any) *sql.Row
+}
+
+// each calls visit on every row of a query.
+func each(ctx context.Context, q querier, visit func(*sql.Rows) error, query string, args ...any) error {
+	rows, err := q.QueryContext(ctx, query, args...)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		if err := visit(rows); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}

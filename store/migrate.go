@@ -1,0 +1,80 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"embed"
+	"fmt"
+	"io/fs"
+)
+
+// applicationID marks a file as ours: "MASW".
+const applicationID = 0x4d415357
+
+//go:embed migrations/*.sql
+var migrationFiles embed.FS
+
+// migrations holds the scripts in order; user_version counts those applied. A released script
+// is never edited.
+var migrations = loadMigrations()
+
+func loadMigrations() []string {
+	names, err := fs.Glob(migrationFiles, "migrations/*.sql")
+	if err != nil {
+		panic(err)
+	}
+	scripts := make([]string, len(names))
+	for i, name := range names {
+		script, err := migrationFiles.ReadFile(name)
+		if err != nil {
+			panic(err)
+		}
+		scripts[i] = string(script)
+	}
+	return scripts
+}
+
+// formatOf returns the file's format version, 0 for an empty file, and refuses a foreign or
+// newer one.
+func formatOf(q querier, path string) (int, error) {
+	var application, version, objects int
+	err := q.QueryRowContext(context.Background(), `SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master)
+		FROM pragma_application_id, pragma_user_version`).Scan(&application, &version, &objects)
+	switch {
+	case err != nil:
+		return 0, describe(path, err)
+	case application == 0 && version == 0 && objects == 0:
+		return 0, nil
+	case application != applicationID || version < 1:
+		return 0, inputErrorf("%s is not a masweep database; name another file with --db", path)
+	case version > len(migrations):
+		return 0, inputErrorf("%s was written by a newer masweep (format %d; this one reads up to %d): upgrade to open it",
+			path, version, len(migrations))
+	}
+	return version, nil
+}
+
+// migrate applies every missing script, or none.
+func migrate(db *sql.DB, path string) error {
+	version, err := formatOf(db, path)
+	if err != nil || version == len(migrations) {
+		return err
+	}
+	tx, err := db.Begin()
+	if err != nil {
+		return err
+	}
+	defer rollback(tx)
+	for i, script := range migrations[version:] {
+		if _, err := tx.Exec(script); err != nil {
+			return fmt.Errorf("bring %s to format %d: %w", path, version+i+1, err)
+		}
+	}
+	if _, err := tx.Exec(fmt.Sprintf("PRAGMA application_id = %d; PRAGMA user_version = %d", applicationID, len(migrations))); err != nil {
+		return err
+	}
+	return tx.Commit()
+}
+
+// rollback is deferred; after a commit it does nothing.
+func rollback(tx *sql.Tx) { _ = tx.Rollback() }

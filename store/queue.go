@@ -1,0 +1,108 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"math"
+	"time"
+)
+
+// Pending is a queued job with all that is needed to place and run it.
+type Pending struct {
+	Job    string // its ID
+	Config string // canonical
+	Sweep  int64  // the sweep whose limits follow
+
+	Seconds   float64 // estimated, on one core
+	Memory    int64
+	Threads   int // 0 leaves the choice to the scheduler
+	Parallel  bool
+	Exclusive bool
+
+	Timeout      time.Duration
+	Retries      int
+	Lost         int
+	SaveSolution bool
+
+	row int64
+}
+
+// Queue returns up to limit of a sweep's queued jobs that fit the given cores and memory, the
+// costliest first. To read on, pass the last one returned as after.
+func (w *Writer) Queue(ctx context.Context, sweep int64, cores int, memory int64, after *Pending, limit int) ([]Pending, error) {
+	const from = `SELECT j.hash, j.config, j.id, m.cost, j.memory, coalesce(j.threads, 0), j.parallel, j.exclusive,
+			coalesce(m.timeout, s.timeout), s.retries, m.lost, s.save_solution
+		FROM member m INDEXED BY member_unfinished CROSS JOIN job j ON j.id = m.job CROSS JOIN sweep s ON s.id = m.sweep
+		WHERE m.sweep = ?1 AND m.state <> 'done' AND m.state = 'queued' AND coalesce(j.threads, 0) <= ?2 AND j.memory <= ?3 AND `
+	if after == nil {
+		after = &Pending{Seconds: math.Inf(1)}
+	}
+	var jobs []Pending
+	add := func(rows *sql.Rows) error {
+		p := Pending{Sweep: sweep}
+		err := rows.Scan(&p.Job, &p.Config, &p.row, &p.Seconds, &p.Memory, &p.Threads, &p.Parallel, &p.Exclusive,
+			&p.Timeout, &p.Retries, &p.Lost, &p.SaveSolution)
+		jobs = append(jobs, p)
+		return err
+	}
+	// Two queries, since each can seek in the index and their union cannot.
+	err := each(ctx, w.conn, add, from+"m.cost = ?4 AND m.job > ?5 ORDER BY m.job LIMIT ?6", sweep, cores, memory, after.Seconds, after.row, limit)
+	if err == nil && len(jobs) < limit {
+		err = each(ctx, w.conn, add, from+"m.cost < ?4 ORDER BY m.cost DESC, m.job LIMIT ?5", sweep, cores, memory, after.Seconds, limit-len(jobs))
+	}
+	return jobs, err
+}
+
+// Wanted reports whether the result of an attempt would be accepted, and if so for which sweep.
+func (w *Writer) Wanted(ctx context.Context, job string, ticket int64) (sweep int64, wanted bool, err error) {
+	t := &txn{w: w, ctx: ctx}
+	wanted = t.query(`SELECT m.sweep FROM job j JOIN member m ON m.job = j.id
+		WHERE j.hash = ? AND m.state IN ('queued', 'running') AND NOT EXISTS (
+			SELECT 1 FROM attempt WHERE job = j.id AND ticket = ? AND outcome NOT IN ('running', 'interrupted'))`, job, ticket).scan(&sweep)
+	return sweep, wanted, t.err
+}
+
+// Need is what a group of queued jobs asks of a worker.
+type Need struct {
+	Jobs   int
+	Cores  int
+	Memory int64
+}
+
+// Needs groups the costliest of a sweep's queued jobs, up to limit, by what they ask of a worker.
+// The largest need comes first.
+func (db *DB) Needs(ctx context.Context, sweep int64, limit int) (needs []Need, err error) {
+	err = each(ctx, db.reader, func(rows *sql.Rows) error {
+		var n Need
+		err := rows.Scan(&n.Jobs, &n.Cores, &n.Memory)
+		needs = append(needs, n)
+		return err
+	}, `SELECT count(*), coalesce(j.threads, 1), j.memory
+		FROM (SELECT job FROM member INDEXED BY member_unfinished
+			WHERE sweep = ? AND state <> 'done' AND state = 'queued' ORDER BY cost DESC LIMIT ?) m
+		CROSS JOIN job j ON j.id = m.job GROUP BY 3, 2 ORDER BY 3 DESC, 2 DESC`, sweep, limit)
+	return needs, err
+}
+
+// Refuse fails the queued jobs of a sweep that need more than the given cores or memory, with the
+// message that why gives for each need.
+func (w *Writer) Refuse(ctx context.Context, sweep int64, cores int, memory int64, why func(Need) string) error {
+	return w.transact(ctx, func(t *txn) error {
+		type refusal struct {
+			job  int64
+			need Need
+		}
+		var refusals []refusal
+		err := each(ctx, w.conn, func(rows *sql.Rows) error {
+			r := refusal{need: Need{Jobs: 1}}
+			err := rows.Scan(&r.job, &r.need.Cores, &r.need.Memory)
+			refusals = append(refusals, r)
+			return err
+		}, `SELECT j.id, coalesce(j.threads, 1), j.memory FROM member m JOIN job j ON j.id = m.job
+			WHERE m.sweep = ? AND m.state = 'queued' AND (j.threads > ? OR j.memory > ?)`, sweep, cores, memory)
+		for _, r := range refusals {
+			t.exec("UPDATE member SET state = 'failed', message = ? WHERE sweep = ? AND job = ?", why(r.need), sweep, r.job)
+		}
+		return err
+	})
+}

@@ -1,0 +1,148 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"strings"
+	"time"
+
+	"github.com/masweep/masweep/sweep"
+)
+
+// Plan counts what running a sweep involves.
+type Plan struct {
+	sweep.Counts
+	Done      int   // jobs that need no computing
+	Memory    int64 // the largest need of a job, in bytes
+	Withdrawn int   // unfinished jobs of the same sweep that its file no longer names; set by Submit
+}
+
+// Plan counts a sweep's jobs against the results so far. On a nil DB, every job is new.
+func (db *DB) Plan(ctx context.Context, s *sweep.Sweep) (plan Plan, err error) {
+	done := map[string]struct{}{}
+	if db != nil {
+		err := each(ctx, db.reader, func(rows *sql.Rows) error {
+			var hash string
+			err := rows.Scan(&hash)
+			done[hash] = struct{}{}
+			return err
+		}, "SELECT hash FROM job j WHERE "+satisfied("?"), s.SaveSolution)
+		if err != nil {
+			return plan, err
+		}
+	}
+	plan.Counts, err = s.Expand(ctx, func(job sweep.Job) error {
+		plan.Memory = max(plan.Memory, job.Config.Cost().Memory)
+		if len(done) > 0 {
+			if _, ok := done[job.ID()]; ok {
+				plan.Done++
+			}
+		}
+		return nil
+	})
+	return plan, err
+}
+
+// satisfied is the SQL condition that job j has all that a sweep wants of it.
+func satisfied(saveSolution string) string {
+	return "(j.result IS NOT NULL AND (NOT " + saveSolution + " OR EXISTS (SELECT 1 FROM solution WHERE solution.job = j.id)))"
+}
+
+// Submit stores a sweep and queues its jobs that have no result; with force, all of them. Under a
+// name that exists it keeps the finished jobs, withdraws the unfinished ones that the sweep no
+// longer names, and queues failed ones again if the timeout or retries have changed.
+func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan Plan, err error) {
+	err = w.transact(ctx, func(t *txn) (err error) {
+		var newLimits bool
+		t.query("SELECT timeout <> ? OR retries <> ? FROM sweep WHERE name = ?", s.Timeout, s.Retries, s.Name).scan(&newLimits)
+		var id int64
+		t.query(`INSERT INTO sweep (name, text, priority, timeout, retries, save_solution, submitted_at, sequence)
+			VALUES (?, ?, ?, ?, ?, ?, ?, (SELECT coalesce(max(sequence), 0) + 1 FROM sweep))
+			ON CONFLICT (name) DO UPDATE SET text = excluded.text, priority = excluded.priority, timeout = excluded.timeout,
+				retries = excluded.retries, save_solution = excluded.save_solution, submitted_at = excluded.submitted_at,
+				sequence = excluded.sequence
+			RETURNING id`, s.Name, s.Text, s.Priority, s.Timeout, s.Retries, s.SaveSolution, timestamp(time.Now())).scan(&id)
+
+		var named []int64
+		var known bool
+		t.query("SELECT EXISTS (SELECT 1 FROM job)").scan(&known)
+		plan.Counts, err = s.Expand(ctx, func(job sweep.Job) error {
+			plan.Memory = max(plan.Memory, job.Config.Cost().Memory)
+			named = append(named, t.addJob(job, known))
+			return t.err
+		})
+		if err != nil {
+			return err
+		}
+		t.choose(named)
+
+		plan.Withdrawn = t.bulk("DELETE FROM member WHERE sweep = ? AND state <> 'done' AND rerun_of IS NULL AND job NOT IN chosen", id)
+		t.enrol(id)
+		t.bulk(requeue+` AND (?3 AND state NOT IN ('queued', 'running') OR ?4 AND state = 'failed'
+			OR state = 'done' AND ?5 AND NOT EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job))`,
+			id, nil, force, newLimits, s.SaveSolution)
+		t.query("SELECT count(*) FROM member WHERE sweep = ? AND state = 'done' AND job IN chosen", id).scan(&plan.Done)
+		t.settle()
+		return nil
+	})
+	return plan, err
+}
+
+// requeue queues the chosen jobs of sweep ?1 afresh, with timeout ?2 or the sweep's.
+const requeue = `UPDATE member SET state = 'queued', status = NULL, message = NULL, lost = 0, timeout = ?2
+	WHERE sweep = ?1 AND job IN chosen`
+
+// choose fills the temporary table that set-based statements work from.
+func (t *txn) choose(jobs []int64) {
+	t.exec("DELETE FROM chosen")
+	if len(jobs) > 0 {
+		list, _ := json.Marshal(jobs) // integers always encode
+		t.bulk("INSERT OR IGNORE INTO chosen SELECT value FROM json_each(?)", string(list))
+	}
+}
+
+// enrol adds the chosen jobs to a sweep, as done where another sweep has computed them.
+func (t *txn) enrol(sweepID int64) {
+	has := satisfied("s.save_solution")
+	t.bulk(`INSERT INTO member (sweep, job, cost, state, status)
+		SELECT s.id, j.id, j.cost, CASE WHEN `+has+` THEN 'done' ELSE 'queued' END,
+			CASE WHEN `+has+` THEN (SELECT status FROM attempt WHERE id = j.result) END
+		FROM sweep s CROSS JOIN chosen c CROSS JOIN job j ON j.id = c.job WHERE s.id = ?
+		ON CONFLICT (sweep, job) DO NOTHING`, sweepID)
+}
+
+// settle brings the attempts under way into line with what the sweeps now want.
+func (t *txn) settle() {
+	t.exec(`UPDATE attempt SET outcome = 'cancelled', finished_at = ? WHERE outcome = 'running'
+		AND NOT EXISTS (SELECT 1 FROM member WHERE member.job = attempt.job AND state IN ('queued', 'running'))`, timestamp(time.Now()))
+	t.exec(`UPDATE member INDEXED BY member_by_job SET state = 'running'
+		WHERE state = 'queued' AND job IN (SELECT job FROM attempt WHERE outcome = 'running')`)
+}
+
+var insertJob = func() string {
+	columns := []string{"hash", "repeat", "exclusive", "cost", "memory", "parallel", "h", "constants", "definition", "config"}
+	for _, p := range sweep.Parameters() {
+		columns = append(columns, p.Name)
+	}
+	return "INSERT INTO job (" + strings.Join(columns, ", ") + ") VALUES (?" + strings.Repeat(", ?", len(columns)-1) + ")"
+}()
+
+// addJob returns the job's row, which it first looks for if mayExist.
+func (t *txn) addJob(job sweep.Job, mayExist bool) (id int64) {
+	hash := job.ID()
+	if mayExist && t.query("SELECT id FROM job WHERE hash = ?", hash).scan(&id) {
+		return id
+	}
+	c, cost := job.Config, job.Config.Cost()
+	args := append(make([]any, 0, 32), hash, job.Repeat, job.Exclusive, cost.Seconds, cost.Memory, cost.Parallel,
+		c.H(), text(c.Constants()), text(c.Definition()), c.String())
+	for _, v := range c.Values() {
+		args = append(args, v)
+	}
+	_, id = t.exec(insertJob, args...)
+	return id
+}
+
+// text stores the empty string as NULL.
+func text(s string) sql.NullString { return sql.NullString{String: s, Valid: s != ""} }

@@ -1,0 +1,114 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"strconv"
+	"strings"
+
+	"github.com/masweep/masweep/solver"
+)
+
+// Summary counts a sweep's jobs.
+type Summary struct {
+	ID       int64
+	Name     string
+	Priority int
+
+	Queued, Running, Done, Failed, Cancelled int
+
+	Statuses map[solver.Status]int // of the jobs that are done
+
+	// Estimated seconds on one core, of all jobs and of those queued or running.
+	Work, WorkLeft float64
+}
+
+// Jobs returns the number of jobs in the sweep.
+func (s Summary) Jobs() int { return s.Left() + s.Done + s.Failed + s.Cancelled }
+
+// Left returns the number of jobs that are queued or running.
+func (s Summary) Left() int { return s.Queued + s.Running }
+
+// Sweeps summarises every sweep, the latest last. Its cost does not depend on the number of jobs.
+func (db *DB) Sweeps(ctx context.Context) (sweeps []Summary, err error) {
+	err = each(ctx, db.reader, func(rows *sql.Rows) error {
+		next := Summary{Statuses: map[solver.Status]int{}}
+		var state State
+		var status solver.Status
+		var jobs int
+		var cost float64
+		if err := rows.Scan(&next.ID, &next.Name, &next.Priority, &state, &status, &jobs, &cost); err != nil {
+			return err
+		}
+		if len(sweeps) == 0 || sweeps[len(sweeps)-1].ID != next.ID {
+			sweeps = append(sweeps, next)
+		}
+		sweeps[len(sweeps)-1].add(state, status, jobs, cost)
+		return nil
+	}, `SELECT s.id, s.name, s.priority, t.state, t.status, t.jobs, t.cost
+		FROM sweep s JOIN tally t ON t.sweep = s.id WHERE t.jobs > 0 ORDER BY s.sequence`)
+	return sweeps, err
+}
+
+func (s *Summary) add(state State, status solver.Status, jobs int, cost float64) {
+	s.Work += cost
+	switch state {
+	case Queued:
+		s.Queued += jobs
+		s.WorkLeft += cost
+	case Running:
+		s.Running += jobs
+		s.WorkLeft += cost
+	case Done:
+		s.Done += jobs
+		s.Statuses[status] += jobs
+	case Failed:
+		s.Failed += jobs
+	case Cancelled:
+		s.Cancelled += jobs
+	}
+}
+
+// Sweep summarises the named sweep, or the latest if name is empty.
+func (db *DB) Sweep(ctx context.Context, name string) (Summary, error) {
+	sweeps, err := db.Sweeps(ctx)
+	if err != nil {
+		return Summary{}, err
+	}
+	if len(sweeps) == 0 {
+		return Summary{}, inputErrorf("%s holds no sweep yet", db.path)
+	}
+	var latest []string
+	for i := len(sweeps) - 1; i >= 0; i-- {
+		if name == "" || sweeps[i].Name == name {
+			return sweeps[i], nil
+		}
+		if len(latest) < 10 {
+			latest = append(latest, strconv.Quote(sweeps[i].Name))
+		}
+	}
+	return Summary{}, inputErrorf("there is no sweep named %q; the latest are %s", name, strings.Join(latest, ", "))
+}
+
+// Failure is one reason for which jobs of a sweep failed or were cancelled.
+type Failure struct {
+	State    State
+	Message  string
+	Jobs     int
+	Replaced int // those of Jobs for which a rerun with changed parameters is done
+}
+
+// Failures groups a sweep's failed and cancelled jobs by reason, the commonest first.
+func (db *DB) Failures(ctx context.Context, sweep int64) (failures []Failure, err error) {
+	err = each(ctx, db.reader, func(rows *sql.Rows) error {
+		var f Failure
+		err := rows.Scan(&f.State, &f.Message, &f.Jobs, &f.Replaced)
+		failures = append(failures, f)
+		return err
+	}, `WITH RECURSIVE replaced(job) AS (
+			SELECT rerun_of FROM member INDEXED BY member_rerun WHERE sweep = ?1 AND rerun_of IS NOT NULL AND state = 'done'
+			UNION SELECT rerun_of FROM replaced JOIN member ON member.sweep = ?1 AND member.job = replaced.job WHERE rerun_of IS NOT NULL)
+		SELECT state, message, count(*), sum(job IN replaced) FROM member INDEXED BY member_unfinished
+		WHERE sweep = ?1 AND state <> 'done' AND state IN ('failed', 'cancelled') GROUP BY 1, 2 ORDER BY 3 DESC, 2`, sweep)
+	return failures, err
+}
