@@ -1,0 +1,243 @@
+package bus
+
+import (
+	"context"
+	"crypto/tls"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log"
+	"regexp"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// Access says how to reach a NATS server.
+type Access struct {
+	URL         string // one, or several with commas between
+	Token       string
+	Credentials string // a .creds file
+	CA          string // a PEM file of certificate authorities; implies TLS
+
+	embedded nats.InProcessConnProvider
+}
+
+var userInfo = regexp.MustCompile(`(^|,|://)[^,/]*@`)
+
+// String returns the URL without any secret in it.
+func (a Access) String() string {
+	if a.embedded != nil {
+		return "the embedded server"
+	}
+	return userInfo.ReplaceAllString(a.URL, "$1")
+}
+
+// Conn is a connection that reconnects for ever, unless the server turns it away.
+type Conn struct {
+	nc     *nats.Conn
+	js     jetstream.JetStream
+	access Access
+	log    *log.Logger
+
+	alive context.Context
+	fail  context.CancelCauseFunc
+
+	reconnected signal // fires on every connection, the first included
+	refused     signal // fires when an asynchronous publish fails
+	complaints  complaints
+}
+
+// requestTimeout bounds one JetStream request. It is short because a request to a node that has
+// just died gets no answer at all, and every caller tries again.
+const requestTimeout = 3 * time.Second
+
+// Connect returns at once, whether or not the server is up yet.
+func Connect(access Access, name string, logger *log.Logger) (*Conn, error) {
+	c := &Conn{access: access, log: logger, reconnected: newSignal(), refused: newSignal(), complaints: complaints{log: logger}}
+	c.alive, c.fail = context.WithCancelCause(context.Background())
+	options := []nats.Option{
+		nats.Name(name),
+		nats.RetryOnFailedConnect(true),
+		nats.MaxReconnects(-1),
+		nats.ReconnectWait(200 * time.Millisecond),
+		nats.ReconnectJitter(100*time.Millisecond, 200*time.Millisecond),
+		nats.ReconnectBufSize(-1), // a buffer would hide an outage and deliver stale news after it
+		nats.PingInterval(2 * time.Second),
+		nats.MaxPingsOutstanding(2),
+		nats.ConnectHandler(c.connected),
+		nats.ReconnectHandler(c.connected),
+		nats.ReconnectErrHandler(c.unreachable),
+		nats.DisconnectErrHandler(c.unreachable),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
+			if !errors.Is(err, nats.ErrAuthorization) {
+				c.complaints.say("NATS: %v", err)
+			}
+		}),
+		nats.ClosedHandler(func(nc *nats.Conn) { c.fail(c.rejection(nc.LastError())) }),
+	}
+	if access.embedded != nil {
+		options = append(options, nats.InProcessServer(access.embedded))
+	}
+	if access.Token != "" && !userInfo.MatchString(access.URL) {
+		options = append(options, nats.Token(access.Token))
+	}
+	if access.Credentials != "" {
+		options = append(options, nats.UserCredentials(access.Credentials))
+	}
+	if access.CA != "" {
+		options = append(options, nats.RootCAs(access.CA))
+	}
+	var err error
+	if c.nc, err = nats.Connect(access.URL, options...); err != nil {
+		if userInfo.MatchString(access.URL) { // the error may quote the URL
+			err = errors.New("the URL is not valid")
+		}
+		return nil, fmt.Errorf("connect to NATS at %s: %w", access, err)
+	}
+	c.js, err = jetstream.New(c.nc, jetstream.WithDefaultTimeout(requestTimeout), jetstream.WithPublishAsyncTimeout(requestTimeout),
+		jetstream.WithPublishAsyncErrHandler(func(jetstream.JetStream, *nats.Msg, error) { c.refused.fire() }))
+	return c, err
+}
+
+func (c *Conn) connected(nc *nats.Conn) {
+	if err := checkServerVersion(nc.ConnectedServerVersion()); err != nil {
+		c.fail(err)
+		return
+	}
+	if c.access.embedded == nil {
+		c.log.Printf("connected to NATS at %s", c.access)
+	}
+	c.complaints.forget()
+	c.reconnected.fire()
+}
+
+func (c *Conn) unreachable(_ *nats.Conn, err error) {
+	var untrusted *tls.CertificateVerificationError
+	switch {
+	case err == nil || errors.Is(err, nats.ErrAuthorization): // the client closes at the second refusal
+	case errors.As(err, &untrusted):
+		c.fail(fmt.Errorf("NATS at %s: %w; name the authority that signed its certificate with --tls-ca", c.access, err))
+	default:
+		c.complaints.say("no connection to NATS at %s (%v); trying again", c.access, err)
+	}
+}
+
+func (c *Conn) rejection(err error) error {
+	if errors.Is(err, nats.ErrAuthorization) {
+		return fmt.Errorf("NATS at %s refused authorization: the token or credentials are wrong or missing; set MASWEEP_TOKEN, --token-file or --creds", c.access)
+	}
+	return fmt.Errorf("the connection to NATS at %s was closed: %w", c.access, errors.Join(nats.ErrConnectionClosed, err))
+}
+
+// checkServerVersion refuses servers older than the oldest that the tests run against.
+func checkServerVersion(version string) error {
+	const oldestMajor, oldestMinor = 2, 10
+	var major, minor int
+	if _, err := fmt.Sscanf(version, "%d.%d", &major, &minor); err == nil && (major < oldestMajor || major == oldestMajor && minor < oldestMinor) {
+		return fmt.Errorf("the NATS server is version %s, and masweep needs %d.%d or later", version, oldestMajor, oldestMinor)
+	}
+	return nil
+}
+
+// Done is closed when the connection has failed for good; Err then says why.
+func (c *Conn) Done() <-chan struct{} { return c.alive.Done() }
+
+// Err returns why the connection failed, or nil.
+func (c *Conn) Err() error { return context.Cause(c.alive) }
+
+// Close sends what is buffered, and closes the connection.
+func (c *Conn) Close() { c.nc.Close() }
+
+// post sends a message that may be lost: each of these is repeated, or made good by a later one.
+func post[T message](c *Conn, subject string, m T) {
+	if data, err := json.Marshal(m); err == nil {
+		_ = c.nc.Publish(subject, data)
+	}
+}
+
+type message interface{ check() error }
+
+// decode logs and drops a malformed message.
+func decode[T message](c *Conn, subject string, data []byte) (m T, ok bool) {
+	err := json.Unmarshal(data, &m)
+	if err == nil {
+		err = m.check()
+	}
+	if err != nil {
+		c.dropped(subject, len(data), err)
+	}
+	return m, err == nil
+}
+
+func (c *Conn) dropped(subject string, size int, err error) {
+	c.complaints.say("dropped a malformed message of %d bytes on %s: %.200v", size, subject, err)
+}
+
+// listen sends a subject's well-formed messages to out until ctx ends.
+func listen[T message](ctx context.Context, c *Conn, subject string, out chan<- T) error {
+	sub, err := c.nc.Subscribe(subject, func(msg *nats.Msg) {
+		if m, ok := decode[T](c, subject, msg.Data); ok {
+			send(ctx, out, m)
+		}
+	})
+	if err == nil {
+		context.AfterFunc(ctx, func() { _ = sub.Unsubscribe() })
+	}
+	return err
+}
+
+func send[T any](ctx context.Context, out chan<- T, m T) {
+	select {
+	case out <- m:
+	case <-ctx.Done():
+	}
+}
+
+// signal remembers that something happened, however many times.
+type signal chan struct{}
+
+func newSignal() signal { return make(signal, 1) }
+
+func (s signal) fire() {
+	select {
+	case s <- struct{}{}:
+	default:
+	}
+}
+
+func (s signal) clear() {
+	select {
+	case <-s:
+	default:
+	}
+}
+
+// complaints logs a recurring problem once a minute.
+type complaints struct {
+	log  *log.Logger
+	mu   sync.Mutex
+	said map[string]time.Time
+}
+
+func (c *complaints) say(format string, args ...any) {
+	text := fmt.Sprintf(format, args...)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if time.Since(c.said[text]) < time.Minute {
+		return
+	}
+	if c.said == nil || len(c.said) > 1000 {
+		c.said = map[string]time.Time{}
+	}
+	c.said[text] = time.Now()
+	c.log.Print(text)
+}
+
+func (c *complaints) forget() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.said = nil
+}

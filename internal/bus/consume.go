@@ -1,0 +1,44 @@
+package bus
+
+import (
+	"context"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// retryPause separates tries at something that JetStream refused.
+const retryPause = 250 * time.Millisecond
+
+// keepConsuming passes messages to handle until ctx ends. At any sign of trouble (a reconnection,
+// a missed heartbeat, a deleted stream, a refused publish) it starts over from open, and it tells
+// report how each try went.
+func (c *Conn) keepConsuming(ctx context.Context, open func(context.Context) (jetstream.Consumer, error), handle jetstream.MessageHandler, report func(error)) {
+	for ctx.Err() == nil {
+		c.reconnected.clear()
+		c.refused.clear()
+		trouble := newSignal()
+		var consuming jetstream.ConsumeContext
+		consumer, err := open(ctx)
+		if err == nil {
+			consuming, err = consumer.Consume(handle, jetstream.PullMaxMessages(64),
+				jetstream.PullExpiry(10*time.Second), jetstream.PullHeartbeat(time.Second),
+				jetstream.ConsumeErrHandler(func(jetstream.ConsumeContext, error) { trouble.fire() }))
+		}
+		report(err)
+		if err == nil {
+			select {
+			case <-ctx.Done():
+			case <-trouble:
+			case <-c.refused:
+			case <-c.reconnected:
+			}
+			consuming.Stop()
+		}
+		select {
+		case <-ctx.Done():
+		case <-c.reconnected:
+		case <-time.After(retryPause):
+		}
+	}
+}

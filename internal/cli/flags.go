@@ -1,0 +1,111 @@
+package cli
+
+import (
+	"errors"
+	"math"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/pflag"
+
+	"github.com/masweep/masweep/internal/bus"
+	"github.com/masweep/masweep/internal/worker"
+)
+
+// NATSFlags says how to reach a NATS server. No flag takes a secret, since any user of the machine
+// can read a process's arguments.
+type NATSFlags struct {
+	URL, Pool string
+
+	tokenFile, credentials, ca string
+}
+
+// Register adds the flags to a command.
+func (f *NATSFlags) Register(flags *pflag.FlagSet, urlHelp string) {
+	flags.StringVar(&f.URL, "nats", "", urlHelp+" (or MASWEEP_NATS)")
+	flags.StringVar(&f.tokenFile, "token-file", "", "read the token from `FILE` instead of MASWEEP_TOKEN")
+	flags.StringVar(&f.credentials, "creds", "", "authenticate with a NATS credentials `FILE`")
+	flags.StringVar(&f.ca, "tls-ca", "", "use TLS, and trust the certificate authorities in this PEM `FILE`")
+	flags.StringVar(&f.Pool, "pool", "", "workers serve only the coordinators with the same `NAME`")
+}
+
+// Access combines the flags with the environment.
+func (f *NATSFlags) Access() (bus.Access, error) {
+	a := bus.Access{URL: f.URL, Token: strings.TrimSpace(os.Getenv("MASWEEP_TOKEN")), Credentials: f.credentials, CA: f.ca}
+	if a.URL == "" {
+		a.URL = os.Getenv("MASWEEP_NATS")
+	}
+	if f.tokenFile != "" {
+		data, err := os.ReadFile(f.tokenFile)
+		if err != nil {
+			return a, Usagef("--token-file: %w", err)
+		}
+		if a.Token = strings.TrimSpace(string(data)); a.Token == "" {
+			return a, Usagef("--token-file: %s is empty", f.tokenFile)
+		}
+	}
+	for _, file := range []string{f.credentials, f.ca} {
+		if _, err := os.Stat(file); file != "" && err != nil {
+			return a, Usagef("%w", err)
+		}
+	}
+	return a, nil
+}
+
+// BudgetFlags sizes a worker.
+type BudgetFlags struct {
+	cores  int
+	memory size
+}
+
+// maxCores catches a slip of the finger.
+const maxCores = 4096
+
+// Register adds the flags to a command.
+func (f *BudgetFlags) Register(flags *pflag.FlagSet, cores int, coresHelp string) {
+	flags.IntVar(&f.cores, "cores", cores, coresHelp)
+	flags.Var(&f.memory, "memory", "memory for jobs, such as 8GiB or 500MB (default: all that the machine and cgroup allow)")
+}
+
+// Budget returns the worker's budget, and tunes the Go runtime to it.
+func (f *BudgetFlags) Budget() (budget bus.Room, err error) {
+	if f.cores < 0 || f.cores > maxCores {
+		return budget, Usagef("--cores must be from 0 to %d, not %d", maxCores, f.cores)
+	}
+	budget = bus.Room{Cores: f.cores, Memory: int64(f.memory)}
+	if budget.Memory == 0 {
+		if budget.Memory, err = worker.Memory(); err != nil {
+			return budget, err
+		}
+	}
+	if budget.Cores > 0 {
+		// Spare threads let heartbeats and commits go on while every core is solving.
+		runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), budget.Cores+2))
+		debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), max(budget.Memory, 512<<20)))
+	}
+	return budget, nil
+}
+
+// size is a flag value in bytes.
+type size int64
+
+func (*size) Type() string { return "SIZE" }
+
+func (s *size) String() string {
+	if *s == 0 {
+		return ""
+	}
+	return humanize.IBytes(uint64(*s))
+}
+
+func (s *size) Set(text string) error {
+	bytes, err := humanize.ParseBytes(text)
+	if err != nil || bytes < 1e6 || bytes > math.MaxInt64/2 || strings.Contains(text, ",") {
+		return errors.New("give a size of at least 1MB with its unit, such as 8GiB or 1.5GB")
+	}
+	*s = size(bytes)
+	return nil
+}

@@ -1,0 +1,117 @@
+package coordinator
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/masweep/masweep/store"
+	"github.com/masweep/masweep/sweep"
+)
+
+// ErrGone means that no coordinator took the command: there is none, or it is stopping.
+var ErrGone = errors.New("no coordinator is running on this database")
+
+// Commander is a coordinator in this process, or a [Client] of one in another.
+type Commander interface {
+	Submit(context.Context, Submission) (store.Plan, error)
+	Live(context.Context) (*Live, error)
+}
+
+// Submission is a sweep file and how to run it.
+type Submission struct {
+	File    string // for messages and the default name
+	Data    []byte
+	Options sweep.Options
+	Force   bool
+}
+
+// Live returns at once, whatever the coordinator is doing.
+func (c *Coordinator) Live(context.Context) (*Live, error) {
+	select {
+	case <-c.stopped:
+		return nil, ErrGone
+	default:
+		return c.scheduler.live.Load(), nil
+	}
+}
+
+// do runs a command on the scheduler's goroutine.
+func (c *Coordinator) do(ctx context.Context, command func(*scheduler) error) error {
+	result := make(chan error, 1)
+	select {
+	case c.scheduler.commands <- func() {
+		if c.scheduler.retired {
+			result <- ErrGone
+			return
+		}
+		result <- command(c.scheduler)
+	}:
+	case <-c.stopped:
+		return ErrGone
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	select {
+	case err := <-result:
+		return err
+	case <-c.stopped:
+		return ErrGone
+	}
+}
+
+// Submit stores a sweep and schedules it.
+func (c *Coordinator) Submit(ctx context.Context, sub Submission) (plan store.Plan, err error) {
+	parsed, err := sweep.Parse(sub.File, sub.Data, sub.Options)
+	if err != nil {
+		return plan, err
+	}
+	err = c.do(ctx, func(s *scheduler) (err error) {
+		before := s.live.Load()
+		busy := *before
+		busy.Storing = parsed.Name
+		s.live.Store(&busy)
+		if plan, err = s.db.Submit(ctx, parsed, sub.Force); err != nil {
+			s.live.Store(before)
+			return err
+		}
+		if s.Serve {
+			s.log.Printf("sweep %q submitted: %d jobs, %d already done", parsed.Name, plan.Jobs, plan.Done)
+		}
+		return s.schedule(context.WithoutCancel(ctx), parsed.Name)
+	})
+	return plan, err
+}
+
+// schedule starts on a sweep's queued jobs. In a run that no other worker can join, those too big
+// for the local one would wait for ever, so they fail.
+func (s *scheduler) schedule(ctx context.Context, name string) error {
+	summary, err := s.db.Sweep(ctx, name)
+	if err != nil {
+		return err
+	}
+	if s.private() && !s.Serve {
+		err = s.db.Refuse(ctx, summary.ID, s.Local.Cores, s.Local.Memory, func(need store.Need) string {
+			if need.Memory > s.Local.Memory {
+				return fmt.Sprintf("it needs %s of memory, and the only worker has %s", humanize.IBytes(uint64(need.Memory)), humanize.IBytes(uint64(s.Local.Memory)))
+			}
+			return fmt.Sprintf("it needs %d cores for its threads, and the only worker has %d", need.Cores, s.Local.Cores)
+		})
+	}
+	s.queue.activate(summary)
+	return errors.Join(err, s.publish(ctx))
+}
+
+// Retire makes the coordinator refuse further commands if it has nothing left to schedule, and
+// reports whether it did.
+func (c *Coordinator) Retire(ctx context.Context) (retired bool, err error) {
+	err = c.do(ctx, func(s *scheduler) error {
+		err := s.publish(ctx)
+		s.retired = len(s.queue.sweeps) == 0
+		retired = s.retired
+		return err
+	})
+	return retired, err
+}

@@ -1,0 +1,110 @@
+// Package table prints rows of numbers and text in each of the formats that the commands offer.
+package table
+
+import (
+	"encoding/hex"
+	"fmt"
+	"math"
+	"strconv"
+	"time"
+)
+
+type kind uint8
+
+const (
+	null kind = iota
+	integer
+	float
+	text
+)
+
+// Cell is a number, a text or, as its zero value, nothing. Cells are comparable.
+type Cell struct {
+	kind  kind
+	int   int64
+	float float64
+	text  string // of a float: how to show it to people, if not in the usual way
+}
+
+// Int returns a cell with an integer.
+func Int[T int | int64](i T) Cell { return Cell{kind: integer, int: int64(i)} }
+
+// Text returns a cell with a text.
+func Text(s string) Cell { return Cell{kind: text, text: s} }
+
+// Float returns a cell with a number, or an empty one if the number is not finite.
+func Float(x float64) Cell {
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		return Cell{}
+	}
+	return Cell{kind: float, float: x}
+}
+
+// Rounded is like Float, but formats meant for people show the number by the fmt verb.
+func Rounded(x float64, verb string) Cell {
+	c := Float(x)
+	if c.kind == float {
+		c.text = fmt.Sprintf(verb, x)
+	}
+	return c
+}
+
+// Scan implements sql.Scanner. A blob becomes its hexadecimal text.
+func (c *Cell) Scan(value any) error {
+	switch v := value.(type) {
+	case nil:
+		*c = Cell{}
+	case int64:
+		*c = Int(v)
+	case float64:
+		*c = Float(v)
+	case string:
+		*c = Text(v)
+	case []byte:
+		*c = Text(hex.EncodeToString(v))
+	case time.Time:
+		*c = Text(v.Format(time.RFC3339Nano))
+	default:
+		return fmt.Errorf("a table cannot hold a %T", value)
+	}
+	return nil
+}
+
+// IsNull reports whether the cell is empty.
+func (c Cell) IsNull() bool { return c.kind == null }
+
+// IsNumber reports whether the cell holds a number.
+func (c Cell) IsNumber() bool { return c.kind == integer || c.kind == float }
+
+// Number returns the cell's number, or NaN.
+func (c Cell) Number() float64 {
+	switch c.kind {
+	case integer:
+		return float64(c.int)
+	case float:
+		return c.float
+	}
+	return math.NaN()
+}
+
+// Exact returns the cell in full: a number reads back as the same float64.
+func (c Cell) Exact() string {
+	switch c.kind {
+	case integer:
+		return strconv.FormatInt(c.int, 10)
+	case float:
+		return strconv.FormatFloat(c.float, 'g', -1, 64)
+	}
+	return c.text
+}
+
+// String returns the cell for people to read, with up to 7 significant digits.
+func (c Cell) String() string {
+	switch {
+	case c.kind != float:
+		return c.Exact()
+	case c.text != "":
+		return c.text
+	}
+	return strconv.FormatFloat(c.float, 'g', 7, 64)
+}

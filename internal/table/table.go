@@ -1,0 +1,107 @@
+package table
+
+import (
+	"bufio"
+	"database/sql"
+	"fmt"
+	"io"
+	"iter"
+	"slices"
+	"strings"
+)
+
+// Format names a way to print a table. It is a flag value.
+type Format string
+
+// The formats.
+const (
+	Plain    Format = "table"
+	CSV      Format = "csv"
+	JSON     Format = "json"
+	Markdown Format = "markdown"
+)
+
+// Formats lists the formats.
+var Formats = []string{string(Plain), string(CSV), string(JSON), string(Markdown)}
+
+func (f *Format) String() string { return string(*f) }
+
+// Type names the flag's value in help.
+func (*Format) Type() string { return "FORMAT" }
+
+// Set parses the flag.
+func (f *Format) Set(name string) error {
+	if name = strings.ToLower(name); !slices.Contains(Formats, name) {
+		return fmt.Errorf("choose one of %s", strings.Join(Formats, ", "))
+	}
+	*f = Format(name)
+	return nil
+}
+
+// Table is named columns and rows of cells.
+type Table struct {
+	Columns []string
+	Rows    [][]Cell
+}
+
+// Add appends a row.
+func (t *Table) Add(cells ...Cell) { t.Rows = append(t.Rows, cells) }
+
+// Write prints the table.
+func (t Table) Write(w io.Writer, f Format) error {
+	return write(w, f, t.Columns, slices.Values(t.Rows))
+}
+
+func write(w io.Writer, f Format, columns []string, rows iter.Seq[[]Cell]) error {
+	out := bufio.NewWriter(w) // it keeps the first error for Flush
+	switch f {
+	case CSV:
+		writeCSV(out, columns, rows)
+	case JSON:
+		writeJSON(out, columns, rows)
+	case Markdown:
+		writeMarkdown(out, Table{columns, slices.Collect(rows)})
+	default:
+		writePlain(out, Table{columns, slices.Collect(rows)})
+	}
+	return out.Flush()
+}
+
+// scan yields a query's rows. When it ends, *err says why.
+func scan(rows *sql.Rows, width int, err *error) iter.Seq[[]Cell] {
+	return func(yield func([]Cell) bool) {
+		targets := make([]any, width)
+		for rows.Next() {
+			row := make([]Cell, width)
+			for i := range row {
+				targets[i] = &row[i]
+			}
+			if *err = rows.Scan(targets...); *err != nil || !yield(row) {
+				return
+			}
+		}
+		*err = rows.Err()
+	}
+}
+
+// Stream prints a query's rows and closes them. CSV and JSON take constant memory.
+func Stream(w io.Writer, f Format, rows *sql.Rows) error {
+	defer rows.Close()
+	columns, err := rows.Columns()
+	if err != nil {
+		return err
+	}
+	if writeErr := write(w, f, columns, scan(rows, len(columns), &err)); writeErr != nil {
+		return writeErr
+	}
+	return err
+}
+
+// Read collects a query's rows and closes them.
+func Read(rows *sql.Rows) (t Table, err error) {
+	defer rows.Close()
+	if t.Columns, err = rows.Columns(); err == nil {
+		t.Rows = slices.Collect(scan(rows, len(t.Columns), &err))
+	}
+	return t, err
+}

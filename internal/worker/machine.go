@@ -1,0 +1,50 @@
+package worker
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"regexp"
+	"runtime"
+	"strings"
+
+	"github.com/KimMachineGun/automemlimit/memlimit"
+
+	"github.com/masweep/masweep/internal/bus"
+	"github.com/masweep/masweep/internal/version"
+)
+
+// localSuffix ends the name of a worker inside a coordinator.
+const localSuffix = "-local"
+
+// IsLocal reports whether the named worker ran inside a coordinator, and so ended with it.
+func IsLocal(name string) bool { return strings.HasSuffix(name, localSuffix) }
+
+var notInName = regexp.MustCompile(`[^A-Za-z0-9_-]`)
+
+// identify names this run of a worker. Process ids repeat, in containers always, hence the random part.
+func identify(local bool) bus.Identity {
+	host, _ := os.Hostname() // a nameless host still gets a distinct worker name
+	short, _, _ := strings.Cut(host, ".")
+	name := fmt.Sprintf("%.40s-%d-%06x", notInName.ReplaceAllString(short, "_"), os.Getpid(), rand.N(1<<24))
+	if local {
+		name += localSuffix
+	}
+	cpu := cpuModel()
+	if cpu == "" {
+		cpu = runtime.GOOS + "/" + runtime.GOARCH
+	}
+	return bus.Identity{Name: name, Host: host, CPU: cpu, Version: version.String()}
+}
+
+// Memory returns the bytes that this process may use: the machine's, or its cgroup's if that is less.
+func Memory() (int64, error) {
+	total, err := memlimit.FromSystem()
+	if err != nil {
+		return 0, fmt.Errorf("find the size of memory (give it with --memory): %w", err)
+	}
+	if limit, err := memlimit.FromCgroup(); err == nil {
+		total = min(total, limit)
+	}
+	return int64(total), nil
+}

@@ -1,0 +1,193 @@
+// Package worker solves the jobs that a coordinator assigns, within a budget of cores and memory.
+package worker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log"
+	"time"
+
+	"github.com/masweep/masweep/internal/bus"
+)
+
+// Options configures a worker.
+type Options struct {
+	Access      bus.Access
+	Budget      bus.Room
+	Pool        string        // it serves only coordinators of this pool
+	IdleTimeout time.Duration // it stops after so long without a job; zero is never
+	Log         *log.Logger
+
+	// Database makes this a coordinator's local worker, which serves that database alone.
+	Database string
+}
+
+const (
+	// wanderlust is how long a worker idles before it serves another coordinator that has work.
+	wanderlust = 2 * time.Second
+
+	// strangerPatience is how long a worker that has met only incompatible coordinators waits for
+	// a compatible one.
+	strangerPatience = 2500 * time.Millisecond
+
+	// farewell bounds the wait for solves to stop and results to be confirmed, when stopping.
+	farewell = time.Second
+
+	tick = 50 * time.Millisecond
+)
+
+// worker is owned by the goroutine of Run.
+type worker struct {
+	Options
+	identity bus.Identity
+	conn     *bus.Conn
+	bench    *bench
+
+	// The coordinator being served; link is nil while there is none.
+	link   *bus.Link
+	outbox *outbox
+	beacon bus.Beacon
+
+	lastBeat, lastBusy time.Time
+	stranger           error // describes the last incompatible coordinator
+	strangerSince      time.Time
+}
+
+// Run serves coordinators until ctx ends or the idle timeout passes, and then hands back what it
+// holds. It fails if NATS turns it away, or if it finds only incompatible coordinators.
+func Run(ctx context.Context, o Options) error {
+	w := &worker{Options: o, identity: identify(o.Database != ""), bench: newBench(o.Budget), lastBusy: time.Now()}
+	var err error
+	if w.conn, err = bus.Connect(o.Access, w.identity.Name, o.Log); err != nil {
+		return err
+	}
+	defer w.conn.Close()
+	defer w.leave()
+	beacons, err := w.conn.Beacons(ctx)
+	if err != nil {
+		return errors.Join(w.conn.Err(), err)
+	}
+	ticker := time.NewTicker(tick)
+	defer ticker.Stop()
+	for err == nil {
+		var orders <-chan []bus.Order
+		var controls <-chan bus.Control
+		if w.link != nil {
+			orders, controls = w.link.Orders, w.link.Controls
+		}
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-w.conn.Done():
+			return w.conn.Err()
+		case b := <-beacons:
+			err = w.meet(b)
+		case batch := <-orders:
+			w.bench.add(batch)
+		case c := <-controls:
+			w.obey(c)
+		case t := <-w.bench.finished:
+			w.finish(t)
+		case <-ticker.C:
+			if w.IdleTimeout > 0 && w.bench.idle() && time.Since(w.lastBusy) > w.IdleTimeout {
+				w.Log.Printf("idle for %v; stopping", w.IdleTimeout)
+				return nil
+			}
+			err = w.tick()
+		}
+	}
+	return err
+}
+
+func (w *worker) tick() error {
+	if w.stranger != nil && time.Since(w.strangerSince) > strangerPatience {
+		return w.stranger
+	}
+	if w.link != nil {
+		w.outbox.add(w.bench.overdue()...)
+		if time.Since(w.lastBeat) >= w.beacon.Beat {
+			w.beat(false)
+		}
+	}
+	return nil
+}
+
+// meet decides what a beacon means for this worker.
+func (w *worker) meet(b bus.Beacon) error {
+	ours := w.link != nil && b.Space == w.beacon.Space
+	switch {
+	case b.Pool != w.Pool || w.Database != "" && b.Space != w.Database:
+		return nil
+	case b.Dialect != bus.Dialect():
+		if w.stranger == nil && (ours || w.link == nil) {
+			w.leave()
+			w.strangerSince = time.Now()
+			w.stranger = fmt.Errorf("incompatible version: this worker (%s) speaks %s, but the coordinator (%.80q) speaks %.80q; build both from the same release",
+				w.identity.Version, bus.Dialect(), b.Version, b.Dialect)
+		}
+		return nil
+	case ours:
+		restarted := b.Epoch != w.beacon.Epoch
+		w.beacon = b
+		w.outbox.heard(restarted)
+		if restarted {
+			w.link.Reopen()
+			w.beat(false)
+		}
+		return nil
+	case w.link != nil && (!b.Waiting || !w.bench.idle() || time.Since(w.lastBusy) < wanderlust || time.Since(w.outbox.opened) < wanderlust):
+		return nil
+	}
+	w.leave()
+	link, err := w.conn.Join(b, w.identity)
+	if err != nil {
+		return err
+	}
+	w.link, w.outbox, w.beacon, w.stranger = link, openOutbox(link), b, nil
+	w.Log.Printf("worker %s serves coordinator %s", w.identity.Name, b.Space)
+	w.beat(false)
+	return nil
+}
+
+func (w *worker) obey(c bus.Control) {
+	w.bench.revoke(c.Revoke)
+	w.outbox.confirm(c.Receipt)
+}
+
+func (w *worker) finish(t *task) {
+	w.lastBusy = time.Now()
+	if w.bench.release(t) {
+		w.outbox.add(t.outcome)
+	}
+}
+
+func (w *worker) beat(leaving bool) {
+	w.lastBeat = time.Now()
+	w.link.Beat(bus.Heartbeat{Budget: w.Budget, Holds: append(w.bench.holdings(), w.outbox.holdings()...), Leaving: leaving})
+}
+
+// leave stops every solve, gives the results so far a moment to be confirmed, and says goodbye.
+func (w *worker) leave() {
+	if w.link == nil {
+		return
+	}
+	w.link.Drain()
+	w.outbox.add(w.bench.abandon()...)
+	deadline := time.After(farewell)
+	for waiting := true; waiting && (!w.bench.idle() || !w.outbox.empty()); {
+		select {
+		case t := <-w.bench.finished:
+			w.finish(t)
+		case c := <-w.link.Controls:
+			w.obey(c)
+		case <-deadline:
+			waiting = false
+		}
+	}
+	w.bench.disown()
+	w.beat(true)
+	w.outbox.close()
+	w.link.Close()
+	w.link = nil
+}
