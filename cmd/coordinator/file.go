@@ -1,0 +1,48 @@
+package main
+
+import (
+	"context"
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/masweep/masweep/internal/cli"
+	"github.com/masweep/masweep/internal/coordinator"
+	"github.com/masweep/masweep/sweep"
+)
+
+// fileFlags belongs to the commands that read a sweep file.
+type fileFlags struct{ sweep.Options }
+
+func (f *fileFlags) register(cmd *cobra.Command) {
+	cmd.Args = func(_ *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return errors.New("name one sweep file")
+		}
+		return nil
+	}
+	cmd.ValidArgsFunction = cobra.FixedCompletions([]string{"yaml", "yml", "json"}, cobra.ShellCompDirectiveFilterFileExt)
+	cmd.Flags().StringArrayVar(&f.Set, "set", nil, "override the file with `KEY=VALUE`, as in n=[50,100]; may be repeated")
+	cmd.Flags().IntVar(&f.MaxJobs, "max-jobs", sweep.DefaultMaxJobs, "refuse a sweep of more than `N` jobs")
+}
+
+// load reads and checks a sweep file in full, so that a bad one is refused before anything is written.
+func (f *fileFlags) load(ctx context.Context, path string) (*sweep.Sweep, coordinator.Submission, error) {
+	sub := coordinator.Submission{File: path, Options: f.Options}
+	if f.MaxJobs < 1 {
+		return nil, sub, cli.Usagef("--max-jobs must be at least 1")
+	}
+	var err error
+	if sub.Data, err = sweep.ReadFile(path); err != nil {
+		return nil, sub, cli.Usagef("%w", err)
+	}
+	s, err := sweep.Parse(path, sub.Data, f.Options)
+	if err != nil {
+		return nil, sub, err
+	}
+	hasJob := errors.New("has a job")
+	if _, err := s.Expand(ctx, func(sweep.Job) error { return hasJob }); !errors.Is(err, hasJob) {
+		return nil, sub, err
+	}
+	return s, sub, nil
+}

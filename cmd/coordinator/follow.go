@@ -1,0 +1,78 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log"
+	"time"
+
+	"github.com/masweep/masweep/internal/coordinator"
+	"github.com/masweep/masweep/store"
+)
+
+const (
+	pollDatabase    = 10 * time.Millisecond
+	pollCoordinator = 250 * time.Millisecond
+)
+
+var errCoordinatorStopped = errors.New("the coordinator stopped before the sweep finished; the results so far are stored, and the same command resumes")
+
+// follow shows a sweep's progress until it finishes. If patient, it outlasts the coordinator and
+// waits for the next.
+func follow(ctx context.Context, db *store.DB, c coordinator.Commander, sweep string, logger *log.Logger, patient bool) error {
+	progress := newProgress(logger)
+	defer progress.close()
+	var live *coordinator.Live
+	var asked time.Time
+	for wait := pollDatabase; ; wait = min(wait+time.Millisecond, 100*time.Millisecond) {
+		if time.Since(asked) > pollCoordinator {
+			live, asked = askLive(ctx, c, live), time.Now()
+		}
+		summary, err := db.Sweep(ctx, sweep)
+		switch {
+		case ctx.Err() != nil:
+			return ctx.Err()
+		case err != nil || summary.Left() == 0:
+			return err
+		case live == nil && !patient:
+			return errCoordinatorStopped
+		}
+		progress.show(summary, live, func() []string { return whyWaiting(ctx, db, summary, live) })
+		if err := pause(ctx, wait); err != nil {
+			return err
+		}
+	}
+}
+
+// askLive returns nil if there is no coordinator, and fallback or an empty view if it is slow to answer.
+func askLive(ctx context.Context, c coordinator.Commander, fallback *coordinator.Live) *coordinator.Live {
+	ctx, cancel := context.WithTimeout(ctx, 500*time.Millisecond)
+	defer cancel()
+	live, err := c.Live(ctx)
+	switch {
+	case err == nil || errors.Is(err, coordinator.ErrGone):
+		return live
+	case fallback != nil:
+		return fallback
+	}
+	return &coordinator.Live{Silent: true}
+}
+
+func (a *app) followRemote(ctx context.Context, sweep string, logger *log.Logger, patient bool) error {
+	err := a.withSweep(ctx, []string{sweep}, func(db *store.DB, _ store.Summary) error {
+		return follow(ctx, db, a.client(), sweep, logger, patient)
+	})
+	if errors.Is(err, context.Canceled) {
+		logger.Printf("the sweep goes on without this command; to stop it: %s", a.suggest("cancel", sweep))
+	}
+	return err
+}
+
+func whyWaiting(ctx context.Context, db *store.DB, s store.Summary, live *coordinator.Live) []string {
+	reasons, err := live.WhyWaiting(ctx, db, s)
+	if err != nil && ctx.Err() == nil {
+		return []string{fmt.Sprintf("cannot tell why jobs wait: %v", err)}
+	}
+	return reasons
+}

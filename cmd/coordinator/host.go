@@ -1,0 +1,171 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"log"
+	"net"
+	"os"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/masweep/masweep/internal/cli"
+	"github.com/masweep/masweep/internal/coordinator"
+	"github.com/masweep/masweep/store"
+)
+
+// hostFlags belongs to the commands that can be the coordinator themselves.
+type hostFlags struct {
+	set                     *pflag.FlagSet
+	nats                    cli.NATSFlags
+	budget                  cli.BudgetFlags
+	listen, tlsCert, tlsKey string
+	lease                   time.Duration
+}
+
+func (f *hostFlags) register(cmd *cobra.Command, cores int) {
+	f.set = pflag.NewFlagSet("", pflag.ContinueOnError)
+	f.budget.Register(f.set, cores, "give the local worker `K` cores; 0 means no local worker")
+	f.nats.Register(f.set, "use the external NATS server or cluster at `URL`")
+	f.set.StringVar(&f.listen, "listen", "", "open the embedded NATS to workers at `HOST:PORT`, behind a token")
+	f.set.StringVar(&f.tlsCert, "tls-cert", "", "serve --listen over TLS with the certificate in this PEM `FILE`")
+	f.set.StringVar(&f.tlsKey, "tls-key", "", "the PEM `FILE` with the certificate's private key")
+	f.set.DurationVar(&f.lease, "lease", coordinator.DefaultLease, "how long a silent worker keeps its jobs")
+	cmd.Flags().AddFlagSet(f.set)
+}
+
+// minLease leaves room for a heartbeat to be late.
+const minLease = 500 * time.Millisecond
+
+func (f *hostFlags) options(database string) (o coordinator.Options, err error) {
+	o = coordinator.Options{
+		Database: database, Listen: f.listen, TLSCert: f.tlsCert, TLSKey: f.tlsKey, Lease: f.lease, Pool: f.nats.Pool,
+		Log: log.New(os.Stderr, "", 0),
+	}
+	if o.NATS, err = f.nats.Access(); err != nil {
+		return o, err
+	}
+	if o.Local, err = f.budget.Budget(); err != nil {
+		return o, err
+	}
+	if f.listen != "" {
+		o.NATS.URL = "" // the flag outranks MASWEEP_NATS, which workers on this machine may need
+	}
+	switch {
+	case f.listen != "" && f.nats.URL != "":
+		return o, cli.Usagef("choose --listen (the embedded NATS) or --nats (an external one), not both")
+	case (f.tlsCert == "") != (f.tlsKey == "") || f.tlsCert != "" && f.listen == "":
+		return o, cli.Usagef("--tls-cert and --tls-key go together, with --listen")
+	case f.lease < minLease:
+		return o, cli.Usagef("--lease must be at least %v", minLease)
+	}
+	return o, checkAddress("--listen", f.listen)
+}
+
+func checkAddress(flag, address string) error {
+	_, port, err := net.SplitHostPort(address)
+	if err == nil {
+		_, err = strconv.ParseUint(port, 10, 16)
+	}
+	if address != "" && err != nil {
+		return cli.Usagef("%s takes HOST:PORT, such as 127.0.0.1:4222, not %q", flag, address)
+	}
+	return nil
+}
+
+// handOver is how long to keep trying while a coordinator holds the database but does not answer,
+// as it does when starting and stopping.
+const handOver = 10 * time.Second
+
+// eitherWay does something here or, if another coordinator holds the database, there.
+func eitherWay(ctx context.Context, here, there func() error) error {
+	for deadline := time.Now().Add(handOver); ; {
+		err := here()
+		if !errors.Is(err, store.ErrLocked) {
+			return err
+		}
+		if err := there(); !errors.Is(err, coordinator.ErrGone) {
+			return err
+		}
+		if time.Now().After(deadline) {
+			return errors.New("another coordinator holds the database, and cannot be reached from here; give the command on its machine")
+		}
+		if err := pause(ctx, 50*time.Millisecond); err != nil {
+			return err
+		}
+	}
+}
+
+func pause(ctx context.Context, d time.Duration) error {
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(d):
+		return nil
+	}
+}
+
+// queueFunc queues jobs through a coordinator, and names their sweep.
+type queueFunc func(coordinator.Commander) (sweep string, err error)
+
+// runToEnd queues jobs, follows their sweep until it finishes, and prints its summary.
+func (a *app) runToEnd(ctx context.Context, flags *hostFlags, queue queueFunc) error {
+	o, err := flags.options(a.database)
+	if err != nil {
+		return err
+	}
+	if o.Local.Cores == 0 && o.Listen == "" && o.NATS.URL == "" {
+		if _, err := a.client().Live(ctx); err != nil {
+			return cli.Usagef("with --cores 0 nothing would solve the jobs; add --listen HOST:PORT or --nats URL for workers to join")
+		}
+	}
+	var sweep string
+	err = eitherWay(ctx, func() (err error) {
+		sweep, err = a.host(ctx, o, queue)
+		return err
+	}, func() (err error) {
+		if sweep, err = queue(a.client()); err != nil {
+			return err
+		}
+		o.Log.Print("handed to the coordinator that holds the database")
+		flags.set.VisitAll(func(f *pflag.Flag) {
+			if f.Changed {
+				o.Log.Printf("--%s has no effect on that coordinator", f.Name)
+			}
+		})
+		return a.followRemote(ctx, sweep, o.Log, false)
+	})
+	if err != nil {
+		return err
+	}
+	return a.summarise(ctx, sweep)
+}
+
+// host is the coordinator for as long as its own sweep, and any that others hand to it, take.
+func (a *app) host(ctx context.Context, o coordinator.Options, queue queueFunc) (sweep string, err error) {
+	c, err := coordinator.Start(o)
+	if err != nil {
+		return "", err
+	}
+	if sweep, err = queue(c); err == nil {
+		err = follow(ctx, c.DB(), c, sweep, o.Log, false)
+	}
+	for retired, told := false, false; err == nil && !retired; {
+		if retired, err = c.Retire(ctx); err == nil && !retired {
+			if !told {
+				o.Log.Printf("%s has finished; staying for the other sweeps that were submitted", sweep)
+			}
+			told, err = true, pause(ctx, 200*time.Millisecond)
+		}
+	}
+	if fault := c.Close(); fault != nil {
+		return sweep, fault
+	}
+	if errors.Is(err, context.Canceled) {
+		o.Log.Print("interrupted; the results so far are stored, and 'coordinator run' on the sweep's file resumes")
+	}
+	return sweep, err
+}

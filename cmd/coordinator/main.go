@@ -1,0 +1,93 @@
+// Coordinator runs parameter studies of the Monge-Ampère equation and answers questions about them.
+package main
+
+import (
+	"cmp"
+	"context"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/masweep/masweep/internal/cli"
+	"github.com/masweep/masweep/internal/coordinator"
+	"github.com/masweep/masweep/internal/shell"
+	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/store"
+)
+
+func main() { os.Exit(cli.Main(rootCommand(), coordinator.IsInput)) }
+
+// app holds the flags that every command shares.
+type app struct {
+	database string
+	format   table.Format
+}
+
+func defaultDatabase() string { return cmp.Or(os.Getenv("MASWEEP_DB"), "masweep.db") }
+
+func rootCommand() *cobra.Command {
+	a := &app{format: table.Plain}
+	root := &cobra.Command{
+		Use:   "coordinator",
+		Short: "Run parameter studies of the Monge-Ampère equation",
+		Long: `Run parameter studies of the Monge-Ampère equation.
+
+Exit status: 0 every job is done, converged or not; 1 a job failed or was cancelled, or a fault;
+2 bad usage or input; 130 interrupted.`,
+		Example: `  coordinator run study.yaml
+  coordinator query "select n, error_max, seconds from results"`,
+	}
+	root.PersistentFlags().StringVar(&a.database, "db", defaultDatabase(), "the SQLite `FILE` (or MASWEEP_DB)")
+	cobra.EnableCommandSorting = false
+	root.AddCommand(a.planCommand(), a.runCommand(), a.statusCommand(), a.queryCommand())
+	return root
+}
+
+// printsTable gives a command the --format flag.
+func (a *app) printsTable(cmd *cobra.Command) *cobra.Command {
+	cmd.Flags().Var(&a.format, "format", "print as "+strings.Join(table.Formats, ", "))
+	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(table.Formats, cobra.ShellCompDirectiveNoFileComp))
+	return cmd
+}
+
+// notes is where to print the sentences around a table: with it for people, apart from it for programs.
+func (a *app) notes() *os.File {
+	if a.format == table.Plain {
+		return os.Stdout
+	}
+	return os.Stderr
+}
+
+// suggest spells a command on a sweep of this database.
+func (a *app) suggest(command, sweep string, flags ...string) string {
+	words := []string{"coordinator", command}
+	if a.database != defaultDatabase() {
+		flags = append(flags, "--db", a.database)
+	}
+	if strings.HasPrefix(sweep, "-") {
+		flags = append(flags, "--", sweep)
+	} else if sweep != "" {
+		flags = append([]string{sweep}, flags...)
+	}
+	for _, word := range flags {
+		words = append(words, shell.Quote(word))
+	}
+	return strings.Join(words, " ")
+}
+
+func (a *app) client() coordinator.Client { return coordinator.Client(a.database) }
+
+// withSweep opens the database for reading, and finds the sweep that args name or the latest.
+func (a *app) withSweep(ctx context.Context, args []string, use func(*store.DB, store.Summary) error) error {
+	db, err := store.Open(a.database)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	summary, err := db.Sweep(ctx, strings.Join(args, ""))
+	if err != nil {
+		return err
+	}
+	return use(db, summary)
+}

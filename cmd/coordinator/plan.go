@@ -1,0 +1,83 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
+	"github.com/spf13/cobra"
+
+	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/internal/worker"
+	"github.com/masweep/masweep/store"
+)
+
+func (a *app) planCommand() *cobra.Command {
+	var file fileFlags
+	cmd := &cobra.Command{
+		Use:   "plan FILE",
+		Short: "Check a sweep file and count its jobs, without writing anything",
+		Example: `  coordinator plan study.yaml
+  coordinator plan study.yaml --set n=[1000,2000] --format json`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			s, _, err := file.load(cmd.Context(), args[0])
+			if err != nil {
+				return err
+			}
+			db, err := store.Open(a.database)
+			if err == nil {
+				defer db.Close()
+			} else if !errors.Is(err, fs.ErrNotExist) {
+				return err
+			}
+			plan, err := db.Plan(cmd.Context(), s)
+			if err != nil {
+				return err
+			}
+			if have, err := worker.Memory(); err == nil && plan.Memory > have {
+				defer fmt.Fprintf(os.Stderr, "The largest job does not fit this machine's %s.\n", humanize.IBytes(uint64(have)))
+			}
+			if a.format != table.Plain {
+				return planTable(s.Name, plan).Write(os.Stdout, a.format)
+			}
+			_, err = fmt.Printf("%s\nThe largest job needs %s of memory.\n", describePlan(s.Name, plan), humanize.IBytes(uint64(plan.Memory)))
+			return err
+		},
+	}
+	file.register(cmd)
+	return a.printsTable(cmd)
+}
+
+func planTable(name string, p store.Plan) table.Table {
+	t := table.Table{Columns: []string{"sweep", "jobs", "new", "done", "dropped", "excluded", "impossible", "duplicates", "memory_bytes"}}
+	t.Add(table.Text(name), table.Int(p.Jobs), table.Int(p.Jobs-p.Done), table.Int(p.Done), table.Int(p.Excluded+p.Impossible+p.Duplicates),
+		table.Int(p.Excluded), table.Int(p.Impossible), table.Int(p.Duplicates), table.Int(p.Memory))
+	return t
+}
+
+func describePlan(name string, p store.Plan) string {
+	text := fmt.Sprintf("%s: %s, %d new, %d already done", name, count(p.Jobs, "job"), p.Jobs-p.Done, p.Done)
+	var dropped []string
+	if p.Excluded > 0 {
+		dropped = append(dropped, fmt.Sprintf("%d excluded", p.Excluded))
+	}
+	if p.Impossible > 0 {
+		dropped = append(dropped, count(p.Impossible, "impossible pair")+" of method and linear")
+	}
+	if p.Duplicates > 0 {
+		dropped = append(dropped, count(p.Duplicates, "duplicate"))
+	}
+	if dropped != nil {
+		text += "; dropped " + strings.Join(dropped, ", ")
+	}
+	if p.Withdrawn > 0 {
+		text += "; withdrew " + count(p.Withdrawn, "unfinished job") + " no longer in the file"
+	}
+	return text
+}
+
+func count(n int, noun string) string { return english.Plural(n, noun, "") }

@@ -1,0 +1,90 @@
+package main
+
+import (
+	"fmt"
+	"log"
+	"os"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/vbauerster/mpb/v8"
+	"github.com/vbauerster/mpb/v8/decor"
+	"golang.org/x/term"
+
+	"github.com/masweep/masweep/internal/coordinator"
+	"github.com/masweep/masweep/store"
+)
+
+// progress draws a bar on a terminal, and prints ever rarer plain lines anywhere else.
+type progress struct {
+	log      *log.Logger
+	began    time.Time
+	terminal bool
+
+	bars    *mpb.Progress
+	bar     *mpb.Bar
+	caption atomic.Pointer[string]
+
+	printed   time.Time
+	explained time.Time
+	reasons   string
+}
+
+func newProgress(logger *log.Logger) *progress {
+	now := time.Now()
+	return &progress{
+		log: logger, began: now, printed: now, explained: now,
+		terminal: term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("TERM") != "dumb",
+	}
+}
+
+func (p *progress) show(s store.Summary, live *coordinator.Live, whyWaiting func() []string) {
+	caption := fmt.Sprintf("%d/%d done, %d running", s.Done, s.Jobs(), s.Running)
+	if s.Failed > 0 {
+		caption += fmt.Sprintf(", %d failed", s.Failed)
+	}
+	if state, _ := live.Sweep(s.ID); state.ETA > 0 {
+		caption += ", ETA " + roughly(state.ETA)
+	}
+	if p.terminal {
+		p.draw(s, caption)
+	} else if time.Since(p.printed) >= min(max(time.Second, time.Since(p.began)/4), time.Minute) {
+		p.printed = time.Now()
+		p.log.Print(caption)
+	}
+	if s.Running == 0 && time.Since(p.explained) > 2*time.Second {
+		reasons := strings.Join(whyWaiting(), "\n")
+		if reasons != p.reasons && reasons != "" {
+			p.log.Print(reasons)
+		}
+		p.reasons, p.explained = reasons, time.Now()
+	}
+}
+
+func (p *progress) draw(s store.Summary, caption string) {
+	p.caption.Store(&caption)
+	if p.bar == nil {
+		p.bars = mpb.New(mpb.WithOutput(os.Stderr), mpb.WithWidth(30))
+		p.bar = p.bars.AddBar(0, mpb.AppendDecorators(decor.Any(func(decor.Statistics) string { return *p.caption.Load() })))
+		p.log.SetOutput(p.bars) // lines go above the bar
+	}
+	p.bar.SetTotal(int64(s.Jobs()), false)
+	p.bar.SetCurrent(int64(s.Jobs() - s.Left()))
+}
+
+func (p *progress) close() {
+	if p.bar != nil {
+		p.log.SetOutput(os.Stderr)
+		p.bar.Abort(true)
+		p.bars.Wait()
+	}
+}
+
+// roughly rounds an estimate up to what it can claim.
+func roughly(d time.Duration) string {
+	if d > time.Hour {
+		return strings.TrimSuffix(d.Round(time.Minute).String(), "0s")
+	}
+	return (d + time.Second - 1).Truncate(time.Second).String()
+}

@@ -1,0 +1,48 @@
+package main
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/masweep/masweep/internal/cli"
+	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/store"
+)
+
+func (a *app) queryCommand() *cobra.Command {
+	return a.printsTable(&cobra.Command{
+		Use:   "query SQL",
+		Short: "Run a read-only SQL query",
+		Long: `Run a read-only SQL query, also during a run.
+
+The views are results, history, attempts, convergence and sweeps. CSV and JSON give numbers in full.`,
+		Example: `  coordinator query "select n, eta, iterations, error_max from results"
+  coordinator query "select * from sweeps" --format csv`,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) != 1 {
+				return errors.New("give the SQL as one argument, in quotes")
+			}
+			return nil
+		},
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			db, err := store.Open(a.database)
+			if err != nil {
+				return err
+			}
+			defer db.Close()
+			rows, err := db.Query(cmd.Context(), args[0])
+			if err != nil {
+				return err
+			}
+			err = table.Stream(os.Stdout, a.format, rows)
+			if err != nil && cmd.Context().Err() == nil && !errors.As(err, new(*fs.PathError)) {
+				return cli.Usagef("SQL: %w", err)
+			}
+			return err
+		},
+	})
+}

@@ -1,0 +1,68 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/store"
+)
+
+func (a *app) statusCommand() *cobra.Command {
+	return a.printsTable(a.namesSweep(&cobra.Command{
+		Use:   "status [SWEEP]",
+		Short: "Count a sweep's jobs, and say why any wait or failed",
+		Example: `  coordinator status
+  coordinator status oscillation --format json`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			ctx := cmd.Context()
+			live := askLive(ctx, a.client(), nil)
+			storing := live != nil && live.Storing != ""
+			if storing {
+				defer fmt.Fprintf(a.notes(), "The coordinator is storing the jobs of %s.\n", live.Storing)
+			}
+			t := table.Table{Columns: []string{"sweep", "jobs", "queued", "running", "done", "failed", "cancelled", "converged", "eta_seconds"}}
+			err := a.withSweep(ctx, args, func(db *store.DB, s store.Summary) error {
+				var eta table.Cell
+				if state, _ := live.Sweep(s.ID); state.ETA > 0 && s.Left() > 0 {
+					eta = table.Rounded(state.ETA.Seconds(), "%.0f")
+				}
+				t.Add(table.Text(s.Name), table.Int(s.Jobs()), table.Int(s.Queued), table.Int(s.Running), table.Int(s.Done),
+					table.Int(s.Failed), table.Int(s.Cancelled), table.Int(s.Statuses[solver.Converged]), eta)
+				if err := t.Write(os.Stdout, a.format); err != nil {
+					return err
+				}
+				if s.Statuses[solver.Converged] < s.Done {
+					fmt.Fprintf(a.notes(), "%s done%s\n", count(s.Done, "job"), describeStatuses(s))
+				}
+				printFew(a.notes(), whyWaiting(ctx, db, s, live))
+				_, err := a.explainFailures(ctx, db, s)
+				return err
+			})
+			if storing && errors.Is(err, store.ErrInput) { // the sweep is not there yet
+				return t.Write(os.Stdout, a.format)
+			}
+			return err
+		},
+	}))
+}
+
+// namesSweep gives a command the optional argument SWEEP, and its completion.
+func (a *app) namesSweep(cmd *cobra.Command) *cobra.Command {
+	cmd.Args = cobra.MaximumNArgs(1)
+	cmd.ValidArgsFunction = func(cmd *cobra.Command, args []string, _ string) (names []string, _ cobra.ShellCompDirective) {
+		if db, err := store.Open(a.database); err == nil && len(args) == 0 {
+			defer db.Close()
+			sweeps, _ := db.Sweeps(cmd.Context()) // an error leaves nothing to complete
+			for _, s := range sweeps {
+				names = append(names, s.Name)
+			}
+		}
+		return names, cobra.ShellCompDirectiveNoFileComp
+	}
+	return cmd
+}

@@ -1,0 +1,76 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/masweep/masweep/internal/cli"
+	"github.com/masweep/masweep/internal/report"
+	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/store"
+)
+
+// summarise prints a finished sweep's results, and fails if any job lacks one.
+func (a *app) summarise(ctx context.Context, sweep string) error {
+	return a.withSweep(ctx, []string{sweep}, func(db *store.DB, s store.Summary) error {
+		t, err := report.Overview(ctx, db, s.Name)
+		if err != nil {
+			return err
+		}
+		if err := t.Write(os.Stdout, a.format); err != nil {
+			return err
+		}
+		fmt.Fprintf(a.notes(), "\n%s: %d of %s done%s\n", s.Name, s.Done, count(s.Jobs(), "job"), describeStatuses(s))
+		gaps, err := a.explainFailures(ctx, db, s)
+		if err == nil && gaps > 0 {
+			return cli.ErrReported
+		}
+		return err
+	})
+}
+
+func describeStatuses(s store.Summary) string {
+	var parts []string
+	for _, status := range slices.Sorted(maps.Keys(s.Statuses)) {
+		parts = append(parts, fmt.Sprintf("%d %s", s.Statuses[status], status))
+	}
+	if parts == nil {
+		return ""
+	}
+	return " (" + strings.Join(parts, ", ") + ")"
+}
+
+// explainFailures says why jobs failed or were cancelled, and counts those that no rerun has replaced.
+func (a *app) explainFailures(ctx context.Context, db *store.DB, s store.Summary) (gaps int, err error) {
+	failures, err := db.Failures(ctx, s.ID)
+	if err != nil {
+		return 0, err
+	}
+	var lines []string
+	for _, f := range failures {
+		gaps += f.Jobs - f.Replaced
+		line := fmt.Sprintf("%s %s: %s", count(f.Jobs, "job"), f.State, f.Message)
+		if f.Replaced > 0 {
+			line += fmt.Sprintf(" (%d replaced by a rerun)", f.Replaced)
+		}
+		lines = append(lines, line)
+	}
+	printFew(a.notes(), lines)
+	return gaps, nil
+}
+
+// printFew keeps a list of reasons short.
+func printFew(w io.Writer, lines []string) {
+	const most = 5
+	for _, line := range lines[:min(len(lines), most)] {
+		fmt.Fprintln(w, table.Printable(line))
+	}
+	if len(lines) > most {
+		fmt.Fprintf(w, "... and %s\n", count(len(lines)-most, "other reason"))
+	}
+}

@@ -1,0 +1,59 @@
+// Worker joins a coordinator through NATS and solves its jobs.
+package main
+
+import (
+	"log"
+	"os"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/masweep/masweep/internal/cli"
+	"github.com/masweep/masweep/internal/worker"
+	"github.com/masweep/masweep/solver"
+)
+
+func main() { os.Exit(cli.Main(command(), func(error) bool { return false })) }
+
+func command() *cobra.Command {
+	var (
+		nats   cli.NATSFlags
+		budget cli.BudgetFlags
+		idle   time.Duration
+	)
+	cmd := &cobra.Command{
+		Use:   "worker --nats URL",
+		Short: "Solve the jobs of a masweep coordinator",
+		Long: `Solve the jobs of a masweep coordinator.
+
+The worker waits for NATS and the coordinator if they are not up yet, and reconnects for ever.
+On SIGTERM or Ctrl-C it hands its jobs back, which costs them no retry, and exits with status 0.`,
+		Example: `  worker --nats nats://login1:4222 --token-file masweep.db.token
+  MASWEEP_TOKEN=... worker --nats nats://login1:4222 --cores 8 --memory 16GiB --idle-timeout 5m`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) (err error) {
+			o := worker.Options{Pool: nats.Pool, IdleTimeout: idle, Log: log.New(os.Stderr, "", log.LstdFlags)}
+			if o.Access, err = nats.Access(); err != nil {
+				return err
+			}
+			if o.Budget, err = budget.Budget(); err != nil {
+				return err
+			}
+			switch {
+			case o.Access.URL == "":
+				return cli.Usagef("name the server with --nats URL or MASWEEP_NATS; 'coordinator run FILE --listen HOST:PORT' prints the whole command")
+			case o.Budget.Cores == 0:
+				return cli.Usagef("a worker needs --cores of at least 1")
+			case idle < 0:
+				return cli.Usagef("--idle-timeout cannot be negative")
+			}
+			o.Log.Printf("ready to solve with %d cores and %s", o.Budget.Cores, humanize.IBytes(uint64(o.Budget.Memory)))
+			return worker.Run(cmd.Context(), o)
+		},
+	}
+	nats.Register(cmd.Flags(), "the server's `URL`, or a cluster's with commas between")
+	budget.Register(cmd.Flags(), solver.Cores(), "solve on `K` cores")
+	cmd.Flags().DurationVar(&idle, "idle-timeout", 0, "exit after this long without a job (default: never)")
+	return cmd
+}
