@@ -80,4 +80,4 @@ func describePlan(name string, p store.Plan) string {
 	return text
 }
 
-func count(n int, noun string) string { return english.Plural(n, noun, "") }
+func count(n int, noun string) string { return fmt.Sprint(n, " ", english.PluralWord(n, noun, "")) }
