@@ -14,6 +14,9 @@ linters:
     - unparam
     - usetesting
   settings:
+    errcheck:
+      exclude-functions:
+        - (*bufio.Writer).WriteString # Flush reports the error
     misspell:
       locale: UK
       mode: restricted

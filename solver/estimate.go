@@ -48,6 +48,9 @@ func Estimate(p Problem, s Settings) Cost {
 
 	const small, bytesPerStep = 4 << 10, 64
 	grids := 2 * 8 * int64(grid.Size(n))
+	if p != nil {
+		grids += 8 * int64(p.traits().grids*grid.Size(n))
+	}
 	tables := int64(64*(n+2) + threads*scratchSize(n)*8)
 	return Cost{
 		Memory:   small + grids + tables + poisson.Memory(n, threads) + bytesPerStep*int64(iterations),

@@ -144,6 +144,13 @@ func (s *bellSampler) fGradient(dst, f0, ux, uy []float64, _ span) {
 	}
 }
 
+func (s *bellSampler) fSlopes(dx, dy, f0, ux, uy []float64, _ span) {
+	for i := range dx {
+		w := 4 * f0[i] * (1 + ux[i]*ux[i] + uy[i]*uy[i])
+		dx[i], dy[i] = w*ux[i], w*uy[i]
+	}
+}
+
 type expProblem struct{}
 
 func (expProblem) traits() traits  { return traits{exact: true} }

@@ -21,6 +21,7 @@ type traits struct {
 	domain   Domain
 	exact    bool // the exact solution is known
 	gradient bool // f depends on ∇u
+	grids    int  // that its sampler holds
 }
 
 // A sampler evaluates a problem's data along rows of one mesh. Each method fills dst with
@@ -36,6 +37,8 @@ type gradientSampler interface {
 	sampler
 	// fGradient evaluates f at the gradients (ux, uy), given its values f0 at zero gradient.
 	fGradient(dst, f0, ux, uy []float64, at span)
+	// fSlopes evaluates ∂f/∂ux and ∂f/∂uy there.
+	fSlopes(dx, dy, f0, ux, uy []float64, at span)
 }
 
 // span is the start of a run of nodes along x. No two concurrent calls have the same thread,
@@ -102,7 +105,9 @@ type Funcs struct {
 	Exact    func(x, y float64) float64
 }
 
-func (p Funcs) traits() traits { return traits{p.Domain, p.Exact != nil, p.FGradient != nil} }
+func (p Funcs) traits() traits {
+	return traits{domain: p.Domain, exact: p.Exact != nil, gradient: p.FGradient != nil}
+}
 
 func (p Funcs) validate() error {
 	switch {
@@ -150,6 +155,17 @@ func (s *funcsSampler) fGradient(dst, _, ux, uy []float64, at span) {
 	y := s.m.y(at.k)
 	for i, x := range s.xs[at.j:][:len(dst)] {
 		dst[i] = s.p.FGradient(x, y, ux[i], uy[i])
+	}
+}
+
+// fSlopes uses central differences, whose error of about 1e-10 hardly slows Newton's method.
+func (s *funcsSampler) fSlopes(dx, dy, _, ux, uy []float64, at span) {
+	y := s.m.y(at.k)
+	for i, x := range s.xs[at.j:][:len(dx)] {
+		p, q := ux[i], uy[i]
+		d := 6e-6 * (1 + math.Abs(p) + math.Abs(q))
+		dx[i] = (s.p.FGradient(x, y, p+d, q) - s.p.FGradient(x, y, p-d, q)) / (2 * d)
+		dy[i] = (s.p.FGradient(x, y, p, q+d) - s.p.FGradient(x, y, p, q-d)) / (2 * d)
 	}
 }
 

@@ -45,8 +45,8 @@ func (c Config) String() string { return c.text }
 // ParseConfig is the inverse of [Config.String], and refuses any other text. Programs write
 // that text, not users, so its errors are not of type [*Error].
 func ParseConfig(text string) (Config, error) {
-	refuse := func(format string, args ...any) (Config, error) {
-		return Config{}, fmt.Errorf("job configuration %s: %w", quote(text), fmt.Errorf(format, args...))
+	refuse := func(format string, args ...any) error {
+		return fmt.Errorf("job configuration %s: %w", quote(text), fmt.Errorf(format, args...))
 	}
 	var p point
 	for field := range strings.SplitSeq(strings.Trim(text, "{}"), ",") {
@@ -54,23 +54,23 @@ func ParseConfig(text string) (Config, error) {
 		key = strings.Trim(key, `"`)
 		id, ok := paramByName[key]
 		if !ok {
-			return refuse("unknown parameter %s", quote(key))
+			return Config{}, refuse("unknown parameter %s", quote(key))
 		}
 		v, err := parameters[id].parse(strings.Trim(value, `"`))
 		if err != nil {
-			return refuse("%s %w", key, err)
+			return Config{}, refuse("%s %w", key, err)
 		}
 		p.give(id, v)
 	}
 	if !p.has(pN) {
-		return refuse("n is missing")
+		return Config{}, refuse("n is missing")
 	}
 	if !p.resolve() {
-		return refuse("%s", impossiblePair(&p))
+		return Config{}, refuse("%s", impossiblePair(&p))
 	}
 	c := newConfig(&p)
 	if c.text != text {
-		return refuse("not in canonical form")
+		return Config{}, refuse("not in canonical form")
 	}
 	return c, nil
 }
