@@ -1,0 +1,167 @@
+package direct
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Refinement aims at a backward error ‖b - Ax‖/(‖x‖ + ‖b‖), in the maximum norm with scaled
+// rows, of goodError. It stops sooner if a step does not halve the error.
+const (
+	goodError     = 1e-15
+	passableError = 1e-11
+	probeResidual = 1e-4 // relative to ‖b‖; a singular matrix leaves about 1
+)
+
+// Solve sets x to A⁻¹b, and refines it unless A is definite. x and b must not overlap. It
+// allocates nothing, and steps is always 0.
+func (s *Solver) Solve(x, b []float64) (steps int, err error) {
+	if s.broken != nil {
+		return 0, s.broken
+	}
+	s.substitute(x, b)
+	if !s.matrix.Definite || s.perturbed.Load() {
+		switch found := s.refine(x, b); {
+		case !finite(found.b):
+			err = errNotFinite
+		case !found.within(passableError):
+			err = errSingular
+		}
+	}
+	return 0, s.cancelledOr(err)
+}
+
+// probe tells a singular matrix from one that only has a singular front: refinement then
+// cannot reduce the residual of a random right-hand side.
+func (s *Solver) probe() error {
+	x, b := s.updates[0][:s.n*s.n], s.updates[1][:s.n*s.n]
+	random := rand.New(rand.NewPCG(1, 1))
+	for i := 0; i < len(b) && s.team.Err() == nil; i++ {
+		b[i] = (random.Float64() - 0.5) / s.scales[i]
+	}
+	s.substitute(x, b)
+	if found := s.refine(x, b); found.residual <= probeResidual*found.b {
+		return nil
+	}
+	return errSingular
+}
+
+// norms holds maximum norms, those of b and the residual with scaled rows.
+type norms struct{ x, b, residual float64 }
+
+func (n norms) within(backwardError float64) bool {
+	return finite(n.x) && n.residual <= backwardError*(n.x+n.b)
+}
+
+func (s *Solver) largestNorms() (all norms) {
+	for _, row := range s.norms {
+		all = norms{max(all.x, row.x), max(all.b, row.b), max(all.residual, row.residual)}
+	}
+	return all
+}
+
+func (s *Solver) refine(x, b []float64) norms {
+	for last := math.Inf(1); ; {
+		s.x, s.b = x, b
+		s.team.Run(s.n, s.checkJob)
+		found := s.largestNorms()
+		if gaining := found.residual < last/2; !gaining || found.within(goodError) {
+			return found
+		}
+		last = found.residual
+		s.substitute(s.residual, s.residual)
+		for k := 0; k < s.n && s.team.Err() == nil; k++ {
+			floats.Add(x[k*s.n:][:s.n], s.residual[k*s.n:][:s.n])
+		}
+	}
+}
+
+// checkRow finds the residual and the norms for a row of the grid.
+func (s *Solver) checkRow(k, _ int) {
+	n := s.n
+	residual := s.residual[k*n:][:n]
+	copy(residual, s.b[k*n:])
+	for dk := max(1-k, 0); dk < min(n+1-k, 3); dk++ {
+		x := s.x[(k+dk-1)*n:][:n]
+		for dj, weights := range s.matrix.Weights[dk] {
+			for j := max(1-dj, 0); weights != nil && j < min(n+1-dj, n); j++ {
+				residual[j] -= weights[k*n+j] * x[j+dj-1]
+			}
+		}
+	}
+	var found norms
+	for j, r := range residual {
+		i := k*n + j
+		found = norms{max(found.x, math.Abs(s.x[i])), max(found.b, math.Abs(s.scales[i]*s.b[i])), max(found.residual, math.Abs(s.scales[i]*r))}
+	}
+	s.norms[k] = found
+}
+
+// substitute applies the factors. It reads all of b before it writes x, so they may be the same.
+func (s *Solver) substitute(x, b []float64) {
+	s.x, s.b = x, b
+	for level := s.last; level >= 0; level-- {
+		s.visitLevel(level, (*front).forward)
+	}
+	for level := range s.last + 1 {
+		s.visitLevel(level, (*front).backward)
+	}
+}
+
+// forward solves with L, and leaves in the ring of the vector what the parent must add to its own.
+func (f *front) forward() {
+	s, v, p := f.solver, f.vector, &f.parts[middle]
+	for y := range p.h {
+		for x := range p.w {
+			node := (p.y+y)*s.n + p.x + x
+			v[y*p.w+x] = s.scales[node] * s.b[node]
+		}
+	}
+	clear(v[f.pivots:])
+	f.link()
+	for c := range f.halves {
+		h := &f.halves[c]
+		for _, r := range h.runs[:h.count] {
+			add(v[r.parent:], h.vector[r.child:][:r.length])
+		}
+	}
+	for i, other := range f.swaps {
+		v[i], v[other] = v[other], v[i]
+	}
+	stride := f.stride()
+	for i := 1; i < f.pivots && f.proceeds(i); i++ {
+		v[i] -= floats.Dot(f.top[i*stride:][:i], v[:i])
+	}
+	for i := 0; i < f.ring && f.proceeds(i); i++ {
+		v[f.pivots+i] -= floats.Dot(f.left[i*f.pivots:][:f.pivots], v[:f.pivots])
+	}
+}
+
+// backward solves with U, given x on the ring.
+func (f *front) backward() {
+	s, v := f.solver, f.vector
+	for q := range f.parts {
+		p := &f.parts[q]
+		for y := 0; q != middle && y < p.h; y++ {
+			for x := range p.w {
+				v[p.start+y*p.w+x] = s.x[(p.y+y)*s.n+p.x+x]
+			}
+		}
+	}
+	stride := f.stride()
+	for i := f.pivots - 1; i >= 0 && f.proceeds(i); i-- {
+		row := f.top[i*stride:][:len(v)]
+		v[i] = (v[i] - floats.Dot(row[i+1:], v[i+1:])) / row[i]
+	}
+	p := &f.parts[middle]
+	for y := range p.h {
+		for x := range p.w {
+			s.x[(p.y+y)*s.n+p.x+x] = v[y*p.w+x]
+		}
+	}
+}
+
+// proceeds looks for cancellation once in a band of rows.
+func (f *front) proceeds(row int) bool { return row%band != band-1 || f.solver.team.Err() == nil }
