@@ -133,7 +133,7 @@ func (s *Solver) factorise() error {
 		return errSingular
 	}
 	s.perturbed.Store(false)
-	for level := s.last; level >= 0; level-- {
+	for level := s.last; level >= 0 && s.team.Err() == nil; level-- {
 		if 1<<level >= 2*s.team.Size() || 4*s.n>>((level+1)/2) < sharedOrder {
 			s.visitLevel(level, (*front).factorise)
 			continue

@@ -152,6 +152,7 @@ func (t tree) classes(cuts int) [4]class {
 // level above, so even and odd levels each share one array, of the sizes returned.
 func (t tree) total() (all extent, updates [2]int) {
 	var s shape
+	updates = [2]int{t.n * t.n, t.n * t.n} // Solver.probe borrows this much
 	for level := range t.last + 1 {
 		cx, cy := cuts(level)
 		all.updates = 0
@@ -163,7 +164,7 @@ func (t tree) total() (all extent, updates [2]int) {
 				}
 			}
 		}
-		updates[level%2] = max(updates[level%2], all.updates, t.n*t.n) // Solver.probe borrows n²
+		updates[level%2] = max(updates[level%2], all.updates)
 	}
 	return all, updates
 }
