@@ -70,10 +70,27 @@ func New(n int, t *team.Team, arena *grid.Arena) *Solver {
 	return s
 }
 
-// Memory returns the peak bytes of a solver on one thread, without its matrix, in O(log n).
-// Each further thread adds about 40 kB.
+// memories holds the results of Memory by n, for five and for nine points.
+var memories [2][1<<15 + 1]atomic.Int64
+
+// Memory returns the peak bytes of a solver on one thread, without its matrix. Each further
+// thread adds about 40 kB. It takes O(log n) at first, then O(1), and allocates nothing.
 func Memory(n int, corners bool) int64 {
-	t := newTree(n, corners)
+	known := memories[0][:]
+	if corners {
+		known = memories[1][:]
+	}
+	if n >= len(known) {
+		return newTree(n, corners).memory()
+	}
+	if known[n].Load() == 0 {
+		known[n].Store(newTree(n, corners).memory())
+	}
+	return known[n].Load()
+}
+
+func (t tree) memory() int64 {
+	n := t.n
 	all, updates := t.total()
 	floats := all.factors + updates[0] + updates[1] + all.vectors + 2*n*n
 	tables := int(unsafe.Sizeof(extent{}))<<(t.last+1) + 4*all.swaps + n*int(unsafe.Sizeof(norms{}))

@@ -10,9 +10,9 @@ import (
 // Refinement aims at a backward error ‖b - Ax‖/(‖x‖ + ‖b‖), in the maximum norm with scaled
 // rows, of goodError. It stops sooner if a step does not halve the error.
 const (
-	goodError     = 1e-15
-	passableError = 1e-11
-	probeResidual = 1e-4 // relative to ‖b‖; a singular matrix leaves about 1
+	goodError        = 1e-15
+	passableError    = 1e-11
+	passableResidual = 1e-3 // relative to ‖b‖; a singular matrix leaves far more, with a huge x
 )
 
 // Solve sets x to A⁻¹b, and refines it unless A is definite. x and b must not overlap. It
@@ -26,7 +26,7 @@ func (s *Solver) Solve(x, b []float64) (steps int, err error) {
 		switch found := s.refine(x, b); {
 		case !finite(found.b):
 			err = errNotFinite
-		case !found.within(passableError):
+		case !found.passable():
 			err = errSingular
 		}
 	}
@@ -42,7 +42,7 @@ func (s *Solver) probe() error {
 		b[i] = (random.Float64() - 0.5) / s.scales[i]
 	}
 	s.substitute(x, b)
-	if found := s.refine(x, b); found.residual <= probeResidual*found.b {
+	if s.refine(x, b).passable() {
 		return nil
 	}
 	return errSingular
@@ -54,6 +54,8 @@ type norms struct{ x, b, residual float64 }
 func (n norms) within(backwardError float64) bool {
 	return finite(n.x) && n.residual <= backwardError*(n.x+n.b)
 }
+
+func (n norms) passable() bool { return n.within(passableError) && n.residual <= passableResidual*n.b }
 
 func (s *Solver) largestNorms() (all norms) {
 	for _, row := range s.norms {

@@ -89,14 +89,16 @@ func (s *shape) order() int { return s.pivots + s.ring }
 // position returns the number in the front of unknown (x, y), or -1.
 func (s *shape) position(x, y int) int {
 	low, high, q := &s.parts[0], &s.parts[8], middle
-	if x == low.x {
+	switch x {
+	case low.x:
 		q--
-	} else if x == high.x {
+	case high.x:
 		q++
 	}
-	if y == low.y {
+	switch y {
+	case low.y:
 		q -= 3
-	} else if y == high.y {
+	case high.y:
 		q += 3
 	}
 	p := &s.parts[q]
