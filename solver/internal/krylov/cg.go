@@ -1,0 +1,55 @@
+package krylov
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// CGVectors is the number of vectors that [NewCG] allocates.
+const CGVectors = 3
+
+type cg struct {
+	*Solver
+	p, q []float64 // the direction; A·p and M⁻¹r by turns
+}
+
+// NewCG returns the conjugate gradients of Hestenes and Stiefel. As usual, the residual that it
+// tests comes from the recurrence, which departs from the true one only at the rounding floor.
+// It carries on where A is not symmetric or not definite, and may then fail.
+func NewCG(c Config) *Solver {
+	s := newSolver(c, "conjugate gradients")
+	s.method = &cg{s, s.vector(), s.vector()}
+	return s
+}
+
+func (m *cg) iterate(x []float64) (steps int, err error) {
+	r, residual, previous := m.b, m.normB, 0.0
+	for ; !(residual <= m.goal); steps++ {
+		if err := m.check(steps, residual); err != nil {
+			return steps, err
+		}
+		z, rho := m.precondition(m.q, r), residual*residual
+		if m.Precondition != nil {
+			rho = m.dot(r, z)
+		}
+		if steps == 0 {
+			m.scale(m.p, 1, z)
+		} else {
+			m.run(m.p, rho/previous, z, func(p []float64, beta float64, z []float64) float64 {
+				floats.AddScaledTo(p, z, beta, p)
+				return 0
+			})
+		}
+		alpha := rho / m.A.Multiply(m.q, m.p)
+		if alpha == 0 || !finite(alpha) {
+			return steps, m.breakdown(steps + 1)
+		}
+		m.add(x, alpha, m.p)
+		previous, residual = rho, math.Sqrt(m.run(r, alpha, m.q, func(r []float64, alpha float64, q []float64) float64 {
+			floats.AddScaled(r, -alpha, q)
+			return floats.Dot(r, r)
+		}))
+	}
+	return steps, nil
+}

@@ -1,0 +1,130 @@
+package krylov
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/masweep/masweep/solver/internal/team"
+)
+
+const (
+	restart = 30
+
+	// GMRESVectors is the number of vectors that [NewGMRES] allocates.
+	GMRESVectors = restart + 3
+
+	// Classical Gram-Schmidt reads the basis only twice a step, but loses orthogonality as the
+	// residual falls. So a cycle ends once it has reduced the residual by this factor.
+	cycleGain = 1e-7
+
+	stall = 0.999 // a cycle that leaves more of the residual than this is the last
+)
+
+type gmres struct {
+	*Solver
+	basis     [restart + 1][]float64
+	z         []float64
+	triangle  [restart][restart + 1]float64 // columns of the Hessenberg matrix, once rotated
+	rotations [restart]struct{ cos, sin float64 }
+	g         [restart + 1]float64 // the rotated right-hand side
+
+	dots             [][restart]float64 // for each block
+	weights          []float64
+	project, combine team.Job
+}
+
+// NewGMRES returns GMRES(30) on A·M⁻¹, whose residual is that of A·x = b.
+func NewGMRES(c Config) *Solver {
+	s := newSolver(c, "gmres")
+	m := &gmres{Solver: s, z: s.vector(), dots: make([][restart]float64, len(s.partial))}
+	for i := range m.basis {
+		m.basis[i] = s.vector()
+	}
+	m.project, m.combine, s.method = m.projectBlock, m.combineBlock, m
+	return s
+}
+
+func (m *gmres) iterate(x []float64) (steps int, err error) {
+	r, residual, previous := m.b, m.normB, math.Inf(1)
+	for !m.settled(x, residual, previous) {
+		if err := m.check(steps, residual); err != nil {
+			return steps, err
+		}
+		if residual > stall*previous {
+			return steps, fmt.Errorf("gmres stalled at a relative residual of %.2g after %d steps", residual/m.normB, steps)
+		}
+		m.scale(m.basis[0], 1/residual, r)
+		m.g[0] = residual
+		k := 0
+		for goal := max(m.goal, cycleGain*residual); k < restart && steps < m.MaxSteps && math.Abs(m.g[k]) > goal; k++ {
+			steps++
+			if !m.extend(k) || m.Team.Err() != nil {
+				return steps, m.breakdown(steps)
+			}
+		}
+		m.update(x, k)
+		r = m.basis[0]
+		m.A.Residual(r, m.b, x)
+		previous, residual = residual, m.norm(r)
+	}
+	return steps, nil
+}
+
+// extend does the Arnoldi step from basis vector k, and reports whether it could.
+func (m *gmres) extend(k int) bool {
+	next, h := m.basis[k+1], m.triangle[k][:k+1]
+	m.A.Multiply(next, m.precondition(m.z, m.basis[k]))
+	m.weights = h
+	m.Team.Run(len(m.partial), m.project)
+	clear(h)
+	for block := range m.dots {
+		floats.Add(h, m.dots[block][:k+1])
+	}
+	length := m.subtract(h)
+	if length > 0 {
+		m.scale(next, 1/length, next)
+	}
+	for i, r := range m.rotations[:k] {
+		h[i], h[i+1] = r.cos*h[i]+r.sin*h[i+1], r.cos*h[i+1]-r.sin*h[i]
+	}
+	pivot, r := math.Hypot(h[k], length), &m.rotations[k]
+	r.cos, r.sin, h[k] = h[k]/pivot, length/pivot, pivot
+	m.g[k], m.g[k+1] = r.cos*m.g[k], -r.sin*m.g[k]
+	return pivot > 0 && finite(pivot)
+}
+
+// update adds the least-squares solution over k basis vectors to x.
+func (m *gmres) update(x []float64, k int) {
+	y := m.g[:k]
+	for i := k - 1; i >= 0; i-- {
+		y[i] /= m.triangle[i][i]
+		floats.AddScaled(y[:i], -y[i], m.triangle[i][:i])
+	}
+	m.zero(m.basis[k])
+	m.subtract(y)
+	m.add(x, -1, m.precondition(m.z, m.basis[k]))
+}
+
+// subtract takes a combination of the first basis vectors from the next, and returns its norm.
+func (m *gmres) subtract(weights []float64) float64 {
+	m.weights = weights
+	m.Team.Run(len(m.partial), m.combine)
+	return math.Sqrt(m.total())
+}
+
+func (m *gmres) projectBlock(block, _ int) {
+	next := part(m.basis[len(m.weights)], block)
+	for i := range m.weights {
+		m.dots[block][i] = floats.Dot(next, part(m.basis[i], block))
+	}
+}
+
+func (m *gmres) combineBlock(block, _ int) {
+	next := part(m.basis[len(m.weights)], block)
+	for i, weight := range m.weights {
+		floats.AddScaled(next, -weight, part(m.basis[i], block))
+	}
+	m.partial[block] = floats.Dot(next, next)
+}

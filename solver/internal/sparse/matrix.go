@@ -1,0 +1,167 @@
+package sparse
+
+import (
+	"math"
+
+	"github.com/masweep/masweep/solver/internal/team"
+)
+
+// BlockRows is the number of rows that are stored, built and multiplied together.
+const BlockRows = 1024
+
+// Blocks returns the number of blocks that hold the given number of rows.
+func Blocks(rows int) int { return (rows + BlockRows - 1) / BlockRows }
+
+// A Value is an entry of a Matrix.
+type Value interface{ float32 | float64 }
+
+// A Matrix holds compressed rows, with columns in any order. Each block of rows owns its
+// arrays, so that threads can build them in one pass, and a rebuilt matrix reuses them.
+type Matrix[T Value] struct {
+	team   *team.Team
+	rows   int
+	blocks []block[T]
+	span   int // blocks in a piece of a sweep: no row reaches further
+
+	y, b, x                        []float64
+	order                          order
+	multiply, add, residual, relax team.Job
+}
+
+type block[T Value] struct {
+	starts    []int32 // one more than there are rows
+	columns   []int32
+	values    []T
+	inverses  []float64 // of the divisors of a sweep
+	low, high int       // bounds on the columns, both included
+}
+
+// NewMatrix returns a matrix of no rows.
+func NewMatrix[T Value](t *team.Team) *Matrix[T] {
+	m := &Matrix[T]{team: t}
+	m.multiply, m.add, m.residual, m.relax = m.multiplyBlock, m.addBlock, m.residualBlock, m.relaxPiece
+	return m
+}
+
+// Size returns the number of rows.
+func (m *Matrix[T]) Size() int { return m.rows }
+
+// Row returns the entries of row i. It needs no buffer.
+func (m *Matrix[T]) Row(i int, _ *RowBuffer) (columns []int32, values []T) {
+	return m.blocks[uint(i)/BlockRows].row(int(uint(i) % BlockRows))
+}
+
+func (b *block[T]) row(i int) (columns []int32, values []T) {
+	from, to := b.starts[i], b.starts[i+1]
+	return b.columns[from:to], b.values[from:to]
+}
+
+// part returns the values of v that go with the rows of a block.
+func (m *Matrix[T]) part(v []float64, block int) []float64 {
+	return v[block*BlockRows : min((block+1)*BlockRows, m.rows)]
+}
+
+// accumulate sets y = base + sign·B·x.
+func (b *block[T]) accumulate(y, base []float64, sign float64, x []float64) {
+	columns, ends := b.columns, b.starts[1:][:len(y)]
+	values, base := b.values[:len(columns)], base[:len(y)]
+	at := 0
+	for i, end := range ends {
+		sum := 0.0
+		for ; at < int(end); at++ {
+			sum += float64(values[at]) * x[columns[at]]
+		}
+		y[i] = base[i] + sign*sum
+	}
+}
+
+// Multiply sets y = M·x.
+func (m *Matrix[T]) Multiply(y, x []float64) {
+	m.y, m.x = y, x
+	m.team.Run(len(m.blocks), m.multiply)
+}
+
+func (m *Matrix[T]) multiplyBlock(block, thread int) {
+	clear(m.part(m.y, block))
+	m.addBlock(block, thread)
+}
+
+// Add adds M·x to y.
+func (m *Matrix[T]) Add(y, x []float64) {
+	m.y, m.x = y, x
+	m.team.Run(len(m.blocks), m.add)
+}
+
+func (m *Matrix[T]) addBlock(block, _ int) {
+	y := m.part(m.y, block)
+	m.blocks[block].accumulate(y, y, 1, m.x)
+}
+
+// Residual sets r = b - M·x.
+func (m *Matrix[T]) Residual(r, b, x []float64) {
+	m.y, m.b, m.x = r, b, x
+	m.team.Run(len(m.blocks), m.residual)
+}
+
+func (m *Matrix[T]) residualBlock(block, _ int) {
+	m.blocks[block].accumulate(m.part(m.y, block), m.part(m.b, block), -1, m.x)
+}
+
+// PrepareRelax must come between Build and Relax. Each row must begin with its diagonal entry.
+// A sweep divides by that entry, but by no less than 0.8·Σ|others|: coarse forms of an unsymmetric
+// matrix can have rows that would amplify the error.
+func (m *Matrix[T]) PrepareRelax() {
+	m.team.Run(len(m.blocks), func(block, _ int) {
+		b := &m.blocks[block]
+		b.inverses = Resize(b.inverses, len(b.starts)-1)
+		for i := range b.inverses {
+			_, values := b.row(i)
+			diagonal, others := float64(values[0]), 0.0
+			for _, value := range values[1:] {
+				others += math.Abs(float64(value))
+			}
+			b.inverses[i] = math.Copysign(1/max(math.Abs(diagonal), 0.8*others), diagonal)
+		}
+	})
+	m.span = 1
+	for i := range m.blocks {
+		m.span = max(m.span, i-m.blocks[i].low/BlockRows, m.blocks[i].high/BlockRows-i)
+	}
+}
+
+// Relax is like [Stencil.Relax].
+func (m *Matrix[T]) Relax(x, b []float64, backward bool) {
+	m.x, m.b = x, b
+	m.order.sweep(m.team, (len(m.blocks)+m.span-1)/m.span, backward, m.relax)
+}
+
+func (m *Matrix[T]) relaxPiece(task, _ int) {
+	from := m.order.piece(task) * m.span
+	to := min(from+m.span, len(m.blocks))
+	for block := from; block < to; block++ {
+		block := m.order.within(block, from, to)
+		m.blocks[block].relax(m.part(m.x, block), m.part(m.b, block), m.x, m.order.backward)
+	}
+}
+
+// relax updates own, the part of x that goes with the block.
+func (b *block[T]) relax(own, rhs, x []float64, backward bool) {
+	starts, columns := b.starts, b.columns
+	values := b.values[:len(columns)]
+	i, step := 0, 1
+	if backward {
+		i, step = len(own)-1, -1
+	}
+	for ; uint(i) < uint(len(own)); i += step {
+		at, end := int(starts[i]), int(starts[i+1])
+		odd, even := rhs[i], 0.0 // two sums, as each row waits for the last
+		for ; at+1 < end; at += 2 {
+			odd -= float64(values[at]) * x[columns[at]]
+			even -= float64(values[at+1]) * x[columns[at+1]]
+		}
+		if at < end {
+			odd -= float64(values[at]) * x[columns[at]]
+		}
+		own[i] += (odd + even) * b.inverses[i]
+	}
+}

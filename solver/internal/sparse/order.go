@@ -1,0 +1,28 @@
+package sparse
+
+import "github.com/masweep/masweep/solver/internal/team"
+
+// An order is that of a parallel Gauss-Seidel sweep over pieces that touch only the next and
+// the previous one: the even pieces, then the odd ones, or all of that in reverse.
+type order struct {
+	backward bool
+	parity   int
+}
+
+func (o *order) sweep(t *team.Team, pieces int, backward bool, job team.Job) {
+	o.backward = backward
+	for half := range 2 {
+		o.parity = o.within(half, 0, 2)
+		t.Run((pieces+1-o.parity)/2, job)
+	}
+}
+
+func (o *order) piece(task int) int { return 2*task + o.parity }
+
+// within mirrors i in [from, to) if the sweep is backward.
+func (o *order) within(i, from, to int) int {
+	if o.backward {
+		return from + to - 1 - i
+	}
+	return i
+}
