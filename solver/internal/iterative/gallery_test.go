@@ -80,7 +80,7 @@ var problems = map[string]problem{
 	},
 	"sphere": {
 		func(x, y float64) float64 { return -math.Sqrt(max(2-x*x-y*y, 0)) },
-		func(x, y float64) float64 { return 2 / math.Pow(2-x*x-y*y, 2) },
+		func(x, y float64) float64 { return 2 / ((2 - x*x - y*y) * (2 - x*x - y*y)) },
 	},
 	"constant": {func(_, _ float64) float64 { return 0 }, func(_, _ float64) float64 { return 1 }},
 }
