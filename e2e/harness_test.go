@@ -69,10 +69,11 @@ var touchSources = sync.OnceValue(func() error {
 
 // study is an empty folder in which a user works.
 type study struct {
-	t   testing.TB
-	dir string
-	db  string // the database that the query helpers read
-	env []string
+	t     testing.TB
+	dir   string
+	db    string // the database that the query helpers read
+	env   []string
+	stdin string
 }
 
 func newStudy(t testing.TB) *study {
@@ -152,6 +153,7 @@ func (s *study) start(program string, args ...string) *process {
 	}
 	p := &process{t: s.t, cmd: exec.Command(program, args...), ended: make(chan struct{})}
 	p.cmd.Dir, p.cmd.Env, p.cmd.Stdout, p.cmd.Stderr, p.cmd.WaitDelay = s.dir, s.env, &p.stdout, &p.stderr, time.Second
+	p.cmd.Stdin = strings.NewReader(s.stdin)
 	must(s.t, p.cmd.Start())
 	go func() {
 		_ = p.cmd.Wait() // the status is read from ProcessState
@@ -292,6 +294,15 @@ func (s *study) await(sql, want string) {
 	eventually(s.t, func() (bool, string) {
 		got, err := s.tryQuery(sql)
 		return err == nil && got == want, fmt.Sprintf("%s gives %q (%v), want %q", sql, got, err, want)
+	})
+}
+
+// statusSays waits until the status command prints a match of the pattern.
+func (s *study) statusSays(pattern string) {
+	s.t.Helper()
+	eventually(s.t, func() (bool, string) {
+		text := s.run(0, "status").text()
+		return regexp.MustCompile(pattern).MatchString(text), "status says " + text
 	})
 }
 

@@ -158,7 +158,7 @@ func TestWorkerJoinsWithTheToken(t *testing.T) {
 	run := s.start("coordinator", "run", "s.yaml", "--cores", "0", "--listen", "127.0.0.1:0")
 	url := serverURL(run)
 	s.await("select queued from sweeps", "3")
-	s.run(0, "status").says("none is connected")
+	s.statusSays("none is connected")
 
 	s.start("worker", "--nats", url).exits(1).says("token")
 	s.with("MASWEEP_TOKEN=wrong").start("worker", "--nats", url).exits(1).says("token .* wrong")

@@ -32,21 +32,26 @@ func Sphere() Problem { return sphere }
 // degenerate: f = max(1-0.2/r, 0) vanishes on a disc.
 func Flat() Problem { return flat }
 
-var sphere Problem = Funcs{
+// convexFuncs is a problem on the unit square whose exact solution is convex.
+type convexFuncs struct{ Funcs }
+
+func (convexFuncs) traits() traits { return traits{exact: true, convex: true} }
+
+var sphere Problem = convexFuncs{Funcs{
 	Exact: func(x, y float64) float64 { return -math.Sqrt(2 - x*x - y*y) },
 	F: func(x, y float64) float64 {
 		d := 2 - x*x - y*y
 		return 2 / (d * d)
 	},
-}
+}}
 
-var flat Problem = Funcs{
+var flat Problem = convexFuncs{Funcs{
 	Exact: func(x, y float64) float64 {
 		d := max(fromCentre(x, y)-0.2, 0)
 		return d * d / 2
 	},
 	F: func(x, y float64) float64 { return max(1-0.2/fromCentre(x, y), 0) },
-}
+}}
 
 func fromCentre(x, y float64) float64 { return math.Sqrt((x-0.5)*(x-0.5) + (y-0.5)*(y-0.5)) }
 
@@ -57,7 +62,7 @@ type bell struct {
 	curvature       bool
 }
 
-func (p bell) traits() traits { return traits{exact: true, gradient: p.curvature} }
+func (p bell) traits() traits { return traits{exact: true, convex: true, gradient: p.curvature} }
 
 func (p bell) validate() error {
 	switch {
@@ -153,7 +158,7 @@ func (s *bellSampler) fSlopes(dx, dy, f0, ux, uy []float64, _ span) {
 
 type expProblem struct{}
 
-func (expProblem) traits() traits  { return traits{exact: true} }
+func (expProblem) traits() traits  { return traits{exact: true, convex: true} }
 func (expProblem) validate() error { return nil }
 
 func (expProblem) bind(m mesh, _ int) sampler {

@@ -22,10 +22,15 @@ func (s *system) guess(g Guess, c float64) error {
 			return err
 		}
 	}
+	return s.checkGuess()
+}
+
+// checkGuess requires f to be finite. At later iterates, an f that is not is the iteration's
+// fault and not the data's.
+func (s *system) checkGuess() error {
 	if s.gradient == nil {
-		return nil
+		return s.err()
 	}
-	// At later iterates, an f that is not finite is the iteration's fault and not the data's.
 	return s.eachPiece(func(length int, at piece) {
 		s.require("f at the gradient of the initial guess", s.rhs(length, at), spanOf(at), at.Band)
 	})

@@ -20,6 +20,7 @@ type Problem interface {
 type traits struct {
 	domain   Domain
 	exact    bool // the exact solution is known
+	convex   bool // and is known to be convex, so it says nothing of the concave branch
 	gradient bool // f depends on ∇u
 	grids    int  // that its sampler holds
 }

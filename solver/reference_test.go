@@ -3,6 +3,7 @@ package solver
 import (
 	"cmp"
 	"encoding/csv"
+	"fmt"
 	"math"
 	"os"
 	"slices"
@@ -54,12 +55,7 @@ func TestReferenceSolves(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	ran := 0
 	for _, cells := range table[1:] {
-		if s := (referenceRow{t, table[0], cells}).settings(); methods[s.Method] == nil || linearSolvers[s.Linear] == nil {
-			continue
-		}
-		ran++
 		t.Run(strings.Join(cells[:12], ","), func(t *testing.T) {
 			row := referenceRow{t, table[0], cells}
 			r := mustSolve(t, row.problem(), row.settings())
@@ -80,26 +76,17 @@ func TestReferenceSolves(t *testing.T) {
 			expectClose(t, "error_l2", r.ErrorL2, row.number("error_l2"), 5e-5)
 		})
 	}
-	if ran < 34 {
-		t.Errorf("only %d rows ran", ran)
-	}
 }
 
-// The errors are from Froese and Oberman, J. Comput. Phys. 230 (2011), table 3, for exp; and
-// from the rows of solves.csv for other methods, which reach the same discrete solution.
-func TestErrorsOfTheOtherProblems(t *testing.T) {
-	for _, c := range []struct {
-		name           string
-		p              Problem
-		n              int
-		want, relative float64
-	}{
-		{"exp", Exp(), 30, 7.14e-5, 1e-3},
-		{"exp", Exp(), 63, 1.678143e-05, 5e-5},
-		{"sphere", Sphere(), 63, 1.244022e-02, 5e-5},
-		{"flat", Flat(), 63, 1.307174e-04, 5e-5},
-	} {
-		r := mustSolve(t, c.p, Settings{N: c.n, MaxIterations: 20000})
-		expectClose(t, c.name+", "+string(r.Status), r.ErrorMax, c.want, c.relative)
+// The errors are from Froese and Oberman, J. Comput. Phys. 230 (2011), table 3.
+func TestPublishedErrors(t *testing.T) {
+	for i, cells := range []int{31, 63, 127, 255} {
+		for _, m := range []Method{Local, Auto} {
+			s := Settings{N: cells - 1, Method: m}
+			got := fmt.Sprintf("%.*e %.2f", 2-i/2, mustSolve(t, Exp(), s).ErrorMax, 1000*mustSolve(t, Sphere(), s).ErrorMax)
+			if want := []string{"7.14e-05 17.15", "1.73e-05 12.53", "4.3e-06 9.00", "1.1e-06 6.42"}[i]; got != want {
+				t.Errorf("%s, %d cells: got %s, want %s", m, cells, got, want)
+			}
+		}
 	}
 }

@@ -15,10 +15,7 @@ func newTestSystem(t *testing.T, p Problem, s Settings) *system {
 	crew, arena := team.New(t.Context(), s.threads()), new(grid.Arena)
 	t.Cleanup(arena.Release)
 	t.Cleanup(crew.Close)
-	sys, err := newSystem(p, s.N, crew, arena)
-	if err == nil {
-		err = sys.guess(s.Guess, s.GuessC)
-	}
+	sys, err := prepare(p, s, crew, arena)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -26,45 +23,62 @@ func newTestSystem(t *testing.T, p Problem, s Settings) *system {
 }
 
 func TestIterationsDoNotAllocate(t *testing.T) {
-	for _, p := range []Problem{gaussian, Curvature(1, 0.5, 0.5)} {
-		s := Settings{N: 260, Threads: 2}.WithDefaults()
-		sys := newTestSystem(t, p, s)
-		method := methods[s.Method](sys, s)
-		allocs := testing.AllocsPerRun(20, func() {
+	for _, s := range []Settings{{}, {Method: Guarded, Anderson: 2}, {Method: Local, Guess: SaddleGuess}, {Linear: PCGAMG}} {
+		s.N, s.Threads = 260, 2
+		s = s.WithDefaults()
+		sys := newTestSystem(t, curvature, s)
+		method := newStepper(curvature, sys, s)
+		allocs := testing.AllocsPerRun(8, func() {
 			if _, err := method.step(); err != nil {
 				t.Error(err)
 			}
 			sys.size()
 		})
 		if allocs != 0 {
-			t.Errorf("%g allocations an iteration", allocs)
+			t.Errorf("%s: %g allocations an iteration", s.label(), allocs)
 		}
 	}
 }
 
-// TestMemory counts all that a solve allocates, on the heap and beside it.
+// checkEstimate counts all that a solve allocates, on the heap and beside it, and returns that in grids.
+func checkEstimate(t *testing.T, p Problem, s Settings) float64 {
+	t.Helper()
+	s = s.WithDefaults()
+	mustSolve(t, gaussian, Settings{N: s.N, MaxIterations: 1}) // builds the shared tables
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	sys := newTestSystem(t, p, s)
+	r, err := iterate(sys, newStepper(p, sys, s), s)
+	if err != nil || conclude(&r, sys, s) != nil {
+		t.Fatal("the solve failed")
+	}
+	runtime.ReadMemStats(&after)
+	used := float64(after.TotalAlloc-before.TotalAlloc) + float64(sys.arena.Mapped())
+	if ratio := float64(Estimate(p, s).Memory) / used; ratio < 1/1.5 || ratio > 1.5 {
+		t.Errorf("%s, %d threads: the estimate is %.2f times the %g bytes used", s.label(), s.Threads, ratio, used)
+	}
+	return used / float64(8*(s.N+2)*(s.N+2))
+}
+
 func TestMemory(t *testing.T) {
 	for _, n := range []int{3, 30, 100, 520, 1030} {
 		for _, threads := range []int{1, 8} {
-			s := Settings{N: n, Threads: threads, MaxIterations: 2}.WithDefaults()
-			mustSolve(t, gaussian, s) // builds the shared tables
-			var before, after runtime.MemStats
-			runtime.ReadMemStats(&before)
-			sys := newTestSystem(t, gaussian, s)
-			r, err := iterate(sys, methods[s.Method](sys, s), s)
-			if err != nil || conclude(&r, sys, s) != nil {
-				t.Fatal("the solve failed")
-			}
-			runtime.ReadMemStats(&after)
-			used := float64(after.TotalAlloc-before.TotalAlloc) + float64(sys.arena.Mapped())
-			if ratio := float64(Estimate(gaussian, s).Memory) / used; ratio < 1/1.5 || ratio > 1.5 {
-				t.Errorf("n = %d, %d threads: the estimate is %.2f times the %g bytes used", n, threads, ratio, used)
-			}
-			grids := used / float64(8*(n+2)*(n+2))
-			if n >= 100 && grids > 6 {
+			if grids := checkEstimate(t, gaussian, Settings{N: n, Threads: threads, MaxIterations: 2}); n >= 100 && grids > 6 {
 				t.Errorf("n = %d, %d threads: %.1f grids", n, threads, grids)
 			}
 		}
+	}
+	for _, s := range variants() {
+		if s.N, s.MaxIterations, s.LinearTol = 200, 1, 0.1; s.Linear == GreenDense {
+			s.N = 30
+		} else if s.Method == Auto {
+			s.N = 2100 // where the coarse meshes take their memory as the fine one does
+		}
+		checkEstimate(t, gaussian, s)
+	}
+	checkEstimate(t, unitF, Settings{N: 150, Method: Auto})
+	if got := Estimate(gaussian, Settings{N: 1000, Linear: GreenDense}).Memory; got < 8e12 || got > 9e12 {
+		t.Errorf("green-dense at n = 1000 is put at %d bytes", got)
 	}
 }
 

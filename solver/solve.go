@@ -19,8 +19,8 @@ import (
 )
 
 // Solve solves the problem. How the iteration ended is the result's [Status]: failing to
-// converge is not an error. The errors are an invalid problem or settings, data that is not
-// finite at a node where it is needed, and the context's own error once it is cancelled.
+// converge is not an error. The errors are an invalid problem or settings, a need for more than
+// [Memory], data that is not finite at a node where it is needed, and the context's own error.
 //
 // The result does not depend on the number of threads, to the last bit.
 func Solve(ctx context.Context, p Problem, s Settings) (Result, error) {
@@ -32,20 +32,23 @@ func Solve(ctx context.Context, p Problem, s Settings) (Result, error) {
 	if err := errors.Join(p.validate(), s.validate(), ctx.Err()); err != nil {
 		return Result{}, err
 	}
+	if err := checkMemory(p, s); err != nil {
+		return Result{}, err
+	}
 
 	var arena grid.Arena
 	defer arena.Release()
 	crew := team.New(ctx, s.threads())
 	defer crew.Close()
 
-	sys, err := newSystem(p, s.N, crew, &arena)
+	if s.Branch == Concave {
+		p = mirrored{p}
+	}
+	sys, err := prepare(p, s, crew, &arena)
 	if err != nil {
 		return Result{}, err
 	}
-	if err := sys.guess(s.Guess, s.GuessC); err != nil {
-		return Result{}, err
-	}
-	method := methods[s.Method](sys, s)
+	method := newStepper(p, sys, s)
 	setup := time.Since(start)
 
 	r, err := iterate(sys, method, s)
@@ -59,22 +62,46 @@ func Solve(ctx context.Context, p Problem, s Settings) (Result, error) {
 	return r, nil
 }
 
+// prepare returns the system at its initial guess.
+func prepare(p Problem, s Settings, crew *team.Team, arena *grid.Arena) (*system, error) {
+	sys, err := newSystem(p, s.N, crew, arena)
+	if err != nil {
+		return nil, err
+	}
+	if s.Method == Auto {
+		return sys, sys.nestedGuess(p, s)
+	}
+	return sys, sys.guess(s.Guess, s.GuessC)
+}
+
 // A stepper is a nonlinear method at work on one system.
 type stepper interface {
 	// step computes an update and adds it to the iterate. An error means that the linear solver
 	// broke down, and that the iterate is unchanged.
-	step() (Step, error)
+	step() (progress, error)
 }
 
-// methods and linearSolvers list what is available.
-var (
-	methods = map[Method]func(*system, Settings) stepper{
-		LScheme: newLScheme,
+// progress is what a step did.
+type progress struct {
+	Step
+	provisional bool // a small update does not show that the iterate is a solution
+}
+
+func newStepper(p Problem, sys *system, s Settings) stepper {
+	switch s.Method {
+	case LScheme:
+		return newLScheme(sys, s)
+	case Guarded:
+		return holdGradient(sys, s, newGuarded(sys, s))
+	case Local:
+		return holdGradient(sys, s, newLocal(sys, s))
+	case Newton:
+		return newNewton(sys, s)
+	case NewtonSqrt:
+		return holdGradient(sys, s, newNewton(sys, s))
 	}
-	linearSolvers = map[Linear]func(*system, Settings) linearSolver{
-		DST: newDST,
-	}
-)
+	return newAuto(p, sys, s)
+}
 
 // iterate steps until there is a status. It fills in that and the figures of the history.
 func iterate(sys *system, method stepper, s Settings) (Result, error) {
@@ -85,16 +112,17 @@ func iterate(sys *system, method stepper, s Settings) (Result, error) {
 		if err := sys.team.Err(); err != nil {
 			return r, err
 		}
+		r.InnerIterations += step.InnerIterations
 		if failure != nil {
 			r.Status, r.Message = LinearFailure, failure.Error()
 			break
 		}
-		r.History = append(r.History, step)
+		r.History = append(r.History, step.Step)
 		r.Iterations++
-		r.InnerIterations += step.InnerIterations
 		r.UpdateNorm = step.UpdateNorm
-		r.Status = watch.judge(step.UpdateNorm)
+		r.Status = watch.judge(step.UpdateNorm, step.provisional)
 	}
+	sys.held = false
 	return r, nil
 }
 
@@ -108,13 +136,16 @@ func conclude(r *Result, sys *system, s Settings) error {
 	r.UMin, r.FMin = last.u.lo, last.f.lo
 	r.U = Field{N: sys.n, Stride: sys.u.Stride, Data: sys.u.Data}
 	if r.Status == Converged || r.Status == Stagnated {
-		switch {
-		case math.IsNaN(last.residual):
+		if math.IsNaN(last.residual) {
 			r.Status = Diverged
-		case last.trace < -traceTolerance(&sys.mesh, last, s.Tol):
-			r.Status = WrongBranch
+		} else if flaw := sys.branchFlaw(last, s); flaw != "" {
+			r.Status, r.Message = WrongBranch, flaw
 		}
 	}
-	r.Message = explain(r, s, last)
-	return nil
+	r.Message = explain(r, s, sys.exactIsConcave())
+	if s.Branch == Concave {
+		r.UMin = 0 - last.u.hi
+		sys.negate()
+	}
+	return sys.team.Err()
 }

@@ -35,7 +35,7 @@ func newMonitor(s Settings, size func() float64) monitor {
 }
 
 // judge returns the status after an update of the given norm, or "" to go on.
-func (m *monitor) judge(norm float64) Status {
+func (m *monitor) judge(norm float64, provisional bool) Status {
 	m.remaining--
 	m.sinceLower++
 	if norm < m.lowest {
@@ -45,11 +45,11 @@ func (m *monitor) judge(norm float64) Status {
 		m.ceiling = blowUp * max(norm, m.size())
 	}
 	switch {
-	case norm <= m.tol:
+	case norm <= m.tol && !provisional:
 		return Converged
 	case !finite(norm) || norm > m.ceiling:
 		return Diverged
-	case m.sinceLower > 0 && m.sinceLower%patience == 0 && norm <= floorRoundings*epsilon*m.size():
+	case !provisional && m.sinceLower > 0 && m.sinceLower%patience == 0 && norm <= floorRoundings*epsilon*m.size():
 		return Stagnated
 	case m.remaining == 0:
 		return MaxIterations
@@ -57,22 +57,12 @@ func (m *monitor) judge(norm float64) Status {
 	return ""
 }
 
-// traceTolerance returns how far below zero a + b may lie at a convex solution. Where f = 0 the
-// true trace may vanish, leaving only the errors below.
-func traceTolerance(m *mesh, last figures, tol float64) float64 {
-	width, height := m.X1-m.X0, m.Y1-m.Y0
-	typical := min(last.lambda, (last.u.hi-last.u.lo)/(width*width+height*height))
-	rounding := 1000 * epsilon * last.u.magnitude() * (1/(m.hx*m.hx) + 1/(m.hy*m.hy))
-	stopping := 20 * tol / math.Sqrt(m.area()) * (1/(width*width) + 1/(height*height))
-	return typical/100 + rounding + stopping
-}
-
 // explain returns the message for a result that has its status and figures.
-func explain(r *Result, s Settings, last figures) string {
+func explain(r *Result, s Settings, exactElsewhere bool) string {
 	var notes []string
 	switch r.Status {
 	case WrongBranch:
-		notes = append(notes, fmt.Sprintf("u_xx + u_yy falls to %.3g, so this is not the convex solution: %s", last.trace, remedy(s)))
+		notes = append(notes, fmt.Sprintf("%s, so this is not the %s solution: %s", r.Message, s.Branch, remedy(s)))
 	case Stagnated:
 		notes = append(notes, fmt.Sprintf("updates stay near %.2g, the rounding floor: raise tol above that", r.UpdateNorm))
 	case MaxIterations:
@@ -88,10 +78,20 @@ func explain(r *Result, s Settings, last figures) string {
 		}
 		notes = append(notes, fmt.Sprintf("%s at iteration %d: %s", cause, r.Iterations, remedy(s)))
 	case LinearFailure:
-		notes = append(notes, r.Message+": try another linear solver")
+		notes = append(notes, r.Message+": "+linearRemedy(s))
 	}
 	if r.FMin < 0 {
-		notes = append(notes, fmt.Sprintf("f falls to %.3g, and where f < 0 the equation is not elliptic and has no convex solution", r.FMin))
+		note := fmt.Sprintf("f falls to %.3g, and where f < 0 the equation is not elliptic and has no %s solution", r.FMin, s.Branch)
+		if s.Method == Local || s.Method == NewtonSqrt || s.Method == Auto {
+			note += ", so this method solves it for max(f, 0)"
+		}
+		notes = append(notes, note)
+	}
+	if s.truncated() {
+		notes = append(notes, fmt.Sprintf("green_m = %d is below n = %d, so the higher modes of the guess are never corrected", s.GreenM, s.N))
+	}
+	if exactElsewhere {
+		notes = append(notes, fmt.Sprintf("the exact solution that the errors refer to is not %s: set branch to the other one", s.Branch))
 	}
 	return strings.Join(notes, "; ")
 }
@@ -99,7 +99,20 @@ func explain(r *Result, s Settings, last figures) string {
 // remedy suggests what to change when an iteration goes astray.
 func remedy(s Settings) string {
 	var changes []string
-	if s.Guess != PoissonGuess {
+	if s.truncated() {
+		changes = append(changes, "a larger green_m")
+	}
+	switch s.Method {
+	case LScheme:
+		changes = append(changes, "method guarded or local")
+	case Newton:
+		changes = append(changes, "method newton-sqrt")
+	case Guarded, NewtonSqrt:
+		changes = append(changes, "method local")
+	case Local, Auto:
+		changes = append(changes, "method newton-sqrt")
+	}
+	if s.Guess != PoissonGuess && s.Method != Auto {
 		changes = append(changes, "a smaller guess_c", "the poisson guess")
 	}
 	if s.Method == LScheme || s.Method == Guarded {
@@ -108,8 +121,22 @@ func remedy(s Settings) string {
 		}
 		changes = append(changes, "a larger eta")
 	}
-	if len(changes) == 0 {
-		return "try another method"
-	}
 	return "try " + strings.Join(changes, ", or ")
+}
+
+func linearRemedy(s Settings) string {
+	switch {
+	case s.Method.fixedPoint():
+		return "try linear dst, or a larger linear_tol"
+	case s.Linear == Direct:
+		return remedy(s)
+	case s.Method == Newton:
+		return "try linear direct, or method newton-sqrt"
+	}
+	return "try linear direct"
+}
+
+// truncated reports whether a Green's series leaves out modes of the grid.
+func (s Settings) truncated() bool {
+	return s.Method.fixedPoint() && (s.Linear == Green || s.Linear == GreenDense) && s.GreenM < s.N
 }

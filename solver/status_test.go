@@ -48,7 +48,7 @@ func TestMonitorWaitsForRealProgress(t *testing.T) {
 		m := newMonitor(Settings{Tol: 1e-30, MaxIterations: 500}, func() float64 { return 1 })
 		status := Status("")
 		for i := 0.0; status == ""; i++ {
-			status = m.judge(norm(i))
+			status = m.judge(norm(i), false)
 		}
 		if status != MaxIterations {
 			t.Errorf("%s: %s", name, status)
@@ -58,7 +58,7 @@ func TestMonitorWaitsForRealProgress(t *testing.T) {
 
 type brokenStepper struct{}
 
-func (brokenStepper) step() (Step, error) { return Step{}, errors.New("a pivot is zero") }
+func (brokenStepper) step() (progress, error) { return progress{}, errors.New("a pivot is zero") }
 
 func TestLinearFailure(t *testing.T) {
 	s := Settings{N: 5}.WithDefaults()

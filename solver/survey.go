@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/team"
 )
 
 // An interval holds some values. Both ends are NaN if a value is not finite.
@@ -22,10 +23,10 @@ func (v *interval) include(values []float64) {
 
 // figures describe an iterate.
 type figures struct {
-	residual, lambda, trace float64 // as from takeExtrema
-	errorMax, errorL2       float64
-	u                       interval // over all nodes
-	f                       interval // over the interior
+	extrema           // of the determinant
+	errorMax, errorL2 float64
+	u                 interval // over all nodes
+	f                 interval // over the interior
 }
 
 // survey measures the iterate in one pass.
@@ -36,7 +37,7 @@ func (s *system) survey() (figures, error) {
 		s.includeU(length, at)
 		f := s.rhs(length, at)
 		band.f.include(f)
-		s.residualFor(scratch, f, at)
+		s.residual(scratch, f, kernel.Determinant(), at)
 		if s.hasExact {
 			s.exact(scratch, at)
 			kernel.Difference(scratch, scratch, s.u.From(at.J, at.K), 1)
@@ -44,14 +45,22 @@ func (s *system) survey() (figures, error) {
 			kernel.AddScaled(scratch, scratch, 1, &band.squares)
 		}
 	})
-	fig := figures{errorL2: s.takeNorm()}
-	fig.residual, fig.lambda, fig.trace = s.takeExtrema()
+	fig := figures{extrema: s.takeExtrema(), errorL2: s.takeNorm()}
 	all := s.takeIntervals()
 	fig.u, fig.f, fig.errorMax = all.u, all.f, all.misfit.magnitude()
 	if !s.hasExact {
 		fig.errorMax, fig.errorL2 = math.NaN(), math.NaN()
 	}
 	return fig, err
+}
+
+// eigenvalues returns a pass that gathers max λ₊ and min λ₋ for takeExtrema, and f for takeIntervals.
+func (s *system) eigenvalues() team.Job {
+	return s.byPieces(func(length int, at piece) {
+		f := s.rhs(length, at)
+		s.bands[at.Band].f.include(f)
+		s.residual(s.threads[at.Thread].ux[:length], f, kernel.Penalised(0), at)
+	})
 }
 
 // size returns the norm that the iterate would have if it were max |u| everywhere. It

@@ -16,6 +16,7 @@ type system struct {
 	mesh
 	data     sampler
 	gradient gradientSampler // nil unless f depends on ∇u
+	held     bool            // f is taken at zero gradient for now
 	hasExact bool
 	weights  kernel.Weights
 
@@ -154,6 +155,11 @@ func (s *system) require(what string, values []float64, from span, band int) {
 	}
 }
 
+// flat returns a piece of a vector that holds the interior nodes alone, row after row.
+func (s *system) flat(vector []float64, length int, at piece) []float64 {
+	return vector[(at.K-1)*s.n+at.J-1:][:length]
+}
+
 // poisson returns the mesh's exact Poisson solver, which the guess and the method share.
 func (s *system) poisson() *poisson.Solver {
 	if s.exactly == nil {
@@ -162,10 +168,10 @@ func (s *system) poisson() *poisson.Solver {
 	return s.exactly
 }
 
-// rhs returns f at the iterate. It may use the thread's scratch rows.
+// rhs returns f at the iterate. If that depends on ∇u, it leaves ∇u in the thread's scratch rows.
 func (s *system) rhs(length int, at piece) []float64 {
 	f := s.f.From(at.J, at.K)[:length]
-	if s.gradient == nil {
+	if !s.followsGradient() {
 		return f
 	}
 	t := &s.threads[at.Thread]
@@ -176,23 +182,35 @@ func (s *system) rhs(length int, at piece) []float64 {
 	return dst
 }
 
-// residual sets dst to ρ at the iterate, and gathers the figures for takeExtrema.
-func (s *system) residual(dst []float64, at piece) { s.residualFor(dst, s.rhs(len(dst), at), at) }
+func (s *system) followsGradient() bool { return s.gradient != nil && !s.held }
 
-func (s *system) residualFor(dst, f []float64, at piece) {
-	j, k := at.J-1, at.K
-	kernel.Residual(dst, s.u.From(j, k-1), s.u.From(j, k), s.u.From(j, k+1), f, s.weights, &s.threads[at.Thread].extrema)
+// around returns the iterate's three rows at a piece, from the node before it.
+func (s *system) around(at piece) (south, centre, north []float64) {
+	return s.u.From(at.J-1, at.K-1), s.u.From(at.J-1, at.K), s.u.From(at.J-1, at.K+1)
 }
 
-// takeExtrema returns max |ρ|, max |λ₊| and min(a+b, 0) since it was last called. All are NaN
-// if a residual was not finite.
-func (s *system) takeExtrema() (residual, lambda, trace float64) {
+// residual sets dst to the iterate's residual for the given f, and gathers the figures for takeExtrema.
+func (s *system) residual(dst, f []float64, form kernel.Form, at piece) {
+	south, centre, north := s.around(at)
+	kernel.Residual(dst, south, centre, north, f, form, s.weights, &s.threads[at.Thread].extrema)
+}
+
+// source returns a visitor that fills in the iterate's residual.
+func (s *system) source(form kernel.Form) poisson.Visitor {
+	return func(dst []float64, at piece) { s.residual(dst, s.rhs(len(dst), at), form, at) }
+}
+
+// extrema are max |ρ| and the bounds of a [kernel.Form]'s figures. All are NaN if ρ is not finite.
+type extrema struct{ residual, high, low float64 }
+
+// takeExtrema returns what was gathered since it was last called.
+func (s *system) takeExtrema() (all extrema) {
 	for i := range s.threads {
-		r, l, t := s.threads[i].extrema.Reduce()
-		residual, lambda, trace = max(residual, r), max(lambda, l), min(trace, t)
+		residual, high, low := s.threads[i].extrema.Reduce()
+		all = extrema{max(all.residual, residual), max(all.high, high), min(all.low, low)}
 		s.threads[i].extrema = kernel.Extrema{}
 	}
-	return residual, lambda, trace
+	return all
 }
 
 // add adds scale·v to the iterate, and gathers the increments for takeNorm.

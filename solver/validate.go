@@ -19,10 +19,6 @@ func (s Settings) validate() error {
 		refuse("unknown method %q", s.Method)
 	case s.Method != Auto && !s.Method.Supports(s.Linear):
 		refuse("the method %q cannot use the linear solver %q", s.Method, s.Linear)
-	case methods[s.Method] == nil:
-		refuse("the method %q is not available", s.Method)
-	case s.Method != Auto && linearSolvers[s.Linear] == nil:
-		refuse("the linear solver %q is not available", s.Linear)
 	}
 	switch {
 	case s.Method == Auto || s.Guess == PoissonGuess:
@@ -31,11 +27,7 @@ func (s Settings) validate() error {
 	case !finite(s.GuessC):
 		refuse("GuessC must be finite, not %g", s.GuessC)
 	}
-	switch s.Branch {
-	case Convex:
-	case Concave:
-		refuse("the branch %q is not available", s.Branch)
-	default:
+	if s.Branch != Convex && s.Branch != Concave {
 		refuse("unknown branch %q", s.Branch)
 	}
 	if s.Method == LScheme || s.Method == Guarded {
@@ -46,8 +38,14 @@ func (s Settings) validate() error {
 			refuse("LambdaMax must be positive, or 0 for none, not %g", s.LambdaMax)
 		}
 	}
-	if s.Method.fixedPoint() && s.Anderson != 0 {
-		refuse("Anderson mixing is not available")
+	if s.Method.fixedPoint() && (s.Anderson < 0 || s.Anderson > maxAnderson) {
+		refuse("Anderson must be from 0 to %d, not %d", maxAnderson, s.Anderson)
+	}
+	if _, iterates := s.iterative(); iterates && s.Method != Auto && !(0 < s.LinearTol && s.LinearTol < 1) {
+		refuse("LinearTol must be above 0 and below 1, not %g", s.LinearTol)
+	}
+	if s.Method != Auto && (s.Linear == Green || s.Linear == GreenDense) && (s.GreenM < 1 || s.GreenM > MaxN) {
+		refuse("GreenM must be from 1 to %d, not %d", MaxN, s.GreenM)
 	}
 	if !positive(s.Tol) {
 		refuse("Tol must be positive and finite, not %g", s.Tol)

@@ -20,7 +20,7 @@ func registerFunctions(conn *sqlite3.SQLiteConn) error {
 		apply func(float64) float64
 	}{
 		{"ln", logarithm(math.Log)}, {"log", logarithm(math.Log10)}, {"log10", logarithm(math.Log10)}, {"log2", logarithm(math.Log2)},
-		{"exp", math.Exp}, {"sqrt", math.Sqrt}, {"floor", math.Floor}, {"ceil", math.Ceil},
+		{"sin", math.Sin}, {"cos", math.Cos}, {"exp", math.Exp}, {"sqrt", math.Sqrt}, {"floor", math.Floor}, {"ceil", math.Ceil},
 	} {
 		errs = append(errs, conn.RegisterFunc(f.name, func(x driver.Value) float64 { return f.apply(number(x)) }, true))
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/table"
-	"github.com/masweep/masweep/internal/worker"
+	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
 )
 
@@ -38,7 +38,7 @@ func (a *app) planCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if have, err := worker.Memory(); err == nil && plan.Memory > have {
+			if have, err := solver.Memory(); err == nil && plan.Memory > have {
 				defer fmt.Fprintf(os.Stderr, "The largest job does not fit this machine's %s.\n", humanize.IBytes(uint64(have)))
 			}
 			if a.format != table.Plain {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 
@@ -16,11 +17,12 @@ func (a *app) queryCommand() *cobra.Command {
 	return a.printsTable(&cobra.Command{
 		Use:   "query SQL",
 		Short: "Run a read-only SQL query",
-		Long: `Run a read-only SQL query, also during a run.
+		Long: `Run a read-only SQL query, also during a run. With - for SQL, it is read from standard input.
 
 The views are results, history, attempts, convergence and sweeps. CSV and JSON give numbers in full.`,
 		Example: `  coordinator query "select n, eta, iterations, error_max from results"
-  coordinator query "select * from sweeps" --format csv`,
+  coordinator query "select * from sweeps" --format csv
+  coordinator query - < figure4.sql`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) != 1 {
 				return errors.New("give the SQL as one argument, in quotes")
@@ -29,6 +31,13 @@ The views are results, history, attempts, convergence and sweeps. CSV and JSON g
 		},
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if args[0] == "-" {
+				text, err := io.ReadAll(os.Stdin)
+				if err != nil {
+					return err
+				}
+				args[0] = string(text)
+			}
 			db, err := store.Open(a.database)
 			if err != nil {
 				return err

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/masweep/masweep/internal/bus"
-	"github.com/masweep/masweep/internal/worker"
+	"github.com/masweep/masweep/solver"
 )
 
 // NATSFlags says how to reach a NATS server. No flag takes a secret, since any user of the machine
@@ -77,8 +77,8 @@ func (f *BudgetFlags) Budget() (budget bus.Room, err error) {
 	}
 	budget = bus.Room{Cores: f.cores, Memory: int64(f.memory)}
 	if budget.Memory == 0 {
-		if budget.Memory, err = worker.Memory(); err != nil {
-			return budget, err
+		if budget.Memory, err = solver.Memory(); err != nil {
+			return budget, Usagef("%w; give it with --memory", err)
 		}
 	}
 	if budget.Cores > 0 {

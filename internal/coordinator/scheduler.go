@@ -72,6 +72,7 @@ func (s *scheduler) run(ctx context.Context, conn *bus.Conn) error {
 		case <-s.hub.Hellos:
 			s.announce()
 		case <-s.hub.Opened:
+			err = s.publish(work)
 			s.announce()
 		case <-beats.C:
 			s.announce()

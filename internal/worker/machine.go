@@ -8,8 +8,6 @@ import (
 	"runtime"
 	"strings"
 
-	"github.com/KimMachineGun/automemlimit/memlimit"
-
 	"github.com/masweep/masweep/internal/bus"
 	"github.com/masweep/masweep/internal/version"
 )
@@ -35,16 +33,4 @@ func identify(local bool) bus.Identity {
 		cpu = runtime.GOOS + "/" + runtime.GOARCH
 	}
 	return bus.Identity{Name: name, Host: host, CPU: cpu, Version: version.String()}
-}
-
-// Memory returns the bytes that this process may use: the machine's, or its cgroup's if that is less.
-func Memory() (int64, error) {
-	total, err := memlimit.FromSystem()
-	if err != nil {
-		return 0, fmt.Errorf("find the size of memory (give it with --memory): %w", err)
-	}
-	if limit, err := memlimit.FromCgroup(); err == nil {
-		total = min(total, limit)
-	}
-	return int64(total), nil
 }

@@ -83,11 +83,14 @@ func layOut(n int, data []float64) Grid { return Grid{n, Stride(n + 2), data[lin
 // Grid returns a grid of zeros that is valid until Release.
 func (a *Arena) Grid(n int) Grid { return layOut(n, a.Floats(Size(n))) }
 
-// OnHeap returns a grid of zeros that may outlive a solve. The runtime can take seconds to
+// New returns a grid of zeros on the Go heap.
+func New(n int) Grid { return layOut(n, Aligned(Size(n))) }
+
+// OnHeap is New for a grid of any size. The runtime can take seconds to
 // clear a huge one, so OnHeap stops waiting for it when the context is cancelled.
 func OnHeap(ctx context.Context, n int) (Grid, error) {
 	if 8*Size(n) < 32*hugePage {
-		return layOut(n, Aligned(Size(n))), nil
+		return New(n), nil
 	}
 	ready := make(chan []float64, 1)
 	go func() { ready <- Aligned(Size(n)) }()

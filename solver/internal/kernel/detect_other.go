@@ -6,21 +6,27 @@ func detect() isa { return plain }
 
 // Without assembly the rest are never called; they let the dispatch compile everywhere.
 
-func residualAVX2(*float64, *float64, *float64, *float64, *float64, *float64, float64, float64, float64, int) {
-}
-func addScaledAVX2(*float64, *float64, *float64, float64, int)                                {}
-func differenceAVX2(*float64, *float64, *float64, float64, int)                               {}
-func boundsAVX2(*float64, *float64, int)                                                      {}
-func productAVX2(*float64, int, *float64, int, int, *float64, int, int, int, int)             {}
-func transposeAVX2(*float64, int, *float64, int, int, int)                                    {}
-func eliminateAVX2(*float64, *float64, *float64, *float64, *float64, *float64, *float64, int) {}
-func substituteAVX2(*float64, *float64, *float64, int)                                        {}
-func splitAVX2(*float64, *complex128, int, int)                                               {}
-func mergeAVX2(*float64, *complex128, int, int)                                               {}
-func pairsAVX2(*float64, int)                                                                 {}
-func modulateAVX2(*float64, *complex128, int)                                                 {}
-func residualAVX512(*float64, *float64, *float64, *float64, *float64, *float64, float64, float64, float64, int) {
-}
+func determinantAVX2(_, _, _, _, _, _ *float64, _, _, _, _ float64, _ int)                      {}
+func squareRootAVX2(_, _, _, _, _, _ *float64, _, _, _, _ float64, _ int)                       {}
+func penalisedAVX2(_, _, _, _, _, _ *float64, _, _, _, _ float64, _ int)                        {}
+func combineAVX2(_, _, _ *float64, _, _ float64, _ int)                                         {}
+func dotAVX2(_, _, _ *float64, _ int)                                                           {}
+func addScaledAVX2(*float64, *float64, *float64, float64, int)                                  {}
+func differenceAVX2(*float64, *float64, *float64, float64, int)                                 {}
+func boundsAVX2(*float64, *float64, int)                                                        {}
+func productAVX2(*float64, int, *float64, int, int, *float64, int, int, int, int)               {}
+func transposeAVX2(*float64, int, *float64, int, int, int)                                      {}
+func eliminateAVX2(*float64, *float64, *float64, *float64, *float64, *float64, *float64, int)   {}
+func substituteAVX2(*float64, *float64, *float64, int)                                          {}
+func splitAVX2(*float64, *complex128, int, int)                                                 {}
+func mergeAVX2(*float64, *complex128, int, int)                                                 {}
+func pairsAVX2(*float64, int)                                                                   {}
+func modulateAVX2(*float64, *complex128, int)                                                   {}
+func determinantAVX512(_, _, _, _, _, _ *float64, _, _, _, _ float64, _ int)                    {}
+func squareRootAVX512(_, _, _, _, _, _ *float64, _, _, _, _ float64, _ int)                     {}
+func penalisedAVX512(_, _, _, _, _, _ *float64, _, _, _, _ float64, _ int)                      {}
+func combineAVX512(_, _, _ *float64, _, _ float64, _ int)                                       {}
+func dotAVX512(_, _, _ *float64, _ int)                                                         {}
 func addScaledAVX512(*float64, *float64, *float64, float64, int)                                {}
 func differenceAVX512(*float64, *float64, *float64, float64, int)                               {}
 func boundsAVX512(*float64, *float64, int)                                                      {}

@@ -48,13 +48,17 @@ func (h *heap) complexes(n int) []complex128 {
 // Each kernel works on arrays of size about n, and leaves all its results in the heap.
 var kernels = map[string]func(h *heap, n int){
 	"Residual": func(h *heap, n int) {
-		var e Extrema
-		for _, n := range []int{n, 3, n + 2} {
-			Residual(h.floats(n), h.floats(n+2), h.floats(n+2), h.floats(n+2), h.floats(n), Weights{1.3, 0.7, 0.3}, &e)
+		for _, form := range []Form{Determinant(), SquareRoot(), Penalised(1.7)} {
+			var e Extrema
+			for _, n := range []int{n, 3, n + 2} {
+				Residual(h.floats(n), h.floats(n+2), h.floats(n+2), h.floats(n+2), h.floats(n), form, Weights{1.3, 0.7, 0.3}, &e)
+			}
+			out := h.floats(3)
+			out[0], out[1], out[2] = e.Reduce()
 		}
-		out := h.floats(3)
-		out[0], out[1], out[2] = e.Reduce()
 	},
+	"Combine":    func(h *heap, n int) { Combine(h.floats(n), 0.3, h.floats(n), -1.7, h.floats(n)) },
+	"Dot":        func(h *heap, n int) { Dot(h.floats(n), h.floats(n), (*Squares)(h.floats(8))) },
 	"AddScaled":  func(h *heap, n int) { AddScaled(h.floats(n), h.floats(n), 0.3, (*Squares)(h.floats(8))) },
 	"Difference": func(h *heap, n int) { Difference(h.floats(n), h.floats(n), h.floats(n), 0.3) },
 	"Bounds": func(h *heap, n int) {
@@ -124,11 +128,15 @@ func TestResidualOfAQuadratic(t *testing.T) {
 		}
 	}
 	eachISA(func() {
-		var e Extrema
-		dst := make([]float64, n)
-		Residual(dst, rows[0][:], rows[1][:], rows[2][:], slices.Repeat([]float64{3}, n), Weights{4, 16, 2}, &e)
-		if rho, lambda, trace := e.Reduce(); rho != 7 || lambda != 1 || trace != -3 || slices.Max(dst) != -7 {
-			t.Errorf("set %d: ρ = %v, with extrema %g, %g, %g", active, dst, rho, lambda, trace)
+		for form, want := range map[Form][3]float64{ // the residual, high and low
+			Determinant(): {-10, 1, -1.5}, SquareRoot(): {-10, 3.5, -1.5}, Penalised(2): {-14, 1, -4},
+		} {
+			var e Extrema
+			dst := make([]float64, n)
+			Residual(dst, rows[0][:], rows[1][:], rows[2][:], slices.Repeat([]float64{6}, n), form, Weights{4, 16, 2}, &e)
+			if rho, high, low := e.Reduce(); rho != 10 || [3]float64{slices.Max(dst), high, low} != want {
+				t.Errorf("set %d, %v: got %v, with extrema %g, %g, %g", active, form, dst, rho, high, low)
+			}
 		}
 	})
 }
@@ -141,8 +149,8 @@ func TestReductionsKeepWhatIsNotFinite(t *testing.T) {
 				var e Extrema
 				zeros, row := make([]float64, n+2), make([]float64, n+2)
 				row[i] = bad
-				Residual(make([]float64, n), zeros, zeros, zeros, row, Weights{1, 1, 1}, &e)
-				Residual(make([]float64, n), zeros, zeros, zeros, zeros, Weights{1, 1, 1}, &e)
+				Residual(make([]float64, n), zeros, zeros, zeros, row, Determinant(), Weights{1, 1, 1}, &e)
+				Residual(make([]float64, n), zeros, zeros, zeros, zeros, Determinant(), Weights{1, 1, 1}, &e)
 				rho, _, _ := e.Reduce()
 				if lo, hi := Bounds(row); !math.IsNaN(rho) || !math.IsNaN(lo) || !math.IsNaN(hi) {
 					t.Errorf("set %d, %g at %d: max |ρ| = %g, bounds %g and %g", active, bad, i, rho, lo, hi)

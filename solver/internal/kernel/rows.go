@@ -2,75 +2,7 @@ package kernel
 
 import "math"
 
-// Weights turn differences into second derivatives: 1/hx², 1/hy² and 1/(4·hx·hy).
-type Weights struct{ XX, YY, XY float64 }
-
-// Extrema gathers figures over calls of [Residual], in any order. The zero value is empty.
-type Extrema struct {
-	// Eight lanes each of max |ρ|, max |2λ₊|, min(a+b, 0), and a sum that is 0 while all is finite.
-	lanes [32]float64
-}
-
-const (
-	rhoLane    = 0
-	lambdaLane = 8
-	traceLane  = 16
-	poisonLane = 24
-)
-
-// Reduce returns max |ρ|, max |λ₊| and min(a+b, 0), or three NaNs if any ρ or λ₊ was not finite.
-func (e *Extrema) Reduce() (rho, lambda, trace float64) {
-	for i := range 8 {
-		if e.lanes[poisonLane+i] != 0 {
-			return math.NaN(), math.NaN(), math.NaN()
-		}
-		rho = max(rho, e.lanes[rhoLane+i])
-		lambda = max(lambda, e.lanes[lambdaLane+i])
-		trace = min(trace, e.lanes[traceLane+i])
-	}
-	return rho, lambda / 2, trace
-}
-
-// Residual sets dst to ρ = ab - c² - f, where a, b and c are the centred differences u_xx,
-// u_yy and u_xy, and adds the row to e. The three rows of u start one node before dst and f,
-// and end one after. dst must not overlap an input.
-func Residual(dst, south, centre, north, f []float64, w Weights, e *Extrema) {
-	n := len(dst)
-	south, centre, north, f = south[:n+2], centre[:n+2], north[:n+2], f[:n]
-	switch {
-	case active == avx512 && n >= 8:
-		residualAVX512(&dst[0], &south[0], &centre[0], &north[0], &f[0], &e.lanes[0], -w.XX, -w.YY, w.XY, n)
-	case active >= avx2 && n >= 4:
-		residualAVX2(&dst[0], &south[0], &centre[0], &north[0], &f[0], &e.lanes[0], -w.XX, -w.YY, w.XY, n)
-	default:
-		maxRho, maxLambda, minTrace := e.lanes[rhoLane], e.lanes[lambdaLane], e.lanes[traceLane]
-		poison := e.lanes[poisonLane]
-		for i := range dst {
-			u := centre[i+1]
-			a := float64(((u - centre[i]) + (u - centre[i+2])) * -w.XX)
-			b := float64(((u - south[i+1]) + (u - north[i+1])) * -w.YY)
-			c := ((north[i+2] - north[i]) - (south[i+2] - south[i])) * w.XY
-			cc := float64(c * c)
-			rho := math.FMA(a, b, -(cc + f[i]))
-			lambda := a + b + math.Sqrt(math.FMA(a-b, a-b, 4*cc))
-			dst[i] = rho
-			poison += (rho + lambda) * 0
-			if math.Abs(rho) > maxRho {
-				maxRho = math.Abs(rho)
-			}
-			if math.Abs(lambda) > maxLambda {
-				maxLambda = math.Abs(lambda)
-			}
-			if a+b < minTrace {
-				minTrace = a + b
-			}
-		}
-		e.lanes[rhoLane], e.lanes[lambdaLane], e.lanes[traceLane] = maxRho, maxLambda, minTrace
-		e.lanes[poisonLane] = poison
-	}
-}
-
-// Squares is a sum of squares, kept in eight lanes whatever the vector width.
+// Squares is a sum of squares or other products, kept in eight lanes whatever the vector width.
 type Squares [8]float64
 
 // Sum adds up the lanes.
@@ -111,6 +43,40 @@ func Difference(dst, a, b []float64, scale float64) {
 	}
 	for i := done; i < len(dst); i++ {
 		dst[i] = (a[i] - b[i]) * scale
+	}
+}
+
+// Combine sets dst to alpha·a + beta·b. dst may be a or b.
+func Combine(dst []float64, alpha float64, a []float64, beta float64, b []float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	done := len(dst) &^ 7
+	switch {
+	case done == 0 || active == plain:
+		done = 0
+	case active == avx512:
+		combineAVX512(&dst[0], &a[0], &b[0], alpha, beta, done)
+	default:
+		combineAVX2(&dst[0], &a[0], &b[0], alpha, beta, done)
+	}
+	for i := done; i < len(dst); i++ {
+		dst[i] = math.FMA(beta, b[i], alpha*a[i])
+	}
+}
+
+// Dot adds the products of a and b to s.
+func Dot(a, b []float64, s *Squares) {
+	b = b[:len(a)]
+	done := len(a) &^ 7
+	switch {
+	case done == 0 || active == plain:
+		done = 0
+	case active == avx512:
+		dotAVX512(&a[0], &b[0], &s[0], done)
+	default:
+		dotAVX2(&a[0], &b[0], &s[0], done)
+	}
+	for i := done; i < len(a); i++ {
+		s[i&7] += float64(a[i] * b[i])
 	}
 }
 

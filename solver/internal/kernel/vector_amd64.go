@@ -5,13 +5,25 @@
 package kernel
 
 //go:noescape
-func residualAVX2(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, n int)
+func determinantAVX2(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, penalty float64, n int)
+
+//go:noescape
+func squareRootAVX2(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, penalty float64, n int)
+
+//go:noescape
+func penalisedAVX2(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, penalty float64, n int)
 
 //go:noescape
 func addScaledAVX2(dst *float64, src *float64, squares *float64, scale float64, n int)
 
 //go:noescape
 func differenceAVX2(dst *float64, a *float64, b *float64, scale float64, n int)
+
+//go:noescape
+func combineAVX2(dst *float64, a *float64, b *float64, alpha float64, beta float64, n int)
+
+//go:noescape
+func dotAVX2(a *float64, b *float64, lanes *float64, n int)
 
 //go:noescape
 func boundsAVX2(values *float64, lanes *float64, n int)
@@ -41,13 +53,25 @@ func pairsAVX2(data *float64, n int)
 func modulateAVX2(data *float64, factors *complex128, n int)
 
 //go:noescape
-func residualAVX512(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, n int)
+func determinantAVX512(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, penalty float64, n int)
+
+//go:noescape
+func squareRootAVX512(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, penalty float64, n int)
+
+//go:noescape
+func penalisedAVX512(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, penalty float64, n int)
 
 //go:noescape
 func addScaledAVX512(dst *float64, src *float64, squares *float64, scale float64, n int)
 
 //go:noescape
 func differenceAVX512(dst *float64, a *float64, b *float64, scale float64, n int)
+
+//go:noescape
+func combineAVX512(dst *float64, a *float64, b *float64, alpha float64, beta float64, n int)
+
+//go:noescape
+func dotAVX512(a *float64, b *float64, lanes *float64, n int)
 
 //go:noescape
 func boundsAVX512(values *float64, lanes *float64, n int)

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func residualAVX2(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, n int)
+// func determinantAVX2(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, penalty float64, n int)
 // Requires: AVX, AVX2, CMOV, FMA3, MMX+, SSE2
-TEXT ·residualAVX2(SB), NOSPLIT, $0-80
+TEXT ·determinantAVX2(SB), NOSPLIT, $0-88
 	MOVQ         dst+0(FP), AX
 	MOVQ         south+8(FP), CX
 	MOVQ         centre+16(FP), DX
@@ -27,7 +27,7 @@ TEXT ·residualAVX2(SB), NOSPLIT, $0-80
 	VMOVQ        R8, X7
 	VBROADCASTSD X7, Y7
 	VXORPD       Y8, Y8, Y8
-	MOVQ         n+72(FP), R9
+	MOVQ         n+80(FP), R9
 	XORQ         R8, R8
 	SUBQ         $0x04, R9
 
@@ -54,21 +54,202 @@ loop:
 	VMULPD      Y11, Y11, Y11
 	VADDPD      (SI)(R8*8), Y11, Y12
 	VFMSUB231PD Y10, Y9, Y12
-	VMOVUPD     Y12, (AX)(R8*8)
+	VFMADD231PD Y12, Y8, Y6
+	VANDPD      Y7, Y12, Y13
+	VMAXPD      Y3, Y13, Y3
 	VADDPD      Y9, Y10, Y13
 	VSUBPD      Y9, Y10, Y9
-	VADDPD      Y11, Y11, Y10
-	VADDPD      Y10, Y10, Y10
-	VFMADD231PD Y9, Y9, Y10
-	VSQRTPD     Y10, Y10
-	VADDPD      Y10, Y13, Y9
-	VADDPD      Y9, Y12, Y10
-	VFMADD231PD Y10, Y8, Y6
-	VANDPD      Y7, Y12, Y12
+	VADDPD      Y11, Y11, Y11
+	VADDPD      Y11, Y11, Y11
+	VFMADD231PD Y9, Y9, Y11
+	VSQRTPD     Y11, Y9
+	VADDPD      Y9, Y13, Y9
 	VANDPD      Y7, Y9, Y9
-	VMAXPD      Y3, Y12, Y3
+	VMOVUPD     Y12, (AX)(R8*8)
 	VMAXPD      Y4, Y9, Y4
 	VMINPD      Y5, Y13, Y5
+
+	// The last vector overlaps the one before it.
+	CMPQ    R8, R9
+	JGE     done
+	ADDQ    $0x04, R8
+	CMPQ    R8, R9
+	CMOVQGT R9, R8
+	JMP     loop
+
+done:
+	VMOVUPD Y3, (DI)
+	VMOVUPD Y4, 64(DI)
+	VMOVUPD Y5, 128(DI)
+	VMOVUPD Y6, 192(DI)
+	VZEROUPPER
+	RET
+
+// func squareRootAVX2(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, penalty float64, n int)
+// Requires: AVX, AVX2, CMOV, FMA3, MMX+, SSE2
+TEXT ·squareRootAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         south+8(FP), CX
+	MOVQ         centre+16(FP), DX
+	MOVQ         north+24(FP), BX
+	MOVQ         f+32(FP), SI
+	MOVSD        xx+48(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        yy+56(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        xy+64(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         extrema+40(FP), DI
+	VMOVUPD      (DI), Y3
+	VMOVUPD      64(DI), Y4
+	VMOVUPD      128(DI), Y5
+	VMOVUPD      192(DI), Y6
+	MOVQ         $0x7fffffffffffffff, R8
+	VMOVQ        R8, X7
+	VBROADCASTSD X7, Y7
+	VXORPD       Y8, Y8, Y8
+	MOVQ         $0x4010000000000000, R8
+	VMOVQ        R8, X9
+	VBROADCASTSD X9, Y9
+	MOVQ         n+80(FP), R9
+	XORQ         R8, R8
+	SUBQ         $0x04, R9
+
+loop:
+	PREFETCHT0 3072(BX)(R8*8)
+	PREFETCHT0 3072(SI)(R8*8)
+	VMOVUPD    8(DX)(R8*8), Y10
+
+	// The weights xx and yy arrive negated, so that neighbours can be memory operands.
+	VSUBPD      (DX)(R8*8), Y10, Y11
+	VSUBPD      16(DX)(R8*8), Y10, Y12
+	VADDPD      Y12, Y11, Y11
+	VMULPD      Y0, Y11, Y11
+	VSUBPD      8(CX)(R8*8), Y10, Y12
+	VSUBPD      8(BX)(R8*8), Y10, Y10
+	VADDPD      Y10, Y12, Y10
+	VMULPD      Y1, Y10, Y10
+	VMOVUPD     16(BX)(R8*8), Y12
+	VSUBPD      (BX)(R8*8), Y12, Y12
+	VMOVUPD     16(CX)(R8*8), Y13
+	VSUBPD      (CX)(R8*8), Y13, Y13
+	VSUBPD      Y13, Y12, Y12
+	VMULPD      Y2, Y12, Y12
+	VMULPD      Y12, Y12, Y12
+	VADDPD      (SI)(R8*8), Y12, Y13
+	VFMSUB231PD Y11, Y10, Y13
+	VFMADD231PD Y13, Y8, Y6
+	VANDPD      Y7, Y13, Y13
+	VMAXPD      Y3, Y13, Y3
+	VADDPD      Y10, Y11, Y13
+	VSUBPD      Y10, Y11, Y10
+	VADDPD      Y12, Y12, Y12
+	VADDPD      Y12, Y12, Y12
+	VFMADD231PD Y10, Y10, Y12
+	VMAXPD      (SI)(R8*8), Y8, Y10
+	VFMADD231PD Y10, Y9, Y12
+	VSQRTPD     Y12, Y10
+	VSUBPD      Y10, Y13, Y11
+	VMOVUPD     Y11, (AX)(R8*8)
+	VMAXPD      Y4, Y10, Y4
+	VMINPD      Y5, Y13, Y5
+
+	// The last vector overlaps the one before it.
+	CMPQ    R8, R9
+	JGE     done
+	ADDQ    $0x04, R8
+	CMPQ    R8, R9
+	CMOVQGT R9, R8
+	JMP     loop
+
+done:
+	VMOVUPD Y3, (DI)
+	VMOVUPD Y4, 64(DI)
+	VMOVUPD Y5, 128(DI)
+	VMOVUPD Y6, 192(DI)
+	VZEROUPPER
+	RET
+
+// func penalisedAVX2(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, penalty float64, n int)
+// Requires: AVX, AVX2, CMOV, FMA3, MMX+, SSE2
+TEXT ·penalisedAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         south+8(FP), CX
+	MOVQ         centre+16(FP), DX
+	MOVQ         north+24(FP), BX
+	MOVQ         f+32(FP), SI
+	MOVSD        xx+48(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        yy+56(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        xy+64(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVQ         extrema+40(FP), DI
+	VMOVUPD      (DI), Y3
+	VMOVUPD      64(DI), Y4
+	VMOVUPD      128(DI), Y5
+	VMOVUPD      192(DI), Y6
+	MOVQ         $0x7fffffffffffffff, R8
+	VMOVQ        R8, X7
+	VBROADCASTSD X7, Y7
+	VXORPD       Y8, Y8, Y8
+	MOVQ         $0x3fe0000000000000, R8
+	VMOVQ        R8, X9
+	VBROADCASTSD X9, Y9
+	MOVQ         n+80(FP), R9
+	XORQ         R8, R8
+	SUBQ         $0x04, R9
+
+loop:
+	PREFETCHT0 3072(BX)(R8*8)
+	PREFETCHT0 3072(SI)(R8*8)
+	VMOVUPD    8(DX)(R8*8), Y10
+
+	// The weights xx and yy arrive negated, so that neighbours can be memory operands.
+	VSUBPD       (DX)(R8*8), Y10, Y11
+	VSUBPD       16(DX)(R8*8), Y10, Y12
+	VADDPD       Y12, Y11, Y11
+	VMULPD       Y0, Y11, Y11
+	VSUBPD       8(CX)(R8*8), Y10, Y12
+	VSUBPD       8(BX)(R8*8), Y10, Y10
+	VADDPD       Y10, Y12, Y10
+	VMULPD       Y1, Y10, Y10
+	VMOVUPD      16(BX)(R8*8), Y12
+	VSUBPD       (BX)(R8*8), Y12, Y12
+	VMOVUPD      16(CX)(R8*8), Y13
+	VSUBPD       (CX)(R8*8), Y13, Y13
+	VSUBPD       Y13, Y12, Y12
+	VMULPD       Y2, Y12, Y12
+	VMULPD       Y12, Y12, Y12
+	VADDPD       (SI)(R8*8), Y12, Y13
+	VFMSUB231PD  Y11, Y10, Y13
+	VFMADD231PD  Y13, Y8, Y6
+	VANDPD       Y7, Y13, Y13
+	VMAXPD       Y3, Y13, Y3
+	VADDPD       Y10, Y11, Y13
+	VSUBPD       Y10, Y11, Y10
+	VADDPD       Y12, Y12, Y12
+	VADDPD       Y12, Y12, Y12
+	VFMADD231PD  Y10, Y10, Y12
+	VSQRTPD      Y12, Y10
+	VADDPD       Y10, Y13, Y11
+	VSUBPD       Y10, Y13, Y10
+	VMINPD       Y8, Y11, Y12
+	VMINPD       Y8, Y10, Y13
+	VADDPD       Y13, Y12, Y12
+	VMAXPD       Y8, Y11, Y13
+	VMULPD       Y9, Y13, Y13
+	VMAXPD       Y8, Y10, Y14
+	VMULPD       Y9, Y14, Y14
+	VMULPD       Y14, Y13, Y13
+	VSUBPD       (SI)(R8*8), Y13, Y13
+	VMULPD       Y9, Y12, Y12
+	MOVSD        penalty+72(FP), X14
+	VBROADCASTSD X14, Y14
+	VFMADD231PD  Y12, Y14, Y13
+	VMOVUPD      Y13, (AX)(R8*8)
+	VMAXPD       Y4, Y11, Y4
+	VMINPD       Y5, Y10, Y5
 
 	// The last vector overlaps the one before it.
 	CMPQ    R8, R9
@@ -139,6 +320,56 @@ loop:
 	ADDQ    $+32, DX
 	SUBQ    $0x04, BX
 	JG      loop
+	VZEROUPPER
+	RET
+
+// func combineAVX2(dst *float64, a *float64, b *float64, alpha float64, beta float64, n int)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·combineAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVSD        alpha+24(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        beta+32(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVQ         n+40(FP), BX
+
+loop:
+	VMULPD      (CX), Y0, Y2
+	VFMADD231PD (DX), Y1, Y2
+	VMOVUPD     Y2, (AX)
+	ADDQ        $+32, AX
+	ADDQ        $+32, CX
+	ADDQ        $+32, DX
+	SUBQ        $0x04, BX
+	JG          loop
+	VZEROUPPER
+	RET
+
+// func dotAVX2(a *float64, b *float64, lanes *float64, n int)
+// Requires: AVX
+TEXT ·dotAVX2(SB), NOSPLIT, $0-32
+	MOVQ    a+0(FP), AX
+	MOVQ    b+8(FP), CX
+	MOVQ    lanes+16(FP), DX
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	MOVQ    n+24(FP), BX
+
+loop:
+	VMOVUPD (AX), Y2
+	VMULPD  (CX), Y2, Y2
+	VADDPD  Y2, Y0, Y0
+	VMOVUPD 32(AX), Y2
+	VMULPD  32(CX), Y2, Y2
+	VADDPD  Y2, Y1, Y1
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	SUBQ    $0x08, BX
+	JG      loop
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
 	VZEROUPPER
 	RET
 
@@ -712,9 +943,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func residualAVX512(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, n int)
+// func determinantAVX512(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, penalty float64, n int)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV, MMX+, SSE2
-TEXT ·residualAVX512(SB), NOSPLIT, $0-80
+TEXT ·determinantAVX512(SB), NOSPLIT, $0-88
 	MOVQ         dst+0(FP), AX
 	MOVQ         south+8(FP), CX
 	MOVQ         centre+16(FP), DX
@@ -735,7 +966,7 @@ TEXT ·residualAVX512(SB), NOSPLIT, $0-80
 	VMOVQ        R8, X7
 	VBROADCASTSD X7, Z7
 	VXORPD       Z8, Z8, Z8
-	MOVQ         n+72(FP), R9
+	MOVQ         n+80(FP), R9
 	XORQ         R8, R8
 	SUBQ         $0x08, R9
 
@@ -762,21 +993,202 @@ loop:
 	VMULPD      Z11, Z11, Z11
 	VADDPD      (SI)(R8*8), Z11, Z12
 	VFMSUB231PD Z10, Z9, Z12
-	VMOVUPD     Z12, (AX)(R8*8)
+	VFMADD231PD Z12, Z8, Z6
+	VANDPD      Z7, Z12, Z13
+	VMAXPD      Z3, Z13, Z3
 	VADDPD      Z9, Z10, Z13
 	VSUBPD      Z9, Z10, Z9
-	VADDPD      Z11, Z11, Z10
-	VADDPD      Z10, Z10, Z10
-	VFMADD231PD Z9, Z9, Z10
-	VSQRTPD     Z10, Z10
-	VADDPD      Z10, Z13, Z9
-	VADDPD      Z9, Z12, Z10
-	VFMADD231PD Z10, Z8, Z6
-	VANDPD      Z7, Z12, Z12
+	VADDPD      Z11, Z11, Z11
+	VADDPD      Z11, Z11, Z11
+	VFMADD231PD Z9, Z9, Z11
+	VSQRTPD     Z11, Z9
+	VADDPD      Z9, Z13, Z9
 	VANDPD      Z7, Z9, Z9
-	VMAXPD      Z3, Z12, Z3
+	VMOVUPD     Z12, (AX)(R8*8)
 	VMAXPD      Z4, Z9, Z4
 	VMINPD      Z5, Z13, Z5
+
+	// The last vector overlaps the one before it.
+	CMPQ    R8, R9
+	JGE     done
+	ADDQ    $0x08, R8
+	CMPQ    R8, R9
+	CMOVQGT R9, R8
+	JMP     loop
+
+done:
+	VMOVUPD Z3, (DI)
+	VMOVUPD Z4, 64(DI)
+	VMOVUPD Z5, 128(DI)
+	VMOVUPD Z6, 192(DI)
+	VZEROUPPER
+	RET
+
+// func squareRootAVX512(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, penalty float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV, MMX+, SSE2
+TEXT ·squareRootAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         south+8(FP), CX
+	MOVQ         centre+16(FP), DX
+	MOVQ         north+24(FP), BX
+	MOVQ         f+32(FP), SI
+	MOVSD        xx+48(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        yy+56(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        xy+64(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         extrema+40(FP), DI
+	VMOVUPD      (DI), Z3
+	VMOVUPD      64(DI), Z4
+	VMOVUPD      128(DI), Z5
+	VMOVUPD      192(DI), Z6
+	MOVQ         $0x7fffffffffffffff, R8
+	VMOVQ        R8, X7
+	VBROADCASTSD X7, Z7
+	VXORPD       Z8, Z8, Z8
+	MOVQ         $0x4010000000000000, R8
+	VMOVQ        R8, X9
+	VBROADCASTSD X9, Z9
+	MOVQ         n+80(FP), R9
+	XORQ         R8, R8
+	SUBQ         $0x08, R9
+
+loop:
+	PREFETCHT0 3072(BX)(R8*8)
+	PREFETCHT0 3072(SI)(R8*8)
+	VMOVUPD    8(DX)(R8*8), Z10
+
+	// The weights xx and yy arrive negated, so that neighbours can be memory operands.
+	VSUBPD      (DX)(R8*8), Z10, Z11
+	VSUBPD      16(DX)(R8*8), Z10, Z12
+	VADDPD      Z12, Z11, Z11
+	VMULPD      Z0, Z11, Z11
+	VSUBPD      8(CX)(R8*8), Z10, Z12
+	VSUBPD      8(BX)(R8*8), Z10, Z10
+	VADDPD      Z10, Z12, Z10
+	VMULPD      Z1, Z10, Z10
+	VMOVUPD     16(BX)(R8*8), Z12
+	VSUBPD      (BX)(R8*8), Z12, Z12
+	VMOVUPD     16(CX)(R8*8), Z13
+	VSUBPD      (CX)(R8*8), Z13, Z13
+	VSUBPD      Z13, Z12, Z12
+	VMULPD      Z2, Z12, Z12
+	VMULPD      Z12, Z12, Z12
+	VADDPD      (SI)(R8*8), Z12, Z13
+	VFMSUB231PD Z11, Z10, Z13
+	VFMADD231PD Z13, Z8, Z6
+	VANDPD      Z7, Z13, Z13
+	VMAXPD      Z3, Z13, Z3
+	VADDPD      Z10, Z11, Z13
+	VSUBPD      Z10, Z11, Z10
+	VADDPD      Z12, Z12, Z12
+	VADDPD      Z12, Z12, Z12
+	VFMADD231PD Z10, Z10, Z12
+	VMAXPD      (SI)(R8*8), Z8, Z10
+	VFMADD231PD Z10, Z9, Z12
+	VSQRTPD     Z12, Z10
+	VSUBPD      Z10, Z13, Z11
+	VMOVUPD     Z11, (AX)(R8*8)
+	VMAXPD      Z4, Z10, Z4
+	VMINPD      Z5, Z13, Z5
+
+	// The last vector overlaps the one before it.
+	CMPQ    R8, R9
+	JGE     done
+	ADDQ    $0x08, R8
+	CMPQ    R8, R9
+	CMOVQGT R9, R8
+	JMP     loop
+
+done:
+	VMOVUPD Z3, (DI)
+	VMOVUPD Z4, 64(DI)
+	VMOVUPD Z5, 128(DI)
+	VMOVUPD Z6, 192(DI)
+	VZEROUPPER
+	RET
+
+// func penalisedAVX512(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, penalty float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F, CMOV, MMX+, SSE2
+TEXT ·penalisedAVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         south+8(FP), CX
+	MOVQ         centre+16(FP), DX
+	MOVQ         north+24(FP), BX
+	MOVQ         f+32(FP), SI
+	MOVSD        xx+48(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        yy+56(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        xy+64(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVQ         extrema+40(FP), DI
+	VMOVUPD      (DI), Z3
+	VMOVUPD      64(DI), Z4
+	VMOVUPD      128(DI), Z5
+	VMOVUPD      192(DI), Z6
+	MOVQ         $0x7fffffffffffffff, R8
+	VMOVQ        R8, X7
+	VBROADCASTSD X7, Z7
+	VXORPD       Z8, Z8, Z8
+	MOVQ         $0x3fe0000000000000, R8
+	VMOVQ        R8, X9
+	VBROADCASTSD X9, Z9
+	MOVQ         n+80(FP), R9
+	XORQ         R8, R8
+	SUBQ         $0x08, R9
+
+loop:
+	PREFETCHT0 3072(BX)(R8*8)
+	PREFETCHT0 3072(SI)(R8*8)
+	VMOVUPD    8(DX)(R8*8), Z10
+
+	// The weights xx and yy arrive negated, so that neighbours can be memory operands.
+	VSUBPD       (DX)(R8*8), Z10, Z11
+	VSUBPD       16(DX)(R8*8), Z10, Z12
+	VADDPD       Z12, Z11, Z11
+	VMULPD       Z0, Z11, Z11
+	VSUBPD       8(CX)(R8*8), Z10, Z12
+	VSUBPD       8(BX)(R8*8), Z10, Z10
+	VADDPD       Z10, Z12, Z10
+	VMULPD       Z1, Z10, Z10
+	VMOVUPD      16(BX)(R8*8), Z12
+	VSUBPD       (BX)(R8*8), Z12, Z12
+	VMOVUPD      16(CX)(R8*8), Z13
+	VSUBPD       (CX)(R8*8), Z13, Z13
+	VSUBPD       Z13, Z12, Z12
+	VMULPD       Z2, Z12, Z12
+	VMULPD       Z12, Z12, Z12
+	VADDPD       (SI)(R8*8), Z12, Z13
+	VFMSUB231PD  Z11, Z10, Z13
+	VFMADD231PD  Z13, Z8, Z6
+	VANDPD       Z7, Z13, Z13
+	VMAXPD       Z3, Z13, Z3
+	VADDPD       Z10, Z11, Z13
+	VSUBPD       Z10, Z11, Z10
+	VADDPD       Z12, Z12, Z12
+	VADDPD       Z12, Z12, Z12
+	VFMADD231PD  Z10, Z10, Z12
+	VSQRTPD      Z12, Z10
+	VADDPD       Z10, Z13, Z11
+	VSUBPD       Z10, Z13, Z10
+	VMINPD       Z8, Z11, Z12
+	VMINPD       Z8, Z10, Z13
+	VADDPD       Z13, Z12, Z12
+	VMAXPD       Z8, Z11, Z13
+	VMULPD       Z9, Z13, Z13
+	VMAXPD       Z8, Z10, Z14
+	VMULPD       Z9, Z14, Z14
+	VMULPD       Z14, Z13, Z13
+	VSUBPD       (SI)(R8*8), Z13, Z13
+	VMULPD       Z9, Z12, Z12
+	MOVSD        penalty+72(FP), X14
+	VBROADCASTSD X14, Z14
+	VFMADD231PD  Z12, Z14, Z13
+	VMOVUPD      Z13, (AX)(R8*8)
+	VMAXPD       Z4, Z11, Z4
+	VMINPD       Z5, Z10, Z5
 
 	// The last vector overlaps the one before it.
 	CMPQ    R8, R9
@@ -840,6 +1252,51 @@ loop:
 	ADDQ    $+64, DX
 	SUBQ    $0x08, BX
 	JG      loop
+	VZEROUPPER
+	RET
+
+// func combineAVX512(dst *float64, a *float64, b *float64, alpha float64, beta float64, n int)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·combineAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVSD        alpha+24(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        beta+32(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVQ         n+40(FP), BX
+
+loop:
+	VMULPD      (CX), Z0, Z2
+	VFMADD231PD (DX), Z1, Z2
+	VMOVUPD     Z2, (AX)
+	ADDQ        $+64, AX
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	SUBQ        $0x08, BX
+	JG          loop
+	VZEROUPPER
+	RET
+
+// func dotAVX512(a *float64, b *float64, lanes *float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·dotAVX512(SB), NOSPLIT, $0-32
+	MOVQ    a+0(FP), AX
+	MOVQ    b+8(FP), CX
+	MOVQ    lanes+16(FP), DX
+	VMOVUPD (DX), Z0
+	MOVQ    n+24(FP), BX
+
+loop:
+	VMOVUPD (AX), Z1
+	VMULPD  (CX), Z1, Z1
+	VADDPD  Z1, Z0, Z0
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	SUBQ    $0x08, BX
+	JG      loop
+	VMOVUPD Z0, (DX)
 	VZEROUPPER
 	RET
 

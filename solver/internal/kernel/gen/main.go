@@ -3,6 +3,8 @@
 package main
 
 import (
+	"math"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
@@ -17,9 +19,13 @@ type isa struct {
 func main() {
 	ConstraintExpr("!purego")
 	for _, v := range []isa{{"AVX2", 4}, {"AVX512", 8}} {
-		v.residual()
+		v.determinant()
+		v.squareRoot()
+		v.penalised()
 		v.addScaled()
 		v.difference()
+		v.combine()
+		v.dot()
 		v.bounds()
 		v.product()
 		v.transpose()
@@ -77,6 +83,21 @@ func (v isa) broadcast(from Op) VecVirtual {
 }
 
 func (v isa) scalar(name string) VecVirtual { return v.broadcast(Load(Param(name), XMM())) }
+
+func (v isa) constant(x float64) VecVirtual { return v.pattern(math.Float64bits(x)) }
+
+func (v isa) pattern(bits uint64) VecVirtual {
+	word, low := GP64(), XMM()
+	MOVQ(U64(bits), word)
+	VMOVQ(word, low)
+	return v.broadcast(low)
+}
+
+func (v isa) sqrt(x VecVirtual) VecVirtual {
+	r := v.reg()
+	VSQRTPD(x, r)
+	return r
+}
 
 func (v isa) zero() VecVirtual {
 	r := v.reg()

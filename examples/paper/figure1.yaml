@@ -1,0 +1,3 @@
+# The Gaussian solution and its right-hand side.
+params: {problem: gaussian, n: 100}
+save_solution: true

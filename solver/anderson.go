@@ -1,0 +1,185 @@
+package solver
+
+import (
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/lapack/gonum"
+
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/poisson"
+	"github.com/masweep/masweep/solver/internal/team"
+)
+
+const (
+	maxAnderson = 100
+	ridge       = 1e-10 // relative, on the diagonal of the normal equations
+	setback     = 2     // a mixed step may raise ‖Λv‖ by this factor
+	convexSlack = 1e-9  // how far λ₋ may lie below zero, relative to max λ₊
+)
+
+// anderson accelerates the iteration u ← G(u) = u + v. With the last few differences ΔV of v and
+// ΔG of G, it finds the γ that minimises ‖v - ΔV·γ‖, and takes u ← G(u) - ΔG·γ.
+//
+// As a safeguard, a correction -ΔG·γ that made matters worse is taken out again, and plain steps
+// follow: one more after each such setback. The L-schemes contract only near convex iterates, so
+// they mix only at those, and a correction must keep the iterate convex.
+type anderson struct {
+	sys   *system
+	depth int
+	tol   float64
+
+	v        grid.Grid
+	dv, dg   []grid.Grid // the newest of dg holds the last correction -ΔG·γ until v is added to it
+	newest   int         // of the columns, which fill from 0 and are then overwritten in turn
+	columns  int         // in use; -1 before there is a v
+	mixed    bool        // the iterate has a correction in it
+	held     bool        // as of the last step
+	lastNorm float64     // ‖Λv‖
+	wait     int         // plain steps still to take
+	setbacks int
+
+	sums                []kernel.Squares // by band: ΔV·v, then ΔV·(newest of ΔV)
+	gram, factor, gamma []float64
+
+	scale       float64
+	record      poisson.Visitor
+	mix, undo   team.Job
+	eigenvalues team.Job // nil if convexity does not matter
+}
+
+func andersonMemory(n, depth int) int64 {
+	return 8 * (int64(2*depth+1)*int64(grid.Size(n)) + int64(16*depth*poisson.Bands(n)+2*depth*depth))
+}
+
+func newAnderson(sys *system, s Settings) *anderson {
+	depth := s.Anderson
+	a := &anderson{
+		sys: sys, depth: depth, tol: s.Tol, columns: -1, held: sys.held, v: sys.arena.Grid(sys.n),
+		sums: make([]kernel.Squares, 2*depth*len(sys.bands)),
+		gram: make([]float64, depth*depth), factor: make([]float64, depth*depth), gamma: make([]float64, depth),
+	}
+	for range depth {
+		a.dv, a.dg = append(a.dv, sys.arena.Grid(sys.n)), append(a.dg, sys.arena.Grid(sys.n))
+	}
+	a.record, a.mix = a.recordPiece, sys.byPieces(a.mixPiece)
+	a.undo = sys.byPieces(func(length int, at piece) { sys.add(a.dg[a.newest].From(at.J, at.K)[:length], -1, at) })
+	if s.Method != Local {
+		a.eigenvalues = sys.eigenvalues()
+	}
+	return a
+}
+
+// advance takes v, times scale, from the linear solver and updates the iterate. It returns ‖v‖,
+// unless it rejects the last step.
+func (a *anderson) advance(linear linearSolver, scale float64) (norm float64, rejected bool) {
+	if a.held != a.sys.held {
+		a.held, a.columns, a.mixed = a.sys.held, -1, false
+	}
+	if a.columns < 0 {
+		a.newest = 0
+	}
+	a.columns, a.scale = min(a.columns+1, a.depth), scale
+	clear(a.sums)
+	linear.store(a.record)
+	norm = a.sys.takeNorm()
+	convex := a.convex()
+	if a.mixed && !(convex && norm/scale <= setback*a.lastNorm) {
+		return a.retract(), true
+	}
+	a.lastNorm = norm / scale
+	a.wait--
+	a.mixed = a.columns > 0 && a.fit() && convex && a.wait < 0 && norm > a.tol
+	a.sys.team.Run(len(a.sys.bands), a.mix)
+	a.newest = a.next()
+	return norm, false
+}
+
+func (a *anderson) convex() bool {
+	if a.eigenvalues == nil {
+		return true
+	}
+	a.sys.team.Run(len(a.sys.bands), a.eigenvalues)
+	found := a.sys.takeExtrema()
+	return found.low >= -convexSlack*found.high
+}
+
+// next returns the column that the coming step fills.
+func (a *anderson) next() int {
+	if a.columns == 0 {
+		return 0
+	}
+	return (a.newest + 1) % a.depth
+}
+
+// retract takes the last correction out of the iterate, forgets the past and returns the correction's norm.
+func (a *anderson) retract() float64 {
+	a.sys.team.Run(len(a.sys.bands), a.undo)
+	a.setbacks++
+	a.columns, a.mixed, a.wait = -1, false, a.setbacks
+	return a.sys.takeNorm()
+}
+
+func (a *anderson) recordPiece(solution []float64, at piece) {
+	v := a.v.From(at.J, at.K)[:len(solution)]
+	latest := a.dv[a.newest].From(at.J, at.K)[:len(v)]
+	if a.columns > 0 {
+		kernel.Combine(latest, a.scale, solution, -1, v)
+	}
+	kernel.Combine(v, a.scale, solution, 0, solution)
+	kernel.Dot(v, v, &a.sys.bands[at.Band].squares)
+	sums := a.sums[2*a.depth*at.Band:]
+	for i := range a.columns {
+		column := a.dv[i].From(at.J, at.K)
+		kernel.Dot(v, column, &sums[i])
+		kernel.Dot(latest, column, &sums[a.depth+i])
+	}
+}
+
+// fit adds the newest column to the normal equations and solves them for γ, and reports whether it could.
+func (a *anderson) fit() bool {
+	total := func(i int) (sum float64) {
+		for ; i < len(a.sums); i += 2 * a.depth {
+			sum += a.sums[i].Sum()
+		}
+		return sum
+	}
+	for i := range a.columns {
+		product := total(a.depth + i)
+		a.gamma[i], a.gram[i*a.depth+a.newest], a.gram[a.newest*a.depth+i] = total(i), product, product
+	}
+	copy(a.factor, a.gram)
+	for i := range a.columns {
+		a.factor[i*a.depth+i] *= 1 + ridge
+	}
+	var lapack gonum.Implementation
+	if !lapack.Dpotf2(blas.Lower, a.columns, a.factor, a.depth) {
+		return false
+	}
+	lapack.Dpotrs(blas.Lower, a.columns, 1, a.factor, a.depth, a.gamma, 1)
+	return finite(a.gamma[0])
+}
+
+func (a *anderson) mixPiece(length int, at piece) {
+	u, v := a.sys.u.From(at.J, at.K)[:length], a.v.From(at.J, at.K)
+	if a.columns > 0 {
+		latest := a.dg[a.newest].From(at.J, at.K)[:length]
+		kernel.Combine(latest, 1, latest, 1, v)
+	}
+	kernel.Combine(u, 1, u, 1, v)
+	next := a.next()
+	correction := a.dg[next].From(at.J, at.K)[:length]
+	if !a.mixed {
+		clear(correction)
+		return
+	}
+	// The correction overwrites the oldest column, so that one goes first.
+	first := next % a.columns
+	oldest := a.dg[first].From(at.J, at.K)
+	kernel.Combine(correction, -a.gamma[first], oldest, 0, v)
+	for i := range a.columns {
+		if i != first {
+			kernel.Combine(correction, 1, correction, -a.gamma[i], a.dg[i].From(at.J, at.K))
+		}
+	}
+	kernel.Combine(u, 1, u, 1, correction)
+}

@@ -1,0 +1,35 @@
+package solver
+
+import (
+	"fmt"
+
+	"github.com/KimMachineGun/automemlimit/memlimit"
+	"github.com/dustin/go-humanize"
+)
+
+// Memory returns the bytes that this process may use: the machine's, or its cgroup's if that is less.
+func Memory() (int64, error) {
+	total, err := memlimit.FromSystem()
+	if err != nil {
+		return 0, fmt.Errorf("find the size of memory: %w", err)
+	}
+	if limit, err := memlimit.FromCgroup(); err == nil {
+		total = min(total, limit)
+	}
+	return int64(total), nil
+}
+
+// checkMemory refuses a solve that would exhaust the machine. Small ones skip the system calls.
+func checkMemory(p Problem, s Settings) error {
+	if s.N < 64 {
+		return nil
+	}
+	need := Estimate(p, s).Memory
+	if need < spareMemory {
+		return nil
+	}
+	if have, err := Memory(); err == nil && need > have {
+		return fmt.Errorf("the solve needs %s of memory, and this process may use %s", humanize.IBytes(uint64(need)), humanize.IBytes(uint64(have)))
+	}
+	return nil
+}

@@ -1,0 +1,240 @@
+package solver
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"strings"
+	"testing"
+)
+
+var (
+	curvature = Curvature(1, 0.5, 0.5)
+	// unitF has no classical solution: its Hessian blows up at the corners.
+	unitF = Funcs{F: constant(1), Boundary: constant(1)}
+)
+
+// variants lists every pair of a method and a linear solver, and the methods with mixing.
+func variants() []Settings {
+	list := []Settings{{Method: Auto}}
+	for _, m := range []Method{LScheme, Guarded, Local, Newton, NewtonSqrt} {
+		for _, l := range []Linear{DST, Green, GreenDense, AMG, CG, PCGILU, PCGAMG, Direct, GMRESILU, GMRESAMG, GMRESDST} {
+			if m.Supports(l) {
+				list = append(list, Settings{Method: m, Linear: l})
+			}
+		}
+		if m.fixedPoint() {
+			list = append(list, Settings{Method: m, Linear: DST, Anderson: 3})
+		}
+	}
+	return list
+}
+
+func (s Settings) label() string {
+	return fmt.Sprintf("%s/%s, anderson %d, n = %d, from %s %g", s.Method, s.Linear, s.Anderson, s.N, s.Guess, s.GuessC)
+}
+
+// expectSame checks that a converged to sign·b.
+func expectSame(t *testing.T, what string, a, b Result, sign float64) {
+	t.Helper()
+	distance := 0.0
+	for k := range a.U.N + 2 {
+		for j, x := range a.U.Row(k) {
+			distance = max(distance, math.Abs(x-sign*b.U.At(j, k)))
+		}
+	}
+	if a.Status != Converged || !(distance < 1e-9) {
+		t.Errorf("%s: %s (%s), %g from the solution", what, a.Status, a.Message, distance)
+	}
+}
+
+func TestVariantsReachOneSolution(t *testing.T) {
+	for _, n := range []int{1, 2, 3, 8, 17, 34} {
+		for _, p := range []Problem{Curvature(1.2, 0.4, 0.65), tilted} {
+			want := mustSolve(t, p, Settings{N: n})
+			for _, s := range variants() {
+				s.N, s.Guess, s.GuessC = n, ConvexGuess, 0.01
+				r := mustSolve(t, p, s)
+				expectSame(t, s.label(), r, want, 1)
+				if _, iterates := s.iterative(); iterates != (r.InnerIterations > 0) {
+					t.Errorf("%s: %d inner iterations", s.label(), r.InnerIterations)
+				}
+			}
+		}
+	}
+}
+
+func TestVariantsIgnoreTheThreadCount(t *testing.T) {
+	for _, s := range variants() {
+		if s.N = 320; s.Linear == GreenDense {
+			s.N = 40
+		} else if _, iterates := s.iterative(); iterates && s.Method != Local && s.Method != NewtonSqrt {
+			continue
+		}
+		s.MaxIterations, s.LinearTol = 1+s.Anderson, 0.1
+		var results [2]Result
+		for i, threads := range []int{1, 3} {
+			s.Threads = threads
+			r := mustSolve(t, curvature, s)
+			results[i] = Result{U: r.U, UpdateNorm: r.UpdateNorm, InnerIterations: r.InnerIterations, Threads: r.Threads / threads}
+		}
+		if !reflect.DeepEqual(results[0], results[1]) {
+			t.Errorf("%s: three threads are not used, or give another result than one", s.label())
+		}
+	}
+}
+
+func TestFarGuesses(t *testing.T) {
+	for _, p := range []Problem{gaussian, curvature} {
+		want := mustSolve(t, p, Settings{N: 47})
+		for _, from := range []Settings{{Guess: SaddleGuess, GuessC: 10}, {Guess: SaddleGuess, GuessC: 100}, {Guess: ConvexGuess, GuessC: 30}} {
+			for _, s := range []Settings{
+				{Method: Guarded}, {Method: Guarded, Anderson: 3}, {Method: Local}, {Method: Local, Anderson: 3},
+				{Method: NewtonSqrt}, {Method: NewtonSqrt, Linear: Direct},
+			} {
+				s.N, s.Guess, s.GuessC = 47, from.Guess, from.GuessC
+				expectSame(t, s.label(), mustSolve(t, p, s), want, 1)
+			}
+		}
+	}
+}
+
+// A loose tolerance is met while f is still held, at the solution of another equation.
+func TestHeldGradientIsReleasedBeforeStopping(t *testing.T) {
+	for _, m := range []Method{Guarded, Local, NewtonSqrt} {
+		if r := mustSolve(t, curvature, Settings{N: 30, Method: m, Guess: ConvexGuess, GuessC: 1, Tol: 2e-4}); r.ErrorL2 > 1e-3 {
+			t.Errorf("%s: %s with an error of %g", m, r.Status, r.ErrorL2)
+		}
+	}
+}
+
+func TestAndersonHelpsAndDoesNoHarm(t *testing.T) {
+	for _, n := range []int{30, 63, 100} {
+		for _, c := range []float64{0.1, 5, 30} {
+			s := Settings{N: n, Guess: ConvexGuess, GuessC: c}
+			plain := mustSolve(t, gaussian, s)
+			for _, s.Anderson = range []int{1, 3, 20} {
+				r := mustSolve(t, gaussian, s)
+				expectSame(t, s.label(), r, plain, 1)
+				if r.Iterations >= plain.Iterations {
+					t.Errorf("%s: %d iterations, and %d without mixing", s.label(), r.Iterations, plain.Iterations)
+				}
+			}
+		}
+	}
+}
+
+func TestConvergedMeansConvex(t *testing.T) {
+	want := mustSolve(t, gaussian, Settings{N: 30})
+	for _, s := range variants() {
+		if s.Linear != DST && s.Linear != Direct {
+			continue
+		}
+		for _, s.GuessC = range []float64{-100, -10, -3, 1, 3, 30} {
+			s.N, s.Guess = 30, ConvexGuess
+			if r := mustSolve(t, gaussian, s); r.Status == Converged {
+				expectSame(t, s.label(), r, want, 1)
+			}
+		}
+	}
+	if r := mustSolve(t, gaussian, Settings{N: 30, Method: Newton, Linear: Direct, Guess: ConvexGuess, GuessC: 1}); r.Status != WrongBranch {
+		t.Errorf("newton from C = 1: %s", r.Status)
+	}
+	saddle := Funcs{F: constant(-8), Exact: func(x, y float64) float64 { return 2*x*x - y*y }}
+	if r := mustSolve(t, saddle, Settings{N: 7, Guess: ConvexGuess}); r.Status != WrongBranch || !strings.Contains(r.Message, "reaches -2") {
+		t.Errorf("a saddle with a positive trace: %s (%s)", r.Status, r.Message)
+	}
+}
+
+func TestConcaveBranch(t *testing.T) {
+	upsideDown := Funcs{
+		Domain:    tilted.Domain,
+		Exact:     func(x, y float64) float64 { return -tilted.Exact(x, y) },
+		FGradient: func(x, y, ux, uy float64) float64 { return tilted.FGradient(x, y, -ux, -uy) },
+	}
+	for _, m := range []Method{LScheme, Guarded, Local, Newton, NewtonSqrt, Auto} {
+		s := Settings{N: 33, Method: m, Guess: ConvexGuess, GuessC: 0.01}
+		want := mustSolve(t, tilted, s)
+		s.Branch = Concave
+		r := mustSolve(t, upsideDown, s)
+		expectSame(t, s.label(), r, want, -1)
+		if r.ErrorMax != want.ErrorMax || r.Iterations != want.Iterations || r.UMin != upsideDown.Exact(1, 0.75) || r.Message != "" {
+			t.Errorf("%s: error %g after %d iterations, least value %g, message %q", m, r.ErrorMax, r.Iterations, r.UMin, r.Message)
+		}
+	}
+	if r := mustSolve(t, upsideDown, Settings{N: 9, Method: Local}); !strings.Contains(r.Message, "set branch") {
+		t.Errorf("a concave exact solution on the convex branch: %q", r.Message)
+	}
+	r := mustSolve(t, gaussian, Settings{N: 9, Method: Local, Branch: Concave})
+	if r.Status != Converged || !math.IsNaN(r.ErrorMax) || r.U.At(5, 5) < r.U.At(0, 5) {
+		t.Errorf("the concave gaussian: %s, error %g, %g at the centre", r.Status, r.ErrorMax, r.U.At(5, 5))
+	}
+}
+
+func TestAuto(t *testing.T) {
+	for name, c := range map[string]struct {
+		p      Problem
+		within int
+	}{
+		"gaussian": {gaussian, 4}, "curvature": {curvature, 4}, "oscillating": {Oscillating(1, 0.5, 0.5, 12, 2.7e-4), 25},
+		"exp": {Exp(), 6}, "sphere": {Sphere(), 70}, "flat": {Flat(), 700}, "f = 1": {unitF, 400},
+	} {
+		r := mustSolve(t, c.p, Settings{N: 255, Method: Auto})
+		if r.Status != Converged || r.Iterations > c.within {
+			t.Errorf("%s: %s after %d iterations", name, r.Status, r.Iterations)
+		}
+		if stiff := isStiff(c.p); stiff != (name == "f = 1") {
+			t.Errorf("%s: the probe says %t", name, stiff)
+		}
+	}
+	// The middle line has nodes of the coarser meshes only.
+	holed := Funcs{Exact: func(x, y float64) float64 { return (x*x + y*y) / 2 }, F: func(x, _ float64) float64 { return (x - 0.5) / (x - 0.5) }}
+	if r := mustSolve(t, holed, Settings{N: 62, Method: Auto}); r.Status != Converged || r.ErrorMax > 1e-12 {
+		t.Errorf("f with a hole: %s, error %g", r.Status, r.ErrorMax)
+	}
+}
+
+func TestAMGIsMeshIndependent(t *testing.T) {
+	for _, n := range []int{50, 200, 1000} {
+		r := mustSolve(t, gaussian, Settings{N: n, Linear: PCGAMG, Guess: ConvexGuess, GuessC: 1, MaxIterations: 3000 / n})
+		if r.InnerIterations > 8*r.Iterations {
+			t.Errorf("n = %d: %d steps in %d iterations", n, r.InnerIterations, r.Iterations)
+		}
+	}
+}
+
+func TestJacobians(t *testing.T) {
+	const n, delta = 6, 1e-7
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, p := range []Problem{gaussian, curvature, tilted, mirrored{tilted}} {
+		for _, method := range []Method{Newton, NewtonSqrt} {
+			s := Settings{N: n, Method: method, Linear: Direct}.WithDefaults()
+			sys := newTestSystem(t, p, s)
+			node := func(i int) *float64 { return &sys.u.From(i%n+1, i/n+1)[0] }
+			for i := range n * n {
+				*node(i) += 0.01 * random.NormFloat64()
+			}
+			m := newNewton(sys, s)
+			residualAt := func(column int, shift float64) []float64 {
+				*node(column) += shift
+				sys.team.Run(len(sys.bands), m.assemble)
+				*node(column) -= shift
+				return append([]float64{}, m.f...)
+			}
+			for column := range n * n {
+				up, down := residualAt(column, delta), residualAt(column, -delta)
+				residualAt(column, 0)
+				for row := range n * n {
+					got, want := 0.0, (up[row]-down[row])/(2*delta)
+					if dj, dk := column%n-row%n, column/n-row/n; max(dj, -dj, dk, -dk) <= 1 {
+						got = -m.matrix.Weights[1+dk][1+dj][row]
+					}
+					if math.Abs(got-want) > 1e-5*(1+math.Abs(want)) {
+						t.Fatalf("%s on %T: J[%d, %d] = %g, and by differences %g", method, p, row, column, got, want)
+					}
+				}
+			}
+		}
+	}
+}
