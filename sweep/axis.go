@@ -7,9 +7,11 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// axis is the values that one parameter takes. Its ranges stay unexpanded until the sweep is
-// known to be within its limit.
+// axis is the values that one parameter or constant takes. Its ranges stay unexpanded until the
+// sweep is known to be within its limit.
 type axis struct {
+	*declaration
+	scope  *scope
 	param  param
 	place  place
 	size   float64 // of values once expanded; a float cannot overflow
@@ -34,10 +36,23 @@ func (a *axis) expand() {
 		all = all[:start+int(r.count)]
 		r.fill(all[start:])
 		for i := start; i < len(all); i++ {
-			all[i] = parameters[a.param].snap(all[i])
+			all[i] = a.snap(all[i])
 		}
 	}
 	a.values, a.ranges = append(all, a.values[done:]...), nil
+}
+
+// give sets one of the axis's values.
+func (a *axis) give(p *point, v float64) {
+	switch a.param {
+	case pConstant:
+		p.bind(a.name, v)
+		return
+	case pProblem:
+		p.own = a.scope.ownAt(v)
+	default:
+	}
+	p.give(a.param, v)
 }
 
 // grid is the cross product of its axes. The last varies fastest.
@@ -53,7 +68,11 @@ func (g grid) with(over grid) grid {
 	}
 	g = slices.Clone(g)
 	for _, a := range over {
-		if i := g.find(a.param); i >= 0 {
+		i := g.find(a.param)
+		if a.param == pConstant {
+			i = g.named(a.name)
+		}
+		if i >= 0 {
 			g[i] = a
 		} else {
 			g = append(g, a)
@@ -64,6 +83,10 @@ func (g grid) with(over grid) grid {
 
 func (g grid) find(id param) int {
 	return slices.IndexFunc(g, func(a *axis) bool { return a.param.slot() == id.slot() })
+}
+
+func (g grid) named(name string) int {
+	return slices.IndexFunc(g, func(a *axis) bool { return a.name == name })
 }
 
 func (g grid) size() float64 {
@@ -86,7 +109,7 @@ func (g grid) each(p *point, visit func(*point) error) error {
 		return visit(p)
 	}
 	for _, v := range g[0].values {
-		p.give(g[0].param, v)
+		g[0].give(p, v)
 		if err := g[1:].each(p, visit); err != nil {
 			return err
 		}
@@ -98,20 +121,38 @@ func (g grid) each(p *point, visit func(*point) error) error {
 func (r *reader) grid(what string, n *yaml.Node) grid {
 	var g grid
 	for _, e := range r.mapping(what, n) {
-		if id, ok := paramByName[e.name]; ok {
-			g = append(g, r.axis(id, e.value))
+		if a := r.axisOf(e); a != nil {
+			g = append(g, a)
 		} else if slices.Contains(topLevelKeys, e.name) {
 			r.fail(e.key, "%s is not a parameter; move it to the top level of the file", e.name)
 		} else {
-			r.fail(e.key, "unknown parameter %s; %s", describe(e.key), suggest(e.name, paramNames))
+			r.unknownParameter(e)
 		}
 	}
 	return g
 }
 
+func (r *reader) unknownParameter(e entry) {
+	unused := ""
+	if len(r.scope.own) > 0 {
+		unused = ", which no formula uses either"
+	}
+	r.fail(e.key, "unknown parameter %s%s; %s", describe(e.key), unused, suggest(e.name, r.scope.names()))
+}
+
+// axisOf returns nil if the key is neither a parameter nor a constant.
+func (r *reader) axisOf(e entry) *axis {
+	if id, ok := paramByName[e.name]; ok {
+		return r.axis(id, r.scope.declaration(id), e.value)
+	} else if r.scope.isConstant(e.name) {
+		return r.axis(pConstant, &declaration{name: e.name, domain: anyNumber}, e.value)
+	}
+	return nil
+}
+
 // axis reads a value, a range, or a list of them.
-func (r *reader) axis(id param, n *yaml.Node) *axis {
-	a, d := &axis{param: id, place: r.place(n.Line)}, &parameters[id]
+func (r *reader) axis(id param, d *declaration, n *yaml.Node) *axis {
+	a := &axis{declaration: d, scope: r.scope, param: id, place: r.place(n.Line)}
 	items := []*yaml.Node{n}
 	if n.Kind == yaml.SequenceNode {
 		items = n.Content
@@ -133,7 +174,7 @@ func (r *reader) axis(id param, n *yaml.Node) *axis {
 				a.ranges = append(a.ranges, pendingRange{len(a.values), s})
 				a.size += s.count
 			}
-		case id.slot() != pN && d.meansDefault(item):
+		case id.slot() != pN && id != pConstant && d.meansDefault(item):
 			a.values = append(a.values, useDefault)
 		default:
 			v, _ := r.value(d.name, &d.domain, item)

@@ -2,7 +2,10 @@ package sweep
 
 import (
 	"database/sql/driver"
+	"errors"
 	"fmt"
+	"iter"
+	"math"
 	"strconv"
 	"strings"
 
@@ -25,18 +28,76 @@ func newConfig(p *point) Config {
 			continue
 		}
 		b = append(append(append(b, '"'), d.name...), '"', ':')
-		switch d.kind {
-		case choice:
+		switch {
+		case id == pProblem:
+			b = append(append(append(b, '"'), p.problem()...), '"')
+		case d.kind == choice:
 			b = append(append(append(b, '"'), d.choices[int(v)]...), '"')
-		case integer:
+		case d.kind == integer:
 			b = strconv.AppendInt(b, int64(v), 10)
 		default:
 			b = strconv.AppendFloat(b, v, 'g', -1, 64)
 		}
 		b = append(b, ',')
 	}
+	b = b[:len(b)-1]
+	if len(p.constants) > 0 {
+		b = p.appendConstants(append(b, constantsKey...))
+	}
+	if p.own != nil {
+		b = append(append(b, definitionKey...), p.own.text...)
+	}
+	return Config{*p, string(append(b, '}'))}
+}
+
+// These follow the parameters in the canonical form of one of the user's own problems.
+const (
+	constantsKey  = `,"constants":`
+	definitionKey = `,"definition":`
+)
+
+func (p *point) appendConstants(b []byte) []byte {
+	b = append(b, '{')
+	for _, c := range p.constants {
+		b = append(append(append(b, '"'), c.name...), '"', ':')
+		b = append(strconv.AppendFloat(b, c.value, 'g', -1, 64), ',')
+	}
 	b[len(b)-1] = '}'
-	return Config{*p, string(b)}
+	return b
+}
+
+// fields splits a flat JSON object whose strings hold no punctuation.
+func fields(object string) iter.Seq2[string, string] {
+	return func(yield func(key, value string) bool) {
+		for field := range strings.SplitSeq(strings.Trim(object, "{}"), ",") {
+			if key, value, _ := strings.Cut(field, ":"); field != "" && !yield(strings.Trim(key, `"`), strings.Trim(value, `"`)) {
+				return
+			}
+		}
+	}
+}
+
+// parseOwn sets one of the user's own problems from the parts of its canonical form.
+func (p *point) parseOwn(name, constants, formulas string) error {
+	d, err := parseDefinition(formulas)
+	if err = errors.Join(err, checkOwnName(name)); err != nil {
+		return err
+	}
+	p.own = &ownProblem{name: name, definition: d}
+	p.set(pProblem, float64(len(problems)))
+	for key, value := range fields(constants) {
+		v, err := anyNumber.parse(value)
+		if err != nil {
+			return fmt.Errorf("%s %w", key, err)
+		}
+		p.bind(key, v)
+	}
+	for _, name := range d.constants {
+		if math.IsNaN(p.constant(name)) {
+			return fmt.Errorf("the constant %s is missing", name)
+		}
+	}
+	return nil
 }
 
 // String returns the canonical form: a JSON object on one line.
@@ -49,14 +110,20 @@ func ParseConfig(text string) (Config, error) {
 		return fmt.Errorf("job configuration %s: %w", quote(text), fmt.Errorf(format, args...))
 	}
 	var p point
-	for field := range strings.SplitSeq(strings.Trim(text, "{}"), ",") {
-		key, value, _ := strings.Cut(field, ":")
-		key = strings.Trim(key, `"`)
+	params, formulas, isOwn := strings.Cut(strings.TrimSuffix(text, "}"), definitionKey+`{`)
+	params, constants, _ := strings.Cut(params, constantsKey)
+	for key, value := range fields(params) {
 		id, ok := paramByName[key]
 		if !ok {
 			return Config{}, refuse("unknown parameter %s", quote(key))
 		}
-		v, err := parameters[id].parse(strings.Trim(value, `"`))
+		if id == pProblem && isOwn {
+			if err := p.parseOwn(value, constants, "{"+formulas); err != nil {
+				return Config{}, refuse("%w", err)
+			}
+			continue
+		}
+		v, err := parameters[id].parse(value)
 		if err != nil {
 			return Config{}, refuse("%s %w", key, err)
 		}
@@ -123,6 +190,9 @@ func (c Config) Values() []Value {
 		if c.point.has(id) {
 			values[id] = Value{&parameters[id].domain, c.point.values[id]}
 		}
+	}
+	if own := c.point.own; own != nil {
+		values[pProblem] = Value{domain: &domain{kind: choice, choices: []string{own.name}}}
 	}
 	return values
 }

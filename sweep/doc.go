@@ -4,5 +4,5 @@
 // its content: two spellings of one configuration, in any files, give the same [Job.ID].
 // Every mistake in a user's input is reported as an [*Error].
 //
-// The file format is described in docs/sweeps.md.
+// The file format is described in docs/sweeps.md, and formulas in docs/problems.md.
 package sweep

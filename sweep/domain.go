@@ -52,7 +52,7 @@ func (d *domain) contains(v float64) bool {
 func (d *domain) parse(text string) (float64, error) {
 	if d.kind == choice {
 		name := strings.ReplaceAll(fold(text), "_", "-")
-		if i := slices.Index(d.choices, name); i >= 0 {
+		if i := slices.IndexFunc(d.choices, func(c string) bool { return strings.ReplaceAll(c, "_", "-") == name }); i >= 0 {
 			return float64(i), nil
 		}
 		if strings.Contains(text, ",") {

@@ -45,7 +45,7 @@ func (r *reader) rules(n *yaml.Node) (rules []rule) {
 			r.fail(item, `exclude takes conditions such as 'linear == "green" && n > 100', not %s`, describe(item))
 			continue
 		}
-		c := compiler{fail: func(format string, args ...any) { r.fail(item, "exclude: "+format, args...) }}
+		c := compiler{scope: r.scope, fail: func(format string, args ...any) { r.fail(item, "exclude: "+format, args...) }}
 		rules = append(rules, rule{r.place(item.Line), c.rule(item.Value)})
 	}
 	return rules
@@ -53,7 +53,10 @@ func (r *reader) rules(n *yaml.Node) (rules []rule) {
 
 // compiler checks the types of a condition and turns it into closures. It knows only
 // arithmetic, comparisons and logic, so a condition can do nothing but compute.
-type compiler struct{ fail func(string, ...any) }
+type compiler struct {
+	scope *scope
+	fail  func(string, ...any)
+}
 
 type termType string
 
@@ -134,8 +137,10 @@ func (c compiler) variable(name string) term {
 		return term{typ: numberTerm, eval: (*point).h}
 	}
 	id, ok := paramByName[name]
-	if !ok {
-		c.fail("unknown name %s; %s", quote(name), suggest(name, append(slices.Clone(paramNames), "h")))
+	if !ok && c.scope.isConstant(name) {
+		return term{typ: numberTerm, eval: func(p *point) float64 { return p.constant(name) }}
+	} else if !ok {
+		c.fail("unknown name %s; %s", quote(name), suggest(name, append(c.scope.names(), "h")))
 		return term{}
 	}
 	t := term{numberTerm, func(p *point) float64 {
@@ -235,7 +240,7 @@ func (c compiler) equal(left term, right ast.Node) evaluator {
 	case left.typ != choiceTerm:
 		return known(same, left.eval, c.expect(left.typ, right))
 	}
-	d := &parameters[left.param]
+	d := c.scope.declaration(left.param)
 	text, ok := right.(*ast.StringNode)
 	if !ok {
 		c.fail("compare %s with a name in quotes, such as %q", d.name, d.example(right.String()))
@@ -279,7 +284,7 @@ func (c compiler) resembles(n *ast.BinaryNode, op func(s, part string) bool) eva
 		c.fail("%s needs a parameter that takes names, and a text in quotes", n.Operator)
 		return nil
 	}
-	d := &parameters[left.param]
+	d := c.scope.declaration(left.param)
 	if !slices.ContainsFunc(d.choices, func(name string) bool { return op(name, part.Value) }) {
 		c.fail("no %s %s %s; it is %s", d.name, n.Operator, quote(part.Value), d.text)
 	}

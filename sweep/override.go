@@ -12,7 +12,7 @@ func (r *reader) overrides(set []string) iter.Seq2[*reader, entry] {
 	return func(yield func(*reader, entry) bool) {
 		seen := map[string]string{}
 		for _, text := range set {
-			own := &reader{report: r.report, source: "--set " + clip(text), override: true, maxJobs: r.maxJobs}
+			own := &reader{report: r.report, source: "--set " + clip(text), override: true, maxJobs: r.maxJobs, scope: r.scope}
 			e, ok := own.assignment(text)
 			if !ok {
 				continue

@@ -52,6 +52,8 @@ const (
 	pBranch
 	pThreads
 	paramCount
+
+	pConstant = paramCount // on an axis: any of the user's own constants
 )
 
 // declaration is all that is known of a parameter.
@@ -92,6 +94,7 @@ var (
 	newton   = solver.Settings{Method: solver.Newton}.WithDefaults()
 
 	bellProblems = when(pProblem, problems, gaussian, curvature, oscillating)
+	rippled      = when(pProblem, problems, oscillating)
 	withLambda   = when(pMethod, methods, solver.LScheme, solver.Guarded)
 	notAuto      = usage{"all but `auto`", func(p *point) bool { return p.method() != solver.Auto }}
 )
@@ -114,23 +117,23 @@ var parameters = [paramCount]declaration{
 		help: "cells a side, given instead of n",
 	},
 	pSigma: {
-		name: "sigma", aliases: []string{"σ"}, domain: positive, fallback: constant(1), usedBy: bellProblems,
+		name: "sigma", aliases: []string{"σ"}, domain: positive, fallback: constant(1), usedBy: bellProblems.orFormulas(pSigma),
 		help: "width of the Gaussian",
 	},
 	pMuX: {
-		name: "mu_x", aliases: []string{"μ_x", "µ_x"}, domain: anyNumber, fallback: constant(0.5), usedBy: bellProblems,
+		name: "mu_x", aliases: []string{"μ_x", "µ_x"}, domain: anyNumber, fallback: constant(0.5), usedBy: bellProblems.orFormulas(pMuX),
 		help: "x of the Gaussian's centre",
 	},
 	pMuY: {
-		name: "mu_y", aliases: []string{"μ_y", "µ_y"}, domain: anyNumber, fallback: constant(0.5), usedBy: bellProblems,
+		name: "mu_y", aliases: []string{"μ_y", "µ_y"}, domain: anyNumber, fallback: constant(0.5), usedBy: bellProblems.orFormulas(pMuY),
 		help: "y of the Gaussian's centre",
 	},
 	pL: {
-		name: "l", domain: between(0.001, 100_000), fallback: constant(12), usedBy: when(pProblem, problems, oscillating),
+		name: "l", domain: between(0.001, 100_000), fallback: constant(12), usedBy: rippled.orFormulas(pL, pEps),
 		help: "frequency of the oscillation",
 	},
 	pEps: {
-		name: "eps", aliases: []string{"ε", "epsilon"}, domain: anyNumber, usedBy: when(pProblem, problems, oscillating),
+		name: "eps", aliases: []string{"ε", "epsilon"}, domain: anyNumber, usedBy: rippled.orFormulas(pEps),
 		fallback: fallback{"e^(-1/4) / (2 l²π²)", func(p point) float64 { return rippleScale / (p.values[pL] * p.values[pL]) }},
 		help:     "amplitude of the oscillation",
 	},
@@ -238,6 +241,15 @@ func when[T ~string](id param, choices []string, wanted ...T) usage {
 		"`" + strings.Join(names(wanted...), "`, `") + "`",
 		func(p *point) bool { return p.has(id) && mask>>int(p.values[id])&1 != 0 },
 	}
+}
+
+// orFormulas adds the user's own problems whose formulas use one of ids.
+func (u usage) orFormulas(ids ...param) usage {
+	var mask uint64
+	for _, id := range ids {
+		mask |= 1 << id
+	}
+	return usage{u.text + ", formulas", func(p *point) bool { return u.test(p) || p.own != nil && p.own.uses&mask != 0 }}
 }
 
 func names[T ~string](values ...T) []string {

@@ -52,6 +52,7 @@ type Sweep struct {
 
 var topLevelKeys = []string{
 	"name", "params", "cases", "exclude", "repeats", "exclusive", "timeout", "retries", "priority", "save_solution",
+	"problems",
 }
 
 // draft gathers the parts of a sweep, which may come in any order.
@@ -76,10 +77,12 @@ func Parse(filename string, data []byte, opts Options) (*Sweep, error) {
 		return nil, tooLarge(filename)
 	}
 	r := &reader{report: new(report), source: filename, maxJobs: min(cmp.Or(opts.MaxJobs, DefaultMaxJobs), hardMaxJobs)}
+	r.scope = newScope()
 	d := draft{
 		Sweep:       Sweep{Text: decode(data), Retries: defaultRetries, file: filename, repeats: 1},
 		paramsPlace: r.place(1),
 	}
+	var keys []topLevelKey
 	switch root := r.tree(d.Text); {
 	case root == nil:
 		d.unreadable = true
@@ -89,16 +92,13 @@ func Parse(filename string, data []byte, opts Options) (*Sweep, error) {
 	default:
 		d.unreadable = root.Kind != yaml.MappingNode
 		for _, e := range r.mapping("a sweep file", root) {
-			d.read(r, e)
+			keys = append(keys, topLevelKey{r, e})
 		}
 	}
 	for r, e := range r.overrides(opts.Set) {
-		if id, ok := paramByName[e.name]; ok {
-			d.overrides = append(d.overrides, r.axis(id, e.value))
-		} else {
-			d.read(r, e)
-		}
+		keys = append(keys, topLevelKey{r, e})
 	}
+	d.readAll(keys)
 	if d.Name == "" {
 		base := strings.ToValidUTF8(filepath.Base(filename), "?")
 		d.Name = cmp.Or(strings.TrimSuffix(base, filepath.Ext(base)), base)
@@ -113,6 +113,32 @@ func Parse(filename string, data []byte, opts Options) (*Sweep, error) {
 	}
 	s := d.Sweep
 	return &s, nil
+}
+
+// topLevelKey is a key of the file or an override, with the reader of its source.
+type topLevelKey struct {
+	r *reader
+	entry
+}
+
+// readAll starts with the problems, since the other keys use their names.
+func (d *draft) readAll(keys []topLevelKey) {
+	for _, k := range keys {
+		if k.name == "problems" {
+			k.r.problems(k.value)
+		}
+	}
+	for _, k := range keys {
+		if k.r.override {
+			if a := k.r.axisOf(k.entry); a != nil {
+				d.overrides = append(d.overrides, a)
+				continue
+			}
+		}
+		if k.name != "problems" {
+			d.read(k.r, k.entry)
+		}
+	}
 }
 
 // read takes a top-level key.
@@ -155,7 +181,11 @@ func (d *draft) read(r *reader, e entry) {
 func (d *draft) unknownKey(r *reader, e entry) {
 	valid := topLevelKeys
 	if r.override {
-		valid = slices.Concat(paramNames, topLevelKeys)
+		valid = slices.Concat(r.scope.names(), topLevelKeys)
+	}
+	if slices.Contains(r.scope.constants, e.name) {
+		r.fail(e.key, "%s is a constant; indent it under params", e.name)
+		return
 	}
 	if id, ok := paramByName[e.name]; ok {
 		r.fail(e.key, "%s is a parameter; indent it under params", e.name)
@@ -208,10 +238,13 @@ func (d *draft) assemble(r *reader) {
 		jobs += g.size() * float64(max(d.repeats, 1))
 		d.grids = append(d.grids, g)
 	}
+	if !d.unreadable {
+		d.checkOwnProblems(r)
+	}
 	if jobs > float64(r.maxJobs) {
 		detail := ""
 		if longest.size > 1 {
-			detail = fmt.Sprintf(" (%s takes %s values)", paramNames[longest.param], formatCount(longest.size))
+			detail = fmt.Sprintf(" (%s takes %s values)", longest.name, formatCount(longest.size))
 		}
 		r.add(longest.place, "the sweep has %s jobs%s, over the limit of %s; shrink it, or raise --max-jobs",
 			formatCount(jobs), detail, grouped(r.maxJobs))

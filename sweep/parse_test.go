@@ -102,6 +102,8 @@ func FuzzParse(f *testing.F) {
 	f.Add("params: {n: {from: 2, to: 9, factor: 2}, eta: [1, {from: 1, to: 2, count: 3, log: true}]}\nrepeats: 2")
 	f.Add("params: &a {cells: 5}\ncases: [{<<: *a, method: newton}, {linear: green}]\nexclude: [h < 0.1 || linear in ['cg']]")
 	f.Add(`{"name": "x", "params": {"n": "1e1", "problem": "oscillating"}, "timeout": "1m"}`)
+	f.Add("params: {n: 5, problem: [bowl, flat], a: [1, 2], l: 3}\nexclude: [a > 1]\nproblems: {bowl: {exact: 'exp(a*x^2) + eps*y', domain: [-1, 2, 0, 1]}}")
+	f.Add(`{"cases": [{"n": 3, "problem": "d_1", "definition": 2}], "problems": {"D-1": {"f": "x < 1 ? definition : max(ux, σ)", "boundary": 0}}}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		s, err := Parse("fuzz.yaml", []byte(text), Options{MaxJobs: 1000})
 		if err == nil {

@@ -10,6 +10,34 @@ import (
 type point struct {
 	present uint64
 	values  [paramCount]float64
+
+	own       *ownProblem // nil for a built-in problem
+	constants []binding   // once resolved, those of own, sorted, and never changed
+}
+
+type binding struct {
+	name  string
+	value float64
+}
+
+// constant returns NaN for a name without a value.
+func (p *point) constant(name string) float64 {
+	for _, c := range p.constants {
+		if c.name == name {
+			return c.value
+		}
+	}
+	return math.NaN()
+}
+
+func (p *point) bind(name string, v float64) {
+	for i := range p.constants {
+		if p.constants[i].name == name {
+			p.constants[i].value = v
+			return
+		}
+	}
+	p.constants = append(p.constants, binding{name, v})
 }
 
 // useDefault stands on an axis for a value that is left to its default.
@@ -47,6 +75,17 @@ func (p *point) resolve() bool {
 	for id := range paramCount {
 		p.settle(id)
 	}
+	var used []binding
+	if p.own != nil {
+		used = make([]binding, len(p.own.constants))
+		for i, name := range p.own.constants {
+			used[i] = binding{name, p.constant(name)}
+		}
+		if p.own.uses>>pL&1 == 0 {
+			p.clear(pL) // it served at most for the default of eps
+		}
+	}
+	p.constants = used
 	return !p.has(pLinear) || p.method().Supports(p.linear())
 }
 
@@ -72,7 +111,13 @@ func (p *point) choice(id param, choices []string) string {
 	return choices[int(p.values[id])]
 }
 
-func (p *point) problem() problemName  { return problemName(p.choice(pProblem, problems)) }
+func (p *point) problem() problemName {
+	if p.own != nil {
+		return problemName(p.own.name)
+	}
+	return problemName(p.choice(pProblem, problems))
+}
+
 func (p *point) guess() solver.Guess   { return solver.Guess(p.choice(pGuess, guesses)) }
 func (p *point) method() solver.Method { return solver.Method(p.choice(pMethod, methods)) }
 func (p *point) linear() solver.Linear { return solver.Linear(p.choice(pLinear, linears)) }

@@ -20,6 +20,9 @@ const (
 
 // Problem returns the equation to solve.
 func (c Config) Problem() (solver.Problem, error) {
+	if own := c.point.own; own != nil {
+		return own.problem(&c.point), nil
+	}
 	v := &c.point.values
 	switch c.point.problem() {
 	case gaussian:
@@ -41,12 +44,29 @@ func (c Config) Problem() (solver.Problem, error) {
 // H returns the mesh width: the larger of hx and hy.
 func (c Config) H() float64 { return c.point.h() }
 
-func (p *point) h() float64 { return 1 / (p.values[pN] + 1) }
+func (p *point) h() float64 {
+	side := 1.0
+	if p.own != nil {
+		d := p.own.family.Formulas().Domain
+		side = max(d.X1-d.X0, d.Y1-d.Y0)
+	}
+	return side / (p.values[pN] + 1)
+}
 
-// Constants returns the user's own constants as a JSON object. It is empty for a built-in
-// problem, which has none.
-func (c Config) Constants() string { return "" }
+// Constants returns the user's own constants as a JSON object. It is empty for a problem
+// that has none.
+func (c Config) Constants() string {
+	if len(c.point.constants) == 0 {
+		return ""
+	}
+	return string(c.point.appendConstants(nil))
+}
 
 // Definition returns the formulas and domain of the user's own problem as JSON. It is empty
 // for a built-in problem.
-func (c Config) Definition() string { return "" }
+func (c Config) Definition() string {
+	if c.point.own == nil {
+		return ""
+	}
+	return c.point.own.text
+}

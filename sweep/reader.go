@@ -14,6 +14,7 @@ type reader struct {
 	source   string
 	override bool // the source has no lines worth naming
 	maxJobs  int
+	scope    *scope
 }
 
 func (r *reader) place(line int) place {

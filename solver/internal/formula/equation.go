@@ -1,0 +1,127 @@
+package formula
+
+import (
+	"errors"
+	"sync"
+)
+
+const (
+	maxConstants = 100
+	maxGrids     = 4  // parts of f beyond these are computed again at each call
+	meshWidth    = -1 // the index of the constant h
+)
+
+// Constant is a name that the formulas leave open, with its first use.
+type Constant struct {
+	Name string
+	Position
+}
+
+// An Equation holds the formulas of one problem. It is safe for concurrent use.
+type Equation struct {
+	Constants []Constant
+	Gradient  bool // f depends on ux or uy
+
+	*graph
+	grids    []ref // the parts of such an f that depend on both x and y, but not on the gradient
+	compiled func() *programs
+}
+
+// programs are all that an [Evaluator] runs.
+type programs struct {
+	exact, boundary, f, slopes *program
+	fill                       [fromArgument]*program // the tables of fromX, fromY and fromGrid
+	uniform                    []ref
+	slots                      int // the most of any program
+}
+
+// Parse reads the formulas that are not empty. A missing f is the determinant of the Hessian of
+// exact, and a missing boundary is exact. Its error joins an [*Error] for each bad formula.
+func Parse(exact, f, boundary string) (*Equation, error) {
+	e := &Equation{graph: newGraph()}
+	var mistakes []error
+	read := func(name, text string, otherwise ref) ref {
+		if text == "" {
+			return otherwise
+		}
+		r, err := e.parse(name, text)
+		mistakes = append(mistakes, err)
+		return r
+	}
+	u := read("exact", exact, zero)
+	rhs, edge := read("f", f, zero), read("boundary", boundary, u)
+	if err := errors.Join(mistakes...); err != nil {
+		return nil, err
+	}
+	e.Gradient = e.nodes[rhs].on&onGradient != 0
+	if e.Gradient {
+		e.findGrids(rhs, map[ref]bool{})
+	}
+	// Planning a sweep needs no more than the above, so the rest waits for the first solve.
+	e.compiled = sync.OnceValue(func() *programs {
+		if f == "" {
+			rhs = e.hessianDeterminant(u)
+		}
+		return e.compile(u, rhs, edge)
+	})
+	return e, nil
+}
+
+// Grids returns the number of values that an [Evaluator] keeps for each node.
+func (e *Equation) Grids() int { return len(e.grids) }
+
+func (e *Equation) findGrids(r ref, seen map[ref]bool) {
+	if seen[r] {
+		return
+	}
+	seen[r] = true
+	if n := e.nodes[r]; n.on&onGradient != 0 {
+		for _, operand := range n.operands() {
+			e.findGrids(operand, seen)
+		}
+	} else if n.on == onX|onY && len(e.grids) < maxGrids {
+		e.grids = append(e.grids, r)
+	}
+}
+
+func (e *Equation) compile(exact, f, boundary ref) *programs {
+	c := compiler{graph: e.graph, columns: map[ref]int{}}
+	for _, r := range e.grids {
+		c.input(r, fromGrid)
+	}
+	p := new(programs)
+	compile := func(over variables, outputs ...ref) *program {
+		compiled := c.compile(over, outputs...)
+		p.slots = max(p.slots, compiled.slots)
+		return compiled
+	}
+	p.exact, p.boundary = compile(onX|onY, exact), compile(onX|onY, boundary)
+	p.f = compile(onX|onY|onGradient, f)
+	p.slopes = compile(onX|onY|onGradient, e.by(opUx).of(f), e.by(opUy).of(f))
+	// Each of these adds to the tables of the later ones.
+	p.fill[fromGrid] = compile(onX|onY, e.grids...)
+	p.fill[fromX] = compile(onX, c.tables[fromX]...)
+	p.fill[fromY] = compile(onY, c.tables[fromY]...)
+	p.uniform = c.tables[fromUniform]
+	e.refs = nil // the graph is complete
+	return p
+}
+
+// uniforms returns, by ref, the value of every node that depends on no variable.
+func (e *Equation) uniforms(constants []float64, h float64) []float64 {
+	values := make([]float64, len(e.nodes))
+	for i, n := range e.nodes {
+		switch {
+		case n.on != 0:
+		case n.op == opNumber:
+			values[i], _ = e.literal(ref(i))
+		case n.op == opConstant && n.index == meshWidth:
+			values[i] = h
+		case n.op == opConstant:
+			values[i] = constants[n.index]
+		default:
+			values[i] = n.value([3]float64{values[n.a], values[n.b], values[n.c]})
+		}
+	}
+	return values
+}

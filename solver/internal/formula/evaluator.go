@@ -1,0 +1,126 @@
+package formula
+
+// maxBlock is the number of nodes that an instruction covers. Its slots then stay in the L1 cache.
+const maxBlock = 256
+
+// At is the first of a run of nodes along x. No two concurrent calls may have the same thread.
+type At struct{ J, K, Thread int }
+
+// An Evaluator evaluates an [Equation] on one mesh. Its methods fill their first arguments with
+// the values at successive nodes, and allocate nothing.
+type Evaluator struct {
+	programs *programs
+	tables   [fromArgument][][]float64 // a uniform value fills a block
+	width    int
+	block    int
+	threads  []scratch
+}
+
+type scratch struct {
+	own   [][]float64 // a block for each slot
+	slots [][]float64
+}
+
+// Bind prepares to evaluate at the nodes (xs[j], ys[k]), with a value for each of e.Constants.
+func (e *Equation) Bind(xs, ys, constants []float64, h float64, threads int) *Evaluator {
+	p := e.compiled()
+	v := &Evaluator{programs: p, width: len(xs), block: min(len(xs), maxBlock), threads: make([]scratch, threads)}
+	const padding = 3 // slice headers: keeps threads off each other's cache lines
+	for i := range v.threads {
+		v.threads[i] = scratch{rows(p.slots, v.block), make([][]float64, p.slots, p.slots+padding)}
+	}
+	values := e.uniforms(constants, h)
+	v.tables = [...][][]float64{
+		fromUniform: rows(len(p.uniform), v.block),
+		fromX:       rows(p.fill[fromX].outputs, len(xs)),
+		fromY:       rows(p.fill[fromY].outputs, len(ys)),
+		fromGrid:    rows(len(e.grids), len(xs)*len(ys)),
+	}
+	for i, r := range p.uniform {
+		spread(v.tables[fromUniform][i], values[r])
+	}
+	v.run(p.fill[fromX], At{}, v.tables[fromX], xs)
+	v.run(p.fill[fromY], At{}, v.tables[fromY], ys)
+	return v
+}
+
+func rows(count, length int) [][]float64 {
+	all, values := make([][]float64, count), make([]float64, count*length)
+	for i := range all {
+		all[i] = values[i*length:][:length]
+	}
+	return all
+}
+
+func spread(dst []float64, value float64) {
+	dst[0] = value
+	for done := 1; done < len(dst); done *= 2 {
+		copy(dst[done:], dst[:done])
+	}
+}
+
+// Exact evaluates the exact solution.
+func (v *Evaluator) Exact(dst []float64, at At) { v.run(v.programs.exact, at, [][]float64{dst}) }
+
+// Boundary evaluates the boundary values.
+func (v *Evaluator) Boundary(dst []float64, at At) { v.run(v.programs.boundary, at, [][]float64{dst}) }
+
+// F evaluates f at zero gradient. It keeps the parts of f that the gradient does not change, so
+// at any node it must come before [Evaluator.FGradient] and [Evaluator.Slopes].
+func (v *Evaluator) F(dst []float64, at At) {
+	var parts [maxGrids][]float64
+	for i, grid := range v.tables[fromGrid] {
+		parts[i] = grid[at.K*v.width+at.J:][:len(dst)]
+	}
+	v.run(v.programs.fill[fromGrid], at, parts[:len(v.tables[fromGrid])])
+	v.run(v.programs.f, at, [][]float64{dst})
+}
+
+// FGradient evaluates f at the gradients (ux, uy), which dst may not overlap.
+func (v *Evaluator) FGradient(dst, ux, uy []float64, at At) {
+	v.run(v.programs.f, at, [][]float64{dst}, ux, uy)
+}
+
+// Slopes evaluates ∂f/∂ux and ∂f/∂uy at the gradients (ux, uy), which dx and dy may not overlap.
+func (v *Evaluator) Slopes(dx, dy, ux, uy []float64, at At) {
+	v.run(v.programs.slopes, at, [][]float64{dx, dy}, ux, uy)
+}
+
+var zeros [maxBlock]float64
+
+// run takes missing arguments as zero.
+func (v *Evaluator) run(p *program, at At, outputs [][]float64, arguments ...[]float64) {
+	if len(outputs) == 0 {
+		return
+	}
+	t := &v.threads[at.Thread]
+	slots := t.slots
+	copy(slots, t.own[:p.slots])
+	for start, total := 0, len(outputs[0]); start < total; start += v.block {
+		length := min(v.block, total-start)
+		for i, in := range p.inputs {
+			switch {
+			case in.source == fromUniform:
+				slots[i] = v.tables[fromUniform][in.index]
+			case in.source == fromX:
+				slots[i] = v.tables[fromX][in.index][at.J+start:]
+			case in.source == fromGrid:
+				slots[i] = v.tables[fromGrid][in.index][at.K*v.width+at.J+start:]
+			case in.source == fromY:
+				if start == 0 {
+					spread(slots[i][:length], v.tables[fromY][in.index][at.K])
+				}
+			case arguments == nil:
+				slots[i] = zeros[:]
+			default:
+				slots[i] = arguments[in.index][start:]
+			}
+		}
+		for i, dst := range outputs {
+			slots[len(p.inputs)+i] = dst[start:]
+		}
+		for _, in := range p.code {
+			apply(in.op, in.index, slots[in.dst][:length], slots[in.operands[0]], slots[in.operands[1]], slots[in.operands[2]])
+		}
+	}
+}

@@ -1,0 +1,82 @@
+package formula
+
+import (
+	"maps"
+	"math"
+	"slices"
+)
+
+// function indexes [elementary].
+type function int32
+
+const (
+	fExp function = iota
+	fExpm1
+	fLog
+	fLog1p
+	fLog2
+	fLog10
+	fCbrt
+	fSin
+	fCos
+	fTan
+	fAsin
+	fAcos
+	fAtan
+	fSinh
+	fCosh
+	fTanh
+	fAsinh
+	fAcosh
+	fAtanh
+	fErf
+	fErfc
+	fFloor
+	fCeil
+)
+
+var elementary = [...]struct {
+	name  string
+	value func(float64) float64
+}{
+	fExp: {"exp", math.Exp}, fExpm1: {"expm1", math.Expm1}, fCbrt: {"cbrt", math.Cbrt},
+	fLog: {"log", math.Log}, fLog1p: {"log1p", math.Log1p}, fLog2: {"log2", math.Log2}, fLog10: {"log10", math.Log10},
+	fSin: {"sin", math.Sin}, fCos: {"cos", math.Cos}, fTan: {"tan", math.Tan},
+	fAsin: {"asin", math.Asin}, fAcos: {"acos", math.Acos}, fAtan: {"atan", math.Atan},
+	fSinh: {"sinh", math.Sinh}, fCosh: {"cosh", math.Cosh}, fTanh: {"tanh", math.Tanh},
+	fAsinh: {"asinh", math.Asinh}, fAcosh: {"acosh", math.Acosh}, fAtanh: {"atanh", math.Atanh},
+	fErf: {"erf", math.Erf}, fErfc: {"erfc", math.Erfc}, fFloor: {"floor", math.Floor}, fCeil: {"ceil", math.Ceil},
+}
+
+// A callable has one of its two functions.
+type callable struct {
+	unary    func(g *graph, a ref) ref
+	binary   func(g *graph, a, b ref) ref
+	variadic bool // binary is applied from the left to two or more arguments
+}
+
+func plain(o op) func(*graph, ref, ref) ref {
+	return func(g *graph, a, b ref) ref { return g.binary(o, a, b) }
+}
+
+var callables = func() map[string]callable {
+	all := map[string]callable{
+		"abs":  {unary: func(g *graph, a ref) ref { return g.unary(opAbs, a) }},
+		"sqrt": {unary: (*graph).sqrt},
+		"sign": {unary: func(g *graph, a ref) ref {
+			return g.sub(g.binary(opLess, zero, a), g.binary(opLess, a, zero))
+		}},
+		"pow":   {binary: (*graph).pow},
+		"atan2": {binary: plain(opAtan2)},
+		"hypot": {binary: func(g *graph, a, b ref) ref { return g.sqrt(g.add(g.square(a), g.square(b))) }},
+		"min":   {binary: plain(opMin), variadic: true},
+		"max":   {binary: plain(opMax), variadic: true},
+	}
+	for f, e := range elementary {
+		all[e.name] = callable{unary: func(g *graph, a ref) ref { return g.call(function(f), a) }}
+	}
+	all["ln"] = all["log"]
+	return all
+}()
+
+var callableNames = slices.Sorted(maps.Keys(callables))
