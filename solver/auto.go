@@ -42,7 +42,7 @@ func (s Settings) with(m Method, l Linear) Settings {
 	return Settings{N: s.N, Method: m, Linear: l, Tol: s.Tol, MaxIterations: s.MaxIterations, Threads: s.Threads}.WithDefaults()
 }
 
-func (s Settings) fallback() Settings { return s.with(NewtonSqrt, Direct) }
+func (s Settings) fallback() Settings { return s.with(NewtonSqrt, GMRESAMG) }
 
 func (m *auto) step() (progress, error) {
 	if m.newton != nil {
