@@ -17,6 +17,7 @@ const denseSize = 48 // a level of at most so many unknowns is solved by LU
 // An operator is the matrix of a level: a stencil on the finest, compressed rows below.
 type operator interface {
 	Size() int
+	Reach() int
 	Row(i int, buffer *sparse.RowBuffer) (columns []int32, values []float64)
 	Residual(r, b, x []float64)
 	Relax(x, b []float64, backward bool)
@@ -25,8 +26,8 @@ type operator interface {
 // A level holds A, and the way to the next coarser level.
 type level struct {
 	a                 operator
-	prolong, restrict *sparse.Matrix[float32] // P and Pᵀ; rounding them only changes the coarse space a little
-	coarse            *sparse.Matrix[float64] // PᵀAP
+	prolong, restrict *sparse.Matrix[float32] // P and R; rounding them only changes the coarse space a little
+	coarse            *sparse.Matrix[float64] // R·A·P
 	x, b              []float64               // of the coarser level
 }
 
@@ -39,8 +40,10 @@ type Hierarchy struct {
 	lu       []float64
 	pivots   []int
 
-	workspaces []sparse.Workspace
-	graph      graph
+	workspaces         []sparse.Workspace
+	graph              graph
+	definite           bool
+	weights, diagonals []float64 // for balance
 
 	target []float64
 	zero   team.Job
@@ -58,6 +61,7 @@ func New(t *team.Team, scratch []float64) *Hierarchy {
 // Set builds the levels for a, in the memory of the previous ones.
 func (h *Hierarchy) Set(fine *sparse.Stencil) error {
 	var a operator = fine
+	h.definite = fine.Definite()
 	for h.depth = 0; ; h.depth++ {
 		if h.depth == len(h.levels) {
 			h.levels = append(h.levels, &level{

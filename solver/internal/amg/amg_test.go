@@ -29,6 +29,7 @@ func hierarchy(t *testing.T, yy, shift float64) *Hierarchy {
 	t.Helper()
 	a, crew := stencil.New(side, false, zeros), team.New(t.Context(), 3)
 	t.Cleanup(crew.Close)
+	a.Definite = true
 	for k := range side {
 		a.SetLaplacian(k, 1, yy)
 	}

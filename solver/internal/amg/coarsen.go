@@ -21,15 +21,19 @@ type graph struct {
 	aggregate []int32
 }
 
-// coarsen builds P, Pᵀ and PᵀAP.
+// coarsen builds P, R and R·A·P. R is Pᵀ, after a scaling of the rows unless A is definite.
 func (h *Hierarchy) coarsen(l *level) error {
 	if err := h.findStrong(l.a); err != nil {
 		return err
 	}
 	count := h.aggregate(l.a)
 	// After a cancellation each stage does nothing, and so never reads what the last left undone.
-	l.prolong.Build(l.a.Size(), h.workspaces, func(i int, w *sparse.Workspace) { h.graph.prolongatorRow(l.a, i, w) })
-	l.restrict.Transpose(l.prolong, count)
+	l.prolong.Build(l.a.Size(), h.workspaces, func(i int, w *sparse.Workspace) { h.prolongatorRow(l.a, i, w) })
+	var weights []float64
+	if !h.definite {
+		weights = h.balance(l.a)
+	}
+	l.restrict.Transpose(l.prolong, count, weights)
 	l.coarse.Build(count, h.workspaces, l.galerkinRow)
 	l.coarse.PrepareRelax()
 	l.x, l.b = sparse.Resize(l.x, count), sparse.Resize(l.b, count)
@@ -51,8 +55,8 @@ func (h *Hierarchy) findStrong(a operator) error {
 	g, n := &h.graph, a.Size()
 	g.strong, g.aggregate = sparse.Resize(g.strong, n), sparse.Resize(g.aggregate, n)
 	var singular atomic.Bool
-	h.team.Run(sparse.Blocks(n), func(block, thread int) {
-		for i := block * sparse.BlockRows; i < min((block+1)*sparse.BlockRows, n); i++ {
+	h.byBlocks(n, func(from, to, thread int) {
+		for i := from; i < to; i++ {
 			columns, values := a.Row(i, &h.workspaces[thread].Buffer)
 			d := diagonal(i, columns, values)
 			if d == 0 {
@@ -130,7 +134,9 @@ func joined(aggregate int32) int32 { return 2*free - aggregate }
 // prolongatorRow gives row i of P = (I - ω·D⁻¹F)·T. T is 1 where a node is in an aggregate,
 // and F is A with its weak entries moved to the diagonal D, which keeps P sparse. The damping
 // is ω = 4/(3ρ), where ρ(D⁻¹F) is near 2 for up to four neighbours and near 1.6 for more.
-func (g *graph) prolongatorRow(a operator, i int, w *sparse.Workspace) {
+// Only a definite matrix is trusted with the larger ω.
+func (h *Hierarchy) prolongatorRow(a operator, i int, w *sparse.Workspace) {
+	g := &h.graph
 	add := func(node int32, weight float64) {
 		if aggregate := g.aggregate[node]; aggregate != free {
 			w.Row.Add(max(aggregate, joined(aggregate)), weight)
@@ -149,7 +155,7 @@ func (g *graph) prolongatorRow(a operator, i int, w *sparse.Workspace) {
 		d = pull // an indefinite row must not give weights above 1
 	}
 	omega := 2.0 / 3
-	if bits.OnesCount32(strong) > 4 {
+	if h.definite && bits.OnesCount32(strong) > 4 {
 		omega = 0.85
 	}
 	add(int32(i), 1-omega)
@@ -159,7 +165,7 @@ func (g *graph) prolongatorRow(a operator, i int, w *sparse.Workspace) {
 	}
 }
 
-// galerkinRow gives row i of (PᵀA)·P, with the diagonal first.
+// galerkinRow gives row i of (R·A)·P, with the diagonal first.
 func (l *level) galerkinRow(i int, w *sparse.Workspace) {
 	w.Scratch.Reset()
 	nodes, weights := l.restrict.Row(i, nil)

@@ -27,6 +27,7 @@ func start(ctx context.Context, tb testing.TB, a *stencil.Matrix, o Options, thr
 // laplacian returns -Δ with hy = aspect·hx.
 func laplacian(n int, aspect float64) *stencil.Matrix {
 	a, xx := stencil.New(n, false, floats), float64((n+1)*(n+1))
+	a.Definite = true
 	for k := range n {
 		a.SetLaplacian(k, xx, xx/(aspect*aspect))
 	}

@@ -110,7 +110,7 @@ func Memory(n int, corners bool, o Options) int64 {
 	case o.Preconditioner == AMG:
 		bytes += 120*unknowns + min(100*unknowns, 400<<10) // the second term is for building blocks of rows
 		if corners {
-			bytes += 15 * unknowns
+			bytes += 32 * unknowns
 		}
 	}
 	return bytes

@@ -115,7 +115,7 @@ func TestNewtonOnDegenerateProblems(t *testing.T) {
 	for name, p := range problems {
 		for _, n := range []int{80, 200} {
 			t.Run(fmt.Sprint(name, n), func(t *testing.T) {
-				if inner := p.newton(t, n, rootForm, Options{GMRES, AMG, 1e-5, nil}); len(inner) > 20 || slices.Max(inner) > 40 {
+				if inner := p.newton(t, n, rootForm, Options{GMRES, AMG, 1e-5, nil}); len(inner) > 20 || slices.Max(inner) > 22 {
 					t.Errorf("steps %v", inner)
 				}
 			})

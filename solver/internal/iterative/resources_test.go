@@ -37,7 +37,7 @@ func TestMemory(t *testing.T) {
 				if err := errors.Join(err, s.SetMatrix(a)); err != nil {
 					t.Error(err)
 				}
-				if again := allocated() - first; again > 16<<10 {
+				if again := allocated() - first; again > 32<<10 {
 					t.Errorf("%s, n = %d, matrix %d: a second set-up took %d bytes", v.name, n, i, again)
 				}
 				arena.Release()

@@ -98,8 +98,9 @@ func (m *Matrix[T]) Build(rows int, workspaces []Workspace, row func(i int, w *W
 }
 
 // Transpose makes m, which then serves only for products, the transpose of a built matrix with
-// the given number of columns. It is efficient if that matrix is banded.
-func (m *Matrix[T]) Transpose(of *Matrix[T], columns int) {
+// the given number of columns, its rows multiplied by weights unless nil. It is efficient if
+// that matrix is banded.
+func (m *Matrix[T]) Transpose(of *Matrix[T], columns int, weights []float64) {
 	m.resize(columns)
 	for block := range m.blocks {
 		m.blocks[block].low, m.blocks[block].high = of.rows, -1
@@ -121,6 +122,9 @@ func (m *Matrix[T]) Transpose(of *Matrix[T], columns int) {
 		}
 		b.columns, b.values = Resize(b.columns, int(b.starts[rows])), Resize(b.values, int(b.starts[rows]))
 		of.visit(b.low, b.high, first, rows, func(row, column int, value T) {
+			if weights != nil {
+				value *= T(weights[row])
+			}
 			b.columns[next[column]], b.values[next[column]] = int32(row), value
 			next[column]++
 		})

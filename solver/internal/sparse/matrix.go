@@ -46,6 +46,9 @@ func NewMatrix[T Value](t *team.Team) *Matrix[T] {
 // Size returns the number of rows.
 func (m *Matrix[T]) Size() int { return m.rows }
 
+// Reach returns a bound on |i - j| over the entries, after PrepareRelax.
+func (m *Matrix[T]) Reach() int { return (m.span + 1) * BlockRows }
+
 // Row returns the entries of row i. It needs no buffer.
 func (m *Matrix[T]) Row(i int, _ *RowBuffer) (columns []int32, values []T) {
 	return m.blocks[uint(i)/BlockRows].row(int(uint(i) % BlockRows))

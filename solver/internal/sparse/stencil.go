@@ -89,6 +89,12 @@ func (s *Stencil) inspectStrip(strip, thread int) {
 // Size returns the number of unknowns.
 func (s *Stencil) Size() int { return s.n * s.n }
 
+// Reach returns a bound on |i - j| over the entries.
+func (s *Stencil) Reach() int { return s.n + 1 }
+
+// Definite reports whether the matrix is known to be symmetric and positive definite.
+func (s *Stencil) Definite() bool { return s.a.Definite }
+
 // Norm returns ‖A‖∞.
 func (s *Stencil) Norm() float64 { return s.norm }
 
