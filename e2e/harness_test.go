@@ -54,6 +54,7 @@ func goBuild(name string, env []string, args ...string) func() (string, error) {
 var programs = map[string]func() (string, error){
 	"coordinator": goBuild("coordinator", nil, "../cmd/coordinator"),
 	"worker":      goBuild("worker", []string{"CGO_ENABLED=0"}, "../cmd/worker"),
+	"nats-server": goBuild("nats-server", nil, "github.com/nats-io/nats-server/v2"),
 }
 
 // touchSources makes go test's cache depend on the sources of the programs, which it cannot see

@@ -78,10 +78,10 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 		t.choose(named)
 
 		plan.Withdrawn = t.bulk("DELETE FROM member WHERE sweep = ? AND state <> 'done' AND rerun_of IS NULL AND job NOT IN chosen", id)
-		t.enrol(id)
-		t.bulk(requeue+` AND (?3 AND state NOT IN ('queued', 'running') OR ?4 AND state = 'failed'
-			OR state = 'done' AND ?5 AND NOT EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job))`,
-			id, nil, force, newLimits, s.SaveSolution)
+		t.bulk(enrol+"FROM sweep s CROSS JOIN chosen c CROSS JOIN job j ON j.id = c.job WHERE s.id = ?1 ON CONFLICT DO NOTHING", id, nil, nil)
+		t.bulk(requeue+` AND (?4 AND state NOT IN ('queued', 'running') OR ?5 AND state = 'failed'
+			OR state = 'done' AND ?6 AND NOT EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job))`,
+			id, nil, false, force, newLimits, s.SaveSolution)
 		t.query("SELECT count(*) FROM member WHERE sweep = ? AND state = 'done' AND job IN chosen", id).scan(&plan.Done)
 		t.settle()
 		return nil
@@ -89,8 +89,10 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 	return plan, err
 }
 
-// requeue queues the chosen jobs of sweep ?1 afresh, with timeout ?2 or the sweep's.
-const requeue = `UPDATE member SET state = 'queued', status = NULL, message = NULL, lost = 0, timeout = ?2
+// requeue queues the chosen jobs of sweep ?1 afresh. Their timeout is ?2 or, if that is NULL,
+// the sweep's; with ?3, they keep that of an earlier rerun.
+const requeue = `UPDATE member SET state = 'queued', status = NULL, message = NULL, lost = 0,
+	timeout = coalesce(?2, iif(?3, timeout, NULL))
 	WHERE sweep = ?1 AND job IN chosen`
 
 // choose fills the temporary table that set-based statements work from.
@@ -102,15 +104,11 @@ func (t *txn) choose(jobs []int64) {
 	}
 }
 
-// enrol adds the chosen jobs to a sweep, as done where another sweep has computed them.
-func (t *txn) enrol(sweepID int64) {
-	has := satisfied("s.save_solution")
-	t.bulk(`INSERT INTO member (sweep, job, cost, state, status)
-		SELECT s.id, j.id, j.cost, CASE WHEN `+has+` THEN 'done' ELSE 'queued' END,
-			CASE WHEN `+has+` THEN (SELECT status FROM attempt WHERE id = j.result) END
-		FROM sweep s CROSS JOIN chosen c CROSS JOIN job j ON j.id = c.job WHERE s.id = ?
-		ON CONFLICT (sweep, job) DO NOTHING`, sweepID)
-}
+// enrol begins a statement that adds jobs j to sweep s, with timeout ?2 and rerun_of ?3. Those
+// that another sweep has computed are done.
+var enrol = `INSERT INTO member (sweep, job, cost, timeout, rerun_of, state, status)
+	SELECT s.id, j.id, j.cost, ?2, ?3, CASE WHEN ` + satisfied("s.save_solution") + ` THEN 'done' ELSE 'queued' END,
+		CASE WHEN ` + satisfied("s.save_solution") + ` THEN (SELECT status FROM attempt WHERE id = j.result) END `
 
 // settle brings the attempts under way into line with what the sweeps now want.
 func (t *txn) settle() {

@@ -106,8 +106,8 @@ func (db *DB) Failures(ctx context.Context, sweep int64) (failures []Failure, er
 		failures = append(failures, f)
 		return err
 	}, `WITH RECURSIVE replaced(job) AS (
-			SELECT rerun_of FROM member INDEXED BY member_rerun WHERE sweep = ?1 AND rerun_of IS NOT NULL AND state = 'done'
-			UNION SELECT rerun_of FROM replaced JOIN member ON member.sweep = ?1 AND member.job = replaced.job WHERE rerun_of IS NOT NULL)
+			SELECT original FROM replacement CROSS JOIN member USING (sweep, job) WHERE sweep = ?1 AND state = 'done'
+			UNION SELECT original FROM replaced CROSS JOIN replacement r ON r.sweep = ?1 AND r.job = replaced.job)
 		SELECT state, message, count(*), sum(job IN replaced) FROM member INDEXED BY member_unfinished
 		WHERE sweep = ?1 AND state <> 'done' AND state IN ('failed', 'cancelled') GROUP BY 1, 2 ORDER BY 3 DESC, 2`, sweep)
 	return failures, err

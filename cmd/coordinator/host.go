@@ -117,7 +117,7 @@ func (a *app) runToEnd(ctx context.Context, flags *hostFlags, queue queueFunc) e
 	if err != nil {
 		return err
 	}
-	if o.Local.Cores == 0 && o.Listen == "" && o.NATS.URL == "" {
+	if o.Workerless() {
 		if _, err := a.client().Live(ctx); err != nil {
 			return cli.Usagef("with --cores 0 nothing would solve the jobs; add --listen HOST:PORT or --nats URL for workers to join")
 		}

@@ -61,6 +61,12 @@ func (a *app) explainFailures(ctx context.Context, db *store.DB, s store.Summary
 		lines = append(lines, line)
 	}
 	printFew(a.notes(), lines)
+	timedOut := func(f store.Failure) bool { return f.Replaced < f.Jobs && strings.HasPrefix(f.Message, "timeout") }
+	if slices.ContainsFunc(failures, timedOut) {
+		fmt.Fprintln(a.notes(), "To try again without a time limit:", a.suggest("rerun", s.Name, "--timeout", "0"))
+	} else if gaps > 0 {
+		fmt.Fprintln(a.notes(), "To try again:", a.suggest("rerun", s.Name))
+	}
 	return gaps, nil
 }
 

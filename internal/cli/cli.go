@@ -30,6 +30,11 @@ type usageError struct{ error }
 // Usagef returns an error that ends the program with status 2.
 func Usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
+// Terminated reports whether SIGTERM, a service manager's way to say stop, ended a command's context.
+func Terminated(ctx context.Context) bool {
+	return ctx.Err() != nil && strings.Contains(context.Cause(ctx).Error(), syscall.SIGTERM.String())
+}
+
 // Main runs a program and returns its exit status. The first SIGINT or SIGTERM cancels the
 // command's context; a second one ends the program at once.
 func Main(root *cobra.Command, isInput func(error) bool) int {

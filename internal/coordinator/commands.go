@@ -17,6 +17,8 @@ var ErrGone = errors.New("no coordinator is running on this database")
 // Commander is a coordinator in this process, or a [Client] of one in another.
 type Commander interface {
 	Submit(context.Context, Submission) (store.Plan, error)
+	Rerun(context.Context, Rerun) (store.RerunPlan, error)
+	Cancel(context.Context, Jobs) (int, error)
 	Live(context.Context) (*Live, error)
 }
 
@@ -26,6 +28,27 @@ type Submission struct {
 	Data    []byte
 	Options sweep.Options
 	Force   bool
+}
+
+// Jobs names some of a sweep's jobs.
+type Jobs struct {
+	Sweep  string
+	Filter store.Filter
+}
+
+// Select finds the jobs.
+func (j Jobs) Select(ctx context.Context, db *store.DB) (store.Selection, error) {
+	summary, err := db.Sweep(ctx, j.Sweep)
+	if err != nil {
+		return store.Selection{}, err
+	}
+	return db.Select(ctx, summary, j.Filter)
+}
+
+// Rerun is a request to run jobs again.
+type Rerun struct {
+	Jobs
+	store.Rerun
 }
 
 // Live returns at once, whatever the coordinator is doing.
@@ -83,6 +106,35 @@ func (c *Coordinator) Submit(ctx context.Context, sub Submission) (plan store.Pl
 		return s.schedule(context.WithoutCancel(ctx), parsed.Name)
 	})
 	return plan, err
+}
+
+// Rerun queues jobs again and schedules their sweep. The user's SQL runs beside the scheduler, as
+// it may take any time.
+func (c *Coordinator) Rerun(ctx context.Context, r Rerun) (plan store.RerunPlan, err error) {
+	selection, err := r.Select(ctx, c.DB())
+	if err != nil {
+		return plan, err
+	}
+	err = c.do(ctx, func(s *scheduler) (err error) {
+		if plan, err = s.db.Rerun(ctx, selection, r.Rerun); err != nil {
+			return err
+		}
+		return s.schedule(context.WithoutCancel(ctx), r.Sweep)
+	})
+	return plan, err
+}
+
+// Cancel stops jobs, and counts them.
+func (c *Coordinator) Cancel(ctx context.Context, jobs Jobs) (cancelled int, err error) {
+	selection, err := jobs.Select(ctx, c.DB())
+	if err != nil {
+		return 0, err
+	}
+	err = c.do(ctx, func(s *scheduler) (err error) {
+		cancelled, err = s.db.Cancel(ctx, selection)
+		return err
+	})
+	return cancelled, err
 }
 
 // schedule starts on a sweep's queued jobs. In a run that no other worker can join, those too big

@@ -75,6 +75,8 @@ func listenControl(dir string) (net.Listener, error) {
 func (c *Coordinator) controlHandler() http.Handler {
 	mux := http.NewServeMux()
 	mux.Handle("POST /submit", answer(c.Submit))
+	mux.Handle("POST /rerun", answer(c.Rerun))
+	mux.Handle("POST /cancel", answer(c.Cancel))
 	mux.Handle("POST /live", answer(func(ctx context.Context, _ struct{}) (*Live, error) { return c.Live(ctx) }))
 	return mux
 }
@@ -122,6 +124,16 @@ type Client string
 // Submit stores a sweep and schedules it.
 func (c Client) Submit(ctx context.Context, s Submission) (store.Plan, error) {
 	return call[store.Plan](ctx, c, "submit", s)
+}
+
+// Rerun queues jobs again and schedules their sweep.
+func (c Client) Rerun(ctx context.Context, r Rerun) (store.RerunPlan, error) {
+	return call[store.RerunPlan](ctx, c, "rerun", r)
+}
+
+// Cancel stops jobs, and counts them.
+func (c Client) Cancel(ctx context.Context, jobs Jobs) (int, error) {
+	return call[int](ctx, c, "cancel", jobs)
 }
 
 // Live returns what the coordinator knows.

@@ -37,6 +37,9 @@ type Options struct {
 // private reports whether no worker but the local one can join.
 func (o Options) private() bool { return o.NATS.URL == "" && o.Listen == "" }
 
+// Workerless reports whether there is no local worker and no way for another to join.
+func (o Options) Workerless() bool { return o.private() && o.Local.Cores == 0 }
+
 // Coordinator is a running coordinator. Its methods are safe for concurrent use.
 type Coordinator struct {
 	scheduler *scheduler

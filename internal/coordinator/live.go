@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/masweep/masweep/internal/bus"
+	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/store"
 )
 
@@ -45,6 +46,16 @@ func (l *Live) Sweep(id int64) (SweepState, bool) {
 		}
 	}
 	return SweepState{}, false
+}
+
+// WorkerTable lists the connected workers.
+func (l *Live) WorkerTable() table.Table {
+	t := table.Table{Columns: []string{"worker", "host", "cores", "busy_cores", "memory_bytes", "running", "solved", "silent_seconds", "cpu", "version"}}
+	for _, w := range l.Workers {
+		t.Add(table.Text(w.Name), table.Text(w.Host), table.Int(w.Budget.Cores), table.Int(w.Used.Cores), table.Int(w.Budget.Memory),
+			table.Int(w.Running), table.Int(w.Solved), table.Rounded(time.Since(w.Heard).Seconds(), "%.0f"), table.Text(w.CPU), table.Text(w.Version))
+	}
+	return t
 }
 
 // publish refreshes the live view, and stops scheduling sweeps that have finished.

@@ -49,7 +49,12 @@ CREATE TABLE member (
 ) WITHOUT ROWID;
 CREATE INDEX member_by_job ON member (job);
 CREATE INDEX member_unfinished ON member (sweep, state, cost DESC, job) WHERE state <> 'done';
-CREATE INDEX member_rerun ON member (sweep, rerun_of) WHERE rerun_of IS NOT NULL;
+
+-- Every job from which a rerun derived another. Several may give the same one; rerun_of is the first.
+CREATE TABLE replacement (
+  sweep INTEGER NOT NULL REFERENCES sweep, job INTEGER NOT NULL REFERENCES job, original INTEGER NOT NULL REFERENCES job,
+  PRIMARY KEY (sweep, job, original)
+) WITHOUT ROWID;
 
 CREATE TRIGGER member_transition BEFORE UPDATE OF state ON member
 WHEN old.state <> 'queued' AND old.state <> 'running' AND new.state <> 'queued' AND new.state <> 'done'

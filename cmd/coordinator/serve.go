@@ -1,0 +1,57 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"log"
+
+	"github.com/spf13/cobra"
+
+	"github.com/masweep/masweep/internal/cli"
+	"github.com/masweep/masweep/internal/coordinator"
+	"github.com/masweep/masweep/store"
+)
+
+func (a *app) serveCommand() *cobra.Command {
+	var host hostFlags
+	cmd := &cobra.Command{
+		Use:   "serve",
+		Short: "Stay up and run whatever is submitted",
+		Long: `Stay up and run whatever is submitted, starting with the unfinished sweeps of the database.
+
+It may be stopped at any time: workers go on solving, and hand in their results to the next one.`,
+		Example: `  coordinator serve --listen 0.0.0.0:4222
+  coordinator serve --nats nats://node1:4222,nats://node2:4222,nats://node3:4222
+  coordinator serve --cores 8`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			o, err := host.options(a.database)
+			if err != nil {
+				return err
+			}
+			o.Serve = true
+			o.Log.SetFlags(log.LstdFlags)
+			c, err := coordinator.Start(o)
+			if errors.Is(err, store.ErrLocked) {
+				return fmt.Errorf("%w; hand it sweeps with '%s FILE', or name another with --db", err, a.suggest("submit", ""))
+			} else if err != nil {
+				return err
+			}
+			o.Log.Printf("serving %s; add a sweep with '%s FILE'", c.DB().Path(), a.suggest("submit", ""))
+			if o.Workerless() {
+				o.Log.Print("nothing can solve jobs: start with --cores K, --listen HOST:PORT or --nats URL")
+			}
+			select {
+			case <-cmd.Context().Done():
+			case <-c.Stopped():
+			}
+			if cli.Terminated(cmd.Context()) {
+				return c.Close()
+			}
+			return cmp.Or(c.Close(), cmd.Context().Err())
+		},
+	}
+	host.register(cmd, 0)
+	return cmd
+}

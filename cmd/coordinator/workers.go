@@ -1,0 +1,37 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/masweep/masweep/internal/coordinator"
+	"github.com/masweep/masweep/internal/table"
+)
+
+func (a *app) workersCommand() *cobra.Command {
+	return a.printsTable(&cobra.Command{
+		Use:   "workers",
+		Short: "List the connected workers",
+		Example: `  coordinator workers
+  coordinator workers --format json`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			live := askLive(cmd.Context(), a.client(), nil)
+			switch {
+			case live == nil:
+				return coordinator.ErrGone
+			case live.Silent:
+				return errors.New("the coordinator does not answer")
+			case !live.Connected:
+				defer fmt.Fprintln(a.notes(), "The coordinator has no connection to NATS, or JetStream is not ready.")
+			case len(live.Workers) == 0 && a.format == table.Plain:
+				_, err := fmt.Println("No worker is connected.")
+				return err
+			}
+			return live.WorkerTable().Write(os.Stdout, a.format)
+		},
+	})
+}
