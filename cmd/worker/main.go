@@ -21,6 +21,7 @@ func command() *cobra.Command {
 		nats   cli.NATSFlags
 		budget cli.BudgetFlags
 		idle   time.Duration
+		health string
 	)
 	cmd := &cobra.Command{
 		Use:   "worker --nats URL",
@@ -48,6 +49,11 @@ On SIGTERM or Ctrl-C it hands its jobs back, which costs them no retry, and exit
 			case idle < 0:
 				return cli.Usagef("--idle-timeout cannot be negative")
 			}
+			if health != "" {
+				if o.Heard, err = healthFile(cmd.Context(), health, o.Log); err != nil {
+					return cli.Usagef("--health-file: %w", err)
+				}
+			}
 			o.Log.Printf("ready to solve with %d cores and %s", o.Budget.Cores, humanize.IBytes(uint64(o.Budget.Memory)))
 			return worker.Run(cmd.Context(), o)
 		},
@@ -55,5 +61,6 @@ On SIGTERM or Ctrl-C it hands its jobs back, which costs them no retry, and exit
 	nats.Register(cmd.Flags(), "the server's `URL`, or a cluster's with commas between")
 	budget.Register(cmd.Flags(), solver.Cores(), "solve on `K` cores")
 	cmd.Flags().DurationVar(&idle, "idle-timeout", 0, "exit after this long without a job (default: never)")
+	cmd.Flags().StringVar(&health, "health-file", "", "touch `FILE` whenever the coordinator is heard, for a health check to read its age")
 	return cmd
 }

@@ -19,6 +19,10 @@ type Options struct {
 	IdleTimeout time.Duration // it stops after so long without a job; zero is never
 	Log         *log.Logger
 
+	// Heard, if set, is called at each beacon of the coordinator being served, which proves the whole
+	// path through NATS. It must not block.
+	Heard func()
+
 	// Database makes this a coordinator's local worker, which serves that database alone.
 	Database string
 }
@@ -131,6 +135,9 @@ func (w *worker) meet(b bus.Beacon) error {
 		restarted := b.Epoch != w.beacon.Epoch
 		w.beacon = b
 		w.outbox.heard(restarted)
+		if w.Heard != nil {
+			w.Heard()
+		}
 		if restarted {
 			w.link.Reopen()
 			w.beat(false)
