@@ -56,6 +56,7 @@ type worker struct {
 	lastBeat, lastBusy time.Time
 	stranger           error // describes the last incompatible coordinator
 	strangerSince      time.Time
+	toldOfPool         bool // the log says that another pool exists
 }
 
 // Run serves coordinators until ctx ends or the idle timeout passes, and then hands back what it
@@ -96,7 +97,7 @@ func Run(ctx context.Context, o Options) error {
 		case <-ticker.C:
 			if w.IdleTimeout > 0 && w.bench.idle() && time.Since(w.lastBusy) > w.IdleTimeout {
 				w.Log.Printf("idle for %v; stopping", w.IdleTimeout)
-				return nil
+				return w.stranger
 			}
 			err = w.tick()
 		}
@@ -121,7 +122,13 @@ func (w *worker) tick() error {
 func (w *worker) meet(b bus.Beacon) error {
 	ours := w.link != nil && b.Space == w.beacon.Space
 	switch {
-	case b.Pool != w.Pool || w.Database != "" && b.Space != w.Database:
+	case w.Database != "" && b.Space != w.Database:
+		return nil
+	case b.Pool != w.Pool:
+		if !w.toldOfPool {
+			w.Log.Printf("ignoring a coordinator with --pool %.80q, as this worker's pool is %q", b.Pool, w.Pool)
+		}
+		w.toldOfPool = true
 		return nil
 	case b.Dialect != bus.Dialect():
 		if w.stranger == nil && (ours || w.link == nil) {
