@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"os"
 	"strings"
+	"syscall"
 
 	"github.com/mattn/go-sqlite3"
 )
@@ -71,12 +72,17 @@ func (w *Writer) open(path string) (err error) {
 	if err := w.conn.QueryRowContext(ctx, "SELECT id FROM identity").Scan(&w.id); err != nil {
 		return err
 	}
+	var file syscall.Stat_t
+	if err := syscall.Stat(path, &file); err != nil {
+		return describe(path, err)
+	}
+	w.id += fmt.Sprint(file.Ino)
 	w.DB, _, err = openReader(path)
 	return err
 }
 
 // ID names this database among others. It is the same each time the file is opened, and differs
-// for a copy at another path.
+// for a copy: by its path or, at the same path on another machine, by its inode number.
 func (w *Writer) ID() string {
 	sum := sha256.Sum256([]byte(w.id + w.path))
 	return hex.EncodeToString(sum[:8])
