@@ -184,6 +184,14 @@ func timeOrNow(t time.Time) string {
 	return timestamp(t)
 }
 
+// Endings counts the job's attempts since its last result that ended with this message.
+func (w *Writer) Endings(ctx context.Context, job, message string) (count int, err error) {
+	t := &txn{w: w, ctx: ctx}
+	t.query(`SELECT count(*) FROM job j JOIN attempt a ON a.job = j.id
+		WHERE j.hash = ? AND a.message = ? AND a.id > coalesce(j.result, 0)`, job, message).scan(&count)
+	return count, t.err
+}
+
 // Unfinished returns the attempts that are recorded as running.
 func (w *Writer) Unfinished(ctx context.Context) (attempts []Attempt, err error) {
 	err = each(ctx, w.conn, func(rows *sql.Rows) error {

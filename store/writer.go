@@ -32,6 +32,11 @@ func OpenWriter(path string) (_ *Writer, err error) {
 	if path, err = resolve(path); err != nil {
 		return nil, err
 	}
+	defer func() {
+		if err != nil {
+			err = explainFull(path, err)
+		}
+	}()
 	if kind, remote := networkFilesystem(path); remote {
 		return nil, networkError(path, kind)
 	}
@@ -131,10 +136,17 @@ func (w *Writer) transact(ctx context.Context, body func(*txn) error) error {
 		return nil
 	}
 	_, _ = w.conn.ExecContext(context.Background(), "ROLLBACK") // SQLite may have rolled back already
-	if text := t.err.Error(); strings.Contains(text, "disk is full") || strings.Contains(text, "disk I/O error") {
-		return fmt.Errorf("cannot write %s: %w. The disk or quota is probably full. What was stored is safe: make room, then run the same command to resume", w.path, t.err)
+	return explainFull(w.path, t.err)
+}
+
+// explainFull adds advice to the errors that a full disk or quota causes.
+func explainFull(path string, err error) error {
+	for _, symptom := range []string{"disk is full", "disk I/O error", "no space left", "quota exceeded"} {
+		if strings.Contains(err.Error(), symptom) {
+			return fmt.Errorf("cannot write %s: %w. The disk or quota is probably full. What was stored is safe: make room, then run the same command to resume", path, err)
+		}
 	}
-	return t.err
+	return err
 }
 
 func (t *txn) prepared(query string) *sql.Stmt {

@@ -3,7 +3,6 @@ package bus
 import (
 	"bytes"
 	"context"
-	"encoding/gob"
 	"encoding/json"
 	"fmt"
 	"sync"
@@ -25,7 +24,8 @@ type Hub struct {
 	conn   *Conn
 	space  space
 	ready  atomic.Bool
-	failed time.Time // since when opening has failed
+	single atomic.Bool // a stream in a cluster may have only one replica
+	failed time.Time   // since when opening has failed
 	stop   context.CancelFunc
 	wg     sync.WaitGroup
 }
@@ -55,6 +55,7 @@ func (c *Conn) OpenHub(database string) (*Hub, error) {
 		return nil, err
 	}
 	h.wg.Go(func() { c.keepConsuming(ctx, h.open, func(m jetstream.Msg) { h.receive(ctx, m) }, h.opened) })
+	h.wg.Go(func() { h.keepReplicating(ctx) })
 	return h, nil
 }
 
@@ -86,13 +87,12 @@ func (h *Hub) receive(ctx context.Context, msg jetstream.Msg) {
 		_ = msg.Ack()
 		return
 	}
-	d := Delivery{msg: msg}
-	err := gob.NewDecoder(bytes.NewReader(msg.Data())).Decode(&d.Report)
+	d, err := Delivery{msg: msg}, errTooLarge
+	if len(msg.Data()) <= largestMessage {
+		d.Report, err = decodeReport(bytes.NewReader(msg.Data()))
+	}
 	if err == nil && d.Parcel != "" {
 		d.Report, err = h.unpack(ctx, d.Parcel)
-	}
-	if err == nil {
-		err = d.check()
 	}
 	switch {
 	case err == nil:

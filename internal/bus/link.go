@@ -62,6 +62,9 @@ func (l *Link) Beat(h Heartbeat) {
 	post(l.conn, l.space.heartbeats(), h)
 }
 
+// Flush waits briefly until the server has what was sent, so that it outlives this process.
+func (l *Link) Flush() { _ = l.conn.nc.FlushTimeout(time.Second) }
+
 // Send returns when JetStream has the report, with the time after which a missing receipt means
 // that it was lost.
 func (l *Link) Send(ctx context.Context, number int64, outcomes []Outcome) (time.Duration, error) {

@@ -123,22 +123,35 @@ type Report struct {
 	Parcel string // if set, the rest of the report is in the object store under this name
 }
 
+// largestMessage bounds what is sent and what is decoded, whatever the server allows.
+const largestMessage = 1 << 20
+
+var errTooLarge = errors.New("it is too large")
+
 // validName matches what can stand in a subject, and in the name of a stream or consumer.
 var validName = regexp.MustCompile(`^[A-Za-z0-9_-]{1,100}$`)
 
 func (b Beacon) check() error {
-	if b.Dialect == "" || b.Dialect == Dialect() && (!validName.MatchString(b.Space) || b.Beat <= 0) {
+	if b.Dialect == "" || !validName.MatchString(b.Space) || b.Dialect == Dialect() && b.Beat <= 0 {
 		return errors.New("it names no coordinator")
 	}
 	return nil
 }
 
+// maxCores is more than any machine has. It bounds what a worker is sent.
+const maxCores = 1 << 16
+
 func (h Heartbeat) check() error {
 	switch {
-	case !validName.MatchString(h.Name) || h.Budget.Cores < 1 || h.Budget.Memory < 1:
+	case !validName.MatchString(h.Name) || h.Budget.Cores < 1 || h.Budget.Cores > maxCores || h.Budget.Memory < 1:
 		return errors.New("it describes no worker")
 	case h.Dialect != Dialect():
 		return fmt.Errorf("worker %s speaks %q, not %q", h.Name, h.Dialect, Dialect())
+	}
+	for _, held := range h.Holds {
+		if held.Job == "" || !held.Room.Holds(Room{}) || !h.Budget.Holds(held.Room) {
+			return errors.New("it holds no job, or one that cannot fit")
+		}
 	}
 	return nil
 }
@@ -156,20 +169,10 @@ func (batch orders) check() error {
 	return nil
 }
 
-func (r Report) check() error {
-	if !validName.MatchString(r.Name) || r.Dialect != Dialect() {
-		return errors.New("it is from no worker of this dialect")
-	}
-	for _, o := range r.Outcomes {
-		if err := o.check(); err != nil {
-			return fmt.Errorf("job %.40q: %w", o.Job, err)
-		}
-	}
-	return nil
-}
-
 func (o Outcome) check() error {
 	switch u := o.Result.U; {
+	case o.Job == "":
+		return errors.New("it has no name")
 	case o.Ending == HandedBack || o.Ending == Failed:
 		return nil
 	case o.Ending != Solved:

@@ -5,7 +5,9 @@ import (
 	"context"
 	"crypto/rand"
 	"encoding/gob"
+	"errors"
 	"fmt"
+	"io"
 	"time"
 )
 
@@ -13,17 +15,60 @@ import (
 // object store as a parcel.
 
 // maxMessage leaves room for headers below the server's limit.
-func (c *Conn) maxMessage() int { return int(min(c.nc.MaxPayload(), 1<<20)) * 7 / 8 }
+func (c *Conn) maxMessage() int { return int(min(c.nc.MaxPayload(), largestMessage)) * 7 / 8 }
 
 // transferTime is a generous time in which to move so many bytes.
 func transferTime(size int) time.Duration {
 	return 2*requestTimeout + time.Duration(size)*time.Second/(4<<20)
 }
 
+// encode writes a report without its outcomes, and then each of those.
 func encode(r Report) ([]byte, error) {
 	var data bytes.Buffer
-	err := gob.NewEncoder(&data).Encode(r)
+	encoder := gob.NewEncoder(&data)
+	err := encoder.Encode(cover{r.Identity, r.Dialect, r.Number, r.Stopping, r.Parcel})
+	for i := 0; i < len(r.Outcomes) && err == nil; i++ {
+		err = encoder.Encode(&r.Outcomes[i])
+	}
 	return data.Bytes(), err
+}
+
+// cover is a report without its outcomes.
+type cover struct {
+	Identity
+	Dialect  string
+	Number   int64
+	Stopping bool
+	Parcel   string
+}
+
+// decodeReport checks each outcome before it reads the next, as an empty one takes a byte on the
+// wire and hundreds in memory. It reads to the end, which verifies a parcel's digest.
+func decodeReport(from io.Reader) (Report, error) {
+	var c cover
+	decoder := gob.NewDecoder(from)
+	err := decoder.Decode(&c)
+	r := Report{Identity: c.Identity, Dialect: c.Dialect, Number: c.Number, Stopping: c.Stopping, Parcel: c.Parcel}
+	if err != nil || r.Parcel != "" {
+		return r, err
+	}
+	if !validName.MatchString(r.Name) || r.Dialect != Dialect() {
+		return r, errors.New("it is from no worker of this dialect")
+	}
+	for {
+		var o Outcome
+		err := decoder.Decode(&o)
+		if errors.Is(err, io.EOF) && len(r.Outcomes) > 0 {
+			return r, nil
+		}
+		if err == nil {
+			err = o.check()
+		}
+		if err != nil {
+			return r, fmt.Errorf("job %.40q: %w", o.Job, err)
+		}
+		r.Outcomes = append(r.Outcomes, o)
+	}
 }
 
 // pack stores an encoded report, and returns the short one that points to it.
@@ -57,11 +102,7 @@ func (h *Hub) unpack(ctx context.Context, name string) (r Report, err error) {
 		return r, fmt.Errorf("fetch its parcel: %w", err)
 	}
 	defer object.Close()
-	data := bytes.NewBuffer(make([]byte, 0, min(info.Size, 1<<30)+bytes.MinRead))
-	if _, err := data.ReadFrom(object); err != nil { // reading to the end verifies the digest
-		return r, fmt.Errorf("fetch its parcel: %w", err)
-	}
-	err = gob.NewDecoder(data).Decode(&r)
+	r, err = decodeReport(object)
 	r.Parcel = name
 	return r, err
 }

@@ -3,6 +3,7 @@ package bus
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -14,52 +15,41 @@ const (
 	// staleOrders is how long orders and queues outlive a worker that has gone.
 	staleOrders = 10 * time.Minute
 
-	// replicaPatience is how long a cluster may refuse three replicas before one will do.
-	replicaPatience = 20 * time.Second
-
-	// errStoreFailed is the server's code for a message that it could not write.
-	errStoreFailed jetstream.ErrorCode = 10077
+	// replicas is the number of copies of each stream in a cluster.
+	replicas = 3
 )
+
+// The server's codes for what it refuses.
+const (
+	errNoPeers       jetstream.ErrorCode = 10005 // too few nodes are up
+	errNotClustered  jetstream.ErrorCode = 10074
+	errStoreFailed   jetstream.ErrorCode = 10077 // it could not write a message
+	errStreamOffline jetstream.ErrorCode = 10118 // no node that has the stream is up
+)
+
+func refusedWith(err error, codes ...jetstream.ErrorCode) bool {
+	var refusal *jetstream.APIError
+	return errors.As(err, &refusal) && slices.Contains(codes, refusal.ErrorCode)
+}
 
 // open makes whatever is missing of the streams, and returns a new consumer of reports.
 func (h *Hub) open(ctx context.Context) (jetstream.Consumer, error) {
 	js := h.conn.js
-	storage, replicas := jetstream.FileStorage, h.replicas()
-	if h.conn.access.embedded != nil {
-		storage = jetstream.MemoryStorage // it lives no longer than the coordinator
+	err := h.openStream(ctx, h.space.orderStream(), h.space.orders("*"), h.space.orders("probe"), staleOrders)
+	if err == nil {
+		err = h.openStream(ctx, h.space.reportStream(), h.space.reports(), h.space.reports(), 0)
 	}
-	for _, s := range []struct {
-		name, subjects, probe string
-		maxAge                time.Duration
-	}{
-		{h.space.orderStream(), h.space.orders("*"), h.space.orders("probe"), staleOrders},
-		{h.space.reportStream(), h.space.reports(), h.space.reports(), 0},
-	} {
-		_, err := js.Stream(ctx, s.name)
-		if errors.Is(err, jetstream.ErrStreamNotFound) {
-			_, err = js.CreateStream(ctx, jetstream.StreamConfig{
-				Name: s.name, Subjects: []string{s.subjects}, MaxAge: s.maxAge, Storage: storage, Replicas: replicas,
-				Retention: jetstream.WorkQueuePolicy, Discard: jetstream.DiscardNew,
-			})
-		}
-		if err == nil {
-			_, err = js.Publish(ctx, s.probe, nil)
-		}
-		if refusal := new(jetstream.APIError); errors.As(err, &refusal) && refusal.ErrorCode == errStoreFailed {
-			h.conn.log.Printf("JetStream cannot store messages (%v); making its streams anew", err)
-			h.deleteStreams(ctx)
-		}
-		if err != nil {
-			return nil, err
-		}
+	if err == nil {
+		err = h.openBucket(ctx)
 	}
-	_, err := js.ObjectStore(ctx, h.space.parcelBucket())
-	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		_, err = js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: h.space.parcelBucket(), TTL: 7 * 24 * time.Hour, Replicas: replicas})
+	if refusedWith(err, errStoreFailed, errStreamOffline) {
+		h.conn.complaints.say("JetStream cannot store messages (%v); making its streams anew", err)
+		h.deleteStreams(ctx)
 	}
 	if err != nil {
 		return nil, err
 	}
+	h.single.Store(h.clustered()) // until keepReplicating has looked
 
 	// A new consumer redelivers at once what an earlier one left unacknowledged.
 	if err := js.DeleteConsumer(ctx, h.space.reportStream(), reportConsumer); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
@@ -70,16 +60,83 @@ func (h *Hub) open(ctx context.Context) (jetstream.Consumer, error) {
 	})
 }
 
-// replicas is 3 in a cluster, unless it has long been unable to provide them.
-func (h *Hub) replicas() int {
-	if h.conn.nc.ConnectedClusterName() == "" {
-		return 1
+// openStream makes a work queue if it is missing, and proves with an empty message that it works.
+func (h *Hub) openStream(ctx context.Context, name, subjects, probe string, maxAge time.Duration) error {
+	js := h.conn.js
+	config := jetstream.StreamConfig{
+		Name: name, Subjects: []string{subjects}, MaxAge: maxAge, Retention: jetstream.WorkQueuePolicy, Discard: jetstream.DiscardNew,
 	}
-	if !h.failed.IsZero() && time.Since(h.failed) > replicaPatience {
-		h.conn.complaints.say("the NATS cluster does not provide three replicas; trying with one")
-		return 1
+	if h.conn.access.embedded != nil {
+		config.Storage = jetstream.MemoryStorage // it lives no longer than the coordinator
 	}
-	return 3
+	_, err := js.Stream(ctx, name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		err = h.create(func(copies int) error {
+			config.Replicas = copies
+			_, err := js.CreateStream(ctx, config)
+			return err
+		})
+	}
+	if err == nil {
+		_, err = js.Publish(ctx, probe, nil)
+	}
+	return err
+}
+
+// openBucket makes the store of parcels if it is missing, and otherwise proves that it works.
+func (h *Hub) openBucket(ctx context.Context) error {
+	js, name := h.conn.js, h.space.parcelBucket()
+	bucket, err := js.ObjectStore(ctx, name)
+	if errors.Is(err, jetstream.ErrBucketNotFound) {
+		return h.create(func(copies int) error {
+			_, err := js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: name, TTL: 7 * 24 * time.Hour, Replicas: copies})
+			return err
+		})
+	}
+	if err == nil {
+		_, err = bucket.PutString(ctx, "probe", "probe")
+	}
+	return err
+}
+
+func (h *Hub) clustered() bool { return h.conn.nc.ConnectedClusterName() != "" }
+
+// create makes a stream with all its replicas or, while a cluster lacks the nodes, with one.
+func (h *Hub) create(with func(copies int) error) error {
+	if !h.clustered() {
+		return with(1)
+	}
+	err := with(replicas)
+	if refusedWith(err, errNoPeers, errNotClustered) {
+		h.conn.complaints.say("the NATS cluster cannot provide %d replicas; using one until it can", replicas)
+		return with(1)
+	}
+	return err
+}
+
+// keepReplicating gives streams their missing replicas as soon as the cluster has the nodes.
+func (h *Hub) keepReplicating(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(2 * time.Second):
+		}
+		if !h.single.Swap(false) {
+			continue
+		}
+		for _, name := range []string{h.space.orderStream(), h.space.reportStream(), "OBJ_" + h.space.parcelBucket()} {
+			stream, err := h.conn.js.Stream(ctx, name)
+			if err == nil && stream.CachedInfo().Config.Replicas < replicas {
+				config := stream.CachedInfo().Config
+				config.Replicas = replicas
+				_, err = h.conn.js.UpdateStream(ctx, config)
+			}
+			if err != nil {
+				h.single.Store(true)
+			}
+		}
+	}
 }
 
 // deleteStreams does its best: what it leaves behind is reused or expires.

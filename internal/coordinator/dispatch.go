@@ -36,6 +36,9 @@ func (s *scheduler) dispatch(ctx context.Context) error {
 		}
 	}
 	for p, batch := range orders {
+		if err := s.recordRisks(ctx, p); err != nil {
+			return err
+		}
 		if err := s.hub.Assign(p.Name, batch); err != nil {
 			return err
 		}

@@ -38,15 +38,20 @@ const missingAfter = 3 * time.Second
 
 // echo advances the clock and ends the leases that have run out.
 func (s *scheduler) echo() {
-	outage := s.clock.advance(time.Now(), s.hub.Reconnections())
+	reconnections := s.hub.Reconnections()
+	reconnected := reconnections != s.clock.reconnections
+	outage := s.clock.advance(time.Now(), reconnections)
 	for _, p := range slices.Clone(s.peers) {
 		switch {
-		case outage:
+		case outage && (reconnected || !p.excused): // repeated stalls alone must not keep a dead worker for ever
 			p.heard, p.excused = s.clock.now, true
 		case s.clock.now-p.heard <= s.Lease || p.local() && p.joined():
 		case p.excused:
 			s.log.Printf("worker %s did not come back; requeuing %d jobs", p.Name, p.holds())
 			s.part(p, store.OutcomeInterrupted, "its worker did not come back after an outage")
+		case p.holds() == 1 && !p.assignments()[0].arrived:
+			s.log.Printf("worker %s is lost: silent for %v; requeuing a job that never reached it", p.Name, s.Lease)
+			s.part(p, store.OutcomeInterrupted, "its worker was gone before the order came")
 		default:
 			s.log.Printf("worker %s is lost: silent for %v; requeuing %d jobs", p.Name, s.Lease, p.holds())
 			s.part(p, store.OutcomeLost, fmt.Sprintf("its worker died or was silent for %v", s.Lease))
@@ -80,7 +85,7 @@ func (s *scheduler) hear(ctx context.Context, h bus.Heartbeat) error {
 			s.log.Printf("worker %s joined with %d cores and %s", p.Name, h.Budget.Cores, humanize.IBytes(uint64(h.Budget.Memory)))
 		}
 	}
-	p.heard, p.heardAt, p.excused, p.stopping = s.clock.now, time.Now(), false, false
+	p.heard, p.heardAt, p.excused, p.stopping = s.clock.now, time.Now(), false, h.Stuck
 	if h.Stuck {
 		s.hub.Repair()
 	}
@@ -90,7 +95,7 @@ func (s *scheduler) hear(ctx context.Context, h bus.Heartbeat) error {
 		a := s.queue.assignmentOf(held.Job)
 		switch {
 		case a != nil && a.ID == held.ID && a.peer == p:
-			a.seen = s.clock.now
+			a.seen, a.arrived = s.clock.now, true
 			if joining { // restored from the database, which does not know its room
 				p.remove(a)
 				a.Room = held.Room
@@ -131,7 +136,7 @@ func (s *scheduler) adopt(p *peer, o bus.Order) *assignment {
 		e = &entry{Pending: store.Pending{Job: o.Job, Sweep: o.Sweep}}
 		s.queue.window[o.Job] = e
 	}
-	e.assignment, e.taken = &assignment{Order: o, entry: e, peer: p, seen: s.clock.now}, true
+	e.assignment, e.taken = &assignment{Order: o, entry: e, peer: p, arrived: true, seen: s.clock.now}, true
 	p.add(e.assignment)
 	return e.assignment
 }
@@ -153,11 +158,45 @@ func (s *scheduler) restore(ctx context.Context) error {
 		s.adopt(p, bus.Order{Ticket: bus.Ticket{ID: a.Ticket, Job: a.Job, Sweep: a.Sweep}}).recorded = true
 	}
 	for _, p := range slices.Clone(s.peers) {
-		if p.local() || s.private() {
+		switch {
+		case p.local():
+			if err := s.bury(ctx, p); err != nil {
+				return err
+			}
+		case s.private():
 			s.part(p, store.OutcomeInterrupted, "the coordinator was stopped")
 		}
 	}
 	return s.commit(ctx)
+}
+
+// freeDeaths is how often a coordinator may die while it solves a job itself before that job is
+// suspected. Nothing else tells an outage from a job that kills every resumed run.
+const freeDeaths = 5
+
+// bury ends the attempts of a local worker that died with its coordinator.
+func (s *scheduler) bury(ctx context.Context, p *peer) error {
+	const message = "the coordinator died while solving it"
+	for _, a := range p.assignments() {
+		before, err := s.db.Endings(ctx, a.Job, message)
+		if err != nil {
+			return err
+		}
+		news := a.news(store.OutcomeInterrupted, message)
+		if before >= freeDeaths {
+			news.Outcome, news.Alone = store.OutcomeLost, p.holds() == 1
+		}
+		if before > 0 {
+			s.log.Printf("the coordinator has died %d times while it was solving job %s; after %d, each death uses up a retry", before+1, a.Job, freeDeaths)
+		}
+		s.news = append(s.news, news)
+	}
+	for _, a := range p.assignments() {
+		s.drop(a)
+	}
+	s.queue.stale = true
+	s.part(p, store.OutcomeInterrupted, message)
+	return nil
 }
 
 // part forgets a worker.

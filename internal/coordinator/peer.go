@@ -18,6 +18,7 @@ type assignment struct {
 
 	started  time.Time     // zero while it waits for room
 	recorded bool          // the database shows it as running
+	arrived  bool          // a heartbeat has listed it
 	seen     time.Duration // on the bus clock: when it was sent, or last listed in a heartbeat
 }
 

@@ -9,6 +9,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"log"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -181,6 +182,18 @@ func (s *scheduler) recordStarts(age time.Duration) *scheduler {
 		}
 	}
 	return s
+}
+
+// riskyMemory is the size of job whose start takes long enough to be worth a commit of its own.
+const riskyMemory = 16 << 20
+
+// recordRisks commits the starts of the local worker's big jobs before it is sent them, as one
+// may end this process at once.
+func (s *scheduler) recordRisks(ctx context.Context, p *peer) error {
+	if p.local() && slices.ContainsFunc(p.running, func(a *assignment) bool { return !a.recorded && a.Room.Memory > riskyMemory }) {
+		return s.recordStarts(0).commit(ctx)
+	}
+	return nil
 }
 
 // review follows a change to the sweeps: it stops what is no longer wanted, and reads the queue anew.

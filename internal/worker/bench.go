@@ -35,6 +35,11 @@ func newBench(budget bus.Room) *bench {
 
 func (b *bench) idle() bool { return len(b.waiting)+len(b.running) == 0 }
 
+// holds reports whether there is an order that has not been revoked.
+func (b *bench) holds() bool {
+	return len(b.waiting) > 0 || slices.ContainsFunc(b.running, func(t *task) bool { return !t.revoked })
+}
+
 // add ignores an order that can never fit; the coordinator will find it missing.
 func (b *bench) add(orders []bus.Order) {
 	now := time.Now()
@@ -44,7 +49,6 @@ func (b *bench) add(orders []bus.Order) {
 			b.waiting = append(b.waiting, &task{Order: o, received: now})
 		}
 	}
-	b.start()
 }
 
 func (b *bench) start() {

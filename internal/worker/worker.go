@@ -89,7 +89,7 @@ func Run(ctx context.Context, o Options) error {
 		case b := <-beacons:
 			err = w.meet(b)
 		case batch := <-orders:
-			w.bench.add(batch)
+			w.take(batch)
 		case c := <-controls:
 			w.obey(c)
 		case t := <-w.bench.finished:
@@ -162,6 +162,18 @@ func (w *worker) meet(b bus.Beacon) error {
 	w.Log.Printf("worker %s serves coordinator %s", w.identity.Name, b.Space)
 	w.beat(false)
 	return nil
+}
+
+// take starts on orders. One that will run by itself is first shown in a heartbeat, so that the
+// coordinator can tell a job that killed this worker from one that was sent to it too late.
+func (w *worker) take(batch []bus.Order) {
+	alone := len(batch) == 1 && !w.bench.holds()
+	w.bench.add(batch)
+	if alone {
+		w.beat(false)
+		w.link.Flush()
+	}
+	w.bench.start()
 }
 
 func (w *worker) obey(c bus.Control) {
