@@ -21,7 +21,7 @@ func (s *scheduler) dispatch(ctx context.Context) error {
 	}
 	orders := map[*peer][]bus.Order{}
 	for _, ahead := range []bool{false, true} {
-		for round := s.peers; len(round) > 0; {
+		for round := s.peers; len(round) > 0 && (!ahead || s.backlog() < backlogTotal); {
 			var served []*peer
 			for _, p := range round {
 				e, err := s.choose(ctx, p, ahead)
@@ -44,6 +44,14 @@ func (s *scheduler) dispatch(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// backlog counts the orders that wait on workers.
+func (s *scheduler) backlog() (orders int) {
+	for _, p := range s.peers {
+		orders += len(p.waiting)
+	}
+	return orders
 }
 
 // choose returns a job to send to the worker, or nil. A worker that lacks room for its next job

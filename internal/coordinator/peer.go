@@ -89,7 +89,7 @@ const (
 	shortJob     = time.Second
 	backlogTime  = 100 * time.Millisecond // of work per core
 	backlogJobs  = 256                    // per core
-	backlogLimit = 4096                   // per worker, which keeps a heartbeat within one message
+	backlogTotal = 4096                   // over all workers, which bounds memory and a heartbeat's size
 )
 
 // open reports whether the worker could take some job now or, with ahead, soon.
@@ -100,7 +100,7 @@ func (p *peer) open(ahead bool) bool {
 	if len(p.waiting) == 0 && p.used.Cores < p.budget.Cores {
 		return true
 	}
-	if !ahead || len(p.waiting) >= min(backlogJobs*p.budget.Cores, backlogLimit) {
+	if !ahead || len(p.waiting) >= backlogJobs*p.budget.Cores {
 		return false
 	}
 	for _, a := range p.running {

@@ -3,6 +3,7 @@ package coordinator
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -119,7 +120,14 @@ func (q *queue) take(ctx context.Context, budget bus.Room) (*entry, error) {
 		return cmp.Or(cmp.Compare(b.priority, a.priority), cmp.Compare(a.served, b.served))
 	})
 	for _, a := range q.sweeps {
-		e, err := q.takeFrom(ctx, a, budget)
+		// Workers of every size share one lane for as long as they can take what comes next in it.
+		e, err := q.head(ctx, a, anyWorker)
+		if e != nil && !budget.Holds(bus.Room{Cores: e.Threads, Memory: e.Memory}) {
+			e, err = q.head(ctx, a, budget)
+		}
+		if e != nil {
+			e.taken = true
+		}
 		if e != nil || err != nil {
 			return e, err
 		}
@@ -127,17 +135,18 @@ func (q *queue) take(ctx context.Context, budget bus.Room) (*entry, error) {
 	return nil, nil
 }
 
-func (q *queue) takeFrom(ctx context.Context, a *active, budget bus.Room) (*entry, error) {
+var anyWorker = bus.Room{Cores: math.MaxInt32, Memory: math.MaxInt64}
+
+// head returns the first job of a lane that is not taken, or nil.
+func (q *queue) head(ctx context.Context, a *active, budget bus.Room) (*entry, error) {
 	l := a.lanes[budget]
 	if l == nil {
 		l = new(lane)
 		a.lanes[budget] = l
 	}
 	for {
-		for len(l.entries) > 0 {
-			e := l.entries[0]
-			if l.entries = l.entries[1:]; !e.taken {
-				e.taken = true
+		for ; len(l.entries) > 0; l.entries = l.entries[1:] {
+			if e := l.entries[0]; !e.taken {
 				return e, nil
 			}
 		}
