@@ -7,9 +7,9 @@ import (
 	"github.com/masweep/masweep/store"
 )
 
-// endless describes jobs that run until they are cancelled.
-func endless(n, jobs int, more string) string {
-	return fmt.Sprintf("params: {n: %d, eta: {from: 100001, to: %d, step: 1}, max_iterations: 10000000}\n%s", n, 100000+jobs, more)
+// endless describes jobs of one core that run until they are cancelled, and look too long to be sent ahead.
+func endless(jobs int) string {
+	return fmt.Sprintf("params: {n: 250, linear: cg, eta: {from: 100001, to: %d, step: 1}, max_iterations: 10000000}", 100000+jobs)
 }
 
 func (f fixture) cancel(sweep, where string) int {
@@ -25,7 +25,7 @@ const overlaps = `select count(*) from results a join results b on a.job <> b.jo
 
 func TestSmallJobsShareAndBigOnesTakeEveryCore(t *testing.T) {
 	f := start(t, twoCores)
-	f.submit("small", endless(100, 3, ""))
+	f.submit("small", endless(3))
 	f.await("select running || ' ' || queued from sweeps", "2 1")
 	f.cancel("small", "")
 	f.submit("a", "params: {n: [410, 420], max_iterations: 2}")
@@ -55,7 +55,7 @@ func TestMemoryLimitsWhatRunsTogether(t *testing.T) {
 
 func TestBigJobIsNotStarved(t *testing.T) {
 	f := start(t, twoCores)
-	f.submit("small", endless(100, 50, ""))
+	f.submit("small", endless(50))
 	f.await("select running from sweeps", "2")
 	f.submit("big", "params: {n: 410, max_iterations: 2}")
 	// The cores come free one at a time, and small jobs are there to fill each.
@@ -67,7 +67,7 @@ func TestBigJobIsNotStarved(t *testing.T) {
 
 func TestPriorityThenFairShares(t *testing.T) {
 	f := start(t, twoCores)
-	f.submit("blocker", endless(100, 2, ""))
+	f.submit("blocker", endless(2))
 	f.await("select running from sweeps", "2")
 	for _, s := range []struct{ name, more string }{{"a", "sigma: 1}"}, {"b", "sigma: 2}"}, {"urgent", "sigma: 3}\npriority: 1"}} {
 		f.submit(s.name, "exclusive: true\nrepeats: 10\nparams: {n: 20, "+s.more)
