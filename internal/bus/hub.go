@@ -21,13 +21,14 @@ type Hub struct {
 	Hellos     signal      // a worker asks for a beacon
 	Opened     signal      // the streams have been made or checked, so something may have been lost
 
-	conn   *Conn
-	space  space
-	ready  atomic.Bool
-	single atomic.Bool // a stream in a cluster may have only one replica
-	failed time.Time   // since when opening has failed
-	stop   context.CancelFunc
-	wg     sync.WaitGroup
+	conn       *Conn
+	space      space
+	ready      atomic.Bool
+	single     atomic.Bool  // a stream in a cluster may have only one replica
+	generation atomic.Int64 // counts the streams made
+	failed     time.Time    // since when opening has failed
+	stop       context.CancelFunc
+	wg         sync.WaitGroup
 }
 
 // Delivery is a report that stays in its stream until it is acknowledged.
@@ -54,19 +55,25 @@ func (c *Conn) OpenHub(database string) (*Hub, error) {
 		stop()
 		return nil, err
 	}
-	h.wg.Go(func() { c.keepConsuming(ctx, h.open, func(m jetstream.Msg) { h.receive(ctx, m) }, h.opened) })
+	h.wg.Go(func() {
+		c.keepConsuming(ctx, h.open, func(m jetstream.Msg) { h.receive(ctx, m) }, func(err error) { h.opened(ctx, err) })
+	})
 	h.wg.Go(func() { h.keepReplicating(ctx) })
 	return h, nil
 }
 
-func (h *Hub) opened(err error) {
+func (h *Hub) opened(ctx context.Context, err error) {
 	h.ready.Store(err == nil)
 	switch {
 	case err == nil:
 		h.failed = time.Time{}
 		h.Opened.fire()
-	case !h.conn.nc.IsConnected():
+	case ctx.Err() != nil || !h.conn.nc.IsConnected():
+		h.failed = time.Time{}
 	case h.failed.IsZero():
+		h.failed = time.Now()
+	case time.Since(h.failed) > rebuildAfter:
+		h.rebuild(ctx, err)
 		h.failed = time.Now()
 	case time.Since(h.failed) > 2*time.Second:
 		h.conn.complaints.say("JetStream is not ready (%v); trying again. The server must run with JetStream enabled (-js)", err)
@@ -115,7 +122,7 @@ func (h *Hub) Confirm(d Delivery) {
 
 // Announce publishes a beacon.
 func (h *Hub) Announce(b Beacon) {
-	b.Space, b.Dialect = string(h.space), Dialect()
+	b.Space, b.Dialect, b.Streams = string(h.space), Dialect(), h.generation.Load()
 	post(h.conn, beaconSubject, b)
 }
 

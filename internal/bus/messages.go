@@ -28,6 +28,7 @@ func Dialect() string {
 type Beacon struct {
 	Space   string // names the database, and so the streams and subjects
 	Epoch   string // names this run of the coordinator
+	Streams int64  // changes when this run makes its streams anew
 	Pool    string
 	Dialect string
 	Version string
@@ -203,3 +204,4 @@ func (s space) reports() string               { return s.subject("results") }
 func (s space) orderStream() string           { return "masweep_" + string(s) + "_jobs" }
 func (s space) reportStream() string          { return "masweep_" + string(s) + "_results" }
 func (s space) parcelBucket() string          { return "masweep_" + string(s) }
+func (s space) parcelStream() string          { return "OBJ_" + s.parcelBucket() }

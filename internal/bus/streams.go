@@ -3,9 +3,11 @@ package bus
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
@@ -17,7 +19,13 @@ const (
 
 	// replicas is the number of copies of each stream in a cluster.
 	replicas = 3
+
+	// rebuildAfter is how long the streams may fail to open, for whatever reason, before they are
+	// made anew. It is well above an election in a cluster.
+	rebuildAfter = 30 * time.Second
 )
+
+var errBroken = errors.New("a stream takes no messages")
 
 // The server's codes for what it refuses.
 const (
@@ -42,9 +50,8 @@ func (h *Hub) open(ctx context.Context) (jetstream.Consumer, error) {
 	if err == nil {
 		err = h.openBucket(ctx)
 	}
-	if refusedWith(err, errStoreFailed, errStreamOffline) {
-		h.conn.complaints.say("JetStream cannot store messages (%v); making its streams anew", err)
-		h.deleteStreams(ctx)
+	if errors.Is(err, errBroken) || refusedWith(err, errStreamOffline) {
+		h.rebuild(ctx, err)
 	}
 	if err != nil {
 		return nil, err
@@ -79,8 +86,27 @@ func (h *Hub) openStream(ctx context.Context, name, subjects, probe string, maxA
 	}
 	if err == nil {
 		_, err = js.Publish(ctx, probe, nil)
+		err = h.diagnose(ctx, name, err)
 	}
 	return err
+}
+
+// diagnose tells a broken stream from an outage, after a failed write. A server that cannot
+// write to its files gives no answer at all, but still describes the stream.
+func (h *Hub) diagnose(ctx context.Context, stream string, failure error) error {
+	if errors.Is(failure, context.DeadlineExceeded) || errors.Is(failure, nats.ErrTimeout) || refusedWith(failure, errStoreFailed) {
+		election := h.clustered() && h.failed.IsZero() // may explain a first failure
+		if _, err := h.conn.js.Stream(ctx, stream); err == nil && !election {
+			return fmt.Errorf("%w: %w", errBroken, failure)
+		}
+	}
+	return failure
+}
+
+// rebuild deletes the streams, for open to make them anew. Workers send again what was in them.
+func (h *Hub) rebuild(ctx context.Context, cause error) {
+	h.conn.complaints.say("JetStream does not work (%v); making its streams anew", cause)
+	h.deleteStreams(ctx)
 }
 
 // openBucket makes the store of parcels if it is missing, and otherwise proves that it works.
@@ -95,6 +121,7 @@ func (h *Hub) openBucket(ctx context.Context) error {
 	}
 	if err == nil {
 		_, err = bucket.PutString(ctx, "probe", "probe")
+		err = h.diagnose(ctx, h.space.parcelStream(), err)
 	}
 	return err
 }
@@ -103,6 +130,7 @@ func (h *Hub) clustered() bool { return h.conn.nc.ConnectedClusterName() != "" }
 
 // create makes a stream with all its replicas or, while a cluster lacks the nodes, with one.
 func (h *Hub) create(with func(copies int) error) error {
+	h.generation.Add(1)
 	if !h.clustered() {
 		return with(1)
 	}
@@ -125,7 +153,7 @@ func (h *Hub) keepReplicating(ctx context.Context) {
 		if !h.single.Swap(false) {
 			continue
 		}
-		for _, name := range []string{h.space.orderStream(), h.space.reportStream(), "OBJ_" + h.space.parcelBucket()} {
+		for _, name := range []string{h.space.orderStream(), h.space.reportStream(), h.space.parcelStream()} {
 			stream, err := h.conn.js.Stream(ctx, name)
 			if err == nil && stream.CachedInfo().Config.Replicas < replicas {
 				config := stream.CachedInfo().Config

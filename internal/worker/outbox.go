@@ -96,7 +96,7 @@ func (o *outbox) add(outcomes ...bus.Outcome) {
 	}
 }
 
-// heard notes a beacon. A coordinator that has restarted may have lost its streams.
+// heard notes a beacon. After a restart, of the coordinator or of its streams, what was sent may be lost.
 func (o *outbox) heard(restarted bool) {
 	o.change(func() {
 		o.alive = time.Now()

@@ -139,7 +139,7 @@ func (w *worker) meet(b bus.Beacon) error {
 		}
 		return nil
 	case ours:
-		restarted := b.Epoch != w.beacon.Epoch
+		restarted := b.Epoch != w.beacon.Epoch || b.Streams != w.beacon.Streams
 		w.beacon = b
 		w.outbox.heard(restarted)
 		if w.Heard != nil {
