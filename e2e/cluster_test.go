@@ -1,0 +1,97 @@
+package e2e
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// newCluster describes three servers. Clients are given the first alone, and so are connected to it.
+func newCluster(t *testing.T) (*site, []*broker) {
+	t.Helper()
+	s := &site{study: newStudy(t)}
+	var routes []string
+	for range 3 {
+		routes = append(routes, "nats://127.0.0.1:"+s.freePort())
+	}
+	var nodes []*broker
+	for i, route := range routes {
+		nodes = append(nodes, s.newBroker("--name", fmt.Sprint("node", i), "--cluster_name", "test", "--cluster", route, "--routes", strings.Join(routes, ",")))
+	}
+	s.url, s.flags = nodes[0].url, []string{"--nats", nodes[0].url}
+	return s, nodes
+}
+
+// replicated waits until the streams of jobs, results and parcels each have three current
+// replicas, and returns the node that leads that of results.
+func replicated(t *testing.T, url string) (leader string) {
+	t.Helper()
+	nc, err := nats.Connect(url)
+	must(t, err)
+	defer nc.Close()
+	js, err := jetstream.New(nc)
+	must(t, err)
+	eventually(t, func() (bool, string) {
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		sound := 0
+		for info := range js.ListStreams(ctx).Info() {
+			if c := info.Cluster; info.Config.Replicas == 3 && c != nil && c.Leader != "" && len(c.Replicas) == 2 && c.Replicas[0].Current && c.Replicas[1].Current {
+				sound++
+				if strings.HasSuffix(info.Config.Name, "_results") {
+					leader = c.Leader
+				}
+			}
+		}
+		return sound == 3, fmt.Sprint(sound, " streams have three replicas")
+	})
+	return leader
+}
+
+func TestClusterLosesANode(t *testing.T) {
+	t.Parallel()
+	for _, victim := range []string{"the clients' own", "the leader of results"} {
+		t.Run(victim, func(t *testing.T) {
+			t.Parallel()
+			s, nodes := newCluster(t)
+			s.write("s.yaml", mixedSweep+"retries: 0\nsave_solution: true")
+			run := s.coordinator("run", "s.yaml", longLease)
+			for _, node := range nodes {
+				node.up()
+			}
+			leader, lost := replicated(t, s.url), 0
+			if victim == "the leader of results" {
+				lost = slices.IndexFunc(nodes, func(b *broker) bool { return slices.Contains(b.args, leader) })
+			}
+			s.worker()
+			s.harass(1, nodes[lost].kill)
+			run.exits(0)
+			s.losesNothing(mixedJobs)
+		})
+	}
+}
+
+func TestClusterThatLacksANodeAtFirst(t *testing.T) {
+	t.Parallel()
+	s, nodes := newCluster(t)
+	for _, node := range nodes { // a new cluster forms only when it is whole
+		node.up()
+	}
+	for _, node := range nodes {
+		node.says("(?i)new .*metadata leader")
+	}
+	nodes[2].kill()
+	s.write("s.yaml", "params: {n: [10, 20, 30]}\nretries: 0")
+	s.coordinator("serve", longLease).says("serving")
+	s.worker()
+	s.run(0, "submit", "s.yaml", "--wait")
+	s.losesNothing(3)
+	nodes[2].up()
+	replicated(t, s.url)
+}
