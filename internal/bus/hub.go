@@ -98,8 +98,10 @@ func (h *Hub) receive(ctx context.Context, msg jetstream.Msg) {
 	if len(msg.Data()) <= largestMessage {
 		d.Report, err = decodeReport(bytes.NewReader(msg.Data()))
 	}
-	if err == nil && d.Parcel != "" {
-		d.Report, err = h.unpack(ctx, d.Parcel)
+	if parcel := d.Parcel; err == nil && parcel != "" {
+		if d.Report, err = h.unpack(ctx, parcel); err != nil && ctx.Err() == nil {
+			h.discard(parcel) // its worker packs another
+		}
 	}
 	switch {
 	case err == nil:

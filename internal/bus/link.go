@@ -2,6 +2,7 @@ package bus
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -58,7 +59,9 @@ func (c *Conn) Join(b Beacon, worker Identity) (*Link, error) {
 
 // Beat sends a heartbeat.
 func (l *Link) Beat(h Heartbeat) {
-	h.Identity, h.Dialect, h.Stuck = l.worker, Dialect(), l.deaf.Load() || l.mute.Load()
+	// A report that seemed to fail may have arrived, and then no later one is due to clear mute.
+	reporting := slices.ContainsFunc(h.Holds, func(held Holding) bool { return held.Ended })
+	h.Identity, h.Dialect, h.Stuck = l.worker, Dialect(), l.deaf.Load() || l.mute.Load() && reporting
 	post(l.conn, l.space.heartbeats(), h)
 }
 
