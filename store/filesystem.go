@@ -9,7 +9,7 @@ import (
 var networkFilesystems = []string{
 	"nfs", "nfs4", "lustre", "gpfs", "beegfs", "ceph", "ceph-fuse", "cifs", "smb3", "smbfs", "afs", "afpfs",
 	"panfs", "wekafs", "glusterfs", "pvfs2", "gfs2", "ocfs2", "dvs", "daos", "9p", "webdav",
-	"sshfs", "s3fs", "gcsfuse", "rclone", "juicefs",
+	"sshfs", "s3fs", "gcsfuse", "rclone", "juicefs", "mfs", "moosefs", "lizardfs", "quobyte", "dfuse", "blobfuse2",
 }
 
 // filesystemOf is a variable so that tests can stand a local folder in for a mount.

@@ -1,39 +1,21 @@
 package bus
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
+	"crypto/x509"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"log"
-	"regexp"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
-
-// Access says how to reach a NATS server.
-type Access struct {
-	URL         string // one, or several with commas between
-	Token       string
-	Credentials string // a .creds file
-	CA          string // a PEM file of certificate authorities; implies TLS
-
-	embedded nats.InProcessConnProvider
-}
-
-var userInfo = regexp.MustCompile(`(^|,|://)[^,/]*@`)
-
-// String returns the URL without any secret in it.
-func (a Access) String() string {
-	if a.embedded != nil {
-		return "the embedded server"
-	}
-	return userInfo.ReplaceAllString(a.URL, "$1")
-}
 
 // Conn is a connection that reconnects for ever, unless the server turns it away.
 type Conn struct {
@@ -42,8 +24,9 @@ type Conn struct {
 	access Access
 	log    *log.Logger
 
-	alive context.Context
-	fail  context.CancelCauseFunc
+	alive  context.Context
+	fail   context.CancelCauseFunc
+	proven atomic.Bool // it has connected at least once
 
 	reconnected signal // fires on every connection, the first included
 	refused     signal // fires when an asynchronous publish fails
@@ -56,6 +39,9 @@ const requestTimeout = 3 * time.Second
 
 // Connect returns at once, whether or not the server is up yet.
 func Connect(access Access, name string, logger *log.Logger) (*Conn, error) {
+	if err := access.Check(); err != nil {
+		return nil, err
+	}
 	c := &Conn{access: access, log: logger, reconnected: newSignal(), refused: newSignal(), complaints: complaints{log: logger}}
 	c.alive, c.fail = context.WithCancelCause(context.Background())
 	options := []nats.Option{
@@ -81,7 +67,7 @@ func Connect(access Access, name string, logger *log.Logger) (*Conn, error) {
 	if access.embedded != nil {
 		options = append(options, nats.InProcessServer(access.embedded))
 	}
-	if access.Token != "" && !userInfo.MatchString(access.URL) {
+	if access.Token != "" && !access.SecretInURL() {
 		options = append(options, nats.Token(access.Token))
 	}
 	if access.Credentials != "" {
@@ -92,9 +78,6 @@ func Connect(access Access, name string, logger *log.Logger) (*Conn, error) {
 	}
 	var err error
 	if c.nc, err = nats.Connect(access.URL, options...); err != nil {
-		if userInfo.MatchString(access.URL) { // the error may quote the URL
-			err = errors.New("the URL is not valid")
-		}
 		return nil, fmt.Errorf("connect to NATS at %s: %w", access, err)
 	}
 	c.js, err = jetstream.New(c.nc, jetstream.WithDefaultTimeout(requestTimeout), jetstream.WithPublishAsyncTimeout(requestTimeout),
@@ -104,9 +87,10 @@ func Connect(access Access, name string, logger *log.Logger) (*Conn, error) {
 
 func (c *Conn) connected(nc *nats.Conn) {
 	if err := checkServerVersion(nc.ConnectedServerVersion()); err != nil {
-		c.fail(err)
+		c.fail(fmt.Errorf("NATS at %s: %w", c.access, err))
 		return
 	}
+	c.proven.Store(true)
 	if c.access.embedded == nil {
 		c.log.Printf("connected to NATS at %s", c.access)
 	}
@@ -114,30 +98,51 @@ func (c *Conn) connected(nc *nats.Conn) {
 	c.reconnected.fire()
 }
 
+// unreachable gives up on a mistake in TLS only before the first connection. Later the fault is the
+// server's, such as a certificate that has expired, and a run should outlast its repair.
 func (c *Conn) unreachable(_ *nats.Conn, err error) {
-	var untrusted *tls.CertificateVerificationError
-	switch {
+	switch mistake := explainTLS(err); {
 	case err == nil || errors.Is(err, nats.ErrAuthorization): // the client closes at the second refusal
-	case errors.As(err, &untrusted):
-		c.fail(fmt.Errorf("NATS at %s: %w; name the authority that signed its certificate with --tls-ca", c.access, err))
+	case mistake != nil && !c.proven.Load():
+		c.fail(fmt.Errorf("NATS at %s: %w", c.access, mistake))
 	default:
-		c.complaints.say("no connection to NATS at %s (%v); trying again", c.access, err)
+		c.complaints.say("no connection to NATS at %s (%v); trying again", c.access, cmp.Or(mistake, err))
 	}
 }
 
+// explainTLS returns nil unless err comes from how TLS is set up.
+func explainTLS(err error) error {
+	var unverified *tls.CertificateVerificationError
+	switch {
+	case errors.Is(err, nats.ErrSecureConnWanted):
+		return errors.New("the server does not offer TLS; give it a certificate, or connect to nats:// without --tls-ca")
+	case !errors.As(err, &unverified):
+		return nil
+	case errors.As(err, new(x509.HostnameError)):
+		return fmt.Errorf("its TLS certificate is for another host (%w); use a name from the certificate in the URL", unverified.Err)
+	case errors.As(err, new(x509.CertificateInvalidError)):
+		return fmt.Errorf("its TLS certificate is not valid (%w)", unverified.Err)
+	}
+	return fmt.Errorf("its TLS certificate is not trusted (%w); name the authority that signed it with --tls-ca", unverified.Err)
+}
+
 func (c *Conn) rejection(err error) error {
-	if errors.Is(err, nats.ErrAuthorization) {
+	switch refused := errors.Is(err, nats.ErrAuthorization); {
+	case refused && c.access.SecretInURL():
+		return fmt.Errorf("NATS at %s refused authorization: the token or password in the URL is wrong", c.access)
+	case refused:
 		return fmt.Errorf("NATS at %s refused authorization: the token or credentials are wrong or missing; set MASWEEP_TOKEN, --token-file or --creds", c.access)
 	}
 	return fmt.Errorf("the connection to NATS at %s was closed: %w", c.access, errors.Join(nats.ErrConnectionClosed, err))
 }
 
-// checkServerVersion refuses servers older than the oldest that the tests run against.
+// checkServerVersion refuses servers older than 2.10. The tests run the version in go.mod, and 2.10.27
+// has been tried; nothing older has.
 func checkServerVersion(version string) error {
 	const oldestMajor, oldestMinor = 2, 10
 	var major, minor int
 	if _, err := fmt.Sscanf(version, "%d.%d", &major, &minor); err == nil && (major < oldestMajor || major == oldestMajor && minor < oldestMinor) {
-		return fmt.Errorf("the NATS server is version %s, and masweep needs %d.%d or later", version, oldestMajor, oldestMinor)
+		return fmt.Errorf("the server is version %s, and masweep needs %d.%d or later", version, oldestMajor, oldestMinor)
 	}
 	return nil
 }
@@ -146,7 +151,12 @@ func checkServerVersion(version string) error {
 func (c *Conn) Done() <-chan struct{} { return c.alive.Done() }
 
 // Err returns why the connection failed, or nil.
-func (c *Conn) Err() error { return context.Cause(c.alive) }
+func (c *Conn) Err() error {
+	if c.nc.IsClosed() { // calls fail before the handler for this has run
+		c.fail(c.rejection(c.nc.LastError()))
+	}
+	return context.Cause(c.alive)
+}
 
 // Close sends what is buffered, and closes the connection.
 func (c *Conn) Close() { c.nc.Close() }
@@ -162,7 +172,10 @@ type message interface{ check() error }
 
 // decode logs and drops a malformed message.
 func decode[T message](c *Conn, subject string, data []byte) (m T, ok bool) {
-	err := json.Unmarshal(data, &m)
+	err := errTooLarge
+	if len(data) <= largestMessage {
+		err = json.Unmarshal(data, &m)
+	}
 	if err == nil {
 		err = m.check()
 	}

@@ -1,6 +1,7 @@
 package bus
 
 import (
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
@@ -12,11 +13,11 @@ import (
 
 // ServerOptions configures the embedded server.
 type ServerOptions struct {
-	Dir     string // private scratch space; nothing in it is needed after a restart
-	Listen  string // HOST:PORT; empty opens no port
-	Token   string // required with Listen
-	TLSCert string
-	TLSKey  string
+	Dir    string // private scratch space; nothing in it is needed after a restart
+	Listen string // HOST:PORT; empty opens no port
+	Token  string // required with Listen
+
+	Certificate *tls.Certificate // if set, clients from outside must use TLS
 }
 
 // Server is a NATS server inside this process.
@@ -74,11 +75,9 @@ func configureListener(options *server.Options, o ServerOptions) error {
 	if o.Token == "" {
 		return errors.New("a listening server needs a token")
 	}
-	if o.TLSCert != "" {
+	if o.Certificate != nil {
 		options.TLS, options.TLSTimeout = true, 5
-		if options.TLSConfig, err = server.GenTLSConfig(&server.TLSConfigOpts{CertFile: o.TLSCert, KeyFile: o.TLSKey}); err != nil {
-			return fmt.Errorf("load the TLS certificate: %w", err)
-		}
+		options.TLSConfig = &tls.Config{Certificates: []tls.Certificate{*o.Certificate}, MinVersion: tls.VersionTLS12}
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"runtime"
@@ -34,9 +35,11 @@ func (f *NATSFlags) Register(flags *pflag.FlagSet, urlHelp string) {
 
 // Access combines the flags with the environment.
 func (f *NATSFlags) Access() (bus.Access, error) {
-	a := bus.Access{URL: f.URL, Token: strings.TrimSpace(os.Getenv("MASWEEP_TOKEN")), Credentials: f.credentials, CA: f.ca}
+	a := bus.Access{URL: f.URL, Token: strings.TrimSpace(os.Getenv("MASWEEP_TOKEN")), TokenFile: f.tokenFile, Credentials: f.credentials, CA: f.ca}
 	if a.URL == "" {
 		a.URL = os.Getenv("MASWEEP_NATS")
+	} else if a.SecretInURL() {
+		fmt.Fprintln(os.Stderr, "warning: every user of this machine can see the secret in --nats with ps; put the URL in MASWEEP_NATS instead")
 	}
 	if f.tokenFile != "" {
 		data, err := os.ReadFile(f.tokenFile)
@@ -47,10 +50,11 @@ func (f *NATSFlags) Access() (bus.Access, error) {
 			return a, Usagef("--token-file: %s is empty", f.tokenFile)
 		}
 	}
-	for _, file := range []string{f.credentials, f.ca} {
-		if _, err := os.Stat(file); file != "" && err != nil {
-			return a, Usagef("%w", err)
-		}
+	if strings.ContainsAny(a.Token, "\r\n") {
+		return a, Usagef("the token has several lines; for a NATS credentials file use --creds")
+	}
+	if err := a.Check(); err != nil {
+		return a, Usagef("%w", err)
 	}
 	return a, nil
 }

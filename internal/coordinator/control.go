@@ -111,11 +111,11 @@ func IsInput(err error) bool {
 	return errors.Is(err, store.ErrInput) || errors.As(err, &mistake)
 }
 
-// remoteInputError is bad input as judged by a coordinator in another process.
-type remoteInputError string
+// inputError is bad input, as judged here or by a coordinator in another process.
+type inputError string
 
-func (e remoteInputError) Error() string      { return string(e) }
-func (remoteInputError) Is(target error) bool { return target == store.ErrInput }
+func (e inputError) Error() string      { return string(e) }
+func (inputError) Is(target error) bool { return target == store.ErrInput }
 
 // Client commands whichever coordinator holds the database that it names. With none, its methods
 // return ErrGone.
@@ -177,7 +177,7 @@ func call[Out, In any](ctx context.Context, c Client, command string, in In) (ou
 	case http.StatusServiceUnavailable:
 		return out, ErrGone
 	case http.StatusBadRequest:
-		return out, remoteInputError(text)
+		return out, inputError(text)
 	default:
 		return out, errors.New(text)
 	}
