@@ -5,6 +5,9 @@ import (
 	"database/sql"
 	"math"
 	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
 )
 
 // Pending is a queued job with all that is needed to place and run it.
@@ -67,6 +70,10 @@ type Need struct {
 	Jobs   int
 	Cores  int
 	Memory int64
+}
+
+func (n Need) String() string {
+	return humanize.IBytes(uint64(n.Memory)) + " of memory and " + english.Plural(n.Cores, "core", "")
 }
 
 // Needs groups the costliest of a sweep's queued jobs, up to limit, by what they ask of a worker.

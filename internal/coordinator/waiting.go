@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
 
 	"github.com/masweep/masweep/internal/bus"
@@ -35,9 +34,9 @@ func (l *Live) WhyWaiting(ctx context.Context, db *store.DB, s store.Summary) ([
 	}
 	needs, err := db.Needs(ctx, s.ID, needsSample)
 	var reasons []string
-	if len(l.Workers) == 0 {
-		reasons = append(reasons, "Jobs wait for a worker: none is connected.")
-		needs = needs[:min(len(needs), 1)]
+	if len(l.Workers) == 0 && len(needs) > 0 {
+		reasons = append(reasons, fmt.Sprintf("Jobs wait for a worker: none is connected. The largest needs %s.", needs[0]))
+		needs = nil
 	}
 	for _, n := range needs {
 		if !slices.ContainsFunc(l.Workers, func(w WorkerState) bool { return w.Budget.Holds(bus.Room{Cores: n.Cores, Memory: n.Memory}) }) {
@@ -45,8 +44,7 @@ func (l *Live) WhyWaiting(ctx context.Context, db *store.DB, s store.Summary) ([
 			if s.Queued > needsSample {
 				jobs = "At least " + jobs
 			}
-			reasons = append(reasons, fmt.Sprintf("%s a worker with %s of memory and %s; no connected worker has that.",
-				jobs, humanize.IBytes(uint64(n.Memory)), english.Plural(n.Cores, "core", "")))
+			reasons = append(reasons, fmt.Sprintf("%s a worker with %s; no connected worker has that.", jobs, n))
 		}
 	}
 	if slices.ContainsFunc(l.Sweeps, func(other SweepState) bool { return other.Priority > state.Priority }) {
