@@ -60,7 +60,7 @@ func TestClusterLosesANode(t *testing.T) {
 		t.Run(victim, func(t *testing.T) {
 			t.Parallel()
 			s, nodes := newCluster(t)
-			s.write("s.yaml", mixedSweep+"retries: 0\nsave_solution: true")
+			s.write("s.yaml", parcelSweep)
 			run := s.coordinator("run", "s.yaml", longLease)
 			for _, node := range nodes {
 				node.up()
@@ -72,7 +72,7 @@ func TestClusterLosesANode(t *testing.T) {
 			s.worker()
 			s.harass(1, nodes[lost].kill)
 			run.exits(0)
-			s.losesNothing(mixedJobs)
+			s.losesNothing(parcelJobs)
 		})
 	}
 }

@@ -38,8 +38,7 @@ func (s *study) onlyTheKillerFailed() {
 
 func TestJobThatKillsItsWorkerFailsAlone(t *testing.T) {
 	t.Parallel()
-	// With no retries it still takes two losses, as the first is shared with other jobs.
-	for retries, losses := range map[int]string{0: "2", 1: "2", 3: "4"} {
+	for _, retries := range []int{0, 1, 3} {
 		t.Run(fmt.Sprint("retries ", retries), func(t *testing.T) {
 			t.Parallel()
 			s := newSite(t, false)
@@ -55,7 +54,11 @@ func TestJobThatKillsItsWorkerFailsAlone(t *testing.T) {
 			})
 			run.exits(1).says("too many lost attempts")
 			s.onlyTheKillerFailed()
-			s.expect("select count(*) from attempts join results using (job) where n = 16000 and outcome = 'lost'", losses)
+			// With no retries it takes a second loss if the first was shared with other jobs.
+			losses := int(s.number("select count(*) from attempts join results using (job) where n = 16000 and outcome = 'lost'"))
+			if losses <= retries || losses > max(retries+1, 2) {
+				t.Errorf("it failed after %d lost attempts", losses)
+			}
 		})
 	}
 }

@@ -63,6 +63,16 @@ const mixedSweep = `params: {eta: {from: 100001, to: 100060, step: 1}}
 cases: [{n: 250, max_iterations: 60}, {n: 100, max_iterations: [30, 31, 32, 33, 34]}]
 `
 
+// parcelJobs is the size of parcelSweep.
+const parcelJobs = 60
+
+// parcelSweep has reports that need the object store, and ones that do not.
+const parcelSweep = `params: {eta: {from: 100001, to: 100020, step: 1}}
+cases: [{n: 350, max_iterations: 100}, {n: 30, max_iterations: [30, 31]}]
+save_solution: true
+retries: 0
+`
+
 // harass strikes so many times, each at a seeded moment soon after new results have shown that
 // the system has recovered.
 func (s *site) harass(times int, strike func()) {
@@ -73,7 +83,6 @@ func (s *site) harass(times int, strike func()) {
 		done := int(s.number("select done from sweeps"))
 		s.await(fmt.Sprintf("select done > %d or done = jobs from sweeps", done), "1")
 		time.Sleep(time.Duration(random.IntN(30)) * time.Millisecond)
-		s.t.Logf("striking with %s of the jobs done", s.query("select done from sweeps"))
 		strike()
 	}
 }
@@ -92,8 +101,8 @@ const longLease = "--lease=10s"
 func TestKilledWorkers(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, false)
-	s.write("s.yaml", mixedSweep+"retries: 10")
-	run := s.coordinator("run", "s.yaml")
+	s.write("patient.yaml", mixedSweep+"retries: 10")
+	run := s.coordinator("run", "patient.yaml")
 	worker := s.worker()
 	s.harass(4, func() {
 		worker.kill()
@@ -101,7 +110,7 @@ func TestKilledWorkers(t *testing.T) {
 	})
 	run.exits(0).says("is lost|did not come back")
 	s.doneOnce(mixedJobs)
-	s.matchesQuietRun("s.yaml")
+	s.matchesQuietRun("patient.yaml")
 }
 
 func TestKilledCoordinatorCostsNoRetry(t *testing.T) {
@@ -123,7 +132,7 @@ func TestKilledCoordinatorCostsNoRetry(t *testing.T) {
 			}
 			s.write("s.yaml", mixedSweep+"retries: 0")
 			s.worker()
-			args := append(c.args, longLease)
+			args := append(slices.Clone(c.args), longLease)
 			coordinator := s.coordinator(args...)
 			if args[0] == "serve" {
 				coordinator.says("serving")
@@ -162,12 +171,12 @@ func TestBrokerFaultsCostNoRetry(t *testing.T) {
 			t.Parallel()
 			s := newSite(t, true)
 			s.broker.up()
-			s.write("s.yaml", mixedSweep+"retries: 0\nsave_solution: true") // some reports need parcels
+			s.write("s.yaml", parcelSweep)
 			s.worker()
 			run := s.coordinator("run", "s.yaml", longLease)
 			s.harass(2, func() { strike(s.broker) })
 			run.exits(0)
-			s.losesNothing(mixedJobs)
+			s.losesNothing(parcelJobs)
 		})
 	}
 }
