@@ -9,6 +9,8 @@ import (
 	"fmt"
 	"io"
 	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
 )
 
 // A report too large for a message, with a solution or a long history, travels through the
@@ -43,7 +45,7 @@ type cover struct {
 }
 
 // decodeReport checks each outcome before it reads the next, as an empty one takes a byte on the
-// wire and hundreds in memory. It reads to the end, which verifies a parcel's digest.
+// wire and hundreds in memory.
 func decodeReport(from io.Reader) (Report, error) {
 	var c cover
 	decoder := gob.NewDecoder(from)
@@ -95,16 +97,40 @@ func (h *Hub) unpack(ctx context.Context, name string) (r Report, err error) {
 	if err != nil {
 		return r, fmt.Errorf("find its parcel: %w", err)
 	}
-	ctx, cancel := context.WithTimeout(ctx, transferTime(int(info.Size)))
-	defer cancel()
-	object, err := bucket.Get(ctx, name)
+	stream, err := h.conn.js.Stream(ctx, h.space.parcelStream())
 	if err != nil {
-		return r, fmt.Errorf("fetch its parcel: %w", err)
+		return r, err
 	}
-	defer object.Close()
-	r, err = decodeReport(object)
+	r, err = decodeReport(&chunks{ctx: ctx, stream: stream, subject: "$O." + info.Bucket + ".C." + info.NUID, left: info.Chunks})
 	r.Parcel = name
 	return r, err
+}
+
+// chunks reads an object from its stream, a message at a time. The object store's own reader
+// makes a consumer, which a cluster may place on a node that has just died.
+type chunks struct {
+	ctx     context.Context
+	stream  jetstream.Stream
+	subject string
+	left    uint32
+	last    uint64 // the sequence number of data
+	data    []byte
+}
+
+func (c *chunks) Read(into []byte) (int, error) {
+	for len(c.data) == 0 {
+		if c.left == 0 {
+			return 0, io.EOF
+		}
+		msg, err := c.stream.GetMsg(c.ctx, c.last+1, jetstream.WithGetMsgSubject(c.subject))
+		if err != nil {
+			return 0, fmt.Errorf("fetch its parcel: %w", err)
+		}
+		c.data, c.last, c.left = msg.Data, msg.Sequence, c.left-1
+	}
+	n := copy(into, c.data)
+	c.data = c.data[n:]
+	return n, nil
 }
 
 // discard removes a parcel. One that it misses expires.

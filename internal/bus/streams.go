@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"time"
 
@@ -49,6 +50,9 @@ func (h *Hub) open(ctx context.Context) (jetstream.Consumer, error) {
 	}
 	if err == nil {
 		err = h.openBucket(ctx)
+	}
+	if err == nil && h.clustered() { // a direct read may go to a replica that lacks the parcel yet
+		err = h.amend(ctx, h.space.parcelStream(), func(c *jetstream.StreamConfig) { c.AllowDirect = false })
 	}
 	if errors.Is(err, errBroken) || refusedWith(err, errStreamOffline) {
 		h.rebuild(ctx, err)
@@ -154,17 +158,24 @@ func (h *Hub) keepReplicating(ctx context.Context) {
 			continue
 		}
 		for _, name := range []string{h.space.orderStream(), h.space.reportStream(), h.space.parcelStream()} {
-			stream, err := h.conn.js.Stream(ctx, name)
-			if err == nil && stream.CachedInfo().Config.Replicas < replicas {
-				config := stream.CachedInfo().Config
-				config.Replicas = replicas
-				_, err = h.conn.js.UpdateStream(ctx, config)
-			}
-			if err != nil {
+			if h.amend(ctx, name, func(c *jetstream.StreamConfig) { c.Replicas = max(c.Replicas, replicas) }) != nil {
 				h.single.Store(true)
 			}
 		}
 	}
+}
+
+// amend updates a stream's configuration, if edit changes it.
+func (h *Hub) amend(ctx context.Context, name string, edit func(*jetstream.StreamConfig)) error {
+	stream, err := h.conn.js.Stream(ctx, name)
+	if err != nil {
+		return err
+	}
+	config := stream.CachedInfo().Config
+	if edit(&config); !reflect.DeepEqual(config, stream.CachedInfo().Config) {
+		_, err = h.conn.js.UpdateStream(ctx, config)
+	}
+	return err
 }
 
 // deleteStreams does its best: what it leaves behind is reused or expires.
