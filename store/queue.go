@@ -30,13 +30,16 @@ type Pending struct {
 	row int64
 }
 
+// memoryNeed is the SQL for what job j needs in sweep s. Sending a solution takes four more grids.
+const memoryNeed = "(j.memory + s.save_solution * 32 * j.n * j.n)"
+
 // Queue returns up to limit of a sweep's queued jobs that fit the given cores and memory, the
 // costliest first. To read on, pass the last one returned as after.
 func (w *Writer) Queue(ctx context.Context, sweep int64, cores int, memory int64, after *Pending, limit int) ([]Pending, error) {
-	const from = `SELECT j.hash, j.config, j.id, m.cost, j.memory, coalesce(j.threads, 0), j.parallel, j.exclusive,
+	const from = `SELECT j.hash, j.config, j.id, m.cost, ` + memoryNeed + `, coalesce(j.threads, 0), j.parallel, j.exclusive,
 			coalesce(m.timeout, s.timeout), s.retries, m.lost, s.save_solution
 		FROM member m INDEXED BY member_unfinished CROSS JOIN job j ON j.id = m.job CROSS JOIN sweep s ON s.id = m.sweep
-		WHERE m.sweep = ?1 AND m.state <> 'done' AND m.state = 'queued' AND coalesce(j.threads, 0) <= ?2 AND j.memory <= ?3 AND `
+		WHERE m.sweep = ?1 AND m.state <> 'done' AND m.state = 'queued' AND coalesce(j.threads, 0) <= ?2 AND ` + memoryNeed + ` <= ?3 AND `
 	if after == nil {
 		after = &Pending{Seconds: math.Inf(1)}
 	}
@@ -84,10 +87,10 @@ func (db *DB) Needs(ctx context.Context, sweep int64, limit int) (needs []Need, 
 		err := rows.Scan(&n.Jobs, &n.Cores, &n.Memory)
 		needs = append(needs, n)
 		return err
-	}, `SELECT count(*), coalesce(j.threads, 1), j.memory
-		FROM (SELECT job FROM member INDEXED BY member_unfinished
+	}, `SELECT count(*), coalesce(j.threads, 1), `+memoryNeed+`
+		FROM (SELECT sweep, job FROM member INDEXED BY member_unfinished
 			WHERE sweep = ? AND state <> 'done' AND state = 'queued' ORDER BY cost DESC LIMIT ?) m
-		CROSS JOIN job j ON j.id = m.job GROUP BY 3, 2 ORDER BY 3 DESC, 2 DESC`, sweep, limit)
+		CROSS JOIN job j ON j.id = m.job CROSS JOIN sweep s ON s.id = m.sweep GROUP BY 3, 2 ORDER BY 3 DESC, 2 DESC`, sweep, limit)
 	return needs, err
 }
 
@@ -105,8 +108,8 @@ func (w *Writer) Refuse(ctx context.Context, sweep int64, cores int, memory int6
 			err := rows.Scan(&r.job, &r.need.Cores, &r.need.Memory)
 			refusals = append(refusals, r)
 			return err
-		}, `SELECT j.id, coalesce(j.threads, 1), j.memory FROM member m JOIN job j ON j.id = m.job
-			WHERE m.sweep = ? AND m.state = 'queued' AND (j.threads > ? OR j.memory > ?)`, sweep, cores, memory)
+		}, `SELECT j.id, coalesce(j.threads, 1), `+memoryNeed+` FROM member m JOIN job j ON j.id = m.job JOIN sweep s ON s.id = m.sweep
+			WHERE m.sweep = ? AND m.state = 'queued' AND (j.threads > ? OR `+memoryNeed+` > ?)`, sweep, cores, memory)
 		for _, r := range refusals {
 			t.exec("UPDATE member SET state = 'failed', message = ? WHERE sweep = ? AND job = ?", why(r.need), sweep, r.job)
 		}

@@ -33,7 +33,7 @@ func (db *DB) Plan(ctx context.Context, s *sweep.Sweep) (plan Plan, err error) {
 		}
 	}
 	plan.Counts, err = s.Expand(ctx, func(job sweep.Job) error {
-		plan.Memory = max(plan.Memory, job.Config.Cost().Memory)
+		plan.Memory = max(plan.Memory, memoryFor(job, s))
 		if len(done) > 0 {
 			if _, ok := done[job.ID()]; ok {
 				plan.Done++
@@ -42,6 +42,15 @@ func (db *DB) Plan(ctx context.Context, s *sweep.Sweep) (plan Plan, err error) {
 		return nil
 	})
 	return plan, err
+}
+
+// memoryFor is memoryNeed for a job that is not stored yet.
+func memoryFor(job sweep.Job, s *sweep.Sweep) int64 {
+	need := job.Config.Cost().Memory
+	if n := int64(job.Config.Settings().N); s.SaveSolution {
+		need += 32 * n * n
+	}
+	return need
 }
 
 // satisfied is the SQL condition that job j has all that a sweep wants of it.
@@ -68,7 +77,7 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 		var known bool
 		t.query("SELECT EXISTS (SELECT 1 FROM job)").scan(&known)
 		plan.Counts, err = s.Expand(ctx, func(job sweep.Job) error {
-			plan.Memory = max(plan.Memory, job.Config.Cost().Memory)
+			plan.Memory = max(plan.Memory, memoryFor(job, s))
 			named = append(named, t.addJob(job, known))
 			return t.err
 		})

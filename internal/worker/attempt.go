@@ -16,6 +16,9 @@ import (
 // let them pile up to twice what is live, which the budget does not allow for.
 const collectAbove = 16 << 20
 
+// maxSavedN keeps a solution well within what one report can hold.
+const maxSavedN = 16384
+
 // attempt runs one order to its end, whatever that is.
 func attempt(ctx context.Context, o bus.Order) bus.Outcome {
 	if o.Timeout > 0 {
@@ -58,6 +61,9 @@ func solve(ctx context.Context, o bus.Order) (result solver.Result, err error) {
 	}
 	settings := config.Settings()
 	settings.Threads = o.Threads
+	if o.SaveSolution && settings.N > maxSavedN {
+		return result, fmt.Errorf("save_solution works up to n = %d", maxSavedN)
+	}
 	if result, err = solver.Solve(ctx, problem, settings); err != nil {
 		return solver.Result{}, err
 	}
