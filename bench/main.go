@@ -1,0 +1,119 @@
+// Bench runs masweep and its peers in turn, and prints the tables of docs/performance.md.
+//
+// From the root of a clone, on an otherwise idle machine:
+//
+//	go run ./bench [-rounds 5] [solver] [threads] [amg] [memory] [jobs]
+//
+// It needs a C compiler with OpenMP, FFTW, and Python with SciPy, psutil and dask.distributed. It
+// exits with status 1 if a target is missed, or if a peer's answer differs from masweep's.
+package main
+
+import (
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"slices"
+
+	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/solver"
+)
+
+type part struct {
+	name string
+	run  func(*bench)
+}
+
+var parts = []part{
+	{"solver", (*bench).solver}, {"threads", (*bench).threads}, {"amg", (*bench).amg}, {"memory", (*bench).memory}, {"jobs", (*bench).jobs},
+}
+
+// bench holds a run's tools and findings. After its first error it runs nothing more.
+type bench struct {
+	dir, python string
+	rounds      int
+	err         error
+
+	targets table.Table
+	missed  int
+}
+
+func main() {
+	log.SetFlags(0)
+	b := &bench{targets: table.Table{Columns: []string{"measure", "result", "target", "met"}}}
+	flag.IntVar(&b.rounds, "rounds", 5, "runs of each program, of which the median counts")
+	flag.StringVar(&b.python, "python", "/usr/bin/python3", "the Python that has SciPy and Dask")
+	flag.Parse()
+	if err := b.run(flag.Args()); err != nil {
+		log.Fatal("bench: ", err)
+	}
+}
+
+func (b *bench) run(chosen []string) (err error) {
+	for _, name := range chosen {
+		if !slices.ContainsFunc(parts, func(p part) bool { return p.name == name }) {
+			return fmt.Errorf("there is no part %q; choose from solver, threads, amg, memory and jobs", name)
+		}
+	}
+	if b.rounds < 1 {
+		return fmt.Errorf("-rounds must be at least 1, not %d", b.rounds)
+	}
+	if b.dir, err = os.MkdirTemp("", "masweep-bench"); err != nil {
+		return err
+	}
+	defer os.RemoveAll(b.dir)
+	b.build()
+	log.Printf("%d cores; the median of %d rounds", solver.Cores(), b.rounds)
+	for _, p := range parts {
+		if b.err == nil && (len(chosen) == 0 || slices.Contains(chosen, p.name)) {
+			log.Printf("measuring: %s", p.name)
+			p.run(b)
+		}
+	}
+	if b.print(b.targets); b.err == nil && b.missed > 0 {
+		return fmt.Errorf("%d of %d targets were missed", b.missed, len(b.targets.Rows))
+	}
+	return b.err
+}
+
+func (b *bench) print(t table.Table) {
+	if b.err == nil {
+		b.err = t.Write(os.Stdout, table.Markdown)
+		fmt.Println()
+	}
+}
+
+func (b *bench) atLeast(measure string, result, target float64) {
+	b.judge(measure, result, fmt.Sprint("≥ ", target), result >= target)
+}
+
+func (b *bench) atMost(measure string, result, target float64) {
+	b.judge(measure, result, fmt.Sprint("≤ ", target), result <= target)
+}
+
+func (b *bench) judge(measure string, result float64, target string, met bool) {
+	verdict := "yes"
+	if !met {
+		verdict = "no"
+		b.missed++
+	}
+	b.targets.Add(table.Text(measure), figure(result), table.Text(target), table.Text(verdict))
+}
+
+func figure(x float64) table.Cell { return table.Rounded(x, "%.3g") }
+
+// alternate takes the measurements in turn, round after round, and returns the median of each.
+func (b *bench) alternate(measurements ...func() float64) []float64 {
+	samples := make([][]float64, len(measurements))
+	for range b.rounds {
+		for i, measure := range measurements {
+			samples[i] = append(samples[i], measure())
+		}
+	}
+	medians := make([]float64, len(samples))
+	for i, s := range samples {
+		slices.Sort(s)
+		medians[i] = (s[(len(s)-1)/2] + s[len(s)/2]) / 2
+	}
+	return medians
+}

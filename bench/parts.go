@@ -1,0 +1,105 @@
+package main
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/solver"
+)
+
+// timed returns a measurement of a solve's seconds, which keeps the solve's last answer.
+func timed(last *solve, run func() solve) func() float64 {
+	return func() float64 {
+		*last = run()
+		return last.Seconds
+	}
+}
+
+// agree checks that two programs found one solution, as nearly as the stop rule determines it.
+func (b *bench) agree(what string, got, want solve, sameIteration bool) {
+	differs := math.Abs(got.Error-want.Error) > 1e-4*want.Error+1e-11 || sameIteration && got.Iterations != want.Iterations
+	if b.err == nil && differs {
+		b.err = fmt.Errorf("%s gives %+v, and its peer %+v", what, got, want)
+	}
+}
+
+func (b *bench) solver() {
+	t := table.Table{Columns: []string{"n", "iterations", "SciPy, s", "C, s", "lscheme, s", "C / lscheme", "auto, s", "C / auto"}}
+	least, logSum := math.Inf(1), 0.0
+	for _, n := range []int{100, 255, 500, 1000, 1008, 1023, 2047} {
+		var scipy, c, lscheme, auto solve
+		s := b.alternate(
+			timed(&scipy, func() solve { return b.scipy(n) }),
+			timed(&c, func() solve { return b.fftw(n) }),
+			timed(&lscheme, func() solve { return b.masweep(n, "") }),
+			timed(&auto, func() solve { return b.masweep(n, "method: auto") }),
+		)
+		b.agree(fmt.Sprint("lscheme at n = ", n), lscheme, c, true)
+		b.agree(fmt.Sprint("lscheme at n = ", n), lscheme, scipy, true)
+		b.agree(fmt.Sprint("auto at n = ", n), auto, c, false)
+		t.Add(table.Int(n), table.Int(c.Iterations), figure(s[0]), figure(s[1]), figure(s[2]), figure(s[1]/s[2]), figure(s[3]), figure(s[1]/s[3]))
+		least, logSum = min(least, s[1]/s[2]), logSum+math.Log(s[1]/s[2])
+		if n == 1000 || n == 2047 {
+			b.atLeast(fmt.Sprint("C / auto at n = ", n), s[1]/s[3], 10)
+		}
+	}
+	b.print(t)
+	b.atLeast("C / lscheme, least", least, 1.3)
+	b.atLeast("C / lscheme, geometric mean", math.Exp(logSum/float64(len(t.Rows))), 2)
+}
+
+func (b *bench) threads() {
+	speedUp := func(n int) float64 {
+		s := b.alternate(
+			func() float64 { return b.masweep(n, "threads: 1").Seconds },
+			func() float64 { return b.masweep(n, "threads: 2").Seconds },
+		)
+		return s[0] / s[1]
+	}
+	b.atLeast("one core / two at n = 1023", speedUp(1023), 1.7)
+	b.atLeast("one core / two at n = 255, near the least n that uses two", speedUp(255), 1)
+}
+
+func (b *bench) amg() {
+	var scipy, amg solve
+	s := b.alternate(
+		timed(&scipy, func() solve { return b.scipy(500) }),
+		timed(&amg, func() solve { return b.masweep(500, "linear: pcg-amg") }),
+	)
+	b.agree("pcg-amg", amg, scipy, false)
+	b.atMost("pcg-amg / SciPy with its DST at n = 500", s[1]/s[0], 2)
+}
+
+func (b *bench) memory() {
+	const n = 8191
+	for _, c := range []struct {
+		method string
+		most   float64
+	}{{"auto", 12}, {"lscheme", 6}} {
+		grids := b.sweep(problem(n, "method: "+c.method)).memory / (8 * n * n)
+		b.atMost(fmt.Sprintf("grids of memory for %s at n = %d (%.3g s)", c.method, n, b.lastSolve().Seconds), grids, c.most)
+	}
+}
+
+func (b *bench) jobs() {
+	const tiny = 20_000
+	text := fmt.Sprintf("params: {n: 3, eta: {from: 1.1, to: 1.2, count: %d}}", tiny)
+	rates := b.alternate(func() float64 { return tiny / b.sweep(text).seconds }, b.dask)
+	b.atLeast(fmt.Sprintf("tiny jobs (%.0f a second) / Dask's no-op tasks (%.0f)", rates[0], rates[1]), rates[0]/rates[1], 10)
+
+	for _, c := range []struct{ kind, text string }{
+		{"one core", "params: {n: 250, guess: convex, guess_c: 12}\nrepeats: " + fmt.Sprint(100*solver.Cores())},
+		{"all cores", "params: {n: 800, guess: convex, guess_c: 1}\nrepeats: 100"},
+	} {
+		var last share
+		busy := b.alternate(func() float64 {
+			b.sweep(c.text)
+			last = query[share](b, `SELECT avg(seconds) AS seconds,
+				sum(seconds * threads) / (86400 * (julianday(max(finished_at)) - julianday(min(started_at)))) AS busy FROM results`)
+			return last.Busy / float64(solver.Cores())
+		})
+		b.atLeast(fmt.Sprintf("%% of core time in solves of %.0f ms on %s", 1000*last.Seconds, c.kind), 100*busy[0], 95)
+	}
+	b.atMost("seconds to run a sweep of one job", b.alternate(func() float64 { return b.sweep("params: {n: 10}").seconds })[0], 0.3)
+}

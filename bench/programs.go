@@ -1,0 +1,115 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"strconv"
+	"syscall"
+	"time"
+
+	"github.com/masweep/masweep/solver"
+)
+
+// execution is a program that has run.
+type execution struct {
+	output  []byte
+	seconds float64
+	memory  float64 // peak bytes
+}
+
+func (b *bench) exec(program string, args ...string) (e execution) {
+	if b.err != nil {
+		return e
+	}
+	var complaints bytes.Buffer
+	cmd := exec.Command(program, args...)
+	cmd.Env, cmd.Stderr = append(os.Environ(), fmt.Sprint("OMP_NUM_THREADS=", solver.Cores()), "MASWEEP_NATS="), &complaints
+	began := time.Now()
+	if e.output, b.err = cmd.Output(); b.err != nil {
+		b.err = fmt.Errorf("%s: %w\n%sdocs/performance.md lists what the peers need", cmd, b.err, &complaints)
+		return e
+	}
+	e.seconds, e.memory = time.Since(began).Seconds(), float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
+	if runtime.GOOS == "linux" {
+		e.memory *= 1024
+	}
+	return e
+}
+
+func (b *bench) path(name string) string { return filepath.Join(b.dir, name) }
+
+func (b *bench) build() {
+	b.exec("go", "build", "-o", b.path("coordinator"), "./cmd/coordinator")
+	b.exec("cc", "-O3", "-march=native", "-ffast-math", "-fopenmp", "bench/peers/lscheme_fftw.c", "-lfftw3", "-lm", "-o", b.path("fftw"))
+}
+
+// sweep runs a sweep in a new process and a new database.
+func (b *bench) sweep(text string) execution {
+	if b.err == nil {
+		_ = os.Remove(b.path("bench.db")) // there is none the first time
+		b.err = os.WriteFile(b.path("bench.yaml"), []byte(text), 0o600)
+	}
+	return b.exec(b.path("coordinator"), "run", b.path("bench.yaml"), "--db", b.path("bench.db"))
+}
+
+// query returns the first row of a query on the last sweep.
+func query[Row solve | share](b *bench, sql string) Row {
+	rows := make([]Row, 1)
+	if e := b.exec(b.path("coordinator"), "query", sql, "--db", b.path("bench.db"), "--format", "json"); b.err == nil {
+		b.err = json.Unmarshal(e.output, &rows)
+	}
+	if len(rows) == 0 {
+		b.err = fmt.Errorf("no result for: %s", sql)
+		return *new(Row)
+	}
+	return rows[0]
+}
+
+// solve is what masweep and its peers report of the benchmark problem.
+type solve struct {
+	Iterations int     `json:"iterations"`
+	Error      float64 `json:"error_max"`
+	Seconds    float64 `json:"seconds"`
+}
+
+type share struct{ Busy, Seconds float64 }
+
+func problem(n int, more string) string {
+	return fmt.Sprintf("params: {n: %d, guess: convex, guess_c: 1, %s}\nexclusive: true", n, more)
+}
+
+func (b *bench) lastSolve() solve {
+	return query[solve](b, "SELECT iterations, error_max, seconds FROM results WHERE status = 'converged'")
+}
+
+func (b *bench) masweep(n int, more string) solve {
+	b.sweep(problem(n, more))
+	return b.lastSolve()
+}
+
+func (b *bench) peer(program string, args ...string) (s solve) {
+	if e := b.exec(program, args...); b.err == nil {
+		b.err = json.Unmarshal(e.output, &s)
+	}
+	return s
+}
+
+func (b *bench) fftw(n int) solve { return b.peer(b.path("fftw"), strconv.Itoa(n)) }
+
+func (b *bench) scipy(n int) solve {
+	return b.peer(b.python, "bench/peers/lscheme_scipy.py", strconv.Itoa(n), "dst", strconv.Itoa(solver.Cores()))
+}
+
+// dask returns the no-op tasks that Dask does in a second.
+func (b *bench) dask() (rate float64) {
+	if e := b.exec(b.python, "bench/peers/dask_noop.py", "10000", "1"); b.err == nil {
+		_, b.err = fmt.Sscanf(string(regexp.MustCompile(`best: \d+`).Find(e.output)), "best: %g", &rate)
+	}
+	return rate
+}
