@@ -32,6 +32,7 @@ func (c *Conn) keepConsuming(ctx context.Context, open func(context.Context) (je
 			case <-trouble:
 			case <-c.refused:
 			case <-c.reconnected:
+				c.reconnected.fire() // so that there is no pause
 			}
 			consuming.Stop()
 		}
