@@ -31,7 +31,7 @@ func (s *system) nestedGuess(p Problem, settings Settings) error {
 func (s *system) solveCoarse(p Problem, settings Settings, last, beforeLast *grid.Grid) *grid.Grid {
 	var arena grid.Arena
 	defer arena.Release()
-	coarse, err := newSystem(p, settings.N, s.team, &arena)
+	coarse, err := newSystem(p, s.arena.Grid(settings.N), s.team, &arena)
 	if err != nil || coarse.guessFrom(last, beforeLast) != nil {
 		return nil
 	}
@@ -44,7 +44,7 @@ func (s *system) solveCoarse(p Problem, settings Settings, last, beforeLast *gri
 }
 
 // guessFrom extrapolates two coarser solutions, linearly in h², to this mesh. That leaves an
-// error of order h⁴ in a smooth solution. It overwrites beforeLast.
+// error of order h⁴ in a smooth solution.
 func (s *system) guessFrom(last, beforeLast *grid.Grid) error {
 	if last == nil {
 		return s.guess(PoissonGuess, 0)
@@ -52,7 +52,7 @@ func (s *system) guessFrom(last, beforeLast *grid.Grid) error {
 	if beforeLast != nil {
 		hSquared := func(n int) float64 { return 1 / float64((n+1)*(n+1)) }
 		theta := (hSquared(last.N) - hSquared(s.n)) / (hSquared(beforeLast.N) - hSquared(last.N))
-		ahead := grid.New(last.N)
+		ahead := s.arena.Grid(last.N)
 		s.team.Run(last.N+2, func(k, _ int) { copy(ahead.Row(k), last.Row(k)) })
 		resample.Blend(&ahead, 1+theta, beforeLast, -theta, s.team)
 		last = &ahead

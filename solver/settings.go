@@ -100,6 +100,10 @@ type Settings struct {
 	// Threads is the most cores to use; it changes no bit of the result. Zero means all that
 	// the process may use. A grid that is too small to gain from them uses fewer.
 	Threads int
+
+	// DiscardU leaves [Result.U] empty. The iterate's memory then returns to the system at once,
+	// and not at some later collection.
+	DiscardU bool
 }
 
 // WithDefaults returns s with each zero field that has a default set to it.

@@ -64,7 +64,14 @@ func Solve(ctx context.Context, p Problem, s Settings) (Result, error) {
 
 // prepare returns the system at its initial guess.
 func prepare(p Problem, s Settings, crew *team.Team, arena *grid.Arena) (*system, error) {
-	sys, err := newSystem(p, s.N, crew, arena)
+	var u grid.Grid
+	var err error
+	if s.DiscardU {
+		u = arena.Grid(s.N)
+	} else if u, err = grid.OnHeap(crew.Context(), s.N); err != nil {
+		return nil, err
+	}
+	sys, err := newSystem(p, u, crew, arena)
 	if err != nil {
 		return nil, err
 	}
@@ -134,7 +141,6 @@ func conclude(r *Result, sys *system, s Settings) error {
 	}
 	r.ResidualMax, r.ErrorMax, r.ErrorL2 = last.residual, last.errorMax, last.errorL2
 	r.UMin, r.FMin = last.u.lo, last.f.lo
-	r.U = Field{N: sys.n, Stride: sys.u.Stride, Data: sys.u.Data}
 	if r.Status == Converged || r.Status == Stagnated {
 		if math.IsNaN(last.residual) {
 			r.Status = Diverged
@@ -146,6 +152,9 @@ func conclude(r *Result, sys *system, s Settings) error {
 	if s.Branch == Concave {
 		r.UMin = 0 - last.u.hi
 		sys.negate()
+	}
+	if !s.DiscardU {
+		r.U = Field{N: sys.n, Stride: sys.u.Stride, Data: sys.u.Data}
 	}
 	return sys.team.Err()
 }

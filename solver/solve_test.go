@@ -129,6 +129,15 @@ func TestHistory(t *testing.T) {
 	expectClose(t, "capped update", capped.History[0].UpdateNorm, 1.5*r.History[0].UpdateNorm, 1e-11)
 }
 
+func TestDiscardU(t *testing.T) {
+	s := Settings{N: 600, Method: Auto}
+	kept := mustSolve(t, gaussian, s)
+	s.DiscardU = true
+	if r := mustSolve(t, gaussian, s); r.U.Data != nil || r.ErrorL2 != kept.ErrorL2 {
+		t.Errorf("%d values are left, and the error is %g, not %g", len(r.U.Data), r.ErrorL2, kept.ErrorL2)
+	}
+}
+
 func TestWithoutExactSolution(t *testing.T) {
 	bowl := func(x, y float64) float64 { return x*x + y*y }
 	for _, guess := range []Guess{PoissonGuess, ConvexGuess, SaddleGuess} {

@@ -50,11 +50,13 @@ type bandState struct {
 }
 
 // scratchSize returns the number of values in one thread's scratch rows.
-func scratchSize(n int) int { return 3 * grid.RoundUp(min(n, poisson.MaxPiece), 8) }
+func scratchSize(n int) int { return 3*scratchRow(n) + grid.Gap(n) }
 
-// newSystem samples f and the boundary values. The iterate is zero inside.
-func newSystem(p Problem, n int, crew *team.Team, arena *grid.Arena) (*system, error) {
-	traits := p.traits()
+func scratchRow(n int) int { return grid.RoundUp(min(n, poisson.MaxPiece), 8) }
+
+// newSystem samples f and the boundary values. The iterate u must be zero, and stays so inside.
+func newSystem(p Problem, u grid.Grid, crew *team.Team, arena *grid.Arena) (*system, error) {
+	n, traits := u.N, p.traits()
 	m := newMesh(traits.domain, n)
 	s := &system{
 		mesh: m, data: p.bind(m, crew.Size()), hasExact: traits.exact,
@@ -69,15 +71,11 @@ func newSystem(p Problem, n int, crew *team.Team, arena *grid.Arena) (*system, e
 	if traits.gradient {
 		s.gradient = s.data.(gradientSampler)
 	}
-	var err error
-	if s.u, err = grid.OnHeap(crew.Context(), n); err != nil {
-		return nil, err
-	}
-	s.f = arena.Grid(n)
-	scratch, size := arena.Floats(crew.Size()*scratchSize(n)), scratchSize(n)/3
+	s.u, s.f = u, arena.Grid(n)
+	scratch, size := arena.Floats(crew.Size()*scratchSize(n)), scratchRow(n)
 	for i := range s.threads {
 		t := &s.threads[i]
-		t.ux, t.uy, t.work, scratch = scratch[:size], scratch[size:2*size], scratch[2*size:3*size], scratch[3*size:]
+		t.ux, t.uy, t.work, scratch = scratch[:size], scratch[size:2*size], scratch[2*size:3*size], scratch[scratchSize(n):]
 	}
 	s.measure = s.byPieces(s.includeU)
 	return s, s.eachPiece(s.sample)

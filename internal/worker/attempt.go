@@ -4,17 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"time"
 
 	"github.com/masweep/masweep/internal/bus"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/sweep"
 )
-
-// collectAbove is the size of job whose grids are collected at once. The collector would otherwise
-// let them pile up to twice what is live, which the budget does not allow for.
-const collectAbove = 16 << 20
 
 // maxSavedN keeps a solution well within what one report can hold.
 const maxSavedN = 16384
@@ -39,9 +34,6 @@ func attempt(ctx context.Context, o bus.Order) bus.Outcome {
 	case err != nil:
 		out.Ending, out.Message = bus.Failed, err.Error()
 	}
-	if o.Room.Memory > collectAbove {
-		runtime.GC()
-	}
 	return out
 }
 
@@ -60,15 +52,9 @@ func solve(ctx context.Context, o bus.Order) (result solver.Result, err error) {
 		return result, err
 	}
 	settings := config.Settings()
-	settings.Threads = o.Threads
+	settings.Threads, settings.DiscardU = o.Threads, !o.SaveSolution
 	if o.SaveSolution && settings.N > maxSavedN {
 		return result, fmt.Errorf("save_solution works up to n = %d", maxSavedN)
 	}
-	if result, err = solver.Solve(ctx, problem, settings); err != nil {
-		return solver.Result{}, err
-	}
-	if !o.SaveSolution {
-		result.U = solver.Field{}
-	}
-	return result, nil
+	return solver.Solve(ctx, problem, settings)
 }

@@ -18,6 +18,16 @@ func RoundUp(n, m int) int { return (n + m - 1) / m * m }
 // successive rows fall into different cache sets.
 func Stride(n int) int { return RoundUp(n, line) | line }
 
+// Gap returns how many values to leave between the scratch arrays of two threads, on a grid of n
+// points a side. A processor prefetches beyond an array's end, and would take lines from the next
+// thread while it writes them. A small grid has only one thread.
+func Gap(n int) int {
+	if n < 128 {
+		return 0
+	}
+	return 1024
+}
+
 // Aligned returns n zeros on the Go heap, starting on a cache line.
 func Aligned(n int) []float64 {
 	data := make([]float64, n+line-1)

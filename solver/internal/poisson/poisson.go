@@ -58,9 +58,11 @@ type Solver struct {
 	schur  *schur     // nil without separators
 	layout layout
 
-	modes   []float64 // the right-hand side after each strip's transform
-	zeros   []float64 // stands for a separator whose values are zero
-	scratch []float64 // layout.perThread values for each thread
+	modes []float64 // the right-hand side after each strip's transform
+	zeros []float64 // stands for a separator whose values are zero
+	// layout.perThread values for each thread. The pieces come first: prefetchers run many rows
+	// past their end, and must land in the same thread's memory.
+	scratch []float64
 
 	visit       Visitor
 	load, store team.Job
@@ -84,7 +86,7 @@ func newLayout(n int) layout {
 		pieceRows: min(grid.RoundUp(n, 4), period),
 		tileRow:   grid.RoundUp(min(n, chunk), 16),
 	}
-	l.perThread = l.stripSize + l.pieceRows*l.pieceRow + lanes*l.tileRow
+	l.perThread = l.stripSize + l.pieceRows*l.pieceRow + lanes*l.tileRow + grid.Gap(n)
 	return l
 }
 

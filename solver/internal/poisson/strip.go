@@ -103,16 +103,16 @@ type strip struct {
 func (s *Solver) strip(band, thread int) strip {
 	l := &s.layout
 	scratch := s.scratch[thread*l.perThread:][:l.perThread]
-	plan := s.last
+	pieces, plan := l.pieceRows*l.pieceRow, s.last
 	if s.hasSeparator(band) {
 		plan = s.full
 	}
 	return strip{
 		stripPlan: plan, n: s.n, tileRow: l.tileRow,
 		modes:  s.modes[band*l.stripSize:][:l.stripSize],
-		sweep:  scratch[:l.stripSize],
-		tile:   scratch[l.stripSize:][:lanes*l.tileRow],
-		pieces: scratch[l.stripSize+lanes*l.tileRow:],
+		pieces: scratch[:pieces],
+		sweep:  scratch[pieces:][:l.stripSize],
+		tile:   scratch[pieces+l.stripSize:][:lanes*l.tileRow],
 	}
 }
 

@@ -42,10 +42,11 @@ func taps(to, from int) []tap {
 // at least four interior nodes a side.
 func Blend(dst *grid.Grid, keep float64, src *grid.Grid, weight float64, crew *team.Team) {
 	n, stride := dst.N, grid.Stride(dst.N)
-	axis, scratch := taps(n, src.N), grid.Aligned(crew.Size()*points*stride)
+	perThread := points*stride + grid.Gap(n)
+	axis, scratch := taps(n, src.N), grid.Aligned(crew.Size()*perThread)
 	crew.Run((n+rowsPerTask-1)/rowsPerTask, func(task, thread int) {
 		// widened holds the latest rows of src, interpolated along x.
-		widened := func(k int) []float64 { return scratch[(thread*points+k%points)*stride:][:n] }
+		widened := func(k int) []float64 { return scratch[thread*perThread+k%points*stride:][:n] }
 		next := 0
 		for k := task * rowsPerTask; k < min((task+1)*rowsPerTask, n); k++ {
 			t := &axis[k]
