@@ -11,10 +11,8 @@ import (
 	"github.com/masweep/masweep/store"
 )
 
-const (
-	pollDatabase    = 10 * time.Millisecond
-	pollCoordinator = 250 * time.Millisecond
-)
+// poll is the pause between looks at a sweep. Each look delays a solve that is on every core.
+const poll = 200 * time.Millisecond
 
 var errCoordinatorStopped = errors.New("the coordinator stopped before the sweep finished; the results so far are stored, and the same command resumes")
 
@@ -24,11 +22,12 @@ func follow(ctx context.Context, db *store.DB, c coordinator.Commander, sweep st
 	progress := newProgress(logger)
 	defer progress.close()
 	var live *coordinator.Live
-	var asked time.Time
-	for wait := pollDatabase; ; wait = min(wait+time.Millisecond, 100*time.Millisecond) {
-		if time.Since(asked) > pollCoordinator {
-			live, asked = askLive(ctx, c, live), time.Now()
-		}
+	var drained <-chan struct{}
+	if own, ok := c.(*coordinator.Coordinator); ok {
+		drained = own.Drained()
+	}
+	for {
+		live = askLive(ctx, c, live)
 		summary, err := db.Sweep(ctx, sweep)
 		switch {
 		case ctx.Err() != nil:
@@ -39,8 +38,10 @@ func follow(ctx context.Context, db *store.DB, c coordinator.Commander, sweep st
 			return errCoordinatorStopped
 		}
 		progress.show(summary, live, func() []string { return whyWaiting(ctx, db, summary, live) })
-		if err := pause(ctx, wait); err != nil {
-			return err
+		select {
+		case <-ctx.Done():
+		case <-drained:
+		case <-time.After(poll):
 		}
 	}
 }

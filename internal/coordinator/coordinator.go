@@ -145,6 +145,9 @@ func (c *Coordinator) spawn(f func(context.Context) error) {
 // DB reads the coordinator's database, until Close.
 func (c *Coordinator) DB() *store.DB { return c.scheduler.db.DB }
 
+// Drained receives when a sweep may have finished, so that its follower need not poll often.
+func (c *Coordinator) Drained() <-chan struct{} { return c.scheduler.drained }
+
 // Stopped is closed when a fault has stopped the coordinator; Close returns the fault.
 func (c *Coordinator) Stopped() <-chan struct{} { return c.stopped }
 

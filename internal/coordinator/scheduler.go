@@ -29,6 +29,7 @@ type scheduler struct {
 	epoch string
 
 	commands chan func()
+	drained  chan struct{} // holds a token once the last job in hand has been recorded
 	live     atomic.Pointer[Live]
 	retired  bool // it takes no more commands
 
@@ -42,7 +43,7 @@ type scheduler struct {
 
 func newScheduler(o Options, db *store.Writer, hub *bus.Hub) *scheduler {
 	s := &scheduler{
-		Options: o, db: db, hub: hub, log: o.Log, epoch: rand.Text(), commands: make(chan func()),
+		Options: o, db: db, hub: hub, log: o.Log, epoch: rand.Text(), commands: make(chan func()), drained: make(chan struct{}, 1),
 		clock: busClock{beat: min(o.Lease/5, time.Second)}, queue: newQueue(db),
 	}
 	s.live.Store(&Live{})
@@ -153,6 +154,9 @@ func (s *scheduler) commit(ctx context.Context) error {
 		if err := s.db.Record(ctx, s.news); err != nil {
 			return err
 		}
+	}
+	if len(s.news) > 0 && len(s.queue.window) == 0 && len(s.drained) == 0 {
+		s.drained <- struct{}{}
 	}
 	for _, d := range s.deliveries {
 		s.hub.Confirm(d)

@@ -41,44 +41,6 @@ func Aligned(n int) []float64 {
 // padding returns the bytes from p to the next multiple of the power of two align.
 func padding(p unsafe.Pointer, align uintptr) int { return int(-uintptr(p) & (align - 1)) }
 
-// An Arena owns the working memory of one solve. Where it can, it takes large arrays straight
-// from the system: the threads that first touch them then share the cost of clearing them,
-// and they go back at Release, not at some later collection. The zero value is ready to use.
-type Arena struct {
-	mappings [][]byte
-}
-
-// Floats returns n zeros, starting on a cache line and valid until Release.
-func (a *Arena) Floats(n int) []float64 {
-	if 8*n < hugePage {
-		return Aligned(n)
-	}
-	mapping := mapPages(8*n + hugePage)
-	if mapping == nil {
-		return Aligned(n)
-	}
-	a.mappings = append(a.mappings, mapping)
-	data := mapping[padding(unsafe.Pointer(&mapping[0]), hugePage):][:8*n]
-	adviseHuge(data)
-	return unsafe.Slice((*float64)(unsafe.Pointer(&data[0])), n)
-}
-
-// Mapped returns the bytes handed out beside the Go heap, where the runtime does not count them.
-func (a *Arena) Mapped() (bytes int64) {
-	for _, mapping := range a.mappings {
-		bytes += int64(len(mapping) - hugePage)
-	}
-	return bytes
-}
-
-// Release frees the arrays.
-func (a *Arena) Release() {
-	for _, mapping := range a.mappings {
-		unmapPages(mapping)
-	}
-	*a = Arena{}
-}
-
 // A Grid holds a value at each of (n+2)² nodes. Node 1 of every row starts a cache line.
 type Grid struct {
 	N, Stride int

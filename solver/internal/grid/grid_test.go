@@ -28,3 +28,18 @@ func TestLayout(t *testing.T) {
 		}
 	}
 }
+
+func TestArenaGivesZerosAgain(t *testing.T) {
+	for round := range 3 {
+		var a Arena
+		for i := range 30 {
+			values := a.Floats(1000 + 9001*((i+round)%31))
+			for k, v := range values {
+				if values[k] = 1; v != 0 {
+					t.Fatalf("round %d: value %d of array %d is %g", round, k, i, v)
+				}
+			}
+		}
+		a.Release()
+	}
+}
