@@ -252,11 +252,7 @@ func (s *study) tryQuery(sql string) (string, error) {
 		return "", err
 	}
 	defer db.Close()
-	rows, err := db.Query(context.Background(), sql)
-	if err != nil {
-		return "", err
-	}
-	t, err := table.Read(rows)
+	t, err := table.Read(db.Query(context.Background(), sql))
 	lines := make([]string, len(t.Rows))
 	for i, row := range t.Rows {
 		fields := make([]string, len(row))

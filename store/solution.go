@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/sweep"
 )
 
 // partBytes is the size past which a part of a solution takes no further row.
@@ -53,4 +54,23 @@ func (db *DB) Solution(ctx context.Context, job string) (solver.Field, bool, err
 		return solver.Field{}, false, fmt.Errorf("read the solution of job %s: %w", job, err)
 	}
 	return u, u.Data != nil, nil
+}
+
+// Saved returns, in order, the IDs of a sweep's jobs that are done and have a saved solution.
+func (db *DB) Saved(ctx context.Context, sweep int64) (jobs []string, err error) {
+	err = each(ctx, db.reader, func(rows *sql.Rows) error {
+		jobs = append(jobs, "")
+		return rows.Scan(&jobs[len(jobs)-1])
+	}, `SELECT j.hash FROM solution s CROSS JOIN member m ON m.sweep = ? AND m.job = s.job CROSS JOIN job j ON j.id = s.job
+		WHERE s.part = 0 AND m.state = 'done' ORDER BY 1`, sweep)
+	return jobs, err
+}
+
+// Config returns what a job computes.
+func (db *DB) Config(ctx context.Context, job string) (sweep.Config, error) {
+	var text string
+	if err := db.reader.QueryRowContext(ctx, "SELECT config FROM job WHERE hash = ?", job).Scan(&text); err != nil {
+		return sweep.Config{}, fmt.Errorf("find job %q: %w", job, err)
+	}
+	return sweep.ParseConfig(text)
 }

@@ -15,23 +15,56 @@ import (
 	"github.com/masweep/masweep/store"
 )
 
+// A summary reads few jobs and prints few rows, however large the sweep.
+const summaryJobs, terminalRows, fileRows = 2000, 40, 500
+
 // summarise prints a finished sweep's results, and fails if any job lacks one.
 func (a *app) summarise(ctx context.Context, sweep string) error {
 	return a.withSweep(ctx, []string{sweep}, func(db *store.DB, s store.Summary) error {
-		t, err := report.Overview(ctx, db, s.Name)
-		if err != nil {
-			return err
-		}
-		if err := t.Write(os.Stdout, a.format); err != nil {
+		if err := a.printMeshes(ctx, db, s); err != nil {
 			return err
 		}
 		fmt.Fprintf(a.notes(), "\n%s: %d of %s done%s\n", s.Name, s.Done, count(s.Jobs(), "job"), describeStatuses(s))
+		if err := a.advise(ctx, db, s); err != nil {
+			return err
+		}
 		gaps, err := a.explainFailures(ctx, db, s)
 		if err == nil && gaps > 0 {
 			return cli.ErrReported
 		}
 		return err
 	})
+}
+
+func (a *app) printMeshes(ctx context.Context, db *store.DB, s store.Summary) error {
+	study, err := report.Load(ctx, db, s, summaryJobs)
+	if err != nil {
+		return err
+	}
+	limit := fileRows
+	if a.format == table.Plain {
+		limit = terminalRows
+	}
+	t, omitted, err := study.Meshes(ctx, limit)
+	if err != nil {
+		return err
+	}
+	if omitted > 0 || study.Partial() {
+		defer fmt.Fprintf(a.notes(), "... and more: see the views convergence and results, or %s\n", a.suggest("report", s.Name))
+	}
+	return t.Write(os.Stdout, a.format)
+}
+
+// advise says why jobs did not converge, and what would help.
+func (a *app) advise(ctx context.Context, db *store.DB, s store.Summary) error {
+	advice, err := report.Advise(ctx, db, s)
+	for _, group := range advice {
+		if fmt.Fprintf(a.notes(), "%s %s", count(group.Jobs, "job"), group.Cause); group.Rerun != nil {
+			fmt.Fprintf(a.notes(), ". Try:\n  %s", a.suggest("rerun", s.Name, group.Rerun...))
+		}
+		fmt.Fprintln(a.notes())
+	}
+	return err
 }
 
 func describeStatuses(s store.Summary) string {

@@ -45,9 +45,7 @@ func (f fixture) submit(name, text string) {
 
 func (f fixture) value(query string) string {
 	f.t.Helper()
-	rows, err := f.DB().Query(f.t.Context(), query)
-	must(f.t, err)
-	result, err := table.Read(rows)
+	result, err := table.Read(f.DB().Query(f.t.Context(), query))
 	must(f.t, err)
 	return result.Rows[0][0].Exact()
 }

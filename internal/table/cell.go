@@ -2,6 +2,8 @@
 package table
 
 import (
+	"cmp"
+	"database/sql/driver"
 	"encoding/hex"
 	"fmt"
 	"math"
@@ -85,6 +87,36 @@ func (c Cell) Number() float64 {
 		return c.float
 	}
 	return math.NaN()
+}
+
+// Int returns the cell's number without its fraction, or 0.
+func (c Cell) Int() int {
+	if c.kind == float {
+		return int(c.float)
+	}
+	return int(c.int)
+}
+
+// Value implements driver.Valuer.
+func (c Cell) Value() (driver.Value, error) {
+	switch c.kind {
+	case null:
+		return nil, nil
+	case text:
+		return c.text, nil
+	}
+	return c.Number(), nil
+}
+
+// Compare orders cells as SQLite does: empty ones, then numbers, then texts.
+func Compare(a, b Cell) int {
+	switch {
+	case a.IsNumber() && b.IsNumber():
+		return cmp.Compare(a.Number(), b.Number())
+	case a.kind != b.kind:
+		return cmp.Compare(a.kind, b.kind)
+	}
+	return cmp.Compare(a.text, b.text)
 }
 
 // Exact returns the cell in full: a number reads back as the same float64.

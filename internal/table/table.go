@@ -19,10 +19,11 @@ const (
 	CSV      Format = "csv"
 	JSON     Format = "json"
 	Markdown Format = "markdown"
+	LaTeX    Format = "latex"
 )
 
 // Formats lists the formats.
-var Formats = []string{string(Plain), string(CSV), string(JSON), string(Markdown)}
+var Formats = []string{string(Plain), string(CSV), string(JSON), string(Markdown), string(LaTeX)}
 
 func (f *Format) String() string { return string(*f) }
 
@@ -47,6 +48,15 @@ type Table struct {
 // Add appends a row.
 func (t *Table) Add(cells ...Cell) { t.Rows = append(t.Rows, cells) }
 
+// numeric reports for each column whether it holds a number.
+func (t Table) numeric() []bool {
+	numeric := make([]bool, len(t.Columns))
+	for i := range numeric {
+		numeric[i] = slices.ContainsFunc(t.Rows, func(row []Cell) bool { return row[i].IsNumber() })
+	}
+	return numeric
+}
+
 // Write prints the table.
 func (t Table) Write(w io.Writer, f Format) error {
 	return write(w, f, t.Columns, slices.Values(t.Rows))
@@ -61,6 +71,8 @@ func write(w io.Writer, f Format, columns []string, rows iter.Seq[[]Cell]) error
 		writeJSON(out, columns, rows)
 	case Markdown:
 		writeMarkdown(out, Table{columns, slices.Collect(rows)})
+	case LaTeX:
+		writeLaTeX(out, Table{columns, slices.Collect(rows)})
 	default:
 		writePlain(out, Table{columns, slices.Collect(rows)})
 	}
@@ -97,8 +109,11 @@ func Stream(w io.Writer, f Format, rows *sql.Rows) error {
 	return err
 }
 
-// Read collects a query's rows and closes them.
-func Read(rows *sql.Rows) (t Table, err error) {
+// Read collects the rows of a query, unless that failed, and closes them.
+func Read(rows *sql.Rows, failure error) (t Table, err error) {
+	if failure != nil {
+		return t, failure
+	}
 	defer rows.Close()
 	if t.Columns, err = rows.Columns(); err == nil {
 		t.Rows = slices.Collect(scan(rows, len(t.Columns), &err))

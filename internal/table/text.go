@@ -2,7 +2,6 @@ package table
 
 import (
 	"bufio"
-	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -35,9 +34,8 @@ type layout struct {
 }
 
 func lay(t Table, show func(Cell) string) layout {
-	l := layout{lines: make([][]string, 1+len(t.Rows))}
+	l := layout{lines: make([][]string, 1+len(t.Rows)), numeric: t.numeric()}
 	for i, name := range t.Columns {
-		l.numeric = append(l.numeric, slices.ContainsFunc(t.Rows, func(row []Cell) bool { return row[i].IsNumber() }))
 		l.lines[0] = append(l.lines[0], show(Text(name)))
 		for k, row := range t.Rows {
 			l.lines[k+1] = append(l.lines[k+1], show(row[i]))

@@ -1,0 +1,94 @@
+package chart
+
+import (
+	"image/color"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Tiles is a grid of labelled, coloured cells.
+type Tiles struct {
+	Title, ColumnLabel string
+	Rows, Columns      []string
+	Cells              []Tile
+	Kinds              []string // what each colour means: first success, then at most five others
+}
+
+// Tile is one cell of [Tiles]. Rows count from the top.
+type Tile struct {
+	Row, Column, Kind int
+	Text              string
+}
+
+// The fills are from Paul Tol's light scheme for colour-blind readers, on which black text is legible.
+var fills = []color.Color{rgb(0x99ddff), rgb(0xee8866), rgb(0xffaabb), rgb(0xeedd88), rgb(0xaaaa00), rgb(0xdddddd)}
+
+const tileHeight = 17
+
+type swatch struct{ color.Color }
+
+func (s swatch) Thumbnail(c *draw.Canvas) {
+	c.SetColor(s.Color)
+	c.Fill(c.Path())
+}
+
+// Plot implements plot.Plotter.
+func (t Tiles) Plot(c draw.Canvas, p *plot.Plot) {
+	x, y := p.Transforms(&c)
+	style := textStyle(fontSize - 2)
+	style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
+	for _, cell := range t.Cells {
+		j, k := float64(cell.Column), -float64(cell.Row)
+		c.Rectangle = vg.Rectangle{Min: vg.Point{X: x(j-0.5) + 1, Y: y(k-0.5) + 1}, Max: vg.Point{X: x(j + 0.5), Y: y(k + 0.5)}}
+		swatch{fills[cell.Kind]}.Thumbnail(&c)
+		c.FillText(style, c.Center(), cell.Text)
+	}
+}
+
+func widest(labels []string) (width vg.Length) {
+	for _, label := range labels {
+		width = max(width, textStyle(fontSize-1).Width(label))
+	}
+	return width
+}
+
+func (t Tiles) width() vg.Length {
+	return max(200, widest(t.Rows)+2*margin+vg.Length(len(t.Columns))*max(38, widest(t.Columns)+margin))
+}
+
+func (t Tiles) size() (width, height vg.Length) {
+	p, key := t.build()
+	return t.width() + key.width, p.Title.TextStyle.Height(p.Title.Text) + 42 + tileHeight*vg.Length(max(len(t.Rows), 2))
+}
+
+func (t Tiles) draw(c draw.Canvas) {
+	p, key := t.build()
+	key.drawBeside(p, c)
+}
+
+func (t Tiles) build() (*plot.Plot, *legend) {
+	p, key := newPlot(t.Title, t.ColumnLabel, "", t.width()), newLegend()
+	p.Add(t)
+	label := func(axis *plot.Axis, labels []string, sign float64) {
+		var ticks plot.ConstantTicks
+		for i, text := range labels {
+			ticks = append(ticks, plot.Tick{Value: sign * float64(i), Label: text})
+		}
+		last := sign * float64(len(labels)-1)
+		axis.Min, axis.Max, axis.Tick.Marker = min(last, 0)-0.5, max(last, 0)+0.5, ticks
+		axis.Color, axis.Width, axis.Tick.Width, axis.Tick.Length, axis.Padding = color.White, 0, 0, 0, 2
+	}
+	label(&p.X, t.Columns, 1)
+	label(&p.Y, t.Rows, -1)
+	for kind, name := range t.Kinds {
+		for _, cell := range t.Cells {
+			if cell.Kind == kind {
+				key.add(name, swatch{fills[kind]})
+				break
+			}
+		}
+	}
+	return p, key
+}

@@ -1,0 +1,197 @@
+package report
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/dustin/go-humanize/english"
+
+	"github.com/masweep/masweep/internal/chart"
+	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/store"
+)
+
+func errorMax(j *job) table.Cell   { return j.errorMax }
+func iterations(j *job) table.Cell { return j.iterations }
+
+// solverAxes say how a problem is solved, and so should not affect its error.
+var solverAxes = []string{
+	"linear", "green_m", "tol", "linear_tol",
+	"method", "guess", "guess_c", "eta", "lambda_max", "max_iterations", "anderson", "threads_requested",
+}
+
+func (s *Study) errorFigures() []Figure {
+	n, _ := s.axis("n")
+	jobs := s.onCurves(n, errorMax)
+	if n.name == "" || jobs == nil {
+		return nil
+	}
+	f := family{
+		Figure: Figure{Name: "error", Section: "Error against h", Caption: "The largest error at a node, of converged jobs."},
+		lines:  chart.Lines{X: chart.Axis{Label: "h", Log: true}, Y: chart.Axis{Label: "max |u − exact|", Log: true}, Slope: 2},
+		jobs:   jobs, axes: without(s.axes, "n"),
+	}
+	f.curve = func(jobs []*job) (c chart.Curve) {
+		for _, alike := range slices.Backward(thin(group(jobs, []axis{n}), maxPoints)) {
+			y, _, _ := spread(alike, errorMax)
+			c.Points = append(c.Points, chart.Point{X: alike[0].h, Y: y})
+		}
+		return c
+	}
+	// Curves that coincide become one. The first axes of the list are the likeliest to matter.
+	differ := func(alike []*job) bool {
+		_, low, high := spread(alike, errorMax)
+		return high > 1.01*low
+	}
+	for _, idle := range [][]string{solverAxes, solverAxes[2:], solverAxes[4:]} {
+		if rest := without(s.axes, idle...); len(rest) < len(s.axes) && !slices.ContainsFunc(group(jobs, rest), differ) {
+			var names []string
+			for _, a := range s.axes {
+				if slices.Contains(idle, a.name) {
+					names = append(names, a.name)
+				}
+			}
+			f.axes = without(rest, "n")
+			f.Caption += " It is the same, within 1%, for every " + english.WordSeries(names, "and") + "."
+			break
+		}
+	}
+	return s.figures(f)
+}
+
+// timeFigures keeps each processor to its own plots, and each count of threads to its own lines.
+func (s *Study) timeFigures() (figures []Figure) {
+	n, meshes := s.axis("n")
+	x, found := n, meshes
+	if !meshes {
+		x, found = s.axis("threads_requested")
+	}
+	if !found {
+		return nil
+	}
+	machines := partition(s.onCurves(x, seconds), func(j *job) string { return j.cpu })
+	for _, jobs := range machines {
+		f := family{
+			Figure: Figure{Name: "time", Section: "Time against " + x.symbol(), Caption: timeCaption(jobs, s.axes)},
+			lines:  chart.Lines{X: against(x, jobs), Y: chart.Axis{Label: "time (s)", Log: true}},
+			jobs:   jobs, axes: without(s.axes, x.name), curve: along(x, seconds),
+		}
+		if len(machines) > 1 {
+			f.lines.Title = clip(table.Printable(jobs[0].cpu))
+		}
+		if !meshes {
+			figures = append(figures, s.figures(f)...)
+			continue
+		}
+		f.lines.X.Log = true
+		figures = append(figures, s.byThreads(f)...)
+	}
+	return figures
+}
+
+// byThreads draws two counts of threads with open and filled markers, and more as separate plots.
+func (s *Study) byThreads(f family) (figures []Figure) {
+	counts := partition(f.jobs, func(j *job) int { return j.threads })
+	slices.SortFunc(counts, func(a, b []*job) int { return a[0].threads - b[0].threads })
+	name := func(jobs []*job) string { return english.Plural(jobs[0].threads, "thread", "") }
+	if len(counts) != 2 {
+		for _, jobs := range thin(counts, maxPanels) {
+			one := f
+			one.jobs, one.lines.Title = jobs, join(f.lines.Title, name(jobs))
+			one.Caption += shown(maxPanels, len(counts), "counts of threads")
+			figures = append(figures, s.figures(one)...)
+		}
+		return figures
+	}
+	f.lines.Open, f.lines.Filled = name(counts[0]), name(counts[1])
+	plain := f.curve
+	f.curve = func(jobs []*job) (c chart.Curve) {
+		for _, alike := range partition(jobs, func(j *job) int { return j.threads }) {
+			for _, p := range plain(alike).Points {
+				p.Filled = alike[0].threads == counts[1][0].threads
+				c.Points = append(c.Points, p)
+			}
+		}
+		return c
+	}
+	return s.figures(f)
+}
+
+func timeCaption(jobs []*job, axes []axis) string {
+	caption := "Set-up and solve, of converged jobs, on " + jobs[0].cpu + "."
+	if len(group(jobs, axes)) < len(jobs) {
+		caption += " Markers are the medians of repeats, and bars span the least to the greatest."
+	} else {
+		caption += " Each is one measurement; repeats in the sweep would show their spread."
+	}
+	if slices.ContainsFunc(jobs, func(j *job) bool { return !j.exclusive }) {
+		caption += " Jobs may have shared their worker, which exclusive: true prevents."
+	}
+	return caption
+}
+
+// iterationFigures plots against n, η and l, and against any other number that takes three values.
+func (s *Study) iterationFigures() (figures []Figure) {
+	for _, x := range slices.Backward(s.axes) {
+		jobs := s.onCurves(x, iterations)
+		if jobs == nil || x.name == "threads_requested" || len(x.values(jobs)) < 3 && !slices.Contains([]string{"n", "eta", "l"}, x.name) {
+			continue
+		}
+		_, low, high := spread(jobs, iterations)
+		figures = append(figures, s.figures(family{
+			Figure: Figure{Name: "iterations-" + x.name, Section: "Iterations against " + x.symbol(), Caption: "Updates until the stop rule was met, of converged jobs."},
+			lines:  chart.Lines{X: against(x, jobs), Y: chart.Axis{Label: "iterations", Log: high > 30*low, Whole: true}},
+			jobs:   jobs, axes: without(s.axes, x.name), curve: along(x, iterations),
+		})...)
+	}
+	return figures
+}
+
+// historyFigures compares the variants on the finest mesh that the most have, or else the meshes.
+func (s *Study) historyFigures(ctx context.Context) (figures []Figure, err error) {
+	jobs := keep(s.jobs, func(j *job) bool { return j.state == store.Done })
+	if n, meshes := s.axis("n"); meshes && len(s.axes) > 1 && len(jobs) > 0 {
+		fullest := slices.MaxFunc(group(jobs, []axis{n}), func(a, b []*job) int {
+			return cmp.Or(len(group(a, s.axes))-len(group(b, s.axes)), a[0].n-b[0].n)
+		})
+		if len(group(fullest, s.axes)) > 1 {
+			jobs = fullest
+		}
+	}
+	figures = s.figures(family{
+		Figure: Figure{Name: "history", Section: "Convergence history", Caption: "The norm of each update v, sqrt(hx·hy·Σv²)."},
+		lines:  historyLines, jobs: jobs, axes: s.axes,
+		curve: func(repeats []*job) (c chart.Curve) {
+			if err == nil {
+				c, err = historyCurve(ctx, s.db, repeats[0].id)
+			}
+			if !repeats[0].converged() {
+				c.Label = repeats[0].outcome()
+			}
+			return c
+		},
+	})
+	return figures, err
+}
+
+var historyLines = chart.Lines{X: chart.Axis{Label: "iteration", Whole: true}, Y: chart.Axis{Label: "norm of the update", Log: true}}
+
+// History plots one job's updates.
+func History(ctx context.Context, db *store.DB, job string) (chart.Lines, error) {
+	curve, err := historyCurve(ctx, db, job)
+	lines := historyLines
+	lines.Curves = []chart.Curve{curve}
+	return lines, err
+}
+
+func historyCurve(ctx context.Context, db *store.DB, job string) (c chart.Curve, err error) {
+	t, err := table.Read(db.Query(ctx, fmt.Sprintf(`WITH last(i) AS (SELECT count(*) FROM history WHERE job = ?1)
+		SELECT iteration, update_norm FROM last, history WHERE job = ?1 AND ((iteration - 1) %% (i / %d + 1) = 0 OR iteration = i)
+		ORDER BY iteration`, maxPoints), job))
+	for _, row := range t.Rows {
+		c.Points = append(c.Points, chart.Point{X: row[0].Number(), Y: row[1].Number()})
+	}
+	return c, err
+}

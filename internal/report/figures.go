@@ -1,0 +1,131 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/masweep/masweep/internal/chart"
+	"github.com/masweep/masweep/internal/table"
+)
+
+// Figure is a plot with its caption.
+type Figure struct {
+	Name    string // unique within a study, and safe as a file's name
+	Section string
+	Caption string
+	Chart   chart.Chart
+}
+
+// maxPanels bounds the plots of one kind.
+const maxPanels = 6
+
+// Figures chooses plots from the parameters that vary.
+func (s *Study) Figures(ctx context.Context) ([]Figure, error) {
+	history, err := s.historyFigures(ctx)
+	if err != nil {
+		return nil, err
+	}
+	fields, err := s.fieldFigures(ctx)
+	figures := slices.Concat(s.errorFigures(), s.timeFigures(), s.iterationFigures(), history, s.mapFigures(), fields)
+	seen := map[string]int{}
+	for i := range figures {
+		name := figures[i].Name
+		if seen[name]++; seen[name] > 1 {
+			figures[i].Name = fmt.Sprint(name, "-", seen[name])
+		}
+	}
+	return figures, err
+}
+
+// A family is a kind of line plot. It has a curve for each combination of its axes, over as many
+// panels as they need.
+type family struct {
+	Figure // without its chart
+	lines  chart.Lines
+	jobs   []*job
+	axes   []axis
+	curve  func(jobs []*job) chart.Curve // its label is added to that of the axes
+}
+
+func (s *Study) figures(f family) (figures []Figure) {
+	split := 0
+	crowded := func(panel []*job) bool { return len(group(panel, f.axes)) > chart.MaxCurves }
+	for split < len(f.axes)-1 && slices.ContainsFunc(group(f.jobs, f.axes[:split]), crowded) {
+		split++
+	}
+	panels := group(f.jobs, f.axes[:split])
+	for _, panel := range thin(panels, maxPanels) {
+		figure, lines := f.Figure, f.lines
+		differ := slices.DeleteFunc(slices.Clone(f.axes), func(a axis) bool { return !varies(panel, a) })
+		lines.Title = join(s.title(panel, differ), lines.Title)
+		curves := group(panel, differ)
+		for _, jobs := range thin(curves, chart.MaxCurves) {
+			curve := f.curve(jobs)
+			if curve.Label = join(label(jobs[0], differ), curve.Label); curve.Label == "" && len(curves) > 1 {
+				curve.Label = "default"
+			}
+			lines.Curves = append(lines.Curves, curve)
+		}
+		figure.Caption += shown(len(lines.Curves), len(curves), "curves") + shown(maxPanels, len(panels), "such plots")
+		if figure.Chart = lines; !lines.Empty() {
+			figures = append(figures, figure)
+		}
+	}
+	return figures
+}
+
+// title names what the jobs share: their problem, and the axes that differ only among other jobs.
+func (s *Study) title(jobs []*job, except []axis) string {
+	named := slices.DeleteFunc(slices.Clone(s.fixed), func(a axis) bool { return a.name != "problem" && a.name != "n" })
+	for _, a := range s.axes {
+		if !slices.Contains(except, a) && !varies(jobs, a) {
+			named = append(named, a)
+		}
+	}
+	slices.SortFunc(named, func(a, b axis) int { return a.column - b.column })
+	return label(jobs[0], named)
+}
+
+func join(parts ...string) string {
+	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), ", ")
+}
+
+func shown(most, all int, what string) string {
+	if all <= most {
+		return ""
+	}
+	return fmt.Sprintf(" Of %d %s, %d are shown.", all, what, most)
+}
+
+// along returns the curve of a figure against an axis, with the median and range of the jobs at each value.
+func along(x axis, figure func(*job) table.Cell) func([]*job) chart.Curve {
+	return func(jobs []*job) (c chart.Curve) {
+		for _, alike := range thin(group(jobs, []axis{x}), maxPoints) {
+			p := chart.Point{X: x.of(alike[0]).Number()}
+			p.Y, p.Low, p.High = spread(alike, figure)
+			c.Points = append(c.Points, p)
+		}
+		return c
+	}
+}
+
+const maxPoints = 400
+
+// against describes an axis of a plot, which is logarithmic if its values span a factor of 30, or 8 for n.
+func against(x axis, jobs []*job) chart.Axis {
+	values := x.values(jobs)
+	lo, hi := values[0].Number(), values[len(values)-1].Number()
+	whole := !slices.ContainsFunc(values, func(v table.Cell) bool { return v.Number() != float64(v.Int()) })
+	return chart.Axis{Label: x.symbol(), Log: lo > 0 && (hi >= 30*lo || x.name == "n" && hi >= 8*lo), Whole: whole}
+}
+
+// onCurves returns the converged jobs that have the figure, if any two of them differ in x alone.
+func (s *Study) onCurves(x axis, figure func(*job) table.Cell) []*job {
+	jobs := keep(s.jobs, func(j *job) bool { return j.converged() && !figure(j).IsNull() && x.of(j).IsNumber() })
+	if !slices.ContainsFunc(group(jobs, without(s.axes, x.name)), func(curve []*job) bool { return varies(curve, x) }) {
+		return nil
+	}
+	return jobs
+}

@@ -1,0 +1,121 @@
+package report
+
+import (
+	"bytes"
+	"context"
+	_ "embed"
+	"encoding/base64"
+	"html/template"
+	"io"
+	"time"
+
+	"github.com/masweep/masweep/internal/chart"
+	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/internal/version"
+	"github.com/masweep/masweep/store"
+)
+
+// Style is the style sheet of reports, on which the dashboard builds.
+//
+//go:embed style.css
+var Style string
+
+//go:embed page.html
+var pageSource string
+
+var pageTemplate = template.Must(template.New("").Parse(pageSource))
+
+const pageRows = 500
+
+// File is a figure in one format.
+type File struct {
+	Name   string
+	Format chart.Format
+	Data   []byte
+}
+
+// Link returns the file as a URL.
+func (f File) Link() template.URL {
+	return template.URL("data:" + f.Format.MediaType() + ";base64," + base64.StdEncoding.EncodeToString(f.Data))
+}
+
+type drawnFigure struct {
+	Figure
+	SVG   template.HTML
+	Files []File
+}
+
+type section struct {
+	Title   string
+	Figures []drawnFigure
+}
+
+type page struct {
+	*Study
+	Style           template.CSS
+	Made, Version   string
+	Text            string
+	Loaded, Omitted int
+	Meshes          table.Table
+	Machines        table.Table
+	Advice          []Advice
+	Failures        []store.Failure
+	Sections        []section
+}
+
+// WriteHTML writes the study as one page that needs no other file, and returns its plots.
+func (s *Study) WriteHTML(ctx context.Context, w io.Writer) (files []File, err error) {
+	p := page{Study: s, Style: template.CSS(Style), Made: time.Now().UTC().Format("2006-01-02 15:04 UTC"), Version: version.String(), Loaded: len(s.jobs)}
+	if err := p.readTables(ctx); err != nil {
+		return nil, err
+	}
+	figures, err := s.Figures(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, f := range figures {
+		drawn := drawnFigure{Figure: f}
+		for _, format := range chart.Formats {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			data, err := chart.Render(f.Chart, format)
+			if err != nil {
+				return nil, err
+			}
+			drawn.Files = append(drawn.Files, File{f.Name + "." + string(format), format, data})
+			if format == chart.SVG {
+				drawn.SVG = template.HTML(data[bytes.Index(data, []byte("<svg")):]) // gonum has escaped its text
+			}
+		}
+		if len(p.Sections) == 0 || p.Sections[len(p.Sections)-1].Title != f.Section {
+			p.Sections = append(p.Sections, section{Title: f.Section})
+		}
+		last := &p.Sections[len(p.Sections)-1]
+		last.Figures, files = append(last.Figures, drawn), append(files, drawn.Files...)
+	}
+	return files, pageTemplate.Execute(w, p)
+}
+
+func (p *page) readTables(ctx context.Context) (err error) {
+	if p.Meshes, p.Omitted, err = p.Study.Meshes(ctx, pageRows); err != nil {
+		return err
+	}
+	if p.Advice, err = Advise(ctx, p.db, p.Sweep); err != nil {
+		return err
+	}
+	if p.Failures, err = p.db.Failures(ctx, p.Sweep.ID); err != nil {
+		return err
+	}
+	p.Failures = p.Failures[:min(len(p.Failures), pageRows)]
+	p.Machines, err = table.Read(p.db.Query(ctx, `SELECT cpu, threads, version, count(DISTINCT host) AS hosts, count(*) AS jobs
+		FROM results WHERE sweep = ? AND state = 'done' GROUP BY 1, 2, 3`, p.Sweep.Name))
+	if err != nil {
+		return err
+	}
+	file, err := table.Read(p.db.Query(ctx, "SELECT substr(text, 1, 20000) FROM sweeps WHERE name = ?", p.Sweep.Name))
+	for _, row := range file.Rows {
+		p.Text = row[0].Exact()
+	}
+	return err
+}

@@ -1,0 +1,140 @@
+// Package report turns a sweep's results into tables and plots for people.
+package report
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/store"
+	"github.com/masweep/masweep/sweep"
+)
+
+// seriesColumns name a mesh series, in the views results and convergence alike.
+var seriesColumns = func() (names []string) {
+	for _, p := range sweep.Parameters() {
+		if p.Name != "n" && p.Name != "cells" && p.Name != "threads" {
+			names = append(names, p.Name)
+		}
+	}
+	return append(names, "threads_requested", "constants", "definition")
+}()
+
+// Study holds the jobs of a sweep or, of a very large one, some of its mesh series.
+type Study struct {
+	Sweep store.Summary
+
+	db     *store.DB
+	jobs   []*job // by parameters, and then by n
+	axes   []axis // the parameters that differ among them; n is the last if it does
+	fixed  []axis // the others
+	filter condition
+}
+
+// condition is SQL on the series columns.
+type condition struct {
+	text string
+	args []any // as database/sql wants them
+}
+
+type job struct {
+	id, cpu, message string
+	state            store.State
+	status           solver.Status
+	n, threads       int
+	exclusive        bool
+	h                float64
+	values           []table.Cell // by axis.column
+
+	iterations, errorMax, errorL2, seconds table.Cell
+}
+
+func (j *job) converged() bool { return j.status == solver.Converged }
+
+// outcome is the job's status, or its state if it has none.
+func (j *job) outcome() string { return cmp.Or(string(j.status), string(j.state)) }
+
+// Load reads a sweep. If it has more than limit jobs, it reads only its first few mesh series.
+func Load(ctx context.Context, db *store.DB, summary store.Summary, limit int) (*Study, error) {
+	s := &Study{Sweep: summary, db: db, filter: condition{"sweep = ?", []any{summary.Name}}}
+	if summary.Jobs() > limit {
+		if err := s.narrow(ctx); err != nil {
+			return nil, err
+		}
+	}
+	t, err := table.Read(s.db.Query(ctx, `SELECT job, cpu, message, state, status, n, threads, exclusive, h, iterations, error_max, error_l2, seconds, `+
+		strings.Join(seriesColumns, ", ")+" FROM results WHERE "+s.filter.text+fmt.Sprint(" LIMIT ", limit), s.filter.args...))
+	if err != nil {
+		return nil, err
+	}
+	for _, r := range t.Rows {
+		s.jobs = append(s.jobs, &job{
+			id: r[0].Exact(), cpu: r[1].Exact(), message: r[2].Exact(), state: store.State(r[3].Exact()), status: solver.Status(r[4].Exact()),
+			n: r[5].Int(), threads: r[6].Int(), exclusive: r[7].Int() != 0, h: r[8].Number(),
+			iterations: r[9], errorMax: r[10], errorL2: r[11], seconds: r[12], values: r[13:],
+		})
+	}
+	names, err := s.spreadConstants()
+	s.findAxes(names)
+	slices.SortStableFunc(s.jobs, func(a, b *job) int { return compare(a, b, s.axes) })
+	return s, err
+}
+
+// Partial reports whether some of the sweep's jobs were left out.
+func (s *Study) Partial() bool { return len(s.filter.args) > 1 }
+
+// narrow restricts the filter to the first few mesh series. It leaves green_m free, as that may follow n.
+func (s *Study) narrow(ctx context.Context) error {
+	const series = 16
+	columns := slices.DeleteFunc(slices.Clone(seriesColumns), func(name string) bool { return name == "green_m" })
+	list := strings.Join(columns, ", ")
+	t, err := table.Read(s.db.Query(ctx, fmt.Sprintf("SELECT DISTINCT * FROM (SELECT %s FROM results WHERE sweep = ? LIMIT 2000) LIMIT %d", list, series), s.Sweep.Name))
+	if err != nil || len(t.Rows) == 0 {
+		return err
+	}
+	for i, name := range columns {
+		var tests []string
+		seen := map[table.Cell]bool{}
+		for _, row := range t.Rows {
+			if !seen[row[i]] {
+				seen[row[i]], tests, s.filter.args = true, append(tests, name+" IS ?"), append(s.filter.args, row[i])
+			}
+		}
+		s.filter.text += " AND (" + strings.Join(tests, " OR ") + ")"
+	}
+	return nil
+}
+
+// spreadConstants gives each of the user's constants a value of its own in every job, and then n.
+// It returns the names of the values.
+func (s *Study) spreadConstants() ([]string, error) {
+	column := slices.Index(seriesColumns, "constants")
+	parsed, all := map[table.Cell]map[string]float64{{}: nil}, map[string]float64{}
+	for _, j := range s.jobs {
+		if _, known := parsed[j.values[column]]; !known {
+			var constants map[string]float64
+			if err := json.Unmarshal([]byte(j.values[column].Exact()), &constants); err != nil {
+				return nil, fmt.Errorf("the constants of job %s: %w", j.id, err)
+			}
+			parsed[j.values[column]] = constants
+			maps.Copy(all, constants)
+		}
+	}
+	own := slices.Sorted(maps.Keys(all))
+	for _, j := range s.jobs {
+		values := make([]table.Cell, len(own))
+		for i, name := range own {
+			if v, ok := parsed[j.values[column]][name]; ok {
+				values[i] = table.Float(v)
+			}
+		}
+		j.values = slices.Concat(j.values[:1], values, j.values[1:column], j.values[column+1:], []table.Cell{table.Int(j.n)})
+	}
+	return slices.Concat(seriesColumns[:1], own, seriesColumns[1:column], seriesColumns[column+1:], []string{"n"}), nil
+}
