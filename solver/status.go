@@ -1,8 +1,10 @@
 package solver
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -66,9 +68,9 @@ func explain(r *Result, s Settings, exactElsewhere bool) string {
 	case Stagnated:
 		notes = append(notes, fmt.Sprintf("updates stay near %.2g, the rounding floor: raise tol above that", r.UpdateNorm))
 	case MaxIterations:
-		advice := remedy(s)
-		if r.Iterations == 1 || r.UpdateNorm < r.History[(r.Iterations-1)*3/4].UpdateNorm {
-			advice = "raise max_iterations"
+		advice := "raise max_iterations"
+		if r.Iterations >= 2*patience && !progressing(r.History, s.Tol) {
+			advice = "the iteration makes little progress, so " + remedy(s)
 		}
 		notes = append(notes, fmt.Sprintf("the update is still %.2g after %d iterations: %s", r.UpdateNorm, r.Iterations, advice))
 	case Diverged:
@@ -94,6 +96,16 @@ func explain(r *Result, s Settings, exactElsewhere bool) string {
 		notes = append(notes, fmt.Sprintf("the exact solution that the errors refer to is not %s: set branch to the other one", s.Branch))
 	}
 	return strings.Join(notes, "; ")
+}
+
+// progressing reports whether fifty times as many updates would reach tol, at the latest rate.
+func progressing(history []Step, tol float64) bool {
+	least := func(steps []Step) float64 {
+		return slices.MinFunc(steps, func(a, b Step) int { return cmp.Compare(a.UpdateNorm, b.UpdateNorm) }).UpdateNorm
+	}
+	split := len(history) * 3 / 4
+	now, before := least(history[split:]), least(history[split/3*2:split])
+	return now*math.Pow(now/before, 4*50) <= tol
 }
 
 // remedy suggests what to change when an iteration goes astray.

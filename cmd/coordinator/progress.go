@@ -27,6 +27,7 @@ type progress struct {
 	caption atomic.Pointer[string]
 
 	printed   time.Time
+	line      string
 	explained time.Time
 	reasons   string
 }
@@ -49,8 +50,8 @@ func (p *progress) show(s store.Summary, live *coordinator.Live, whyWaiting func
 	}
 	if p.terminal {
 		p.draw(s, caption)
-	} else if time.Since(p.printed) >= min(max(time.Second, time.Since(p.began)/4), time.Minute) {
-		p.printed = time.Now()
+	} else if quiet := time.Since(p.printed); quiet >= time.Minute || caption != p.line && quiet >= max(time.Second, time.Since(p.began)/4) {
+		p.printed, p.line = time.Now(), caption
 		p.log.Print(caption)
 	}
 	if s.Running == 0 && time.Since(p.explained) > 2*time.Second {

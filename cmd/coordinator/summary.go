@@ -50,7 +50,7 @@ func (a *app) printMeshes(ctx context.Context, db *store.DB, s store.Summary) er
 		return err
 	}
 	if omitted > 0 || study.Partial() {
-		defer fmt.Fprintf(a.notes(), "... and more: see the views convergence and results, or %s\n", a.suggest("report", s.Name))
+		defer fmt.Fprintf(a.notes(), "These are not all the rows: see the views convergence and results, or %s\n", a.suggest("report", s.Name))
 	}
 	return t.Write(os.Stdout, a.format)
 }

@@ -6,6 +6,7 @@ params:
   guess_c: 30
   linear: [green-dense, cg, pcg-ilu, pcg-amg, amg, dst]
   green_m: 50
+  threads: 1
 exclude:
   - linear == "green-dense" && n > 100
 exclusive: true

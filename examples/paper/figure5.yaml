@@ -7,6 +7,7 @@ params:
   guess_c: 5
   linear: [green-dense, cg, pcg-ilu, pcg-amg, amg]
   green_m: 50
+  threads: 1
 exclude:
   - linear == "green-dense" && n > 100
 exclusive: true

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -15,9 +16,9 @@ type Axis struct {
 	Whole bool // ticks at integers only
 }
 
-// shows reports whether a value has a place on the axis.
+// shows reports whether a value has a place on the axis. The bounds keep ratios and squares finite.
 func (a Axis) shows(v float64) bool {
-	return math.Abs(v) < 1e150 && (!a.Log || v > 1e-150)
+	return math.Abs(v) < 1e50 && (!a.Log || v > 1e-50)
 }
 
 // fit gives the plot's axis its scale and ticks, with room around the data.
@@ -38,6 +39,22 @@ func (a Axis) fit(axis *plot.Axis, lo, hi float64) {
 		axis.Min = 0
 	}
 	axis.Tick.Marker = plot.TickerFunc(func(lo, hi float64) []plot.Tick { return linearTicks(lo, hi, a.Whole) })
+}
+
+// markValues moves the ticks to the data's own values, if those are few and lie well apart.
+func markValues(axis *plot.Axis, values []float64) {
+	slices.Sort(values)
+	if values = slices.Compact(values); len(values) > 10 {
+		return
+	}
+	var ticks plot.ConstantTicks
+	for i, v := range values {
+		if i > 0 && axis.Norm(v)-axis.Norm(values[i-1]) < 0.075 || len(number(v)) > 5 {
+			return
+		}
+		ticks = append(ticks, plot.Tick{Value: v, Label: number(v)})
+	}
+	axis.Tick.Marker = ticks
 }
 
 // linearTicks gives three to seven ticks, at multiples of 1, 2 or 5 times a power of ten.
@@ -93,8 +110,6 @@ func number(v float64) string {
 	return strings.Replace(strconv.FormatFloat(v+0, 'g', 12, 64), "-", "−", 1)
 }
 
-var superscripts = strings.NewReplacer("-", "⁻", "0", "⁰", "1", "¹", "2", "²", "3", "³", "4", "⁴", "5", "⁵", "6", "⁶", "7", "⁷", "8", "⁸", "9", "⁹")
-
 func scientific(v float64) string {
 	digits, exponent, _ := strings.Cut(strconv.FormatFloat(v, 'e', 9, 64), "e")
 	power, _ := strconv.Atoi(exponent) // FormatFloat wrote it
@@ -102,5 +117,5 @@ func scientific(v float64) string {
 	if digits == "1×" {
 		digits = ""
 	}
-	return digits + "10" + superscripts.Replace(strconv.Itoa(power))
+	return digits + "10^" + strings.Replace(strconv.Itoa(power), "-", "−", 1)
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"image/color"
 	"io"
+	"math"
 	"strings"
 	"sync"
 
@@ -73,7 +74,7 @@ func Render(c Chart, f Format) ([]byte, error) {
 	case SVG:
 		canvas = vgsvg.New(width, height)
 	case PDF:
-		canvas = outlined{vgpdf.New(width, height)}
+		canvas = pdfCanvas{vgpdf.New(width, height)}
 	case PNG:
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(pngDPI))}
 	default:
@@ -85,6 +86,9 @@ func Render(c Chart, f Format) ([]byte, error) {
 	c.draw(draw.Crop(page, margin, -margin, margin, -margin))
 	var file bytes.Buffer
 	_, err := canvas.WriteTo(&file)
+	if f == SVG { // a browser would not stretch an image to its box
+		return bytes.ReplaceAll(file.Bytes(), []byte("<image "), []byte(`<image preserveAspectRatio="none" `)), err
+	}
 	return file.Bytes(), err
 }
 
@@ -100,6 +104,7 @@ func newPlot(title, x, y string, width vg.Length) *plot.Plot {
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font.Size, axis.Label.Padding = fontSize, 4
 		axis.Tick.Label.Font.Size, axis.Tick.Length, axis.Padding = fontSize-1, 5, 0
+		axis.Tick.Label.Handler = powers{plot.DefaultTextHandler}
 	}
 	return p
 }
@@ -137,8 +142,16 @@ func (l *legend) add(label string, thumbnails ...plot.Thumbnailer) {
 // drawBeside draws the plot and then the legend, level with the top of its data.
 func (l *legend) drawBeside(p *plot.Plot, c draw.Canvas) {
 	left := draw.Crop(c, 0, -l.width, 0, 0)
+	// On a logarithmic axis gonum makes room for the label in the wrong place, so it gets a blank one.
+	label, style := p.Y.Label.Text, p.Y.Label.TextStyle
+	if label != "" {
+		p.Y.Label.Text = " "
+	}
 	p.Draw(left)
-	c.Min.X, c.Max.Y = left.Max.X+2*margin, p.DataCanvas(left).Max.Y
+	data := p.DataCanvas(left)
+	style.Rotation, style.YAlign = math.Pi/2, draw.YTop
+	c.FillText(style, vg.Point{X: c.Min.X, Y: data.Center().Y}, label)
+	c.Min.X, c.Max.Y = left.Max.X+2*margin, data.Max.Y
 	l.Draw(c)
 }
 

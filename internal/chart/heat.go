@@ -40,11 +40,9 @@ func (h Heat) colours() palette.ColorMap {
 	if lo > hi {
 		lo, hi = 0, 0
 	}
-	colours := moreland.ExtendedBlackBody()
+	colours, _ := moreland.NewLuminance([]color.Color{rgb(0x30124f), rgb(0x33608d), rgb(0x21a585), rgb(0xf6e628)}) // each is lighter than the last
 	if h.Signed {
 		colours, lo, hi = moreland.SmoothBlueRed(), min(lo, -hi), max(hi, -lo)
-	} else if blues, err := moreland.NewLuminance([]color.Color{rgb(0x30124f), rgb(0x33608d), rgb(0x21a585), rgb(0xf6e628)}); err == nil {
-		colours = blues
 	}
 	if size := max(-lo, hi); hi-lo <= 1e-6*size { // constant but for rounding
 		room := size / 100

@@ -188,6 +188,11 @@ func (l Lines) build() (*plot.Plot, *legend) {
 	}
 	l.X.fit(&p.X, left, right)
 	l.Y.fit(&p.Y, low, high)
+	xs := make([]float64, len(all))
+	for i, point := range all {
+		xs[i] = point.X
+	}
+	markValues(&p.X, xs)
 	return p, key
 }
 

@@ -41,9 +41,10 @@ func (t Tiles) Plot(c draw.Canvas, p *plot.Plot) {
 	style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
 	for _, cell := range t.Cells {
 		j, k := float64(cell.Column), -float64(cell.Row)
-		c.Rectangle = vg.Rectangle{Min: vg.Point{X: x(j-0.5) + 1, Y: y(k-0.5) + 1}, Max: vg.Point{X: x(j + 0.5), Y: y(k + 0.5)}}
-		swatch{fills[cell.Kind]}.Thumbnail(&c)
-		c.FillText(style, c.Center(), cell.Text)
+		tile := c
+		tile.Rectangle = vg.Rectangle{Min: vg.Point{X: x(j-0.5) + 1, Y: y(k-0.5) + 1}, Max: vg.Point{X: x(j + 0.5), Y: y(k + 0.5)}}
+		swatch{fills[cell.Kind]}.Thumbnail(&tile)
+		c.FillText(style, tile.Center(), cell.Text)
 	}
 }
 
@@ -78,6 +79,7 @@ func (t Tiles) build() (*plot.Plot, *legend) {
 		}
 		last := sign * float64(len(labels)-1)
 		axis.Min, axis.Max, axis.Tick.Marker = min(last, 0)-0.5, max(last, 0)+0.5, ticks
+		axis.Tick.Label.Handler = plot.DefaultTextHandler
 		axis.Color, axis.Width, axis.Tick.Width, axis.Tick.Length, axis.Padding = color.White, 0, 0, 0, 2
 	}
 	label(&p.X, t.Columns, 1)

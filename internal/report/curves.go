@@ -30,7 +30,7 @@ func (s *Study) errorFigures() []Figure {
 	}
 	f := family{
 		Figure: Figure{Name: "error", Section: "Error against h", Caption: "The largest error at a node, of converged jobs."},
-		lines:  chart.Lines{X: chart.Axis{Label: "h", Log: true}, Y: chart.Axis{Label: "max |u − exact|", Log: true}, Slope: 2},
+		lines:  chart.Lines{X: chart.Axis{Label: "mesh width, h", Log: true}, Y: chart.Axis{Label: "max |u − exact|", Log: true}, Slope: 2},
 		jobs:   jobs, axes: without(s.axes, "n"),
 	}
 	f.curve = func(jobs []*job) (c chart.Curve) {
@@ -147,6 +147,26 @@ func (s *Study) iterationFigures() (figures []Figure) {
 		})...)
 	}
 	return figures
+}
+
+// innerFigures compares the iterative linear solvers.
+func (s *Study) innerFigures() []Figure {
+	n, meshes := s.axis("n")
+	steps := func(j *job) table.Cell {
+		if j.inner.Int() == 0 {
+			return table.Cell{}
+		}
+		return table.Float(j.inner.Number() / j.iterations.Number())
+	}
+	jobs := s.onCurves(n, steps)
+	if !meshes || jobs == nil {
+		return nil
+	}
+	return s.figures(family{
+		Figure: Figure{Name: "inner", Section: "Linear steps against n", Caption: "The average steps of a linear solve, of converged jobs."},
+		lines:  chart.Lines{X: against(n, jobs), Y: chart.Axis{Label: "linear steps an iteration", Log: true}},
+		jobs:   jobs, axes: without(s.axes, "n"), curve: along(n, steps),
+	})
 }
 
 // historyFigures compares the variants on the finest mesh that the most have, or else the meshes.

@@ -15,7 +15,7 @@ const (
 	maxPixels = 300 // a side
 )
 
-// fieldFigures maps the saved solutions, each series on its finest mesh.
+// fieldFigures maps the saved solutions, each series on its finest mesh. It prefers converged ones.
 func (s *Study) fieldFigures(ctx context.Context) (figures []Figure, err error) {
 	ids, err := s.db.Saved(ctx, s.Sweep.ID)
 	if err != nil {
@@ -25,6 +25,9 @@ func (s *Study) fieldFigures(ctx context.Context) (figures []Figure, err error) 
 		_, found := slices.BinarySearch(ids, j.id)
 		return found
 	})
+	if slices.ContainsFunc(saved, (*job).converged) {
+		saved = keep(saved, (*job).converged)
+	}
 	series := group(saved, without(s.axes, "n"))
 	for _, jobs := range thin(series, maxFields) {
 		j := jobs[len(jobs)-1]

@@ -28,7 +28,7 @@ func (s *Study) Figures(ctx context.Context) ([]Figure, error) {
 		return nil, err
 	}
 	fields, err := s.fieldFigures(ctx)
-	figures := slices.Concat(s.errorFigures(), s.timeFigures(), s.iterationFigures(), history, s.mapFigures(), fields)
+	figures := slices.Concat(s.errorFigures(), s.timeFigures(), s.iterationFigures(), s.innerFigures(), history, s.mapFigures(), fields)
 	seen := map[string]int{}
 	for i := range figures {
 		name := figures[i].Name
@@ -118,7 +118,7 @@ func against(x axis, jobs []*job) chart.Axis {
 	values := x.values(jobs)
 	lo, hi := values[0].Number(), values[len(values)-1].Number()
 	whole := !slices.ContainsFunc(values, func(v table.Cell) bool { return v.Number() != float64(v.Int()) })
-	return chart.Axis{Label: x.symbol(), Log: lo > 0 && (hi >= 30*lo || x.name == "n" && hi >= 8*lo), Whole: whole}
+	return chart.Axis{Label: x.caption(), Log: lo > 0 && (hi >= 30*lo || x.name == "n" && hi >= 8*lo), Whole: whole}
 }
 
 // onCurves returns the converged jobs that have the figure, if any two of them differ in x alone.

@@ -1,12 +1,12 @@
 package report
 
 import (
-	"bytes"
 	"context"
 	_ "embed"
 	"encoding/base64"
 	"html/template"
 	"io"
+	"strings"
 	"time"
 
 	"github.com/masweep/masweep/internal/chart"
@@ -85,7 +85,8 @@ func (s *Study) WriteHTML(ctx context.Context, w io.Writer) (files []File, err e
 			}
 			drawn.Files = append(drawn.Files, File{f.Name + "." + string(format), format, data})
 			if format == chart.SVG {
-				drawn.SVG = template.HTML(data[bytes.Index(data, []byte("<svg")):]) // gonum has escaped its text
+				_, element, _ := strings.Cut(string(data), "<svg")
+				drawn.SVG = template.HTML("<svg" + element) // gonum has escaped its text
 			}
 		}
 		if len(p.Sections) == 0 || p.Sections[len(p.Sections)-1].Title != f.Section {

@@ -52,7 +52,7 @@ type job struct {
 	h                float64
 	values           []table.Cell // by axis.column
 
-	iterations, errorMax, errorL2, seconds table.Cell
+	iterations, inner, errorMax, errorL2, seconds table.Cell
 }
 
 func (j *job) converged() bool { return j.status == solver.Converged }
@@ -60,7 +60,7 @@ func (j *job) converged() bool { return j.status == solver.Converged }
 // outcome is the job's status, or its state if it has none.
 func (j *job) outcome() string { return cmp.Or(string(j.status), string(j.state)) }
 
-// Load reads a sweep. If it has more than limit jobs, it reads only its first few mesh series.
+// Load reads a sweep. If it has more than limit jobs, it reads only a sample of its mesh series.
 func Load(ctx context.Context, db *store.DB, summary store.Summary, limit int) (*Study, error) {
 	s := &Study{Sweep: summary, db: db, filter: condition{"sweep = ?", []any{summary.Name}}}
 	if summary.Jobs() > limit {
@@ -68,7 +68,7 @@ func Load(ctx context.Context, db *store.DB, summary store.Summary, limit int) (
 			return nil, err
 		}
 	}
-	t, err := table.Read(s.db.Query(ctx, `SELECT job, cpu, message, state, status, n, threads, exclusive, h, iterations, error_max, error_l2, seconds, `+
+	t, err := table.Read(s.db.Query(ctx, `SELECT job, cpu, message, state, status, n, threads, exclusive, h, iterations, error_max, error_l2, seconds, inner_iterations, `+
 		strings.Join(seriesColumns, ", ")+" FROM results WHERE "+s.filter.text+fmt.Sprint(" LIMIT ", limit), s.filter.args...))
 	if err != nil {
 		return nil, err
@@ -77,7 +77,7 @@ func Load(ctx context.Context, db *store.DB, summary store.Summary, limit int) (
 		s.jobs = append(s.jobs, &job{
 			id: r[0].Exact(), cpu: r[1].Exact(), message: r[2].Exact(), state: store.State(r[3].Exact()), status: solver.Status(r[4].Exact()),
 			n: r[5].Int(), threads: r[6].Int(), exclusive: r[7].Int() != 0, h: r[8].Number(),
-			iterations: r[9], errorMax: r[10], errorL2: r[11], seconds: r[12], values: r[13:],
+			iterations: r[9], errorMax: r[10], errorL2: r[11], seconds: r[12], inner: r[13], values: r[14:],
 		})
 	}
 	names, err := s.spreadConstants()
@@ -89,25 +89,33 @@ func Load(ctx context.Context, db *store.DB, summary store.Summary, limit int) (
 // Partial reports whether some of the sweep's jobs were left out.
 func (s *Study) Partial() bool { return len(s.filter.args) > 1 }
 
-// narrow restricts the filter to the first few mesh series. It leaves green_m free, as that may follow n.
+// narrow restricts the filter to a few mesh series, which the jobs' hashes pick from all over the
+// sweep. It leaves green_m free, as that may follow n.
 func (s *Study) narrow(ctx context.Context) error {
-	const series = 16
+	const sample = 12
 	columns := slices.DeleteFunc(slices.Clone(seriesColumns), func(name string) bool { return name == "green_m" })
-	list := strings.Join(columns, ", ")
-	t, err := table.Read(s.db.Query(ctx, fmt.Sprintf("SELECT DISTINCT * FROM (SELECT %s FROM results WHERE sweep = ? LIMIT 2000) LIMIT %d", list, series), s.Sweep.Name))
+	t, err := table.Read(s.db.Query(ctx, "SELECT "+strings.Join(columns, ", ")+" FROM results WHERE sweep = ? ORDER BY job LIMIT ?", s.Sweep.Name, sample))
 	if err != nil || len(t.Rows) == 0 {
 		return err
 	}
+	// The columns that differ come first, as they reject a job soonest.
+	var common string
+	var commonArgs []any
+	series := make([]condition, len(t.Rows))
 	for i, name := range columns {
-		var tests []string
-		seen := map[table.Cell]bool{}
-		for _, row := range t.Rows {
-			if !seen[row[i]] {
-				seen[row[i]], tests, s.filter.args = true, append(tests, name+" IS ?"), append(s.filter.args, row[i])
-			}
+		if !slices.ContainsFunc(t.Rows, func(row []table.Cell) bool { return row[i] != t.Rows[0][i] }) {
+			common, commonArgs = common+" AND "+name+" IS ?", append(commonArgs, t.Rows[0][i])
+			continue
 		}
-		s.filter.text += " AND (" + strings.Join(tests, " OR ") + ")"
+		for k, row := range t.Rows {
+			series[k] = condition{series[k].text + name + " IS ? AND ", append(series[k].args, row[i])}
+		}
 	}
+	s.filter.text += " AND (0"
+	for _, c := range series {
+		s.filter = condition{s.filter.text + " OR " + c.text + "1", append(s.filter.args, c.args...)}
+	}
+	s.filter = condition{s.filter.text + ")" + common, append(s.filter.args, commonArgs...)}
 	return nil
 }
 

@@ -1,6 +1,8 @@
 package chart
 
 import (
+	"image"
+
 	"golang.org/x/image/font/sfnt"
 	"golang.org/x/image/math/fixed"
 	"gonum.org/v1/plot/font"
@@ -8,10 +10,20 @@ import (
 	"gonum.org/v1/plot/vg/vgpdf"
 )
 
-// outlined draws text as shapes, since gonum's PDF text is limited to one Western code page.
-type outlined struct{ *vgpdf.Canvas }
+// pdfCanvas works round two faults of gonum's.
+type pdfCanvas struct{ *vgpdf.Canvas }
 
-func (c outlined) FillString(face font.Face, at vg.Point, s string) {
+// DrawImage mirrors the page, as the image would otherwise be upside down.
+func (c pdfCanvas) DrawImage(area vg.Rectangle, picture image.Image) {
+	c.Push()
+	defer c.Pop()
+	c.Translate(vg.Point{Y: area.Min.Y + area.Max.Y})
+	c.Scale(1, -1)
+	c.Canvas.DrawImage(area, picture)
+}
+
+// FillString draws shapes, as text would be limited to one Western code page.
+func (c pdfCanvas) FillString(face font.Face, at vg.Point, s string) {
 	var buffer sfnt.Buffer
 	var path vg.Path
 	em := fixed.I(int(face.Face.UnitsPerEm()))
