@@ -54,6 +54,9 @@ services:
       - serve
       - --nats=nats://nats:4222
       - --token-file=/run/masweep/token
+      - --http=0.0.0.0:8080
+    ports:
+      - 127.0.0.1:${MASWEEP_HTTP_PORT:-8080}:8080
     volumes:
       - database:/data
       - token:/run/masweep:ro

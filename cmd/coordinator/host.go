@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log"
@@ -23,6 +24,7 @@ type hostFlags struct {
 	nats                    cli.NATSFlags
 	budget                  cli.BudgetFlags
 	listen, tlsCert, tlsKey string
+	http                    string
 	lease                   time.Duration
 }
 
@@ -33,6 +35,7 @@ func (f *hostFlags) register(cmd *cobra.Command, cores int) {
 	f.set.StringVar(&f.listen, "listen", "", "open the embedded NATS to workers at `HOST:PORT`, behind a token")
 	f.set.StringVar(&f.tlsCert, "tls-cert", "", "serve --listen over TLS with the certificate in this PEM `FILE`")
 	f.set.StringVar(&f.tlsKey, "tls-key", "", "the PEM `FILE` with the certificate's private key")
+	f.set.StringVar(&f.http, "http", "", "serve the dashboard at `HOST:PORT`; beyond loopback it needs the token")
 	f.set.DurationVar(&f.lease, "lease", coordinator.DefaultLease, "how long a silent worker keeps its jobs")
 	cmd.Flags().AddFlagSet(f.set)
 }
@@ -62,16 +65,16 @@ func (f *hostFlags) options(database string) (o coordinator.Options, err error) 
 	case f.lease < minLease:
 		return o, cli.Usagef("--lease must be at least %v", minLease)
 	}
-	return o, checkAddress("--listen", f.listen)
+	return o, cmp.Or(checkAddress("--listen", f.listen, 4222), checkAddress("--http", f.http, 8080))
 }
 
-func checkAddress(flag, address string) error {
+func checkAddress(flag, address string, usualPort int) error {
 	_, port, err := net.SplitHostPort(address)
 	if err == nil {
 		_, err = strconv.ParseUint(port, 10, 16)
 	}
 	if address != "" && err != nil {
-		return cli.Usagef("%s takes HOST:PORT, such as 127.0.0.1:4222, not %q", flag, address)
+		return cli.Usagef("%s takes HOST:PORT, such as 127.0.0.1:%d, not %q", flag, usualPort, address)
 	}
 	return nil
 }
@@ -124,7 +127,7 @@ func (a *app) runToEnd(ctx context.Context, flags *hostFlags, queue queueFunc) e
 	}
 	var sweep string
 	err = eitherWay(ctx, func() (err error) {
-		sweep, err = a.host(ctx, o, queue)
+		sweep, err = a.host(ctx, o, flags.http, queue)
 		return err
 	}, func() (err error) {
 		if sweep, err = queue(a.client()); err != nil {
@@ -145,13 +148,13 @@ func (a *app) runToEnd(ctx context.Context, flags *hostFlags, queue queueFunc) e
 }
 
 // host is the coordinator for as long as its own sweep, and any that others hand to it, take.
-func (a *app) host(ctx context.Context, o coordinator.Options, queue queueFunc) (sweep string, err error) {
-	c, err := coordinator.Start(o)
+func (a *app) host(ctx context.Context, o coordinator.Options, dashboard string, queue queueFunc) (sweep string, err error) {
+	c, err := a.start(ctx, o, dashboard)
 	if err != nil {
 		return "", err
 	}
 	if sweep, err = queue(c); err == nil {
-		err = follow(ctx, c.DB(), c, sweep, o.Log, false)
+		err = follow(ctx, c.DB(), c.Coordinator, sweep, o.Log, false)
 	}
 	for retired, told := false, false; err == nil && !retired; {
 		if retired, err = c.Retire(ctx); err == nil && !retired {

@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/coordinator"
 	"github.com/masweep/masweep/store"
 )
 
@@ -23,7 +22,7 @@ func (a *app) serveCommand() *cobra.Command {
 It may be stopped at any time: workers go on solving, and hand in their results to the next one.`,
 		Example: `  coordinator serve --listen 0.0.0.0:4222
   coordinator serve --nats nats://node1:4222,nats://node2:4222,nats://node3:4222
-  coordinator serve --cores 8`,
+  coordinator serve --cores 8 --http 127.0.0.1:8080`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			o, err := host.options(a.database)
@@ -32,7 +31,7 @@ It may be stopped at any time: workers go on solving, and hand in their results 
 			}
 			o.Serve = true
 			o.Log.SetFlags(log.LstdFlags)
-			c, err := coordinator.Start(o)
+			c, err := a.start(cmd.Context(), o, host.http)
 			if errors.Is(err, store.ErrLocked) {
 				return fmt.Errorf("%w; hand it sweeps with '%s FILE', or name another with --db", err, a.suggest("submit", ""))
 			} else if err != nil {
@@ -53,5 +52,6 @@ It may be stopped at any time: workers go on solving, and hand in their results 
 		},
 	}
 	host.register(cmd, 0)
+	cmd.AddCommand(a.answerCommand())
 	return cmd
 }

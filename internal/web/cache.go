@@ -1,0 +1,119 @@
+package web
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+)
+
+const (
+	cacheEntries = 8
+
+	// restFactor is how many times as long as a build took must pass before the next. An open page
+	// so costs about 2% of a core, however large its sweep.
+	restFactor = 50
+
+	// maxAge catches the change that a stamp misses: a rerun that leaves every count as it was.
+	maxAge = time.Minute
+
+	buildTimeout = 5 * time.Minute
+)
+
+// cache keeps the latest few values that are costly to build, and builds one at a time, apart from
+// any request.
+type cache[T any] struct {
+	ctx     context.Context
+	working *sync.WaitGroup
+	minRest time.Duration
+	turn    sync.Mutex
+
+	mu      sync.Mutex
+	entries []*entry[T] // the last used last
+}
+
+// stamp identifies the state of what a value is built from.
+type stamp struct {
+	state string
+	final bool // no further change is expected, so there is no reason to rest
+}
+
+type entry[T any] struct {
+	key      string
+	stamp    stamp
+	value    *T
+	err      error
+	built    time.Time
+	cost     time.Duration
+	building chan struct{} // nil between builds
+}
+
+func newCache[T any](ctx context.Context, working *sync.WaitGroup, minRest time.Duration) *cache[T] {
+	return &cache[T]{ctx: ctx, working: working, minRest: minRest}
+}
+
+// get returns the key's value, first building it anew if that is due. When ctx ends sooner, the
+// build goes on and get returns the previous value, or nil.
+func (c *cache[T]) get(ctx context.Context, key string, now stamp, build func(context.Context) (T, error)) (*T, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	e := c.use(key)
+	if e.building == nil && c.due(e, now) && c.ctx.Err() == nil {
+		e.building = make(chan struct{})
+		c.working.Go(func() { c.build(e, now, build) })
+	}
+	if building := e.building; building != nil {
+		c.mu.Unlock()
+		select {
+		case <-building:
+		case <-ctx.Done():
+		}
+		c.mu.Lock()
+	}
+	return e.value, e.err
+}
+
+func (c *cache[T]) use(key string) *entry[T] {
+	e := &entry[T]{key: key}
+	if i := slices.IndexFunc(c.entries, func(e *entry[T]) bool { return e.key == key }); i >= 0 {
+		e = c.entries[i]
+		c.entries = slices.Delete(c.entries, i, i+1)
+	} else if len(c.entries) == cacheEntries {
+		c.entries = slices.Delete(c.entries, 0, 1)
+	}
+	c.entries = append(c.entries, e)
+	return e
+}
+
+func (c *cache[T]) due(e *entry[T], now stamp) bool {
+	age, rest := time.Since(e.built), max(c.minRest, restFactor*e.cost)
+	if e.stamp != now {
+		return now.final || age >= rest
+	}
+	return age >= max(maxAge, 10*rest) || e.err != nil && age >= rest
+}
+
+func (c *cache[T]) build(e *entry[T], now stamp, build func(context.Context) (T, error)) {
+	c.turn.Lock()
+	defer c.turn.Unlock()
+	ctx, cancel := context.WithTimeout(c.ctx, buildTimeout)
+	defer cancel()
+	began := time.Now()
+	value, err := survive(func() (T, error) { return build(ctx) })
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	close(e.building)
+	e.stamp, e.value, e.err, e.built, e.cost, e.building = now, &value, err, time.Now(), time.Since(began), nil
+}
+
+// survive turns a panic into an error: gonum panics at data that it cannot scale, and no plot is
+// worth the coordinator.
+func survive[T any](f func() (T, error)) (value T, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error: %v", cause)
+		}
+	}()
+	return f()
+}

@@ -1,0 +1,112 @@
+package web
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+
+	"github.com/masweep/masweep/internal/report"
+	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/store"
+)
+
+const historyRows, attemptRows = 100, 200
+
+// record is a row of results.
+type record struct {
+	columns []string
+	cells   []table.Cell
+}
+
+func (r record) get(column string) string { return r.cells[slices.Index(r.columns, column)].Exact() }
+
+// findJob returns a job's record in each of its sweeps, those with a result first.
+func (s *Server) findJob(ctx context.Context, id string) (records []record, err error) {
+	t, err := table.Read(s.db.Query(ctx, "SELECT * FROM results WHERE job = ? ORDER BY state <> 'done', sweep", id))
+	if err == nil && len(t.Rows) == 0 {
+		err = refusal{http.StatusNotFound, fmt.Sprintf("No sweep has a job %q.", id)}
+	}
+	for _, row := range t.Rows {
+		records = append(records, record{t.Columns, row})
+	}
+	return records, err
+}
+
+type field struct {
+	Name  string
+	Value table.Cell
+}
+
+// membership is how a job stands in one sweep.
+type membership struct{ Sweep, State, Status, Message, RerunOf string }
+
+type jobPage struct {
+	ID                string
+	Sweeps            []membership
+	Config, Figures   []field
+	Plots             *plots // nil until they are drawn
+	PlotError         error
+	Attempts, History table.Table
+	Pager             pager
+}
+
+func (s *Server) job(w http.ResponseWriter, r *http.Request) error {
+	ctx, p := r.Context(), jobPage{ID: r.FormValue("id")}
+	records, err := s.findJob(ctx, p.ID)
+	if err != nil {
+		return err
+	}
+	for _, in := range records {
+		p.Sweeps = append(p.Sweeps, membership{in.get("sweep"), in.get("state"), in.get("status"), in.get("message"), in.get("rerun_of")})
+	}
+	for i, name := range records[0].columns {
+		switch f := (field{name, records[0].cells[i]}); {
+		case f.Value.IsNull() || slices.Contains([]string{"sweep", "job", "state", "status", "message", "rerun_of", "attempts"}, name):
+		case slices.Contains(configColumns, name) || name == "h" || name == "definition" || name == "exclusive":
+			p.Config = append(p.Config, f)
+		default:
+			p.Figures = append(p.Figures, f)
+		}
+	}
+	p.Attempts, err = table.Read(s.db.Query(ctx, `SELECT attempt, outcome, status, worker, started_at, finished_at, iterations, error_max, message
+		FROM attempts WHERE job = ? ORDER BY attempt DESC LIMIT ?`, p.ID, attemptRows))
+	if err != nil {
+		return err
+	}
+	if p.Pager, err = newPager(r, historyRows); err != nil {
+		return err
+	}
+	p.History, err = table.Read(s.db.Query(ctx, `SELECT iteration, update_norm, residual_max, lambda, inner_iterations
+		FROM history WHERE job = ? ORDER BY iteration`+p.Pager.limit(), p.ID))
+	if err != nil {
+		return err
+	}
+	p.History.Rows = p.History.Rows[:p.Pager.turn(r, len(p.History.Rows))]
+	brief, cancel := briefly(r)
+	defer cancel()
+	p.Plots, p.PlotError = s.drawJob(brief, records[0])
+	return render(w, http.StatusOK, "job", "Job "+p.ID, p)
+}
+
+func (s *Server) drawJob(ctx context.Context, job record) (*plots, error) {
+	if job.get("state") != string(store.Done) {
+		return new(plots), nil
+	}
+	id := job.get("job")
+	return s.jobPlots.get(ctx, id, stamp{job.get("finished_at"), true}, func(ctx context.Context) (plots, error) {
+		history, err := report.History(ctx, s.db, id)
+		if err != nil {
+			return nil, err
+		}
+		figures, err := report.Fields(ctx, s.db, id, job.get("problem")+", n = "+job.get("n"))
+		if err != nil {
+			return nil, err
+		}
+		if !history.Empty() {
+			figures = slices.Insert(figures, 0, report.Figure{Name: "history", Section: "Convergence", Caption: "The size of each update.", Chart: history})
+		}
+		return draw(ctx, figures, id, url.Values{"job": {id}})
+	})
+}
