@@ -40,8 +40,8 @@ Exit status: 0 every job is done, converged or not; 1 a job failed or was cancel
 	}
 	root.PersistentFlags().StringVar(&a.database, "db", defaultDatabase(), "the SQLite `FILE` (or MASWEEP_DB)")
 	cobra.EnableCommandSorting = false
-	root.AddCommand(a.planCommand(), a.runCommand(), a.serveCommand(), a.submitCommand(), a.statusCommand(), a.workersCommand(),
-		a.rerunCommand(), a.cancelCommand(), a.queryCommand(), a.reportCommand())
+	root.AddCommand(a.initCommand(), a.planCommand(), a.runCommand(), a.serveCommand(), a.submitCommand(), a.statusCommand(), a.workersCommand(),
+		a.rerunCommand(), a.cancelCommand(), a.queryCommand(), a.reportCommand(), a.exportCommand())
 	return root
 }
 

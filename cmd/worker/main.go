@@ -29,7 +29,9 @@ func command() *cobra.Command {
 		Long: `Solve the jobs of a masweep coordinator.
 
 The worker waits for NATS and the coordinator if they are not up yet, and reconnects for ever.
-On SIGTERM or Ctrl-C it hands its jobs back, which costs them no retry, and exits with status 0.`,
+On SIGTERM or Ctrl-C it hands its jobs back, which costs them no retry, and exits with status 0.
+
+For shell completion, see 'worker completion --help'.`,
 		Example: `  worker --nats nats://login1:4222 --token-file masweep.db.token
   MASWEEP_TOKEN=... worker --nats nats://login1:4222 --cores 8 --memory 16GiB --idle-timeout 5m`,
 		Args: cobra.NoArgs,

@@ -49,6 +49,7 @@ func Main(root *cobra.Command, isInput func(error) bool) int {
 		return err
 	}
 	root.Version, root.SilenceErrors, root.SilenceUsage = version.String(), true, true
+	completeFlags(root)
 	cmd, err := root.ExecuteContextC(ctx)
 	switch {
 	case err == nil:

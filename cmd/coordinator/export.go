@@ -1,0 +1,52 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/masweep/masweep/internal/cli"
+	"github.com/masweep/masweep/internal/export"
+	"github.com/masweep/masweep/store"
+)
+
+func (a *app) exportCommand() *cobra.Command {
+	var out string
+	cmd := a.namesSweep(&cobra.Command{
+		Use:   "export [SWEEP] --out DIR",
+		Short: "Write a sweep's results as CSV, and its saved solutions for NumPy",
+		Long: `Write results.csv, history.csv, attempts.csv and convergence.csv, and each saved solution as JOB.npy.
+
+An array includes the boundary, and u[k, j] = u(x_j, y_k). solutions.csv gives each one's rectangle:
+x_j = x0 + j (x1 - x0)/(n + 1), and likewise y_k. An earlier export in the folder is replaced, and no
+other file is touched.`,
+		Example: `  coordinator export --out results
+  coordinator export oscillation --out paper/data`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if out == "" {
+				return cli.Usagef("name the folder to write, as in --out results")
+			}
+			return a.withSweep(cmd.Context(), args, func(db *store.DB, s store.Summary) error {
+				solutions, err := export.Write(cmd.Context(), db, s, out)
+				if errors.Is(err, export.ErrOccupied) {
+					return cli.Usagef("%w with --out", err)
+				} else if err != nil {
+					return err
+				}
+				fmt.Fprintf(os.Stderr, "%s: wrote %s and %s in %s\n", s.Name, count(s.Jobs(), "job"), count(solutions, "solution"), out)
+				if s.Left() > 0 {
+					fmt.Fprintf(os.Stderr, "The sweep has %s still to finish.\n", count(s.Left(), "job"))
+				}
+				if solutions < s.Done {
+					fmt.Fprintf(os.Stderr, "No solution is saved for %s. Running the sweep with --set save_solution=true computes those that are missing.\n",
+						count(s.Done-solutions, "finished job"))
+				}
+				return nil
+			})
+		},
+	})
+	cmd.Flags().StringVar(&out, "out", "", "the `DIR` to write into, which is made if need be")
+	return cmd
+}

@@ -1,0 +1,30 @@
+# A sweep for masweep. Its name is this file's, unless you add "name: ...".
+#   coordinator plan FILE    checks it and counts its jobs
+#   coordinator run FILE     runs it; after an edit, only the new jobs are computed
+
+# Each parameter takes a value, a list or a range, and every combination is a job.
+params:
+  problem: gaussian                      # or curvature, oscillating, exp, sphere, flat
+  cells: {from: 16, to: 256, factor: 2}  # 16 32 64 128 256 cells a side; or n, the interior points
+  sigma: [0.8, 1]                        # width of the Gaussian
+  eta: [1.1, 1.5]                        # safety factor of the L-scheme
+  # method: [lscheme, newton]            # or guarded, local, newton-sqrt, auto
+  # tol: 1e-10                           # stop when the update's norm is at most this
+
+# Each case is laid over params.
+# cases:
+#   - {guess: poisson}
+#   - {guess: convex, guess_c: [5, 10]}
+
+# Jobs that meet any of these conditions are dropped.
+# exclude:
+#   - eta > 1.2 && cells > 128
+
+# A problem of your own, on [x0, x1] x [y0, y1]. To solve it, put "problem: bowl" under params.
+# problems:
+#   bowl: {exact: "exp((x^2 + y^2)/2)", domain: [-1, 2, 0, 1]}
+
+# save_solution: true                    # keep each solution, for report and export
+# repeats: 3                             # measurements of each configuration
+# exclusive: true                        # each job runs alone on its worker, for clean timings
+# timeout: 10m                           # limit on each job
