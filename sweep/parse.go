@@ -61,6 +61,7 @@ type draft struct {
 	params, overrides grid
 	cases             []sweepCase
 	paramsPlace       place
+	namePlace         place
 	unreadable        bool // params or a case is no mapping, so a missing n is no news
 }
 
@@ -103,6 +104,8 @@ func Parse(filename string, data []byte, opts Options) (*Sweep, error) {
 		base := strings.ToValidUTF8(filepath.Base(filename), "?")
 		d.Name = cmp.Or(strings.TrimSuffix(base, filepath.Ext(base)), base)
 		r.checkName(d.Name, r.place(1))
+	} else if d.namePlace.source == filename && guessed(d.Name, d.Text, data) {
+		r.add(d.namePlace, "the sweep's name is in an unknown code page; save the file as UTF-8")
 	}
 	d.assemble(r)
 	if err := r.err(); err != nil {
@@ -121,8 +124,27 @@ type topLevelKey struct {
 	entry
 }
 
+// maxFormulaText bounds all of problems, and all of exclude, since compiling costs far more than reading.
+const maxFormulaText = 512 << 10
+
+func textSize(n *yaml.Node) int {
+	n = follow(n)
+	size := len(n.Value)
+	for _, child := range n.Content {
+		size += textSize(child)
+	}
+	return size
+}
+
 // readAll starts with the problems, since the other keys use their names.
 func (d *draft) readAll(keys []topLevelKey) {
+	for _, k := range keys {
+		if (k.name == "problems" || k.name == "exclude") && textSize(k.value) > maxFormulaText {
+			k.r.fail(k.key, "%s holds more text than the limit of %d KiB; constants and ranges say the same in less", k.name, maxFormulaText>>10)
+			d.unreadable = true
+			return
+		}
+	}
 	for _, k := range keys {
 		if k.name == "problems" {
 			k.r.problems(k.value)
@@ -145,9 +167,9 @@ func (d *draft) readAll(keys []topLevelKey) {
 func (d *draft) read(r *reader, e entry) {
 	switch n := e.value; e.name {
 	case "name":
-		if r.scalar(e.name, n) {
-			d.Name = n.Value
-			r.checkName(d.Name, r.place(n.Line))
+		if d.Name = ""; !isNull(n) && r.scalar(e.name, n) {
+			d.Name, d.namePlace = n.Value, r.place(n.Line)
+			r.checkName(d.Name, d.namePlace)
 		}
 	case "params":
 		d.params, d.paramsPlace = nil, r.place(e.key.Line)

@@ -28,6 +28,7 @@ func TestSpellingsGiveTheSameJobs(t *testing.T) {
 		"UTF-16BE":        wide(unicode.BigEndian, unicode.IgnoreBOM, clean),
 		"code page":       "# K\xf6hle \x96 caf\xe9\n" + clean,
 		"CRLF":            strings.ReplaceAll(clean, "\n", "\r\n"),
+		"no-break spaces": strings.ReplaceAll(clean, " ", "\u00a0"),
 		"upper case":      strings.ToUpper(clean),
 		"numbers":         `params: {n: ["10", 1_000], tol: 1E-3, guess: convex}`,
 		"anchors":         "params: &p {n: [&a 10, 1e3, *a], tol: .001}\ncases: [{<<: *p, guess: convex}]",
@@ -55,6 +56,7 @@ func TestMistakesNameLineAndCause(t *testing.T) {
 		{"  eta: .nan", "3: eta must be a number above 0"},
 		{"  eta: {from: 1, to: 2, step: 1e-9}", "3: the sweep has 1,000,000,001 jobs"},
 		{"repeat: 2", `3: unknown key "repeat"; did you mean "repeats"?`},
+		{"name: \xd1\xe8\xf1", "3: the sweep's name is in an unknown code page"},
 		{"timeout: 10", "3: timeout must be a duration with a unit"},
 		{"exclude: [n > 1]", "3: no job is left"},
 		{"exclude: [nn > 1]", "3: exclude: "},
@@ -63,6 +65,19 @@ func TestMistakesNameLineAndCause(t *testing.T) {
 		_, _, err := expand("params:\n  n: 5\n" + c.rest + "\n")
 		if _, typed := errors.AsType[*Error](err); !typed || !strings.Contains(err.Error(), "study.yaml:"+c.want) {
 			t.Errorf("%q: got %v, want %s", c.rest, err, c.want)
+		}
+	}
+}
+
+func TestName(t *testing.T) {
+	for line, want := range map[string]string{
+		"name: null":             "study",
+		"name: 'null'":           "null",
+		"name: étude # K\xf6hle": "étude",
+		`name: "\u00e9tude"`:     "étude",
+	} {
+		if s, err := Parse("study.yaml", []byte("params: {n: 5}\n"+line), Options{}); err != nil || s.Name != want {
+			t.Errorf("%q: got %v, %v", line, s, err)
 		}
 	}
 }
@@ -81,6 +96,8 @@ func TestHostileFilesAreRefusedCheaply(t *testing.T) {
 	}
 	for _, c := range []struct{ text, want string }{
 		{bomb, "expands the file"},
+		{"params: {n: 5}\nexclude:\n" + strings.Repeat("- "+strings.Repeat("n+", 2000)+"n > 1\n", 1000), "limit of 512 KiB"},
+		{"params: {n: 5}\nproblems: {p: {exact: " + strings.Repeat("x+", 1<<20) + "x}}", "limit of 512 KiB"},
 		{"params: {n: " + strings.Repeat("[", 1<<20), "nest"},
 		{strings.Repeat("- ", 1<<20), "nest"},
 		{"params: {n: [" + strings.Repeat("1,", 8_000_000) + "1]}", "limit"},

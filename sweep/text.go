@@ -74,6 +74,11 @@ func decode(data []byte) string {
 	return text.String()
 }
 
+// guessed reports whether a part of the decoded text rests on decode's guess at a code page.
+func guessed(part, text string, data []byte) bool {
+	return wideEncoding(data) == nil && strings.Contains(text, part) && !bytes.Contains(data, []byte(part))
+}
+
 // wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, or by the zero bytes of a
 // first character in ASCII.
 func wideEncoding(b []byte) encoding.Encoding {

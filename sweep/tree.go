@@ -19,6 +19,7 @@ const maxAliased = 5_000_000
 
 // tree parses YAML or JSON. It returns nil after reporting a mistake.
 func (r *reader) tree(source string) *yaml.Node {
+	source = strings.ReplaceAll(source, "\u00a0", " ") // as in text pasted from a web page
 	text := []byte(strings.ReplaceAll(strings.ReplaceAll(source, "\r\n", "\n"), "\r", "\n"))
 	if !r.survey(text) {
 		return nil
