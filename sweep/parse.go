@@ -78,7 +78,7 @@ func Parse(filename string, data []byte, opts Options) (*Sweep, error) {
 		return nil, tooLarge(filename)
 	}
 	r := &reader{report: new(report), source: filename, maxJobs: min(cmp.Or(opts.MaxJobs, DefaultMaxJobs), hardMaxJobs)}
-	r.scope = newScope()
+	r.scope, r.overridden = newScope(), len(opts.Set) > 0
 	d := draft{
 		Sweep:       Sweep{Text: decode(data), Retries: defaultRetries, file: filename, repeats: 1},
 		paramsPlace: r.place(1),

@@ -96,6 +96,9 @@ func TestHostileFilesAreRefusedCheaply(t *testing.T) {
 	}
 	for _, c := range []struct{ text, want string }{
 		{bomb, "expands the file"},
+		{"params: {eta: [1, 2], n: [" + strings.Repeat("1,", 999_000) + "1]}", "--max-jobs"},
+		{"params:\n  eta:\n  - 1\n  - 2\ncases:\n" + strings.Repeat("- n: 1\n", 600_000), "--max-jobs"},
+		{`{"repeats": 2, "cases": [` + strings.Repeat(`{"n":1},`, 600_000) + "{}]}", "--max-jobs"},
 		{"params: {n: 5}\nexclude:\n" + strings.Repeat("- "+strings.Repeat("n+", 2000)+"n > 1\n", 1000), "limit of 512 KiB"},
 		{"params: {n: 5}\nproblems: {p: {exact: " + strings.Repeat("x+", 1<<20) + "x}}", "limit of 512 KiB"},
 		{"params: {n: " + strings.Repeat("[", 1<<20), "nest"},
@@ -110,6 +113,25 @@ func TestHostileFilesAreRefusedCheaply(t *testing.T) {
 		runtime.ReadMemStats(&after)
 		if used := after.TotalAlloc - before.TotalAlloc; err == nil || !strings.Contains(err.Error(), c.want) || used > 150e6 {
 			t.Errorf("%.30q: got %.200v after allocating %d bytes", c.text, err, used)
+		}
+	}
+}
+
+func TestLargeFilesAtTheJobLimitAreAccepted(t *testing.T) {
+	const cases = largeDocument / 2
+	for _, c := range []struct {
+		head, each string
+		jobs       int
+		set        []string
+	}{
+		{"repeats: 2\nparams: {eta: [1, 2, ], tol: [1]}", "{n: 1}", 4 * cases, nil},
+		{"params: {cells: [2, 3], η: [1, 2]}", `{"N": 1, eta: 1}`, cases, nil},
+		{"params: {<<: &a {eta: 1}, eta: [1, 2]}", "{n: 1, <<: *a}", cases, nil},
+		{"params: {eta: [1, 2]}", "{n: 1}", cases, []string{"eta=1"}},
+	} {
+		text := c.head + "\ncases: [" + strings.Repeat(c.each+",\n", cases) + "]"
+		if _, err := Parse("study.yaml", []byte(text), Options{MaxJobs: c.jobs, Set: c.set}); err != nil {
+			t.Errorf("%s: %v", c.head, err)
 		}
 	}
 }

@@ -11,10 +11,11 @@ import (
 // read by their declared type, never by the type that YAML would guess.
 type reader struct {
 	*report
-	source   string
-	override bool // the source has no lines worth naming
-	maxJobs  int
-	scope    *scope
+	source     string
+	override   bool // the source has no lines worth naming
+	overridden bool // overrides follow, and may shrink the sweep
+	maxJobs    int
+	scope      *scope
 }
 
 func (r *reader) place(line int) place {

@@ -24,6 +24,8 @@ type survey struct {
 	nodes       int
 	surplus     int // list entries other than a list's first: each adds at least one job
 	refused     bool
+	afterComma  bool // nothing has followed the last comma in brackets
+	census      census
 }
 
 type level struct {
@@ -35,15 +37,20 @@ type level struct {
 // survey reports whether text is fit to parse. It blanks the tabs of lines without content,
 // which are harmless but which the parser refuses.
 func (r *reader) survey(text []byte) bool {
-	s, before := survey{reader: r, textIndent: -1}, r.count
+	s, before := survey{reader: r, textIndent: -1, census: newCensus()}, r.count
 	for line := range bytes.Lines(text) {
 		s.line++
 		if s.scanLine(bytes.TrimSuffix(line, []byte("\n"))); s.refused || r.full() {
 			return false
 		}
 	}
+	if jobs := s.census.leastJobs(); s.nodes > largeDocument && !r.overridden && jobs > float64(r.maxJobs) {
+		r.add(r.place(1), "the sweep has more jobs than the limit of %s; shrink it, or raise --max-jobs", grouped(r.maxJobs))
+	}
 	return r.count == before
 }
+
+func (s *survey) depth() int { return len(s.block) + len(s.flow) }
 
 func (s *survey) refuse(format string, args ...any) {
 	if !s.refused {
@@ -90,12 +97,20 @@ func (s *survey) scanLine(line []byte) {
 			if !inFlow {
 				s.blockEntry(max(start, indent), false)
 			}
+			if start >= 0 {
+				s.census.key(s.depth(), line[start:i])
+			} else {
+				s.census.opaque = true
+			}
 			start = -1
 		case (c == '[' || c == '{') && (start < 0 || inFlow):
 			s.flow = append(s.flow, level{list: c == '['})
 			s.entry(&s.flow[len(s.flow)-1])
 			start = -1
 		case (c == ']' || c == '}') && inFlow:
+			if c == ']' && s.afterComma {
+				s.census.items(s.depth(), -1)
+			}
 			s.flow = s.flow[:len(s.flow)-1]
 		case c == ',' && inFlow:
 			s.entry(&s.flow[len(s.flow)-1])
@@ -117,6 +132,10 @@ func (s *survey) scanLine(line []byte) {
 			if start = i; c == '"' || c == '\'' {
 				s.quote = c
 			}
+			s.census.scalar(s.depth(), line[i:])
+		}
+		if !isBlank(c) {
+			s.afterComma = c == ','
 		}
 	}
 }
@@ -143,13 +162,16 @@ func (s *survey) blockEntry(column int, list bool) {
 func (s *survey) entry(in *level) {
 	in.entries++
 	s.nodes++
+	if in.list {
+		s.census.items(s.depth(), 1)
+	}
 	if !in.list {
 		s.nodes++
 	} else if in.entries > 1 {
 		s.surplus++
 	}
 	switch limit := max(s.maxJobs, DefaultMaxJobs); {
-	case len(s.block)+len(s.flow) > maxDepth:
+	case s.depth() > maxDepth:
 		s.refuse("the text is nested more than %d deep", maxDepth)
 	case !in.list && in.entries > maxKeys:
 		s.refuse("a mapping has more than %s keys", grouped(maxKeys))
