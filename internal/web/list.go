@@ -89,6 +89,7 @@ type listRow struct {
 }
 
 // listJobs reads a page of jobs in the order of an index, as sorting would read them all.
+// Of the parameters it shows the problem, n, and those that differ on the page.
 func (s *Server) listJobs(r *http.Request, summary store.Summary) (l jobList, err error) {
 	l.Filter = filter{r.FormValue("outcome"), r.FormValue("reason"), r.FormValue("with")}
 	if l.Pager, err = newPager(r, listRows); err != nil {
@@ -115,7 +116,7 @@ func (s *Server) listJobs(r *http.Request, summary store.Summary) (l jobList, er
 		}
 		shown := some(func(c table.Cell) bool { return !c.IsNull() })
 		if slices.Contains(configColumns, name) && name != "problem" && name != "n" {
-			shown = some(func(c table.Cell) bool { return c != t.Rows[0][i] })
+			shown = name != "cells" && differs(t, i)
 		}
 		if !shown {
 			continue
@@ -132,7 +133,17 @@ func (s *Server) listJobs(r *http.Request, summary store.Summary) (l jobList, er
 	return l, nil
 }
 
-var listVerbs = map[string]string{"error_max": "%.3e", "seconds": "%.4f"}
+// differs reports whether a column tells jobs apart, other than by being empty for a whole problem.
+func differs(t table.Table, i int) bool {
+	problem := slices.Index(t.Columns, "problem")
+	return slices.ContainsFunc(t.Rows, func(a []table.Cell) bool {
+		return slices.ContainsFunc(t.Rows, func(b []table.Cell) bool {
+			return a[i] != b[i] && (a[problem] == b[problem] || !a[i].IsNull() && !b[i].IsNull())
+		})
+	})
+}
+
+var listVerbs = map[string]string{"error_max": "%.3e", "seconds": "%.3g"}
 
 // Outcomes lists what the filter offers.
 func (jobList) Outcomes() (names []string) {

@@ -1,0 +1,127 @@
+//go:build browser
+
+package e2e
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/chromedp/cdproto/page"
+	"github.com/chromedp/chromedp"
+)
+
+// browser is a tab of headless Chromium.
+type browser struct {
+	t   *testing.T
+	ctx context.Context
+}
+
+func newBrowser(t *testing.T) browser {
+	// Chromium's sandbox does not start as root or in most containers.
+	ctx, stop := chromedp.NewExecAllocator(context.WithoutCancel(t.Context()), append(chromedp.DefaultExecAllocatorOptions[:], chromedp.NoSandbox)...)
+	t.Cleanup(stop)
+	ctx, _ = chromedp.NewContext(ctx)
+	ctx, cancel := context.WithTimeout(ctx, 2*patience)
+	t.Cleanup(cancel)
+	b := browser{t, ctx}
+	b.do(chromedp.EmulateViewport(1300, 800))
+	_, err := chromedp.Call(ctx, page.AddScriptToEvaluateOnNewDocument, page.AddScriptToEvaluateOnNewDocumentParams{Source: `
+		window.faults = [];
+		addEventListener("error", e => faults.push(e.message ?? e.target.src), true);
+		addEventListener("securitypolicyviolation", e => faults.push(e.violatedDirective));`})
+	must(t, err)
+	return b
+}
+
+func (b browser) do(steps ...chromedp.Action[chromedp.Void]) {
+	b.t.Helper()
+	must(b.t, chromedp.Do(b.ctx, steps...))
+}
+
+// click follows a link or submits a form.
+func (b browser) click(selector chromedp.CSS) {
+	b.t.Helper()
+	_, err := chromedp.RunResponse(b.ctx, chromedp.Click(selector))
+	must(b.t, err)
+}
+
+// await waits until an expression holds in the page.
+func (b browser) await(expression string) {
+	b.t.Helper()
+	eventually(b.t, func() (bool, string) {
+		text, err := chromedp.Run(b.ctx, chromedp.Evaluate[string]("("+expression+") ? '' : document.body.innerText"))
+		return err == nil && text == "", fmt.Sprintf("not %s (%v) in:\n%s", expression, err, text)
+	})
+}
+
+// sees waits for the texts and every picture, and checks that nothing was blocked, broke or overflows.
+func (b browser) sees(screenshot string, texts ...string) {
+	b.t.Helper()
+	for _, text := range texts {
+		b.await("document.body.innerText.includes(" + strconv.Quote(text) + ")")
+	}
+	b.await("[...document.images].every(i => i.complete)")
+	faults, err := chromedp.Run(b.ctx, chromedp.Evaluate[[]string](`faults.concat(document.documentElement.scrollWidth > innerWidth ? ["too wide"] : [])`))
+	if must(b.t, err); len(faults) > 0 {
+		b.t.Errorf("%s: %q", screenshot, faults)
+	}
+	if dir := os.Getenv("MASWEEP_SCREENSHOTS"); dir != "" {
+		picture, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
+		must(b.t, err)
+		must(b.t, os.WriteFile(filepath.Join(dir, screenshot+".png"), picture, 0o666))
+	}
+}
+
+func TestBrowser(t *testing.T) {
+	s := newStudy(t).with("MASWEEP_TOKEN=open-sesame")
+	d := s.start("coordinator", "serve", "--cores", "1", "--http", "0.0.0.0:0").dashboard()
+	s.submitNamed(awkwardNames...)
+	b := newBrowser(t)
+
+	b.do(chromedp.Navigate(d.url))
+	b.sees("login", "Sign in")
+	b.do(chromedp.SendKeys(chromedp.CSS("[name=token]"), "open-sesame"))
+	b.click("button")
+	for i, name := range slices.Backward(awkwardNames) {
+		b.click(chromedp.CSS(fmt.Sprintf("section:nth-of-type(%d) h3 a", len(awkwardNames)-i)))
+		b.await("document.querySelector('h1').textContent === " + strconv.Quote(name))
+		b.sees("name", "Mesh study")
+		b.click("nav a")
+	}
+
+	// The open page learns of a sweep, which two endless jobs keep running.
+	s.write("mixed.yaml", troubledSweep)
+	s.run(1, "submit", "mixed.yaml", "--wait")
+	slow := fmt.Sprintf("cases: [{problem: gaussian, n: 250, eta: [100001, 100002], max_iterations: %d}, ", endless)
+	s.write("mixed.yaml", strings.Replace(troubledSweep, "cases: [", slow, 1))
+	s.run(0, "submit", "mixed.yaml")
+	b.sees("overview", "1 running")
+	b.click("h3 a")
+	b.sees("running", "Mesh study", "1 queued")
+	s.run(0, "cancel")
+	b.sees("finished", "finished", "jobs cancelled")
+
+	b.click("#failures a")
+	b.click("#list tbody a")
+	b.sees("failed-job", "Attempts")
+	b.do(chromedp.Navigate(d.url+"sweep?name=mixed"), chromedp.SetValue(chromedp.CSS("select"), "converged"), chromedp.SendKeys(chromedp.CSS("[name=with]"), "n=32 l=4"))
+	b.click("button")
+	b.await("document.querySelectorAll('#list tbody tr').length === 1")
+	b.click("#list tbody a")
+	b.sees("job", "Saved solutions", "History")
+
+	b.click("nav a[href='./sql']")
+	b.click("#run")
+	b.sees("sql", "20 rows.", awkwardNames[0])
+
+	b.click("nav a")
+	d.signal(syscall.SIGTERM).exits(0)
+	b.sees("gone", "no longer being refreshed")
+}
