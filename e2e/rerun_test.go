@@ -116,3 +116,15 @@ func TestSubmitNeedsACoordinator(t *testing.T) {
 	s.write("s.yaml", "params: {n: 3}")
 	s.run(1, "submit", "s.yaml").says("coordinator serve")
 }
+
+func TestFailedRecomputationLosesNoResult(t *testing.T) {
+	t.Parallel()
+	s := newStudy(t)
+	s.write("s.yaml", "params: {n: [10, 600]}")
+	s.run(0, "run", "s.yaml")
+	s.run(1, "rerun", "--where", "n = 600", "--timeout", "1ns")
+	s.run(0, "plan", "s.yaml").says("0 new, 1 already done, 1 failed or cancelled")
+	s.run(1, "run", "s.yaml").says("0 new, 1 already done, 1 failed or cancelled")
+	s.run(0, "run", "s.yaml", "--set", "n=10")
+	s.expect("select n, status, error_max > 0 from results order by n", "10,converged,1\n600,converged,1")
+}

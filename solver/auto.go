@@ -1,12 +1,6 @@
 package solver
 
-import (
-	"context"
-	"math"
-
-	"github.com/masweep/masweep/solver/internal/grid"
-	"github.com/masweep/masweep/solver/internal/team"
-)
+import "math"
 
 const (
 	// Every window steps, the rate of convergence is compared with what would finish within
@@ -16,9 +10,7 @@ const (
 
 	// Newton's method takes far more memory than [Estimate] gives for a problem that passes the
 	// probe. Such a problem gets it only within this many bytes.
-	spareMemory = 256 << 20
-
-	probeN, probeIterations = 31, 200
+	spareMemory = 48 << 20
 )
 
 // auto runs [Local], and changes to [NewtonSqrt] if that would take too long.
@@ -68,21 +60,4 @@ func (m *auto) tooSlow(norm float64) bool {
 	left := min(localBudget, m.settings.MaxIterations-window) - m.steps
 	atFloor := norm <= floorRoundings*epsilon*m.sys.size()
 	return !atFloor && norm*math.Pow(norm/m.earlier, float64(left)/window) > m.settings.Tol
-}
-
-// isStiff probes whether [Local] is slow even on a small mesh. That takes under a millisecond.
-func isStiff(p Problem) bool {
-	if p.validate() != nil {
-		return false
-	}
-	var arena grid.Arena
-	defer arena.Release()
-	s := Settings{N: probeN, MaxIterations: probeIterations}.with(Local, DST)
-	sys, err := prepare(p, s, team.New(context.Background(), 1), &arena)
-	if err != nil {
-		return false
-	}
-	s.Tol *= sys.size()
-	r, _ := iterate(sys, newLocal(sys, s), s) // its only error is the context's
-	return r.Status == MaxIterations
 }

@@ -33,11 +33,14 @@ func Sphere() Problem { return sphere }
 func Flat() Problem { return flat }
 
 // convexFuncs is a problem on the unit square whose exact solution is convex.
-type convexFuncs struct{ Funcs }
+type convexFuncs struct {
+	name string
+	Funcs
+}
 
 func (convexFuncs) traits() traits { return traits{exact: true, convex: true} }
 
-var sphere Problem = convexFuncs{Funcs{
+var sphere Problem = convexFuncs{"sphere", Funcs{
 	Exact: func(x, y float64) float64 { return -math.Sqrt(2 - x*x - y*y) },
 	F: func(x, y float64) float64 {
 		d := 2 - x*x - y*y
@@ -45,7 +48,7 @@ var sphere Problem = convexFuncs{Funcs{
 	},
 }}
 
-var flat Problem = convexFuncs{Funcs{
+var flat Problem = convexFuncs{"flat", Funcs{
 	Exact: func(x, y float64) float64 {
 		d := max(fromCentre(x, y)-0.2, 0)
 		return d * d / 2

@@ -18,7 +18,7 @@ const (
 	// within floorRoundings rounding errors of the iterate. However slow real convergence is,
 	// it keeps setting new lows.
 	patience       = 25
-	floorRoundings = 16
+	floorRoundings = 256
 )
 
 // A monitor decides from the norms of the updates when an iteration is over.
@@ -113,6 +113,8 @@ func remedy(s Settings) string {
 	var changes []string
 	if s.truncated() {
 		changes = append(changes, "a larger green_m")
+	} else if s.series() && s.GreenM > s.N {
+		changes = append(changes, "green_m no larger than n")
 	}
 	switch s.Method {
 	case LScheme:
@@ -148,7 +150,10 @@ func linearRemedy(s Settings) string {
 	return "try linear direct"
 }
 
-// truncated reports whether a Green's series leaves out modes of the grid.
-func (s Settings) truncated() bool {
-	return s.Method.fixedPoint() && (s.Linear == Green || s.Linear == GreenDense) && s.GreenM < s.N
+// series reports whether the linear solver is a Green's series.
+func (s Settings) series() bool {
+	return s.Method.fixedPoint() && (s.Linear == Green || s.Linear == GreenDense)
 }
+
+// truncated reports whether it leaves out modes of the grid.
+func (s Settings) truncated() bool { return s.series() && s.GreenM < s.N }

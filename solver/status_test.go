@@ -25,6 +25,7 @@ func TestStatuses(t *testing.T) {
 		{"degenerate", Flat(), Settings{N: 40, Tol: 1e-6}, Converged, "", 1500},
 		{"limit", gaussian, Settings{N: 30, MaxIterations: 5}, MaxIterations, "raise max_iterations", 5},
 		{"cycle", gaussian, Settings{N: 30, Method: Guarded, Eta: 0.4}, MaxIterations, "little progress", 1500},
+		{"aliased", gaussian, Settings{N: 10, Method: Local, Linear: Green, GreenM: 50}, Diverged, "green_m no larger than n", 1500},
 		{"floor", gaussian, Settings{N: 50, Tol: 1e-20}, Stagnated, "raise tol", 200},
 		{"large floor", Funcs{F: constant(1e16), Exact: func(x, y float64) float64 { return -1e8 * dome(x, y) }}, Settings{N: 50}, Stagnated, "raise tol", 200},
 		{"concave root", Funcs{F: constant(1), Exact: dome}, Settings{N: 30, Guess: ConvexGuess}, WrongBranch, "not the convex", 1},

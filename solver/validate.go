@@ -44,7 +44,7 @@ func (s Settings) validate() error {
 	if _, iterates := s.iterative(); iterates && s.Method != Auto && !(0 < s.LinearTol && s.LinearTol < 1) {
 		refuse("LinearTol must be above 0 and below 1, not %g", s.LinearTol)
 	}
-	if s.Method != Auto && (s.Linear == Green || s.Linear == GreenDense) && (s.GreenM < 1 || s.GreenM > MaxN) {
+	if s.series() && (s.GreenM < 1 || s.GreenM > MaxN) {
 		refuse("GreenM must be from 1 to %d, not %d", MaxN, s.GreenM)
 	}
 	if !positive(s.Tol) {

@@ -154,7 +154,7 @@ func (t *txn) derive(sweepID int64, changes sweep.Changes, timeout *time.Duratio
 			return inputErrorf("the rerun would add more than %d jobs; select fewer with --where", sweep.DefaultMaxJobs)
 		}
 		for _, c := range configs {
-			id := t.addJob(sweep.Job{Config: c, Repeat: o.repeat, Exclusive: o.exclusive}, true)
+			id := t.addJob(sweep.Job{Config: c, Repeat: o.repeat, Exclusive: o.exclusive}, c.Cost(), true)
 			derived = append(derived, id)
 			added, _ := t.exec(enrol+"FROM sweep s CROSS JOIN job j WHERE s.id = ?1 AND j.id = ?4 ON CONFLICT DO NOTHING", sweepID, o.timeout, o.id, id)
 			plan.Added += added

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/sweep"
 )
 
@@ -14,39 +15,50 @@ import (
 type Plan struct {
 	sweep.Counts
 	Done      int   // jobs that need no computing
+	Stopped   int   // jobs that failed or were cancelled in this sweep, and stay so until a rerun
 	Memory    int64 // the largest need of a job, in bytes
 	Withdrawn int   // unfinished jobs of the same sweep that its file no longer names; set by Submit
 }
 
 // Plan counts a sweep's jobs against the results so far. On a nil DB, every job is new.
 func (db *DB) Plan(ctx context.Context, s *sweep.Sweep) (plan Plan, err error) {
-	done := map[string]struct{}{}
+	ended := map[string]bool{} // true if done, and false if stopped
 	if db != nil {
 		err := each(ctx, db.reader, func(rows *sql.Rows) error {
 			var hash string
-			err := rows.Scan(&hash)
-			done[hash] = struct{}{}
+			var stopped bool
+			err := rows.Scan(&hash, &stopped)
+			ended[hash] = !stopped
 			return err
-		}, "SELECT hash FROM job j WHERE "+satisfied("?"), s.SaveSolution)
+		}, `SELECT j.hash, ifnull(m.state <> 'done', 0) FROM job j LEFT JOIN sweep s ON s.name = ?2
+			LEFT JOIN member m ON m.sweep = s.id AND m.job = j.id
+			WHERE ifnull(m.state, 'done') = 'done' AND `+satisfied("?1")+`
+				OR m.state = 'cancelled' OR m.state = 'failed' AND s.timeout = ?3 AND s.retries = ?4`, s.SaveSolution, s.Name, s.Timeout, s.Retries)
 		if err != nil {
 			return plan, err
 		}
 	}
 	plan.Counts, err = s.Expand(ctx, func(job sweep.Job) error {
-		plan.Memory = max(plan.Memory, memoryFor(job, s))
-		if len(done) > 0 {
-			if _, ok := done[job.ID()]; ok {
-				plan.Done++
-			}
+		plan.Memory = max(plan.Memory, memoryFor(job, job.Config.Cost(), s))
+		if len(ended) == 0 {
+			return nil
+		}
+		if done, found := ended[job.ID()]; done {
+			plan.Done++
+		} else if found {
+			plan.Stopped++
 		}
 		return nil
 	})
 	return plan, err
 }
 
+// New returns the number of jobs to compute.
+func (p Plan) New() int { return p.Jobs - p.Done - p.Stopped }
+
 // memoryFor is memoryNeed for a job that is not stored yet.
-func memoryFor(job sweep.Job, s *sweep.Sweep) int64 {
-	need := job.Config.Cost().Memory
+func memoryFor(job sweep.Job, cost solver.Cost, s *sweep.Sweep) int64 {
+	need := cost.Memory
 	if n := int64(job.Config.Settings().N); s.SaveSolution {
 		need += 32 * n * n
 	}
@@ -77,8 +89,9 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 		var known bool
 		t.query("SELECT EXISTS (SELECT 1 FROM job)").scan(&known)
 		plan.Counts, err = s.Expand(ctx, func(job sweep.Job) error {
-			plan.Memory = max(plan.Memory, memoryFor(job, s))
-			named = append(named, t.addJob(job, known))
+			cost := job.Config.Cost()
+			plan.Memory = max(plan.Memory, memoryFor(job, cost, s))
+			named = append(named, t.addJob(job, cost, known))
 			return t.err
 		})
 		if err != nil {
@@ -86,12 +99,16 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 		}
 		t.choose(named)
 
-		plan.Withdrawn = t.bulk("DELETE FROM member WHERE sweep = ? AND state <> 'done' AND rerun_of IS NULL AND job NOT IN chosen", id)
+		// A job that was being computed again keeps its earlier result.
+		const unnamed = "sweep = ? AND state <> 'done' AND rerun_of IS NULL AND job NOT IN chosen"
+		const earlier = "(SELECT a.status FROM job j JOIN attempt a ON a.id = j.result WHERE j.id = member.job)"
+		t.bulk("UPDATE member SET state = 'done', message = NULL, status = "+earlier+" WHERE "+unnamed+" AND "+earlier+" IS NOT NULL", id)
+		plan.Withdrawn = t.bulk("DELETE FROM member WHERE "+unnamed, id)
 		t.bulk(enrol+"FROM sweep s CROSS JOIN chosen c CROSS JOIN job j ON j.id = c.job WHERE s.id = ?1 ON CONFLICT DO NOTHING", id, nil, nil)
 		t.bulk(requeue+` AND (?4 AND state NOT IN ('queued', 'running') OR ?5 AND state = 'failed'
 			OR state = 'done' AND ?6 AND NOT EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job))`,
 			id, nil, false, force, newLimits, s.SaveSolution)
-		t.query("SELECT count(*) FROM member WHERE sweep = ? AND state = 'done' AND job IN chosen", id).scan(&plan.Done)
+		t.query("SELECT sum(state = 'done'), sum(state IN ('failed', 'cancelled')) FROM member WHERE sweep = ? AND job IN chosen", id).scan(&plan.Done, &plan.Stopped)
 		t.settle()
 		return nil
 	})
@@ -136,12 +153,12 @@ var insertJob = func() string {
 }()
 
 // addJob returns the job's row, which it first looks for if mayExist.
-func (t *txn) addJob(job sweep.Job, mayExist bool) (id int64) {
+func (t *txn) addJob(job sweep.Job, cost solver.Cost, mayExist bool) (id int64) {
 	hash := job.ID()
 	if mayExist && t.query("SELECT id FROM job WHERE hash = ?", hash).scan(&id) {
 		return id
 	}
-	c, cost := job.Config, job.Config.Cost()
+	c := job.Config
 	args := append(make([]any, 0, 32), hash, job.Repeat, job.Exclusive, cost.Seconds, cost.Memory, cost.Parallel,
 		c.H(), text(c.Constants()), text(c.Definition()), c.String())
 	for _, v := range c.Values() {

@@ -53,14 +53,17 @@ func (a *app) planCommand() *cobra.Command {
 }
 
 func planTable(name string, p store.Plan) table.Table {
-	t := table.Table{Columns: []string{"sweep", "jobs", "new", "done", "dropped", "excluded", "impossible", "duplicates", "memory_bytes"}}
-	t.Add(table.Text(name), table.Int(p.Jobs), table.Int(p.Jobs-p.Done), table.Int(p.Done), table.Int(p.Excluded+p.Impossible+p.Duplicates),
+	t := table.Table{Columns: []string{"sweep", "jobs", "new", "done", "failed_or_cancelled", "dropped", "excluded", "impossible", "duplicates", "memory_bytes"}}
+	t.Add(table.Text(name), table.Int(p.Jobs), table.Int(p.New()), table.Int(p.Done), table.Int(p.Stopped), table.Int(p.Excluded+p.Impossible+p.Duplicates),
 		table.Int(p.Excluded), table.Int(p.Impossible), table.Int(p.Duplicates), table.Int(p.Memory))
 	return t
 }
 
 func describePlan(name string, p store.Plan) string {
-	text := fmt.Sprintf("%s: %s, %d new, %d already done", name, count(p.Jobs, "job"), p.Jobs-p.Done, p.Done)
+	text := fmt.Sprintf("%s: %s, %d new, %d already done", name, count(p.Jobs, "job"), p.New(), p.Done)
+	if p.Stopped > 0 {
+		text += fmt.Sprintf(", %d failed or cancelled until a rerun", p.Stopped)
+	}
 	var dropped []string
 	if p.Excluded > 0 {
 		dropped = append(dropped, fmt.Sprintf("%d excluded", p.Excluded))

@@ -28,7 +28,8 @@ func (a *app) rerunCommand() *cobra.Command {
 
 --where alone chooses among all finished jobs; with --failed or --unconverged it narrows those.
 With --set, the chosen jobs stay as they are, and their changed configurations join the sweep,
-linked by the column rerun_of.`,
+linked by the column rerun_of. A parameter that was at its default takes the new default: so
+--set method=newton moves linear from dst to gmres-amg, and --set guess=saddle moves guess_c from 30 to 10.`,
 		Example: `  coordinator rerun
   coordinator rerun oscillation --timeout 2h
   coordinator rerun --unconverged --set method=guarded

@@ -78,7 +78,7 @@ func linearTicks(lo, hi float64, whole bool) (ticks []plot.Tick) {
 // logTicks labels at most nine decades, and within few decades their 2 and 5 too.
 func logTicks(lo, hi float64) (ticks []plot.Tick) {
 	decades := math.Log10(hi / lo)
-	if decades < 0.7 {
+	if decades < 0.35 {
 		return linearTicks(lo, hi, false)
 	}
 	every := int(decades/9) + 1
@@ -88,7 +88,7 @@ func logTicks(lo, hi float64) (ticks []plot.Tick) {
 			switch {
 			case tick.Value < lo || tick.Value > hi:
 				continue
-			case decades < 2 && (digit <= 2 || digit == 5):
+			case decades < 2 && (digit <= 2 || digit == 5 || decades < 1 && digit%4 == 3):
 				tick.Label = number(tick.Value)
 				if lo < 1e-3 || hi > 1e5 {
 					tick.Label = scientific(tick.Value)

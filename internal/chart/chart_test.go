@@ -81,7 +81,8 @@ func TestTicks(t *testing.T) {
 	for want, ticks := range map[string][]plot.Tick{
 		"10^−6 10^−5 10^−4":     logTicks(5e-7, 2e-4),
 		"20 50 100 200":         logTicks(15, 300),
-		"2×10^−5 5×10^−5 10^−4": logTicks(1.5e-5, 1.2e-4),
+		"2×10^−5 5×10^−5 10^−4": logTicks(1.1e-5, 1.2e-4),
+		"0.005 0.007 0.01":      logTicks(0.0037, 0.0165),
 		"−0.2 0 0.2 0.4 0.6":    linearTicks(-0.21, 0.7, false),
 		"1 2":                   linearTicks(0.5, 2.2, true),
 	} {

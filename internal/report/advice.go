@@ -41,6 +41,7 @@ var causes = func() []cause {
 	list := []cause{
 		{"", "f_min < 0", "did not converge where f < 0, as the equation is not elliptic there", nil},
 		{solver.WrongBranch, "green_m < n", "ended on the wrong branch, with green_m below n", []string{"green_m=default"}},
+		{solver.MaxIterations, "message like '%little progress%' and method = 'auto'", "reached max_iterations with little progress, even with auto", nil},
 		{solver.MaxIterations, "message like '%little progress%' and method <> 'auto'", "reached max_iterations with little progress", []string{"method=auto"}},
 		{solver.MaxIterations, "", "reached max_iterations", []string{"max_iterations=$iterations"}},
 		{solver.Stagnated, "", "stagnated at the rounding floor, above tol", []string{"tol=$tol"}},

@@ -59,8 +59,8 @@ func (s *Study) findAxes(names []string) {
 		if slices.Contains(s.axes, a) {
 			continue
 		}
-		if with := append(slices.Clone(s.axes), a); varies(s.jobs, a) && len(group(s.jobs, with)) > len(group(s.jobs, s.axes)) {
-			s.axes = with
+		if series := without(s.axes, "n"); varies(s.jobs, a) && len(group(s.jobs, append(series, a))) > len(group(s.jobs, series)) {
+			s.axes = append(s.axes, a)
 		} else if len(a.values(s.jobs)) == 1 {
 			s.fixed = append(s.fixed, a)
 		}

@@ -136,14 +136,14 @@ func timeCaption(jobs []*job, axes []axis) string {
 func (s *Study) iterationFigures() (figures []Figure) {
 	for _, x := range slices.Backward(s.axes) {
 		jobs := s.onCurves(x, iterations)
-		if jobs == nil || x.name == "threads_requested" || len(x.values(jobs)) < 3 && !slices.Contains([]string{"n", "eta", "l"}, x.name) {
+		if jobs == nil || x.name == "threads_requested" || x.name == "max_iterations" || len(x.values(jobs)) < 3 && !slices.Contains([]string{"n", "eta", "l"}, x.name) {
 			continue
 		}
 		_, low, high := spread(jobs, iterations)
 		figures = append(figures, s.figures(family{
 			Figure: Figure{Name: "iterations-" + x.name, Section: "Iterations against " + x.symbol(), Caption: "Updates until the stop rule was met, of converged jobs."},
 			lines:  chart.Lines{X: against(x, jobs), Y: chart.Axis{Label: "iterations", Log: high > 30*low, Whole: true}},
-			jobs:   jobs, axes: without(s.axes, x.name), curve: along(x, iterations),
+			jobs:   jobs, axes: without(s.axes, x.name), curve: along(x, iterations), needsLine: true,
 		})...)
 	}
 	return figures

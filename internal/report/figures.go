@@ -47,6 +47,8 @@ type family struct {
 	jobs   []*job
 	axes   []axis
 	curve  func(jobs []*job) chart.Curve // its label is added to that of the axes
+
+	needsLine bool // a panel of single points is left out
 }
 
 func (s *Study) figures(f family) (figures []Figure) {
@@ -69,7 +71,8 @@ func (s *Study) figures(f family) (figures []Figure) {
 			lines.Curves = append(lines.Curves, curve)
 		}
 		figure.Caption += shown(len(lines.Curves), len(curves), "curves") + shown(maxPanels, len(panels), "such plots")
-		if figure.Chart = lines; !lines.Empty() {
+		joined := slices.ContainsFunc(lines.Curves, func(c chart.Curve) bool { return len(c.Points) > 1 })
+		if figure.Chart = lines; !lines.Empty() && (joined || !f.needsLine) {
 			figures = append(figures, figure)
 		}
 	}

@@ -114,10 +114,18 @@ func TestSeriesOfTheConvergenceView(t *testing.T) {
 		"params: {n: [10, 20, 40], linear: green}":                                                              "1 3",
 		"params: {n: [10, 20, 40], linear: green, green_m: 20}":                                                 "1 3",
 		"params: {n: [10, 20, 40], linear: green, green_m: [default, 5]}":                                       "2 6",
+		"cases: [{n: [10, 20]}, {n: [20, 40], max_iterations: 9000}]":                                           "1 3",
 		"params: {n: [10, 20], threads: [1, 2], tol: [1e-9, 1e-8]}":                                             "4 8",
 		"params: {n: [10, 20], problem: p, a: [1, 2]}\nproblems: {p: {exact: a*x*x+y*y, domain: [0, 3, 0, 1]}}": "2 4",
 	} {
 		expectTable(t, invent(t, text, 100, unchanged).mustQuery(t, firsts), "series meshes "+want)
+	}
+}
+
+func TestFollowersThatSplitASeriesAreNamed(t *testing.T) {
+	s := invent(t, "params: {problem: oscillating}\ncases: [{n: [10, 20], eps: 1e-4}, {n: [40, 80], eps: 2e-4}]", 100, unchanged)
+	if curves := s.lines(t, "error")[0].Curves; len(curves) != 2 || curves[1].Label != "ε = 0.0002" {
+		t.Errorf("got %v", curves)
 	}
 }
 

@@ -90,10 +90,10 @@ func Load(ctx context.Context, db *store.DB, summary store.Summary, limit int) (
 func (s *Study) Partial() bool { return len(s.filter.args) > 1 }
 
 // narrow restricts the filter to a few mesh series, which the jobs' hashes pick from all over the
-// sweep. It leaves green_m free, as that may follow n.
+// sweep. It leaves free what may differ within a series.
 func (s *Study) narrow(ctx context.Context) error {
 	const sample = 12
-	columns := slices.DeleteFunc(slices.Clone(seriesColumns), func(name string) bool { return name == "green_m" })
+	columns := slices.DeleteFunc(slices.Clone(seriesColumns), func(name string) bool { return name == "green_m" || name == "max_iterations" })
 	t, err := table.Read(s.db.Query(ctx, "SELECT "+strings.Join(columns, ", ")+" FROM results WHERE sweep = ? ORDER BY job LIMIT ?", s.Sweep.Name, sample))
 	if err != nil || len(t.Rows) == 0 {
 		return err

@@ -148,30 +148,31 @@ SELECT j.hash AS job, a.number AS attempt, w.name AS worker, a.outcome, a.messag
   w.host, w.cpu, w.version
 FROM attempt a JOIN job j ON j.id = a.job JOIN worker w ON w.id = a.worker;
 
--- A series is the converged jobs that differ only in n. Since green_m defaults to n, a job with
+-- A series is the converged jobs that differ only in n, or in the limit that they did not reach.
+-- Since green_m defaults to n, a job with
 -- green_m = n joins the others like it, unless that green_m also occurs with another n.
 CREATE VIEW convergence AS
 WITH mesh AS (
   SELECT sweep, problem, sigma, mu_x, mu_y, l, eps, guess, guess_c, method, linear, eta, lambda_max, tol,
-    max_iterations, linear_tol, anderson, branch, threads_requested, constants, definition,
-    green_m, n, cells, h, min(job) AS job, min(error_max) AS error_max, min(error_l2) AS error_l2
+    linear_tol, anderson, branch, threads_requested, constants, definition,
+    green_m, n, cells, h, min(max_iterations) AS max_iterations, min(job) AS job, min(error_max) AS error_max, min(error_l2) AS error_l2
   FROM results WHERE status = 'converged'
   GROUP BY sweep, problem, sigma, mu_x, mu_y, l, eps, guess, guess_c, method, linear, eta, lambda_max, tol,
-    max_iterations, linear_tol, anderson, branch, threads_requested, constants, definition, green_m, n
+    linear_tol, anderson, branch, threads_requested, constants, definition, green_m, n
 ), marked AS (
   SELECT *, CASE WHEN green_m = n AND count(*) OVER same_m = 1 THEN 0 ELSE green_m END AS series_m
   FROM mesh
   WINDOW same_m AS (PARTITION BY sweep, problem, sigma, mu_x, mu_y, l, eps, guess, guess_c, method, linear, eta, lambda_max, tol,
-    max_iterations, linear_tol, anderson, branch, threads_requested, constants, definition, green_m)
+    linear_tol, anderson, branch, threads_requested, constants, definition, green_m)
 )
 SELECT sweep, problem, sigma, mu_x, mu_y, l, eps, guess, guess_c, method, linear, eta, lambda_max, tol,
-    max_iterations, linear_tol, anderson, branch, threads_requested, constants, definition,
-  green_m, job, n, cells, h, error_max, error_l2,
+    linear_tol, anderson, branch, threads_requested, constants, definition,
+  green_m, max_iterations, job, n, cells, h, error_max, error_l2,
   ln(lag(error_max) OVER series / error_max) / ln(lag(h) OVER series / h) AS order_max,
   ln(lag(error_l2) OVER series / error_l2) / ln(lag(h) OVER series / h) AS order_l2
 FROM marked
 WINDOW series AS (PARTITION BY sweep, problem, sigma, mu_x, mu_y, l, eps, guess, guess_c, method, linear, eta, lambda_max, tol,
-    max_iterations, linear_tol, anderson, branch, threads_requested, constants, definition, series_m ORDER BY n);
+    linear_tol, anderson, branch, threads_requested, constants, definition, series_m ORDER BY n);
 
 CREATE VIEW sweeps AS
 SELECT s.name, coalesce(sum(t.jobs), 0) AS jobs,
