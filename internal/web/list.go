@@ -49,10 +49,8 @@ func (f filter) condition(s store.Summary) (text string, args []any, err error) 
 	text, args = "sweep = ?", []any{s.Name}
 	and := func(test, value string) { text, args = text+" AND "+test+" ?", append(args, value) }
 	switch {
-	case f.Outcome == string(store.Done):
-		and("state =", f.Outcome)
 	case slices.ContainsFunc(stateCounts(s), func(c stateCount) bool { return string(c.state) == f.Outcome }):
-		and("state <> 'done' AND state =", f.Outcome) // which opens the index of unfinished jobs
+		and("state =", f.Outcome)
 	case f.Outcome != "":
 		and("status =", f.Outcome)
 	}
