@@ -147,7 +147,7 @@ func (s *system) require(what string, values []float64, from span, band int) {
 	}
 	for i, v := range values {
 		if !finite(v) {
-			s.bands[band].err = fmt.Errorf("%s is %g at (x, y) = (%g, %g)", what, v, s.x(from.j+i), s.y(from.k))
+			s.bands[band].err = fmt.Errorf("%s is %g at (x, y) = (%.7g, %.7g)", what, v, s.x(from.j+i), s.y(from.k))
 			return
 		}
 	}
