@@ -2,6 +2,7 @@ version: "2"
 run:
   build-tags:
     - browser
+    - install
 linters:
   default: standard
   enable:

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/csv"
+	"flag"
 	"fmt"
 	"io/fs"
 	"os"
@@ -31,6 +32,10 @@ var bin string
 func TestMain(m *testing.M) {
 	var err error
 	if bin, err = os.MkdirTemp("", "masweep-bin"); err != nil {
+		panic(err)
+	}
+	// The tests mostly wait, so more may run at once than there are cores. The command line prevails.
+	if err := flag.Set("test.parallel", "4"); err != nil {
 		panic(err)
 	}
 	code := m.Run()
@@ -72,7 +77,7 @@ var touchSources = sync.OnceValue(func() error {
 type study struct {
 	t     testing.TB
 	dir   string
-	db    string // the database that the query helpers read
+	db    string // the database that query and its kin read
 	env   []string
 	stdin string
 }
