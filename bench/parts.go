@@ -58,7 +58,7 @@ func (b *bench) threads() {
 		return s[0] / s[1]
 	}
 	b.atLeast("one core / two at n = 1023", speedUp(1023), 1.7)
-	b.atLeast("one core / two at n = 255, near the least n that uses two", speedUp(255), 1)
+	b.atLeast("one core / two at n = 400, the least that uses two", speedUp(400), 1)
 }
 
 func (b *bench) amg() {

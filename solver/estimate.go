@@ -19,15 +19,15 @@ type Cost struct {
 
 const (
 	nodesPerThread = 32_000 // of the exact solver; a thread with fewer costs more in waiting than it saves
-	parallelN      = 400
-	probedN        = 128 // below this, Auto takes little memory whichever way it goes
+	parallelN      = 400    // below this, the exact solver is done too soon to gain reliably from any
+	probedN        = 128    // below this, Auto takes little memory whichever way it goes
 )
 
 // threads returns the number of threads to use.
 func (s Settings) threads() int {
 	useful := min(s.work()/nodesPerThread, poisson.Bands(s.N))
 	switch {
-	case useful <= 1:
+	case useful <= 1, s.N < parallelN && (s.Method == Auto || s.Linear == DST):
 		return 1
 	case s.Threads > 0:
 		return min(s.Threads, useful)

@@ -69,6 +69,8 @@ func TestVariantsIgnoreTheThreadCount(t *testing.T) {
 	for _, s := range variants() {
 		if s.N = 320; s.Linear == GreenDense {
 			s.N = 40
+		} else if s.Linear == DST || s.Method == Auto {
+			s.N = parallelN
 		} else if _, iterates := s.iterative(); iterates && s.Method != Local && s.Method != NewtonSqrt {
 			continue
 		}

@@ -24,7 +24,7 @@ func newTestSystem(t *testing.T, p Problem, s Settings) *system {
 
 func TestIterationsDoNotAllocate(t *testing.T) {
 	for _, s := range []Settings{{}, {Method: Guarded, Anderson: 2}, {Method: Local, Guess: SaddleGuess}, {Linear: PCGAMG}} {
-		s.N, s.Threads = 260, 2
+		s.N, s.Threads = parallelN, 2
 		s = s.WithDefaults()
 		sys := newTestSystem(t, curvature, s)
 		method := newStepper(curvature, sys, s)

@@ -241,7 +241,7 @@ func TestPanicReachesTheCaller(t *testing.T) {
 			panic("bad f")
 		}
 		return 1
-	}}, Settings{N: 320, Threads: 3})
+	}}, Settings{N: parallelN, Threads: 3})
 }
 
 func BenchmarkSolve(b *testing.B) {

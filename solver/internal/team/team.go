@@ -6,7 +6,6 @@ package team
 
 import (
 	"context"
-	"runtime"
 	"sync"
 	"sync/atomic"
 )
@@ -152,19 +151,15 @@ type gate struct {
 	cond     sync.Cond
 }
 
-const (
-	bursts        = 8
-	spinsPerBurst = 8192 // some ten microseconds
-)
+// spins take some hundred microseconds. Yielding between them would wake one of the runtime's
+// idle threads, which takes a core from the team.
+const spins = 1 << 17
 
 func (g *gate) await(ready func() bool) {
-	for range bursts {
-		for range spinsPerBurst {
-			if ready() {
-				return
-			}
+	for range spins {
+		if ready() {
+			return
 		}
-		runtime.Gosched()
 	}
 	g.mu.Lock()
 	defer g.mu.Unlock()
