@@ -128,9 +128,7 @@ func (s Settings) nodeSeconds() float64 {
 		nanoseconds += min(float64(s.GreenM), n) / 5
 	case GreenDense:
 		nanoseconds += n * n / 3
-	case CG:
-		nanoseconds += 5 * n
-	case PCGILU, GMRESILU:
+	case CG, PCGILU, GMRESILU:
 		nanoseconds += 5 * n
 	case AMG, PCGAMG, Direct, GMRESDST:
 		nanoseconds += 150

@@ -35,7 +35,7 @@ func Write(ctx context.Context, db *store.DB, sweep store.Summary, dir string) (
 	var files []file
 	for _, view := range views {
 		files = append(files, file{view.file, func(w io.Writer) error {
-			rows, err := db.Query(ctx, view.query, sweep.Name) //nolint:rowserrcheck // Stream checks
+			rows, err := db.Query(ctx, view.query, sweep.Name)
 			if err != nil {
 				return err
 			}

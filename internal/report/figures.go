@@ -18,6 +18,28 @@ type Figure struct {
 	Chart   chart.Chart
 }
 
+// Section is a heading and its figures, each drawn as a T.
+type Section[T any] struct {
+	Title string
+	Plots []T
+}
+
+// Arrange draws the figures, and gathers those of one section under its heading.
+func Arrange[T any](figures []Figure, draw func(Figure) (T, error)) (sections []Section[T], err error) {
+	for _, f := range figures {
+		drawn, err := draw(f)
+		if err != nil {
+			return nil, err
+		}
+		if len(sections) == 0 || sections[len(sections)-1].Title != f.Section {
+			sections = append(sections, Section[T]{Title: f.Section})
+		}
+		last := &sections[len(sections)-1]
+		last.Plots = append(last.Plots, drawn)
+	}
+	return sections, nil
+}
+
 // maxPanels bounds the plots of one kind.
 const maxPanels = 6
 

@@ -45,11 +45,6 @@ type drawnFigure struct {
 	Files []File
 }
 
-type section struct {
-	Title   string
-	Figures []drawnFigure
-}
-
 type page struct {
 	*Study
 	Style           template.CSS
@@ -60,7 +55,7 @@ type page struct {
 	Machines        table.Table
 	Advice          []Advice
 	Failures        []store.Failure
-	Sections        []section
+	Sections        []Section[drawnFigure]
 }
 
 // WriteHTML writes the study as one page that needs no other file, and returns its plots.
@@ -73,15 +68,15 @@ func (s *Study) WriteHTML(ctx context.Context, w io.Writer) (files []File, err e
 	if err != nil {
 		return nil, err
 	}
-	for _, f := range figures {
+	p.Sections, err = Arrange(figures, func(f Figure) (drawnFigure, error) {
 		drawn := drawnFigure{Figure: f}
 		for _, format := range chart.Formats {
 			if err := ctx.Err(); err != nil {
-				return nil, err
+				return drawn, err
 			}
 			data, err := chart.Render(f.Chart, format)
 			if err != nil {
-				return nil, err
+				return drawn, err
 			}
 			drawn.Files = append(drawn.Files, File{f.Name + "." + string(format), format, data})
 			if format == chart.SVG {
@@ -89,11 +84,11 @@ func (s *Study) WriteHTML(ctx context.Context, w io.Writer) (files []File, err e
 				drawn.SVG = template.HTML("<svg" + element) // gonum has escaped its text
 			}
 		}
-		if len(p.Sections) == 0 || p.Sections[len(p.Sections)-1].Title != f.Section {
-			p.Sections = append(p.Sections, section{Title: f.Section})
-		}
-		last := &p.Sections[len(p.Sections)-1]
-		last.Figures, files = append(last.Figures, drawn), append(files, drawn.Files...)
+		files = append(files, drawn.Files...)
+		return drawn, nil
+	})
+	if err != nil {
+		return nil, err
 	}
 	return files, pageTemplate.Execute(w, p)
 }

@@ -18,12 +18,7 @@ import (
 )
 
 // plots are the figures of a sweep or a job, by section.
-type plots []section
-
-type section struct {
-	Title string
-	Plots []plot
-}
+type plots []report.Section[plot]
 
 type plot struct {
 	Name, Caption string
@@ -41,9 +36,9 @@ var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9_]+`)
 
 // draw renders figures as SVG, and in the other formats when first asked. The owner begins the
 // files' names, and the query finds it again.
-func draw(ctx context.Context, figures []report.Figure, owner string, query url.Values) (all plots, err error) {
+func draw(ctx context.Context, figures []report.Figure, owner string, query url.Values) (plots, error) {
 	prefix := cmp.Or(strings.Trim(unsafeInName.ReplaceAllString(owner, "-"), "-"), "sweep")
-	for _, f := range figures {
+	return report.Arrange(figures, func(f report.Figure) (plot, error) {
 		p := plot{Name: f.Name, Caption: f.Caption}
 		for _, format := range chart.Formats {
 			q := maps.Clone(query)
@@ -54,19 +49,14 @@ func draw(ctx context.Context, figures []report.Figure, owner string, query url.
 			if format == chart.SVG {
 				svg, err := data()
 				if err = cmp.Or(err, ctx.Err()); err != nil {
-					return nil, err
+					return p, err
 				}
 				q.Set("v", fmt.Sprintf("%08x", crc32.ChecksumIEEE(svg)))
 				p.Image = link("plot", q)
 			}
 		}
-		if len(all) == 0 || all[len(all)-1].Title != f.Section {
-			all = append(all, section{Title: f.Section})
-		}
-		last := &all[len(all)-1]
-		last.Plots = append(last.Plots, p)
-	}
-	return all, nil
+		return p, nil
+	})
 }
 
 func (all plots) find(name string, format chart.Format) (file, error) {

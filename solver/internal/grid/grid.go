@@ -64,11 +64,11 @@ func OnHeap(ctx context.Context, n int) (Grid, error) {
 	if 8*Size(n) < 32*hugePage {
 		return New(n), nil
 	}
-	ready := make(chan []float64, 1)
-	go func() { ready <- Aligned(Size(n)) }()
+	ready := make(chan Grid, 1)
+	go func() { ready <- New(n) }()
 	select {
-	case data := <-ready:
-		return layOut(n, data), nil
+	case g := <-ready:
+		return g, nil
 	case <-ctx.Done():
 		return Grid{}, ctx.Err()
 	}
