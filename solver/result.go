@@ -18,7 +18,8 @@ const (
 // Result is the outcome of a solve. A figure that is not known is NaN.
 type Result struct {
 	Status  Status
-	Message string // what to try next, and warnings; empty when there is nothing to say
+	Message string   // what to try next, and warnings; empty when there is nothing to say
+	Reasons []Reason // a code for each remark in Message, the most important first
 
 	Iterations      int     // updates applied, the last included
 	InnerIterations int     // steps of the iterative linear solver, in total

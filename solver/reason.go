@@ -1,0 +1,88 @@
+package solver
+
+import "fmt"
+
+// Reason is a stable code for one remark in a message. Programs should test it, since the wording
+// of a message may change.
+type Reason string
+
+// The reasons of a [Result] that concern the problem. They may come with any status, and outrank
+// the others, as they are the cause of whatever else went wrong.
+const (
+	ReasonOtherBranch          Reason = "other_branch"
+	ReasonExactNotElliptic     Reason = "exact_not_elliptic"
+	ReasonNegativeF            Reason = "negative_f"
+	ReasonInconsistentF        Reason = "inconsistent_f"
+	ReasonInconsistentBoundary Reason = "inconsistent_boundary"
+	ReasonBoundaryNotConvex    Reason = "boundary_not_convex"
+	ReasonTruncatedSeries      Reason = "truncated_series"
+)
+
+// The reasons for a status other than [Converged].
+const (
+	ReasonWrongBranch    Reason = "wrong_branch"
+	ReasonRoundingFloor  Reason = "rounding_floor"
+	ReasonIterationLimit Reason = "iteration_limit" // ten times the iterations should be enough
+	ReasonSlowProgress   Reason = "slow_progress"   // they would not
+	ReasonDiverged       Reason = "diverged"
+	ReasonLinearFailure  Reason = "linear_failure"
+)
+
+// The reasons to doubt the figures of a converged result.
+const (
+	ReasonLooseTol     Reason = "loose_tol"
+	ReasonLostDigits   Reason = "lost_digits"
+	ReasonErrorAtFloor Reason = "error_at_floor"
+)
+
+// The reasons of an [Error].
+const (
+	ReasonInvalid     Reason = "invalid"
+	ReasonBadData     Reason = "bad_data"
+	ReasonOutOfMemory Reason = "out_of_memory"
+)
+
+var reasons = map[Reason]struct{ summary, remedy string }{
+	ReasonOtherBranch:          {"had an exact solution on the other branch", "set branch to the other one"},
+	ReasonExactNotElliptic:     {"had an exact solution that is neither convex nor concave", "choose an exact solution that is convex on the whole domain"},
+	ReasonNegativeF:            {"had f < 0 somewhere, where the equation is not elliptic", "keep f ≥ 0 on the whole domain"},
+	ReasonInconsistentF:        {"had an f that is not det D² of the exact solution", "correct f, or leave it out to have it derived from exact"},
+	ReasonInconsistentBoundary: {"had boundary values that differ from the exact solution", "correct boundary, or leave it out to have it taken from exact"},
+	ReasonBoundaryNotConvex:    {"had boundary values that bend the wrong way along a side", "give boundary values that are convex along each side (concave, on that branch)"},
+	ReasonTruncatedSeries:      {"had green_m below n, which leaves the higher modes uncorrected", "leave green_m at its default"},
+
+	ReasonWrongBranch:    {"ended on the wrong branch", "try another method"},
+	ReasonRoundingFloor:  {"stagnated at the rounding floor, above tol", "raise tol, or leave it at its default"},
+	ReasonIterationLimit: {"reached max_iterations", "raise max_iterations"},
+	ReasonSlowProgress:   {"reached max_iterations with little progress", "try another method"},
+	ReasonDiverged:       {"diverged", "try another method"},
+	ReasonLinearFailure:  {"had a linear solve fail", "try another linear solver"},
+
+	ReasonLooseTol:     {"stopped well short of the discrete solution, as tol is too large", "lower tol, or leave it at its default"},
+	ReasonLostDigits:   {"lost too many digits to rounding, as u is large beside its curvature", "subtract a constant or a plane from the solution"},
+	ReasonErrorAtFloor: {"had errors no larger than rounding and tol explain, so they give no order", ""},
+
+	ReasonInvalid:     {"had an invalid problem or settings", ""},
+	ReasonBadData:     {"had data that is not finite at a node", ""},
+	ReasonOutOfMemory: {"needed more memory than there is", ""},
+}
+
+// Summary describes the reason in words that complete "3 jobs ...". For a code that is not the
+// solver's, it is empty.
+func (r Reason) Summary() string { return reasons[r].summary }
+
+// Remedy says what to do about it, or is empty.
+func (r Reason) Remedy() string { return reasons[r].remedy }
+
+// Error is an error of [Solve] other than the context's own.
+type Error struct {
+	Reason Reason
+	Err    error
+}
+
+func (e *Error) Error() string { return e.Err.Error() }
+func (e *Error) Unwrap() error { return e.Err }
+
+func errorf(reason Reason, format string, args ...any) error {
+	return &Error{reason, fmt.Errorf(format, args...)}
+}
