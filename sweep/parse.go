@@ -38,6 +38,7 @@ type Options struct {
 type Sweep struct {
 	Name         string
 	Text         string        // the file in UTF-8, without the overrides
+	Set          []string      // the overrides, as in [Options.Set]
 	Timeout      time.Duration // per job; zero means none
 	Retries      int           // lost attempts tolerated per job
 	Priority     int           // higher runs first
@@ -80,7 +81,7 @@ func Parse(filename string, data []byte, opts Options) (*Sweep, error) {
 	r := &reader{report: new(report), source: filename, maxJobs: min(cmp.Or(opts.MaxJobs, DefaultMaxJobs), hardMaxJobs)}
 	r.scope, r.overridden = newScope(), len(opts.Set) > 0
 	d := draft{
-		Sweep:       Sweep{Text: decode(data), Retries: defaultRetries, file: filename, repeats: 1},
+		Sweep:       Sweep{Text: decode(data), Set: slices.Clone(opts.Set), Retries: defaultRetries, file: filename, repeats: 1},
 		paramsPlace: r.place(1),
 	}
 	var keys []topLevelKey
@@ -295,9 +296,9 @@ func (r *reader) timeout(n *yaml.Node) time.Duration {
 	if !r.scalar("timeout", n) || isNull(n) || fold(n.Value) == "none" {
 		return 0
 	}
-	timeout, err := time.ParseDuration(strings.ReplaceAll(fold(n.Value), " ", ""))
-	if err != nil || timeout < 0 {
-		r.fail(n, "timeout must be a duration with a unit, such as 90s, 10m or 1h30m, or none; not %s", quote(n.Value))
+	timeout, err := ParseDuration(n.Value)
+	if err != nil {
+		r.fail(n, "timeout: %v", err)
 	}
 	return timeout
 }

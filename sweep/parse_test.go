@@ -57,7 +57,7 @@ func TestMistakesNameLineAndCause(t *testing.T) {
 		{"  eta: {from: 1, to: 2, step: 1e-9}", "3: the sweep has 1,000,000,001 jobs"},
 		{"repeat: 2", `3: unknown key "repeat"; did you mean "repeats"?`},
 		{"name: \xd1\xe8\xf1", "3: the sweep's name is in an unknown code page"},
-		{"timeout: 10", "3: timeout must be a duration with a unit"},
+		{"timeout: 10", "3: timeout: write a duration with a unit"},
 		{"exclude: [n > 1]", "3: no job is left"},
 		{"exclude: [nn > 1]", "3: exclude: "},
 		{"  method: newton\n  linear: green", "4: no job is left"},
