@@ -83,6 +83,22 @@ func (h *Hub) opened(ctx context.Context, err error) {
 // Ready reports whether orders can be sent.
 func (h *Hub) Ready() bool { return h.ready.Load() && h.conn.nc.IsConnected() }
 
+// Trouble says why the hub is not ready. It is empty if the hub is ready.
+func (h *Hub) Trouble() string {
+	switch {
+	case !h.conn.nc.IsConnected():
+		return fmt.Sprintf("the coordinator has no connection to NATS at %s", h.conn.access)
+	case !h.ready.Load():
+		return "JetStream is not ready"
+	}
+	return ""
+}
+
+// Forget frees the queue of a worker that has left or was lost. It does not wait.
+func (h *Hub) Forget(worker string) {
+	h.wg.Go(func() { _ = h.conn.js.DeleteConsumer(h.conn.alive, h.space.orderStream(), worker) })
+}
+
 // Reconnections counts the times that the connection has been restored.
 func (h *Hub) Reconnections() uint64 { return h.conn.nc.Stats().Reconnects }
 

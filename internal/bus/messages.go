@@ -17,7 +17,7 @@ import (
 )
 
 // protocol changes whenever a message does. It is a variable so that tests can link a stranger.
-var protocol = "1"
+var protocol = "2"
 
 // Dialect is what a coordinator and a worker must share: the messages and the mathematics.
 func Dialect() string {
@@ -75,24 +75,38 @@ type Order struct {
 // Holding is an order that a worker has yet to get a receipt for.
 type Holding struct {
 	Ticket
-	Room  Room
-	Ended bool // only its report remains
+	Room    Room          `json:",omitzero"`
+	Timeout time.Duration `json:",omitzero"` // the limit in force; zero is none
+	Ended   bool          `json:",omitzero"` // only its report remains
 }
 
 // Heartbeat renews a worker's lease on all that it holds.
 type Heartbeat struct {
 	Identity
-	Dialect string
-	Budget  Room
-	Holds   []Holding
-	Stuck   bool // JetStream refuses its requests
-	Leaving bool // it has stopped, and will send nothing more
+	Dialect    string
+	Budget     Room
+	Holds      []Holding
+	Stuck      bool     // JetStream refuses its requests
+	Trouble    string   // if Stuck, why it cannot receive orders or deliver results
+	Backlogged bool     // its results are waiting to be delivered, so it wants no orders for now
+	Upload     Progress // of the large report that it is sending, if any
+	Leaving    bool     // it has stopped, and will send nothing more
 }
 
-// Control is a coordinator's word to one worker.
+// Progress counts the bytes of a transfer.
+type Progress struct{ Sent, Size int64 }
+
+// Control is a command from a coordinator to one worker, such as to cancel a job.
 type Control struct {
-	Revoke  []int64 // tickets to drop
-	Receipt int64   // a report that is now on disk
+	Revoke   []int64   // tickets to drop
+	Timeouts []Timeout // new limits for orders that are waiting or running
+	Receipt  int64     // a report that is now on disk
+}
+
+// Timeout replaces the time limit of an order. It counts from the start of the attempt.
+type Timeout struct {
+	Ticket int64
+	Limit  time.Duration // zero is none
 }
 
 // Ending is how an attempt ended on its worker.
@@ -109,6 +123,7 @@ const (
 type Outcome struct {
 	Ticket
 	Ending  Ending
+	Reason  solver.Reason // why it failed
 	Message string
 	Result  sweep.Result
 }
