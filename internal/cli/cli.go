@@ -6,9 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -30,18 +28,9 @@ type usageError struct{ error }
 // Usagef returns an error that ends the program with status 2.
 func Usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
-// Terminated reports whether SIGTERM, a service manager's way to say stop, ended a command's context.
-func Terminated(ctx context.Context) bool {
-	return ctx.Err() != nil && strings.Contains(context.Cause(ctx).Error(), syscall.SIGTERM.String())
-}
-
-// Main runs a program and returns its exit status. The first SIGINT or SIGTERM cancels the
-// command's context; a second one ends the program at once.
+// Main runs a program and returns its exit status. A signal to stop cancels the command's context.
 func Main(root *cobra.Command, isInput func(error) bool) int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
-	context.AfterFunc(ctx, stop)
-
+	ctx := untilSignal()
 	started := false
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := cmd.ValidateRequiredFlags()
@@ -49,6 +38,7 @@ func Main(root *cobra.Command, isInput func(error) bool) int {
 		return err
 	}
 	root.Version, root.SilenceErrors, root.SilenceUsage = version.String(), true, true
+	root.SetFlagErrorFunc(explainFlag)
 	completeFlags(root)
 	cmd, err := root.ExecuteContextC(ctx)
 	switch {
