@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -37,7 +38,8 @@ type Attempt struct {
 
 	Outcome Outcome
 	Message string
-	Alone   bool // with OutcomeLost: the worker held no other job, so this one may be blamed
+	Reason  solver.Reason // the code for Message; a lost or interrupted attempt has one by default
+	Alone   bool          // with OutcomeLost: the worker held no other job, so this one may be blamed
 
 	// Result holds the times, and with OutcomeDone the figures. A zero time means now.
 	Result sweep.Result
@@ -87,19 +89,41 @@ func (t *txn) record(a *Attempt, worker int64) {
 		t.accept(&a.Result.Result, id, job)
 		return
 	case OutcomeFailed:
-		t.exec("UPDATE member SET state = 'failed', message = ? WHERE sweep = ? AND job = ? AND state IN ('queued', 'running')", a.Message, a.Sweep, job)
+		t.exec("UPDATE member SET state = 'failed', message = ?, reasons = ? WHERE sweep = ? AND job = ? AND state IN ('queued', 'running')",
+			a.Message, a.reasons(), a.Sweep, job)
 	case OutcomeLost:
 		var lost, retries int
 		t.query(`UPDATE member SET lost = lost + 1 WHERE sweep = ? AND job = ? AND state IN ('queued', 'running')
 			RETURNING lost, (SELECT retries FROM sweep WHERE id = member.sweep)`, a.Sweep, job).scan(&lost, &retries)
 		if a.Alone && lost > retries {
-			t.exec("UPDATE member SET state = 'failed', message = ? WHERE sweep = ? AND job = ?",
+			t.exec("UPDATE member SET state = 'failed', message = ?, reasons = ? WHERE sweep = ? AND job = ?",
 				fmt.Sprintf("too many lost attempts (%d, with retries: %d): its worker died or fell silent each time, the last time running nothing else, so the job may be what kills it; check the memory it needs", lost, retries),
-				a.Sweep, job)
+				sweep.ReasonLost, a.Sweep, job)
 		}
 	}
 	t.exec(`UPDATE member SET state = 'queued' WHERE job = ?1 AND state = 'running'
 		AND NOT EXISTS (SELECT 1 FROM attempt WHERE job = ?1 AND outcome = 'running')`, job)
+}
+
+// reasons returns the attempt's codes as they are stored.
+func (a *Attempt) reasons() sql.NullString {
+	switch {
+	case a.Outcome == OutcomeDone:
+		return reasonList(a.Result.Reasons)
+	case a.Reason == "" && a.Outcome == OutcomeLost:
+		return text(string(sweep.ReasonLost))
+	case a.Reason == "" && a.Outcome == OutcomeInterrupted:
+		return text(string(sweep.ReasonInterrupted))
+	}
+	return text(string(a.Reason))
+}
+
+// logError returns the logarithm of one of a result's errors, or NaN if no order may be taken from it.
+func logError(r *solver.Result, e float64) float64 {
+	if slices.Contains(r.Reasons, solver.ReasonErrorAtFloor) {
+		return math.NaN()
+	}
+	return finite(math.Log(e))
 }
 
 // putAttempt writes the attempt's row, which is new if id is 0, and returns its id.
@@ -109,17 +133,18 @@ func (t *txn) putAttempt(a *Attempt, id, job, worker int64) int64 {
 	if a.Outcome != OutcomeRunning {
 		finished = text(timeOrNow(r.Finished))
 	}
-	args := append(make([]any, 0, 22), a.Outcome, text(a.Message), finished)
+	args := append(make([]any, 0, 25), a.Outcome, text(a.Message), finished, a.reasons())
 	if a.Outcome == OutcomeDone {
 		args[1] = text(r.Message)
 		args = append(args, string(r.Status), r.Iterations, r.InnerIterations, finite(r.UpdateNorm), finite(r.ResidualMax),
-			finite(r.ErrorMax), finite(r.ErrorL2), finite(r.UMin), finite(r.FMin), r.SetupTime.Seconds(), r.SolveTime.Seconds(), r.Threads)
+			finite(r.ErrorMax), finite(r.ErrorL2), finite(r.UMin), finite(r.FMin), r.SetupTime.Seconds(), r.SolveTime.Seconds(), r.Threads,
+			logError(&r.Result, r.ErrorMax), logError(&r.Result, r.ErrorL2))
 	} else {
-		args = append(args, make([]any, 12)...)
+		args = append(args, make([]any, 14)...)
 	}
-	const columns = `outcome, message, finished_at, status, iterations, inner_iterations, update_norm, residual_max,
-		error_max, error_l2, u_min, f_min, setup_seconds, solve_seconds, threads, started_at`
-	const values = "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?"
+	const columns = `outcome, message, finished_at, reasons, status, iterations, inner_iterations, update_norm, residual_max,
+		error_max, error_l2, u_min, f_min, setup_seconds, solve_seconds, threads, log_error_max, log_error_l2, started_at`
+	const values = "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?"
 	if id == 0 {
 		_, id = t.exec("INSERT INTO attempt ("+columns+", ticket, sweep, worker, job, number) VALUES ("+values+
 			", ?, ?, ?, ?, ?, (SELECT count(*) + 1 FROM attempt WHERE job = ?))",
@@ -140,9 +165,10 @@ func (t *txn) accept(r *solver.Result, attempt, job int64) {
 	}
 	const satisfies = `(state = 'done' OR NOT (SELECT save_solution FROM sweep WHERE id = member.sweep)
 		OR EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job))`
-	t.exec(`UPDATE member SET state = iif(`+satisfies+`, 'done', 'queued'), status = iif(`+satisfies+`, ?, NULL), message = NULL
-		WHERE job = ? AND (state = 'running' OR `+satisfies+`)`, string(r.Status), job)
-	t.exec(`UPDATE attempt SET outcome = 'interrupted', message = 'an earlier attempt gave the result', finished_at = ?
+	t.exec(`UPDATE member SET state = iif(`+satisfies+`, 'done', 'queued'), status = iif(`+satisfies+`, ?, NULL), message = NULL,
+		reasons = CASE WHEN ?2 IS NOT NULL AND `+satisfies+` THEN ?2 END
+		WHERE job = ?3 AND (state = 'running' OR `+satisfies+`)`, string(r.Status), reasonList(r.Reasons), job)
+	t.exec(`UPDATE attempt SET outcome = 'interrupted', reasons = 'interrupted', message = 'an earlier attempt gave the result', finished_at = ?
 		WHERE job = ? AND outcome = 'running'`, timestamp(time.Now()), job)
 }
 

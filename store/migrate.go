@@ -70,10 +70,28 @@ func migrate(db *sql.DB, path string) error {
 			return fmt.Errorf("bring %s to format %d: %w", path, version+i+1, err)
 		}
 	}
+	if err := replaceViews(tx); err != nil {
+		return fmt.Errorf("make the views of %s: %w", path, err)
+	}
 	if _, err := tx.Exec(fmt.Sprintf("PRAGMA application_id = %d; PRAGMA user_version = %d", applicationID, len(migrations))); err != nil {
 		return err
 	}
 	return tx.Commit()
+}
+
+// replaceViews gives each view its current definition, and keeps the triggers that a user put on it.
+func replaceViews(tx *sql.Tx) error {
+	for _, v := range views() {
+		var triggers string
+		err := tx.QueryRow("SELECT coalesce(group_concat(sql, ';'), '') FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?", v.name).Scan(&triggers)
+		if err != nil {
+			return err
+		}
+		if _, err := tx.Exec("DROP VIEW IF EXISTS " + v.name + "; CREATE VIEW " + v.name + " AS\n" + v.query + ";" + triggers); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // rollback is deferred; after a commit it does nothing.

@@ -60,7 +60,7 @@ func (db *DB) Select(ctx context.Context, sweep Summary, f Filter) (Selection, e
 func (w *Writer) Cancel(ctx context.Context, s Selection) (cancelled int, err error) {
 	err = w.transact(ctx, func(t *txn) error {
 		t.choose(s.jobs)
-		cancelled = t.bulk(`UPDATE member SET state = 'cancelled', message = 'stopped by the cancel command'
+		cancelled = t.bulk(`UPDATE member SET state = 'cancelled', reasons = 'cancelled', message = 'stopped by the cancel command'
 			WHERE sweep = ? AND job IN chosen AND state IN ('queued', 'running')`, s.sweep)
 		t.settle()
 		return nil

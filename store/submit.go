@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"math"
 	"strings"
 	"time"
 
@@ -77,13 +78,14 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 	err = w.transact(ctx, func(t *txn) (err error) {
 		var newLimits bool
 		t.query("SELECT timeout <> ? OR retries <> ? FROM sweep WHERE name = ?", s.Timeout, s.Retries, s.Name).scan(&newLimits)
+		overrides, _ := json.Marshal(append([]string{}, s.Set...)) // strings always encode
 		var id int64
-		t.query(`INSERT INTO sweep (name, text, priority, timeout, retries, save_solution, submitted_at, sequence)
-			VALUES (?, ?, ?, ?, ?, ?, ?, (SELECT coalesce(max(sequence), 0) + 1 FROM sweep))
+		t.query(`INSERT INTO sweep (name, text, priority, timeout, retries, save_solution, submitted_at, overrides, sequence)
+			VALUES (?, ?, ?, ?, ?, ?, ?, ?, (SELECT coalesce(max(sequence), 0) + 1 FROM sweep))
 			ON CONFLICT (name) DO UPDATE SET text = excluded.text, priority = excluded.priority, timeout = excluded.timeout,
 				retries = excluded.retries, save_solution = excluded.save_solution, submitted_at = excluded.submitted_at,
-				sequence = excluded.sequence
-			RETURNING id`, s.Name, s.Text, s.Priority, s.Timeout, s.Retries, s.SaveSolution, timestamp(time.Now())).scan(&id)
+				overrides = excluded.overrides, sequence = excluded.sequence
+			RETURNING id`, s.Name, s.Text, s.Priority, s.Timeout, s.Retries, s.SaveSolution, timestamp(time.Now()), string(overrides)).scan(&id)
 
 		var named []int64
 		var known bool
@@ -99,11 +101,8 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 		}
 		t.choose(named)
 
-		// A job that was being computed again keeps its earlier result.
 		const unnamed = "sweep = ? AND state <> 'done' AND rerun_of IS NULL AND job NOT IN chosen"
-		const earlier = "(SELECT a.status FROM job j JOIN attempt a ON a.id = j.result WHERE j.id = member.job)"
-		t.bulk("UPDATE member SET state = 'done', message = NULL, status = "+earlier+" WHERE "+unnamed+" AND "+earlier+" IS NOT NULL", id)
-		plan.Withdrawn = t.bulk("DELETE FROM member WHERE "+unnamed, id)
+		plan.Withdrawn = t.withdraw(unnamed, id)
 		t.bulk(enrol+"FROM sweep s CROSS JOIN chosen c CROSS JOIN job j ON j.id = c.job WHERE s.id = ?1 ON CONFLICT DO NOTHING", id, nil, nil)
 		t.bulk(requeue+` AND (?4 AND state NOT IN ('queued', 'running') OR ?5 AND state = 'failed'
 			OR state = 'done' AND ?6 AND NOT EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job))`,
@@ -115,9 +114,17 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 	return plan, err
 }
 
+// withdraw removes the unfinished members that meet the condition, and counts them. A job that was
+// being computed again stays, with its earlier result.
+func (t *txn) withdraw(condition string, args ...any) int {
+	const earlier = "(SELECT a.status, a.reasons FROM job j JOIN attempt a ON a.id = j.result WHERE j.id = member.job)"
+	t.bulk("UPDATE member SET state = 'done', message = NULL, (status, reasons) = "+earlier+" WHERE "+condition+" AND EXISTS "+earlier, args...)
+	return t.bulk("DELETE FROM member WHERE "+condition, args...)
+}
+
 // requeue queues the chosen jobs of sweep ?1 afresh. Their timeout is ?2 or, if that is NULL,
 // the sweep's; with ?3, they keep that of an earlier rerun.
-const requeue = `UPDATE member SET state = 'queued', status = NULL, message = NULL, lost = 0,
+const requeue = `UPDATE member SET state = 'queued', status = NULL, message = NULL, reasons = NULL, lost = 0,
 	timeout = coalesce(?2, iif(?3, timeout, NULL))
 	WHERE sweep = ?1 AND job IN chosen`
 
@@ -132,20 +139,21 @@ func (t *txn) choose(jobs []int64) {
 
 // enrol begins a statement that adds jobs j to sweep s, with timeout ?2 and rerun_of ?3. Those
 // that another sweep has computed are done.
-var enrol = `INSERT INTO member (sweep, job, cost, timeout, rerun_of, state, status)
+var enrol = `INSERT INTO member (sweep, job, cost, timeout, rerun_of, state, status, reasons)
 	SELECT s.id, j.id, j.cost, ?2, ?3, CASE WHEN ` + satisfied("s.save_solution") + ` THEN 'done' ELSE 'queued' END,
-		CASE WHEN ` + satisfied("s.save_solution") + ` THEN (SELECT status FROM attempt WHERE id = j.result) END `
+		CASE WHEN ` + satisfied("s.save_solution") + ` THEN (SELECT status FROM attempt WHERE id = j.result) END,
+		CASE WHEN ` + satisfied("s.save_solution") + ` THEN (SELECT reasons FROM attempt WHERE id = j.result) END `
 
 // settle brings the attempts under way into line with what the sweeps now want.
 func (t *txn) settle() {
-	t.exec(`UPDATE attempt SET outcome = 'cancelled', finished_at = ? WHERE outcome = 'running'
+	t.exec(`UPDATE attempt SET outcome = 'cancelled', reasons = 'cancelled', finished_at = ? WHERE outcome = 'running'
 		AND NOT EXISTS (SELECT 1 FROM member WHERE member.job = attempt.job AND state IN ('queued', 'running'))`, timestamp(time.Now()))
 	t.exec(`UPDATE member INDEXED BY member_by_job SET state = 'running'
 		WHERE state = 'queued' AND job IN (SELECT job FROM attempt WHERE outcome = 'running')`)
 }
 
 var insertJob = func() string {
-	columns := []string{"hash", "repeat", "exclusive", "cost", "memory", "parallel", "h", "constants", "definition", "config"}
+	columns := []string{"hash", "repeat", "exclusive", "cost", "memory", "parallel", "revision", "h", "log_h", "constants", "definition", "config"}
 	for _, p := range sweep.Parameters() {
 		columns = append(columns, p.Name)
 	}
@@ -159,8 +167,8 @@ func (t *txn) addJob(job sweep.Job, cost solver.Cost, mayExist bool) (id int64) 
 		return id
 	}
 	c := job.Config
-	args := append(make([]any, 0, 32), hash, job.Repeat, job.Exclusive, cost.Seconds, cost.Memory, cost.Parallel,
-		c.H(), text(c.Constants()), text(c.Definition()), c.String())
+	args := append(make([]any, 0, 40), hash, job.Repeat, job.Exclusive, cost.Seconds, cost.Memory, cost.Parallel,
+		solver.Revision, c.H(), math.Log(c.H()), text(c.Constants()), text(c.Definition()), c.String())
 	for _, v := range c.Values() {
 		args = append(args, v)
 	}

@@ -95,20 +95,21 @@ type Failure struct {
 	State    State
 	Message  string
 	Jobs     int
-	Replaced int // those of Jobs for which a rerun with changed parameters is done
+	Replaced int           // those of Jobs for which a rerun with changed parameters is done
+	Reason   solver.Reason // the code for Message
 }
 
 // Failures groups a sweep's failed and cancelled jobs by reason, the commonest first.
 func (db *DB) Failures(ctx context.Context, sweep int64) (failures []Failure, err error) {
 	err = each(ctx, db.reader, func(rows *sql.Rows) error {
 		var f Failure
-		err := rows.Scan(&f.State, &f.Message, &f.Jobs, &f.Replaced)
+		err := rows.Scan(&f.State, &f.Message, &f.Jobs, &f.Replaced, &f.Reason)
 		failures = append(failures, f)
 		return err
 	}, `WITH RECURSIVE replaced(job) AS (
 			SELECT original FROM replacement CROSS JOIN member USING (sweep, job) WHERE sweep = ?1 AND state = 'done'
 			UNION SELECT original FROM replaced CROSS JOIN replacement r ON r.sweep = ?1 AND r.job = replaced.job)
-		SELECT state, message, count(*), sum(job IN replaced) FROM member INDEXED BY member_unfinished
+		SELECT state, message, count(*), sum(job IN replaced), coalesce(max(reasons), '') FROM member INDEXED BY member_unfinished
 		WHERE sweep = ?1 AND state <> 'done' AND state IN ('failed', 'cancelled') GROUP BY 1, 2 ORDER BY 3 DESC, 2`, sweep)
 	return failures, err
 }

@@ -10,8 +10,6 @@ import (
 	"os"
 	"strings"
 	"syscall"
-
-	"github.com/mattn/go-sqlite3"
 )
 
 // Writer holds a database's lock and is the only way to change it. Each method is one
@@ -60,7 +58,7 @@ func OpenWriter(path string) (_ *Writer, err error) {
 
 func (w *Writer) open(path string) (err error) {
 	const options = "_journal_mode=WAL&_synchronous=FULL&_txlock=immediate&_foreign_keys=1&_cache_size=-65536&_mutex=no"
-	if w.pool, err = connect(path, options, func(*sqlite3.SQLiteConn) error { return nil }); err != nil {
+	if w.pool, err = connect(path, options, registerFunctions); err != nil {
 		return err
 	}
 	if err := migrate(w.pool, path); err != nil {

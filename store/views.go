@@ -1,0 +1,108 @@
+package store
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/masweep/masweep/sweep"
+)
+
+// view is part of the public schema. A new column goes last, since scripts may count columns. The
+// SQL uses only what every build of SQLite 3.25 has, so that any program can read it.
+type view struct{ name, query string }
+
+func views() []view {
+	var parameters []string
+	for _, p := range sweep.Parameters() {
+		parameters = append(parameters, p.Name)
+	}
+	// Threads was the last parameter of format 1, and has two columns of its own.
+	threads := slices.Index(parameters, "threads")
+	original, added := parameters[:threads], parameters[threads+1:]
+	return []view{
+		{"results", resultsView(original, added)},
+		{"history", `SELECT j.hash AS job, p.iteration, p.update_norm, p.residual_max, p.lambda, p.inner_iterations
+FROM job j JOIN step p ON p.attempt = j.result`},
+		{"attempts", `SELECT j.hash AS job, a.number AS attempt, w.name AS worker, a.outcome, a.message, a.started_at, a.finished_at,
+  a.id IS j.result AS is_current, a.status, ` + figureColumns + `, a.threads,
+  w.host, w.cpu, w.version, ` + reasonColumns("a.reasons") + `, j.revision
+FROM attempt a JOIN job j ON j.id = a.job JOIN worker w ON w.id = a.worker`},
+		{"convergence", convergenceView(original, added)},
+		{"sweeps", `SELECT s.name, coalesce(sum(t.jobs), 0) AS jobs,
+  coalesce(sum(t.jobs * (t.state = 'queued')), 0) AS queued,
+  coalesce(sum(t.jobs * (t.state = 'running')), 0) AS running,
+  coalesce(sum(t.jobs * (t.state = 'done')), 0) AS done,
+  coalesce(sum(t.jobs * (t.state = 'failed')), 0) AS failed,
+  coalesce(sum(t.jobs * (t.state = 'cancelled')), 0) AS cancelled,
+  s.priority, s.submitted_at, s.text, s.overrides
+FROM sweep s LEFT JOIN tally t ON t.sweep = s.id
+GROUP BY s.id`},
+	}
+}
+
+const figureColumns = `a.iterations, a.inner_iterations, a.update_norm, a.residual_max, a.error_max, a.error_l2, a.u_min, a.f_min,
+  a.setup_seconds, a.solve_seconds, a.setup_seconds + a.solve_seconds AS seconds`
+
+// firstReason is the SQL for the first code of a list.
+func firstReason(list string) string {
+	return "substr(" + list + ", 1, instr(" + list + " || ' ', ' ') - 1)"
+}
+
+func reasonColumns(list string) string { return firstReason(list) + " AS reason, " + list }
+
+// columns continues a list of columns with the names, each after a comma and the prefix.
+func columns(prefix string, names []string) string {
+	var list strings.Builder
+	for _, name := range names {
+		list.WriteString(", " + prefix + name)
+	}
+	return list.String()
+}
+
+func resultsView(original, added []string) string {
+	return `SELECT s.name AS sweep, j.hash AS job, j.repeat, m.state, m.status, coalesce(m.message, a.message) AS message,
+  (SELECT count(*) FROM attempt WHERE attempt.job = m.job) AS attempts,
+  (SELECT hash FROM job WHERE job.id = m.rerun_of) AS rerun_of` + columns("j.", original) + `,
+  j.h, j.constants, j.definition, j.exclusive, ` + figureColumns + `,
+  coalesce(a.threads, j.threads) AS threads, j.threads AS threads_requested,
+  w.name AS worker, w.host, w.cpu, w.version, a.started_at, a.finished_at,
+  ` + reasonColumns("m.reasons") + `, j.revision` + columns("j.", added) + `
+FROM member m
+JOIN sweep s ON s.id = m.sweep
+JOIN job j ON j.id = m.job
+LEFT JOIN attempt a ON a.id = j.result AND m.state = 'done'
+LEFT JOIN worker w ON w.id = a.worker`
+}
+
+// convergenceView forms series of the converged jobs that differ only in n, or in the limit that
+// they did not reach. Since green_m defaults to n, a job with green_m = n joins the others like
+// it, unless that green_m also occurs with another n.
+func convergenceView(original, added []string) string {
+	fixed := slices.DeleteFunc(slices.Clone(original), func(name string) bool {
+		return slices.Contains([]string{"n", "cells", "green_m", "max_iterations"}, name)
+	})
+	first := "sweep" + columns("", fixed) + ", threads_requested, constants, definition"
+	last := "revision" + columns("", added)
+	series := first + ", " + last
+	order := func(norm string) string {
+		return "(lag(log_error_" + norm + ") OVER series - log_error_" + norm + ") / (lag(log_h) OVER series - log_h) AS order_" + norm
+	}
+	return `WITH converged AS (
+  SELECT s.name AS sweep, j.hash AS job` + columns("j.", original) + columns("j.", added) + `, j.threads AS threads_requested,
+    j.constants, j.definition, j.revision, j.h, j.log_h, a.error_max, a.error_l2, a.log_error_max, a.log_error_l2
+  FROM member m JOIN sweep s ON s.id = m.sweep JOIN job j ON j.id = m.job JOIN attempt a ON a.id = j.result
+  WHERE m.status = 'converged'
+), mesh AS (
+  SELECT ` + series + `, green_m, n, cells, h, log_h,
+    min(max_iterations) AS max_iterations, min(job) AS job, min(error_max) AS error_max, min(error_l2) AS error_l2,
+    min(log_error_max) AS log_error_max, min(log_error_l2) AS log_error_l2
+  FROM converged GROUP BY ` + series + `, green_m, n
+), marked AS (
+  SELECT *, CASE WHEN green_m = n AND count(*) OVER same_m = 1 THEN 0 ELSE green_m END AS series_m
+  FROM mesh WINDOW same_m AS (PARTITION BY ` + series + `, green_m)
+)
+SELECT ` + first + `, green_m, max_iterations, job, n, cells, h, error_max, error_l2,
+  ` + order("max") + `,
+  ` + order("l2") + `, ` + last + `
+FROM marked WINDOW series AS (PARTITION BY ` + series + `, series_m ORDER BY n)`
+}
