@@ -31,8 +31,12 @@ type Family struct {
 }
 
 // Compile checks the formulas. If some are bad, its error joins a [*FormulaError] for each.
-func (f Formulas) Compile() (*Family, error) {
-	equation, err := formula.Parse(f.Exact, f.F, f.Boundary)
+func (f Formulas) Compile() (*Family, error) { return f.CompileWith() }
+
+// CompileWith is [Formulas.Compile] for formulas in which the given names, in lower case, are
+// constants even if the language knows them. With "h", they cannot name the mesh width.
+func (f Formulas) CompileWith(constants ...string) (*Family, error) {
+	equation, err := formula.Parse(f.Exact, f.F, f.Boundary, constants...)
 	if err != nil {
 		return nil, err
 	}
@@ -45,11 +49,18 @@ func (f Formulas) Compile() (*Family, error) {
 	return &Family{Formulas{f.orUnit(), formula.Normal(f.Exact), formula.Normal(f.F), formula.Normal(f.Boundary)}, equation}, nil
 }
 
-// Formulas returns the formulas in lower case and without white space, and the domain in full.
+// Formulas returns the formulas in lower case, in one spelling and without white space, and the domain in full.
 func (f *Family) Formulas() Formulas { return f.formulas }
 
 // Constants lists the constants in the order of their first use in Exact, F and Boundary.
 func (f *Family) Constants() []Constant { return slices.Clone(f.equation.Constants) }
+
+// Spellings lists the variables and constants as they are written, with the first use of each
+// spelling. R and r are two spellings of one name.
+func (f *Family) Spellings() []Constant { return slices.Clone(f.equation.Spellings) }
+
+// Evaluate computes a formula of numbers, pi and e, such as "sqrt(2)/2". Its error is a [*FormulaError].
+func Evaluate(text string) (float64, error) { return formula.Evaluate(text) }
 
 // Problem returns the problem with a value for each of [Family.Constants]. It compiles nothing.
 func (f *Family) Problem(constants ...float64) Problem {

@@ -2,6 +2,8 @@ package formula
 
 import (
 	"errors"
+	"fmt"
+	"math"
 	"sync"
 )
 
@@ -20,10 +22,12 @@ type Constant struct {
 // An Equation holds the formulas of one problem. It is safe for concurrent use.
 type Equation struct {
 	Constants []Constant
-	Gradient  bool // f depends on ux or uy
+	Spellings []Constant // every name but those of functions, once for each way in which it is written
+	Gradient  bool       // f depends on ux or uy
 
 	*graph
-	grids    []ref // the parts of such an f that depend on both x and y, but not on the gradient
+	given    []string // names that are constants, whatever else they could mean
+	grids    []ref    // the parts of such an f that depend on both x and y, but not on the gradient
 	compiled func() *programs
 }
 
@@ -37,8 +41,9 @@ type programs struct {
 
 // Parse reads the formulas that are not empty. A missing f is the determinant of the Hessian of
 // exact, and a missing boundary is exact. Its error joins an [*Error] for each bad formula.
-func Parse(exact, f, boundary string) (*Equation, error) {
-	e := &Equation{graph: newGraph()}
+// The given names are constants, even those that the language knows.
+func Parse(exact, f, boundary string, given ...string) (*Equation, error) {
+	e := &Equation{graph: newGraph(), given: given}
 	var mistakes []error
 	read := func(name, text string, otherwise ref) ref {
 		if text == "" {
@@ -65,6 +70,21 @@ func Parse(exact, f, boundary string) (*Equation, error) {
 		return e.compile(u, rhs, edge)
 	})
 	return e, nil
+}
+
+// Evaluate computes a formula whose only names are functions, pi and e.
+func Evaluate(text string) (float64, error) {
+	e := &Equation{graph: newGraph(), given: []string{"x", "y", "h", "ux", "uy"}}
+	r, err := e.parse("value", text)
+	if err != nil {
+		return 0, err
+	}
+	for _, c := range e.Constants {
+		if c.Name != "e" {
+			return 0, &Error{c.Position, fmt.Sprintf("a value may use pi and e, but not %.40q", c.Name)}
+		}
+	}
+	return e.uniforms([]float64{math.E}, 0)[r], nil
 }
 
 // Grids returns the number of values that an [Evaluator] keeps for each node.

@@ -63,7 +63,6 @@ func TestMistakes(t *testing.T) {
 		"σ + 2x":     `6: found "x" where an operator is needed; write a product with *`,
 		"x(1-x)":     `1: unknown function "x"; write a product with *`,
 		"1 + sqr(x)": `5: unknown function "sqr"; did you mean "sqrt"?`,
-		"arctan(x)":  `1: unknown function "arctan"; did you mean "atan"?`,
 		"filter(x)":  `1: unknown function "filter"; choose from`,
 		"sin x":      "1: sin is a function",
 		"sin(x, y)":  "1: sin takes one argument",

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 )
 
 // function indexes [elementary].
@@ -48,10 +49,11 @@ var elementary = [...]struct {
 	fErf: {"erf", math.Erf}, fErfc: {"erfc", math.Erfc}, fFloor: {"floor", math.Floor}, fCeil: {"ceil", math.Ceil},
 }
 
-// A callable has one of its two functions.
+// A callable has one of its three functions, except for piecewise, which has a syntax of its own.
 type callable struct {
 	unary    func(g *graph, a ref) ref
 	binary   func(g *graph, a, b ref) ref
+	ternary  func(g *graph, a, b, c ref) ref
 	variadic bool // binary is applied from the left to two or more arguments
 }
 
@@ -66,11 +68,23 @@ var callables = func() map[string]callable {
 		"sign": {unary: func(g *graph, a ref) ref {
 			return g.sub(g.binary(opLess, zero, a), g.binary(opLess, a, zero))
 		}},
-		"pow":   {binary: (*graph).pow},
-		"atan2": {binary: plain(opAtan2)},
-		"hypot": {binary: func(g *graph, a, b ref) ref { return g.sqrt(g.add(g.square(a), g.square(b))) }},
-		"min":   {binary: plain(opMin), variadic: true},
-		"max":   {binary: plain(opMax), variadic: true},
+		"pow":      {binary: (*graph).pow},
+		"atan2":    {binary: plain(opAtan2)},
+		"hypot":    {binary: func(g *graph, a, b ref) ref { return g.sqrt(g.add(g.square(a), g.square(b))) }},
+		"min":      {binary: plain(opMin), variadic: true},
+		"max":      {binary: plain(opMax), variadic: true},
+		"mod":      {binary: func(g *graph, a, b ref) ref { return g.sub(a, g.mul(b, g.call(fFloor, g.div(a, b)))) }},
+		"rational": {binary: (*graph).div},
+		"square":   {unary: (*graph).square},
+		"exp2":     {unary: func(g *graph, a ref) ref { return g.pow(g.number(2), a) }},
+		"heaviside": {unary: func(g *graph, a ref) ref {
+			return g.div(g.add(g.binary(opLess, zero, a), g.binary(opAtMost, zero, a)), g.number(2))
+		}},
+		"where":     {ternary: (*graph).choose},
+		"piecewise": {},
+	}
+	for name, f := range map[string]function{"sec": fCos, "csc": fSin, "cot": fTan, "sech": fCosh, "csch": fSinh, "coth": fTanh} {
+		all[name] = callable{unary: func(g *graph, a ref) ref { return g.div(one, g.call(f, a)) }}
 	}
 	for f, e := range elementary {
 		all[e.name] = callable{unary: func(g *graph, a ref) ref { return g.call(function(f), a) }}
@@ -80,3 +94,8 @@ var callables = func() map[string]callable {
 }()
 
 var callableNames = slices.Sorted(maps.Keys(callables))
+
+// reservedFunctions cannot be constants. The list never grows: any other function is one only
+// before a bracket, so that a user's constant of its name keeps its meaning.
+var reservedFunctions = strings.Fields(`abs acos acosh asin asinh atan atan2 atanh cbrt ceil cos cosh erf erfc exp expm1
+	floor hypot ln log log10 log1p log2 max min pow sign sin sinh sqrt tan tanh`)

@@ -1,17 +1,13 @@
 package formula
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
-
-	"github.com/agnivade/levenshtein"
 )
 
 // MaxLength is the most characters that a formula may have.
@@ -33,37 +29,33 @@ func (e *Error) Error() string {
 	return fmt.Sprintf("%s, at character %d: %s", e.Formula, e.Character, e.Message)
 }
 
-// Normal returns a valid formula without the differences of white space and letter case.
-func Normal(text string) string {
-	return strings.ReplaceAll(strings.Join(strings.Fields(strings.ToLower(text)), ""), "**", "^")
-}
-
-var tokenPattern = regexp.MustCompile(`^(?s:(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[\pL_][\pL\d_]*|\*\*|[<>=!]=|&&|\|\||.|$)`)
-
 // A parser reads one formula by precedence climbing. After a mistake it sees only the end of the text.
 type parser struct {
 	*Equation
-	token, rest string   // the token is empty at the end
-	at          Position // of the token
-	err         error
+	written         []rune
+	previous, token string   // the token is empty at the end
+	at              Position // of the token
+	rest            []token
+	err             error
 }
 
 func (e *Equation) parse(name, text string) (ref, error) {
 	if utf8.RuneCountInString(text) > MaxLength {
 		return zero, &Error{Position{name, MaxLength + 1}, fmt.Sprintf("a formula may have at most %d characters", MaxLength)}
 	}
-	p := parser{Equation: e, rest: strings.ToLower(text), at: Position{name, 1}}
+	p := parser{Equation: e, written: []rune(text), rest: tokenise(text), at: Position{name, 1}}
 	p.next()
+	p.refuseDefinition()
 	r := p.conditional()
 	p.close("", "an operator")
 	return r, p.err
 }
 
 func (p *parser) next() {
-	rest := strings.TrimLeftFunc(p.rest, unicode.IsSpace)
-	p.at.Character += utf8.RuneCountInString(p.token) + utf8.RuneCountInString(p.rest[:len(p.rest)-len(rest)])
-	p.token = tokenPattern.FindString(rest)
-	p.rest = rest[len(p.token):]
+	p.previous, p.token, p.at.Character = p.token, "", len(p.written)+1
+	if len(p.rest) > 0 {
+		p.token, p.at.Character, p.rest = p.rest[0].text, p.rest[0].character, p.rest[1:]
+	}
 }
 
 func (p *parser) accept(token string) bool {
@@ -78,44 +70,8 @@ func (p *parser) fail(at Position, format string, args ...any) ref {
 	if p.err == nil {
 		p.err = &Error{at, fmt.Sprintf(format, args...)}
 	}
-	p.token, p.rest = "", ""
+	p.token, p.rest = "", nil
 	return zero
-}
-
-// hints say what to write for tokens of other languages.
-var hints = func() map[string]string {
-	all := map[string]string{}
-	for tokens, hint := range map[string]string{
-		`" ' ` + "`": "a formula holds no strings",
-		"[ ] { }":    "group with round brackets",
-		".":          "a formula has no members or ranges; write functions as sin(x), and operators as * and ^",
-		"| or":       "write || for or, and abs(x) for a magnitude",
-		"& and":      "write && for and",
-		"=":          "compare with ==; a formula defines no names",
-		"; let":      "a formula is one expression; its constants are given with the parameters",
-		"%":          "write a - b*floor(a/b) for a remainder",
-		",":          "write decimals with a point",
-		"if else":    "write condition ? a : b",
-		"² ³":        "write powers with ^",
-		"− –":        "write a minus as -",
-		"× ·":        "write a product with *",
-	} {
-		for token := range strings.FieldsSeq(tokens) {
-			all[token] = hint
-		}
-	}
-	return all
-}()
-
-func (p *parser) unexpected(wanted string) ref {
-	if p.token == "" {
-		return p.fail(p.at, "the formula ends where %s is needed", wanted)
-	}
-	hint := hints[p.token]
-	if hint == "" && (isName(p.token) || isNumber(p.token) || p.token == "(") {
-		hint = "write a product with *"
-	}
-	return p.fail(p.at, "found %.40q where %s", p.token, strings.TrimSuffix(wanted+" is needed; "+hint, "; "))
 }
 
 func (p *parser) close(token, wanted string) {
@@ -194,7 +150,7 @@ func (p *parser) power() ref {
 		return p.not(p.power())
 	}
 	base := p.operand()
-	if p.accept("^") || p.accept("**") {
+	if p.accept("^") {
 		return p.pow(base, p.power())
 	}
 	return base
@@ -223,6 +179,10 @@ func (p *parser) operand() ref {
 }
 
 func (p *parser) name(name string, at Position) ref {
+	p.noteSpelling(name, at)
+	if slices.Contains(p.given, name) {
+		return p.constant(name, at)
+	}
 	switch name {
 	case "x":
 		return p.intern(node{op: opX, on: onX})
@@ -240,9 +200,20 @@ func (p *parser) name(name string, at Position) ref {
 		}
 		return p.intern(node{op: opUy, on: onGradient})
 	}
-	if _, isFunction := callables[name]; isFunction {
-		return p.fail(at, "%s is a function; put its argument in round brackets", name)
+	if slices.Contains(reservedFunctions, name) {
+		return p.fail(at, "%s is a function; put its argument in round brackets straight after it, as %[1]s(x) or %[1]s(x)^2", name)
 	}
+	return p.constant(name, at)
+}
+
+func (p *parser) noteSpelling(name string, at Position) {
+	written := string(p.written[at.Character-1:][:utf8.RuneCountInString(name)])
+	if !slices.ContainsFunc(p.Spellings, func(c Constant) bool { return c.Name == written }) {
+		p.Spellings = append(p.Spellings, Constant{written, at})
+	}
+}
+
+func (p *parser) constant(name string, at Position) ref {
 	i := slices.IndexFunc(p.Constants, func(c Constant) bool { return c.Name == name })
 	if i < 0 {
 		if i = len(p.Constants); i == maxConstants {
@@ -256,9 +227,12 @@ func (p *parser) name(name string, at Position) ref {
 func (p *parser) invocation(name string, at Position) ref {
 	f, known := callables[name]
 	if !known {
-		return p.fail(at, "unknown function %.40q; %s", name, suggestFunction(name))
+		return p.fail(at, "unknown function %.40q; %s", name, suggestFunction(name, p.rest))
 	}
 	p.next()
+	if name == "piecewise" {
+		return p.pieces()
+	}
 	args := []ref{p.conditional()}
 	for p.accept(",") {
 		args = append(args, p.conditional())
@@ -269,6 +243,10 @@ func (p *parser) invocation(name string, at Position) ref {
 		return f.unary(p.graph, args[0])
 	case f.unary != nil:
 		return p.fail(at, "%s takes one argument, not %d", name, len(args))
+	case f.ternary != nil && len(args) == 3:
+		return f.ternary(p.graph, args[0], args[1], args[2])
+	case f.ternary != nil:
+		return p.fail(at, "%s takes three arguments, not %d", name, len(args))
 	case len(args) < 2, len(args) > 2 && !f.variadic:
 		return p.fail(at, "%s takes two arguments, not %d", name, len(args))
 	}
@@ -279,16 +257,19 @@ func (p *parser) invocation(name string, at Position) ref {
 	return r
 }
 
-func suggestFunction(name string) string {
-	if utf8.RuneCountInString(name) == 1 || name == "pi" {
-		return "write a product with *"
+// pieces reads the rest of SymPy's Piecewise((a, condition), …, (b, True)). Where no condition
+// holds, the value is NaN.
+func (p *parser) pieces() ref {
+	const form = ` of Piecewise((a, condition), (b, True))`
+	p.close("(", `the "("`+form)
+	value, condition, otherwise := p.conditional(), one, p.number(math.NaN())
+	if p.close(",", `the ","`+form); !p.accept("true") {
+		condition = p.conditional()
 	}
-	distance := func(other string) int {
-		return levenshtein.ComputeDistance(strings.Replace(name, "arc", "a", 1), other)
+	if p.close(")", `the ")"`+form); p.accept(",") {
+		otherwise = p.pieces()
+	} else {
+		p.close(")", `the last ")"`+form)
 	}
-	best := slices.MinFunc(callableNames, func(a, b string) int { return cmp.Compare(distance(a), distance(b)) })
-	if distance(best) <= len(best)/2 {
-		return fmt.Sprintf("did you mean %q?", best)
-	}
-	return "choose from " + strings.Join(callableNames, ", ")
+	return p.choose(condition, value, otherwise)
 }
