@@ -3,8 +3,6 @@ package solver
 import (
 	"fmt"
 	"math"
-
-	"github.com/masweep/masweep/solver/internal/kernel"
 )
 
 // mirrored is the problem that -u solves. Its convex solution is the concave one, negated.
@@ -12,12 +10,12 @@ type mirrored struct{ Problem }
 
 func (p mirrored) traits() traits {
 	t := p.Problem.traits()
-	t.exact = t.exact && !t.convex
+	t.exact = t.exact && !t.builtIn
 	return t
 }
 
-func (p mirrored) bind(m mesh, threads int) sampler {
-	return mirroredSampler{p.Problem.bind(m, threads)}
+func (p mirrored) bind(at nodes, threads int) sampler {
+	return mirroredSampler{p.Problem.bind(at, threads)}
 }
 
 type mirroredSampler struct{ sampler }
@@ -66,7 +64,7 @@ func (s *system) branchFlaw(last figures, settings Settings) string {
 	if trace := 2 * last.low; trace < -tolerance {
 		return fmt.Sprintf("u_xx + u_yy reaches %.3g", sign*trace)
 	}
-	if last.f.lo < 0 {
+	if last.negativeF() {
 		s.team.Run(len(s.bands), s.eigenvalues())
 		if least := s.takeExtrema().low; least < -tolerance {
 			return fmt.Sprintf("an eigenvalue of the Hessian reaches %.3g", sign*least)
@@ -83,17 +81,4 @@ func traceTolerance(m *mesh, last figures, tol float64) float64 {
 	rounding := 1000 * epsilon * last.u.magnitude() * (1/(m.hx*m.hx) + 1/(m.hy*m.hy))
 	stopping := 20 * tol / math.Sqrt(m.area()) * (1/(width*width) + 1/(height*height))
 	return typical/100 + rounding + stopping
-}
-
-// exactIsConcave reports whether the exact solution bulges upwards along both middle lines.
-func (s *system) exactIsConcave() bool {
-	if !s.hasExact {
-		return false
-	}
-	middle, values := (s.n+1)/2, s.threads[0].ux[:5]
-	for i, at := range [5]span{{j: middle, k: middle}, {k: middle}, {j: 2 * middle, k: middle}, {j: middle}, {j: middle, k: 2 * middle}} {
-		s.data.exact(values[i:i+1], at)
-	}
-	lo, hi := kernel.Bounds(values)
-	return max(values[1]+values[2], values[3]+values[4])-2*values[0] < -1e-9*max(-lo, hi)
 }

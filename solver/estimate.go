@@ -21,6 +21,9 @@ const (
 	nodesPerThread = 32_000 // of the exact solver; a thread with fewer costs more in waiting than it saves
 	parallelN      = 400    // below this, the exact solver is done too soon to gain reliably from any
 	probedN        = 128    // below this, Auto takes little memory whichever way it goes
+
+	// bytesPerStep covers a step of the history, with the copies that growing and sending it make.
+	bytesPerStep = 200
 )
 
 // threads returns the number of threads to use.
@@ -54,16 +57,16 @@ func Estimate(p Problem, s Settings) Cost {
 		t = p.traits()
 	}
 
-	const small, bytesPerStep = 4 << 10, 64
+	const small = 4 << 10
 	gridBytes := 8 * int64(grid.Size(n))
 	cost := Cost{
-		Memory:   small + int64(2+t.grids)*gridBytes + int64(64*(n+2)+threads*scratchSize(n)*8),
+		Memory:   small + int64(2+t.grids)*gridBytes + int64(64*(n+2)+threads*scratchSize(n)*8) + bytesPerStep*int64(min(max(s.MaxIterations, 0), math.MaxInt32)),
 		Seconds:  5e-6,
 		Parallel: s.work() >= parallelN*parallelN,
 	}
 	add := func(s Settings, iterations float64) {
 		iterations = min(iterations, float64(max(s.MaxIterations, 1)))
-		cost.Memory += s.methodMemory(threads) + bytesPerStep*int64(iterations)
+		cost.Memory += s.methodMemory(threads)
 		cost.Seconds += (iterations + 5) * (5e-7 + s.nodeSeconds()*float64(n)*float64(n))
 	}
 	if s.Method == Auto || s.Guess == PoissonGuess || !t.exact || s.Linear == DST || s.Linear == GMRESDST {

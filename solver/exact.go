@@ -4,6 +4,9 @@ package solver
 // exact solution along the k-th row of a [Field]. The function is nil where a solve's errors would
 // be NaN for want of an exact solution, and must not be called concurrently.
 func Exact(p Problem, s Settings) (domain Domain, row func(dst []float64, k int)) {
+	if p == nil {
+		return Domain{}.orUnit(), nil
+	}
 	t := p.traits()
 	if s.Branch == Concave {
 		t = mirrored{p}.traits()
@@ -12,6 +15,6 @@ func Exact(p Problem, s Settings) (domain Domain, row func(dst []float64, k int)
 		return t.domain.orUnit(), nil
 	}
 	m := newMesh(t.domain, s.N)
-	data := p.bind(m, 1)
+	data := p.bind(m.nodes(), 1)
 	return m.Domain, func(dst []float64, k int) { data.exact(dst[:s.N+2], span{k: k}) }
 }

@@ -88,12 +88,8 @@ func (p formulaProblem) validate() error {
 	return nil
 }
 
-func (p formulaProblem) bind(m mesh, threads int) sampler {
-	xs, ys := make([]float64, m.n+2), make([]float64, m.n+2)
-	for i := range xs {
-		xs[i], ys[i] = m.x(i), m.y(i)
-	}
-	return formulaSampler{p.equation.Bind(xs, ys, p.constants, max(m.hx, m.hy), threads)}
+func (p formulaProblem) bind(at nodes, threads int) sampler {
+	return formulaSampler{p.equation.Bind(at.xs, at.ys, p.constants, at.h, threads)}
 }
 
 type formulaSampler struct{ *formula.Evaluator }

@@ -38,7 +38,7 @@ type convexFuncs struct {
 	Funcs
 }
 
-func (convexFuncs) traits() traits { return traits{exact: true, convex: true} }
+func (convexFuncs) traits() traits { return traits{exact: true, builtIn: true} }
 
 var sphere Problem = convexFuncs{"sphere", Funcs{
 	Exact: func(x, y float64) float64 { return -math.Sqrt(2 - x*x - y*y) },
@@ -65,7 +65,7 @@ type bell struct {
 	curvature       bool
 }
 
-func (p bell) traits() traits { return traits{exact: true, convex: true, gradient: p.curvature} }
+func (p bell) traits() traits { return traits{exact: true, builtIn: true, gradient: p.curvature} }
 
 func (p bell) validate() error {
 	switch {
@@ -92,11 +92,11 @@ type bellSampler struct {
 	xs, ys []factors
 }
 
-func (p bell) bind(m mesh, _ int) sampler {
-	table := make([]factors, 2*(m.n+2))
-	s := &bellSampler{p, table[:m.n+2], table[m.n+2:]}
+func (p bell) bind(at nodes, _ int) sampler {
+	table := make([]factors, 2*len(at.xs))
+	s := &bellSampler{p, table[:len(at.xs)], table[len(at.xs):]}
 	for i := range s.xs {
-		s.xs[i], s.ys[i] = p.factors(m.x(i), p.muX), p.factors(m.y(i), p.muY)
+		s.xs[i], s.ys[i] = p.factors(at.xs[i], p.muX), p.factors(at.ys[i], p.muY)
 	}
 	return s
 }
@@ -161,13 +161,12 @@ func (s *bellSampler) fSlopes(dx, dy, f0, ux, uy []float64, _ span) {
 
 type expProblem struct{}
 
-func (expProblem) traits() traits  { return traits{exact: true, convex: true} }
+func (expProblem) traits() traits  { return traits{exact: true, builtIn: true} }
 func (expProblem) validate() error { return nil }
 
-func (expProblem) bind(m mesh, _ int) sampler {
-	s := make(expSampler, m.n+2)
-	for i := range s {
-		t := m.x(i)
+func (expProblem) bind(at nodes, _ int) sampler {
+	s := make(expSampler, len(at.xs))
+	for i, t := range at.xs {
 		s[i].square, s[i].exp = t*t, math.Exp(t*t/2)
 	}
 	return s

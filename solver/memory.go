@@ -7,7 +7,8 @@ import (
 	"github.com/dustin/go-humanize"
 )
 
-// Memory returns the bytes that this process may use: the machine's, or its cgroup's if that is less.
+// Memory returns the bytes that this process may use: the least of the machine's, its cgroup's,
+// and what its limits on address space and data (ulimit -v and -d) leave.
 func Memory() (int64, error) {
 	total, err := memlimit.FromSystem()
 	if err != nil {
@@ -16,12 +17,12 @@ func Memory() (int64, error) {
 	if limit, err := memlimit.FromCgroup(); err == nil {
 		total = min(total, limit)
 	}
-	return int64(total), nil
+	return int64(min(total, withinLimits())), nil
 }
 
 // checkMemory refuses a solve that would exhaust the machine. Small ones skip the system calls.
 func checkMemory(p Problem, s Settings) error {
-	if s.N < 64 {
+	if s.N < 64 && s.MaxIterations < spareMemory/bytesPerStep {
 		return nil
 	}
 	need := Estimate(p, s).Memory
@@ -29,7 +30,7 @@ func checkMemory(p Problem, s Settings) error {
 		return nil
 	}
 	if have, err := Memory(); err == nil && need > have {
-		return fmt.Errorf("the solve needs %s of memory, and this process may use %s", humanize.IBytes(uint64(need)), humanize.IBytes(uint64(have)))
+		return errorf(ReasonOutOfMemory, "the solve needs %s of memory, and this process may use %s", humanize.IBytes(uint64(need)), humanize.IBytes(uint64(have)))
 	}
 	return nil
 }

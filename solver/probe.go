@@ -73,7 +73,8 @@ func probe(p Problem) bool {
 	if err != nil {
 		return false
 	}
-	s.Tol *= sys.size()
+	size := scaleOf(p)
+	s.Tol = max(s.Tol*min(sys.size(), size.norm(5*size.depth)), 8*epsilon*sys.size())
 	r, _ := iterate(sys, newLocal(sys, s), s) // its only error is the context's
 	return r.Status == MaxIterations
 }

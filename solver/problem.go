@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -12,15 +13,21 @@ import (
 type Problem interface {
 	traits() traits
 	validate() error
-	// bind prepares to evaluate the data at the nodes of m, from up to threads threads at once.
-	bind(m mesh, threads int) sampler
+	// bind prepares to evaluate the data at the given nodes, from up to threads threads at once.
+	bind(at nodes, threads int) sampler
+}
+
+// nodes are the points (xs[j], ys[k]).
+type nodes struct {
+	xs, ys []float64
+	h      float64 // the mesh width, which formulas may use
 }
 
 // traits are the facts about a problem that need no grid.
 type traits struct {
 	domain   Domain
 	exact    bool // the exact solution is known
-	convex   bool // and is known to be convex, so it says nothing of the concave branch
+	builtIn  bool // its data is consistent, of ordinary scale, and says nothing of the concave branch
 	gradient bool // f depends on ∇u
 	grids    int  // that its sampler holds
 }
@@ -79,6 +86,15 @@ func newMesh(d Domain, n int) mesh {
 func (m *mesh) x(j int) float64 { return m.between(m.X0, m.X1, j) }
 func (m *mesh) y(k int) float64 { return m.between(m.Y0, m.Y1, k) }
 
+func (m *mesh) nodes() nodes {
+	all := make([]float64, 2*(m.n+2))
+	at := nodes{all[:m.n+2], all[m.n+2:], max(m.hx, m.hy)}
+	for i := range at.xs {
+		at.xs[i], at.ys[i] = m.x(i), m.y(i)
+	}
+	return at
+}
+
 // between is exact at both ends, where rounding could otherwise leave the data's domain.
 func (m *mesh) between(lo, hi float64, i int) float64 {
 	if i == m.n+1 {
@@ -120,7 +136,7 @@ func (p Funcs) validate() error {
 	return p.Domain.validate()
 }
 
-func (p Funcs) bind(m mesh, _ int) sampler {
+func (p Funcs) bind(at nodes, _ int) sampler {
 	if p.Boundary == nil {
 		p.Boundary = p.Exact
 	}
@@ -128,17 +144,12 @@ func (p Funcs) bind(m mesh, _ int) sampler {
 		f := p.FGradient
 		p.F = func(x, y float64) float64 { return f(x, y, 0, 0) }
 	}
-	s := &funcsSampler{p: p, m: m, xs: make([]float64, m.n+2)}
-	for j := range s.xs {
-		s.xs[j] = m.x(j)
-	}
-	return s
+	return &funcsSampler{p, at}
 }
 
 type funcsSampler struct {
-	p  Funcs
-	m  mesh
-	xs []float64
+	p Funcs
+	nodes
 }
 
 func (s *funcsSampler) exact(dst []float64, at span)    { s.sample(dst, at, s.p.Exact) }
@@ -146,25 +157,30 @@ func (s *funcsSampler) boundary(dst []float64, at span) { s.sample(dst, at, s.p.
 func (s *funcsSampler) f(dst []float64, at span)        { s.sample(dst, at, s.p.F) }
 
 func (s *funcsSampler) sample(dst []float64, at span, fn func(x, y float64) float64) {
-	y := s.m.y(at.k)
+	y := s.ys[at.k]
 	for i, x := range s.xs[at.j:][:len(dst)] {
 		dst[i] = fn(x, y)
 	}
 }
 
 func (s *funcsSampler) fGradient(dst, _, ux, uy []float64, at span) {
-	y := s.m.y(at.k)
+	y := s.ys[at.k]
 	for i, x := range s.xs[at.j:][:len(dst)] {
 		dst[i] = s.p.FGradient(x, y, ux[i], uy[i])
 	}
 }
 
 // fSlopes uses central differences, whose error of about 1e-10 hardly slows Newton's method.
-func (s *funcsSampler) fSlopes(dx, dy, _, ux, uy []float64, at span) {
-	y := s.m.y(at.k)
+// The step follows the size of the gradient, or what f makes it over one cell, in any units.
+func (s *funcsSampler) fSlopes(dx, dy, f0, ux, uy []float64, at span) {
+	y := s.ys[at.k]
 	for i, x := range s.xs[at.j:][:len(dx)] {
 		p, q := ux[i], uy[i]
-		d := 6e-6 * (1 + math.Abs(p) + math.Abs(q))
+		d := 6e-6 * (math.Abs(p) + math.Abs(q))
+		if least := 6e-6 * s.h * math.Sqrt(math.Abs(f0[i])); finite(least) {
+			d += least
+		}
+		d = cmp.Or(d, 6e-6)
 		dx[i] = (s.p.FGradient(x, y, p+d, q) - s.p.FGradient(x, y, p-d, q)) / (2 * d)
 		dy[i] = (s.p.FGradient(x, y, p, q+d) - s.p.FGradient(x, y, p, q-d)) / (2 * d)
 	}

@@ -43,7 +43,7 @@ const (
 )
 
 var reasons = map[Reason]struct{ summary, remedy string }{
-	ReasonOtherBranch:          {"had an exact solution on the other branch", "set branch to the other one"},
+	ReasonOtherBranch:          {"had an exact solution or boundary values of the other branch", "set branch to the other one"},
 	ReasonExactNotElliptic:     {"had an exact solution that is neither convex nor concave", "choose an exact solution that is convex on the whole domain"},
 	ReasonNegativeF:            {"had f < 0 somewhere, where the equation is not elliptic", "keep f ≥ 0 on the whole domain"},
 	ReasonInconsistentF:        {"had an f that is not det D² of the exact solution", "correct f, or leave it out to have it derived from exact"},

@@ -49,7 +49,7 @@ func checkEstimate(t *testing.T, p Problem, s Settings) float64 {
 	runtime.ReadMemStats(&before)
 	sys := newTestSystem(t, p, s)
 	r, err := iterate(sys, newStepper(p, sys, s), s)
-	if err != nil || conclude(&r, sys, s) != nil {
+	if err != nil || conclude(&r, p, sys, s) != nil {
 		t.Fatal("the solve failed")
 	}
 	runtime.ReadMemStats(&after)

@@ -73,6 +73,13 @@ const (
 	Concave Branch = "concave"
 )
 
+func (b Branch) other() Branch {
+	if b == Convex {
+		return Concave
+	}
+	return Convex
+}
+
 // MaxN is the largest number of interior points a side.
 const MaxN = 32768
 
@@ -92,7 +99,7 @@ type Settings struct {
 	LambdaMax float64 // upper bound on their Λ; zero means none
 	Anderson  int     // depth of Anderson mixing in the fixed-point methods
 
-	Tol           float64 // stop when the update has sqrt(hx·hy·Σv²) ≤ Tol
+	Tol           float64 // stop when the update has sqrt(hx·hy·Σv²) ≤ Tol; zero means [DefaultTol]
 	MaxIterations int
 	LinearTol     float64 // relative residual at which an iterative linear solve stops
 	GreenM        int     // modes a side in the Green's series
@@ -106,13 +113,14 @@ type Settings struct {
 	DiscardU bool
 }
 
-// WithDefaults returns s with each zero field that has a default set to it.
+// WithDefaults returns s with each zero field that has a default set to it. It does not know
+// the problem, so it sets Tol to 1e-12 where [Solve] would use [DefaultTol].
 func (s Settings) WithDefaults() Settings {
 	s.Guess = cmp.Or(s.Guess, PoissonGuess)
 	s.Method = cmp.Or(s.Method, LScheme)
 	s.Branch = cmp.Or(s.Branch, Convex)
 	s.Eta = cmp.Or(s.Eta, 1.1)
-	s.Tol = cmp.Or(s.Tol, 1e-12)
+	s.Tol = cmp.Or(s.Tol, ordinaryTol)
 	s.LinearTol = cmp.Or(s.LinearTol, 1e-5)
 	s.GreenM = cmp.Or(s.GreenM, s.N)
 	switch {

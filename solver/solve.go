@@ -9,6 +9,7 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -19,20 +20,23 @@ import (
 )
 
 // Solve solves the problem. How the iteration ended is the result's [Status]: failing to
-// converge is not an error. The errors are an invalid problem or settings, a need for more than
-// [Memory], data that is not finite at a node where it is needed, and the context's own error.
+// converge is not an error. The errors are the context's own, and an [*Error] for an invalid
+// problem or settings, a need for more than [Memory], or data that is not finite where it is needed.
 //
 // The result does not depend on the number of threads, to the last bit.
 func Solve(ctx context.Context, p Problem, s Settings) (Result, error) {
 	start := time.Now()
-	s = s.WithDefaults()
 	if p == nil {
-		return Result{}, errors.New("no problem was given")
+		return Result{}, errorf(ReasonInvalid, "no problem was given")
 	}
-	if err := errors.Join(p.validate(), s.validate(), ctx.Err()); err != nil {
-		return Result{}, err
+	if s.Tol == 0 {
+		s.Tol = DefaultTol(p)
 	}
-	if err := checkMemory(p, s); err != nil {
+	s = s.WithDefaults()
+	if err := errors.Join(p.validate(), s.validate()); err != nil {
+		return Result{}, errors.Join(&Error{ReasonInvalid, err}, ctx.Err())
+	}
+	if err := cmp.Or(ctx.Err(), checkMemory(p, s)); err != nil {
 		return Result{}, err
 	}
 
@@ -55,7 +59,7 @@ func Solve(ctx context.Context, p Problem, s Settings) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	if err := conclude(&r, sys, s); err != nil {
+	if err := conclude(&r, p, sys, s); err != nil {
 		return Result{}, err
 	}
 	r.Threads, r.SetupTime, r.SolveTime = crew.Size(), setup, time.Since(start)-setup
@@ -134,7 +138,7 @@ func iterate(sys *system, method stepper, s Settings) (Result, error) {
 }
 
 // conclude measures the last iterate, checks its branch and explains the status.
-func conclude(r *Result, sys *system, s Settings) error {
+func conclude(r *Result, p Problem, sys *system, s Settings) error {
 	last, err := sys.survey()
 	if err != nil {
 		return err
@@ -148,7 +152,7 @@ func conclude(r *Result, sys *system, s Settings) error {
 			r.Status, r.Message = WrongBranch, flaw
 		}
 	}
-	r.Message = explain(r, s, sys.exactIsConcave())
+	explain(r, p, sys, s, last, r.Message)
 	if s.Branch == Concave {
 		r.UMin = 0 - last.u.hi
 		sys.negate()

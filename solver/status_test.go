@@ -20,14 +20,14 @@ func TestStatuses(t *testing.T) {
 	}{
 		{"smooth", gaussian, Settings{N: 30}, Converged, "", 21},
 		{"slow", gaussian, Settings{N: 10, Eta: 100, Tol: 1e-15, MaxIterations: 9000}, Converged, "", 9000},
-		{"zero", Funcs{F: constant(0), Exact: constant(0)}, Settings{N: 30}, Converged, "", 1},
-		{"plane", Funcs{F: constant(0), Exact: plane}, Settings{N: 200}, Converged, "", 5},
-		{"degenerate", Flat(), Settings{N: 40, Tol: 1e-6}, Converged, "", 1500},
+		{"zero", Funcs{F: constant(0), Exact: constant(0)}, Settings{N: 30}, Converged, "no order", 1},
+		{"plane", Funcs{F: constant(0), Exact: plane}, Settings{N: 200}, Converged, "no order", 5},
+		{"degenerate", Flat(), Settings{N: 40, Tol: 1e-6}, Converged, "with method auto", 1500},
 		{"limit", gaussian, Settings{N: 30, MaxIterations: 5}, MaxIterations, "raise max_iterations", 5},
 		{"cycle", gaussian, Settings{N: 30, Method: Guarded, Eta: 0.4}, MaxIterations, "little progress", 1500},
 		{"aliased", gaussian, Settings{N: 10, Method: Local, Linear: Green, GreenM: 50}, Diverged, "green_m no larger than n", 1500},
 		{"floor", gaussian, Settings{N: 50, Tol: 1e-20}, Stagnated, "raise tol", 200},
-		{"large floor", Funcs{F: constant(1e16), Exact: func(x, y float64) float64 { return -1e8 * dome(x, y) }}, Settings{N: 50}, Stagnated, "raise tol", 200},
+		{"large floor", Funcs{F: constant(1e16), Exact: func(x, y float64) float64 { return -1e8 * dome(x, y) }}, Settings{N: 50, Tol: 1e-12}, Stagnated, "raise tol", 200},
 		{"concave root", Funcs{F: constant(1), Exact: dome}, Settings{N: 30, Guess: ConvexGuess}, WrongBranch, "not the convex", 1},
 		{"saddle", gaussian, Settings{N: 50, Guess: SaddleGuess, GuessC: 10}, Diverged, "smaller guess_c", 100},
 		{"small eta", gaussian, Settings{N: 50, LambdaMax: 0.01}, Diverged, "lambda_max", 20},
@@ -66,7 +66,7 @@ func TestLinearFailure(t *testing.T) {
 	s := Settings{N: 5}.WithDefaults()
 	sys := newTestSystem(t, gaussian, s)
 	r, err := iterate(sys, brokenStepper{}, s)
-	if err = errors.Join(err, conclude(&r, sys, s)); err != nil {
+	if err = errors.Join(err, conclude(&r, gaussian, sys, s)); err != nil {
 		t.Fatal(err)
 	}
 	if r.Status != LinearFailure || r.Iterations != 0 || !strings.Contains(r.Message, "a pivot is zero") {

@@ -29,6 +29,15 @@ type figures struct {
 	f                 interval // over the interior
 }
 
+// negativeF reports whether f falls below zero by more than the rounding of a determinant.
+func (fig figures) negativeF() bool {
+	size := fig.f.hi
+	if fig.residual <= fig.high*fig.high/1e4 { // near a root, the Hessian shows the size of f's terms
+		size = max(size, fig.high*fig.high)
+	}
+	return fig.f.lo < -64*epsilon*size
+}
+
 // survey measures the iterate in one pass.
 func (s *system) survey() (figures, error) {
 	s.resetIntervals()

@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/masweep/masweep/solver/internal/grid"
@@ -59,14 +58,14 @@ func newSystem(p Problem, u grid.Grid, crew *team.Team, arena *grid.Arena) (*sys
 	n, traits := u.N, p.traits()
 	m := newMesh(traits.domain, n)
 	s := &system{
-		mesh: m, data: p.bind(m, crew.Size()), hasExact: traits.exact,
+		mesh: m, data: p.bind(m.nodes(), crew.Size()), hasExact: traits.exact,
 		weights: kernel.Weights{XX: 1 / (m.hx * m.hx), YY: 1 / (m.hy * m.hy), XY: 1 / (4 * m.hx * m.hy)},
 		team:    crew, arena: arena,
 		threads: make([]threadState, crew.Size()),
 		bands:   make([]bandState, poisson.Bands(n)),
 	}
 	if !positive(s.weights.XX) || !positive(s.weights.YY) {
-		return nil, fmt.Errorf("the grid spacings %g and %g are out of range: rescale the domain", m.hx, m.hy)
+		return nil, errorf(ReasonInvalid, "the grid spacings %g and %g are out of range: rescale the domain", m.hx, m.hy)
 	}
 	if traits.gradient {
 		s.gradient = s.data.(gradientSampler)
@@ -147,7 +146,7 @@ func (s *system) require(what string, values []float64, from span, band int) {
 	}
 	for i, v := range values {
 		if !finite(v) {
-			s.bands[band].err = fmt.Errorf("%s is %g at (x, y) = (%.7g, %.7g)", what, v, s.x(from.j+i), s.y(from.k))
+			s.bands[band].err = errorf(ReasonBadData, "%s is %g at (x, y) = (%.7g, %.7g)", what, v, s.x(from.j+i), s.y(from.k))
 			return
 		}
 	}

@@ -1,0 +1,188 @@
+package solver
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+)
+
+// explain sets the message and reasons of a result that has its status and figures. flaw says why
+// the status is [WrongBranch] or [LinearFailure].
+func explain(r *Result, p Problem, sys *system, s Settings, last figures, flaw string) {
+	size := scaleOf(p)
+	remarks := checkData(p, sys, s, last, size)
+	if s.truncated() {
+		remarks = append(remarks, remarkf(ReasonTruncatedSeries, "green_m = %d is below n = %d, so the higher modes of the guess are never corrected", s.GreenM, s.N))
+	}
+	if r.Status == Converged {
+		remarks = append(remarks, checkAccuracy(r, s, size)...)
+	} else {
+		remarks = append(remarks, explainStatus(r, s, flaw, len(remarks) == 0 || s.truncated()))
+	}
+	var texts []string
+	for _, m := range remarks {
+		r.Reasons, texts = append(r.Reasons, m.reason), append(texts, m.text)
+	}
+	r.Message = strings.Join(texts, "; ")
+}
+
+// checkData looks for what makes the problem itself doubtful.
+func checkData(p Problem, sys *system, s Settings, last figures, size scale) (remarks []remark) {
+	if t := p.traits(); t.exact && !t.builtIn {
+		remarks = append(checkExact(p, max(sys.hx, sys.hy), s.Branch), sys.checkBoundaryMatches(size)...)
+	}
+	if last.negativeF() {
+		m := remarkf(ReasonNegativeF, "f falls to %.3g, and where f < 0 the equation is not elliptic and has no %s solution", last.f.lo, s.Branch)
+		if s.Method == Local || s.Method == NewtonSqrt || s.Method == Auto {
+			m.text += ", so this method solves it for max(f, 0)"
+		}
+		remarks = append(remarks, m)
+	}
+	if remarks == nil {
+		return sys.checkBoundaryConvex(size, s.Branch)
+	}
+	return remarks
+}
+
+// explainStatus says why the iteration did not converge. It advises on the method only if the
+// problem is sound, as no method helps otherwise.
+func explainStatus(r *Result, s Settings, flaw string, sound bool) remark {
+	var m remark
+	advice := remedy(s)
+	switch r.Status {
+	case WrongBranch:
+		m = remarkf(ReasonWrongBranch, "%s, so this is not the %s solution", flaw, s.Branch)
+	case Stagnated:
+		return remarkf(ReasonRoundingFloor, "updates stay near %.2g, the rounding floor: raise tol above that", r.UpdateNorm)
+	case MaxIterations:
+		m = remarkf(ReasonIterationLimit, "the update is still %.2g after %d iterations", r.UpdateNorm, r.Iterations)
+		if r.Iterations < 2*patience || progressing(r.History, s.Tol) {
+			advice = "raise max_iterations"
+		} else {
+			m.reason, m.text = ReasonSlowProgress, m.text+", with little progress"
+			if s.Method != Auto && !s.series() {
+				advice = "try method auto"
+			}
+		}
+	case Diverged:
+		cause := "the iterate blew up"
+		if r.History[r.Iterations-1].Lambda == 0 {
+			cause = "the largest eigenvalue was zero at every node"
+		}
+		m = remarkf(ReasonDiverged, "%s at iteration %d", cause, r.Iterations)
+	default:
+		m, advice = remark{ReasonLinearFailure, flaw}, linearRemedy(s)
+	}
+	if sound {
+		m.text += ": " + advice
+	}
+	return m
+}
+
+// progressing reports whether ten times as many updates will surely reach tol: half as many would
+// at the latest rate, and the rate is not falling, as it keeps doing on a degenerate problem.
+func progressing(history []Step, tol float64) bool {
+	least := func(quarter int) float64 {
+		steps := history[quarter*len(history)/4 : (quarter+1)*len(history)/4]
+		return slices.MinFunc(steps, func(a, b Step) int { return cmp.Compare(a.UpdateNorm, b.UpdateNorm) }).UpdateNorm
+	}
+	earlier, latest := math.Log(least(1)/least(2)), math.Log(least(2)/least(3))
+	left := math.Log(least(3) / tol)
+	return latest > 0 && (left <= latest || latest >= 0.85*earlier && left <= 16*latest)
+}
+
+// checkAccuracy looks for what spoils the figures of a converged result: an error of the iteration,
+// or of rounding, above a tenth of the error of the mesh.
+func checkAccuracy(r *Result, s Settings, size scale) (remarks []remark) {
+	cells := float64(s.N + 1)
+	meshError := r.ErrorL2
+	if math.IsNaN(meshError) {
+		meshError = size.norm(size.depth) / (10 * cells * cells) // typical of a smooth solution
+	}
+	rounding := epsilon * size.norm(size.magnitude)
+	remaining := r.UpdateNorm
+	if remaining > 2*tolRoundings*rounding {
+		remaining *= remainingUpdates(r.History, s)
+	}
+	if size.fromF > 0 && epsilon*size.magnitude*cells*cells > size.depth/100 {
+		remarks = append(remarks, remarkf(ReasonLostDigits, "u is about %.2g but departs from a plane by only %.2g, so rounding spoils its second differences at this n: %s",
+			size.magnitude, size.depth, ReasonLostDigits.Remedy()))
+	}
+	switch loose := s.Tol > ordinaryTol/leastOrdinary*size.norm(size.depth) && s.Tol > size.tol(); {
+	case loose && remaining > max(meshError/10, 2*tolRoundings*rounding):
+		m := remarkf(ReasonLooseTol, "tol = %g stopped the iteration about %.1g from the discrete solution, which spoils the figures: try tol = %g, the default for this problem",
+			s.Tol, remaining, size.tol())
+		if s.Method != Auto && r.Iterations >= 2*patience && !progressing(r.History, size.tol()) {
+			m.text += ", with method auto"
+		}
+		remarks = append(remarks, m)
+	case r.ErrorL2 <= 10*(remaining+2*rounding):
+		remarks = append(remarks, remarkf(ReasonErrorAtFloor, "the error is no larger than rounding and tol explain, so it gives no order"))
+	}
+	return remarks
+}
+
+// remainingUpdates estimates the sum of the updates that would have followed, in units of the last.
+func remainingUpdates(history []Step, s Settings) float64 {
+	last := len(history) - 1
+	back := min(1+last/4, last, 50)
+	switch {
+	case back == 0 && (s.Method == LScheme || s.Method == Guarded):
+		return 10 * max(s.Eta, 1)
+	case back == 0 || s.Method.newton():
+		return 1
+	}
+	rate := min(math.Pow(history[last].UpdateNorm/history[last-back].UpdateNorm, 1/float64(back)), 0.999)
+	return max(rate/(1-rate), 1)
+}
+
+// remedy suggests what to change when an iteration goes astray.
+func remedy(s Settings) string {
+	var changes []string
+	if s.truncated() {
+		changes = append(changes, "a larger green_m")
+	} else if s.series() && s.GreenM > s.N {
+		changes = append(changes, "green_m no larger than n")
+	}
+	switch s.Method {
+	case LScheme:
+		changes = append(changes, "method guarded or local")
+	case Newton:
+		changes = append(changes, "method newton-sqrt")
+	case Guarded, NewtonSqrt:
+		changes = append(changes, "method local")
+	case Local, Auto:
+		changes = append(changes, "method newton-sqrt")
+	}
+	if s.Guess != PoissonGuess && s.Method != Auto {
+		changes = append(changes, "a smaller guess_c", "the poisson guess")
+	}
+	if s.Method == LScheme || s.Method == Guarded {
+		if s.LambdaMax > 0 {
+			changes = append(changes, "a larger lambda_max")
+		}
+		changes = append(changes, "a larger eta")
+	}
+	return "try " + strings.Join(changes, ", or ")
+}
+
+func linearRemedy(s Settings) string {
+	switch {
+	case s.Method.fixedPoint():
+		return "try linear dst, or a larger linear_tol"
+	case s.Linear == Direct:
+		return remedy(s)
+	case s.Method == Newton:
+		return "try linear direct, or method newton-sqrt"
+	}
+	return "try linear direct"
+}
+
+// series reports whether the linear solver is a Green's series.
+func (s Settings) series() bool {
+	return s.Method.fixedPoint() && (s.Linear == Green || s.Linear == GreenDense)
+}
+
+// truncated reports whether it leaves out modes of the grid.
+func (s Settings) truncated() bool { return s.series() && s.GreenM < s.N }
