@@ -4,12 +4,15 @@ import (
 	"context"
 	"database/sql"
 	"strings"
+
+	"github.com/masweep/masweep/internal/sqlhint"
 )
 
 // Query runs one SQL statement that only reads. Beside SQLite's core functions it has ln, log,
-// log10, log2, exp, sqrt, pow, power, floor, ceil, pi and the aggregate median.
+// log10, log2, exp, sqrt, pow, power, floor, ceil, pi and the aggregate median. In place of SQL,
+// .tables lists the views, and .schema their columns.
 func (db *DB) Query(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
-	statement, err := soleStatement(query)
+	statement, err := soleStatement(sqlhint.Expand(query))
 	if err != nil {
 		return nil, err
 	}
@@ -19,8 +22,9 @@ func (db *DB) Query(ctx context.Context, query string, args ...any) (*sql.Rows, 
 		return rows, err
 	case strings.Contains(err.Error(), "not authorized") || strings.Contains(err.Error(), "because it is a view"):
 		return nil, inputErrorf("queries are read-only: only SELECT is allowed (%w)", err)
-	case strings.Contains(err.Error(), "no such table"):
-		return nil, inputErrorf("%w; the views are results, history, attempts, convergence and sweeps", err)
+	}
+	if hint := sqlhint.Explain(ctx, db.reader.QueryContext, statement, err); hint != "" {
+		return nil, inputErrorf("SQL: %w; %s", err, hint)
 	}
 	return nil, inputErrorf("SQL: %w", err)
 }

@@ -26,6 +26,12 @@ type app struct {
 
 func defaultDatabase() string { return cmp.Or(os.Getenv("MASWEEP_DB"), "masweep.db") }
 
+// synonyms are the words that users try in place of a command's name.
+var synonyms = map[string][]string{
+	"plan": {"check", "validate", "dry-run"}, "run": {"start", "resume", "solve"}, "status": {"list", "ls", "progress"},
+	"rerun": {"retry"}, "cancel": {"stop", "kill", "abort"}, "query": {"sql", "select"}, "report": {"plot", "plots"},
+}
+
 func rootCommand() *cobra.Command {
 	a := &app{format: table.Plain}
 	root := &cobra.Command{
@@ -42,6 +48,10 @@ Exit status: 0 every job is done, converged or not; 1 a job failed or was cancel
 	cobra.EnableCommandSorting = false
 	root.AddCommand(a.initCommand(), a.planCommand(), a.runCommand(), a.serveCommand(), a.submitCommand(), a.statusCommand(), a.workersCommand(),
 		a.rerunCommand(), a.cancelCommand(), a.queryCommand(), a.reportCommand(), a.exportCommand())
+	cli.Instead(root, "dry-run", "'coordinator plan FILE' checks a sweep and counts its jobs, and runs nothing")
+	for _, cmd := range root.Commands() {
+		cmd.SuggestFor = append(cmd.SuggestFor, synonyms[cmd.Name()]...)
+	}
 	return root
 }
 
@@ -86,7 +96,7 @@ func (a *app) withSweep(ctx context.Context, args []string, use func(*store.DB, 
 		return err
 	}
 	defer db.Close()
-	summary, err := db.Sweep(ctx, strings.Join(args, ""))
+	summary, err := a.findSweep(ctx, db, strings.Join(args, ""))
 	if err != nil {
 		return err
 	}

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"context"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -9,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/cli"
+	"github.com/masweep/masweep/internal/sqlhint"
 	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/store"
 )
@@ -19,7 +22,8 @@ func (a *app) queryCommand() *cobra.Command {
 		Short: "Run a read-only SQL query",
 		Long: `Run a read-only SQL query, also during a run. With - for SQL, it is read from standard input.
 
-The views are results, history, attempts, convergence and sweeps. CSV and JSON give numbers in full.`,
+The views are results, history, attempts, convergence and sweeps: .tables lists them, and
+.schema [VIEW] their columns. CSV and JSON give numbers in full.`,
 		Example: `  coordinator query "select n, eta, iterations, error_max from results"
   coordinator query "select * from sweeps" --format csv
   coordinator query - < figure4.sql`,
@@ -47,6 +51,7 @@ The views are results, history, attempts, convergence and sweeps. CSV and JSON g
 			if err != nil {
 				return err
 			}
+			warnOfQuotes(cmd.Context(), db, args[0])
 			err = table.Stream(os.Stdout, a.format, rows)
 			if err != nil && cmd.Context().Err() == nil && !errors.As(err, new(*fs.PathError)) {
 				return cli.Usagef("SQL: %w", err)
@@ -54,4 +59,10 @@ The views are results, history, attempts, convergence and sweeps. CSV and JSON g
 			return err
 		},
 	})
+}
+
+func warnOfQuotes(ctx context.Context, db *store.DB, statement string) {
+	for _, warning := range sqlhint.Warnings(ctx, db.Query, statement) {
+		fmt.Fprintln(os.Stderr, "warning:", table.Printable(warning))
+	}
 }

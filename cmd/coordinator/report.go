@@ -2,6 +2,8 @@ package main
 
 import (
 	"bytes"
+	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -10,7 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/cli"
+	"github.com/masweep/masweep/internal/export"
 	"github.com/masweep/masweep/internal/report"
+	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/store"
 )
 
@@ -46,12 +50,13 @@ The plots follow from the parameters that vary. The page offers each as SVG, PDF
 					return err
 				}
 				fmt.Fprintf(os.Stderr, "wrote %s\n", out)
-				return writePlots(plots, files)
+				a.warnOfFormat(out, s.Name)
+				return writePlots(ctx, plots, files)
 			})
 		},
 	})
 	cmd.Flags().StringVar(&out, "out", "report.html", "the `FILE` to write")
-	cmd.Flags().StringVar(&plots, "plots", "", "also write each plot into this `DIR`, in all three formats")
+	cmd.Flags().StringVar(&plots, "plots", "", "also write each plot into this `DIR`, in all three formats, in place of an earlier report's")
 	return cmd
 }
 
@@ -60,25 +65,40 @@ func checkReportPath(out, database string) error {
 	if info, err := os.Stat(out); out == "" || err == nil && info.IsDir() {
 		return cli.Usagef("--out names the file to write, such as report.html")
 	} else if err == nil && info.Mode().IsRegular() && info.Size() > 0 && !strings.Contains(strings.ToLower(filepath.Ext(out)), "htm") {
-		return cli.Usagef("%s exists and is not an HTML file; name another with --out", out)
+		return cli.Usagef("%s exists and is not an HTML file; name another with --out, or get the plots as PDF, SVG and PNG with --plots DIR", out)
 	} else if own, _ := os.Stat(database); err == nil && os.SameFile(info, own) {
 		return cli.Usagef("%s is the database; name another file with --out", out)
 	}
 	return os.MkdirAll(filepath.Dir(out), 0o777)
 }
 
-func writePlots(dir string, files []report.File) error {
+func writePlots(ctx context.Context, dir string, files []report.File) error {
 	if dir == "" {
 		return nil
 	}
-	if err := os.MkdirAll(dir, 0o777); err != nil {
+	movedTo, others, err := export.Plots(ctx, dir, files)
+	if movedTo != "" {
+		fmt.Fprintf(os.Stderr, "Files that had the plots' names, but were changed or are not known to be from a report, are kept in %s\n", movedTo)
+	}
+	if errors.Is(err, export.ErrOccupied) {
+		return cli.Usagef("%w with --plots", err)
+	} else if err != nil {
 		return err
 	}
-	for _, f := range files {
-		if err := os.WriteFile(filepath.Join(dir, f.Name), f.Data, 0o666); err != nil {
-			return err
-		}
-	}
 	fmt.Fprintf(os.Stderr, "wrote %s in %s\n", count(len(files), "file"), dir)
+	if len(others) > 0 {
+		fmt.Fprintf(os.Stderr, "warning: %s also holds %s not from this report, such as %s\n", dir, count(len(others), "picture"), table.Printable(others[0]))
+	}
 	return nil
+}
+
+// warnOfFormat says so if the report's name promises something other than HTML.
+func (a *app) warnOfFormat(out, sweep string) {
+	extension := strings.ToLower(filepath.Ext(out))
+	if extension == "" || strings.Contains(extension, "htm") {
+		return
+	}
+	name := strings.TrimSuffix(out, filepath.Ext(out))
+	fmt.Fprintf(os.Stderr, "warning: %s holds HTML, whatever its name. For each plot as PDF, SVG and PNG:\n  %s\n",
+		out, a.suggest("report", sweep, "--out", name+".html", "--plots", name+"-plots"))
 }

@@ -35,9 +35,7 @@ linked by the column rerun_of. A parameter that was at its default takes the new
   coordinator rerun --unconverged --set method=guarded
   coordinator rerun --where "status = 'max_iterations'" --set max_iterations=5000`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if timeout < 0 {
-				return cli.Usagef("--timeout cannot be negative")
-			} else if cmd.Flags().Changed("timeout") {
+			if cmd.Flags().Changed("timeout") {
 				r.Timeout = &timeout
 			}
 			if _, err := sweep.ParseChanges(r.Set); err != nil {
@@ -68,7 +66,7 @@ linked by the column rerun_of. A parameter that was at its default takes the new
 	flags.BoolVar(&r.Filter.Unconverged, "unconverged", false, "choose the jobs that are done but did not converge")
 	flags.StringVar(&r.Filter.Where, "where", "", whereHelp)
 	flags.StringArrayVar(&r.Set, "set", nil, "change a parameter with `KEY=VALUE`, as in method=guarded; may be repeated")
-	flags.DurationVar(&timeout, "timeout", 0, "limit each of these jobs to this `DURATION` instead of the sweep's; 0 means no limit")
+	cli.DurationVar(flags, &timeout, "timeout", 0, "limit each of these jobs to this `DURATION` instead of the sweep's; 0 means no limit")
 	host.register(cmd, solver.Cores())
 	return a.printsTable(cmd)
 }

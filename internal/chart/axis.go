@@ -111,7 +111,7 @@ func number(v float64) string {
 }
 
 func scientific(v float64) string {
-	digits, exponent, _ := strings.Cut(strconv.FormatFloat(v, 'e', 9, 64), "e")
+	digits, exponent, _ := strings.Cut(strconv.FormatFloat(v, 'e', 11, 64), "e")
 	power, _ := strconv.Atoi(exponent) // FormatFloat wrote it
 	digits = strings.Replace(strings.TrimSuffix(strings.TrimRight(digits, "0"), "."), "-", "−", 1) + "×"
 	if digits == "1×" {

@@ -6,8 +6,6 @@ import (
 	"math"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/palette"
-	"gonum.org/v1/plot/palette/moreland"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -28,8 +26,9 @@ const (
 	minPixels = 400 // viewers blur an image that they must enlarge
 )
 
-func (h Heat) colours() palette.ColorMap {
-	lo, hi := math.Inf(1), math.Inf(-1)
+// scale returns the colours, and the values at their two ends.
+func (h Heat) scale() (colours colourMap, lo, hi float64) {
+	lo, hi = math.Inf(1), math.Inf(-1)
 	for _, row := range h.Values {
 		for _, v := range row {
 			if (Axis{}).shows(v) {
@@ -40,9 +39,9 @@ func (h Heat) colours() palette.ColorMap {
 	if lo > hi {
 		lo, hi = 0, 0
 	}
-	colours, _ := moreland.NewLuminance([]color.Color{rgb(0x30124f), rgb(0x33608d), rgb(0x21a585), rgb(0xf6e628)}) // each is lighter than the last
+	colours = viridis
 	if h.Signed {
-		colours, lo, hi = moreland.SmoothBlueRed(), min(lo, -hi), max(hi, -lo)
+		colours, lo, hi = blueRed(), min(lo, -hi), max(hi, -lo)
 	}
 	if size := max(-lo, hi); hi-lo <= 1e-6*size { // constant but for rounding
 		room := size / 100
@@ -51,20 +50,18 @@ func (h Heat) colours() palette.ColorMap {
 		}
 		lo, hi = lo-room, hi+room
 	}
-	colours.SetMin(lo)
-	colours.SetMax(hi)
-	return colours
+	return colours, lo, hi
 }
 
-func (h Heat) image(colours palette.ColorMap) image.Image {
+func (h Heat) image(colours colourMap, lo, hi float64) image.Image {
 	side := len(h.Values)
 	zoom := (minPixels + side - 1) / side
 	picture := image.NewRGBA(image.Rect(0, 0, side*zoom, side*zoom))
 	for k, row := range h.Values {
 		for j, v := range row {
-			shade, err := colours.At(v)
-			if err != nil {
-				shade = grey
+			var shade color.Color = grey
+			if v >= lo && v <= hi {
+				shade = colours((v - lo) / (hi - lo))
 			}
 			pixel := color.RGBAModel.Convert(shade).(color.RGBA)
 			for i := range zoom * zoom {
@@ -94,19 +91,20 @@ func (h Heat) size() (width, height vg.Length) {
 
 func (h Heat) draw(c draw.Canvas) {
 	ticks := plot.TickerFunc(func(lo, hi float64) []plot.Tick { return linearTicks(lo, hi, false) })
-	colours, p, left := h.colours(), h.plot(), draw.Crop(c, 0, -barWidth, 0, 0)
-	p.Add(plotter.NewImage(h.image(colours), h.X0, h.Y0, h.X1, h.Y1))
+	colours, lo, hi := h.scale()
+	p, left := h.plot(), draw.Crop(c, 0, -barWidth, 0, 0)
+	p.Add(plotter.NewImage(h.image(colours, lo, hi), h.X0, h.Y0, h.X1, h.Y1))
 	p.X.Tick.Marker, p.Y.Tick.Marker = ticks, ticks
 	p.Draw(left)
 
 	// gonum's own colour bar is an image of 16 bits a channel, which its PDF writer refuses.
 	const shades = 256
 	scale := image.NewRGBA(image.Rect(0, 0, 1, shades))
-	for i, shade := range colours.Palette(shades).Colors() {
-		scale.Set(0, shades-1-i, shade)
+	for i := range shades {
+		scale.Set(0, shades-1-i, colours(float64(i)/(shades-1)))
 	}
 	bar, data := newPlot("", "", h.Label, 0), p.DataCanvas(left)
-	bar.Add(plotter.NewImage(scale, 0, colours.Min(), 1, colours.Max()))
+	bar.Add(plotter.NewImage(scale, 0, lo, 1, hi))
 	bar.HideX()
 	bar.Y.Tick.Marker = ticks
 	c.Min, c.Max.Y = vg.Point{X: left.Max.X + 2*margin, Y: data.Min.Y}, data.Max.Y

@@ -6,9 +6,6 @@ import (
 	"errors"
 	"io"
 
-	"codeberg.org/sbinet/npyio/npy"
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
@@ -48,7 +45,7 @@ func Write(ctx context.Context, db *store.DB, sweep store.Summary, dir string) (
 	if len(saved) > 0 {
 		files = append(files, file{gridsFile, func(w io.Writer) error { return writeGrids(ctx, w, db, saved) }})
 	}
-	return len(saved), replace(ctx, dir, files)
+	return len(saved), folder{dir: dir, manifest: exportManifest}.replace(ctx, files)
 }
 
 func arrayFile(job string) string { return job + ".npy" }
@@ -62,7 +59,7 @@ func writeArray(ctx context.Context, w io.Writer, db *store.DB, job string) erro
 	if !found {
 		return errors.New("the job was computed again meanwhile; export once more")
 	}
-	return npy.Write(w, mat.NewDense(u.N+2, u.N+2, u.Data))
+	return writeNPY(w, u.N+2, u.Data)
 }
 
 func writeGrids(ctx context.Context, w io.Writer, db *store.DB, jobs []string) error {

@@ -18,9 +18,8 @@ import (
 )
 
 const (
-	// manifest lists an export's files as sha256sum does. Only a file that still matches its line
-	// is the export's own to remove.
-	manifest = ".masweep-export"
+	exportManifest, plotsManifest = ".masweep-export", ".masweep-plots"
+
 	// staging holds the files until all are complete.
 	staging = ".masweep-partial"
 )
@@ -33,32 +32,47 @@ type file struct {
 	write func(io.Writer) error
 }
 
-// replace puts files in dir in place of those of its last export. Wherever it is stopped, the
-// files under final names are whole, of one export, and in the manifest.
-func replace(ctx context.Context, dir string, files []file) error {
-	unlock, err := claim(dir)
+// folder is where one kind of output goes.
+type folder struct {
+	dir string
+	// manifest lists the output's files as sha256sum does. Only a file that still matches its line
+	// is ours to remove.
+	manifest string
+	// inTheWay deals with any other file that has the name of a new one. If it is nil, the output is refused.
+	inTheWay func(path string) error
+}
+
+// replace puts files in the folder in place of its last output. Wherever it is stopped, the
+// files under final names are whole, of one output, and in the manifest.
+func (to folder) replace(ctx context.Context, files []file) error {
+	unlock, err := claim(to.dir)
 	if err != nil {
 		return err
 	}
 	defer unlock()
-	dir, err = filepath.EvalSymlinks(dir) // or Join would shorten link/.. to another folder
+	dir, err := filepath.EvalSymlinks(to.dir) // or Join would shorten link/.. to another folder
 	if err != nil {
 		return err
 	}
-	own, err := ownFiles(ctx, dir)
+	own, err := ownFiles(ctx, dir, to.manifest)
 	if err != nil {
 		return err
 	}
 	for _, f := range files {
 		path := filepath.Join(dir, f.name)
-		if _, err := os.Lstat(path); err == nil && !own[f.name] {
+		if _, err := os.Lstat(path); err != nil || own[f.name] {
+			continue
+		}
+		if to.inTheWay == nil {
 			return fmt.Errorf("%s is not from an export, or has been changed since; move it, or %w", path, ErrOccupied)
+		} else if err := to.inTheWay(path); err != nil {
+			return err
 		}
 	}
 
 	stage := filepath.Join(dir, staging)
 	defer os.RemoveAll(stage)
-	if err := writeAll(ctx, stage, files); err != nil {
+	if err := writeAll(ctx, stage, to.manifest, files); err != nil {
 		return cmp.Or(ctx.Err(), err)
 	}
 	for name := range own {
@@ -66,7 +80,7 @@ func replace(ctx context.Context, dir string, files []file) error {
 			return err
 		}
 	}
-	for _, f := range append([]file{{name: manifest}}, files...) {
+	for _, f := range append([]file{{name: to.manifest}}, files...) {
 		if err := os.Rename(filepath.Join(stage, f.name), filepath.Join(dir, f.name)); err != nil {
 			return err
 		}
@@ -87,13 +101,13 @@ func claim(dir string) (unlock func(), err error) {
 	}
 	if err := unix.Flock(int(folder.Fd()), unix.LOCK_EX|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {
 		folder.Close()
-		return nil, fmt.Errorf("another export is writing into %s; wait, or %w", dir, ErrOccupied)
+		return nil, fmt.Errorf("another command is writing into %s; wait, or %w", dir, ErrOccupied)
 	}
 	return func() { folder.Close() }, nil
 }
 
-// ownFiles returns the names of the files in dir that are as the last export left them.
-func ownFiles(ctx context.Context, dir string) (map[string]bool, error) {
+// ownFiles returns the names of the files in dir that are as the last output left them.
+func ownFiles(ctx context.Context, dir, manifest string) (map[string]bool, error) {
 	text, err := os.ReadFile(filepath.Join(dir, manifest))
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
@@ -126,7 +140,7 @@ func hasChecksum(path, sum string) bool {
 }
 
 // writeAll fills a fresh folder with the files and their manifest.
-func writeAll(ctx context.Context, dir string, files []file) error {
+func writeAll(ctx context.Context, dir, manifest string, files []file) error {
 	if err := cmp.Or(os.RemoveAll(dir), os.Mkdir(dir, 0o777)); err != nil {
 		return err
 	}

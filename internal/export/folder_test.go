@@ -11,6 +11,7 @@ import (
 
 func TestInterruptedExportLeavesTheLastOne(t *testing.T) {
 	dir := t.TempDir()
+	to := folder{dir: dir, manifest: exportManifest}
 	text := func(name, content string, then func()) file {
 		return file{name, func(w io.Writer) error {
 			defer then()
@@ -19,16 +20,16 @@ func TestInterruptedExportLeavesTheLastOne(t *testing.T) {
 		}}
 	}
 	rival := func() {
-		if err := replace(t.Context(), dir, nil); !errors.Is(err, ErrOccupied) {
+		if err := to.replace(t.Context(), nil); !errors.Is(err, ErrOccupied) {
 			t.Errorf("a second export at the same time gave %v", err)
 		}
 	}
-	if err := replace(t.Context(), dir, []file{text("a", "old", rival)}); err != nil {
+	if err := to.replace(t.Context(), []file{text("a", "old", rival)}); err != nil {
 		t.Fatal(err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	if err := replace(ctx, dir, []file{text("a", "new", rival), text("b", "ne", cancel)}); !errors.Is(err, context.Canceled) {
+	if err := to.replace(ctx, []file{text("a", "new", rival), text("b", "ne", cancel)}); !errors.Is(err, context.Canceled) {
 		t.Fatalf("got %v", err)
 	}
 	entries, _ := os.ReadDir(dir)

@@ -2,6 +2,8 @@ package report
 
 import (
 	"cmp"
+	"fmt"
+	"hash/crc32"
 	"slices"
 	"strings"
 
@@ -142,9 +144,10 @@ func label(j *job, axes []axis) string {
 	return strings.Join(parts, ", ")
 }
 
+// clip shortens a long text. Its checksum keeps apart those that begin alike.
 func clip(text string) string {
 	if runes := []rune(text); len(runes) > 50 {
-		return string(runes[:49]) + "…"
+		return fmt.Sprintf("%s…%06x", string(runes[:43]), crc32.ChecksumIEEE([]byte(text))>>8)
 	}
 	return text
 }

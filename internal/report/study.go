@@ -81,9 +81,19 @@ func Load(ctx context.Context, db *store.DB, summary store.Summary, limit int) (
 		})
 	}
 	names, err := s.spreadConstants()
+	if err != nil {
+		return nil, err
+	}
+	values := make([][]table.Cell, len(s.jobs))
+	for i, j := range s.jobs {
+		values[i] = j.values
+	}
+	for column := range names {
+		table.Distinguish(values, column)
+	}
 	s.findAxes(names)
 	slices.SortStableFunc(s.jobs, func(a, b *job) int { return compare(a, b, s.axes) })
-	return s, err
+	return s, nil
 }
 
 // Partial reports whether some of the sweep's jobs were left out.

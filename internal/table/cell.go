@@ -138,5 +138,39 @@ func (c Cell) String() string {
 	case c.text != "":
 		return c.text
 	}
-	return strconv.FormatFloat(c.float, 'g', 7, 64)
+	return strconv.FormatFloat(c.float, 'g', usualDigits, 64)
+}
+
+// A float64 is told from every other by fullDigits significant digits.
+const usualDigits, fullDigits = 7, 17
+
+// Distinguish gives more digits to those numbers in a column that differ but would print alike.
+// It leaves alone those of [Rounded].
+func Distinguish(rows [][]Cell, column int) {
+	texts := map[float64]string{}
+	for _, row := range rows {
+		if c := row[column]; c.kind == float && c.text == "" {
+			texts[c.float] = c.String()
+		}
+	}
+	for digits, widened := usualDigits+1, true; digits <= fullDigits && widened; digits++ {
+		uses := make(map[string]int, len(texts))
+		for _, text := range texts {
+			uses[text]++
+		}
+		widened = false
+		for x, text := range texts {
+			if uses[text] > 1 {
+				texts[x], widened = strconv.FormatFloat(x, 'g', digits, 64), true
+				if exact := Float(x).Exact(); len(exact) <= len(texts[x]) {
+					texts[x] = exact
+				}
+			}
+		}
+	}
+	for _, row := range rows {
+		if c := &row[column]; c.kind == float && c.text == "" {
+			c.text = texts[c.float]
+		}
+	}
 }

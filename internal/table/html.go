@@ -24,7 +24,7 @@ func (t Table) HTML() template.HTML {
 	b.WriteString(`<div class="table"><table><thead>`)
 	row("th", func(i int) string { return t.Columns[i] })
 	b.WriteString("</thead><tbody>\n")
-	for _, cells := range t.Rows {
+	for _, cells := range t.distinguished().Rows {
 		row("td", func(i int) string { return cells[i].String() })
 	}
 	b.WriteString("</tbody></table></div>")

@@ -6,15 +6,9 @@ import (
 	"strings"
 )
 
-var latexEscapes = strings.NewReplacer(
-	`\`, `\textbackslash{}`, "~", `\textasciitilde{}`, "^", `\textasciicircum{}`, "<", `\textless{}`, ">", `\textgreater{}`, "|", `\textbar{}`,
-	"&", `\&`, "%", `\%`, "$", `\$`, "#", `\#`, "_", `\_`, "{", `\{`, "}", `\}`, `"`, `\texttt{"}`,
-	"[", "{[}", "*", "{*}", // either would join the \\ of the row before
-)
-
 func latexCell(c Cell) string {
 	if !c.IsNumber() {
-		return latexEscapes.Replace(Printable(c.String()))
+		return latexText(Printable(c.String()))
 	}
 	digits, exponent, scientific := strings.Cut(c.String(), "e")
 	if power, _ := strconv.Atoi(exponent); scientific {

@@ -57,6 +57,18 @@ func (t Table) numeric() []bool {
 	return numeric
 }
 
+// distinguished returns a copy in which no two numbers of a column print alike unless they are equal.
+func (t Table) distinguished() Table {
+	t.Rows = slices.Clone(t.Rows)
+	for k, row := range t.Rows {
+		t.Rows[k] = slices.Clone(row)
+	}
+	for i := range t.Columns {
+		Distinguish(t.Rows, i)
+	}
+	return t
+}
+
 // Write prints the table.
 func (t Table) Write(w io.Writer, f Format) error {
 	return write(w, f, t.Columns, slices.Values(t.Rows))

@@ -34,6 +34,7 @@ type layout struct {
 }
 
 func lay(t Table, show func(Cell) string) layout {
+	t = t.distinguished()
 	l := layout{lines: make([][]string, 1+len(t.Rows)), numeric: t.numeric()}
 	for i, name := range t.Columns {
 		l.lines[0] = append(l.lines[0], show(Text(name)))

@@ -15,6 +15,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"golang.org/x/sys/unix"
 
+	"github.com/masweep/masweep/internal/sqlhint"
 	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/store"
 )
@@ -44,6 +45,7 @@ type answer struct {
 	Body      []byte // CSV, or an HTML table
 	Rows      int
 	Truncated string // completes "truncated ..."
+	Warnings  []string
 	Error     string
 }
 
@@ -106,7 +108,7 @@ func (q question) answer(ctx context.Context, db *store.DB) (a answer, err error
 	if err != nil {
 		return a, err
 	}
-	a = answer{Rows: len(t.Rows), Truncated: truncated}
+	a = answer{Rows: len(t.Rows), Truncated: truncated, Warnings: sqlhint.Warnings(ctx, db.Query, q.SQL)}
 	if !q.CSV {
 		a.Body = []byte(t.HTML())
 		return a, nil

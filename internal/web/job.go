@@ -65,7 +65,7 @@ func (s *Server) job(w http.ResponseWriter, r *http.Request) error {
 		switch f := (field{name, records[0].cells[i]}); {
 		case f.Value.IsNull() || slices.Contains([]string{"sweep", "job", "state", "status", "message", "rerun_of", "attempts"}, name):
 		case slices.Contains(configColumns, name) || name == "h" || name == "definition" || name == "exclusive":
-			p.Config = append(p.Config, f)
+			p.Config = append(p.Config, field{name, table.Text(f.Value.Exact())}) // in full, as another job may differ in the last digit
 		default:
 			p.Figures = append(p.Figures, f)
 		}

@@ -119,6 +119,7 @@ func (s *Server) listJobs(r *http.Request, summary store.Summary) (l jobList, er
 		if !shown {
 			continue
 		}
+		table.Distinguish(t.Rows, i)
 		l.Columns = append(l.Columns, listColumn{name, some(table.Cell.IsNumber)})
 		for k, row := range t.Rows {
 			cell := row[i]

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/masweep/masweep/internal/coordinator"
@@ -27,6 +28,16 @@ type share struct {
 func newProgress(s store.Summary, live *coordinator.Live) progress {
 	p := progress{Summary: s}
 	switch state, scheduled := live.Sweep(s.ID); {
+	case s.Left() == 0 && s.Done == 0 && s.Failed == 0:
+		p.Outlook = "cancelled"
+	case s.Left() == 0 && s.Done < s.Jobs():
+		var gaps []string
+		for _, c := range stateCounts(s) {
+			if c.state != store.Done && c.jobs > 0 {
+				gaps = append(gaps, number(c.jobs)+" "+string(c.state))
+			}
+		}
+		p.Outlook = "incomplete: " + strings.Join(gaps, ", ")
 	case s.Left() == 0:
 		p.Outlook = "finished"
 	case !scheduled:

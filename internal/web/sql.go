@@ -24,6 +24,7 @@ type sqlPage struct {
 	Ran           bool
 	Rows          int
 	Truncated     string
+	Warnings      []string
 	Table         template.HTML
 }
 
@@ -43,6 +44,7 @@ func (s *Server) sql(w http.ResponseWriter, r *http.Request) error {
 	q := question{SQL: p.Query, CSV: r.Form.Get("format") == "csv"}
 	a, err := s.ask(r.Context(), q)
 	if err != nil || !q.CSV {
+		p.Warnings = a.Warnings
 		p.Error, p.Ran, p.Rows, p.Truncated, p.Table = err, err == nil, a.Rows, a.Truncated, template.HTML(a.Body) // the table has escaped its texts
 		return render(w, statusOf(err), "sql", "SQL", p)
 	}
@@ -51,6 +53,9 @@ func (s *Server) sql(w http.ResponseWriter, r *http.Request) error {
 		name = "query-truncated.csv"
 		w.Header().Set("Masweep-Truncated", a.Truncated)
 		a.Body = fmt.Appendf(a.Body, "# truncated %s\n", a.Truncated)
+	}
+	for _, warning := range a.Warnings {
+		w.Header().Add("Masweep-Warning", warning)
 	}
 	attach(w, name, "text/csv; charset=utf-8", a.Body)
 	return nil
