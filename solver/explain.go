@@ -102,15 +102,19 @@ func checkAccuracy(r *Result, s Settings, size scale) (remarks []remark) {
 	}
 	rounding := epsilon * size.norm(size.magnitude)
 	remaining := r.UpdateNorm
-	if remaining > 2*tolRoundings*rounding {
+	if remaining > 2*tolRoundings*rounding || s.Eta > 100 { // a large η makes updates small anywhere
 		remaining *= remainingUpdates(r.History, s)
 	}
 	if size.fromF > 0 && epsilon*size.magnitude*cells*cells > size.depth/100 {
 		remarks = append(remarks, remarkf(ReasonLostDigits, "u is about %.2g but departs from a plane by only %.2g, so rounding spoils its second differences at this n: %s",
 			size.magnitude, size.depth, ReasonLostDigits.Remedy()))
 	}
-	switch loose := s.Tol > ordinaryTol/leastOrdinary*size.norm(size.depth) && s.Tol > size.tol(); {
-	case loose && remaining > max(meshError/10, 2*tolRoundings*rounding):
+	loosest := max(ordinaryTol/leastOrdinary*size.norm(size.depth), size.tol()) // that a default can be
+	switch short := remaining > max(meshError/10, 2*tolRoundings*rounding); {
+	case short && s.Tol <= loosest && remaining > 1e3*loosest:
+		remarks = append(remarks, remarkf(ReasonSmallSteps, "the updates were so small that they met tol about %.1g from the discrete solution: %s",
+			remaining, ReasonSmallSteps.Remedy()))
+	case short && s.Tol > loosest:
 		m := remarkf(ReasonLooseTol, "tol = %g stopped the iteration about %.1g from the discrete solution, which spoils the figures: try tol = %g, the default for this problem",
 			s.Tol, remaining, size.tol())
 		if s.Method != Auto && r.Iterations >= 2*patience && !progressing(r.History, size.tol()) {
@@ -127,14 +131,18 @@ func checkAccuracy(r *Result, s Settings, size scale) (remarks []remark) {
 func remainingUpdates(history []Step, s Settings) float64 {
 	last := len(history) - 1
 	back := min(1+last/4, last, 50)
+	damping := 1.0
+	if s.Method == LScheme || s.Method == Guarded {
+		damping = max(s.Eta, 1)
+	}
 	switch {
-	case back == 0 && (s.Method == LScheme || s.Method == Guarded):
-		return 10 * max(s.Eta, 1)
+	case back == 0 && damping > 1:
+		return 10 * damping
 	case back == 0 || s.Method.newton():
 		return 1
 	}
-	rate := min(math.Pow(history[last].UpdateNorm/history[last-back].UpdateNorm, 1/float64(back)), 0.999)
-	return max(rate/(1-rate), 1)
+	rate := min(math.Pow(history[last].UpdateNorm/history[last-back].UpdateNorm, 1/float64(back)), 1)
+	return min(max(rate/(1-rate), 1), 1000*damping)
 }
 
 // remedy suggests what to change when an iteration goes astray.

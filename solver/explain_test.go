@@ -31,6 +31,8 @@ func TestReasons(t *testing.T) {
 		{Formulas{Exact: "1e13+" + bowl}, auto, []Reason{ReasonLostDigits, ReasonErrorAtFloor}},
 		{Formulas{Exact: bowl}, Settings{N: 31, Tol: 1e-3}, []Reason{ReasonLooseTol}},
 		{Formulas{Exact: bowl}, Settings{N: 31, Tol: 1e-8}, nil},
+		{Formulas{Exact: bowl}, Settings{N: 31, Eta: 1e15}, []Reason{ReasonSmallSteps}},
+		{Formulas{F: "1+x", Boundary: "x^2+y^2"}, Settings{N: 31, Eta: 1e12}, []Reason{ReasonSmallSteps}},
 		{Formulas{Exact: bowl}, Settings{N: 31, Tol: 1e-6, Eta: 1e5}, []Reason{ReasonLooseTol}},
 		{Formulas{Exact: "1e-3*exp((x^2+y^2)/2e-6)", Domain: small}, Settings{N: 255, Tol: 1e-12}, []Reason{ReasonLooseTol}},
 		{Formulas{F: "1+1e3*x", Boundary: "(x^2+y^2)/2", Domain: small}, Settings{N: 255, Tol: 1e-12}, []Reason{ReasonLooseTol}},

@@ -7,10 +7,11 @@ const releaseNorm = 1e-4
 // make f(x, ∇u) huge. It holds f at zero gradient until the updates are small.
 type holding struct {
 	stepper
-	sys *system
+	sys  *system
+	unit float64 // of the norm: 1 for a problem of ordinary scale
 }
 
-func holdGradient(sys *system, s Settings, method stepper) stepper {
+func holdGradient(p Problem, sys *system, s Settings, method stepper) stepper {
 	if sys.gradient == nil || s.Guess == PoissonGuess {
 		return method
 	}
@@ -19,14 +20,14 @@ func holdGradient(sys *system, s Settings, method stepper) stepper {
 		sys.bands[at.Band].f.include(sys.f.From(at.J, at.K)[:length])
 	}))
 	sys.held = finite(sys.takeIntervals().f.hi)
-	return holding{method, sys}
+	return holding{method, sys, min(DefaultTol(p)/ordinaryTol, 1)}
 }
 
 func (h holding) step() (progress, error) {
 	done, err := h.stepper.step()
 	if h.sys.held {
 		done.provisional = true
-		h.sys.held = done.UpdateNorm > releaseNorm*max(1, h.sys.size())
+		h.sys.held = done.UpdateNorm > releaseNorm*max(h.unit, h.sys.size())
 	}
 	return done, err
 }

@@ -31,6 +31,7 @@ const (
 // The reasons to doubt the figures of a converged result.
 const (
 	ReasonLooseTol     Reason = "loose_tol"
+	ReasonSmallSteps   Reason = "small_steps"
 	ReasonLostDigits   Reason = "lost_digits"
 	ReasonErrorAtFloor Reason = "error_at_floor"
 )
@@ -59,6 +60,7 @@ var reasons = map[Reason]struct{ summary, remedy string }{
 	ReasonLinearFailure:  {"had a linear solve fail", "try another linear solver"},
 
 	ReasonLooseTol:     {"stopped well short of the discrete solution, as tol is too large", "lower tol, or leave it at its default"},
+	ReasonSmallSteps:   {"stopped well short of the discrete solution, as the steps were tiny", "try a smaller eta, or method auto"},
 	ReasonLostDigits:   {"lost too many digits to rounding, as u is large beside its curvature", "subtract a constant or a plane from the solution"},
 	ReasonErrorAtFloor: {"had errors no larger than rounding and tol explain, so they give no order", ""},
 

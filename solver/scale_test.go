@@ -44,12 +44,15 @@ func TestUnitsDoNotMatter(t *testing.T) {
 		{Exact: "exp((X^2+Y^2)/2)", F: "(1+X^2+Y^2)*exp(X^2+Y^2)*exp((P-X*exp((X^2+Y^2)/2))/4)"},
 		{F: "1+X*Y", Boundary: "X^2+Y^2"},
 		{F: "1", Boundary: "0"},
-		{Exact: "sqrt(9-X^2-Y^2)"},
+		{F: "X-0.3", Boundary: "X^2+Y^2"},
 		{Exact: "X^2+X*Y+Y^2"},
 	} {
 		for _, method := range []Method{LScheme, Guarded, Local, Newton, NewtonSqrt, Auto} {
+			if method == Newton && strings.HasPrefix(f.F, "X-") {
+				continue // where there is no solution, rounding decides how Newton's method fails
+			}
 			s := Settings{N: 7 + random.IntN(9), Method: method}
-			if f.Exact != "" && f.Exact[0] != 's' {
+			if f.Exact != "" {
 				s.N *= 3
 			}
 			want := mustSolve(t, inUnits(t, f, 1, 1), s)

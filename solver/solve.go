@@ -103,13 +103,13 @@ func newStepper(p Problem, sys *system, s Settings) stepper {
 	case LScheme:
 		return newLScheme(sys, s)
 	case Guarded:
-		return holdGradient(sys, s, newGuarded(sys, s))
+		return holdGradient(p, sys, s, newGuarded(sys, s))
 	case Local:
-		return holdGradient(sys, s, newLocal(sys, s))
+		return holdGradient(p, sys, s, newLocal(sys, s))
 	case Newton:
 		return newNewton(sys, s)
 	case NewtonSqrt:
-		return holdGradient(sys, s, newNewton(sys, s))
+		return holdGradient(p, sys, s, newNewton(sys, s))
 	}
 	return newAuto(p, sys, s)
 }
