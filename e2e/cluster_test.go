@@ -28,7 +28,7 @@ func newCluster(t *testing.T) (*site, []*broker) {
 	return s, nodes
 }
 
-// replicated waits until the streams of jobs, results and parcels each have three current
+// replicated waits until the streams of jobs and results each have three current
 // replicas, and returns the node that leads that of results.
 func replicated(t *testing.T, url string) (leader string) {
 	t.Helper()
@@ -49,7 +49,7 @@ func replicated(t *testing.T, url string) (leader string) {
 				}
 			}
 		}
-		return sound == 3, fmt.Sprint(sound, " streams have three replicas")
+		return sound == 2, fmt.Sprint(sound, " streams have three replicas")
 	})
 	return leader
 }

@@ -39,7 +39,11 @@ func malformedMessages(t *testing.T) [][]byte {
 		messages = append(messages, data)
 	}
 	for _, r := range []any{
-		bus.Report{Parcel: "missing"},
+		struct {
+			bus.Identity
+			Dialect string
+			Size    int64
+		}{ghost, bus.Dialect(), 1 << 60},
 		bus.Report{Identity: ghost, Dialect: bus.Dialect(), Outcomes: make([]bus.Outcome, 1)},
 		struct{ Outcomes []struct{ Message string } }{make([]struct{ Message string }, 900_000)},
 	} {
@@ -81,7 +85,7 @@ func TestMalformedMessagesAreLoggedAndDropped(t *testing.T) {
 	messages := malformedMessages(t)
 	for subject, readers := range map[string][]*process{
 		"masweep.hello": nil, "masweep.beacon": {serve, worker}, space + ".heartbeat": {serve}, space + ".results": {serve},
-		space + ".jobs." + name: {worker}, space + ".control." + name: {worker}, space + ".jobs.nobody": nil,
+		space + ".jobs." + name: {worker}, space + ".control." + name: {worker}, space + ".upload." + name: {worker}, space + ".jobs.nobody": nil,
 	} {
 		for _, message := range append(messages, []byte("the last of them all")) {
 			must(t, nc.Publish(subject, message))

@@ -48,8 +48,6 @@ For shell completion, see 'worker completion --help'.`,
 				return cli.Usagef("name the server with --nats URL or MASWEEP_NATS; 'coordinator run FILE --listen HOST:PORT' prints the whole command")
 			case o.Budget.Cores == 0:
 				return cli.Usagef("a worker needs --cores of at least 1")
-			case idle < 0:
-				return cli.Usagef("--idle-timeout cannot be negative")
 			}
 			if health != "" {
 				if o.Heard, err = healthFile(cmd.Context(), health, o.Log); err != nil {
@@ -62,7 +60,7 @@ For shell completion, see 'worker completion --help'.`,
 	}
 	nats.Register(cmd.Flags(), "the server's `URL`, or a cluster's with commas between")
 	budget.Register(cmd.Flags(), solver.Cores(), "solve on `K` cores")
-	cmd.Flags().DurationVar(&idle, "idle-timeout", 0, "exit after this long without a job (default: never)")
+	cli.DurationVar(cmd.Flags(), &idle, "idle-timeout", 0, "exit after this long without a job (default: never)")
 	cmd.Flags().StringVar(&health, "health-file", "", "touch `FILE` whenever the coordinator is heard, for a health check to read its age")
 	return cmd
 }

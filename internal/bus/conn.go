@@ -161,11 +161,17 @@ func (c *Conn) Err() error {
 // Close sends what is buffered, and closes the connection.
 func (c *Conn) Close() { c.nc.Close() }
 
-// post sends a message that may be lost: each of these is repeated, or made good by a later one.
-func post[T message](c *Conn, subject string, m T) {
-	if data, err := json.Marshal(m); err == nil {
-		_ = c.nc.Publish(subject, data)
+// publish sends a message that may be lost: each of these is repeated, or made good by a later one.
+func (c *Conn) publish(subject string, data []byte) {
+	if err := c.nc.Publish(subject, data); errors.Is(err, nats.ErrMaxPayload) && c.nc.IsConnected() {
+		c.complaints.say("cannot send on %s: raise max_payload on the NATS server from %d bytes to at least 4KB", subject, c.nc.MaxPayload())
 	}
+}
+
+// encodeJSON cannot fail, as these messages hold only strings, integers and booleans.
+func encodeJSON[T message](m T) []byte {
+	data, _ := json.Marshal(m)
+	return data
 }
 
 type message interface{ check() error }
@@ -191,11 +197,16 @@ func (c *Conn) dropped(subject string, size int, err error) {
 
 // listen sends a subject's well-formed messages to out until ctx ends.
 func listen[T message](ctx context.Context, c *Conn, subject string, out chan<- T) error {
-	sub, err := c.nc.Subscribe(subject, func(msg *nats.Msg) {
+	return c.subscribe(ctx, subject, func(msg *nats.Msg) {
 		if m, ok := decode[T](c, subject, msg.Data); ok {
 			send(ctx, out, m)
 		}
 	})
+}
+
+// subscribe passes a subject's messages to handle, one at a time, until ctx ends.
+func (c *Conn) subscribe(ctx context.Context, subject string, handle nats.MsgHandler) error {
+	sub, err := c.nc.Subscribe(subject, handle)
 	if err == nil {
 		context.AfterFunc(ctx, func() { _ = sub.Unsubscribe() })
 	}
@@ -205,6 +216,13 @@ func listen[T message](ctx context.Context, c *Conn, subject string, out chan<- 
 func send[T any](ctx context.Context, out chan<- T, m T) {
 	select {
 	case out <- m:
+	case <-ctx.Done():
+	}
+}
+
+func sleep(ctx context.Context, d time.Duration) {
+	select {
+	case <-time.After(d):
 	case <-ctx.Done():
 	}
 }

@@ -21,7 +21,7 @@ func (c *Conn) keepConsuming(ctx context.Context, open func(context.Context) (je
 		var consuming jetstream.ConsumeContext
 		consumer, err := open(ctx)
 		if err == nil {
-			consuming, err = consumer.Consume(handle, jetstream.PullMaxMessages(64),
+			consuming, err = consumer.Consume(handle, jetstream.PullMaxMessages(c.pullBatch(consumer)),
 				jetstream.PullExpiry(10*time.Second), jetstream.PullHeartbeat(time.Second),
 				jetstream.ConsumeErrHandler(func(jetstream.ConsumeContext, error) { trouble.fire() }))
 		}
@@ -42,4 +42,17 @@ func (c *Conn) keepConsuming(ctx context.Context, open func(context.Context) (je
 		case <-time.After(retryPause):
 		}
 	}
+}
+
+// pullBatch is how many messages to ask for at once. Over a network they are few, so that no
+// heartbeat or ping waits long behind them.
+func (c *Conn) pullBatch(consumer jetstream.Consumer) int {
+	batch := 16
+	if c.access.embedded != nil {
+		batch = 64
+	}
+	if limit := consumer.CachedInfo().Config.MaxRequestBatch; limit > 0 {
+		return min(batch, limit)
+	}
+	return batch
 }

@@ -3,7 +3,6 @@ package bus
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"fmt"
 	"sync"
 	"sync/atomic"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/sync/semaphore"
 )
 
 // Hub is a coordinator's end of the bus.
@@ -23,18 +23,21 @@ type Hub struct {
 
 	conn       *Conn
 	space      space
+	downloads  downloads
 	ready      atomic.Bool
-	single     atomic.Bool  // a stream in a cluster may have only one replica
-	generation atomic.Int64 // counts the streams made
-	failed     time.Time    // since when opening has failed
+	refusal    atomic.Pointer[error] // why the streams last failed to open
+	single     atomic.Bool           // a stream in a cluster may have only one replica
+	generation atomic.Int64          // counts the streams made
+	failed     time.Time             // since when opening has failed
+	ctx        context.Context       // ends at Close
 	stop       context.CancelFunc
 	wg         sync.WaitGroup
 }
 
-// Delivery is a report that stays in its stream until it is acknowledged.
+// Delivery is a report that its worker keeps until it is confirmed.
 type Delivery struct {
 	Report
-	msg jetstream.Msg
+	msg jetstream.Msg // nil if the report was downloaded
 }
 
 // OpenHub keeps a database's streams in being, and listens to its workers.
@@ -42,41 +45,60 @@ func (c *Conn) OpenHub(database string) (*Hub, error) {
 	ctx, stop := context.WithCancel(c.alive)
 	h := &Hub{
 		Heartbeats: make(chan Heartbeat, 256), Reports: make(chan Delivery, 256), Beacons: make(chan Beacon, 1),
-		Hellos: newSignal(), Opened: newSignal(), conn: c, space: space(database), stop: stop,
+		Hellos: newSignal(), Opened: newSignal(), conn: c, space: space(database), ctx: ctx, stop: stop,
+		downloads: downloads{memory: semaphore.NewWeighted(downloadMemory), senders: map[string]*sender{}},
 	}
-	err := listen(ctx, c, h.space.heartbeats(), h.Heartbeats)
+	hellos := newSignal()
+	err := h.listenToHeartbeats()
 	if err == nil {
 		err = listen(ctx, c, beaconSubject, h.Beacons)
 	}
 	if err == nil {
-		_, err = c.nc.Subscribe(helloSubject, func(*nats.Msg) { h.Hellos.fire() })
+		err = c.subscribe(ctx, helloSubject, func(*nats.Msg) { hellos.fire() })
 	}
 	if err != nil {
 		stop()
 		return nil, err
 	}
-	h.wg.Go(func() {
-		c.keepConsuming(ctx, h.open, func(m jetstream.Msg) { h.receive(ctx, m) }, func(err error) { h.opened(ctx, err) })
-	})
+	h.wg.Go(func() { c.keepConsuming(ctx, h.open, h.receive, h.opened) })
+	h.wg.Go(func() { h.relayHellos(hellos) })
 	h.wg.Go(func() { h.keepReplicating(ctx) })
 	return h, nil
 }
 
-func (h *Hub) opened(ctx context.Context, err error) {
+// relayHellos spaces the requests for a beacon. Each beacon goes to every worker, so answering each
+// of many workers that start together would take the square of their number in messages.
+func (h *Hub) relayHellos(hellos signal) {
+	for {
+		select {
+		case <-h.ctx.Done():
+			return
+		case <-hellos:
+			h.Hellos.fire()
+			sleep(h.ctx, 100*time.Millisecond)
+		}
+	}
+}
+
+func (h *Hub) opened(err error) {
+	if err != nil {
+		err = explainRefusal(err)
+		h.refusal.Store(&err)
+	}
 	h.ready.Store(err == nil)
 	switch {
 	case err == nil:
 		h.failed = time.Time{}
 		h.Opened.fire()
-	case ctx.Err() != nil || !h.conn.nc.IsConnected():
+	case h.ctx.Err() != nil || !h.conn.nc.IsConnected():
 		h.failed = time.Time{}
 	case h.failed.IsZero():
 		h.failed = time.Now()
 	case time.Since(h.failed) > rebuildAfter:
-		h.rebuild(ctx, err)
+		h.rebuild(h.ctx, err)
 		h.failed = time.Now()
 	case time.Since(h.failed) > 2*time.Second:
-		h.conn.complaints.say("JetStream is not ready (%v); trying again. The server must run with JetStream enabled (-js)", err)
+		h.conn.complaints.say("JetStream is not ready (%v); trying again", err)
 	}
 }
 
@@ -85,18 +107,27 @@ func (h *Hub) Ready() bool { return h.ready.Load() && h.conn.nc.IsConnected() }
 
 // Trouble says why the hub is not ready. It is empty if the hub is ready.
 func (h *Hub) Trouble() string {
-	switch {
+	switch refusal := h.refusal.Load(); {
 	case !h.conn.nc.IsConnected():
 		return fmt.Sprintf("the coordinator has no connection to NATS at %s", h.conn.access)
-	case !h.ready.Load():
-		return "JetStream is not ready"
+	case h.ready.Load():
+		return ""
+	case refusal != nil:
+		return fmt.Sprintf("JetStream is not ready (%v)", *refusal)
 	}
-	return ""
+	return "JetStream is not ready"
 }
 
-// Forget frees the queue of a worker that has left or was lost. It does not wait.
+// Forget frees what the bus keeps for a worker that has left or was lost. It
+// does not wait. A worker that comes back makes its queue anew.
 func (h *Hub) Forget(worker string) {
-	h.wg.Go(func() { _ = h.conn.js.DeleteConsumer(h.conn.alive, h.space.orderStream(), worker) })
+	h.downloads.forget(worker)
+	h.wg.Go(func() { // what an error leaves behind expires
+		if stream, err := h.conn.js.Stream(h.ctx, h.space.orderStream()); err == nil {
+			_ = stream.Purge(h.ctx, jetstream.WithPurgeSubject(h.space.orders(worker)))
+			_ = stream.DeleteConsumer(h.ctx, worker)
+		}
+	})
 }
 
 // Reconnections counts the times that the connection has been restored.
@@ -105,63 +136,84 @@ func (h *Hub) Reconnections() uint64 { return h.conn.nc.Stats().Reconnects }
 // Repair has the streams checked, and made anew if need be.
 func (h *Hub) Repair() { h.conn.refused.fire() }
 
-func (h *Hub) receive(ctx context.Context, msg jetstream.Msg) {
+func (h *Hub) receive(msg jetstream.Msg) {
 	if len(msg.Data()) == 0 { // a probe
 		_ = msg.Ack()
 		return
 	}
-	d, err := Delivery{msg: msg}, errTooLarge
+	report, size, err := Report{}, int64(0), errTooLarge
 	if len(msg.Data()) <= largestMessage {
-		d.Report, err = decodeReport(bytes.NewReader(msg.Data()))
-	}
-	if parcel := d.Parcel; err == nil && parcel != "" {
-		if d.Report, err = h.unpack(ctx, parcel); err != nil && ctx.Err() == nil {
-			h.discard(parcel) // its worker packs another
-		}
+		report, size, err = decodeReport(bytes.NewReader(msg.Data()))
 	}
 	switch {
-	case err == nil:
-		send(ctx, h.Reports, d)
-	case ctx.Err() == nil: // if a worker really sent it, it will send it again
+	case err != nil:
 		h.conn.dropped(msg.Subject(), len(msg.Data()), err)
 		_ = msg.Ack()
+	case size > 0: // its worker repeats the header until it has a receipt
+		h.fetchReport(report, size)
+		_ = msg.Ack()
+	default:
+		send(h.ctx, h.Reports, Delivery{report, msg})
 	}
 }
 
 // Confirm tells the stream and the worker that a report is on disk. If either misses the word,
 // the report comes again and is recognised.
 func (h *Hub) Confirm(d Delivery) {
-	_ = d.msg.Ack()
-	h.Tell(d.Name, Control{Receipt: d.Number})
-	if d.Parcel != "" {
-		h.wg.Go(func() { h.discard(d.Parcel) })
+	if d.msg != nil {
+		_ = d.msg.Ack()
+	} else {
+		h.downloads.end(d.Name, d.Number, true)
 	}
+	h.Tell(d.Name, Control{Receipt: d.Number})
 }
 
 // Announce publishes a beacon.
 func (h *Hub) Announce(b Beacon) {
 	b.Space, b.Dialect, b.Streams = string(h.space), Dialect(), h.generation.Load()
-	post(h.conn, beaconSubject, b)
+	h.conn.publish(beaconSubject, encodeJSON(b))
 }
 
-// Tell sends a worker a word that may be lost.
-func (h *Hub) Tell(worker string, c Control) { post(h.conn, h.space.controls(worker), c) }
+// Tell sends a worker a command, which may be lost.
+func (h *Hub) Tell(worker string, c Control) {
+	data := encodeJSON(c)
+	if revoke, timeouts := len(c.Revoke), len(c.Timeouts); len(data) > h.conn.maxMessage() && max(revoke, timeouts) > 1 {
+		h.Tell(worker, Control{Revoke: c.Revoke[:revoke/2], Timeouts: c.Timeouts[:timeouts/2], Receipt: c.Receipt})
+		h.Tell(worker, Control{Revoke: c.Revoke[revoke/2:], Timeouts: c.Timeouts[timeouts/2:]})
+		return
+	}
+	h.conn.publish(h.space.controls(worker), data)
+}
 
 // Assign queues orders for a worker without waiting. Orders that do not arrive are missing from
-// its heartbeats.
+// its heartbeats. One that is too large for the server fails on the worker, with that reason.
 func (h *Hub) Assign(worker string, batch []Order) error {
-	data, err := json.Marshal(batch)
-	if err != nil {
-		return fmt.Errorf("encode orders: %w", err)
-	}
-	if len(data) > h.conn.maxMessage() && len(batch) > 1 {
-		if err := h.Assign(worker, batch[:len(batch)/2]); err != nil {
-			return err
+	limit := h.conn.maxMessage()
+	var list []byte // JSON, with a comma before each order
+	flush := func() {
+		list[0] = '['
+		if _, err := h.conn.js.PublishAsync(h.space.orders(worker), append(list, ']'), jetstream.WithRetryAttempts(0)); err != nil {
+			h.Repair()
 		}
-		return h.Assign(worker, batch[len(batch)/2:])
+		list = nil
 	}
-	if _, err := h.conn.js.PublishAsync(h.space.orders(worker), data, jetstream.WithRetryAttempts(0)); err != nil {
-		h.Repair()
+	for _, o := range batch {
+		if err := o.check(); err != nil {
+			return fmt.Errorf("assign job %s: %w", o.Job, err)
+		}
+		data := encodeJSON(o)
+		if len(data) > limit {
+			o.Config, o.Refusal = "", fmt.Sprintf("its configuration takes %d bytes, and a message holds %d; "+
+				"shorten its formulas, or raise max_payload on the NATS server (up to 1MB)", len(data), limit)
+			data = encodeJSON(o)
+		}
+		if len(list) > 0 && len(list)+len(data) > min(limit, batchSize) {
+			flush()
+		}
+		list = append(append(list, ','), data...)
+	}
+	if len(list) > 0 {
+		flush()
 	}
 	return nil
 }

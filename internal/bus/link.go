@@ -1,10 +1,12 @@
 package bus
 
 import (
+	"bytes"
 	"context"
+	"encoding/gob"
+	"fmt"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -23,26 +25,37 @@ type Link struct {
 	Orders   chan []Order
 	Controls chan Control
 
-	conn       *Conn
-	space      space
-	worker     Identity
-	deaf, mute atomic.Bool // JetStream refuses to deliver orders, or to take reports
-	stopping   atomic.Bool
-	stop       context.CancelFunc
-	wg         sync.WaitGroup
+	conn   *Conn
+	space  space
+	worker Identity
+	stop   context.CancelFunc
+	wg     sync.WaitGroup
+
+	mu                     sync.Mutex
+	consumeErr, publishErr error // why JetStream delivers no orders, or takes no reports
+	stopping               bool
+	uploads                map[int64]*EncodedReport // large reports that await their receipts
+	uploaded               time.Time                // when the coordinator last asked for part of one
 }
 
 // Join opens the worker's queue at the coordinator that sent the beacon.
 func (c *Conn) Join(b Beacon, worker Identity) (*Link, error) {
 	ctx, stop := context.WithCancel(c.alive)
-	l := &Link{Orders: make(chan []Order), Controls: make(chan Control), conn: c, space: space(b.Space), worker: worker, stop: stop}
-	if err := listen(ctx, c, l.space.controls(worker.Name), l.Controls); err != nil {
+	l := &Link{
+		Orders: make(chan []Order), Controls: make(chan Control),
+		conn: c, space: space(b.Space), worker: worker, stop: stop, uploads: map[int64]*EncodedReport{},
+	}
+	err := listen(ctx, c, l.space.controls(worker.Name), l.Controls)
+	if err == nil {
+		err = c.serveRanges(ctx, l.space.uploads(worker.Name), l.findUpload)
+	}
+	if err != nil {
 		stop()
 		return nil, err
 	}
 	open := func(ctx context.Context) (jetstream.Consumer, error) {
 		return c.js.CreateOrUpdateConsumer(ctx, l.space.orderStream(), jetstream.ConsumerConfig{
-			Durable: worker.Name, FilterSubject: l.space.orders(worker.Name), InactiveThreshold: staleOrders,
+			Durable: worker.Name, FilterSubject: l.space.orders(worker.Name), InactiveThreshold: staleQueue, MemoryStorage: true,
 			AckPolicy: jetstream.AckExplicitPolicy, AckWait: 5 * time.Second, MaxDeliver: -1,
 		})
 	}
@@ -53,43 +66,120 @@ func (c *Conn) Join(b Beacon, worker Identity) (*Link, error) {
 			send(ctx, l.Orders, []Order(batch))
 		}
 	}
-	l.wg.Go(func() { c.keepConsuming(ctx, open, handle, func(err error) { l.deaf.Store(err != nil) }) })
+	l.wg.Go(func() {
+		c.keepConsuming(ctx, open, handle, func(err error) { l.note(ctx, &l.consumeErr, "receive orders", err) })
+	})
 	return l, nil
+}
+
+// note keeps how a request to JetStream went for the next heartbeat, and logs a failure.
+func (l *Link) note(ctx context.Context, last *error, action string, err error) {
+	if err != nil {
+		err = fmt.Errorf("cannot %s: %w", action, explainRefusal(err))
+		if ctx.Err() == nil && l.conn.nc.IsConnected() {
+			l.conn.complaints.say("%v; trying again", err)
+		}
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	*last = err
 }
 
 // Beat sends a heartbeat.
 func (l *Link) Beat(h Heartbeat) {
-	// A report that seemed to fail may have arrived, and then no later one is due to clear mute.
-	reporting := slices.ContainsFunc(h.Holds, func(held Holding) bool { return held.Ended })
-	h.Identity, h.Dialect, h.Stuck = l.worker, Dialect(), l.deaf.Load() || l.mute.Load() && reporting
-	post(l.conn, l.space.heartbeats(), h)
+	l.mu.Lock()
+	trouble := l.consumeErr
+	// A report that seemed to fail may have arrived, and then no later one is due to clear the error.
+	if trouble == nil && slices.ContainsFunc(h.Holds, func(held Holding) bool { return held.Ended }) {
+		trouble = l.publishErr
+	}
+	for _, r := range l.uploads {
+		h.Upload.Sent += r.sent.Load()
+		h.Upload.Size += int64(len(r.data))
+	}
+	l.mu.Unlock()
+	h.Identity, h.Dialect = l.worker, Dialect()
+	if trouble != nil {
+		h.Stuck, h.Trouble = true, fmt.Sprintf("it %.300v", trouble)
+	}
+	l.conn.postHeartbeat(l.space.heartbeats(), h)
 }
 
 // Flush waits briefly until the server has what was sent, so that it outlives this process.
 func (l *Link) Flush() { _ = l.conn.nc.FlushTimeout(time.Second) }
 
-// Send returns when JetStream has the report, with the time after which a missing receipt means
-// that it was lost.
-func (l *Link) Send(ctx context.Context, number int64, outcomes []Outcome) (time.Duration, error) {
-	data, err := encode(Report{Identity: l.worker, Dialect: Dialect(), Number: number, Outcomes: outcomes, Stopping: l.stopping.Load()})
-	patience := transferTime(len(data))
-	if err == nil && len(data) > l.conn.maxMessage() {
-		data, err = l.pack(ctx, data)
+// SmallReport is the most bytes that are sent as one message. It is little enough that no heartbeat
+// waits long behind it on a slow link.
+func (l *Link) SmallReport() int {
+	if l.conn.access.embedded != nil {
+		return l.conn.maxMessage()
 	}
-	if err == nil {
-		_, err = l.conn.js.Publish(ctx, l.space.reports(), data)
+	return min(l.conn.maxMessage(), batchSize)
+}
+
+// Encode makes a report. Its number must be one that the worker has not used.
+func (l *Link) Encode(number int64, outcomes []Outcome) *EncodedReport {
+	l.mu.Lock()
+	h := header{Identity: l.worker, Dialect: Dialect(), Number: number, Stopping: l.stopping}
+	l.mu.Unlock()
+	return encodeReport(h, outcomes)
+}
+
+// Send returns when JetStream has the report or, if it is large, its header. The coordinator then
+// downloads a large one, which the link keeps until Release. Sending again restarts no download.
+func (l *Link) Send(ctx context.Context, r *EncodedReport) error {
+	data := r.data
+	if len(data) > l.SmallReport() {
+		l.mu.Lock()
+		l.uploads[r.header.Number] = r
+		l.mu.Unlock()
+		var announcement bytes.Buffer
+		h := r.header
+		h.Size = int64(len(data))
+		if err := gob.NewEncoder(&announcement).Encode(h); err != nil {
+			return err
+		}
+		data = announcement.Bytes()
 	}
-	l.mute.Store(err != nil)
-	if err != nil && ctx.Err() == nil && l.conn.nc.IsConnected() {
-		l.conn.complaints.say("cannot send results (%v); keeping them and trying again", err)
+	_, err := l.conn.js.Publish(ctx, l.space.reports(), data)
+	l.note(ctx, &l.publishErr, "send results", err)
+	return err
+}
+
+// Release forgets a report whose receipt has come.
+func (l *Link) Release(number int64) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	delete(l.uploads, number)
+}
+
+func (l *Link) findUpload(request rangeRequest) []byte {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	r := l.uploads[request.ID]
+	if r == nil {
+		return nil
 	}
-	return patience, err
+	r.sent.Store(request.Offset)
+	l.uploaded = time.Now()
+	return r.data
+}
+
+// LastUpload returns when the coordinator last asked for part of a large report.
+func (l *Link) LastUpload() time.Time {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.uploaded
 }
 
 // Drain makes every later report ask for no more orders.
-func (l *Link) Drain() { l.stopping.Store(true) }
+func (l *Link) Drain() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.stopping = true
+}
 
-// Close stops listening.
+// Close stops listening. A last heartbeat can still be sent.
 func (l *Link) Close() {
 	l.stop()
 	l.wg.Wait()

@@ -1,8 +1,9 @@
 // Package bus carries messages between a coordinator and its workers, and is the only importer of NATS.
 //
 // A coordinator's [Hub] announces itself by beacons; a worker picks one and opens a [Link] to it.
-// Orders and reports travel through JetStream streams, one pair per database, and the rest through
-// core NATS. Nothing here is trusted to be durable or to arrive once: the coordinator replaces
+// Orders and reports travel through JetStream streams, one pair per database. The rest uses core
+// NATS, and so does the content of a large report, which the hub downloads from its worker.
+// Nothing here is trusted to be durable or to arrive once: the coordinator replaces
 // orders that heartbeats show to be missing, and a worker repeats a report until it has a receipt.
 package bus
 
@@ -70,6 +71,7 @@ type Order struct {
 	Config       string
 	Timeout      time.Duration
 	SaveSolution bool
+	Refusal      string `json:",omitzero"` // if set, why Config could not be sent; the attempt fails with it
 }
 
 // Holding is an order that a worker has yet to get a receipt for.
@@ -124,6 +126,7 @@ type Outcome struct {
 	Ticket
 	Ending  Ending
 	Reason  solver.Reason // why it failed
+	Timeout time.Duration // the limit that it ran into, if that is why
 	Message string
 	Result  sweep.Result
 }
@@ -135,14 +138,7 @@ type Report struct {
 	Number   int64 // counts the worker's reports from 1
 	Outcomes []Outcome
 	Stopping bool // the worker wants no more orders
-
-	Parcel string // if set, the rest of the report is in the object store under this name
 }
-
-// largestMessage bounds what is sent and what is decoded, whatever the server allows.
-const largestMessage = 1 << 20
-
-var errTooLarge = errors.New("it is too large")
 
 // validName matches what can stand in a subject, and in the name of a stream or consumer.
 var validName = regexp.MustCompile(`^[A-Za-z0-9_-]{1,100}$`)
@@ -178,9 +174,16 @@ type orders []Order
 
 func (batch orders) check() error {
 	for _, o := range batch {
-		if o.Job == "" || o.Threads < 1 || o.Room.Cores < o.Threads || o.Room.Memory < 0 {
-			return errors.New("an order names no job or no room")
+		if err := o.check(); err != nil {
+			return err
 		}
+	}
+	return nil
+}
+
+func (o Order) check() error {
+	if o.Job == "" || o.Threads < 1 || o.Room.Cores < o.Threads || o.Room.Memory < 0 {
+		return errors.New("an order names no job or no room")
 	}
 	return nil
 }
@@ -215,8 +218,7 @@ func (s space) subject(tail string) string    { return "masweep." + string(s) + 
 func (s space) heartbeats() string            { return s.subject("heartbeat") }
 func (s space) controls(worker string) string { return s.subject("control." + worker) }
 func (s space) orders(worker string) string   { return s.subject("jobs." + worker) }
+func (s space) uploads(worker string) string  { return s.subject("upload." + worker) }
 func (s space) reports() string               { return s.subject("results") }
 func (s space) orderStream() string           { return "masweep_" + string(s) + "_jobs" }
 func (s space) reportStream() string          { return "masweep_" + string(s) + "_results" }
-func (s space) parcelBucket() string          { return "masweep_" + string(s) }
-func (s space) parcelStream() string          { return "OBJ_" + s.parcelBucket() }

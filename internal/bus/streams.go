@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
-	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -15,8 +14,9 @@ import (
 const (
 	reportConsumer = "coordinator"
 
-	// staleOrders is how long orders and queues outlive a worker that has gone.
-	staleOrders = 10 * time.Minute
+	// staleOrders is how long orders outlive a worker that has gone, and staleQueue how long its
+	// consumer does, if no coordinator is there to remove them.
+	staleOrders, staleQueue = 10 * time.Minute, time.Minute
 
 	// replicas is the number of copies of each stream in a cluster.
 	replicas = 3
@@ -28,31 +28,12 @@ const (
 
 var errBroken = errors.New("a stream takes no messages")
 
-// The server's codes for what it refuses.
-const (
-	errNoPeers       jetstream.ErrorCode = 10005 // too few nodes are up
-	errNotClustered  jetstream.ErrorCode = 10074
-	errStoreFailed   jetstream.ErrorCode = 10077 // it could not write a message
-	errStreamOffline jetstream.ErrorCode = 10118 // no node that has the stream is up
-)
-
-func refusedWith(err error, codes ...jetstream.ErrorCode) bool {
-	var refusal *jetstream.APIError
-	return errors.As(err, &refusal) && slices.Contains(codes, refusal.ErrorCode)
-}
-
 // open makes whatever is missing of the streams, and returns a new consumer of reports.
 func (h *Hub) open(ctx context.Context) (jetstream.Consumer, error) {
 	js := h.conn.js
 	err := h.openStream(ctx, h.space.orderStream(), h.space.orders("*"), h.space.orders("probe"), staleOrders)
 	if err == nil {
 		err = h.openStream(ctx, h.space.reportStream(), h.space.reports(), h.space.reports(), 0)
-	}
-	if err == nil {
-		err = h.openBucket(ctx)
-	}
-	if err == nil && h.clustered() { // a direct read may go to a replica that lacks the parcel yet
-		err = h.amend(ctx, h.space.parcelStream(), func(c *jetstream.StreamConfig) { c.AllowDirect = false })
 	}
 	if errors.Is(err, errBroken) || refusedWith(err, errStreamOffline) {
 		h.rebuild(ctx, err)
@@ -76,17 +57,14 @@ func (h *Hub) openStream(ctx context.Context, name, subjects, probe string, maxA
 	js := h.conn.js
 	config := jetstream.StreamConfig{
 		Name: name, Subjects: []string{subjects}, MaxAge: maxAge, Retention: jetstream.WorkQueuePolicy, Discard: jetstream.DiscardNew,
+		MaxConsumers: maxWorkers,
 	}
 	if h.conn.access.embedded != nil {
 		config.Storage = jetstream.MemoryStorage // it lives no longer than the coordinator
 	}
 	_, err := js.Stream(ctx, name)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		err = h.create(func(copies int) error {
-			config.Replicas = copies
-			_, err := js.CreateStream(ctx, config)
-			return err
-		})
+		err = h.create(ctx, config)
 	}
 	if err == nil {
 		_, err = js.Publish(ctx, probe, nil)
@@ -113,37 +91,24 @@ func (h *Hub) rebuild(ctx context.Context, cause error) {
 	h.deleteStreams(ctx)
 }
 
-// openBucket makes the store of parcels if it is missing, and otherwise proves that it works.
-func (h *Hub) openBucket(ctx context.Context) error {
-	js, name := h.conn.js, h.space.parcelBucket()
-	bucket, err := js.ObjectStore(ctx, name)
-	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		return h.create(func(copies int) error {
-			_, err := js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: name, TTL: 7 * 24 * time.Hour, Replicas: copies})
-			return err
-		})
-	}
-	if err == nil {
-		_, err = bucket.PutString(ctx, "probe", "probe")
-		err = h.diagnose(ctx, h.space.parcelStream(), err)
-	}
-	return err
-}
-
 func (h *Hub) clustered() bool { return h.conn.nc.ConnectedClusterName() != "" }
 
 // create makes a stream with all its replicas or, while a cluster lacks the nodes, with one.
-func (h *Hub) create(with func(copies int) error) error {
+func (h *Hub) create(ctx context.Context, config jetstream.StreamConfig) error {
 	h.generation.Add(1)
-	if !h.clustered() {
-		return with(1)
+	if h.clustered() {
+		config.Replicas = replicas
 	}
-	err := with(replicas)
-	if refusedWith(err, errNoPeers, errNotClustered) {
-		h.conn.complaints.say("the NATS cluster cannot provide %d replicas; using one until it can", replicas)
-		return with(1)
+	for {
+		_, err := h.conn.js.CreateStream(ctx, config)
+		switch {
+		case config.Replicas > 1 && refusedWith(err, errNoPeers, errNotClustered):
+			h.conn.complaints.say("the NATS cluster cannot provide %d replicas; using one until it can", replicas)
+			config.Replicas = 1
+		case !fitLimits(&config, err):
+			return err
+		}
 	}
-	return err
 }
 
 // keepReplicating gives streams their missing replicas as soon as the cluster has the nodes.
@@ -157,7 +122,7 @@ func (h *Hub) keepReplicating(ctx context.Context) {
 		if !h.single.Swap(false) {
 			continue
 		}
-		for _, name := range []string{h.space.orderStream(), h.space.reportStream(), h.space.parcelStream()} {
+		for _, name := range []string{h.space.orderStream(), h.space.reportStream()} {
 			if h.amend(ctx, name, func(c *jetstream.StreamConfig) { c.Replicas = max(c.Replicas, replicas) }) != nil {
 				h.single.Store(true)
 			}
@@ -182,5 +147,4 @@ func (h *Hub) amend(ctx context.Context, name string, edit func(*jetstream.Strea
 func (h *Hub) deleteStreams(ctx context.Context) {
 	_ = h.conn.js.DeleteStream(ctx, h.space.orderStream())
 	_ = h.conn.js.DeleteStream(ctx, h.space.reportStream())
-	_ = h.conn.js.DeleteObjectStore(ctx, h.space.parcelBucket())
 }

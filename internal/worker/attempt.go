@@ -11,38 +11,64 @@ import (
 	"github.com/masweep/masweep/sweep"
 )
 
-// maxSavedN keeps a solution well within what one report can hold.
-const maxSavedN = 16384
+// timeoutError is the cause of an attempt's cancellation when it has reached this limit.
+type timeoutError time.Duration
+
+func (e timeoutError) Error() string {
+	return fmt.Sprintf("timeout: not finished after %v", time.Duration(e))
+}
 
 // attempt runs one order to its end, whatever that is.
-func attempt(ctx context.Context, o bus.Order) bus.Outcome {
-	if o.Timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, o.Timeout)
-		defer cancel()
-	}
+func attempt(ctx context.Context, o bus.Order, clock *pauseClock) bus.Outcome {
 	out := bus.Outcome{Ticket: o.Ticket, Ending: bus.Solved}
 	var err error
 	out.Result.Started = time.Now()
 	out.Result.Result, err = solve(ctx, o)
 	out.Result.Finished = time.Now()
-	switch {
-	case errors.Is(err, context.Canceled):
-		out.Ending, out.Message = bus.HandedBack, "its worker was stopped"
-	case errors.Is(err, context.DeadlineExceeded):
-		out.Ending, out.Message = bus.Failed, fmt.Sprintf("timeout: not finished after %v", o.Timeout)
-	case err != nil:
-		out.Ending, out.Message = bus.Failed, err.Error()
+	var timeout timeoutError
+	var failure *solver.Error
+	switch cancelled := errors.Is(err, context.Canceled); {
+	case err == nil:
+		discountPauses(&out.Result, clock)
+	case cancelled && errors.As(context.Cause(ctx), &timeout):
+		out.Ending, out.Reason, out.Message, out.Timeout = bus.Failed, sweep.ReasonTimeout, timeout.Error(), time.Duration(timeout)
+	case cancelled:
+		out.Ending, out.Reason, out.Message = bus.HandedBack, sweep.ReasonInterrupted, "its worker was stopped"
+	case errors.As(err, &failure):
+		out.Ending, out.Reason, out.Message = bus.Failed, failure.Reason, err.Error()
+	default:
+		out.Ending, out.Reason, out.Message = bus.Failed, solver.ReasonInvalid, err.Error()
 	}
 	return out
+}
+
+// discountPauses takes the time for which the process was suspended out of a result's times. It
+// also flags the result, as the length of a pause is known only roughly.
+func discountPauses(r *sweep.Result, clock *pauseClock) {
+	total := clock.paused(r.Started, r.Finished)
+	if total == 0 {
+		return
+	}
+	solving := r.Finished.Add(-r.SolveTime)
+	r.SolveTime -= clock.paused(solving, r.Finished)
+	r.SetupTime -= clock.paused(solving.Add(-r.SetupTime), solving)
+	r.Reasons = append(r.Reasons, sweep.ReasonPaused)
+	if r.Message != "" {
+		r.Message += "; "
+	}
+	r.Message += fmt.Sprintf("its worker was suspended for %v, which its times leave out to within about 0.1 s; rerun it for exact times",
+		total.Round(100*time.Millisecond))
 }
 
 func solve(ctx context.Context, o bus.Order) (result solver.Result, err error) {
 	defer func() {
 		if p := recover(); p != nil {
-			err = fmt.Errorf("panic: %v", p)
+			err = &solver.Error{Reason: sweep.ReasonPanic, Err: fmt.Errorf("panic: %v", p)}
 		}
 	}()
+	if o.Refusal != "" {
+		return result, &solver.Error{Reason: sweep.ReasonTooLarge, Err: errors.New(o.Refusal)}
+	}
 	config, err := sweep.ParseConfig(o.Config)
 	if err != nil {
 		return result, err
@@ -53,8 +79,8 @@ func solve(ctx context.Context, o bus.Order) (result solver.Result, err error) {
 	}
 	settings := config.Settings()
 	settings.Threads, settings.DiscardU = o.Threads, !o.SaveSolution
-	if o.SaveSolution && settings.N > maxSavedN {
-		return result, fmt.Errorf("save_solution works up to n = %d", maxSavedN)
+	if o.SaveSolution && settings.N > sweep.MaxSavedN {
+		return result, &solver.Error{Reason: sweep.ReasonTooLarge, Err: fmt.Errorf("save_solution works up to n = %d", sweep.MaxSavedN)}
 	}
 	return solver.Solve(ctx, problem, settings)
 }

@@ -10,8 +10,20 @@ import (
 	"github.com/masweep/masweep/internal/bus"
 )
 
+const (
+	// reportSize bounds a report of several outcomes, so that results are stored steadily over a slow link.
+	reportSize = 2 << 20
+
+	// receiptWait is how long a coordinator that is alive has to confirm a report, before it is sent again.
+	receiptWait = 6 * time.Second
+
+	// backlogAfter is how long an outcome may wait for its receipt before the worker asks for no more orders.
+	backlogAfter = 2 * time.Second
+)
+
 // outbox keeps outcomes until the coordinator confirms that they are on its disk. Those that end
-// while one report is under way share the next.
+// while one report is under way share the next. One large report is under way at a time, and small
+// ones overtake it.
 type outbox struct {
 	link   *bus.Link
 	opened time.Time
@@ -20,15 +32,26 @@ type outbox struct {
 	wg     sync.WaitGroup
 
 	mu      sync.Mutex
-	fresh   []bus.Outcome
+	unsent  []unsentOutcome // oldest first
 	reports []*report
 	alive   time.Time // when the coordinator was last heard
 }
 
+type unsentOutcome struct {
+	bus.Outcome
+	added time.Time
+}
+
 type report struct {
-	number   int64
+	number  int64
+	tickets []bus.Ticket
+	large   bool
+	added   time.Time // of its oldest outcome
+	due     time.Time // a coordinator alive after this should have confirmed it; zero if unsent
+
+	// Only the sending goroutine uses these. It drops the outcomes once it has encoded them.
 	outcomes []bus.Outcome
-	due      time.Time // a coordinator alive after this should have confirmed it; zero if unsent
+	encoded  *bus.EncodedReport
 }
 
 // reportNumbers is never reset, so that a late receipt cannot match a later report.
@@ -52,30 +75,57 @@ func openOutbox(link *bus.Link) *outbox {
 
 // sendAll gives up at the first failure; the coordinator's next beacon brings another try.
 func (o *outbox) sendAll(ctx context.Context) {
-	for r := o.next(); r != nil; r = o.next() {
-		patience, err := o.link.Send(ctx, r.number, r.outcomes)
+	for r := o.next(o.link.SmallReport()); r != nil; r = o.next(o.link.SmallReport()) {
+		if r.encoded == nil {
+			r.encoded, r.outcomes = o.link.Encode(r.number, r.outcomes), nil
+		}
+		err := o.link.Send(ctx, r.encoded)
+		o.mu.Lock()
+		if err == nil {
+			r.due = time.Now().Add(receiptWait)
+		}
+		confirmed := !slices.Contains(o.reports, r)
+		o.mu.Unlock()
+		if confirmed { // the receipt may have come just before Send
+			o.link.Release(r.number)
+		}
 		if err != nil {
 			return
 		}
-		o.mu.Lock()
-		r.due = time.Now().Add(patience)
-		o.mu.Unlock()
 	}
 }
 
-func (o *outbox) next() *report {
+// next returns a report that is due to be sent again, or else a new one, or nil.
+func (o *outbox) next(small int) *report {
 	o.mu.Lock()
 	defer o.mu.Unlock()
+	uploading := false
 	for _, r := range o.reports {
 		if r.due.Before(o.alive) {
 			return r
 		}
+		uploading = uploading || r.large
 	}
-	if len(o.fresh) == 0 {
+	limit := reportSize
+	if uploading {
+		limit = small
+	}
+	r, size := &report{}, 0
+	o.unsent = slices.DeleteFunc(o.unsent, func(u unsentOutcome) bool {
+		if size+u.Size() > limit && (uploading || size > 0) {
+			return false
+		}
+		if size == 0 {
+			r.added = u.added
+		}
+		r.outcomes, r.tickets, size = append(r.outcomes, u.Outcome), append(r.tickets, u.Ticket), size+u.Size()
+		return true
+	})
+	if size == 0 {
 		return nil
 	}
-	r := &report{number: reportNumbers.Add(1), outcomes: o.fresh}
-	o.fresh, o.reports = nil, append(o.reports, r)
+	r.number, r.large = reportNumbers.Add(1), size > small
+	o.reports = append(o.reports, r)
 	return r
 }
 
@@ -91,9 +141,14 @@ func (o *outbox) change(edit func()) {
 }
 
 func (o *outbox) add(outcomes ...bus.Outcome) {
-	if len(outcomes) > 0 {
-		o.change(func() { o.fresh = append(o.fresh, outcomes...) })
+	if len(outcomes) == 0 {
+		return
 	}
+	o.change(func() {
+		for _, outcome := range outcomes {
+			o.unsent = append(o.unsent, unsentOutcome{outcome, time.Now()})
+		}
+	})
 }
 
 // heard notes a beacon. After a restart, of the coordinator or of its streams, what was sent may be lost.
@@ -109,18 +164,20 @@ func (o *outbox) heard(restarted bool) {
 }
 
 func (o *outbox) confirm(number int64) {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	o.reports = slices.DeleteFunc(o.reports, func(r *report) bool { return r.number == number })
+	o.change(func() { o.reports = slices.DeleteFunc(o.reports, func(r *report) bool { return r.number == number }) })
+	o.link.Release(number)
 }
 
 func (o *outbox) holdings() (holds []bus.Holding) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	for _, r := range append(slices.Clip(o.reports), &report{outcomes: o.fresh}) {
-		for i := range r.outcomes {
-			holds = append(holds, bus.Holding{Ticket: r.outcomes[i].Ticket, Ended: true})
+	for _, r := range o.reports {
+		for _, ticket := range r.tickets {
+			holds = append(holds, bus.Holding{Ticket: ticket, Ended: true})
 		}
+	}
+	for i := range o.unsent {
+		holds = append(holds, bus.Holding{Ticket: o.unsent[i].Ticket, Ended: true})
 	}
 	return holds
 }
@@ -128,7 +185,22 @@ func (o *outbox) holdings() (holds []bus.Holding) {
 func (o *outbox) empty() bool {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	return len(o.fresh)+len(o.reports) == 0
+	return len(o.unsent)+len(o.reports) == 0
+}
+
+// backlogged reports whether outcomes are made faster than they are delivered.
+func (o *outbox) backlogged() bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return len(o.unsent) > 0 && time.Since(o.unsent[0].added) > backlogAfter ||
+		slices.ContainsFunc(o.reports, func(r *report) bool { return time.Since(r.added) > backlogAfter })
+}
+
+// delivering reports whether it holds outcomes for a coordinator that is there to take them.
+func (o *outbox) delivering() bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return len(o.unsent)+len(o.reports) > 0 && time.Since(o.alive) < receiptWait
 }
 
 func (o *outbox) close() {

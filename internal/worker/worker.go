@@ -28,15 +28,19 @@ type Options struct {
 }
 
 const (
-	// wanderlust is how long a worker idles before it serves another coordinator that has work.
-	wanderlust = 2 * time.Second
+	// switchAfterIdle is how long a worker idles before it serves another coordinator that has work.
+	switchAfterIdle = 2 * time.Second
 
-	// strangerPatience is how long a worker that has met only incompatible coordinators waits for
+	// incompatibleWait is how long a worker that has met only incompatible coordinators waits for
 	// a compatible one.
-	strangerPatience = 2500 * time.Millisecond
+	incompatibleWait = 2500 * time.Millisecond
 
-	// farewell bounds the wait for solves to stop and results to be confirmed, when stopping.
-	farewell = time.Second
+	// shutdownGrace bounds the wait for solves to stop and results to be confirmed, when stopping.
+	shutdownGrace = time.Second
+
+	// uploadGrace replaces it while a large result is getting through. It is below the 30 s that
+	// Slurm and Kubernetes allow between SIGTERM and SIGKILL.
+	uploadGrace = 20 * time.Second
 
 	tick = 50 * time.Millisecond
 )
@@ -46,7 +50,7 @@ type worker struct {
 	Options
 	identity bus.Identity
 	conn     *bus.Conn
-	bench    *bench
+	executor *executor
 
 	// The coordinator being served; link is nil while there is none.
 	link   *bus.Link
@@ -54,15 +58,20 @@ type worker struct {
 	beacon bus.Beacon
 
 	lastBeat, lastBusy time.Time
-	stranger           error // describes the last incompatible coordinator
-	strangerSince      time.Time
+	errIncompatible    error // describes the last incompatible coordinator
+	incompatibleSince  time.Time
+	stopping           bool // it is leaving this coordinator
+	backlogged         bool // as the last heartbeat said
 	toldOfPool         bool // the log says that another pool exists
 }
 
 // Run serves coordinators until ctx ends or the idle timeout passes, and then hands back what it
 // holds. It fails if NATS turns it away, or if it finds only incompatible coordinators.
 func Run(ctx context.Context, o Options) error {
-	w := &worker{Options: o, identity: identify(o.Database != ""), bench: newBench(o.Budget), lastBusy: time.Now()}
+	watching, stopWatching := context.WithCancel(context.Background())
+	defer stopWatching()
+	clock := startPauseClock(watching)
+	w := &worker{Options: o, identity: identify(o.Database != ""), executor: newExecutor(o.Budget, clock), lastBusy: time.Now()}
 	var err error
 	if w.conn, err = bus.Connect(o.Access, w.identity.Name, o.Log); err != nil {
 		return err
@@ -87,17 +96,17 @@ func Run(ctx context.Context, o Options) error {
 		case <-w.conn.Done():
 			return w.conn.Err()
 		case b := <-beacons:
-			err = w.meet(b)
+			err = w.handleBeacon(b)
 		case batch := <-orders:
 			w.take(batch)
 		case c := <-controls:
-			w.obey(c)
-		case t := <-w.bench.finished:
+			w.handleControl(c)
+		case t := <-w.executor.finished:
 			w.finish(t)
 		case <-ticker.C:
-			if w.IdleTimeout > 0 && w.bench.idle() && time.Since(w.lastBusy) > w.IdleTimeout {
+			if w.IdleTimeout > 0 && w.executor.idle() && clock.since(w.lastBusy) > w.IdleTimeout {
 				w.Log.Printf("idle for %v; stopping", w.IdleTimeout)
-				return w.stranger
+				return w.errIncompatible
 			}
 			err = w.tick()
 		}
@@ -106,20 +115,23 @@ func Run(ctx context.Context, o Options) error {
 }
 
 func (w *worker) tick() error {
-	if w.stranger != nil && time.Since(w.strangerSince) > strangerPatience {
-		return w.stranger
+	if w.errIncompatible != nil && time.Since(w.incompatibleSince) > incompatibleWait {
+		return w.errIncompatible
 	}
 	if w.link != nil {
-		w.outbox.add(w.bench.overdue()...)
-		if time.Since(w.lastBeat) >= w.beacon.Beat {
+		w.outbox.add(w.executor.overdue()...)
+		if w.outbox.delivering() { // it must neither idle out nor switch with results half sent
+			w.lastBusy = time.Now()
+		}
+		if time.Since(w.lastBeat) >= w.beacon.Beat || w.backlogged != w.outbox.backlogged() {
 			w.beat(false)
 		}
 	}
 	return nil
 }
 
-// meet decides what a beacon means for this worker.
-func (w *worker) meet(b bus.Beacon) error {
+// handleBeacon decides what a beacon means for this worker.
+func (w *worker) handleBeacon(b bus.Beacon) error {
 	ours := w.link != nil && b.Space == w.beacon.Space
 	switch {
 	case w.Database != "" && b.Space != w.Database:
@@ -131,10 +143,10 @@ func (w *worker) meet(b bus.Beacon) error {
 		w.toldOfPool = true
 		return nil
 	case b.Dialect != bus.Dialect():
-		if w.stranger == nil && (ours || w.link == nil) {
+		if w.errIncompatible == nil && (ours || w.link == nil) {
 			w.leave()
-			w.strangerSince = time.Now()
-			w.stranger = fmt.Errorf("incompatible version: this worker (%s) speaks %s, but the coordinator (%.80q) speaks %.80q; build both from the same release",
+			w.incompatibleSince = time.Now()
+			w.errIncompatible = fmt.Errorf("incompatible version: this worker (%s) speaks %s, but the coordinator (%.80q) speaks %.80q; build both from the same release",
 				w.identity.Version, bus.Dialect(), b.Version, b.Dialect)
 		}
 		return nil
@@ -150,7 +162,7 @@ func (w *worker) meet(b bus.Beacon) error {
 			w.beat(false)
 		}
 		return nil
-	case w.link != nil && (!b.Waiting || !w.bench.idle() || time.Since(w.lastBusy) < wanderlust || time.Since(w.outbox.opened) < wanderlust):
+	case w.link != nil && (!b.Waiting || !w.executor.idle() || time.Since(w.lastBusy) < switchAfterIdle || time.Since(w.outbox.opened) < switchAfterIdle):
 		return nil
 	}
 	w.leave()
@@ -158,7 +170,7 @@ func (w *worker) meet(b bus.Beacon) error {
 	if err != nil {
 		return err
 	}
-	w.link, w.outbox, w.beacon, w.stranger = link, openOutbox(link), b, nil
+	w.link, w.outbox, w.beacon, w.errIncompatible = link, openOutbox(link), b, nil
 	w.Log.Printf("worker %s serves coordinator %s", w.identity.Name, b.Space)
 	w.beat(false)
 	return nil
@@ -167,30 +179,31 @@ func (w *worker) meet(b bus.Beacon) error {
 // take starts on orders. One that will run by itself is first shown in a heartbeat, so that the
 // coordinator can tell a job that killed this worker from one that was sent to it too late.
 func (w *worker) take(batch []bus.Order) {
-	alone := len(batch) == 1 && !w.bench.holds()
-	w.bench.add(batch)
+	alone := len(batch) == 1 && !w.executor.holds()
+	w.executor.add(batch)
 	if alone {
 		w.beat(false)
 		w.link.Flush()
 	}
-	w.bench.start()
+	w.executor.start()
 }
 
-func (w *worker) obey(c bus.Control) {
-	w.bench.revoke(c.Revoke)
+func (w *worker) handleControl(c bus.Control) {
+	w.executor.revoke(c.Revoke)
+	w.executor.setTimeouts(c.Timeouts)
 	w.outbox.confirm(c.Receipt)
 }
 
 func (w *worker) finish(t *task) {
 	w.lastBusy = time.Now()
-	if w.bench.release(t) {
+	if w.executor.release(t) {
 		w.outbox.add(t.outcome)
 	}
 }
 
 func (w *worker) beat(leaving bool) {
-	w.lastBeat = time.Now()
-	w.link.Beat(bus.Heartbeat{Budget: w.Budget, Holds: append(w.bench.holdings(), w.outbox.holdings()...), Leaving: leaving})
+	w.lastBeat, w.backlogged = time.Now(), w.stopping || w.outbox.backlogged()
+	w.link.Beat(bus.Heartbeat{Budget: w.Budget, Holds: append(w.executor.holdings(), w.outbox.holdings()...), Backlogged: w.backlogged, Leaving: leaving})
 }
 
 // leave stops every solve, gives the results so far a moment to be confirmed, and says goodbye.
@@ -199,21 +212,33 @@ func (w *worker) leave() {
 		return
 	}
 	w.link.Drain()
-	w.outbox.add(w.bench.abandon()...)
-	deadline := time.After(farewell)
-	for waiting := true; waiting && (!w.bench.idle() || !w.outbox.empty()); {
+	w.stopping = true
+	w.outbox.add(w.executor.abandon()...)
+	w.awaitReceipts()
+	w.executor.disown()
+	w.outbox.close()
+	w.link.Close() // first, or it would make its queue anew when the coordinator removes it
+	w.beat(true)
+	w.link, w.stopping = nil, false
+}
+
+func (w *worker) awaitReceipts() {
+	ticker := time.NewTicker(tick)
+	defer ticker.Stop()
+	for began := time.Now(); !w.executor.idle() || !w.outbox.empty(); {
 		select {
-		case t := <-w.bench.finished:
+		case t := <-w.executor.finished:
 			w.finish(t)
 		case c := <-w.link.Controls:
-			w.obey(c)
-		case <-deadline:
-			waiting = false
+			w.handleControl(c)
+		case <-ticker.C:
+			uploading := time.Since(w.link.LastUpload()) < 2*shutdownGrace
+			if waited := time.Since(began); waited > uploadGrace || waited > shutdownGrace && !uploading {
+				return
+			}
+			if time.Since(w.lastBeat) >= w.beacon.Beat {
+				w.beat(false)
+			}
 		}
 	}
-	w.bench.disown()
-	w.beat(true)
-	w.outbox.close()
-	w.link.Close()
-	w.link = nil
 }

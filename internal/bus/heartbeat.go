@@ -1,0 +1,94 @@
+package bus
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"io"
+
+	"github.com/nats-io/nats.go"
+)
+
+// A worker with many cores may hold thousands of orders. So that its heartbeat fits any server's
+// messages and takes little of a slow link, it is sent in parts, and long parts are compressed.
+
+// heartbeatPart is a heartbeat with some of its holdings.
+type heartbeatPart struct {
+	Heartbeat
+	Skipped int  `json:",omitzero"` // how many holdings the earlier parts had
+	More    bool `json:",omitzero"`
+}
+
+const (
+	compressAbove = 2 << 10
+
+	// holdingSize is more than a compressed holding takes.
+	holdingSize = 64
+
+	// maxHoldings is more than any worker is sent.
+	maxHoldings = 2 * maxCores
+)
+
+func (c *Conn) postHeartbeat(subject string, h Heartbeat) {
+	holds, most := h.Holds, max(min(c.maxMessage(), batchSize)/holdingSize-8, 1)
+	for part := (heartbeatPart{Heartbeat: h, More: true}); part.More; part.Skipped += most {
+		part.Holds, part.More = holds[part.Skipped:min(part.Skipped+most, len(holds))], part.Skipped+most < len(holds)
+		data := encodeJSON(part)
+		if len(data) > min(compressAbove, c.maxMessage()) {
+			data = compress(data)
+		}
+		c.publish(subject, data)
+	}
+}
+
+// listenToHeartbeats passes on each heartbeat whose parts have all arrived.
+func (h *Hub) listenToHeartbeats() error {
+	subject, incomplete := h.space.heartbeats(), map[string][]Holding{}
+	return h.conn.subscribe(h.ctx, subject, func(msg *nats.Msg) {
+		data, err := decompress(msg.Data)
+		if err != nil {
+			h.conn.dropped(subject, len(msg.Data), err)
+			return
+		}
+		part, ok := decode[heartbeatPart](h.conn, subject, data)
+		if !ok {
+			return
+		}
+		earlier := incomplete[part.Name]
+		delete(incomplete, part.Name)
+		if part.Skipped > 0 {
+			if part.Skipped != len(earlier) || part.Skipped > maxHoldings {
+				return
+			}
+			part.Holds = append(earlier, part.Holds...)
+		}
+		if part.More {
+			incomplete[part.Name] = part.Holds
+		} else {
+			send(h.ctx, h.Heartbeats, part.Heartbeat)
+		}
+	})
+}
+
+func compress(data []byte) []byte {
+	var out bytes.Buffer
+	w, _ := gzip.NewWriterLevel(&out, gzip.BestSpeed) // the level is valid, and a buffer takes any write
+	_, _ = w.Write(data)
+	_ = w.Close()
+	return out.Bytes()
+}
+
+// decompress returns data that is not compressed as it is. It stops just past the largest message.
+func decompress(data []byte) ([]byte, error) {
+	if bytes.HasPrefix(data, []byte("{")) {
+		return data, nil
+	}
+	r, err := gzip.NewReader(bytes.NewReader(data))
+	if errors.Is(err, gzip.ErrHeader) {
+		return data, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return io.ReadAll(io.LimitReader(r, largestMessage+1))
+}

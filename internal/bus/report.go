@@ -1,0 +1,94 @@
+package bus
+
+import (
+	"bytes"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"io"
+	"sync/atomic"
+
+	"github.com/masweep/masweep/sweep"
+)
+
+// header is a report without its outcomes. They follow it in the same message, unless Size is set.
+type header struct {
+	Identity
+	Dialect  string
+	Number   int64
+	Stopping bool
+	Size     int64 // of the whole report, which the coordinator must download from the worker
+}
+
+// largestReport is well above the largest solution that may be saved.
+const largestReport = 16 << 30
+
+// Size is about the most bytes that the outcome takes in a report.
+func (o *Outcome) Size() int {
+	return 400 + len(o.Message) + 2*len(o.Result.Message) + 40*len(o.Result.History) + 9*len(o.Result.U.Data)
+}
+
+// EncodedReport is a report that is ready to be sent, as often as it takes.
+type EncodedReport struct {
+	header header
+	data   []byte
+	sent   atomic.Int64 // the bytes that the coordinator has acknowledged
+}
+
+// encodeReport writes the header, and then each outcome. One that the coordinator could never
+// accept becomes a failure, so that its job ends.
+func encodeReport(h header, outcomes []Outcome) *EncodedReport {
+	var data bytes.Buffer
+	encoder := gob.NewEncoder(&data)
+	_ = encoder.Encode(h) // strings and numbers always encode
+	for i := range outcomes {
+		o := &outcomes[i]
+		err := o.check()
+		if err == nil && int64(o.Size()) > largestReport/4 {
+			err = errTooLarge
+		}
+		if err == nil {
+			err = encoder.Encode(o)
+		}
+		if err != nil {
+			_ = encoder.Encode(&Outcome{
+				Ticket: o.Ticket, Ending: Failed, Reason: sweep.ReasonUndeliverable, Message: fmt.Sprintf("its result cannot be sent: %v", err),
+				Result: sweep.Result{Started: o.Result.Started, Finished: o.Result.Finished},
+			})
+		}
+	}
+	return &EncodedReport{header: h, data: data.Bytes()}
+}
+
+// decodeReport returns a report, or only the size of one that must be downloaded. It checks each
+// outcome before it reads the next, as an empty one takes a byte on the wire and hundreds in memory.
+func decodeReport(from io.Reader) (r Report, size int64, err error) {
+	var h header
+	decoder := gob.NewDecoder(from)
+	err = decoder.Decode(&h)
+	r = Report{Identity: h.Identity, Dialect: h.Dialect, Number: h.Number, Stopping: h.Stopping}
+	switch {
+	case err != nil:
+		return r, 0, err
+	case !validName.MatchString(r.Name) || r.Dialect != Dialect():
+		return r, 0, errors.New("it is from no worker of this dialect")
+	case h.Size > largestReport:
+		return r, 0, errTooLarge
+	case h.Size > 0:
+		return r, h.Size, nil
+	}
+	for {
+		var o Outcome
+		err := decoder.Decode(&o)
+		if errors.Is(err, io.EOF) && len(r.Outcomes) > 0 {
+			return r, 0, nil
+		}
+		if err == nil {
+			err = o.check()
+		}
+		if err != nil {
+			return r, 0, fmt.Errorf("job %.40q: %w", o.Job, err)
+		}
+		r.Outcomes = append(r.Outcomes, o)
+	}
+}

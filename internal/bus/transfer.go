@@ -1,0 +1,161 @@
+package bus
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"net"
+	"time"
+
+	"github.com/nats-io/nats.go"
+)
+
+// A transfer moves bytes that are too many for one message. It uses core NATS, so the server stores
+// nothing and its limits do not matter. The receiver asks for one window of bytes at a time, which
+// the sender publishes as several chunks. Each request acknowledges all that came before it, so a
+// transfer resumes after a cut from the last chunk that arrived.
+
+const (
+	// roundTime is how long a window should take beyond the link's latency. It is therefore the
+	// longest that a heartbeat or a ping queues behind chunks.
+	roundTime = 200 * time.Millisecond
+
+	// The bounds of a window. The upper one limits the queue when a fast link suddenly slows.
+	minWindow, maxWindow = 4 << 10, 1 << 20
+
+	// The wait for a chunk, before the request is repeated, doubles between these.
+	minChunkWait, maxChunkWait = time.Second, 8 * time.Second
+
+	// abandonAfter is how long a transfer may make no progress at all.
+	abandonAfter = 2 * time.Minute
+)
+
+var errWithdrawn = errors.New("the sender does not have it")
+
+// rangeRequest asks for Length bytes from Offset of the data with this ID.
+type rangeRequest struct{ ID, Offset, Length int64 }
+
+func (r rangeRequest) check() error {
+	if r.Offset < 0 || r.Length < 1 || r.Length > maxWindow {
+		return errors.New("it asks for no range of bytes")
+	}
+	return nil
+}
+
+// A chunk is its offset followed by its bytes. One without bytes says that the data is not there.
+const offsetSize = 8
+
+// serveRanges answers requests until ctx ends. find returns all the data that a request is part of, or nil.
+func (c *Conn) serveRanges(ctx context.Context, subject string, find func(rangeRequest) []byte) error {
+	return c.subscribe(ctx, subject, func(msg *nats.Msg) {
+		r, ok := decode[rangeRequest](c, subject, msg.Data)
+		if !ok {
+			return
+		}
+		data := find(r)
+		if r.Offset >= int64(len(data)) {
+			_ = msg.Respond(make([]byte, offsetSize)) // the request is repeated if this is lost
+			return
+		}
+		end := min(r.Offset+r.Length, int64(len(data)))
+		size := min(max(r.Length/8, 1<<10), int64(c.maxMessage()-offsetSize))
+		var chunk []byte
+		for at := r.Offset; at < end; at += size {
+			chunk = append(binary.BigEndian.AppendUint64(chunk[:0], uint64(at)), data[at:min(at+size, end)]...)
+			if msg.Respond(chunk) != nil {
+				return
+			}
+		}
+	})
+}
+
+// window is how many bytes to ask for at once. It follows the speed of the link. Its zero value is the smallest.
+type window struct {
+	size    int64
+	latency time.Duration // of the quickest round so far
+}
+
+func (w *window) bytes() int64 { return max(w.size, minWindow) }
+
+// adapt takes the measure of a round. A window at most quadruples, since a short burst may pass
+// faster than the link can sustain.
+func (w *window) adapt(received int64, took time.Duration) {
+	took = max(took, time.Microsecond)
+	if w.latency == 0 || took < w.latency {
+		w.latency = took
+	}
+	target := min(roundTime+w.latency, time.Second)
+	if fitting := int64(float64(received) * float64(target) / float64(took)); took > target || fitting > w.bytes() {
+		w.size = min(fitting, max(4*received, w.bytes()), maxWindow)
+	}
+}
+
+// download is the receiving end of a transfer.
+type download struct {
+	conn     *Conn
+	subject  string
+	id, size int64
+	window   window
+
+	chunks   net.Buffers
+	received int64
+}
+
+// run returns when all the bytes are in d.chunks.
+func (d *download) run(ctx context.Context) error {
+	inbox, err := d.conn.nc.SubscribeSync(d.conn.nc.NewInbox())
+	if err != nil {
+		return err
+	}
+	defer func() { _ = inbox.Unsubscribe() }()
+	wait, progressed := minChunkWait, time.Now()
+	for d.received < d.size {
+		before, began := d.received, time.Now()
+		err := d.round(ctx, inbox, wait)
+		if d.received > before {
+			wait, progressed = minChunkWait, time.Now()
+		}
+		switch {
+		case err == nil:
+			d.window.adapt(d.received-before, time.Since(began))
+			continue
+		case ctx.Err() != nil || errors.Is(err, errWithdrawn):
+			return err
+		case time.Since(progressed) > abandonAfter:
+			return fmt.Errorf("nothing arrived for %v: %w", abandonAfter, err)
+		case !errors.Is(err, context.DeadlineExceeded): // one end is not connected
+			sleep(ctx, retryPause)
+		case d.received == before:
+			wait = min(2*wait, maxChunkWait)
+		}
+		d.window.size = minWindow
+	}
+	return nil
+}
+
+// round asks for one window, and fails if it has to wait too long for any one chunk.
+func (d *download) round(ctx context.Context, inbox *nats.Subscription, wait time.Duration) error {
+	r := rangeRequest{ID: d.id, Offset: d.received, Length: min(d.window.bytes(), d.size-d.received)}
+	if err := d.conn.nc.PublishRequest(d.subject, inbox.Subject, encodeJSON(r)); err != nil {
+		return err
+	}
+	for d.received < r.Offset+r.Length {
+		waiting, cancel := context.WithTimeout(ctx, wait)
+		msg, err := inbox.NextMsgWithContext(waiting)
+		cancel()
+		if err != nil {
+			return err
+		}
+		if len(msg.Data) <= offsetSize {
+			return errWithdrawn
+		}
+		// Chunks that answer an earlier request may overlap what has arrived, or lie beyond a gap.
+		offset, data := binary.BigEndian.Uint64(msg.Data), msg.Data[offsetSize:]
+		if known := uint64(d.received) - offset; offset <= uint64(d.received) && known < uint64(len(data)) {
+			d.chunks = append(d.chunks, data[known:])
+			d.received += int64(len(data[known:]))
+		}
+	}
+	return nil
+}
