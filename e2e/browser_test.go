@@ -106,7 +106,7 @@ func TestBrowser(t *testing.T) {
 	b.click("h3 a")
 	b.sees("running", "Mesh study", "1 queued")
 	s.run(0, "cancel")
-	b.sees("finished", "finished", "jobs cancelled")
+	b.sees("cancelled", "incomplete", "jobs cancelled")
 
 	b.click("#failures a")
 	b.click("#list tbody a")

@@ -120,8 +120,9 @@ func TestDashboardPages(t *testing.T) {
 	s.write("mixed.yaml", troubledSweep)
 	s.run(1, "submit", "mixed.yaml", "--wait")
 
-	d.get("").is(200, "12 of 18 jobs done", "6 failed", "finished", "busy_cores")
-	page := d.shows("sweep?name=mixed", "Mesh study").is(200, "reached max_iterations", "coordinator rerun mixed", "Saved solutions")
+	d.get("").is(200, "12 of 18 jobs done", "incomplete: 6 failed", "busy_cores")
+	d.shows("sweep?name=mixed", "reached max_iterations")
+	page := d.shows("sweep?name=mixed", "Mesh study").is(200, "coordinator rerun mixed", "Saved solutions")
 	failures := slices.DeleteFunc(page.links("./sweep"), func(link string) bool { return !strings.Contains(link, "reason=") })
 	var failed []string
 	for _, link := range failures {

@@ -56,6 +56,9 @@ func TestExportKeepsOrientationAndNumbers(t *testing.T) {
 	if grids := s.read("a/out/solutions.csv"); !strings.Contains(grids, job+","+job+".npy,5,-1,2,0,1.5\n") {
 		t.Errorf("solutions.csv holds\n%s", grids)
 	}
+	if start := strings.IndexByte(s.read("a/out/"+job+".npy"), '\n') + 1; start != 128 {
+		t.Errorf("the array starts at byte %d", start)
+	}
 	var u mat.Dense
 	must(t, npy.Read(strings.NewReader(s.read("a/out/"+job+".npy")), &u))
 	if rows, columns := u.Dims(); rows != 7 || columns != 7 {

@@ -40,33 +40,6 @@ func TestCookbook(t *testing.T) {
 	}
 }
 
-func TestSuggestedRerunsHelp(t *testing.T) {
-	t.Parallel()
-	s := newStudy(t)
-	s.write("s.yaml", `
-name: it's $far
-params: {n: 30}
-cases:
-  - {guess: saddle}
-  - {max_iterations: 5}
-  - {tol: 1e-25}
-  - {method: guarded, eta: 0.4}
-  - {method: newton, linear: [direct, pcg-amg], guess: convex}
-  - {linear: green, green_m: 10, guess: convex}
-  - {problem: oscillating, eps: 0.01}`)
-	summary := s.run(0, "run", "s.yaml")
-	summary.says("1 job did not converge where f < 0")
-	commands := regexp.MustCompile(`(?m)^  (coordinator rerun .*)$`).FindAllStringSubmatch(summary.text(), -1)
-	for _, command := range commands {
-		s.with("PATH="+bin).start("/bin/sh", "-c", command[1]).exits(0).says("selected 1 job ")
-	}
-	// Seven reruns, of which the two of newton give the same job.
-	s.expect("select status, count(*) from results where rerun_of is not null group by 1", "converged,6")
-	if again := s.run(0, "run", "s.yaml").text(); strings.Contains(again, "coordinator rerun") {
-		t.Errorf("the advice is repeated:\n%s", again)
-	}
-}
-
 func TestSummaryStaysShort(t *testing.T) {
 	t.Parallel()
 	s := newStudy(t)

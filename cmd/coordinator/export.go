@@ -39,11 +39,14 @@ other file is touched.`,
 				if s.Left() > 0 {
 					fmt.Fprintf(os.Stderr, "The sweep has %s still to finish.\n", count(s.Left(), "job"))
 				}
+				if s.Failed+s.Cancelled > 0 {
+					fmt.Fprintf(os.Stderr, "There is no result for %s that failed or were cancelled: see %s\n", count(s.Failed+s.Cancelled, "job"), a.suggest("status", s.Name))
+				}
 				if solutions < s.Done {
 					fmt.Fprintf(os.Stderr, "No solution is saved for %s. Running the sweep with --set save_solution=true computes those that are missing.\n",
 						count(s.Done-solutions, "finished job"))
 				}
-				return nil
+				return a.advise(cmd.Context(), os.Stderr, db, s)
 			})
 		},
 	})

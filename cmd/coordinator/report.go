@@ -51,7 +51,10 @@ The plots follow from the parameters that vary. The page offers each as SVG, PDF
 				}
 				fmt.Fprintf(os.Stderr, "wrote %s\n", out)
 				a.warnOfFormat(out, s.Name)
-				return writePlots(ctx, plots, files)
+				if err := writePlots(ctx, plots, files); err != nil {
+					return err
+				}
+				return a.advise(ctx, os.Stderr, db, s)
 			})
 		},
 	})

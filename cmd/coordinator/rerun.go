@@ -106,16 +106,17 @@ func (a *app) rerunHint(s store.Summary, r coordinator.Rerun) string {
 	case !r.Filter.Failed && s.Failed+s.Cancelled > 0:
 		return fmt.Sprintf("%s failed or cancelled: %s", count(s.Failed+s.Cancelled, "job"), a.suggest("rerun", s.Name))
 	case !r.Filter.Unconverged && unconverged > 0:
-		flags := []string{"--unconverged"}
+		text := count(unconverged, "job") + " did not converge, which is a result and no failure."
 		if len(r.Set) == 0 {
-			r.Set = []string{"method=auto"}
+			return text + " For what would help each: " + a.suggest("status", s.Name) + "\nTo choose them all, give --unconverged with a --set."
 		}
+		flags := []string{"--unconverged"}
 		for _, change := range r.Set {
 			flags = append(flags, "--set", change)
 		}
-		return fmt.Sprintf("%s did not converge, which is a result and no failure. To try otherwise: %s", count(unconverged, "job"), a.suggest("rerun", s.Name, flags...))
+		return text + " To choose them: " + a.suggest("rerun", s.Name, flags...)
 	case r.Filter.Where != "":
-		return "To see the columns: " + a.suggest("query", "select * from results limit 3")
+		return "To see the columns: " + a.suggest("query", ".schema results")
 	case s.Left() > 0:
 		return fmt.Sprintf("%s still to finish: see %s", count(s.Left(), "job"), a.suggest("status", s.Name))
 	}

@@ -15,7 +15,7 @@ import (
 func (a *app) statusCommand() *cobra.Command {
 	return a.printsTable(a.namesSweep(&cobra.Command{
 		Use:   "status [SWEEP]",
-		Short: "Count a sweep's jobs, and say why any wait or failed",
+		Short: "Count a sweep's jobs, and say why any wait, failed or are doubtful",
 		Example: `  coordinator status
   coordinator status oscillation --format json`,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -40,6 +40,9 @@ func (a *app) statusCommand() *cobra.Command {
 					fmt.Fprintf(a.notes(), "%s done%s\n", count(s.Done, "job"), describeStatuses(s))
 				}
 				printFew(a.notes(), whyWaiting(ctx, db, s, live))
+				if err := a.advise(ctx, a.notes(), db, s); err != nil {
+					return err
+				}
 				_, err := a.explainFailures(ctx, db, s)
 				return err
 			})

@@ -25,7 +25,7 @@ func (a *app) summarise(ctx context.Context, sweep string) error {
 			return err
 		}
 		fmt.Fprintf(a.notes(), "\n%s: %d of %s done%s\n", s.Name, s.Done, count(s.Jobs(), "job"), describeStatuses(s))
-		if err := a.advise(ctx, db, s); err != nil {
+		if err := a.advise(ctx, a.notes(), db, s); err != nil {
 			return err
 		}
 		gaps, err := a.explainFailures(ctx, db, s)
@@ -55,14 +55,17 @@ func (a *app) printMeshes(ctx context.Context, db *store.DB, s store.Summary) er
 	return t.Write(os.Stdout, a.format)
 }
 
-// advise says why jobs did not converge, and what would help.
-func (a *app) advise(ctx context.Context, db *store.DB, s store.Summary) error {
+// advise says what makes results doubtful, why jobs did not converge, and what would help.
+func (a *app) advise(ctx context.Context, w io.Writer, db *store.DB, s store.Summary) error {
 	advice, err := report.Advise(ctx, db, s)
 	for _, group := range advice {
-		if fmt.Fprintf(a.notes(), "%s %s", count(group.Jobs, "job"), group.Cause); group.Rerun != nil {
-			fmt.Fprintf(a.notes(), ". Try:\n  %s", a.suggest("rerun", s.Name, group.Rerun...))
+		if fmt.Fprint(w, group); group.Rerun != nil {
+			fmt.Fprintf(w, " Try:\n  %s", a.suggest("rerun", s.Name, group.Rerun...))
 		}
-		fmt.Fprintln(a.notes())
+		if group.Example != "" {
+			fmt.Fprintf(w, "\n  For example: %s", table.Printable(group.Example))
+		}
+		fmt.Fprintln(w)
 	}
 	return err
 }
@@ -94,11 +97,11 @@ func (a *app) explainFailures(ctx context.Context, db *store.DB, s store.Summary
 		lines = append(lines, line)
 	}
 	printFew(a.notes(), lines)
-	timedOut := func(f store.Failure) bool { return f.Replaced < f.Jobs && strings.HasPrefix(f.Message, "timeout") }
-	if slices.ContainsFunc(failures, timedOut) {
-		fmt.Fprintln(a.notes(), "To try again without a time limit:", a.suggest("rerun", s.Name, "--timeout", "0"))
-	} else if gaps > 0 {
-		fmt.Fprintln(a.notes(), "To try again:", a.suggest("rerun", s.Name))
+	for _, retry := range report.Retries(failures) {
+		if retry.Rerun != nil {
+			retry.Text += " " + a.suggest("rerun", s.Name, retry.Rerun...)
+		}
+		fmt.Fprintln(a.notes(), retry.Text)
 	}
 	return gaps, nil
 }

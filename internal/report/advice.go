@@ -1,97 +1,183 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"math"
+	"maps"
 	"slices"
 	"strings"
+
+	"github.com/dustin/go-humanize/english"
 
 	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
 )
 
-// Advice is about the jobs that did not converge for one cause.
+// Advice is about the jobs of a sweep whose results are doubtful, or did not converge, for one reason.
 type Advice struct {
-	Jobs  int
-	Cause string   // completes "3 jobs ..."
-	Rerun []string // the flags of a rerun that would help, if one would
+	Reason      solver.Reason
+	Jobs        int
+	Unconverged int      // of Jobs
+	Example     string   // the message of one of them, where its figures help
+	Rerun       []string // the flags of a rerun that would help, if one would
+
+	remedy   string
+	replaced bool            // a rerun has derived other jobs from these
+	sampled  bool            // only some of the sweep's series were examined
+	ids      map[string]bool // of the jobs, if their results do not carry the reason
 }
 
-// A cause is a status and a condition on results, either of which may be empty, with the
-// parameters to change.
-type cause struct {
-	status     solver.Status
-	test, text string
-	set        []string
+// String says what happened to how many jobs and, unless Rerun does, what to do.
+func (a Advice) String() string { return a.describe(a.Rerun == nil) }
+
+// Explained is like String, for where no command is shown.
+func (a Advice) Explained() string { return a.describe(true) }
+
+func (a Advice) describe(withRemedy bool) string {
+	text := fmt.Sprintf("%s: %s %s", a.Reason, english.Plural(a.Jobs, "job", ""), summary(a.Reason))
+	if a.sampled {
+		text += ", in a sample of the series"
+	}
+	if a.Unconverged > 0 && !slices.Contains(symptoms, a.Reason) {
+		text += fmt.Sprintf(" (%d did not converge)", a.Unconverged)
+	}
+	switch {
+	case a.replaced:
+		text += " (since rerun with changes)"
+	case withRemedy && a.remedy != "":
+		text += "; " + a.remedy
+	}
+	return text + "."
 }
 
-func (c cause) where() string {
-	parts := []string{"status = '" + string(c.status) + "'", c.test}
-	if c.status == "" {
-		parts[0] = "status <> 'converged'"
-	}
-	return strings.TrimSuffix(strings.Join(parts, " and "), " and ")
+// Names reports whether the advice is about a job whose own result does not say so.
+func (a Advice) Names(job string) bool { return a.ids[job] }
+
+// A finding is the jobs that share their reasons and whatever the advice on those depends on.
+type finding struct {
+	reasons    string
+	method     solver.Method
+	branch     solver.Branch
+	defaultTol bool
+	lowLimit   bool // max_iterations is below the default
+	replaced   bool
+
+	jobs, unconverged int
+	limit, iterations int     // the greatest max_iterations and iterations
+	updateNorm        float64 // the greatest
 }
 
-// causes gives a job the first that it meets. Their changes may use ten times the greatest
-// max_iterations, and a tolerance above the greatest update, among the jobs of the cause.
-var causes = func() []cause {
-	list := []cause{
-		{"", "f_min < 0", "did not converge where f < 0, as the equation is not elliptic there", nil},
-		{solver.WrongBranch, "green_m < n", "ended on the wrong branch, with green_m below n", []string{"green_m=default"}},
-		{solver.MaxIterations, "message like '%little progress%' and method = 'auto'", "reached max_iterations with little progress, even with auto", nil},
-		{solver.MaxIterations, "message like '%little progress%' and method <> 'auto'", "reached max_iterations with little progress", []string{"method=auto"}},
-		{solver.MaxIterations, "", "reached max_iterations", []string{"max_iterations=$iterations"}},
-		{solver.Stagnated, "", "stagnated at the rounding floor, above tol", []string{"tol=$tol"}},
-		{solver.LinearFailure, "method like 'newton%'", "had a Newton step that could not be solved", []string{"method=newton-sqrt", "linear=direct"}},
-		{solver.LinearFailure, "", "had a linear solve fail", []string{"method=auto"}},
+// Advise groups by reason whatever makes a sweep's results doubtful, the commonest first. Every
+// place that shows results takes its warnings from here. A job counts under each of its reasons,
+// except a symptom that another of them explains.
+func Advise(ctx context.Context, db *store.DB, s store.Summary) ([]Advice, error) {
+	advice, err := adviseOnJobs(ctx, db, s)
+	if err != nil {
+		return nil, err
 	}
-	for _, m := range [][2]solver.Method{
-		{solver.LScheme, solver.Guarded}, {solver.Guarded, solver.Local}, {solver.Local, solver.Auto},
-		{solver.Newton, solver.NewtonSqrt}, {solver.NewtonSqrt, solver.Auto},
-	} {
-		name, set := string(m[0]), []string{"method=" + string(m[1])}
-		list = append(list, cause{solver.Diverged, "method = '" + name + "'", "diverged with " + name, set},
-			cause{solver.WrongBranch, "method = '" + name + "'", "ended on the wrong branch with " + name, set})
+	series, err := adviseOnSeries(ctx, db, s)
+	if series.Jobs > 0 {
+		advice = append(advice, series)
 	}
-	return append(list, cause{text: "did not converge with auto, so the problem may have no solution"})
-}()
+	minor := func(a Advice) int {
+		if a.replaced || a.Reason == solver.ReasonErrorAtFloor {
+			return 1
+		}
+		return 0
+	}
+	slices.SortStableFunc(advice, func(a, b Advice) int { return cmp.Or(minor(a)-minor(b), b.Jobs-a.Jobs) })
+	return advice, err
+}
 
-// Advise groups a sweep's unconverged jobs by cause, the commonest first. It passes over those from
-// which a rerun has derived another.
-func Advise(ctx context.Context, db *store.DB, s store.Summary) (advice []Advice, err error) {
-	if s.Statuses[solver.Converged] == s.Done {
-		return nil, nil
+func adviseOnJobs(ctx context.Context, db *store.DB, s store.Summary) (advice []Advice, err error) {
+	warnings, err := db.Warnings(ctx, s.ID)
+	if err != nil || len(warnings) == 0 {
+		return nil, err
 	}
-	var choice strings.Builder
-	for i, c := range causes {
-		fmt.Fprintf(&choice, " WHEN %s THEN %d", c.where(), i)
+	findings, err := find(ctx, db, s)
+	type key struct {
+		reason   solver.Reason
+		rule     int
+		replaced bool
 	}
-	t, err := table.Read(db.Query(ctx, `SELECT CASE`+choice.String()+` END, count(*), max(max_iterations), max(update_norm)
-		FROM results WHERE sweep = ? AND status <> 'converged'
-			AND job NOT IN (SELECT hash FROM replacement r JOIN job j ON j.id = r.original WHERE r.sweep = ?)
-		GROUP BY 1 ORDER BY 1`, s.Name, s.ID))
-	for i, row := range t.Rows {
-		c := causes[row[0].Int()]
-		a, where := Advice{Jobs: row[1].Int(), Cause: c.text}, c.where()
-		for _, earlier := range t.Rows[:i] {
-			e := causes[earlier[0].Int()]
-			if (e.status == "" || e.status == c.status) && !strings.HasPrefix(e.test, "method =") { // they may overlap
-				where += " and (" + e.test + ") is not true"
+	groups := map[key][]finding{}
+	for _, f := range findings {
+		for _, reason := range causes(f.reasons) {
+			k := key{reason, -1, f.replaced}
+			if !f.replaced && !blocked(f.reasons) {
+				k.rule = slices.IndexFunc(rules, func(r rule) bool { return r.reason == reason && r.when.holds(f) })
 			}
+			groups[k] = append(groups[k], f)
 		}
-		if c.set != nil {
-			a.Rerun = []string{"--where", where}
+	}
+	for _, k := range slices.SortedFunc(maps.Keys(groups), func(a, b key) int { return strings.Compare(fmt.Sprint(a), fmt.Sprint(b)) }) {
+		a := Advice{Reason: k.reason, remedy: k.reason.Remedy(), replaced: k.replaced}
+		total, lists := merge(groups[k])
+		a.Jobs, a.Unconverged = total.jobs, total.unconverged
+		if k.rule >= 0 {
+			a.Rerun, a.remedy = rules[k.rule].rerun(total, lists), cmp.Or(rules[k.rule].remedy, a.remedy)
 		}
-		figures := strings.NewReplacer("$iterations", fmt.Sprint(min(10*row[2].Int(), 10_000_000)),
-			"$tol", fmt.Sprintf("1e%.0f", math.Ceil(math.Log10(3*row[3].Number()))))
-		for _, change := range c.set {
-			a.Rerun = append(a.Rerun, "--set", figures.Replace(change))
+		if i := slices.IndexFunc(warnings, func(w store.Warning) bool { return w.Reason == k.reason }); i >= 0 && !k.replaced && slices.Contains(inputFaults, k.reason) {
+			a.Example = warnings[i].Message
 		}
 		advice = append(advice, a)
 	}
-	slices.SortStableFunc(advice, func(a, b Advice) int { return b.Jobs - a.Jobs })
 	return advice, err
+}
+
+func find(ctx context.Context, db *store.DB, s store.Summary) (findings []finding, err error) {
+	t, err := table.Read(db.Query(ctx, `SELECT reasons, method, branch, tol = ?, max_iterations < ?,
+			job IN (SELECT hash FROM replacement r JOIN job j ON j.id = r.original WHERE r.sweep = ?),
+			count(*), sum(status <> 'converged'), max(max_iterations), max(iterations), coalesce(max(update_norm), 0)
+		FROM results WHERE sweep = ? AND state = 'done' AND reasons IS NOT NULL GROUP BY 1, 2, 3, 4, 5, 6`, defaults.Tol, defaults.MaxIterations, s.ID, s.Name))
+	for _, r := range t.Rows {
+		findings = append(findings, finding{
+			r[0].Exact(), solver.Method(r[1].Exact()), solver.Branch(r[2].Exact()), r[3].Int() != 0, r[4].Int() != 0, r[5].Int() != 0,
+			r[6].Int(), r[7].Int(), r[8].Int(), r[9].Int(), r[10].Number(),
+		})
+	}
+	return findings, err
+}
+
+// merge adds up the figures of findings, and returns their distinct lists of reasons.
+func merge(findings []finding) (total finding, lists []string) {
+	for _, f := range findings {
+		total.jobs += f.jobs
+		total.unconverged += f.unconverged
+		total.lowLimit, total.limit = total.lowLimit || f.lowLimit, max(total.limit, f.limit)
+		total.iterations, total.updateNorm = max(total.iterations, f.iterations), max(total.updateNorm, f.updateNorm)
+		if !slices.Contains(lists, f.reasons) {
+			lists = append(lists, f.reasons)
+		}
+	}
+	return total, lists
+}
+
+// examinedJobs is the size of sweep up to which every series is examined. A larger one is sampled,
+// and only once it has ended, as the view convergence reads every job.
+const examinedJobs = 20_000
+
+// adviseOnSeries finds the meshes whose error is no smaller than the next coarser one's.
+func adviseOnSeries(ctx context.Context, db *store.DB, s store.Summary) (Advice, error) {
+	a := Advice{Reason: errorNotFalling, ids: map[string]bool{}, sampled: s.Done > examinedJobs,
+		remedy: "check that exact solves the problem, and that the mesh resolves it"}
+	if s.Statuses[solver.Converged] < 2 || a.sampled && s.Left() > 0 {
+		return a, nil
+	}
+	study := newStudy(db, s)
+	if a.sampled {
+		if err := study.narrow(ctx); err != nil {
+			return a, err
+		}
+	}
+	orders, err := study.orders(ctx)
+	for id, order := range orders {
+		if order.notFalling() {
+			a.ids[id] = true
+		}
+	}
+	a.Jobs = len(a.ids)
+	return a, err
 }

@@ -40,7 +40,7 @@ func (s *Study) fieldFigures(ctx context.Context) (figures []Figure, err error) 
 			return nil, err
 		}
 		for _, f := range maps {
-			f.Caption += shown(maxFields, len(series), "series with saved solutions")
+			f.Caption += shown(maxFields, len(series), "series with saved solutions") + doubts([]*job{j})
 			figures = append(figures, f)
 		}
 	}

@@ -92,7 +92,7 @@ func (s *Study) figures(f family) (figures []Figure) {
 			}
 			lines.Curves = append(lines.Curves, curve)
 		}
-		figure.Caption += shown(len(lines.Curves), len(curves), "curves") + shown(maxPanels, len(panels), "such plots")
+		figure.Caption += shown(len(lines.Curves), len(curves), "curves") + shown(maxPanels, len(panels), "such plots") + doubts(panel)
 		joined := slices.ContainsFunc(lines.Curves, func(c chart.Curve) bool { return len(c.Points) > 1 })
 		if figure.Chart = lines; !lines.Empty() && (joined || !f.needsLine) {
 			figures = append(figures, figure)
@@ -111,6 +111,14 @@ func (s *Study) title(jobs []*job, except []axis) string {
 	}
 	slices.SortFunc(named, func(a, b axis) int { return a.column - b.column })
 	return label(jobs[0], named)
+}
+
+// doubts completes the caption of a figure that shows results with warnings.
+func doubts(jobs []*job) string {
+	if text := marks(jobs); text != "" {
+		return " Its jobs have warnings: " + strings.ReplaceAll(text, " ", ", ") + "."
+	}
+	return ""
 }
 
 func join(parts ...string) string {

@@ -1,10 +1,13 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
 )
 
@@ -12,26 +15,22 @@ import (
 // the rows that it leaves out. Repeats share a row, with their median time, if they ran on the
 // same kind of processor with the same number of threads.
 func (s *Study) Meshes(ctx context.Context, limit int) (t table.Table, omitted int, err error) {
-	found, err := table.Read(s.db.Query(ctx, "SELECT job, order_max, order_l2 FROM convergence WHERE "+s.filter.text, s.filter.args...))
+	orders, err := s.orders(ctx)
 	if err != nil {
 		return t, 0, err
-	}
-	orders := map[string][]table.Cell{}
-	for _, row := range found.Rows {
-		orders[row[0].Exact()] = row[1:]
 	}
 
 	axes := without(s.axes, "n")
 	for _, a := range axes {
 		t.Columns = append(t.Columns, a.name)
 	}
-	t.Columns = append(t.Columns, "n", "status", "iterations", "error_max", "order_max", "error_l2", "order_l2", "seconds", "threads", "cpu")
+	t.Columns = append(t.Columns, "n", "status", "iterations", "error_max", "order_max", "error_l2", "order_l2", "seconds", "threads", "cpu", "warning")
 	for _, series := range group(s.jobs, axes) {
 		var rows [][]table.Cell
 		for _, repeats := range group(series, s.axes) {
-			order := make([]table.Cell, 2)
-			if i := slices.IndexFunc(repeats, func(j *job) bool { return orders[j.id] != nil }); i >= 0 {
-				order = orders[repeats[i].id]
+			var order order
+			for _, j := range repeats {
+				order = cmp.Or(order, orders[j.id])
 			}
 			for _, alike := range partition(repeats, func(j *job) timing { return timing{j.outcome(), j.cpu, j.threads} }) {
 				rows = append(rows, meshRow(alike, axes, order))
@@ -46,8 +45,45 @@ func (s *Study) Meshes(ctx context.Context, limit int) (t table.Table, omitted i
 			t.Rows = append(t.Rows, rows...)
 		}
 	}
-	dropUninformative(&t, "error_max", "order_max", "error_l2", "order_l2")
+	optional := []string{"warning", "error_max", "error_l2"}
+	atFloor := func(j *job) bool { return hasAny(j.reasons, []solver.Reason{solver.ReasonErrorAtFloor}) }
+	if _, meshes := s.axis("n"); !meshes || !slices.ContainsFunc(s.jobs, atFloor) { // or the empty orders have their note
+		optional = append(optional, "order_max", "order_l2")
+	}
+	dropUninformative(&t, optional...)
 	return t, omitted, nil
+}
+
+// order holds a mesh's observed orders, against the next coarser one.
+type order struct{ max, l2 table.Cell }
+
+// notFalling allows for an error that creeps down to a constant. Singular solutions have orders of 0.5.
+func (o order) notFalling() bool {
+	const least = 0.1
+	return o.max.Number() < least || o.l2.Number() < least
+}
+
+// orders returns the orders by job. Of repeats, one job has them.
+func (s *Study) orders(ctx context.Context) (map[string]order, error) {
+	t, err := table.Read(s.db.Query(ctx, "SELECT job, order_max, order_l2 FROM convergence WHERE "+s.filter.text, s.filter.args...))
+	orders := map[string]order{}
+	for _, row := range t.Rows {
+		orders[row[0].Exact()] = order{row[1], row[2]}
+	}
+	return orders, err
+}
+
+// marks lists the warnings of the jobs, and any others.
+func marks(jobs []*job, others ...solver.Reason) string {
+	var codes []string
+	for _, j := range jobs {
+		for _, reason := range append(warnings(j.reasons), others...) {
+			if !slices.Contains(codes, string(reason)) {
+				codes = append(codes, string(reason))
+			}
+		}
+	}
+	return strings.Join(codes, " ")
 }
 
 // timing is what jobs must share for their times to be comparable.
@@ -71,18 +107,24 @@ func partition[K comparable](jobs []*job, key func(*job) K) (groups [][]*job) {
 
 func seconds(j *job) table.Cell { return j.seconds }
 
-func meshRow(jobs []*job, axes []axis, order []table.Cell) (row []table.Cell) {
+func meshRow(jobs []*job, axes []axis, order order) (row []table.Cell) {
 	j := jobs[0]
 	for _, a := range axes {
 		row = append(row, a.of(j))
 	}
 	row = append(row, table.Int(j.n), table.Text(j.outcome()))
 	if j.state != store.Done {
-		return append(row, make([]table.Cell, 8)...)
+		return append(row, make([]table.Cell, 9)...)
+	}
+	var warning table.Cell
+	if order.notFalling() {
+		warning = table.Text(marks(jobs, errorNotFalling))
+	} else if text := marks(jobs); text != "" {
+		warning = table.Text(text)
 	}
 	time, _, _ := spread(jobs, seconds)
-	return append(row, j.iterations, table.Rounded(j.errorMax.Number(), "%.3e"), table.Rounded(order[0].Number(), "%.2f"),
-		table.Rounded(j.errorL2.Number(), "%.3e"), table.Rounded(order[1].Number(), "%.2f"), table.Rounded(time, "%#.3g"), table.Int(j.threads), table.Text(j.cpu))
+	return append(row, j.iterations, table.Rounded(j.errorMax.Number(), "%.3e"), table.Rounded(order.max.Number(), "%.2f"),
+		table.Rounded(j.errorL2.Number(), "%.3e"), table.Rounded(order.l2.Number(), "%.2f"), table.Rounded(time, "%#.3g"), table.Int(j.threads), table.Text(j.cpu), warning)
 }
 
 // dropUninformative removes those of the named columns that are empty, and threads and cpu unless they differ.

@@ -16,6 +16,9 @@ var tileKinds = []string{"converged (iterations)", "diverged (div)", "wrong bran
 func tile(j *job) chart.Tile {
 	switch j.status {
 	case solver.Converged:
+		if len(warnings(j.reasons)) > 0 {
+			return chart.Tile{Text: j.iterations.String() + "*"}
+		}
 		return chart.Tile{Text: j.iterations.String()}
 	case solver.Diverged:
 		return chart.Tile{Kind: 1, Text: "div"}
@@ -48,6 +51,9 @@ func (s *Study) mapFigures() (figures []Figure) {
 	rows, columns := group(s.jobs, down), group(s.jobs, []axis{across})
 	kept := thin(columns, maxColumns)
 	caption := "How each solve ended." + shown(maxColumns, len(columns), "columns") + shown(maxRows*maxPanels, len(rows), "rows")
+	if note := doubts(keep(s.jobs, (*job).converged)); note != "" {
+		caption += note + " Those that converged are marked with *."
+	}
 	for part := range slices.Chunk(thin(rows, maxRows*maxPanels), maxRows) {
 		t := chart.Tiles{Title: s.title(s.jobs, s.axes), ColumnLabel: across.symbol(), Kinds: tileKinds}
 		for _, column := range kept {

@@ -49,7 +49,7 @@ type page struct {
 	*Study
 	Style           template.CSS
 	Made, Version   string
-	Text            string
+	Origin          Origin
 	Loaded, Omitted int
 	Meshes          table.Table
 	Machines        table.Table
@@ -109,9 +109,6 @@ func (p *page) readTables(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	file, err := table.Read(p.db.Query(ctx, "SELECT substr(text, 1, 20000) FROM sweeps WHERE name = ?", p.Sweep.Name))
-	for _, row := range file.Rows {
-		p.Text = row[0].Exact()
-	}
+	p.Origin, err = ReadOrigin(ctx, p.db, p.Sweep)
 	return err
 }

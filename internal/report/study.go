@@ -23,7 +23,7 @@ var seriesColumns = func() (names []string) {
 			names = append(names, p.Name)
 		}
 	}
-	return append(names, "threads_requested", "constants", "definition")
+	return append(names, "threads_requested", "revision", "constants", "definition")
 }()
 
 // Study holds the jobs of a sweep or, of a very large one, some of its mesh series.
@@ -44,7 +44,7 @@ type condition struct {
 }
 
 type job struct {
-	id, cpu, message string
+	id, cpu, reasons string
 	state            store.State
 	status           solver.Status
 	n, threads       int
@@ -60,22 +60,26 @@ func (j *job) converged() bool { return j.status == solver.Converged }
 // outcome is the job's status, or its state if it has none.
 func (j *job) outcome() string { return cmp.Or(string(j.status), string(j.state)) }
 
+func newStudy(db *store.DB, summary store.Summary) *Study {
+	return &Study{Sweep: summary, db: db, filter: condition{"sweep = ?", []any{summary.Name}}}
+}
+
 // Load reads a sweep. If it has more than limit jobs, it reads only a sample of its mesh series.
 func Load(ctx context.Context, db *store.DB, summary store.Summary, limit int) (*Study, error) {
-	s := &Study{Sweep: summary, db: db, filter: condition{"sweep = ?", []any{summary.Name}}}
+	s := newStudy(db, summary)
 	if summary.Jobs() > limit {
 		if err := s.narrow(ctx); err != nil {
 			return nil, err
 		}
 	}
-	t, err := table.Read(s.db.Query(ctx, `SELECT job, cpu, message, state, status, n, threads, exclusive, h, iterations, error_max, error_l2, seconds, inner_iterations, `+
+	t, err := table.Read(s.db.Query(ctx, `SELECT job, cpu, reasons, state, status, n, threads, exclusive, h, iterations, error_max, error_l2, seconds, inner_iterations, `+
 		strings.Join(seriesColumns, ", ")+" FROM results WHERE "+s.filter.text+fmt.Sprint(" LIMIT ", limit), s.filter.args...))
 	if err != nil {
 		return nil, err
 	}
 	for _, r := range t.Rows {
 		s.jobs = append(s.jobs, &job{
-			id: r[0].Exact(), cpu: r[1].Exact(), message: r[2].Exact(), state: store.State(r[3].Exact()), status: solver.Status(r[4].Exact()),
+			id: r[0].Exact(), cpu: r[1].Exact(), reasons: r[2].Exact(), state: store.State(r[3].Exact()), status: solver.Status(r[4].Exact()),
 			n: r[5].Int(), threads: r[6].Int(), exclusive: r[7].Int() != 0, h: r[8].Number(),
 			iterations: r[9], errorMax: r[10], errorL2: r[11], seconds: r[12], inner: r[13], values: r[14:],
 		})

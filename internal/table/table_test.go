@@ -4,6 +4,8 @@ import (
 	"math"
 	"strings"
 	"testing"
+
+	"pgregory.net/rapid"
 )
 
 func TestFormats(t *testing.T) {
@@ -47,4 +49,23 @@ func TestNoRowsIsAnEmptyArray(t *testing.T) {
 	if err := (Table{Columns: []string{"x"}}).Write(&got, JSON); err != nil || got.String() != "[]\n" {
 		t.Errorf("%q, %v", &got, err)
 	}
+}
+
+func TestDifferentNumbersNeverPrintAlike(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		base, values := rapid.Float64Range(0.1, 100).Draw(t, "base"), map[float64]bool{}
+		table := Table{Columns: []string{"x"}}
+		for _, step := range rapid.SliceOfN(rapid.IntRange(-20, 20), 2, 8).Draw(t, "steps") {
+			x := base + float64(step)*math.Pow10(-rapid.IntRange(5, 16).Draw(t, "decade"))
+			values[x] = true
+			table.Add(Float(x))
+		}
+		texts := map[string]bool{}
+		for _, row := range table.distinguished().Rows {
+			texts[row[0].String()] = true
+		}
+		if len(texts) != len(values) {
+			t.Fatalf("%v print as %v", values, texts)
+		}
+	})
 }

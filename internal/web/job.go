@@ -40,7 +40,10 @@ type field struct {
 }
 
 // membership is how a job stands in one sweep.
-type membership struct{ Sweep, State, Status, Message, RerunOf string }
+type membership struct {
+	Sweep, State, Status, Message, RerunOf string
+	Warnings                               []string
+}
 
 type jobPage struct {
 	ID                string
@@ -58,12 +61,27 @@ func (s *Server) job(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	brief, cancel := briefly(r)
+	defer cancel()
+	advice, err := s.adviseAll(brief)
+	if err != nil {
+		return err
+	}
 	for _, in := range records {
-		p.Sweeps = append(p.Sweeps, membership{in.get("sweep"), in.get("state"), in.get("status"), in.get("message"), in.get("rerun_of")})
+		m := membership{in.get("sweep"), in.get("state"), in.get("status"), in.get("message"), in.get("rerun_of"), nil}
+		if m.State == string(store.Done) {
+			m.Warnings = report.Warnings(in.get("reasons"))
+		}
+		for _, a := range advice[m.Sweep] {
+			if a.Names(p.ID) {
+				m.Warnings = append(m.Warnings, report.Warnings(string(a.Reason))...)
+			}
+		}
+		p.Sweeps = append(p.Sweeps, m)
 	}
 	for i, name := range records[0].columns {
 		switch f := (field{name, records[0].cells[i]}); {
-		case f.Value.IsNull() || slices.Contains([]string{"sweep", "job", "state", "status", "message", "rerun_of", "attempts"}, name):
+		case f.Value.IsNull() || slices.Contains([]string{"sweep", "job", "state", "status", "message", "reason", "rerun_of", "attempts"}, name):
 		case slices.Contains(configColumns, name) || name == "h" || name == "definition" || name == "exclusive":
 			p.Config = append(p.Config, field{name, table.Text(f.Value.Exact())}) // in full, as another job may differ in the last digit
 		default:
@@ -84,8 +102,6 @@ func (s *Server) job(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	p.History.Rows = p.History.Rows[:p.Pager.turn(r, len(p.History.Rows))]
-	brief, cancel := briefly(r)
-	defer cancel()
 	p.Plots, p.PlotError = s.drawJob(brief, records[0])
 	return render(w, http.StatusOK, "job", "Job "+p.ID, p)
 }

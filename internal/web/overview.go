@@ -15,9 +15,13 @@ import (
 // progress is how far a sweep has come.
 type progress struct {
 	store.Summary
-	Outlook string
-	Shares  []share
+	Outlook  string
+	Shares   []share
+	Advice   []advice
+	Examined bool // whether Advice is known yet
 }
+
+func (p *progress) take(all adviceBySweep) { p.Advice, p.Examined = all[p.Name] }
 
 // share is the jobs of a sweep with one outcome: a status or, for those with none, a state.
 type share struct {
@@ -92,9 +96,16 @@ func (s *Server) overview(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	brief, cancel := briefly(r)
+	defer cancel()
+	advice, err := s.adviseAll(brief)
+	if err != nil {
+		return err
+	}
 	p := overviewPage{Database: s.db.Path(), Live: live}
 	for _, summary := range slices.Backward(sweeps) {
 		p.Sweeps = append(p.Sweeps, newProgress(summary, live))
+		p.Sweeps[len(p.Sweeps)-1].take(advice)
 	}
 	return render(w, http.StatusOK, "overview", "Overview", p)
 }

@@ -43,6 +43,7 @@ type Server struct {
 
 	pages, queries chan struct{} // a slot for each under way
 	failures       *cache[[]store.Failure]
+	advice         *cache[adviceBySweep]
 	studies        *cache[study]
 	jobPlots       *cache[plots]
 }
@@ -57,6 +58,7 @@ func Serve(listener net.Listener, o Options) *Server {
 	ctx, stop := context.WithCancel(context.Background())
 	s := &Server{o: o, db: o.Coordinator.DB(), stop: stop, pages: make(chan struct{}, maxPages), queries: make(chan struct{}, maxQueries)}
 	s.failures = newCache[[]store.Failure](ctx, &s.working, time.Second)
+	s.advice = newCache[adviceBySweep](ctx, &s.working, time.Second)
 	s.studies = newCache[study](ctx, &s.working, 10*time.Second)
 	s.jobPlots = newCache[plots](ctx, &s.working, 0)
 	s.http = &http.Server{

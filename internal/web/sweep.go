@@ -21,13 +21,9 @@ type study struct {
 	Partial bool
 	Meshes  template.HTML
 	Omitted int
-	Advice  []advice
 }
 
-type advice struct {
-	report.Advice
-	Command string
-}
+type retry struct{ Text, Command string }
 
 type failure struct {
 	store.Failure
@@ -39,6 +35,8 @@ type sweepPage struct {
 	Waiting      []string
 	Failures     []failure
 	OtherReasons int
+	Retries      []retry
+	Origin       report.Origin
 	Study        *study // nil until it is made
 	StudyError   error
 	List         jobList
@@ -66,6 +64,9 @@ func (s *Server) sweep(w http.ResponseWriter, r *http.Request) error {
 	if p.Waiting, err = live.WhyWaiting(ctx, s.db, summary); err != nil {
 		return err
 	}
+	if p.Origin, err = report.ReadOrigin(ctx, s.db, summary); err != nil {
+		return err
+	}
 	if p.List, err = s.listJobs(r, summary); err != nil {
 		return err
 	}
@@ -82,7 +83,15 @@ func (s *Server) sweep(w http.ResponseWriter, r *http.Request) error {
 			p.Failures = append(p.Failures, failure{f, filter{Outcome: string(f.State), Reason: f.Message}.link(summary.Name)})
 		}
 		p.OtherReasons = len(*failures) - len(p.Failures)
+		for _, r := range report.Retries(*failures) {
+			p.Retries = append(p.Retries, retry{r.Text, s.rerunCommand(summary.Name, r.Rerun)})
+		}
 	}
+	advice, err := s.adviseAll(brief)
+	if err != nil {
+		return err
+	}
+	p.Progress.take(advice)
 	p.Study, p.StudyError = s.study(brief, summary)
 	return render(w, http.StatusOK, "sweep", summary.Name, p)
 }
@@ -102,13 +111,6 @@ func (s *Server) study(ctx context.Context, summary store.Summary) (*study, erro
 			return made, err
 		}
 		made = study{Done: summary.Done, Partial: loaded.Partial(), Meshes: meshes.HTML(), Omitted: omitted}
-		causes, err := report.Advise(ctx, s.db, summary)
-		if err != nil {
-			return made, err
-		}
-		for _, cause := range causes {
-			made.Advice = append(made.Advice, advice{cause, s.o.Suggest("rerun", summary.Name, cause.Rerun...)})
-		}
 		figures, err := loaded.Figures(ctx)
 		if err == nil {
 			made.Plots, err = draw(ctx, figures, summary.Name, url.Values{"sweep": {summary.Name}})

@@ -1,0 +1,73 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/sweep"
+)
+
+// errorNotFalling is a reason that only a series can show, so no result carries it.
+const errorNotFalling solver.Reason = "error_not_falling"
+
+var (
+	// symptoms say how a solve ended, as its status does.
+	symptoms = []solver.Reason{
+		solver.ReasonWrongBranch, solver.ReasonRoundingFloor, solver.ReasonIterationLimit, solver.ReasonSlowProgress,
+		solver.ReasonDiverged, solver.ReasonLinearFailure,
+	}
+	// unsolvable problems are helped by no change of settings.
+	unsolvable = []solver.Reason{solver.ReasonExactNotElliptic, solver.ReasonNegativeF}
+	// rootCauses explain any symptom.
+	rootCauses = append([]solver.Reason{solver.ReasonOtherBranch, solver.ReasonTruncatedSeries, solver.ReasonBoundaryNotConvex}, unsolvable...)
+	// inputFaults are mended in the sweep's file, with the help of the figures in their messages.
+	inputFaults = append([]solver.Reason{solver.ReasonInconsistentF, solver.ReasonInconsistentBoundary, solver.ReasonBoundaryNotConvex}, unsolvable...)
+)
+
+func summary(reason solver.Reason) string {
+	switch reason {
+	case errorNotFalling:
+		return "had an error that did not fall from the next coarser mesh"
+	case sweep.ReasonPaused:
+		return "ran on a worker that was suspended meanwhile, so the times are doubtful"
+	}
+	return cmp.Or(reason.Summary(), "had this warning, which the column message explains")
+}
+
+// split reads the column reasons.
+func split(list string) (reasons []solver.Reason) {
+	for code := range strings.FieldsSeq(list) {
+		reasons = append(reasons, solver.Reason(code))
+	}
+	return reasons
+}
+
+func hasAny(list string, among []solver.Reason) bool {
+	return slices.ContainsFunc(split(list), func(r solver.Reason) bool { return slices.Contains(among, r) })
+}
+
+// warnings returns the reasons that a status does not already give.
+func warnings(list string) []solver.Reason {
+	return slices.DeleteFunc(split(list), func(r solver.Reason) bool { return slices.Contains(symptoms, r) })
+}
+
+// causes returns the reasons, without the symptoms if a root cause explains them.
+func causes(list string) []solver.Reason {
+	if hasAny(list, rootCauses) {
+		return warnings(list)
+	}
+	return split(list)
+}
+
+// blocked reports whether the problem must be corrected before any rerun can help.
+func blocked(list string) bool { return hasAny(list, unsolvable) }
+
+// Warnings puts into words those of one job's reasons that its status does not already give.
+func Warnings(list string) (texts []string) {
+	for _, reason := range warnings(list) {
+		texts = append(texts, string(reason)+": this job "+summary(reason)+".")
+	}
+	return texts
+}

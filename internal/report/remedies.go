@@ -1,0 +1,163 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/store"
+	"github.com/masweep/masweep/sweep"
+)
+
+var defaults = solver.Settings{}.WithDefaults()
+
+// A predicate picks findings, and its SQL the same jobs from results. The zero value picks all.
+type predicate struct {
+	sql  string
+	test func(finding) bool
+}
+
+func (p predicate) holds(f finding) bool { return p.test == nil || p.test(f) }
+
+var (
+	notAuto   = predicate{"method <> 'auto'", func(f finding) bool { return f.method != solver.Auto }}
+	hastyAuto = predicate{fmt.Sprint("method = 'auto' and max_iterations < ", defaults.MaxIterations), func(f finding) bool { return f.method == solver.Auto && f.lowLimit }}
+	ownTol    = predicate{fmt.Sprint("tol <> ", defaults.Tol), func(f finding) bool { return !f.defaultTol }}
+	usualTol  = predicate{fmt.Sprint("tol = ", defaults.Tol), func(f finding) bool { return f.defaultTol }}
+	onConvex  = predicate{"branch = 'convex'", func(f finding) bool { return f.branch == solver.Convex }}
+	onConcave = predicate{"branch = 'concave'", func(f finding) bool { return f.branch == solver.Concave }}
+)
+
+// A rule says what helps the jobs with a reason: changed parameters or, failing that, what remedy says.
+type rule struct {
+	reason  solver.Reason
+	when    predicate
+	changes func(finding) []string
+	remedy  string
+}
+
+// rules gives a reason the first that fits. Without one, the reason's own remedy is shown.
+var rules = func() []rule {
+	list := []rule{
+		{reason: solver.ReasonOtherBranch, when: onConvex, changes: set("branch=concave")},
+		{reason: solver.ReasonOtherBranch, when: onConcave, changes: set("branch=convex")},
+		{reason: solver.ReasonTruncatedSeries, changes: set("green_m=default")},
+		{reason: solver.ReasonIterationLimit, changes: moreIterations},
+		{reason: solver.ReasonRoundingFloor, when: ownTol, changes: set("tol=default")},
+		{reason: solver.ReasonRoundingFloor, when: usualTol, changes: tolAboveUpdates},
+		{reason: solver.ReasonLooseTol, when: ownTol, changes: defaultTol},
+		{reason: solver.ReasonLooseTol, when: notAuto, changes: auto},
+		{reason: solver.ReasonLooseTol, remedy: "give a smaller tol"},
+		{reason: solver.ReasonSlowProgress, when: hastyAuto, changes: set("max_iterations=default")},
+		{reason: solver.ReasonSmallSteps, when: notAuto, changes: auto},
+		{reason: sweep.ReasonPaused, changes: set()},
+	}
+	// Of the methods, auto converges most often, and it ignores the guess, eta and linear solver that may be at fault.
+	for _, reason := range []solver.Reason{solver.ReasonSlowProgress, solver.ReasonDiverged, solver.ReasonWrongBranch, solver.ReasonLinearFailure} {
+		list = append(list, rule{reason: reason, when: notAuto, changes: auto},
+			rule{reason: reason, remedy: "the method was auto, so the problem may have no solution that the scheme can find"})
+	}
+	return list
+}()
+
+func set(changes ...string) func(finding) []string { return func(finding) []string { return changes } }
+
+func auto(f finding) []string { return withEnoughIterations(f, "method=auto") }
+
+func withEnoughIterations(f finding, changes ...string) []string {
+	if f.lowLimit {
+		return append(changes, "max_iterations=default")
+	}
+	return changes
+}
+
+func moreIterations(f finding) []string {
+	const most = 10_000_000 // that a sweep may ask for
+	return []string{fmt.Sprint("max_iterations=", min(max(10*f.limit, defaults.MaxIterations), most))}
+}
+
+func tolAboveUpdates(f finding) []string {
+	return []string{fmt.Sprintf("tol=1e%.0f", math.Ceil(math.Log10(3*max(f.updateNorm, defaults.Tol))))}
+}
+
+// defaultTol also changes a method that was slow even to reach the loose tolerance.
+func defaultTol(f finding) []string {
+	if f.iterations >= 50 {
+		return withEnoughIterations(f, "tol=default", "method=auto")
+	}
+	return withEnoughIterations(f, "tol=default")
+}
+
+// rerun returns the flags that apply the rule to the jobs with these lists of reasons, or nil.
+func (r rule) rerun(f finding, lists []string) []string {
+	if r.changes == nil {
+		return nil
+	}
+	where := oneOf("reasons", lists)
+	if r.when.sql != "" {
+		where += " and " + r.when.sql
+	}
+	flags := []string{"--where", where}
+	for _, change := range r.changes(f) {
+		flags = append(flags, "--set", change)
+	}
+	return flags
+}
+
+// oneOf returns SQL that compares a column with codes.
+func oneOf(column string, codes []string) string {
+	quoted := make([]string, len(codes))
+	for i, code := range codes {
+		quoted[i] = "'" + strings.ReplaceAll(code, "'", "''") + "'"
+	}
+	if len(codes) == 1 {
+		return column + " = " + quoted[0]
+	}
+	return column + " in (" + strings.Join(quoted, ", ") + ")"
+}
+
+// Retry is what to do about some of a sweep's failed or cancelled jobs.
+type Retry struct {
+	Text  string
+	Rerun []string // the flags of the rerun that Text leads up to; nil if a rerun would only fail again
+}
+
+// Retries advises on the failures that no rerun has replaced, by their reasons.
+func Retries(failures []store.Failure) (retries []Retry) {
+	reasons := map[string][]string{} // by the text of their advice
+	const again, longer = "To try again:", "To try again without a time limit:"
+	for _, f := range failures {
+		if f.Replaced == f.Jobs {
+			continue
+		}
+		retry := Retry{again, []string{}}
+		switch f.Reason {
+		case sweep.ReasonTimeout:
+			retry = Retry{longer, []string{"--timeout", "0"}}
+		case sweep.ReasonTooLarge, solver.ReasonOutOfMemory:
+			retry.Text = "Make the jobs smaller, or give a worker more memory and then try again:"
+		case sweep.ReasonUndeliverable:
+			retry.Text = "Make room for the results on the NATS server, and then try again:"
+		case solver.ReasonInvalid, solver.ReasonBadData:
+			retry = Retry{Text: "Correct the problem in the sweep's file, and run that again."}
+		case sweep.ReasonOldRevision:
+			retry = Retry{Text: "Run the sweep's file again, for jobs of this revision of the numerics."}
+		case sweep.ReasonPanic:
+			retry = Retry{Text: "A panic is a fault in masweep: please report it, with the sweep's file."}
+		}
+		if reasons[retry.Text] == nil {
+			retries = append(retries, retry)
+		}
+		if !slices.Contains(reasons[retry.Text], string(f.Reason)) {
+			reasons[retry.Text] = append(reasons[retry.Text], string(f.Reason))
+		}
+	}
+	for i, retry := range retries {
+		if codes := reasons[retry.Text]; len(retries) > 1 && retry.Rerun != nil && !slices.Contains(codes, "") {
+			retries[i].Rerun = append([]string{"--where", oneOf("reason", codes)}, retry.Rerun...)
+		}
+	}
+	return retries
+}
