@@ -73,7 +73,7 @@ func TestAdviceOnFailuresHelps(t *testing.T) {
 	s := newStudy(t)
 	const file = `
 timeout: 1ms
-cases: [{n: 250, eta: 100001, max_iterations: 300}, {n: 5, problem: broken}]
+cases: [{n: 250, eta: 100001, max_iterations: 2000}, {n: 5, problem: broken}]
 problems: {broken: {f: "sqrt(x - 2)", boundary: "0"}}`
 	s.write("s.yaml", file)
 	s.run(1, "run", "s.yaml")
