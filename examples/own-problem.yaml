@@ -11,8 +11,8 @@ problems:
     boundary: (x^2 + y^2)/2
     domain: [-0.5, 0.5, -0.5, 0.5]
 params:
-  problem: [bowl, dome]
   cells: {from: 16, to: 128, factor: 2}
   method: auto
-  a: [0.25, 0.5]                       # each problem is crossed only with its own constants
-  k: [0.25, 0.5]
+cases:                                 # each problem with its own constant
+  - {problem: bowl, a: [0.25, 0.5]}
+  - {problem: dome, k: [0.25, 0.5]}

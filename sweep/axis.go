@@ -68,11 +68,7 @@ func (g grid) with(over grid) grid {
 	}
 	g = slices.Clone(g)
 	for _, a := range over {
-		i := g.find(a.param)
-		if a.param == pConstant {
-			i = g.named(a.name)
-		}
-		if i >= 0 {
+		if i := g.rival(a); i >= 0 {
 			g[i] = a
 		} else {
 			g = append(g, a)
@@ -81,12 +77,33 @@ func (g grid) with(over grid) grid {
 	return g
 }
 
+// rival finds the axis that sets the same thing as a.
+func (g grid) rival(a *axis) int {
+	if a.param == pConstant {
+		return g.named(a.name)
+	}
+	return g.find(a.param)
+}
+
 func (g grid) find(id param) int {
 	return slices.IndexFunc(g, func(a *axis) bool { return a.param.slot() == id.slot() })
 }
 
+// named finds a constant.
 func (g grid) named(name string) int {
-	return slices.IndexFunc(g, func(a *axis) bool { return a.name == name })
+	return slices.IndexFunc(g, func(a *axis) bool { return a.param == pConstant && a.name == name })
+}
+
+// problems lists the grid's problems, with nil for a built-in one.
+func (g grid) problems() (list []*ownProblem) {
+	at := g.find(pProblem)
+	if at < 0 {
+		return []*ownProblem{nil}
+	}
+	for _, v := range slices.Compact(slices.Sorted(slices.Values(g[at].values))) {
+		list = append(list, g[at].scope.ownAt(v))
+	}
+	return list
 }
 
 func (g grid) size() float64 {
@@ -122,9 +139,7 @@ func (r *reader) grid(what string, n *yaml.Node) grid {
 	var g grid
 	for _, e := range r.mapping(what, n) {
 		if a := r.axisOf(e); a != nil {
-			g = append(g, a)
-		} else if slices.Contains(topLevelKeys, e.name) {
-			r.fail(e.key, "%s is not a parameter; move it to the top level of the file", e.name)
+			g = r.extend(g, a)
 		} else {
 			r.unknownParameter(e)
 		}
@@ -132,22 +147,47 @@ func (r *reader) grid(what string, n *yaml.Node) grid {
 	return g
 }
 
+// extend adds an axis to those of one mapping, or of the overrides.
+func (r *reader) extend(g grid, a *axis) grid {
+	if i := g.rival(a); i >= 0 && a.param.slot() == pN {
+		r.add(a.place, "%s and %s (%s) both set the mesh; give one", a.name, g[i].name, g[i].place)
+	} else if i >= 0 {
+		r.add(a.place, "%s is given at %s already", a.name, g[i].place)
+	}
+	return append(g, a)
+}
+
 func (r *reader) unknownParameter(e entry) {
 	unused := ""
 	if len(r.scope.own) > 0 {
 		unused = ", which no formula uses either"
 	}
-	r.fail(e.key, "unknown parameter %s%s; %s", describe(e.key), unused, suggest(e.name, r.scope.names()))
+	switch {
+	case e.name == "problems" && e.value.Kind != yaml.MappingNode:
+		r.fail(e.key, `unknown parameter "problems"; did you mean "problem"?`)
+	case slices.Contains(topLevelKeys, e.name):
+		r.fail(e.key, "%s is not a parameter; move it to the top level of the file", e.name)
+	case slices.Contains(problemKeys, e.name):
+		r.fail(e.key, "%s belongs to a problem of your own; %s", e.name, ownProblemHint)
+	default:
+		r.fail(e.key, "unknown parameter %s%s; %s", describe(e.key), unused, suggest(e.name, r.scope.names()))
+	}
 }
 
 // axisOf returns nil if the key is neither a parameter nor a constant.
 func (r *reader) axisOf(e entry) *axis {
-	if id, ok := paramByName[e.name]; ok {
+	switch id, known := r.scope.lookUp(e.name); {
+	case !known:
+		return nil
+	case id == pConstant:
+		return r.constantAxis(e)
+	default:
 		return r.axis(id, r.scope.declaration(id), e.value)
-	} else if r.scope.isConstant(e.name) {
-		return r.axis(pConstant, &declaration{name: e.name, domain: anyNumber}, e.value)
 	}
-	return nil
+}
+
+func (r *reader) constantAxis(e entry) *axis {
+	return r.axis(pConstant, &declaration{name: fold(e.name), domain: anyNumber}, e.value)
 }
 
 // axis reads a value, a range, or a list of them.
@@ -163,7 +203,10 @@ func (r *reader) axis(id param, d *declaration, n *yaml.Node) *axis {
 		r.fail(n, "%s seems to have decimal commas; write %s.%s, or put a space after every comma", d.name, clip(items[0].Value), clip(items[1].Value))
 		return a
 	}
-	for _, item := range items {
+	for i, item := range items {
+		if i > 0 && isTight(items[i-1], item) && len(item.Value) == 3 && item.Value[0] == '0' && isDigits(item.Value) {
+			r.warn(a.place, "%s: %s,%s is taken as two values; a number has no commas", d.name, clip(items[i-1].Value), item.Value)
+		}
 		switch item = follow(item); {
 		case r.full():
 			return a
@@ -175,14 +218,38 @@ func (r *reader) axis(id param, d *declaration, n *yaml.Node) *axis {
 				a.size += s.count
 			}
 		case id.slot() != pN && id != pConstant && d.meansDefault(item):
-			a.values = append(a.values, useDefault)
-		default:
-			v, _ := r.value(d.name, &d.domain, item)
-			a.values = append(a.values, v)
+			if a.values = append(a.values, useDefault); isNull(item) && d.fallback.value != nil {
+				r.warn(r.place(item.Line), "%s is null, so it is taken as its default, %s; to mean that, write default", d.name, d.fallback.text)
+			}
+		case r.scalar(d.name, item):
+			a.values = append(a.values, r.axisValue(a, item))
 		}
 	}
 	a.size += float64(len(a.values))
 	return a
+}
+
+// axisValue reads a value where several could stand, and so can advise a list or a range.
+func (r *reader) axisValue(a *axis, n *yaml.Node) float64 {
+	v, err := r.parse(&a.domain, n)
+	if err == nil {
+		return v
+	}
+	several := a.severalHint(n.Value)
+	if r.override && several != "" {
+		several += ", with quotes around the whole of KEY=VALUE"
+	}
+	switch _, noNumber := number(n.Value); {
+	case several != "" && (a.commaHint(n.Value) != "" || dashPattern.MatchString(n.Value)):
+		r.fail(n, "%s %v, or %s", a.name, err, several)
+	case several != "":
+		r.fail(n, "%s is %s; %s", a.name, quote(n.Value), several)
+	case noNumber == nil && slices.Contains(shapeParams, a.param) && len(r.scope.own) > 0:
+		r.fail(n, "%s %v; a constant of another name may have any value", a.name, err)
+	default:
+		r.fail(n, "%s %v", a.name, err)
+	}
+	return 0
 }
 
 func (d *declaration) meansDefault(n *yaml.Node) bool {
@@ -197,10 +264,14 @@ func hasDecimalCommas(items []*yaml.Node) bool {
 	}
 	for i, item := range items[1:] {
 		previous := items[i]
-		tight := item.Line == previous.Line && item.Column == previous.Column+len(previous.Value)+1
-		if !isDigits(item.Value) || !isDigits(previous.Value) || tight != (i%2 == 0) {
+		if !isDigits(item.Value) || !isDigits(previous.Value) || isTight(previous, item) != (i%2 == 0) {
 			return false
 		}
 	}
 	return true
+}
+
+// isTight reports whether only a comma parts two items.
+func isTight(previous, item *yaml.Node) bool {
+	return item.Line == previous.Line && item.Column == previous.Column+len(previous.Value)+1
 }

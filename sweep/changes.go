@@ -1,35 +1,36 @@
 package sweep
 
 import (
+	"cmp"
 	"errors"
 	"iter"
 	"maps"
+	"math"
 	"slices"
 )
 
 // Changes are new values for parameters and constants, to lay over existing configurations. The
 // zero value changes nothing.
-type Changes struct{ grid grid }
+type Changes struct{ changes []change }
+
+// A change has two readings if its key is both a parameter and a name that a constant may have.
+// Each job takes the constant if it has one of that name.
+type change struct {
+	constant, param *axis // nil for a reading that it does not have
+	notParam        error // why the value is none for the parameter
+}
 
 // ParseChanges reads texts of the form KEY=VALUE, where KEY is a parameter or a constant, and
 // VALUE a value, a list or a range. Its errors are of type [*Error]. Only the jobs can tell a
 // constant from a misspelling, so pass them to [Changes.Check].
 func ParseChanges(set []string) (Changes, error) {
+	var ch Changes
 	var g grid
 	all := &reader{report: new(report), maxJobs: DefaultMaxJobs, scope: newScope()}
-	all.scope.open = true
+	all.scope.open, all.scope.capitalH = true, true
 	for r, e := range all.overrides(set) {
-		before := len(r.mistakes)
-		switch a := r.axisOf(e); {
-		case a == nil && slices.Contains(topLevelKeys, e.name):
-			r.fail(e.key, "%s belongs to the sweep; only a job's parameters can be changed here", e.name)
-		case a == nil:
-			r.unknownParameter(e)
-		case a.param == pConstant && len(r.mistakes) > before && nearest(e.name, paramNames) != "":
-			r.mistakes = r.mistakes[:before] // as in metod=newton, the name is the likelier mistake
-			r.unknownParameter(e)
-		default:
-			g = append(g, a)
+		if c := r.change(e); c.param != nil || c.constant != nil {
+			ch.changes, g = append(ch.changes, c), append(g, cmp.Or(c.param, c.constant))
 		}
 	}
 	if size := g.size(); size > DefaultMaxJobs {
@@ -38,14 +39,63 @@ func ParseChanges(set []string) (Changes, error) {
 	if err := all.err(); err != nil {
 		return Changes{}, err
 	}
-	g.expand()
-	return Changes{g}, nil
+	for _, c := range ch.changes {
+		slices.DeleteFunc(grid{c.constant, c.param}, func(a *axis) bool { return a == nil }).expand()
+	}
+	return ch, nil
+}
+
+func (r *reader) change(e entry) (c change) {
+	before := len(r.mistakes)
+	switch id, known := r.scope.lookUp(e.name); {
+	case !known && slices.Contains(topLevelKeys, e.name):
+		r.fail(e.key, "%s belongs to the sweep; only a job's parameters can be changed here", e.name)
+	case !known:
+		r.unknownParameter(e)
+	case id == pConstant:
+		if c.constant = r.constantAxis(e); len(r.mistakes) > before && nearest(e.name, paramNames) != "" {
+			r.mistakes = r.mistakes[:before] // as in metod=newton, the name is the likelier mistake
+			r.unknownParameter(e)
+		}
+	default:
+		quiet := *r
+		quiet.report = new(report)
+		if a := quiet.constantAxis(e); quiet.count == 0 && r.scope.isConstant(e.name) {
+			c.constant, r = a, &quiet
+		}
+		if c.param = r.axisOf(e); c.constant != nil && r.count > 0 {
+			c.param, c.notParam = nil, r.err()
+		}
+	}
+	return c
+}
+
+// gridFor chooses the reading of each change that suits a configuration.
+func (ch Changes) gridFor(p *point) (g grid, err error) {
+	for _, c := range ch.changes {
+		switch {
+		case c.constant != nil && !math.IsNaN(p.constant(c.constant.name)):
+			g = append(g, c.constant)
+		case c.notParam != nil:
+			return nil, c.notParam
+		case c.param != nil && g.rival(c.param) >= 0:
+			return nil, errorAt(c.param.place, "%s sets this already", g[g.rival(c.param)].place)
+		case c.param != nil:
+			g = append(g, c.param)
+		}
+	}
+	return g, nil
 }
 
 // Check gives an [*Error] for each constant in the changes that none of the configurations has.
 // It reads no more of them than it must.
 func (ch Changes) Check(configs iter.Seq[Config]) error {
-	unused := slices.DeleteFunc(slices.Clone(ch.grid), func(a *axis) bool { return a.param != pConstant })
+	var unused grid
+	for _, c := range ch.changes {
+		if c.param == nil && c.notParam == nil {
+			unused = append(unused, c.constant)
+		}
+	}
 	if len(unused) == 0 {
 		return nil
 	}
@@ -83,8 +133,15 @@ func (ch Changes) Apply(c Config) ([]Config, error) {
 	}
 	var configs []Config
 	seen := newConfigSet()
-	err := ch.grid.each(&given, func(given *point) error {
+	g, err := ch.gridFor(&given)
+	if err != nil {
+		return nil, err
+	}
+	err = g.each(&given, func(given *point) error {
 		p := *given
+		if _, err := cellsOf(p.width, p.own.side()); p.width != 0 && err != nil {
+			return errorAt(place{source: "--set"}, "%v", err)
+		}
 		if !p.resolve() {
 			return errorAt(place{source: "--set"}, "%s", impossiblePair(&p))
 		}

@@ -79,19 +79,21 @@ func fields(object string) iter.Seq2[string, string] {
 
 // parseOwn sets one of the user's own problems from the parts of its canonical form.
 func (p *point) parseOwn(name, constants, formulas string) error {
-	d, err := parseDefinition(formulas)
-	if err = errors.Join(err, checkOwnName(name)); err != nil {
-		return err
-	}
-	p.own = &ownProblem{name: name, definition: d}
-	p.set(pProblem, float64(len(problems)))
+	var names []string
 	for key, value := range fields(constants) {
 		v, err := anyNumber.parse(value)
 		if err != nil {
 			return fmt.Errorf("%s %w", key, err)
 		}
 		p.bind(key, v)
+		names = append(names, strings.Clone(key))
 	}
+	d, err := parseDefinition(formulas, names)
+	if err = errors.Join(err, checkOwnName(name)); err != nil {
+		return err
+	}
+	p.own = &ownProblem{name: name, definition: d}
+	p.set(pProblem, float64(len(problems)))
 	for _, name := range d.constants {
 		if math.IsNaN(p.constant(name)) {
 			return fmt.Errorf("the constant %s is missing", name)

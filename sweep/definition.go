@@ -16,33 +16,39 @@ type definition struct {
 	family    *solver.Family
 	text      string            // canonical JSON
 	names     []solver.Constant // all that the formulas leave open
+	params    []param           // what each of those is, or pConstant
 	constants []string          // those that are not parameters, sorted
 	uses      uint64            // the others, as a set of params
+
+	tolerances tolerances
 }
 
 // shapeParams are the parameters that a formula may use.
 var shapeParams = []param{pSigma, pMuX, pMuY, pL, pEps}
 
-func newDefinition(formulas solver.Formulas) (*definition, error) {
-	family, err := formulas.Compile()
+// newDefinition takes the names that have a value, which win over those that the language knows.
+func newDefinition(formulas solver.Formulas, given ...string) (*definition, error) {
+	family, err := formulas.CompileWith(given...)
 	if err != nil {
 		return nil, err
 	}
 	d := &definition{family: family, text: definitionText(family.Formulas()), names: family.Constants()}
 	var mistakes []error
 	for _, c := range d.names {
-		switch id, isParam := paramByName[c.Name]; {
+		id, isParam := reservedParam(c.Name)
+		switch {
 		case isParam && slices.Contains(shapeParams, id):
 			d.uses |= 1 << id
-		case isParam, slices.Contains(topLevelKeys, c.Name):
+		case slices.Contains(reservedNames, c.Name):
 			message := c.Name + " is a setting of the sweep, which a formula cannot use; give the constant another name"
 			if isParam && id.slot() == pN {
 				message += ", or use the mesh width h"
 			}
 			mistakes = append(mistakes, &solver.FormulaError{Position: c.Position, Message: message})
 		default:
-			d.constants = append(d.constants, c.Name)
+			id, d.constants = pConstant, append(d.constants, c.Name)
 		}
+		d.params = append(d.params, id)
 	}
 	slices.Sort(d.constants)
 	return d, errors.Join(mistakes...)
@@ -68,10 +74,11 @@ var definitions = struct {
 const maxCachedDefinitions = 64
 
 // parseDefinition is the inverse of definitionText.
-func parseDefinition(text string) (*definition, error) {
+func parseDefinition(text string, constants []string) (*definition, error) {
+	key := strings.Join(constants, ",") + text
 	definitions.Lock()
 	defer definitions.Unlock()
-	if d, ok := definitions.byText[text]; ok {
+	if d, ok := definitions.byText[key]; ok {
 		return d, nil
 	}
 	var fields struct {
@@ -81,7 +88,7 @@ func parseDefinition(text string) (*definition, error) {
 	if err := json.Unmarshal([]byte(text), &fields); err != nil {
 		return nil, err
 	}
-	d, err := newDefinition(solver.Formulas{Domain: rectangle(fields.Domain), Exact: fields.Exact, F: fields.F, Boundary: fields.Boundary})
+	d, err := newDefinition(solver.Formulas{Domain: rectangle(fields.Domain), Exact: fields.Exact, F: fields.F, Boundary: fields.Boundary}, constants...)
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +98,7 @@ func parseDefinition(text string) (*definition, error) {
 		}
 		delete(definitions.byText, victim)
 	}
-	definitions.byText[strings.Clone(text)] = d
+	definitions.byText[strings.Clone(key)] = d
 	return d, nil
 }
 
@@ -99,15 +106,14 @@ func rectangle(v [4]float64) solver.Domain {
 	return solver.Domain{X0: v[0], X1: v[1], Y0: v[2], Y1: v[3]}
 }
 
-// problem binds the constants of a resolved point.
-func (d *definition) problem(p *point) solver.Problem {
-	values := make([]float64, len(d.names))
-	for i, c := range d.names {
-		if id, ok := paramByName[c.Name]; ok {
-			values[i] = p.values[id]
+// appendValues appends the value at p of each name that the formulas leave open.
+func (d *definition) appendValues(values []float64, p *point) []float64 {
+	for i, id := range d.params {
+		if id == pConstant {
+			values = append(values, p.constant(d.names[i].Name))
 		} else {
-			values[i] = p.constant(c.Name)
+			values = append(values, p.values[id])
 		}
 	}
-	return d.family.Problem(values...)
+	return values
 }

@@ -52,63 +52,43 @@ func (d *domain) contains(v float64) bool {
 func (d *domain) parse(text string) (float64, error) {
 	if d.kind == choice {
 		name := strings.ReplaceAll(fold(text), "_", "-")
-		if i := slices.IndexFunc(d.choices, func(c string) bool { return strings.ReplaceAll(c, "_", "-") == name }); i >= 0 {
-			return float64(i), nil
-		}
-		if strings.Contains(text, ",") {
-			return 0, fmt.Errorf("is %s; write a list in brackets, as [%s]", quote(text), clip(text))
+		for i, c := range slices.Backward(d.choices) { // the user's own come last, and win
+			if strings.ReplaceAll(c, "_", "-") == name {
+				return float64(i), nil
+			}
 		}
 		return 0, fmt.Errorf("cannot be %s; %s", quote(text), suggest(name, d.choices))
 	}
-	v, err := strconv.ParseFloat(plainNumber(text), 64)
+	v, err := number(text)
+	if whole, near := nearWhole(v); near && d.kind == integer {
+		v = whole
+	}
 	switch {
-	case err == nil && v == 0 && !isZero(text), errors.Is(err, strconv.ErrRange):
-		return 0, fmt.Errorf("is %s, beyond the range of double precision", clip(text))
+	case err == nil && v == 0 && d.contains(v):
+		return 0, nil // never -0
 	case err == nil && d.contains(v):
-		if v == 0 {
-			return 0, nil // never -0
-		}
 		return v, nil
+	case err == nil && isExpression(text):
+		return 0, fmt.Errorf("must be %s, but %s is %g", d.text, clip(text), v)
 	case err == nil:
 		return 0, fmt.Errorf("must be %s, not %s", d.text, clip(text))
-	case strings.Contains(text, ","):
-		return 0, d.commaError(text)
+	case !errors.Is(err, errNoNumber):
+		return 0, err
+	}
+	switch one := d.commaHint(text); {
+	case strings.Contains(one, "."):
+		return 0, fmt.Errorf("is %s, with a decimal comma; write %s", quote(text), one)
+	case one != "":
+		return 0, fmt.Errorf("is %s, with a separator; write %s", quote(text), one)
 	}
 	return 0, fmt.Errorf("must be %s, not %s", d.text, quote(text))
 }
 
-func (d *domain) commaError(text string) error {
-	text = clip(text)
-	list := "[" + strings.ReplaceAll(strings.ReplaceAll(text, " ", ""), ",", ", ") + "]"
-	switch {
-	case strings.Count(text, ",") > 1 || strings.ContainsAny(text, ". "):
-		return fmt.Errorf("is %q; write a list in brackets, as %s", text, list)
-	case d.kind == integer:
-		return fmt.Errorf("is %q, but a whole number has no comma; write a list in brackets, as %s", text, list)
+func (d *domain) format(v float64) string {
+	if d.kind == choice {
+		return d.choices[int(v)]
 	}
-	return fmt.Errorf("is %q, with a decimal comma; write %s, or %s for a list", text, strings.Replace(text, ",", ".", 1), list)
-}
-
-// plainNumber strips the separators from a decimal number. It returns "" for what strconv
-// would accept but a sweep should not: hexadecimal, infinities, NaN and absurd lengths.
-func plainNumber(text string) string {
-	const maxLength = 100
-	if len(text) > maxLength {
-		return ""
-	}
-	text = strings.ReplaceAll(strings.TrimSpace(text), "−", "-")
-	for i := range len(text) {
-		betweenDigits := i > 0 && i+1 < len(text) && isDigit(text[i-1]) && isDigit(text[i+1])
-		if c := text[i]; !isDigit(c) && strings.IndexByte("+-.eE", c) < 0 && (c != '_' || !betweenDigits) {
-			return ""
-		}
-	}
-	return strings.ReplaceAll(text, "_", "")
-}
-
-func isZero(number string) bool {
-	mantissa, _, _ := strings.Cut(fold(number), "e")
-	return !strings.ContainsAny(mantissa, "123456789")
+	return formatNumber(v)
 }
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }

@@ -7,8 +7,6 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
-
-	"github.com/agnivade/levenshtein"
 )
 
 // Error reports the mistakes in a user's input.
@@ -16,12 +14,18 @@ type Error struct{ mistakes []mistake }
 
 // Error lists the mistakes one a line, as "file:line: message". A mistake in an override
 // starts with "--set KEY=VALUE:" instead.
-func (e *Error) Error() string {
-	lines := make([]string, len(e.mistakes))
-	for i, m := range e.mistakes {
-		lines[i] = printable(m.place.String() + ": " + m.message)
+func (e *Error) Error() string { return strings.Join(lines(e.mistakes), "\n") }
+
+func lines(mistakes []mistake) []string {
+	list := make([]string, len(mistakes))
+	for i, m := range mistakes {
+		list[i] = printable(m.place.String() + ": " + m.message)
 	}
-	return strings.Join(lines, "\n")
+	return list
+}
+
+func sortByLine(mistakes []mistake) {
+	slices.SortStableFunc(mistakes, func(a, b mistake) int { return cmp.Compare(a.place.line, b.place.line) })
 }
 
 // place is a line of a file or, with line 0, a whole file or an override.
@@ -49,10 +53,12 @@ func errorAt(at place, format string, args ...any) *Error {
 // maxMistakes ends the reading of a file that is no sweep at all, or repeats one mistake for ever.
 const maxMistakes = 200
 
-// report collects mistakes.
+// report collects mistakes and warnings.
 type report struct {
 	mistakes []mistake
 	count    int // including repeats, which aliases cause
+	warnings []mistake
+	euler    place // of a value that takes e as Euler's number
 }
 
 func (r *report) add(at place, format string, args ...any) {
@@ -65,6 +71,18 @@ func (r *report) add(at place, format string, args ...any) {
 	}
 }
 
+// maxWarnings is more than anyone reads.
+const maxWarnings = 50
+
+func (r *report) warn(at place, format string, args ...any) {
+	if len(r.warnings) == maxWarnings {
+		return
+	}
+	if m := (mistake{at, fmt.Sprintf(format, args...)}); !slices.Contains(r.warnings, m) {
+		r.warnings = append(r.warnings, m)
+	}
+}
+
 func (r *report) full() bool { return r.count >= maxMistakes }
 
 // err returns the mistakes, if any: those of overrides first, then the file's by line.
@@ -72,40 +90,12 @@ func (r *report) err() error {
 	if r.count == 0 {
 		return nil
 	}
-	slices.SortStableFunc(r.mistakes, func(a, b mistake) int { return cmp.Compare(a.place.line, b.place.line) })
+	sortByLine(r.mistakes)
 	if r.full() {
 		last := r.mistakes[len(r.mistakes)-1].place
 		return &Error{append(r.mistakes, mistake{last, "too many mistakes; the rest is not checked"})}
 	}
 	return &Error{r.mistakes}
-}
-
-// nearest returns the valid name that a misspelt one most resembles, or "".
-func nearest(name string, valid []string) string {
-	name = clip(name)
-	best, least := "", max(2, len(name)/3)+1
-	for _, v := range valid {
-		d := levenshtein.ComputeDistance(name, v)
-		switch {
-		case d >= max(len(name), len(v)):
-			continue
-		case d == 2 && len(name) == len(v) && strings.Trim(name, v) == "":
-			d = 1 // two letters changed places
-		case len(name) >= 3 && strings.HasPrefix(v, name), len(v) >= 3 && strings.HasPrefix(name, v):
-			d = min(d, 2)
-		}
-		if d < least {
-			best, least = v, d
-		}
-	}
-	return best
-}
-
-func suggest(name string, valid []string) string {
-	if best := nearest(name, valid); best != "" {
-		return fmt.Sprintf("did you mean %q?", best)
-	}
-	return "choose from " + strings.Join(valid, ", ")
 }
 
 // clip shortens a user's text for a message.

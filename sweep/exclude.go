@@ -133,15 +133,17 @@ func (c compiler) term(n ast.Node) term {
 }
 
 func (c compiler) variable(name string) term {
-	if name == "h" {
+	id, known := c.scope.lookUp(name)
+	switch {
+	case name == "h" && !slices.Contains(c.scope.constants, name):
 		return term{typ: numberTerm, eval: (*point).h}
-	}
-	id, ok := paramByName[name]
-	if !ok && c.scope.isConstant(name) {
-		return term{typ: numberTerm, eval: func(p *point) float64 { return p.constant(name) }}
-	} else if !ok {
-		c.fail("unknown name %s; %s", quote(name), suggest(name, append(c.scope.names(), "h")))
+	case name == "pi":
+		return term{typ: numberTerm, eval: func(*point) float64 { return math.Pi }}
+	case !known:
+		c.fail("unknown name %s; %s", quote(name), suggest(name, c.scope.names()))
 		return term{}
+	case id >= pConstant:
+		return term{typ: numberTerm, eval: func(p *point) float64 { return p.constant(name) }}
 	}
 	t := term{numberTerm, func(p *point) float64 {
 		if !p.has(id) {

@@ -30,7 +30,11 @@ func (r *reader) overrides(set []string) iter.Seq2[*reader, entry] {
 
 func (r *reader) assignment(text string) (entry, bool) {
 	key, value, found := strings.Cut(text, "=")
-	e := entry{name: keyName(strings.TrimPrefix(fold(key), "params.")), key: &yaml.Node{Kind: yaml.ScalarNode, Value: key}}
+	if key = strings.TrimSpace(key); strings.HasPrefix(fold(key), "params.") {
+		_, key, _ = strings.Cut(key, ".")
+	}
+	names := scope{capitalH: true} // the formulas are not known yet, so H may be a constant
+	e := entry{name: names.keyName(key), key: &yaml.Node{Kind: yaml.ScalarNode, Value: key}}
 	switch {
 	case !found || e.name == "":
 		r.fail(e.key, "write KEY=VALUE, such as n=100 or 'eta=[1.1, 1.5]'")

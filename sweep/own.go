@@ -3,6 +3,7 @@ package sweep
 import (
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,47 +15,15 @@ import (
 // ownProblem is one of the user's own problems.
 type ownProblem struct {
 	name        string
-	*definition                  // nil in a file if it has a mistake
-	places      map[string]place // of its formulas in a file
+	*definition // nil in a file if it has a mistake
+	place       place
+	places      map[string]place  // of its formulas in a file
+	written     []solver.Constant // the names in those formulas, as the file spells them
 }
 
-// scope holds the names that a file's own problems add.
-type scope struct {
-	problem   declaration // with their names after the built-in ones
-	own       []*ownProblem
-	constants []string // sorted
-	open      bool     // not all constants are known, so any name may be one
-}
+var ownNamePattern = regexp.MustCompile(`^[\pL\d][\pL\d_.-]{0,59}$`)
 
-func newScope() *scope { return &scope{problem: parameters[pProblem]} }
-
-func (s *scope) declaration(id param) *declaration {
-	if id == pProblem {
-		return &s.problem
-	}
-	return &parameters[id]
-}
-
-var (
-	constantPattern = regexp.MustCompile(`^[\pL_][\pL\d_]*$`)
-	ownNamePattern  = regexp.MustCompile(`^[\pL\d][\pL\d_.-]{0,59}$`)
-)
-
-func (s *scope) isConstant(name string) bool {
-	_, found := slices.BinarySearch(s.constants, name)
-	return found || s.open && constantPattern.MatchString(name) && !slices.Contains(topLevelKeys, name)
-}
-
-// names lists all that can be swept.
-func (s *scope) names() []string { return slices.Concat(s.constants, paramNames) }
-
-// ownAt returns the own problem that a value of the parameter problem stands for, or nil.
-func (s *scope) ownAt(v float64) *ownProblem {
-	if v >= float64(len(problems)) {
-		return s.own[int(v)-len(problems)]
-	}
-	return nil
-}
+const ownProblemHint = `define it at the top level, as "problems: {mine: {exact: x^2 + y^2}}", and give "problem: mine" under params`
 
 // problemKeys starts with the formulas, in the order of the canonical form.
 var problemKeys = []string{"exact", "f", "boundary", "domain"}
@@ -65,14 +34,23 @@ func (r *reader) problems(n *yaml.Node) {
 	if *s = *newScope(); isEmpty(n) || isNull(n) {
 		return
 	}
+	if n.Kind != yaml.MappingNode {
+		r.fail(n, `problems defines your own problems, as "NAME: {exact: …}"; to choose among problems, give problem under params`)
+		s.open = true
+		return
+	}
 	choices := slices.Clone(problems)
 	for _, e := range r.mapping("problems", n) {
-		own := &ownProblem{name: fold(e.key.Value), places: map[string]place{}}
+		if slices.Contains(problemKeys, e.name) && e.value.Kind != yaml.MappingNode {
+			r.fail(e.key, "the problem has no name; %s", ownProblemHint)
+			continue
+		}
+		own := &ownProblem{name: fold(e.key.Value), place: r.place(e.key.Line), places: map[string]place{}}
 		if err := checkOwnName(own.name); err != nil {
 			r.fail(e.key, "%v", err)
 		}
 		if own.definition = r.definition(own, e); own.definition != nil {
-			s.constants = append(s.constants, own.constants...)
+			s.constants, own.written = append(s.constants, own.constants...), own.family.Spellings()
 		}
 		s.own, choices = append(s.own, own), append(choices, own.name)
 	}
@@ -82,7 +60,7 @@ func (r *reader) problems(n *yaml.Node) {
 
 func checkOwnName(name string) error {
 	switch {
-	case slices.Contains(problems, name):
+	case slices.Contains(reservedProblems, name):
 		return fmt.Errorf("%s is a built-in problem; give yours another name, such as my-%[1]s", name)
 	case name == "default" || name == "null":
 		return fmt.Errorf("%s stands for the default problem; give yours another name", name)
@@ -145,61 +123,88 @@ func (r *reader) rectangle(what string, n *yaml.Node) solver.Domain {
 	return rectangle(v)
 }
 
-// checkOwnProblems reports the constants that a case leaves without a value, each once.
+// checkOwnProblems reports, each once, the names that a case leaves without a value.
 func (d *draft) checkOwnProblems(r *reader) {
 	type use struct{ problem, constant string }
-	reported, named := map[use]bool{}, false
+	reported, used := map[use]bool{}, map[*ownProblem]bool{}
 	for i, g := range d.grids {
-		at := g.find(pProblem)
-		if at < 0 {
-			continue
-		}
-		named = true
-		for _, v := range slices.Compact(slices.Sorted(slices.Values(g[at].values))) {
-			own := r.scope.ownAt(v)
-			if own == nil || own.definition == nil {
+		for _, own := range g.problems() {
+			if used[own] = true; own == nil || own.definition == nil {
 				continue
 			}
 			for _, c := range own.names {
-				if _, isParam := paramByName[c.Name]; isParam || g.named(c.Name) >= 0 || reported[use{own.name, c.Name}] {
+				id, isParam := reservedParam(c.Name)
+				if isParam && g.find(id) >= 0 || g.named(c.Name) >= 0 || reported[use{own.name, c.Name}] {
 					continue
 				}
 				reported[use{own.name, c.Name}] = true
-				bad := solver.FormulaError{Position: c.Position, Message: d.whyMissing(c.Name, i)}
+				if isParam || c.Name == euler.name && !d.gives(c.Name) {
+					r.warnOfDefault(own, c, g)
+					continue
+				}
+				bad := solver.FormulaError{Position: c.Position, Message: d.whyMissing(own, c.Name, i)}
 				r.add(own.places[c.Formula], "problem %s: %v", own.name, &bad)
 			}
 		}
 	}
-	if !named && len(r.scope.own) > 0 {
+	if len(r.scope.own) > 0 && !slices.ContainsFunc(d.grids, func(g grid) bool { return g.find(pProblem) >= 0 }) {
 		r.add(d.paramsPlace, `no job uses the file's own problems; name one under params, as "problem: %s"`, clip(r.scope.own[0].name))
+	}
+	for _, own := range r.scope.own {
+		if used[own] && own.definition != nil {
+			r.warnOfNames(own)
+		} else if d.overrides.find(pProblem) < 0 {
+			r.warn(own.place, "no job uses the problem %s; to solve it, add it to problem under params", own.name)
+		}
 	}
 }
 
+// euler declares the one constant that needs no value.
+var euler = &declaration{name: "e", domain: anyNumber}
+
+// supplyEuler gives e its value where the user has not.
+func (d *draft) supplyEuler(r *reader) {
+	if d.gives(euler.name) && r.euler.source != "" {
+		r.add(r.euler, "a value cannot use your constant e; for Euler's number write exp(1)")
+	} else if !d.gives(euler.name) && r.scope.isConstant(euler.name) {
+		a := &axis{declaration: euler, param: pConstant, size: 1, values: []float64{math.E}}
+		for i, g := range d.grids {
+			d.grids[i] = append(slices.Clip(g), a)
+		}
+	}
+}
+
+// gives reports whether any case has a value for a constant.
+func (d *draft) gives(name string) bool {
+	return slices.ContainsFunc(d.grids, func(g grid) bool { return g.named(name) >= 0 })
+}
+
 // whyMissing explains a constant without a value in the case at the given position.
-func (d *draft) whyMissing(name string, position int) string {
+func (d *draft) whyMissing(own *ownProblem, name string, position int) string {
 	message := quote(name) + " has no value"
-	if slices.ContainsFunc(d.grids, func(g grid) bool { return g.named(name) >= 0 }) {
+	if d.gives(name) {
 		return fmt.Sprintf("%s in the case at %s; give it there or under params", message, d.cases[position].place)
 	}
-	known := []string{"x", "y", "h", "pi", "ux", "uy"}
-	for _, a := range d.grids[position] {
-		if a.param == pConstant {
-			known = append(known, a.name)
+	if hint := missingHints[name]; hint != "" {
+		return message + "; " + hint
+	}
+	advice := fmt.Sprintf(`give it under params, as "%s: 1"`, clip(name))
+	if hint := variableHints[name]; hint != "" {
+		return fmt.Sprintf("%s; %s, or if it is a constant, %s", message, hint, advice)
+	}
+	known := slices.DeleteFunc(slices.Concat([]string{"x", "y", "pi", "ux", "uy"}, own.constants), func(other string) bool {
+		return slices.Contains(own.constants, other) && !d.gives(other)
+	})
+	for _, last := range []string{"x", "y"} {
+		if factor, ok := strings.CutSuffix(name, last); ok && slices.Contains(known, factor) {
+			return fmt.Sprintf("%s; write %s*%s for a product, or if it is a constant, %s", message, factor, last, advice)
 		}
 	}
 	for _, id := range shapeParams {
 		known = append(known, paramNames[id])
 	}
-	message += fmt.Sprintf(`; give it under params, as "%s: 1"`, clip(name))
-	switch meant := nearest(name, known); {
-	case name == "e":
-		return message + ", or write exp(1)"
-	case name == "u":
-		return "a formula cannot depend on u itself, and " + message
-	case len(name) == 2 && strings.Trim(name, "xy") == "":
-		return fmt.Sprintf("%s, or write %c*%c", message, name[0], name[1])
-	case meant != "":
-		return fmt.Sprintf("%s, or did you mean %q?", message, meant)
+	if meant := nearest(name, known); meant != "" {
+		return fmt.Sprintf("%s; %s, or did you mean %q?", message, advice, meant)
 	}
-	return message
+	return message + "; " + advice
 }

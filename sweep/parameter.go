@@ -53,7 +53,8 @@ const (
 	pThreads
 	paramCount
 
-	pConstant = paramCount // on an axis: any of the user's own constants
+	pConstant = paramCount     // on an axis: any of the user's own constants
+	pWidth    = paramCount + 1 // on an axis: h
 )
 
 // declaration is all that is known of a parameter.
@@ -78,8 +79,9 @@ type fallback struct {
 
 // usage says which jobs use a parameter. Without test, all do.
 type usage struct {
-	text string
-	test func(*point) bool
+	text    string
+	decider param // whose value decides
+	test    func(*point) bool
 }
 
 var (
@@ -96,7 +98,7 @@ var (
 	bellProblems = when(pProblem, problems, gaussian, curvature, oscillating)
 	rippled      = when(pProblem, problems, oscillating)
 	withLambda   = when(pMethod, methods, solver.LScheme, solver.Guarded)
-	notAuto      = usage{"all but `auto`", func(p *point) bool { return p.method() != solver.Auto }}
+	notAuto      = usage{"all but `auto`", pMethod, func(p *point) bool { return p.method() != solver.Auto }}
 )
 
 // rippleScale is e^(-1/4) / 2π², a constant so that it has the same bits on every machine.
@@ -166,8 +168,9 @@ var parameters = [paramCount]declaration{
 		help: "upper bound on Λ",
 	},
 	pTol: {
-		name: "tol", aliases: []string{"tolerance"}, domain: positive, fallback: constant(standard.Tol),
-		help: "stop when the update's norm is at most this",
+		name: "tol", aliases: []string{"tolerance"}, domain: positive,
+		fallback: fallback{formatNumber(standard.Tol) + ", scaled to the units of your own problem", defaultTol},
+		help:     "stop when the update's norm is at most this",
 	},
 	pMaxIterations: {
 		name: "max_iterations", domain: whole(1, 10_000_000),
@@ -238,7 +241,7 @@ func when[T ~string](id param, choices []string, wanted ...T) usage {
 		mask |= 1 << int(index(choices, name))
 	}
 	return usage{
-		"`" + strings.Join(names(wanted...), "`, `") + "`",
+		"`" + strings.Join(names(wanted...), "`, `") + "`", id,
 		func(p *point) bool { return p.has(id) && mask>>int(p.values[id])&1 != 0 },
 	}
 }
@@ -249,7 +252,7 @@ func (u usage) orFormulas(ids ...param) usage {
 	for _, id := range ids {
 		mask |= 1 << id
 	}
-	return usage{u.text + ", formulas", func(p *point) bool { return u.test(p) || p.own != nil && p.own.uses&mask != 0 }}
+	return usage{u.text + ", formulas", u.decider, func(p *point) bool { return u.test(p) || p.own != nil && p.own.uses&mask != 0 }}
 }
 
 func names[T ~string](values ...T) []string {
@@ -280,7 +283,7 @@ var paramNames, paramByName = func() ([]string, map[string]param) {
 
 // slot is the same for parameters that are two spellings of one thing.
 func (id param) slot() param {
-	if id == pCells {
+	if id == pCells || id == pWidth {
 		return pN
 	}
 	return id

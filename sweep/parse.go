@@ -49,6 +49,10 @@ type Sweep struct {
 	rules     []rule
 	repeats   int
 	exclusive bool
+
+	axes      []*axis   // all that were given, in order
+	warnings  []mistake // those found in reading
+	savePlace place
 }
 
 var topLevelKeys = []string{
@@ -100,7 +104,7 @@ func Parse(filename string, data []byte, opts Options) (*Sweep, error) {
 	for r, e := range r.overrides(opts.Set) {
 		keys = append(keys, topLevelKey{r, e})
 	}
-	d.readAll(keys)
+	d.readAll(r, keys)
 	if d.Name == "" {
 		base := strings.ToValidUTF8(filepath.Base(filename), "?")
 		d.Name = cmp.Or(strings.TrimSuffix(base, filepath.Ext(base)), base)
@@ -109,14 +113,31 @@ func Parse(filename string, data []byte, opts Options) (*Sweep, error) {
 		r.add(d.namePlace, "the sweep's name is in an unknown code page; save the file as UTF-8")
 	}
 	d.assemble(r)
+	if r.count == 0 {
+		d.expand(r)
+	}
 	if err := r.err(); err != nil {
 		return nil, err
 	}
+	s := d.Sweep
+	s.warnings = r.warnings
+	return &s, nil
+}
+
+// expand fills in the ranges of a sweep that is within its limit, and checks what needs their values.
+func (d *draft) expand(r *reader) {
 	for _, g := range d.grids {
 		g.expand()
 	}
-	s := d.Sweep
-	return &s, nil
+	d.axes = slices.Clone(d.params)
+	for _, c := range d.cases {
+		d.axes = append(d.axes, c.grid...)
+	}
+	d.axes = append(d.axes, d.overrides...)
+	for _, a := range d.axes {
+		r.warnOfRepeats(a)
+	}
+	d.checkWidths(r)
 }
 
 // topLevelKey is a key of the file or an override, with the reader of its source.
@@ -138,7 +159,7 @@ func textSize(n *yaml.Node) int {
 }
 
 // readAll starts with the problems, since the other keys use their names.
-func (d *draft) readAll(keys []topLevelKey) {
+func (d *draft) readAll(r *reader, keys []topLevelKey) {
 	for _, k := range keys {
 		if (k.name == "problems" || k.name == "exclude") && textSize(k.value) > maxFormulaText {
 			k.r.fail(k.key, "%s holds more text than the limit of %d KiB; constants and ranges say the same in less", k.name, maxFormulaText>>10)
@@ -151,10 +172,12 @@ func (d *draft) readAll(keys []topLevelKey) {
 			k.r.problems(k.value)
 		}
 	}
+	d.defineH(r, keys)
 	for _, k := range keys {
 		if k.r.override {
+			k.name = r.scope.keyName(k.key.Value)
 			if a := k.r.axisOf(k.entry); a != nil {
-				d.overrides = append(d.overrides, a)
+				d.overrides = k.r.extend(d.overrides, a)
 				continue
 			}
 		}
@@ -195,7 +218,7 @@ func (d *draft) read(r *reader, e entry) {
 	case "priority":
 		d.Priority = r.integer(e.name, -1_000_000, 1_000_000, n)
 	case "save_solution":
-		d.SaveSolution = r.boolean(e.name, n)
+		d.SaveSolution, d.savePlace = r.boolean(e.name, n), r.place(n.Line)
 	default:
 		d.unknownKey(r, e)
 	}
@@ -210,7 +233,11 @@ func (d *draft) unknownKey(r *reader, e entry) {
 		r.fail(e.key, "%s is a constant; indent it under params", e.name)
 		return
 	}
-	if id, ok := paramByName[e.name]; ok {
+	if slices.Contains(problemKeys, e.name) || e.name == "problem" && e.value.Kind == yaml.MappingNode {
+		r.fail(e.key, "%s belongs to a problem of your own; %s", e.name, ownProblemHint)
+		return
+	}
+	if id, ok := r.scope.lookUp(e.name); ok && id != pConstant {
 		r.fail(e.key, "%s is a parameter; indent it under params", e.name)
 		d.unreadable = d.unreadable || id.slot() == pN
 		return
@@ -251,7 +278,7 @@ func (d *draft) assemble(r *reader) {
 	for _, c := range d.cases {
 		g := d.params.with(c.grid).with(d.overrides)
 		if g.find(pN) < 0 && !d.unreadable {
-			r.add(c.place, `the mesh is missing; give n or cells, such as "n: 50"`)
+			r.add(c.place, `the mesh is missing; give n, cells or h, such as "n: 50"`)
 		}
 		for _, a := range g {
 			if a.size > longest.size {
@@ -263,6 +290,7 @@ func (d *draft) assemble(r *reader) {
 	}
 	if !d.unreadable {
 		d.checkOwnProblems(r)
+		d.supplyEuler(r)
 	}
 	if jobs > float64(r.maxJobs) {
 		detail := ""

@@ -11,6 +11,8 @@ type point struct {
 	present uint64
 	values  [paramCount]float64
 
+	width float64 // h, if that gives the mesh; zero once resolved
+
 	own       *ownProblem // nil for a built-in problem
 	constants []binding   // once resolved, those of own, sorted, and never changed
 }
@@ -60,6 +62,8 @@ func (p *point) give(id param, v float64) {
 	switch {
 	case math.IsNaN(v):
 		p.clear(id)
+	case id == pWidth:
+		p.width = v
 	case id == pCells:
 		p.set(pN, v-1)
 	default:
@@ -70,6 +74,10 @@ func (p *point) give(id param, v float64) {
 // resolve fills in the defaults and removes what the job ignores. It reports whether the
 // method and the linear solver can go together.
 func (p *point) resolve() bool {
+	if p.width != 0 {
+		p.set(pN, math.Round(p.own.side()/p.width)-1)
+		p.width = 0
+	}
 	// Apart from the method, a parameter depends only on those declared before it.
 	p.settle(pMethod)
 	for id := range paramCount {

@@ -21,7 +21,7 @@ const (
 // Problem returns the equation to solve.
 func (c Config) Problem() (solver.Problem, error) {
 	if own := c.point.own; own != nil {
-		return own.problem(&c.point), nil
+		return own.family.Problem(own.appendValues(nil, &c.point)...), nil
 	}
 	v := &c.point.values
 	switch c.point.problem() {
@@ -44,14 +44,7 @@ func (c Config) Problem() (solver.Problem, error) {
 // H returns the mesh width: the larger of hx and hy.
 func (c Config) H() float64 { return c.point.h() }
 
-func (p *point) h() float64 {
-	side := 1.0
-	if p.own != nil {
-		d := p.own.family.Formulas().Domain
-		side = max(d.X1-d.X0, d.Y1-d.Y0)
-	}
-	return side / (p.values[pN] + 1)
-}
+func (p *point) h() float64 { return p.own.side() / (p.values[pN] + 1) }
 
 // Constants returns the user's own constants as a JSON object. It is empty for a problem
 // that has none.

@@ -69,7 +69,7 @@ type entry struct {
 
 // identity is the same for keys that may not be given together.
 func (e entry) identity() string {
-	if id, ok := paramByName[e.name]; ok {
+	if id, ok := reservedParam(e.name); ok {
 		return paramNames[id.slot()]
 	}
 	return e.name
@@ -77,7 +77,7 @@ func (e entry) identity() string {
 
 func keyName(text string) string {
 	name := strings.ReplaceAll(fold(text), "-", "_")
-	if id, ok := paramByName[name]; ok {
+	if id, ok := reservedParam(name); ok {
 		return paramNames[id]
 	}
 	return name
@@ -98,7 +98,7 @@ func (r *reader) mapping(what string, n *yaml.Node) []entry {
 	mergeAt := 0
 	for i := 0; i+1 < len(n.Content) && !r.full(); i += 2 {
 		key := follow(n.Content[i])
-		e := entry{keyName(key.Value), key, follow(n.Content[i+1])}
+		e := entry{r.scope.keyName(key.Value), key, follow(n.Content[i+1])}
 		switch twin := find(e); {
 		case key.Kind != yaml.ScalarNode:
 			r.fail(key, "a key must be a name, not %s", describe(key))
@@ -112,6 +112,9 @@ func (r *reader) mapping(what string, n *yaml.Node) []entry {
 			entries = append(entries, e)
 		case entries[twin].name != e.name:
 			r.fail(key, "%s and %s (line %d) both set the mesh; give one", e.name, entries[twin].name, entries[twin].key.Line)
+		case key.Value != entries[twin].key.Value && r.scope.isConstant(e.name):
+			r.fail(key, "the key %s is repeated: %s and %s (line %d) are one name, as letter case does not matter; rename one, in the formulas too",
+				quote(e.name), clip(key.Value), clip(entries[twin].key.Value), entries[twin].key.Line)
 		default:
 			r.fail(key, "the key %s is repeated; it is first given on line %d", quote(e.name), entries[twin].key.Line)
 		}
@@ -160,11 +163,18 @@ func (r *reader) value(name string, d *domain, n *yaml.Node) (float64, bool) {
 	if !r.scalar(name, n) {
 		return 0, false
 	}
-	v, err := d.parse(n.Value)
+	v, err := r.parse(d, n)
 	if err != nil {
 		r.fail(n, "%s %v", name, err)
 	}
 	return v, err == nil
+}
+
+func (r *reader) parse(d *domain, n *yaml.Node) (float64, error) {
+	if d.kind != choice && isExpression(n.Value) && eulerPattern.MatchString(n.Value) {
+		r.euler = r.place(n.Line)
+	}
+	return d.parse(n.Value)
 }
 
 func (r *reader) integer(name string, lo, hi int, n *yaml.Node) int {

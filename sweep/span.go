@@ -33,17 +33,22 @@ type rangeSpec struct {
 	from, to, step, factor *big.Rat
 	count                  int
 	log                    bool
+	computed               bool // from an expression, so with its rounding
 }
 
 // span reads a range of a parameter.
 func (r *reader) span(d *declaration, n *yaml.Node) (span, bool) {
-	if d.kind == choice {
+	if d.name == "problem" && slices.ContainsFunc(n.Content, func(key *yaml.Node) bool { return slices.Contains(problemKeys, key.Value) }) {
+		r.fail(n, "problem takes a name; %s", ownProblemHint)
+		return span{}, false
+	} else if d.kind == choice {
 		r.fail(n, "%s cannot be a range; give %s, or a list of them", d.name, d.text)
 		return span{}, false
 	}
 	var spec rangeSpec
 	before := r.count
 	for _, e := range r.mapping("a range", n) {
+		spec.computed = spec.computed || e.name != "log" && e.name != "count" && isExpression(e.value.Value)
 		switch name := d.name + ": " + e.name; e.name {
 		case "from":
 			spec.from = r.exact(name, &d.domain, e.value)
@@ -77,7 +82,9 @@ func (r *reader) span(d *declaration, n *yaml.Node) (span, bool) {
 // exact reads a decimal number without rounding it. Its checks as a float64 bound its exponent.
 func (r *reader) exact(name string, d *domain, n *yaml.Node) *big.Rat {
 	x := new(big.Rat)
-	if v, ok := r.value(name, d, n); ok && v != 0 {
+	if v, ok := r.value(name, d, n); ok && isExpression(n.Value) {
+		return simplest(v)
+	} else if ok && v != 0 {
 		x.SetString(plainNumber(n.Value))
 	}
 	return x
@@ -100,7 +107,7 @@ func (s rangeSpec) span(k kind) (span, error) {
 	case (s.log || s.factor != nil) && s.from.Sign()*s.to.Sign() <= 0:
 		return span{}, errors.New("is geometric, so it cannot include or cross 0")
 	case s.factor != nil:
-		return geometric(s.from, s.to, s.factor)
+		return s.multiplied()
 	case s.count != 0:
 		return s.counted()
 	case s.step == nil:
@@ -117,7 +124,22 @@ func (s rangeSpec) span(k kind) (span, error) {
 		return span{}, fmt.Errorf("runs backwards: a step of %g leads from %g away from %g; swap from and to, or change the step's sign",
 			toFloat(s.step), toFloat(s.from), toFloat(s.to))
 	}
+	if whole, near := nearWhole(toFloat(steps)); near && s.computed && whole < math.MaxInt32 {
+		s.count = int(whole) + 1
+		return s.counted()
+	}
 	return arithmetic(s.from, s.step, new(big.Int).Quo(steps.Num(), steps.Denom())), nil
+}
+
+// multiplied lets a factor such as sqrt(2) reach the end that it misses only by rounding.
+func (s rangeSpec) multiplied() (span, error) {
+	exact, err := geometric(s.from, s.to, s.factor)
+	from, to := toFloat(s.from), toFloat(s.to)
+	steps, near := nearWhole(math.Log(to/from) / math.Log(toFloat(s.factor)))
+	if err == nil && s.computed && near && steps < math.MaxInt32 && exact.last != to {
+		return logarithmic(from, to, int(steps)+1), nil
+	}
+	return exact, err
 }
 
 func (s rangeSpec) counted() (span, error) {

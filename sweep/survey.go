@@ -122,7 +122,7 @@ func (s *survey) scanLine(line []byte) {
 			s.textIndent = s.block[len(s.block)-1].column
 			return
 		case c == '!' && i > indent && (spaceNext || line[i+1] != '!'):
-			s.add(s.place(s.line), `YAML reads a leading "!" as a tag; put the text in quotes, or write "not"`)
+			s.add(s.place(s.line), `YAML reads a leading "!" as a tag; put the text in quotes`)
 			return
 		case c == '&' || c == '!': // an anchor or a tag, which the value follows
 			for i+1 < len(line) && bytes.IndexByte([]byte(" \t,[]{}"), line[i+1]) < 0 {

@@ -21,7 +21,7 @@ const maxAliased = 5_000_000
 func (r *reader) tree(source string) *yaml.Node {
 	source = strings.ReplaceAll(source, "\u00a0", " ") // as in text pasted from a web page
 	text := []byte(strings.ReplaceAll(strings.ReplaceAll(source, "\r\n", "\n"), "\r", "\n"))
-	if !r.survey(text) {
+	if text = unwrap(text); !r.survey(text) {
 		return nil
 	}
 	if json.Valid(text) {
@@ -40,6 +40,7 @@ func (r *reader) tree(source string) *yaml.Node {
 		r.fail(extra, `a second document starts here; a file holds one sweep, so remove the "---"`)
 		return nil
 	}
+	rejoin(root)
 	aliases := aliasCounter{sizes: map[*yaml.Node]int{}}
 	if aliases.size(root); aliases.culprit != nil {
 		r.fail(aliases.culprit, "the alias *%s contains itself, or expands the file beyond %s values",
@@ -77,6 +78,8 @@ func explainSyntax(text []byte, err error) (line int, message string) {
 	problem, hint := match[2], ""
 	lines := bytes.Count(bytes.TrimSpace(text), []byte("\n")) + 1
 	switch has := func(s string) bool { return strings.Contains(problem, s) }; {
+	case anyFence.Match(text):
+		hint = "; keep only what is inside the Markdown fence"
 	case has("expected key"), has("'-' indicator"), has("<document start>"):
 		line, hint = failingLine(text, problem, line+1), "; check the indentation, and quote the whole of a value that starts with a quote"
 	case has("unknown anchor"):

@@ -3,6 +3,8 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -27,6 +29,7 @@ func (f *fileFlags) register(cmd *cobra.Command) {
 }
 
 // load reads and checks a sweep file in full, so that a bad one is refused before anything is written.
+// It prints what was assumed.
 func (f *fileFlags) load(ctx context.Context, path string) (*sweep.Sweep, coordinator.Submission, error) {
 	sub := coordinator.Submission{File: path, Options: f.Options}
 	if f.MaxJobs < 1 {
@@ -43,6 +46,9 @@ func (f *fileFlags) load(ctx context.Context, path string) (*sweep.Sweep, coordi
 	hasJob := errors.New("has a job")
 	if _, err := s.Expand(ctx, func(sweep.Job) error { return hasJob }); !errors.Is(err, hasJob) {
 		return nil, sub, err
+	}
+	for _, warning := range s.Warnings() {
+		fmt.Fprintln(os.Stderr, warning)
 	}
 	return s, sub, nil
 }

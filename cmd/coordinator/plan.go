@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"strings"
 
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
@@ -64,18 +63,14 @@ func describePlan(name string, p store.Plan) string {
 	if p.Stopped > 0 {
 		text += fmt.Sprintf(", %d failed or cancelled until a rerun", p.Stopped)
 	}
-	var dropped []string
 	if p.Excluded > 0 {
-		dropped = append(dropped, fmt.Sprintf("%d excluded", p.Excluded))
+		text += fmt.Sprintf("; %d excluded", p.Excluded)
 	}
 	if p.Impossible > 0 {
-		dropped = append(dropped, count(p.Impossible, "impossible pair")+" of method and linear")
+		text += "; dropped " + count(p.Impossible, "impossible pair") + " of method and linear"
 	}
 	if p.Duplicates > 0 {
-		dropped = append(dropped, count(p.Duplicates, "duplicate"))
-	}
-	if dropped != nil {
-		text += "; dropped " + strings.Join(dropped, ", ")
+		text += fmt.Sprintf("; %s the same jobs", english.Plural(p.Duplicates, "more combination gives", "more combinations give"))
 	}
 	if p.Withdrawn > 0 {
 		text += "; withdrew " + count(p.Withdrawn, "unfinished job") + " no longer in the file"

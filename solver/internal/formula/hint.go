@@ -51,7 +51,7 @@ var fortranExponent = regexp.MustCompile(`^d\d*$`)
 func (p *parser) refuseDefinition() {
 	if p.token == "lambda" && isName(textAt(p.rest, 0)) {
 		p.fail(p.at, "found a lambda; %s", bodyHint)
-	} else if i := slices.IndexFunc(p.rest, func(t token) bool { return t.text == "=" }); i >= 0 {
+	} else if i := slices.IndexFunc(p.rest, func(t token) bool { return t.text == "=" }); i >= 0 && hints[p.token] == "" {
 		p.fail(Position{p.at.Formula, p.rest[i].character}, `found "="; give only the right-hand side of a definition, and compare with ==`)
 	}
 }

@@ -1,0 +1,102 @@
+package sweep
+
+import (
+	"bytes"
+	"encoding/json"
+	"regexp"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+const (
+	leadingComments = `\A(?:[ \t]*(?:#.*)?\n)*`
+	jsonString      = `"(?:[^"\\\n]|\\.)*"`
+)
+
+var (
+	openingFence = regexp.MustCompile(leadingComments + "([ \t]*(?:```|~~~).*)")
+	anyFence     = regexp.MustCompile("(?m)^[ \t]*(?:```|~~~)[`~\\w]*[ \t]*$")
+	directive    = regexp.MustCompile(leadingComments + `(%YAML[ \t]+1\.\d)`)
+
+	jsonStart     = regexp.MustCompile(`\A\s*[{/]`)
+	jsonComment   = regexp.MustCompile(jsonString + `|//.*|/\*(?s:.*?)\*/`)
+	trailingComma = regexp.MustCompile(jsonString + `|,\s*[\]}]`)
+)
+
+// unwrap blanks a Markdown fence, a %YAML line and JSON's comments. Every line keeps its number.
+func unwrap(text []byte) []byte {
+	if at := openingFence.FindSubmatchIndex(text); at != nil {
+		blank(text[at[2]:at[3]])
+		blank(anyFence.Find(text))
+	}
+	if at := directive.FindSubmatchIndex(text); at != nil {
+		blank(text[at[2]:at[3]])
+	}
+	if !jsonStart.Match(text) || !bytes.Contains(text, []byte("//")) && !bytes.Contains(text, []byte("/*")) {
+		return text
+	}
+	bare := slices.Clone(text)
+	for _, found := range jsonComment.FindAll(bare, -1) {
+		if found[0] == '/' {
+			blank(found)
+		}
+	}
+	for _, found := range trailingComma.FindAll(bare, -1) {
+		if found[0] == ',' {
+			blank(found[:1])
+		}
+	}
+	if json.Valid(bare) { // in YAML, the slashes would be part of a value
+		return bare
+	}
+	return text
+}
+
+func blank(text []byte) {
+	for i, c := range text {
+		if c != '\n' {
+			text[i] = ' '
+		}
+	}
+}
+
+// rejoin mends the values that YAML has cut at a comma inside round brackets, as in
+// {exact: max(x, y)} and [pow(2, 5)].
+func rejoin(n *yaml.Node) {
+	kept := n.Content[:0]
+	for i := 0; i < len(n.Content); i++ {
+		item := n.Content[i]
+		if kept = append(kept, item); item.Kind != yaml.ScalarNode {
+			rejoin(item)
+		} else if isMapping := n.Kind == yaml.MappingNode; n.Style == yaml.FlowStyle && item.Style == 0 && (!isMapping || i%2 == 1) {
+			i += absorb(item, n.Content[i+1:], isMapping)
+		}
+	}
+	n.Content = kept
+}
+
+// absorb extends item until its brackets close, and returns the number of nodes that took.
+func absorb(item *yaml.Node, rest []*yaml.Node, isMapping bool) int {
+	const maxPieces = 200
+	text := item.Value
+	for i := 0; i < min(len(rest), maxPieces) && isOpen(text); i++ {
+		piece := rest[i]
+		if piece.Kind != yaml.ScalarNode || piece.Style != 0 || len(text) > maxRuleLength {
+			break
+		}
+		if isMapping {
+			if i++; !isEmpty(rest[i]) {
+				break
+			}
+		}
+		if text += ", " + piece.Value; !isOpen(text) {
+			item.Value = text
+			return i + 1
+		}
+	}
+	return 0
+}
+
+func isOpen(text string) bool { return strings.Count(text, "(") > strings.Count(text, ")") }
