@@ -19,15 +19,34 @@ import (
 type connector struct {
 	driver *sqlite3.SQLiteDriver
 	dsn    string
+	check  func() error // may refuse a new connection
 }
 
-func (c connector) Connect(context.Context) (driver.Conn, error) { return c.driver.Open(c.dsn) }
-func (c connector) Driver() driver.Driver                        { return c.driver }
+func (c connector) Driver() driver.Driver { return c.driver }
 
-// connect escapes the path, since a bare ?, # or % in a file: URI would name another file.
+func (c connector) Connect(context.Context) (driver.Conn, error) {
+	if err := c.check(); err != nil {
+		return nil, err
+	}
+	conn, err := c.driver.Open(c.dsn)
+	if meanwhile := c.check(); meanwhile != nil {
+		if err == nil {
+			conn.Close()
+		}
+		return nil, meanwhile
+	}
+	return conn, err
+}
+
+// newPool escapes the path, since a bare ?, # or % in a file: URI would name another file.
+func newPool(path, options string, prepare func(*sqlite3.SQLiteConn) error, check func() error) *sql.DB {
+	uri := url.URL{Scheme: "file", Path: path, RawQuery: options + "&_busy_timeout=10000"} // the first value of an option counts
+	return sql.OpenDB(connector{&sqlite3.SQLiteDriver{ConnectHook: prepare}, uri.String(), check})
+}
+
+// connect returns a pool with one connection open.
 func connect(path, options string, prepare func(*sqlite3.SQLiteConn) error) (*sql.DB, error) {
-	uri := url.URL{Scheme: "file", Path: path, RawQuery: "_busy_timeout=10000&" + options}
-	db := sql.OpenDB(connector{&sqlite3.SQLiteDriver{ConnectHook: prepare}, uri.String()})
+	db := newPool(path, options, prepare, func() error { return nil })
 	err := db.Ping()
 	if err == nil {
 		return db, nil
@@ -78,11 +97,6 @@ func resolve(path string) (string, error) {
 func linkLoops(path string) bool {
 	_, err := os.Stat(path)
 	return !errors.Is(err, fs.ErrNotExist)
-}
-
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
 }
 
 // querier is a database or a transaction.

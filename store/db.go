@@ -1,80 +1,130 @@
 package store
 
 import (
+	"context"
 	"database/sql"
+	"errors"
 	"io/fs"
-	"path/filepath"
-
-	"golang.org/x/sys/unix"
+	"sync"
+	"time"
 )
 
 // DB reads a database. It is safe for concurrent use, and can change nothing.
-type DB struct {
-	path   string
-	reader *sql.DB
-}
+type DB struct{ reader *reader }
 
 type missingError string
 
 func (e missingError) Error() string {
-	return "there is no database at " + string(e) + "; run a sweep first, or name another with --db"
+	path := string(e)
+	if hasData(path + "-wal") {
+		return "there is no database at " + path + ", but its log " + path + "-wal is there and may hold results. " +
+			"If you moved the database, move the log beside it, under the database's name plus -wal, and name the database with --db"
+	}
+	return "there is no database at " + path + "; run a sweep first, or name another with --db"
 }
 func (missingError) Is(target error) bool { return target == fs.ErrNotExist || target == ErrInput }
 
-// Open opens a database for reading. A database of an earlier format is migrated first. Where
-// there is none, the error matches fs.ErrNotExist.
+// Open opens a database for reading, and neither changes nor locks out a writer. A database of an
+// earlier format is read through a temporary copy in the current one. Where there is none, the
+// error matches fs.ErrNotExist.
 func Open(path string) (*DB, error) {
 	path, err := resolve(path)
 	if err != nil {
 		return nil, err
 	}
-	if !exists(path) {
-		return nil, missingError(path)
-	}
-	db, version, err := openReader(path)
-	if err != nil || version == len(migrations) {
-		return db, err
-	}
-	db.Close()
-	if version == 0 {
-		return nil, missingError(path)
-	}
-	w, err := OpenWriter(path)
+	s, err := openSource(path)
 	if err != nil {
 		return nil, err
 	}
-	if err := w.Close(); err != nil {
-		return nil, err
-	}
-	return Open(path)
+	return &DB{&reader{path: path, pool: s.pool, source: s}}, nil
 }
 
-func openReader(path string) (*DB, int, error) {
-	kind, remote := networkFilesystem(path)
-	logged := exists(path + "-wal")
-	mode := "mode=rw" // unlike mode=ro, this removes the -wal and -shm files that reading creates
-	switch {
-	case remote && logged:
-		return nil, 0, networkError(path, kind)
-	case logged:
-		mode = "mode=ro"
-	case remote || unix.Access(filepath.Dir(path), unix.W_OK) != nil:
-		mode = "mode=ro&immutable=1"
-	}
-	reader, err := connect(path, mode+"&_query_only=1", sandbox)
-	if err != nil {
-		return nil, 0, err
-	}
-	version, err := formatOf(reader, path)
-	if err != nil {
-		reader.Close()
-		return nil, 0, err
-	}
-	return &DB{path, reader}, version, nil
+// Path returns the file's absolute path, with links resolved. It changes if the file is moved.
+func (db *DB) Path() string {
+	db.reader.RLock()
+	defer db.reader.RUnlock()
+	return db.reader.path
 }
-
-// Path returns the file's absolute path, with links resolved.
-func (db *DB) Path() string { return db.path }
 
 // Close releases the file.
-func (db *DB) Close() error { return db.reader.Close() }
+func (db *DB) Close() error {
+	r := db.reader
+	r.Lock()
+	defer r.Unlock()
+	err := r.pool.Close()
+	if r.source != nil {
+		r.source.file.release()
+		r.source = nil
+	}
+	return err
+}
+
+// reader is a pool of read-only connections, which is replaced when the files behind it change.
+type reader struct {
+	sync.RWMutex
+	path   string
+	pool   *sql.DB
+	source *source // nil if a Writer looks after the pool
+}
+
+// QueryContext is that of [sql.DB].
+func (r *reader) QueryContext(ctx context.Context, query string, args ...any) (rows *sql.Rows, err error) {
+	r.use(func() error {
+		rows, err = r.pool.QueryContext(ctx, query, args...)
+		return err
+	})
+	return rows, err
+}
+
+// QueryRowContext is that of [sql.DB].
+func (r *reader) QueryRowContext(ctx context.Context, query string, args ...any) (row *sql.Row) {
+	r.use(func() error {
+		row = r.pool.QueryRowContext(ctx, query, args...)
+		return row.Err()
+	})
+	return row
+}
+
+// use runs a query. Between a mishap to the files and its repair no connection can be made, so the
+// query then waits, for up to a minute, for the repair or for a connection to come free.
+func (r *reader) use(query func() error) {
+	r.refresh()
+	for range 6000 {
+		r.RLock()
+		err := query()
+		r.RUnlock()
+		if !errors.Is(err, errDisplaced) {
+			return
+		}
+		time.Sleep(10 * time.Millisecond)
+	}
+}
+
+// refresh opens the database again if the source is out of date. If that fails, the old one stays.
+func (r *reader) refresh() {
+	r.RLock()
+	old := r.source
+	r.RUnlock()
+	if old == nil || !old.outdated() {
+		return
+	}
+	r.Lock()
+	defer r.Unlock()
+	path := old.file.location()
+	if path == "" {
+		path = old.path
+	}
+	if r.source != old || !exists(path) {
+		return
+	}
+	if !old.snapshot {
+		// A new connection would share the old ones' index of the log.
+		old.pool.SetMaxIdleConns(0)
+		defer old.pool.SetMaxIdleConns(2)
+	}
+	if s, err := openSource(path); err == nil {
+		r.path, r.pool, r.source = path, s.pool, s
+		old.pool.Close()
+		old.file.release()
+	}
+}

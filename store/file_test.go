@@ -59,16 +59,11 @@ func TestMigrationsApplyWhollyOrNotAtAll(t *testing.T) {
 	t.Cleanup(func() { migrations = released })
 
 	migrations = append(slices.Clip(released), "create table extra (x)", "nonsense")
-	if _, err := Open(path); err == nil {
+	if _, err := OpenWriter(path); err == nil {
 		t.Fatal("a broken migration passed")
 	}
 	migrations = migrations[:len(migrations)-1]
-	db, err := Open(path)
-	must(t, err)
-	defer db.Close()
-	if got := rowsOf(t, db, "select count(*) from extra"); got != "0" {
-		t.Errorf("got %q", got)
-	}
+	openFixture(t, path).expect("select count(*) from extra", "0")
 }
 
 func TestOneWriterByAnyName(t *testing.T) {

@@ -3,39 +3,77 @@ package store
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"syscall"
 )
 
-// lock takes the lock file beside a database. The kernel frees it when the process ends, however
-// it ends.
-func lock(path string) (*os.File, error) {
+// lockFile is the lock beside a database. The kernel frees it when the process ends, however it ends.
+type lockFile struct {
+	*os.File
+	info os.FileInfo
+}
+
+func lock(path string) (*lockFile, error) {
+	name := path + ".lock"
 	for {
-		file, err := os.OpenFile(path+".lock", os.O_RDWR|os.O_CREATE|syscall.O_NOFOLLOW, 0o666)
-		if err != nil {
-			return nil, fmt.Errorf("lock the database: %w", err)
+		file, openErr := os.OpenFile(name, os.O_RDWR|os.O_CREATE|syscall.O_NOFOLLOW, 0o666)
+		if errors.Is(openErr, fs.ErrPermission) { // it may be a stale one that can be replaced
+			file, _ = os.OpenFile(name, os.O_RDONLY|syscall.O_NOFOLLOW, 0)
+		}
+		if file == nil {
+			return nil, fmt.Errorf("lock the database: %w", openErr)
 		}
 		if err := syscall.Flock(int(file.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); err != nil {
 			file.Close()
 			if errors.Is(err, syscall.EWOULDBLOCK) {
 				return nil, ErrLocked
 			}
-			return nil, fmt.Errorf("lock %s: %w", file.Name(), err)
+			return nil, fmt.Errorf("lock %s: %w", name, err)
 		}
-		// The last holder may have removed the file between the open and the lock.
-		held, heldErr := file.Stat()
-		named, namedErr := os.Stat(file.Name())
-		if heldErr == nil && namedErr == nil && os.SameFile(held, named) {
-			return file, nil
+		info, err := file.Stat()
+		if err == nil && isAt(info, name) { // the last holder may have removed it between the open and the lock
+			if openErr == nil {
+				return &lockFile{file, info}, nil
+			}
+			err = os.Remove(name)
 		}
 		file.Close()
+		if err != nil {
+			return nil, fmt.Errorf("lock the database: %w", err)
+		}
 	}
 }
 
-func unlock(file *os.File) error { return errors.Join(os.Remove(file.Name()), file.Close()) }
+// unlock removes the file from beside the database at path, if it is there. One that stays does no harm.
+func (l *lockFile) unlock(path string) {
+	removeIfAt(l.info, path+".lock")
+	l.Close()
+}
+
+func removeIfAt(file os.FileInfo, path string) {
+	if isAt(file, path) {
+		_ = os.Remove(path)
+	}
+}
+
+// relock makes sure that the Writer holds the lock file beside path.
+func (w *Writer) relock(path string) error {
+	if isAt(w.lock.info, path+".lock") {
+		return nil
+	}
+	next, err := lock(path)
+	if err != nil {
+		return err
+	}
+	w.lock.unlock(w.path)
+	w.lock = next
+	return w.Advertise(w.address)
+}
 
 // Advertise notes in the lock file where this writer can be reached.
 func (w *Writer) Advertise(address string) error {
+	w.address = address
 	if err := w.lock.Truncate(0); err != nil {
 		return err
 	}

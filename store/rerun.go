@@ -87,7 +87,8 @@ type RerunPlan struct {
 }
 
 // Rerun queues those of the jobs that have finished, or their changed configurations. Their
-// earlier attempts are kept.
+// earlier attempts are kept. A job of another [solver.Revision] stays as it is, and its
+// configuration joins the sweep under the current revision's ID.
 func (w *Writer) Rerun(ctx context.Context, s Selection, r Rerun) (plan RerunPlan, err error) {
 	changes, err := sweep.ParseChanges(r.Set)
 	if err != nil {
@@ -97,7 +98,11 @@ func (w *Writer) Rerun(ctx context.Context, s Selection, r Rerun) (plan RerunPla
 	err = w.transact(ctx, func(t *txn) error {
 		t.choose(s.jobs)
 		if len(r.Set) == 0 {
-			plan.Queued = t.bulk(requeue+" AND state NOT IN ('queued', 'running')", s.sweep, r.Timeout, true)
+			var err error
+			if plan.Queued, err = t.chooseSuccessors(s.sweep, r.Timeout, true); err != nil {
+				return err
+			}
+			plan.Queued += t.bulk(requeue+" AND state NOT IN ('queued', 'running')", s.sweep, r.Timeout, true)
 		} else if err := t.derive(s.sweep, changes, r.Timeout, &plan); err != nil {
 			return err
 		}
@@ -114,18 +119,35 @@ type original struct {
 	repeat    int
 	exclusive bool
 	timeout   *time.Duration
+	rerunOf   *int64
+}
+
+// originals returns the chosen jobs of a sweep, but for those of the given revision.
+func (t *txn) originals(sweepID int64, timeout *time.Duration, exceptRevision int) (originals []original, err error) {
+	err = each(t.ctx, t.w.conn, func(rows *sql.Rows) error {
+		var o original
+		err := rows.Scan(&o.id, &o.config, &o.repeat, &o.exclusive, &o.timeout, &o.rerunOf)
+		originals = append(originals, o)
+		return err
+	}, `SELECT j.id, j.config, j.repeat, j.exclusive, coalesce(?2, m.timeout), m.rerun_of
+		FROM chosen c CROSS JOIN job j ON j.id = c.job CROSS JOIN member m ON m.sweep = ?1 AND m.job = j.id
+		WHERE j.revision <> ?3`, sweepID, timeout, exceptRevision)
+	return originals, err
+}
+
+// addDerived adds a configuration to the sweep in the original's stead. It returns the job's row,
+// and 1 if it is new to the sweep.
+func (t *txn) addDerived(sweepID int64, o original, c sweep.Config, rerunOf *int64) (id int64, added int) {
+	id = t.addJob(sweep.Job{Config: c, Repeat: o.repeat, Exclusive: o.exclusive}, c.Cost(), true)
+	added, _ = t.exec(enrol+"FROM sweep s CROSS JOIN job j WHERE s.id = ?1 AND j.id = ?4 ON CONFLICT DO NOTHING", sweepID, o.timeout, rerunOf, id)
+	t.exec("INSERT INTO replacement SELECT ?1, ?2, ?3 WHERE ?2 <> ?3 ON CONFLICT DO NOTHING", sweepID, id, o.id)
+	return id, added
 }
 
 // derive adds the changed configurations of the chosen jobs to their sweep.
 func (t *txn) derive(sweepID int64, changes sweep.Changes, timeout *time.Duration, plan *RerunPlan) error {
-	var originals []original
-	err := each(t.ctx, t.w.conn, func(rows *sql.Rows) error {
-		var o original
-		err := rows.Scan(&o.id, &o.config, &o.repeat, &o.exclusive, &o.timeout)
-		originals = append(originals, o)
-		return err
-	}, `SELECT j.id, j.config, j.repeat, j.exclusive, coalesce(?2, m.timeout)
-		FROM chosen c CROSS JOIN job j ON j.id = c.job CROSS JOIN member m ON m.sweep = ?1 AND m.job = j.id`, sweepID, timeout)
+	const noRevision = -1
+	originals, err := t.originals(sweepID, timeout, noRevision)
 	if err != nil || len(originals) == 0 {
 		return err
 	}
@@ -154,11 +176,9 @@ func (t *txn) derive(sweepID int64, changes sweep.Changes, timeout *time.Duratio
 			return inputErrorf("the rerun would add more than %d jobs; select fewer with --where", sweep.DefaultMaxJobs)
 		}
 		for _, c := range configs {
-			id := t.addJob(sweep.Job{Config: c, Repeat: o.repeat, Exclusive: o.exclusive}, c.Cost(), true)
+			id, added := t.addDerived(sweepID, o, c, &o.id)
 			derived = append(derived, id)
-			added, _ := t.exec(enrol+"FROM sweep s CROSS JOIN job j WHERE s.id = ?1 AND j.id = ?4 ON CONFLICT DO NOTHING", sweepID, o.timeout, o.id, id)
 			plan.Added += added
-			t.exec("INSERT INTO replacement SELECT ?1, ?2, ?3 WHERE ?2 <> ?3 ON CONFLICT DO NOTHING", sweepID, id, o.id)
 		}
 		if t.err != nil || t.ctx.Err() != nil {
 			return nil // transact reports either

@@ -28,7 +28,12 @@ type fixture struct {
 
 func newFixture(t *testing.T) fixture {
 	t.Helper()
-	w, err := OpenWriter(filepath.Join(t.TempDir(), "test.db"))
+	return openFixture(t, filepath.Join(t.TempDir(), "test.db"))
+}
+
+func openFixture(t *testing.T, path string) fixture {
+	t.Helper()
+	w, err := OpenWriterContext(t.Context(), path, func(notice string) { t.Log(notice) })
 	must(t, err)
 	t.Cleanup(func() { must(t, w.Close()) })
 	return fixture{w, t}

@@ -76,7 +76,7 @@ func (db *DB) Sweep(ctx context.Context, name string) (Summary, error) {
 		return Summary{}, err
 	}
 	if len(sweeps) == 0 {
-		return Summary{}, inputErrorf("%s holds no sweep yet", db.path)
+		return Summary{}, inputErrorf("%s holds no sweep yet", db.Path())
 	}
 	var latest []string
 	for i := len(sweeps) - 1; i >= 0; i-- {

@@ -7,205 +7,214 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"log"
 	"os"
-	"strings"
 	"syscall"
+	"time"
 )
 
 // Writer holds a database's lock and is the only way to change it. Each method is one
-// transaction, on disk when it returns. Only the methods of the embedded DB may be called
-// concurrently.
+// transaction, on disk when it returns. While another program holds SQLite's write lock, a method
+// waits until its context ends. Only the methods of the embedded DB may be called concurrently.
 type Writer struct {
 	*DB
-	id         string
-	lock       *os.File
-	pool       *sql.DB
+	files
+	id     string
+	notify func(string)
+
+	lock     *lockFile
+	address  string // as advertised in it
+	unlocked bool   // it was removed, and could not be made again
+
+	file       *handle // nil while disconnected
+	pool       *sql.DB // likewise
 	conn       *sql.Conn
 	statements map[string]*sql.Stmt
 }
 
-// OpenWriter creates or migrates the database and locks it. It refuses a foreign or newer file,
-// and one on a network file system, without touching it.
-func OpenWriter(path string) (_ *Writer, err error) {
-	if path, err = resolve(path); err != nil {
+// OpenWriter is [OpenWriterContext] with notices going to the standard log.
+func OpenWriter(path string) (*Writer, error) {
+	return OpenWriterContext(context.Background(), path, func(notice string) { log.Print(notice) })
+}
+
+// OpenWriterContext creates or migrates the database and locks it. It refuses a foreign or newer
+// file, and one on a network file system, without touching it. The context bounds only the
+// opening. The Writer calls notify with a sentence for the user whenever it waits for another
+// program or repairs its files; notify must not use the Writer.
+func OpenWriterContext(ctx context.Context, path string, notify func(string)) (*Writer, error) {
+	path, err := resolve(path)
+	if err != nil {
 		return nil, err
 	}
-	defer func() {
-		if err != nil {
-			err = explainFull(path, err)
+	w := &Writer{DB: &DB{&reader{path: path}}, files: files{path: path}, notify: notify}
+	if err := w.open(ctx); err != nil {
+		w.disconnect()
+		if w.reader.pool != nil {
+			w.reader.pool.Close()
 		}
-	}()
-	if kind, remote := networkFilesystem(path); remote {
-		return nil, networkError(path, kind)
-	}
-	if exists(path) {
-		db, _, err := openReader(path)
-		if err != nil {
-			return nil, err
+		if w.lock != nil {
+			w.lock.unlock(w.path)
 		}
-		db.Close()
-	}
-	w := &Writer{statements: map[string]*sql.Stmt{}}
-	if w.lock, err = lock(path); err != nil {
-		return nil, err
-	}
-	if err := w.open(path); err != nil {
-		w.Close()
-		return nil, err
+		return nil, Explain(path, explainFull(path, err))
 	}
 	return w, nil
 }
 
-func (w *Writer) open(path string) (err error) {
-	const options = "_journal_mode=WAL&_synchronous=FULL&_txlock=immediate&_foreign_keys=1&_cache_size=-65536&_mutex=no"
-	if w.pool, err = connect(path, options, registerFunctions); err != nil {
+func (w *Writer) open(ctx context.Context) (err error) {
+	if kind, remote := networkFilesystem(w.path); remote {
+		return networkError(w.path, kind)
+	}
+	if err := refuseForeign(w.path); err != nil {
 		return err
 	}
-	if err := migrate(w.pool, path); err != nil {
+	if err := checkWritable(w.path); err != nil {
 		return err
 	}
-	ctx := context.Background()
-	if w.conn, err = w.pool.Conn(ctx); err != nil {
+	if w.lock, err = lock(w.path); err != nil {
 		return err
 	}
-	if _, err := w.conn.ExecContext(ctx, `PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 8000; PRAGMA journal_size_limit = 67108864;
-		CREATE TEMP TABLE chosen (job INTEGER PRIMARY KEY)`); err != nil {
+	if err := w.connect(ctx); err != nil {
 		return err
 	}
 	if err := w.conn.QueryRowContext(ctx, "SELECT id FROM identity").Scan(&w.id); err != nil {
 		return err
 	}
-	var file syscall.Stat_t
-	if err := syscall.Stat(path, &file); err != nil {
-		return describe(path, err)
+	sum := sha256.Sum256(fmt.Appendf(nil, "%s%d%s", w.id, w.main.Sys().(*syscall.Stat_t).Ino, w.path))
+	w.id = hex.EncodeToString(sum[:8])
+	return w.replaceOldJobs(ctx)
+}
+
+// refuseForeign reads a file whose header does not show it to be ours, as the writer would change it.
+func refuseForeign(path string) error {
+	if !hasData(path) {
+		return nil
 	}
-	w.id += fmt.Sprint(file.Ino)
-	w.DB, _, err = openReader(path)
-	return err
+	file, err := openHandle(path)
+	if err != nil {
+		return err
+	}
+	defer file.release()
+	if file.header().ours {
+		return nil
+	}
+	db, err := Open(path)
+	if errors.Is(err, os.ErrNotExist) { // it has no tables yet
+		return nil
+	} else if err != nil {
+		return err
+	}
+	return db.Close()
+}
+
+// claimFile opens the database's handle, creating the file if need be, and clears away a log that is not its own.
+func (w *Writer) claimFile() error {
+	if !exists(w.path) {
+		if err := os.WriteFile(w.path, nil, 0o644); err != nil {
+			return err
+		}
+	}
+	file, err := openHandle(w.path)
+	if err != nil {
+		return err
+	}
+	if !file.setWriting(true) {
+		file.release()
+		return ErrLocked
+	}
+	w.file = file
+	if !file.header().usesLog {
+		return w.setLogAside(w.path)
+	}
+	return nil
+}
+
+// connect opens the connections to w.path, whose lock file is held.
+func (w *Writer) connect(ctx context.Context) error {
+	if err := w.claimFile(); err != nil {
+		return err
+	}
+	const options = "mode=rw&_busy_timeout=100&_journal_mode=WAL&_synchronous=FULL&_txlock=immediate&_foreign_keys=1&_cache_size=-65536&_mutex=no"
+	err := w.wait(ctx, func() (err error) {
+		if err := w.reclaimLog(w.path, w.file.info.Mode()); err != nil {
+			return err
+		}
+		w.pool, err = connect(w.path, options, registerFunctions)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if err := w.wait(ctx, func() error { return migrate(w.pool, w.path) }); err != nil {
+		return err
+	}
+	if w.conn, err = w.pool.Conn(ctx); err != nil {
+		return err
+	}
+	w.statements = map[string]*sql.Stmt{}
+	// The checkpoint puts the schema into the file itself, which is then a database even without its log.
+	if _, err := w.conn.ExecContext(ctx, `PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 8000; PRAGMA journal_size_limit = 67108864;
+		PRAGMA wal_checkpoint(PASSIVE); CREATE TEMP TABLE chosen (job INTEGER PRIMARY KEY)`); err != nil {
+		return err
+	}
+	w.files = files{w.path, w.file.info, stat(w.path + "-wal"), stat(w.path + "-shm")}
+	// One connection is made at once, to serve while the files are displaced.
+	w.reader.pool = newPool(w.path, "mode=ro&_query_only=1", sandbox, w.files.check)
+	if _, err := formatOf(w.reader.pool, w.path); !errors.Is(err, errDisplaced) {
+		return err
+	}
+	return nil
+}
+
+// disconnect ignores errors, since all that was committed is on disk.
+func (w *Writer) disconnect() {
+	for _, s := range w.statements {
+		s.Close()
+	}
+	if w.conn != nil {
+		w.conn.Close()
+	}
+	if w.pool != nil {
+		w.pool.Close()
+	}
+	if w.file != nil {
+		w.file.setWriting(false)
+		w.file.release()
+	}
+	w.pool, w.file = nil, nil
 }
 
 // ID names this database among others. It is the same each time the file is opened, and differs
 // for a copy: by its path or, at the same path on another machine, by its inode number.
-func (w *Writer) ID() string {
-	sum := sha256.Sum256([]byte(w.id + w.path))
-	return hex.EncodeToString(sum[:8])
-}
+func (w *Writer) ID() string { return w.id }
 
-// Close folds the write-ahead log into the file and frees the lock.
+// Close leaves the database as one ordinary file, unless another program has it open, and frees the lock.
 func (w *Writer) Close() error {
-	var errs []error
-	if w.DB != nil {
-		errs = append(errs, w.DB.Close())
+	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
+	defer cancel()
+	err := errors.Join(w.KeepFiles(ctx), w.DB.Close())
+	if err == nil && w.pool != nil {
+		w.leaveLogMode()
 	}
-	for _, s := range w.statements {
-		errs = append(errs, s.Close())
-	}
-	if w.conn != nil {
-		errs = append(errs, w.conn.Close())
-	}
-	if w.pool != nil {
-		errs = append(errs, w.pool.Close())
-	}
-	return errors.Join(append(errs, unlock(w.lock))...)
-}
-
-// txn runs prepared statements in a transaction. After the first error it does nothing more, so
-// that a sequence of statements needs one check, at the end.
-type txn struct {
-	w   *Writer
-	ctx context.Context
-	err error
-}
-
-// transact commits what body did unless it, a statement or ctx reports an error.
-func (w *Writer) transact(ctx context.Context, body func(*txn) error) error {
-	t := &txn{w: w, ctx: ctx}
-	t.exec("BEGIN IMMEDIATE")
-	if t.err == nil {
-		if err := body(t); t.err == nil {
-			t.err = err
-		}
-	}
-	if t.err == nil {
-		t.err = ctx.Err()
-	}
-	t.exec("COMMIT")
-	if t.err == nil {
-		return nil
-	}
-	_, _ = w.conn.ExecContext(context.Background(), "ROLLBACK") // SQLite may have rolled back already
-	return explainFull(w.path, t.err)
-}
-
-// explainFull adds advice to the errors that a full disk or quota causes.
-func explainFull(path string, err error) error {
-	for _, symptom := range []string{"disk is full", "disk I/O error", "no space left", "quota exceeded"} {
-		if strings.Contains(err.Error(), symptom) {
-			return fmt.Errorf("cannot write %s: %w. The disk or quota is probably full. What was stored is safe: make room, then run the same command to resume", path, err)
-		}
-	}
+	w.disconnect()
+	w.lock.unlock(w.path)
 	return err
 }
 
-func (t *txn) prepared(query string) *sql.Stmt {
-	s, ok := t.w.statements[query]
-	if !ok && t.err == nil {
-		if s, t.err = t.w.conn.PrepareContext(context.Background(), query); t.err == nil {
-			t.w.statements[query] = s
+// leaveLogMode ends WAL mode, in which even a reader must create files beside the database. That
+// needs the file alone, so it gives short reads a moment to end.
+func (w *Writer) leaveLogMode() {
+	ctx := context.Background()
+	for start := time.Now(); time.Since(start) < 500*time.Millisecond; time.Sleep(5 * time.Millisecond) {
+		_, err := w.conn.ExecContext(ctx, "PRAGMA journal_mode = DELETE")
+		if err == nil {
+			return
+		} else if !isBusy(err) {
+			break
 		}
 	}
-	return s
-}
-
-// exec runs a short statement, and returns the number of rows changed and the last row inserted.
-func (t *txn) exec(query string, args ...any) (changed int, id int64) {
-	return t.execContext(context.Background(), query, args...)
-}
-
-// bulk runs a statement that may take long enough to need interrupting, and returns the number of
-// rows changed.
-func (t *txn) bulk(query string, args ...any) int {
-	changed, _ := t.execContext(t.ctx, query, args...)
-	return changed
-}
-
-func (t *txn) execContext(ctx context.Context, query string, args ...any) (changed int, id int64) {
-	s := t.prepared(query)
-	if t.err != nil {
-		return 0, 0
+	var busy bool
+	var frames, folded int
+	if err := w.conn.QueryRowContext(ctx, "PRAGMA wal_checkpoint(TRUNCATE)").Scan(&busy, &frames, &folded); err == nil && folded < frames {
+		w.notify("another program is reading " + w.path + ", so the latest results are still in " + w.path + "-wal: keep the two files together")
 	}
-	result, err := s.ExecContext(ctx, args...)
-	if err != nil {
-		t.err = err
-		return 0, 0
-	}
-	rows, _ := result.RowsAffected() // the driver returns no error from either
-	id, _ = result.LastInsertId()
-	return int(rows), id
-}
-
-// row is a query whose first row is yet to be read.
-type row struct {
-	t   *txn
-	row *sql.Row
-}
-
-func (t *txn) query(query string, args ...any) row {
-	s := t.prepared(query)
-	if t.err != nil {
-		return row{}
-	}
-	return row{t, s.QueryRow(args...)}
-}
-
-// scan reports whether there was a row.
-func (r row) scan(into ...any) bool {
-	if r.row == nil {
-		return false
-	}
-	err := r.row.Scan(into...)
-	if !errors.Is(err, sql.ErrNoRows) {
-		r.t.err = err
-	}
-	return err == nil
 }
