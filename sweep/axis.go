@@ -240,7 +240,7 @@ func (r *reader) axisValue(a *axis, n *yaml.Node) float64 {
 		several += ", with quotes around the whole of KEY=VALUE"
 	}
 	switch _, noNumber := number(n.Value); {
-	case several != "" && (a.commaHint(n.Value) != "" || dashPattern.MatchString(n.Value)):
+	case several != "" && (a.commaHint(n.Value) != "" || dashPattern.MatchString(n.Value) && a.lo < 0):
 		r.fail(n, "%s %v, or %s", a.name, err, several)
 	case several != "":
 		r.fail(n, "%s is %s; %s", a.name, quote(n.Value), several)

@@ -58,7 +58,7 @@ func (d *domain) commaHint(text string) string {
 // severalHint says how to write the several values that a text stands for, or returns "".
 func (d *domain) severalHint(text string) string {
 	text = strings.TrimSpace(text)
-	if written := rangeFor(strings.ReplaceAll(fold(text), " ", "")); written != "" {
+	if written := d.rangeFor(strings.ReplaceAll(fold(text), " ", "")); written != "" {
 		return "write a range as " + written
 	}
 	items := strings.FieldsFunc(strings.Trim(text, "[]()"), func(r rune) bool { return strings.ContainsRune(",; ", r) })
@@ -73,17 +73,22 @@ func (d *domain) severalHint(text string) string {
 }
 
 var (
-	callPattern  = regexp.MustCompile(`^(?:list\()?(?:\w+\.)?(range|arange|linspace|logspace|geomspace|seq)\(([^()]*)\)\)?$`)
-	colonPattern = regexp.MustCompile(`^(.+?)(?::(.+?))?(?::|\.\.\.?|to)(.+)$`)
+	callPattern       = regexp.MustCompile(`^(?:list\()?(?:\w+\.)?(range|arange|linspace|logspace|geomspace|seq)\(([^()]*)\)\)?$`)
+	innerRangePattern = regexp.MustCompile(`(range|space)\(|\(\d+:\d+\)`) // as in 2.^(4:8)
+	colonPattern      = regexp.MustCompile(`^(.+?)(?::(.+?))?(?::|\.\.\.?|to)(.+)$`)
 )
 
 // rangeFor translates the ranges of Python, MATLAB and R. It returns "" for any other text.
-func rangeFor(text string) string {
+func (d *domain) rangeFor(text string) string {
 	function, written := "seq", []string(nil)
 	if m := callPattern.FindStringSubmatch(text); m != nil {
 		function, written = m[1], strings.Split(m[2], ",")
 	} else if m := dashPattern.FindStringSubmatch(text); m != nil {
-		function, written = "linspace", []string{m[1], m[2], "5"}
+		if written = m[1:]; d.kind != integer {
+			function, written = "linspace", append(written, "5")
+		}
+	} else if innerRangePattern.MatchString(text) {
+		return genericRange
 	} else if m := colonPattern.FindStringSubmatch(text); m != nil {
 		written = []string{m[1], m[3], m[2]}
 	} else {
@@ -119,6 +124,9 @@ func rangeFor(text string) string {
 		fallthrough
 	case "geomspace":
 		spacing = "count: " + written[2] + ", log: true"
+	}
+	if _, err := d.parse(from); err != nil {
+		return genericRange
 	}
 	return fmt.Sprintf("{from: %s, to: %s, %s}", from, to, spacing)
 }

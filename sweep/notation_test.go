@@ -47,6 +47,10 @@ func TestNotationsGiveTheSameJobs(t *testing.T) {
 func TestDoubtfulNotationIsRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		"params: {n: 5, mu_x: 0.1-0.5}":                        "a range or a difference",
+		"params: {n: range(10)}":                               genericRange,
+		"params: {cells: [2**k for k in range(4, 8)]}":         genericRange,
+		ownSweep("exact: x, domain: [0, L, 0, 1]", "n: 5"):     `cannot depend on "L"`,
+		ownSweep("exact: ax^2", "n: 5"):                        "write a*x for a product",
 		"params: {n: 10/3}":                                    "but 10/3 is 3.33",
 		"params: {n: 5, eta: 1/0}":                             "not finite",
 		"params: {h: 32}":                                      "h is the mesh width",
@@ -86,7 +90,7 @@ func TestHintsForValuesWorkWhenFollowed(t *testing.T) {
 	hint := regexp.MustCompile(`write (?:a range as |a list in brackets, as )?(\{.*\}|\[.*\]|[\d.]+)`)
 	for written, want := range map[string]string{
 		"n: range(10,50,10)": "[10, 20, 30, 40]", "n: list(range(3, 6))": "[3, 4, 5]", "n: [range(10, 45, 10)]": "[10, 20, 30, 40]",
-		"n: 10:10:30": "[10, 20, 30]", "n: 3..5": "[3, 4, 5]", "n: seq(2, 6, by=2)": "[2, 4, 6]", "n: 10 20": "[10, 20]",
+		"n: 10:10:30": "[10, 20, 30]", "n: 3..5": "[3, 4, 5]", "n: 3-5": "[3, 4, 5]", "n: seq(2, 6, by=2)": "[2, 4, 6]", "n: 10 20": "[10, 20]",
 		"n: 10, 20": "[10, 20]", "n: (10, 20)": "[10, 20]", "n: 1,000": "1000", "n: 1 000": "1000",
 		"eta: np.arange(1, 1.3, 0.1)": "[1, 1.1, 1.2]", "eta: np.linspace(1, 2, 3)": "[1, 1.5, 2]", "eta: 1,5": "1.5",
 		"tol: logspace(-8, -6, 3)": "[1e-8, 1e-7, 1e-6]", "method: newton, auto": "[newton, auto]",

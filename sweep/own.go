@@ -115,7 +115,11 @@ func (r *reader) rectangle(what string, n *yaml.Node) solver.Domain {
 	}
 	before := r.count
 	for i, item := range n.Content {
-		v[i], _ = r.value(what, &anyNumber, follow(item))
+		if item = follow(item); constantPattern.MatchString(item.Value) && !slices.Contains([]string{"pi", "π", "e"}, fold(item.Value)) {
+			r.fail(item, "%s cannot depend on %s; write a number, and define one problem for each domain", what, quote(item.Value))
+			continue
+		}
+		v[i], _ = r.value(what, &anyNumber, item)
 	}
 	if r.count == before && (v[0] >= v[1] || v[2] >= v[3]) {
 		r.fail(n, "%s is [x0, x1, y0, y1], and needs x0 < x1 and y0 < y1", what)
@@ -196,7 +200,7 @@ func (d *draft) whyMissing(own *ownProblem, name string, position int) string {
 		return slices.Contains(own.constants, other) && !d.gives(other)
 	})
 	for _, last := range []string{"x", "y"} {
-		if factor, ok := strings.CutSuffix(name, last); ok && slices.Contains(known, factor) {
+		if factor, ok := strings.CutSuffix(name, last); ok && (slices.Contains(known, factor) || len(factor) == 1 && factor != "u") {
 			return fmt.Sprintf("%s; write %s*%s for a product, or if it is a constant, %s", message, factor, last, advice)
 		}
 	}

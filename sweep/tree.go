@@ -88,6 +88,8 @@ func explainSyntax(text []byte, err error) (line int, message string) {
 		line, hint = line+1, "; is a bracket or a comma missing?"
 	case has("mapping values"), has("expected ':'"):
 		hint = `; check the indentation, put a space after each key's colon, and quote text that holds ": "`
+	case has("comment or line break"):
+		hint = "; quote text that starts with | or >"
 	case has("end of stream"):
 		hint = "; is a closing quote missing?"
 	case has("cannot start any token"):
