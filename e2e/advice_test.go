@@ -29,6 +29,7 @@ func TestSuggestedRerunsHelp(t *testing.T) {
 		{"method: auto, max_iterations: 1", "max_iterations="},
 		{"tol: 1e-25", "rounding_floor: .*\n.*tol=default"},
 		{"tol: 1e-2", "loose_tol: .*\n.*tol=default"},
+		{"tol: 1e-3, problem: flat", "loose_tol: .*\n.*method=auto"},
 		{"eta: 1e13", "method=auto"},
 		{"method: guarded, eta: 0.4", "method=auto"},
 		{"method: newton, linear: [direct, pcg-amg], guess: convex", "wrong_branch: .*\n.*method=auto"},

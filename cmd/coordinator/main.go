@@ -51,6 +51,11 @@ Exit status: 0 every job is done, converged or not; 1 a job failed or was cancel
 	cli.Instead(root, "dry-run", "'coordinator plan FILE' checks a sweep and counts its jobs, and runs nothing")
 	for _, cmd := range root.Commands() {
 		cmd.SuggestFor = append(cmd.SuggestFor, synonyms[cmd.Name()]...)
+		run := cmd.RunE
+		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+			err := run(cmd, args) // which may find that the database has moved
+			return store.Explain(a.database, err)
+		}
 	}
 	return root
 }

@@ -67,6 +67,7 @@ type finding struct {
 	jobs, unconverged int
 	limit, iterations int     // the greatest max_iterations and iterations
 	updateNorm        float64 // the greatest
+	degenerate        bool    // whether f vanishes somewhere
 }
 
 // Advise groups by reason whatever makes a sweep's results doubtful, the commonest first. Every
@@ -106,7 +107,7 @@ func adviseOnJobs(ctx context.Context, db *store.DB, s store.Summary) (advice []
 	for _, f := range findings {
 		for _, reason := range causes(f.reasons) {
 			k := key{reason, -1, f.replaced}
-			if !f.replaced && !blocked(f.reasons) {
+			if !f.replaced && !blocked(reason, f.reasons) {
 				k.rule = slices.IndexFunc(rules, func(r rule) bool { return r.reason == reason && r.when.holds(f) })
 			}
 			groups[k] = append(groups[k], f)
@@ -117,7 +118,7 @@ func adviseOnJobs(ctx context.Context, db *store.DB, s store.Summary) (advice []
 		total, lists := merge(groups[k])
 		a.Jobs, a.Unconverged = total.jobs, total.unconverged
 		if k.rule >= 0 {
-			a.Rerun, a.remedy = rules[k.rule].rerun(total, lists), cmp.Or(rules[k.rule].remedy, a.remedy)
+			a.Rerun, a.remedy = rules[k.rule].rerun(total, selecting(k.reason, lists, findings)), cmp.Or(rules[k.rule].remedy, a.remedy)
 		}
 		if i := slices.IndexFunc(warnings, func(w store.Warning) bool { return w.Reason == k.reason }); i >= 0 && !k.replaced && slices.Contains(inputFaults, k.reason) {
 			a.Example = warnings[i].Message
@@ -130,12 +131,12 @@ func adviseOnJobs(ctx context.Context, db *store.DB, s store.Summary) (advice []
 func find(ctx context.Context, db *store.DB, s store.Summary) (findings []finding, err error) {
 	t, err := table.Read(db.Query(ctx, `SELECT reasons, method, branch, tol = ?, max_iterations < ?,
 			job IN (SELECT hash FROM replacement r JOIN job j ON j.id = r.original WHERE r.sweep = ?),
-			count(*), sum(status <> 'converged'), max(max_iterations), max(iterations), coalesce(max(update_norm), 0)
+			count(*), sum(status <> 'converged'), max(max_iterations), max(iterations), coalesce(max(update_norm), 0), min(f_min) <= 0
 		FROM results WHERE sweep = ? AND state = 'done' AND reasons IS NOT NULL GROUP BY 1, 2, 3, 4, 5, 6`, defaults.Tol, defaults.MaxIterations, s.ID, s.Name))
 	for _, r := range t.Rows {
 		findings = append(findings, finding{
 			r[0].Exact(), solver.Method(r[1].Exact()), solver.Branch(r[2].Exact()), r[3].Int() != 0, r[4].Int() != 0, r[5].Int() != 0,
-			r[6].Int(), r[7].Int(), r[8].Int(), r[9].Int(), r[10].Number(),
+			r[6].Int(), r[7].Int(), r[8].Int(), r[9].Int(), r[10].Number(), r[11].Int() != 0,
 		})
 	}
 	return findings, err
@@ -148,11 +149,23 @@ func merge(findings []finding) (total finding, lists []string) {
 		total.unconverged += f.unconverged
 		total.lowLimit, total.limit = total.lowLimit || f.lowLimit, max(total.limit, f.limit)
 		total.iterations, total.updateNorm = max(total.iterations, f.iterations), max(total.updateNorm, f.updateNorm)
+		total.degenerate = total.degenerate || f.degenerate
 		if !slices.Contains(lists, f.reasons) {
 			lists = append(lists, f.reasons)
 		}
 	}
 	return total, lists
+}
+
+// selecting returns short SQL for the jobs that have one of the lists, all of which hold the reason.
+func selecting(reason solver.Reason, lists []string, all []finding) string {
+	other := func(f finding) bool {
+		return strings.Contains(f.reasons, string(reason)) && !slices.Contains(lists, f.reasons)
+	}
+	if len(lists) == 1 || slices.ContainsFunc(all, other) {
+		return oneOf("reasons", lists)
+	}
+	return "reasons like '%" + string(reason) + "%'"
 }
 
 // examinedJobs is the size of sweep up to which every series is examined. A larger one is sampled,

@@ -19,11 +19,13 @@ var (
 		solver.ReasonDiverged, solver.ReasonLinearFailure,
 	}
 	// unsolvable problems are helped by no change of settings.
-	unsolvable = []solver.Reason{solver.ReasonExactNotElliptic, solver.ReasonNegativeF}
+	unsolvable = []solver.Reason{solver.ReasonExactNotElliptic, solver.ReasonNegativeF, solver.ReasonBoundaryNotConvex}
+	// wrongSettings must be corrected before any other change can help.
+	wrongSettings = []solver.Reason{solver.ReasonOtherBranch, solver.ReasonTruncatedSeries}
 	// rootCauses explain any symptom.
-	rootCauses = append([]solver.Reason{solver.ReasonOtherBranch, solver.ReasonTruncatedSeries, solver.ReasonBoundaryNotConvex}, unsolvable...)
+	rootCauses = slices.Concat(unsolvable, wrongSettings)
 	// inputFaults are mended in the sweep's file, with the help of the figures in their messages.
-	inputFaults = append([]solver.Reason{solver.ReasonInconsistentF, solver.ReasonInconsistentBoundary, solver.ReasonBoundaryNotConvex}, unsolvable...)
+	inputFaults = []solver.Reason{solver.ReasonInconsistentF, solver.ReasonInconsistentBoundary, solver.ReasonNegativeF}
 )
 
 func summary(reason solver.Reason) string {
@@ -61,8 +63,10 @@ func causes(list string) []solver.Reason {
 	return split(list)
 }
 
-// blocked reports whether the problem must be corrected before any rerun can help.
-func blocked(list string) bool { return hasAny(list, unsolvable) }
+// blocked reports whether another reason in the list must be dealt with before a rerun for this one can help.
+func blocked(reason solver.Reason, list string) bool {
+	return hasAny(list, unsolvable) || hasAny(list, wrongSettings) && !slices.Contains(wrongSettings, reason)
+}
 
 // Warnings puts into words those of one job's reasons that its status does not already give.
 func Warnings(list string) (texts []string) {

@@ -82,20 +82,20 @@ func tolAboveUpdates(f finding) []string {
 	return []string{fmt.Sprintf("tol=1e%.0f", math.Ceil(math.Log10(3*max(f.updateNorm, defaults.Tol))))}
 }
 
-// defaultTol also changes a method that was slow even to reach the loose tolerance.
+// defaultTol also changes a method that would be too slow to reach it: one that was slow already, or
+// any where the equation is degenerate.
 func defaultTol(f finding) []string {
-	if f.iterations >= 50 {
+	if f.iterations >= 50 || f.degenerate {
 		return withEnoughIterations(f, "tol=default", "method=auto")
 	}
 	return withEnoughIterations(f, "tol=default")
 }
 
-// rerun returns the flags that apply the rule to the jobs with these lists of reasons, or nil.
-func (r rule) rerun(f finding, lists []string) []string {
+// rerun returns the flags that apply the rule to the jobs that meet a condition, or nil.
+func (r rule) rerun(f finding, where string) []string {
 	if r.changes == nil {
 		return nil
 	}
-	where := oneOf("reasons", lists)
 	if r.when.sql != "" {
 		where += " and " + r.when.sql
 	}
