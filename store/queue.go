@@ -3,11 +3,15 @@ package store
 import (
 	"context"
 	"database/sql"
+	"encoding/json"
+	"fmt"
 	"math"
 	"time"
 
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
+
+	"github.com/masweep/masweep/sweep"
 )
 
 // Pending is a queued job with all that is needed to place and run it.
@@ -68,6 +72,49 @@ func (w *Writer) Wanted(ctx context.Context, job string, ticket int64) (sweep in
 	return sweep, wanted, t.err
 }
 
+// AnyQueued reports whether any of the jobs is queued in any sweep.
+func (w *Writer) AnyQueued(ctx context.Context, jobs []string) (queued bool, err error) {
+	list, _ := json.Marshal(jobs) // strings always encode
+	t := &txn{w: w, ctx: ctx}
+	t.query(`SELECT EXISTS (SELECT 1 FROM json_each(?) l CROSS JOIN job j ON j.hash = l.value
+		CROSS JOIN member m INDEXED BY member_by_job ON m.job = j.id WHERE m.state = 'queued')`, string(list)).scan(&queued)
+	return queued, t.err
+}
+
+// Limit is how long one sweep lets a job run.
+type Limit struct {
+	Sweep   int64
+	Timeout time.Duration // zero is none
+}
+
+// Limits returns the limits of the sweeps in which a job is queued or running, the longest last.
+func (w *Writer) Limits(ctx context.Context, job string) (limits []Limit, err error) {
+	var list string
+	t := &txn{w: w, ctx: ctx} // for its prepared statement, as this may be asked for every job
+	if !t.query(`SELECT json_group_array(json_object('Sweep', sweep, 'Timeout', timeout) ORDER BY timeout = 0, timeout) FROM (
+		SELECT m.sweep, coalesce(m.timeout, s.timeout) AS timeout
+		FROM job j CROSS JOIN member m INDEXED BY member_by_job ON m.job = j.id CROSS JOIN sweep s ON s.id = m.sweep
+		WHERE j.hash = ? AND m.state IN ('queued', 'running'))`, job).scan(&list) {
+		return nil, t.err
+	}
+	err = json.Unmarshal([]byte(list), &limits)
+	return limits, err
+}
+
+// TimeOut fails a job, of which an attempt has run for so long, in every sweep that allows it no longer.
+func (w *Writer) TimeOut(ctx context.Context, job string, ran time.Duration) error {
+	return w.transact(ctx, func(t *txn) error {
+		limits, err := w.Limits(ctx, job)
+		for _, l := range limits {
+			if l.Timeout > 0 && l.Timeout <= ran {
+				t.exec("UPDATE member SET state = 'failed', message = ?, reasons = ? WHERE sweep = ? AND job = (SELECT id FROM job WHERE hash = ?)",
+					fmt.Sprintf("timeout: not finished after %v", l.Timeout), sweep.ReasonTimeout, l.Sweep, job)
+			}
+		}
+		return err
+	})
+}
+
 // Need is what a group of queued jobs asks of a worker.
 type Need struct {
 	Jobs   int
@@ -96,7 +143,7 @@ func (db *DB) Needs(ctx context.Context, sweep int64, limit int) (needs []Need, 
 
 // Refuse fails the queued jobs of a sweep that need more than the given cores or memory, with the
 // message that why gives for each need.
-func (w *Writer) Refuse(ctx context.Context, sweep int64, cores int, memory int64, why func(Need) string) error {
+func (w *Writer) Refuse(ctx context.Context, sweepID int64, cores int, memory int64, why func(Need) string) error {
 	return w.transact(ctx, func(t *txn) error {
 		type refusal struct {
 			job  int64
@@ -109,9 +156,9 @@ func (w *Writer) Refuse(ctx context.Context, sweep int64, cores int, memory int6
 			refusals = append(refusals, r)
 			return err
 		}, `SELECT j.id, coalesce(j.threads, 1), `+memoryNeed+` FROM member m JOIN job j ON j.id = m.job JOIN sweep s ON s.id = m.sweep
-			WHERE m.sweep = ? AND m.state = 'queued' AND (j.threads > ? OR `+memoryNeed+` > ?)`, sweep, cores, memory)
+			WHERE m.sweep = ? AND m.state = 'queued' AND (j.threads > ? OR `+memoryNeed+` > ?)`, sweepID, cores, memory)
 		for _, r := range refusals {
-			t.exec("UPDATE member SET state = 'failed', message = ? WHERE sweep = ? AND job = ?", why(r.need), sweep, r.job)
+			t.exec("UPDATE member SET state = 'failed', message = ?, reasons = ? WHERE sweep = ? AND job = ?", why(r.need), sweep.ReasonTooLarge, sweepID, r.job)
 		}
 		return err
 	})

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -32,7 +33,7 @@ func (a *app) cancelCommand() *cobra.Command {
 				cancelled, err = a.cancelHere(ctx, jobs)
 				return err
 			}, func() (err error) {
-				cancelled, err = a.client().Cancel(ctx, jobs)
+				cancelled, err = a.remote().Cancel(ctx, jobs)
 				return err
 			})
 			switch {
@@ -70,7 +71,7 @@ func (a *app) findJobs(cmd *cobra.Command, args []string, jobs *coordinator.Jobs
 }
 
 func (a *app) cancelHere(ctx context.Context, jobs coordinator.Jobs) (cancelled int, err error) {
-	w, err := store.OpenWriter(a.database)
+	w, err := store.OpenWriterContext(ctx, a.database, func(notice string) { fmt.Fprintln(os.Stderr, notice) })
 	if err != nil {
 		return 0, err
 	}

@@ -31,17 +31,17 @@ func (h hosted) Close() error {
 // a bad one starts no work.
 func (a *app) start(ctx context.Context, o coordinator.Options, address string) (h hosted, err error) {
 	if address == "" {
-		h.Coordinator, err = coordinator.Start(o)
+		h.Coordinator, err = coordinator.Start(ctx, o)
 		return h, err
 	}
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
-		if _, err := a.client().Live(ctx); err == nil { // the port may well be that coordinator's
+		if askLive(ctx, a.client(), nil) != nil { // the port may well be that coordinator's
 			return h, store.ErrLocked
 		}
 		return h, cli.Usagef("--http %s: %w; choose another address, or port 0 for any free one", address, err)
 	}
-	if h.Coordinator, err = coordinator.Start(o); err == nil {
+	if h.Coordinator, err = coordinator.Start(ctx, o); err == nil {
 		if h.dashboard, err = a.serveDashboard(h.Coordinator, o, listener, address); err != nil {
 			h.Close()
 		}

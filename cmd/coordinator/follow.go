@@ -21,13 +21,13 @@ var errCoordinatorStopped = errors.New("the coordinator stopped before the sweep
 func follow(ctx context.Context, db *store.DB, c coordinator.Commander, sweep string, logger *log.Logger, patient bool) error {
 	progress := newProgress(logger)
 	defer progress.close()
-	var live *coordinator.Live
+	reasons := explainer{log: logger}
 	var drained <-chan struct{}
 	if own, ok := c.(*coordinator.Coordinator); ok {
 		drained = own.Drained()
 	}
 	for {
-		live = askLive(ctx, c, live)
+		live := askLive(ctx, c, nil)
 		summary, err := db.Sweep(ctx, sweep)
 		switch {
 		case ctx.Err() != nil:
@@ -37,7 +37,8 @@ func follow(ctx context.Context, db *store.DB, c coordinator.Commander, sweep st
 		case live == nil && !patient:
 			return errCoordinatorStopped
 		}
-		progress.show(summary, live, func() []string { return whyWaiting(ctx, db, summary, live) })
+		progress.show(summary, live)
+		reasons.explain(summary.Running > 0, func() []string { return whyWaiting(ctx, db, summary, live) })
 		select {
 		case <-ctx.Done():
 		case <-drained:
@@ -57,7 +58,11 @@ func askLive(ctx context.Context, c coordinator.Commander, fallback *coordinator
 	case fallback != nil:
 		return fallback
 	}
-	return &coordinator.Live{Silent: true}
+	live = &coordinator.Live{Silent: true}
+	if client, ok := c.(coordinator.Client); ok {
+		live.Process = client.Process()
+	}
+	return live
 }
 
 func (a *app) followRemote(ctx context.Context, sweep string, logger *log.Logger, patient bool) error {

@@ -8,6 +8,7 @@ import (
 	"net"
 	"os"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/masweep/masweep/internal/cli"
 	"github.com/masweep/masweep/internal/coordinator"
+	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
 )
 
@@ -36,7 +38,7 @@ func (f *hostFlags) register(cmd *cobra.Command, cores int) {
 	f.set.StringVar(&f.tlsCert, "tls-cert", "", "serve --listen over TLS with the certificate in this PEM `FILE`")
 	f.set.StringVar(&f.tlsKey, "tls-key", "", "the PEM `FILE` with the certificate's private key")
 	f.set.StringVar(&f.http, "http", "", "serve the dashboard at `HOST:PORT`; beyond loopback it needs the token")
-	f.set.DurationVar(&f.lease, "lease", coordinator.DefaultLease, "how long a silent worker keeps its jobs")
+	cli.DurationVar(f.set, &f.lease, "lease", coordinator.DefaultLease, "how long a silent worker keeps its jobs")
 	cmd.Flags().AddFlagSet(f.set)
 }
 
@@ -46,7 +48,7 @@ const minLease = 500 * time.Millisecond
 func (f *hostFlags) options(database string) (o coordinator.Options, err error) {
 	o = coordinator.Options{
 		Database: database, Listen: f.listen, TLSCert: f.tlsCert, TLSKey: f.tlsKey, Lease: f.lease, Pool: f.nats.Pool,
-		Log: log.New(os.Stderr, "", 0),
+		Log: log.New(os.Stderr, "", 0), Tune: cli.TuneRuntime,
 	}
 	if o.NATS, err = f.nats.Access(); err != nil {
 		return o, err
@@ -120,25 +122,19 @@ func (a *app) runToEnd(ctx context.Context, flags *hostFlags, queue queueFunc) e
 	if err != nil {
 		return err
 	}
-	if o.Workerless() {
-		if _, err := a.client().Live(ctx); err != nil {
-			return cli.Usagef("with --cores 0 nothing would solve the jobs; add --listen HOST:PORT or --nats URL for workers to join")
-		}
+	if o.Workerless() && askLive(ctx, a.client(), nil) == nil {
+		return cli.Usagef("with --cores 0 nothing would solve the jobs; add --listen HOST:PORT or --nats URL for workers to join")
 	}
 	var sweep string
 	err = eitherWay(ctx, func() (err error) {
 		sweep, err = a.host(ctx, o, flags.http, queue)
 		return err
 	}, func() (err error) {
-		if sweep, err = queue(a.client()); err != nil {
+		if sweep, err = queue(a.remote()); err != nil {
 			return err
 		}
 		o.Log.Print("handed to the coordinator that holds the database")
-		flags.set.VisitAll(func(f *pflag.Flag) {
-			if f.Changed {
-				o.Log.Printf("--%s has no effect on that coordinator", f.Name)
-			}
-		})
+		defer a.lendWorker(ctx, flags, o)()
 		return a.followRemote(ctx, sweep, o.Log, false)
 	})
 	if err != nil {
@@ -147,28 +143,86 @@ func (a *app) runToEnd(ctx context.Context, flags *hostFlags, queue queueFunc) e
 	return a.summarise(ctx, sweep)
 }
 
+// lendWorker honours --cores where another coordinator has the sweep, until stop is called. It
+// says which flags have no effect there, and how to get a worker if there is none.
+func (a *app) lendWorker(ctx context.Context, flags *hostFlags, o coordinator.Options) (stop func()) {
+	live := askLive(ctx, a.client(), nil)
+	noLocalWorker := live != nil && live.LocalCores == 0
+	lend := noLocalWorker && flags.set.Changed("cores") && o.Local.Cores > 0
+	flags.set.VisitAll(func(f *pflag.Flag) {
+		switch budget := f.Name == "cores" || f.Name == "memory"; {
+		case !f.Changed || budget && lend:
+		case budget && live != nil && !noLocalWorker:
+			o.Log.Printf("--%s has no effect on that coordinator, whose own worker has %s", f.Name, count(live.LocalCores, "core"))
+		default:
+			o.Log.Printf("--%s has no effect on that coordinator", f.Name)
+		}
+	})
+	if !lend {
+		if noLocalWorker && !live.Silent && len(live.Workers) == 0 {
+			o.Log.Printf("it has no worker; to solve the jobs on this machine, press Ctrl-C and repeat this command with --cores %d", solver.Cores())
+		}
+		return func() {}
+	}
+	o.Log.Printf("lending it a worker with %s until this command ends", count(o.Local.Cores, "core"))
+	ctx, cancel := context.WithCancel(ctx)
+	var lending sync.WaitGroup
+	lending.Go(func() {
+		if err := a.client().Lend(ctx, o.Local); err != nil && ctx.Err() == nil {
+			o.Log.Print(err)
+		}
+	})
+	return func() {
+		cancel()
+		lending.Wait()
+	}
+}
+
 // host is the coordinator for as long as its own sweep, and any that others hand to it, take.
 func (a *app) host(ctx context.Context, o coordinator.Options, dashboard string, queue queueFunc) (sweep string, err error) {
 	c, err := a.start(ctx, o, dashboard)
 	if err != nil {
 		return "", err
 	}
+	db := c.DB()
+	path := db.Path()
 	if sweep, err = queue(c); err == nil {
-		err = follow(ctx, c.DB(), c.Coordinator, sweep, o.Log, false)
+		err = follow(ctx, db, c.Coordinator, sweep, o.Log, false)
 	}
-	for retired, told := false, false; err == nil && !retired; {
-		if retired, err = c.Retire(ctx); err == nil && !retired {
-			if !told {
-				o.Log.Printf("%s has finished; staying for the other sweeps that were submitted", sweep)
-			}
-			told, err = true, pause(ctx, 200*time.Millisecond)
-		}
+	if err == nil {
+		err = stayForOthers(ctx, c.Coordinator, sweep, o.Log)
 	}
 	if fault := c.Close(); fault != nil {
 		return sweep, fault
+	}
+	if db.Path() != path { // the file or its folder was moved
+		a.database = db.Path()
 	}
 	if errors.Is(err, context.Canceled) {
 		o.Log.Print("interrupted; the results so far are stored, and 'coordinator run' on the sweep's file resumes")
 	}
 	return sweep, err
+}
+
+// stayForOthers waits until the sweeps that other commands have handed over have ended too.
+func stayForOthers(ctx context.Context, c *coordinator.Coordinator, sweep string, logger *log.Logger) error {
+	reasons := explainer{log: logger}
+	for told := false; ; told = true {
+		if retired, err := c.Retire(ctx); err != nil || retired {
+			return err
+		}
+		if !told {
+			summary, err := c.DB().Sweep(ctx, sweep)
+			if err != nil {
+				return err
+			}
+			logger.Printf("%s %s; staying for the other sweeps that were submitted", sweep, coordinator.Ending(summary))
+		}
+		for live := askLive(ctx, c, nil); live != nil && len(live.Sweeps) > 0; live = askLive(ctx, c, nil) {
+			reasons.explainAll(ctx, c)
+			if err := pause(ctx, poll); err != nil {
+				return err
+			}
+		}
+	}
 }

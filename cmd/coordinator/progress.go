@@ -26,21 +26,19 @@ type progress struct {
 	bar     *mpb.Bar
 	caption atomic.Pointer[string]
 
-	printed   time.Time
-	line      string
-	explained time.Time
-	reasons   string
+	printed time.Time
+	line    string
 }
 
 func newProgress(logger *log.Logger) *progress {
 	now := time.Now()
 	return &progress{
-		log: logger, began: now, printed: now, explained: now,
+		log: logger, began: now, printed: now,
 		terminal: term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("TERM") != "dumb",
 	}
 }
 
-func (p *progress) show(s store.Summary, live *coordinator.Live, whyWaiting func() []string) {
+func (p *progress) show(s store.Summary, live *coordinator.Live) {
 	caption := fmt.Sprintf("%d/%d done, %d running", s.Done, s.Jobs(), s.Running)
 	if s.Failed > 0 {
 		caption += fmt.Sprintf(", %d failed", s.Failed)
@@ -53,13 +51,6 @@ func (p *progress) show(s store.Summary, live *coordinator.Live, whyWaiting func
 	} else if quiet := time.Since(p.printed); quiet >= time.Minute || caption != p.line && quiet >= max(time.Second, time.Since(p.began)/4) {
 		p.printed, p.line = time.Now(), caption
 		p.log.Print(caption)
-	}
-	if s.Running == 0 && time.Since(p.explained) > 2*time.Second {
-		reasons := strings.Join(whyWaiting(), "\n")
-		if reasons != p.reasons && reasons != "" {
-			p.log.Print(reasons)
-		}
-		p.reasons, p.explained = reasons, time.Now()
 	}
 }
 

@@ -39,11 +39,10 @@ It may be stopped at any time: workers go on solving, and hand in their results 
 			}
 			o.Log.Printf("serving %s; add a sweep with '%s FILE'", c.DB().Path(), a.suggest("submit", ""))
 			if o.Workerless() {
-				o.Log.Print("nothing can solve jobs: start with --cores K, --listen HOST:PORT or --nats URL")
+				o.Log.Print("nothing can solve jobs yet: give 'coordinator run' the flag --cores K, or start this command with --cores K, --listen HOST:PORT or --nats URL")
 			}
-			select {
-			case <-cmd.Context().Done():
-			case <-c.Stopped():
+			reasons := explainer{log: o.Log}
+			for pause(cmd.Context(), poll) == nil && reasons.explainAll(cmd.Context(), c.Coordinator) {
 			}
 			if cli.Terminated(cmd.Context()) {
 				return c.Close()

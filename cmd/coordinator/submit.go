@@ -34,8 +34,8 @@ When the command returns, the sweep's jobs are on disk.`,
 			if err != nil {
 				return err
 			}
-			sweep, err := queue(a.client())
-			for deadline := time.Now().Add(startUp); errors.Is(err, coordinator.ErrGone); sweep, err = queue(a.client()) {
+			sweep, err := queue(a.remote())
+			for deadline := time.Now().Add(startUp); errors.Is(err, coordinator.ErrGone); sweep, err = queue(a.remote()) {
 				if time.Now().After(deadline) {
 					return fmt.Errorf("no coordinator is running on %s; start one with '%s', or use 'coordinator run'", a.database, a.suggest("serve", ""))
 				}

@@ -24,13 +24,14 @@ func (a *app) workersCommand() *cobra.Command {
 			case live == nil:
 				return coordinator.ErrGone
 			case live.Silent:
-				return errors.New("the coordinator does not answer")
+				return errors.New(live.WhyBlocked())
 			case !live.Connected:
-				defer fmt.Fprintln(a.notes(), "The coordinator has no connection to NATS, or JetStream is not ready.")
+				defer fmt.Fprintln(a.notes(), live.WhyDisconnected())
 			case len(live.Workers) == 0 && a.format == table.Plain:
 				_, err := fmt.Println("No worker is connected.")
 				return err
 			}
+			defer printFew(a.notes(), live.WorkerTroubles)
 			return live.WorkerTable().Write(os.Stdout, a.format)
 		},
 	})

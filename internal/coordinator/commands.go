@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/dustin/go-humanize"
 
@@ -57,84 +58,94 @@ func (c *Coordinator) Live(context.Context) (*Live, error) {
 	case <-c.stopped:
 		return nil, ErrGone
 	default:
-		return c.scheduler.live.Load(), nil
 	}
+	live := *c.scheduler.live.Load()
+	if live.Blocked = c.blockedOn(); live.Blocked == "" && live.Storing == "" && time.Since(live.at) > patience {
+		live.Blocked = "a read or write of the database is taking long"
+	}
+	return &live, nil
 }
 
 // do runs a command on the scheduler's goroutine.
-func (c *Coordinator) do(ctx context.Context, command func(*scheduler) error) error {
-	result := make(chan error, 1)
+func do[T any](ctx context.Context, c *Coordinator, command func(*scheduler) (T, error)) (none T, err error) {
+	type answer struct {
+		value T
+		err   error
+	}
+	answers := make(chan answer, 1)
 	select {
 	case c.scheduler.commands <- func() {
-		if c.scheduler.retired {
-			result <- ErrGone
-			return
+		a := answer{err: ErrGone}
+		if !c.scheduler.retired {
+			a.value, a.err = command(c.scheduler)
 		}
-		result <- command(c.scheduler)
+		answers <- a
 	}:
 	case <-c.stopped:
-		return ErrGone
+		return none, ErrGone
 	case <-ctx.Done():
-		return ctx.Err()
+		return none, ctx.Err()
 	}
 	select {
-	case err := <-result:
-		return err
+	case a := <-answers:
+		return a.value, a.err
 	case <-c.stopped:
-		return ErrGone
+		return none, ErrGone
+	case <-ctx.Done():
+		return none, ctx.Err()
 	}
 }
 
 // Submit stores a sweep and schedules it.
-func (c *Coordinator) Submit(ctx context.Context, sub Submission) (plan store.Plan, err error) {
+func (c *Coordinator) Submit(ctx context.Context, sub Submission) (store.Plan, error) {
 	parsed, err := sweep.Parse(sub.File, sub.Data, sub.Options)
 	if err != nil {
+		return store.Plan{}, err
+	}
+	return do(ctx, c, func(s *scheduler) (store.Plan, error) { return s.submit(ctx, parsed, sub.Force) })
+}
+
+func (s *scheduler) submit(ctx context.Context, parsed *sweep.Sweep, force bool) (store.Plan, error) {
+	before := s.live.Load()
+	busy := *before
+	busy.Storing = parsed.Name
+	s.live.Store(&busy)
+	plan, err := s.db.Submit(ctx, parsed, force)
+	if err != nil {
+		s.live.Store(before)
 		return plan, err
 	}
-	err = c.do(ctx, func(s *scheduler) (err error) {
-		before := s.live.Load()
-		busy := *before
-		busy.Storing = parsed.Name
-		s.live.Store(&busy)
-		if plan, err = s.db.Submit(ctx, parsed, sub.Force); err != nil {
-			s.live.Store(before)
-			return err
-		}
-		if s.Serve {
-			s.log.Printf("sweep %q submitted: %d jobs, %d already done", parsed.Name, plan.Jobs, plan.Done)
-		}
-		return s.schedule(context.WithoutCancel(ctx), parsed.Name)
-	})
-	return plan, err
+	if s.Serve {
+		s.log.Printf("sweep %q submitted: %d jobs, %d already done", parsed.Name, plan.Jobs, plan.Done)
+	}
+	return plan, s.schedule(context.WithoutCancel(ctx), parsed.Name)
 }
 
 // Rerun queues jobs again and schedules their sweep. The user's SQL runs beside the scheduler, as
 // it may take any time.
-func (c *Coordinator) Rerun(ctx context.Context, r Rerun) (plan store.RerunPlan, err error) {
+func (c *Coordinator) Rerun(ctx context.Context, r Rerun) (store.RerunPlan, error) {
 	selection, err := r.Select(ctx, c.DB())
+	if err != nil {
+		return store.RerunPlan{}, err
+	}
+	return do(ctx, c, func(s *scheduler) (store.RerunPlan, error) { return s.rerun(ctx, selection, r) })
+}
+
+func (s *scheduler) rerun(ctx context.Context, selection store.Selection, r Rerun) (store.RerunPlan, error) {
+	plan, err := s.db.Rerun(ctx, selection, r.Rerun)
 	if err != nil {
 		return plan, err
 	}
-	err = c.do(ctx, func(s *scheduler) (err error) {
-		if plan, err = s.db.Rerun(ctx, selection, r.Rerun); err != nil {
-			return err
-		}
-		return s.schedule(context.WithoutCancel(ctx), r.Sweep)
-	})
-	return plan, err
+	return plan, s.schedule(context.WithoutCancel(ctx), r.Sweep)
 }
 
 // Cancel stops jobs, and counts them.
-func (c *Coordinator) Cancel(ctx context.Context, jobs Jobs) (cancelled int, err error) {
+func (c *Coordinator) Cancel(ctx context.Context, jobs Jobs) (int, error) {
 	selection, err := jobs.Select(ctx, c.DB())
 	if err != nil {
 		return 0, err
 	}
-	err = c.do(ctx, func(s *scheduler) (err error) {
-		cancelled, err = s.db.Cancel(ctx, selection)
-		return err
-	})
-	return cancelled, err
+	return do(ctx, c, func(s *scheduler) (int, error) { return s.db.Cancel(ctx, selection) })
 }
 
 // schedule starts on a sweep's queued jobs. In a run that no other worker can join, those too big
@@ -152,18 +163,16 @@ func (s *scheduler) schedule(ctx context.Context, name string) error {
 			return fmt.Sprintf("it needs %d cores for its threads, and the only worker has %d", need.Cores, s.Local.Cores)
 		})
 	}
-	s.queue.activate(summary)
+	s.queue.activate(summary, s.now())
 	return errors.Join(err, s.publish(ctx))
 }
 
 // Retire makes the coordinator refuse further commands if it has nothing left to schedule, and
 // reports whether it did.
-func (c *Coordinator) Retire(ctx context.Context) (retired bool, err error) {
-	err = c.do(ctx, func(s *scheduler) error {
+func (c *Coordinator) Retire(ctx context.Context) (bool, error) {
+	return do(ctx, c, func(s *scheduler) (bool, error) {
 		err := s.publish(ctx)
 		s.retired = len(s.queue.sweeps) == 0
-		retired = s.retired
-		return err
+		return s.retired, err
 	})
-	return retired, err
 }

@@ -1,84 +1,96 @@
 package coordinator
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"net"
 	"net/http"
 	"os"
 	"path/filepath"
-	"strings"
-	"syscall"
+	"sync"
+	"time"
 
+	"github.com/masweep/masweep/internal/bus"
 	"github.com/masweep/masweep/store"
 	"github.com/masweep/masweep/sweep"
 )
 
-// Commands on this machine reach the coordinator as JSON over HTTP, through a socket in a folder
-// that only its owner can enter. The folder is a temporary one, since the path of a socket is
-// limited to about 100 bytes, and the lock file names it.
-
-const (
-	runtimePrefix = "masweep-run-"
-	socketName    = "control"
-)
-
-// ownRuntimeDir returns the folder that the lock file names, if it is one of this user's.
-func ownRuntimeDir(database string) (string, error) {
-	dir := store.Advertised(database)
-	info, err := os.Lstat(dir)
-	if err != nil || !info.IsDir() || !strings.HasPrefix(filepath.Base(dir), runtimePrefix) {
-		return "", ErrGone
-	}
-	if owner, ok := info.Sys().(*syscall.Stat_t); !ok || int(owner.Uid) != os.Getuid() && os.Getuid() != 0 {
-		return "", fmt.Errorf("the coordinator of %s belongs to another user: %w", database, fs.ErrPermission)
-	}
-	return dir, nil
-}
-
-// makeRuntimeDir also clears away the folder of a coordinator that was killed.
-func makeRuntimeDir(db *store.Writer) (string, error) {
-	if stale, err := ownRuntimeDir(db.Path()); err == nil && strings.HasPrefix(filepath.Base(stale), runtimePrefix+db.ID()) {
-		_ = os.RemoveAll(stale)
-	}
-	parent, err := filepath.Abs(os.TempDir())
-	if err != nil || len(parent) > 50 {
-		parent = "/tmp"
-	}
-	dir, err := os.MkdirTemp(parent, runtimePrefix+db.ID())
-	if err != nil {
-		return "", fmt.Errorf("make a folder for the control socket: %w", err)
-	}
-	if err := db.Advertise(dir); err != nil {
-		return "", errors.Join(err, os.Remove(dir))
-	}
-	return dir, nil
-}
-
-func listenControl(dir string) (net.Listener, error) {
-	path := filepath.Join(dir, socketName)
-	listener, err := net.Listen("unix", path)
-	if err != nil {
-		return nil, fmt.Errorf("open the control socket: %w", err)
-	}
-	if err := os.Chmod(path, 0o600); err != nil {
-		return nil, errors.Join(err, listener.Close())
-	}
-	return listener, nil
-}
-
-func (c *Coordinator) controlHandler() http.Handler {
+// serveControl answers commands until ctx ends, and makes the socket again if it is removed.
+func (c *Coordinator) serveControl(ctx context.Context, listener net.Listener, dir string, hub *bus.Hub) error {
+	lent := &lentWorkers{coordinator: c, alive: ctx}
 	mux := http.NewServeMux()
 	mux.Handle("POST /submit", answer(c.Submit))
 	mux.Handle("POST /rerun", answer(c.Rerun))
 	mux.Handle("POST /cancel", answer(c.Cancel))
+	mux.Handle("POST /lend", answer(lent.run))
 	mux.Handle("POST /live", answer(func(ctx context.Context, _ struct{}) (*Live, error) { return c.Live(ctx) }))
-	return mux
+	server := &http.Server{Handler: mux, ReadHeaderTimeout: time.Minute}
+	var serving sync.WaitGroup
+	defer serving.Wait()
+	serve := func(l net.Listener) { serving.Go(func() { _ = server.Serve(l) }) } // it ends when l is closed
+	serve(listener)
+
+	checks := time.NewTicker(time.Second / 2)
+	defer checks.Stop()
+	for complained := false; ctx.Err() == nil; {
+		select {
+		case <-ctx.Done():
+		case <-checks.C:
+			if _, err := os.Lstat(filepath.Join(dir, socketName)); !errors.Is(err, fs.ErrNotExist) {
+				continue
+			}
+			_ = listener.Close() // it may be closed already
+			restored, err := restoreControl(dir)
+			if err == nil {
+				c.scheduler.log.Printf("the control socket in %s was removed; made it again", dir)
+				listener = restored
+				serve(listener)
+				hub.Repair()
+			} else if !complained {
+				c.scheduler.log.Printf("the control socket was removed, so commands cannot reach this coordinator; trying to make it again: %v", err)
+			}
+			complained = err != nil
+		}
+	}
+	lent.wait()
+	grace, cancel := context.WithTimeout(context.Background(), 100*time.Millisecond) // for answers under way
+	defer cancel()
+	_ = server.Shutdown(grace)
+	return server.Close()
+}
+
+// lentWorkers are local workers that other commands have asked for, each for as long as its request lasts.
+type lentWorkers struct {
+	coordinator *Coordinator
+	alive       context.Context
+	running     sync.RWMutex // each holds it for reading
+}
+
+func (l *lentWorkers) run(ctx context.Context, budget bus.Room) (struct{}, error) {
+	l.running.RLock()
+	defer l.running.RUnlock()
+	if l.alive.Err() != nil {
+		return struct{}{}, ErrGone
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(l.alive, cancel)()
+	s := l.coordinator.scheduler
+	if s.Tune != nil {
+		s.Tune(budget)
+	}
+	s.log.Printf("a command has lent a local worker with %s", store.Need{Cores: budget.Cores, Memory: budget.Memory})
+	defer s.log.Print("the lent worker has left")
+	return struct{}{}, l.coordinator.runLocalWorker(ctx, budget)
+}
+
+// wait returns when all have handed in their results, after alive has ended.
+func (l *lentWorkers) wait() {
+	l.running.Lock()
+	defer l.running.Unlock()
 }
 
 func answer[In, Out any](command func(context.Context, In) (Out, error)) http.HandlerFunc {
@@ -116,69 +128,3 @@ type inputError string
 
 func (e inputError) Error() string      { return string(e) }
 func (inputError) Is(target error) bool { return target == store.ErrInput }
-
-// Client commands whichever coordinator holds the database that it names. With none, its methods
-// return ErrGone.
-type Client string
-
-// Submit stores a sweep and schedules it.
-func (c Client) Submit(ctx context.Context, s Submission) (store.Plan, error) {
-	return call[store.Plan](ctx, c, "submit", s)
-}
-
-// Rerun queues jobs again and schedules their sweep.
-func (c Client) Rerun(ctx context.Context, r Rerun) (store.RerunPlan, error) {
-	return call[store.RerunPlan](ctx, c, "rerun", r)
-}
-
-// Cancel stops jobs, and counts them.
-func (c Client) Cancel(ctx context.Context, jobs Jobs) (int, error) {
-	return call[int](ctx, c, "cancel", jobs)
-}
-
-// Live returns what the coordinator knows.
-func (c Client) Live(ctx context.Context) (*Live, error) {
-	return call[*Live](ctx, c, "live", struct{}{})
-}
-
-func call[Out, In any](ctx context.Context, c Client, command string, in In) (out Out, err error) {
-	dir, err := ownRuntimeDir(string(c))
-	if err != nil {
-		return out, err
-	}
-	body, err := json.Marshal(in)
-	if err != nil {
-		return out, err
-	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, "http://coordinator/"+command, bytes.NewReader(body))
-	if err != nil {
-		return out, err
-	}
-	transport := &http.Transport{DisableKeepAlives: true, DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
-		conn, err := new(net.Dialer).DialContext(ctx, "unix", filepath.Join(dir, socketName))
-		if err != nil && ctx.Err() == nil {
-			return nil, ErrGone
-		}
-		return conn, err
-	}}
-	response, err := transport.RoundTrip(request)
-	if errors.Is(err, ErrGone) {
-		return out, ErrGone
-	} else if err != nil {
-		return out, fmt.Errorf("the coordinator did not answer: %w", err)
-	}
-	defer response.Body.Close()
-	if body, err = io.ReadAll(response.Body); err != nil {
-		return out, fmt.Errorf("the coordinator did not answer: %w", err)
-	}
-	switch text := strings.TrimSpace(string(body)); response.StatusCode {
-	case http.StatusOK:
-		return out, json.Unmarshal(body, &out)
-	case http.StatusServiceUnavailable:
-		return out, ErrGone
-	case http.StatusBadRequest:
-		return out, inputError(text)
-	default:
-		return out, errors.New(text)
-	}
-}

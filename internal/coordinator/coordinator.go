@@ -3,12 +3,13 @@ package coordinator
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"log"
-	"net/http"
 	"os"
 	"slices"
-	"sync"
+	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/masweep/masweep/internal/bus"
@@ -27,6 +28,7 @@ type Options struct {
 	Lease    time.Duration // how long a silent worker keeps its jobs
 	Pool     string
 	Log      *log.Logger
+	Tune     func(bus.Room) // if set, it prepares the process for a worker that is lent to it
 
 	// NATS names an external server. Without a URL the server is embedded, and with Listen open to
 	// workers; its token is then NATS.Token, or one kept in a file beside the database.
@@ -43,23 +45,46 @@ func (o Options) Workerless() bool { return o.private() && o.Local.Cores == 0 }
 // Coordinator is a running coordinator. Its methods are safe for concurrent use.
 type Coordinator struct {
 	scheduler *scheduler
+	access    bus.Access // for local workers
 	stopped   chan struct{}
 	err       error // why the scheduler stopped
 	closers   []func() error
+	notice    atomic.Pointer[notice]
+}
+
+// notice is what the database's writer has said that it waits for.
+type notice struct {
+	text string
+	at   time.Time
+}
+
+// blockedOn returns the writer's notice if the scheduler has not moved since.
+func (c *Coordinator) blockedOn() string {
+	if n := c.notice.Load(); n != nil && n.at.After(c.scheduler.live.Load().at) {
+		return n.text
+	}
+	return ""
 }
 
 // Start takes the database and begins to schedule. It returns store.ErrLocked if another
-// coordinator holds it.
-func Start(o Options) (*Coordinator, error) {
+// coordinator holds it. The context bounds only the start.
+func Start(ctx context.Context, o Options) (*Coordinator, error) {
 	c := &Coordinator{stopped: make(chan struct{})}
-	if err := c.start(o); err != nil {
+	if err := c.start(ctx, o); err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
 	return c, nil
 }
 
-func (c *Coordinator) start(o Options) error {
-	db, err := store.OpenWriter(o.Database)
+func (c *Coordinator) start(ctx context.Context, o Options) error {
+	db, err := store.OpenWriterContext(ctx, o.Database, func(text string) {
+		o.Log.Print(text)
+		if cause, waiting := strings.CutPrefix(text, "waiting: "); waiting {
+			c.notice.Store(&notice{cause, time.Now()})
+		} else {
+			c.notice.Store(nil)
+		}
+	})
 	if err != nil {
 		return err
 	}
@@ -88,44 +113,63 @@ func (c *Coordinator) start(o Options) error {
 	if err != nil {
 		return errors.Join(conn.Err(), err)
 	}
-	s := newScheduler(o, db, hub)
-	c.scheduler = s
+	s := newScheduler(o, db, hub, time.Now)
+	c.scheduler, c.access = s, access
 	c.onClose(func() error { hub.Close(c.err == nil && len(s.queue.window) == 0); return nil })
-	if o.Serve {
-		sweeps, err := db.Sweeps(context.Background())
-		if err != nil {
-			return err
-		}
-		for _, summary := range sweeps {
-			if summary.Left() > 0 {
-				s.queue.activate(summary)
-			}
-		}
-	}
+	scheduling, halt := context.WithCancel(context.Background())
 	c.spawn(func(ctx context.Context) error {
 		defer close(c.stopped)
-		c.err = s.run(ctx, conn)
+		defer context.AfterFunc(ctx, halt)()
+		c.err = c.schedule(scheduling, conn, hub)
 		return c.err
 	})
 	if o.Local.Cores > 0 {
 		c.spawn(func(ctx context.Context) error {
-			return worker.Run(ctx, worker.Options{Access: access, Budget: o.Local, Pool: o.Pool, Database: db.ID(), Log: log.New(io.Discard, "", 0)})
+			err := c.runLocalWorker(ctx, o.Local)
+			if err != nil && o.private() { // nothing else could solve the jobs
+				halt()
+				return err
+			} else if err != nil {
+				o.Log.Print(err)
+			}
+			return nil
 		})
 	}
 	listener, err := listenControl(dir)
 	if err != nil {
 		return err
 	}
-	control := &http.Server{Handler: c.controlHandler(), ReadHeaderTimeout: time.Minute}
-	var serving sync.WaitGroup
-	serving.Go(func() { _ = control.Serve(listener) }) // it ends with ErrServerClosed
-	c.onClose(func() error {
-		defer serving.Wait()
-		ctx, cancel := context.WithTimeout(context.Background(), 100*time.Millisecond) // for answers under way
-		defer cancel()
-		_ = control.Shutdown(ctx)
-		return control.Close()
-	})
+	c.spawn(func(ctx context.Context) error { return c.serveControl(ctx, listener, dir, hub) })
+	return nil
+}
+
+// schedule runs the scheduler until ctx ends. Its last writes may take as long as they need, but
+// do not wait for another program's lock.
+func (c *Coordinator) schedule(ctx context.Context, conn *bus.Conn, hub *bus.Hub) error {
+	work, abandon := context.WithCancel(context.Background())
+	defer abandon()
+	defer context.AfterFunc(ctx, func() {
+		for ; work.Err() == nil; time.Sleep(tick / 10) {
+			if c.blockedOn() != "" {
+				abandon()
+			}
+		}
+	})()
+	err := c.scheduler.run(ctx, work, conn, hub)
+	if err != nil && work.Err() != nil {
+		c.scheduler.log.Print("stopping while the database is locked; jobs whose results are not stored yet stay unfinished")
+		return nil
+	}
+	return err
+}
+
+// runLocalWorker solves jobs in this process until ctx ends.
+func (c *Coordinator) runLocalWorker(ctx context.Context, budget bus.Room) error {
+	s := c.scheduler
+	err := worker.Run(ctx, worker.Options{Access: c.access, Budget: budget, Pool: s.Pool, Database: s.db.ID(), Log: log.New(io.Discard, "", 0)})
+	if err != nil && ctx.Err() == nil {
+		return fmt.Errorf("the local worker has stopped: %w", err)
+	}
 	return nil
 }
 

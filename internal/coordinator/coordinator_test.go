@@ -31,7 +31,7 @@ type fixture struct {
 
 func start(t *testing.T, budget bus.Room) fixture {
 	t.Helper()
-	c, err := Start(Options{Database: filepath.Join(t.TempDir(), "x.db"), Local: budget, Lease: DefaultLease, Log: log.New(t.Output(), "", 0)})
+	c, err := Start(t.Context(), Options{Database: filepath.Join(t.TempDir(), "x.db"), Local: budget, Lease: DefaultLease, Log: log.New(t.Output(), "", 0)})
 	must(t, err)
 	t.Cleanup(func() { must(t, c.Close()) })
 	return fixture{c, t}
@@ -84,7 +84,7 @@ func TestOverlappingSweepsComputeEachJobOnce(t *testing.T) {
 
 func TestSecondCoordinatorIsRefused(t *testing.T) {
 	f := start(t, twoCores)
-	if _, err := Start(Options{Database: f.DB().Path()}); !errors.Is(err, store.ErrLocked) {
+	if _, err := Start(t.Context(), Options{Database: f.DB().Path()}); !errors.Is(err, store.ErrLocked) {
 		t.Errorf("got %v", err)
 	}
 }

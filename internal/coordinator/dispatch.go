@@ -3,97 +3,162 @@ package coordinator
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/masweep/masweep/internal/bus"
 )
 
+// offer has the next dispatch consider a worker. Only a tick or a command considers them all, so
+// the cost of a message does not grow with the number of workers.
+func (s *scheduler) offer(w *workerState) {
+	if !w.offered {
+		w.offered, s.offers = true, append(s.offers, w)
+	}
+}
+
+// offerAll also puts last the workers whose orders have gone missing.
+func (s *scheduler) offerAll() {
+	for _, w := range s.workers {
+		s.offer(w)
+	}
+	slices.SortStableFunc(s.offers, func(a, b *workerState) int { return a.missed - b.missed })
+}
+
+// rewind has the queue read again from its start.
+func (s *scheduler) rewind() {
+	s.queue.rewind()
+	s.reservations = nil
+	for _, w := range s.workers {
+		w.reserved = nil
+	}
+}
+
 // dispatch deals jobs out one at a time round the workers: first to those with room now, then
 // ahead to those that soon will have.
 func (s *scheduler) dispatch(ctx context.Context) error {
-	if s.queue.stale {
-		s.queue.rewind()
-		for _, p := range s.peers {
-			p.reserved = nil
-		}
-	}
 	if len(s.queue.sweeps) == 0 || !s.hub.Ready() {
 		return nil
 	}
-	orders := map[*peer][]bus.Order{}
-	for _, ahead := range []bool{false, true} {
-		for round := s.peers; len(round) > 0 && (!ahead || s.backlog() < backlogTotal); {
-			var served []*peer
-			for _, p := range round {
-				e, err := s.choose(ctx, p, ahead)
+	offers := s.offers
+	s.offers = nil
+	orders := map[*workerState][]bus.Order{}
+	for _, ahead := range []int{0, backlogTotal/max(len(s.byName), 1) + 1} {
+		for round := offers; len(round) > 0; {
+			var served []*workerState
+			for _, w := range round {
+				e, err := s.choose(ctx, w, ahead)
+				if err != nil {
+					return err
+				} else if e == nil {
+					continue
+				}
+				a, err := s.assign(ctx, w, e)
 				if err != nil {
 					return err
 				}
-				if e != nil {
-					orders[p], served = append(orders[p], s.assign(p, e)), append(served, p)
-				}
+				orders[w], served = append(orders[w], a.Order), append(served, w)
 			}
 			round = served
 		}
 	}
-	for p, batch := range orders {
-		if err := s.recordRisks(ctx, p); err != nil {
+	for _, w := range offers {
+		if w.offered = false; len(orders[w]) == 0 {
+			continue
+		}
+		if err := s.recordRisks(ctx, w); err != nil {
 			return err
 		}
-		if err := s.hub.Assign(p.Name, batch); err != nil {
+		if err := s.hub.Assign(w.Name, orders[w]); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// backlog counts the orders that wait on workers.
-func (s *scheduler) backlog() (orders int) {
-	for _, p := range s.peers {
-		orders += len(p.waiting)
-	}
-	return orders
-}
-
 // choose returns a job to send to the worker, or nil. A worker that lacks room for its next job
 // reserves it and takes no smaller one meanwhile, so big jobs are not starved; a worker that has
 // the room may relieve it of the reservation.
-func (s *scheduler) choose(ctx context.Context, p *peer, ahead bool) (e *entry, err error) {
-	if !p.open(ahead) {
+func (s *scheduler) choose(ctx context.Context, w *workerState, ahead int) (e *entry, err error) {
+	if !w.open(ahead) {
 		return nil, nil
 	}
-	if p.reserved != nil && p.reserved.assignment != nil { // adopted from a worker that had it already
-		p.reserved = nil
+	if e = w.reserved; e != nil && e.assignment == nil { // it may have been adopted from a worker that had it already
+		if !w.takes(e, ahead) {
+			return nil, nil
+		}
+		w.reserved = nil
+		return e, nil
 	}
-	holder := p
-	if p.reserved == nil && !ahead {
-		for _, other := range s.peers {
-			if other.reserved != nil && other.reserved.assignment == nil && p.takes(other.reserved, false) {
-				holder = other
-				break
-			}
+	w.reserved = nil
+	if ahead == 0 {
+		if e = s.relieve(w); e != nil {
+			return e, nil
 		}
 	}
-	if holder.reserved == nil {
-		if p.reserved, err = s.queue.take(ctx, p.budget); p.reserved == nil {
-			return nil, err
-		}
+	if e, err = s.queue.take(ctx, w.budget, s.clock.now-w.joinedAt); e == nil || w.takes(e, ahead) {
+		return e, err
 	}
-	if p.takes(holder.reserved, ahead) {
-		e, holder.reserved = holder.reserved, nil
-	}
-	return e, nil
+	s.reserve(w, e)
+	return nil, nil
 }
 
-func (s *scheduler) assign(p *peer, e *entry) bus.Order {
-	o := bus.Order{
+// reservation lists the workers that have reserved jobs of one size. Grouping them keeps the search
+// short when there are many workers.
+type reservation struct {
+	size    jobSize
+	holders []*workerState // some may have given up the reservation since
+}
+
+// jobSize is all that decides whether a worker has room for a job.
+type jobSize struct {
+	memory          int64
+	threads         int
+	parallel, alone bool
+}
+
+func (e *entry) size() jobSize { return jobSize{e.Memory, e.Threads, e.Parallel, e.alone()} }
+
+func (s *scheduler) reserve(w *workerState, e *entry) {
+	w.reserved = e
+	i := slices.IndexFunc(s.reservations, func(r *reservation) bool { return r.size == e.size() })
+	if i < 0 {
+		i, s.reservations = len(s.reservations), append(s.reservations, &reservation{size: e.size()})
+	}
+	s.reservations[i].holders = append(s.reservations[i].holders, w)
+}
+
+// relieve takes from another worker a reserved job for which this one has room, or returns nil.
+func (s *scheduler) relieve(w *workerState) (e *entry) {
+	s.reservations = slices.DeleteFunc(s.reservations, func(r *reservation) bool {
+		for ; len(r.holders) > 0; r.holders = r.holders[1:] {
+			if held := r.holders[0].reserved; held != nil && held.assignment == nil && held.size() == r.size {
+				return false
+			}
+		}
+		return true
+	})
+	for _, r := range s.reservations {
+		if holder := r.holders[0]; w.takes(holder.reserved, 0) {
+			e, holder.reserved = holder.reserved, nil
+			break
+		}
+	}
+	return e
+}
+
+func (s *scheduler) assign(ctx context.Context, w *workerState, e *entry) (a *assignment, err error) {
+	a = &assignment{entry: e, worker: w, alone: e.alone(), sent: s.now(), seen: s.clock.now, Order: bus.Order{
 		Ticket: bus.Ticket{ID: rand.Int64(), Job: e.Job, Sweep: e.Sweep},
 		Config: e.Config, Timeout: e.Timeout, SaveSolution: e.SaveSolution,
+	}}
+	a.Room, a.Threads = e.place(w.budget)
+	e.assignment = a
+	w.add(a)
+	if sweep := s.queue.find(e.Sweep); sweep != nil {
+		sweep.served += e.Seconds + jobOverhead
 	}
-	o.Room, o.Threads = e.place(p.budget)
-	e.assignment = &assignment{Order: o, entry: e, peer: p, alone: e.alone(), seen: s.clock.now}
-	p.add(e.assignment)
-	if a := s.queue.find(e.Sweep); a != nil {
-		a.served += e.Seconds + jobOverhead
+	if len(s.queue.sweeps) > 1 { // another may share the job
+		err = s.setLimits(ctx, a)
 	}
-	return o
+	return a, err
 }

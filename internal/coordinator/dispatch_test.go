@@ -9,7 +9,7 @@ import (
 
 // endless describes jobs of one core that run until they are cancelled, and look too long to be sent ahead.
 func endless(jobs int) string {
-	return fmt.Sprintf("params: {n: 250, linear: cg, eta: {from: 100001, to: %d, step: 1}, max_iterations: 10000000}", 100000+jobs)
+	return fmt.Sprintf("params: {n: 250, linear: cg, eta: {from: 100001, to: %d, step: 1}, max_iterations: 500000}", 100000+jobs)
 }
 
 func (f fixture) cancel(sweep, where string) int {

@@ -7,227 +7,203 @@ import (
 	"time"
 
 	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
 
 	"github.com/masweep/masweep/internal/bus"
 	"github.com/masweep/masweep/store"
 )
 
-// busClock counts only the time in which the coordinator hears its own beacons. Leases run on it,
-// so they stand still while NATS or the coordinator itself is down, frozen or busy.
-type busClock struct {
-	beat          time.Duration
-	now           time.Duration
-	lastEcho      time.Time
-	reconnections uint64
-}
+const (
+	// missingAfter is how long an order may be absent from its worker's heartbeats before it counts
+	// as lost on the way.
+	missingAfter = 3 * time.Second
 
-// advance notes an echo, and reports whether an outage came before it.
-func (c *busClock) advance(at time.Time, reconnections uint64) (outage bool) {
-	gap := at.Sub(c.lastEcho)
-	outage = !c.lastEcho.IsZero() && (gap > 3*c.beat || reconnections != c.reconnections)
-	if !c.lastEcho.IsZero() && !outage {
-		c.now += gap
-	}
-	c.lastEcho, c.reconnections = at, reconnections
-	return outage
-}
+	// overdueAfter is how long a result may be on its way before an idle worker computes it again.
+	overdueAfter = 30 * time.Second
 
-// missingAfter is how long an order may be absent from its worker's heartbeats before it counts as
-// lost on the way.
-const missingAfter = 3 * time.Second
+	workerStopped = "its worker was stopped"
+)
 
-// echo advances the clock and ends the leases that have run out.
-func (s *scheduler) echo() {
+// handleEcho advances the clock and ends the leases that have run out.
+func (s *scheduler) handleEcho() {
 	reconnections := s.hub.Reconnections()
 	reconnected := reconnections != s.clock.reconnections
-	outage := s.clock.advance(time.Now(), reconnections)
-	for _, p := range slices.Clone(s.peers) {
+	outage := s.clock.advance(s.now(), reconnections)
+	for _, w := range s.workers {
 		switch {
-		case outage && (reconnected || !p.excused): // repeated stalls alone must not keep a dead worker for ever
-			p.heard, p.excused = s.clock.now, true
-		case s.clock.now-p.heard <= s.Lease || p.local() && p.joined():
-		case p.excused:
-			s.log.Printf("worker %s did not come back; requeuing %d jobs", p.Name, p.holds())
-			s.part(p, store.OutcomeInterrupted, "its worker did not come back after an outage")
-		case p.holds() == 1 && !p.assignments()[0].arrived:
-			s.log.Printf("worker %s is lost: silent for %v; requeuing a job that never reached it", p.Name, s.Lease)
-			s.part(p, store.OutcomeInterrupted, "its worker was gone before the order came")
+		case w.gone:
+		case outage && (reconnected || !w.excused): // repeated stalls alone must not keep a dead worker for ever
+			w.heard, w.excused = s.clock.now, true
+		case s.clock.now-w.heard <= s.Lease || w.local() && w.joined():
+		case w.excused:
+			s.log.Printf("worker %s did not come back; requeuing %d jobs", w.Name, w.holds())
+			s.removeWorker(w, store.OutcomeInterrupted, "its worker did not come back after an outage")
+		case w.holds() == 1 && !w.assignments()[0].arrived:
+			s.log.Printf("worker %s is lost: silent for %v; requeuing a job that never reached it", w.Name, s.Lease)
+			s.removeWorker(w, store.OutcomeInterrupted, "its worker was gone before the order came")
 		default:
-			s.log.Printf("worker %s is lost: silent for %v; requeuing %d jobs", p.Name, s.Lease, p.holds())
-			s.part(p, store.OutcomeLost, fmt.Sprintf("its worker died or was silent for %v", s.Lease))
+			s.log.Printf("worker %s is lost: silent for %v; requeuing %d jobs", w.Name, s.Lease, w.holds())
+			s.removeWorker(w, store.OutcomeLost, fmt.Sprintf("its worker died or was silent for %v", s.Lease))
 		}
 	}
 }
 
-func (s *scheduler) peerNamed(id bus.Identity) *peer {
-	if i := slices.IndexFunc(s.peers, func(p *peer) bool { return p.Name == id.Name }); i >= 0 {
-		return s.peers[i]
+// workerNamed finds a worker, or adds it.
+func (s *scheduler) workerNamed(id bus.Identity) *workerState {
+	w := s.byName[id.Name]
+	if w == nil {
+		w = &workerState{Identity: id, now: s.now, heard: s.clock.now, excused: true}
+		s.byName[id.Name], s.workers = w, append(s.workers, w)
 	}
-	p := &peer{Identity: id, heard: s.clock.now, excused: true}
-	s.peers = append(s.peers, p)
-	return p
+	return w
 }
 
-// hear renews a worker's lease and squares what it holds with what it was sent.
-func (s *scheduler) hear(ctx context.Context, h bus.Heartbeat) error {
-	p := s.peerNamed(h.Identity)
+// handleHeartbeat renews a worker's lease and compares what it holds with what it was sent.
+func (s *scheduler) handleHeartbeat(ctx context.Context, h bus.Heartbeat) error {
+	w := s.workerNamed(h.Identity)
 	if h.Leaving {
-		if !p.local() {
-			s.log.Printf("worker %s left", p.Name)
+		if !w.local() {
+			s.log.Printf("worker %s left", w.Name)
 		}
-		s.part(p, store.OutcomeInterrupted, "its worker was stopped")
+		for _, a := range w.running {
+			s.queue.noteCutShort(a.entry, s.now().Sub(a.started))
+		}
+		s.removeWorker(w, store.OutcomeInterrupted, workerStopped)
 		return nil
 	}
-	joining := !p.joined()
+	joining := !w.joined()
 	if joining {
-		p.budget = h.Budget
-		if !p.local() {
-			s.log.Printf("worker %s joined with %d cores and %s", p.Name, h.Budget.Cores, humanize.IBytes(uint64(h.Budget.Memory)))
+		w.budget, w.window, w.joinedAt, w.idleSince = h.Budget, 2*h.Budget.Cores, s.clock.now, s.now()
+		if !w.local() {
+			s.log.Printf("worker %s joined with %d cores and %s", w.Name, h.Budget.Cores, humanize.IBytes(uint64(h.Budget.Memory)))
 		}
 	}
-	p.heard, p.heardAt, p.excused, p.stopping = s.clock.now, time.Now(), false, h.Stuck
+	w.heard, w.heardAt, w.excused = s.clock.now, s.now(), false
+	w.stopping, w.trouble, w.backlogged, w.upload = h.Stuck, h.Trouble, h.Backlogged, h.Upload
 	if h.Stuck {
 		s.hub.Repair()
 	}
+	if !slices.ContainsFunc(h.Holds, func(held bus.Holding) bool { return held.ID == w.overdue }) {
+		w.overdue = 0
+	}
+	s.offer(w)
+	if err := s.compareHoldings(ctx, w, h.Holds, joining); err != nil {
+		return err
+	}
+	s.requeueMissing(w)
+	s.requeueOverdue(w)
+	return nil
+}
 
-	var revoke []int64
-	for _, held := range h.Holds {
+// compareHoldings notes the orders that a worker lists, and corrects it where it has missed a command.
+func (s *scheduler) compareHoldings(ctx context.Context, w *workerState, holds []bus.Holding, joining bool) error {
+	var control bus.Control
+	for _, held := range holds {
 		a := s.queue.assignmentOf(held.Job)
-		switch {
-		case a != nil && a.ID == held.ID && a.peer == p:
-			a.seen, a.arrived = s.clock.now, true
-			if joining { // restored from the database, which does not know its room
-				p.remove(a)
-				a.Room = held.Room
-				p.add(a)
-			}
-			continue
-		case a == nil && joining:
+		if a == nil && joining {
 			_, wanted, err := s.db.Wanted(ctx, held.Job, held.ID)
 			if err != nil {
 				return err
 			}
 			if wanted {
-				s.adopt(p, bus.Order{Ticket: held.Ticket, Room: held.Room})
-				continue
+				a = s.adopt(w, bus.Order{Ticket: held.Ticket, Room: held.Room})
 			}
 		}
-		if !held.Ended {
-			revoke = append(revoke, held.ID)
-		}
-	}
-	if len(revoke) > 0 {
-		s.hub.Tell(p.Name, bus.Control{Revoke: revoke})
-	}
-	var missing []*assignment
-	for _, a := range p.assignments() {
-		if s.clock.now-a.seen > missingAfter {
-			missing = append(missing, a)
-		}
-	}
-	s.requeue(missing, store.OutcomeInterrupted, "its order was lost on the way to the worker")
-	return nil
-}
-
-// adopt takes over an order that an earlier coordinator sent.
-func (s *scheduler) adopt(p *peer, o bus.Order) *assignment {
-	e := s.queue.window[o.Job]
-	if e == nil {
-		e = &entry{Pending: store.Pending{Job: o.Job, Sweep: o.Sweep}}
-		s.queue.window[o.Job] = e
-	}
-	e.assignment, e.taken = &assignment{Order: o, entry: e, peer: p, arrived: true, seen: s.clock.now}, true
-	p.add(e.assignment)
-	return e.assignment
-}
-
-// restore takes over the attempts that the database shows as running. Their workers get a lease
-// in which to turn up, if they can.
-func (s *scheduler) restore(ctx context.Context) error {
-	attempts, err := s.db.Unfinished(ctx)
-	if err != nil {
-		return err
-	}
-	for _, a := range attempts {
-		p := s.peerNamed(bus.Identity(a.Worker))
-		if s.queue.assignmentOf(a.Job) != nil {
-			a.Outcome, a.Message = store.OutcomeInterrupted, "another attempt took over"
-			s.news = append(s.news, a)
+		if a == nil || a.ID != held.ID || a.worker != w {
+			if !held.Ended {
+				control.Revoke = append(control.Revoke, held.ID)
+			}
 			continue
 		}
-		s.adopt(p, bus.Order{Ticket: bus.Ticket{ID: a.Ticket, Job: a.Job, Sweep: a.Sweep}}).recorded = true
-	}
-	for _, p := range slices.Clone(s.peers) {
-		switch {
-		case p.local():
-			if err := s.bury(ctx, p); err != nil {
+		if joining { // an earlier coordinator sent the order, and the database knows neither its room nor its limit
+			w.remove(a)
+			a.Room, a.Timeout = held.Room, held.Timeout
+			w.add(a)
+			if err := s.setLimits(ctx, a); err != nil {
 				return err
 			}
-		case s.private():
-			s.part(p, store.OutcomeInterrupted, "the coordinator was stopped")
+		}
+		a.seen, a.arrived, w.missed = s.clock.now, true, 0
+		if held.Ended {
+			a.sending.update(s.clock.now)
+			continue
+		}
+		if held.Timeout != a.Timeout {
+			control.Timeouts = append(control.Timeouts, bus.Timeout{Ticket: a.ID, Limit: a.Timeout})
+		}
+		if !a.started.IsZero() {
+			a.solving.update(s.clock.now)
+			if err := s.enforceShorterLimit(ctx, a); err != nil {
+				return err
+			}
 		}
 	}
-	return s.commit(ctx)
-}
-
-// freeDeaths is how often a coordinator may die while it solves a job itself before that job is
-// suspected. Nothing else tells an outage from a job that kills every resumed run.
-const freeDeaths = 5
-
-// bury ends the attempts of a local worker that died with its coordinator.
-func (s *scheduler) bury(ctx context.Context, p *peer) error {
-	const message = "the coordinator died while solving it"
-	for _, a := range p.assignments() {
-		before, err := s.db.Endings(ctx, a.Job, message)
-		if err != nil {
-			return err
-		}
-		news := a.news(store.OutcomeInterrupted, message)
-		if before >= freeDeaths {
-			news.Outcome, news.Alone = store.OutcomeLost, p.holds() == 1
-		}
-		if before > 0 {
-			s.log.Printf("the coordinator has died %d times while it was solving job %s; after %d, each death uses up a retry", before+1, a.Job, freeDeaths)
-		}
-		s.news = append(s.news, news)
-	}
-	for _, a := range p.assignments() {
-		s.drop(a)
-	}
-	s.queue.stale = true
-	s.part(p, store.OutcomeInterrupted, message)
+	s.tell(w, control)
 	return nil
 }
 
-// part forgets a worker.
-func (s *scheduler) part(p *peer, outcome store.Outcome, message string) {
-	s.release(p, outcome, message)
-	s.peers = slices.DeleteFunc(s.peers, func(other *peer) bool { return other == p })
+func (s *scheduler) tell(w *workerState, c bus.Control) {
+	if len(c.Revoke)+len(c.Timeouts) > 0 {
+		s.hub.Tell(w.Name, c)
+	}
 }
 
-// release takes back all that a worker holds.
-func (s *scheduler) release(p *peer, outcome store.Outcome, message string) {
-	s.requeue(p.assignments(), outcome, message)
-	s.queue.stale = s.queue.stale || p.reserved != nil
+// requeueMissing takes back the orders that have not reached a worker. If that happens again and
+// again, the worker is tried ever more rarely, so that others get the jobs.
+func (s *scheduler) requeueMissing(w *workerState) {
+	missing := slices.DeleteFunc(w.assignments(), func(a *assignment) bool { return s.clock.now-a.seen <= missingAfter })
+	if len(missing) > 0 {
+		s.requeue(missing, store.OutcomeInterrupted, "its order was lost on the way to the worker")
+		w.retryAt = s.clock.now + time.Duration(min(w.missed, 10))*missingAfter
+		w.missed++
+	}
+}
+
+// requeueOverdue gives an idle worker the jobs whose results this one has been sending for longer
+// than they took to solve. Whichever result comes first is accepted. A job is moved only once,
+// since the slow link may be one that all workers share.
+func (s *scheduler) requeueOverdue(w *workerState) {
+	overdue := slices.DeleteFunc(w.assignments(), func(a *assignment) bool {
+		return a.sending.elapsed <= max(overdueAfter, a.solving.elapsed) || s.queue.moved[a.Job] || s.idle == nil || !s.idle.takes(a.entry, 0)
+	})
+	if len(overdue) == 0 {
+		return
+	}
+	s.log.Printf("worker %s is slow to deliver %s; requeuing for an idle worker", w.Name, english.Plural(len(overdue), "result", ""))
+	for _, a := range overdue {
+		s.queue.moved[a.Job], w.overdue = true, a.ID
+	}
+	s.requeue(overdue, store.OutcomeInterrupted, "its worker was too slow to deliver the result")
+}
+
+// removeWorker takes back all that a worker holds. The next tick takes it out of the list.
+func (s *scheduler) removeWorker(w *workerState, outcome store.Outcome, message string) {
+	s.requeue(w.assignments(), outcome, message)
+	if w.reserved != nil && w.reserved.assignment == nil {
+		s.queue.release(w.reserved.Job)
+	}
+	w.gone, w.reserved = true, nil
+	delete(s.byName, w.Name)
+	s.hub.Forget(w.Name)
 }
 
 // requeue ends assignments without a result. Those that never started leave no attempt behind.
 func (s *scheduler) requeue(assignments []*assignment, outcome store.Outcome, message string) {
 	for _, a := range assignments {
 		if !a.started.IsZero() {
-			news := a.news(outcome, message)
-			news.Alone = a.peer.holds() == 1
-			s.news = append(s.news, news)
+			attempt := a.attempt(outcome, message)
+			attempt.Alone = a.worker.holds() == 1
+			s.pendingWrites = append(s.pendingWrites, attempt)
 		}
 	}
 	for _, a := range slices.Backward(assignments) { // from the back, so that none seems to start
 		s.drop(a)
-		s.queue.stale = true
 	}
 }
 
 // drop forgets an assignment.
 func (s *scheduler) drop(a *assignment) {
-	a.peer.remove(a)
-	delete(s.queue.window, a.Job)
+	a.worker.remove(a)
+	s.offer(a.worker)
+	s.queue.release(a.Job)
 }

@@ -2,8 +2,11 @@ package coordinator
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"time"
+
+	"github.com/dustin/go-humanize/english"
 
 	"github.com/masweep/masweep/internal/bus"
 	"github.com/masweep/masweep/internal/table"
@@ -12,12 +15,20 @@ import (
 
 // Live is what a running coordinator knows and its database does not.
 type Live struct {
-	Silent    bool   // it did not answer, so nothing else is known
+	Silent    bool   // it did not answer, so nothing else is known but Process
+	Process   int    // its process id, if it is silent and that is known
 	Connected bool   // to NATS, with its streams in place
+	Trouble   string // if it is not connected, why
 	Storing   string // the sweep that it is busy storing, if any
+	Blocked   string // what it waits for, if it cannot go on
 	Workers   []WorkerState
 	Sweeps    []SweepState // those being scheduled
 
+	WorkerTroubles []string // a sentence for each worker that holds up jobs, or cannot take any
+	Private        bool     // no worker can join from outside
+	LocalCores     int      // of its own local worker
+
+	at      time.Time
 	waiting bool
 }
 
@@ -27,6 +38,7 @@ type WorkerState struct {
 	Budget, Used    bus.Room
 	Running, Solved int
 	Heard           time.Time
+	Idle            time.Duration // for how long it has held nothing; zero if it has a trouble
 }
 
 // SweepState describes a sweep that is being scheduled.
@@ -34,6 +46,8 @@ type SweepState struct {
 	ID       int64
 	Priority int
 	ETA      time.Duration // zero while there is no estimate
+	Queued   time.Duration // for how long it has had queued jobs
+	CutShort string        // a sentence about its jobs that workers keep leaving unfinished, if any
 }
 
 // Sweep returns a sweep's state, and false if it is not being scheduled.
@@ -60,25 +74,24 @@ func (l *Live) WorkerTable() table.Table {
 
 // publish refreshes the live view, and stops scheduling sweeps that have finished.
 func (s *scheduler) publish(ctx context.Context) error {
-	live := &Live{Connected: s.hub.Ready()}
-	cores := 0
-	for _, p := range s.peers {
-		if p.joined() {
-			cores += p.budget.Cores
-			live.Workers = append(live.Workers, WorkerState{p.Identity, p.budget, p.used, len(p.running), p.solved, p.heardAt})
-		}
-	}
+	now := s.now()
+	live := &Live{Connected: s.hub.Ready(), Trouble: s.hub.Trouble(), Private: s.private(), LocalCores: s.Local.Cores, at: now}
+	cores := s.describeWorkers(live)
 	if len(s.queue.sweeps) > 0 {
 		summaries, err := s.db.Sweeps(ctx)
 		if err != nil {
 			return err
 		}
 		for _, summary := range summaries {
-			if a := s.queue.find(summary.ID); a != nil && summary.Left() > 0 {
+			switch a := s.queue.find(summary.ID); {
+			case a != nil && summary.Left() > 0:
+				if summary.Queued == 0 || !live.Connected {
+					a.queuedSince = now
+				}
 				live.waiting = live.waiting || summary.Queued > 0
-				live.Sweeps = append(live.Sweeps, SweepState{a.id, a.priority, a.pace.eta(summary, cores)})
-			} else if a != nil && s.Serve {
-				s.log.Printf("sweep %q finished: %d done, %d failed, %d cancelled", summary.Name, summary.Done, summary.Failed, summary.Cancelled)
+				live.Sweeps = append(live.Sweeps, SweepState{a.id, a.priority, a.pace.eta(summary, cores, now), now.Sub(a.queuedSince), a.deferredJobs.describe()})
+			case a != nil && s.Serve:
+				s.log.Printf("sweep %q %s: %d done, %d failed, %d cancelled", summary.Name, Ending(summary), summary.Done, summary.Failed, summary.Cancelled)
 			}
 		}
 	}
@@ -88,6 +101,44 @@ func (s *scheduler) publish(ctx context.Context) error {
 	})
 	s.live.Store(live)
 	return nil
+}
+
+// Ending says how a sweep came to have no job left, in words that follow its name.
+func Ending(s store.Summary) string {
+	switch {
+	case s.Cancelled > 0:
+		return "was cancelled"
+	case s.Failed > 0:
+		return "ended with failures"
+	}
+	return "finished"
+}
+
+// describeWorkers adds the workers to a view, and counts their cores.
+func (s *scheduler) describeWorkers(live *Live) (cores int) {
+	const named = 3
+	troubled := 0
+	for _, w := range s.workers {
+		if w.gone {
+			continue
+		}
+		state := WorkerState{Identity: w.Identity, Budget: w.budget, Used: w.used, Running: len(w.running), Solved: w.solved, Heard: w.heardAt}
+		if trouble := s.troubleOf(w); trouble != "" {
+			if troubled++; troubled <= named {
+				live.WorkerTroubles = append(live.WorkerTroubles, fmt.Sprintf("Worker %s %s.", w.Name, trouble))
+			}
+		} else if w.holds() == 0 {
+			state.Idle = live.at.Sub(w.idleSince)
+		}
+		if w.joined() {
+			cores += w.budget.Cores
+			live.Workers = append(live.Workers, state)
+		}
+	}
+	if troubled > named {
+		live.WorkerTroubles = append(live.WorkerTroubles, english.Plural(troubled-named, "more worker is", "more workers are")+" held up too.")
+	}
+	return cores
 }
 
 // jobOverhead is about what a job costs, in seconds, beside its solve.
@@ -106,8 +157,7 @@ func (p *pace) finished(estimate float64) {
 	p.spent, p.since = p.spent+p.since, 0
 }
 
-func (p *pace) eta(s store.Summary, cores int) time.Duration {
-	now := time.Now()
+func (p *pace) eta(s store.Summary, cores int, now time.Time) time.Duration {
 	p.since += now.Sub(p.lastTick).Seconds() * float64(cores)
 	p.lastTick = now
 	if p.spent == 0 || cores == 0 {

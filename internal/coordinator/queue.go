@@ -3,6 +3,7 @@ package coordinator
 import (
 	"cmp"
 	"context"
+	"maps"
 	"math"
 	"slices"
 	"time"
@@ -26,6 +27,11 @@ func (e *entry) alone() bool {
 	return e.Exclusive || e.Lost > 0 && e.Lost >= min(isolateAfter, e.Retries)
 }
 
+// fits reports whether a worker with this budget can ever run the job.
+func (e *entry) fits(budget bus.Room) bool {
+	return budget.Holds(bus.Room{Cores: e.Threads, Memory: e.Memory})
+}
+
 // place returns the room that the job occupies on a worker, and the threads that it uses there.
 func (e *entry) place(budget bus.Room) (room bus.Room, threads int) {
 	threads = max(e.Threads, 1)
@@ -39,39 +45,60 @@ func (e *entry) place(budget bus.Room) (room bus.Room, threads int) {
 	return room, threads
 }
 
-// lane is the part of a sweep's queue that fits workers of one size. Reading by size keeps jobs
-// that only a large worker can take from hiding those that a small one could.
+// lane is the part of a sweep's queue that a laneKey selects. Reading by size keeps jobs that only
+// a large worker can take from hiding those that a small one could.
 type lane struct {
 	entries []*entry
 	last    *store.Pending
 	drained bool
 }
 
+// laneKey selects the jobs that fit a budget and are estimated to take less than so many seconds.
+type laneKey struct {
+	budget bus.Room
+	below  float64
+}
+
+var (
+	anyWorker = bus.Room{Cores: math.MaxInt32, Memory: math.MaxInt64}
+	unbounded = math.Inf(1)
+)
+
 // laneBatch is how many jobs a lane reads at a time.
 const laneBatch = 256
 
 // active is a sweep whose jobs are being scheduled.
 type active struct {
-	id       int64
-	priority int
-	lanes    map[bus.Room]*lane
-	served   float64 // estimated seconds handed out, for sharing fairly
-	pace     pace
+	id          int64
+	priority    int
+	lanes       map[laneKey]*lane
+	served      float64 // estimated seconds handed out, for sharing fairly
+	pace        pace
+	queuedSince time.Time // when it was last seen without a queued job
+
+	deferred     []*entry // those that the lanes have passed
+	deferredJobs deferredJobs
 }
 
 // queue chooses the next job: by priority, then from the sweep served least, then the costliest.
+//
+// The lanes only read forwards, so they miss a job that is queued again behind them. That has two
+// causes: a command, after which the queue is always rewound, and the end of a job's time in the
+// window. A job leaves the window only by release, and the database is asked about every job that
+// was released. So no caller has to judge whether an ending may have queued the job again.
 type queue struct {
-	db     *store.Writer
-	sweeps []*active
-	window map[string]*entry
-	stale  bool     // the database has queued jobs that the lanes have passed
-	strays []string // jobs reported on by attempts that are not their current one
+	db       *store.Writer
+	sweeps   []*active
+	window   map[string]*entry
+	released []string // since the database was last asked
+
+	cutShort map[string]cutShort // by job
+	moved    map[string]bool     // jobs taken from a worker that was slow to deliver them
 }
 
-func newQueue(db *store.Writer) queue { return queue{db: db, window: map[string]*entry{}} }
-
-// shared reports whether a job may be awaited by more than one sweep.
-func (q *queue) shared() bool { return len(q.sweeps) > 1 }
+func newQueue(db *store.Writer) queue {
+	return queue{db: db, window: map[string]*entry{}, cutShort: map[string]cutShort{}, moved: map[string]bool{}}
+}
 
 func (q *queue) assignmentOf(job string) *assignment {
 	if e := q.window[job]; e != nil {
@@ -88,81 +115,123 @@ func (q *queue) find(id int64) *active {
 }
 
 // activate starts a sweep level with the others, so that it neither owes nor is owed time.
-func (q *queue) activate(s store.Summary) {
+func (q *queue) activate(s store.Summary, now time.Time) {
 	a := q.find(s.ID)
 	if a == nil {
-		a = &active{id: s.ID, pace: pace{lastTick: time.Now()}}
+		a = &active{id: s.ID, lanes: map[laneKey]*lane{}, pace: pace{lastTick: now}}
 		q.sweeps = append(q.sweeps, a)
 	}
-	a.priority = s.Priority
+	a.priority, a.queuedSince = s.Priority, now
 	for _, other := range q.sweeps {
 		other.served = 0
 	}
-	q.stale = true
+}
+
+// release takes a job out of the window.
+func (q *queue) release(job string) {
+	delete(q.window, job)
+	q.released = append(q.released, job)
+}
+
+// requeued reports whether any job that was released is queued, so that the lanes must be rewound.
+// All that is known of those jobs must have been committed.
+func (q *queue) requeued(ctx context.Context) (bool, error) {
+	if len(q.released) == 0 {
+		return false, nil
+	}
+	defer func() { q.released = q.released[:0] }()
+	return q.db.AnyQueued(ctx, q.released)
+}
+
+// forget drops what is remembered of a job's attempts, once it has finished.
+func (q *queue) forget(job string) {
+	delete(q.cutShort, job)
+	delete(q.moved, job)
 }
 
 // rewind forgets every job that has not been sent, so that the lanes are read again.
 func (q *queue) rewind() {
-	for job, e := range q.window {
-		if e.assignment == nil {
-			delete(q.window, job)
-		}
-	}
+	maps.DeleteFunc(q.window, func(_ string, e *entry) bool { return e.assignment == nil })
 	for _, a := range q.sweeps {
-		a.lanes = map[bus.Room]*lane{}
+		a.lanes, a.deferred = map[laneKey]*lane{}, nil
 	}
-	q.stale = false
 }
 
-// take removes and returns the next job that fits a budget, or nil.
-func (q *queue) take(ctx context.Context, budget bus.Room) (*entry, error) {
+// take removes and returns the next job for a worker of this budget and age, or nil.
+func (q *queue) take(ctx context.Context, budget bus.Room, age time.Duration) (e *entry, err error) {
 	slices.SortStableFunc(q.sweeps, func(a, b *active) int {
 		return cmp.Or(cmp.Compare(b.priority, a.priority), cmp.Compare(a.served, b.served))
 	})
-	for _, a := range q.sweeps {
-		// Workers of every size share one lane for as long as they can take what comes next in it.
-		e, err := q.head(ctx, a, anyWorker)
-		if e != nil && !budget.Holds(bus.Room{Cores: e.Threads, Memory: e.Memory}) {
-			e, err = q.head(ctx, a, budget)
-		}
-		if e != nil {
-			e.taken = true
-		}
-		if e != nil || err != nil {
-			return e, err
+	// The later choices find something only if jobs are deferred.
+	choices := [...]func(*active) (*entry, error){
+		func(a *active) (*entry, error) {
+			if d := a.deferredJobs; d.jobs > 0 && !d.outlivedBy(age) { // jobs of a like cost would fare no better
+				return q.next(ctx, a, laneKey{budget, d.seconds / 2})
+			}
+			e, err := q.next(ctx, a, laneKey{budget, unbounded})
+			return cmp.Or(q.nextDeferred(a, func(e *entry) bool { return e.fits(budget) && q.cutShort[e.Job].outlivedBy(age) }), e), err
+		},
+		func(a *active) (*entry, error) { return q.next(ctx, a, laneKey{budget, unbounded}) },
+		func(a *active) (*entry, error) {
+			return q.nextDeferred(a, func(e *entry) bool { return e.fits(budget) }), nil
+		},
+	}
+	for _, choice := range choices {
+		for _, a := range q.sweeps {
+			if e, err = choice(a); err != nil {
+				return nil, err
+			} else if e != nil {
+				e.taken = true
+				return e, nil
+			}
 		}
 	}
 	return nil, nil
 }
 
-var anyWorker = bus.Room{Cores: math.MaxInt32, Memory: math.MaxInt64}
+// next returns the costliest job that the key selects and that is neither taken nor deferred, or
+// nil. Workers of every size share one lane for as long as they can take what comes next in it.
+func (q *queue) next(ctx context.Context, a *active, key laneKey) (*entry, error) {
+	e, err := q.head(ctx, a, laneKey{anyWorker, key.below})
+	if e != nil && !e.fits(key.budget) {
+		return q.head(ctx, a, key)
+	}
+	return e, err
+}
 
-// head returns the first job of a lane that is not taken, or nil.
-func (q *queue) head(ctx context.Context, a *active, budget bus.Room) (*entry, error) {
-	l := a.lanes[budget]
+func (q *queue) head(ctx context.Context, a *active, key laneKey) (*entry, error) {
+	l := a.lanes[key]
 	if l == nil {
-		l = new(lane)
-		a.lanes[budget] = l
+		l = &lane{last: &store.Pending{Seconds: key.below}}
+		a.lanes[key] = l
 	}
 	for {
 		for ; len(l.entries) > 0; l.entries = l.entries[1:] {
-			if e := l.entries[0]; !e.taken {
+			switch e := l.entries[0]; {
+			case e.taken:
+			case q.cutShort[e.Job].deferred():
+				a.deferred = append(a.deferred, e)
+			default:
 				return e, nil
 			}
 		}
 		if l.drained {
 			return nil, nil
 		}
-		jobs, err := q.db.Queue(ctx, a.id, budget.Cores, budget.Memory, l.last, laneBatch)
+		jobs, err := q.db.Queue(ctx, a.id, key.budget.Cores, key.budget.Memory, l.last, laneBatch)
 		if err != nil {
 			return nil, err
 		}
 		l.drained = len(jobs) < laneBatch
 		for i, job := range jobs {
-			if q.window[job.Job] == nil {
-				q.window[job.Job] = &entry{Pending: job}
+			e := q.window[job.Job]
+			if e == nil {
+				e = &entry{Pending: job}
+				q.window[job.Job] = e
+			} else if !e.taken && !e.fits(key.budget) { // it was read for another sweep, which wants the solution too
+				e.Pending = job
 			}
-			l.entries, l.last = append(l.entries, q.window[job.Job]), &jobs[i]
+			l.entries, l.last = append(l.entries, e), &jobs[i]
 		}
 	}
 }

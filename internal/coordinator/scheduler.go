@@ -9,6 +9,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"log"
+	"maps"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -18,13 +19,27 @@ import (
 	"github.com/masweep/masweep/store"
 )
 
-// tick is how often running attempts are recorded and the live view is refreshed.
+// tick is how often running attempts are recorded, requeued jobs are looked for and the live view is refreshed.
 const tick = 100 * time.Millisecond
+
+// sender is the sending half of a [bus.Hub].
+type sender interface {
+	Ready() bool
+	Trouble() string
+	Reconnections() uint64
+	Repair()
+	Announce(bus.Beacon)
+	Assign(worker string, orders []bus.Order) error
+	Tell(worker string, c bus.Control)
+	Confirm(bus.Delivery)
+	Forget(worker string)
+}
 
 type scheduler struct {
 	Options
 	db    *store.Writer
-	hub   *bus.Hub
+	hub   sender
+	now   func() time.Time
 	log   *log.Logger
 	epoch string
 
@@ -32,27 +47,35 @@ type scheduler struct {
 	drained  chan struct{} // holds a token once the last job in hand has been recorded
 	live     atomic.Pointer[Live]
 	retired  bool // it takes no more commands
+	hello    bool // a worker has asked for a beacon
 
-	clock busClock
-	peers []*peer
-	queue queue
+	clock        busClock
+	queue        queue
+	workers      []*workerState // in the order of joining; those that are gone stay until the next tick
+	byName       map[string]*workerState
+	offers       []*workerState // for the next dispatch
+	reservations []*reservation
+	idle         *workerState // the largest that could be sent orders and held none at the last tick
 
-	news       []store.Attempt // for the next commit
-	deliveries []bus.Delivery  // to confirm after it
+	// For the next commit.
+	pendingWrites []store.Attempt
+	timedOut      []timedOut     // jobs that fail in more than one sweep
+	strays        []string       // jobs reported on by attempts that are not their current one
+	deliveries    []bus.Delivery // to confirm after it
 }
 
-func newScheduler(o Options, db *store.Writer, hub *bus.Hub) *scheduler {
+func newScheduler(o Options, db *store.Writer, hub sender, now func() time.Time) *scheduler {
 	s := &scheduler{
-		Options: o, db: db, hub: hub, log: o.Log, epoch: rand.Text(), commands: make(chan func()), drained: make(chan struct{}, 1),
-		clock: busClock{beat: min(o.Lease/5, time.Second)}, queue: newQueue(db),
+		Options: o, db: db, hub: hub, now: now, log: o.Log, epoch: rand.Text(), commands: make(chan func()), drained: make(chan struct{}, 1),
+		clock: busClock{beat: min(o.Lease/5, time.Second)}, queue: newQueue(db), byName: map[string]*workerState{},
 	}
-	s.live.Store(&Live{})
+	s.live.Store(&Live{at: now()})
 	return s
 }
 
 // run schedules until ctx ends or the database or the bus fails.
-func (s *scheduler) run(ctx context.Context, conn *bus.Conn) error {
-	work := context.WithoutCancel(ctx) // a commit that has begun is worth finishing
+// It uses the database under work, which outlasts ctx: a commit that has begun is worth finishing.
+func (s *scheduler) run(ctx, work context.Context, conn *bus.Conn, hub *bus.Hub) error {
 	ticks, beats := time.NewTicker(tick), time.NewTicker(s.clock.beat)
 	defer ticks.Stop()
 	defer beats.Stop()
@@ -60,177 +83,152 @@ func (s *scheduler) run(ctx context.Context, conn *bus.Conn) error {
 	for err == nil {
 		select {
 		case <-ctx.Done():
-			return s.stop(work)
+			return s.stop(work, hub.Reports)
 		case <-conn.Done():
-			return errors.Join(conn.Err(), s.stop(work))
-		case d := <-s.hub.Reports:
-			s.collect(d)
-		case h := <-s.hub.Heartbeats:
-			err = s.hear(work, h)
-		case b := <-s.hub.Beacons:
-			if b.Epoch == s.epoch {
-				s.echo()
+			return errors.Join(conn.Err(), s.stop(work, hub.Reports))
+		case d := <-hub.Reports:
+			err = errors.Join(s.handleReport(work, d), s.handleArrived(work, hub.Reports))
+		case h := <-hub.Heartbeats:
+			err = s.handleHeartbeat(work, h)
+			for n := len(hub.Heartbeats); n > 0 && err == nil; n-- { // all that have arrived share one commit
+				err = s.handleHeartbeat(work, <-hub.Heartbeats)
 			}
-		case <-s.hub.Hellos:
-			s.announce()
-		case <-s.hub.Opened:
+		case b := <-hub.Beacons:
+			if b.Epoch == s.epoch {
+				s.handleEcho()
+			}
+		case <-hub.Hellos:
+			s.handleHello()
+		case <-hub.Opened:
 			err = s.publish(work)
 			s.announce()
 		case <-beats.C:
 			s.announce()
 		case command := <-s.commands:
-			if err = s.recordStarts(0).commit(work); err == nil {
-				command()
-				err = s.review(work)
-			}
+			err = s.handleCommand(work, command)
 		case <-ticks.C:
-			s.recordStarts(tick / 4)
-			err = s.publish(work)
+			err = s.handleTick(work)
 		}
 		if err == nil {
-			err = s.commit(work)
-		}
-		if err == nil {
-			err = s.dispatch(work)
+			err = s.act(work)
 		}
 	}
 	return err
 }
 
+// act follows every event.
+func (s *scheduler) act(ctx context.Context) error {
+	if err := s.commit(ctx); err != nil {
+		return err
+	}
+	return s.dispatch(ctx)
+}
+
+// handleHello answers at once while workers are few. Every beacon goes to all of them, so where
+// they are many, those that start together share one.
+func (s *scheduler) handleHello() {
+	const few = 16
+	if s.hello = true; len(s.byName) < few {
+		s.announce()
+	}
+}
+
 func (s *scheduler) announce() {
-	if s.hub.Ready() {
+	if s.hello = false; s.hub.Ready() {
 		s.hub.Announce(bus.Beacon{Epoch: s.epoch, Pool: s.Pool, Version: version.String(), Beat: s.clock.beat, Waiting: s.live.Load().waiting})
 	}
 }
 
-// collect takes in a report and all that have arrived behind it, to share one commit.
-func (s *scheduler) collect(d bus.Delivery) {
-	s.takeReport(d)
-	for range len(s.hub.Reports) {
-		s.takeReport(<-s.hub.Reports)
+func (s *scheduler) handleTick(ctx context.Context) error {
+	if err := s.db.KeepFiles(ctx); err != nil {
+		return err
 	}
-}
-
-func (s *scheduler) takeReport(d bus.Delivery) {
-	s.deliveries = append(s.deliveries, d)
-	for i := range d.Outcomes {
-		o := &d.Outcomes[i]
-		news := store.Attempt{
-			Job: o.Job, Ticket: o.ID, Sweep: o.Sweep, Worker: store.Worker(d.Identity),
-			Outcome: outcomes[o.Ending], Message: o.Message, Result: o.Result,
-		}
-		a := s.queue.assignmentOf(o.Job)
-		current := a != nil && a.ID == o.ID
-		if current && d.Stopping {
-			a.peer.stopping = true
-		}
-		if o.Ending != bus.HandedBack || !o.Result.Started.IsZero() || current && a.recorded {
-			s.news = append(s.news, news)
-		}
-		switch {
-		case current && o.Ending == bus.Solved:
-			a.peer.solved++
-			s.queue.credit(a.entry)
-			s.drop(a)
-			if !a.SaveSolution && s.queue.shared() { // another sweep may want it with its solution
-				s.queue.stale = true
-			}
-		case current:
-			s.drop(a)
-			s.queue.stale = s.queue.stale || o.Ending == bus.HandedBack || s.queue.shared()
-		case o.Ending != bus.HandedBack: // the database decides whether this stray is late
-			s.queue.strays = append(s.queue.strays, o.Job)
+	if s.hello {
+		s.announce()
+	}
+	s.workers = slices.DeleteFunc(s.workers, func(w *workerState) bool { return w.gone })
+	s.offers = slices.DeleteFunc(s.offers, func(w *workerState) bool { return w.gone })
+	s.idle = nil
+	for _, w := range s.workers {
+		if w.available() && w.missed == 0 && w.holds() == 0 && (s.idle == nil || w.budget.Memory > s.idle.budget.Memory) {
+			s.idle = w
 		}
 	}
+	s.recordStarts(tick / 4)
+	if err := s.commit(ctx); err != nil {
+		return err
+	}
+	requeued, err := s.queue.requeued(ctx)
+	if err != nil {
+		return err
+	} else if requeued {
+		s.rewind()
+	}
+	s.queue.countDeferred()
+	s.offerAll()
+	return s.publish(ctx)
 }
 
-var outcomes = map[bus.Ending]store.Outcome{
-	bus.Solved: store.OutcomeDone, bus.Failed: store.OutcomeFailed, bus.HandedBack: store.OutcomeInterrupted,
-}
-
-// commit writes the news, and only then confirms the reports that brought it.
-func (s *scheduler) commit(ctx context.Context) error {
-	if len(s.news) > 0 {
-		if err := s.db.Record(ctx, s.news); err != nil {
+// handleCommand runs a command that may change the sweeps. Then it stops what is not wanted any
+// more, renews the limits of the rest, and reads the queue anew.
+func (s *scheduler) handleCommand(ctx context.Context, command func()) error {
+	s.recordStarts(0)
+	if err := s.commit(ctx); err != nil {
+		return err
+	}
+	command()
+	for _, w := range s.workers {
+		if err := s.review(ctx, w, w.assignments()); err != nil {
 			return err
 		}
 	}
-	if len(s.news) > 0 && len(s.queue.window) == 0 && len(s.drained) == 0 {
-		s.drained <- struct{}{}
-	}
-	for _, d := range s.deliveries {
-		s.hub.Confirm(d)
-	}
-	s.news, s.deliveries = nil, nil
-	for _, job := range s.queue.strays {
-		s.queue.stale = true
-		if a := s.queue.assignmentOf(job); a != nil {
-			if err := s.revokeUnwanted(ctx, a); err != nil {
-				return err
-			}
+	for _, job := range slices.Collect(maps.Keys(s.queue.cutShort)) {
+		if limits, err := s.db.Limits(ctx, job); err != nil {
+			return err
+		} else if len(limits) == 0 {
+			s.queue.forget(job)
 		}
 	}
-	s.queue.strays = nil
+	s.rewind()
+	s.offerAll()
 	return nil
 }
 
-// recordStarts makes news of attempts that have run for at least age. The wait spares a short
-// job, whose result comes first, one write in two.
-func (s *scheduler) recordStarts(age time.Duration) *scheduler {
-	for _, p := range s.peers {
-		for _, a := range p.running {
-			if !a.recorded && time.Since(a.started) >= age {
-				a.recorded = true
-				s.news = append(s.news, a.news(store.OutcomeRunning, ""))
-			}
+// review brings some of a worker's assignments into line with the database.
+func (s *scheduler) review(ctx context.Context, w *workerState, assignments []*assignment) error {
+	var control bus.Control
+	for _, a := range slices.Backward(assignments) { // from the back, so that none seems to start
+		_, wanted, err := s.db.Wanted(ctx, a.Job, a.ID)
+		if err != nil {
+			return err
+		}
+		if !wanted {
+			control.Revoke = append(control.Revoke, a.ID)
+			s.drop(a)
+			continue
+		}
+		before := a.Timeout
+		if err := s.setLimits(ctx, a); err != nil {
+			return err
+		}
+		if a.Timeout != before {
+			control.Timeouts = append(control.Timeouts, bus.Timeout{Ticket: a.ID, Limit: a.Timeout})
 		}
 	}
-	return s
-}
-
-// riskyMemory is the size of job whose start takes long enough to be worth a commit of its own.
-const riskyMemory = 16 << 20
-
-// recordRisks commits the starts of the local worker's big jobs before it is sent them, as one
-// may end this process at once.
-func (s *scheduler) recordRisks(ctx context.Context, p *peer) error {
-	if p.local() && slices.ContainsFunc(p.running, func(a *assignment) bool { return !a.recorded && a.Room.Memory > riskyMemory }) {
-		return s.recordStarts(0).commit(ctx)
-	}
+	s.tell(w, control)
 	return nil
-}
-
-// review follows a change to the sweeps: it stops what is no longer wanted, and reads the queue anew.
-func (s *scheduler) review(ctx context.Context) error {
-	for _, p := range s.peers {
-		for _, a := range p.assignments() {
-			if err := s.revokeUnwanted(ctx, a); err != nil {
-				return err
-			}
-		}
-	}
-	s.queue.stale = true
-	return nil
-}
-
-func (s *scheduler) revokeUnwanted(ctx context.Context, a *assignment) error {
-	_, wanted, err := s.db.Wanted(ctx, a.Job, a.ID)
-	if err == nil && !wanted {
-		s.hub.Tell(a.peer.Name, bus.Control{Revoke: []int64{a.ID}})
-		s.drop(a)
-	}
-	return err
 }
 
 // stop records what has arrived. Attempts on other machines stay open for the next coordinator.
-func (s *scheduler) stop(ctx context.Context) error {
-	for range len(s.hub.Reports) {
-		s.takeReport(<-s.hub.Reports)
+func (s *scheduler) stop(ctx context.Context, reports <-chan bus.Delivery) error {
+	if err := s.handleArrived(ctx, reports); err != nil {
+		return err
 	}
-	for _, p := range s.peers {
-		if p.local() {
-			s.release(p, store.OutcomeInterrupted, "the coordinator was stopped")
+	for _, w := range s.workers {
+		if w.local() {
+			s.requeue(w.assignments(), store.OutcomeInterrupted, "the coordinator was stopped")
 		}
 	}
-	return s.recordStarts(0).commit(ctx)
+	s.recordStarts(0)
+	return s.commit(ctx)
 }

@@ -1,47 +1,98 @@
 package coordinator
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
+	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
 
-	"github.com/masweep/masweep/internal/bus"
 	"github.com/masweep/masweep/store"
 )
 
-// needsSample bounds the jobs that WhyWaiting looks at, so that it stays quick for any sweep.
-const needsSample = 20_000
+const (
+	// needsSample bounds the jobs that WhyWaiting looks at, so that it stays quick for any sweep.
+	needsSample = 20_000
+
+	// patience is how long a wait may last before it needs a reason.
+	patience = 5 * time.Second
+
+	unexplained = "for no reason that the coordinator knows"
+)
 
 // WhyWaiting explains what keeps a sweep's jobs from running, other than busy workers. A nil Live
 // stands for no coordinator.
 func (l *Live) WhyWaiting(ctx context.Context, db *store.DB, s store.Summary) ([]string, error) {
 	state, scheduled := l.Sweep(s.ID)
 	switch {
+	case l != nil && l.Blocked != "":
+		return []string{l.WhyBlocked()}, nil
 	case s.Left() == 0 || l != nil && l.Storing != "":
 		return nil, nil
 	case l == nil:
 		return []string{"No coordinator is running: 'coordinator run' on the sweep's file resumes it, and so does 'coordinator serve'."}, nil
 	case l.Silent:
-		return []string{"The coordinator does not answer."}, nil
+		return []string{l.WhyBlocked()}, nil
 	case !l.Connected:
-		return []string{"Jobs wait for NATS: the coordinator has no connection, or JetStream is not ready."}, nil
+		return []string{l.WhyDisconnected()}, nil
 	case !scheduled:
 		return []string{"The coordinator is running another sweep: 'coordinator run' on this one's file adds it."}, nil
-	case s.Queued == 0:
-		return nil, nil
 	}
-	needs, err := db.Needs(ctx, s.ID, needsSample)
 	var reasons []string
-	if len(l.Workers) == 0 && len(needs) > 0 {
-		reasons = append(reasons, fmt.Sprintf("Jobs wait for a worker: none is connected. The largest needs %s.", needs[0]))
-		needs = nil
+	var err error
+	if s.Queued > 0 {
+		var needs []store.Need
+		needs, err = db.Needs(ctx, s.ID, needsSample)
+		reasons = l.whyQueued(needs, state, s.Queued > needsSample)
 	}
+	if state.CutShort != "" {
+		reasons = append(reasons, state.CutShort)
+	}
+	return append(reasons, l.WorkerTroubles...), err
+}
+
+// WhyBlocked says why the coordinator does nothing at all, or returns "".
+func (l *Live) WhyBlocked() string {
+	switch {
+	case l.Silent && l.Process != 0:
+		return fmt.Sprintf("The coordinator does not answer. If it is suspended, 'fg' in its terminal or 'kill -CONT %d' resumes it.", l.Process)
+	case l.Silent:
+		return "The coordinator does not answer."
+	case l.Blocked != "":
+		return fmt.Sprintf("The coordinator is held up: %s.", l.Blocked)
+	}
+	return ""
+}
+
+// WhyDisconnected explains a coordinator that is not Connected.
+func (l *Live) WhyDisconnected() string {
+	return fmt.Sprintf("Jobs wait for NATS: %s.", cmp.Or(l.Trouble, "the coordinator has no connection, or JetStream is not ready"))
+}
+
+// whyQueued compares what queued jobs need with what the workers have. With partial, there are more jobs.
+func (l *Live) whyQueued(needs []store.Need, state SweepState, partial bool) (reasons []string) {
+	if len(needs) == 0 {
+		return nil
+	}
+	if len(l.Workers) == 0 {
+		return []string{fmt.Sprintf("Jobs wait for a worker: none is connected. The largest needs %s.%s", needs[0], l.howToAddWorker())}
+	}
+	all, idle := capacity{}, capacity{}
+	for _, w := range l.Workers {
+		all.add(w)
+		if w.Idle > patience {
+			idle.add(w)
+		}
+	}
+	ignored := false
 	for _, n := range needs {
-		if !slices.ContainsFunc(l.Workers, func(w WorkerState) bool { return w.Budget.Holds(bus.Room{Cores: n.Cores, Memory: n.Memory}) }) {
+		ignored = ignored || idle.fits(n)
+		if !all.fits(n) {
 			jobs := english.Plural(n.Jobs, "job needs", "jobs need")
-			if s.Queued > needsSample {
+			if partial {
 				jobs = "At least " + jobs
 			}
 			reasons = append(reasons, fmt.Sprintf("%s a worker with %s; no connected worker has that.", jobs, n))
@@ -50,5 +101,62 @@ func (l *Live) WhyWaiting(ctx context.Context, db *store.DB, s store.Summary) ([
 	if slices.ContainsFunc(l.Sweeps, func(other SweepState) bool { return other.Priority > state.Priority }) {
 		reasons = append(reasons, "A sweep of higher priority goes first.")
 	}
-	return reasons, err
+	if ignored && state.Queued > patience && len(l.WorkerTroubles) == 0 {
+		reasons = append(reasons, fmt.Sprintf("Jobs have been queued for %v beside an idle worker that fits them, %s. Restarting it loses no result.",
+			state.Queued.Round(time.Second), unexplained))
+	}
+	return reasons
+}
+
+func (l *Live) howToAddWorker() string {
+	switch {
+	case l.LocalCores > 0:
+		return ""
+	case l.Private:
+		return " None can join this coordinator, but 'coordinator run FILE --cores K' on the sweep's file lends it one."
+	}
+	return " Start 'worker' on this coordinator's NATS, or lend it one with 'coordinator run FILE --cores K'."
+}
+
+// capacity maps a number of cores to the most memory of any worker that has so many.
+type capacity map[int]int64
+
+func (c capacity) add(w WorkerState) { c[w.Budget.Cores] = max(c[w.Budget.Cores], w.Budget.Memory) }
+
+func (c capacity) fits(n store.Need) bool {
+	for cores, memory := range c {
+		if n.Cores <= cores && n.Memory <= memory {
+			return true
+		}
+	}
+	return false
+}
+
+// troubleOf says how a worker holds up jobs or why it takes none, in words that follow its name,
+// or returns "".
+func (s *scheduler) troubleOf(w *workerState) string {
+	switch silence := s.clock.now - w.heard; {
+	case !w.joined():
+		return fmt.Sprintf("had %s when the last coordinator stopped, and gets %v to come back", english.Plural(w.holds(), "job", ""), s.Lease)
+	case silence > patience:
+		return fmt.Sprintf("has been silent for %v; after %v (--lease) its jobs are queued again", silence.Round(time.Second), s.Lease)
+	case w.trouble != "":
+		return fmt.Sprintf("takes no jobs: %.300s", w.trouble)
+	case w.backlogged && w.upload.Size > 0:
+		return fmt.Sprintf("takes no jobs until it has sent its results: %s of %s so far", humanize.Bytes(uint64(w.upload.Sent)), humanize.Bytes(uint64(w.upload.Size)))
+	case w.backlogged || w.overdue != 0:
+		return "takes no jobs until it has sent its results"
+	case w.missed > 0 && w.heard <= w.retryAt+2*missingAfter:
+		return "did not receive its last orders, so it is tried less often; its own log may say why"
+	}
+	return ""
+}
+
+// describe explains the deferred jobs of a sweep, if there are any.
+func (d deferredJobs) describe() string {
+	if d.jobs == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%s cut short by workers that stopped (up to %d times, after at most %v). A solve cannot resume, so other jobs go first until a worker stays longer.",
+		english.Plural(d.jobs, "job keeps being", "jobs keep being"), d.times, d.longest.Round(100*time.Millisecond))
 }

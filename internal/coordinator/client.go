@@ -1,0 +1,102 @@
+package coordinator
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/masweep/masweep/internal/bus"
+	"github.com/masweep/masweep/store"
+)
+
+// Client commands whichever coordinator holds the database that it names. With none, its methods
+// return ErrGone.
+type Client string
+
+// Submit stores a sweep and schedules it.
+func (c Client) Submit(ctx context.Context, s Submission) (store.Plan, error) {
+	return call[store.Plan](ctx, c, "submit", s)
+}
+
+// Rerun queues jobs again and schedules their sweep.
+func (c Client) Rerun(ctx context.Context, r Rerun) (store.RerunPlan, error) {
+	return call[store.RerunPlan](ctx, c, "rerun", r)
+}
+
+// Cancel stops jobs, and counts them.
+func (c Client) Cancel(ctx context.Context, jobs Jobs) (int, error) {
+	return call[int](ctx, c, "cancel", jobs)
+}
+
+// Live returns what the coordinator knows.
+func (c Client) Live(ctx context.Context) (*Live, error) {
+	return call[*Live](ctx, c, "live", struct{}{})
+}
+
+// Lend has the coordinator run a local worker with this budget, until ctx ends or the worker fails.
+func (c Client) Lend(ctx context.Context, budget bus.Room) error {
+	_, err := call[struct{}](ctx, c, "lend", budget)
+	return err
+}
+
+// Process returns the coordinator's process id without asking it, or 0 if that is not known.
+func (c Client) Process() int {
+	dir, err := ownRuntimeDir(string(c))
+	if err != nil {
+		return 0
+	}
+	text, _ := os.ReadFile(filepath.Join(dir, processName)) // either error gives 0
+	id, _ := strconv.Atoi(string(text))
+	return id
+}
+
+func call[Out, In any](ctx context.Context, c Client, command string, in In) (out Out, err error) {
+	dir, err := ownRuntimeDir(string(c))
+	if err != nil {
+		return out, err
+	}
+	body, err := json.Marshal(in)
+	if err != nil {
+		return out, err
+	}
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, "http://coordinator/"+command, bytes.NewReader(body))
+	if err != nil {
+		return out, err
+	}
+	transport := &http.Transport{DisableKeepAlives: true, DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
+		conn, err := new(net.Dialer).DialContext(ctx, "unix", filepath.Join(dir, socketName))
+		if err != nil && ctx.Err() == nil {
+			return nil, ErrGone
+		}
+		return conn, err
+	}}
+	response, err := transport.RoundTrip(request)
+	if errors.Is(err, ErrGone) {
+		return out, ErrGone
+	} else if err != nil {
+		return out, fmt.Errorf("the coordinator did not answer: %w", err)
+	}
+	defer response.Body.Close()
+	if body, err = io.ReadAll(response.Body); err != nil {
+		return out, fmt.Errorf("the coordinator did not answer: %w", err)
+	}
+	switch text := strings.TrimSpace(string(body)); response.StatusCode {
+	case http.StatusOK:
+		return out, json.Unmarshal(body, &out)
+	case http.StatusServiceUnavailable:
+		return out, ErrGone
+	case http.StatusBadRequest:
+		return out, inputError(text)
+	default:
+		return out, errors.New(text)
+	}
+}

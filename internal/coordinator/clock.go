@@ -1,0 +1,36 @@
+package coordinator
+
+import "time"
+
+// busClock counts only the time in which the coordinator hears its own beacons. Leases run on it,
+// so they stand still while NATS or the coordinator itself is down, frozen or busy.
+type busClock struct {
+	beat          time.Duration
+	now           time.Duration
+	lastEcho      time.Time
+	reconnections uint64
+}
+
+// advance notes an echo, and reports whether an outage came before it.
+func (c *busClock) advance(at time.Time, reconnections uint64) (outage bool) {
+	gap := at.Sub(c.lastEcho)
+	outage = !c.lastEcho.IsZero() && (gap > 3*c.beat || reconnections != c.reconnections)
+	if !c.lastEcho.IsZero() && !outage {
+		c.now += gap
+	}
+	c.lastEcho, c.reconnections = at, reconnections
+	return outage
+}
+
+// stopwatch measures on the bus clock from the first time that it is updated.
+type stopwatch struct {
+	started        bool
+	start, elapsed time.Duration
+}
+
+func (w *stopwatch) update(now time.Duration) {
+	if !w.started {
+		w.started, w.start = true, now
+	}
+	w.elapsed = now - w.start
+}

@@ -1,0 +1,352 @@
+package coordinator
+
+import (
+	"flag"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/masweep/masweep/internal/bus"
+	"github.com/masweep/masweep/store"
+)
+
+var seeds = flag.Uint64("seeds", 24, "how many random sequences TestWorkMovesOrSaysWhyNot tries")
+
+const (
+	little = 8 << 20 // of memory: too little for n = 1500
+	plenty = 1 << 40
+	never  = 1000 * time.Hour
+)
+
+func TestWorkMovesOrSaysWhyNot(t *testing.T) {
+	for seed := range *seeds {
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
+			t.Parallel()
+			sim := simulate(t, seed)
+			for range 60 {
+				sim.randomEvent()
+				sim.pass(time.Duration(sim.random.IntN(8)) * step)
+				sim.checkNothingIsUnexplained()
+			}
+
+			// Passing faults end. Workers that are too small, deaf or unable to deliver stay.
+			if sim.scheduler == nil {
+				sim.startCoordinator()
+			}
+			for _, w := range sim.workers {
+				if w.loss = 0; w.uploadTime != never {
+					w.uploadTime = 0
+				}
+			}
+			sim.note("no more events")
+			sim.settle()
+			for _, s := range sim.sweeps() {
+				sim.checkReasons(s)
+			}
+
+			for _, w := range slices.Clone(sim.workers) {
+				w.stop()
+			}
+			sim.note("one good worker replaces the others")
+			sim.addWorker(8, plenty)
+			sim.settle()
+			sim.expect("select sweep || ' ' || n || ' ' || state from results where state in ('queued', 'running')", "")
+			sim.expect("select job from attempts where outcome = 'running'", "")
+			sim.expect("select job from results where state <> 'done' and reason is null", "")
+			sim.expect("select job from attempts where outcome <> 'done' and reason is null", "")
+			for _, row := range sim.column(`select j.n || ' ' || coalesce(m.timeout, s.timeout) from member m
+				join job j on j.id = m.job join sweep s on s.id = m.sweep where m.reasons = 'timeout'`) {
+				var n int
+				var limit time.Duration
+				_, err := fmt.Sscan(row, &n, &limit)
+				if must(t, err); limit == 0 || solveTime(n) <= limit {
+					t.Errorf("a job of %v has failed for a timeout of %v", solveTime(n), limit)
+				}
+			}
+		})
+	}
+}
+
+func pick[T any](sim *simulation, choices ...T) T { return choices[sim.random.IntN(len(choices))] }
+
+func (sim *simulation) randomEvent() {
+	switch sweeps, die := sim.sweeps(), sim.random.IntN(20); {
+	case sim.scheduler == nil && die < 8:
+		sim.note("the coordinator starts")
+		sim.startCoordinator()
+	case die < 5 || len(sweeps) == 0:
+		sim.randomSubmit()
+	case die < 7:
+		name, where := pick(sim, sweeps...).Name, pick(sim, "", "n > 20", "n % 2 = 0")
+		sim.note("cancel %s %s", name, where)
+		sim.cancel(name, where)
+	case die < 9:
+		r := Rerun{Jobs: Jobs{pick(sim, sweeps...).Name, store.Filter{Failed: true, Converged: pick(sim, false, true)}}}
+		r.Timeout, r.Set = pick(sim, nil, new(time.Duration(0)), new(5*time.Second)), pick(sim, nil, nil, []string{"eta=3"})
+		sim.note("rerun %+v %v %v", r.Jobs, r.Timeout, r.Set)
+		sim.rerun(r)
+	case die < 10:
+		sim.note("the coordinator is killed")
+		sim.scheduler = nil
+	case die < 11:
+		sim.note("NATS is down")
+		sim.outageUntil, sim.reconnections = sim.now.Add(pick[time.Duration](sim, 1, 4, 10)*time.Second), sim.reconnections+1
+	case die < 15 || len(sim.workers) == 0:
+		w := sim.addWorker(pick(sim, 1, 2, 4), pick[int64](sim, little, plenty))
+		switch sim.random.IntN(8) {
+		case 0:
+			w.deaf = true
+		case 1:
+			w.uploadTime = pick(sim, 10*time.Second, never)
+		case 2, 3:
+			w.loss = pick(sim, 0.1, 0.4)
+		}
+		sim.note("%s starts with %v, deaf %v, upload %v, loss %v", w.name, w.budget, w.deaf, w.uploadTime, w.loss)
+	default:
+		w, fate := pick(sim, sim.workers...), pick(sim, "stops", "stops", "is killed", "stalls")
+		switch sim.note("%s %s", w.name, fate); fate {
+		case "stops":
+			w.stop()
+		case "is killed":
+			w.kill()
+		default:
+			w.stalledUntil = sim.now.Add(pick[time.Duration](sim, 2, 6, 12) * time.Second)
+		}
+	}
+}
+
+// randomSubmit draws on few names and few jobs, so that most submissions edit a sweep or share its jobs.
+func (sim *simulation) randomSubmit() {
+	cases := []string{"{n: [3, 4, 5, 6, 7, 8]}"}
+	for _, c := range []string{"{n: 19}", "{n: 21, eta: [2, 3]}", "{n: 22}", "{n: 23}", "{n: 1500}", "{n: 9, threads: 4}"} {
+		if pick(sim, false, true) {
+			cases = append(cases, c)
+		}
+	}
+	name, force := pick(sim, "a", "b", "c"), sim.random.IntN(4) == 0
+	text := fmt.Sprintf("{cases: [%s], timeout: %s, retries: %d, priority: %d, save_solution: %v, exclusive: %v}", strings.Join(cases, ", "),
+		pick(sim, "1s", "5s", "10s", "1h"), pick(sim, 0, 2), pick(sim, 0, 0, 1), pick(sim, false, false, true), sim.random.IntN(8) == 0)
+	text = strings.Replace(text, "timeout: 1h, ", "", sim.random.IntN(2))
+	sim.note("submit %s %s, force %v", name, text, force)
+	sim.submitWith(name, text, force)
+}
+
+// settle lets time pass until all is finished, or no job has finished for longer than any recovery takes.
+func (sim *simulation) settle() {
+	const look = 5 * time.Second
+	for before, quiet := -1, time.Duration(0); quiet < 100*time.Second; quiet += look {
+		sim.pass(look)
+		sim.checkNothingIsUnexplained()
+		left := 0
+		for _, s := range sim.sweeps() {
+			left += s.Left()
+		}
+		if left == 0 {
+			return
+		} else if left != before {
+			before, quiet = left, 0
+		}
+	}
+}
+
+func (sim *simulation) checkNothingIsUnexplained() {
+	for _, s := range sim.sweeps() {
+		if sim.scheduler != nil && strings.Contains(sim.status(s.Name), unexplained) {
+			sim.t.Fatalf("sweep %s: %s", s.Name, sim.status(s.Name))
+		}
+	}
+}
+
+// checkReasons compares the status of a sweep that has come to rest with the truth about each unfinished job.
+func (sim *simulation) checkReasons(s store.Summary) {
+	status := sim.status(s.Name)
+	jobs, err := sim.db.Queue(sim.ctx, s.ID, 1000, plenty, nil, 1000)
+	must(sim.t, err)
+	for _, job := range jobs {
+		fitting := slices.DeleteFunc(slices.Clone(sim.workers), func(w *simulatedWorker) bool {
+			return !w.budget.Holds(bus.Room{Cores: job.Threads, Memory: job.Memory})
+		})
+		switch {
+		case len(sim.workers) == 0:
+			sim.expectStatus(s.Name, "none is connected")
+		case len(fitting) == 0:
+			sim.expectStatus(s.Name, "no connected worker has that")
+		case slices.ContainsFunc(fitting, (*simulatedWorker).sound) && !sim.onFaultyWorker(job.Job):
+			sim.t.Fatalf("sweep %s: %s stays queued beside a sound worker; status: %s", s.Name, job.Config, status)
+		default:
+			sim.expectStatus(s.Name, "Worker w")
+		}
+	}
+	for _, job := range sim.column("select job from results where state = 'running' and sweep = '" + s.Name + "'") {
+		if !sim.onFaultyWorker(job) {
+			sim.t.Fatalf("sweep %s: job %s stays running; status: %s", s.Name, job, status)
+		}
+		sim.expectStatus(s.Name, "Worker w")
+	}
+	for _, w := range sim.workers {
+		if w.sound() && strings.Contains(status, "Worker "+w.name+" ") {
+			sim.t.Fatalf("sweep %s: the status blames a sound worker: %s", s.Name, status)
+		}
+	}
+}
+
+func (w *simulatedWorker) sound() bool { return !w.deaf && w.uploadTime == 0 }
+
+func (sim *simulation) onFaultyWorker(job string) bool {
+	a := sim.scheduler.queue.assignmentOf(job)
+	return a != nil && slices.ContainsFunc(sim.workers, func(w *simulatedWorker) bool { return w.name == a.worker.Name && !w.sound() })
+}
+
+const states = "select sweep || ' ' || state from results order by sweep"
+
+func TestJobIsComputedAgainForItsSolution(t *testing.T) {
+	sim := simulate(t, 0)
+	sim.addWorker(1, plenty)
+	sim.submit("a", "params: {n: 21}")
+	sim.pass(time.Second)
+	sim.submit("a", "params: {n: 21}\nsave_solution: true")
+	sim.pass(6 * time.Second)
+	sim.expect(states, "a done")
+	sim.expect("select count(*) from solution", "1")
+}
+
+func TestChangedTimeoutAppliesToARunningAttempt(t *testing.T) {
+	for _, c := range []struct {
+		name, before, after string
+		lost                bool // the command to the worker
+		want, attempts      string
+	}{
+		{"raised", "timeout: 5s", "timeout: 1h", false, "a done", "done"},
+		{"removed", "timeout: 5s", "", false, "a done", "done"},
+		{"lowered", "timeout: 1h", "timeout: 5s", false, "a failed", "failed"},
+		{"added, and the worker is told late", "", "timeout: 10s", true, "a failed", "failed"},
+		{"raised, and the worker is told too late", "timeout: 3s", "timeout: 1h", true, "a done", "failed, done"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			sim := simulate(t, 0)
+			w := sim.addWorker(1, plenty)
+			sim.submit("a", "params: {n: 23}\n"+c.before)
+			if sim.pass(2 * time.Second); c.lost {
+				w.loss = 1
+			}
+			sim.submit("a", "params: {n: 23}\n"+c.after)
+			sim.pass(2 * time.Second)
+			w.loss = 0
+			sim.settle()
+			sim.expect(states, c.want)
+			sim.expect("select outcome from attempts order by attempt", c.attempts)
+		})
+	}
+}
+
+func TestSharedJobMeetsEachSweepsOwnTimeout(t *testing.T) {
+	sim := simulate(t, 0)
+	sim.addWorker(1, plenty)
+	sim.submit("a", "params: {n: 20}\ntimeout: 5s")
+	sim.pass(time.Second)
+	for _, name := range []string{"b", "c"} {
+		sim.submit(name, "params: {n: 20}\ntimeout: 20s")
+	}
+	sim.pass(3 * time.Second)
+	sim.expect(states, "a running, b running, c running")
+	sim.pass(6 * time.Second)
+	sim.expect(states, "a failed, b running, c running")
+	sim.pass(12 * time.Second)
+	sim.expect("select sweep || ' ' || reason from results order by sweep", "a timeout, b timeout, c timeout")
+	sim.expect("select count(*) from attempts", "1")
+}
+
+func TestSharedJobOutlivesTheSweepThatStartedIt(t *testing.T) {
+	sim := simulate(t, 0)
+	sim.addWorker(1, plenty)
+	sim.submit("a", "params: {n: 23}\ntimeout: 5s")
+	sim.pass(time.Second)
+	sim.submit("b", "params: {n: 23}")
+	sim.cancel("a", "")
+	sim.settle()
+	sim.expect("select state from results where sweep = 'b'", "done")
+	sim.expect("select count(*) from attempts", "1")
+	if log := sim.trace.String(); !strings.Contains(log, `"a" was cancelled`) || strings.Contains(log, `"a" finished`) {
+		t.Errorf("the log is:\n%s", log)
+	}
+}
+
+func TestLongJobsDoNotUseUpShortLivedWorkers(t *testing.T) {
+	for _, c := range []struct{ name, long, short string }{
+		{"few", "{n: 23, eta: [2, 3, 4]}", "3"},
+		{"many", "{n: 23, eta: {from: 2, to: 41, step: 1}}", "3"},
+		{"estimated like the short ones", "{n: 23, eta: [2, 3]}", "18"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			sim := simulate(t, 0)
+			sim.submit("a", fmt.Sprintf("cases: [%s, {n: %s, eta: {from: 2, to: 201, step: 1}}]", c.long, c.short))
+			for range 8 {
+				w := sim.addWorker(1, plenty)
+				sim.pass(3 * time.Second)
+				w.stop()
+			}
+			sim.pass(time.Second)
+			sim.expect("select done from sweeps", "200")
+			sim.expectStatus("a", "cut short by workers that stopped")
+			sim.addWorker(64, plenty)
+			sim.settle()
+			sim.expect("select jobs - done from sweeps", "0")
+		})
+	}
+}
+
+func TestSoundWorkerRescuesJobsFromAFaultyOne(t *testing.T) {
+	for reason, fault := range map[string]func(*simulatedWorker){
+		"until it has sent its results":   func(w *simulatedWorker) { w.uploadTime = never },
+		"did not receive its last orders": func(w *simulatedWorker) { w.deaf = true },
+	} {
+		t.Run(reason, func(t *testing.T) {
+			sim := simulate(t, 0)
+			faulty := sim.addWorker(2, plenty)
+			fault(faulty)
+			sim.submit("a", "params: {n: 3}\nrepeats: 200\nsave_solution: true")
+			sim.pass(10 * time.Second)
+			sim.expectStatus("a", reason)
+			sim.addWorker(1, plenty)
+			sim.settle()
+			sim.expect("select done from sweeps", "200")
+			if faulty.orders > 6 {
+				t.Errorf("a worker that delivered nothing was sent %d orders", faulty.orders)
+			}
+		})
+	}
+}
+
+func TestWaitWithoutAKnownCauseIsNamed(t *testing.T) {
+	sim := simulate(t, 0)
+	sim.addWorker(1, plenty)
+	sim.submit("a", "params: {n: 3}")
+	sim.scheduler.queue.find(1).lanes[laneKey{anyWorker, unbounded}] = &lane{drained: true} // hides the job, as a fault might
+	sim.pass(2 * time.Second)
+	if status := sim.status("a"); status != "" {
+		t.Errorf("a short wait is explained as %q", status)
+	}
+	sim.pass(patience)
+	sim.expectStatus("a", "beside an idle worker that fits them")
+}
+
+// BenchmarkSecondOfManyWorkers should take twice as long for twice as many.
+func BenchmarkSecondOfManyWorkers(b *testing.B) {
+	for _, workers := range []int{1000, 2000, 4000} {
+		b.Run(strconv.Itoa(workers), func(b *testing.B) {
+			sim := simulate(b, 0)
+			for i := range workers {
+				sim.addWorker(2, []int64{little, plenty}[i%2])
+			}
+			sim.submit("a", fmt.Sprintf("params: {n: %d}\nrepeats: %d", endlessN, workers))
+			sim.submit("b", fmt.Sprintf("params: {n: 1500}\nrepeats: %d", workers))
+			sim.pass(2 * time.Second)
+			for b.Loop() {
+				sim.pass(time.Second)
+			}
+		})
+	}
+}

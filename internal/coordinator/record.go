@@ -1,0 +1,134 @@
+package coordinator
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/masweep/masweep/internal/bus"
+	"github.com/masweep/masweep/store"
+	"github.com/masweep/masweep/sweep"
+)
+
+// handleArrived takes in the reports that are waiting, so that they share one commit.
+func (s *scheduler) handleArrived(ctx context.Context, reports <-chan bus.Delivery) error {
+	for range len(reports) {
+		if err := s.handleReport(ctx, <-reports); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *scheduler) handleReport(ctx context.Context, d bus.Delivery) error {
+	s.deliveries = append(s.deliveries, d)
+	for i := range d.Outcomes {
+		if err := s.handleOutcome(ctx, &d.Report, &d.Outcomes[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *scheduler) handleOutcome(ctx context.Context, r *bus.Report, o *bus.Outcome) (err error) {
+	a := s.queue.assignmentOf(o.Job)
+	current := a != nil && a.ID == o.ID
+	attempt := store.Attempt{Job: o.Job, Ticket: o.ID, Sweep: o.Sweep, Worker: store.Worker(r.Identity), Message: o.Message, Result: o.Result}
+	switch o.Ending {
+	case bus.Solved:
+		attempt.Outcome = store.OutcomeDone
+		s.queue.forget(o.Job)
+		if current {
+			a.worker.delivered(a)
+			s.queue.credit(a.entry)
+		}
+	case bus.Failed:
+		attempt.Outcome, attempt.Reason = store.OutcomeFailed, o.Reason
+		s.queue.forget(o.Job)
+		if o.Reason == sweep.ReasonTimeout {
+			var more bool
+			if attempt.Sweep, more, err = s.blameTimeout(ctx, o); more && current {
+				s.timedOut = append(s.timedOut, timedOut{o.Job, o.Timeout})
+			}
+		}
+	case bus.HandedBack:
+		attempt.Outcome = store.OutcomeInterrupted
+		if current && !o.Result.Started.IsZero() {
+			s.queue.noteCutShort(a.entry, o.Result.Finished.Sub(o.Result.Started))
+		}
+	}
+	if o.Ending != bus.HandedBack || !o.Result.Started.IsZero() || current && a.recorded {
+		s.pendingWrites = append(s.pendingWrites, attempt)
+	}
+	switch {
+	case current:
+		a.worker.stopping, a.worker.missed = a.worker.stopping || r.Stopping, 0
+		s.drop(a)
+	case o.Ending != bus.HandedBack: // the database decides whether it is late
+		s.strays = append(s.strays, o.Job)
+	}
+	return err
+}
+
+// commit writes what is pending, and only then confirms the reports that brought it.
+func (s *scheduler) commit(ctx context.Context) error {
+	if len(s.pendingWrites) > 0 {
+		if err := s.db.Record(ctx, s.pendingWrites); err != nil {
+			return err
+		}
+	}
+	for _, t := range s.timedOut {
+		if err := s.db.TimeOut(ctx, t.job, t.limit); err != nil {
+			return err
+		}
+	}
+	if len(s.pendingWrites) > 0 && len(s.queue.window) == 0 && len(s.drained) == 0 {
+		s.drained <- struct{}{}
+	}
+	for _, d := range s.deliveries {
+		s.hub.Confirm(d)
+	}
+	strays := s.strays
+	s.pendingWrites, s.timedOut, s.deliveries, s.strays = nil, nil, nil, nil
+
+	// A stray may have finished a job that another worker has, or that waits in the window.
+	for _, job := range strays {
+		if a := s.queue.assignmentOf(job); a != nil {
+			if err := s.review(ctx, a.worker, []*assignment{a}); err != nil {
+				return err
+			}
+		} else if s.queue.window[job] != nil {
+			s.rewind()
+		} else {
+			s.queue.release(job)
+		}
+	}
+	return nil
+}
+
+// recordStarts has the next commit record the attempts that have run for at least age. The wait
+// spares a short job, whose result comes first, one write in two.
+func (s *scheduler) recordStarts(age time.Duration) {
+	now := s.now()
+	for _, w := range s.workers {
+		for _, a := range w.running {
+			if !a.recorded && now.Sub(a.started) >= age {
+				a.recorded = true
+				s.pendingWrites = append(s.pendingWrites, a.attempt(store.OutcomeRunning, ""))
+			}
+		}
+	}
+}
+
+// riskyMemory is the size of job whose start takes long enough to be worth a commit of its own.
+const riskyMemory = 16 << 20
+
+// recordRisks commits the starts of the local worker's big jobs before it is sent them, as one
+// may end this process at once.
+func (s *scheduler) recordRisks(ctx context.Context, w *workerState) error {
+	if w.local() && slices.ContainsFunc(w.running, func(a *assignment) bool { return !a.recorded && a.Room.Memory > riskyMemory }) {
+		s.recordStarts(0)
+		return s.commit(ctx)
+	}
+	return nil
+}

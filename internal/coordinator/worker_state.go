@@ -1,0 +1,168 @@
+package coordinator
+
+import (
+	"slices"
+	"time"
+
+	"github.com/masweep/masweep/internal/bus"
+	"github.com/masweep/masweep/internal/worker"
+	"github.com/masweep/masweep/store"
+)
+
+// assignment is an order that a worker has been sent and has not reported on.
+type assignment struct {
+	bus.Order
+	entry  *entry
+	worker *workerState
+	alone  bool // nothing may be sent to its worker until it ends
+
+	// shorterLimit is the shortest timeout below the order's among the sweeps that share the job, or zero.
+	shorterLimit time.Duration
+
+	sent     time.Time
+	started  time.Time // zero while it waits for room
+	recorded bool      // the database shows it as running
+	arrived  bool      // a heartbeat has listed it
+
+	// These are on the bus clock.
+	seen    time.Duration // when it was sent, or last listed in a heartbeat
+	solving stopwatch     // from the first heartbeat after its start
+	sending stopwatch     // from the first heartbeat that showed it ended
+}
+
+// attempt describes the assignment to the database.
+func (a *assignment) attempt(outcome store.Outcome, message string) store.Attempt {
+	attempt := store.Attempt{Job: a.Job, Ticket: a.ID, Sweep: a.Sweep, Worker: store.Worker(a.worker.Identity), Outcome: outcome, Message: message}
+	if !a.recorded || outcome == store.OutcomeRunning {
+		attempt.Result.Started = a.started
+	}
+	return attempt
+}
+
+// workerState mirrors a worker, which starts its orders in sequence, each when there is room.
+type workerState struct {
+	bus.Identity
+	now              func() time.Time
+	budget, used     bus.Room
+	running, waiting []*assignment
+	load             float64 // estimated seconds of all that it holds
+	window           int     // how many orders may wait on it; see delivered
+	solved           int
+
+	reserved *entry // the job that it is making room for
+	offered  bool   // it is in the scheduler's list of workers to offer jobs to
+
+	// Times that are durations are on the bus clock.
+	joinedAt, heard time.Duration
+	heardAt         time.Time
+	idleSince       time.Time // when it last came to hold nothing
+	excused         bool      // not heard since an outage, so its silence is no job's fault
+	gone            bool
+
+	// Why it is sent no orders for now.
+	stopping   bool
+	trouble    string        // what it says of itself
+	backlogged bool          // its results are waiting to be delivered
+	upload     bus.Progress  // of the large report that it is sending
+	overdue    int64         // the ticket of a result that it was too slow to deliver, or zero
+	missed     int           // how many times in a row its orders did not arrive
+	retryAt    time.Duration // when to try it again after that
+}
+
+func (w *workerState) local() bool { return worker.IsLocal(w.Name) }
+
+// joined is false for a worker known only from the database.
+func (w *workerState) joined() bool { return w.budget.Cores > 0 }
+
+func (w *workerState) holds() int { return len(w.running) + len(w.waiting) }
+
+func (w *workerState) assignments() []*assignment { return slices.Concat(w.running, w.waiting) }
+
+func (w *workerState) add(a *assignment) {
+	w.waiting = append(w.waiting, a)
+	w.load += a.entry.Seconds
+	w.advance()
+}
+
+func (w *workerState) remove(a *assignment) {
+	w.load -= a.entry.Seconds
+	if i := slices.Index(w.running, a); i >= 0 {
+		w.running = slices.Delete(w.running, i, i+1)
+		w.used = w.used.Minus(a.Room)
+	} else if i := slices.Index(w.waiting, a); i >= 0 {
+		w.waiting = slices.Delete(w.waiting, i, i+1)
+	}
+	if w.advance(); w.holds() == 0 {
+		w.idleSince = w.now()
+	}
+}
+
+func (w *workerState) advance() {
+	for len(w.waiting) > 0 && w.budget.Holds(w.used.Plus(w.waiting[0].Room)) {
+		a := w.waiting[0]
+		w.waiting[0], w.waiting = nil, w.waiting[1:]
+		w.running = append(w.running, a)
+		w.used = w.used.Plus(a.Room)
+		if a.started.IsZero() {
+			a.started = w.now()
+		}
+	}
+}
+
+// Short jobs are sent ahead, so that a core never waits for a commit and a round trip.
+const (
+	shortJob     = time.Second
+	backlogTime  = 100 * time.Millisecond // of work per core
+	backlogJobs  = 256                    // per core
+	backlogTotal = 4096                   // over all workers, which bounds memory and a heartbeat's size
+)
+
+// delivered adapts the window to a result, as TCP does: it grows while results come back promptly,
+// and halves when one is late. So a worker behind a slow link is sent little ahead.
+func (w *workerState) delivered(a *assignment) {
+	w.solved++
+	if w.now().Sub(a.sent) > 2*shortJob {
+		w.window /= 2
+	} else {
+		w.window = min(w.window+2, backlogJobs*w.budget.Cores)
+	}
+}
+
+// available reports whether the worker is in a state to be sent orders, room apart.
+func (w *workerState) available() bool {
+	return w.joined() && !w.gone && !w.excused && !w.stopping && !w.backlogged && w.overdue == 0 && w.heard >= w.retryAt
+}
+
+// open reports whether the worker could take some job now or, if so many may wait on it, soon.
+func (w *workerState) open(ahead int) bool {
+	switch {
+	case !w.available() || len(w.running) > 0 && w.running[0].alone:
+		return false
+	case len(w.waiting) == 0 && w.used.Cores < w.budget.Cores:
+		return true
+	case len(w.waiting) >= min(ahead, w.window) || w.overran():
+		return false
+	case slices.ContainsFunc(w.running, func(a *assignment) bool { return a.entry.Seconds > shortJob.Seconds() }):
+		return false
+	}
+	return len(w.waiting) < w.budget.Cores || w.load < backlogTime.Seconds()*float64(w.budget.Cores)
+}
+
+// overran reports whether a running job has proved not to be short. The first is the oldest.
+func (w *workerState) overran() bool {
+	return len(w.running) > 0 && w.now().Sub(w.running[0].started) > shortJob
+}
+
+// takes reports whether an open worker can be sent this job, if so many may wait on it.
+func (w *workerState) takes(e *entry, ahead int) bool {
+	room, _ := e.place(w.budget)
+	switch {
+	case !w.budget.Holds(room):
+		return false
+	case e.alone():
+		return w.holds() == 0
+	case len(w.waiting) == 0 && w.budget.Holds(w.used.Plus(room)):
+		return true
+	}
+	return len(w.waiting) < min(ahead, w.window) && e.Seconds <= shortJob.Seconds() && !w.overran()
+}
