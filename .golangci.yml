@@ -3,6 +3,7 @@ run:
   build-tags:
     - browser
     - install
+    - release
 linters:
   default: standard
   enable:

@@ -19,9 +19,10 @@ func Explain(path string, err error) error {
 	case err == nil || errors.As(err, new(explained)) || mentions(err, " is damaged ("):
 		return err
 	case isDamage(err):
+		// Many builds of sqlite3 lack .recover. The pragma lets .dump read a file that is cut short.
 		stem := strings.TrimSuffix(path, ".db")
-		return explained{fmt.Errorf(`%s is damaged (%w). Restore a backup, or save what can be read, for queries, with
-  sqlite3 %s .recover | sqlite3 %s
+		return explained{fmt.Errorf(`%s is damaged (%w). Restore a backup, or save what can still be read, to query it in sqlite3:
+  sqlite3 %s 'PRAGMA writable_schema=ON' .dump | sed 's/^ROLLBACK;.*/COMMIT;/' | sqlite3 %s
 To compute the results again, set the file aside and run the sweep:
   mv %[3]s %[5]s`, path, err, shellWord(path), shellWord(freeName(stem+"-salvaged", ".db")), shellWord(freeName(stem+"-damaged", ".db")))}
 	case isBusy(err):

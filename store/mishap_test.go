@@ -215,7 +215,7 @@ func TestDamageIsExplained(t *testing.T) {
 		_, readErr := Open(path)
 		_, writeErr := OpenWriter(path)
 		for _, err := range []error{readErr, writeErr} {
-			if err == nil || strings.Count(Explain(path, err).Error(), ".recover") != 1 {
+			if err == nil || strings.Count(Explain(path, err).Error(), ".dump") != 1 {
 				t.Errorf("got %v", err)
 			}
 		}
