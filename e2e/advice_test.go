@@ -41,8 +41,11 @@ func TestSuggestedRerunsHelp(t *testing.T) {
 		t.Run(c.params, func(t *testing.T) {
 			t.Parallel()
 			s := newStudy(t)
-			s.write("s.yaml", "name: it's $far\nparams: {n: 30}\ncases: [{"+c.params+"}]\n"+
-				`problems: {dome: {exact: "sqrt(9-x^2-y^2)"}, bowl: {exact: "exp((x^2+y^2)/2)"}}`)
+			file := "name: it's $far\nparams: {n: 30}\ncases: [{" + c.params + "}]\n"
+			if strings.HasPrefix(c.advice, "other_branch") {
+				file += `problems: {dome: {exact: "sqrt(9-x^2-y^2)"}, bowl: {exact: "exp((x^2+y^2)/2)"}}`
+			}
+			s.write("s.yaml", file)
 			summary := s.run(0, "run", "s.yaml")
 			summary.says(c.advice)
 			s.follow(summary, 0)

@@ -59,7 +59,7 @@ func (h Heat) image(colours colourMap, lo, hi float64) image.Image {
 	picture := image.NewRGBA(image.Rect(0, 0, side*zoom, side*zoom))
 	for k, row := range h.Values {
 		for j, v := range row {
-			var shade color.Color = grey
+			shade := grey
 			if v >= lo && v <= hi {
 				shade = colours((v - lo) / (hi - lo))
 			}
