@@ -115,7 +115,7 @@ func (s *Sweep) warnOfUnused(r *report) {
 			r.warn(a.place, "%s, so it has no effect%s", use.describe(a), a.whereUsed())
 		case len(a.values) > 1:
 			r.warn(a.place, "%s, so those jobs run once and not for each value", use.describe(a))
-		case use.byProblem:
+		case use.byProblem && a.param != pConstant:
 			r.warn(a.place, "%s; only the other problems use it", use.describe(a))
 		}
 	}

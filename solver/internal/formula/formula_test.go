@@ -72,7 +72,8 @@ func TestMistakes(t *testing.T) {
 		"x ? 1":      `6: the formula ends where the ":"`,
 		"1e999":      "1: 1e999 is beyond",
 		`"a"`:        "1: found", "x.y": "2: found", "1..3": "3: found", "x | abs()": "3: found", "let a = 1; a": "1: found",
-		strings.Repeat("x", MaxLength+1): "4097: a formula may have at most",
+		strings.Repeat("x²+", MaxLength/3-1) + "x": "4097: a formula may have at most",
+		strings.Repeat("x", MaxLength+1):           "4097: a formula may have at most",
 	} {
 		if _, err := Parse(text, "", ""); err == nil || !strings.Contains(err.Error(), "exact, at character "+want) {
 			t.Errorf("%.30s: got %v, want %s", text, err, want)

@@ -40,7 +40,8 @@ type parser struct {
 }
 
 func (e *Equation) parse(name, text string) (ref, error) {
-	if utf8.RuneCountInString(text) > MaxLength {
+	// Workers read the normal form, which may be the longer.
+	if utf8.RuneCountInString(text) > MaxLength || utf8.RuneCountInString(Normal(text)) > MaxLength {
 		return zero, &Error{Position{name, MaxLength + 1}, fmt.Sprintf("a formula may have at most %d characters", MaxLength)}
 	}
 	p := parser{Equation: e, written: []rune(text), rest: tokenise(text), at: Position{name, 1}}
