@@ -151,18 +151,35 @@ func TestSlurmScript(t *testing.T) {
 	s.sbatch(url).exits(2).says("usage: sbatch")
 	s.run(0, "submit", "long.yaml")
 
-	preempted := s.with("SLURM_CPUS_PER_TASK=1", "SLURM_MEM_PER_NODE=1000").sbatch(url, "masweep.db.token")
-	preempted.says("1 cores? and 900 MiB")
+	preempted := s.with("SLURM_CPUS_PER_TASK=1", "SLURM_MEM_PER_NODE=4000").sbatch(url, "masweep.db.token")
+	preempted.says("1 cores? and 3.5 GiB")
 	s.await("select state from results", "running")
 	preempted.signal(syscall.SIGTERM).exits(0)
 	s.await("select state from results", "queued")
 
 	// The idle timeout passes while the job runs, and counts only from its end.
-	requeued := s.with("SLURM_CPUS_ON_NODE=2", "SLURM_MEM_PER_CPU=400").sbatch(url, "masweep.db.token", "--idle-timeout", "3s")
-	requeued.says("2 cores and 720 MiB")
+	requeued := s.with("SLURM_CPUS_ON_NODE=2", "SLURM_MEM_PER_CPU=4000").sbatch(url, "masweep.db.token", "--idle-timeout", "3s")
+	requeued.says("2 cores and 7.0 GiB")
 	s.await("select state from results", "running")
 	time.Sleep(3200 * time.Millisecond)
 	s.expect("select state from results", "running")
 	s.run(0, "cancel")
 	requeued.exits(0).says("idle for 3s")
+}
+
+func TestSlurmScriptIgnoresTheSubmittingJob(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct{ scontrol, inherited, want string }{
+		{"echo MinMemoryCPU=2G", "SLURM_MEM_PER_NODE=131072", "8 cores and 14 GiB"},
+		{"echo MinMemoryCPU=2G", "SLURM_MEM_PER_NODE=1000", "8 cores and 14 GiB"},
+		{"echo MinMemoryNode=32G", "SLURM_MEM_PER_NODE=32768", "8 cores and 29 GiB"},
+		{"exit 1", "SLURM_MEM_PER_NODE=131072", "8 cores and 14 GiB"},
+		{"exit 1", "SLURM_CPUS_PER_TASK=64", "8 cores and 14 GiB"},
+	} {
+		s := newStudy(t)
+		s.write("token", "secret")
+		must(t, os.WriteFile(s.path("scontrol"), []byte("#!/bin/sh\n"+c.scontrol), 0o700))
+		node := s.with("PATH="+s.dir+":"+os.Getenv("PATH"), "SLURM_CPUS_ON_NODE=8", "SLURM_MEM_PER_CPU=2048", c.inherited)
+		node.sbatch(s.newBroker().url, "token", "--idle-timeout", "1ms").exits(0).says(c.want)
+	}
 }

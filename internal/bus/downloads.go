@@ -44,6 +44,7 @@ func (h *Hub) fetchReport(announced Report, size int64) {
 	}
 	s.forgotten = false
 	switch {
+	case h.ctx.Err() != nil: // Close may be waiting for the goroutines
 	case s.confirmed == number: // the receipt was lost
 		h.Tell(worker, Control{Receipt: number})
 	case s.active[number] == nil:

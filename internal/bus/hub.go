@@ -220,7 +220,9 @@ func (h *Hub) Assign(worker string, batch []Order) error {
 
 // Close stops listening. With tidy, it also removes the streams from an external server.
 func (h *Hub) Close(tidy bool) {
+	h.downloads.mu.Lock() // so that no download starts after this
 	h.stop()
+	h.downloads.mu.Unlock()
 	h.wg.Wait()
 	if tidy && h.conn.access.embedded == nil && h.Ready() {
 		ctx, cancel := context.WithTimeout(context.Background(), time.Second)

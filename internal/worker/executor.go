@@ -76,7 +76,6 @@ func (e *executor) release(t *task) bool {
 	t.limit.set(0)
 	e.running = slices.DeleteFunc(e.running, func(r *task) bool { return r == t })
 	e.free = e.free.Plus(t.Room)
-	e.start()
 	return !t.revoked
 }
 
@@ -91,7 +90,6 @@ func (e *executor) revoke(tickets []int64) {
 			t.cancel(nil)
 		}
 	}
-	e.start()
 }
 
 // setTimeouts replaces the limits of the orders that it holds.

@@ -28,13 +28,15 @@ type outbox struct {
 	link   *bus.Link
 	opened time.Time
 	wake   chan struct{}
+	freed  chan struct{} // receives when the outbox may have ceased to be full
 	stop   context.CancelFunc
 	wg     sync.WaitGroup
 
-	mu      sync.Mutex
-	unsent  []unsentOutcome // oldest first
-	reports []*report
-	alive   time.Time // when the coordinator was last heard
+	mu         sync.Mutex
+	unsent     []unsentOutcome // oldest first
+	unsentSize int
+	reports    []*report
+	alive      time.Time // when the coordinator was last heard
 }
 
 type unsentOutcome struct {
@@ -59,7 +61,7 @@ var reportNumbers atomic.Int64
 
 func openOutbox(link *bus.Link) *outbox {
 	ctx, stop := context.WithCancel(context.Background())
-	o := &outbox{link: link, opened: time.Now(), alive: time.Now(), wake: make(chan struct{}, 1), stop: stop}
+	o := &outbox{link: link, opened: time.Now(), alive: time.Now(), wake: make(chan struct{}, 1), freed: make(chan struct{}, 1), stop: stop}
 	o.wg.Go(func() {
 		for {
 			select {
@@ -126,6 +128,10 @@ func (o *outbox) next(small int) *report {
 	}
 	r.number, r.large = reportNumbers.Add(1), size > small
 	o.reports = append(o.reports, r)
+	if o.unsentSize > reportSize {
+		notify(o.freed)
+	}
+	o.unsentSize -= size
 	return r
 }
 
@@ -134,8 +140,12 @@ func (o *outbox) change(edit func()) {
 	o.mu.Lock()
 	edit()
 	o.mu.Unlock()
+	notify(o.wake)
+}
+
+func notify(c chan<- struct{}) {
 	select {
-	case o.wake <- struct{}{}:
+	case c <- struct{}{}:
 	default:
 	}
 }
@@ -147,6 +157,7 @@ func (o *outbox) add(outcomes ...bus.Outcome) {
 	o.change(func() {
 		for _, outcome := range outcomes {
 			o.unsent = append(o.unsent, unsentOutcome{outcome, time.Now()})
+			o.unsentSize += outcome.Size()
 		}
 	})
 }
@@ -186,6 +197,14 @@ func (o *outbox) empty() bool {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	return len(o.unsent)+len(o.reports) == 0
+}
+
+// full reports whether a whole report is waiting for the one under way. More results would then
+// only take memory, and be out of the reach of a worker with a better link.
+func (o *outbox) full() bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.unsentSize > reportSize
 }
 
 // backlogged reports whether outcomes are made faster than they are delivered.

@@ -87,8 +87,9 @@ func Run(ctx context.Context, o Options) error {
 	for err == nil {
 		var orders <-chan []bus.Order
 		var controls <-chan bus.Control
+		var freed <-chan struct{}
 		if w.link != nil {
-			orders, controls = w.link.Orders, w.link.Controls
+			orders, controls, freed = w.link.Orders, w.link.Controls, w.outbox.freed
 		}
 		select {
 		case <-ctx.Done():
@@ -103,12 +104,16 @@ func Run(ctx context.Context, o Options) error {
 			w.handleControl(c)
 		case t := <-w.executor.finished:
 			w.finish(t)
+		case <-freed:
 		case <-ticker.C:
 			if w.IdleTimeout > 0 && w.executor.idle() && clock.since(w.lastBusy) > w.IdleTimeout {
 				w.Log.Printf("idle for %v; stopping", w.IdleTimeout)
 				return w.errIncompatible
 			}
 			err = w.tick()
+		}
+		if w.link != nil && !w.outbox.full() {
+			w.executor.start()
 		}
 	}
 	return err
@@ -176,7 +181,7 @@ func (w *worker) handleBeacon(b bus.Beacon) error {
 	return nil
 }
 
-// take starts on orders. One that will run by itself is first shown in a heartbeat, so that the
+// take accepts orders. One that will run by itself is first shown in a heartbeat, so that the
 // coordinator can tell a job that killed this worker from one that was sent to it too late.
 func (w *worker) take(batch []bus.Order) {
 	alone := len(batch) == 1 && !w.executor.holds()
@@ -185,7 +190,6 @@ func (w *worker) take(batch []bus.Order) {
 		w.beat(false)
 		w.link.Flush()
 	}
-	w.executor.start()
 }
 
 func (w *worker) handleControl(c bus.Control) {
