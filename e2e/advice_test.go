@@ -36,14 +36,15 @@ func TestSuggestedRerunsHelp(t *testing.T) {
 		{"linear: green, green_m: 10, guess: convex", "truncated_series: .*\n.*green_m=default"},
 		{"problem: flat, n: 63", "slow_progress: .*\n.*method=auto"},
 		{"problem: dome, method: [lscheme, auto]", "other_branch: 2 jobs .*\n.*branch=concave"},
+		{"problem: large, tol: 1e-12", "rounding_floor: .*\n.*tol=default"},
 		{"problem: bowl, branch: concave", "other_branch: .*\n.*branch=convex"},
 	} {
 		t.Run(c.params, func(t *testing.T) {
 			t.Parallel()
 			s := newStudy(t)
 			file := "name: it's $far\nparams: {n: 30}\ncases: [{" + c.params + "}]\n"
-			if strings.HasPrefix(c.advice, "other_branch") {
-				file += `problems: {dome: {exact: "sqrt(9-x^2-y^2)"}, bowl: {exact: "exp((x^2+y^2)/2)"}}`
+			if regexp.MustCompile("dome|bowl|large").MatchString(c.params) {
+				file += `problems: {dome: {exact: "sqrt(9-x^2-y^2)"}, bowl: {exact: "exp((x^2+y^2)/2)"}, large: {exact: "1e6*exp((x^2+y^2)/2)"}}`
 			}
 			s.write("s.yaml", file)
 			summary := s.run(0, "run", "s.yaml")

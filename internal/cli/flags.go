@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"runtime"
-	"runtime/debug"
 	"strings"
 
 	"github.com/dustin/go-humanize"
@@ -86,9 +84,7 @@ func (f *BudgetFlags) Budget() (budget bus.Room, err error) {
 		}
 	}
 	if budget.Cores > 0 {
-		// Spare threads let heartbeats and commits go on while every core is solving.
-		runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), budget.Cores+2))
-		debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), max(budget.Memory, 512<<20)))
+		TuneRuntime(budget)
 	}
 	return budget, nil
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
+	"github.com/masweep/masweep/sweep"
 )
 
 // Advice is about the jobs of a sweep whose results are doubtful, or did not converge, for one reason.
@@ -60,7 +61,7 @@ type finding struct {
 	reasons    string
 	method     solver.Method
 	branch     solver.Branch
-	defaultTol bool
+	defaultTol bool // of jobs that stagnated
 	lowLimit   bool // max_iterations is below the default
 	replaced   bool
 
@@ -129,17 +130,29 @@ func adviseOnJobs(ctx context.Context, db *store.DB, s store.Summary) (advice []
 }
 
 func find(ctx context.Context, db *store.DB, s store.Summary) (findings []finding, err error) {
-	t, err := table.Read(db.Query(ctx, `SELECT reasons, method, branch, tol = ?, max_iterations < ?,
+	t, err := table.Read(db.Query(ctx, `SELECT reasons, method, branch, iif(status = 'stagnated', tol, NULL), max_iterations < ?,
 			job IN (SELECT hash FROM replacement r JOIN job j ON j.id = r.original WHERE r.sweep = ?),
-			count(*), sum(status <> 'converged'), max(max_iterations), max(iterations), coalesce(max(update_norm), 0), min(f_min) <= 0
-		FROM results WHERE sweep = ? AND state = 'done' AND reasons IS NOT NULL GROUP BY 1, 2, 3, 4, 5, 6`, defaults.Tol, defaults.MaxIterations, s.ID, s.Name))
+			count(*), sum(status <> 'converged'), max(max_iterations), max(iterations), coalesce(max(update_norm), 0), min(f_min) <= 0, min(job)
+		FROM results WHERE sweep = ? AND state = 'done' AND reasons IS NOT NULL GROUP BY 1, 2, 3, 4, 5, 6`, defaults.MaxIterations, s.ID, s.Name))
 	for _, r := range t.Rows {
 		findings = append(findings, finding{
-			r[0].Exact(), solver.Method(r[1].Exact()), solver.Branch(r[2].Exact()), r[3].Int() != 0, r[4].Int() != 0, r[5].Int() != 0,
-			r[6].Int(), r[7].Int(), r[8].Int(), r[9].Int(), r[10].Number(), r[11].Int() != 0,
+			reasons: r[0].Exact(), method: solver.Method(r[1].Exact()), branch: solver.Branch(r[2].Exact()),
+			defaultTol: !r[3].IsNull() && hasDefaultTol(ctx, db, r[12].Exact()), lowLimit: r[4].Int() != 0, replaced: r[5].Int() != 0,
+			jobs: r[6].Int(), unconverged: r[7].Int(), limit: r[8].Int(), iterations: r[9].Int(), updateNorm: r[10].Number(), degenerate: r[11].Int() != 0,
 		})
 	}
 	return findings, err
+}
+
+// hasDefaultTol reports whether tol=default would leave a job as it is. The default follows the problem's units.
+func hasDefaultTol(ctx context.Context, db *store.DB, job string) bool {
+	config, err := db.Config(ctx, job)
+	changes, invalid := sweep.ParseChanges([]string{"tol=default"})
+	if err != nil || invalid != nil {
+		return false
+	}
+	changed, err := changes.Apply(config)
+	return err == nil && len(changed) == 1 && changed[0].String() == config.String()
 }
 
 // merge adds up the figures of findings, and returns their distinct lists of reasons.
@@ -149,7 +162,7 @@ func merge(findings []finding) (total finding, lists []string) {
 		total.unconverged += f.unconverged
 		total.lowLimit, total.limit = total.lowLimit || f.lowLimit, max(total.limit, f.limit)
 		total.iterations, total.updateNorm = max(total.iterations, f.iterations), max(total.updateNorm, f.updateNorm)
-		total.degenerate = total.degenerate || f.degenerate
+		total.degenerate, total.defaultTol = total.degenerate || f.degenerate, total.defaultTol || f.defaultTol
 		if !slices.Contains(lists, f.reasons) {
 			lists = append(lists, f.reasons)
 		}

@@ -24,8 +24,6 @@ func (p predicate) holds(f finding) bool { return p.test == nil || p.test(f) }
 var (
 	notAuto   = predicate{"method <> 'auto'", func(f finding) bool { return f.method != solver.Auto }}
 	hastyAuto = predicate{fmt.Sprint("method = 'auto' and max_iterations < ", defaults.MaxIterations), func(f finding) bool { return f.method == solver.Auto && f.lowLimit }}
-	ownTol    = predicate{fmt.Sprint("tol <> ", defaults.Tol), func(f finding) bool { return !f.defaultTol }}
-	usualTol  = predicate{fmt.Sprint("tol = ", defaults.Tol), func(f finding) bool { return f.defaultTol }}
 	onConvex  = predicate{"branch = 'convex'", func(f finding) bool { return f.branch == solver.Convex }}
 	onConcave = predicate{"branch = 'concave'", func(f finding) bool { return f.branch == solver.Concave }}
 )
@@ -45,11 +43,8 @@ var rules = func() []rule {
 		{reason: solver.ReasonOtherBranch, when: onConcave, changes: set("branch=convex")},
 		{reason: solver.ReasonTruncatedSeries, changes: set("green_m=default")},
 		{reason: solver.ReasonIterationLimit, changes: moreIterations},
-		{reason: solver.ReasonRoundingFloor, when: ownTol, changes: set("tol=default")},
-		{reason: solver.ReasonRoundingFloor, when: usualTol, changes: tolAboveUpdates},
-		{reason: solver.ReasonLooseTol, when: ownTol, changes: defaultTol},
-		{reason: solver.ReasonLooseTol, when: notAuto, changes: auto},
-		{reason: solver.ReasonLooseTol, remedy: "give a smaller tol"},
+		{reason: solver.ReasonRoundingFloor, changes: reachableTol},
+		{reason: solver.ReasonLooseTol, changes: defaultTol},
 		{reason: solver.ReasonSlowProgress, when: hastyAuto, changes: set("max_iterations=default")},
 		{reason: solver.ReasonSmallSteps, when: notAuto, changes: auto},
 		{reason: sweep.ReasonPaused, changes: set()},
@@ -78,8 +73,11 @@ func moreIterations(f finding) []string {
 	return []string{fmt.Sprint("max_iterations=", min(max(10*f.limit, defaults.MaxIterations), most))}
 }
 
-func tolAboveUpdates(f finding) []string {
-	return []string{fmt.Sprintf("tol=1e%.0f", math.Ceil(math.Log10(3*max(f.updateNorm, defaults.Tol))))}
+func reachableTol(f finding) []string {
+	if !f.defaultTol || f.updateNorm == 0 {
+		return []string{"tol=default"}
+	}
+	return []string{fmt.Sprintf("tol=1e%.0f", math.Ceil(math.Log10(3*f.updateNorm)))}
 }
 
 // defaultTol also changes a method that would be too slow to reach it: one that was slow already, or

@@ -180,3 +180,13 @@ func TestLargeSweepGivesWholeSeries(t *testing.T) {
 		}
 	}
 }
+
+func TestStagnationAtTheDefaultTolGetsALargerOne(t *testing.T) {
+	s := invent(t, "params: {n: 10}", 100, func(_ sweep.Job, a *store.Attempt) {
+		a.Result.Status, a.Result.UpdateNorm, a.Result.Reasons = solver.Stagnated, 2e-10, []solver.Reason{solver.ReasonRoundingFloor}
+	})
+	advice, err := Advise(t.Context(), s.db, s.Sweep)
+	if must(t, err); len(advice) != 1 || !slices.Contains(advice[0].Rerun, "tol=1e-9") {
+		t.Errorf("got %#v", advice)
+	}
+}
