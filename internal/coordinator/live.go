@@ -38,7 +38,7 @@ type WorkerState struct {
 	Budget, Used    bus.Room
 	Running, Solved int
 	Heard           time.Time
-	Idle            time.Duration // for how long it has held nothing; zero if it has a trouble
+	Idle            time.Duration // for how long it has held nothing; zero if it cannot be sent orders
 }
 
 // SweepState describes a sweep that is being scheduled.
@@ -127,7 +127,7 @@ func (s *scheduler) describeWorkers(live *Live) (cores int) {
 			if troubled++; troubled <= named {
 				live.WorkerTroubles = append(live.WorkerTroubles, fmt.Sprintf("Worker %s %s.", w.Name, trouble))
 			}
-		} else if w.holds() == 0 {
+		} else if w.holds() == 0 && w.available() {
 			state.Idle = live.at.Sub(w.idleSince)
 		}
 		if w.joined() {

@@ -148,6 +148,8 @@ func (s *scheduler) troubleOf(w *workerState) string {
 		return "takes no jobs until it has sent its results"
 	case w.missed > 0 && w.heard <= w.retryAt+2*missingAfter:
 		return "did not receive its last orders, so it is tried less often; its own log may say why"
+	case len(w.waiting) > 0 && s.now().Sub(w.waiting[0].sent) > patience-time.Second: // a sound worker hands them back sooner
+		return fmt.Sprintf("has neither started nor handed back %s", english.Plural(len(w.waiting), "job", ""))
 	}
 	return ""
 }
