@@ -78,6 +78,7 @@ func (h *handle) location() string {
 // header is what the file's first bytes say, without its write-ahead log.
 type header struct {
 	usesLog bool // it is in WAL mode
+	format  int
 	ours    bool // it is of a format that this program knows
 }
 
@@ -87,7 +88,7 @@ func (h *handle) header() header {
 		return header{}
 	}
 	version, application := binary.BigEndian.Uint32(b[60:]), binary.BigEndian.Uint32(b[68:])
-	return header{usesLog: b[18] == 2, ours: application == applicationID && int64(version) <= int64(len(migrations))}
+	return header{usesLog: b[18] == 2, format: int(version), ours: application == applicationID && int64(version) <= int64(len(migrations))}
 }
 
 // stat returns nil for a file that is not there.

@@ -206,6 +206,20 @@ func TestBackupRestoredOverACrashedDatabaseIgnoresItsLog(t *testing.T) {
 	openFixture(t, path).expect(query, "other,2")
 }
 
+func TestBackupWrittenOverARunningDatabaseStaysWhole(t *testing.T) {
+	f := newFixture(t)
+	job := f.submit("s", "params: {n: 9}")[0]
+	backup := contents(t, restore(t, "testdata/format1.sql"))
+	must(t, os.WriteFile(f.Path(), backup, 0o600))
+	if err := f.Record(t.Context(), []Attempt{news(job, 1, OutcomeDone)}); !mentions(err, "was written over") {
+		t.Errorf("got %v", err)
+	}
+	if must(t, f.Close()); !bytes.Equal(contents(t, f.Path()), backup) {
+		t.Error("the backup was changed")
+	}
+	openFixture(t, f.Path()).expect("select name from sweeps order by 1", "a b")
+}
+
 func TestDamageIsExplained(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "x.db")
 	create(t, path)

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -31,7 +33,13 @@ func (f files) check() error {
 // its lock file. [DB.Path] then says where the database is. Each transaction and Close do this
 // too; call it about once a second between transactions.
 func (w *Writer) KeepFiles(ctx context.Context) error {
-	if w.pool == nil || w.check() == nil && isAt(w.lock.info, w.path+".lock") {
+	if w.pool == nil {
+		return nil
+	}
+	if header := w.file.header(); !header.usesLog || header.format < w.format {
+		return w.abandon()
+	}
+	if w.check() == nil && isAt(w.lock.info, w.path+".lock") {
 		return nil
 	}
 	if !w.unlocked || w.check() != nil {
@@ -53,6 +61,31 @@ func (w *Writer) KeepFiles(ctx context.Context) error {
 
 // settleTime lets a command that moves or deletes several files finish first.
 var settleTime = 50 * time.Millisecond
+
+// abandon ends the Writer after its file was written over in place. SQLite would fold the log into
+// the new contents and ruin them too, so they go to a new file under the same name.
+func (w *Writer) abandon() error {
+	for size := int64(-1); ; time.Sleep(settleTime) { // until the writing has ended
+		info, err := w.file.Stat()
+		if err != nil || info.Size() == size {
+			break
+		}
+		size = info.Size()
+	}
+	var err error
+	if path := w.file.location(); path != "" {
+		partial := freeName(path+".partial", "")
+		defer os.Remove(partial)
+		if err = writeFile(partial, io.NewSectionReader(w.file, 0, math.MaxInt64)); err == nil {
+			err = errors.Join(os.Chmod(partial, w.main.Mode().Perm()), os.Rename(partial, path))
+		}
+	}
+	removeIfAt(w.log, w.path+"-wal")
+	removeIfAt(w.index, w.path+"-shm")
+	w.disconnect()
+	return explained{errors.Join(fmt.Errorf("%s was written over during the run, which destroyed the results in it. "+
+		"It holds what was written over it: run the same command to compute what that lacks", w.path), err)}
+}
 
 // relocate brings all that is stored into one file with a name, and opens that.
 func (w *Writer) relocate(ctx context.Context) error {

@@ -42,6 +42,9 @@ type txn struct {
 
 // transact commits what body did unless it, a statement or ctx reports an error.
 func (w *Writer) transact(ctx context.Context, body func(*txn) error) error {
+	if err := w.KeepFiles(ctx); err != nil {
+		return err
+	}
 	t := &txn{w: w, ctx: ctx}
 	t.err = w.wait(ctx, func() error {
 		t.err = nil
@@ -58,7 +61,7 @@ func (w *Writer) transact(ctx context.Context, body func(*txn) error) error {
 	}
 	t.exec("COMMIT")
 	if t.err == nil {
-		return w.KeepFiles(ctx)
+		return w.KeepFiles(ctx) // the caller may now tell a worker that its result is safe
 	}
 	_, _ = w.conn.ExecContext(context.Background(), "ROLLBACK") // SQLite may have rolled back already
 	return Explain(w.path, explainFull(w.path, t.err))

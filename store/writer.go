@@ -27,7 +27,8 @@ type Writer struct {
 	unlocked bool   // it was removed, and could not be made again
 
 	file       *handle // nil while disconnected
-	pool       *sql.DB // likewise
+	format     int     // in its header, on connecting
+	pool       *sql.DB // nil while disconnected
 	conn       *sql.Conn
 	statements map[string]*sql.Stmt
 }
@@ -156,6 +157,7 @@ func (w *Writer) connect(ctx context.Context) error {
 		PRAGMA wal_checkpoint(PASSIVE); CREATE TEMP TABLE chosen (job INTEGER PRIMARY KEY)`); err != nil {
 		return err
 	}
+	w.format = w.file.header().format
 	w.files = files{w.path, w.file.info, stat(w.path + "-wal"), stat(w.path + "-shm")}
 	// One connection is made at once, to serve while the files are displaced.
 	w.reader.pool = newPool(w.path, "mode=ro&_query_only=1", sandbox, w.files.check)
