@@ -34,7 +34,8 @@ func TestFullDisk(t *testing.T) {
 				}
 			}
 			s.broker.up()
-			s.write("s.yaml", "params: {n: 10, eta: {from: 100001, to: 100060, step: 1}, max_iterations: 2000}\nretries: 0")
+			// These results are small enough for NATS to hold; larger ones wait on their worker.
+			s.write("s.yaml", "params: {n: 10, eta: {from: 100001, to: 100400, step: 1}, max_iterations: 200}\nretries: 0")
 			worker := s.worker()
 			const advice = `cannot write .*masweep.db.*probably full.*resume`
 			s.limited(limit, "coordinator", "run", "s.yaml", "--db", s.db, "--nats", s.url, "--cores", "0").exits(1).says(advice)
@@ -48,7 +49,7 @@ func TestFullDisk(t *testing.T) {
 			s.await(fmt.Sprintf("select done > %s from sweeps", stored), "1")
 			s.worker()
 			run.exits(0)
-			s.losesNothing(60)
+			s.losesNothing(400)
 		})
 	}
 }

@@ -160,7 +160,7 @@ func (w *Writer) connect(ctx context.Context) error {
 	w.format = w.file.header().format
 	w.files = files{w.path, w.file.info, stat(w.path + "-wal"), stat(w.path + "-shm")}
 	// One connection is made at once, to serve while the files are displaced.
-	w.reader.pool = newPool(w.path, "mode=ro&_query_only=1", sandbox, w.files.check)
+	w.reader.pool = newPool(w.path, "mode=ro&_query_only=1", sandbox, w.check)
 	if _, err := formatOf(w.reader.pool, w.path); !errors.Is(err, errDisplaced) {
 		return err
 	}
