@@ -1,17 +1,33 @@
 package e2e
 
 import (
+	"math/rand/v2"
 	"net"
 	"strconv"
+	"sync/atomic"
 )
 
-// freePort returns a port of the loopback interface that is free for now.
+// Ports are given out in turn from below the range that the system uses for connections and for
+// port 0, so that none is taken before its server starts, or while it restarts.
+const firstPort, portCount = 10_000, 22_000
+
+var (
+	portOffset = rand.Int64N(portCount) // keeps runs of the tests apart
+	portsUsed  atomic.Int64
+)
+
+// freePort returns a port of the loopback interface that no other test has.
 func (s *study) freePort() string {
 	s.t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(s.t, err)
-	defer listener.Close()
-	return strconv.Itoa(listener.Addr().(*net.TCPAddr).Port)
+	for range 100 {
+		port := strconv.FormatInt(firstPort+(portOffset+portsUsed.Add(1))%portCount, 10)
+		if listener, err := net.Listen("tcp", "127.0.0.1:"+port); err == nil {
+			must(s.t, listener.Close())
+			return port
+		}
+	}
+	s.t.Fatal("found no free port")
+	return ""
 }
 
 // broker is an external NATS server, which keeps its address and data across restarts.

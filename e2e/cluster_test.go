@@ -42,16 +42,36 @@ func replicated(t *testing.T, url string) (leader string) {
 		defer cancel()
 		sound := 0
 		for info := range js.ListStreams(ctx).Info() {
-			if c := info.Cluster; info.Config.Replicas == 3 && c != nil && c.Leader != "" && len(c.Replicas) == 2 && c.Replicas[0].Current && c.Replicas[1].Current {
+			if strings.HasPrefix(info.Config.Name, "masweep_") && whole(info) {
 				sound++
 				if strings.HasSuffix(info.Config.Name, "_results") {
-					leader = c.Leader
+					leader = info.Cluster.Leader
 				}
 			}
 		}
 		return sound == 2, fmt.Sprint(sound, " streams have three replicas")
 	})
 	return leader
+}
+
+// awaitFirstCommit waits until every node has a record of the cluster. If the first leader dies
+// before that, the others elect no new one until it is back.
+func awaitFirstCommit(t *testing.T, url string) {
+	t.Helper()
+	nc, err := nats.Connect(url)
+	must(t, err)
+	defer nc.Close()
+	js, err := jetstream.New(nc, jetstream.WithDefaultTimeout(time.Second))
+	must(t, err)
+	eventually(t, func() (bool, string) {
+		stream, err := js.CreateStream(t.Context(), jetstream.StreamConfig{Name: "first", Replicas: 3})
+		return err == nil && whole(stream.CachedInfo()), fmt.Sprint("the first stream lacks a replica: ", err)
+	})
+}
+
+func whole(info *jetstream.StreamInfo) bool {
+	c := info.Cluster
+	return info.Config.Replicas == 3 && c != nil && c.Leader != "" && len(c.Replicas) == 2 && c.Replicas[0].Current && c.Replicas[1].Current
 }
 
 func TestClusterLosesANode(t *testing.T) {
@@ -83,9 +103,7 @@ func TestClusterThatLacksANodeAtFirst(t *testing.T) {
 	for _, node := range nodes { // a new cluster forms only when it is whole
 		node.up()
 	}
-	for _, node := range nodes {
-		node.says("(?i)new .*metadata leader")
-	}
+	awaitFirstCommit(t, s.url)
 	nodes[2].kill()
 	s.write("s.yaml", "params: {n: [10, 20, 30]}\nretries: 0")
 	s.coordinator("serve", longLease).says("serving")

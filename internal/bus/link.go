@@ -55,7 +55,7 @@ func (c *Conn) Join(b Beacon, worker Identity) (*Link, error) {
 	}
 	open := func(ctx context.Context) (jetstream.Consumer, error) {
 		return c.js.CreateOrUpdateConsumer(ctx, l.space.orderStream(), jetstream.ConsumerConfig{
-			Durable: worker.Name, FilterSubject: l.space.orders(worker.Name), InactiveThreshold: staleQueue, MemoryStorage: true,
+			Durable: worker.Name, FilterSubject: l.space.orders(worker.Name), InactiveThreshold: staleQueue,
 			AckPolicy: jetstream.AckExplicitPolicy, AckWait: 5 * time.Second, MaxDeliver: -1,
 		})
 	}
