@@ -79,6 +79,7 @@ type Holding struct {
 	Ticket
 	Room    Room          `json:",omitzero"`
 	Timeout time.Duration `json:",omitzero"` // the limit in force; zero is none
+	Ran     time.Duration `json:",omitzero"` // how long it has run, without pauses; zero unless it is running
 	Ended   bool          `json:",omitzero"` // only its report remains
 }
 

@@ -146,7 +146,11 @@ func (e *executor) disown() {
 func (e *executor) holdings() (holds []bus.Holding) {
 	for _, t := range slices.Concat(e.running, e.waiting) {
 		if !t.revoked {
-			holds = append(holds, bus.Holding{Ticket: t.Ticket, Room: t.Room, Timeout: t.Timeout})
+			held := bus.Holding{Ticket: t.Ticket, Room: t.Room, Timeout: t.Timeout}
+			if t.limit != nil {
+				held.Ran = e.clock.since(t.limit.started)
+			}
+			holds = append(holds, held)
 		}
 	}
 	return holds
