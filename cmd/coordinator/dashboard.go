@@ -36,7 +36,7 @@ func (a *app) start(ctx context.Context, o coordinator.Options, address string) 
 	}
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
-		if askLive(ctx, a.client(), nil) != nil { // the port may well be that coordinator's
+		if askLive(ctx, a.client()) != nil { // the port may well be that coordinator's
 			return h, store.ErrLocked
 		}
 		return h, cli.Usagef("--http %s: %w; choose another address, or port 0 for any free one", address, err)

@@ -27,7 +27,7 @@ func follow(ctx context.Context, db *store.DB, c coordinator.Commander, sweep st
 		drained = own.Drained()
 	}
 	for {
-		live := askLive(ctx, c, nil)
+		live := askLive(ctx, c)
 		summary, err := db.Sweep(ctx, sweep)
 		switch {
 		case ctx.Err() != nil:
@@ -47,16 +47,13 @@ func follow(ctx context.Context, db *store.DB, c coordinator.Commander, sweep st
 	}
 }
 
-// askLive returns nil if there is no coordinator, and fallback or an empty view if it is slow to answer.
-func askLive(ctx context.Context, c coordinator.Commander, fallback *coordinator.Live) *coordinator.Live {
+// askLive returns nil if there is no coordinator, and a Silent view if it is slow to answer.
+func askLive(ctx context.Context, c coordinator.Commander) *coordinator.Live {
 	ctx, cancel := context.WithTimeout(ctx, 500*time.Millisecond)
 	defer cancel()
 	live, err := c.Live(ctx)
-	switch {
-	case err == nil || errors.Is(err, coordinator.ErrGone):
+	if err == nil || errors.Is(err, coordinator.ErrGone) {
 		return live
-	case fallback != nil:
-		return fallback
 	}
 	live = &coordinator.Live{Silent: true}
 	if client, ok := c.(coordinator.Client); ok {

@@ -122,7 +122,7 @@ func (a *app) runToEnd(ctx context.Context, flags *hostFlags, queue queueFunc) e
 	if err != nil {
 		return err
 	}
-	if o.Workerless() && askLive(ctx, a.client(), nil) == nil {
+	if o.Workerless() && askLive(ctx, a.client()) == nil {
 		return cli.Usagef("with --cores 0 nothing would solve the jobs; add --listen HOST:PORT or --nats URL for workers to join")
 	}
 	var sweep string
@@ -146,7 +146,7 @@ func (a *app) runToEnd(ctx context.Context, flags *hostFlags, queue queueFunc) e
 // lendWorker honours --cores where another coordinator has the sweep, until stop is called. It
 // says which flags have no effect there, and how to get a worker if there is none.
 func (a *app) lendWorker(ctx context.Context, flags *hostFlags, o coordinator.Options) (stop func()) {
-	live := askLive(ctx, a.client(), nil)
+	live := askLive(ctx, a.client())
 	noLocalWorker := live != nil && live.LocalCores == 0
 	lend := noLocalWorker && flags.set.Changed("cores") && o.Local.Cores > 0
 	flags.set.VisitAll(func(f *pflag.Flag) {
@@ -218,7 +218,7 @@ func stayForOthers(ctx context.Context, c *coordinator.Coordinator, sweep string
 			}
 			logger.Printf("%s %s; staying for the other sweeps that were submitted", sweep, coordinator.Ending(summary))
 		}
-		for live := askLive(ctx, c, nil); live != nil && len(live.Sweeps) > 0; live = askLive(ctx, c, nil) {
+		for live := askLive(ctx, c); live != nil && len(live.Sweeps) > 0; live = askLive(ctx, c) {
 			reasons.explainAll(ctx, c)
 			if err := pause(ctx, poll); err != nil {
 				return err

@@ -21,16 +21,3 @@ func (c *busClock) advance(at time.Time, reconnections uint64) (outage bool) {
 	c.lastEcho, c.reconnections = at, reconnections
 	return outage
 }
-
-// stopwatch measures on the bus clock from the first time that it is updated.
-type stopwatch struct {
-	started        bool
-	start, elapsed time.Duration
-}
-
-func (w *stopwatch) update(now time.Duration) {
-	if !w.started {
-		w.started, w.start = true, now
-	}
-	w.elapsed = now - w.start
-}

@@ -79,7 +79,7 @@ func (s *scheduler) dispatch(ctx context.Context) error {
 // reserves it and takes no smaller one meanwhile, so big jobs are not starved; a worker that has
 // the room may relieve it of the reservation.
 func (s *scheduler) choose(ctx context.Context, w *workerState, ahead int) (e *entry, err error) {
-	if !w.open(ahead) {
+	if !w.open(ahead) || s.clock.now-w.heard > patience {
 		return nil, nil
 	}
 	if e = w.reserved; e != nil && e.assignment == nil { // it may have been adopted from a worker that had it already

@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -125,17 +126,15 @@ func (s *scheduler) compareHoldings(ctx context.Context, w *workerState, holds [
 		}
 		a.seen, a.arrived, w.missed = s.clock.now, true, 0
 		if held.Ended {
-			a.sending.update(s.clock.now)
+			a.ended = cmp.Or(a.ended, s.clock.now)
 			continue
 		}
 		if held.Timeout != a.Timeout {
 			control.Timeouts = append(control.Timeouts, bus.Timeout{Ticket: a.ID, Limit: a.Timeout})
 		}
-		if !a.started.IsZero() {
-			a.solving.update(s.clock.now)
-			if err := s.enforceShorterLimit(ctx, a); err != nil {
-				return err
-			}
+		a.ran = held.Ran
+		if err := s.enforceShorterLimit(ctx, a); err != nil {
+			return err
 		}
 	}
 	s.tell(w, control)
@@ -164,7 +163,8 @@ func (s *scheduler) requeueMissing(w *workerState) {
 // since the slow link may be one that all workers share.
 func (s *scheduler) requeueOverdue(w *workerState) {
 	overdue := slices.DeleteFunc(w.assignments(), func(a *assignment) bool {
-		return a.sending.elapsed <= max(overdueAfter, a.solving.elapsed) || s.queue.moved[a.Job] || s.idle == nil || !s.idle.takes(a.entry, 0)
+		return a.ended == 0 || s.clock.now-a.ended <= max(overdueAfter, a.ran) ||
+			s.queue.moved[a.Job] || s.idle == nil || !s.idle.takes(a.entry, 0)
 	})
 	if len(overdue) == 0 {
 		return

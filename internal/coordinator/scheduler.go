@@ -166,6 +166,9 @@ func (s *scheduler) handleTick(ctx context.Context) error {
 	}
 	s.queue.countDeferred()
 	s.offerAll()
+	if err := s.dispatch(ctx); err != nil { // first, or the view would show workers idle beside the requeued jobs
+		return err
+	}
 	return s.publish(ctx)
 }
 

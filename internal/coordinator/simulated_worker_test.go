@@ -151,7 +151,7 @@ func (w *simulatedWorker) report(stopping bool) {
 func (w *simulatedWorker) beat(leaving bool) {
 	h := bus.Heartbeat{Identity: bus.Identity{Name: w.name}, Budget: w.budget, Leaving: leaving}
 	for _, t := range slices.Concat(w.running, w.waiting) {
-		h.Holds = append(h.Holds, bus.Holding{Ticket: t.Ticket, Room: t.Room, Timeout: t.Timeout})
+		h.Holds = append(h.Holds, bus.Holding{Ticket: t.Ticket, Room: t.Room, Timeout: t.Timeout, Ran: t.worked})
 	}
 	for _, r := range w.reports {
 		h.Backlogged = h.Backlogged || w.sim.now.Sub(r.made) > 2*time.Second

@@ -29,7 +29,7 @@ func (s *scheduler) setLimits(ctx context.Context, a *assignment) error {
 
 // enforceShorterLimit fails a running job in the sweeps whose limit it has passed. It goes on for the others.
 func (s *scheduler) enforceShorterLimit(ctx context.Context, a *assignment) error {
-	if a.shorterLimit == 0 || a.solving.elapsed <= a.shorterLimit+s.clock.beat { // the clock moves a beat at a time
+	if a.shorterLimit == 0 || a.ran < a.shorterLimit {
 		return nil
 	}
 	if err := s.db.TimeOut(ctx, a.Job, a.shorterLimit); err != nil {

@@ -24,10 +24,9 @@ type assignment struct {
 	recorded bool      // the database shows it as running
 	arrived  bool      // a heartbeat has listed it
 
-	// These are on the bus clock.
-	seen    time.Duration // when it was sent, or last listed in a heartbeat
-	solving stopwatch     // from the first heartbeat after its start
-	sending stopwatch     // from the first heartbeat that showed it ended
+	ran   time.Duration // for how long it has been solved, by its worker's last word
+	seen  time.Duration // on the bus clock: when it was sent, or last listed in a heartbeat
+	ended time.Duration // likewise: when a heartbeat first showed that only its report remains, or zero
 }
 
 // attempt describes the assignment to the database.
