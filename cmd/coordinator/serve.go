@@ -42,7 +42,8 @@ It may be stopped at any time: workers go on solving, and hand in their results 
 				o.Log.Print("nothing can solve jobs yet: give 'coordinator run' the flag --cores K, or start this command with --cores K, --listen HOST:PORT or --nats URL")
 			}
 			reasons := explainer{log: o.Log}
-			for pause(cmd.Context(), poll) == nil && reasons.explainAll(cmd.Context(), c.Coordinator) {
+			for running := true; running && pause(cmd.Context(), poll) == nil; {
+				running = reasons.explainAll(cmd.Context(), c.Coordinator)
 			}
 			if cli.Terminated(cmd.Context()) {
 				return c.Close()

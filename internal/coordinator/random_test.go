@@ -198,4 +198,3 @@ func (sim *simulation) onFaultyWorker(job string) bool {
 	a := sim.scheduler.queue.assignmentOf(job)
 	return a != nil && slices.ContainsFunc(sim.workers, func(w *simulatedWorker) bool { return w.name == a.worker.Name && !w.sound() })
 }
-

@@ -51,6 +51,9 @@ func (s *scheduler) handleOutcome(ctx context.Context, r *bus.Report, o *bus.Out
 				s.timedOut = append(s.timedOut, timedOut{o.Job, o.Timeout})
 			}
 		}
+		if a != nil && !current { // the attempt under way decides
+			attempt.Sweep = 0
+		}
 	case bus.HandedBack:
 		attempt.Outcome = store.OutcomeInterrupted
 		if current && !o.Result.Started.IsZero() {
