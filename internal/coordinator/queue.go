@@ -74,7 +74,8 @@ type active struct {
 	lanes       map[laneKey]*lane
 	served      float64 // estimated seconds handed out, for sharing fairly
 	pace        pace
-	queuedSince time.Time // when it was last seen without a queued job
+	queued      int       // jobs, at the last look
+	queuedSince time.Time // when that number was last zero, or rose
 
 	deferred     []*entry // those that the lanes have passed
 	deferredJobs deferredJobs
