@@ -46,7 +46,7 @@ type SweepState struct {
 	ID       int64
 	Priority int
 	ETA      time.Duration // zero while there is no estimate
-	Queued   time.Duration // for how long it has had queued jobs, with none added
+	Queued   time.Duration // for how long it has had queued jobs
 	CutShort string        // a sentence about its jobs that workers keep leaving unfinished, if any
 }
 
@@ -85,10 +85,9 @@ func (s *scheduler) publish(ctx context.Context) error {
 		for _, summary := range summaries {
 			switch a := s.queue.find(summary.ID); {
 			case a != nil && summary.Left() > 0:
-				if summary.Queued == 0 || summary.Queued > a.queued || !live.Connected {
+				if summary.Queued == 0 || !live.Connected {
 					a.queuedSince = now
 				}
-				a.queued = summary.Queued
 				live.waiting = live.waiting || summary.Queued > 0
 				live.Sweeps = append(live.Sweeps, SweepState{a.id, a.priority, a.pace.eta(summary, cores, now), now.Sub(a.queuedSince), a.deferredJobs.describe()})
 			case a != nil && s.Serve:

@@ -74,8 +74,7 @@ type active struct {
 	lanes       map[laneKey]*lane
 	served      float64 // estimated seconds handed out, for sharing fairly
 	pace        pace
-	queued      int       // jobs, at the last look
-	queuedSince time.Time // when that number was last zero, or rose
+	queuedSince time.Time // when it was last seen without a queued job, or a job was requeued
 
 	deferred     []*entry // those that the lanes have passed
 	deferredJobs deferredJobs

@@ -163,6 +163,9 @@ func (s *scheduler) handleTick(ctx context.Context) error {
 		return err
 	} else if requeued {
 		s.rewind()
+		for _, a := range s.queue.sweeps {
+			a.queuedSince = s.now()
+		}
 	}
 	s.queue.countDeferred()
 	s.offerAll()
