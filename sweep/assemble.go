@@ -5,17 +5,17 @@ import (
 	"slices"
 )
 
-// assemble lays the cases over params and counts the jobs.
-func (d *draft) assemble(r *reader) {
+// assemble combines each case with params and the overrides, and counts the jobs.
+func (d *builder) assemble(r *reader) {
 	if d.cases == nil {
-		d.cases = []sweepCase{{place: d.paramsPlace}}
+		d.cases = []sweepCase{{location: d.paramsLocation}}
 	}
 	var jobs float64
-	longest := &axis{place: d.paramsPlace}
+	longest := &axis{location: d.paramsLocation}
 	for _, c := range d.cases {
-		g := d.params.with(c.grid).with(d.overrides)
-		if g.find(pN) < 0 && !d.unreadable {
-			r.add(c.place, `the mesh is missing; give n, cells or h, such as "n: 50"`)
+		g := d.params.with(c.crossProduct).with(d.overrides)
+		if g.find(pN) < 0 && !d.malformed {
+			r.add(c.location, `the mesh is missing; give n, cells or h, such as "n: 50"`)
 		}
 		for _, a := range g {
 			if a.size > longest.size {
@@ -23,19 +23,19 @@ func (d *draft) assemble(r *reader) {
 			}
 		}
 		jobs += g.size() * float64(max(d.repeats, 1))
-		d.grids = append(d.grids, g)
+		d.products = append(d.products, g)
 	}
-	if !d.unreadable {
-		d.checkOwnProblems(r)
-		d.supplyEuler(r)
+	if !d.malformed {
+		d.checkUserProblems(r)
+		d.defaultEuler(r)
 	}
 	if jobs > float64(r.maxJobs) {
 		detail := ""
 		if longest.size > 1 {
 			detail = fmt.Sprintf(" (%s takes %s values)", longest.name, formatCount(longest.size))
 		}
-		r.add(longest.place, "the sweep has %s jobs%s, over the limit of %s; shrink it, or raise --max-jobs",
-			formatCount(jobs), detail, grouped(r.maxJobs))
+		r.add(longest.location, "the sweep has %s jobs%s, over the limit of %s; shrink it, or raise --max-jobs",
+			formatCount(jobs), detail, withCommas(r.maxJobs))
 	}
 }
 
@@ -43,17 +43,17 @@ func formatCount(n float64) string {
 	if n > 1e15 {
 		return "more than 10^15"
 	}
-	return grouped(int(n))
+	return withCommas(int(n))
 }
 
 // expand fills in the ranges of a sweep that is within its limit, and checks what needs their values.
-func (d *draft) expand(r *reader) {
-	for _, g := range d.grids {
+func (d *builder) expand(r *reader) {
+	for _, g := range d.products {
 		g.expand()
 	}
 	d.axes = slices.Clone(d.params)
 	for _, c := range d.cases {
-		d.axes = append(d.axes, c.grid...)
+		d.axes = append(d.axes, c.crossProduct...)
 	}
 	d.axes = append(d.axes, d.overrides...)
 	for _, a := range d.axes {

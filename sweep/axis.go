@@ -11,17 +11,17 @@ import (
 // sweep is known to be within its limit.
 type axis struct {
 	*declaration
-	scope  *scope
-	param  param
-	place  place
-	size   float64 // of values once expanded; a float cannot overflow
-	values []float64
-	ranges []pendingRange
+	scope    *scope
+	param    param
+	location location
+	size     float64 // the number of values once expanded, as a float so that it cannot overflow
+	values   []float64
+	ranges   []pendingRange
 }
 
 type pendingRange struct {
 	before int // its position among the single values
-	span
+	valueRange
 }
 
 // expand replaces the ranges by their values.
@@ -36,30 +36,30 @@ func (a *axis) expand() {
 		all = all[:start+int(r.count)]
 		r.fill(all[start:])
 		for i := start; i < len(all); i++ {
-			all[i] = a.snap(all[i])
+			all[i] = a.round(all[i])
 		}
 	}
 	a.values, a.ranges = append(all, a.values[done:]...), nil
 }
 
-// give sets one of the axis's values.
-func (a *axis) give(p *point, v float64) {
+// assign sets the axis's parameter or constant to v in p.
+func (a *axis) assign(p *point, v float64) {
 	switch a.param {
 	case pConstant:
 		p.bind(a.name, v)
 		return
 	case pProblem:
-		p.own = a.scope.ownAt(v)
+		p.user = a.scope.userProblemAt(v)
 	default:
 	}
-	p.give(a.param, v)
+	p.assign(a.param, v)
 }
 
-// grid is the cross product of its axes. The last varies fastest.
-type grid []*axis
+// crossProduct is every combination of the values of its axes. The last axis varies fastest.
+type crossProduct []*axis
 
-// with returns g with the axes of over in place of its own, or after them.
-func (g grid) with(over grid) grid {
+// with returns g with the axes of over added. Each replaces the axis of g that sets the same thing.
+func (g crossProduct) with(over crossProduct) crossProduct {
 	if len(g) == 0 {
 		return over
 	}
@@ -68,7 +68,7 @@ func (g grid) with(over grid) grid {
 	}
 	g = slices.Clone(g)
 	for _, a := range over {
-		if i := g.rival(a); i >= 0 {
+		if i := g.indexOfSame(a); i >= 0 {
 			g[i] = a
 		} else {
 			g = append(g, a)
@@ -77,36 +77,36 @@ func (g grid) with(over grid) grid {
 	return g
 }
 
-// rival finds the axis that sets the same thing as a.
-func (g grid) rival(a *axis) int {
+// indexOfSame returns the index of the axis that sets the same thing as a, or -1.
+func (g crossProduct) indexOfSame(a *axis) int {
 	if a.param == pConstant {
-		return g.named(a.name)
+		return g.indexOfConstant(a.name)
 	}
 	return g.find(a.param)
 }
 
-func (g grid) find(id param) int {
-	return slices.IndexFunc(g, func(a *axis) bool { return a.param.slot() == id.slot() })
+func (g crossProduct) find(id param) int {
+	return slices.IndexFunc(g, func(a *axis) bool { return a.param.canonical() == id.canonical() })
 }
 
-// named finds a constant.
-func (g grid) named(name string) int {
+// indexOfConstant returns the index of the axis of a constant, or -1.
+func (g crossProduct) indexOfConstant(name string) int {
 	return slices.IndexFunc(g, func(a *axis) bool { return a.param == pConstant && a.name == name })
 }
 
 // problems lists the grid's problems, with nil for a built-in one.
-func (g grid) problems() (list []*ownProblem) {
+func (g crossProduct) problems() (list []*userProblem) {
 	at := g.find(pProblem)
 	if at < 0 {
-		return []*ownProblem{nil}
+		return []*userProblem{nil}
 	}
 	for _, v := range slices.Compact(slices.Sorted(slices.Values(g[at].values))) {
-		list = append(list, g[at].scope.ownAt(v))
+		list = append(list, g[at].scope.userProblemAt(v))
 	}
 	return list
 }
 
-func (g grid) size() float64 {
+func (g crossProduct) size() float64 {
 	size := 1.0
 	for _, a := range g {
 		size = min(size*max(a.size, 1), math.MaxFloat64)
@@ -114,19 +114,19 @@ func (g grid) size() float64 {
 	return size
 }
 
-func (g grid) expand() {
+func (g crossProduct) expand() {
 	for _, a := range g {
 		a.expand()
 	}
 }
 
-// each visits p with every combination of the expanded axes laid over it.
-func (g grid) each(p *point, visit func(*point) error) error {
+// each sets p to every combination of the expanded axes in turn, and calls visit with it.
+func (g crossProduct) each(p *point, visit func(*point) error) error {
 	if len(g) == 0 {
 		return visit(p)
 	}
 	for _, v := range g[0].values {
-		g[0].give(p, v)
+		g[0].assign(p, v)
 		if err := g[1:].each(p, visit); err != nil {
 			return err
 		}
@@ -134,9 +134,9 @@ func (g grid) each(p *point, visit func(*point) error) error {
 	return nil
 }
 
-// grid reads a mapping of parameters.
-func (r *reader) grid(what string, n *yaml.Node) grid {
-	var g grid
+// crossProduct reads a mapping of parameters.
+func (r *reader) crossProduct(what string, n *yaml.Node) crossProduct {
+	var g crossProduct
 	for _, e := range r.mapping(what, n) {
 		if a := r.axisOf(e); a != nil {
 			g = r.extend(g, a)
@@ -148,18 +148,18 @@ func (r *reader) grid(what string, n *yaml.Node) grid {
 }
 
 // extend adds an axis to those of one mapping, or of the overrides.
-func (r *reader) extend(g grid, a *axis) grid {
-	if i := g.rival(a); i >= 0 && a.param.slot() == pN {
-		r.add(a.place, "%s and %s (%s) both set the mesh; give one", a.name, g[i].name, g[i].place)
+func (r *reader) extend(g crossProduct, a *axis) crossProduct {
+	if i := g.indexOfSame(a); i >= 0 && a.param.canonical() == pN {
+		r.add(a.location, "%s and %s (%s) both set the mesh; give one", a.name, g[i].name, g[i].location)
 	} else if i >= 0 {
-		r.add(a.place, "%s is given at %s already", a.name, g[i].place)
+		r.add(a.location, "%s is given at %s already", a.name, g[i].location)
 	}
 	return append(g, a)
 }
 
 func (r *reader) unknownParameter(e entry) {
 	unused := ""
-	if len(r.scope.own) > 0 {
+	if len(r.scope.userProblems) > 0 {
 		unused = ", which no formula uses either"
 	}
 	switch {
@@ -168,7 +168,7 @@ func (r *reader) unknownParameter(e entry) {
 	case slices.Contains(topLevelKeys, e.name):
 		r.fail(e.key, "%s is not a parameter; move it to the top level of the file", e.name)
 	case slices.Contains(problemKeys, e.name):
-		r.fail(e.key, "%s belongs to a problem of your own; %s", e.name, ownProblemHint)
+		r.fail(e.key, "%s belongs to a problem of your own; %s", e.name, userProblemHint)
 	default:
 		r.fail(e.key, "unknown parameter %s%s; %s", describe(e.key), unused, suggest(e.name, r.scope.names()))
 	}
@@ -187,12 +187,12 @@ func (r *reader) axisOf(e entry) *axis {
 }
 
 func (r *reader) constantAxis(e entry) *axis {
-	return r.axis(pConstant, &declaration{name: fold(e.name), domain: anyNumber}, e.value)
+	return r.axis(pConstant, &declaration{name: foldCase(e.name), valueType: anyNumber}, e.value)
 }
 
 // axis reads a value, a range, or a list of them.
 func (r *reader) axis(id param, d *declaration, n *yaml.Node) *axis {
-	a := &axis{declaration: d, scope: r.scope, param: id, place: r.place(n.Line)}
+	a := &axis{declaration: d, scope: r.scope, param: id, location: r.location(n.Line)}
 	items := []*yaml.Node{n}
 	if n.Kind == yaml.SequenceNode {
 		items = n.Content
@@ -200,26 +200,26 @@ func (r *reader) axis(id param, d *declaration, n *yaml.Node) *axis {
 	if len(items) == 0 {
 		r.fail(n, "%s is an empty list; give a value or remove the key", d.name)
 	} else if d.kind == decimal && hasDecimalCommas(items) {
-		r.fail(n, "%s seems to have decimal commas; write %s.%s, or put a space after every comma", d.name, clip(items[0].Value), clip(items[1].Value))
+		r.fail(n, "%s seems to have decimal commas; write %s.%s, or put a space after every comma", d.name, truncate(items[0].Value), truncate(items[1].Value))
 		return a
 	}
 	for i, item := range items {
-		if i > 0 && isTight(items[i-1], item) && len(item.Value) == 3 && item.Value[0] == '0' && isDigits(item.Value) {
-			r.warn(a.place, "%s: %s,%s is taken as two values; a number has no commas", d.name, clip(items[i-1].Value), item.Value)
+		if i > 0 && isUnspaced(items[i-1], item) && len(item.Value) == 3 && item.Value[0] == '0' && isDigits(item.Value) {
+			r.warn(a.location, "%s: %s,%s is taken as two values; a number has no commas", d.name, truncate(items[i-1].Value), item.Value)
 		}
-		switch item = follow(item); {
+		switch item = resolveAlias(item); {
 		case r.full():
 			return a
 		case item.Kind == yaml.SequenceNode:
 			r.fail(item, "%s has a list inside a list; remove the inner brackets", d.name)
 		case item.Kind == yaml.MappingNode:
-			if s, ok := r.span(d, item); ok {
+			if s, ok := r.valueRange(d, item); ok {
 				a.ranges = append(a.ranges, pendingRange{len(a.values), s})
 				a.size += s.count
 			}
-		case id.slot() != pN && id != pConstant && d.meansDefault(item):
-			if a.values = append(a.values, useDefault); isNull(item) && d.fallback.value != nil {
-				r.warn(r.place(item.Line), "%s is null, so it is taken as its default, %s; to mean that, write default", d.name, d.fallback.text)
+		case id.canonical() != pN && id != pConstant && d.meansDefault(item):
+			if a.values = append(a.values, useDefault); isNull(item) && d.defaultValue.value != nil {
+				r.warn(r.location(item.Line), "%s is null, so it is taken as its default, %s; to mean that, write default", d.name, d.defaultValue.text)
 			}
 		case r.scalar(d.name, item):
 			a.values = append(a.values, r.axisValue(a, item))
@@ -229,9 +229,9 @@ func (r *reader) axis(id param, d *declaration, n *yaml.Node) *axis {
 	return a
 }
 
-// axisValue reads a value where several could stand, and so can advise a list or a range.
+// axisValue reads one value of an axis. If the text looks like several, the error shows how to write a list or a range.
 func (r *reader) axisValue(a *axis, n *yaml.Node) float64 {
-	v, err := r.parse(&a.domain, n)
+	v, err := r.parse(&a.valueType, n)
 	if err == nil {
 		return v
 	}
@@ -244,7 +244,7 @@ func (r *reader) axisValue(a *axis, n *yaml.Node) float64 {
 		r.fail(n, "%s %v, or %s", a.name, err, several)
 	case several != "":
 		r.fail(n, "%s is %s; %s", a.name, quote(n.Value), several)
-	case noNumber == nil && slices.Contains(shapeParams, a.param) && len(r.scope.own) > 0:
+	case noNumber == nil && slices.Contains(shapeParams, a.param) && len(r.scope.userProblems) > 0:
 		r.fail(n, "%s %v; a constant of another name may have any value", a.name, err)
 	default:
 		r.fail(n, "%s %v", a.name, err)
@@ -253,8 +253,8 @@ func (r *reader) axisValue(a *axis, n *yaml.Node) float64 {
 }
 
 func (d *declaration) meansDefault(n *yaml.Node) bool {
-	word := fold(n.Value)
-	return isNull(n) || word == "default" || d.fallback.value == nil && word == d.fallback.text
+	word := foldCase(n.Value)
+	return isNull(n) || word == "default" || d.defaultValue.value == nil && word == d.defaultValue.text
 }
 
 // hasDecimalCommas recognises [1,5, 2,5]: pairs of digits, with a space only between pairs.
@@ -264,14 +264,14 @@ func hasDecimalCommas(items []*yaml.Node) bool {
 	}
 	for i, item := range items[1:] {
 		previous := items[i]
-		if !isDigits(item.Value) || !isDigits(previous.Value) || isTight(previous, item) != (i%2 == 0) {
+		if !isDigits(item.Value) || !isDigits(previous.Value) || isUnspaced(previous, item) != (i%2 == 0) {
 			return false
 		}
 	}
 	return true
 }
 
-// isTight reports whether only a comma parts two items.
-func isTight(previous, item *yaml.Node) bool {
+// isUnspaced reports whether two items are separated by a comma and no space.
+func isUnspaced(previous, item *yaml.Node) bool {
 	return item.Line == previous.Line && item.Column == previous.Column+len(previous.Value)+1
 }

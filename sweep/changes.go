@@ -13,11 +13,11 @@ import (
 // zero value changes nothing.
 type Changes struct{ changes []change }
 
-// A change has two readings if its key is both a parameter and a name that a constant may have.
-// Each job takes the constant if it has one of that name.
+// A change is one KEY=VALUE. Its key may name both a parameter and a user's constant. It then sets
+// the constant in the jobs that have one of that name, and the parameter in the others.
 type change struct {
-	constant, param *axis // nil for a reading that it does not have
-	notParam        error // why the value is none for the parameter
+	constant, param *axis // nil if the change cannot be read that way
+	notParam        error // why the value is not valid for the parameter
 }
 
 // ParseChanges reads texts of the form KEY=VALUE, where KEY is a parameter or a constant, and
@@ -25,22 +25,22 @@ type change struct {
 // constant from a misspelling, so pass them to [Changes.Check].
 func ParseChanges(set []string) (Changes, error) {
 	var ch Changes
-	var g grid
-	all := &reader{report: new(report), maxJobs: DefaultMaxJobs, scope: newScope()}
-	all.scope.open, all.scope.capitalH = true, true
+	var g crossProduct
+	all := &reader{diagnostics: new(diagnostics), maxJobs: DefaultMaxJobs, scope: newScope()}
+	all.scope.anyConstant, all.scope.capitalH = true, true
 	for r, e := range all.overrides(set) {
 		if c := r.change(e); c.param != nil || c.constant != nil {
 			ch.changes, g = append(ch.changes, c), append(g, cmp.Or(c.param, c.constant))
 		}
 	}
 	if size := g.size(); size > DefaultMaxJobs {
-		all.add(place{source: "--set"}, "the changes have %s combinations, over the limit of %s", formatCount(size), grouped(DefaultMaxJobs))
+		all.add(location{source: "--set"}, "the changes have %s combinations, over the limit of %s", formatCount(size), withCommas(DefaultMaxJobs))
 	}
 	if err := all.err(); err != nil {
 		return Changes{}, err
 	}
 	for _, c := range ch.changes {
-		slices.DeleteFunc(grid{c.constant, c.param}, func(a *axis) bool { return a == nil }).expand()
+		slices.DeleteFunc(crossProduct{c.constant, c.param}, func(a *axis) bool { return a == nil }).expand()
 	}
 	return ch, nil
 }
@@ -59,7 +59,7 @@ func (r *reader) change(e entry) (c change) {
 		}
 	default:
 		quiet := *r
-		quiet.report = new(report)
+		quiet.diagnostics = new(diagnostics)
 		if a := quiet.constantAxis(e); quiet.count == 0 && r.scope.isConstant(e.name) {
 			c.constant, r = a, &quiet
 		}
@@ -70,16 +70,16 @@ func (r *reader) change(e entry) (c change) {
 	return c
 }
 
-// gridFor chooses the reading of each change that suits a configuration.
-func (ch Changes) gridFor(p *point) (g grid, err error) {
+// productFor decides for each change whether it sets a constant or a parameter of p.
+func (ch Changes) productFor(p *point) (g crossProduct, err error) {
 	for _, c := range ch.changes {
 		switch {
 		case c.constant != nil && !math.IsNaN(p.constant(c.constant.name)):
 			g = append(g, c.constant)
 		case c.notParam != nil:
 			return nil, c.notParam
-		case c.param != nil && g.rival(c.param) >= 0:
-			return nil, errorAt(c.param.place, "%s sets this already", g[g.rival(c.param)].place)
+		case c.param != nil && g.indexOfSame(c.param) >= 0:
+			return nil, errorAt(c.param.location, "%s sets this already", g[g.indexOfSame(c.param)].location)
 		case c.param != nil:
 			g = append(g, c.param)
 		}
@@ -90,7 +90,7 @@ func (ch Changes) gridFor(p *point) (g grid, err error) {
 // Check gives an [*Error] for each constant in the changes that none of the configurations has.
 // It reads no more of them than it must.
 func (ch Changes) Check(configs iter.Seq[Config]) error {
-	var unused grid
+	var unused crossProduct
 	for _, c := range ch.changes {
 		if c.param == nil && c.notParam == nil {
 			unused = append(unused, c.constant)
@@ -108,9 +108,9 @@ func (ch Changes) Check(configs iter.Seq[Config]) error {
 			return nil
 		}
 	}
-	var r report
+	var r diagnostics
 	for _, a := range unused {
-		r.add(a.place, "%s is neither a parameter nor a constant of a selected job; %s",
+		r.add(a.location, "%s is neither a parameter nor a constant of a selected job; %s",
 			quote(a.name), suggest(a.name, append(slices.Sorted(maps.Keys(known)), paramNames...)))
 	}
 	return r.err()
@@ -133,17 +133,17 @@ func (ch Changes) Apply(c Config) ([]Config, error) {
 	}
 	var configs []Config
 	seen := newConfigSet()
-	g, err := ch.gridFor(&given)
+	g, err := ch.productFor(&given)
 	if err != nil {
 		return nil, err
 	}
 	err = g.each(&given, func(given *point) error {
 		p := *given
-		if _, err := cellsOf(p.width, p.own.side()); p.width != 0 && err != nil {
-			return errorAt(place{source: "--set"}, "%v", err)
+		if _, err := cellsOf(p.width, p.user.side()); p.width != 0 && err != nil {
+			return errorAt(location{source: "--set"}, "%v", err)
 		}
 		if !p.resolve() {
-			return errorAt(place{source: "--set"}, "%s", impossiblePair(&p))
+			return errorAt(location{source: "--set"}, "%s", impossiblePair(&p))
 		}
 		if changed := newConfig(&p); seen.add(changed) {
 			configs = append(configs, changed)

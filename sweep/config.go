@@ -19,7 +19,7 @@ type Config struct {
 	text  string
 }
 
-// newConfig takes a resolved point.
+// newConfig writes the canonical form of a point, which must be resolved.
 func newConfig(p *point) Config {
 	b := append(make([]byte, 0, 512), '{')
 	for id := range paramCount {
@@ -44,8 +44,8 @@ func newConfig(p *point) Config {
 	if len(p.constants) > 0 {
 		b = p.appendConstants(append(b, constantsKey...))
 	}
-	if p.own != nil {
-		b = append(append(b, definitionKey...), p.own.text...)
+	if p.user != nil {
+		b = append(append(b, definitionKey...), p.user.text...)
 	}
 	return Config{*p, string(append(b, '}'))}
 }
@@ -77,8 +77,8 @@ func fields(object string) iter.Seq2[string, string] {
 	}
 }
 
-// parseOwn sets one of the user's own problems from the parts of its canonical form.
-func (p *point) parseOwn(name, constants, formulas string) error {
+// parseUserProblem sets one of the user's own problems from the parts of its canonical form.
+func (p *point) parseUserProblem(name, constants, formulas string) error {
 	var names []string
 	for key, value := range fields(constants) {
 		v, err := anyNumber.parse(value)
@@ -89,10 +89,10 @@ func (p *point) parseOwn(name, constants, formulas string) error {
 		names = append(names, strings.Clone(key))
 	}
 	d, err := parseDefinition(formulas, names)
-	if err = errors.Join(err, checkOwnName(name)); err != nil {
+	if err = errors.Join(err, checkProblemName(name)); err != nil {
 		return err
 	}
-	p.own = &ownProblem{name: name, definition: d}
+	p.user = &userProblem{name: name, definition: d}
 	p.set(pProblem, float64(len(problems)))
 	for _, name := range d.constants {
 		if math.IsNaN(p.constant(name)) {
@@ -112,15 +112,15 @@ func ParseConfig(text string) (Config, error) {
 		return fmt.Errorf("job configuration %s: %w", quote(text), fmt.Errorf(format, args...))
 	}
 	var p point
-	params, formulas, isOwn := strings.Cut(strings.TrimSuffix(text, "}"), definitionKey+`{`)
+	params, formulas, userDefined := strings.Cut(strings.TrimSuffix(text, "}"), definitionKey+`{`)
 	params, constants, _ := strings.Cut(params, constantsKey)
 	for key, value := range fields(params) {
 		id, ok := paramByName[key]
 		if !ok {
 			return Config{}, refuse("unknown parameter %s", quote(key))
 		}
-		if id == pProblem && isOwn {
-			if err := p.parseOwn(value, constants, "{"+formulas); err != nil {
+		if id == pProblem && userDefined {
+			if err := p.parseUserProblem(value, constants, "{"+formulas); err != nil {
 				return Config{}, refuse("%w", err)
 			}
 			continue
@@ -129,7 +129,7 @@ func ParseConfig(text string) (Config, error) {
 		if err != nil {
 			return Config{}, refuse("%s %w", key, err)
 		}
-		p.give(id, v)
+		p.assign(id, v)
 	}
 	if !p.has(pN) {
 		return Config{}, refuse("n is missing")
@@ -190,11 +190,11 @@ func (c Config) Values() []Value {
 	values := make([]Value, paramCount)
 	for id := range paramCount {
 		if c.point.has(id) {
-			values[id] = Value{&parameters[id].domain, c.point.values[id]}
+			values[id] = Value{&parameters[id].valueType, c.point.values[id]}
 		}
 	}
-	if own := c.point.own; own != nil {
-		values[pProblem] = Value{domain: &domain{kind: choice, choices: []string{own.name}}}
+	if user := c.point.user; user != nil {
+		values[pProblem] = Value{valueType: &valueType{kind: choice, choices: []string{user.name}}}
 	}
 	return values
 }
@@ -202,19 +202,19 @@ func (c Config) Values() []Value {
 // Value is a parameter's value in one job. The zero Value means that the job ignores the
 // parameter or has none.
 type Value struct {
-	domain *domain
-	number float64
+	valueType *valueType
+	number    float64
 }
 
 // Value implements [driver.Valuer]. It gives nil, an int64, a float64 or a string.
 func (v Value) Value() (driver.Value, error) {
 	switch {
-	case v.domain == nil:
+	case v.valueType == nil:
 		return nil, nil
-	case v.domain.kind == integer:
+	case v.valueType.kind == integer:
 		return int64(v.number), nil
-	case v.domain.kind == choice:
-		return v.domain.choices[int(v.number)], nil
+	case v.valueType.kind == choice:
+		return v.valueType.choices[int(v.number)], nil
 	}
 	return v.number, nil
 }

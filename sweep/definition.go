@@ -15,10 +15,10 @@ import (
 type definition struct {
 	family    *solver.Family
 	text      string            // canonical JSON
-	names     []solver.Constant // all that the formulas leave open
-	params    []param           // what each of those is, or pConstant
-	constants []string          // those that are not parameters, sorted
-	uses      uint64            // the others, as a set of params
+	names     []solver.Constant // the names that need a value
+	params    []param           // for each name, its parameter or pConstant
+	constants []string          // the names that are not parameters, sorted
+	uses      uint64            // the names that are parameters, with one bit for each
 
 	tolerances tolerances
 }
@@ -26,7 +26,7 @@ type definition struct {
 // shapeParams are the parameters that a formula may use.
 var shapeParams = []param{pSigma, pMuX, pMuY, pL, pEps}
 
-// newDefinition takes the names that have a value, which win over those that the language knows.
+// newDefinition compiles formulas. The given names are constants, even if the formula language knows them.
 func newDefinition(formulas solver.Formulas, given ...string) (*definition, error) {
 	family, err := formulas.CompileWith(given...)
 	if err != nil {
@@ -41,7 +41,7 @@ func newDefinition(formulas solver.Formulas, given ...string) (*definition, erro
 			d.uses |= 1 << id
 		case slices.Contains(reservedNames, c.Name):
 			message := c.Name + " is a setting of the sweep, which a formula cannot use; give the constant another name"
-			if isParam && id.slot() == pN {
+			if isParam && id.canonical() == pN {
 				message += ", or use the mesh width h"
 			}
 			mistakes = append(mistakes, &solver.FormulaError{Position: c.Position, Message: message})
@@ -65,7 +65,7 @@ func definitionText(f solver.Formulas) string {
 	return fmt.Sprintf(`%s"domain":[%g,%g,%g,%g]}`, text, f.X0, f.X1, f.Y0, f.Y1)
 }
 
-// definitions spares a worker from compiling a problem again for each of its jobs.
+// definitions is a cache, so that a worker compiles a problem once and not for each job.
 var definitions = struct {
 	sync.Mutex
 	byText map[string]*definition
@@ -92,11 +92,11 @@ func parseDefinition(text string, constants []string) (*definition, error) {
 	if err != nil {
 		return nil, err
 	}
-	for victim := range definitions.byText {
+	for evicted := range definitions.byText {
 		if len(definitions.byText) < maxCachedDefinitions {
 			break
 		}
-		delete(definitions.byText, victim)
+		delete(definitions.byText, evicted)
 	}
 	definitions.byText[strings.Clone(key)] = d
 	return d, nil
@@ -106,7 +106,7 @@ func rectangle(v [4]float64) solver.Domain {
 	return solver.Domain{X0: v[0], X1: v[1], Y0: v[2], Y1: v[3]}
 }
 
-// appendValues appends the value at p of each name that the formulas leave open.
+// appendValues appends the value at p of each name in the formulas that needs one.
 func (d *definition) appendValues(values []float64, p *point) []float64 {
 	for i, id := range d.params {
 		if id == pConstant {

@@ -43,7 +43,7 @@ type durationUnit struct {
 // ParseDuration reads a duration that is not negative: as [time.ParseDuration] does, with days
 // and weeks (1d12h), in words (2 hours), or as Slurm writes it (00:30:00, 1-00:00:00).
 func ParseDuration(text string) (time.Duration, error) {
-	rest := strings.ReplaceAll(fold(text), " ", "")
+	rest := strings.ReplaceAll(foldCase(text), " ", "")
 	if d, err := time.ParseDuration(rest); err == nil && d >= 0 {
 		return d, nil
 	}

@@ -20,8 +20,8 @@ const (
 
 // rule is a condition of exclude.
 type rule struct {
-	place place
-	test  evaluator
+	location location
+	test     evaluator
 }
 
 // An evaluator computes a number, a choice's index or a truth value at a resolved point.
@@ -34,11 +34,11 @@ func (r *reader) rules(n *yaml.Node) (rules []rule) {
 		items = n.Content
 	}
 	if len(items) > maxRules {
-		r.fail(n, "exclude has more than %s conditions", grouped(maxRules))
+		r.fail(n, "exclude has more than %s conditions", withCommas(maxRules))
 		return nil
 	}
 	for _, item := range items {
-		if item = follow(item); r.full() {
+		if item = resolveAlias(item); r.full() {
 			break
 		}
 		if item.Kind != yaml.ScalarNode || isEmpty(item) {
@@ -46,7 +46,7 @@ func (r *reader) rules(n *yaml.Node) (rules []rule) {
 			continue
 		}
 		c := compiler{scope: r.scope, fail: func(format string, args ...any) { r.fail(item, "exclude: "+format, args...) }}
-		rules = append(rules, rule{r.place(item.Line), c.rule(item.Value)})
+		rules = append(rules, rule{r.location(item.Line), c.rule(item.Value)})
 	}
 	return rules
 }
@@ -77,10 +77,10 @@ var operatorCase = strings.NewReplacer("startswith", "startsWith", "endswith", "
 
 func (c compiler) rule(text string) evaluator {
 	if utf8.RuneCountInString(text) > maxRuleLength {
-		c.fail("a condition may have at most %s characters", grouped(maxRuleLength))
+		c.fail("a condition may have at most %s characters", withCommas(maxRuleLength))
 		return nil
 	}
-	tree, err := parser.Parse(operatorCase.Replace(fold(text)))
+	tree, err := parser.Parse(operatorCase.Replace(foldCase(text)))
 	if syntax, ok := errors.AsType[*file.Error](err); ok {
 		hint := ""
 		if strings.Contains(syntax.Message, `"="`) {
@@ -88,7 +88,7 @@ func (c compiler) rule(text string) evaluator {
 		} else if strings.Contains(syntax.Message, `","`) {
 			hint = "; write decimals with a point, and lists in brackets"
 		}
-		c.fail("%s at character %d of %s%s", clip(syntax.Message), syntax.From+1, quote(text), hint)
+		c.fail("%s at character %d of %s%s", truncate(syntax.Message), syntax.From+1, quote(text), hint)
 		return nil
 	} else if err != nil {
 		c.fail("%v", err)
@@ -100,7 +100,7 @@ func (c compiler) rule(text string) evaluator {
 func (c compiler) expect(want termType, n ast.Node) evaluator {
 	t := c.term(n)
 	if t.typ != want && t.typ != invalidTerm {
-		c.fail("%s is %s, where %s is needed", clip(n.String()), t.typ, want)
+		c.fail("%s is %s, where %s is needed", truncate(n.String()), t.typ, want)
 	}
 	return t.eval
 }
@@ -127,7 +127,7 @@ func (c compiler) term(n ast.Node) term {
 	case *ast.StringNode:
 		c.fail("the text %s can only be compared with a parameter that takes names; numbers have no quotes", quote(n.Value))
 	default:
-		c.fail("%s is not allowed here; use comparisons, arithmetic, in, &&, || and not", clip(n.String()))
+		c.fail("%s is not allowed here; use comparisons, arithmetic, in, &&, || and not", truncate(n.String()))
 	}
 	return term{}
 }
@@ -210,13 +210,13 @@ func (c compiler) binary(n *ast.BinaryNode) term {
 		return condition(c.member(n))
 	}
 	if op, ok := arithmeticOperators[n.Operator]; ok {
-		return term{typ: numberTerm, eval: known(op, c.expect(numberTerm, n.Left), c.expect(numberTerm, n.Right))}
+		return term{typ: numberTerm, eval: ifKnown(op, c.expect(numberTerm, n.Left), c.expect(numberTerm, n.Right))}
 	}
 	if op, ok := orderOperators[n.Operator]; ok {
-		return condition(known(op, c.expect(numberTerm, n.Left), c.expect(numberTerm, n.Right)))
+		return condition(ifKnown(op, c.expect(numberTerm, n.Left), c.expect(numberTerm, n.Right)))
 	}
 	if op, ok := textOperators[n.Operator]; ok {
-		return condition(c.resembles(n, op))
+		return condition(c.matchText(n, op))
 	}
 	c.fail("the operator %s is not allowed here", n.Operator)
 	return term{}
@@ -240,7 +240,7 @@ func (c compiler) equal(left term, right ast.Node) evaluator {
 	case isNone(right):
 		return func(p *point) float64 { return truth(math.IsNaN(left.eval(p))) }
 	case left.typ != choiceTerm:
-		return known(same, left.eval, c.expect(left.typ, right))
+		return ifKnown(same, left.eval, c.expect(left.typ, right))
 	}
 	d := c.scope.declaration(left.param)
 	text, ok := right.(*ast.StringNode)
@@ -252,11 +252,11 @@ func (c compiler) equal(left term, right ast.Node) evaluator {
 	if err != nil {
 		c.fail("%s %v", d.name, err)
 	}
-	return known(same, left.eval, func(*point) float64 { return v })
+	return ifKnown(same, left.eval, func(*point) float64 { return v })
 }
 
 // example returns the choice that text resembles, or else the first.
-func (d *domain) example(text string) string {
+func (d *valueType) example(text string) string {
 	if name := nearest(text, d.choices); name != "" {
 		return name
 	}
@@ -266,7 +266,7 @@ func (d *domain) example(text string) string {
 func (c compiler) member(n *ast.BinaryNode) evaluator {
 	list, ok := n.Right.(*ast.ArrayNode)
 	if !ok || len(list.Nodes) == 0 {
-		c.fail("in needs a list of values in brackets, not %s", clip(n.Right.String()))
+		c.fail("in needs a list of values in brackets, not %s", truncate(n.Right.String()))
 		return nil
 	}
 	left := c.term(n.Left)
@@ -277,7 +277,7 @@ func (c compiler) member(n *ast.BinaryNode) evaluator {
 	return found
 }
 
-func (c compiler) resembles(n *ast.BinaryNode, op func(s, part string) bool) evaluator {
+func (c compiler) matchText(n *ast.BinaryNode, op func(s, part string) bool) evaluator {
 	left := c.term(n.Left)
 	part, ok := n.Right.(*ast.StringNode)
 	if left.typ == invalidTerm {
@@ -290,7 +290,7 @@ func (c compiler) resembles(n *ast.BinaryNode, op func(s, part string) bool) eva
 	if !slices.ContainsFunc(d.choices, func(name string) bool { return op(name, part.Value) }) {
 		c.fail("no %s %s %s; it is %s", d.name, n.Operator, quote(part.Value), d.text)
 	}
-	return known(func(i, _ float64) float64 { return truth(op(d.choices[int(i)], part.Value)) }, left.eval, left.eval)
+	return ifKnown(func(i, _ float64) float64 { return truth(op(d.choices[int(i)], part.Value)) }, left.eval, left.eval)
 }
 
 func (c compiler) call(name string, args []ast.Node) term {
@@ -300,9 +300,9 @@ func (c compiler) call(name string, args []ast.Node) term {
 		x := c.expect(numberTerm, args[0])
 		return term{typ: numberTerm, eval: func(p *point) float64 { return f(x(p)) }}
 	case name == "min" && len(args) == 2:
-		return term{typ: numberTerm, eval: known(math.Min, c.expect(numberTerm, args[0]), c.expect(numberTerm, args[1]))}
+		return term{typ: numberTerm, eval: ifKnown(math.Min, c.expect(numberTerm, args[0]), c.expect(numberTerm, args[1]))}
 	case name == "max" && len(args) == 2:
-		return term{typ: numberTerm, eval: known(math.Max, c.expect(numberTerm, args[0]), c.expect(numberTerm, args[1]))}
+		return term{typ: numberTerm, eval: ifKnown(math.Max, c.expect(numberTerm, args[0]), c.expect(numberTerm, args[1]))}
 	}
 	c.fail("cannot call %s like this; the functions are abs(a), ceil(a), floor(a), sqrt(a), min(a, b) and max(a, b)", quote(name))
 	return term{}
@@ -317,8 +317,8 @@ func truth(b bool) float64 {
 	return 0
 }
 
-// known applies op where both operands are known.
-func known(op func(a, b float64) float64, x, y evaluator) evaluator {
+// ifKnown applies op if both operands are known, and gives NaN otherwise.
+func ifKnown(op func(a, b float64) float64, x, y evaluator) evaluator {
 	return func(p *point) float64 {
 		a, b := x(p), y(p)
 		if math.IsNaN(a) || math.IsNaN(b) {
@@ -333,7 +333,7 @@ func not(x evaluator) evaluator { return func(p *point) float64 { return 1 - x(p
 func and(x, y evaluator) evaluator { return decidedBy(0, x, y) }
 func or(x, y evaluator) evaluator  { return decidedBy(1, x, y) }
 
-// decidedBy is SQL's logic: one decisive operand settles the result even if the other is unknown.
+// decidedBy is SQL's three-valued logic: an operand equal to decisive gives the result even if the other is unknown.
 func decidedBy(decisive float64, x, y evaluator) evaluator {
 	return func(p *point) float64 {
 		a := x(p)

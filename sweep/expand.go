@@ -24,14 +24,14 @@ func (s *Sweep) Expand(ctx context.Context, yield func(Job) error) (Counts, erro
 	e := expansion{Sweep: s, ctx: ctx, yield: yield, seen: newConfigSet()}
 	var given point
 	visit := e.visit
-	for _, g := range s.grids {
+	for _, g := range s.products {
 		given = point{}
 		if err := g.each(&given, visit); err != nil {
 			return e.counts, err
 		}
 	}
 	if e.counts.Jobs == 0 {
-		return e.counts, e.whyEmpty()
+		return e.counts, e.explainEmpty()
 	}
 	return e.counts, nil
 }
@@ -44,8 +44,8 @@ type expansion struct {
 	counts Counts
 
 	resolved   point
-	impossible point // the last of its kind
-	excludedBy place // the last rule that matched
+	impossible point    // the last point whose method cannot use its linear solver
+	excludedBy location // the last rule that matched
 }
 
 func (e *expansion) visit(given *point) error {
@@ -61,7 +61,7 @@ func (e *expansion) visit(given *point) error {
 	for _, rule := range e.rules {
 		if rule.test(p) == 1 {
 			e.counts.Excluded += e.repeats
-			e.excludedBy = rule.place
+			e.excludedBy = rule.location
 			return nil
 		}
 	}
@@ -82,23 +82,23 @@ func (e *expansion) visit(given *point) error {
 	return nil
 }
 
-func (e *expansion) whyEmpty() *Error {
-	total := grouped(e.counts.Excluded + e.counts.Impossible)
-	var r report
+func (e *expansion) explainEmpty() *Error {
+	total := withCommas(e.counts.Excluded + e.counts.Impossible)
+	var r diagnostics
 	if e.counts.Impossible > 0 {
-		at := place{source: e.file}
-		for _, g := range e.grids {
+		at := location{source: e.file}
+		for _, g := range e.products {
 			if i := g.find(pLinear); i >= 0 {
-				at = g[i].place
+				at = g[i].location
 			}
 		}
-		r.add(at, "no job is left: %s of %s cannot exist, as %s", grouped(e.counts.Impossible), total, impossiblePair(&e.impossible))
+		r.add(at, "no job is left: %s of %s cannot exist, as %s", withCommas(e.counts.Impossible), total, impossiblePair(&e.impossible))
 	}
 	if e.counts.Excluded > 0 {
-		r.add(e.excludedBy, "no job is left: exclude drops %s of %s", grouped(e.counts.Excluded), total)
+		r.add(e.excludedBy, "no job is left: exclude drops %s of %s", withCommas(e.counts.Excluded), total)
 	}
 	if r.count == 0 {
-		return errorAt(place{source: "sweep"}, "no job is left: the sweep did not come from Parse")
+		return errorAt(location{source: "sweep"}, "no job is left: the sweep did not come from Parse")
 	}
 	return &Error{r.mistakes}
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/masweep/masweep/internal/spelling"
 )
 
-// synonyms are other tools' words for keys. They outrank a likeness in spelling, which would lead from stop to step.
+// synonyms are other tools' words for keys. They are tried before similar spellings, which would suggest step for stop.
 var synonyms = map[string][]string{
 	"from":           {"start", "begin", "first", "min", "low", "lo", "lower"},
 	"to":             {"stop", "end", "last", "max", "high", "hi", "upper", "until"},
@@ -31,7 +31,7 @@ func nearest(name string, valid []string) string {
 	if i := slices.IndexFunc(valid, func(v string) bool { return slices.Contains(synonyms[v], name) }); i >= 0 {
 		return valid[i]
 	}
-	return spelling.Nearest(clip(name), valid)
+	return spelling.Nearest(truncate(name), valid)
 }
 
 func suggest(name string, valid []string) string {
@@ -44,7 +44,7 @@ func suggest(name string, valid []string) string {
 var thousandsPattern = regexp.MustCompile(`^\d{1,3}([, ]\d{3})+$`)
 
 // commaHint returns the one number that a text with separators may stand for, or "".
-func (d *domain) commaHint(text string) string {
+func (d *valueType) commaHint(text string) string {
 	one := strings.Replace(text, ",", ".", 1)
 	if thousandsPattern.MatchString(text) && (d.kind == integer || strings.Count(text, ",") != 1) {
 		one = strings.NewReplacer(",", "", " ", "").Replace(text)
@@ -56,9 +56,9 @@ func (d *domain) commaHint(text string) string {
 }
 
 // severalHint says how to write the several values that a text stands for, or returns "".
-func (d *domain) severalHint(text string) string {
+func (d *valueType) severalHint(text string) string {
 	text = strings.TrimSpace(text)
-	if written := d.rangeFor(strings.ReplaceAll(fold(text), " ", "")); written != "" {
+	if written := d.rangeFor(strings.ReplaceAll(foldCase(text), " ", "")); written != "" {
 		return "write a range as " + written
 	}
 	items := strings.FieldsFunc(strings.Trim(text, "[]()"), func(r rune) bool { return strings.ContainsRune(",; ", r) })
@@ -79,7 +79,7 @@ var (
 )
 
 // rangeFor translates the ranges of Python, MATLAB and R. It returns "" for any other text.
-func (d *domain) rangeFor(text string) string {
+func (d *valueType) rangeFor(text string) string {
 	function, written := "seq", []string(nil)
 	if m := callPattern.FindStringSubmatch(text); m != nil {
 		function, written = m[1], strings.Split(m[2], ",")

@@ -130,6 +130,6 @@ func TestHintsForKeysWorkWhenFollowed(t *testing.T) {
 			t.Errorf("following %q gives %s: %v", err, written, then)
 		}
 	}
-	parts := strings.Split(ownProblemHint, `"`)
+	parts := strings.Split(userProblemHint, `"`)
 	mustExpand(t, parts[1]+"\nparams: {n: 5, "+parts[3]+"}")
 }

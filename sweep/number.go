@@ -26,7 +26,7 @@ func number(text string) (float64, error) {
 	v, err := strconv.ParseFloat(plainNumber(text), 64)
 	switch {
 	case err == nil && v == 0 && !isZero(text), errors.Is(err, strconv.ErrRange):
-		return 0, fmt.Errorf("is %s, beyond the range of double precision", clip(text))
+		return 0, fmt.Errorf("is %s, beyond the range of double precision", truncate(text))
 	case err == nil:
 		return v, nil
 	case len(text) > maxNumberLength:
@@ -40,7 +40,7 @@ func number(text string) (float64, error) {
 	}
 	v, err = solver.Evaluate(text)
 	if bad, ok := errors.AsType[*solver.FormulaError](err); ok {
-		if !strings.ContainsAny(text, "*/^(π") && !strings.Contains(fold(text), "pi") {
+		if !strings.ContainsAny(text, "*/^(π") && !strings.Contains(foldCase(text), "pi") {
 			return 0, errNoNumber
 		}
 		return 0, fmt.Errorf("is %s: %s", quote(text), bad.Message)
@@ -72,7 +72,7 @@ func isExpression(text string) bool {
 }
 
 func isZero(number string) bool {
-	mantissa, _, _ := strings.Cut(fold(number), "e")
+	mantissa, _, _ := strings.Cut(foldCase(number), "e")
 	return !strings.ContainsAny(mantissa, "123456789")
 }
 
@@ -84,9 +84,9 @@ func nearWhole(v float64) (float64, bool) {
 	return whole, math.Abs(v-whole) <= roundingSlack*math.Abs(whole)
 }
 
-// simplest returns the first convergent of v's continued fraction that rounds to v, which
+// simplestFraction returns the first convergent of v's continued fraction that rounds to v, which
 // recovers a third from 1/3.
-func simplest(v float64) *big.Rat {
+func simplestFraction(v float64) *big.Rat {
 	rest := new(big.Rat).SetFloat64(v)
 	p, q, pBefore, qBefore := big.NewInt(1), big.NewInt(0), big.NewInt(0), big.NewInt(1)
 	for {

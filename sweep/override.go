@@ -7,21 +7,21 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// overrides parses texts of the form KEY=VALUE. With each comes a reader that reports at it.
+// overrides parses texts of the form KEY=VALUE. Each entry comes with a reader whose errors name that text.
 func (r *reader) overrides(set []string) iter.Seq2[*reader, entry] {
 	return func(yield func(*reader, entry) bool) {
 		seen := map[string]string{}
 		for _, text := range set {
-			own := &reader{report: r.report, source: "--set " + clip(text), override: true, maxJobs: r.maxJobs, scope: r.scope}
-			e, ok := own.assignment(text)
+			sub := &reader{diagnostics: r.diagnostics, source: "--set " + truncate(text), override: true, maxJobs: r.maxJobs, scope: r.scope}
+			e, ok := sub.assignment(text)
 			if !ok {
 				continue
 			}
 			if earlier, repeated := seen[e.identity()]; repeated {
-				own.fail(e.key, "%s sets this already; give several values as one list, in brackets", earlier)
+				sub.fail(e.key, "%s sets this already; give several values as one list, in brackets", earlier)
 				continue
 			}
-			if seen[e.identity()] = own.source; !yield(own, e) {
+			if seen[e.identity()] = sub.source; !yield(sub, e) {
 				return
 			}
 		}
@@ -30,10 +30,10 @@ func (r *reader) overrides(set []string) iter.Seq2[*reader, entry] {
 
 func (r *reader) assignment(text string) (entry, bool) {
 	key, value, found := strings.Cut(text, "=")
-	if key = strings.TrimSpace(key); strings.HasPrefix(fold(key), "params.") {
+	if key = strings.TrimSpace(key); strings.HasPrefix(foldCase(key), "params.") {
 		_, key, _ = strings.Cut(key, ".")
 	}
-	names := scope{capitalH: true} // the formulas are not known yet, so H may be a constant
+	names := scope{capitalH: true} // the formulas are not knsub yet, so H may be a constant
 	e := entry{name: names.keyName(key), key: &yaml.Node{Kind: yaml.ScalarNode, Value: key}}
 	switch {
 	case !found || e.name == "":
@@ -41,7 +41,7 @@ func (r *reader) assignment(text string) (entry, bool) {
 	case e.name == "name" && !strings.HasPrefix(value, `"`) && !strings.HasPrefix(value, "'"):
 		e.value = &yaml.Node{Kind: yaml.ScalarNode, Value: value} // "run #2" is not cut at a comment
 	default:
-		e.value = r.tree(value)
+		e.value = r.document(value)
 	}
 	return e, e.value != nil
 }

@@ -21,7 +21,7 @@ func Parameters() []Parameter {
 	list := make([]Parameter, len(parameters))
 	for i := range parameters {
 		d := &parameters[i]
-		list[i] = Parameter{d.name, d.fallback.text, d.help}
+		list[i] = Parameter{d.name, d.defaultValue.text, d.help}
 	}
 	return list
 }
@@ -61,18 +61,18 @@ const (
 type declaration struct {
 	name    string
 	aliases []string
-	domain
-	fallback fallback
-	usedBy   usage
-	help     string
+	valueType
+	defaultValue defaultValue
+	usedBy       usage
+	help         string
 
 	// implicit leaves the default out of the canonical form. Every new parameter needs it,
 	// or it would change the identity of existing jobs.
 	implicit bool
 }
 
-// fallback is a default. Without value, a parameter that is not given stays absent.
-type fallback struct {
+// defaultValue is a default. Without value, a parameter that is not given stays absent.
+type defaultValue struct {
 	text  string
 	value func(point) float64
 }
@@ -106,102 +106,102 @@ const rippleScale = 0.778800783071404868245170266978320647 / (2 * math.Pi * math
 
 var parameters = [paramCount]declaration{
 	pProblem: {
-		name: "problem", domain: oneOf(problems), fallback: pick(problems, gaussian),
+		name: "problem", valueType: oneOf(problems), defaultValue: pick(problems, gaussian),
 		help: "the equation to solve",
 	},
 	pN: {
-		name: "n", domain: whole(1, solver.MaxN), fallback: fallback{text: "required"},
+		name: "n", valueType: whole(1, solver.MaxN), defaultValue: defaultValue{text: "required"},
 		help: "interior points a side",
 	},
 	pCells: {
-		name: "cells", domain: whole(2, solver.MaxN+1),
-		fallback: fallback{"n + 1", func(p point) float64 { return p.values[pN] + 1 }}, implicit: true,
+		name: "cells", valueType: whole(2, solver.MaxN+1),
+		defaultValue: defaultValue{"n + 1", func(p point) float64 { return p.values[pN] + 1 }}, implicit: true,
 		help: "cells a side, given instead of n",
 	},
 	pSigma: {
-		name: "sigma", aliases: []string{"σ"}, domain: positive, fallback: constant(1), usedBy: bellProblems.orFormulas(pSigma),
+		name: "sigma", aliases: []string{"σ"}, valueType: positive, defaultValue: constant(1), usedBy: bellProblems.orFormulas(pSigma),
 		help: "width of the Gaussian",
 	},
 	pMuX: {
-		name: "mu_x", aliases: []string{"μ_x", "µ_x"}, domain: anyNumber, fallback: constant(0.5), usedBy: bellProblems.orFormulas(pMuX),
+		name: "mu_x", aliases: []string{"μ_x", "µ_x"}, valueType: anyNumber, defaultValue: constant(0.5), usedBy: bellProblems.orFormulas(pMuX),
 		help: "x of the Gaussian's centre",
 	},
 	pMuY: {
-		name: "mu_y", aliases: []string{"μ_y", "µ_y"}, domain: anyNumber, fallback: constant(0.5), usedBy: bellProblems.orFormulas(pMuY),
+		name: "mu_y", aliases: []string{"μ_y", "µ_y"}, valueType: anyNumber, defaultValue: constant(0.5), usedBy: bellProblems.orFormulas(pMuY),
 		help: "y of the Gaussian's centre",
 	},
 	pL: {
-		name: "l", domain: between(0.001, 100_000), fallback: constant(12), usedBy: rippled.orFormulas(pL, pEps),
+		name: "l", valueType: between(0.001, 100_000), defaultValue: constant(12), usedBy: rippled.orFormulas(pL, pEps),
 		help: "frequency of the oscillation",
 	},
 	pEps: {
-		name: "eps", aliases: []string{"ε", "epsilon"}, domain: anyNumber, usedBy: rippled.orFormulas(pEps),
-		fallback: fallback{"e^(-1/4) / (2 l²π²)", func(p point) float64 { return rippleScale / (p.values[pL] * p.values[pL]) }},
-		help:     "amplitude of the oscillation",
+		name: "eps", aliases: []string{"ε", "epsilon"}, valueType: anyNumber, usedBy: rippled.orFormulas(pEps),
+		defaultValue: defaultValue{"e^(-1/4) / (2 l²π²)", func(p point) float64 { return rippleScale / (p.values[pL] * p.values[pL]) }},
+		help:         "amplitude of the oscillation",
 	},
 	pGuess: {
-		name: "guess", domain: oneOf(guesses), fallback: pick(guesses, standard.Guess), usedBy: notAuto,
+		name: "guess", valueType: oneOf(guesses), defaultValue: pick(guesses, standard.Guess), usedBy: notAuto,
 		help: "initial iterate",
 	},
 	pGuessC: {
-		name: "guess_c", domain: anyNumber, usedBy: when(pGuess, guesses, solver.ConvexGuess, solver.SaddleGuess),
-		fallback: fallback{"convex: 30 (5 for oscillating); saddle: 10", defaultGuessC},
-		help:     "C in the guesses u - C·B (convex) and u + C·B (saddle), B = x(1-x)y(1-y)",
+		name: "guess_c", valueType: anyNumber, usedBy: when(pGuess, guesses, solver.ConvexGuess, solver.SaddleGuess),
+		defaultValue: defaultValue{"convex: 30 (5 for oscillating); saddle: 10", defaultGuessC},
+		help:         "C in the guesses u - C·B (convex) and u + C·B (saddle), B = x(1-x)y(1-y)",
 	},
 	pMethod: {
-		name: "method", domain: oneOf(methods), fallback: pick(methods, standard.Method),
+		name: "method", valueType: oneOf(methods), defaultValue: pick(methods, standard.Method),
 		help: "nonlinear iteration",
 	},
 	pLinear: {
-		name: "linear", domain: oneOf(linears), usedBy: notAuto,
-		fallback: byMethod(func(s solver.Settings) float64 { return index(linears, s.Linear) },
+		name: "linear", valueType: oneOf(linears), usedBy: notAuto,
+		defaultValue: byMethod(func(s solver.Settings) float64 { return index(linears, s.Linear) },
 			fmt.Sprintf("%s (Newton methods: %s)", standard.Linear, newton.Linear)),
 		help: "linear solver inside each iteration",
 	},
 	pEta: {
-		name: "eta", aliases: []string{"η"}, domain: positive, fallback: constant(standard.Eta), usedBy: withLambda,
+		name: "eta", aliases: []string{"η"}, valueType: positive, defaultValue: constant(standard.Eta), usedBy: withLambda,
 		help: "safety factor on the largest eigenvalue",
 	},
 	pLambdaMax: {
-		name: "lambda_max", aliases: []string{"λ_max", "lambda_thresh"}, domain: positive,
-		fallback: fallback{text: "none"}, usedBy: withLambda,
+		name: "lambda_max", aliases: []string{"λ_max", "lambda_thresh"}, valueType: positive,
+		defaultValue: defaultValue{text: "none"}, usedBy: withLambda,
 		help: "upper bound on Λ",
 	},
 	pTol: {
-		name: "tol", aliases: []string{"tolerance"}, domain: positive,
-		fallback: fallback{formatNumber(standard.Tol) + ", scaled to the units of your own problem", defaultTol},
-		help:     "stop when the update's norm is at most this",
+		name: "tol", aliases: []string{"tolerance"}, valueType: positive,
+		defaultValue: defaultValue{formatNumber(standard.Tol) + ", scaled to the units of your own problem", defaultTol},
+		help:         "stop when the update's norm is at most this",
 	},
 	pMaxIterations: {
-		name: "max_iterations", domain: whole(1, 10_000_000),
-		fallback: byMethod(func(s solver.Settings) float64 { return float64(s.MaxIterations) },
+		name: "max_iterations", valueType: whole(1, 10_000_000),
+		defaultValue: byMethod(func(s solver.Settings) float64 { return float64(s.MaxIterations) },
 			fmt.Sprintf("%d (Newton methods: %d)", standard.MaxIterations, newton.MaxIterations)),
 		help: "most updates to apply",
 	},
 	pLinearTol: {
-		name: "linear_tol", domain: fraction, fallback: constant(standard.LinearTol),
+		name: "linear_tol", valueType: fraction, defaultValue: constant(standard.LinearTol),
 		usedBy: when(pLinear, linears, solver.AMG, solver.CG, solver.PCGILU, solver.PCGAMG,
 			solver.GMRESILU, solver.GMRESAMG, solver.GMRESDST),
 		help: "relative residual at which an iterative linear solve stops",
 	},
 	pGreenM: {
-		name: "green_m", domain: whole(1, solver.MaxN), usedBy: when(pLinear, linears, solver.Green, solver.GreenDense),
-		fallback: fallback{"n", func(p point) float64 {
+		name: "green_m", valueType: whole(1, solver.MaxN), usedBy: when(pLinear, linears, solver.Green, solver.GreenDense),
+		defaultValue: defaultValue{"n", func(p point) float64 {
 			return float64(solver.Settings{N: int(p.values[pN])}.WithDefaults().GreenM)
 		}},
 		help: "modes a side in the Green's series",
 	},
 	pAnderson: {
-		name: "anderson", domain: whole(0, 100), fallback: constant(float64(standard.Anderson)), implicit: true,
+		name: "anderson", valueType: whole(0, 100), defaultValue: constant(float64(standard.Anderson)), implicit: true,
 		usedBy: when(pMethod, methods, solver.LScheme, solver.Guarded, solver.Local),
 		help:   "depth of Anderson mixing",
 	},
 	pBranch: {
-		name: "branch", domain: oneOf(branches), fallback: pick(branches, standard.Branch), implicit: true,
+		name: "branch", valueType: oneOf(branches), defaultValue: pick(branches, standard.Branch), implicit: true,
 		help: "which of the two elliptic solutions to find",
 	},
 	pThreads: {
-		name: "threads", domain: whole(1, 4096), fallback: fallback{text: "auto"},
+		name: "threads", valueType: whole(1, 4096), defaultValue: defaultValue{text: "auto"},
 		help: "most cores for this job; otherwise the worker chooses",
 	},
 }
@@ -216,22 +216,22 @@ func defaultGuessC(p point) float64 {
 	return 30
 }
 
-func constant(v float64) fallback {
-	return fallback{formatNumber(v), func(point) float64 { return v }}
+func constant(v float64) defaultValue {
+	return defaultValue{formatNumber(v), func(point) float64 { return v }}
 }
 
-func pick[T ~string](choices []string, name T) fallback {
+func pick[T ~string](choices []string, name T) defaultValue {
 	v := index(choices, name)
-	return fallback{string(name), func(point) float64 { return v }}
+	return defaultValue{string(name), func(point) float64 { return v }}
 }
 
 // byMethod takes a default from the solver's own for the job's method.
-func byMethod(field func(solver.Settings) float64, text string) fallback {
+func byMethod(field func(solver.Settings) float64, text string) defaultValue {
 	table := make([]float64, len(methods))
 	for i, m := range methods {
 		table[i] = field(solver.Settings{Method: solver.Method(m)}.WithDefaults())
 	}
-	return fallback{text, func(p point) float64 { return table[int(p.values[pMethod])] }}
+	return defaultValue{text, func(p point) float64 { return table[int(p.values[pMethod])] }}
 }
 
 // when is the usage of a parameter that matters only if id has one of the wanted choices.
@@ -252,7 +252,7 @@ func (u usage) orFormulas(ids ...param) usage {
 	for _, id := range ids {
 		mask |= 1 << id
 	}
-	return usage{u.text + ", formulas", u.decider, func(p *point) bool { return u.test(p) || p.own != nil && p.own.uses&mask != 0 }}
+	return usage{u.text + ", formulas", u.decider, func(p *point) bool { return u.test(p) || p.user != nil && p.user.uses&mask != 0 }}
 }
 
 func names[T ~string](values ...T) []string {
@@ -281,8 +281,8 @@ var paramNames, paramByName = func() ([]string, map[string]param) {
 	return list, byName
 }()
 
-// slot is the same for parameters that are two spellings of one thing.
-func (id param) slot() param {
+// canonical maps cells and h to n, since all three set the mesh.
+func (id param) canonical() param {
 	if id == pCells || id == pWidth {
 		return pN
 	}

@@ -44,14 +44,14 @@ type Sweep struct {
 	SaveSolution bool
 
 	file      string
-	grids     []grid // one a case, laid over params and under the overrides
+	products  []crossProduct // one for each case: params, replaced by the case, then by the overrides
 	rules     []rule
 	repeats   int
 	exclusive bool
 
-	axes      []*axis   // all that were given, in order
-	warnings  []mistake // those found in reading
-	savePlace place
+	axes         []*axis      // all that were given, in order
+	warnings     []diagnostic // those found in reading
+	saveLocation location
 }
 
 var topLevelKeys = []string{
@@ -59,19 +59,19 @@ var topLevelKeys = []string{
 	"problems",
 }
 
-// draft gathers the parts of a sweep, which may come in any order.
-type draft struct {
+// builder gathers the parts of a sweep, which may come in any order.
+type builder struct {
 	Sweep
-	params, overrides grid
+	params, overrides crossProduct
 	cases             []sweepCase
-	paramsPlace       place
-	namePlace         place
-	unreadable        bool // params or a case is no mapping, so a missing n is no news
+	paramsLocation    location
+	nameLocation      location
+	malformed         bool // a malformed mapping was already reported, so the check for n is skipped
 }
 
 type sweepCase struct {
-	grid  grid
-	place place
+	crossProduct crossProduct
+	location     location
 }
 
 // Parse validates a sweep file in YAML or JSON, and checks its number of jobs against the
@@ -81,21 +81,21 @@ func Parse(filename string, data []byte, opts Options) (*Sweep, error) {
 	if len(data) > maxFileSize {
 		return nil, tooLarge(filename)
 	}
-	r := &reader{report: new(report), source: filename, maxJobs: min(cmp.Or(opts.MaxJobs, DefaultMaxJobs), hardMaxJobs)}
-	r.scope, r.overridden = newScope(), len(opts.Set) > 0
-	d := draft{
-		Sweep:       Sweep{Text: decode(data), Set: slices.Clone(opts.Set), Retries: defaultRetries, file: filename, repeats: 1},
-		paramsPlace: r.place(1),
+	r := &reader{diagnostics: new(diagnostics), source: filename, maxJobs: min(cmp.Or(opts.MaxJobs, DefaultMaxJobs), hardMaxJobs)}
+	r.scope = newScope()
+	d := builder{
+		Sweep:          Sweep{Text: decode(data), Set: slices.Clone(opts.Set), Retries: defaultRetries, file: filename, repeats: 1},
+		paramsLocation: r.location(1),
 	}
 	var keys []topLevelKey
-	switch root := r.tree(d.Text); {
+	switch root := r.document(d.Text); {
 	case root == nil:
-		d.unreadable = true
+		d.malformed = true
 	case isEmpty(root):
 		r.fail(root, `the file is empty; the smallest sweep is "params: {n: 50}"`)
-		d.unreadable = true
+		d.malformed = true
 	default:
-		d.unreadable = root.Kind != yaml.MappingNode
+		d.malformed = root.Kind != yaml.MappingNode
 		for _, e := range r.mapping("a sweep file", root) {
 			keys = append(keys, topLevelKey{r, e})
 		}
@@ -107,9 +107,9 @@ func Parse(filename string, data []byte, opts Options) (*Sweep, error) {
 	if d.Name == "" {
 		base := strings.ToValidUTF8(filepath.Base(filename), "?")
 		d.Name = cmp.Or(strings.TrimSuffix(base, filepath.Ext(base)), base)
-		r.checkName(d.Name, r.place(1))
-	} else if d.namePlace.source == filename && guessed(d.Name, d.Text, data) {
-		r.add(d.namePlace, "the sweep's name is in an unknown code page; save the file as UTF-8")
+		r.checkName(d.Name, r.location(1))
+	} else if d.nameLocation.source == filename && dependsOnCodePage(d.Name, d.Text, data) {
+		r.add(d.nameLocation, "the sweep's name is in an unknown code page; save the file as UTF-8")
 	}
 	d.assemble(r)
 	if r.count == 0 {
@@ -133,7 +133,7 @@ type topLevelKey struct {
 const maxFormulaText = 512 << 10
 
 func textSize(n *yaml.Node) int {
-	n = follow(n)
+	n = resolveAlias(n)
 	size := len(n.Value)
 	for _, child := range n.Content {
 		size += textSize(child)
@@ -142,11 +142,11 @@ func textSize(n *yaml.Node) int {
 }
 
 // readAll starts with the problems, since the other keys use their names.
-func (d *draft) readAll(r *reader, keys []topLevelKey) {
+func (d *builder) readAll(r *reader, keys []topLevelKey) {
 	for _, k := range keys {
 		if (k.name == "problems" || k.name == "exclude") && textSize(k.value) > maxFormulaText {
 			k.r.fail(k.key, "%s holds more text than the limit of %d KiB; constants and ranges say the same in less", k.name, maxFormulaText>>10)
-			d.unreadable = true
+			d.malformed = true
 			return
 		}
 	}
@@ -170,19 +170,19 @@ func (d *draft) readAll(r *reader, keys []topLevelKey) {
 	}
 }
 
-// read takes a top-level key.
-func (d *draft) read(r *reader, e entry) {
+// read stores the value of one top-level key.
+func (d *builder) read(r *reader, e entry) {
 	switch n := e.value; e.name {
 	case "name":
 		if d.Name = ""; !isNull(n) && r.scalar(e.name, n) {
-			d.Name, d.namePlace = n.Value, r.place(n.Line)
-			r.checkName(d.Name, d.namePlace)
+			d.Name, d.nameLocation = n.Value, r.location(n.Line)
+			r.checkName(d.Name, d.nameLocation)
 		}
 	case "params":
-		d.params, d.paramsPlace = nil, r.place(e.key.Line)
+		d.params, d.paramsLocation = nil, r.location(e.key.Line)
 		if !isEmpty(n) && !isNull(n) {
-			d.params = r.grid(e.name, n)
-			d.unreadable = d.unreadable || n.Kind != yaml.MappingNode
+			d.params = r.crossProduct(e.name, n)
+			d.malformed = d.malformed || n.Kind != yaml.MappingNode
 		}
 	case "cases":
 		d.readCases(r, n)
@@ -201,13 +201,13 @@ func (d *draft) read(r *reader, e entry) {
 	case "priority":
 		d.Priority = r.integer(e.name, -1_000_000, 1_000_000, n)
 	case "save_solution":
-		d.SaveSolution, d.savePlace = r.boolean(e.name, n), r.place(n.Line)
+		d.SaveSolution, d.saveLocation = r.boolean(e.name, n), r.location(n.Line)
 	default:
 		d.unknownKey(r, e)
 	}
 }
 
-func (d *draft) unknownKey(r *reader, e entry) {
+func (d *builder) unknownKey(r *reader, e entry) {
 	valid := topLevelKeys
 	if r.override {
 		valid = slices.Concat(r.scope.names(), topLevelKeys)
@@ -217,27 +217,27 @@ func (d *draft) unknownKey(r *reader, e entry) {
 		return
 	}
 	if slices.Contains(problemKeys, e.name) || e.name == "problem" && e.value.Kind == yaml.MappingNode {
-		r.fail(e.key, "%s belongs to a problem of your own; %s", e.name, ownProblemHint)
+		r.fail(e.key, "%s belongs to a problem of your own; %s", e.name, userProblemHint)
 		return
 	}
 	if id, ok := r.scope.lookUp(e.name); ok && id != pConstant {
 		r.fail(e.key, "%s is a parameter; indent it under params", e.name)
-		d.unreadable = d.unreadable || id.slot() == pN
+		d.malformed = d.malformed || id.canonical() == pN
 		return
 	}
 	r.fail(e.key, "unknown key %s; %s", describe(e.key), suggest(e.name, valid))
 	if meant := nearest(e.name, valid); meant == "params" || meant == "cases" {
-		d.unreadable = true
+		d.malformed = true
 	}
 }
 
-func (d *draft) readCases(r *reader, n *yaml.Node) {
+func (d *builder) readCases(r *reader, n *yaml.Node) {
 	d.cases = nil
 	switch {
 	case isEmpty(n), isNull(n):
 	case n.Kind != yaml.SequenceNode:
 		r.fail(n, `cases must be a list, not %s; start each case with "- "`, describe(n))
-		d.unreadable = true
+		d.malformed = true
 	case len(n.Content) == 0:
 		r.fail(n, "cases is an empty list; give a case or remove the key")
 	default:
@@ -245,13 +245,13 @@ func (d *draft) readCases(r *reader, n *yaml.Node) {
 			if r.full() {
 				return
 			}
-			d.cases = append(d.cases, sweepCase{r.grid("a case", follow(item)), r.place(item.Line)})
-			d.unreadable = d.unreadable || follow(item).Kind != yaml.MappingNode
+			d.cases = append(d.cases, sweepCase{r.crossProduct("a case", resolveAlias(item)), r.location(item.Line)})
+			d.malformed = d.malformed || resolveAlias(item).Kind != yaml.MappingNode
 		}
 	}
 }
 
-func (r *reader) checkName(name string, at place) {
+func (r *reader) checkName(name string, at location) {
 	switch {
 	case strings.TrimSpace(name) == "":
 		r.add(at, "the sweep's name is empty")
@@ -263,7 +263,7 @@ func (r *reader) checkName(name string, at place) {
 }
 
 func (r *reader) timeout(n *yaml.Node) time.Duration {
-	if !r.scalar("timeout", n) || isNull(n) || fold(n.Value) == "none" {
+	if !r.scalar("timeout", n) || isNull(n) || foldCase(n.Value) == "none" {
 		return 0
 	}
 	timeout, err := ParseDuration(n.Value)

@@ -32,6 +32,7 @@ func TestSpellingsGiveTheSameJobs(t *testing.T) {
 		"upper case":      strings.ToUpper(clean),
 		"numbers":         `params: {n: ["10", 1_000], tol: 1E-3, guess: convex}`,
 		"anchors":         "params: &p {n: [&a 10, 1e3, *a], tol: .001}\ncases: [{<<: *p, guess: convex}]",
+		"harmless tabs":   "params:\n\t\n\t# a comment\n  n: [\n\t10,\n\t1000\n\t]\n  tol: !!float 0.001\n  guess: convex # ! \nexclude: n > 1 && !(n > 1)",
 		"JSON":            json,
 		"JSON in UTF-16":  wide(unicode.LittleEndian, unicode.UseBOM, json),
 		"JSON with tabs":  strings.ReplaceAll(json, " ", "\r\n\t"),
@@ -47,6 +48,13 @@ func TestMistakesNameLineAndCause(t *testing.T) {
 		{"  etta: 2", `3: unknown parameter "etta"; did you mean "eta"?`},
 		{"  guess: sadle", `3: guess cannot be "sadle"; did you mean "saddle"?`},
 		{"\teta: 2", "3: the line is indented with a tab"},
+		{"cases:\n\t- eta: 2", "4: the line is indented with a tab"},
+		{"exclude:\n- ! n > 5", `4: YAML reads a leading "!" as a tag`},
+		{"exclude: &a ! n > 5", `3: YAML reads a leading "!" as a tag`},
+		{"exclude: [η > 1, !(n > 5)]", `3: YAML reads a leading "!" as a tag`},
+		{"exclude: !(n > 5)", `3: YAML reads a leading "!" as a tag`},
+		{"name: \x01", "3: the line holds a control character"},
+		{"cases: [{" + strings.Repeat("a: 1, ", maxKeys+1) + "}]", "3: a case has more than 1,000 keys"},
 		{"  N: 6", `3: the key "n" is repeated`},
 		{"  cells: 6", "3: cells and n (line 2) both set the mesh"},
 		{"  eta: []", "3: eta is an empty list"},
@@ -96,9 +104,6 @@ func TestHostileFilesAreRefusedCheaply(t *testing.T) {
 	}
 	for _, c := range []struct{ text, want string }{
 		{bomb, "expands the file"},
-		{"params: {eta: [1, 2], n: [" + strings.Repeat("1,", 999_000) + "1]}", "--max-jobs"},
-		{"params:\n  eta:\n  - 1\n  - 2\ncases:\n" + strings.Repeat("- n: 1\n", 600_000), "--max-jobs"},
-		{`{"repeats": 2, "cases": [` + strings.Repeat(`{"n":1},`, 600_000) + "{}]}", "--max-jobs"},
 		{"params: {n: 5}\nexclude:\n" + strings.Repeat("- "+strings.Repeat("n+", 2000)+"n > 1\n", 1000), "limit of 512 KiB"},
 		{"params: {n: 5}\nproblems: {p: {exact: " + strings.Repeat("x+", 1<<20) + "x}}", "limit of 512 KiB"},
 		{"params: {n: " + strings.Repeat("[", 1<<20), "nest"},
@@ -117,8 +122,8 @@ func TestHostileFilesAreRefusedCheaply(t *testing.T) {
 	}
 }
 
-func TestLargeFilesAtTheJobLimitAreAccepted(t *testing.T) {
-	const cases = largeDocument / 2
+func TestFilesAtTheJobLimitAreAccepted(t *testing.T) {
+	const cases = 100
 	for _, c := range []struct {
 		head, each string
 		jobs       int

@@ -13,8 +13,8 @@ type point struct {
 
 	width float64 // h, if that gives the mesh; zero once resolved
 
-	own       *ownProblem // nil for a built-in problem
-	constants []binding   // once resolved, those of own, sorted, and never changed
+	user      *userProblem // nil for a built-in problem
+	constants []binding    // once resolved: the constants of the user's problem, sorted and read-only
 }
 
 type binding struct {
@@ -57,8 +57,8 @@ func (p *point) clear(id param) {
 	p.values[id] = 0
 }
 
-// give sets a value as a user gave it.
-func (p *point) give(id param, v float64) {
+// assign sets a value from an axis. It converts cells to n, and clears a value that is left to its default.
+func (p *point) assign(id param, v float64) {
 	switch {
 	case math.IsNaN(v):
 		p.clear(id)
@@ -75,40 +75,41 @@ func (p *point) give(id param, v float64) {
 // method and the linear solver can go together.
 func (p *point) resolve() bool {
 	if p.width != 0 {
-		p.set(pN, math.Round(p.own.side()/p.width)-1)
+		p.set(pN, math.Round(p.user.side()/p.width)-1)
 		p.width = 0
 	}
 	// Apart from the method, a parameter depends only on those declared before it.
-	p.settle(pMethod)
+	p.resolveParam(pMethod)
 	for id := range paramCount {
-		p.settle(id)
+		p.resolveParam(id)
 	}
 	var used []binding
-	if p.own != nil {
-		used = make([]binding, len(p.own.constants))
-		for i, name := range p.own.constants {
+	if p.user != nil {
+		used = make([]binding, len(p.user.constants))
+		for i, name := range p.user.constants {
 			used[i] = binding{name, p.constant(name)}
 		}
-		if p.own.uses>>pL&1 == 0 {
-			p.clear(pL) // it served at most for the default of eps
+		if p.user.uses>>pL&1 == 0 {
+			p.clear(pL) // l was needed only for the default of eps
 		}
 	}
 	p.constants = used
 	return !p.has(pLinear) || p.method().Supports(p.linear())
 }
 
-func (p *point) settle(id param) {
+// resolveParam clears a parameter that the job ignores, and gives a missing one its default.
+func (p *point) resolveParam(id param) {
 	switch d := &parameters[id]; {
 	case d.usedBy.test != nil && !d.usedBy.test(p):
 		p.clear(id)
-	case !p.has(id) && d.fallback.value != nil:
-		p.set(id, d.fallback.value(*p))
+	case !p.has(id) && d.defaultValue.value != nil:
+		p.set(id, d.defaultValue.value(*p))
 	}
 }
 
 // isDefault reports whether a value of a resolved point equals its default.
 func (p *point) isDefault(id param) bool {
-	value := parameters[id].fallback.value
+	value := parameters[id].defaultValue.value
 	return value != nil && p.has(id) && p.values[id] == value(*p)
 }
 
@@ -120,8 +121,8 @@ func (p *point) choice(id param, choices []string) string {
 }
 
 func (p *point) problem() problemName {
-	if p.own != nil {
-		return problemName(p.own.name)
+	if p.user != nil {
+		return problemName(p.user.name)
 	}
 	return problemName(p.choice(pProblem, problems))
 }

@@ -20,8 +20,8 @@ const (
 
 // Problem returns the equation to solve.
 func (c Config) Problem() (solver.Problem, error) {
-	if own := c.point.own; own != nil {
-		return own.family.Problem(own.appendValues(nil, &c.point)...), nil
+	if user := c.point.user; user != nil {
+		return user.family.Problem(user.appendValues(nil, &c.point)...), nil
 	}
 	v := &c.point.values
 	switch c.point.problem() {
@@ -44,7 +44,7 @@ func (c Config) Problem() (solver.Problem, error) {
 // H returns the mesh width: the larger of hx and hy.
 func (c Config) H() float64 { return c.point.h() }
 
-func (p *point) h() float64 { return p.own.side() / (p.values[pN] + 1) }
+func (p *point) h() float64 { return p.user.side() / (p.values[pN] + 1) }
 
 // Constants returns the user's own constants as a JSON object. It is empty for a problem
 // that has none.
@@ -58,8 +58,8 @@ func (c Config) Constants() string {
 // Definition returns the formulas and domain of the user's own problem as JSON. It is empty
 // for a built-in problem.
 func (c Config) Definition() string {
-	if c.point.own == nil {
+	if c.point.user == nil {
 		return ""
 	}
-	return c.point.own.text
+	return c.point.user.text
 }

@@ -10,26 +10,25 @@ import (
 // reader reads one source, a file or an override, and reports its mistakes. Scalars are
 // read by their declared type, never by the type that YAML would guess.
 type reader struct {
-	*report
-	source     string
-	override   bool // the source has no lines worth naming
-	overridden bool // overrides follow, and may shrink the sweep
-	maxJobs    int
-	scope      *scope
+	*diagnostics
+	source   string
+	override bool // the source has no lines worth naming
+	maxJobs  int
+	scope    *scope
 }
 
-func (r *reader) place(line int) place {
+func (r *reader) location(line int) location {
 	if r.override {
 		line = 0
 	}
-	return place{r.source, line}
+	return location{r.source, line}
 }
 
 func (r *reader) fail(n *yaml.Node, format string, args ...any) {
-	r.add(r.place(n.Line), format, args...)
+	r.add(r.location(n.Line), format, args...)
 }
 
-func follow(n *yaml.Node) *yaml.Node {
+func resolveAlias(n *yaml.Node) *yaml.Node {
 	if n.Kind == yaml.AliasNode {
 		return n.Alias
 	}
@@ -63,30 +62,37 @@ func colonHint(text string) string {
 
 // entry is a key of a mapping with its value.
 type entry struct {
-	name       string // folded, and for a parameter its proper name
+	name       string // in lower case, with an alias replaced by the name of its parameter
 	key, value *yaml.Node
 }
 
-// identity is the same for keys that may not be given together.
+// identity is equal for two keys that set the same thing, such as n and cells.
 func (e entry) identity() string {
 	if id, ok := reservedParam(e.name); ok {
-		return paramNames[id.slot()]
+		return paramNames[id.canonical()]
 	}
 	return e.name
 }
 
 func keyName(text string) string {
-	name := strings.ReplaceAll(fold(text), "-", "_")
+	name := strings.ReplaceAll(foldCase(text), "-", "_")
 	if id, ok := reservedParam(name); ok {
 		return paramNames[id]
 	}
 	return name
 }
 
+// maxKeys bounds one mapping, since the search for repeated keys takes quadratic time.
+const maxKeys = 1000
+
 // mapping returns a mapping's entries in order, with those of merge keys in their place.
 func (r *reader) mapping(what string, n *yaml.Node) []entry {
 	if n.Kind != yaml.MappingNode {
 		r.fail(n, `%s must be a mapping of "key: value", not %s`, what, describe(n))
+		return nil
+	}
+	if len(n.Content)/2 > maxKeys {
+		r.fail(n, "%s has more than %s keys", what, withCommas(maxKeys))
 		return nil
 	}
 	entries := make([]entry, 0, len(n.Content)/2)
@@ -97,8 +103,8 @@ func (r *reader) mapping(what string, n *yaml.Node) []entry {
 	var merged []entry
 	mergeAt := 0
 	for i := 0; i+1 < len(n.Content) && !r.full(); i += 2 {
-		key := follow(n.Content[i])
-		e := entry{r.scope.keyName(key.Value), key, follow(n.Content[i+1])}
+		key := resolveAlias(n.Content[i])
+		e := entry{r.scope.keyName(key.Value), key, resolveAlias(n.Content[i+1])}
 		switch twin := find(e); {
 		case key.Kind != yaml.ScalarNode:
 			r.fail(key, "a key must be a name, not %s", describe(key))
@@ -107,14 +113,14 @@ func (r *reader) mapping(what string, n *yaml.Node) []entry {
 		case isEmpty(e.value) && key.Value != "" && isDigit(key.Value[0]) && len(entries) > 0:
 			// In braces, "eta: 1,5" is "eta: 1" and then a key "5".
 			last := &entries[len(entries)-1]
-			last.value = &yaml.Node{Kind: yaml.ScalarNode, Line: key.Line, Value: clip(last.value.Value + "," + key.Value)}
+			last.value = &yaml.Node{Kind: yaml.ScalarNode, Line: key.Line, Value: truncate(last.value.Value + "," + key.Value)}
 		case twin < 0:
 			entries = append(entries, e)
 		case entries[twin].name != e.name:
 			r.fail(key, "%s and %s (line %d) both set the mesh; give one", e.name, entries[twin].name, entries[twin].key.Line)
 		case key.Value != entries[twin].key.Value && r.scope.isConstant(e.name):
 			r.fail(key, "the key %s is repeated: %s and %s (line %d) are one name, as letter case does not matter; rename one, in the formulas too",
-				quote(e.name), clip(key.Value), clip(entries[twin].key.Value), entries[twin].key.Line)
+				quote(e.name), truncate(key.Value), truncate(entries[twin].key.Value), entries[twin].key.Line)
 		default:
 			r.fail(key, "the key %s is repeated; it is first given on line %d", quote(e.name), entries[twin].key.Line)
 		}
@@ -141,7 +147,7 @@ func (r *reader) merge(n *yaml.Node) (entries []entry) {
 		sources = n.Content
 	}
 	for _, source := range sources {
-		entries = append(entries, r.mapping("the value of <<", follow(source))...)
+		entries = append(entries, r.mapping("the value of <<", resolveAlias(source))...)
 	}
 	return entries
 }
@@ -159,7 +165,7 @@ func (r *reader) scalar(name string, n *yaml.Node) bool {
 	return false
 }
 
-func (r *reader) value(name string, d *domain, n *yaml.Node) (float64, bool) {
+func (r *reader) value(name string, d *valueType, n *yaml.Node) (float64, bool) {
 	if !r.scalar(name, n) {
 		return 0, false
 	}
@@ -170,9 +176,9 @@ func (r *reader) value(name string, d *domain, n *yaml.Node) (float64, bool) {
 	return v, err == nil
 }
 
-func (r *reader) parse(d *domain, n *yaml.Node) (float64, error) {
+func (r *reader) parse(d *valueType, n *yaml.Node) (float64, error) {
 	if d.kind != choice && isExpression(n.Value) && eulerPattern.MatchString(n.Value) {
-		r.euler = r.place(n.Line)
+		r.euler = r.location(n.Line)
 	}
 	return d.parse(n.Value)
 }
@@ -187,7 +193,7 @@ func (r *reader) boolean(name string, n *yaml.Node) bool {
 	if !r.scalar(name, n) {
 		return false
 	}
-	switch fold(n.Value) {
+	switch foldCase(n.Value) {
 	case "true", "yes", "on":
 		return true
 	case "false", "no", "off":

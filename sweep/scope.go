@@ -7,8 +7,8 @@ import (
 )
 
 // A user's name wins. These are the only names that a constant, or a problem, cannot have, and
-// the lists never grow. Any other parameter, top-level key or built-in problem gives way, in that
-// file, to a constant or problem of its name.
+// the lists never grow. Any other parameter, top-level key or built-in problem is hidden, in that
+// file, by a constant or problem of its name.
 var (
 	reservedNames = strings.Fields(`problem n cells sigma σ mu_x μ_x µ_x mu_y μ_y µ_y l eps ε epsilon guess guess_c
 		method linear eta η lambda_max λ_max lambda_thresh tol tolerance max_iterations linear_tol green_m anderson branch threads
@@ -16,7 +16,7 @@ var (
 	reservedProblems = strings.Fields("gaussian curvature oscillating exp sphere flat")
 )
 
-// reservedParam finds a parameter that no constant can displace.
+// reservedParam finds a parameter that no constant can hide.
 func reservedParam(name string) (param, bool) {
 	id, ok := paramByName[name]
 	return id, ok && slices.Contains(reservedNames, name)
@@ -24,10 +24,10 @@ func reservedParam(name string) (param, bool) {
 
 // scope holds the names that a file's own problems add.
 type scope struct {
-	problem   declaration // with their names after the built-in ones
-	own       []*ownProblem
-	constants []string // sorted
-	open      bool     // not all constants are known, so any name may be one
+	problem      declaration // with their names after the built-in ones
+	userProblems []*userProblem
+	constants    []string // sorted
+	anyConstant  bool     // not all constants are known, so any name may be one
 
 	capitalH bool // a formula has H, so the key H is a constant and not the key h
 	smallH   bool // the key h is a constant too, and not the mesh width
@@ -50,16 +50,16 @@ var constantPattern = regexp.MustCompile(`^[\pL_][\pL\d_]*$`)
 
 func (s *scope) isConstant(name string) bool {
 	_, found := slices.BinarySearch(s.constants, name)
-	return found || s.open && constantPattern.MatchString(name) && !slices.Contains(reservedNames, name)
+	return found || s.anyConstant && constantPattern.MatchString(name) && !slices.Contains(reservedNames, name)
 }
 
 // lookUp says what a key stands for: a parameter, pWidth or pConstant.
 func (s *scope) lookUp(name string) (param, bool) {
-	_, isOwn := slices.BinarySearch(s.constants, name)
+	_, userDefined := slices.BinarySearch(s.constants, name)
 	switch id, isParam := paramByName[name]; {
 	case name == "h" && !s.smallH:
 		return pWidth, true
-	case isParam && !isOwn:
+	case isParam && !userDefined:
 		return id, true
 	}
 	return pConstant, name == "H" || s.isConstant(name)
@@ -76,10 +76,10 @@ func (s *scope) keyName(text string) string {
 // names lists all that can be swept.
 func (s *scope) names() []string { return slices.Concat(s.constants, paramNames, []string{width.name}) }
 
-// ownAt returns the own problem that a value of the parameter problem stands for, or nil.
-func (s *scope) ownAt(v float64) *ownProblem {
+// userProblemAt returns the user's problem that a value of the parameter problem stands for, or nil.
+func (s *scope) userProblemAt(v float64) *userProblem {
 	if v >= float64(len(problems)) {
-		return s.own[int(v)-len(problems)]
+		return s.userProblems[int(v)-len(problems)]
 	}
 	return nil
 }

@@ -18,14 +18,14 @@ type tolerances struct {
 const maxTolerances = 1 << 16
 
 func defaultTol(p point) float64 {
-	if p.own == nil {
+	if p.user == nil {
 		return standard.Tol
 	}
-	values, key := p.own.appendValues(make([]float64, 0, 8), &p), make([]byte, 0, 64)
+	values, key := p.user.appendValues(make([]float64, 0, 8), &p), make([]byte, 0, 64)
 	for _, v := range values {
 		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(v))
 	}
-	known := &p.own.tolerances
+	known := &p.user.tolerances
 	known.Lock()
 	defer known.Unlock()
 	tol, ok := known.byValues[string(key)]
@@ -33,7 +33,7 @@ func defaultTol(p point) float64 {
 		if known.byValues == nil || len(known.byValues) == maxTolerances {
 			known.byValues = map[string]float64{}
 		}
-		tol = solver.DefaultTol(p.own.family.Problem(values...))
+		tol = solver.DefaultTol(p.user.family.Problem(values...))
 		known.byValues[string(key)] = tol
 	}
 	return tol

@@ -15,50 +15,50 @@ import (
 // Warnings says what was assumed in reading the sweep, and which of its values have no effect.
 // Each is a line of the form "file:line: message".
 func (s *Sweep) Warnings() []string {
-	r := report{warnings: slices.Clone(s.warnings)}
+	r := diagnostics{warnings: slices.Clone(s.warnings)}
 	s.warnOfUnused(&r)
-	s.warnOfIdleRules(&r)
+	s.warnOfUnmatchedRules(&r)
 	s.warnOfUnsaved(&r)
 	sortByLine(r.warnings)
 	return lines(r.warnings)
 }
 
-// warnOfNames remarks on the names in a problem's formulas that may not mean what they seem to.
-func (r *reader) warnOfNames(own *ownProblem) {
+// warnOfNames warns about the names in a problem's formulas that may not mean what they seem to.
+func (r *reader) warnOfNames(user *userProblem) {
 	first := map[string]string{}
-	for _, c := range own.written {
-		name, at := keyName(c.Name), own.places[c.Formula]
+	for _, c := range user.written {
+		name, at := keyName(c.Name), user.locations[c.Formula]
 		if earlier, seen := first[name]; seen && name != "pi" {
-			r.warn(at, "problem %s: %s and %s are one name, with one value; if they should differ, rename one", own.name, earlier, c.Name)
+			r.warn(at, "problem %s: %s and %s are one name, with one value; if they should differ, rename one", user.name, earlier, c.Name)
 		}
 		first[name] = c.Name
-		switch isOwn := slices.Contains(own.constants, "h"); {
+		switch userDefined := slices.Contains(user.constants, "h"); {
 		case name != "h":
-		case isOwn && c.Name == "h":
-			r.warn(at, "problem %s: h is your constant and not the mesh width, since n or cells gives the mesh", own.name)
-		case !isOwn && c.Name == "H":
-			r.warn(at, `problem %s: H has no value, so it is taken as the mesh width h; to define it, give it under params, as "H: 1"`, own.name)
-		case !isOwn && c.Formula != "f":
-			r.warn(at, "problem %s: h is the mesh width, so %s changes with the mesh; if it should not, rename h", own.name, c.Formula)
+		case userDefined && c.Name == "h":
+			r.warn(at, "problem %s: h is your constant and not the mesh width, since n or cells gives the mesh", user.name)
+		case !userDefined && c.Name == "H":
+			r.warn(at, `problem %s: H has no value, so it is taken as the mesh width h; to define it, give it under params, as "H: 1"`, user.name)
+		case !userDefined && c.Formula != "f":
+			r.warn(at, "problem %s: h is the mesh width, so %s changes with the mesh; if it should not, rename h", user.name, c.Formula)
 		}
 	}
 }
 
-// warnOfDefault remarks on a name that a case leaves without a value, and that has a default.
-func (r *reader) warnOfDefault(own *ownProblem, c solver.Constant, g grid) {
-	written := own.written[slices.IndexFunc(own.written, func(w solver.Constant) bool { return fold(w.Name) == c.Name })].Name
+// warnOfDefault warns about a name that a case leaves without a value, and that has a default.
+func (r *reader) warnOfDefault(user *userProblem, c solver.Constant, g crossProduct) {
+	written := user.written[slices.IndexFunc(user.written, func(w solver.Constant) bool { return foldCase(w.Name) == c.Name })].Name
 	taken := "Euler's number, 2.71828"
 	if id, ok := reservedParam(c.Name); ok {
 		d := &parameters[id]
-		value := d.fallback.text
+		value := d.defaultValue.text
 		if g.find(pL) < 0 {
 			var p point
-			p.set(pL, parameters[pL].fallback.value(p))
-			value = fmt.Sprintf("%.3g", d.fallback.value(p))
+			p.set(pL, parameters[pL].defaultValue.value(p))
+			value = fmt.Sprintf("%.3g", d.defaultValue.value(p))
 		}
 		taken = fmt.Sprintf("the default of the parameter %s, %s", d.name, value)
 	}
-	r.warn(own.places[c.Formula], "problem %s: %s has no value, so it is taken as %s; for another value, give %[2]s under params", own.name, written, taken)
+	r.warn(user.locations[c.Formula], "problem %s: %s has no value, so it is taken as %s; for another value, give %[2]s under params", user.name, written, taken)
 }
 
 // warnOfRepeats names the first value that an expanded axis has twice.
@@ -69,13 +69,13 @@ func (r *reader) warnOfRepeats(a *axis) {
 	sorted := slices.Sorted(slices.Values(a.values))
 	for i, v := range sorted[1:] {
 		if v == sorted[i] {
-			r.warn(a.place, "%s has the value %s more than once; the duplicate adds no job", a.name, a.format(v))
+			r.warn(a.location, "%s has the value %s more than once; the duplicate adds no job", a.name, a.format(v))
 			return
 		}
 	}
 }
 
-// axisUse is what the jobs make of one axis.
+// axisUse records whether the jobs use one axis, and which choices ignore it.
 type axisUse struct {
 	reached, used bool
 	byProblem     bool // some problem ignores it
@@ -83,10 +83,10 @@ type axisUse struct {
 }
 
 // warnOfUnused tries each combination of the parameters that take names, since those alone decide what a job uses.
-func (s *Sweep) warnOfUnused(r *report) {
+func (s *Sweep) warnOfUnused(r *diagnostics) {
 	uses := make(map[*axis]axisUse, len(s.axes))
-	for _, g := range s.grids {
-		var choices grid
+	for _, g := range s.products {
+		var choices crossProduct
 		for _, a := range g {
 			if a.kind == choice {
 				choices = append(choices, a)
@@ -109,24 +109,24 @@ func (s *Sweep) warnOfUnused(r *report) {
 	for _, a := range s.axes {
 		switch use := uses[a]; {
 		case !use.reached && len(s.Set) == 0:
-			r.warn(a.place, "every case gives its own %s, so this one has no effect", a.name)
+			r.warn(a.location, "every case gives its own %s, so this one has no effect", a.name)
 		case use.ignoredBy == nil:
 		case !use.used:
-			r.warn(a.place, "%s, so it has no effect%s", use.describe(a), a.whereUsed())
+			r.warn(a.location, "%s, so it has no effect%s", use.describe(a), a.whereUsed())
 		case len(a.values) > 1:
-			r.warn(a.place, "%s, so those jobs run once and not for each value", use.describe(a))
+			r.warn(a.location, "%s, so those jobs run once and not for each value", use.describe(a))
 		case use.byProblem && a.param != pConstant:
-			r.warn(a.place, "%s; only the other problems use it", use.describe(a))
+			r.warn(a.location, "%s; only the other problems use it", use.describe(a))
 		}
 	}
 }
 
-// with adds a resolved point of the grid g.
-func (use axisUse) with(a *axis, g grid, p *point) axisUse {
+// with returns the record updated for p, a resolved point of g.
+func (use axisUse) with(a *axis, g crossProduct, p *point) axisUse {
 	decider := pProblem
 	switch {
-	case a.param == pConstant && p.own != nil && slices.Contains(p.own.constants, a.name),
-		a.param == pL && p.own != nil && p.has(pEps) && g.leavesDefault(pEps), // which follows l
+	case a.param == pConstant && p.user != nil && slices.Contains(p.user.constants, a.name),
+		a.param == pL && p.user != nil && p.has(pEps) && g.leavesDefault(pEps), // which follows l
 		a.param != pConstant && (a.usedBy.test == nil || a.usedBy.test(p)) && (a.param != pL || p.has(pL)):
 		use.used = true
 		return use
@@ -146,7 +146,7 @@ func (use axisUse) with(a *axis, g grid, p *point) axisUse {
 	return use
 }
 
-func (g grid) leavesDefault(id param) bool {
+func (g crossProduct) leavesDefault(id param) bool {
 	at := g.find(id)
 	return at < 0 || slices.ContainsFunc(g[at].values, math.IsNaN)
 }
@@ -171,10 +171,10 @@ func (a *axis) whereUsed() string {
 
 var errFound = errors.New("found")
 
-// some reports whether a resolved point, excluded or not, meets a condition.
-func (s *Sweep) some(condition func(*point) bool) bool {
+// anyPoint reports whether a resolved point, excluded or not, meets a condition.
+func (s *Sweep) anyPoint(condition func(*point) bool) bool {
 	var p point
-	return slices.ContainsFunc(s.grids, func(g grid) bool {
+	return slices.ContainsFunc(s.products, func(g crossProduct) bool {
 		return g.each(new(point), func(given *point) error {
 			if p = *given; p.resolve() && condition(&p) {
 				return errFound
@@ -184,27 +184,27 @@ func (s *Sweep) some(condition func(*point) bool) bool {
 	})
 }
 
-// warnOfIdleRules is silent under overrides, which often leave a condition nothing to match.
-func (s *Sweep) warnOfIdleRules(r *report) {
+// warnOfUnmatchedRules is silent under overrides, which often leave a condition nothing to match.
+func (s *Sweep) warnOfUnmatchedRules(r *diagnostics) {
 	if len(s.rules) == 0 || len(s.Set) > 0 {
 		return
 	}
 	idle := slices.Clone(s.rules)
-	s.some(func(p *point) bool {
+	s.anyPoint(func(p *point) bool {
 		idle = slices.DeleteFunc(idle, func(rule rule) bool { return rule.test(p) == 1 })
 		return len(idle) == 0
 	})
 	for _, rule := range idle {
-		r.warn(rule.place, "this condition of exclude matches no job")
+		r.warn(rule.location, "this condition of exclude matches no job")
 	}
 }
 
-func (s *Sweep) warnOfUnsaved(r *report) {
+func (s *Sweep) warnOfUnsaved(r *diagnostics) {
 	n := math.NaN()
-	if s.SaveSolution && s.some(func(p *point) bool {
+	if s.SaveSolution && s.anyPoint(func(p *point) bool {
 		n = p.values[pN]
 		return n > MaxSavedN && !slices.ContainsFunc(s.rules, func(rule rule) bool { return rule.test(p) == 1 })
 	}) {
-		r.warn(s.savePlace, "save_solution works up to n = %d, so the solution at n = %g cannot be saved; give the larger meshes a sweep without it", MaxSavedN, n)
+		r.warn(s.saveLocation, "save_solution works up to n = %d, so the solution at n = %g cannot be saved; give the larger meshes a sweep without it", MaxSavedN, n)
 	}
 }

@@ -8,12 +8,12 @@ import (
 )
 
 const (
-	maxConstants = 100
-	maxGrids     = 4  // parts of f beyond these are computed again at each call
-	meshWidth    = -1 // the index of the constant h
+	maxConstants   = 100
+	maxCachedParts = 4  // the most parts of f that are kept for each node; others are computed at each call
+	meshWidth      = -1 // the index of the constant h
 )
 
-// Constant is a name that the formulas leave open, with its first use.
+// Constant is a name in the formulas that needs a value, with the position of its first use.
 type Constant struct {
 	Name string
 	Position
@@ -26,15 +26,15 @@ type Equation struct {
 	Gradient  bool       // f depends on ux or uy
 
 	*graph
-	given    []string // names that are constants, whatever else they could mean
-	grids    []ref    // the parts of such an f that depend on both x and y, but not on the gradient
-	compiled func() *programs
+	given       []string // names that are constants, whatever else they could mean
+	cachedParts []ref    // the parts of such an f that depend on both x and y, but not on the gradient
+	compiled    func() *programs
 }
 
 // programs are all that an [Evaluator] runs.
 type programs struct {
 	exact, boundary, f, slopes *program
-	fill                       [fromArgument]*program // the tables of fromX, fromY and fromGrid
+	fill                       [fromArgument]*program // the tables of fromX, fromY and fromCache
 	uniform                    []ref
 	slots                      int // the most of any program
 }
@@ -60,7 +60,7 @@ func Parse(exact, f, boundary string, given ...string) (*Equation, error) {
 	}
 	e.Gradient = e.nodes[rhs].on&onGradient != 0
 	if e.Gradient {
-		e.findGrids(rhs, map[ref]bool{})
+		e.findCachedParts(rhs, map[ref]bool{})
 	}
 	// Planning a sweep needs no more than the above, so the rest waits for the first solve.
 	e.compiled = sync.OnceValue(func() *programs {
@@ -88,26 +88,26 @@ func Evaluate(text string) (float64, error) {
 }
 
 // Grids returns the number of values that an [Evaluator] keeps for each node.
-func (e *Equation) Grids() int { return len(e.grids) }
+func (e *Equation) Grids() int { return len(e.cachedParts) }
 
-func (e *Equation) findGrids(r ref, seen map[ref]bool) {
+func (e *Equation) findCachedParts(r ref, seen map[ref]bool) {
 	if seen[r] {
 		return
 	}
 	seen[r] = true
 	if n := e.nodes[r]; n.on&onGradient != 0 {
 		for _, operand := range n.operands() {
-			e.findGrids(operand, seen)
+			e.findCachedParts(operand, seen)
 		}
-	} else if n.on == onX|onY && len(e.grids) < maxGrids {
-		e.grids = append(e.grids, r)
+	} else if n.on == onX|onY && len(e.cachedParts) < maxCachedParts {
+		e.cachedParts = append(e.cachedParts, r)
 	}
 }
 
 func (e *Equation) compile(exact, f, boundary ref) *programs {
 	c := compiler{graph: e.graph, columns: map[ref]int{}}
-	for _, r := range e.grids {
-		c.input(r, fromGrid)
+	for _, r := range e.cachedParts {
+		c.input(r, fromCache)
 	}
 	p := new(programs)
 	compile := func(over variables, outputs ...ref) *program {
@@ -119,7 +119,7 @@ func (e *Equation) compile(exact, f, boundary ref) *programs {
 	p.f = compile(onX|onY|onGradient, f)
 	p.slopes = compile(onX|onY|onGradient, e.by(opUx).of(f), e.by(opUy).of(f))
 	// Each of these adds to the tables of the later ones.
-	p.fill[fromGrid] = compile(onX|onY, e.grids...)
+	p.fill[fromCache] = compile(onX|onY, e.cachedParts...)
 	p.fill[fromX] = compile(onX, c.tables[fromX]...)
 	p.fill[fromY] = compile(onY, c.tables[fromY]...)
 	p.uniform = c.tables[fromUniform]

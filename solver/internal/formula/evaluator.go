@@ -3,7 +3,7 @@ package formula
 // maxBlock is the number of nodes that an instruction covers. Its slots then stay in the L1 cache.
 const maxBlock = 256
 
-// At is the first of a run of nodes along x. No two concurrent calls may have the same thread.
+// At locates the first of several consecutive nodes along x. No two concurrent calls may have the same thread.
 type At struct{ J, K, Thread int }
 
 // An Evaluator evaluates an [Equation] on one mesh. Its methods fill their first arguments with
@@ -17,8 +17,8 @@ type Evaluator struct {
 }
 
 type scratch struct {
-	own   [][]float64 // a block for each slot
-	slots [][]float64
+	buffers [][]float64 // a block for each slot
+	slots   [][]float64
 }
 
 // Bind prepares to evaluate at the nodes (xs[j], ys[k]), with a value for each of e.Constants.
@@ -34,10 +34,10 @@ func (e *Equation) Bind(xs, ys, constants []float64, h float64, threads int) *Ev
 		fromUniform: rows(len(p.uniform), v.block),
 		fromX:       rows(p.fill[fromX].outputs, len(xs)),
 		fromY:       rows(p.fill[fromY].outputs, len(ys)),
-		fromGrid:    rows(len(e.grids), len(xs)*len(ys)),
+		fromCache:   rows(len(e.cachedParts), len(xs)*len(ys)),
 	}
 	for i, r := range p.uniform {
-		spread(v.tables[fromUniform][i], values[r])
+		fillWith(v.tables[fromUniform][i], values[r])
 	}
 	v.run(p.fill[fromX], At{}, v.tables[fromX], xs)
 	v.run(p.fill[fromY], At{}, v.tables[fromY], ys)
@@ -52,7 +52,7 @@ func rows(count, length int) [][]float64 {
 	return all
 }
 
-func spread(dst []float64, value float64) {
+func fillWith(dst []float64, value float64) {
 	dst[0] = value
 	for done := 1; done < len(dst); done *= 2 {
 		copy(dst[done:], dst[:done])
@@ -68,11 +68,11 @@ func (v *Evaluator) Boundary(dst []float64, at At) { v.run(v.programs.boundary, 
 // F evaluates f at zero gradient. It keeps the parts of f that the gradient does not change, so
 // at any node it must come before [Evaluator.FGradient] and [Evaluator.Slopes].
 func (v *Evaluator) F(dst []float64, at At) {
-	var parts [maxGrids][]float64
-	for i, grid := range v.tables[fromGrid] {
+	var parts [maxCachedParts][]float64
+	for i, grid := range v.tables[fromCache] {
 		parts[i] = grid[at.K*v.width+at.J:][:len(dst)]
 	}
-	v.run(v.programs.fill[fromGrid], at, parts[:len(v.tables[fromGrid])])
+	v.run(v.programs.fill[fromCache], at, parts[:len(v.tables[fromCache])])
 	v.run(v.programs.f, at, [][]float64{dst})
 }
 
@@ -88,14 +88,14 @@ func (v *Evaluator) Slopes(dx, dy, ux, uy []float64, at At) {
 
 var zeros [maxBlock]float64
 
-// run takes missing arguments as zero.
+// run executes a program, one block at a time. Missing arguments are zero.
 func (v *Evaluator) run(p *program, at At, outputs [][]float64, arguments ...[]float64) {
 	if len(outputs) == 0 {
 		return
 	}
 	t := &v.threads[at.Thread]
 	slots := t.slots
-	copy(slots, t.own[:p.slots])
+	copy(slots, t.buffers[:p.slots])
 	for start, total := 0, len(outputs[0]); start < total; start += v.block {
 		length := min(v.block, total-start)
 		for i, in := range p.inputs {
@@ -104,11 +104,11 @@ func (v *Evaluator) run(p *program, at At, outputs [][]float64, arguments ...[]f
 				slots[i] = v.tables[fromUniform][in.index]
 			case in.source == fromX:
 				slots[i] = v.tables[fromX][in.index][at.J+start:]
-			case in.source == fromGrid:
-				slots[i] = v.tables[fromGrid][in.index][at.K*v.width+at.J+start:]
+			case in.source == fromCache:
+				slots[i] = v.tables[fromCache][in.index][at.K*v.width+at.J+start:]
 			case in.source == fromY:
 				if start == 0 {
-					spread(slots[i][:length], v.tables[fromY][in.index][at.K])
+					fillWith(slots[i][:length], v.tables[fromY][in.index][at.K])
 				}
 			case arguments == nil:
 				slots[i] = zeros[:]

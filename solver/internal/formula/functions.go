@@ -57,7 +57,7 @@ type callable struct {
 	variadic bool // binary is applied from the left to two or more arguments
 }
 
-func plain(o op) func(*graph, ref, ref) ref {
+func binaryOp(o op) func(*graph, ref, ref) ref {
 	return func(g *graph, a, b ref) ref { return g.binary(o, a, b) }
 }
 
@@ -69,10 +69,10 @@ var callables = func() map[string]callable {
 			return g.sub(g.binary(opLess, zero, a), g.binary(opLess, a, zero))
 		}},
 		"pow":      {binary: (*graph).pow},
-		"atan2":    {binary: plain(opAtan2)},
+		"atan2":    {binary: binaryOp(opAtan2)},
 		"hypot":    {binary: func(g *graph, a, b ref) ref { return g.sqrt(g.add(g.square(a), g.square(b))) }},
-		"min":      {binary: plain(opMin), variadic: true},
-		"max":      {binary: plain(opMax), variadic: true},
+		"min":      {binary: binaryOp(opMin), variadic: true},
+		"max":      {binary: binaryOp(opMax), variadic: true},
 		"mod":      {binary: func(g *graph, a, b ref) ref { return g.sub(a, g.mul(b, g.call(fFloor, g.div(a, b)))) }},
 		"rational": {binary: (*graph).div},
 		"square":   {unary: (*graph).square},

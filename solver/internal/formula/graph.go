@@ -46,7 +46,7 @@ const (
 	one
 )
 
-// variables is the set of those that a node depends on.
+// variables is the set of variables that a node depends on.
 type variables uint8
 
 const (
@@ -60,7 +60,7 @@ type node struct {
 	on      variables
 	index   int32 // of a constant or a function
 	a, b, c ref
-	bits    uint64 // of a number; unlike a float, they equal themselves as a key
+	bits    uint64 // of a number; as a float, NaN would never be found in a map
 }
 
 func (n node) operands() [3]ref { return [3]ref{n.a, n.b, n.c} }

@@ -34,7 +34,7 @@ var hints = table(map[string]string{
 	"if else":    `write "condition ? a : b", with the whole formula in quotes`,
 })
 
-// functionHints are for functions whose nearest in spelling means something else.
+// functionHints are for functions where the most similar known name means something else.
 var functionHints = table(map[string]string{
 	"sinc":           "write sin(a)/a, or sin(pi*a)/(pi*a)",
 	"sind cosd tand": "angles are in radians, as in sin(a*pi/180)",
@@ -71,7 +71,7 @@ func (p *parser) unexpected(wanted string) ref {
 	return p.fail(p.at, "found %.40q where %s", p.token, strings.TrimSuffix(wanted+" is needed; "+hint, "; "))
 }
 
-// suggestFunction takes the tokens after the opening bracket.
+// suggestFunction advises on an unknown function, given the tokens after its opening bracket.
 func suggestFunction(name string, arguments []token) string {
 	switch {
 	case name == "x" && (startsWith(arguments, "1", ")") || startsWith(arguments, "2", ")")):

@@ -40,7 +40,7 @@ type parser struct {
 }
 
 func (e *Equation) parse(name, text string) (ref, error) {
-	// Workers read the normal form, which may be the longer.
+	// Workers parse the normal form, which may be longer than the text, so both must fit.
 	if utf8.RuneCountInString(text) > MaxLength || utf8.RuneCountInString(Normal(text)) > MaxLength {
 		return zero, &Error{Position{name, MaxLength + 1}, fmt.Sprintf("a formula may have at most %d characters", MaxLength)}
 	}
@@ -92,7 +92,7 @@ func isNumber(token string) bool {
 }
 
 func (p *parser) conditional() ref {
-	condition := p.infix(either)
+	condition := p.infix(precOr)
 	if !p.accept("?") {
 		return condition
 	}
@@ -103,8 +103,8 @@ func (p *parser) conditional() ref {
 
 // The precedences of the infix operators, lowest first.
 const (
-	either = iota + 1
-	both
+	precOr = iota + 1
+	precAnd
 	comparison
 	sum
 	product
@@ -114,12 +114,12 @@ var infixes = map[string]struct {
 	precedence int
 	build      func(g *graph, a, b ref) ref
 }{
-	"||": {either, func(g *graph, a, b ref) ref { return g.not(g.mul(g.not(a), g.not(b))) }},
-	"&&": {both, func(g *graph, a, b ref) ref { return g.not(g.add(g.not(a), g.not(b))) }},
-	"==": {comparison, plain(opEqual)},
+	"||": {precOr, func(g *graph, a, b ref) ref { return g.not(g.mul(g.not(a), g.not(b))) }},
+	"&&": {precAnd, func(g *graph, a, b ref) ref { return g.not(g.add(g.not(a), g.not(b))) }},
+	"==": {comparison, binaryOp(opEqual)},
 	"!=": {comparison, func(g *graph, a, b ref) ref { return g.not(g.binary(opEqual, a, b)) }},
-	"<":  {comparison, plain(opLess)},
-	"<=": {comparison, plain(opAtMost)},
+	"<":  {comparison, binaryOp(opLess)},
+	"<=": {comparison, binaryOp(opAtMost)},
 	">":  {comparison, func(g *graph, a, b ref) ref { return g.binary(opLess, b, a) }},
 	">=": {comparison, func(g *graph, a, b ref) ref { return g.binary(opAtMost, b, a) }},
 	"+":  {sum, (*graph).add},
@@ -172,7 +172,7 @@ func (p *parser) operand() ref {
 		return p.number(v)
 	case isName(token) && hints[token] == "":
 		if p.next(); p.token == "(" {
-			return p.invocation(token, at)
+			return p.functionCall(token, at)
 		}
 		return p.name(token, at)
 	}
@@ -225,14 +225,14 @@ func (p *parser) constant(name string, at Position) ref {
 	return p.intern(node{op: opConstant, index: int32(i)})
 }
 
-func (p *parser) invocation(name string, at Position) ref {
+func (p *parser) functionCall(name string, at Position) ref {
 	f, known := callables[name]
 	if !known {
 		return p.fail(at, "unknown function %.40q; %s", name, suggestFunction(name, p.rest))
 	}
 	p.next()
 	if name == "piecewise" {
-		return p.pieces()
+		return p.piecewise()
 	}
 	args := []ref{p.conditional()}
 	for p.accept(",") {
@@ -258,9 +258,9 @@ func (p *parser) invocation(name string, at Position) ref {
 	return r
 }
 
-// pieces reads the rest of SymPy's Piecewise((a, condition), …, (b, True)). Where no condition
+// piecewise reads the rest of SymPy's Piecewise((a, condition), …, (b, True)). Where no condition
 // holds, the value is NaN.
-func (p *parser) pieces() ref {
+func (p *parser) piecewise() ref {
 	const form = ` of Piecewise((a, condition), (b, True))`
 	p.close("(", `the "("`+form)
 	value, condition, otherwise := p.conditional(), one, p.number(math.NaN())
@@ -268,7 +268,7 @@ func (p *parser) pieces() ref {
 		condition = p.conditional()
 	}
 	if p.close(")", `the ")"`+form); p.accept(",") {
-		otherwise = p.pieces()
+		otherwise = p.piecewise()
 	} else {
 		p.close(")", `the last ")"`+form)
 	}

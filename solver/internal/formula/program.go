@@ -9,7 +9,7 @@ const (
 	fromUniform  source = iota // the same at every node
 	fromX                      // a table by column
 	fromY                      // a table by row
-	fromGrid                   // a table by node
+	fromCache                  // a table by node
 	fromArgument               // the coordinate in a program that fills a table; otherwise ux or uy
 	sources
 )
@@ -53,7 +53,7 @@ func (c *compiler) sourceOf(r ref, over variables) (source, bool) {
 	case n.op < opAdd:
 		return fromArgument, true
 	}
-	return fromGrid, over&onGradient != 0 && slices.Contains(c.tables[fromGrid], r)
+	return fromCache, over&onGradient != 0 && slices.Contains(c.tables[fromCache], r)
 }
 
 func (c *compiler) input(r ref, from source) input {

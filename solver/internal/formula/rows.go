@@ -50,12 +50,12 @@ func apply(o op, index int32, dst, a, b, c []float64) {
 	case opCopy:
 		copy(dst, a)
 	default:
-		decide(o, dst, a, b, c)
+		applyComparison(o, dst, a, b, c)
 	}
 }
 
-// decide is apply for the operations that compare.
-func decide(o op, dst, a, b, c []float64) {
+// applyComparison is apply for the operations that compare.
+func applyComparison(o op, dst, a, b, c []float64) {
 	switch o {
 	case opMin:
 		for i := range dst {

@@ -36,7 +36,7 @@ func tokenise(text string) []token {
 		}
 		rest, character = rest[len(found):], character+utf8.RuneCountInString(found)
 	}
-	s := respeller{rest: tokens}
+	s := normaliser{rest: tokens}
 	for i := range tokens {
 		s.fromZero = s.fromZero || startsWith(tokens[i:], "x", "[", "0", "]")
 	}
@@ -50,7 +50,7 @@ func tokenise(text string) []token {
 	return s.done
 }
 
-// startsWith takes the text past the last token as empty.
+// startsWith reports whether the tokens begin with the texts. Past the last token, the text is empty.
 func startsWith(tokens []token, texts ...string) bool {
 	for i, text := range texts {
 		if textAt(tokens, i) != text {
@@ -67,7 +67,7 @@ func textAt(tokens []token, i int) string {
 	return tokens[i].text
 }
 
-// table gives each of the words in a key that key's value.
+// table builds a map from rows whose keys each list several words.
 func table(rows map[string]string) map[string]string {
 	all := map[string]string{}
 	for words, value := range rows {
@@ -92,15 +92,15 @@ var (
 	superscripts = strings.NewReplacer(strings.Split("⁻ - ⁰ 0 ¹ 1 ² 2 ³ 3 ⁴ 4 ⁵ 5 ⁶ 6 ⁷ 7 ⁸ 8 ⁹ 9", " ")...)
 )
 
-type respeller struct {
+type normaliser struct {
 	done, rest []token
 	fromZero   bool // x[0] occurs, so x[1] is y
 	brackets   int  // those of Mathematica's calls that are open
 }
 
 // next returns how many tokens to take, and what to put in their place. It changes a name only
-// beside a token that no constant could have there.
-func (s *respeller) next() (taken int, texts []string) {
+// where the next token shows that the name is not a user's constant.
+func (s *normaliser) next() (taken int, texts []string) {
 	previous, text, following := textAt(s.done, len(s.done)-1), s.rest[0].text, textAt(s.rest, 1)
 	_, called := callables[previous]
 	switch digits := superscripts.Replace(text); {

@@ -14,14 +14,21 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// maxAliased bounds the nodes that aliases may add to a document.
-const maxAliased = 5_000_000
+// maxValues bounds the commas in a document, and the nodes that aliases may add to it. The YAML
+// parser builds its whole tree, at some 160 bytes a node, before anything can be checked.
+const maxValues = 5_000_000
 
-// tree parses YAML or JSON. It returns nil after reporting a mistake.
-func (r *reader) tree(source string) *yaml.Node {
+// document parses YAML or JSON. It returns nil after reporting a mistake.
+func (r *reader) document(source string) *yaml.Node {
 	source = strings.ReplaceAll(source, "\u00a0", " ") // as in text pasted from a web page
 	text := []byte(strings.ReplaceAll(strings.ReplaceAll(source, "\r\n", "\n"), "\r", "\n"))
-	if text = unwrap(text); !r.survey(text) {
+	text = stripWrappers(text)
+	if r.maxJobs <= DefaultMaxJobs && bytes.Count(text, []byte(",")) > maxValues {
+		r.add(r.location(1), "the file has more commas than the limit of %s; use ranges, or raise --max-jobs", withCommas(maxValues))
+		return nil
+	}
+	suspects, isText := r.findPitfalls(text)
+	if !isText {
 		return nil
 	}
 	if json.Valid(text) {
@@ -33,18 +40,22 @@ func (r *reader) tree(source string) *yaml.Node {
 	root, extra, err := parseYAML(text)
 	switch {
 	case err != nil:
-		line, message := explainSyntax(text, err)
-		r.add(r.place(line), "%s", message)
+		line, message := suspects.explain(text, err)
+		r.add(r.location(line), "%s", message)
 		return nil
 	case extra != nil:
 		r.fail(extra, `a second document starts here; a file holds one sweep, so remove the "---"`)
 		return nil
 	}
-	rejoin(root)
+	before := r.count
+	if suspects.check(r, root); r.count > before {
+		return nil
+	}
+	rejoinCalls(root)
 	aliases := aliasCounter{sizes: map[*yaml.Node]int{}}
-	if aliases.size(root); aliases.culprit != nil {
-		r.fail(aliases.culprit, "the alias *%s contains itself, or expands the file beyond %s values",
-			clip(aliases.culprit.Value), grouped(maxAliased))
+	if aliases.size(root); aliases.badAlias != nil {
+		r.fail(aliases.badAlias, "the alias *%s contains itself, or expands the file beyond %s values",
+			truncate(aliases.badAlias.Value), withCommas(maxValues))
 		return nil
 	}
 	return root
@@ -69,6 +80,8 @@ func parseYAML(text []byte) (root, extra *yaml.Node, err error) {
 	}
 }
 
+const indentationHint = "; check the indentation"
+
 var syntaxError = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
 
 // explainSyntax finds the line of a parser's error and adds its usual cause.
@@ -81,29 +94,31 @@ func explainSyntax(text []byte, err error) (line int, message string) {
 	case anyFence.Match(text):
 		hint = "; keep only what is inside the Markdown fence"
 	case has("expected key"), has("'-' indicator"), has("<document start>"):
-		line, hint = failingLine(text, problem, line+1), "; check the indentation, and quote the whole of a value that starts with a quote"
+		line, hint = failingLine(text, problem, line+1), indentationHint+", and quote the whole of a value that starts with a quote"
 	case has("unknown anchor"):
 		line, hint = failingLine(text, problem, line), "; define it earlier with &"
 	case has("expected ','"), has("node content"):
 		line, hint = line+1, "; is a bracket or a comma missing?"
 	case has("mapping values"), has("expected ':'"):
-		hint = `; check the indentation, put a space after each key's colon, and quote text that holds ": "`
+		hint = indentationHint + `, put a space after each key's colon, and quote text that holds ": "`
 	case has("comment or line break"):
 		hint = "; quote text that starts with | or >"
+	case has("max depth"):
+		hint = "; the text is nested too deeply"
 	case has("end of stream"):
 		hint = "; is a closing quote missing?"
 	case has("cannot start any token"):
 		hint = "; replace tabs with spaces, and quote text that starts with punctuation"
 	}
 	leading := bytes.Count(text[:len(text)-len(bytes.TrimLeft(text, " \n"))], []byte("\n"))
-	return min(max(line, 1), leading+lines), "not valid YAML: " + clip(problem) + hint
+	return min(max(line, 1), leading+lines), "not valid YAML: " + truncate(problem) + hint
 }
 
 // failingLine finds the first line by which the problem has arisen, for errors where the
-// parser names the enclosing block. In a long file, it settles for the parser's line.
-func failingLine(text []byte, problem string, fallback int) int {
+// parser names the enclosing block. In a long file, it returns the parser's line.
+func failingLine(text []byte, problem string, parserLine int) int {
 	if len(text) > 64<<10 {
-		return fallback
+		return parserLine
 	}
 	lines := bytes.SplitAfter(text, []byte("\n"))
 	return sort.Search(len(lines), func(n int) bool {
@@ -114,22 +129,22 @@ func failingLine(text []byte, problem string, fallback int) int {
 
 // aliasCounter measures a tree as if its aliases were expanded, without expanding them.
 type aliasCounter struct {
-	sizes   map[*yaml.Node]int // of the anchors that are complete
-	aliased int
-	culprit *yaml.Node // the first alias that is circular or passes maxAliased
+	sizes    map[*yaml.Node]int // of the anchors that are complete
+	aliased  int
+	badAlias *yaml.Node // the first alias that is circular or passes maxValues
 }
 
 func (a *aliasCounter) size(n *yaml.Node) int {
 	if n.Kind == yaml.AliasNode {
 		size, complete := a.sizes[n.Alias]
-		if a.aliased += size; !complete || a.aliased > maxAliased {
-			a.culprit = n
+		if a.aliased += size; !complete || a.aliased > maxValues {
+			a.badAlias = n
 		}
 		return size
 	}
 	size := 1 + len(n.Value)/32
 	for _, child := range n.Content {
-		if size += a.size(child); a.culprit != nil {
+		if size += a.size(child); a.badAlias != nil {
 			return 0
 		}
 	}

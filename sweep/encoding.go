@@ -23,12 +23,12 @@ const maxFileSize = 16 << 20
 func ReadFile(path string) ([]byte, error) {
 	f, err := os.Open(path)
 	if err != nil {
-		return nil, unreadable(path, err)
+		return nil, readError(path, err)
 	}
 	defer f.Close()
 	data, err := io.ReadAll(io.LimitReader(f, maxFileSize+1))
 	if err != nil {
-		return nil, unreadable(path, err)
+		return nil, readError(path, err)
 	}
 	if len(data) > maxFileSize {
 		return nil, tooLarge(path)
@@ -36,15 +36,15 @@ func ReadFile(path string) ([]byte, error) {
 	return data, nil
 }
 
-func unreadable(path string, err error) *Error {
+func readError(path string, err error) *Error {
 	if inner, ok := errors.AsType[*fs.PathError](err); ok {
 		err = inner.Err
 	}
-	return errorAt(place{source: path}, "cannot read the sweep file: %v", err)
+	return errorAt(location{source: path}, "cannot read the sweep file: %v", err)
 }
 
 func tooLarge(path string) *Error {
-	return errorAt(place{source: path}, "the file is over the limit of %d MiB; ranges say the same in less", maxFileSize>>20)
+	return errorAt(location{source: path}, "the file is over the limit of %d MiB; ranges say the same in less", maxFileSize>>20)
 }
 
 // decode converts a file to UTF-8 without a byte-order mark.
@@ -74,8 +74,8 @@ func decode(data []byte) string {
 	return text.String()
 }
 
-// guessed reports whether a part of the decoded text rests on decode's guess at a code page.
-func guessed(part, text string, data []byte) bool {
+// dependsOnCodePage reports whether a part of the decoded text depends on decode's guess at a code page.
+func dependsOnCodePage(part, text string, data []byte) bool {
 	return wideEncoding(data) == nil && strings.Contains(text, part) && !bytes.Contains(data, []byte(part))
 }
 

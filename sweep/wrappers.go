@@ -25,8 +25,8 @@ var (
 	trailingComma = regexp.MustCompile(jsonString + `|,\s*[\]}]`)
 )
 
-// unwrap blanks a Markdown fence, a %YAML line and JSON's comments. Every line keeps its number.
-func unwrap(text []byte) []byte {
+// stripWrappers blanks a Markdown fence, a %YAML line and JSON's comments. Every line keeps its number.
+func stripWrappers(text []byte) []byte {
 	if at := openingFence.FindSubmatchIndex(text); at != nil {
 		blank(text[at[2]:at[3]])
 		blank(anyFence.Find(text))
@@ -62,23 +62,23 @@ func blank(text []byte) {
 	}
 }
 
-// rejoin mends the values that YAML has cut at a comma inside round brackets, as in
+// rejoinCalls joins the values that YAML has cut at a comma inside round brackets, as in
 // {exact: max(x, y)} and [pow(2, 5)].
-func rejoin(n *yaml.Node) {
+func rejoinCalls(n *yaml.Node) {
 	kept := n.Content[:0]
 	for i := 0; i < len(n.Content); i++ {
 		item := n.Content[i]
 		if kept = append(kept, item); item.Kind != yaml.ScalarNode {
-			rejoin(item)
+			rejoinCalls(item)
 		} else if isMapping := n.Kind == yaml.MappingNode; n.Style == yaml.FlowStyle && item.Style == 0 && (!isMapping || i%2 == 1) {
-			i += absorb(item, n.Content[i+1:], isMapping)
+			i += joinUntilClosed(item, n.Content[i+1:], isMapping)
 		}
 	}
 	n.Content = kept
 }
 
-// absorb extends item until its brackets close, and returns the number of nodes that took.
-func absorb(item *yaml.Node, rest []*yaml.Node, isMapping bool) int {
+// joinUntilClosed extends item until its brackets close, and returns the number of nodes that it used.
+func joinUntilClosed(item *yaml.Node, rest []*yaml.Node, isMapping bool) int {
 	const maxPieces = 200
 	text := item.Value
 	for i := 0; i < min(len(rest), maxPieces) && isOpen(text); i++ {

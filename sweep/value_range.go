@@ -11,15 +11,15 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// span is a monotonic range of values that is counted but not yet expanded.
-type span struct {
+// valueRange is a monotonic range of values that is counted but not yet expanded.
+type valueRange struct {
 	count float64
 	last  float64
 	fill  func(dst []float64) // dst has count elements
 }
 
-// snap rounds a computed value to the domain's type.
-func (d *domain) snap(v float64) float64 {
+// round rounds a computed value to the domain's type.
+func (d *valueType) round(v float64) float64 {
 	if d.kind == integer {
 		return math.Round(v)
 	}
@@ -36,14 +36,14 @@ type rangeSpec struct {
 	computed               bool // from an expression, so with its rounding
 }
 
-// span reads a range of a parameter.
-func (r *reader) span(d *declaration, n *yaml.Node) (span, bool) {
+// valueRange reads a range of a parameter.
+func (r *reader) valueRange(d *declaration, n *yaml.Node) (valueRange, bool) {
 	if d.name == "problem" && slices.ContainsFunc(n.Content, func(key *yaml.Node) bool { return slices.Contains(problemKeys, key.Value) }) {
-		r.fail(n, "problem takes a name; %s", ownProblemHint)
-		return span{}, false
+		r.fail(n, "problem takes a name; %s", userProblemHint)
+		return valueRange{}, false
 	} else if d.kind == choice {
 		r.fail(n, "%s cannot be a range; give %s, or a list of them", d.name, d.text)
-		return span{}, false
+		return valueRange{}, false
 	}
 	var spec rangeSpec
 	before := r.count
@@ -51,7 +51,7 @@ func (r *reader) span(d *declaration, n *yaml.Node) (span, bool) {
 		spec.computed = spec.computed || e.name != "log" && e.name != "count" && isExpression(e.value.Value)
 		switch name := d.name + ": " + e.name; e.name {
 		case "from":
-			spec.from = r.exact(name, &d.domain, e.value)
+			spec.from = r.exact(name, &d.valueType, e.value)
 		case "to":
 			spec.to = r.exact(name, &anyNumber, e.value)
 		case "step":
@@ -67,10 +67,10 @@ func (r *reader) span(d *declaration, n *yaml.Node) (span, bool) {
 		}
 	}
 	if r.count > before || r.full() {
-		return span{}, false
+		return valueRange{}, false
 	}
-	s, err := spec.span(d.kind)
-	if last := d.snap(s.last); err == nil && !d.contains(last) {
+	s, err := spec.valueRange(d.kind)
+	if last := d.round(s.last); err == nil && !d.contains(last) {
 		err = fmt.Errorf("reaches %s, but %s must be %s", strconv.FormatFloat(last, 'g', 15, 64), d.name, d.text)
 	}
 	if err != nil {
@@ -80,10 +80,10 @@ func (r *reader) span(d *declaration, n *yaml.Node) (span, bool) {
 }
 
 // exact reads a decimal number without rounding it. Its checks as a float64 bound its exponent.
-func (r *reader) exact(name string, d *domain, n *yaml.Node) *big.Rat {
+func (r *reader) exact(name string, d *valueType, n *yaml.Node) *big.Rat {
 	x := new(big.Rat)
 	if v, ok := r.value(name, d, n); ok && isExpression(n.Value) {
-		return simplest(v)
+		return simplestFraction(v)
 	} else if ok && v != 0 {
 		x.SetString(plainNumber(n.Value))
 	}
@@ -92,20 +92,20 @@ func (r *reader) exact(name string, d *domain, n *yaml.Node) *big.Rat {
 
 var one = big.NewRat(1, 1)
 
-// span checks the range. An error completes "the range of x ...".
-func (s rangeSpec) span(k kind) (span, error) {
+// valueRange checks the range. An error completes "the range of x ...".
+func (s rangeSpec) valueRange(k kind) (valueRange, error) {
 	spacings := len(slices.DeleteFunc([]bool{s.step != nil, s.factor != nil, s.count != 0}, func(b bool) bool { return !b }))
 	switch {
 	case s.from == nil || s.to == nil:
-		return span{}, errors.New("needs both from and to")
+		return valueRange{}, errors.New("needs both from and to")
 	case spacings > 1:
-		return span{}, errors.New("takes only one of step, factor and count")
+		return valueRange{}, errors.New("takes only one of step, factor and count")
 	case s.log && s.count == 0:
-		return span{}, errors.New("needs count to go with log; or use factor alone")
+		return valueRange{}, errors.New("needs count to go with log; or use factor alone")
 	case spacings == 0 && k != integer:
-		return span{}, errors.New("needs step, factor or count")
+		return valueRange{}, errors.New("needs step, factor or count")
 	case (s.log || s.factor != nil) && s.from.Sign()*s.to.Sign() <= 0:
-		return span{}, errors.New("is geometric, so it cannot include or cross 0")
+		return valueRange{}, errors.New("is geometric, so it cannot include or cross 0")
 	case s.factor != nil:
 		return s.multiplied()
 	case s.count != 0:
@@ -114,14 +114,14 @@ func (s rangeSpec) span(k kind) (span, error) {
 		s.step = one
 	}
 	if s.step.Sign() == 0 {
-		return span{}, errors.New("has a step of 0")
+		return valueRange{}, errors.New("has a step of 0")
 	}
 	if k == integer && !s.step.IsInt() {
-		return span{}, errors.New("needs a whole step")
+		return valueRange{}, errors.New("needs a whole step")
 	}
 	steps := new(big.Rat).Sub(s.to, s.from)
 	if steps.Quo(steps, s.step).Sign() < 0 {
-		return span{}, fmt.Errorf("runs backwards: a step of %g leads from %g away from %g; swap from and to, or change the step's sign",
+		return valueRange{}, fmt.Errorf("runs backwards: a step of %g leads from %g away from %g; swap from and to, or change the step's sign",
 			toFloat(s.step), toFloat(s.from), toFloat(s.to))
 	}
 	if whole, near := nearWhole(toFloat(steps)); near && s.computed && whole < math.MaxInt32 {
@@ -132,7 +132,7 @@ func (s rangeSpec) span(k kind) (span, error) {
 }
 
 // multiplied lets a factor such as sqrt(2) reach the end that it misses only by rounding.
-func (s rangeSpec) multiplied() (span, error) {
+func (s rangeSpec) multiplied() (valueRange, error) {
 	exact, err := geometric(s.from, s.to, s.factor)
 	from, to := toFloat(s.from), toFloat(s.to)
 	steps, near := nearWhole(math.Log(to/from) / math.Log(toFloat(s.factor)))
@@ -142,11 +142,11 @@ func (s rangeSpec) multiplied() (span, error) {
 	return exact, err
 }
 
-func (s rangeSpec) counted() (span, error) {
+func (s rangeSpec) counted() (valueRange, error) {
 	steps := int64(s.count - 1)
 	switch {
 	case steps == 0 && s.from.Cmp(s.to) != 0:
-		return span{}, errors.New("needs a count of at least 2 to include both ends")
+		return valueRange{}, errors.New("needs a count of at least 2 to include both ends")
 	case s.log:
 		return logarithmic(toFloat(s.from), toFloat(s.to), s.count), nil
 	}
@@ -155,7 +155,7 @@ func (s rangeSpec) counted() (span, error) {
 }
 
 // arithmetic gives the float64 nearest to from + i·step for i from 0 to steps.
-func arithmetic(from, step *big.Rat, steps *big.Int) span {
+func arithmetic(from, step *big.Rat, steps *big.Int) valueRange {
 	// Over one denominator, the values are (first + i·stride) / unit.
 	unit := new(big.Int).Mul(from.Denom(), step.Denom())
 	first := new(big.Int).Mul(from.Num(), step.Denom())
@@ -163,7 +163,7 @@ func arithmetic(from, step *big.Rat, steps *big.Int) span {
 	last := new(big.Int).Mul(stride, steps)
 	last.Add(last, first)
 	count, _ := steps.Float64()
-	return span{count + 1, toFloat(new(big.Rat).SetFrac(last, unit)), func(dst []float64) {
+	return valueRange{count + 1, toFloat(new(big.Rat).SetFrac(last, unit)), func(dst []float64) {
 		if max(unit.BitLen(), first.BitLen(), stride.BitLen(), last.BitLen()) <= 53 {
 			for i := range dst { // both operands are exact, so the division rounds once
 				dst[i] = float64(first.Int64()+int64(i)*stride.Int64()) / float64(unit.Int64())
@@ -180,13 +180,13 @@ func arithmetic(from, step *big.Rat, steps *big.Int) span {
 
 // geometric gives from·factorⁱ as far as to. Exact powers grow without bound, so it works to
 // 512 bits, which is more than any number in a file has.
-func geometric(from, to, factor *big.Rat) (span, error) {
+func geometric(from, to, factor *big.Rat) (valueRange, error) {
 	ratio, direction := new(big.Rat).Quo(to, from), factor.Cmp(one)
 	switch {
 	case direction == 0:
-		return span{}, errors.New("has a factor of 1")
+		return valueRange{}, errors.New("has a factor of 1")
 	case ratio.Cmp(one) == -direction:
-		return span{}, fmt.Errorf("runs backwards: a factor of %g leads from %g away from %g; swap from and to, or invert the factor",
+		return valueRange{}, fmt.Errorf("runs backwards: a factor of %g leads from %g away from %g; swap from and to, or invert the factor",
 			toFloat(factor), toFloat(from), toFloat(to))
 	}
 	wide := func(x *big.Rat) *big.Float { return new(big.Float).SetPrec(512).SetRat(x) }
@@ -207,7 +207,7 @@ func geometric(from, to, factor *big.Rat) (span, error) {
 		}
 	}
 	last, _ := power.Mul(power, wide(from)).Float64()
-	return span{count, last, func(dst []float64) {
+	return valueRange{count, last, func(dst []float64) {
 		x, next, by := wide(from), wide(one), wide(factor)
 		for i := range dst {
 			dst[i], _ = x.Float64()
@@ -218,8 +218,8 @@ func geometric(from, to, factor *big.Rat) (span, error) {
 
 // logarithmic spaces count values evenly in their logarithm. It rounds those between the ends
 // to 12 digits, so that decades come out exact and the last bits of exp and log do not show.
-func logarithmic(from, to float64, count int) span {
-	return span{float64(count), to, func(dst []float64) {
+func logarithmic(from, to float64, count int) valueRange {
+	return valueRange{float64(count), to, func(dst []float64) {
 		start, end := math.Log2(math.Abs(from)), math.Log2(math.Abs(to))
 		for i := range dst {
 			v := math.Copysign(math.Exp2(start+(end-start)*float64(i)/float64(max(count-1, 1))), from)

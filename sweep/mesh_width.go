@@ -1,0 +1,132 @@
+package sweep
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/masweep/masweep/solver"
+	"go.yaml.in/yaml/v3"
+)
+
+// width declares h, which gives the mesh as n does once the problem's domain is known.
+var width = declaration{name: "h", valueType: positive, defaultValue: defaultValue{text: "required"}}
+
+// side returns the longer side of the domain. A nil receiver stands for a built-in problem, on the unit square.
+func (user *userProblem) side() float64 {
+	if user == nil {
+		return 1
+	}
+	d := user.family.Formulas().Domain
+	return max(d.X1-d.X0, d.Y1-d.Y0)
+}
+
+// cellsOf returns the number of cells whose width is nearest to h, and an error if no mesh has it.
+func cellsOf(h, side float64) (float64, error) {
+	cells := math.Round(side / h)
+	if d := &parameters[pCells]; !d.contains(cells) {
+		return 0, fmt.Errorf("h is the mesh width, and on a side of %g it must be from %.3g to %g; not %g", side, side/d.hi, side/d.lo, h)
+	}
+	return cells, nil
+}
+
+// checkWidths refuses the values of h that give no mesh, and warns about those that are rounded.
+func (d *builder) checkWidths(r *reader) {
+	type use struct {
+		*axis
+		side float64
+	}
+	checked := map[use]bool{}
+	for _, g := range d.products {
+		mesh := g.find(pN)
+		if mesh < 0 || g[mesh].param != pWidth {
+			continue
+		}
+		for _, user := range g.problems() {
+			if u := (use{g[mesh], user.side()}); !checked[u] {
+				checked[u] = true
+				r.checkWidth(u.axis, u.side)
+			}
+		}
+	}
+}
+
+func (r *reader) checkWidth(a *axis, side float64) {
+	warned := false
+	for _, h := range a.values {
+		cells, err := cellsOf(h, side)
+		if err != nil {
+			r.add(a.location, "%v", err)
+			return
+		}
+		if _, divides := nearWhole(side / h); !divides && !warned {
+			warned = true
+			r.warn(a.location, "h = %g does not divide the side of %g, so the nearest mesh is taken: %g cells, with h = %g", h, side, cells, side/cells)
+		}
+	}
+}
+
+// defineH lets the user's own constant h take the place of the mesh width in formulas. That is so
+// for the key H where a formula has H, and for the key h where n or cells gives the mesh.
+func (d *builder) defineH(r *reader, keys []topLevelKey) {
+	s := r.scope
+	if !slices.ContainsFunc(s.userProblems, func(user *userProblem) bool { return user.spells("h") || user.spells("H") }) {
+		return
+	}
+	s.capitalH = slices.ContainsFunc(s.userProblems, func(user *userProblem) bool { return user.spells("H") })
+	var params, overrides []string
+	var cases [][]string
+	for _, k := range keys {
+		switch {
+		case k.name == "params":
+			params = s.keysOf(k.value)
+		case k.name == "cases":
+			for _, item := range k.value.Content {
+				cases = append(cases, s.keysOf(resolveAlias(item)))
+			}
+		case k.r.override:
+			overrides = append(overrides, s.keyName(k.key.Value))
+		}
+	}
+	capital := slices.Contains(overrides, "H")
+	for _, names := range append(cases, params) {
+		all := slices.Concat(names, params)
+		capital = capital || slices.Contains(names, "H")
+		s.smallH = s.smallH || slices.Contains(names, "h") && (slices.Contains(all, "n") || slices.Contains(all, "cells"))
+	}
+	if capital && !s.smallH && slices.Contains(overrides, "h") {
+		r.warn(location{source: "--set"}, "h gives the mesh; to change your constant, write H")
+	}
+	for _, user := range s.userProblems {
+		if user.spells("H") && (capital || s.smallH) || user.spells("h") && s.smallH {
+			r.makeHConstant(user)
+		}
+	}
+}
+
+// keysOf lists a mapping's keys. It reports no mistakes, since the mapping is read again later.
+func (s *scope) keysOf(n *yaml.Node) (names []string) {
+	quiet := reader{diagnostics: new(diagnostics), scope: s}
+	for _, e := range quiet.mapping("", n) {
+		names = append(names, e.name)
+	}
+	return names
+}
+
+func (r *reader) makeHConstant(user *userProblem) {
+	if small := user.spelling("h"); small != nil && user.spells("H") {
+		r.add(user.locations[small.Formula], "problem %s: H and h are one name, as letter case does not matter; give the constant H another name", user.name)
+	}
+	user.definition, _ = newDefinition(user.family.Formulas(), "h") // these formulas have compiled before
+	r.scope.constants = slices.Compact(slices.Sorted(slices.Values(append(r.scope.constants, "h"))))
+}
+
+func (user *userProblem) spells(name string) bool { return user.spelling(name) != nil }
+
+// spelling finds the first use of a name in exactly this letter case.
+func (user *userProblem) spelling(name string) *solver.Constant {
+	if i := slices.IndexFunc(user.written, func(c solver.Constant) bool { return c.Name == name }); i >= 0 {
+		return &user.written[i]
+	}
+	return nil
+}
