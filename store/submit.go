@@ -108,6 +108,10 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 			OR state = 'done' AND ?6 AND NOT EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job))`,
 			id, nil, false, force, newLimits, s.SaveSolution)
 		t.query("SELECT sum(state = 'done'), sum(state IN ('failed', 'cancelled')) FROM member WHERE sweep = ? AND job IN chosen", id).scan(&plan.Done, &plan.Stopped)
+		if newLimits { // the jobs that reruns added are not in the file, but are under its limits
+			t.bulk(`UPDATE member SET state = 'queued', message = NULL, reasons = NULL, lost = 0
+				WHERE sweep = ? AND state = 'failed' AND rerun_of IS NOT NULL AND timeout IS NULL`, id)
+		}
 		t.settle()
 		return nil
 	})
