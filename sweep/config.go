@@ -157,23 +157,13 @@ func impossiblePair(p *point) string {
 
 // Settings returns the solver's settings. Those that the job ignores are zero.
 func (c Config) Settings() solver.Settings {
-	p, v := &c.point, &c.point.values
-	return solver.Settings{
-		N:             int(v[pN]),
-		Guess:         p.guess(),
-		GuessC:        v[pGuessC],
-		Method:        p.method(),
-		Linear:        p.linear(),
-		Branch:        solver.Branch(p.choice(pBranch, branches)),
-		Eta:           v[pEta],
-		LambdaMax:     v[pLambdaMax],
-		Anderson:      int(v[pAnderson]),
-		Tol:           v[pTol],
-		MaxIterations: int(v[pMaxIterations]),
-		LinearTol:     v[pLinearTol],
-		GreenM:        int(v[pGreenM]),
-		Threads:       int(v[pThreads]),
+	var s solver.Settings
+	for id := range paramCount {
+		if set := parameters[id].toSettings; set != nil && c.point.has(id) {
+			set(&s, c.point.values[id])
+		}
 	}
+	return s
 }
 
 // Cost forecasts what solving needs. It is zero if [Config.Problem] fails.

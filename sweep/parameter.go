@@ -26,7 +26,7 @@ func Parameters() []Parameter {
 	return list
 }
 
-// param indexes [parameters]. The canonical form follows this order, so new ones go last.
+// param indexes [parameters]. Only the parameters that the code refers to have a constant.
 type param int
 
 const (
@@ -45,16 +45,17 @@ const (
 	pEta
 	pLambdaMax
 	pTol
-	pMaxIterations
-	pLinearTol
-	pGreenM
-	pAnderson
-	pBranch
-	pThreads
-	paramCount
+)
 
-	pConstant = paramCount     // on an axis: any of the user's own constants
-	pWidth    = paramCount + 1 // on an axis: h
+const (
+	paramCount = param(len(parameters))
+
+	// maxParams is the room for values in a [point]. It can be raised as far as 64.
+	maxParams param = 28
+	_               = uint(maxParams - paramCount) // fails to compile when the room is used up
+
+	pConstant = maxParams     // on an axis: any of the user's own constants
+	pWidth    = maxParams + 1 // on an axis: h
 )
 
 // declaration is all that is known of a parameter.
@@ -66,21 +67,24 @@ type declaration struct {
 	usedBy       usage
 	help         string
 
+	// toSettings passes a value to the solver. It is nil for the parameters of the problem.
+	toSettings func(s *solver.Settings, v float64)
+
 	// implicit leaves the default out of the canonical form. Every new parameter needs it,
 	// or it would change the identity of existing jobs.
 	implicit bool
 }
 
-// defaultValue is a default. Without value, a parameter that is not given stays absent.
+// defaultValue is the default of a parameter. If value is nil, a parameter that is not given stays absent.
 type defaultValue struct {
 	text  string
 	value func(point) float64
 }
 
-// usage says which jobs use a parameter. Without test, all do.
+// usage says which jobs use a parameter. If test is nil, all do.
 type usage struct {
 	text    string
-	decider param // whose value decides
+	decider param // the parameter whose value decides
 	test    func(*point) bool
 }
 
@@ -104,14 +108,16 @@ var (
 // rippleScale is e^(-1/4) / 2π², a constant so that it has the same bits on every machine.
 const rippleScale = 0.778800783071404868245170266978320647 / (2 * math.Pi * math.Pi)
 
-var parameters = [paramCount]declaration{
+// parameters declares each parameter. The canonical form follows this order, so a new row goes last.
+var parameters = [...]declaration{
 	pProblem: {
 		name: "problem", valueType: oneOf(problems), defaultValue: pick(problems, gaussian),
 		help: "the equation to solve",
 	},
 	pN: {
 		name: "n", valueType: whole(1, solver.MaxN), defaultValue: defaultValue{text: "required"},
-		help: "interior points a side",
+		help:       "interior points a side",
+		toSettings: func(s *solver.Settings, v float64) { s.N = int(v) },
 	},
 	pCells: {
 		name: "cells", valueType: whole(2, solver.MaxN+1),
@@ -141,68 +147,81 @@ var parameters = [paramCount]declaration{
 	},
 	pGuess: {
 		name: "guess", valueType: oneOf(guesses), defaultValue: pick(guesses, standard.Guess), usedBy: notAuto,
-		help: "initial iterate",
+		help:       "initial iterate",
+		toSettings: func(s *solver.Settings, v float64) { s.Guess = solver.Guess(guesses[int(v)]) },
 	},
 	pGuessC: {
 		name: "guess_c", valueType: anyNumber, usedBy: when(pGuess, guesses, solver.ConvexGuess, solver.SaddleGuess),
 		defaultValue: defaultValue{"convex: 30 (5 for oscillating); saddle: 10", defaultGuessC},
 		help:         "C in the guesses u - C·B (convex) and u + C·B (saddle), B = x(1-x)y(1-y)",
+		toSettings:   func(s *solver.Settings, v float64) { s.GuessC = v },
 	},
 	pMethod: {
 		name: "method", valueType: oneOf(methods), defaultValue: pick(methods, standard.Method),
-		help: "nonlinear iteration",
+		help:       "nonlinear iteration",
+		toSettings: func(s *solver.Settings, v float64) { s.Method = solver.Method(methods[int(v)]) },
 	},
 	pLinear: {
 		name: "linear", valueType: oneOf(linears), usedBy: notAuto,
 		defaultValue: byMethod(func(s solver.Settings) float64 { return index(linears, s.Linear) },
 			fmt.Sprintf("%s (Newton methods: %s)", standard.Linear, newton.Linear)),
-		help: "linear solver inside each iteration",
+		help:       "linear solver inside each iteration",
+		toSettings: func(s *solver.Settings, v float64) { s.Linear = solver.Linear(linears[int(v)]) },
 	},
 	pEta: {
 		name: "eta", aliases: []string{"η"}, valueType: positive, defaultValue: constant(standard.Eta), usedBy: withLambda,
-		help: "safety factor on the largest eigenvalue",
+		help:       "safety factor on the largest eigenvalue",
+		toSettings: func(s *solver.Settings, v float64) { s.Eta = v },
 	},
 	pLambdaMax: {
 		name: "lambda_max", aliases: []string{"λ_max", "lambda_thresh"}, valueType: positive,
 		defaultValue: defaultValue{text: "none"}, usedBy: withLambda,
-		help: "upper bound on Λ",
+		help:       "upper bound on Λ",
+		toSettings: func(s *solver.Settings, v float64) { s.LambdaMax = v },
 	},
 	pTol: {
 		name: "tol", aliases: []string{"tolerance"}, valueType: positive,
 		defaultValue: defaultValue{formatNumber(standard.Tol) + ", scaled to the units of your own problem", defaultTol},
 		help:         "stop when the update's norm is at most this",
+		toSettings:   func(s *solver.Settings, v float64) { s.Tol = v },
 	},
-	pMaxIterations: {
+	{
 		name: "max_iterations", valueType: whole(1, 10_000_000),
 		defaultValue: byMethod(func(s solver.Settings) float64 { return float64(s.MaxIterations) },
 			fmt.Sprintf("%d (Newton methods: %d)", standard.MaxIterations, newton.MaxIterations)),
-		help: "most updates to apply",
+		help:       "most updates to apply",
+		toSettings: func(s *solver.Settings, v float64) { s.MaxIterations = int(v) },
 	},
-	pLinearTol: {
+	{
 		name: "linear_tol", valueType: fraction, defaultValue: constant(standard.LinearTol),
 		usedBy: when(pLinear, linears, solver.AMG, solver.CG, solver.PCGILU, solver.PCGAMG,
 			solver.GMRESILU, solver.GMRESAMG, solver.GMRESDST),
-		help: "relative residual at which an iterative linear solve stops",
+		help:       "relative residual at which an iterative linear solve stops",
+		toSettings: func(s *solver.Settings, v float64) { s.LinearTol = v },
 	},
-	pGreenM: {
+	{
 		name: "green_m", valueType: whole(1, solver.MaxN), usedBy: when(pLinear, linears, solver.Green, solver.GreenDense),
 		defaultValue: defaultValue{"n", func(p point) float64 {
 			return float64(solver.Settings{N: int(p.values[pN])}.WithDefaults().GreenM)
 		}},
-		help: "modes a side in the Green's series",
+		help:       "modes a side in the Green's series",
+		toSettings: func(s *solver.Settings, v float64) { s.GreenM = int(v) },
 	},
-	pAnderson: {
+	{
 		name: "anderson", valueType: whole(0, 100), defaultValue: constant(float64(standard.Anderson)), implicit: true,
-		usedBy: when(pMethod, methods, solver.LScheme, solver.Guarded, solver.Local),
-		help:   "depth of Anderson mixing",
+		usedBy:     when(pMethod, methods, solver.LScheme, solver.Guarded, solver.Local),
+		help:       "depth of Anderson mixing",
+		toSettings: func(s *solver.Settings, v float64) { s.Anderson = int(v) },
 	},
-	pBranch: {
+	{
 		name: "branch", valueType: oneOf(branches), defaultValue: pick(branches, standard.Branch), implicit: true,
-		help: "which of the two elliptic solutions to find",
+		help:       "which of the two elliptic solutions to find",
+		toSettings: func(s *solver.Settings, v float64) { s.Branch = solver.Branch(branches[int(v)]) },
 	},
-	pThreads: {
+	{
 		name: "threads", valueType: whole(1, 4096), defaultValue: defaultValue{text: "auto"},
-		help: "most cores for this job; otherwise the worker chooses",
+		help:       "most cores for this job; otherwise the worker chooses",
+		toSettings: func(s *solver.Settings, v float64) { s.Threads = int(v) },
 	},
 }
 

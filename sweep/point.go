@@ -9,7 +9,7 @@ import (
 // point holds a value for some of the parameters. The others' values are zero.
 type point struct {
 	present uint64
-	values  [paramCount]float64
+	values  [maxParams]float64
 
 	width float64 // h, if that gives the mesh; zero once resolved
 

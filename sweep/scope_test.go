@@ -26,7 +26,7 @@ func apply(t *testing.T, c Config, set string) Config {
 // addNames stands in for a later version, with one more name of each kind.
 func addNames(t *testing.T) {
 	keys, builtIn := topLevelKeys, problems
-	paramByName["depth"], topLevelKeys, problems = pAnderson, append(slices.Clip(keys), "notes"), append(slices.Clip(builtIn), "cone")
+	paramByName["depth"], topLevelKeys, problems = paramByName["anderson"], append(slices.Clip(keys), "notes"), append(slices.Clip(builtIn), "cone")
 	t.Cleanup(func() {
 		delete(paramByName, "depth")
 		topLevelKeys, problems = keys, builtIn
