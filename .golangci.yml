@@ -28,6 +28,12 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+    rules:
+      # Package store marks the coordinator's internals as deprecated for other programs only.
+      - path: ^internal/coordinator/|_test\.go$
+        linters:
+          - staticcheck
+        text: "SA1019: .* is deprecated: This is internal to the coordinator"
 formatters:
   enable:
     - gofmt

@@ -15,21 +15,22 @@ import (
 	"os"
 	"slices"
 
+	"github.com/masweep/masweep/internal/stats"
 	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/solver"
 )
 
 type part struct {
 	name string
-	run  func(*bench)
+	run  func(*runner)
 }
 
 var parts = []part{
-	{"solver", (*bench).solver}, {"threads", (*bench).threads}, {"amg", (*bench).amg}, {"memory", (*bench).memory}, {"jobs", (*bench).jobs},
+	{"solver", (*runner).solver}, {"threads", (*runner).threads}, {"amg", (*runner).amg}, {"memory", (*runner).memory}, {"jobs", (*runner).jobs},
 }
 
-// bench holds a run's tools and findings. After its first error it runs nothing more.
-type bench struct {
+// runner holds a run's tools and findings. After its first error it runs nothing more.
+type runner struct {
 	dir, python string
 	rounds      int
 	err         error
@@ -40,7 +41,7 @@ type bench struct {
 
 func main() {
 	log.SetFlags(0)
-	b := &bench{targets: table.Table{Columns: []string{"measure", "result", "target", "met"}}}
+	b := &runner{targets: table.Table{Columns: []string{"measure", "result", "target", "met"}}}
 	flag.IntVar(&b.rounds, "rounds", 5, "runs of each program, of which the median counts")
 	flag.StringVar(&b.python, "python", "/usr/bin/python3", "the Python that has SciPy and Dask")
 	flag.Parse()
@@ -49,7 +50,7 @@ func main() {
 	}
 }
 
-func (b *bench) run(chosen []string) (err error) {
+func (b *runner) run(chosen []string) (err error) {
 	for _, name := range chosen {
 		if !slices.ContainsFunc(parts, func(p part) bool { return p.name == name }) {
 			return fmt.Errorf("there is no part %q; choose from solver, threads, amg, memory and jobs", name)
@@ -76,34 +77,34 @@ func (b *bench) run(chosen []string) (err error) {
 	return b.err
 }
 
-func (b *bench) print(t table.Table) {
+func (b *runner) print(t table.Table) {
 	if b.err == nil {
 		b.err = t.Write(os.Stdout, table.Markdown)
 		fmt.Println()
 	}
 }
 
-func (b *bench) atLeast(measure string, result, target float64) {
+func (b *runner) atLeast(measure string, result, target float64) {
 	b.judge(measure, result, fmt.Sprint("≥ ", target), result >= target)
 }
 
-func (b *bench) atMost(measure string, result, target float64) {
+func (b *runner) atMost(measure string, result, target float64) {
 	b.judge(measure, result, fmt.Sprint("≤ ", target), result <= target)
 }
 
-func (b *bench) judge(measure string, result float64, target string, met bool) {
+func (b *runner) judge(measure string, result float64, target string, met bool) {
 	verdict := "yes"
 	if !met {
 		verdict = "no"
 		b.missed++
 	}
-	b.targets.Add(table.Text(measure), figure(result), table.Text(target), table.Text(verdict))
+	b.targets.Add(table.Text(measure), formatNumber(result), table.Text(target), table.Text(verdict))
 }
 
-func figure(x float64) table.Cell { return table.Rounded(x, "%.3g") }
+func formatNumber(x float64) table.Cell { return table.Rounded(x, "%.3g") }
 
 // alternate takes the measurements in turn, round after round, and returns the median of each.
-func (b *bench) alternate(measurements ...func() float64) []float64 {
+func (b *runner) alternate(measurements ...func() float64) []float64 {
 	samples := make([][]float64, len(measurements))
 	for range b.rounds {
 		for i, measure := range measurements {
@@ -112,8 +113,7 @@ func (b *bench) alternate(measurements ...func() float64) []float64 {
 	}
 	medians := make([]float64, len(samples))
 	for i, s := range samples {
-		slices.Sort(s)
-		medians[i] = (s[(len(s)-1)/2] + s[len(s)/2]) / 2
+		medians[i] = stats.Median(s)
 	}
 	return medians
 }

@@ -17,14 +17,14 @@ func timed(last *solve, run func() solve) func() float64 {
 }
 
 // agree checks that two programs found one solution, as nearly as the stop rule determines it.
-func (b *bench) agree(what string, got, want solve, sameIteration bool) {
+func (b *runner) agree(what string, got, want solve, sameIteration bool) {
 	differs := math.Abs(got.Error-want.Error) > 1e-4*want.Error+1e-11 || sameIteration && got.Iterations != want.Iterations
 	if b.err == nil && differs {
 		b.err = fmt.Errorf("%s gives %+v, and its peer %+v", what, got, want)
 	}
 }
 
-func (b *bench) solver() {
+func (b *runner) solver() {
 	t := table.Table{Columns: []string{"n", "iterations", "SciPy, s", "C, s", "lscheme, s", "C / lscheme", "auto, s", "C / auto"}}
 	least, logSum := math.Inf(1), 0.0
 	for _, n := range []int{100, 255, 500, 1000, 1008, 1023, 2047} {
@@ -38,7 +38,7 @@ func (b *bench) solver() {
 		b.agree(fmt.Sprint("lscheme at n = ", n), lscheme, c, true)
 		b.agree(fmt.Sprint("lscheme at n = ", n), lscheme, scipy, true)
 		b.agree(fmt.Sprint("auto at n = ", n), auto, c, false)
-		t.Add(table.Int(n), table.Int(c.Iterations), figure(s[0]), figure(s[1]), figure(s[2]), figure(s[1]/s[2]), figure(s[3]), figure(s[1]/s[3]))
+		t.Add(table.Int(n), table.Int(c.Iterations), formatNumber(s[0]), formatNumber(s[1]), formatNumber(s[2]), formatNumber(s[1]/s[2]), formatNumber(s[3]), formatNumber(s[1]/s[3]))
 		least, logSum = min(least, s[1]/s[2]), logSum+math.Log(s[1]/s[2])
 		if n == 1000 || n == 2047 {
 			b.atLeast(fmt.Sprint("C / auto at n = ", n), s[1]/s[3], 10)
@@ -49,7 +49,7 @@ func (b *bench) solver() {
 	b.atLeast("C / lscheme, geometric mean", math.Exp(logSum/float64(len(t.Rows))), 2)
 }
 
-func (b *bench) threads() {
+func (b *runner) threads() {
 	speedUp := func(n int) float64 {
 		s := b.alternate(
 			func() float64 { return b.masweep(n, "threads: 1").Seconds },
@@ -61,7 +61,7 @@ func (b *bench) threads() {
 	b.atLeast("one core / two at n = 400, the least that uses two", speedUp(400), 1)
 }
 
-func (b *bench) amg() {
+func (b *runner) amg() {
 	var scipy, amg solve
 	s := b.alternate(
 		timed(&scipy, func() solve { return b.scipy(500) }),
@@ -71,7 +71,7 @@ func (b *bench) amg() {
 	b.atMost("pcg-amg / SciPy with its DST at n = 500", s[1]/s[0], 2)
 }
 
-func (b *bench) memory() {
+func (b *runner) memory() {
 	const n = 8191
 	for _, c := range []struct {
 		method string
@@ -82,7 +82,7 @@ func (b *bench) memory() {
 	}
 }
 
-func (b *bench) jobs() {
+func (b *runner) jobs() {
 	const tiny = 20_000
 	text := fmt.Sprintf("params: {n: 3, eta: {from: 1.1, to: 1.2, count: %d}}", tiny)
 	rates := b.alternate(func() float64 { return tiny / b.sweep(text).seconds }, b.dask)

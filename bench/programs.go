@@ -23,7 +23,7 @@ type execution struct {
 	memory  float64 // peak bytes
 }
 
-func (b *bench) exec(program string, args ...string) (e execution) {
+func (b *runner) exec(program string, args ...string) (e execution) {
 	if b.err != nil {
 		return e
 	}
@@ -42,15 +42,15 @@ func (b *bench) exec(program string, args ...string) (e execution) {
 	return e
 }
 
-func (b *bench) path(name string) string { return filepath.Join(b.dir, name) }
+func (b *runner) path(name string) string { return filepath.Join(b.dir, name) }
 
-func (b *bench) build() {
+func (b *runner) build() {
 	b.exec("go", "build", "-o", b.path("coordinator"), "./cmd/coordinator")
 	b.exec("cc", "-O3", "-march=native", "-ffast-math", "-fopenmp", "bench/peers/lscheme_fftw.c", "-lfftw3", "-lm", "-o", b.path("fftw"))
 }
 
 // sweep runs a sweep in a new process and a new database.
-func (b *bench) sweep(text string) execution {
+func (b *runner) sweep(text string) execution {
 	if b.err == nil {
 		_ = os.Remove(b.path("bench.db")) // there is none the first time
 		b.err = os.WriteFile(b.path("bench.yaml"), []byte(text), 0o600)
@@ -59,7 +59,7 @@ func (b *bench) sweep(text string) execution {
 }
 
 // query returns the first row of a query on the last sweep.
-func query[Row solve | share](b *bench, sql string) Row {
+func query[Row solve | share](b *runner, sql string) Row {
 	rows := make([]Row, 1)
 	if e := b.exec(b.path("coordinator"), "query", sql, "--db", b.path("bench.db"), "--format", "json"); b.err == nil {
 		b.err = json.Unmarshal(e.output, &rows)
@@ -84,30 +84,30 @@ func problem(n int, more string) string {
 	return fmt.Sprintf("params: {n: %d, guess: convex, guess_c: 1, %s}\nexclusive: true", n, more)
 }
 
-func (b *bench) lastSolve() solve {
+func (b *runner) lastSolve() solve {
 	return query[solve](b, "SELECT iterations, error_max, seconds FROM results WHERE status = 'converged'")
 }
 
-func (b *bench) masweep(n int, more string) solve {
+func (b *runner) masweep(n int, more string) solve {
 	b.sweep(problem(n, more))
 	return b.lastSolve()
 }
 
-func (b *bench) peer(program string, args ...string) (s solve) {
+func (b *runner) peer(program string, args ...string) (s solve) {
 	if e := b.exec(program, args...); b.err == nil {
 		b.err = json.Unmarshal(e.output, &s)
 	}
 	return s
 }
 
-func (b *bench) fftw(n int) solve { return b.peer(b.path("fftw"), strconv.Itoa(n)) }
+func (b *runner) fftw(n int) solve { return b.peer(b.path("fftw"), strconv.Itoa(n)) }
 
-func (b *bench) scipy(n int) solve {
+func (b *runner) scipy(n int) solve {
 	return b.peer(b.python, "bench/peers/lscheme_scipy.py", strconv.Itoa(n), "dst", strconv.Itoa(solver.Cores()))
 }
 
 // dask returns the no-op tasks that Dask does in a second.
-func (b *bench) dask() (rate float64) {
+func (b *runner) dask() (rate float64) {
 	if e := b.exec(b.python, "bench/peers/dask_noop.py", "10000", "1"); b.err == nil {
 		_, b.err = fmt.Sscanf(string(regexp.MustCompile(`best: \d+`).Find(e.output)), "best: %g", &rate)
 	}

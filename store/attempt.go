@@ -13,11 +13,15 @@ import (
 	"github.com/masweep/masweep/sweep"
 )
 
-// Outcome is how an attempt stands.
+// Outcome says whether an attempt is running, or how it ended.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 type Outcome string
 
 // The outcomes. The attempts view also shows "cancelled", which only [Writer.Cancel] and
 // [Writer.Submit] cause.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 const (
 	OutcomeRunning     Outcome = "running"
 	OutcomeDone        Outcome = "done"        // it gave a result
@@ -27,9 +31,13 @@ const (
 )
 
 // Worker identifies one run of a worker program.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 type Worker struct{ Name, Host, CPU, Version string }
 
-// Attempt is news of one try at a job.
+// Attempt reports the start or the end of one try at a job.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 type Attempt struct {
 	Job    string // its ID
 	Ticket int64  // tells this try from the job's others
@@ -45,9 +53,10 @@ type Attempt struct {
 	Result sweep.Result
 }
 
-// Record applies news of attempts, in order. News that is late or repeated changes nothing: that
-// of an attempt that has ended, or of a job that no sweep awaits. The exception is an interrupted
-// attempt, whose result is as good as any other.
+// Record stores the attempts in order. It ignores one that has already ended, or whose job no sweep
+// is waiting for. The exception is an interrupted attempt, which may still resume or give a result.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 func (w *Writer) Record(ctx context.Context, attempts []Attempt) error {
 	return w.transact(ctx, func(t *txn) error {
 		workers := map[string]int64{}
@@ -86,7 +95,7 @@ func (t *txn) record(a *Attempt, worker int64) {
 		t.exec("UPDATE member SET state = 'running' WHERE job = ? AND state = 'queued'", job)
 		return
 	case OutcomeDone:
-		t.accept(&a.Result.Result, id, job)
+		t.acceptResult(&a.Result.Result, id, job)
 		return
 	case OutcomeFailed:
 		t.exec("UPDATE member SET state = 'failed', message = ?, reasons = ? WHERE sweep = ? AND job = ? AND state IN ('queued', 'running')",
@@ -111,11 +120,11 @@ func (a *Attempt) reasons() sql.NullString {
 	case a.Outcome == OutcomeDone:
 		return reasonList(a.Result.Reasons)
 	case a.Reason == "" && a.Outcome == OutcomeLost:
-		return text(string(sweep.ReasonLost))
+		return nullIfEmpty(string(sweep.ReasonLost))
 	case a.Reason == "" && a.Outcome == OutcomeInterrupted:
-		return text(string(sweep.ReasonInterrupted))
+		return nullIfEmpty(string(sweep.ReasonInterrupted))
 	}
-	return text(string(a.Reason))
+	return nullIfEmpty(string(a.Reason))
 }
 
 // logError returns the logarithm of one of a result's errors, or NaN if no order may be taken from it.
@@ -123,7 +132,7 @@ func logError(r *solver.Result, e float64) float64 {
 	if slices.Contains(r.Reasons, solver.ReasonErrorAtFloor) {
 		return math.NaN()
 	}
-	return finite(math.Log(e))
+	return finiteOrNaN(math.Log(e))
 }
 
 // putAttempt writes the attempt's row, which is new if id is 0, and returns its id.
@@ -131,13 +140,13 @@ func (t *txn) putAttempt(a *Attempt, id, job, worker int64) int64 {
 	r := &a.Result
 	var finished sql.NullString
 	if a.Outcome != OutcomeRunning {
-		finished = text(timeOrNow(r.Finished))
+		finished = nullIfEmpty(timeOrNow(r.Finished))
 	}
-	args := append(make([]any, 0, 25), a.Outcome, text(a.Message), finished, a.reasons())
+	args := append(make([]any, 0, 25), a.Outcome, nullIfEmpty(a.Message), finished, a.reasons())
 	if a.Outcome == OutcomeDone {
-		args[1] = text(r.Message)
-		args = append(args, string(r.Status), r.Iterations, r.InnerIterations, finite(r.UpdateNorm), finite(r.ResidualMax),
-			finite(r.ErrorMax), finite(r.ErrorL2), finite(r.UMin), finite(r.FMin), r.SetupTime.Seconds(), r.SolveTime.Seconds(), r.Threads,
+		args[1] = nullIfEmpty(r.Message)
+		args = append(args, string(r.Status), r.Iterations, r.InnerIterations, finiteOrNaN(r.UpdateNorm), finiteOrNaN(r.ResidualMax),
+			finiteOrNaN(r.ErrorMax), finiteOrNaN(r.ErrorL2), finiteOrNaN(r.UMin), finiteOrNaN(r.FMin), r.SetupTime.Seconds(), r.SolveTime.Seconds(), r.Threads,
 			logError(&r.Result, r.ErrorMax), logError(&r.Result, r.ErrorL2))
 	} else {
 		args = append(args, make([]any, 14)...)
@@ -156,8 +165,9 @@ func (t *txn) putAttempt(a *Attempt, id, job, worker int64) int64 {
 	return id
 }
 
-// accept makes an attempt's result the job's, in every sweep that it satisfies.
-func (t *txn) accept(r *solver.Result, attempt, job int64) {
+// acceptResult makes an attempt's result the job's current one. The job is then done in every
+// sweep, except one that saves solutions if there is none.
+func (t *txn) acceptResult(r *solver.Result, attempt, job int64) {
 	t.exec("UPDATE job SET result = ? WHERE id = ?", attempt, job)
 	t.addHistory(attempt, r.History)
 	if r.U.Data != nil {
@@ -189,14 +199,14 @@ func (t *txn) addHistory(attempt int64, history []solver.Step) {
 		steps := history[done:min(done+len(insertSteps), len(history))]
 		args := append(make([]any, 0, 2+4*len(steps)), attempt, int64(done))
 		for _, s := range steps {
-			args = append(args, finite(s.UpdateNorm), finite(s.ResidualMax), finite(s.Lambda), int64(s.InnerIterations))
+			args = append(args, finiteOrNaN(s.UpdateNorm), finiteOrNaN(s.ResidualMax), finiteOrNaN(s.Lambda), int64(s.InnerIterations))
 		}
 		t.exec(insertSteps[len(steps)-1], args...)
 	}
 }
 
-// finite turns an infinity into NaN, which SQLite stores as NULL.
-func finite(x float64) float64 {
+// finiteOrNaN turns an infinity into NaN, which SQLite stores as NULL.
+func finiteOrNaN(x float64) float64 {
 	if math.IsInf(x, 0) {
 		return math.NaN()
 	}
@@ -211,6 +221,8 @@ func timeOrNow(t time.Time) string {
 }
 
 // Endings counts the job's attempts since its last result that ended with this message.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 func (w *Writer) Endings(ctx context.Context, job, message string) (count int, err error) {
 	t := &txn{w: w, ctx: ctx}
 	t.query(`SELECT count(*) FROM job j JOIN attempt a ON a.job = j.id
@@ -219,8 +231,10 @@ func (w *Writer) Endings(ctx context.Context, job, message string) (count int, e
 }
 
 // Unfinished returns the attempts that are recorded as running.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 func (w *Writer) Unfinished(ctx context.Context) (attempts []Attempt, err error) {
-	err = each(ctx, w.conn, func(rows *sql.Rows) error {
+	err = forEachRow(ctx, w.conn, func(rows *sql.Rows) error {
 		a := Attempt{Outcome: OutcomeRunning}
 		err := rows.Scan(&a.Job, &a.Ticket, &a.Sweep, &a.Worker.Name, &a.Worker.Host, &a.Worker.CPU, &a.Worker.Version)
 		attempts = append(attempts, a)

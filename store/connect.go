@@ -55,11 +55,11 @@ func connect(path, options string, prepare func(*sqlite3.SQLiteConn) error) (*sq
 	if strings.Contains(err.Error(), "CGO_ENABLED=0") {
 		return nil, errors.New("this program was built without SQLite, which needs a C compiler: install one and build again with CGO_ENABLED=1")
 	}
-	return nil, describe(path, err)
+	return nil, openError(path, err)
 }
 
-// describe names the file in an error from opening it.
-func describe(path string, err error) error {
+// openError names the file in an error from opening it.
+func openError(path string, err error) error {
 	if strings.Contains(err.Error(), "not a database") {
 		return inputErrorf("%s is not a SQLite database; name another file with --db", path)
 	}
@@ -105,8 +105,8 @@ type querier interface {
 	QueryRowContext(ctx context.Context, query string, args ...any) *sql.Row
 }
 
-// each calls visit on every row of a query.
-func each(ctx context.Context, q querier, visit func(*sql.Rows) error, query string, args ...any) error {
+// forEachRow calls visit on every row of a query.
+func forEachRow(ctx context.Context, q querier, visit func(*sql.Rows) error, query string, args ...any) error {
 	rows, err := q.QueryContext(ctx, query, args...)
 	if err != nil {
 		return err

@@ -69,7 +69,7 @@ type reader struct {
 
 // QueryContext is that of [sql.DB].
 func (r *reader) QueryContext(ctx context.Context, query string, args ...any) (rows *sql.Rows, err error) {
-	r.use(func() error {
+	r.retryWhileMoved(func() error {
 		rows, err = r.pool.QueryContext(ctx, query, args...)
 		return err
 	})
@@ -78,22 +78,22 @@ func (r *reader) QueryContext(ctx context.Context, query string, args ...any) (r
 
 // QueryRowContext is that of [sql.DB].
 func (r *reader) QueryRowContext(ctx context.Context, query string, args ...any) (row *sql.Row) {
-	r.use(func() error {
+	r.retryWhileMoved(func() error {
 		row = r.pool.QueryRowContext(ctx, query, args...)
 		return row.Err()
 	})
 	return row
 }
 
-// use runs a query. Between a mishap to the files and its repair no connection can be made, so the
-// query then waits, for up to a minute, for the repair or for a connection to come free.
-func (r *reader) use(query func() error) {
+// retryWhileMoved runs a query. No connection can be made while the files are moved or deleted,
+// so the query waits up to a minute for the Writer to restore them, or for a connection to come free.
+func (r *reader) retryWhileMoved(query func() error) {
 	r.refresh()
 	for range 6000 {
 		r.RLock()
 		err := query()
 		r.RUnlock()
-		if !errors.Is(err, errDisplaced) {
+		if !errors.Is(err, errFilesMoved) {
 			return
 		}
 		time.Sleep(10 * time.Millisecond)

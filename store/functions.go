@@ -4,10 +4,11 @@ import (
 	"database/sql/driver"
 	"errors"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/mattn/go-sqlite3"
+
+	"github.com/masweep/masweep/internal/stats"
 )
 
 // registerFunctions adds the mathematics that the stock sqlite3 shell has and the driver's default
@@ -72,11 +73,4 @@ func (m *median) Step(v driver.Value) {
 	}
 }
 
-func (m *median) Done() float64 {
-	n := len(m.values)
-	if n == 0 {
-		return math.NaN()
-	}
-	slices.Sort(m.values)
-	return (m.values[(n-1)/2] + m.values[n/2]) / 2
-}
+func (m *median) Done() float64 { return stats.Median(m.values) }

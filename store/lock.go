@@ -72,6 +72,8 @@ func (w *Writer) relock(path string) error {
 }
 
 // Advertise notes in the lock file where this writer can be reached.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 func (w *Writer) Advertise(address string) error {
 	w.address = address
 	if err := w.lock.Truncate(0); err != nil {
@@ -83,6 +85,8 @@ func (w *Writer) Advertise(address string) error {
 
 // Advertised returns the address last given to [Writer.Advertise], or "". It outlives a writer
 // that was killed.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 func Advertised(path string) string {
 	path, err := resolve(path)
 	if err != nil {

@@ -42,7 +42,7 @@ func formatOf(q querier, path string) (int, error) {
 		FROM pragma_application_id, pragma_user_version`).Scan(&application, &version, &objects)
 	switch {
 	case err != nil:
-		return 0, describe(path, err)
+		return 0, openError(path, err)
 	case application == 0 && version == 0 && objects == 0:
 		return 0, nil
 	case application != applicationID || version < 1:

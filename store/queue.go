@@ -15,6 +15,8 @@ import (
 )
 
 // Pending is a queued job with all that is needed to place and run it.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 type Pending struct {
 	Job    string // its ID
 	Config string // canonical
@@ -34,13 +36,12 @@ type Pending struct {
 	row int64
 }
 
-// memoryNeed is the SQL for what job j needs in sweep s. Sending a solution takes four more grids.
-const memoryNeed = "(j.memory + s.save_solution * 32 * j.n * j.n)"
-
 // Queue returns up to limit of a sweep's queued jobs that fit the given cores and memory, the
 // costliest first. To read on, pass the last one returned as after.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 func (w *Writer) Queue(ctx context.Context, sweep int64, cores int, memory int64, after *Pending, limit int) ([]Pending, error) {
-	const from = `SELECT j.hash, j.config, j.id, m.cost, ` + memoryNeed + `, coalesce(j.threads, 0), j.parallel, j.exclusive,
+	from := `SELECT j.hash, j.config, j.id, m.cost, ` + memoryNeed + `, coalesce(j.threads, 0), j.parallel, j.exclusive,
 			coalesce(m.timeout, s.timeout), s.retries, m.lost, s.save_solution
 		FROM member m INDEXED BY member_unfinished CROSS JOIN job j ON j.id = m.job CROSS JOIN sweep s ON s.id = m.sweep
 		WHERE m.sweep = ?1 AND m.state <> 'done' AND m.state = 'queued' AND coalesce(j.threads, 0) <= ?2 AND ` + memoryNeed + ` <= ?3 AND `
@@ -56,14 +57,16 @@ func (w *Writer) Queue(ctx context.Context, sweep int64, cores int, memory int64
 		return err
 	}
 	// Two queries, since each can seek in the index and their union cannot.
-	err := each(ctx, w.conn, add, from+"m.cost = ?4 AND m.job > ?5 ORDER BY m.job LIMIT ?6", sweep, cores, memory, after.Seconds, after.row, limit)
+	err := forEachRow(ctx, w.conn, add, from+"m.cost = ?4 AND m.job > ?5 ORDER BY m.job LIMIT ?6", sweep, cores, memory, after.Seconds, after.row, limit)
 	if err == nil && len(jobs) < limit {
-		err = each(ctx, w.conn, add, from+"m.cost < ?4 ORDER BY m.cost DESC, m.job LIMIT ?5", sweep, cores, memory, after.Seconds, limit-len(jobs))
+		err = forEachRow(ctx, w.conn, add, from+"m.cost < ?4 ORDER BY m.cost DESC, m.job LIMIT ?5", sweep, cores, memory, after.Seconds, limit-len(jobs))
 	}
 	return jobs, err
 }
 
 // Wanted reports whether the result of an attempt would be accepted, and if so for which sweep.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 func (w *Writer) Wanted(ctx context.Context, job string, ticket int64) (sweep int64, wanted bool, err error) {
 	t := &txn{w: w, ctx: ctx}
 	wanted = t.query(`SELECT m.sweep FROM job j JOIN member m ON m.job = j.id
@@ -73,6 +76,8 @@ func (w *Writer) Wanted(ctx context.Context, job string, ticket int64) (sweep in
 }
 
 // AnyQueued reports whether any of the jobs is queued in any sweep.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 func (w *Writer) AnyQueued(ctx context.Context, jobs []string) (queued bool, err error) {
 	list, _ := json.Marshal(jobs) // strings always encode
 	t := &txn{w: w, ctx: ctx}
@@ -82,12 +87,16 @@ func (w *Writer) AnyQueued(ctx context.Context, jobs []string) (queued bool, err
 }
 
 // Limit is how long one sweep lets a job run.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 type Limit struct {
 	Sweep   int64
 	Timeout time.Duration // zero is none
 }
 
 // Limits returns the limits of the sweeps in which a job is queued or running, the longest last.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 func (w *Writer) Limits(ctx context.Context, job string) (limits []Limit, err error) {
 	var list string
 	t := &txn{w: w, ctx: ctx} // for its prepared statement, as this may be asked for every job
@@ -102,6 +111,8 @@ func (w *Writer) Limits(ctx context.Context, job string) (limits []Limit, err er
 }
 
 // TimeOut fails a job, of which an attempt has run for so long, in every sweep that allows it no longer.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 func (w *Writer) TimeOut(ctx context.Context, job string, ran time.Duration) error {
 	return w.transact(ctx, func(t *txn) error {
 		limits, err := w.Limits(ctx, job)
@@ -116,6 +127,8 @@ func (w *Writer) TimeOut(ctx context.Context, job string, ran time.Duration) err
 }
 
 // Need is what a group of queued jobs asks of a worker.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 type Need struct {
 	Jobs   int
 	Cores  int
@@ -128,8 +141,10 @@ func (n Need) String() string {
 
 // Needs groups the costliest of a sweep's queued jobs, up to limit, by what they ask of a worker.
 // The largest need comes first.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 func (db *DB) Needs(ctx context.Context, sweep int64, limit int) (needs []Need, err error) {
-	err = each(ctx, db.reader, func(rows *sql.Rows) error {
+	err = forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
 		var n Need
 		err := rows.Scan(&n.Jobs, &n.Cores, &n.Memory)
 		needs = append(needs, n)
@@ -143,6 +158,8 @@ func (db *DB) Needs(ctx context.Context, sweep int64, limit int) (needs []Need, 
 
 // Refuse fails the queued jobs of a sweep that need more than the given cores or memory, with the
 // message that why gives for each need.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 func (w *Writer) Refuse(ctx context.Context, sweepID int64, cores int, memory int64, why func(Need) string) error {
 	return w.transact(ctx, func(t *txn) error {
 		type refusal struct {
@@ -150,7 +167,7 @@ func (w *Writer) Refuse(ctx context.Context, sweepID int64, cores int, memory in
 			need Need
 		}
 		var refusals []refusal
-		err := each(ctx, w.conn, func(rows *sql.Rows) error {
+		err := forEachRow(ctx, w.conn, func(rows *sql.Rows) error {
 			r := refusal{need: Need{Jobs: 1}}
 			err := rows.Scan(&r.job, &r.need.Cores, &r.need.Memory)
 			refusals = append(refusals, r)

@@ -11,9 +11,9 @@ import (
 	"github.com/masweep/masweep/sweep"
 )
 
-// solved is news of a result with the given error and reasons.
+// solved is an attempt that gave a result with the given error and reasons.
 func solved(p Pending, e float64, status solver.Status, reasons ...solver.Reason) Attempt {
-	a := news(p, 1, OutcomeDone)
+	a := newAttempt(p, 1, OutcomeDone)
 	a.Result.Status, a.Result.ErrorMax, a.Result.ErrorL2 = status, e, e
 	a.Result.Reasons, a.Result.Message = reasons, reasonList(reasons).String
 	return a
@@ -34,10 +34,10 @@ func TestReasonsFollowTheResultIntoEverySweep(t *testing.T) {
 	f := newFixture(t)
 	const text = "params: {n: [9, 8, 7, 6, 5]}"
 	jobs := f.submit("a", text)
-	timeout := news(jobs[4], 1, OutcomeFailed)
+	timeout := newAttempt(jobs[4], 1, OutcomeFailed)
 	timeout.Reason = sweep.ReasonTimeout
 	f.record(solved(jobs[0], 1, solver.Diverged, solver.ReasonNegativeF, solver.ReasonDiverged), solved(jobs[1], 1, solver.Converged),
-		solved(jobs[2], 1, solver.Converged, solver.ReasonNegativeF), news(jobs[3], 1, OutcomeLost), timeout)
+		solved(jobs[2], 1, solver.Converged, solver.ReasonNegativeF), newAttempt(jobs[3], 1, OutcomeLost), timeout)
 	f.expect("select n, reason, reasons from results order by n", "5,timeout,timeout 6,, 7,negative_f,negative_f 8,, 9,negative_f,negative_f diverged")
 	f.expect("select outcome, reason from attempts where outcome <> 'done' order by 1", "failed,timeout lost,lost")
 	if failures, err := f.Failures(t.Context(), jobs[0].Sweep); err != nil || len(failures) != 1 || failures[0].Reason != sweep.ReasonTimeout {
@@ -86,7 +86,7 @@ func TestJobsOfAnotherRevisionAreNeverSolvedAgain(t *testing.T) {
 	f := openFixture(t, path)
 	const text = "params: {n: [9, 8, 7, 6]}"
 	jobs := f.submit("s", text)
-	f.record(solved(jobs[0], 1, solver.Converged), news(jobs[1], 1, OutcomeFailed), news(jobs[2], 1, OutcomeRunning))
+	f.record(solved(jobs[0], 1, solver.Converged), newAttempt(jobs[1], 1, OutcomeFailed), newAttempt(jobs[2], 1, OutcomeRunning))
 	must(t, f.Close())
 	execOn(t, path, "update job set revision = 0, hash = 'old' || hash")
 

@@ -12,8 +12,8 @@ import (
 	"time"
 )
 
-// errDisplaced refuses a connection by a name that has stopped meaning the Writer's files.
-var errDisplaced = errors.New("the database or its log was moved or deleted")
+// errFilesMoved refuses a connection when the path leads to other files than those the Writer has open.
+var errFilesMoved = errors.New("the database or its log was moved or deleted")
 
 // files are those that a Writer has open.
 type files struct {
@@ -25,25 +25,27 @@ func (f files) check() error {
 	if isAt(f.main, f.path) && isAt(f.log, f.path+"-wal") && isAt(f.index, f.path+"-shm") {
 		return nil
 	}
-	return errDisplaced
+	return errFilesMoved
 }
 
 // KeepFiles repairs what was done to the database's files from outside. It follows a database that
 // was moved, and from the files that it still has open restores one that was deleted, its log or
 // its lock file. [DB.Path] then says where the database is. Each transaction and Close do this
 // too; call it about once a second between transactions.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 func (w *Writer) KeepFiles(ctx context.Context) error {
 	if w.pool == nil {
 		return nil
 	}
 	if header := w.file.header(); !header.usesLog || header.format < w.format {
-		return w.abandon()
+		return w.closeOverwritten()
 	}
 	if w.check() == nil && isAt(w.lock.info, w.path+".lock") {
 		return nil
 	}
 	if !w.unlocked || w.check() != nil {
-		time.Sleep(settleTime)
+		time.Sleep(fileChangeDelay)
 	}
 	if w.check() != nil {
 		if err := w.relocate(ctx); err != nil {
@@ -59,13 +61,13 @@ func (w *Writer) KeepFiles(ctx context.Context) error {
 	return nil
 }
 
-// settleTime lets a command that moves or deletes several files finish first.
-var settleTime = 50 * time.Millisecond
+// fileChangeDelay lets a command that moves or deletes several files finish first.
+var fileChangeDelay = 50 * time.Millisecond
 
-// abandon ends the Writer after its file was written over in place. SQLite would fold the log into
-// the new contents and ruin them too, so they go to a new file under the same name.
-func (w *Writer) abandon() error {
-	for size := int64(-1); ; time.Sleep(settleTime) { // until the writing has ended
+// closeOverwritten ends the Writer after its file was overwritten in place. A checkpoint would
+// write the old log into the new contents and corrupt them, so they go to a new file of the same name.
+func (w *Writer) closeOverwritten() error {
+	for size := int64(-1); ; time.Sleep(fileChangeDelay) { // until the writing has ended
 		info, err := w.file.Stat()
 		if err != nil || info.Size() == size {
 			break
@@ -74,7 +76,7 @@ func (w *Writer) abandon() error {
 	}
 	var err error
 	if path := w.file.location(); path != "" {
-		partial := freeName(path+".partial", "")
+		partial := unusedName(path+".partial", "")
 		defer os.Remove(partial)
 		if err = writeFile(partial, io.NewSectionReader(w.file, 0, math.MaxInt64)); err == nil {
 			err = errors.Join(os.Chmod(partial, w.main.Mode().Perm()), os.Rename(partial, path))
@@ -87,7 +89,7 @@ func (w *Writer) abandon() error {
 		"It holds what was written over it: run the same command to compute what that lacks", w.path), err)}
 }
 
-// relocate brings all that is stored into one file with a name, and opens that.
+// relocate writes the database and its log into one file that has a path, and opens that file.
 func (w *Writer) relocate(ctx context.Context) error {
 	// This process's queries must end first, as their connections share the old log's index.
 	w.reader.pool.SetMaxIdleConns(0)
@@ -103,7 +105,7 @@ func (w *Writer) relocate(ctx context.Context) error {
 	if path != old.path {
 		news = old.path + " was moved; all results go to " + path + ", so name that with --db"
 	}
-	if path == "" || checkWritable(path) != nil || w.foldLog(ctx) != nil || w.relock(path) != nil {
+	if path == "" || checkWritable(path) != nil || w.checkpointLog(ctx) != nil || w.relock(path) != nil {
 		var err error
 		if path, err = w.saveCopy(); err != nil {
 			return err
@@ -124,15 +126,15 @@ func (w *Writer) relocate(ctx context.Context) error {
 	return w.connect(context.WithoutCancel(ctx))
 }
 
-// foldLog writes the log into the database file, through their descriptors, and empties it.
-func (w *Writer) foldLog(ctx context.Context) error {
-	return w.wait(ctx, func() error {
+// checkpointLog writes the log into the database file, through their descriptors, and empties it.
+func (w *Writer) checkpointLog(ctx context.Context) error {
+	return w.retryWhileLocked(ctx, func() error {
 		if w.reader.pool.Stats().OpenConnections > 0 {
 			return errInUse
 		}
 		var busy bool
-		var frames, folded int
-		err := w.conn.QueryRowContext(context.Background(), "PRAGMA wal_checkpoint(TRUNCATE)").Scan(&busy, &frames, &folded)
+		var frames, checkpointed int
+		err := w.conn.QueryRowContext(context.Background(), "PRAGMA wal_checkpoint(TRUNCATE)").Scan(&busy, &frames, &checkpointed)
 		if err == nil && busy {
 			return errInUse
 		}
@@ -152,7 +154,7 @@ func (w *Writer) saveCopy() (string, error) {
 	candidates := []string{w.path}
 	for _, dir := range []string{near, home, os.TempDir()} {
 		if dir != "" {
-			candidates = append(candidates, freeName(filepath.Join(dir, stem+"-recovered"), ".db"))
+			candidates = append(candidates, unusedName(filepath.Join(dir, stem+"-recovered"), ".db"))
 		}
 	}
 	var errs []error
@@ -173,7 +175,7 @@ func (w *Writer) saveCopy() (string, error) {
 }
 
 func (w *Writer) copyTo(path string) error {
-	partial := freeName(path+".partial", "")
+	partial := unusedName(path+".partial", "")
 	defer os.Remove(partial)
 	if err := os.WriteFile(partial, nil, w.main.Mode().Perm()|0o600); err != nil {
 		return err

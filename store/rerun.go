@@ -59,10 +59,10 @@ func (db *DB) Select(ctx context.Context, sweep Summary, f Filter) (Selection, e
 // sweep awaits is still computed for that one.
 func (w *Writer) Cancel(ctx context.Context, s Selection) (cancelled int, err error) {
 	err = w.transact(ctx, func(t *txn) error {
-		t.choose(s.jobs)
-		cancelled = t.bulk(`UPDATE member SET state = 'cancelled', reasons = 'cancelled', message = 'stopped by the cancel command'
+		t.setChosen(s.jobs)
+		cancelled = t.execInterruptible(`UPDATE member SET state = 'cancelled', reasons = 'cancelled', message = 'stopped by the cancel command'
 			WHERE sweep = ? AND job IN chosen AND state IN ('queued', 'running')`, s.sweep)
-		t.settle()
+		t.reconcileAttempts()
 		return nil
 	})
 	return cancelled, err
@@ -96,17 +96,17 @@ func (w *Writer) Rerun(ctx context.Context, s Selection, r Rerun) (plan RerunPla
 	}
 	plan.Selected = s.Len()
 	err = w.transact(ctx, func(t *txn) error {
-		t.choose(s.jobs)
+		t.setChosen(s.jobs)
 		if len(r.Set) == 0 {
 			var err error
 			if plan.Queued, err = t.chooseSuccessors(s.sweep, r.Timeout, true); err != nil {
 				return err
 			}
-			plan.Queued += t.bulk(requeue+" AND state NOT IN ('queued', 'running')", s.sweep, r.Timeout, true)
+			plan.Queued += t.execInterruptible(requeue+" AND state NOT IN ('queued', 'running')", s.sweep, r.Timeout, true)
 		} else if err := t.derive(s.sweep, changes, r.Timeout, &plan); err != nil {
 			return err
 		}
-		t.settle()
+		t.reconcileAttempts()
 		return nil
 	})
 	return plan, err
@@ -122,9 +122,9 @@ type original struct {
 	rerunOf   *int64
 }
 
-// originals returns the chosen jobs of a sweep, but for those of the given revision.
+// originals returns the chosen jobs of a sweep, except those of the given revision.
 func (t *txn) originals(sweepID int64, timeout *time.Duration, exceptRevision int) (originals []original, err error) {
-	err = each(t.ctx, t.w.conn, func(rows *sql.Rows) error {
+	err = forEachRow(t.ctx, t.w.conn, func(rows *sql.Rows) error {
 		var o original
 		err := rows.Scan(&o.id, &o.config, &o.repeat, &o.exclusive, &o.timeout, &o.rerunOf)
 		originals = append(originals, o)
@@ -135,11 +135,11 @@ func (t *txn) originals(sweepID int64, timeout *time.Duration, exceptRevision in
 	return originals, err
 }
 
-// addDerived adds a configuration to the sweep in the original's stead. It returns the job's row,
-// and 1 if it is new to the sweep.
+// addDerived adds a configuration to the sweep as a replacement for the original. It returns
+// the job's row, and 1 if it is new to the sweep.
 func (t *txn) addDerived(sweepID int64, o original, c sweep.Config, rerunOf *int64) (id int64, added int) {
 	id = t.addJob(sweep.Job{Config: c, Repeat: o.repeat, Exclusive: o.exclusive}, c.Cost(), true)
-	added, _ = t.exec(enrol+"FROM sweep s CROSS JOIN job j WHERE s.id = ?1 AND j.id = ?4 ON CONFLICT DO NOTHING", sweepID, o.timeout, rerunOf, id)
+	added, _ = t.exec(insertMembers+"FROM sweep s CROSS JOIN job j WHERE s.id = ?1 AND j.id = ?4 ON CONFLICT DO NOTHING", sweepID, o.timeout, rerunOf, id)
 	t.exec("INSERT INTO replacement SELECT ?1, ?2, ?3 WHERE ?2 <> ?3 ON CONFLICT DO NOTHING", sweepID, id, o.id)
 	return id, added
 }
@@ -184,8 +184,8 @@ func (t *txn) derive(sweepID int64, changes sweep.Changes, timeout *time.Duratio
 			return nil // transact reports either
 		}
 	}
-	t.choose(derived)
-	t.bulk(requeue+" AND state IN ('failed', 'cancelled')", sweepID, timeout, true)
+	t.setChosen(derived)
+	t.execInterruptible(requeue+" AND state IN ('failed', 'cancelled')", sweepID, timeout, true)
 	t.query("SELECT sum(state <> 'done'), sum(state = 'done') FROM member WHERE sweep = ? AND job IN chosen", sweepID).scan(&plan.Queued, &plan.Done)
 	return nil
 }

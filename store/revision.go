@@ -10,7 +10,7 @@ import (
 )
 
 // A job's ID includes the numerical revision, and a worker computes only the current one. So a job
-// of another revision is never queued: its successor, the same configuration under today's ID, is.
+// of another revision is never queued: its successor, the same configuration under the current ID, is.
 
 // chooseSuccessors adds to the sweep the successor of each chosen job of another revision, and
 // chooses that instead. It counts those that are new to the sweep and have no result.
@@ -40,7 +40,7 @@ func (t *txn) chooseSuccessors(sweepID int64, timeout *time.Duration, asRerun bo
 // replaceOldJobs withdraws the queued and running jobs of other revisions, and queues their successors.
 func (w *Writer) replaceOldJobs(ctx context.Context) error {
 	old := map[int64][]int64{} // by sweep
-	err := each(ctx, w.conn, func(rows *sql.Rows) error {
+	err := forEachRow(ctx, w.conn, func(rows *sql.Rows) error {
 		var sweepID, job int64
 		err := rows.Scan(&sweepID, &job)
 		old[sweepID] = append(old[sweepID], job)
@@ -52,17 +52,17 @@ func (w *Writer) replaceOldJobs(ctx context.Context) error {
 	}
 	err = w.transact(ctx, func(t *txn) error {
 		for sweepID, jobs := range old {
-			t.choose(jobs)
+			t.setChosen(jobs)
 			if _, err := t.chooseSuccessors(sweepID, nil, false); err != nil {
 				return err
 			}
-			t.choose(jobs)
+			t.setChosen(jobs)
 			t.withdraw("sweep = ? AND job IN chosen", sweepID)
 		}
 		t.exec(`UPDATE attempt SET outcome = 'cancelled', reasons = ?, message = 'the numerical revision changed', finished_at = ?
 			WHERE outcome = 'running' AND (SELECT revision FROM job WHERE id = attempt.job) <> ?`,
 			sweep.ReasonOldRevision, timestamp(time.Now()), solver.Revision)
-		t.settle()
+		t.reconcileAttempts()
 		return nil
 	})
 	if err == nil {

@@ -63,9 +63,9 @@ func soleStatement(text string) (string, error) {
 		next := i + 1
 		switch c := text[i]; {
 		case strings.HasPrefix(text[i:], "--"):
-			next = after(text, i+2, "\n")
+			next = indexAfter(text, i+2, "\n")
 		case strings.HasPrefix(text[i:], "/*"):
-			next = after(text, i+2, "*/")
+			next = indexAfter(text, i+2, "*/")
 		case c == ';':
 			closed = start >= 0
 		case c == 0:
@@ -75,7 +75,7 @@ func soleStatement(text string) (string, error) {
 			return "", inputError{errors.New("give one SQL statement at a time")}
 		default:
 			if closer, quoted := quotes[c]; quoted {
-				next = after(text, i+1, closer)
+				next = indexAfter(text, i+1, closer)
 			}
 			if start < 0 {
 				start = i
@@ -92,8 +92,8 @@ func soleStatement(text string) (string, error) {
 
 var quotes = map[byte]string{'\'': "'", '"': `"`, '`': "`", '[': "]"}
 
-// after returns the index that follows the next closer, or the end of text.
-func after(text string, from int, closer string) int {
+// indexAfter returns the index that follows the next closer, or the end of text.
+func indexAfter(text string, from int, closer string) int {
 	if i := strings.Index(text[from:], closer); i >= 0 {
 		return from + i + len(closer)
 	}

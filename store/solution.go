@@ -33,7 +33,7 @@ func (t *txn) addSolution(job int64, u solver.Field) {
 // Solution returns a job's saved solution, and false if it has none.
 func (db *DB) Solution(ctx context.Context, job string) (solver.Field, bool, error) {
 	var u solver.Field
-	err := each(ctx, db.reader, func(rows *sql.Rows) error {
+	err := forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
 		var data sql.RawBytes
 		if err := rows.Scan(&u.N, &data); err != nil {
 			return err
@@ -58,7 +58,7 @@ func (db *DB) Solution(ctx context.Context, job string) (solver.Field, bool, err
 
 // Saved returns, in order, the IDs of a sweep's jobs that are done and have a saved solution.
 func (db *DB) Saved(ctx context.Context, sweep int64) (jobs []string, err error) {
-	err = each(ctx, db.reader, func(rows *sql.Rows) error {
+	err = forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
 		jobs = append(jobs, "")
 		return rows.Scan(&jobs[len(jobs)-1])
 	}, `SELECT j.hash FROM solution s CROSS JOIN member m ON m.sweep = ? AND m.job = s.job CROSS JOIN job j ON j.id = s.job

@@ -58,7 +58,7 @@ func (f fixture) queue(name string) []Pending {
 	return jobs
 }
 
-func news(p Pending, ticket int64, outcome Outcome) Attempt {
+func newAttempt(p Pending, ticket int64, outcome Outcome) Attempt {
 	a := Attempt{Job: p.Job, Sweep: p.Sweep, Ticket: ticket, Outcome: outcome, Worker: Worker{Name: "w"}, Message: string(outcome)}
 	if outcome == OutcomeDone {
 		a.Result.Result = solver.Result{Status: solver.Converged, Iterations: int(ticket), History: make([]solver.Step, ticket)}
@@ -121,9 +121,9 @@ func TestResultsHasAColumnPerParameter(t *testing.T) {
 func TestLateAndRepeatedNewsChangesNothing(t *testing.T) {
 	f := newFixture(t)
 	job := f.submit("s", "params: {n: 9}")[0]
-	f.record(news(job, 1, OutcomeRunning), news(job, 1, OutcomeLost), news(job, 1, OutcomeDone))
+	f.record(newAttempt(job, 1, OutcomeRunning), newAttempt(job, 1, OutcomeLost), newAttempt(job, 1, OutcomeDone))
 	f.expect("select state, iterations from results", "queued,")
-	f.record(news(job, 40, OutcomeRunning), news(job, 40, OutcomeDone), news(job, 40, OutcomeDone), news(job, 3, OutcomeDone), news(job, 4, OutcomeFailed))
+	f.record(newAttempt(job, 40, OutcomeRunning), newAttempt(job, 40, OutcomeDone), newAttempt(job, 40, OutcomeDone), newAttempt(job, 3, OutcomeDone), newAttempt(job, 4, OutcomeFailed))
 	f.expect("select state, iterations, attempts from results", "done,40,2")
 	f.expect("select attempt, outcome from attempts", "1,lost 2,done")
 	f.expect("select count(*), min(iteration), max(iteration) from history", "40,1,40")
@@ -132,7 +132,7 @@ func TestLateAndRepeatedNewsChangesNothing(t *testing.T) {
 func TestResultOfAnInterruptedAttemptCounts(t *testing.T) {
 	f := newFixture(t)
 	job := f.submit("s", "params: {n: 9}")[0]
-	f.record(news(job, 1, OutcomeInterrupted), news(job, 2, OutcomeRunning), news(job, 1, OutcomeDone), news(job, 2, OutcomeDone))
+	f.record(newAttempt(job, 1, OutcomeInterrupted), newAttempt(job, 2, OutcomeRunning), newAttempt(job, 1, OutcomeDone), newAttempt(job, 2, OutcomeDone))
 	f.expect("select attempt, outcome, is_current from attempts", "1,done,1 2,interrupted,0")
 }
 
@@ -140,11 +140,11 @@ func TestOnlyAJobThatRanAloneIsBlamed(t *testing.T) {
 	f := newFixture(t)
 	job := f.submit("s", "params: {n: 9}\nretries: 1")[0]
 	alone := func(ticket int64) Attempt {
-		a := news(job, ticket, OutcomeLost)
+		a := newAttempt(job, ticket, OutcomeLost)
 		a.Alone = true
 		return a
 	}
-	f.record(news(job, 1, OutcomeInterrupted), news(job, 2, OutcomeInterrupted), alone(3), news(job, 4, OutcomeLost))
+	f.record(newAttempt(job, 1, OutcomeInterrupted), newAttempt(job, 2, OutcomeInterrupted), alone(3), newAttempt(job, 4, OutcomeLost))
 	f.expect("select state from results", "queued")
 	f.record(alone(5))
 	f.expect("select state, message like 'too many lost%' from results", "failed,1")
@@ -153,17 +153,17 @@ func TestOnlyAJobThatRanAloneIsBlamed(t *testing.T) {
 func TestFailureIsOneSweepsAndAResultIsEveryones(t *testing.T) {
 	f := newFixture(t)
 	hasty, patient := f.submit("a", "params: {n: 9}\ntimeout: 1ms")[0], f.submit("b", "params: {n: 9}")[0]
-	f.record(news(hasty, 1, OutcomeRunning))
+	f.record(newAttempt(hasty, 1, OutcomeRunning))
 	f.expect("select state from results order by sweep", "running running")
-	f.record(news(hasty, 1, OutcomeFailed))
+	f.record(newAttempt(hasty, 1, OutcomeFailed))
 	f.expect("select state from results order by sweep", "failed queued")
-	f.record(news(patient, 2, OutcomeDone))
+	f.record(newAttempt(patient, 2, OutcomeDone))
 	f.expect("select state, message from results order by sweep", "done, done,")
 }
 
 func TestNewLimitsQueueFailedJobsAgain(t *testing.T) {
 	f := newFixture(t)
-	f.record(news(f.submit("a", "params: {n: 9}\ntimeout: 1ms")[0], 1, OutcomeFailed))
+	f.record(newAttempt(f.submit("a", "params: {n: 9}\ntimeout: 1ms")[0], 1, OutcomeFailed))
 	f.submit("a", "params: {n: 9}\ntimeout: 1ms")
 	f.expect("select state from results", "failed")
 	f.submit("a", "params: {n: 9}\ntimeout: 1s")
@@ -172,7 +172,7 @@ func TestNewLimitsQueueFailedJobsAgain(t *testing.T) {
 
 func TestFiguresThatAreNotFiniteAreNull(t *testing.T) {
 	f := newFixture(t)
-	a := news(f.submit("s", "params: {n: 9}")[0], 1, OutcomeDone)
+	a := newAttempt(f.submit("s", "params: {n: 9}")[0], 1, OutcomeDone)
 	a.Result.UpdateNorm, a.Result.ErrorMax, a.Result.UMin = math.NaN(), math.Inf(1), math.Inf(-1)
 	a.Result.History[0] = solver.Step{UpdateNorm: math.Inf(1), Lambda: math.NaN()}
 	f.record(a)

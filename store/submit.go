@@ -25,7 +25,7 @@ type Plan struct {
 func (db *DB) Plan(ctx context.Context, s *sweep.Sweep) (plan Plan, err error) {
 	ended := map[string]bool{} // true if done, and false if stopped
 	if db != nil {
-		err := each(ctx, db.reader, func(rows *sql.Rows) error {
+		err := forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
 			var hash string
 			var stopped bool
 			err := rows.Scan(&hash, &stopped)
@@ -56,15 +56,6 @@ func (db *DB) Plan(ctx context.Context, s *sweep.Sweep) (plan Plan, err error) {
 
 // New returns the number of jobs to compute.
 func (p Plan) New() int { return p.Jobs - p.Done - p.Stopped }
-
-// memoryFor is memoryNeed for a job that is not stored yet.
-func memoryFor(job sweep.Job, cost solver.Cost, s *sweep.Sweep) int64 {
-	need := cost.Memory
-	if n := int64(job.Config.Settings().N); s.SaveSolution {
-		need += 32 * n * n
-	}
-	return need
-}
 
 // satisfied is the SQL condition that job j has all that a sweep wants of it.
 func satisfied(saveSolution string) string {
@@ -99,20 +90,20 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 		if err != nil {
 			return err
 		}
-		t.choose(named)
+		t.setChosen(named)
 
 		const unnamed = "sweep = ? AND state <> 'done' AND rerun_of IS NULL AND job NOT IN chosen"
 		plan.Withdrawn = t.withdraw(unnamed, id)
-		t.bulk(enrol+"FROM sweep s CROSS JOIN chosen c CROSS JOIN job j ON j.id = c.job WHERE s.id = ?1 ON CONFLICT DO NOTHING", id, nil, nil)
-		t.bulk(requeue+` AND (?4 AND state NOT IN ('queued', 'running') OR ?5 AND state = 'failed'
+		t.execInterruptible(insertMembers+"FROM sweep s CROSS JOIN chosen c CROSS JOIN job j ON j.id = c.job WHERE s.id = ?1 ON CONFLICT DO NOTHING", id, nil, nil)
+		t.execInterruptible(requeue+` AND (?4 AND state NOT IN ('queued', 'running') OR ?5 AND state = 'failed'
 			OR state = 'done' AND ?6 AND NOT EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job))`,
 			id, nil, false, force, newLimits, s.SaveSolution)
 		t.query("SELECT sum(state = 'done'), sum(state IN ('failed', 'cancelled')) FROM member WHERE sweep = ? AND job IN chosen", id).scan(&plan.Done, &plan.Stopped)
 		if newLimits { // the jobs that reruns added are not in the file, but are under its limits
-			t.bulk(`UPDATE member SET state = 'queued', message = NULL, reasons = NULL, lost = 0
+			t.execInterruptible(`UPDATE member SET state = 'queued', message = NULL, reasons = NULL, lost = 0
 				WHERE sweep = ? AND state = 'failed' AND rerun_of IS NOT NULL AND timeout IS NULL`, id)
 		}
-		t.settle()
+		t.reconcileAttempts()
 		return nil
 	})
 	return plan, err
@@ -122,8 +113,8 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 // being computed again stays, with its earlier result.
 func (t *txn) withdraw(condition string, args ...any) int {
 	const earlier = "(SELECT a.status, a.reasons FROM job j JOIN attempt a ON a.id = j.result WHERE j.id = member.job)"
-	t.bulk("UPDATE member SET state = 'done', message = NULL, (status, reasons) = "+earlier+" WHERE "+condition+" AND EXISTS "+earlier, args...)
-	return t.bulk("DELETE FROM member WHERE "+condition, args...)
+	t.execInterruptible("UPDATE member SET state = 'done', message = NULL, (status, reasons) = "+earlier+" WHERE "+condition+" AND EXISTS "+earlier, args...)
+	return t.execInterruptible("DELETE FROM member WHERE "+condition, args...)
 }
 
 // requeue queues the chosen jobs of sweep ?1 afresh. Their timeout is ?2 or, if that is NULL,
@@ -132,24 +123,25 @@ const requeue = `UPDATE member SET state = 'queued', status = NULL, message = NU
 	timeout = coalesce(?2, iif(?3, timeout, NULL))
 	WHERE sweep = ?1 AND job IN chosen`
 
-// choose fills the temporary table that set-based statements work from.
-func (t *txn) choose(jobs []int64) {
+// setChosen puts the jobs in the temporary table chosen, so that one statement can change them all.
+func (t *txn) setChosen(jobs []int64) {
 	t.exec("DELETE FROM chosen")
 	if len(jobs) > 0 {
 		list, _ := json.Marshal(jobs) // integers always encode
-		t.bulk("INSERT OR IGNORE INTO chosen SELECT value FROM json_each(?)", string(list))
+		t.execInterruptible("INSERT OR IGNORE INTO chosen SELECT value FROM json_each(?)", string(list))
 	}
 }
 
-// enrol begins a statement that adds jobs j to sweep s, with timeout ?2 and rerun_of ?3. Those
+// insertMembers begins a statement that adds jobs j to sweep s, with timeout ?2 and rerun_of ?3. Those
 // that another sweep has computed are done.
-var enrol = `INSERT INTO member (sweep, job, cost, timeout, rerun_of, state, status, reasons)
+var insertMembers = `INSERT INTO member (sweep, job, cost, timeout, rerun_of, state, status, reasons)
 	SELECT s.id, j.id, j.cost, ?2, ?3, CASE WHEN ` + satisfied("s.save_solution") + ` THEN 'done' ELSE 'queued' END,
 		CASE WHEN ` + satisfied("s.save_solution") + ` THEN (SELECT status FROM attempt WHERE id = j.result) END,
 		CASE WHEN ` + satisfied("s.save_solution") + ` THEN (SELECT reasons FROM attempt WHERE id = j.result) END `
 
-// settle brings the attempts under way into line with what the sweeps now want.
-func (t *txn) settle() {
+// reconcileAttempts cancels the running attempts that no sweep is waiting for, and marks a queued
+// member as running if its job already has a running attempt.
+func (t *txn) reconcileAttempts() {
 	t.exec(`UPDATE attempt SET outcome = 'cancelled', reasons = 'cancelled', finished_at = ? WHERE outcome = 'running'
 		AND NOT EXISTS (SELECT 1 FROM member WHERE member.job = attempt.job AND state IN ('queued', 'running'))`, timestamp(time.Now()))
 	t.exec(`UPDATE member INDEXED BY member_by_job SET state = 'running'
@@ -172,7 +164,7 @@ func (t *txn) addJob(job sweep.Job, cost solver.Cost, mayExist bool) (id int64) 
 	}
 	c := job.Config
 	args := append(make([]any, 0, 40), hash, job.Repeat, job.Exclusive, cost.Seconds, cost.Memory, cost.Parallel,
-		solver.Revision, c.H(), math.Log(c.H()), text(c.Constants()), text(c.Definition()), c.String())
+		solver.Revision, c.H(), math.Log(c.H()), nullIfEmpty(c.Constants()), nullIfEmpty(c.Definition()), c.String())
 	for _, v := range c.Values() {
 		args = append(args, v)
 	}
@@ -180,5 +172,5 @@ func (t *txn) addJob(job sweep.Job, cost solver.Cost, mayExist bool) (id int64) 
 	return id
 }
 
-// text stores the empty string as NULL.
-func text(s string) sql.NullString { return sql.NullString{String: s, Valid: s != ""} }
+// nullIfEmpty stores the empty string as NULL.
+func nullIfEmpty(s string) sql.NullString { return sql.NullString{String: s, Valid: s != ""} }

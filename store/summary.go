@@ -31,7 +31,7 @@ func (s Summary) Left() int { return s.Queued + s.Running }
 
 // Sweeps summarises every sweep, the latest last. Its cost does not depend on the number of jobs.
 func (db *DB) Sweeps(ctx context.Context) (sweeps []Summary, err error) {
-	err = each(ctx, db.reader, func(rows *sql.Rows) error {
+	err = forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
 		next := Summary{Statuses: map[solver.Status]int{}}
 		var state State
 		var status solver.Status
@@ -101,7 +101,7 @@ type Failure struct {
 
 // Failures groups a sweep's failed and cancelled jobs by reason, the commonest first.
 func (db *DB) Failures(ctx context.Context, sweep int64) (failures []Failure, err error) {
-	err = each(ctx, db.reader, func(rows *sql.Rows) error {
+	err = forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
 		var f Failure
 		err := rows.Scan(&f.State, &f.Message, &f.Jobs, &f.Replaced, &f.Reason)
 		failures = append(failures, f)

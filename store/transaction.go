@@ -8,11 +8,11 @@ import (
 	"time"
 )
 
-// quietWait is how long the Writer waits for another program before it says so.
-var quietWait = 2 * time.Second
+// lockNoticeDelay is how long the Writer waits for another program before it says so.
+var lockNoticeDelay = 2 * time.Second
 
-// wait repeats try for as long as another program's lock makes it fail, or until ctx ends.
-func (w *Writer) wait(ctx context.Context, try func() error) error {
+// retryWhileLocked repeats try for as long as another program's lock makes it fail, or until ctx ends.
+func (w *Writer) retryWhileLocked(ctx context.Context, try func() error) error {
 	start, told := time.Now(), false
 	for {
 		err := try()
@@ -24,7 +24,7 @@ func (w *Writer) wait(ctx context.Context, try func() error) error {
 			return err
 		case ctx.Err() != nil:
 			return explained{fmt.Errorf("stopped waiting for another program to release %s: %w", w.path, ctx.Err())}
-		case !told && time.Since(start) >= quietWait:
+		case !told && time.Since(start) >= lockNoticeDelay:
 			told = true
 			w.notify("waiting: " + w.path + " is locked by another program, such as sqlite3, Python or R; end its transaction or close it")
 		}
@@ -46,7 +46,7 @@ func (w *Writer) transact(ctx context.Context, body func(*txn) error) error {
 		return err
 	}
 	t := &txn{w: w, ctx: ctx}
-	t.err = w.wait(ctx, func() error {
+	t.err = w.retryWhileLocked(ctx, func() error {
 		t.err = nil
 		t.exec("BEGIN IMMEDIATE")
 		return t.err
@@ -82,9 +82,9 @@ func (t *txn) exec(query string, args ...any) (changed int, id int64) {
 	return t.execContext(context.Background(), query, args...)
 }
 
-// bulk runs a statement that may take long enough to need interrupting, and returns the number of
+// execInterruptible runs a statement that may take long enough to need interrupting, and returns the number of
 // rows changed.
-func (t *txn) bulk(query string, args ...any) int {
+func (t *txn) execInterruptible(query string, args ...any) int {
 	changed, _ := t.execContext(t.ctx, query, args...)
 	return changed
 }

@@ -24,7 +24,7 @@ type Warning struct {
 // its reasons. The cost does not depend on the number of jobs.
 func (db *DB) Warnings(ctx context.Context, sweep int64) (warnings []Warning, err error) {
 	// The first row with a reason gives its example, so converged jobs with few reasons come first.
-	err = each(ctx, db.reader, func(rows *sql.Rows) error {
+	err = forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
 		var reasons string
 		var group Warning
 		if err := rows.Scan(&reasons, &group.Jobs, &group.Converged, &group.Job, &group.Message); err != nil {
@@ -56,5 +56,5 @@ func reasonList(reasons []solver.Reason) sql.NullString {
 	for i, reason := range reasons {
 		codes[i] = string(reason)
 	}
-	return text(strings.Join(codes, " "))
+	return nullIfEmpty(strings.Join(codes, " "))
 }

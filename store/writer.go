@@ -85,7 +85,8 @@ func (w *Writer) open(ctx context.Context) (err error) {
 	return w.replaceOldJobs(ctx)
 }
 
-// refuseForeign reads a file whose header does not show it to be ours, as the writer would change it.
+// refuseForeign fails if the file is not a masweep database. It checks through a read-only
+// connection, because opening the file for writing would change it.
 func refuseForeign(path string) error {
 	if !hasData(path) {
 		return nil
@@ -135,7 +136,7 @@ func (w *Writer) connect(ctx context.Context) error {
 		return err
 	}
 	const options = "mode=rw&_busy_timeout=100&_journal_mode=WAL&_synchronous=FULL&_txlock=immediate&_foreign_keys=1&_cache_size=-65536&_mutex=no"
-	err := w.wait(ctx, func() (err error) {
+	err := w.retryWhileLocked(ctx, func() (err error) {
 		if err := w.reclaimLog(w.path, w.file.info.Mode()); err != nil {
 			return err
 		}
@@ -145,7 +146,7 @@ func (w *Writer) connect(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := w.wait(ctx, func() error { return migrate(w.pool, w.path) }); err != nil {
+	if err := w.retryWhileLocked(ctx, func() error { return migrate(w.pool, w.path) }); err != nil {
 		return err
 	}
 	if w.conn, err = w.pool.Conn(ctx); err != nil {
@@ -159,9 +160,9 @@ func (w *Writer) connect(ctx context.Context) error {
 	}
 	w.format = w.file.header().format
 	w.files = files{w.path, w.file.info, stat(w.path + "-wal"), stat(w.path + "-shm")}
-	// One connection is made at once, to serve while the files are displaced.
+	// One connection is made at once, so that queries still work if the files are moved.
 	w.reader.pool = newPool(w.path, "mode=ro&_query_only=1", sandbox, w.check)
-	if _, err := formatOf(w.reader.pool, w.path); !errors.Is(err, errDisplaced) {
+	if _, err := formatOf(w.reader.pool, w.path); !errors.Is(err, errFilesMoved) {
 		return err
 	}
 	return nil
@@ -187,6 +188,8 @@ func (w *Writer) disconnect() {
 
 // ID names this database among others. It is the same each time the file is opened, and differs
 // for a copy: by its path or, at the same path on another machine, by its inode number.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 func (w *Writer) ID() string { return w.id }
 
 // Close leaves the database as one ordinary file, unless another program has it open, and frees the lock.
@@ -195,16 +198,16 @@ func (w *Writer) Close() error {
 	defer cancel()
 	err := errors.Join(w.KeepFiles(ctx), w.DB.Close())
 	if err == nil && w.pool != nil {
-		w.leaveLogMode()
+		w.leaveWALMode()
 	}
 	w.disconnect()
 	w.lock.unlock(w.path)
 	return err
 }
 
-// leaveLogMode ends WAL mode, in which even a reader must create files beside the database. That
-// needs the file alone, so it gives short reads a moment to end.
-func (w *Writer) leaveLogMode() {
+// leaveWALMode ends WAL mode, in which even a reader must create files beside the database. That
+// needs exclusive access to the file, so it gives short reads a moment to end.
+func (w *Writer) leaveWALMode() {
 	ctx := context.Background()
 	for start := time.Now(); time.Since(start) < 500*time.Millisecond; time.Sleep(5 * time.Millisecond) {
 		_, err := w.conn.ExecContext(ctx, "PRAGMA journal_mode = DELETE")
@@ -215,8 +218,8 @@ func (w *Writer) leaveLogMode() {
 		}
 	}
 	var busy bool
-	var frames, folded int
-	if err := w.conn.QueryRowContext(ctx, "PRAGMA wal_checkpoint(TRUNCATE)").Scan(&busy, &frames, &folded); err == nil && folded < frames {
+	var frames, checkpointed int
+	if err := w.conn.QueryRowContext(ctx, "PRAGMA wal_checkpoint(TRUNCATE)").Scan(&busy, &frames, &checkpointed); err == nil && checkpointed < frames {
 		w.notify("another program is reading " + w.path + ", so the latest results are still in " + w.path + "-wal: keep the two files together")
 	}
 }

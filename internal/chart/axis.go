@@ -16,8 +16,8 @@ type Axis struct {
 	Whole bool // ticks at integers only
 }
 
-// shows reports whether a value has a place on the axis. The bounds keep ratios and squares finite.
-func (a Axis) shows(v float64) bool {
+// canPlot reports whether a value has a place on the axis. The bounds keep ratios and squares finite.
+func (a Axis) canPlot(v float64) bool {
 	return math.Abs(v) < 1e50 && (!a.Log || v > 1e-50)
 }
 

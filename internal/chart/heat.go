@@ -31,7 +31,7 @@ func (h Heat) scale() (colours colourMap, lo, hi float64) {
 	lo, hi = math.Inf(1), math.Inf(-1)
 	for _, row := range h.Values {
 		for _, v := range row {
-			if (Axis{}).shows(v) {
+			if (Axis{}).canPlot(v) {
 				lo, hi = min(lo, v), max(hi, v)
 			}
 		}

@@ -39,7 +39,7 @@ const MaxCurves = 8
 
 // The colours are from Okabe and Ito's palette for colour-blind readers, with grey for its yellow.
 // Markers and dashes tell the curves apart without them.
-var pens = [MaxCurves]pen{
+var lineStyles = [MaxCurves]lineStyle{
 	{rgb(0x0072b2), nil, 16, 0}, {rgb(0xd55e00), []vg.Length{5, 2}, 4, 45},
 	{rgb(0x009e73), []vg.Length{1.5, 1.5}, 3, 90}, {rgb(0xcc79a7), []vg.Length{6, 2, 1.5, 2}, 4, 0},
 	{rgb(0xe69f00), []vg.Length{9, 3}, 3, 270}, {rgb(0x56b4e9), []vg.Length{3, 3}, 5, 90},
@@ -48,19 +48,19 @@ var pens = [MaxCurves]pen{
 
 var grey = rgb(0x808080)
 
-// A pen's marker is a regular polygon.
-type pen struct {
+// A lineStyle's marker is a regular polygon.
+type lineStyle struct {
 	colour  color.Color
 	dashes  []vg.Length
 	corners int
 	degrees float64 // of its first corner
 }
 
-func (p pen) line() draw.LineStyle {
+func (p lineStyle) line() draw.LineStyle {
 	return draw.LineStyle{Color: p.colour, Width: 1.1, Dashes: p.dashes}
 }
 
-func (p pen) mark(c *draw.Canvas, at vg.Point, filled bool) {
+func (p lineStyle) mark(c *draw.Canvas, at vg.Point, filled bool) {
 	radius := 2.4 + 4.5/float64(p.corners)
 	var outline vg.Path
 	for i := range p.corners {
@@ -78,9 +78,9 @@ func (p pen) mark(c *draw.Canvas, at vg.Point, filled bool) {
 	}
 }
 
-// stroke is a curve with its pen.
+// stroke is a curve with its lineStyle.
 type stroke struct {
-	pen
+	lineStyle
 	points []Point
 	index  int
 }
@@ -116,13 +116,13 @@ func (s stroke) Plot(c draw.Canvas, p *plot.Plot) {
 	}
 }
 
-// sample shows a pen in the legend.
-type sample struct {
-	pen
+// legendEntry shows a lineStyle in the legend.
+type legendEntry struct {
+	lineStyle
 	joined, filled bool
 }
 
-func (s sample) Thumbnail(c *draw.Canvas) {
+func (s legendEntry) Thumbnail(c *draw.Canvas) {
 	if s.joined {
 		c.StrokeLine2(s.line(), c.Min.X, c.Center().Y, c.Max.X, c.Center().Y)
 	}
@@ -148,9 +148,9 @@ func (l Lines) Empty() bool { return len(l.strokes()) == 0 }
 
 func (l Lines) strokes() (strokes []stroke) {
 	for i, curve := range l.Curves {
-		points := slices.DeleteFunc(slices.Clone(curve.Points), func(p Point) bool { return !l.X.shows(p.X) || !l.Y.shows(p.Y) })
+		points := slices.DeleteFunc(slices.Clone(curve.Points), func(p Point) bool { return !l.X.canPlot(p.X) || !l.Y.canPlot(p.Y) })
 		if len(points) > 0 {
-			strokes = append(strokes, stroke{pens[i], points, i})
+			strokes = append(strokes, stroke{lineStyles[i], points, i})
 		}
 	}
 	return strokes
@@ -166,21 +166,21 @@ func (l Lines) build() (*plot.Plot, *legend) {
 		p.Add(s)
 		all = append(all, s.points...)
 		if label := l.Curves[s.index].Label; label != "" {
-			key.add(label, sample{s.pen, true, false})
+			key.add(label, legendEntry{s.lineStyle, true, false})
 		}
 	}
 	if len(all) == 0 {
 		return p, key
 	}
 	if l.Filled != "" {
-		key.add(l.Open, sample{pen{color.Black, nil, 16, 0}, false, false})
-		key.add(l.Filled, sample{pen{color.Black, nil, 16, 0}, false, true})
+		key.add(l.Open, legendEntry{lineStyle{color.Black, nil, 16, 0}, false, false})
+		key.add(l.Filled, legendEntry{lineStyle{color.Black, nil, 16, 0}, false, true})
 	}
 	if l.Slope != 0 {
-		reference := stroke{pen: pen{colour: grey, dashes: []vg.Length{2, 2}}, points: l.reference(all)}
+		reference := stroke{lineStyle: lineStyle{colour: grey, dashes: []vg.Length{2, 2}}, points: l.reference(all)}
 		p.Add(reference)
 		all = append(all, reference.points...)
-		key.add(fmt.Sprint("slope ", l.Slope), sample{pen: reference.pen, joined: true})
+		key.add(fmt.Sprint("slope ", l.Slope), legendEntry{lineStyle: reference.lineStyle, joined: true})
 	}
 	left, right, low, high := bounds(all)
 	if !l.Y.Log && low > 0 {

@@ -35,17 +35,17 @@ type file struct {
 // folder is where one kind of output goes.
 type folder struct {
 	dir string
-	// manifest lists the output's files as sha256sum does. Only a file that still matches its line
-	// is ours to remove.
+	// manifest lists the output's files as sha256sum does. A file is removed only if it still
+	// matches its line.
 	manifest string
-	// inTheWay deals with any other file that has the name of a new one. If it is nil, the output is refused.
-	inTheWay func(path string) error
+	// onConflict deals with any other file that has the name of a new one. If it is nil, the output is refused.
+	onConflict func(path string) error
 }
 
 // replace puts files in the folder in place of its last output. Wherever it is stopped, the
 // files under final names are whole, of one output, and in the manifest.
 func (to folder) replace(ctx context.Context, files []file) error {
-	unlock, err := claim(to.dir)
+	unlock, err := lockFolder(to.dir)
 	if err != nil {
 		return err
 	}
@@ -63,9 +63,9 @@ func (to folder) replace(ctx context.Context, files []file) error {
 		if _, err := os.Lstat(path); err != nil || own[f.name] {
 			continue
 		}
-		if to.inTheWay == nil {
+		if to.onConflict == nil {
 			return fmt.Errorf("%s is not from an export, or has been changed since; move it, or %w", path, ErrOccupied)
-		} else if err := to.inTheWay(path); err != nil {
+		} else if err := to.onConflict(path); err != nil {
 			return err
 		}
 	}
@@ -88,8 +88,8 @@ func (to folder) replace(ctx context.Context, files []file) error {
 	return nil
 }
 
-// claim makes the folder and keeps other exports out of it, where the file system has locks.
-func claim(dir string) (unlock func(), err error) {
+// lockFolder makes the folder and keeps other exports out of it, where the file system has locks.
+func lockFolder(dir string) (unlock func(), err error) {
 	if err := os.MkdirAll(dir, 0o777); errors.Is(err, unix.ENOTDIR) {
 		return nil, fmt.Errorf("%s is a file, or lies within one; %w", dir, ErrOccupied)
 	} else if err != nil {

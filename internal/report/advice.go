@@ -56,8 +56,8 @@ func (a Advice) describe(withRemedy bool) string {
 // Names reports whether the advice is about a job whose own result does not say so.
 func (a Advice) Names(job string) bool { return a.ids[job] }
 
-// A finding is the jobs that share their reasons and whatever the advice on those depends on.
-type finding struct {
+// A jobGroup sums up the jobs that have the same reasons, and the same settings that advice depends on.
+type jobGroup struct {
 	reasons    string
 	method     solver.Method
 	branch     solver.Branch
@@ -98,14 +98,14 @@ func adviseOnJobs(ctx context.Context, db *store.DB, s store.Summary) (advice []
 	if err != nil || len(warnings) == 0 {
 		return nil, err
 	}
-	findings, err := find(ctx, db, s)
+	jobGroups, err := readJobGroups(ctx, db, s)
 	type key struct {
 		reason   solver.Reason
 		rule     int
 		replaced bool
 	}
-	groups := map[key][]finding{}
-	for _, f := range findings {
+	groups := map[key][]jobGroup{}
+	for _, f := range jobGroups {
 		for _, reason := range causes(f.reasons) {
 			k := key{reason, -1, f.replaced}
 			if !f.replaced && !blocked(reason, f.reasons) {
@@ -119,7 +119,7 @@ func adviseOnJobs(ctx context.Context, db *store.DB, s store.Summary) (advice []
 		total, lists := merge(groups[k])
 		a.Jobs, a.Unconverged = total.jobs, total.unconverged
 		if k.rule >= 0 {
-			a.Rerun, a.remedy = rules[k.rule].rerun(total, selecting(k.reason, lists, findings)), cmp.Or(rules[k.rule].remedy, a.remedy)
+			a.Rerun, a.remedy = rules[k.rule].rerun(total, reasonCondition(k.reason, lists, jobGroups)), cmp.Or(rules[k.rule].remedy, a.remedy)
 		}
 		if i := slices.IndexFunc(warnings, func(w store.Warning) bool { return w.Reason == k.reason }); i >= 0 && !k.replaced && slices.Contains(inputFaults, k.reason) {
 			a.Example = warnings[i].Message
@@ -129,19 +129,19 @@ func adviseOnJobs(ctx context.Context, db *store.DB, s store.Summary) (advice []
 	return advice, err
 }
 
-func find(ctx context.Context, db *store.DB, s store.Summary) (findings []finding, err error) {
+func readJobGroups(ctx context.Context, db *store.DB, s store.Summary) (jobGroups []jobGroup, err error) {
 	t, err := table.Read(db.Query(ctx, `SELECT reasons, method, branch, iif(status = 'stagnated', tol, NULL), max_iterations < ?,
 			job IN (SELECT hash FROM replacement r JOIN job j ON j.id = r.original WHERE r.sweep = ?),
 			count(*), sum(status <> 'converged'), max(max_iterations), max(iterations), coalesce(max(update_norm), 0), min(f_min) <= 0, min(job)
 		FROM results WHERE sweep = ? AND state = 'done' AND reasons IS NOT NULL GROUP BY 1, 2, 3, 4, 5, 6`, defaults.MaxIterations, s.ID, s.Name))
 	for _, r := range t.Rows {
-		findings = append(findings, finding{
+		jobGroups = append(jobGroups, jobGroup{
 			reasons: r[0].Exact(), method: solver.Method(r[1].Exact()), branch: solver.Branch(r[2].Exact()),
 			defaultTol: !r[3].IsNull() && hasDefaultTol(ctx, db, r[12].Exact()), lowLimit: r[4].Int() != 0, replaced: r[5].Int() != 0,
 			jobs: r[6].Int(), unconverged: r[7].Int(), limit: r[8].Int(), iterations: r[9].Int(), updateNorm: r[10].Number(), degenerate: r[11].Int() != 0,
 		})
 	}
-	return findings, err
+	return jobGroups, err
 }
 
 // hasDefaultTol reports whether tol=default would leave a job as it is. The default follows the problem's units.
@@ -155,9 +155,9 @@ func hasDefaultTol(ctx context.Context, db *store.DB, job string) bool {
 	return err == nil && len(changed) == 1 && changed[0].String() == config.String()
 }
 
-// merge adds up the figures of findings, and returns their distinct lists of reasons.
-func merge(findings []finding) (total finding, lists []string) {
-	for _, f := range findings {
+// merge adds up the figures of the groups, and returns their distinct lists of reasons.
+func merge(jobGroups []jobGroup) (total jobGroup, lists []string) {
+	for _, f := range jobGroups {
 		total.jobs += f.jobs
 		total.unconverged += f.unconverged
 		total.lowLimit, total.limit = total.lowLimit || f.lowLimit, max(total.limit, f.limit)
@@ -170,9 +170,9 @@ func merge(findings []finding) (total finding, lists []string) {
 	return total, lists
 }
 
-// selecting returns short SQL for the jobs that have one of the lists, all of which hold the reason.
-func selecting(reason solver.Reason, lists []string, all []finding) string {
-	other := func(f finding) bool {
+// reasonCondition returns short SQL for the jobs that have one of the lists, all of which hold the reason.
+func reasonCondition(reason solver.Reason, lists []string, all []jobGroup) string {
+	other := func(f jobGroup) bool {
 		return strings.Contains(f.reasons, string(reason)) && !slices.Contains(lists, f.reasons)
 	}
 	if len(lists) == 1 || slices.ContainsFunc(all, other) {
@@ -194,7 +194,7 @@ func adviseOnSeries(ctx context.Context, db *store.DB, s store.Summary) (Advice,
 	}
 	study := newStudy(db, s)
 	if a.sampled {
-		if err := study.narrow(ctx); err != nil {
+		if err := study.sampleSeries(ctx); err != nil {
 			return a, err
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/masweep/masweep/internal/stats"
 	"github.com/masweep/masweep/internal/table"
 )
 
@@ -43,8 +44,8 @@ func (a axis) values(jobs []*job) []table.Cell {
 	return list
 }
 
-// findAxes picks the parameters that tell the jobs apart. One that merely follows another by
-// default, as eps does l, is left out, and so is one that some methods ignore and the rest share.
+// findAxes picks the parameters that tell the jobs apart. It leaves out one whose default is computed
+// from another, as eps is from l, and one that has the same value in all the jobs that use it.
 func (s *Study) findAxes(names []string) {
 	all := make([]axis, len(names))
 	for i, name := range names {
@@ -123,11 +124,12 @@ func group(jobs []*job, axes []axis) (groups [][]*job) {
 	return groups
 }
 
-func keep(jobs []*job, wanted func(*job) bool) []*job {
+func filterJobs(jobs []*job, wanted func(*job) bool) []*job {
 	return slices.DeleteFunc(slices.Clone(jobs), func(j *job) bool { return !wanted(j) })
 }
 
-// label names a job by the axes that it has a value for. A word, such as a method, speaks for itself.
+// label names a job by the axes that it has a value for. A word, such as a method, is shown
+// without the name of its parameter.
 func label(j *job, axes []axis) string {
 	var parts []string
 	for _, a := range axes {
@@ -138,22 +140,22 @@ func label(j *job, axes []axis) string {
 		case a.name == "guess":
 			parts = append(parts, v.String()+" guess")
 		default:
-			parts = append(parts, clip(table.Printable(v.String())))
+			parts = append(parts, truncate(table.Printable(v.String())))
 		}
 	}
 	return strings.Join(parts, ", ")
 }
 
-// clip shortens a long text. Its checksum keeps apart those that begin alike.
-func clip(text string) string {
+// truncate shortens a long text. Its checksum keeps apart those that begin alike.
+func truncate(text string) string {
 	if runes := []rune(text); len(runes) > 50 {
 		return fmt.Sprintf("%s…%06x", string(runes[:43]), crc32.ChecksumIEEE([]byte(text))>>8)
 	}
 	return text
 }
 
-// thin returns at most so many items, evenly spread from the first to the last.
-func thin[T any](items []T, most int) []T {
+// subsample returns at most so many items, evenly spread from the first to the last.
+func subsample[T any](items []T, most int) []T {
 	if len(items) <= most {
 		return items
 	}
@@ -164,12 +166,11 @@ func thin[T any](items []T, most int) []T {
 	return kept
 }
 
-// spread returns the median, least and greatest of a figure over jobs that all have it.
-func spread(jobs []*job, figure func(*job) table.Cell) (median, low, high float64) {
+// medianAndRange returns the median, least and greatest of a figure over jobs that all have it.
+func medianAndRange(jobs []*job, figure func(*job) table.Cell) (median, low, high float64) {
 	values := make([]float64, len(jobs))
 	for i, j := range jobs {
 		values[i] = figure(j).Number()
 	}
-	slices.Sort(values)
-	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2, values[0], values[len(values)-1]
+	return stats.Median(values), slices.Min(values), slices.Max(values)
 }

@@ -24,32 +24,32 @@ var solverAxes = []string{
 
 func (s *Study) errorFigures() []Figure {
 	n, _ := s.axis("n")
-	jobs := s.onCurves(n, errorMax)
+	jobs := s.plottableJobs(n, errorMax)
 	if n.name == "" || jobs == nil {
 		return nil
 	}
-	f := family{
+	f := linePlots{
 		Figure: Figure{Name: "error", Section: "Error against h", Caption: "The largest error at a node, of converged jobs."},
 		lines:  chart.Lines{X: chart.Axis{Label: "mesh width, h", Log: true}, Y: chart.Axis{Label: "max |u − exact|", Log: true}, Slope: 2},
 		jobs:   jobs, axes: without(s.axes, "n"),
 	}
 	f.curve = func(jobs []*job) (c chart.Curve) {
-		for _, alike := range slices.Backward(thin(group(jobs, []axis{n}), maxPoints)) {
-			y, _, _ := spread(alike, errorMax)
+		for _, alike := range slices.Backward(subsample(group(jobs, []axis{n}), maxPoints)) {
+			y, _, _ := medianAndRange(alike, errorMax)
 			c.Points = append(c.Points, chart.Point{X: alike[0].h, Y: y})
 		}
 		return c
 	}
 	// Curves that coincide become one. The first axes of the list are the likeliest to matter.
 	differ := func(alike []*job) bool {
-		_, low, high := spread(alike, errorMax)
+		_, low, high := medianAndRange(alike, errorMax)
 		return high > 1.01*low
 	}
-	for _, idle := range [][]string{solverAxes, solverAxes[2:], solverAxes[4:]} {
-		if rest := without(s.axes, idle...); len(rest) < len(s.axes) && !slices.ContainsFunc(group(jobs, rest), differ) {
+	for _, irrelevant := range [][]string{solverAxes, solverAxes[2:], solverAxes[4:]} {
+		if rest := without(s.axes, irrelevant...); len(rest) < len(s.axes) && !slices.ContainsFunc(group(jobs, rest), differ) {
 			var names []string
 			for _, a := range s.axes {
-				if slices.Contains(idle, a.name) {
+				if slices.Contains(irrelevant, a.name) {
 					names = append(names, a.name)
 				}
 			}
@@ -71,15 +71,15 @@ func (s *Study) timeFigures() (figures []Figure) {
 	if !found {
 		return nil
 	}
-	machines := partition(s.onCurves(x, seconds), func(j *job) string { return j.cpu })
+	machines := partition(s.plottableJobs(x, seconds), func(j *job) string { return j.cpu })
 	for _, jobs := range machines {
-		f := family{
+		f := linePlots{
 			Figure: Figure{Name: "time", Section: "Time against " + x.symbol(), Caption: timeCaption(jobs, s.axes)},
-			lines:  chart.Lines{X: against(x, jobs), Y: chart.Axis{Label: "time (s)", Log: true}},
-			jobs:   jobs, axes: without(s.axes, x.name), curve: along(x, seconds),
+			lines:  chart.Lines{X: plotAxis(x, jobs), Y: chart.Axis{Label: "time (s)", Log: true}},
+			jobs:   jobs, axes: without(s.axes, x.name), curve: medianCurve(x, seconds),
 		}
 		if len(machines) > 1 {
-			f.lines.Title = clip(table.Printable(jobs[0].cpu))
+			f.lines.Title = truncate(table.Printable(jobs[0].cpu))
 		}
 		if !meshes {
 			figures = append(figures, s.figures(f)...)
@@ -92,15 +92,15 @@ func (s *Study) timeFigures() (figures []Figure) {
 }
 
 // byThreads draws two counts of threads with open and filled markers, and more as separate plots.
-func (s *Study) byThreads(f family) (figures []Figure) {
+func (s *Study) byThreads(f linePlots) (figures []Figure) {
 	counts := partition(f.jobs, func(j *job) int { return j.threads })
 	slices.SortFunc(counts, func(a, b []*job) int { return a[0].threads - b[0].threads })
 	name := func(jobs []*job) string { return english.Plural(jobs[0].threads, "thread", "") }
 	if len(counts) != 2 {
-		for _, jobs := range thin(counts, maxPanels) {
+		for _, jobs := range subsample(counts, maxPanels) {
 			one := f
 			one.jobs, one.lines.Title = jobs, join(f.lines.Title, name(jobs))
-			one.Caption += shown(maxPanels, len(counts), "counts of threads")
+			one.Caption += omissionNote(maxPanels, len(counts), "counts of threads")
 			figures = append(figures, s.figures(one)...)
 		}
 		return figures
@@ -132,18 +132,18 @@ func timeCaption(jobs []*job, axes []axis) string {
 	return caption
 }
 
-// iterationFigures plots against n, η and l, and against any other number that takes three values.
+// iterationFigures plots iterations against n, η and l, and any other number with at least three values.
 func (s *Study) iterationFigures() (figures []Figure) {
 	for _, x := range slices.Backward(s.axes) {
-		jobs := s.onCurves(x, iterations)
+		jobs := s.plottableJobs(x, iterations)
 		if jobs == nil || x.name == "threads_requested" || x.name == "max_iterations" || len(x.values(jobs)) < 3 && !slices.Contains([]string{"n", "eta", "l"}, x.name) {
 			continue
 		}
-		_, low, high := spread(jobs, iterations)
-		figures = append(figures, s.figures(family{
+		_, low, high := medianAndRange(jobs, iterations)
+		figures = append(figures, s.figures(linePlots{
 			Figure: Figure{Name: "iterations-" + x.name, Section: "Iterations against " + x.symbol(), Caption: "Updates until the stop rule was met, of converged jobs."},
-			lines:  chart.Lines{X: against(x, jobs), Y: chart.Axis{Label: "iterations", Log: high > 30*low, Whole: true}},
-			jobs:   jobs, axes: without(s.axes, x.name), curve: along(x, iterations), needsLine: true,
+			lines:  chart.Lines{X: plotAxis(x, jobs), Y: chart.Axis{Label: "iterations", Log: high > 30*low, Whole: true}},
+			jobs:   jobs, axes: without(s.axes, x.name), curve: medianCurve(x, iterations), needsLine: true,
 		})...)
 	}
 	return figures
@@ -158,20 +158,20 @@ func (s *Study) innerFigures() []Figure {
 		}
 		return table.Float(j.inner.Number() / j.iterations.Number())
 	}
-	jobs := s.onCurves(n, steps)
+	jobs := s.plottableJobs(n, steps)
 	if !meshes || jobs == nil {
 		return nil
 	}
-	return s.figures(family{
+	return s.figures(linePlots{
 		Figure: Figure{Name: "inner", Section: "Linear steps against n", Caption: "The average steps of a linear solve, of converged jobs."},
-		lines:  chart.Lines{X: against(n, jobs), Y: chart.Axis{Label: "linear steps an iteration", Log: true}},
-		jobs:   jobs, axes: without(s.axes, "n"), curve: along(n, steps),
+		lines:  chart.Lines{X: plotAxis(n, jobs), Y: chart.Axis{Label: "linear steps an iteration", Log: true}},
+		jobs:   jobs, axes: without(s.axes, "n"), curve: medianCurve(n, steps),
 	})
 }
 
 // historyFigures compares the variants on the finest mesh that the most have, or else the meshes.
 func (s *Study) historyFigures(ctx context.Context) (figures []Figure, err error) {
-	jobs := keep(s.jobs, func(j *job) bool { return j.state == store.Done })
+	jobs := filterJobs(s.jobs, func(j *job) bool { return j.state == store.Done })
 	if n, meshes := s.axis("n"); meshes && len(s.axes) > 1 && len(jobs) > 0 {
 		fullest := slices.MaxFunc(group(jobs, []axis{n}), func(a, b []*job) int {
 			return cmp.Or(len(group(a, s.axes))-len(group(b, s.axes)), a[0].n-b[0].n)
@@ -180,7 +180,7 @@ func (s *Study) historyFigures(ctx context.Context) (figures []Figure, err error
 			jobs = fullest
 		}
 	}
-	figures = s.figures(family{
+	figures = s.figures(linePlots{
 		Figure: Figure{Name: "history", Section: "Convergence history", Caption: "The norm of each update v, sqrt(hx·hy·Σv²)."},
 		lines:  historyLines, jobs: jobs, axes: s.axes,
 		curve: func(repeats []*job) (c chart.Curve) {

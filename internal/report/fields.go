@@ -21,15 +21,15 @@ func (s *Study) fieldFigures(ctx context.Context) (figures []Figure, err error) 
 	if err != nil {
 		return nil, err
 	}
-	saved := keep(s.jobs, func(j *job) bool {
+	saved := filterJobs(s.jobs, func(j *job) bool {
 		_, found := slices.BinarySearch(ids, j.id)
 		return found
 	})
 	if slices.ContainsFunc(saved, (*job).converged) {
-		saved = keep(saved, (*job).converged)
+		saved = filterJobs(saved, (*job).converged)
 	}
 	series := group(saved, without(s.axes, "n"))
-	for _, jobs := range thin(series, maxFields) {
+	for _, jobs := range subsample(series, maxFields) {
 		j := jobs[len(jobs)-1]
 		title := s.title([]*job{j}, nil)
 		if !j.converged() {
@@ -40,7 +40,7 @@ func (s *Study) fieldFigures(ctx context.Context) (figures []Figure, err error) 
 			return nil, err
 		}
 		for _, f := range maps {
-			f.Caption += shown(maxFields, len(series), "series with saved solutions") + doubts([]*job{j})
+			f.Caption += omissionNote(maxFields, len(series), "series with saved solutions") + warningNote([]*job{j})
 			figures = append(figures, f)
 		}
 	}
@@ -66,13 +66,13 @@ func Fields(ctx context.Context, db *store.DB, job, title string) ([]Figure, err
 	hx, hy := (domain.X1-domain.X0)/float64(u.N+1), (domain.Y1-domain.Y0)/float64(u.N+1)
 	figure := func(name, label, caption string, signed bool, row func(dst []float64, k int)) Figure {
 		return Figure{Name: name, Section: "Saved solutions", Caption: caption, Chart: chart.Heat{
-			Title: title, Label: label, X0: domain.X0, X1: domain.X1, Y0: domain.Y0, Y1: domain.Y1, Values: pixels(u.N+2, row), Signed: signed,
+			Title: title, Label: label, X0: domain.X0, X1: domain.X1, Y0: domain.Y0, Y1: domain.Y1, Values: downsample(u.N+2, row), Signed: signed,
 		}}
 	}
 	figures := []Figure{
 		figure("solution", "u", "The solution.", false, func(dst []float64, k int) { copy(dst, u.Row(k)) }),
 		figure("determinant", "det D²u", "The determinant of its discrete Hessian, which is f once it has converged.", false, func(dst []float64, k int) {
-			k = min(max(k, 1), u.N) // the boundary shows its neighbours
+			k = min(max(k, 1), u.N) // a boundary node takes the value of the nearest interior node
 			south, centre, north := u.Row(k-1), u.Row(k), u.Row(k+1)
 			for i := range dst {
 				j := min(max(i, 1), u.N)
@@ -92,9 +92,9 @@ func Fields(ctx context.Context, db *store.DB, job, title string) ([]Figure, err
 	return figures, nil
 }
 
-// pixels reduces a square of nodes to at most maxPixels a side. Each keeps the value of greatest
+// downsample reduces a square of nodes to at most maxPixels a side. Each keeps the value of greatest
 // magnitude among its nodes, so that a singular corner still shows.
-func pixels(nodes int, fill func(dst []float64, k int)) [][]float64 {
+func downsample(nodes int, fill func(dst []float64, k int)) [][]float64 {
 	side, row := min(nodes, maxPixels), make([]float64, nodes)
 	values := make([][]float64, side)
 	for k := range values {

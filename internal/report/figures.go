@@ -40,7 +40,7 @@ func Arrange[T any](figures []Figure, draw func(Figure) (T, error)) (sections []
 	return sections, nil
 }
 
-// maxPanels bounds the plots of one kind.
+// maxPanels is the most plots of each type that a report shows.
 const maxPanels = 6
 
 // Figures chooses plots from the parameters that vary.
@@ -61,9 +61,9 @@ func (s *Study) Figures(ctx context.Context) ([]Figure, error) {
 	return figures, err
 }
 
-// A family is a kind of line plot. It has a curve for each combination of its axes, over as many
-// panels as they need.
-type family struct {
+// linePlots describes line plots of one type. There is a curve for each combination of the values
+// of its axes, in as many panels as the curves need.
+type linePlots struct {
 	Figure // without its chart
 	lines  chart.Lines
 	jobs   []*job
@@ -73,26 +73,26 @@ type family struct {
 	needsLine bool // a panel of single points is left out
 }
 
-func (s *Study) figures(f family) (figures []Figure) {
+func (s *Study) figures(f linePlots) (figures []Figure) {
 	split := 0
 	crowded := func(panel []*job) bool { return len(group(panel, f.axes)) > chart.MaxCurves }
 	for split < len(f.axes)-1 && slices.ContainsFunc(group(f.jobs, f.axes[:split]), crowded) {
 		split++
 	}
 	panels := group(f.jobs, f.axes[:split])
-	for _, panel := range thin(panels, maxPanels) {
+	for _, panel := range subsample(panels, maxPanels) {
 		figure, lines := f.Figure, f.lines
 		differ := slices.DeleteFunc(slices.Clone(f.axes), func(a axis) bool { return !varies(panel, a) })
 		lines.Title = join(s.title(panel, differ), lines.Title)
 		curves := group(panel, differ)
-		for _, jobs := range thin(curves, chart.MaxCurves) {
+		for _, jobs := range subsample(curves, chart.MaxCurves) {
 			curve := f.curve(jobs)
 			if curve.Label = join(label(jobs[0], differ), curve.Label); curve.Label == "" && len(curves) > 1 {
 				curve.Label = "default"
 			}
 			lines.Curves = append(lines.Curves, curve)
 		}
-		figure.Caption += shown(len(lines.Curves), len(curves), "curves") + shown(maxPanels, len(panels), "such plots") + doubts(panel)
+		figure.Caption += omissionNote(len(lines.Curves), len(curves), "curves") + omissionNote(maxPanels, len(panels), "such plots") + warningNote(panel)
 		joined := slices.ContainsFunc(lines.Curves, func(c chart.Curve) bool { return len(c.Points) > 1 })
 		if figure.Chart = lines; !lines.Empty() && (joined || !f.needsLine) {
 			figures = append(figures, figure)
@@ -113,9 +113,9 @@ func (s *Study) title(jobs []*job, except []axis) string {
 	return label(jobs[0], named)
 }
 
-// doubts completes the caption of a figure that shows results with warnings.
-func doubts(jobs []*job) string {
-	if text := marks(jobs); text != "" {
+// warningNote completes the caption of a figure that shows results with warnings.
+func warningNote(jobs []*job) string {
+	if text := warningCodes(jobs); text != "" {
 		return " Its jobs have warnings: " + strings.ReplaceAll(text, " ", ", ") + "."
 	}
 	return ""
@@ -125,19 +125,19 @@ func join(parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), ", ")
 }
 
-func shown(most, all int, what string) string {
+func omissionNote(most, all int, what string) string {
 	if all <= most {
 		return ""
 	}
 	return fmt.Sprintf(" Of %d %s, %d are shown.", all, what, most)
 }
 
-// along returns the curve of a figure against an axis, with the median and range of the jobs at each value.
-func along(x axis, figure func(*job) table.Cell) func([]*job) chart.Curve {
+// medianCurve returns the curve of a figure against an axis, with the median and range of the jobs at each value.
+func medianCurve(x axis, figure func(*job) table.Cell) func([]*job) chart.Curve {
 	return func(jobs []*job) (c chart.Curve) {
-		for _, alike := range thin(group(jobs, []axis{x}), maxPoints) {
+		for _, alike := range subsample(group(jobs, []axis{x}), maxPoints) {
 			p := chart.Point{X: x.of(alike[0]).Number()}
-			p.Y, p.Low, p.High = spread(alike, figure)
+			p.Y, p.Low, p.High = medianAndRange(alike, figure)
 			c.Points = append(c.Points, p)
 		}
 		return c
@@ -146,17 +146,17 @@ func along(x axis, figure func(*job) table.Cell) func([]*job) chart.Curve {
 
 const maxPoints = 400
 
-// against describes an axis of a plot, which is logarithmic if its values span a factor of 30, or 8 for n.
-func against(x axis, jobs []*job) chart.Axis {
+// plotAxis describes an axis of a plot, which is logarithmic if its values span a factor of 30, or 8 for n.
+func plotAxis(x axis, jobs []*job) chart.Axis {
 	values := x.values(jobs)
 	lo, hi := values[0].Number(), values[len(values)-1].Number()
 	whole := !slices.ContainsFunc(values, func(v table.Cell) bool { return v.Number() != float64(v.Int()) })
 	return chart.Axis{Label: x.caption(), Log: lo > 0 && (hi >= 30*lo || x.name == "n" && hi >= 8*lo), Whole: whole}
 }
 
-// onCurves returns the converged jobs that have the figure, if any two of them differ in x alone.
-func (s *Study) onCurves(x axis, figure func(*job) table.Cell) []*job {
-	jobs := keep(s.jobs, func(j *job) bool { return j.converged() && !figure(j).IsNull() && x.of(j).IsNumber() })
+// plottableJobs returns the converged jobs that have the figure, if any two of them differ in x alone.
+func (s *Study) plottableJobs(x axis, figure func(*job) table.Cell) []*job {
+	jobs := filterJobs(s.jobs, func(j *job) bool { return j.converged() && !figure(j).IsNull() && x.of(j).IsNumber() })
 	if !slices.ContainsFunc(group(jobs, without(s.axes, x.name)), func(curve []*job) bool { return varies(curve, x) }) {
 		return nil
 	}

@@ -47,7 +47,7 @@ func (s *Study) Meshes(ctx context.Context, limit int) (t table.Table, omitted i
 	}
 	optional := []string{"warning", "error_max", "error_l2"}
 	atFloor := func(j *job) bool { return hasAny(j.reasons, []solver.Reason{solver.ReasonErrorAtFloor}) }
-	if _, meshes := s.axis("n"); !meshes || !slices.ContainsFunc(s.jobs, atFloor) { // or the empty orders have their note
+	if _, meshes := s.axis("n"); !meshes || !slices.ContainsFunc(s.jobs, atFloor) { // otherwise a note explains the empty orders
 		optional = append(optional, "order_max", "order_l2")
 	}
 	dropUninformative(&t, optional...)
@@ -57,13 +57,14 @@ func (s *Study) Meshes(ctx context.Context, limit int) (t table.Table, omitted i
 // order holds a mesh's observed orders, against the next coarser one.
 type order struct{ max, l2 table.Cell }
 
-// notFalling allows for an error that creeps down to a constant. Singular solutions have orders of 0.5.
+// notFalling reports whether an order is near zero or below. An error that tends to a constant has
+// a small positive order, while even singular solutions have orders of 0.5.
 func (o order) notFalling() bool {
 	const least = 0.1
 	return o.max.Number() < least || o.l2.Number() < least
 }
 
-// orders returns the orders by job. Of repeats, one job has them.
+// orders returns the orders by job. Among repeated measurements, only one job has them.
 func (s *Study) orders(ctx context.Context) (map[string]order, error) {
 	t, err := table.Read(s.db.Query(ctx, "SELECT job, order_max, order_l2 FROM convergence WHERE "+s.filter.text, s.filter.args...))
 	orders := map[string]order{}
@@ -73,8 +74,8 @@ func (s *Study) orders(ctx context.Context) (map[string]order, error) {
 	return orders, err
 }
 
-// marks lists the warnings of the jobs, and any others.
-func marks(jobs []*job, others ...solver.Reason) string {
+// warningCodes lists the warnings of the jobs, and any others.
+func warningCodes(jobs []*job, others ...solver.Reason) string {
 	var codes []string
 	for _, j := range jobs {
 		for _, reason := range append(warnings(j.reasons), others...) {
@@ -118,11 +119,11 @@ func meshRow(jobs []*job, axes []axis, order order) (row []table.Cell) {
 	}
 	var warning table.Cell
 	if order.notFalling() {
-		warning = table.Text(marks(jobs, errorNotFalling))
-	} else if text := marks(jobs); text != "" {
+		warning = table.Text(warningCodes(jobs, errorNotFalling))
+	} else if text := warningCodes(jobs); text != "" {
 		warning = table.Text(text)
 	}
-	time, _, _ := spread(jobs, seconds)
+	time, _, _ := medianAndRange(jobs, seconds)
 	return append(row, j.iterations, table.Rounded(j.errorMax.Number(), "%.3e"), table.Rounded(order.max.Number(), "%.2f"),
 		table.Rounded(j.errorL2.Number(), "%.3e"), table.Rounded(order.l2.Number(), "%.2f"), table.Rounded(time, "%#.3g"), table.Int(j.threads), table.Text(j.cpu), warning)
 }

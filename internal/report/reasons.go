@@ -38,8 +38,8 @@ func summary(reason solver.Reason) string {
 	return cmp.Or(reason.Summary(), "had this warning, which the column message explains")
 }
 
-// split reads the column reasons.
-func split(list string) (reasons []solver.Reason) {
+// parseReasons reads the column reasons.
+func parseReasons(list string) (reasons []solver.Reason) {
 	for code := range strings.FieldsSeq(list) {
 		reasons = append(reasons, solver.Reason(code))
 	}
@@ -47,12 +47,12 @@ func split(list string) (reasons []solver.Reason) {
 }
 
 func hasAny(list string, among []solver.Reason) bool {
-	return slices.ContainsFunc(split(list), func(r solver.Reason) bool { return slices.Contains(among, r) })
+	return slices.ContainsFunc(parseReasons(list), func(r solver.Reason) bool { return slices.Contains(among, r) })
 }
 
 // warnings returns the reasons that a status does not already give.
 func warnings(list string) []solver.Reason {
-	return slices.DeleteFunc(split(list), func(r solver.Reason) bool { return slices.Contains(symptoms, r) })
+	return slices.DeleteFunc(parseReasons(list), func(r solver.Reason) bool { return slices.Contains(symptoms, r) })
 }
 
 // causes returns the reasons, without the symptoms if a root cause explains them.
@@ -60,7 +60,7 @@ func causes(list string) []solver.Reason {
 	if hasAny(list, rootCauses) {
 		return warnings(list)
 	}
-	return split(list)
+	return parseReasons(list)
 }
 
 // blocked reports whether another reason in the list must be dealt with before a rerun for this one can help.

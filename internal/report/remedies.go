@@ -13,30 +13,30 @@ import (
 
 var defaults = solver.Settings{}.WithDefaults()
 
-// A predicate picks findings, and its SQL the same jobs from results. The zero value picks all.
+// A predicate picks groups of jobs, and its SQL picks the same jobs from results. The zero value picks all.
 type predicate struct {
 	sql  string
-	test func(finding) bool
+	test func(jobGroup) bool
 }
 
-func (p predicate) holds(f finding) bool { return p.test == nil || p.test(f) }
+func (p predicate) holds(f jobGroup) bool { return p.test == nil || p.test(f) }
 
 var (
-	notAuto   = predicate{"method <> 'auto'", func(f finding) bool { return f.method != solver.Auto }}
-	hastyAuto = predicate{fmt.Sprint("method = 'auto' and max_iterations < ", defaults.MaxIterations), func(f finding) bool { return f.method == solver.Auto && f.lowLimit }}
-	onConvex  = predicate{"branch = 'convex'", func(f finding) bool { return f.branch == solver.Convex }}
-	onConcave = predicate{"branch = 'concave'", func(f finding) bool { return f.branch == solver.Concave }}
+	notAuto   = predicate{"method <> 'auto'", func(f jobGroup) bool { return f.method != solver.Auto }}
+	hastyAuto = predicate{fmt.Sprint("method = 'auto' and max_iterations < ", defaults.MaxIterations), func(f jobGroup) bool { return f.method == solver.Auto && f.lowLimit }}
+	onConvex  = predicate{"branch = 'convex'", func(f jobGroup) bool { return f.branch == solver.Convex }}
+	onConcave = predicate{"branch = 'concave'", func(f jobGroup) bool { return f.branch == solver.Concave }}
 )
 
 // A rule says what helps the jobs with a reason: changed parameters or, failing that, what remedy says.
 type rule struct {
 	reason  solver.Reason
 	when    predicate
-	changes func(finding) []string
+	changes func(jobGroup) []string
 	remedy  string
 }
 
-// rules gives a reason the first that fits. Without one, the reason's own remedy is shown.
+// rules are tried in order. If none fits a reason, the reason's own remedy is shown.
 var rules = func() []rule {
 	list := []rule{
 		{reason: solver.ReasonOtherBranch, when: onConvex, changes: set("branch=concave")},
@@ -57,23 +57,25 @@ var rules = func() []rule {
 	return list
 }()
 
-func set(changes ...string) func(finding) []string { return func(finding) []string { return changes } }
+func set(changes ...string) func(jobGroup) []string {
+	return func(jobGroup) []string { return changes }
+}
 
-func auto(f finding) []string { return withEnoughIterations(f, "method=auto") }
+func auto(f jobGroup) []string { return withEnoughIterations(f, "method=auto") }
 
-func withEnoughIterations(f finding, changes ...string) []string {
+func withEnoughIterations(f jobGroup, changes ...string) []string {
 	if f.lowLimit {
 		return append(changes, "max_iterations=default")
 	}
 	return changes
 }
 
-func moreIterations(f finding) []string {
+func moreIterations(f jobGroup) []string {
 	const most = 10_000_000 // that a sweep may ask for
 	return []string{fmt.Sprint("max_iterations=", min(max(10*f.limit, defaults.MaxIterations), most))}
 }
 
-func reachableTol(f finding) []string {
+func reachableTol(f jobGroup) []string {
 	if !f.defaultTol || f.updateNorm == 0 {
 		return []string{"tol=default"}
 	}
@@ -82,7 +84,7 @@ func reachableTol(f finding) []string {
 
 // defaultTol also changes a method that would be too slow to reach it: one that was slow already, or
 // any where the equation is degenerate.
-func defaultTol(f finding) []string {
+func defaultTol(f jobGroup) []string {
 	if f.iterations >= 50 || f.degenerate {
 		return withEnoughIterations(f, "tol=default", "method=auto")
 	}
@@ -90,7 +92,7 @@ func defaultTol(f finding) []string {
 }
 
 // rerun returns the flags that apply the rule to the jobs that meet a condition, or nil.
-func (r rule) rerun(f finding, where string) []string {
+func (r rule) rerun(f jobGroup, where string) []string {
 	if r.changes == nil {
 		return nil
 	}
@@ -119,7 +121,7 @@ func oneOf(column string, codes []string) string {
 // Retry is what to do about some of a sweep's failed or cancelled jobs.
 type Retry struct {
 	Text  string
-	Rerun []string // the flags of the rerun that Text leads up to; nil if a rerun would only fail again
+	Rerun []string // the flags of the rerun command that follows Text; nil if a rerun would only fail again
 }
 
 // Retries advises on the failures that no rerun has replaced, by their reasons.

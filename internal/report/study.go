@@ -68,7 +68,7 @@ func newStudy(db *store.DB, summary store.Summary) *Study {
 func Load(ctx context.Context, db *store.DB, summary store.Summary, limit int) (*Study, error) {
 	s := newStudy(db, summary)
 	if summary.Jobs() > limit {
-		if err := s.narrow(ctx); err != nil {
+		if err := s.sampleSeries(ctx); err != nil {
 			return nil, err
 		}
 	}
@@ -84,7 +84,7 @@ func Load(ctx context.Context, db *store.DB, summary store.Summary, limit int) (
 			iterations: r[9], errorMax: r[10], errorL2: r[11], seconds: r[12], inner: r[13], values: r[14:],
 		})
 	}
-	names, err := s.spreadConstants()
+	names, err := s.expandConstants()
 	if err != nil {
 		return nil, err
 	}
@@ -103,9 +103,9 @@ func Load(ctx context.Context, db *store.DB, summary store.Summary, limit int) (
 // Partial reports whether some of the sweep's jobs were left out.
 func (s *Study) Partial() bool { return len(s.filter.args) > 1 }
 
-// narrow restricts the filter to a few mesh series, which the jobs' hashes pick from all over the
-// sweep. It leaves free what may differ within a series.
-func (s *Study) narrow(ctx context.Context) error {
+// sampleSeries restricts the filter to a few mesh series, which the jobs' hashes pick from all
+// over the sweep. It does not restrict the parameters that may differ within a series.
+func (s *Study) sampleSeries(ctx context.Context) error {
 	const sample = 12
 	columns := slices.DeleteFunc(slices.Clone(seriesColumns), func(name string) bool { return name == "green_m" || name == "max_iterations" })
 	t, err := table.Read(s.db.Query(ctx, "SELECT "+strings.Join(columns, ", ")+" FROM results WHERE sweep = ? ORDER BY job LIMIT ?", s.Sweep.Name, sample))
@@ -133,9 +133,9 @@ func (s *Study) narrow(ctx context.Context) error {
 	return nil
 }
 
-// spreadConstants gives each of the user's constants a value of its own in every job, and then n.
-// It returns the names of the values.
-func (s *Study) spreadConstants() ([]string, error) {
+// expandConstants replaces the JSON of constants in each job's values by one value for each constant,
+// and appends n. It returns the names of the values.
+func (s *Study) expandConstants() ([]string, error) {
 	column := slices.Index(seriesColumns, "constants")
 	parsed, all := map[table.Cell]map[string]float64{{}: nil}, map[string]float64{}
 	for _, j := range s.jobs {

@@ -7,7 +7,7 @@ import (
 	"github.com/agnivade/levenshtein"
 )
 
-// longest bounds the cost of a comparison. No valid name is near a longer text.
+// longest bounds the cost of a comparison. A longer text cannot resemble any valid name.
 const longest = 200
 
 // Nearest returns the valid name that a misspelt one most resembles, or "".

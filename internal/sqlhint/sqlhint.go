@@ -42,7 +42,7 @@ func Expand(text string) string {
 	return text
 }
 
-// schema returns each view's columns. Without them there is only no hint, so it drops any error.
+// schema returns each view's columns. It ignores errors, since they only mean that no hint is given.
 func schema(ctx context.Context, query Query) map[string][]string {
 	views := map[string][]string{}
 	rows, err := query(ctx, listColumns+byView)

@@ -19,7 +19,7 @@ func latexCell(c Cell) string {
 
 // writeLaTeX prints a tabular that needs no package.
 func writeLaTeX(out *bufio.Writer, t Table) {
-	l := lay(t, latexCell)
+	l := newLayout(t, latexCell)
 	out.WriteString(`\begin{tabular}{`)
 	for _, numeric := range l.numeric {
 		if numeric {

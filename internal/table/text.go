@@ -33,7 +33,7 @@ type layout struct {
 	numeric []bool
 }
 
-func lay(t Table, show func(Cell) string) layout {
+func newLayout(t Table, show func(Cell) string) layout {
 	t = t.distinguished()
 	l := layout{lines: make([][]string, 1+len(t.Rows)), numeric: t.numeric()}
 	for i, name := range t.Columns {
@@ -58,7 +58,7 @@ func lay(t Table, show func(Cell) string) layout {
 }
 
 func writePlain(out *bufio.Writer, t Table) {
-	for _, line := range lay(t, func(c Cell) string { return Printable(c.String()) }).lines {
+	for _, line := range newLayout(t, func(c Cell) string { return Printable(c.String()) }).lines {
 		out.WriteString(strings.TrimRight(strings.Join(line, "  "), " ") + "\n")
 	}
 }
@@ -66,7 +66,7 @@ func writePlain(out *bufio.Writer, t Table) {
 var markdownEscapes = strings.NewReplacer(`\`, `\\`, "|", `\|`, "<", "&lt;", "&", "&amp;", "*", `\*`, "`", "\\`", "[", `\[`)
 
 func writeMarkdown(out *bufio.Writer, t Table) {
-	l := lay(t, func(c Cell) string { return markdownEscapes.Replace(Printable(c.String())) })
+	l := newLayout(t, func(c Cell) string { return markdownEscapes.Replace(Printable(c.String())) })
 	for k, line := range l.lines {
 		out.WriteString("| " + strings.Join(line, " | ") + " |\n")
 		if k > 0 {

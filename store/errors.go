@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// explained marks an error that has its advice.
+// explained marks an error to which advice has already been added.
 type explained struct{ error }
 
 func (e explained) Unwrap() error { return e.error }
@@ -16,7 +16,7 @@ func (e explained) Unwrap() error { return e.error }
 // program's lock on it. It returns any other error, and nil, as it is.
 func Explain(path string, err error) error {
 	switch {
-	case err == nil || errors.As(err, new(explained)) || mentions(err, " is damaged ("):
+	case err == nil || errors.As(err, new(explained)) || errorContains(err, " is damaged ("):
 		return err
 	case isDamage(err):
 		// Many builds of sqlite3 lack .recover. The pragma lets .dump read a file that is cut short.
@@ -24,7 +24,7 @@ func Explain(path string, err error) error {
 		return explained{fmt.Errorf(`%s is damaged (%w). Restore a backup, or save what can still be read, to query it in sqlite3:
   sqlite3 %s 'PRAGMA writable_schema=ON' .dump | sed 's/^ROLLBACK;.*/COMMIT;/' | sqlite3 %s
 To compute the results again, set the file aside and run the sweep:
-  mv %[3]s %[5]s`, path, err, shellWord(path), shellWord(freeName(stem+"-salvaged", ".db")), shellWord(freeName(stem+"-damaged", ".db")))}
+  mv %[3]s %[5]s`, path, err, shellQuote(path), shellQuote(unusedName(stem+"-salvaged", ".db")), shellQuote(unusedName(stem+"-damaged", ".db")))}
 	case isBusy(err):
 		return explained{fmt.Errorf("another program, such as sqlite3, is changing %s (%w): end its transaction and try again", path, err)}
 	}
@@ -33,33 +33,33 @@ To compute the results again, set the file aside and run the sweep:
 
 // explainFull adds advice to the errors that a full disk or quota causes in writing the database.
 func explainFull(path string, err error) error {
-	if !errors.As(err, new(explained)) && mentions(err, "disk is full", "disk I/O error", "no space left", "quota exceeded") {
+	if !errors.As(err, new(explained)) && errorContains(err, "disk is full", "disk I/O error", "no space left", "quota exceeded") {
 		return explained{fmt.Errorf("cannot write %s: %w. The disk or quota is probably full. What was stored is safe: make room, then run the same command to resume", path, err)}
 	}
 	return err
 }
 
-// mentions tests an error by its text, since the driver has no error codes when built without cgo.
-func mentions(err error, phrases ...string) bool {
+// errorContains tests an error by its text, since the driver has no error codes when built without cgo.
+func errorContains(err error, phrases ...string) bool {
 	return err != nil && slices.ContainsFunc(phrases, func(phrase string) bool { return strings.Contains(err.Error(), phrase) })
 }
 
-func isBusy(err error) bool { return mentions(err, "database is locked") }
+func isBusy(err error) bool { return errorContains(err, "database is locked") }
 
 func isDamage(err error) bool {
-	return mentions(err, "disk image is malformed", "malformed database schema")
+	return errorContains(err, "disk image is malformed", "malformed database schema")
 }
 
-// shellWord quotes a path for a command that the user will paste.
-func shellWord(path string) string {
+// shellQuote quotes a path for a command that the user will paste.
+func shellQuote(path string) string {
 	if strings.Trim(path, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/._-") == "" {
 		return path
 	}
 	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
 }
 
-// freeName returns stem plus suffix, with a number between them if that file exists.
-func freeName(stem, suffix string) string {
+// unusedName returns stem plus suffix, with a number between them if that file exists.
+func unusedName(stem, suffix string) string {
 	name := stem + suffix
 	for i := 2; exists(name); i++ {
 		name = fmt.Sprintf("%s-%d%s", stem, i, suffix)

@@ -49,17 +49,17 @@ func (s *Study) mapFigures() (figures []Figure) {
 	across := slices.MaxFunc(candidates, func(a, b axis) int { return len(a.values(s.jobs)) - len(b.values(s.jobs)) })
 	down := without(s.axes, across.name)
 	rows, columns := group(s.jobs, down), group(s.jobs, []axis{across})
-	kept := thin(columns, maxColumns)
-	caption := "How each solve ended." + shown(maxColumns, len(columns), "columns") + shown(maxRows*maxPanels, len(rows), "rows")
-	if note := doubts(keep(s.jobs, (*job).converged)); note != "" {
+	kept := subsample(columns, maxColumns)
+	caption := "How each solve ended." + omissionNote(maxColumns, len(columns), "columns") + omissionNote(maxRows*maxPanels, len(rows), "rows")
+	if note := warningNote(filterJobs(s.jobs, (*job).converged)); note != "" {
 		caption += note + " Those that converged are marked with *."
 	}
-	for part := range slices.Chunk(thin(rows, maxRows*maxPanels), maxRows) {
+	for part := range slices.Chunk(subsample(rows, maxRows*maxPanels), maxRows) {
 		t := chart.Tiles{Title: s.title(s.jobs, s.axes), ColumnLabel: across.symbol(), Kinds: tileKinds}
 		for _, column := range kept {
 			name := "none"
 			if v := across.of(column[0]); !v.IsNull() {
-				name = clip(v.String())
+				name = truncate(v.String())
 			}
 			t.Columns = append(t.Columns, name)
 		}

@@ -10,8 +10,8 @@ import (
 	"strings"
 )
 
-// inert keeps a spreadsheet from taking a text for a formula.
-func inert(s string) string {
+// escapeFormula keeps a spreadsheet from taking a text for a formula.
+func escapeFormula(s string) string {
 	if s != "" && strings.ContainsRune("=+-@\t\r", rune(s[0])) {
 		return "'" + s
 	}
@@ -23,13 +23,13 @@ func writeCSV(out *bufio.Writer, columns []string, rows iter.Seq[[]Cell]) {
 	defer w.Flush()
 	record := make([]string, len(columns))
 	for i, name := range columns {
-		record[i] = inert(name)
+		record[i] = escapeFormula(name)
 	}
 	_ = w.Write(record) // out keeps the error
 	for row := range rows {
 		for i, c := range row {
 			if record[i] = c.Exact(); c.kind == text {
-				record[i] = inert(c.text)
+				record[i] = escapeFormula(c.text)
 			}
 		}
 		if len(record) == 1 && record[0] == "" { // readers skip a blank line

@@ -67,7 +67,7 @@ func TestReadersNeverLockTheOwnerOut(t *testing.T) {
 			as(t, owner, func() {
 				must(t, os.Chmod(path, 0o444))
 				readsUntouched(t, path)
-				if _, err := OpenWriter(path); !mentions(err, "chmod u+w") {
+				if _, err := OpenWriter(path); !errorContains(err, "chmod u+w") {
 					t.Errorf("writing a read-only file gives %v", err)
 				}
 				must(t, os.Chmod(path, 0o644))

@@ -15,7 +15,7 @@ import (
 	"time"
 )
 
-func init() { settleTime, quietWait = 0, 0 }
+func init() { fileChangeDelay, lockNoticeDelay = 0, 0 }
 
 // standsAlone checks that a copy of the file alone is whole, and that reading it needs no other file.
 func standsAlone(t *testing.T, path string, done int) {
@@ -33,15 +33,15 @@ func standsAlone(t *testing.T, path string, done int) {
 		fmt.Sprint(done, ",", done, ",ok"))
 }
 
-// TestRandomMishapsLoseNoResult is the rule that no ordinary mishap loses an accepted result.
-func TestRandomMishapsLoseNoResult(t *testing.T) {
+// TestRandomFileFaultsLoseNoResult is the rule that no ordinary accident to the files loses an accepted result.
+func TestRandomFileFaultsLoseNoResult(t *testing.T) {
 	for seed := range uint64(12) {
-		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { sufferMishaps(t, rand.New(rand.NewPCG(seed, 3))) })
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { applyFileFaults(t, rand.New(rand.NewPCG(seed, 3))) })
 	}
 }
 
-// mishaps are things done to the database at path. They may use the name fresh, which is in a folder that exists.
-var mishaps = []func(path, fresh string) error{
+// fileFaults are things done to the database at path. They may use the name fresh, which is in a folder that exists.
+var fileFaults = []func(path, fresh string) error{
 	os.Rename,
 	func(path, fresh string) error {
 		return errors.Join(os.Mkdir(fresh, 0o700), os.Rename(path, fresh+"/x.db"))
@@ -64,7 +64,7 @@ var mishaps = []func(path, fresh string) error{
 	func(path, _ string) error { return os.RemoveAll(filepath.Dir(path)) },
 }
 
-func sufferMishaps(t *testing.T, random *rand.Rand) {
+func applyFileFaults(t *testing.T, random *rand.Rand) {
 	root, err := filepath.EvalSymlinks(t.TempDir())
 	must(t, err)
 	var notice string
@@ -91,12 +91,12 @@ func sufferMishaps(t *testing.T, random *rand.Rand) {
 		})
 	}
 	strike := func(step int) string {
-		path, kind := w.Path(), random.IntN(len(mishaps))
+		path, kind := w.Path(), random.IntN(len(fileFaults))
 		if filepath.Dir(path) == root { // the root itself stays
-			kind %= len(mishaps) - 2
+			kind %= len(fileFaults) - 2
 		}
-		t.Logf("mishap %d to %s", kind, path)
-		must(t, mishaps[kind](path, fmt.Sprint(root, "/new", step)))
+		t.Logf("fault %d to %s", kind, path)
+		must(t, fileFaults[kind](path, fmt.Sprint(root, "/new", step)))
 		return path
 	}
 	toldOf := func(before string) {
@@ -109,7 +109,7 @@ func sufferMishaps(t *testing.T, random *rand.Rand) {
 		if random.IntN(2) == 0 {
 			must(t, w.KeepFiles(t.Context()))
 		}
-		f.record(news(job, 1, OutcomeDone))
+		f.record(newAttempt(job, 1, OutcomeDone))
 		toldOf(before)
 		db, err := Open(w.Path())
 		must(t, err)
@@ -160,7 +160,7 @@ func TestWriterWaitsForAnotherProgramAndSaysSo(t *testing.T) {
 	if err := w.Record(ended, nil); !errors.Is(err, context.Canceled) {
 		t.Errorf("an interrupted wait gives %v", err)
 	}
-	f.record(news(job, 1, OutcomeDone))
+	f.record(newAttempt(job, 1, OutcomeDone))
 	if must(t, w.Close()); waits != 3 {
 		t.Errorf("%d waits were announced, want 3", waits)
 	}
@@ -171,7 +171,7 @@ func TestWriterWaitsForAnotherProgramAndSaysSo(t *testing.T) {
 func crash(t *testing.T, dir string) string {
 	t.Helper()
 	f := newFixture(t)
-	f.record(news(f.submit("s", "params: {n: 9}")[0], 1, OutcomeDone))
+	f.record(newAttempt(f.submit("s", "params: {n: 9}")[0], 1, OutcomeDone))
 	path := filepath.Join(dir, "x.db")
 	for _, suffix := range []string{"", "-wal", ".lock"} {
 		must(t, os.WriteFile(path+suffix, contents(t, f.Path()+suffix), 0o644))
@@ -182,7 +182,7 @@ func crash(t *testing.T, dir string) string {
 func TestLogOfAMovedDatabaseIsKept(t *testing.T) {
 	path := crash(t, t.TempDir())
 	must(t, os.Rename(path, path+"2"))
-	if _, err := Open(path); !mentions(err, "move the log beside it") {
+	if _, err := Open(path); !errorContains(err, "move the log beside it") {
 		t.Errorf("a reader is told: %v", err)
 	}
 	openFixture(t, path).expect("select count(*) from results", "0")
@@ -211,7 +211,7 @@ func TestBackupWrittenOverARunningDatabaseStaysWhole(t *testing.T) {
 	job := f.submit("s", "params: {n: 9}")[0]
 	backup := contents(t, restore(t, "testdata/format1.sql"))
 	must(t, os.WriteFile(f.Path(), backup, 0o600))
-	if err := f.Record(t.Context(), []Attempt{news(job, 1, OutcomeDone)}); !mentions(err, "was written over") {
+	if err := f.Record(t.Context(), []Attempt{newAttempt(job, 1, OutcomeDone)}); !errorContains(err, "was written over") {
 		t.Errorf("got %v", err)
 	}
 	if must(t, f.Close()); !bytes.Equal(contents(t, f.Path()), backup) {

@@ -15,7 +15,7 @@ func checkWritable(path string) error {
 	for _, name := range []string{path, filepath.Dir(path)} {
 		if err := unix.Access(name, unix.W_OK); err != nil && exists(name) {
 			return inputErrorf("cannot write %s: %w. Allow it with \"chmod u+w %s\" if it is yours, or use a copy of the database elsewhere with --db",
-				name, err, shellWord(name))
+				name, err, shellQuote(name))
 		}
 	}
 	return nil
@@ -25,7 +25,7 @@ func checkWritable(path string) error {
 // apply it to the wrong file.
 func (w *Writer) setLogAside(path string) error {
 	if log := path + "-wal"; hasData(log) {
-		aside := freeName(log+".orphan", "")
+		aside := unusedName(log+".orphan", "")
 		if err := os.Rename(log, aside); err != nil {
 			return err
 		}
@@ -54,13 +54,13 @@ func (w *Writer) reclaimLog(path string, mode os.FileMode) error {
 	}
 	for _, name := range foreign {
 		if err := replaceWithOwn(name); err != nil {
-			own := freeName(path+".copy", "")
-			command := "cp " + shellWord(path) + " " + shellWord(own)
+			own := unusedName(path+".copy", "")
+			command := "cp " + shellQuote(path) + " " + shellQuote(own)
 			if hasData(path + "-wal") {
-				command += " && cp " + shellWord(path+"-wal") + " " + shellWord(own+"-wal")
+				command += " && cp " + shellQuote(path+"-wal") + " " + shellQuote(own+"-wal")
 			}
 			return inputErrorf("%s was left by another user and cannot be replaced (%w). Run %q, and go on with --db %s",
-				name, err, command, shellWord(own))
+				name, err, command, shellQuote(own))
 		}
 	}
 	return nil
@@ -75,7 +75,7 @@ func replaceWithOwn(name string) error {
 		return err
 	}
 	defer old.Close()
-	own := freeName(name+".new", "")
+	own := unusedName(name+".new", "")
 	defer os.Remove(own)
 	if err := writeFile(own, old); err != nil {
 		return err
