@@ -14,7 +14,7 @@ import (
 )
 
 func init() {
-	programs["stranger"] = goBuild("stranger", []string{"CGO_ENABLED=0"},
+	programs["incompatible-worker"] = goBuild("incompatible-worker", []string{"CGO_ENABLED=0"},
 		"-ldflags", "-X github.com/masweep/masweep/internal/bus.protocol=0", "../cmd/worker")
 }
 
@@ -115,7 +115,7 @@ func TestIncompatibleWorkerTakesNothing(t *testing.T) {
 	t.Parallel()
 	s := accessStudy(t).with("MASWEEP_TOKEN=" + rightSecret)
 	c := s.start("coordinator", "run", "pair.yaml", "--listen", "127.0.0.1:0", "--cores", "0")
-	s.start("stranger", "--nats", serverURL(c)).exits(1).says("incompatible version.*protocol 0.*same release")
+	s.start("incompatible-worker", "--nats", serverURL(c)).exits(1).says("incompatible version.*protocol 0.*same release")
 	s.expect("select count(*) from attempts", "0")
 	s.joinAsPrinted(c)
 	c.exits(0)

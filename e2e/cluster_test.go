@@ -80,7 +80,7 @@ func TestClusterLosesANode(t *testing.T) {
 		t.Run(victim, func(t *testing.T) {
 			t.Parallel()
 			s, nodes := newCluster(t)
-			s.write("s.yaml", parcelSweep)
+			s.write("s.yaml", largeReportSweep)
 			run := s.coordinator("run", "s.yaml", longLease)
 			for _, node := range nodes {
 				node.up()
@@ -92,7 +92,7 @@ func TestClusterLosesANode(t *testing.T) {
 			s.worker()
 			s.harass(1, nodes[lost].kill)
 			run.exits(0)
-			s.losesNothing(parcelJobs)
+			s.losesNothing(largeReportJobs)
 		})
 	}
 }

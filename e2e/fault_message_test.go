@@ -27,12 +27,12 @@ func malformedMessages(t *testing.T) [][]byte {
 	_, _ = rand.NewChaCha8([32]byte{4}).Read(noise) // it cannot fail
 	messages := [][]byte{
 		noise, noise[:1], noise[:1000], []byte("null"), []byte("{}"), []byte("[{}]"), []byte(`{"Dialect": "x"}`), []byte(`{"Revoke": "x"`),
-		bytes.Repeat([]byte("["), 900_000), []byte(`{"Holds": [` + strings.Repeat("{},", 300_000) + "{}]}"),
+		bytes.Repeat([]byte("["), 900_000), []byte(`{"Holdings": [` + strings.Repeat("{},", 300_000) + "{}]}"),
 	}
 	ghost := bus.Identity{Name: "ghost"}
 	for _, h := range []bus.Heartbeat{
-		{Identity: ghost, Dialect: bus.Dialect(), Budget: bus.Room{Cores: 1 << 60, Memory: 1 << 60}},
-		{Identity: ghost, Dialect: bus.Dialect(), Budget: bus.Room{Cores: 1, Memory: 1 << 30}, Holds: []bus.Holding{{Room: bus.Room{Cores: -1}}}},
+		{Identity: ghost, ProtocolVersion: bus.ProtocolVersion(), Budget: bus.Resources{Cores: 1 << 60, Memory: 1 << 60}},
+		{Identity: ghost, ProtocolVersion: bus.ProtocolVersion(), Budget: bus.Resources{Cores: 1, Memory: 1 << 30}, Holdings: []bus.Holding{{Resources: bus.Resources{Cores: -1}}}},
 	} {
 		data, err := json.Marshal(h)
 		must(t, err)
@@ -41,11 +41,11 @@ func malformedMessages(t *testing.T) [][]byte {
 	for _, r := range []any{
 		struct {
 			bus.Identity
-			Dialect string
-			Size    int64
-		}{ghost, bus.Dialect(), 1 << 60},
-		bus.Report{Identity: ghost, Dialect: bus.Dialect(), Outcomes: make([]bus.Outcome, 1)},
-		struct{ Outcomes []struct{ Message string } }{make([]struct{ Message string }, 900_000)},
+			ProtocolVersion string
+			Size            int64
+		}{ghost, bus.ProtocolVersion(), 1 << 60},
+		bus.Report{Identity: ghost, ProtocolVersion: bus.ProtocolVersion(), Completions: make([]bus.Completion, 1)},
+		struct{ Completions []struct{ Message string } }{make([]struct{ Message string }, 900_000)},
 	} {
 		var data bytes.Buffer
 		must(t, gob.NewEncoder(&data).Encode(r))

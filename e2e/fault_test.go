@@ -63,11 +63,11 @@ const mixedSweep = `params: {eta: {from: 100001, to: 100060, step: 1}}
 cases: [{n: 250, max_iterations: 60}, {n: 100, max_iterations: [30, 31, 32, 33, 34]}]
 `
 
-// parcelJobs is the size of parcelSweep.
-const parcelJobs = 60
+// largeReportJobs is the size of largeReportSweep.
+const largeReportJobs = 60
 
-// parcelSweep has reports that need the object store, and ones that do not.
-const parcelSweep = `params: {eta: {from: 100001, to: 100020, step: 1}}
+// largeReportSweep has reports that the coordinator must download, and ones that fit in a message.
+const largeReportSweep = `params: {eta: {from: 100001, to: 100020, step: 1}}
 cases: [{n: 350, max_iterations: 100}, {n: 30, max_iterations: [30, 31]}]
 save_solution: true
 retries: 0
@@ -171,12 +171,12 @@ func TestBrokerFaultsCostNoRetry(t *testing.T) {
 			t.Parallel()
 			s := newSite(t, true)
 			s.broker.up()
-			s.write("s.yaml", parcelSweep)
+			s.write("s.yaml", largeReportSweep)
 			s.worker()
 			run := s.coordinator("run", "s.yaml", longLease)
 			s.harass(2, func() { strike(s.broker) })
 			run.exits(0)
-			s.losesNothing(parcelJobs)
+			s.losesNothing(largeReportJobs)
 		})
 	}
 }
@@ -304,7 +304,7 @@ func TestJobSentToADeadWorkerIsNotBlamed(t *testing.T) {
 	s.losesNothing(1)
 }
 
-func TestSolutionTravelsAsAParcel(t *testing.T) {
+func TestSolutionTravelsAsALargeReport(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, true)
 	s.broker.up()

@@ -29,7 +29,7 @@ func (a *app) cancelCommand() *cobra.Command {
 				return err
 			}
 			var cancelled int
-			err := eitherWay(ctx, func() (err error) {
+			err := hereOrRemote(ctx, func() (err error) {
 				cancelled, err = a.cancelHere(ctx, jobs)
 				return err
 			}, func() (err error) {

@@ -36,7 +36,7 @@ func (a *app) start(ctx context.Context, o coordinator.Options, address string) 
 	}
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
-		if askLive(ctx, a.client()) != nil { // the port may well be that coordinator's
+		if fetchLive(ctx, a.client()) != nil { // the port may well be that coordinator's
 			return h, store.ErrLocked
 		}
 		return h, cli.Usagef("--http %s: %w; choose another address, or port 0 for any free one", address, err)
@@ -57,7 +57,7 @@ func (a *app) serveDashboard(c *coordinator.Coordinator, o coordinator.Options, 
 	if err != nil {
 		return nil, err
 	}
-	options := web.Options{Coordinator: c, Log: o.Log, Suggest: a.suggest, Answerer: []string{self, "serve", "answer", "--db", c.DB().Path()}}
+	options := web.Options{Coordinator: c, Log: o.Log, Suggest: a.suggest, QueryCommand: []string{self, "serve", "answer", "--db", c.DB().Path()}}
 	options.Host, _, _ = net.SplitHostPort(address) // the listener has accepted it
 	bound, port, _ := net.SplitHostPort(listener.Addr().String())
 	host, note := options.Host, ""
@@ -75,12 +75,12 @@ func (a *app) serveDashboard(c *coordinator.Coordinator, o coordinator.Options, 
 	return web.Serve(listener, options), nil
 }
 
-// answerCommand is the process in which the dashboard runs a query. It is no part of the interface.
-func (a *app) answerCommand() *cobra.Command {
+// dashboardQueryCommand is the process in which the dashboard runs a query. It is no part of the interface.
+func (a *app) dashboardQueryCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "answer", Hidden: true, Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return web.Answer(cmd.Context(), a.database, os.Stdin, os.Stdout)
+			return web.ServeQuery(cmd.Context(), a.database, os.Stdin, os.Stdout)
 		},
 	}
 }

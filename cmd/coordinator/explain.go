@@ -59,7 +59,7 @@ func (e *explainer) explain(running bool, why func() []string) {
 // explainAll explains every sweep that a coordinator in this process is scheduling, and reports
 // whether it is still running.
 func (e *explainer) explainAll(ctx context.Context, c *coordinator.Coordinator) bool {
-	live := askLive(ctx, c)
+	live := fetchLive(ctx, c)
 	if live == nil {
 		return false
 	}
@@ -110,7 +110,7 @@ func (r remote) explainWait(ctx context.Context) (stop func()) {
 	var watching sync.WaitGroup
 	watching.Go(func() {
 		for said := ""; pause(ctx, time.Second) == nil; {
-			live := askLive(ctx, r.Client)
+			live := fetchLive(ctx, r.Client)
 			if live == nil || ctx.Err() != nil {
 				continue
 			}

@@ -16,9 +16,9 @@ const poll = 200 * time.Millisecond
 
 var errCoordinatorStopped = errors.New("the coordinator stopped before the sweep finished; the results so far are stored, and the same command resumes")
 
-// follow shows a sweep's progress until it finishes. If patient, it outlasts the coordinator and
-// waits for the next.
-func follow(ctx context.Context, db *store.DB, c coordinator.Commander, sweep string, logger *log.Logger, patient bool) error {
+// follow shows a sweep's progress until it finishes. With waitForRestart, it waits for the next
+// coordinator if this one stops.
+func follow(ctx context.Context, db *store.DB, c coordinator.Commander, sweep string, logger *log.Logger, waitForRestart bool) error {
 	progress := newProgress(logger)
 	defer progress.close()
 	reasons := explainer{log: logger}
@@ -27,14 +27,14 @@ func follow(ctx context.Context, db *store.DB, c coordinator.Commander, sweep st
 		drained = own.Drained()
 	}
 	for {
-		live := askLive(ctx, c)
+		live := fetchLive(ctx, c)
 		summary, err := db.Sweep(ctx, sweep)
 		switch {
 		case ctx.Err() != nil:
 			return ctx.Err()
 		case err != nil || summary.Left() == 0:
 			return err
-		case live == nil && !patient:
+		case live == nil && !waitForRestart:
 			return errCoordinatorStopped
 		}
 		progress.show(summary, live)
@@ -47,8 +47,8 @@ func follow(ctx context.Context, db *store.DB, c coordinator.Commander, sweep st
 	}
 }
 
-// askLive returns nil if there is no coordinator, and a Silent view if it is slow to answer.
-func askLive(ctx context.Context, c coordinator.Commander) *coordinator.Live {
+// fetchLive returns nil if there is no coordinator, and a Silent view if it is slow to answer.
+func fetchLive(ctx context.Context, c coordinator.Commander) *coordinator.Live {
 	ctx, cancel := context.WithTimeout(ctx, 500*time.Millisecond)
 	defer cancel()
 	live, err := c.Live(ctx)
@@ -62,9 +62,9 @@ func askLive(ctx context.Context, c coordinator.Commander) *coordinator.Live {
 	return live
 }
 
-func (a *app) followRemote(ctx context.Context, sweep string, logger *log.Logger, patient bool) error {
+func (a *app) followRemote(ctx context.Context, sweep string, logger *log.Logger, waitForRestart bool) error {
 	err := a.withSweep(ctx, []string{sweep}, func(db *store.DB, _ store.Summary) error {
-		return follow(ctx, db, a.client(), sweep, logger, patient)
+		return follow(ctx, db, a.client(), sweep, logger, waitForRestart)
 	})
 	if errors.Is(err, context.Canceled) {
 		logger.Printf("the sweep goes on without this command; to stop it: %s", a.suggest("cancel", sweep))

@@ -81,13 +81,13 @@ func checkAddress(flag, address string, usualPort int) error {
 	return nil
 }
 
-// handOver is how long to keep trying while a coordinator holds the database but does not answer,
+// handOverTimeout is how long to keep trying while a coordinator holds the database but does not answer,
 // as it does when starting and stopping.
-const handOver = 10 * time.Second
+const handOverTimeout = 10 * time.Second
 
-// eitherWay does something here or, if another coordinator holds the database, there.
-func eitherWay(ctx context.Context, here, there func() error) error {
-	for deadline := time.Now().Add(handOver); ; {
+// hereOrRemote does something here or, if another coordinator holds the database, there.
+func hereOrRemote(ctx context.Context, here, there func() error) error {
+	for deadline := time.Now().Add(handOverTimeout); ; {
 		err := here()
 		if !errors.Is(err, store.ErrLocked) {
 			return err
@@ -122,11 +122,11 @@ func (a *app) runToEnd(ctx context.Context, flags *hostFlags, queue queueFunc) e
 	if err != nil {
 		return err
 	}
-	if o.Workerless() && askLive(ctx, a.client()) == nil {
+	if o.Workerless() && fetchLive(ctx, a.client()) == nil {
 		return cli.Usagef("with --cores 0 nothing would solve the jobs; add --listen HOST:PORT or --nats URL for workers to join")
 	}
 	var sweep string
-	err = eitherWay(ctx, func() (err error) {
+	err = hereOrRemote(ctx, func() (err error) {
 		sweep, err = a.host(ctx, o, flags.http, queue)
 		return err
 	}, func() (err error) {
@@ -146,7 +146,7 @@ func (a *app) runToEnd(ctx context.Context, flags *hostFlags, queue queueFunc) e
 // lendWorker honours --cores where another coordinator has the sweep, until stop is called. It
 // says which flags have no effect there, and how to get a worker if there is none.
 func (a *app) lendWorker(ctx context.Context, flags *hostFlags, o coordinator.Options) (stop func()) {
-	live := askLive(ctx, a.client())
+	live := fetchLive(ctx, a.client())
 	noLocalWorker := live != nil && live.LocalCores == 0
 	lend := noLocalWorker && flags.set.Changed("cores") && o.Local.Cores > 0
 	flags.set.VisitAll(func(f *pflag.Flag) {
@@ -218,7 +218,7 @@ func stayForOthers(ctx context.Context, c *coordinator.Coordinator, sweep string
 			}
 			logger.Printf("%s %s; staying for the other sweeps that were submitted", sweep, coordinator.Ending(summary))
 		}
-		for live := askLive(ctx, c); live != nil && len(live.Sweeps) > 0; live = askLive(ctx, c) {
+		for live := fetchLive(ctx, c); live != nil && len(live.Sweeps) > 0; live = fetchLive(ctx, c) {
 			reasons.explainAll(ctx, c)
 			if err := pause(ctx, poll); err != nil {
 				return err

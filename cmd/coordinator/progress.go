@@ -44,7 +44,7 @@ func (p *progress) show(s store.Summary, live *coordinator.Live) {
 		caption += fmt.Sprintf(", %d failed", s.Failed)
 	}
 	if state, _ := live.Sweep(s.ID); state.ETA > 0 {
-		caption += ", ETA " + roughly(state.ETA)
+		caption += ", ETA " + formatETA(state.ETA)
 	}
 	if p.terminal {
 		p.draw(s, caption)
@@ -73,8 +73,8 @@ func (p *progress) close() {
 	}
 }
 
-// roughly rounds an estimate up to what it can claim.
-func roughly(d time.Duration) string {
+// formatETA rounds an estimate up to a second or, above an hour, to the nearest minute.
+func formatETA(d time.Duration) string {
 	if d > time.Hour {
 		return strings.TrimSuffix(d.Round(time.Minute).String(), "0s")
 	}

@@ -52,6 +52,6 @@ It may be stopped at any time: workers go on solving, and hand in their results 
 		},
 	}
 	host.register(cmd, 0)
-	cmd.AddCommand(a.answerCommand())
+	cmd.AddCommand(a.dashboardQueryCommand())
 	return cmd
 }

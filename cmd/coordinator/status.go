@@ -20,7 +20,7 @@ func (a *app) statusCommand() *cobra.Command {
   coordinator status oscillation --format json`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx := cmd.Context()
-			live := askLive(ctx, a.client())
+			live := fetchLive(ctx, a.client())
 			storing := live != nil && live.Storing != ""
 			if storing {
 				defer fmt.Fprintf(a.notes(), "The coordinator is storing the jobs of %s.\n", live.Storing)

@@ -19,7 +19,7 @@ func (a *app) workersCommand() *cobra.Command {
   coordinator workers --format json`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			live := askLive(cmd.Context(), a.client())
+			live := fetchLive(cmd.Context(), a.client())
 			switch {
 			case live == nil:
 				return coordinator.ErrGone

@@ -50,7 +50,7 @@ For shell completion, see 'worker completion --help'.`,
 				return cli.Usagef("a worker needs --cores of at least 1")
 			}
 			if health != "" {
-				if o.Heard, err = healthFile(cmd.Context(), health, o.Log); err != nil {
+				if o.OnBeacon, err = healthFile(cmd.Context(), health, o.Log); err != nil {
 					return cli.Usagef("--health-file: %w", err)
 				}
 			}

@@ -43,7 +43,7 @@ func (a Access) String() string {
 // SecretInURL reports whether the URL holds user:password@ or token@.
 func (a Access) SecretInURL() bool { return strings.Contains(a.URL, "@") }
 
-// Check finds the mistakes that no retry would mend. Its errors quote no secret.
+// Check finds the mistakes that no retry would fix. Its errors quote no secret.
 func (a Access) Check() error {
 	if a.URL != "" {
 		if err := a.checkURL(); err != nil {

@@ -126,22 +126,22 @@ func (n *network) join(address, name string) *Link {
 	n.t.Helper()
 	c := n.connect(Access{URL: address})
 	receive(n.t, c.reconnected)
-	l, err := c.Join(Beacon{Space: "db"}, Identity{Name: name})
+	l, err := c.Join(Beacon{Namespace: "db"}, Identity{Name: name})
 	must(n.t, err)
 	n.t.Cleanup(l.Close)
 	must(n.t, c.nc.Flush())
 	return l
 }
 
-var oneCore = Room{Cores: 1, Memory: 1 << 20}
+var oneCore = Resources{Cores: 1, Memory: 1 << 20}
 
 func order(id int, config string) Order {
-	return Order{Ticket: Ticket{ID: int64(id), Job: "job"}, Room: oneCore, Threads: 1, Config: config}
+	return Order{Ticket: Ticket{ID: int64(id), Job: "job"}, Resources: oneCore, Threads: 1, Config: config}
 }
 
-// solution is an outcome of about 9n² bytes.
-func solution(n int) Outcome {
-	o := Outcome{Ticket: Ticket{ID: 1, Job: "job"}, Ending: Solved}
+// solution is a completion of about 9n² bytes.
+func solution(n int) Completion {
+	o := Completion{Ticket: Ticket{ID: 1, Job: "job"}, Ending: Solved}
 	o.Result.Status, o.Result.U = solver.Converged, solver.Field{N: n, Stride: n + 2, Data: make([]float64, (n+2)*(n+2))}
 	random := rand.New(rand.NewPCG(9, uint64(n)))
 	for i := range o.Result.U.Data {
@@ -151,7 +151,7 @@ func solution(n int) Outcome {
 }
 
 // deliver repeats a report as a worker does, only sooner, and checks that it arrives whole.
-func deliver(t *testing.T, l *Link, h *Hub, r *EncodedReport, want Outcome, meanwhile func()) {
+func deliver(t *testing.T, l *Link, h *Hub, r *EncodedReport, want Completion, meanwhile func()) {
 	t.Helper()
 	var d Delivery
 	var sent time.Time
@@ -167,7 +167,7 @@ func deliver(t *testing.T, l *Link, h *Hub, r *EncodedReport, want Outcome, mean
 		}
 		return d.Number == r.header.Number
 	})
-	if !reflect.DeepEqual(d.Outcomes, []Outcome{want}) {
+	if !reflect.DeepEqual(d.Completions, []Completion{want}) {
 		t.Fatal("the report changed on its way")
 	}
 }

@@ -17,20 +17,20 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-// Conn is a connection that reconnects for ever, unless the server turns it away.
+// Conn is a connection that reconnects for ever, unless the server refuses it.
 type Conn struct {
 	nc     *nats.Conn
 	js     jetstream.JetStream
 	access Access
 	log    *log.Logger
 
-	alive  context.Context
-	fail   context.CancelCauseFunc
-	proven atomic.Bool // it has connected at least once
+	alive         context.Context
+	fail          context.CancelCauseFunc
+	everConnected atomic.Bool // it has connected at least once
 
-	reconnected signal // fires on every connection, the first included
-	refused     signal // fires when an asynchronous publish fails
-	complaints  complaints
+	reconnected   signal // fires on every connection, the first included
+	publishFailed signal // fires when an asynchronous publish fails
+	throttledLog  throttledLog
 }
 
 // requestTimeout bounds one JetStream request. It is short because a request to a node that has
@@ -42,7 +42,7 @@ func Connect(access Access, name string, logger *log.Logger) (*Conn, error) {
 	if err := access.Check(); err != nil {
 		return nil, err
 	}
-	c := &Conn{access: access, log: logger, reconnected: newSignal(), refused: newSignal(), complaints: complaints{log: logger}}
+	c := &Conn{access: access, log: logger, reconnected: newSignal(), publishFailed: newSignal(), throttledLog: throttledLog{log: logger}}
 	c.alive, c.fail = context.WithCancelCause(context.Background())
 	options := []nats.Option{
 		nats.Name(name),
@@ -50,19 +50,19 @@ func Connect(access Access, name string, logger *log.Logger) (*Conn, error) {
 		nats.MaxReconnects(-1),
 		nats.ReconnectWait(200 * time.Millisecond),
 		nats.ReconnectJitter(100*time.Millisecond, 200*time.Millisecond),
-		nats.ReconnectBufSize(-1), // a buffer would hide an outage and deliver stale news after it
+		nats.ReconnectBufSize(-1), // a buffer would hide an outage and deliver stale messages after it
 		nats.PingInterval(2 * time.Second),
 		nats.MaxPingsOutstanding(2),
-		nats.ConnectHandler(c.connected),
-		nats.ReconnectHandler(c.connected),
-		nats.ReconnectErrHandler(c.unreachable),
-		nats.DisconnectErrHandler(c.unreachable),
+		nats.ConnectHandler(c.handleConnect),
+		nats.ReconnectHandler(c.handleConnect),
+		nats.ReconnectErrHandler(c.handleDisconnect),
+		nats.DisconnectErrHandler(c.handleDisconnect),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
 			if !errors.Is(err, nats.ErrAuthorization) {
-				c.complaints.say("NATS: %v", err)
+				c.throttledLog.printf("NATS: %v", err)
 			}
 		}),
-		nats.ClosedHandler(func(nc *nats.Conn) { c.fail(c.rejection(nc.LastError())) }),
+		nats.ClosedHandler(func(nc *nats.Conn) { c.fail(c.explainClose(nc.LastError())) }),
 	}
 	if access.embedded != nil {
 		options = append(options, nats.InProcessServer(access.embedded))
@@ -81,32 +81,32 @@ func Connect(access Access, name string, logger *log.Logger) (*Conn, error) {
 		return nil, fmt.Errorf("connect to NATS at %s: %w", access, err)
 	}
 	c.js, err = jetstream.New(c.nc, jetstream.WithDefaultTimeout(requestTimeout), jetstream.WithPublishAsyncTimeout(requestTimeout),
-		jetstream.WithPublishAsyncErrHandler(func(jetstream.JetStream, *nats.Msg, error) { c.refused.fire() }))
+		jetstream.WithPublishAsyncErrHandler(func(jetstream.JetStream, *nats.Msg, error) { c.publishFailed.fire() }))
 	return c, err
 }
 
-func (c *Conn) connected(nc *nats.Conn) {
+func (c *Conn) handleConnect(nc *nats.Conn) {
 	if err := checkServerVersion(nc.ConnectedServerVersion()); err != nil {
 		c.fail(fmt.Errorf("NATS at %s: %w", c.access, err))
 		return
 	}
-	c.proven.Store(true)
+	c.everConnected.Store(true)
 	if c.access.embedded == nil {
 		c.log.Printf("connected to NATS at %s", c.access)
 	}
-	c.complaints.forget()
+	c.throttledLog.reset()
 	c.reconnected.fire()
 }
 
-// unreachable gives up on a mistake in TLS only before the first connection. Later the fault is the
+// handleDisconnect gives up on a mistake in TLS only before the first connection. Later the fault is the
 // server's, such as a certificate that has expired, and a run should outlast its repair.
-func (c *Conn) unreachable(_ *nats.Conn, err error) {
+func (c *Conn) handleDisconnect(_ *nats.Conn, err error) {
 	switch mistake := explainTLS(err); {
 	case err == nil || errors.Is(err, nats.ErrAuthorization): // the client closes at the second refusal
-	case mistake != nil && !c.proven.Load():
+	case mistake != nil && !c.everConnected.Load():
 		c.fail(fmt.Errorf("NATS at %s: %w", c.access, mistake))
 	default:
-		c.complaints.say("no connection to NATS at %s (%v); trying again", c.access, cmp.Or(mistake, err))
+		c.throttledLog.printf("no connection to NATS at %s (%v); trying again", c.access, cmp.Or(mistake, err))
 	}
 }
 
@@ -126,7 +126,7 @@ func explainTLS(err error) error {
 	return fmt.Errorf("its TLS certificate is not trusted (%w); name the authority that signed it with --tls-ca", unverified.Err)
 }
 
-func (c *Conn) rejection(err error) error {
+func (c *Conn) explainClose(err error) error {
 	switch refused := errors.Is(err, nats.ErrAuthorization); {
 	case refused && c.access.SecretInURL():
 		return fmt.Errorf("NATS at %s refused authorization: the token or password in the URL is wrong", c.access)
@@ -153,7 +153,7 @@ func (c *Conn) Done() <-chan struct{} { return c.alive.Done() }
 // Err returns why the connection failed, or nil.
 func (c *Conn) Err() error {
 	if c.nc.IsClosed() { // calls fail before the handler for this has run
-		c.fail(c.rejection(c.nc.LastError()))
+		c.fail(c.explainClose(c.nc.LastError()))
 	}
 	return context.Cause(c.alive)
 }
@@ -161,10 +161,10 @@ func (c *Conn) Err() error {
 // Close sends what is buffered, and closes the connection.
 func (c *Conn) Close() { c.nc.Close() }
 
-// publish sends a message that may be lost: each of these is repeated, or made good by a later one.
+// publish sends a message that may be lost: each of these is repeated, or replaced by a later one.
 func (c *Conn) publish(subject string, data []byte) {
 	if err := c.nc.Publish(subject, data); errors.Is(err, nats.ErrMaxPayload) && c.nc.IsConnected() {
-		c.complaints.say("cannot send on %s: raise max_payload on the NATS server from %d bytes to at least 4KB", subject, c.nc.MaxPayload())
+		c.throttledLog.printf("cannot send on %s: raise max_payload on the NATS server from %d bytes to at least 4KB", subject, c.nc.MaxPayload())
 	}
 }
 
@@ -192,7 +192,7 @@ func decode[T message](c *Conn, subject string, data []byte) (m T, ok bool) {
 }
 
 func (c *Conn) dropped(subject string, size int, err error) {
-	c.complaints.say("dropped a malformed message of %d bytes on %s: %.200v", size, subject, err)
+	c.throttledLog.printf("dropped a malformed message of %d bytes on %s: %.200v", size, subject, err)
 }
 
 // listen sends a subject's well-formed messages to out until ctx ends.
@@ -246,29 +246,29 @@ func (s signal) clear() {
 	}
 }
 
-// complaints logs a recurring problem once a minute.
-type complaints struct {
-	log  *log.Logger
-	mu   sync.Mutex
-	said map[string]time.Time
+// throttledLog logs a recurring problem once a minute.
+type throttledLog struct {
+	log        *log.Logger
+	mu         sync.Mutex
+	lastLogged map[string]time.Time
 }
 
-func (c *complaints) say(format string, args ...any) {
+func (c *throttledLog) printf(format string, args ...any) {
 	text := fmt.Sprintf(format, args...)
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if time.Since(c.said[text]) < time.Minute {
+	if time.Since(c.lastLogged[text]) < time.Minute {
 		return
 	}
-	if c.said == nil || len(c.said) > 1000 {
-		c.said = map[string]time.Time{}
+	if c.lastLogged == nil || len(c.lastLogged) > 1000 {
+		c.lastLogged = map[string]time.Time{}
 	}
-	c.said[text] = time.Now()
+	c.lastLogged[text] = time.Now()
 	c.log.Print(text)
 }
 
-func (c *complaints) forget() {
+func (c *throttledLog) reset() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.said = nil
+	c.lastLogged = nil
 }

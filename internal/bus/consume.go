@@ -11,12 +11,12 @@ import (
 const retryPause = 250 * time.Millisecond
 
 // keepConsuming passes messages to handle until ctx ends. At any sign of trouble (a reconnection,
-// a missed heartbeat, a deleted stream, a refused publish) it starts over from open, and it tells
-// report how each try went.
-func (c *Conn) keepConsuming(ctx context.Context, open func(context.Context) (jetstream.Consumer, error), handle jetstream.MessageHandler, report func(error)) {
+// a missed heartbeat, a deleted stream, a refused publish) it starts over from open, and it calls
+// onOpen with the error of each try, or nil.
+func (c *Conn) keepConsuming(ctx context.Context, open func(context.Context) (jetstream.Consumer, error), handle jetstream.MessageHandler, onOpen func(error)) {
 	for ctx.Err() == nil {
 		c.reconnected.clear()
-		c.refused.clear()
+		c.publishFailed.clear()
 		trouble := newSignal()
 		var consuming jetstream.ConsumeContext
 		consumer, err := open(ctx)
@@ -25,12 +25,12 @@ func (c *Conn) keepConsuming(ctx context.Context, open func(context.Context) (je
 				jetstream.PullExpiry(10*time.Second), jetstream.PullHeartbeat(time.Second),
 				jetstream.ConsumeErrHandler(func(jetstream.ConsumeContext, error) { trouble.fire() }))
 		}
-		report(err)
+		onOpen(err)
 		if err == nil {
 			select {
 			case <-ctx.Done():
 			case <-trouble:
-			case <-c.refused:
+			case <-c.publishFailed:
 			case <-c.reconnected:
 				c.reconnected.fire() // so that there is no pause
 			}

@@ -46,15 +46,15 @@ func (h *Hub) fetchReport(announced Report, size int64) {
 	switch {
 	case h.ctx.Err() != nil: // Close may be waiting for the goroutines
 	case s.confirmed == number: // the receipt was lost
-		h.Tell(worker, Control{Receipt: number})
+		h.SendControl(worker, Control{Receipt: number})
 	case s.active[number] == nil:
 		share, release := context.WithCancel(h.ctx)
 		s.active[number] = release
-		d := &download{conn: h.conn, subject: h.space.uploads(worker), id: number, size: size, window: s.window}
+		d := &download{conn: h.conn, subject: h.namespace.uploads(worker), id: number, size: size, window: s.window}
 		h.wg.Go(func() {
 			if err := h.deliver(share, s, d); err != nil {
 				if share.Err() == nil && !errors.Is(err, errWithdrawn) {
-					h.conn.complaints.say("gave up receiving results from worker %s (%.200v); it will send them again", worker, err)
+					h.conn.throttledLog.printf("gave up receiving results from worker %s (%.200v); it will send them again", worker, err)
 				}
 				all.end(worker, number, false)
 			}

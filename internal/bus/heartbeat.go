@@ -30,9 +30,9 @@ const (
 )
 
 func (c *Conn) postHeartbeat(subject string, h Heartbeat) {
-	holds, most := h.Holds, max(min(c.maxMessage(), batchSize)/holdingSize-8, 1)
+	holds, most := h.Holdings, max(min(c.maxMessage(), batchSize)/holdingSize-8, 1)
 	for part := (heartbeatPart{Heartbeat: h, More: true}); part.More; part.Skipped += most {
-		part.Holds, part.More = holds[part.Skipped:min(part.Skipped+most, len(holds))], part.Skipped+most < len(holds)
+		part.Holdings, part.More = holds[part.Skipped:min(part.Skipped+most, len(holds))], part.Skipped+most < len(holds)
 		data := encodeJSON(part)
 		if len(data) > min(compressAbove, c.maxMessage()) {
 			data = compress(data)
@@ -43,7 +43,7 @@ func (c *Conn) postHeartbeat(subject string, h Heartbeat) {
 
 // listenToHeartbeats passes on each heartbeat whose parts have all arrived.
 func (h *Hub) listenToHeartbeats() error {
-	subject, incomplete := h.space.heartbeats(), map[string][]Holding{}
+	subject, incomplete := h.namespace.heartbeats(), map[string][]Holding{}
 	return h.conn.subscribe(h.ctx, subject, func(msg *nats.Msg) {
 		data, err := decompress(msg.Data)
 		if err != nil {
@@ -60,10 +60,10 @@ func (h *Hub) listenToHeartbeats() error {
 			if part.Skipped != len(earlier) || part.Skipped > maxHoldings {
 				return
 			}
-			part.Holds = append(earlier, part.Holds...)
+			part.Holdings = append(earlier, part.Holdings...)
 		}
 		if part.More {
-			incomplete[part.Name] = part.Holds
+			incomplete[part.Name] = part.Holdings
 		} else {
 			send(h.ctx, h.Heartbeats, part.Heartbeat)
 		}

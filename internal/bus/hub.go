@@ -21,17 +21,17 @@ type Hub struct {
 	Hellos     signal      // a worker asks for a beacon
 	Opened     signal      // the streams have been made or checked, so something may have been lost
 
-	conn       *Conn
-	space      space
-	downloads  downloads
-	ready      atomic.Bool
-	refusal    atomic.Pointer[error] // why the streams last failed to open
-	single     atomic.Bool           // a stream in a cluster may have only one replica
-	generation atomic.Int64          // counts the streams made
-	failed     time.Time             // since when opening has failed
-	ctx        context.Context       // ends at Close
-	stop       context.CancelFunc
-	wg         sync.WaitGroup
+	conn            *Conn
+	namespace       namespace
+	downloads       downloads
+	ready           atomic.Bool
+	refusal         atomic.Pointer[error] // why the streams last failed to open
+	underReplicated atomic.Bool           // a stream in a cluster may have only one replica
+	generation      atomic.Int64          // counts the streams made
+	failingSince    time.Time             // since when opening has failed
+	ctx             context.Context       // ends at Close
+	stop            context.CancelFunc
+	wg              sync.WaitGroup
 }
 
 // Delivery is a report that its worker keeps until it is confirmed.
@@ -40,12 +40,12 @@ type Delivery struct {
 	msg jetstream.Msg // nil if the report was downloaded
 }
 
-// OpenHub keeps a database's streams in being, and listens to its workers.
+// OpenHub creates a database's streams, repairs them when they fail, and listens to its workers.
 func (c *Conn) OpenHub(database string) (*Hub, error) {
 	ctx, stop := context.WithCancel(c.alive)
 	h := &Hub{
 		Heartbeats: make(chan Heartbeat, 256), Reports: make(chan Delivery, 256), Beacons: make(chan Beacon, 1),
-		Hellos: newSignal(), Opened: newSignal(), conn: c, space: space(database), ctx: ctx, stop: stop,
+		Hellos: newSignal(), Opened: newSignal(), conn: c, namespace: namespace(database), ctx: ctx, stop: stop,
 		downloads: downloads{memory: semaphore.NewWeighted(downloadMemory), senders: map[string]*sender{}},
 	}
 	hellos := newSignal()
@@ -88,17 +88,17 @@ func (h *Hub) opened(err error) {
 	h.ready.Store(err == nil)
 	switch {
 	case err == nil:
-		h.failed = time.Time{}
+		h.failingSince = time.Time{}
 		h.Opened.fire()
 	case h.ctx.Err() != nil || !h.conn.nc.IsConnected():
-		h.failed = time.Time{}
-	case h.failed.IsZero():
-		h.failed = time.Now()
-	case time.Since(h.failed) > rebuildAfter:
+		h.failingSince = time.Time{}
+	case h.failingSince.IsZero():
+		h.failingSince = time.Now()
+	case time.Since(h.failingSince) > rebuildAfter:
 		h.rebuild(h.ctx, err)
-		h.failed = time.Now()
-	case time.Since(h.failed) > 2*time.Second:
-		h.conn.complaints.say("JetStream is not ready (%v); trying again", err)
+		h.failingSince = time.Now()
+	case time.Since(h.failingSince) > 2*time.Second:
+		h.conn.throttledLog.printf("JetStream is not ready (%v); trying again", err)
 	}
 }
 
@@ -123,8 +123,8 @@ func (h *Hub) Trouble() string {
 func (h *Hub) Forget(worker string) {
 	h.downloads.forget(worker)
 	h.wg.Go(func() { // what an error leaves behind expires
-		if stream, err := h.conn.js.Stream(h.ctx, h.space.orderStream()); err == nil {
-			_ = stream.Purge(h.ctx, jetstream.WithPurgeSubject(h.space.orders(worker)))
+		if stream, err := h.conn.js.Stream(h.ctx, h.namespace.orderStream()); err == nil {
+			_ = stream.Purge(h.ctx, jetstream.WithPurgeSubject(h.namespace.orders(worker)))
 			_ = stream.DeleteConsumer(h.ctx, worker)
 		}
 	})
@@ -134,7 +134,7 @@ func (h *Hub) Forget(worker string) {
 func (h *Hub) Reconnections() uint64 { return h.conn.nc.Stats().Reconnects }
 
 // Repair has the streams checked, and made anew if need be.
-func (h *Hub) Repair() { h.conn.refused.fire() }
+func (h *Hub) Repair() { h.conn.publishFailed.fire() }
 
 func (h *Hub) receive(msg jetstream.Msg) {
 	if len(msg.Data()) == 0 { // a probe
@@ -157,7 +157,7 @@ func (h *Hub) receive(msg jetstream.Msg) {
 	}
 }
 
-// Confirm tells the stream and the worker that a report is on disk. If either misses the word,
+// Confirm tells the stream and the worker that a report is on disk. If either message is lost,
 // the report comes again and is recognised.
 func (h *Hub) Confirm(d Delivery) {
 	if d.msg != nil {
@@ -165,24 +165,24 @@ func (h *Hub) Confirm(d Delivery) {
 	} else {
 		h.downloads.end(d.Name, d.Number, true)
 	}
-	h.Tell(d.Name, Control{Receipt: d.Number})
+	h.SendControl(d.Name, Control{Receipt: d.Number})
 }
 
 // Announce publishes a beacon.
 func (h *Hub) Announce(b Beacon) {
-	b.Space, b.Dialect, b.Streams = string(h.space), Dialect(), h.generation.Load()
+	b.Namespace, b.ProtocolVersion, b.Streams = string(h.namespace), ProtocolVersion(), h.generation.Load()
 	h.conn.publish(beaconSubject, encodeJSON(b))
 }
 
-// Tell sends a worker a command, which may be lost.
-func (h *Hub) Tell(worker string, c Control) {
+// SendControl sends a worker a command, which may be lost.
+func (h *Hub) SendControl(worker string, c Control) {
 	data := encodeJSON(c)
 	if revoke, timeouts := len(c.Revoke), len(c.Timeouts); len(data) > h.conn.maxMessage() && max(revoke, timeouts) > 1 {
-		h.Tell(worker, Control{Revoke: c.Revoke[:revoke/2], Timeouts: c.Timeouts[:timeouts/2], Receipt: c.Receipt})
-		h.Tell(worker, Control{Revoke: c.Revoke[revoke/2:], Timeouts: c.Timeouts[timeouts/2:]})
+		h.SendControl(worker, Control{Revoke: c.Revoke[:revoke/2], Timeouts: c.Timeouts[:timeouts/2], Receipt: c.Receipt})
+		h.SendControl(worker, Control{Revoke: c.Revoke[revoke/2:], Timeouts: c.Timeouts[timeouts/2:]})
 		return
 	}
-	h.conn.publish(h.space.controls(worker), data)
+	h.conn.publish(h.namespace.controls(worker), data)
 }
 
 // Assign queues orders for a worker without waiting. Orders that do not arrive are missing from
@@ -192,7 +192,7 @@ func (h *Hub) Assign(worker string, batch []Order) error {
 	var list []byte // JSON, with a comma before each order
 	flush := func() {
 		list[0] = '['
-		if _, err := h.conn.js.PublishAsync(h.space.orders(worker), append(list, ']'), jetstream.WithRetryAttempts(0)); err != nil {
+		if _, err := h.conn.js.PublishAsync(h.namespace.orders(worker), append(list, ']'), jetstream.WithRetryAttempts(0)); err != nil {
 			h.Repair()
 		}
 		list = nil
@@ -218,13 +218,13 @@ func (h *Hub) Assign(worker string, batch []Order) error {
 	return nil
 }
 
-// Close stops listening. With tidy, it also removes the streams from an external server.
-func (h *Hub) Close(tidy bool) {
+// Close stops listening. With removeStreams, it also removes the streams from an external server.
+func (h *Hub) Close(removeStreams bool) {
 	h.downloads.mu.Lock() // so that no download starts after this
 	h.stop()
 	h.downloads.mu.Unlock()
 	h.wg.Wait()
-	if tidy && h.conn.access.embedded == nil && h.Ready() {
+	if removeStreams && h.conn.access.embedded == nil && h.Ready() {
 		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 		defer cancel()
 		h.deleteStreams(ctx)

@@ -13,7 +13,7 @@ const (
 	// largestMessage bounds what is sent and what is decoded, whatever the server allows.
 	largestMessage = 1 << 20
 
-	// batchSize bounds a message that holds several orders, outcomes or holdings.
+	// batchSize bounds a message that holds several orders, completions or holdings.
 	batchSize = 16 << 10
 
 	// maxWorkers replaces the server's default of 1000 consumers to a stream.

@@ -44,13 +44,13 @@ func TestServersWithLimits(t *testing.T) {
 			random := rand.New(rand.NewPCG(9, 1))
 			for i := range 4096 {
 				tickets = append(tickets, random.Int64())
-				holds = append(holds, Holding{Ticket: Ticket{ID: tickets[i], Job: fmt.Sprintf("%016x", random.Uint64()), Sweep: 1}, Room: oneCore, Timeout: time.Hour})
+				holds = append(holds, Holding{Ticket: Ticket{ID: tickets[i], Job: fmt.Sprintf("%016x", random.Uint64()), Sweep: 1}, Resources: oneCore, Timeout: time.Hour})
 			}
-			l.Beat(Heartbeat{Budget: oneCore, Holds: holds})
-			if beat := receive(t, h.Heartbeats); !slices.Equal(beat.Holds, holds) {
-				t.Errorf("the heartbeat has %d holdings", len(beat.Holds))
+			l.SendHeartbeat(Heartbeat{Budget: oneCore, Holdings: holds})
+			if beat := receive(t, h.Heartbeats); !slices.Equal(beat.Holdings, holds) {
+				t.Errorf("the heartbeat has %d holdings", len(beat.Holdings))
 			}
-			h.Tell("w", Control{Revoke: tickets})
+			h.SendControl("w", Control{Revoke: tickets})
 			for len(revoked) < len(tickets) {
 				revoked = append(revoked, receive(t, l.Controls).Revoke...)
 			}
@@ -60,7 +60,7 @@ func TestServersWithLimits(t *testing.T) {
 
 			for _, size := range []int{3, 400} {
 				want := solution(size)
-				deliver(t, l, h, l.Encode(int64(size), []Outcome{want}), want, func() {})
+				deliver(t, l, h, l.Encode(int64(size), []Completion{want}), want, func() {})
 			}
 		})
 	}
@@ -98,9 +98,9 @@ func TestRefusedWorkerSaysWhyAndGetsTheNextFreeQueue(t *testing.T) {
 	receive(t, first.Orders)
 	second := n.join(n.address, "second")
 	eventually(t, "the refusal is in the heartbeat and the log", func() bool {
-		second.Beat(Heartbeat{Budget: oneCore})
+		second.SendHeartbeat(Heartbeat{Budget: oneCore})
 		beat := receive(t, h.Heartbeats)
-		return beat.Stuck && strings.Contains(beat.Trouble, "raise max_consumers") && n.log.has("cannot receive orders")
+		return beat.JetStreamFailed && strings.Contains(beat.Trouble, "raise max_consumers") && n.log.has("cannot receive orders")
 	})
 	first.Close()
 	h.Forget("first")
@@ -128,7 +128,7 @@ func TestTwoThousandWorkersComeAndGo(t *testing.T) {
 	for i := range workers {
 		c := n.connect(s.Access())
 		receive(t, c.reconnected) // as a worker, which joins only after a beacon
-		l, err := c.Join(Beacon{Space: "db"}, Identity{Name: fmt.Sprint("w", i)})
+		l, err := c.Join(Beacon{Namespace: "db"}, Identity{Name: fmt.Sprint("w", i)})
 		must(t, err)
 		must(t, h.Assign(l.worker.Name, []Order{order(i, "")}))
 		if got := receive(t, l.Orders)[0].ID; got != int64(i) {
@@ -142,7 +142,7 @@ func TestTwoThousandWorkersComeAndGo(t *testing.T) {
 		leave()
 	}
 	eventually(t, "no queue is left", func() bool {
-		stream, err := h.conn.js.Stream(t.Context(), h.space.orderStream())
+		stream, err := h.conn.js.Stream(t.Context(), h.namespace.orderStream())
 		return err == nil && stream.CachedInfo().State.Consumers == 0
 	})
 }

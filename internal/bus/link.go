@@ -25,11 +25,11 @@ type Link struct {
 	Orders   chan []Order
 	Controls chan Control
 
-	conn   *Conn
-	space  space
-	worker Identity
-	stop   context.CancelFunc
-	wg     sync.WaitGroup
+	conn      *Conn
+	namespace namespace
+	worker    Identity
+	stop      context.CancelFunc
+	wg        sync.WaitGroup
 
 	mu                     sync.Mutex
 	consumeErr, publishErr error // why JetStream delivers no orders, or takes no reports
@@ -43,19 +43,19 @@ func (c *Conn) Join(b Beacon, worker Identity) (*Link, error) {
 	ctx, stop := context.WithCancel(c.alive)
 	l := &Link{
 		Orders: make(chan []Order), Controls: make(chan Control),
-		conn: c, space: space(b.Space), worker: worker, stop: stop, uploads: map[int64]*EncodedReport{},
+		conn: c, namespace: namespace(b.Namespace), worker: worker, stop: stop, uploads: map[int64]*EncodedReport{},
 	}
-	err := listen(ctx, c, l.space.controls(worker.Name), l.Controls)
+	err := listen(ctx, c, l.namespace.controls(worker.Name), l.Controls)
 	if err == nil {
-		err = c.serveRanges(ctx, l.space.uploads(worker.Name), l.findUpload)
+		err = c.serveRanges(ctx, l.namespace.uploads(worker.Name), l.findUpload)
 	}
 	if err != nil {
 		stop()
 		return nil, err
 	}
 	open := func(ctx context.Context) (jetstream.Consumer, error) {
-		return c.js.CreateOrUpdateConsumer(ctx, l.space.orderStream(), jetstream.ConsumerConfig{
-			Durable: worker.Name, FilterSubject: l.space.orders(worker.Name), InactiveThreshold: staleQueue,
+		return c.js.CreateOrUpdateConsumer(ctx, l.namespace.orderStream(), jetstream.ConsumerConfig{
+			Durable: worker.Name, FilterSubject: l.namespace.orders(worker.Name), InactiveThreshold: staleQueue,
 			AckPolicy: jetstream.AckExplicitPolicy, AckWait: 5 * time.Second, MaxDeliver: -1,
 		})
 	}
@@ -67,17 +67,17 @@ func (c *Conn) Join(b Beacon, worker Identity) (*Link, error) {
 		}
 	}
 	l.wg.Go(func() {
-		c.keepConsuming(ctx, open, handle, func(err error) { l.note(ctx, &l.consumeErr, "receive orders", err) })
+		c.keepConsuming(ctx, open, handle, func(err error) { l.recordResult(ctx, &l.consumeErr, "receive orders", err) })
 	})
 	return l, nil
 }
 
-// note keeps how a request to JetStream went for the next heartbeat, and logs a failure.
-func (l *Link) note(ctx context.Context, last *error, action string, err error) {
+// recordResult keeps the error of a JetStream request, or nil, for the next heartbeat, and logs a failure.
+func (l *Link) recordResult(ctx context.Context, last *error, action string, err error) {
 	if err != nil {
 		err = fmt.Errorf("cannot %s: %w", action, explainRefusal(err))
 		if ctx.Err() == nil && l.conn.nc.IsConnected() {
-			l.conn.complaints.say("%v; trying again", err)
+			l.conn.throttledLog.printf("%v; trying again", err)
 		}
 	}
 	l.mu.Lock()
@@ -85,12 +85,12 @@ func (l *Link) note(ctx context.Context, last *error, action string, err error) 
 	*last = err
 }
 
-// Beat sends a heartbeat.
-func (l *Link) Beat(h Heartbeat) {
+// SendHeartbeat sends a heartbeat.
+func (l *Link) SendHeartbeat(h Heartbeat) {
 	l.mu.Lock()
 	trouble := l.consumeErr
 	// A report that seemed to fail may have arrived, and then no later one is due to clear the error.
-	if trouble == nil && slices.ContainsFunc(h.Holds, func(held Holding) bool { return held.Ended }) {
+	if trouble == nil && slices.ContainsFunc(h.Holdings, func(held Holding) bool { return held.Ended }) {
 		trouble = l.publishErr
 	}
 	for _, r := range l.uploads {
@@ -98,11 +98,11 @@ func (l *Link) Beat(h Heartbeat) {
 		h.Upload.Size += int64(len(r.data))
 	}
 	l.mu.Unlock()
-	h.Identity, h.Dialect = l.worker, Dialect()
+	h.Identity, h.ProtocolVersion = l.worker, ProtocolVersion()
 	if trouble != nil {
-		h.Stuck, h.Trouble = true, fmt.Sprintf("it %.300v", trouble)
+		h.JetStreamFailed, h.Trouble = true, fmt.Sprintf("it %.300v", trouble)
 	}
-	l.conn.postHeartbeat(l.space.heartbeats(), h)
+	l.conn.postHeartbeat(l.namespace.heartbeats(), h)
 }
 
 // Flush waits briefly until the server has what was sent, so that it outlives this process.
@@ -118,11 +118,11 @@ func (l *Link) SmallReport() int {
 }
 
 // Encode makes a report. Its number must be one that the worker has not used.
-func (l *Link) Encode(number int64, outcomes []Outcome) *EncodedReport {
+func (l *Link) Encode(number int64, completions []Completion) *EncodedReport {
 	l.mu.Lock()
-	h := header{Identity: l.worker, Dialect: Dialect(), Number: number, Stopping: l.stopping}
+	h := header{Identity: l.worker, ProtocolVersion: ProtocolVersion(), Number: number, Stopping: l.stopping}
 	l.mu.Unlock()
-	return encodeReport(h, outcomes)
+	return encodeReport(h, completions)
 }
 
 // Send returns when JetStream has the report or, if it is large, its header. The coordinator then
@@ -141,8 +141,8 @@ func (l *Link) Send(ctx context.Context, r *EncodedReport) error {
 		}
 		data = announcement.Bytes()
 	}
-	_, err := l.conn.js.Publish(ctx, l.space.reports(), data)
-	l.note(ctx, &l.publishErr, "send results", err)
+	_, err := l.conn.js.Publish(ctx, l.namespace.reports(), data)
+	l.recordResult(ctx, &l.publishErr, "send results", err)
 	return err
 }
 
@@ -186,4 +186,4 @@ func (l *Link) Close() {
 }
 
 // Reopen makes the worker's queue anew, as a restarted coordinator may have replaced its stream.
-func (l *Link) Reopen() { l.conn.refused.fire() }
+func (l *Link) Reopen() { l.conn.publishFailed.fire() }

@@ -17,40 +17,46 @@ import (
 	"github.com/masweep/masweep/sweep"
 )
 
-// protocol changes whenever a message does. It is a variable so that tests can link a stranger.
+// protocol changes whenever a message does. It is a variable so that tests can build an incompatible worker.
 var protocol = "2"
 
-// Dialect is what a coordinator and a worker must share: the messages and the mathematics.
-func Dialect() string {
+// ProtocolVersion names the message format and the solver's numerical revision. A coordinator
+// and its workers must agree on both.
+func ProtocolVersion() string {
 	return fmt.Sprintf("protocol %s, numerical revision %d", protocol, solver.Revision)
 }
 
-// Beacon announces a coordinator. Its subject and JSON form are the same in every dialect.
+// Beacon announces a coordinator. Its subject and JSON form must never change, so that a worker of
+// any release can read it and say that the versions differ.
 type Beacon struct {
-	Space   string // names the database, and so the streams and subjects
-	Epoch   string // names this run of the coordinator
-	Streams int64  // changes when this run makes its streams anew
-	Pool    string
-	Dialect string
-	Version string
-	Beat    time.Duration // how often workers must send a heartbeat
-	Waiting bool          // it has queued jobs
+	Namespace       string `json:"Space"` // names the database, and so the streams and subjects
+	Epoch           string // names this run of the coordinator
+	Streams         int64  // changes when this run makes its streams anew
+	Pool            string
+	ProtocolVersion string `json:"Dialect"`
+	Version         string
+	Beat            time.Duration // how often workers must send a heartbeat
+	Waiting         bool          // it has queued jobs
 }
 
-// Room is an amount of cores and memory.
-type Room struct {
+// Resources is an amount of cores and memory.
+type Resources struct {
 	Cores  int
 	Memory int64
 }
 
-// Plus returns the sum of two rooms.
-func (r Room) Plus(o Room) Room { return Room{r.Cores + o.Cores, r.Memory + o.Memory} }
+// Plus returns the sum of r and o.
+func (r Resources) Plus(o Resources) Resources {
+	return Resources{r.Cores + o.Cores, r.Memory + o.Memory}
+}
 
 // Minus returns what is left of r after taking o.
-func (r Room) Minus(o Room) Room { return Room{r.Cores - o.Cores, r.Memory - o.Memory} }
+func (r Resources) Minus(o Resources) Resources {
+	return Resources{r.Cores - o.Cores, r.Memory - o.Memory}
+}
 
-// Holds reports whether o fits in r.
-func (r Room) Holds(o Room) bool { return o.Cores <= r.Cores && o.Memory <= r.Memory }
+// Covers reports whether o fits in r.
+func (r Resources) Covers(o Resources) bool { return o.Cores <= r.Cores && o.Memory <= r.Memory }
 
 // Identity describes one run of a worker.
 type Identity struct{ Name, Host, CPU, Version string }
@@ -63,41 +69,41 @@ type Ticket struct {
 }
 
 // Order tells a worker to make an attempt. A worker starts its orders in sequence, each as soon as
-// its room is free, so the coordinator knows what is running without being told.
+// its resources are free, so the coordinator knows what is running without being told.
 type Order struct {
 	Ticket
-	Room         Room // what the job occupies
-	Threads      int  // what it uses; less than its room if it must run alone
+	Resources    Resources // what the job occupies
+	Threads      int       // what it uses; fewer than its cores if it must run alone
 	Config       string
 	Timeout      time.Duration
 	SaveSolution bool
 	Refusal      string `json:",omitzero"` // if set, why Config could not be sent; the attempt fails with it
 }
 
-// Holding is an order that a worker has yet to get a receipt for.
+// Holding is an order that a worker has, from its arrival until the receipt for its result.
 type Holding struct {
 	Ticket
-	Room    Room          `json:",omitzero"`
-	Timeout time.Duration `json:",omitzero"` // the limit in force; zero is none
-	Ran     time.Duration `json:",omitzero"` // how long it has run, without pauses; zero unless it is running
-	Ended   bool          `json:",omitzero"` // only its report remains
+	Resources Resources     `json:",omitzero"`
+	Timeout   time.Duration `json:",omitzero"` // the limit in force; zero is none
+	Ran       time.Duration `json:",omitzero"` // how long it has run, without pauses; zero unless it is running
+	Ended     bool          `json:",omitzero"` // only its report remains
 }
 
 // Heartbeat renews a worker's lease on all that it holds.
 type Heartbeat struct {
 	Identity
-	Dialect    string
-	Budget     Room
-	Holds      []Holding
-	Stuck      bool     // JetStream refuses its requests
-	Trouble    string   // if Stuck, why it cannot receive orders or deliver results
-	Backlogged bool     // its results are waiting to be delivered, so it wants no orders for now
-	Upload     Progress // of the large report that it is sending, if any
-	Leaving    bool     // it has stopped, and will send nothing more
+	ProtocolVersion string
+	Budget          Resources
+	Holdings        []Holding
+	JetStreamFailed bool           // JetStream refuses its requests
+	Trouble         string         // if JetStreamFailed, why it cannot receive orders or deliver results
+	Backlogged      bool           // its results are waiting to be delivered, so it wants no orders for now
+	Upload          UploadProgress // of the large report that it is sending, if any
+	Leaving         bool           // it has stopped, and will send nothing more
 }
 
-// Progress counts the bytes of a transfer.
-type Progress struct{ Sent, Size int64 }
+// UploadProgress counts the bytes of a transfer.
+type UploadProgress struct{ Sent, Size int64 }
 
 // Control is a command from a coordinator to one worker, such as to cancel a job.
 type Control struct {
@@ -122,8 +128,8 @@ const (
 	HandedBack Ending = "handed back"
 )
 
-// Outcome is the end of one attempt. One that was handed back unstarted has no start time.
-type Outcome struct {
+// Completion is the end of one attempt. One that was handed back unstarted has no start time.
+type Completion struct {
 	Ticket
 	Ending  Ending
 	Reason  solver.Reason // why it failed
@@ -132,20 +138,20 @@ type Outcome struct {
 	Result  sweep.Result
 }
 
-// Report is a batch of outcomes. It travels as gob, since JSON has no NaN or infinity.
+// Report is a batch of completions. It travels as gob, since JSON has no NaN or infinity.
 type Report struct {
 	Identity
-	Dialect  string
-	Number   int64 // counts the worker's reports from 1
-	Outcomes []Outcome
-	Stopping bool // the worker wants no more orders
+	ProtocolVersion string
+	Number          int64 // counts the worker's reports from 1
+	Completions     []Completion
+	Stopping        bool // the worker wants no more orders
 }
 
 // validName matches what can stand in a subject, and in the name of a stream or consumer.
 var validName = regexp.MustCompile(`^[A-Za-z0-9_-]{1,100}$`)
 
 func (b Beacon) check() error {
-	if b.Dialect == "" || !validName.MatchString(b.Space) || b.Dialect == Dialect() && b.Beat <= 0 {
+	if b.ProtocolVersion == "" || !validName.MatchString(b.Namespace) || b.ProtocolVersion == ProtocolVersion() && b.Beat <= 0 {
 		return errors.New("it names no coordinator")
 	}
 	return nil
@@ -158,11 +164,11 @@ func (h Heartbeat) check() error {
 	switch {
 	case !validName.MatchString(h.Name) || h.Budget.Cores < 1 || h.Budget.Cores > maxCores || h.Budget.Memory < 1:
 		return errors.New("it describes no worker")
-	case h.Dialect != Dialect():
-		return fmt.Errorf("worker %s speaks %q, not %q", h.Name, h.Dialect, Dialect())
+	case h.ProtocolVersion != ProtocolVersion():
+		return fmt.Errorf("worker %s speaks %q, not %q", h.Name, h.ProtocolVersion, ProtocolVersion())
 	}
-	for _, held := range h.Holds {
-		if held.Job == "" || !held.Room.Holds(Room{}) || !h.Budget.Holds(held.Room) {
+	for _, held := range h.Holdings {
+		if held.Job == "" || !held.Resources.Covers(Resources{}) || !h.Budget.Covers(held.Resources) {
 			return errors.New("it holds no job, or one that cannot fit")
 		}
 	}
@@ -183,13 +189,13 @@ func (batch orders) check() error {
 }
 
 func (o Order) check() error {
-	if o.Job == "" || o.Threads < 1 || o.Room.Cores < o.Threads || o.Room.Memory < 0 {
-		return errors.New("an order names no job or no room")
+	if o.Job == "" || o.Threads < 1 || o.Resources.Cores < o.Threads || o.Resources.Memory < 0 {
+		return errors.New("an order names no job or no resources")
 	}
 	return nil
 }
 
-func (o Outcome) check() error {
+func (o Completion) check() error {
 	switch u := o.Result.U; {
 	case o.Job == "":
 		return errors.New("it has no name")
@@ -212,14 +218,14 @@ const (
 	helloSubject  = "masweep.hello" // asks every coordinator for a beacon
 )
 
-// space holds the names that belong to one database.
-type space string
+// namespace holds the names that belong to one database.
+type namespace string
 
-func (s space) subject(tail string) string    { return "masweep." + string(s) + "." + tail }
-func (s space) heartbeats() string            { return s.subject("heartbeat") }
-func (s space) controls(worker string) string { return s.subject("control." + worker) }
-func (s space) orders(worker string) string   { return s.subject("jobs." + worker) }
-func (s space) uploads(worker string) string  { return s.subject("upload." + worker) }
-func (s space) reports() string               { return s.subject("results") }
-func (s space) orderStream() string           { return "masweep_" + string(s) + "_jobs" }
-func (s space) reportStream() string          { return "masweep_" + string(s) + "_results" }
+func (s namespace) subject(tail string) string    { return "masweep." + string(s) + "." + tail }
+func (s namespace) heartbeats() string            { return s.subject("heartbeat") }
+func (s namespace) controls(worker string) string { return s.subject("control." + worker) }
+func (s namespace) orders(worker string) string   { return s.subject("jobs." + worker) }
+func (s namespace) uploads(worker string) string  { return s.subject("upload." + worker) }
+func (s namespace) reports() string               { return s.subject("results") }
+func (s namespace) orderStream() string           { return "masweep_" + string(s) + "_jobs" }
+func (s namespace) reportStream() string          { return "masweep_" + string(s) + "_results" }

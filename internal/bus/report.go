@@ -11,20 +11,20 @@ import (
 	"github.com/masweep/masweep/sweep"
 )
 
-// header is a report without its outcomes. They follow it in the same message, unless Size is set.
+// header is a report without its completions. They follow it in the same message, unless Size is set.
 type header struct {
 	Identity
-	Dialect  string
-	Number   int64
-	Stopping bool
-	Size     int64 // of the whole report, which the coordinator must download from the worker
+	ProtocolVersion string
+	Number          int64
+	Stopping        bool
+	Size            int64 // of the whole report, which the coordinator must download from the worker
 }
 
 // largestReport is well above the largest solution that may be saved.
 const largestReport = 16 << 30
 
-// Size is about the most bytes that the outcome takes in a report.
-func (o *Outcome) Size() int {
+// Size is about the most bytes that the completion takes in a report.
+func (o *Completion) Size() int {
 	return 400 + len(o.Message) + 2*len(o.Result.Message) + 40*len(o.Result.History) + 9*len(o.Result.U.Data)
 }
 
@@ -35,14 +35,14 @@ type EncodedReport struct {
 	sent   atomic.Int64 // the bytes that the coordinator has acknowledged
 }
 
-// encodeReport writes the header, and then each outcome. One that the coordinator could never
+// encodeReport writes the header, and then each completion. One that the coordinator could never
 // accept becomes a failure, so that its job ends.
-func encodeReport(h header, outcomes []Outcome) *EncodedReport {
+func encodeReport(h header, completions []Completion) *EncodedReport {
 	var data bytes.Buffer
 	encoder := gob.NewEncoder(&data)
 	_ = encoder.Encode(h) // strings and numbers always encode
-	for i := range outcomes {
-		o := &outcomes[i]
+	for i := range completions {
+		o := &completions[i]
 		err := o.check()
 		if err == nil && int64(o.Size()) > largestReport/4 {
 			err = errTooLarge
@@ -51,7 +51,7 @@ func encodeReport(h header, outcomes []Outcome) *EncodedReport {
 			err = encoder.Encode(o)
 		}
 		if err != nil {
-			_ = encoder.Encode(&Outcome{
+			_ = encoder.Encode(&Completion{
 				Ticket: o.Ticket, Ending: Failed, Reason: sweep.ReasonUndeliverable, Message: fmt.Sprintf("its result cannot be sent: %v", err),
 				Result: sweep.Result{Started: o.Result.Started, Finished: o.Result.Finished},
 			})
@@ -61,26 +61,26 @@ func encodeReport(h header, outcomes []Outcome) *EncodedReport {
 }
 
 // decodeReport returns a report, or only the size of one that must be downloaded. It checks each
-// outcome before it reads the next, as an empty one takes a byte on the wire and hundreds in memory.
+// completion before it reads the next, as an empty one takes a byte on the wire and hundreds in memory.
 func decodeReport(from io.Reader) (r Report, size int64, err error) {
 	var h header
 	decoder := gob.NewDecoder(from)
 	err = decoder.Decode(&h)
-	r = Report{Identity: h.Identity, Dialect: h.Dialect, Number: h.Number, Stopping: h.Stopping}
+	r = Report{Identity: h.Identity, ProtocolVersion: h.ProtocolVersion, Number: h.Number, Stopping: h.Stopping}
 	switch {
 	case err != nil:
 		return r, 0, err
-	case !validName.MatchString(r.Name) || r.Dialect != Dialect():
-		return r, 0, errors.New("it is from no worker of this dialect")
+	case !validName.MatchString(r.Name) || r.ProtocolVersion != ProtocolVersion():
+		return r, 0, errors.New("it is from no worker of this protocol version")
 	case h.Size > largestReport:
 		return r, 0, errTooLarge
 	case h.Size > 0:
 		return r, h.Size, nil
 	}
 	for {
-		var o Outcome
+		var o Completion
 		err := decoder.Decode(&o)
-		if errors.Is(err, io.EOF) && len(r.Outcomes) > 0 {
+		if errors.Is(err, io.EOF) && len(r.Completions) > 0 {
 			return r, 0, nil
 		}
 		if err == nil {
@@ -89,6 +89,6 @@ func decodeReport(from io.Reader) (r Report, size int64, err error) {
 		if err != nil {
 			return r, 0, fmt.Errorf("job %.40q: %w", o.Job, err)
 		}
-		r.Outcomes = append(r.Outcomes, o)
+		r.Completions = append(r.Completions, o)
 	}
 }

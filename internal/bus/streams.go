@@ -31,9 +31,9 @@ var errBroken = errors.New("a stream takes no messages")
 // open makes whatever is missing of the streams, and returns a new consumer of reports.
 func (h *Hub) open(ctx context.Context) (jetstream.Consumer, error) {
 	js := h.conn.js
-	err := h.openStream(ctx, h.space.orderStream(), h.space.orders("*"), h.space.orders("probe"), staleOrders)
+	err := h.openStream(ctx, h.namespace.orderStream(), h.namespace.orders("*"), h.namespace.orders("probe"), staleOrders)
 	if err == nil {
-		err = h.openStream(ctx, h.space.reportStream(), h.space.reports(), h.space.reports(), 0)
+		err = h.openStream(ctx, h.namespace.reportStream(), h.namespace.reports(), h.namespace.reports(), 0)
 	}
 	if errors.Is(err, errBroken) || refusedWith(err, errStreamOffline) {
 		h.rebuild(ctx, err)
@@ -41,13 +41,13 @@ func (h *Hub) open(ctx context.Context) (jetstream.Consumer, error) {
 	if err != nil {
 		return nil, err
 	}
-	h.single.Store(h.clustered()) // until keepReplicating has looked
+	h.underReplicated.Store(h.clustered()) // until keepReplicating has looked
 
 	// A new consumer redelivers at once what an earlier one left unacknowledged.
-	if err := js.DeleteConsumer(ctx, h.space.reportStream(), reportConsumer); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
+	if err := js.DeleteConsumer(ctx, h.namespace.reportStream(), reportConsumer); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
 		return nil, err
 	}
-	return js.CreateConsumer(ctx, h.space.reportStream(), jetstream.ConsumerConfig{
+	return js.CreateConsumer(ctx, h.namespace.reportStream(), jetstream.ConsumerConfig{
 		Durable: reportConsumer, AckPolicy: jetstream.AckExplicitPolicy, AckWait: time.Minute, MaxDeliver: -1,
 	})
 }
@@ -77,7 +77,7 @@ func (h *Hub) openStream(ctx context.Context, name, subjects, probe string, maxA
 // write to its files gives no answer at all, but still describes the stream.
 func (h *Hub) diagnose(ctx context.Context, stream string, failure error) error {
 	if errors.Is(failure, context.DeadlineExceeded) || errors.Is(failure, nats.ErrTimeout) || refusedWith(failure, errStoreFailed) {
-		election := h.clustered() && h.failed.IsZero() // may explain a first failure
+		election := h.clustered() && h.failingSince.IsZero() // may explain a first failure
 		if _, err := h.conn.js.Stream(ctx, stream); err == nil && !election {
 			return fmt.Errorf("%w: %w", errBroken, failure)
 		}
@@ -87,7 +87,7 @@ func (h *Hub) diagnose(ctx context.Context, stream string, failure error) error 
 
 // rebuild deletes the streams, for open to make them anew. Workers send again what was in them.
 func (h *Hub) rebuild(ctx context.Context, cause error) {
-	h.conn.complaints.say("JetStream does not work (%v); making its streams anew", cause)
+	h.conn.throttledLog.printf("JetStream does not work (%v); making its streams anew", cause)
 	h.deleteStreams(ctx)
 }
 
@@ -103,7 +103,7 @@ func (h *Hub) create(ctx context.Context, config jetstream.StreamConfig) error {
 		_, err := h.conn.js.CreateStream(ctx, config)
 		switch {
 		case config.Replicas > 1 && refusedWith(err, errNoPeers, errNotClustered):
-			h.conn.complaints.say("the NATS cluster cannot provide %d replicas; using one until it can", replicas)
+			h.conn.throttledLog.printf("the NATS cluster cannot provide %d replicas; using one until it can", replicas)
 			config.Replicas = 1
 		case !fitLimits(&config, err):
 			return err
@@ -119,19 +119,19 @@ func (h *Hub) keepReplicating(ctx context.Context) {
 			return
 		case <-time.After(2 * time.Second):
 		}
-		if !h.single.Swap(false) {
+		if !h.underReplicated.Swap(false) {
 			continue
 		}
-		for _, name := range []string{h.space.orderStream(), h.space.reportStream()} {
-			if h.amend(ctx, name, func(c *jetstream.StreamConfig) { c.Replicas = max(c.Replicas, replicas) }) != nil {
-				h.single.Store(true)
+		for _, name := range []string{h.namespace.orderStream(), h.namespace.reportStream()} {
+			if h.updateStream(ctx, name, func(c *jetstream.StreamConfig) { c.Replicas = max(c.Replicas, replicas) }) != nil {
+				h.underReplicated.Store(true)
 			}
 		}
 	}
 }
 
-// amend updates a stream's configuration, if edit changes it.
-func (h *Hub) amend(ctx context.Context, name string, edit func(*jetstream.StreamConfig)) error {
+// updateStream updates a stream's configuration, if edit changes it.
+func (h *Hub) updateStream(ctx context.Context, name string, edit func(*jetstream.StreamConfig)) error {
 	stream, err := h.conn.js.Stream(ctx, name)
 	if err != nil {
 		return err
@@ -145,6 +145,6 @@ func (h *Hub) amend(ctx context.Context, name string, edit func(*jetstream.Strea
 
 // deleteStreams does its best: what it leaves behind is reused or expires.
 func (h *Hub) deleteStreams(ctx context.Context) {
-	_ = h.conn.js.DeleteStream(ctx, h.space.orderStream())
-	_ = h.conn.js.DeleteStream(ctx, h.space.reportStream())
+	_ = h.conn.js.DeleteStream(ctx, h.namespace.orderStream())
+	_ = h.conn.js.DeleteStream(ctx, h.namespace.reportStream())
 }

@@ -78,7 +78,7 @@ type window struct {
 
 func (w *window) bytes() int64 { return max(w.size, minWindow) }
 
-// adapt takes the measure of a round. A window at most quadruples, since a short burst may pass
+// adapt sets the size from how long a round took. A window at most quadruples, since a short burst may pass
 // faster than the link can sustain.
 func (w *window) adapt(received int64, took time.Duration) {
 	took = max(took, time.Microsecond)

@@ -30,11 +30,11 @@ func TestHeartbeatsOvertakeAnUploadOnASlowLink(t *testing.T) {
 	const rate = 500_000
 	ends(t, func() *nettest.Proxy { return &nettest.Proxy{Rate: rate} }, func(t *testing.T, proxy *nettest.Proxy, h *Hub, l *Link) {
 		want := solution(450)
-		r := l.Encode(1, []Outcome{want})
+		r := l.Encode(1, []Completion{want})
 		var late, beats, progress int64
 		deliver(t, l, h, r, want, func() {
 			before := proxy.Bytes.Load()
-			l.Beat(Heartbeat{Budget: oneCore})
+			l.SendHeartbeat(Heartbeat{Budget: oneCore})
 			if upload := receive(t, h.Heartbeats).Upload; upload.Size == int64(len(r.data)) {
 				progress = upload.Sent
 			}
@@ -51,7 +51,7 @@ func TestUploadResumesAfterCuts(t *testing.T) {
 	t.Parallel()
 	ends(t, func() *nettest.Proxy { return &nettest.Proxy{CutAfter: 800_000} }, func(t *testing.T, proxy *nettest.Proxy, h *Hub, l *Link) {
 		want := solution(450)
-		r := l.Encode(1, []Outcome{want})
+		r := l.Encode(1, []Completion{want})
 		forgotten := false
 		deliver(t, l, h, r, want, func() {
 			if proxy.Cuts.Load() > 0 && !forgotten { // as if the cut had outlasted the lease
@@ -69,7 +69,7 @@ func TestLostReceiptIsRepeatedWithoutAnotherDownload(t *testing.T) {
 	t.Parallel()
 	n := newNetwork(t, plainServer)
 	h, l, want := n.readyHub(n.address), n.join(n.address, "w"), solution(100)
-	r := l.Encode(7, []Outcome{want})
+	r := l.Encode(7, []Completion{want})
 	deliver(t, l, h, r, want, func() {})
 	receive(t, l.Controls)
 	uploaded := l.LastUpload()
@@ -85,7 +85,7 @@ func TestWorkersThatDieWhileUploadingHoldUpNoOther(t *testing.T) {
 	h, dead, want := n.readyHub(n.address), n.join(n.address, "dead"), solution(100)
 	dead.Close()
 	for number := range int64(70) { // more than are downloaded at once
-		must(t, dead.Send(t.Context(), dead.Encode(number+1, []Outcome{want})))
+		must(t, dead.Send(t.Context(), dead.Encode(number+1, []Completion{want})))
 	}
 	eventually(t, "every place is taken", func() bool {
 		h.downloads.mu.Lock()
@@ -95,16 +95,16 @@ func TestWorkersThatDieWhileUploadingHoldUpNoOther(t *testing.T) {
 	})
 	h.Forget("dead")
 	l := n.join(n.address, "w")
-	deliver(t, l, h, l.Encode(1, []Outcome{want}), want, func() {})
+	deliver(t, l, h, l.Encode(1, []Completion{want}), want, func() {})
 }
 
 func TestOutcomeThatCannotBeAcceptedFailsItsJob(t *testing.T) {
 	t.Parallel()
 	o := solution(3)
 	o.Result.U.N++
-	r, _, err := decodeReport(strings.NewReader(string(encodeReport(header{Identity: Identity{Name: "w"}, Dialect: Dialect()}, []Outcome{o}).data)))
+	r, _, err := decodeReport(strings.NewReader(string(encodeReport(header{Identity: Identity{Name: "w"}, ProtocolVersion: ProtocolVersion()}, []Completion{o}).data)))
 	must(t, err)
-	if got := r.Outcomes[0]; got.Ticket != o.Ticket || got.Ending != Failed || got.Reason != sweep.ReasonUndeliverable {
+	if got := r.Completions[0]; got.Ticket != o.Ticket || got.Ending != Failed || got.Reason != sweep.ReasonUndeliverable {
 		t.Errorf("got %+v", got)
 	}
 }

@@ -73,11 +73,11 @@ func (f *BudgetFlags) Register(flags *pflag.FlagSet, cores int, coresHelp string
 }
 
 // Budget returns the worker's budget, and tunes the Go runtime to it.
-func (f *BudgetFlags) Budget() (budget bus.Room, err error) {
+func (f *BudgetFlags) Budget() (budget bus.Resources, err error) {
 	if f.cores < 0 || f.cores > maxCores {
 		return budget, Usagef("--cores must be from 0 to %d, not %d", maxCores, f.cores)
 	}
-	budget = bus.Room{Cores: f.cores, Memory: int64(f.memory)}
+	budget = bus.Resources{Cores: f.cores, Memory: int64(f.memory)}
 	if budget.Memory == 0 {
 		if budget.Memory, err = solver.Memory(); err != nil {
 			return budget, Usagef("%w; give it with --memory", err)

@@ -43,7 +43,7 @@ func (c Client) Live(ctx context.Context) (*Live, error) {
 }
 
 // Lend has the coordinator run a local worker with this budget, until ctx ends or the worker fails.
-func (c Client) Lend(ctx context.Context, budget bus.Room) error {
+func (c Client) Lend(ctx context.Context, budget bus.Resources) error {
 	_, err := call[struct{}](ctx, c, "lend", budget)
 	return err
 }

@@ -7,17 +7,17 @@ import "time"
 type busClock struct {
 	beat          time.Duration
 	now           time.Duration
-	lastEcho      time.Time
+	lastBeacon    time.Time
 	reconnections uint64
 }
 
-// advance notes an echo, and reports whether an outage came before it.
+// advance notes that one of those beacons arrived, and reports whether an outage came before it.
 func (c *busClock) advance(at time.Time, reconnections uint64) (outage bool) {
-	gap := at.Sub(c.lastEcho)
-	outage = !c.lastEcho.IsZero() && (gap > 3*c.beat || reconnections != c.reconnections)
-	if !c.lastEcho.IsZero() && !outage {
+	gap := at.Sub(c.lastBeacon)
+	outage = !c.lastBeacon.IsZero() && (gap > 3*c.beat || reconnections != c.reconnections)
+	if !c.lastBeacon.IsZero() && !outage {
 		c.now += gap
 	}
-	c.lastEcho, c.reconnections = at, reconnections
+	c.lastBeacon, c.reconnections = at, reconnections
 	return outage
 }

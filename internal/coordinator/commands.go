@@ -60,7 +60,7 @@ func (c *Coordinator) Live(context.Context) (*Live, error) {
 	default:
 	}
 	live := *c.scheduler.live.Load()
-	if live.Blocked = c.blockedOn(); live.Blocked == "" && live.Storing == "" && time.Since(live.at) > patience {
+	if live.Blocked = c.blockedOn(); live.Blocked == "" && live.Storing == "" && time.Since(live.at) > explainAfter {
 		live.Blocked = "a read or write of the database is taking long"
 	}
 	return &live, nil
@@ -164,14 +164,14 @@ func (s *scheduler) schedule(ctx context.Context, name string) error {
 		})
 	}
 	s.queue.activate(summary, s.now())
-	return errors.Join(err, s.publish(ctx))
+	return errors.Join(err, s.refreshLive(ctx))
 }
 
 // Retire makes the coordinator refuse further commands if it has nothing left to schedule, and
 // reports whether it did.
 func (c *Coordinator) Retire(ctx context.Context) (bool, error) {
 	return do(ctx, c, func(s *scheduler) (bool, error) {
-		err := s.publish(ctx)
+		err := s.refreshLive(ctx)
 		s.retired = len(s.queue.sweeps) == 0
 		return s.retired, err
 	})

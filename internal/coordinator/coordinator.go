@@ -24,11 +24,11 @@ const DefaultLease = 15 * time.Second
 type Options struct {
 	Database string
 	Serve    bool          // schedule every unfinished sweep, not only those submitted from now on
-	Local    bus.Room      // the budget of the local worker; no cores, no worker
+	Local    bus.Resources // the budget of the local worker; no cores, no worker
 	Lease    time.Duration // how long a silent worker keeps its jobs
 	Pool     string
 	Log      *log.Logger
-	Tune     func(bus.Room) // if set, it prepares the process for a worker that is lent to it
+	Tune     func(bus.Resources) // if set, it prepares the process for a worker that is lent to it
 
 	// NATS names an external server. Without a URL the server is embedded, and with Listen open to
 	// workers; its token is then NATS.Token, or one kept in a file beside the database.
@@ -164,7 +164,7 @@ func (c *Coordinator) schedule(ctx context.Context, conn *bus.Conn, hub *bus.Hub
 }
 
 // runLocalWorker solves jobs in this process until ctx ends.
-func (c *Coordinator) runLocalWorker(ctx context.Context, budget bus.Room) error {
+func (c *Coordinator) runLocalWorker(ctx context.Context, budget bus.Resources) error {
 	s := c.scheduler
 	err := worker.Run(ctx, worker.Options{Access: c.access, Budget: budget, Pool: s.Pool, Database: s.db.ID(), Log: log.New(io.Discard, "", 0)})
 	if err != nil && ctx.Err() == nil {

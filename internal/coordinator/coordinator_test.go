@@ -29,7 +29,7 @@ type fixture struct {
 	t *testing.T
 }
 
-func start(t *testing.T, budget bus.Room) fixture {
+func start(t *testing.T, budget bus.Resources) fixture {
 	t.Helper()
 	c, err := Start(t.Context(), Options{Database: filepath.Join(t.TempDir(), "x.db"), Local: budget, Lease: DefaultLease, Log: log.New(t.Output(), "", 0)})
 	must(t, err)
@@ -71,7 +71,7 @@ func (f fixture) expect(query, want string) {
 	}
 }
 
-var twoCores = bus.Room{Cores: 2, Memory: 1 << 30}
+var twoCores = bus.Resources{Cores: 2, Memory: 1 << 30}
 
 func TestOverlappingSweepsComputeEachJobOnce(t *testing.T) {
 	f := start(t, twoCores)

@@ -33,7 +33,7 @@ func (s *scheduler) rewind() {
 	}
 }
 
-// dispatch deals jobs out one at a time round the workers: first to those with room now, then
+// dispatch gives one job to each worker in turn: first to those with room now, then
 // ahead to those that soon will have.
 func (s *scheduler) dispatch(ctx context.Context) error {
 	if len(s.queue.sweeps) == 0 || !s.hub.Ready() {
@@ -65,7 +65,7 @@ func (s *scheduler) dispatch(ctx context.Context) error {
 		if w.offered = false; len(orders[w]) == 0 {
 			continue
 		}
-		if err := s.recordRisks(ctx, w); err != nil {
+		if err := s.recordLargeLocalStarts(ctx, w); err != nil {
 			return err
 		}
 		if err := s.hub.Assign(w.Name, orders[w]); err != nil {
@@ -77,9 +77,9 @@ func (s *scheduler) dispatch(ctx context.Context) error {
 
 // choose returns a job to send to the worker, or nil. A worker that lacks room for its next job
 // reserves it and takes no smaller one meanwhile, so big jobs are not starved; a worker that has
-// the room may relieve it of the reservation.
+// the room may take the reservation from it.
 func (s *scheduler) choose(ctx context.Context, w *workerState, ahead int) (e *entry, err error) {
-	if !w.open(ahead) || s.clock.now-w.heard > patience {
+	if !w.hasCapacity(ahead) || s.clock.now-w.lastHeartbeat > explainAfter {
 		return nil, nil
 	}
 	if e = w.reserved; e != nil && e.assignment == nil { // it may have been adopted from a worker that had it already
@@ -91,7 +91,7 @@ func (s *scheduler) choose(ctx context.Context, w *workerState, ahead int) (e *e
 	}
 	w.reserved = nil
 	if ahead == 0 {
-		if e = s.relieve(w); e != nil {
+		if e = s.stealReservation(w); e != nil {
 			return e, nil
 		}
 	}
@@ -127,8 +127,8 @@ func (s *scheduler) reserve(w *workerState, e *entry) {
 	s.reservations[i].holders = append(s.reservations[i].holders, w)
 }
 
-// relieve takes from another worker a reserved job for which this one has room, or returns nil.
-func (s *scheduler) relieve(w *workerState) (e *entry) {
+// stealReservation takes from another worker a reserved job for which this one has room, or returns nil.
+func (s *scheduler) stealReservation(w *workerState) (e *entry) {
 	s.reservations = slices.DeleteFunc(s.reservations, func(r *reservation) bool {
 		for ; len(r.holders) > 0; r.holders = r.holders[1:] {
 			if held := r.holders[0].reserved; held != nil && held.assignment == nil && held.size() == r.size {
@@ -151,7 +151,7 @@ func (s *scheduler) assign(ctx context.Context, w *workerState, e *entry) (a *as
 		Ticket: bus.Ticket{ID: rand.Int64(), Job: e.Job, Sweep: e.Sweep},
 		Config: e.Config, Timeout: e.Timeout, SaveSolution: e.SaveSolution,
 	}}
-	a.Room, a.Threads = e.place(w.budget)
+	a.Resources, a.Threads = e.place(w.budget)
 	e.assignment = a
 	w.add(a)
 	if sweep := s.queue.find(e.Sweep); sweep != nil {

@@ -25,18 +25,18 @@ const (
 	workerStopped = "its worker was stopped"
 )
 
-// handleEcho advances the clock and ends the leases that have run out.
-func (s *scheduler) handleEcho() {
+// handleOwnBeacon advances the clock and ends the leases that have run out.
+func (s *scheduler) handleOwnBeacon() {
 	reconnections := s.hub.Reconnections()
 	reconnected := reconnections != s.clock.reconnections
 	outage := s.clock.advance(s.now(), reconnections)
 	for _, w := range s.workers {
 		switch {
 		case w.gone:
-		case outage && (reconnected || !w.excused): // repeated stalls alone must not keep a dead worker for ever
-			w.heard, w.excused = s.clock.now, true
-		case s.clock.now-w.heard <= s.Lease || w.local() && w.joined():
-		case w.excused:
+		case outage && (reconnected || !w.silentSinceOutage): // repeated stalls alone must not keep a dead worker for ever
+			w.lastHeartbeat, w.silentSinceOutage = s.clock.now, true
+		case s.clock.now-w.lastHeartbeat <= s.Lease || w.local() && w.joined():
+		case w.silentSinceOutage:
 			s.log.Printf("worker %s did not come back; requeuing %d jobs", w.Name, w.holds())
 			s.removeWorker(w, store.OutcomeInterrupted, "its worker did not come back after an outage")
 		case w.holds() == 1 && !w.assignments()[0].arrived:
@@ -53,7 +53,7 @@ func (s *scheduler) handleEcho() {
 func (s *scheduler) workerNamed(id bus.Identity) *workerState {
 	w := s.byName[id.Name]
 	if w == nil {
-		w = &workerState{Identity: id, now: s.now, heard: s.clock.now, excused: true}
+		w = &workerState{Identity: id, now: s.now, lastHeartbeat: s.clock.now, silentSinceOutage: true}
 		s.byName[id.Name], s.workers = w, append(s.workers, w)
 	}
 	return w
@@ -74,21 +74,21 @@ func (s *scheduler) handleHeartbeat(ctx context.Context, h bus.Heartbeat) error 
 	}
 	joining := !w.joined()
 	if joining {
-		w.budget, w.window, w.joinedAt, w.idleSince = h.Budget, 2*h.Budget.Cores, s.clock.now, s.now()
+		w.budget, w.prefetch, w.joinedAt, w.idleSince = h.Budget, 2*h.Budget.Cores, s.clock.now, s.now()
 		if !w.local() {
 			s.log.Printf("worker %s joined with %d cores and %s", w.Name, h.Budget.Cores, humanize.IBytes(uint64(h.Budget.Memory)))
 		}
 	}
-	w.heard, w.heardAt, w.excused = s.clock.now, s.now(), false
-	w.stopping, w.trouble, w.backlogged, w.upload = h.Stuck, h.Trouble, h.Backlogged, h.Upload
-	if h.Stuck {
+	w.lastHeartbeat, w.heardAt, w.silentSinceOutage = s.clock.now, s.now(), false
+	w.stopping, w.trouble, w.backlogged, w.upload = h.JetStreamFailed, h.Trouble, h.Backlogged, h.Upload
+	if h.JetStreamFailed {
 		s.hub.Repair()
 	}
-	if !slices.ContainsFunc(h.Holds, func(held bus.Holding) bool { return held.ID == w.overdue }) {
+	if !slices.ContainsFunc(h.Holdings, func(held bus.Holding) bool { return held.ID == w.overdue }) {
 		w.overdue = 0
 	}
 	s.offer(w)
-	if err := s.compareHoldings(ctx, w, h.Holds, joining); err != nil {
+	if err := s.compareHoldings(ctx, w, h.Holdings, joining); err != nil {
 		return err
 	}
 	s.requeueMissing(w)
@@ -107,7 +107,7 @@ func (s *scheduler) compareHoldings(ctx context.Context, w *workerState, holds [
 				return err
 			}
 			if wanted {
-				a = s.adopt(w, bus.Order{Ticket: held.Ticket, Room: held.Room})
+				a = s.adopt(w, bus.Order{Ticket: held.Ticket, Resources: held.Resources})
 			}
 		}
 		if a == nil || a.ID != held.ID || a.worker != w {
@@ -116,9 +116,9 @@ func (s *scheduler) compareHoldings(ctx context.Context, w *workerState, holds [
 			}
 			continue
 		}
-		if joining { // an earlier coordinator sent the order, and the database knows neither its room nor its limit
+		if joining { // an earlier coordinator sent the order, and the database knows neither its resources nor its limit
 			w.remove(a)
-			a.Room, a.Timeout = held.Room, held.Timeout
+			a.Resources, a.Timeout = held.Resources, held.Timeout
 			w.add(a)
 			if err := s.setLimits(ctx, a); err != nil {
 				return err
@@ -137,13 +137,13 @@ func (s *scheduler) compareHoldings(ctx context.Context, w *workerState, holds [
 			return err
 		}
 	}
-	s.tell(w, control)
+	s.sendControl(w, control)
 	return nil
 }
 
-func (s *scheduler) tell(w *workerState, c bus.Control) {
+func (s *scheduler) sendControl(w *workerState, c bus.Control) {
 	if len(c.Revoke)+len(c.Timeouts) > 0 {
-		s.hub.Tell(w.Name, c)
+		s.hub.SendControl(w.Name, c)
 	}
 }
 

@@ -45,13 +45,13 @@ func startServer(o Options, database, dir string) (*bus.Server, error) {
 	options.Token, o.NATS.TokenFile = token, cmp.Or(file, o.NATS.TokenFile)
 	server, err := bus.StartServer(options)
 	if err == nil {
-		o.Log.Print(invitation(o, server.Port(), leaf))
+		o.Log.Print(joinInstructions(o, server.Port(), leaf))
 	}
 	return server, err
 }
 
-// invitation gives the command that joins a worker, from any folder. The certificate may be nil.
-func invitation(o Options, port int, certificate *x509.Certificate) string {
+// joinInstructions gives the command that joins a worker, from any folder. The certificate may be nil.
+func joinInstructions(o Options, port int, certificate *x509.Certificate) string {
 	host, _, _ := net.SplitHostPort(o.Listen) // the server has accepted it
 	local := host == "localhost" || net.ParseIP(host).IsLoopback()
 	if host == "" || net.ParseIP(host).IsUnspecified() {

@@ -35,7 +35,7 @@ type Live struct {
 // WorkerState describes a connected worker.
 type WorkerState struct {
 	bus.Identity
-	Budget, Used    bus.Room
+	Budget, Used    bus.Resources
 	Running, Solved int
 	Heard           time.Time
 	Idle            time.Duration // for how long it has held nothing; zero if it cannot be sent orders
@@ -72,8 +72,8 @@ func (l *Live) WorkerTable() table.Table {
 	return t
 }
 
-// publish refreshes the live view, and stops scheduling sweeps that have finished.
-func (s *scheduler) publish(ctx context.Context) error {
+// refreshLive rebuilds the live view, and stops scheduling sweeps that have finished.
+func (s *scheduler) refreshLive(ctx context.Context) error {
 	now := s.now()
 	live := &Live{Connected: s.hub.Ready(), Trouble: s.hub.Trouble(), Private: s.private(), LocalCores: s.Local.Cores, at: now}
 	cores := s.describeWorkers(live)
@@ -89,13 +89,13 @@ func (s *scheduler) publish(ctx context.Context) error {
 					a.queuedSince = now
 				}
 				live.waiting = live.waiting || summary.Queued > 0
-				live.Sweeps = append(live.Sweeps, SweepState{a.id, a.priority, a.pace.eta(summary, cores, now), now.Sub(a.queuedSince), a.deferredJobs.describe()})
+				live.Sweeps = append(live.Sweeps, SweepState{a.id, a.priority, a.etaEstimator.eta(summary, cores, now), now.Sub(a.queuedSince), a.deferredJobs.describe()})
 			case a != nil && s.Serve:
 				s.log.Printf("sweep %q %s: %d done, %d failed, %d cancelled", summary.Name, Ending(summary), summary.Done, summary.Failed, summary.Cancelled)
 			}
 		}
 	}
-	s.queue.sweeps = slices.DeleteFunc(s.queue.sweeps, func(a *active) bool {
+	s.queue.sweeps = slices.DeleteFunc(s.queue.sweeps, func(a *activeSweep) bool {
 		_, unfinished := live.Sweep(a.id)
 		return !unfinished
 	})
@@ -144,20 +144,20 @@ func (s *scheduler) describeWorkers(live *Live) (cores int) {
 // jobOverhead is about what a job costs, in seconds, beside its solve.
 const jobOverhead = 1e-4
 
-// pace calibrates a sweep's estimated costs against the cores and time that they have really taken.
-type pace struct {
+// etaEstimator calibrates a sweep's estimated costs against the cores and time that they have really taken.
+type etaEstimator struct {
 	lastTick time.Time
 	done     float64 // estimated seconds of the jobs solved
 	spent    float64 // core-seconds that passed up to the last of them
 	since    float64 // and after it
 }
 
-func (p *pace) finished(estimate float64) {
+func (p *etaEstimator) finished(estimate float64) {
 	p.done += estimate + jobOverhead
 	p.spent, p.since = p.spent+p.since, 0
 }
 
-func (p *pace) eta(s store.Summary, cores int, now time.Time) time.Duration {
+func (p *etaEstimator) eta(s store.Summary, cores int, now time.Time) time.Duration {
 	p.since += now.Sub(p.lastTick).Seconds() * float64(cores)
 	p.lastTick = now
 	if p.spent == 0 || cores == 0 {

@@ -28,67 +28,67 @@ func (e *entry) alone() bool {
 }
 
 // fits reports whether a worker with this budget can ever run the job.
-func (e *entry) fits(budget bus.Room) bool {
-	return budget.Holds(bus.Room{Cores: e.Threads, Memory: e.Memory})
+func (e *entry) fits(budget bus.Resources) bool {
+	return budget.Covers(bus.Resources{Cores: e.Threads, Memory: e.Memory})
 }
 
-// place returns the room that the job occupies on a worker, and the threads that it uses there.
-func (e *entry) place(budget bus.Room) (room bus.Room, threads int) {
+// place returns the resources that the job occupies on a worker, and the threads that it uses there.
+func (e *entry) place(budget bus.Resources) (room bus.Resources, threads int) {
 	threads = max(e.Threads, 1)
 	if e.Threads == 0 && e.Parallel {
 		threads = budget.Cores
 	}
-	room = bus.Room{Cores: threads, Memory: e.Memory}
+	room = bus.Resources{Cores: threads, Memory: e.Memory}
 	if e.alone() {
 		room.Cores = max(threads, budget.Cores)
 	}
 	return room, threads
 }
 
-// lane is the part of a sweep's queue that a laneKey selects. Reading by size keeps jobs that only
+// cursor is the part of a sweep's queue that a cursorKey selects. Reading by size keeps jobs that only
 // a large worker can take from hiding those that a small one could.
-type lane struct {
+type cursor struct {
 	entries []*entry
 	last    *store.Pending
 	drained bool
 }
 
-// laneKey selects the jobs that fit a budget and are estimated to take less than so many seconds.
-type laneKey struct {
-	budget bus.Room
+// cursorKey selects the jobs that fit a budget and are estimated to take less than so many seconds.
+type cursorKey struct {
+	budget bus.Resources
 	below  float64
 }
 
 var (
-	anyWorker = bus.Room{Cores: math.MaxInt32, Memory: math.MaxInt64}
+	anyWorker = bus.Resources{Cores: math.MaxInt32, Memory: math.MaxInt64}
 	unbounded = math.Inf(1)
 )
 
-// laneBatch is how many jobs a lane reads at a time.
-const laneBatch = 256
+// cursorBatch is how many jobs a cursor reads at a time.
+const cursorBatch = 256
 
-// active is a sweep whose jobs are being scheduled.
-type active struct {
-	id          int64
-	priority    int
-	lanes       map[laneKey]*lane
-	served      float64 // estimated seconds handed out, for sharing fairly
-	pace        pace
-	queuedSince time.Time // when it was last seen without a queued job, or a job was requeued
+// activeSweep is a sweep whose jobs are being scheduled.
+type activeSweep struct {
+	id           int64
+	priority     int
+	cursors      map[cursorKey]*cursor
+	served       float64 // estimated seconds handed out, for sharing fairly
+	etaEstimator etaEstimator
+	queuedSince  time.Time // when it was last seen without a queued job, or a job was requeued
 
-	deferred     []*entry // those that the lanes have passed
+	deferred     []*entry // those that the cursors have passed
 	deferredJobs deferredJobs
 }
 
 // queue chooses the next job: by priority, then from the sweep served least, then the costliest.
 //
-// The lanes only read forwards, so they miss a job that is queued again behind them. That has two
+// The cursors only read forwards, so they miss a job that is queued again behind them. That has two
 // causes: a command, after which the queue is always rewound, and the end of a job's time in the
 // window. A job leaves the window only by release, and the database is asked about every job that
 // was released. So no caller has to judge whether an ending may have queued the job again.
 type queue struct {
 	db       *store.Writer
-	sweeps   []*active
+	sweeps   []*activeSweep
 	window   map[string]*entry
 	released []string // since the database was last asked
 
@@ -107,18 +107,19 @@ func (q *queue) assignmentOf(job string) *assignment {
 	return nil
 }
 
-func (q *queue) find(id int64) *active {
-	if i := slices.IndexFunc(q.sweeps, func(a *active) bool { return a.id == id }); i >= 0 {
+func (q *queue) find(id int64) *activeSweep {
+	if i := slices.IndexFunc(q.sweeps, func(a *activeSweep) bool { return a.id == id }); i >= 0 {
 		return q.sweeps[i]
 	}
 	return nil
 }
 
-// activate starts a sweep level with the others, so that it neither owes nor is owed time.
+// activate begins to schedule a sweep. It resets every sweep's served time, so that all share
+// the workers equally from here on.
 func (q *queue) activate(s store.Summary, now time.Time) {
 	a := q.find(s.ID)
 	if a == nil {
-		a = &active{id: s.ID, lanes: map[laneKey]*lane{}, pace: pace{lastTick: now}}
+		a = &activeSweep{id: s.ID, cursors: map[cursorKey]*cursor{}, etaEstimator: etaEstimator{lastTick: now}}
 		q.sweeps = append(q.sweeps, a)
 	}
 	a.priority, a.queuedSince = s.Priority, now
@@ -133,7 +134,7 @@ func (q *queue) release(job string) {
 	q.released = append(q.released, job)
 }
 
-// requeued reports whether any job that was released is queued, so that the lanes must be rewound.
+// requeued reports whether any job that was released is queued, so that the cursors must be rewound.
 // All that is known of those jobs must have been committed.
 func (q *queue) requeued(ctx context.Context) (bool, error) {
 	if len(q.released) == 0 {
@@ -149,30 +150,30 @@ func (q *queue) forget(job string) {
 	delete(q.moved, job)
 }
 
-// rewind forgets every job that has not been sent, so that the lanes are read again.
+// rewind forgets every job that has not been sent, so that the cursors are read again.
 func (q *queue) rewind() {
 	maps.DeleteFunc(q.window, func(_ string, e *entry) bool { return e.assignment == nil })
 	for _, a := range q.sweeps {
-		a.lanes, a.deferred = map[laneKey]*lane{}, nil
+		a.cursors, a.deferred = map[cursorKey]*cursor{}, nil
 	}
 }
 
 // take removes and returns the next job for a worker of this budget and age, or nil.
-func (q *queue) take(ctx context.Context, budget bus.Room, age time.Duration) (e *entry, err error) {
-	slices.SortStableFunc(q.sweeps, func(a, b *active) int {
+func (q *queue) take(ctx context.Context, budget bus.Resources, age time.Duration) (e *entry, err error) {
+	slices.SortStableFunc(q.sweeps, func(a, b *activeSweep) int {
 		return cmp.Or(cmp.Compare(b.priority, a.priority), cmp.Compare(a.served, b.served))
 	})
 	// The later choices find something only if jobs are deferred.
-	choices := [...]func(*active) (*entry, error){
-		func(a *active) (*entry, error) {
+	choices := [...]func(*activeSweep) (*entry, error){
+		func(a *activeSweep) (*entry, error) {
 			if d := a.deferredJobs; d.jobs > 0 && !d.outlivedBy(age) { // jobs of a like cost would fare no better
-				return q.next(ctx, a, laneKey{budget, d.seconds / 2})
+				return q.next(ctx, a, cursorKey{budget, d.seconds / 2})
 			}
-			e, err := q.next(ctx, a, laneKey{budget, unbounded})
+			e, err := q.next(ctx, a, cursorKey{budget, unbounded})
 			return cmp.Or(q.nextDeferred(a, func(e *entry) bool { return e.fits(budget) && q.cutShort[e.Job].outlivedBy(age) }), e), err
 		},
-		func(a *active) (*entry, error) { return q.next(ctx, a, laneKey{budget, unbounded}) },
-		func(a *active) (*entry, error) {
+		func(a *activeSweep) (*entry, error) { return q.next(ctx, a, cursorKey{budget, unbounded}) },
+		func(a *activeSweep) (*entry, error) {
 			return q.nextDeferred(a, func(e *entry) bool { return e.fits(budget) }), nil
 		},
 	}
@@ -190,20 +191,20 @@ func (q *queue) take(ctx context.Context, budget bus.Room, age time.Duration) (e
 }
 
 // next returns the costliest job that the key selects and that is neither taken nor deferred, or
-// nil. Workers of every size share one lane for as long as they can take what comes next in it.
-func (q *queue) next(ctx context.Context, a *active, key laneKey) (*entry, error) {
-	e, err := q.head(ctx, a, laneKey{anyWorker, key.below})
+// nil. Workers of every size share one cursor for as long as they can take what comes next in it.
+func (q *queue) next(ctx context.Context, a *activeSweep, key cursorKey) (*entry, error) {
+	e, err := q.head(ctx, a, cursorKey{anyWorker, key.below})
 	if e != nil && !e.fits(key.budget) {
 		return q.head(ctx, a, key)
 	}
 	return e, err
 }
 
-func (q *queue) head(ctx context.Context, a *active, key laneKey) (*entry, error) {
-	l := a.lanes[key]
+func (q *queue) head(ctx context.Context, a *activeSweep, key cursorKey) (*entry, error) {
+	l := a.cursors[key]
 	if l == nil {
-		l = &lane{last: &store.Pending{Seconds: key.below}}
-		a.lanes[key] = l
+		l = &cursor{last: &store.Pending{Seconds: key.below}}
+		a.cursors[key] = l
 	}
 	for {
 		for ; len(l.entries) > 0; l.entries = l.entries[1:] {
@@ -218,11 +219,11 @@ func (q *queue) head(ctx context.Context, a *active, key laneKey) (*entry, error
 		if l.drained {
 			return nil, nil
 		}
-		jobs, err := q.db.Queue(ctx, a.id, key.budget.Cores, key.budget.Memory, l.last, laneBatch)
+		jobs, err := q.db.Queue(ctx, a.id, key.budget.Cores, key.budget.Memory, l.last, cursorBatch)
 		if err != nil {
 			return nil, err
 		}
-		l.drained = len(jobs) < laneBatch
+		l.drained = len(jobs) < cursorBatch
 		for i, job := range jobs {
 			e := q.window[job.Job]
 			if e == nil {
@@ -236,9 +237,9 @@ func (q *queue) head(ctx context.Context, a *active, key laneKey) (*entry, error
 	}
 }
 
-// credit counts a solved job towards its sweep's pace.
+// credit counts a solved job towards its sweep's ETA.
 func (q *queue) credit(e *entry) {
 	if a := q.find(e.Sweep); a != nil {
-		a.pace.finished(e.Seconds)
+		a.etaEstimator.finished(e.Seconds)
 	}
 }

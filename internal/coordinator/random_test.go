@@ -31,7 +31,7 @@ func TestWorkMovesOrSaysWhyNot(t *testing.T) {
 				sim.checkNothingIsUnexplained()
 			}
 
-			// Passing faults end. Workers that are too small, deaf or unable to deliver stay.
+			// Passing faults end. Workers that are too small, dropsOrders or unable to deliver stay.
 			if sim.scheduler == nil {
 				sim.startCoordinator()
 			}
@@ -97,13 +97,13 @@ func (sim *simulation) randomEvent() {
 		w := sim.addWorker(pick(sim, 1, 2, 4), pick[int64](sim, little, plenty))
 		switch sim.random.IntN(8) {
 		case 0:
-			w.deaf = true
+			w.dropsOrders = true
 		case 1:
 			w.uploadTime = pick(sim, 10*time.Second, never)
 		case 2, 3:
 			w.loss = pick(sim, 0.1, 0.4)
 		}
-		sim.note("%s starts with %v, deaf %v, upload %v, loss %v", w.name, w.budget, w.deaf, w.uploadTime, w.loss)
+		sim.note("%s starts with %v, dropsOrders %v, upload %v, loss %v", w.name, w.budget, w.dropsOrders, w.uploadTime, w.loss)
 	default:
 		w, fate := pick(sim, sim.workers...), pick(sim, "stops", "stops", "is killed", "stalls")
 		switch sim.note("%s %s", w.name, fate); fate {
@@ -166,7 +166,7 @@ func (sim *simulation) checkReasons(s store.Summary) {
 	must(sim.t, err)
 	for _, job := range jobs {
 		fitting := slices.DeleteFunc(slices.Clone(sim.workers), func(w *simulatedWorker) bool {
-			return !w.budget.Holds(bus.Room{Cores: job.Threads, Memory: job.Memory})
+			return !w.budget.Covers(bus.Resources{Cores: job.Threads, Memory: job.Memory})
 		})
 		switch {
 		case len(sim.workers) == 0:
@@ -192,7 +192,7 @@ func (sim *simulation) checkReasons(s store.Summary) {
 	}
 }
 
-func (w *simulatedWorker) sound() bool { return !w.deaf && w.uploadTime == 0 }
+func (w *simulatedWorker) sound() bool { return !w.dropsOrders && w.uploadTime == 0 }
 
 func (sim *simulation) onFaultyWorker(job string) bool {
 	a := sim.scheduler.queue.assignmentOf(job)

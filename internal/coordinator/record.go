@@ -10,8 +10,8 @@ import (
 	"github.com/masweep/masweep/sweep"
 )
 
-// handleArrived takes in the reports that are waiting, so that they share one commit.
-func (s *scheduler) handleArrived(ctx context.Context, reports <-chan bus.Delivery) error {
+// handleWaitingReports takes in the reports that are waiting, so that they share one commit.
+func (s *scheduler) handleWaitingReports(ctx context.Context, reports <-chan bus.Delivery) error {
 	for range len(reports) {
 		if err := s.handleReport(ctx, <-reports); err != nil {
 			return err
@@ -22,15 +22,15 @@ func (s *scheduler) handleArrived(ctx context.Context, reports <-chan bus.Delive
 
 func (s *scheduler) handleReport(ctx context.Context, d bus.Delivery) error {
 	s.deliveries = append(s.deliveries, d)
-	for i := range d.Outcomes {
-		if err := s.handleOutcome(ctx, &d.Report, &d.Outcomes[i]); err != nil {
+	for i := range d.Completions {
+		if err := s.handleCompletion(ctx, &d.Report, &d.Completions[i]); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (s *scheduler) handleOutcome(ctx context.Context, r *bus.Report, o *bus.Outcome) (err error) {
+func (s *scheduler) handleCompletion(ctx context.Context, r *bus.Report, o *bus.Completion) (err error) {
 	a := s.queue.assignmentOf(o.Job)
 	current := a != nil && a.ID == o.ID
 	attempt := store.Attempt{Job: o.Job, Ticket: o.ID, Sweep: o.Sweep, Worker: store.Worker(r.Identity), Message: o.Message, Result: o.Result}
@@ -68,7 +68,7 @@ func (s *scheduler) handleOutcome(ctx context.Context, r *bus.Report, o *bus.Out
 		a.worker.stopping, a.worker.missed = a.worker.stopping || r.Stopping, 0
 		s.drop(a)
 	case o.Ending != bus.HandedBack: // the database decides whether it is late
-		s.strays = append(s.strays, o.Job)
+		s.staleReports = append(s.staleReports, o.Job)
 	}
 	return err
 }
@@ -91,13 +91,13 @@ func (s *scheduler) commit(ctx context.Context) error {
 	for _, d := range s.deliveries {
 		s.hub.Confirm(d)
 	}
-	strays := s.strays
-	s.pendingWrites, s.timedOut, s.deliveries, s.strays = nil, nil, nil, nil
+	staleReports := s.staleReports
+	s.pendingWrites, s.timedOut, s.deliveries, s.staleReports = nil, nil, nil, nil
 
-	// A stray may have finished a job that another worker has, or that waits in the window.
-	for _, job := range strays {
+	// A report from an earlier attempt may have finished a job that another worker has, or that waits in the window.
+	for _, job := range staleReports {
 		if a := s.queue.assignmentOf(job); a != nil {
-			if err := s.review(ctx, a.worker, []*assignment{a}); err != nil {
+			if err := s.reconcile(ctx, a.worker, []*assignment{a}); err != nil {
 				return err
 			}
 		} else if s.queue.window[job] != nil {
@@ -123,13 +123,13 @@ func (s *scheduler) recordStarts(age time.Duration) {
 	}
 }
 
-// riskyMemory is the size of job whose start takes long enough to be worth a commit of its own.
-const riskyMemory = 16 << 20
+// largeJobMemory is the size of job whose start takes long enough to be worth a commit of its own.
+const largeJobMemory = 16 << 20
 
-// recordRisks commits the starts of the local worker's big jobs before it is sent them, as one
+// recordLargeLocalStarts commits the starts of the local worker's big jobs before it is sent them, as one
 // may end this process at once.
-func (s *scheduler) recordRisks(ctx context.Context, w *workerState) error {
-	if w.local() && slices.ContainsFunc(w.running, func(a *assignment) bool { return !a.recorded && a.Room.Memory > riskyMemory }) {
+func (s *scheduler) recordLargeLocalStarts(ctx context.Context, w *workerState) error {
+	if w.local() && slices.ContainsFunc(w.running, func(a *assignment) bool { return !a.recorded && a.Resources.Memory > largeJobMemory }) {
 		s.recordStarts(0)
 		return s.commit(ctx)
 	}

@@ -8,7 +8,7 @@ import (
 )
 
 // restore takes over the attempts that the database shows as running. Their workers get a lease
-// in which to turn up, if they can. A coordinator that serves also takes up every unfinished sweep.
+// in which to reconnect. A coordinator that serves also takes up every unfinished sweep.
 func (s *scheduler) restore(ctx context.Context) error {
 	attempts, err := s.db.Unfinished(ctx)
 	if err != nil {
@@ -57,9 +57,9 @@ func (s *scheduler) adopt(w *workerState, o bus.Order) *assignment {
 	return e.assignment
 }
 
-// freeDeaths is how often a coordinator may die while it solves a job itself before that job is
+// crashesBeforeBlame is how often a coordinator may die while it solves a job itself before that job is
 // suspected. Nothing else tells an outage from a job that kills every resumed run.
-const freeDeaths = 5
+const crashesBeforeBlame = 5
 
 // recoverLocalAttempts ends the attempts of a local worker that died with its coordinator.
 func (s *scheduler) recoverLocalAttempts(ctx context.Context, w *workerState) error {
@@ -70,11 +70,11 @@ func (s *scheduler) recoverLocalAttempts(ctx context.Context, w *workerState) er
 			return err
 		}
 		attempt := a.attempt(store.OutcomeInterrupted, message)
-		if before >= freeDeaths {
+		if before >= crashesBeforeBlame {
 			attempt.Outcome, attempt.Alone = store.OutcomeLost, w.holds() == 1
 		}
 		if before > 0 {
-			s.log.Printf("the coordinator has died %d times while it was solving job %s; after %d, each death uses up a retry", before+1, a.Job, freeDeaths)
+			s.log.Printf("the coordinator has died %d times while it was solving job %s; after %d, each death uses up a retry", before+1, a.Job, crashesBeforeBlame)
 		}
 		s.pendingWrites = append(s.pendingWrites, attempt)
 	}

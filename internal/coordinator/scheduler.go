@@ -30,7 +30,7 @@ type sender interface {
 	Repair()
 	Announce(bus.Beacon)
 	Assign(worker string, orders []bus.Order) error
-	Tell(worker string, c bus.Control)
+	SendControl(worker string, c bus.Control)
 	Confirm(bus.Delivery)
 	Forget(worker string)
 }
@@ -60,7 +60,7 @@ type scheduler struct {
 	// For the next commit.
 	pendingWrites []store.Attempt
 	timedOut      []timedOut     // jobs that fail in more than one sweep
-	strays        []string       // jobs reported on by attempts that are not their current one
+	staleReports  []string       // jobs reported on by attempts that are not their current one
 	deliveries    []bus.Delivery // to confirm after it
 }
 
@@ -87,7 +87,7 @@ func (s *scheduler) run(ctx, work context.Context, conn *bus.Conn, hub *bus.Hub)
 		case <-conn.Done():
 			return errors.Join(conn.Err(), s.stop(work, hub.Reports))
 		case d := <-hub.Reports:
-			err = errors.Join(s.handleReport(work, d), s.handleArrived(work, hub.Reports))
+			err = errors.Join(s.handleReport(work, d), s.handleWaitingReports(work, hub.Reports))
 		case h := <-hub.Heartbeats:
 			err = s.handleHeartbeat(work, h)
 			for n := len(hub.Heartbeats); n > 0 && err == nil; n-- { // all that have arrived share one commit
@@ -95,12 +95,12 @@ func (s *scheduler) run(ctx, work context.Context, conn *bus.Conn, hub *bus.Hub)
 			}
 		case b := <-hub.Beacons:
 			if b.Epoch == s.epoch {
-				s.handleEcho()
+				s.handleOwnBeacon()
 			}
 		case <-hub.Hellos:
 			s.handleHello()
 		case <-hub.Opened:
-			err = s.publish(work)
+			err = s.refreshLive(work)
 			s.announce()
 		case <-beats.C:
 			s.announce()
@@ -110,14 +110,14 @@ func (s *scheduler) run(ctx, work context.Context, conn *bus.Conn, hub *bus.Hub)
 			err = s.handleTick(work)
 		}
 		if err == nil {
-			err = s.act(work)
+			err = s.commitAndDispatch(work)
 		}
 	}
 	return err
 }
 
-// act follows every event.
-func (s *scheduler) act(ctx context.Context) error {
+// commitAndDispatch runs after every event.
+func (s *scheduler) commitAndDispatch(ctx context.Context) error {
 	if err := s.commit(ctx); err != nil {
 		return err
 	}
@@ -172,7 +172,7 @@ func (s *scheduler) handleTick(ctx context.Context) error {
 	if err := s.dispatch(ctx); err != nil { // first, or the view would show workers idle beside the requeued jobs
 		return err
 	}
-	return s.publish(ctx)
+	return s.refreshLive(ctx)
 }
 
 // handleCommand runs a command that may change the sweeps. Then it stops what is not wanted any
@@ -184,7 +184,7 @@ func (s *scheduler) handleCommand(ctx context.Context, command func()) error {
 	}
 	command()
 	for _, w := range s.workers {
-		if err := s.review(ctx, w, w.assignments()); err != nil {
+		if err := s.reconcile(ctx, w, w.assignments()); err != nil {
 			return err
 		}
 	}
@@ -200,8 +200,8 @@ func (s *scheduler) handleCommand(ctx context.Context, command func()) error {
 	return nil
 }
 
-// review brings some of a worker's assignments into line with the database.
-func (s *scheduler) review(ctx context.Context, w *workerState, assignments []*assignment) error {
+// reconcile brings some of a worker's assignments into line with the database.
+func (s *scheduler) reconcile(ctx context.Context, w *workerState, assignments []*assignment) error {
 	var control bus.Control
 	for _, a := range slices.Backward(assignments) { // from the back, so that none seems to start
 		_, wanted, err := s.db.Wanted(ctx, a.Job, a.ID)
@@ -221,13 +221,13 @@ func (s *scheduler) review(ctx context.Context, w *workerState, assignments []*a
 			control.Timeouts = append(control.Timeouts, bus.Timeout{Ticket: a.ID, Limit: a.Timeout})
 		}
 	}
-	s.tell(w, control)
+	s.sendControl(w, control)
 	return nil
 }
 
 // stop records what has arrived. Attempts on other machines stay open for the next coordinator.
 func (s *scheduler) stop(ctx context.Context, reports <-chan bus.Delivery) error {
-	if err := s.handleArrived(ctx, reports); err != nil {
+	if err := s.handleWaitingReports(ctx, reports); err != nil {
 		return err
 	}
 	for _, w := range s.workers {

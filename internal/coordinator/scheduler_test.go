@@ -109,7 +109,7 @@ func TestLongJobsDoNotUseUpShortLivedWorkers(t *testing.T) {
 func TestSoundWorkerRescuesJobsFromAFaultyOne(t *testing.T) {
 	for reason, fault := range map[string]func(*simulatedWorker){
 		"until it has sent its results":   func(w *simulatedWorker) { w.uploadTime = never },
-		"did not receive its last orders": func(w *simulatedWorker) { w.deaf = true },
+		"did not receive its last orders": func(w *simulatedWorker) { w.dropsOrders = true },
 	} {
 		t.Run(reason, func(t *testing.T) {
 			sim := simulate(t, 0)
@@ -132,12 +132,12 @@ func TestWaitWithoutAKnownCauseIsNamed(t *testing.T) {
 	sim := simulate(t, 0)
 	sim.addWorker(1, plenty)
 	sim.submit("a", "params: {n: 3}")
-	sim.scheduler.queue.find(1).lanes[laneKey{anyWorker, unbounded}] = &lane{drained: true} // hides the job, as a fault might
+	sim.scheduler.queue.find(1).cursors[cursorKey{anyWorker, unbounded}] = &cursor{drained: true} // hides the job, as a fault might
 	sim.pass(2 * time.Second)
 	if status := sim.status("a"); status != "" {
 		t.Errorf("a short wait is explained as %q", status)
 	}
-	sim.pass(patience)
+	sim.pass(explainAfter)
 	sim.expectStatus("a", "beside an idle worker that fits them")
 }
 

@@ -35,16 +35,16 @@ type simulatedReport struct {
 type simulatedWorker struct {
 	sim              *simulation
 	name             string
-	budget, used     bus.Room
+	budget, used     bus.Resources
 	waiting, running []*simulatedTask
-	ended            []bus.Outcome
+	ended            []bus.Completion
 	reports          []*simulatedReport
 	reportNumber     int64
 	orders           int // that it has received
 
 	stalledUntil time.Time
 	loss         float64       // the share of its messages, in either direction, that are lost
-	deaf         bool          // no order reaches it
+	dropsOrders  bool          // no order reaches it
 	uploadTime   time.Duration // of each report
 }
 
@@ -54,8 +54,8 @@ func (w *simulatedWorker) take(orders []bus.Order) {
 	for _, o := range orders {
 		config, err := sweep.ParseConfig(o.Config)
 		must(w.sim.t, err)
-		if !w.budget.Holds(o.Room) {
-			w.sim.t.Fatalf("worker %s with %v was sent a job that needs %v", w.name, w.budget, o.Room)
+		if !w.budget.Covers(o.Resources) {
+			w.sim.t.Fatalf("worker %s with %v was sent a job that needs %v", w.name, w.budget, o.Resources)
 		}
 		w.orders++
 		w.waiting = append(w.waiting, &simulatedTask{Order: o, n: config.Settings().N, received: w.sim.now})
@@ -81,13 +81,13 @@ func (w *simulatedWorker) handleControl(c bus.Control) {
 
 func (w *simulatedWorker) remove(t *simulatedTask) {
 	if !t.started.IsZero() {
-		w.used = w.used.Minus(t.Room)
+		w.used = w.used.Minus(t.Resources)
 	}
 	is := func(other *simulatedTask) bool { return other == t }
 	w.running, w.waiting = slices.DeleteFunc(w.running, is), slices.DeleteFunc(w.waiting, is)
 }
 
-func (w *simulatedWorker) end(t *simulatedTask, o bus.Outcome) {
+func (w *simulatedWorker) end(t *simulatedTask, o bus.Completion) {
 	w.remove(t)
 	o.Ticket, o.Result.Started, o.Result.Finished = t.Ticket, t.started, w.sim.now
 	w.ended = append(w.ended, o)
@@ -100,23 +100,23 @@ func (w *simulatedWorker) work() {
 	}
 	for before := -1; before != len(w.ended); {
 		before = len(w.ended)
-		for len(w.waiting) > 0 && w.budget.Holds(w.used.Plus(w.waiting[0].Room)) {
+		for len(w.waiting) > 0 && w.budget.Covers(w.used.Plus(w.waiting[0].Resources)) {
 			t := w.waiting[0]
 			t.started, t.worked = w.sim.now, time.Millisecond
-			w.waiting, w.running, w.used = w.waiting[1:], append(w.running, t), w.used.Plus(t.Room)
+			w.waiting, w.running, w.used = w.waiting[1:], append(w.running, t), w.used.Plus(t.Resources)
 		}
 		for _, t := range slices.Clone(w.running) {
 			switch {
 			case t.n == badN:
-				w.end(t, bus.Outcome{Ending: bus.Failed, Reason: sweep.ReasonPanic, Message: "panic"})
+				w.end(t, bus.Completion{Ending: bus.Failed, Reason: sweep.ReasonPanic, Message: "panic"})
 			case t.worked >= solveTime(t.n):
-				o := bus.Outcome{Ending: bus.Solved}
+				o := bus.Completion{Ending: bus.Solved}
 				if o.Result.Status = solver.Converged; t.SaveSolution {
 					o.Result.U.N, o.Result.U.Stride, o.Result.U.Data = 1, 3, make([]float64, 9)
 				}
 				w.end(t, o)
 			case t.Timeout > 0 && t.worked >= t.Timeout:
-				w.end(t, bus.Outcome{Ending: bus.Failed, Reason: sweep.ReasonTimeout, Message: "timeout", Timeout: t.Timeout})
+				w.end(t, bus.Completion{Ending: bus.Failed, Reason: sweep.ReasonTimeout, Message: "timeout", Timeout: t.Timeout})
 			}
 		}
 	}
@@ -128,7 +128,7 @@ func (w *simulatedWorker) work() {
 
 func (w *simulatedWorker) handBack(tasks []*simulatedTask) {
 	for _, t := range slices.Clone(tasks) {
-		w.end(t, bus.Outcome{Ending: bus.HandedBack})
+		w.end(t, bus.Completion{Ending: bus.HandedBack})
 	}
 }
 
@@ -137,7 +137,7 @@ func (w *simulatedWorker) report(stopping bool) {
 	now := w.sim.now
 	if len(w.ended) > 0 {
 		w.reportNumber++
-		r := bus.Report{Identity: bus.Identity{Name: w.name}, Number: w.reportNumber, Outcomes: w.ended, Stopping: stopping}
+		r := bus.Report{Identity: bus.Identity{Name: w.name}, Number: w.reportNumber, Completions: w.ended, Stopping: stopping}
 		w.ended, w.reports = nil, append(w.reports, &simulatedReport{r, now, now.Add(w.uploadTime)})
 	}
 	for _, r := range w.reports {
@@ -151,12 +151,12 @@ func (w *simulatedWorker) report(stopping bool) {
 func (w *simulatedWorker) beat(leaving bool) {
 	h := bus.Heartbeat{Identity: bus.Identity{Name: w.name}, Budget: w.budget, Leaving: leaving}
 	for _, t := range slices.Concat(w.running, w.waiting) {
-		h.Holds = append(h.Holds, bus.Holding{Ticket: t.Ticket, Room: t.Room, Timeout: t.Timeout, Ran: t.worked})
+		h.Holdings = append(h.Holdings, bus.Holding{Ticket: t.Ticket, Resources: t.Resources, Timeout: t.Timeout, Ran: t.worked})
 	}
 	for _, r := range w.reports {
 		h.Backlogged = h.Backlogged || w.sim.now.Sub(r.made) > 2*time.Second
-		for _, o := range r.Outcomes {
-			h.Holds = append(h.Holds, bus.Holding{Ticket: o.Ticket, Ended: true})
+		for _, o := range r.Completions {
+			h.Holdings = append(h.Holdings, bus.Holding{Ticket: o.Ticket, Ended: true})
 		}
 	}
 	w.sim.toCoordinator(w, func(s *scheduler) error { return s.handleHeartbeat(w.sim.ctx, h) })

@@ -72,13 +72,13 @@ func (sim *simulation) startCoordinator() {
 func (sim *simulation) handle(event func(*scheduler) error) {
 	if s := sim.scheduler; s != nil {
 		must(sim.t, event(s))
-		must(sim.t, s.act(sim.ctx))
+		must(sim.t, s.commitAndDispatch(sim.ctx))
 	}
 }
 
 func (sim *simulation) addWorker(cores int, memory int64) *simulatedWorker {
 	sim.workersMade++
-	w := &simulatedWorker{sim: sim, name: fmt.Sprint("w", sim.workersMade), budget: bus.Room{Cores: cores, Memory: memory}}
+	w := &simulatedWorker{sim: sim, name: fmt.Sprint("w", sim.workersMade), budget: bus.Resources{Cores: cores, Memory: memory}}
 	sim.workers = append(sim.workers, w)
 	w.beat(false)
 	return w
@@ -116,21 +116,23 @@ func (sim *simulation) toWorker(name string, receive func(*simulatedWorker)) {
 	sim.post(w, deliver)
 }
 
-func (sim *simulation) Ready() bool            { return !sim.now.Before(sim.outageUntil) }
-func (sim *simulation) Reconnections() uint64  { return sim.reconnections }
-func (*simulation) Trouble() string            { return "" }
-func (*simulation) Repair()                    {}
-func (*simulation) Announce(bus.Beacon)        {}
-func (*simulation) Forget(string)              {}
-func (sim *simulation) Confirm(d bus.Delivery) { sim.Tell(d.Name, bus.Control{Receipt: d.Number}) }
+func (sim *simulation) Ready() bool           { return !sim.now.Before(sim.outageUntil) }
+func (sim *simulation) Reconnections() uint64 { return sim.reconnections }
+func (*simulation) Trouble() string           { return "" }
+func (*simulation) Repair()                   {}
+func (*simulation) Announce(bus.Beacon)       {}
+func (*simulation) Forget(string)             {}
+func (sim *simulation) Confirm(d bus.Delivery) {
+	sim.SendControl(d.Name, bus.Control{Receipt: d.Number})
+}
 
-func (sim *simulation) Tell(worker string, c bus.Control) {
+func (sim *simulation) SendControl(worker string, c bus.Control) {
 	sim.toWorker(worker, func(w *simulatedWorker) { w.handleControl(c) })
 }
 
 func (sim *simulation) Assign(worker string, orders []bus.Order) error {
 	sim.toWorker(worker, func(w *simulatedWorker) {
-		if !w.deaf {
+		if !w.dropsOrders {
 			w.take(orders)
 		}
 	})
@@ -160,7 +162,7 @@ func (sim *simulation) pass(d time.Duration) {
 			}
 		}
 		if beat && sim.Ready() {
-			sim.handle(func(s *scheduler) error { s.handleEcho(); return nil })
+			sim.handle(func(s *scheduler) error { s.handleOwnBeacon(); return nil })
 		}
 		sim.handle(func(s *scheduler) error { return s.handleTick(sim.ctx) })
 	}

@@ -13,7 +13,7 @@ import (
 // longest of their limits, and the job fails in each sweep when that sweep's own limit has passed.
 
 // setLimits gives an assignment the limits of the sweeps that await its job. Sweeps that are not
-// being scheduled have no say, or an abandoned one could keep a core for ever.
+// being scheduled are ignored, or an abandoned one could keep a core for ever.
 func (s *scheduler) setLimits(ctx context.Context, a *assignment) error {
 	limits, err := s.db.Limits(ctx, a.Job)
 	limits = slices.DeleteFunc(limits, func(l store.Limit) bool { return s.queue.find(l.Sweep) == nil })
@@ -46,7 +46,7 @@ type timedOut struct {
 
 // blameTimeout returns a sweep in which an attempt that timed out fails its job, and whether there
 // are more. It is zero if every limit has been raised meanwhile, and the job is then queued again.
-func (s *scheduler) blameTimeout(ctx context.Context, o *bus.Outcome) (sweep int64, more bool, err error) {
+func (s *scheduler) blameTimeout(ctx context.Context, o *bus.Completion) (sweep int64, more bool, err error) {
 	limits, err := s.db.Limits(ctx, o.Job)
 	limits = slices.DeleteFunc(limits, func(l store.Limit) bool { return l.Timeout == 0 || l.Timeout > o.Timeout })
 	if len(limits) == 0 {

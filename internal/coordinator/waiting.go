@@ -17,8 +17,8 @@ const (
 	// needsSample bounds the jobs that WhyWaiting looks at, so that it stays quick for any sweep.
 	needsSample = 20_000
 
-	// patience is how long a wait may last before it needs a reason.
-	patience = 5 * time.Second
+	// explainAfter is how long a wait may last before it needs a reason.
+	explainAfter = 5 * time.Second
 
 	unexplained = "for no reason that the coordinator knows"
 )
@@ -83,7 +83,7 @@ func (l *Live) whyQueued(needs []store.Need, state SweepState, partial bool) (re
 	all, idle := capacity{}, capacity{}
 	for _, w := range l.Workers {
 		all.add(w)
-		if w.Idle > patience {
+		if w.Idle > explainAfter {
 			idle.add(w)
 		}
 	}
@@ -101,7 +101,7 @@ func (l *Live) whyQueued(needs []store.Need, state SweepState, partial bool) (re
 	if slices.ContainsFunc(l.Sweeps, func(other SweepState) bool { return other.Priority > state.Priority }) {
 		reasons = append(reasons, "A sweep of higher priority goes first.")
 	}
-	if ignored && state.Queued > patience && len(l.WorkerTroubles) == 0 {
+	if ignored && state.Queued > explainAfter && len(l.WorkerTroubles) == 0 {
 		reasons = append(reasons, fmt.Sprintf("Jobs have been queued for %v beside an idle worker that fits them, %s. Restarting it loses no result.",
 			state.Queued.Round(time.Second), unexplained))
 	}
@@ -135,10 +135,10 @@ func (c capacity) fits(n store.Need) bool {
 // troubleOf says how a worker holds up jobs or why it takes none, in words that follow its name,
 // or returns "".
 func (s *scheduler) troubleOf(w *workerState) string {
-	switch silence := s.clock.now - w.heard; {
+	switch silence := s.clock.now - w.lastHeartbeat; {
 	case !w.joined():
 		return fmt.Sprintf("had %s when the last coordinator stopped, and gets %v to come back", english.Plural(w.holds(), "job", ""), s.Lease)
-	case silence > patience:
+	case silence > explainAfter:
 		return fmt.Sprintf("has been silent for %v; after %v (--lease) its jobs are queued again", silence.Round(time.Second), s.Lease)
 	case w.trouble != "":
 		return fmt.Sprintf("takes no jobs: %.300s", w.trouble)
@@ -146,9 +146,9 @@ func (s *scheduler) troubleOf(w *workerState) string {
 		return fmt.Sprintf("takes no jobs until it has sent its results: %s of %s so far", humanize.Bytes(uint64(w.upload.Sent)), humanize.Bytes(uint64(w.upload.Size)))
 	case w.backlogged || w.overdue != 0:
 		return "takes no jobs until it has sent its results"
-	case w.missed > 0 && w.heard <= w.retryAt+2*missingAfter:
+	case w.missed > 0 && w.lastHeartbeat <= w.retryAt+2*missingAfter:
 		return "did not receive its last orders, so it is tried less often; its own log may say why"
-	case len(w.waiting) > 0 && s.now().Sub(w.waiting[0].sent) > patience-time.Second: // a sound worker hands them back sooner
+	case len(w.waiting) > 0 && s.now().Sub(w.waiting[0].sent) > explainAfter-time.Second: // a sound worker hands them back sooner
 		return fmt.Sprintf("has neither started nor handed back %s", english.Plural(len(w.waiting), "job", ""))
 	}
 	return ""

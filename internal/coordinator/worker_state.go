@@ -24,7 +24,7 @@ type assignment struct {
 	recorded bool      // the database shows it as running
 	arrived  bool      // a heartbeat has listed it
 
-	ran   time.Duration // for how long it has been solved, by its worker's last word
+	ran   time.Duration // for how long it has been solved, according to its worker's last heartbeat
 	seen  time.Duration // on the bus clock: when it was sent, or last listed in a heartbeat
 	ended time.Duration // likewise: when a heartbeat first showed that only its report remains, or zero
 }
@@ -42,30 +42,30 @@ func (a *assignment) attempt(outcome store.Outcome, message string) store.Attemp
 type workerState struct {
 	bus.Identity
 	now              func() time.Time
-	budget, used     bus.Room
+	budget, used     bus.Resources
 	running, waiting []*assignment
 	load             float64 // estimated seconds of all that it holds
-	window           int     // how many orders may wait on it; see delivered
+	prefetch         int     // how many orders may wait on it; see delivered
 	solved           int
 
 	reserved *entry // the job that it is making room for
 	offered  bool   // it is in the scheduler's list of workers to offer jobs to
 
 	// Times that are durations are on the bus clock.
-	joinedAt, heard time.Duration
-	heardAt         time.Time
-	idleSince       time.Time // when it last came to hold nothing
-	excused         bool      // not heard since an outage, so its silence is no job's fault
-	gone            bool
+	joinedAt, lastHeartbeat time.Duration
+	heardAt                 time.Time
+	idleSince               time.Time // when it last came to hold nothing
+	silentSinceOutage       bool      // if its lease ends in this state, no job loses a retry
+	gone                    bool
 
 	// Why it is sent no orders for now.
 	stopping   bool
-	trouble    string        // what it says of itself
-	backlogged bool          // its results are waiting to be delivered
-	upload     bus.Progress  // of the large report that it is sending
-	overdue    int64         // the ticket of a result that it was too slow to deliver, or zero
-	missed     int           // how many times in a row its orders did not arrive
-	retryAt    time.Duration // when to try it again after that
+	trouble    string             // the error in its last heartbeat
+	backlogged bool               // its results are waiting to be delivered
+	upload     bus.UploadProgress // of the large report that it is sending
+	overdue    int64              // the ticket of a result that it was too slow to deliver, or zero
+	missed     int                // how many times in a row its orders did not arrive
+	retryAt    time.Duration      // when to try it again after that
 }
 
 func (w *workerState) local() bool { return worker.IsLocal(w.Name) }
@@ -87,7 +87,7 @@ func (w *workerState) remove(a *assignment) {
 	w.load -= a.entry.Seconds
 	if i := slices.Index(w.running, a); i >= 0 {
 		w.running = slices.Delete(w.running, i, i+1)
-		w.used = w.used.Minus(a.Room)
+		w.used = w.used.Minus(a.Resources)
 	} else if i := slices.Index(w.waiting, a); i >= 0 {
 		w.waiting = slices.Delete(w.waiting, i, i+1)
 	}
@@ -97,11 +97,11 @@ func (w *workerState) remove(a *assignment) {
 }
 
 func (w *workerState) advance() {
-	for len(w.waiting) > 0 && w.budget.Holds(w.used.Plus(w.waiting[0].Room)) {
+	for len(w.waiting) > 0 && w.budget.Covers(w.used.Plus(w.waiting[0].Resources)) {
 		a := w.waiting[0]
 		w.waiting[0], w.waiting = nil, w.waiting[1:]
 		w.running = append(w.running, a)
-		w.used = w.used.Plus(a.Room)
+		w.used = w.used.Plus(a.Resources)
 		if a.started.IsZero() {
 			a.started = w.now()
 		}
@@ -116,30 +116,30 @@ const (
 	backlogTotal = 4096                   // over all workers, which bounds memory and a heartbeat's size
 )
 
-// delivered adapts the window to a result, as TCP does: it grows while results come back promptly,
+// delivered adapts prefetch to a result, as TCP adapts its window: it grows while results come back promptly,
 // and halves when one is late. So a worker behind a slow link is sent little ahead.
 func (w *workerState) delivered(a *assignment) {
 	w.solved++
 	if w.now().Sub(a.sent) > 2*shortJob {
-		w.window /= 2
+		w.prefetch /= 2
 	} else {
-		w.window = min(w.window+2, backlogJobs*w.budget.Cores)
+		w.prefetch = min(w.prefetch+2, backlogJobs*w.budget.Cores)
 	}
 }
 
-// available reports whether the worker is in a state to be sent orders, room apart.
+// available reports whether the worker is in a state to be sent orders, whether or not it has free resources.
 func (w *workerState) available() bool {
-	return w.joined() && !w.gone && !w.excused && !w.stopping && !w.backlogged && w.overdue == 0 && w.heard >= w.retryAt
+	return w.joined() && !w.gone && !w.silentSinceOutage && !w.stopping && !w.backlogged && w.overdue == 0 && w.lastHeartbeat >= w.retryAt
 }
 
-// open reports whether the worker could take some job now or, if so many may wait on it, soon.
-func (w *workerState) open(ahead int) bool {
+// hasCapacity reports whether the worker could take some job now or, if so many may wait on it, soon.
+func (w *workerState) hasCapacity(ahead int) bool {
 	switch {
 	case !w.available() || len(w.running) > 0 && w.running[0].alone:
 		return false
 	case len(w.waiting) == 0 && w.used.Cores < w.budget.Cores:
 		return true
-	case len(w.waiting) >= min(ahead, w.window) || w.overran():
+	case len(w.waiting) >= min(ahead, w.prefetch) || w.overran():
 		return false
 	case slices.ContainsFunc(w.running, func(a *assignment) bool { return a.entry.Seconds > shortJob.Seconds() }):
 		return false
@@ -152,16 +152,16 @@ func (w *workerState) overran() bool {
 	return len(w.running) > 0 && w.now().Sub(w.running[0].started) > shortJob
 }
 
-// takes reports whether an open worker can be sent this job, if so many may wait on it.
+// takes reports whether a worker with capacity can be sent this job, if so many may wait on it.
 func (w *workerState) takes(e *entry, ahead int) bool {
 	room, _ := e.place(w.budget)
 	switch {
-	case !w.budget.Holds(room):
+	case !w.budget.Covers(room):
 		return false
 	case e.alone():
 		return w.holds() == 0
-	case len(w.waiting) == 0 && w.budget.Holds(w.used.Plus(room)):
+	case len(w.waiting) == 0 && w.budget.Covers(w.used.Plus(room)):
 		return true
 	}
-	return len(w.waiting) < min(ahead, w.window) && e.Seconds <= shortJob.Seconds() && !w.overran()
+	return len(w.waiting) < min(ahead, w.prefetch) && e.Seconds <= shortJob.Seconds() && !w.overran()
 }

@@ -25,7 +25,7 @@ func sameOrigin(h handler) handler {
 		unsafe := *r
 		unsafe.Method = http.MethodPost // it lets every GET pass
 		if protection.Check(&unsafe) != nil {
-			return refusal{http.StatusForbidden, "This request came from another site."}
+			return httpError{http.StatusForbidden, "This request came from another site."}
 		}
 		return h(w, r)
 	}

@@ -39,10 +39,10 @@ func (s *Server) adviseAll(ctx context.Context) (adviceBySweep, error) {
 	if err != nil {
 		return nil, err
 	}
-	now := stamp{final: true}
+	now := dataVersion{final: true}
 	for _, summary := range sweeps {
-		own := stampOf(summary)
-		now = stamp{fmt.Sprintln(now.state, summary.ID, own.state), now.final && own.final}
+		own := versionOf(summary)
+		now = dataVersion{fmt.Sprintln(now.state, summary.ID, own.state), now.final && own.final}
 	}
 	all, err := s.advice.get(ctx, "", now, func(ctx context.Context) (all adviceBySweep, err error) {
 		all = adviceBySweep{}

@@ -15,7 +15,7 @@ const (
 	// so costs about 2% of a core, however large its sweep.
 	restFactor = 50
 
-	// maxAge catches the change that a stamp misses: a rerun that leaves every count as it was.
+	// maxAge catches the change that a dataVersion misses: a rerun that leaves every count as it was.
 	maxAge = time.Minute
 
 	buildTimeout = 5 * time.Minute
@@ -33,20 +33,20 @@ type cache[T any] struct {
 	entries []*entry[T] // the last used last
 }
 
-// stamp identifies the state of what a value is built from.
-type stamp struct {
+// dataVersion identifies the state of what a value is built from.
+type dataVersion struct {
 	state string
 	final bool // no further change is expected, so there is no reason to rest
 }
 
 type entry[T any] struct {
-	key      string
-	stamp    stamp
-	value    *T
-	err      error
-	built    time.Time
-	cost     time.Duration
-	building chan struct{} // nil between builds
+	key         string
+	dataVersion dataVersion
+	value       *T
+	err         error
+	built       time.Time
+	cost        time.Duration
+	building    chan struct{} // nil between builds
 }
 
 func newCache[T any](ctx context.Context, working *sync.WaitGroup, minRest time.Duration) *cache[T] {
@@ -55,7 +55,7 @@ func newCache[T any](ctx context.Context, working *sync.WaitGroup, minRest time.
 
 // get returns the key's value, first building it anew if that is due. When ctx ends sooner, the
 // build goes on and get returns the previous value, or nil.
-func (c *cache[T]) get(ctx context.Context, key string, now stamp, build func(context.Context) (T, error)) (*T, error) {
+func (c *cache[T]) get(ctx context.Context, key string, now dataVersion, build func(context.Context) (T, error)) (*T, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	e := c.use(key)
@@ -86,30 +86,30 @@ func (c *cache[T]) use(key string) *entry[T] {
 	return e
 }
 
-func (c *cache[T]) due(e *entry[T], now stamp) bool {
+func (c *cache[T]) due(e *entry[T], now dataVersion) bool {
 	age, rest := time.Since(e.built), max(c.minRest, restFactor*e.cost)
-	if e.stamp != now {
+	if e.dataVersion != now {
 		return now.final || age >= rest
 	}
 	return age >= max(maxAge, 10*rest) || e.err != nil && age >= rest
 }
 
-func (c *cache[T]) build(e *entry[T], now stamp, build func(context.Context) (T, error)) {
+func (c *cache[T]) build(e *entry[T], now dataVersion, build func(context.Context) (T, error)) {
 	c.turn.Lock()
 	defer c.turn.Unlock()
 	ctx, cancel := context.WithTimeout(c.ctx, buildTimeout)
 	defer cancel()
 	began := time.Now()
-	value, err := survive(func() (T, error) { return build(ctx) })
+	value, err := recoverPanic(func() (T, error) { return build(ctx) })
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	close(e.building)
-	e.stamp, e.value, e.err, e.built, e.cost, e.building = now, &value, err, time.Now(), time.Since(began), nil
+	e.dataVersion, e.value, e.err, e.built, e.cost, e.building = now, &value, err, time.Now(), time.Since(began), nil
 }
 
-// survive turns a panic into an error: gonum panics at data that it cannot scale, and no plot is
+// recoverPanic turns a panic into an error: gonum panics at data that it cannot scale, and no plot is
 // worth the coordinator.
-func survive[T any](f func() (T, error)) (value T, err error) {
+func recoverPanic[T any](f func() (T, error)) (value T, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("internal error: %v", cause)

@@ -26,7 +26,7 @@ func (r record) get(column string) string { return r.cells[slices.Index(r.column
 func (s *Server) findJob(ctx context.Context, id string) (records []record, err error) {
 	t, err := table.Read(s.db.Query(ctx, "SELECT * FROM results WHERE job = ? ORDER BY state <> 'done', sweep", id))
 	if err == nil && len(t.Rows) == 0 {
-		err = refusal{http.StatusNotFound, fmt.Sprintf("No sweep has a job %q.", id)}
+		err = httpError{http.StatusNotFound, fmt.Sprintf("No sweep has a job %q.", id)}
 	}
 	for _, row := range t.Rows {
 		records = append(records, record{t.Columns, row})
@@ -61,7 +61,7 @@ func (s *Server) job(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	brief, cancel := briefly(r)
+	brief, cancel := withCacheWait(r)
 	defer cancel()
 	advice, err := s.adviseAll(brief)
 	if err != nil {
@@ -111,7 +111,7 @@ func (s *Server) drawJob(ctx context.Context, job record) (*plots, error) {
 		return new(plots), nil
 	}
 	id := job.get("job")
-	return s.jobPlots.get(ctx, id, stamp{job.get("finished_at"), true}, func(ctx context.Context) (plots, error) {
+	return s.jobPlots.get(ctx, id, dataVersion{job.get("finished_at"), true}, func(ctx context.Context) (plots, error) {
 		history, err := report.History(ctx, s.db, id)
 		if err != nil {
 			return nil, err

@@ -60,7 +60,7 @@ func (f filter) condition(s store.Summary) (text string, args []any, err error) 
 	for rest := strings.TrimSpace(f.With); rest != ""; {
 		m := comparison.FindStringSubmatch(rest)
 		if m == nil || !slices.Contains(configColumns, strings.ToLower(m[1])) || len(args) > 2*len(configColumns) {
-			return "", nil, refusal{http.StatusBadRequest, fmt.Sprintf("Cannot filter by %q. Compare a few parameters with values, as in n>=100 method=newton. They are %s.",
+			return "", nil, httpError{http.StatusBadRequest, fmt.Sprintf("Cannot filter by %q. Compare a few parameters with values, as in n>=100 method=newton. They are %s.",
 				rest, strings.Join(configColumns, ", "))}
 		}
 		and(m[1]+" "+m[2], m[3]) // the column's type converts the value

@@ -96,7 +96,7 @@ func (s *Server) overview(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	brief, cancel := briefly(r)
+	brief, cancel := withCacheWait(r)
 	defer cancel()
 	advice, err := s.adviseAll(brief)
 	if err != nil {

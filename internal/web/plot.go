@@ -69,7 +69,7 @@ func (all plots) find(name string, format chart.Format) (file, error) {
 			names = append(names, p.Name)
 		}
 	}
-	return file{}, refusal{http.StatusNotFound, fmt.Sprintf("There is no plot %q as %q. The formats are %v, and the plots %v.", name, format, chart.Formats, names)}
+	return file{}, httpError{http.StatusNotFound, fmt.Sprintf("There is no plot %q as %q. The formats are %v, and the plots %v.", name, format, chart.Formats, names)}
 }
 
 // plotsOf waits for the plots of the job or the sweep that a request names.

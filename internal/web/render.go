@@ -66,8 +66,8 @@ func send(w http.ResponseWriter, status int, mediaType string, body []byte) {
 	_, _ = w.Write(body) // the visitor may have left
 }
 
-// briefly bounds a page's wait for what is being built. The refreshes of an open page do not wait.
-func briefly(r *http.Request) (context.Context, context.CancelFunc) {
+// withCacheWait bounds a page's wait for what is being built. The refreshes of an open page do not wait.
+func withCacheWait(r *http.Request) (context.Context, context.CancelFunc) {
 	if r.Header.Get("Prefer") == "wait=0" {
 		return context.WithTimeout(r.Context(), 0)
 	}
@@ -101,7 +101,7 @@ type pager struct {
 func newPager(r *http.Request, size int) (pager, error) {
 	page, err := strconv.ParseInt(cmp.Or(r.FormValue("page"), "1"), 10, 32)
 	if err != nil || page < 1 {
-		return pager{}, refusal{http.StatusBadRequest, "A page's number is a whole number from 1."}
+		return pager{}, httpError{http.StatusBadRequest, "A page's number is a whole number from 1."}
 	}
 	return pager{Page: int(page), size: size}, nil
 }

@@ -26,8 +26,8 @@ type Options struct {
 	// Token is asked of every visitor. Without one, requests must name loopback or Host.
 	Token, Host string
 
-	// Answerer is a program and its arguments that calls [Answer] on the same database.
-	Answerer []string
+	// QueryCommand is a program and its arguments that calls [ServeQuery] on the same database.
+	QueryCommand []string
 
 	// Suggest spells a coordinator command on a sweep.
 	Suggest func(command, sweep string, flags ...string) string
@@ -86,8 +86,8 @@ func (s *Server) Close() {
 func (s *Server) routes() http.Handler {
 	private := http.NewServeMux()
 	private.Handle("GET /{$}", handle(s.overview))
-	private.Handle("GET /sweep", handle(s.inTurn(s.sweep)))
-	private.Handle("GET /job", handle(s.inTurn(s.job)))
+	private.Handle("GET /sweep", handle(s.limitConcurrency(s.sweep)))
+	private.Handle("GET /job", handle(s.limitConcurrency(s.job)))
 	private.Handle("GET /plot", handle(s.plot))
 	private.Handle("GET /sql", handle(sameOrigin(s.sql)))
 	private.Handle("POST /sql", handle(sameOrigin(s.sql)))
@@ -116,16 +116,16 @@ func (s *Server) routes() http.Handler {
 // A handler that returns an error has written nothing.
 type handler func(http.ResponseWriter, *http.Request) error
 
-// refusal is an error with its HTTP status.
-type refusal struct {
+// httpError is an error with its HTTP status.
+type httpError struct {
 	status  int
 	message string
 }
 
-func (r refusal) Error() string { return r.message }
+func (r httpError) Error() string { return r.message }
 
 func statusOf(err error) int {
-	var r refusal
+	var r httpError
 	switch {
 	case err == nil:
 		return http.StatusOK
@@ -148,8 +148,8 @@ func handle(h handler) http.Handler {
 	})
 }
 
-// inTurn bounds the pages that read jobs at once.
-func (s *Server) inTurn(h handler) handler {
+// limitConcurrency bounds the pages that read jobs at once.
+func (s *Server) limitConcurrency(h handler) handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
 		select {
 		case s.pages <- struct{}{}:

@@ -35,14 +35,14 @@ var limitsText = fmt.Sprintf("One read-only statement, for up to %v and %s of me
 // sql shows the box and, for a POST, runs its query.
 func (s *Server) sql(w http.ResponseWriter, r *http.Request) error {
 	if err := r.ParseForm(); err != nil {
-		return refusal{http.StatusBadRequest, fmt.Sprintf("The form cannot be read (%v). It may hold up to %s.", err, humanize.IBytes(maxFormBytes))}
+		return httpError{http.StatusBadRequest, fmt.Sprintf("The form cannot be read (%v). It may hold up to %s.", err, humanize.IBytes(maxFormBytes))}
 	}
 	p := sqlPage{Query: r.Form.Get("q"), Limits: limitsText}
 	if r.Method != http.MethodPost {
 		return render(w, http.StatusOK, "sql", "SQL", p)
 	}
-	q := question{SQL: p.Query, CSV: r.Form.Get("format") == "csv"}
-	a, err := s.ask(r.Context(), q)
+	q := queryRequest{SQL: p.Query, CSV: r.Form.Get("format") == "csv"}
+	a, err := s.runQuery(r.Context(), q)
 	if err != nil || !q.CSV {
 		p.Warnings = a.Warnings
 		p.Error, p.Ran, p.Rows, p.Truncated, p.Table = err, err == nil, a.Rows, a.Truncated, template.HTML(a.Body) // the table has escaped its texts
@@ -61,33 +61,33 @@ func (s *Server) sql(w http.ResponseWriter, r *http.Request) error {
 	return nil
 }
 
-// ask runs a query in a process of its own, since SQLite can limit memory only for a whole process.
-func (s *Server) ask(ctx context.Context, q question) (a answer, err error) {
+// runQuery runs a query in a process of its own, since SQLite can limit memory only for a whole process.
+func (s *Server) runQuery(ctx context.Context, q queryRequest) (a queryResult, err error) {
 	select {
 	case s.queries <- struct{}{}:
 		defer func() { <-s.queries }()
 	default:
-		return a, refusal{http.StatusTooManyRequests, fmt.Sprintf("%d queries are running already; try again in a moment.", maxQueries)}
+		return a, httpError{http.StatusTooManyRequests, fmt.Sprintf("%d queries are running already; try again in a moment.", maxQueries)}
 	}
 	ctx, cancel := context.WithTimeout(ctx, queryTimeout+3*time.Second) // in case it cannot stop itself
 	defer cancel()
-	var in, complaint bytes.Buffer
+	var in, stderr bytes.Buffer
 	if err := gob.NewEncoder(&in).Encode(q); err != nil {
 		return a, err
 	}
-	cmd := exec.CommandContext(ctx, s.o.Answerer[0], s.o.Answerer[1:]...)
-	cmd.Stdin, cmd.Stderr = &in, &complaint
+	cmd := exec.CommandContext(ctx, s.o.QueryCommand[0], s.o.QueryCommand[1:]...)
+	cmd.Stdin, cmd.Stderr = &in, &stderr
 	out, err := cmd.Output()
 	switch {
 	case ctx.Err() != nil:
 		a.Error = tooSlow
 	case err != nil:
-		return a, fmt.Errorf("the query's process: %w: %.300s", err, complaint.String())
+		return a, fmt.Errorf("the query's process: %w: %.300s", err, stderr.String())
 	default:
 		err = gob.NewDecoder(bytes.NewReader(out)).Decode(&a)
 	}
 	if a.Error != "" {
-		err = refusal{http.StatusBadRequest, a.Error}
+		err = httpError{http.StatusBadRequest, a.Error}
 	}
 	return a, err
 }

@@ -45,7 +45,7 @@ type sweepPage struct {
 func (s *Server) findSweep(ctx context.Context, name string) (store.Summary, error) {
 	summary, err := s.db.Sweep(ctx, name)
 	if errors.Is(err, store.ErrInput) {
-		err = refusal{http.StatusNotFound, err.Error()}
+		err = httpError{http.StatusNotFound, err.Error()}
 	}
 	return summary, err
 }
@@ -70,9 +70,9 @@ func (s *Server) sweep(w http.ResponseWriter, r *http.Request) error {
 	if p.List, err = s.listJobs(r, summary); err != nil {
 		return err
 	}
-	brief, cancel := briefly(r)
+	brief, cancel := withCacheWait(r)
 	defer cancel()
-	failures, err := s.failures.get(brief, summary.Name, stampOf(summary), func(ctx context.Context) ([]store.Failure, error) {
+	failures, err := s.failures.get(brief, summary.Name, versionOf(summary), func(ctx context.Context) ([]store.Failure, error) {
 		return s.db.Failures(ctx, summary.ID)
 	})
 	if err != nil {
@@ -96,12 +96,12 @@ func (s *Server) sweep(w http.ResponseWriter, r *http.Request) error {
 	return render(w, http.StatusOK, "sweep", summary.Name, p)
 }
 
-func stampOf(s store.Summary) stamp {
-	return stamp{fmt.Sprint(s.Jobs(), s.Failed, s.Cancelled, s.Statuses), s.Left() == 0}
+func versionOf(s store.Summary) dataVersion {
+	return dataVersion{fmt.Sprint(s.Jobs(), s.Failed, s.Cancelled, s.Statuses), s.Left() == 0}
 }
 
 func (s *Server) study(ctx context.Context, summary store.Summary) (*study, error) {
-	return s.studies.get(ctx, summary.Name, stampOf(summary), func(ctx context.Context) (made study, err error) {
+	return s.studies.get(ctx, summary.Name, versionOf(summary), func(ctx context.Context) (made study, err error) {
 		loaded, err := report.Load(ctx, s.db, summary, studyJobs)
 		if err != nil {
 			return made, err

@@ -18,9 +18,9 @@ func (e timeoutError) Error() string {
 	return fmt.Sprintf("timeout: not finished after %v", time.Duration(e))
 }
 
-// attempt runs one order to its end, whatever that is.
-func attempt(ctx context.Context, o bus.Order, clock *pauseClock) bus.Outcome {
-	out := bus.Outcome{Ticket: o.Ticket, Ending: bus.Solved}
+// attempt runs one order and describes how it ended.
+func attempt(ctx context.Context, o bus.Order, clock *pauseClock) bus.Completion {
+	out := bus.Completion{Ticket: o.Ticket, Ending: bus.Solved}
 	var err error
 	out.Result.Started = time.Now()
 	out.Result.Result, err = solve(ctx, o)

@@ -15,30 +15,30 @@ const maxWait = 2 * time.Second
 // task is an order on this worker.
 type task struct {
 	bus.Order
-	received time.Time
-	cancel   context.CancelCauseFunc // nil until it starts
-	limit    *timeLimit              // nil until it starts
-	revoked  bool
-	outcome  bus.Outcome // written by the solving goroutine before it sends the task to finished
+	received   time.Time
+	cancel     context.CancelCauseFunc // nil until it starts
+	limit      *timeLimit              // nil until it starts
+	revoked    bool
+	completion bus.Completion // written by the solving goroutine before it sends the task to finished
 }
 
 // executor starts orders in sequence, each when the budget has room for it.
 type executor struct {
 	clock        *pauseClock
-	budget, free bus.Room
+	budget, free bus.Resources
 	waiting      []*task
 	running      []*task
 	finished     chan *task
 }
 
-func newExecutor(budget bus.Room, clock *pauseClock) *executor {
+func newExecutor(budget bus.Resources, clock *pauseClock) *executor {
 	return &executor{clock: clock, budget: budget, free: budget, finished: make(chan *task, budget.Cores)}
 }
 
 func (e *executor) idle() bool { return len(e.waiting)+len(e.running) == 0 }
 
-// holds reports whether there is an order that has not been revoked.
-func (e *executor) holds() bool {
+// hasOrders reports whether there is an order that has not been revoked.
+func (e *executor) hasOrders() bool {
 	return len(e.waiting) > 0 || slices.ContainsFunc(e.running, func(t *task) bool { return !t.revoked })
 }
 
@@ -47,35 +47,35 @@ func (e *executor) add(orders []bus.Order) {
 	now := time.Now()
 	for _, o := range orders {
 		redelivered := slices.ContainsFunc(e.running, func(t *task) bool { return t.ID == o.ID })
-		if e.budget.Holds(o.Room) && !redelivered {
+		if e.budget.Covers(o.Resources) && !redelivered {
 			e.waiting = append(e.waiting, &task{Order: o, received: now})
 		}
 	}
 }
 
 func (e *executor) start() {
-	for len(e.waiting) > 0 && e.free.Holds(e.waiting[0].Room) {
+	for len(e.waiting) > 0 && e.free.Covers(e.waiting[0].Resources) {
 		t := e.waiting[0]
 		e.waiting[0], e.waiting = nil, e.waiting[1:]
 		e.running = append(e.running, t)
-		e.free = e.free.Minus(t.Room)
+		e.free = e.free.Minus(t.Resources)
 		var ctx context.Context
 		ctx, t.cancel = context.WithCancelCause(context.Background())
 		t.limit = &timeLimit{clock: e.clock, started: time.Now(), expire: func(limit time.Duration) { t.cancel(timeoutError(limit)) }}
 		t.limit.set(t.Timeout)
 		go func(o bus.Order) {
-			t.outcome = attempt(ctx, o, e.clock)
+			t.completion = attempt(ctx, o, e.clock)
 			e.finished <- t
 		}(t.Order)
 	}
 }
 
-// release frees a finished task's room, and reports whether its outcome is still wanted.
+// release frees a finished task's resources, and reports whether its completion is still wanted.
 func (e *executor) release(t *task) bool {
 	t.cancel(nil)
 	t.limit.set(0)
 	e.running = slices.DeleteFunc(e.running, func(r *task) bool { return r == t })
-	e.free = e.free.Plus(t.Room)
+	e.free = e.free.Plus(t.Resources)
 	return !t.revoked
 }
 
@@ -111,33 +111,33 @@ func (e *executor) setTimeouts(timeouts []bus.Timeout) {
 	}
 }
 
-// overdue hands back the waiting orders once the first has waited too long.
-func (e *executor) overdue() []bus.Outcome {
+// handBackOverdue hands back the waiting orders once the first has waited too long.
+func (e *executor) handBackOverdue() []bus.Completion {
 	if len(e.waiting) == 0 || time.Since(e.waiting[0].received) < maxWait {
 		return nil
 	}
 	return e.handBack()
 }
 
-func (e *executor) handBack() []bus.Outcome {
-	outcomes := make([]bus.Outcome, len(e.waiting))
+func (e *executor) handBack() []bus.Completion {
+	completions := make([]bus.Completion, len(e.waiting))
 	for i, t := range e.waiting {
-		outcomes[i] = bus.Outcome{Ticket: t.Ticket, Ending: bus.HandedBack}
+		completions[i] = bus.Completion{Ticket: t.Ticket, Ending: bus.HandedBack}
 	}
 	e.waiting = nil
-	return outcomes
+	return completions
 }
 
-// abandon hands back the waiting orders and stops the running ones, which still finish.
-func (e *executor) abandon() []bus.Outcome {
+// cancelAll hands back the waiting orders and stops the running ones, which still finish.
+func (e *executor) cancelAll() []bus.Completion {
 	for _, t := range e.running {
 		t.cancel(nil)
 	}
 	return e.handBack()
 }
 
-// disown discards the outcomes of whatever is still running.
-func (e *executor) disown() {
+// discardRunning discards the completions of whatever is still running.
+func (e *executor) discardRunning() {
 	for _, t := range e.running {
 		t.revoked = true
 	}
@@ -146,7 +146,7 @@ func (e *executor) disown() {
 func (e *executor) holdings() (holds []bus.Holding) {
 	for _, t := range slices.Concat(e.running, e.waiting) {
 		if !t.revoked {
-			held := bus.Holding{Ticket: t.Ticket, Room: t.Room, Timeout: t.Timeout}
+			held := bus.Holding{Ticket: t.Ticket, Resources: t.Resources, Timeout: t.Timeout}
 			if t.limit != nil {
 				held.Ran = e.clock.since(t.limit.started)
 			}

@@ -11,17 +11,17 @@ import (
 )
 
 const (
-	// reportSize bounds a report of several outcomes, so that results are stored steadily over a slow link.
+	// reportSize bounds a report of several completions, so that results are stored steadily over a slow link.
 	reportSize = 2 << 20
 
 	// receiptWait is how long a coordinator that is alive has to confirm a report, before it is sent again.
 	receiptWait = 6 * time.Second
 
-	// backlogAfter is how long an outcome may wait for its receipt before the worker asks for no more orders.
+	// backlogAfter is how long a completion may wait for its receipt before the worker asks for no more orders.
 	backlogAfter = 2 * time.Second
 )
 
-// outbox keeps outcomes until the coordinator confirms that they are on its disk. Those that end
+// outbox keeps completions until the coordinator confirms that they are on its disk. Those that end
 // while one report is under way share the next. One large report is under way at a time, and small
 // ones overtake it.
 type outbox struct {
@@ -33,27 +33,28 @@ type outbox struct {
 	wg     sync.WaitGroup
 
 	mu         sync.Mutex
-	unsent     []unsentOutcome // oldest first
+	unsent     []unsentCompletion // oldest first
 	unsentSize int
-	reports    []*report
+	reports    []*pendingReport
 	alive      time.Time // when the coordinator was last heard
 }
 
-type unsentOutcome struct {
-	bus.Outcome
+type unsentCompletion struct {
+	bus.Completion
 	added time.Time
 }
 
-type report struct {
+// pendingReport is a report that has no receipt yet.
+type pendingReport struct {
 	number  int64
 	tickets []bus.Ticket
 	large   bool
-	added   time.Time // of its oldest outcome
+	added   time.Time // of its oldest completion
 	due     time.Time // a coordinator alive after this should have confirmed it; zero if unsent
 
-	// Only the sending goroutine uses these. It drops the outcomes once it has encoded them.
-	outcomes []bus.Outcome
-	encoded  *bus.EncodedReport
+	// Only the sending goroutine uses these. It drops the completions once it has encoded them.
+	completions []bus.Completion
+	encoded     *bus.EncodedReport
 }
 
 // reportNumbers is never reset, so that a late receipt cannot match a later report.
@@ -79,7 +80,7 @@ func openOutbox(link *bus.Link) *outbox {
 func (o *outbox) sendAll(ctx context.Context) {
 	for r := o.next(o.link.SmallReport()); r != nil; r = o.next(o.link.SmallReport()) {
 		if r.encoded == nil {
-			r.encoded, r.outcomes = o.link.Encode(r.number, r.outcomes), nil
+			r.encoded, r.completions = o.link.Encode(r.number, r.completions), nil
 		}
 		err := o.link.Send(ctx, r.encoded)
 		o.mu.Lock()
@@ -98,7 +99,7 @@ func (o *outbox) sendAll(ctx context.Context) {
 }
 
 // next returns a report that is due to be sent again, or else a new one, or nil.
-func (o *outbox) next(small int) *report {
+func (o *outbox) next(small int) *pendingReport {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	uploading := false
@@ -112,15 +113,15 @@ func (o *outbox) next(small int) *report {
 	if uploading {
 		limit = small
 	}
-	r, size := &report{}, 0
-	o.unsent = slices.DeleteFunc(o.unsent, func(u unsentOutcome) bool {
+	r, size := &pendingReport{}, 0
+	o.unsent = slices.DeleteFunc(o.unsent, func(u unsentCompletion) bool {
 		if size+u.Size() > limit && (uploading || size > 0) {
 			return false
 		}
 		if size == 0 {
 			r.added = u.added
 		}
-		r.outcomes, r.tickets, size = append(r.outcomes, u.Outcome), append(r.tickets, u.Ticket), size+u.Size()
+		r.completions, r.tickets, size = append(r.completions, u.Completion), append(r.tickets, u.Ticket), size+u.Size()
 		return true
 	})
 	if size == 0 {
@@ -150,20 +151,20 @@ func notify(c chan<- struct{}) {
 	}
 }
 
-func (o *outbox) add(outcomes ...bus.Outcome) {
-	if len(outcomes) == 0 {
+func (o *outbox) add(completions ...bus.Completion) {
+	if len(completions) == 0 {
 		return
 	}
 	o.change(func() {
-		for _, outcome := range outcomes {
-			o.unsent = append(o.unsent, unsentOutcome{outcome, time.Now()})
-			o.unsentSize += outcome.Size()
+		for _, completion := range completions {
+			o.unsent = append(o.unsent, unsentCompletion{completion, time.Now()})
+			o.unsentSize += completion.Size()
 		}
 	})
 }
 
-// heard notes a beacon. After a restart, of the coordinator or of its streams, what was sent may be lost.
-func (o *outbox) heard(restarted bool) {
+// handleBeacon notes that the coordinator is alive. After a restart, of the coordinator or of its streams, what was sent may be lost.
+func (o *outbox) handleBeacon(restarted bool) {
 	o.change(func() {
 		o.alive = time.Now()
 		for _, r := range o.reports {
@@ -175,7 +176,9 @@ func (o *outbox) heard(restarted bool) {
 }
 
 func (o *outbox) confirm(number int64) {
-	o.change(func() { o.reports = slices.DeleteFunc(o.reports, func(r *report) bool { return r.number == number }) })
+	o.change(func() {
+		o.reports = slices.DeleteFunc(o.reports, func(r *pendingReport) bool { return r.number == number })
+	})
 	o.link.Release(number)
 }
 
@@ -207,15 +210,15 @@ func (o *outbox) full() bool {
 	return o.unsentSize > reportSize
 }
 
-// backlogged reports whether outcomes are made faster than they are delivered.
+// backlogged reports whether completions are made faster than they are delivered.
 func (o *outbox) backlogged() bool {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	return len(o.unsent) > 0 && time.Since(o.unsent[0].added) > backlogAfter ||
-		slices.ContainsFunc(o.reports, func(r *report) bool { return time.Since(r.added) > backlogAfter })
+		slices.ContainsFunc(o.reports, func(r *pendingReport) bool { return time.Since(r.added) > backlogAfter })
 }
 
-// delivering reports whether it holds outcomes for a coordinator that is there to take them.
+// delivering reports whether it holds completions for a coordinator that is there to take them.
 func (o *outbox) delivering() bool {
 	o.mu.Lock()
 	defer o.mu.Unlock()

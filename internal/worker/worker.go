@@ -14,14 +14,14 @@ import (
 // Options configures a worker.
 type Options struct {
 	Access      bus.Access
-	Budget      bus.Room
+	Budget      bus.Resources
 	Pool        string        // it serves only coordinators of this pool
 	IdleTimeout time.Duration // it stops after so long without a job; zero is never
 	Log         *log.Logger
 
-	// Heard, if set, is called at each beacon of the coordinator being served, which proves the whole
+	// OnBeacon, if set, is called at each beacon of the coordinator being served, which proves the whole
 	// path through NATS. It must not block.
-	Heard func()
+	OnBeacon func()
 
 	// Database makes this a coordinator's local worker, which serves that database alone.
 	Database string
@@ -62,11 +62,11 @@ type worker struct {
 	incompatibleSince  time.Time
 	stopping           bool // it is leaving this coordinator
 	backlogged         bool // as the last heartbeat said
-	toldOfPool         bool // the log says that another pool exists
+	loggedOtherPool    bool // the log says that another pool exists
 }
 
 // Run serves coordinators until ctx ends or the idle timeout passes, and then hands back what it
-// holds. It fails if NATS turns it away, or if it finds only incompatible coordinators.
+// holds. It fails if NATS refuses it, or if it finds only incompatible coordinators.
 func Run(ctx context.Context, o Options) error {
 	watching, stopWatching := context.WithCancel(context.Background())
 	defer stopWatching()
@@ -99,7 +99,7 @@ func Run(ctx context.Context, o Options) error {
 		case b := <-beacons:
 			err = w.handleBeacon(b)
 		case batch := <-orders:
-			w.take(batch)
+			w.handleOrders(batch)
 		case c := <-controls:
 			w.handleControl(c)
 		case t := <-w.executor.finished:
@@ -124,12 +124,12 @@ func (w *worker) tick() error {
 		return w.errIncompatible
 	}
 	if w.link != nil {
-		w.outbox.add(w.executor.overdue()...)
+		w.outbox.add(w.executor.handBackOverdue()...)
 		if w.outbox.delivering() { // it must neither idle out nor switch with results half sent
 			w.lastBusy = time.Now()
 		}
 		if time.Since(w.lastBeat) >= w.beacon.Beat || w.backlogged != w.outbox.backlogged() {
-			w.beat(false)
+			w.sendHeartbeat(false)
 		}
 	}
 	return nil
@@ -137,34 +137,34 @@ func (w *worker) tick() error {
 
 // handleBeacon decides what a beacon means for this worker.
 func (w *worker) handleBeacon(b bus.Beacon) error {
-	ours := w.link != nil && b.Space == w.beacon.Space
+	ours := w.link != nil && b.Namespace == w.beacon.Namespace
 	switch {
-	case w.Database != "" && b.Space != w.Database:
+	case w.Database != "" && b.Namespace != w.Database:
 		return nil
 	case b.Pool != w.Pool:
-		if !w.toldOfPool {
+		if !w.loggedOtherPool {
 			w.Log.Printf("ignoring a coordinator with --pool %.80q, as this worker's pool is %q", b.Pool, w.Pool)
 		}
-		w.toldOfPool = true
+		w.loggedOtherPool = true
 		return nil
-	case b.Dialect != bus.Dialect():
+	case b.ProtocolVersion != bus.ProtocolVersion():
 		if w.errIncompatible == nil && (ours || w.link == nil) {
 			w.leave()
 			w.incompatibleSince = time.Now()
 			w.errIncompatible = fmt.Errorf("incompatible version: this worker (%s) speaks %s, but the coordinator (%.80q) speaks %.80q; build both from the same release",
-				w.identity.Version, bus.Dialect(), b.Version, b.Dialect)
+				w.identity.Version, bus.ProtocolVersion(), b.Version, b.ProtocolVersion)
 		}
 		return nil
 	case ours:
 		restarted := b.Epoch != w.beacon.Epoch || b.Streams != w.beacon.Streams
 		w.beacon = b
-		w.outbox.heard(restarted)
-		if w.Heard != nil {
-			w.Heard()
+		w.outbox.handleBeacon(restarted)
+		if w.OnBeacon != nil {
+			w.OnBeacon()
 		}
 		if restarted {
 			w.link.Reopen()
-			w.beat(false)
+			w.sendHeartbeat(false)
 		}
 		return nil
 	case w.link != nil && (!b.Waiting || !w.executor.idle() || time.Since(w.lastBusy) < switchAfterIdle || time.Since(w.outbox.opened) < switchAfterIdle):
@@ -176,18 +176,18 @@ func (w *worker) handleBeacon(b bus.Beacon) error {
 		return err
 	}
 	w.link, w.outbox, w.beacon, w.errIncompatible = link, openOutbox(link), b, nil
-	w.Log.Printf("worker %s serves coordinator %s", w.identity.Name, b.Space)
-	w.beat(false)
+	w.Log.Printf("worker %s serves coordinator %s", w.identity.Name, b.Namespace)
+	w.sendHeartbeat(false)
 	return nil
 }
 
-// take accepts orders. One that will run by itself is first shown in a heartbeat, so that the
+// handleOrders accepts orders. One that will run by itself is first shown in a heartbeat, so that the
 // coordinator can tell a job that killed this worker from one that was sent to it too late.
-func (w *worker) take(batch []bus.Order) {
-	alone := len(batch) == 1 && !w.executor.holds()
+func (w *worker) handleOrders(batch []bus.Order) {
+	alone := len(batch) == 1 && !w.executor.hasOrders()
 	w.executor.add(batch)
 	if alone {
-		w.beat(false)
+		w.sendHeartbeat(false)
 		w.link.Flush()
 	}
 }
@@ -201,28 +201,28 @@ func (w *worker) handleControl(c bus.Control) {
 func (w *worker) finish(t *task) {
 	w.lastBusy = time.Now()
 	if w.executor.release(t) {
-		w.outbox.add(t.outcome)
+		w.outbox.add(t.completion)
 	}
 }
 
-func (w *worker) beat(leaving bool) {
+func (w *worker) sendHeartbeat(leaving bool) {
 	w.lastBeat, w.backlogged = time.Now(), w.stopping || w.outbox.backlogged()
-	w.link.Beat(bus.Heartbeat{Budget: w.Budget, Holds: append(w.executor.holdings(), w.outbox.holdings()...), Backlogged: w.backlogged, Leaving: leaving})
+	w.link.SendHeartbeat(bus.Heartbeat{Budget: w.Budget, Holdings: append(w.executor.holdings(), w.outbox.holdings()...), Backlogged: w.backlogged, Leaving: leaving})
 }
 
-// leave stops every solve, gives the results so far a moment to be confirmed, and says goodbye.
+// leave stops every solve, gives the results so far a moment to be confirmed, and sends a last heartbeat.
 func (w *worker) leave() {
 	if w.link == nil {
 		return
 	}
 	w.link.Drain()
 	w.stopping = true
-	w.outbox.add(w.executor.abandon()...)
+	w.outbox.add(w.executor.cancelAll()...)
 	w.awaitReceipts()
-	w.executor.disown()
+	w.executor.discardRunning()
 	w.outbox.close()
 	w.link.Close() // first, or it would make its queue anew when the coordinator removes it
-	w.beat(true)
+	w.sendHeartbeat(true)
 	w.link, w.stopping = nil, false
 }
 
@@ -241,7 +241,7 @@ func (w *worker) awaitReceipts() {
 				return
 			}
 			if time.Since(w.lastBeat) >= w.beacon.Beat {
-				w.beat(false)
+				w.sendHeartbeat(false)
 			}
 		}
 	}

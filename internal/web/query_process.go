@@ -36,12 +36,12 @@ var (
 	tooBig  = fmt.Sprintf("The query needs more than %s of memory or temporary space. 'coordinator query' has no such limit.", humanize.IBytes(queryMemory))
 )
 
-type question struct {
+type queryRequest struct {
 	SQL string
 	CSV bool
 }
 
-type answer struct {
+type queryResult struct {
 	Body      []byte // CSV, or an HTML table
 	Rows      int
 	Truncated string // completes "truncated ..."
@@ -49,14 +49,14 @@ type answer struct {
 	Error     string
 }
 
-// Answer runs one query of the SQL box. It lowers the priority and limits the memory of the whole
+// ServeQuery runs one query of the SQL box. It lowers the priority and limits the memory of the whole
 // process, which must therefore do nothing else.
-func Answer(ctx context.Context, database string, in io.Reader, out io.Writer) error {
-	var q question
+func ServeQuery(ctx context.Context, database string, in io.Reader, out io.Writer) error {
+	var q queryRequest
 	if err := gob.NewDecoder(in).Decode(&q); err != nil {
 		return err
 	}
-	if err := confine(); err != nil {
+	if err := limitResources(); err != nil {
 		return err
 	}
 	db, err := store.Open(database)
@@ -79,7 +79,7 @@ func Answer(ctx context.Context, database string, in io.Reader, out io.Writer) e
 	return gob.NewEncoder(out).Encode(a)
 }
 
-func confine() error {
+func limitResources() error {
 	runtime.LockOSThread() // on Linux, a priority is a thread's
 
 	// Either fails only where the process is more confined already.
@@ -94,7 +94,7 @@ func confine() error {
 	return errors.Join(err, db.Close())
 }
 
-func (q question) answer(ctx context.Context, db *store.DB) (a answer, err error) {
+func (q queryRequest) answer(ctx context.Context, db *store.DB) (a queryResult, err error) {
 	rows, err := db.Query(ctx, q.SQL)
 	if err != nil {
 		return a, err
@@ -108,7 +108,7 @@ func (q question) answer(ctx context.Context, db *store.DB) (a answer, err error
 	if err != nil {
 		return a, err
 	}
-	a = answer{Rows: len(t.Rows), Truncated: truncated, Warnings: sqlhint.Warnings(ctx, db.Query, q.SQL)}
+	a = queryResult{Rows: len(t.Rows), Truncated: truncated, Warnings: sqlhint.Warnings(ctx, db.Query, q.SQL)}
 	if !q.CSV {
 		a.Body = []byte(t.HTML())
 		return a, nil

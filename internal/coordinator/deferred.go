@@ -56,7 +56,7 @@ func (q *queue) countDeferred() {
 }
 
 // nextDeferred returns, of the sweep's deferred jobs that suit, the one that was tried least, or nil.
-func (q *queue) nextDeferred(a *active, suits func(*entry) bool) (next *entry) {
+func (q *queue) nextDeferred(a *activeSweep, suits func(*entry) bool) (next *entry) {
 	a.deferred = slices.DeleteFunc(a.deferred, func(e *entry) bool { return e.taken })
 	for _, e := range a.deferred {
 		if suits(e) && (next == nil || q.cutShort[e.Job].times < q.cutShort[next.Job].times) {

@@ -22,11 +22,11 @@ import (
 func (c *Coordinator) serveControl(ctx context.Context, listener net.Listener, dir string, hub *bus.Hub) error {
 	lent := &lentWorkers{coordinator: c, alive: ctx}
 	mux := http.NewServeMux()
-	mux.Handle("POST /submit", answer(c.Submit))
-	mux.Handle("POST /rerun", answer(c.Rerun))
-	mux.Handle("POST /cancel", answer(c.Cancel))
-	mux.Handle("POST /lend", answer(lent.run))
-	mux.Handle("POST /live", answer(func(ctx context.Context, _ struct{}) (*Live, error) { return c.Live(ctx) }))
+	mux.Handle("POST /submit", jsonHandler(c.Submit))
+	mux.Handle("POST /rerun", jsonHandler(c.Rerun))
+	mux.Handle("POST /cancel", jsonHandler(c.Cancel))
+	mux.Handle("POST /lend", jsonHandler(lent.run))
+	mux.Handle("POST /live", jsonHandler(func(ctx context.Context, _ struct{}) (*Live, error) { return c.Live(ctx) }))
 	server := &http.Server{Handler: mux, ReadHeaderTimeout: time.Minute}
 	var serving sync.WaitGroup
 	defer serving.Wait()
@@ -69,7 +69,7 @@ type lentWorkers struct {
 	running     sync.RWMutex // each holds it for reading
 }
 
-func (l *lentWorkers) run(ctx context.Context, budget bus.Room) (struct{}, error) {
+func (l *lentWorkers) run(ctx context.Context, budget bus.Resources) (struct{}, error) {
 	l.running.RLock()
 	defer l.running.RUnlock()
 	if l.alive.Err() != nil {
@@ -93,7 +93,7 @@ func (l *lentWorkers) wait() {
 	defer l.running.Unlock()
 }
 
-func answer[In, Out any](command func(context.Context, In) (Out, error)) http.HandlerFunc {
+func jsonHandler[In, Out any](command func(context.Context, In) (Out, error)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		var in In
 		body, err := io.ReadAll(r.Body) // to the end, or the server would not notice the client leave
