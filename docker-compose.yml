@@ -69,6 +69,8 @@ services:
     build:
       <<: *build
       target: worker
+    # After SIGTERM a worker may take 20 s to finish sending a large result.
+    stop_grace_period: 30s
     # The workers share one host, so each takes a part of it.
     command:
       - --nats=nats://nats:4222

@@ -57,7 +57,8 @@ func (a *app) serveDashboard(c *coordinator.Coordinator, o coordinator.Options, 
 	if err != nil {
 		return nil, err
 	}
-	options := web.Options{Coordinator: c, Log: o.Log, Suggest: a.suggest, QueryCommand: []string{self, "serve", "answer", "--db", c.DB().Path()}}
+	options := web.Options{Coordinator: c, Log: o.Log, Suggest: a.suggest}
+	options.QueryCommand = func(database string) []string { return []string{self, "serve", "answer", "--db", database} }
 	options.Host, _, _ = net.SplitHostPort(address) // the listener has accepted it
 	bound, port, _ := net.SplitHostPort(listener.Addr().String())
 	host, note := options.Host, ""

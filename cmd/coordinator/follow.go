@@ -38,7 +38,9 @@ func follow(ctx context.Context, db *store.DB, c coordinator.Commander, sweep st
 			return errCoordinatorStopped
 		}
 		progress.show(summary, live)
-		reasons.explain(summary.Running > 0, func() []string { return whyWaiting(ctx, db, summary, live) })
+		if live == nil || !live.BlockLogged {
+			reasons.explain(summary.Running > 0, func() []string { return whyWaiting(ctx, db, summary, live) })
+		}
 		select {
 		case <-ctx.Done():
 		case <-drained:

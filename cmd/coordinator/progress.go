@@ -16,7 +16,7 @@ import (
 	"github.com/masweep/masweep/store"
 )
 
-// progress draws a bar on a terminal, and prints ever rarer plain lines anywhere else.
+// progress draws a bar on a terminal, and anywhere else prints plain lines at growing intervals.
 type progress struct {
 	log      *log.Logger
 	began    time.Time
@@ -25,6 +25,9 @@ type progress struct {
 	bars    *mpb.Progress
 	bar     *mpb.Bar
 	caption atomic.Pointer[string]
+
+	solveLine *mpb.Bar // below the bar, from when there is first a long solve to show
+	solve     atomic.Pointer[string]
 
 	printed time.Time
 	line    string
@@ -46,20 +49,33 @@ func (p *progress) show(s store.Summary, live *coordinator.Live) {
 	if state, _ := live.Sweep(s.ID); state.ETA > 0 {
 		caption += ", ETA " + formatETA(state.ETA)
 	}
+	var solve string
+	if longest, _ := live.LongestSolves(s.ID, 1); len(longest) > 0 {
+		solve = longest[0].String()
+	}
 	if p.terminal {
-		p.draw(s, caption)
-	} else if quiet := time.Since(p.printed); quiet >= time.Minute || caption != p.line && quiet >= max(time.Second, time.Since(p.began)/4) {
+		p.draw(s, caption, solve)
+		return
+	}
+	if solve != "" {
+		caption += "; " + solve
+	}
+	if quiet := time.Since(p.printed); quiet >= time.Minute || caption != p.line && quiet >= max(time.Second, time.Since(p.began)/4) {
 		p.printed, p.line = time.Now(), caption
 		p.log.Print(caption)
 	}
 }
 
-func (p *progress) draw(s store.Summary, caption string) {
+func (p *progress) draw(s store.Summary, caption, solve string) {
 	p.caption.Store(&caption)
+	p.solve.Store(&solve)
 	if p.bar == nil {
 		p.bars = mpb.New(mpb.WithOutput(os.Stderr), mpb.WithWidth(30))
 		p.bar = p.bars.AddBar(0, mpb.AppendDecorators(decor.Any(func(decor.Statistics) string { return *p.caption.Load() })))
 		p.log.SetOutput(p.bars) // lines go above the bar
+	}
+	if p.solveLine == nil && solve != "" {
+		p.solveLine = p.bars.New(0, mpb.NopStyle(), mpb.PrependDecorators(decor.Any(func(decor.Statistics) string { return *p.solve.Load() })))
 	}
 	p.bar.SetTotal(int64(s.Jobs()), false)
 	p.bar.SetCurrent(int64(s.Jobs() - s.Left()))
@@ -69,6 +85,9 @@ func (p *progress) close() {
 	if p.bar != nil {
 		p.log.SetOutput(os.Stderr)
 		p.bar.Abort(true)
+		if p.solveLine != nil {
+			p.solveLine.Abort(true)
+		}
 		p.bars.Wait()
 	}
 }

@@ -12,6 +12,9 @@ import (
 	"github.com/masweep/masweep/store"
 )
 
+// statusSolves is the most running jobs that status describes.
+const statusSolves = 8
+
 func (a *app) statusCommand() *cobra.Command {
 	return a.printsTable(a.namesSweep(&cobra.Command{
 		Use:   "status [SWEEP]",
@@ -38,6 +41,13 @@ func (a *app) statusCommand() *cobra.Command {
 				}
 				if s.Statuses[solver.Converged] < s.Done {
 					fmt.Fprintf(a.notes(), "%s done%s\n", count(s.Done, "job"), describeStatuses(s))
+				}
+				solves, more := live.LongestSolves(s.ID, statusSolves)
+				for _, solve := range solves {
+					fmt.Fprintln(a.notes(), "Running", solve)
+				}
+				if more != "" {
+					fmt.Fprintln(a.notes(), more)
 				}
 				printFew(a.notes(), whyWaiting(ctx, db, s, live))
 				if err := a.advise(ctx, a.notes(), db, s); err != nil {

@@ -23,7 +23,7 @@ const (
 	compressAbove = 2 << 10
 
 	// holdingSize is more than a compressed holding takes.
-	holdingSize = 64
+	holdingSize = 96
 
 	// maxHoldings is more than any worker is sent.
 	maxHoldings = 2 * maxCores

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"strconv"
 	"time"
 
 	"github.com/masweep/masweep/solver"
@@ -87,6 +88,32 @@ type Holding struct {
 	Timeout   time.Duration `json:",omitzero"` // the limit in force; zero is none
 	Ran       time.Duration `json:",omitzero"` // how long it has run, without pauses; zero unless it is running
 	Ended     bool          `json:",omitzero"` // only its report remains
+	Solve     SolveProgress `json:",omitzero"` // zero until it has run for LongSolve
+}
+
+// LongSolve is how long a job runs before heartbeats carry its progress.
+const LongSolve = time.Second
+
+// SolveProgress is the last step of a running solve.
+type SolveProgress struct {
+	N          int
+	Iteration  int // zero before the first step
+	UpdateNorm Float
+}
+
+// Float travels as a JSON string, since a JSON number cannot be NaN or infinite.
+type Float float64
+
+// MarshalText writes the shortest text that reads back as f.
+func (f Float) MarshalText() ([]byte, error) {
+	return strconv.AppendFloat(nil, float64(f), 'g', -1, 64), nil
+}
+
+// UnmarshalText reads what MarshalText writes.
+func (f *Float) UnmarshalText(text []byte) error {
+	value, err := strconv.ParseFloat(string(text), 64)
+	*f = Float(value)
+	return err
 }
 
 // Heartbeat renews a worker's lease on all that it holds.

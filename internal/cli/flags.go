@@ -63,7 +63,7 @@ type BudgetFlags struct {
 	memory size
 }
 
-// maxCores catches a slip of the finger.
+// maxCores is more than any machine has, so a larger value is a typing mistake.
 const maxCores = 4096
 
 // Register adds the flags to a command.

@@ -60,7 +60,9 @@ func (c *Coordinator) Live(context.Context) (*Live, error) {
 	default:
 	}
 	live := *c.scheduler.live.Load()
-	if live.Blocked = c.blockedOn(); live.Blocked == "" && live.Storing == "" && time.Since(live.at) > explainAfter {
+	live.Blocked = c.blockedOn()
+	live.BlockLogged = live.Blocked != ""
+	if live.Blocked == "" && live.Storing == "" && time.Since(live.at) > explainAfter {
 		live.Blocked = "a read or write of the database is taking long"
 	}
 	return &live, nil

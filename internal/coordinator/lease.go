@@ -132,7 +132,7 @@ func (s *scheduler) compareHoldings(ctx context.Context, w *workerState, holds [
 		if held.Timeout != a.Timeout {
 			control.Timeouts = append(control.Timeouts, bus.Timeout{Ticket: a.ID, Limit: a.Timeout})
 		}
-		a.ran = held.Ran
+		a.ran, a.solve = held.Ran, held.Solve
 		if err := s.enforceShorterLimit(ctx, a); err != nil {
 			return err
 		}

@@ -23,6 +23,10 @@ type Live struct {
 	Blocked   string // what it waits for, if it cannot go on
 	Workers   []WorkerState
 	Sweeps    []SweepState // those being scheduled
+	Solves    []Solve      // the long ones that are running
+
+	// BlockLogged means that this process has already logged Blocked.
+	BlockLogged bool `json:"-"`
 
 	WorkerTroubles []string // a sentence for each worker that holds up jobs, or cannot take any
 	Private        bool     // no worker can join from outside
@@ -122,6 +126,7 @@ func (s *scheduler) describeWorkers(live *Live) (cores int) {
 		if w.gone {
 			continue
 		}
+		live.Solves = w.appendSolves(live.Solves)
 		state := WorkerState{Identity: w.Identity, Budget: w.budget, Used: w.used, Running: len(w.running), Solved: w.solved, Heard: w.heardAt}
 		if trouble := s.troubleOf(w); trouble != "" {
 			if troubled++; troubled <= named {

@@ -17,7 +17,10 @@ import (
 func (s *scheduler) setLimits(ctx context.Context, a *assignment) error {
 	limits, err := s.db.Limits(ctx, a.Job)
 	limits = slices.DeleteFunc(limits, func(l store.Limit) bool { return s.queue.find(l.Sweep) == nil })
-	a.shorterLimit = 0
+	a.shorterLimit, a.sweeps = 0, nil
+	for _, l := range limits {
+		a.sweeps = append(a.sweeps, l.Sweep)
+	}
 	if len(limits) > 0 {
 		a.Timeout = limits[len(limits)-1].Timeout
 		if limits[0].Timeout != a.Timeout {

@@ -18,15 +18,17 @@ type assignment struct {
 
 	// shorterLimit is the shortest timeout below the order's among the sweeps that share the job, or zero.
 	shorterLimit time.Duration
+	sweeps       []int64 // those that await the job; nil if only the order's is known to
 
 	sent     time.Time
 	started  time.Time // zero while it waits for room
 	recorded bool      // the database shows it as running
 	arrived  bool      // a heartbeat has listed it
 
-	ran   time.Duration // for how long it has been solved, according to its worker's last heartbeat
-	seen  time.Duration // on the bus clock: when it was sent, or last listed in a heartbeat
-	ended time.Duration // likewise: when a heartbeat first showed that only its report remains, or zero
+	solve bus.SolveProgress // from the last heartbeat
+	ran   time.Duration     // for how long it has been solved, according to its worker's last heartbeat
+	seen  time.Duration     // on the bus clock: when it was sent, or last listed in a heartbeat
+	ended time.Duration     // likewise: when a heartbeat first showed that only its report remains, or zero
 }
 
 // attempt describes the assignment to the database.

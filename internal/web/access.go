@@ -18,7 +18,7 @@ func (s *Server) ownHost(header string) bool {
 	return strings.EqualFold(host, "localhost") || strings.EqualFold(host, s.o.Host) || net.ParseIP(host).IsLoopback()
 }
 
-// sameOrigin refuses what another site has made a browser ask, by any method.
+// sameOrigin refuses a request, of any method, that a page of another site made the browser send.
 func sameOrigin(h handler) handler {
 	protection := http.NewCrossOriginProtection()
 	return func(w http.ResponseWriter, r *http.Request) error {
@@ -83,7 +83,7 @@ func (s *Server) login(w http.ResponseWriter, r *http.Request) error {
 	return s.admit(w, strings.TrimSpace(r.PostFormValue("token")), r.PostFormValue("next"))
 }
 
-// admit exchanges the token for a cookie, and leads on to next if that is a page of the dashboard.
+// admit exchanges the token for a cookie, and redirects to next if that is a page of the dashboard.
 func (s *Server) admit(w http.ResponseWriter, token, next string) error {
 	if !equal(token, s.o.Token) {
 		return askToken(w, loginPage{Next: next, Wrong: true})

@@ -8,7 +8,7 @@ import (
 	"github.com/masweep/masweep/store"
 )
 
-// advice is a warning, with the command that follows it if there is one.
+// advice is a warning, with the command that it suggests, if any.
 type advice struct {
 	report.Advice
 	Command string

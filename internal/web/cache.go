@@ -11,8 +11,8 @@ import (
 const (
 	cacheEntries = 8
 
-	// restFactor is how many times as long as a build took must pass before the next. An open page
-	// so costs about 2% of a core, however large its sweep.
+	// restFactor is the wait between builds, as a multiple of the time that the last one took. An open
+	// page therefore costs about 2% of a core, however large its sweep.
 	restFactor = 50
 
 	// maxAge catches the change that a dataVersion misses: a rerun that leaves every count as it was.
@@ -107,8 +107,8 @@ func (c *cache[T]) build(e *entry[T], now dataVersion, build func(context.Contex
 	e.dataVersion, e.value, e.err, e.built, e.cost, e.building = now, &value, err, time.Now(), time.Since(began), nil
 }
 
-// recoverPanic turns a panic into an error: gonum panics at data that it cannot scale, and no plot is
-// worth the coordinator.
+// recoverPanic turns a panic into an error: gonum panics at data that it cannot scale, and a plot
+// must not stop the coordinator.
 func recoverPanic[T any](f func() (T, error)) (value T, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {

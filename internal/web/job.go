@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"slices"
 
+	"github.com/masweep/masweep/internal/coordinator"
 	"github.com/masweep/masweep/internal/report"
 	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/store"
@@ -46,6 +47,7 @@ type membership struct {
 }
 
 type jobPage struct {
+	Solve             *coordinator.Solve
 	ID                string
 	Sweeps            []membership
 	Config, Figures   []field
@@ -61,6 +63,11 @@ func (s *Server) job(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	live, err := s.o.Coordinator.Live(ctx)
+	if err != nil {
+		return err
+	}
+	p.Solve = live.SolveOf(p.ID)
 	brief, cancel := withCacheWait(r)
 	defer cancel()
 	advice, err := s.adviseAll(brief)

@@ -12,13 +12,18 @@ import (
 	"github.com/masweep/masweep/store"
 )
 
+// maxSolves is the most running jobs that are described under a sweep's bar.
+const maxSolves = 8
+
 // progress is how far a sweep has come.
 type progress struct {
 	store.Summary
-	Outlook  string
-	Shares   []share
-	Advice   []advice
-	Examined bool // whether Advice is known yet
+	Outlook    string
+	Solves     []coordinator.Solve
+	MoreSolves string
+	Shares     []share
+	Advice     []advice
+	Examined   bool // whether Advice is known yet
 }
 
 func (p *progress) take(all adviceBySweep) { p.Advice, p.Examined = all[p.Name] }
@@ -31,6 +36,7 @@ type share struct {
 
 func newProgress(s store.Summary, live *coordinator.Live) progress {
 	p := progress{Summary: s}
+	p.Solves, p.MoreSolves = live.LongestSolves(s.ID, maxSolves)
 	switch state, scheduled := live.Sweep(s.ID); {
 	case s.Left() == 0 && s.Done == 0 && s.Failed == 0:
 		p.Outlook = "cancelled"

@@ -34,8 +34,8 @@ type file struct {
 
 var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9_]+`)
 
-// draw renders figures as SVG, and in the other formats when first asked. The owner begins the
-// files' names, and the query finds it again.
+// draw renders figures as SVG, and in the other formats when first asked. File names start with
+// owner, and the query names the sweep or job in their links.
 func draw(ctx context.Context, figures []report.Figure, owner string, query url.Values) (plots, error) {
 	prefix := cmp.Or(strings.Trim(unsafeInName.ReplaceAllString(owner, "-"), "-"), "sweep")
 	return report.Arrange(figures, func(f report.Figure) (plot, error) {

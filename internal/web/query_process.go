@@ -66,7 +66,7 @@ func ServeQuery(ctx context.Context, database string, in io.Reader, out io.Write
 	defer db.Close()
 	ctx, cancel := context.WithTimeout(ctx, queryTimeout)
 	defer cancel()
-	a, err := q.answer(ctx, db)
+	a, err := q.run(ctx, db)
 	switch {
 	case err == nil:
 	case ctx.Err() != nil:
@@ -94,7 +94,7 @@ func limitResources() error {
 	return errors.Join(err, db.Close())
 }
 
-func (q queryRequest) answer(ctx context.Context, db *store.DB) (a queryResult, err error) {
+func (q queryRequest) run(ctx context.Context, db *store.DB) (a queryResult, err error) {
 	rows, err := db.Query(ctx, q.SQL)
 	if err != nil {
 		return a, err

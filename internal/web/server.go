@@ -26,10 +26,11 @@ type Options struct {
 	// Token is asked of every visitor. Without one, requests must name loopback or Host.
 	Token, Host string
 
-	// QueryCommand is a program and its arguments that calls [ServeQuery] on the same database.
-	QueryCommand []string
+	// QueryCommand returns a program and its arguments that calls [ServeQuery] on a database. It
+	// is called for each query, since the database may be moved.
+	QueryCommand func(database string) []string
 
-	// Suggest spells a coordinator command on a sweep.
+	// Suggest returns the command line of a coordinator command on a sweep.
 	Suggest func(command, sweep string, flags ...string) string
 }
 

@@ -75,7 +75,8 @@ func (s *Server) runQuery(ctx context.Context, q queryRequest) (a queryResult, e
 	if err := gob.NewEncoder(&in).Encode(q); err != nil {
 		return a, err
 	}
-	cmd := exec.CommandContext(ctx, s.o.QueryCommand[0], s.o.QueryCommand[1:]...)
+	command := s.o.QueryCommand(s.db.Path())
+	cmd := exec.CommandContext(ctx, command[0], command[1:]...)
 	cmd.Stdin, cmd.Stderr = &in, &stderr
 	out, err := cmd.Output()
 	switch {

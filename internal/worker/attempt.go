@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/masweep/masweep/internal/bus"
@@ -19,11 +20,11 @@ func (e timeoutError) Error() string {
 }
 
 // attempt runs one order and describes how it ended.
-func attempt(ctx context.Context, o bus.Order, clock *pauseClock) bus.Completion {
+func attempt(ctx context.Context, o bus.Order, clock *pauseClock, solve solveFunc, progress *progress) bus.Completion {
 	out := bus.Completion{Ticket: o.Ticket, Ending: bus.Solved}
 	var err error
 	out.Result.Started = time.Now()
-	out.Result.Result, err = solve(ctx, o)
+	out.Result.Result, err = solve(ctx, o, progress)
 	out.Result.Finished = time.Now()
 	var timeout timeoutError
 	var failure *solver.Error
@@ -60,7 +61,28 @@ func discountPauses(r *sweep.Result, clock *pauseClock) {
 		total.Round(100*time.Millisecond))
 }
 
-func solve(ctx context.Context, o bus.Order) (result solver.Result, err error) {
+// progress holds the last step of a solve, for heartbeats to read while it runs.
+type progress struct {
+	mu   sync.Mutex
+	last bus.SolveProgress
+}
+
+func (p *progress) set(last bus.SolveProgress) {
+	p.mu.Lock()
+	p.last = last
+	p.mu.Unlock()
+}
+
+func (p *progress) get() bus.SolveProgress {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.last
+}
+
+// solveFunc is the type of solve, which tests replace by one that takes only simulated time.
+type solveFunc func(context.Context, bus.Order, *progress) (solver.Result, error)
+
+func solve(ctx context.Context, o bus.Order, progress *progress) (result solver.Result, err error) {
 	defer func() {
 		if p := recover(); p != nil {
 			err = &solver.Error{Reason: sweep.ReasonPanic, Err: fmt.Errorf("panic: %v", p)}
@@ -82,5 +104,6 @@ func solve(ctx context.Context, o bus.Order) (result solver.Result, err error) {
 	if o.SaveSolution && settings.N > sweep.MaxSavedN {
 		return result, &solver.Error{Reason: sweep.ReasonTooLarge, Err: fmt.Errorf("save_solution works up to n = %d", sweep.MaxSavedN)}
 	}
+	progress.set(bus.SolveProgress{N: settings.N})
 	return solver.Solve(ctx, problem, settings)
 }

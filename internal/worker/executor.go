@@ -19,11 +19,13 @@ type task struct {
 	cancel     context.CancelCauseFunc // nil until it starts
 	limit      *timeLimit              // nil until it starts
 	revoked    bool
+	progress   progress
 	completion bus.Completion // written by the solving goroutine before it sends the task to finished
 }
 
 // executor starts orders in sequence, each when the budget has room for it.
 type executor struct {
+	solve        solveFunc
 	clock        *pauseClock
 	budget, free bus.Resources
 	waiting      []*task
@@ -31,8 +33,8 @@ type executor struct {
 	finished     chan *task
 }
 
-func newExecutor(budget bus.Resources, clock *pauseClock) *executor {
-	return &executor{clock: clock, budget: budget, free: budget, finished: make(chan *task, budget.Cores)}
+func newExecutor(budget bus.Resources, clock *pauseClock, solve solveFunc) *executor {
+	return &executor{solve: solve, clock: clock, budget: budget, free: budget, finished: make(chan *task, budget.Cores)}
 }
 
 func (e *executor) idle() bool { return len(e.waiting)+len(e.running) == 0 }
@@ -64,7 +66,7 @@ func (e *executor) start() {
 		t.limit = &timeLimit{clock: e.clock, started: time.Now(), expire: func(limit time.Duration) { t.cancel(timeoutError(limit)) }}
 		t.limit.set(t.Timeout)
 		go func(o bus.Order) {
-			t.completion = attempt(ctx, o, e.clock)
+			t.completion = attempt(ctx, o, e.clock, e.solve, &t.progress)
 			e.finished <- t
 		}(t.Order)
 	}
@@ -149,6 +151,9 @@ func (e *executor) holdings() (holds []bus.Holding) {
 			held := bus.Holding{Ticket: t.Ticket, Resources: t.Resources, Timeout: t.Timeout}
 			if t.limit != nil {
 				held.Ran = e.clock.since(t.limit.started)
+			}
+			if held.Ran >= bus.LongSolve {
+				held.Solve = t.progress.get()
 			}
 			holds = append(holds, held)
 		}

@@ -25,7 +25,7 @@ const (
 // while one report is under way share the next. One large report is under way at a time, and small
 // ones overtake it.
 type outbox struct {
-	link   *bus.Link
+	link   sender
 	opened time.Time
 	wake   chan struct{}
 	freed  chan struct{} // receives when the outbox may have ceased to be full
@@ -60,7 +60,7 @@ type pendingReport struct {
 // reportNumbers is never reset, so that a late receipt cannot match a later report.
 var reportNumbers atomic.Int64
 
-func openOutbox(link *bus.Link) *outbox {
+func openOutbox(link sender) *outbox {
 	ctx, stop := context.WithCancel(context.Background())
 	o := &outbox{link: link, opened: time.Now(), alive: time.Now(), wake: make(chan struct{}, 1), freed: make(chan struct{}, 1), stop: stop}
 	o.wg.Go(func() {

@@ -49,11 +49,11 @@ const (
 type worker struct {
 	Options
 	identity bus.Identity
-	conn     *bus.Conn
+	conn     connection
 	executor *executor
 
 	// The coordinator being served; link is nil while there is none.
-	link   *bus.Link
+	link   *link
 	outbox *outbox
 	beacon bus.Beacon
 
@@ -68,20 +68,27 @@ type worker struct {
 // Run serves coordinators until ctx ends or the idle timeout passes, and then hands back what it
 // holds. It fails if NATS refuses it, or if it finds only incompatible coordinators.
 func Run(ctx context.Context, o Options) error {
+	identity := identify(o.Database != "")
+	conn, err := bus.Connect(o.Access, identity.Name, o.Log)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	beacons, err := conn.Beacons(ctx)
+	if err != nil {
+		return errors.Join(conn.Err(), err)
+	}
+	w := &worker{Options: o, identity: identity, conn: busConnection{conn}}
+	return w.run(ctx, beacons, solve)
+}
+
+// run is the worker's event loop.
+func (w *worker) run(ctx context.Context, beacons <-chan bus.Beacon, solve solveFunc) (err error) {
 	watching, stopWatching := context.WithCancel(context.Background())
 	defer stopWatching()
 	clock := startPauseClock(watching)
-	w := &worker{Options: o, identity: identify(o.Database != ""), executor: newExecutor(o.Budget, clock), lastBusy: time.Now()}
-	var err error
-	if w.conn, err = bus.Connect(o.Access, w.identity.Name, o.Log); err != nil {
-		return err
-	}
-	defer w.conn.Close()
+	w.executor, w.lastBusy = newExecutor(w.Budget, clock, solve), time.Now()
 	defer w.leave()
-	beacons, err := w.conn.Beacons(ctx)
-	if err != nil {
-		return errors.Join(w.conn.Err(), err)
-	}
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
 	for err == nil {
@@ -89,7 +96,7 @@ func Run(ctx context.Context, o Options) error {
 		var controls <-chan bus.Control
 		var freed <-chan struct{}
 		if w.link != nil {
-			orders, controls, freed = w.link.Orders, w.link.Controls, w.outbox.freed
+			orders, controls, freed = w.link.orders, w.link.controls, w.outbox.freed
 		}
 		select {
 		case <-ctx.Done():
@@ -171,7 +178,7 @@ func (w *worker) handleBeacon(b bus.Beacon) error {
 		return nil
 	}
 	w.leave()
-	link, err := w.conn.Join(b, w.identity)
+	link, err := w.conn.join(b, w.identity)
 	if err != nil {
 		return err
 	}
@@ -233,7 +240,7 @@ func (w *worker) awaitReceipts() {
 		select {
 		case t := <-w.executor.finished:
 			w.finish(t)
-		case c := <-w.link.Controls:
+		case c := <-w.link.controls:
 			w.handleControl(c)
 		case <-ticker.C:
 			uploading := time.Since(w.link.LastUpload()) < 2*shutdownGrace

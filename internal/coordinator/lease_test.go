@@ -1,0 +1,61 @@
+package coordinator
+
+import (
+	"fmt"
+	"testing"
+	"time"
+)
+
+const attemptOutcomes = "select outcome from attempts order by attempt"
+
+// withEndlessJob returns a simulation whose one worker has been running a job for a while.
+func withEndlessJob(t *testing.T) (*simulation, *simulatedWorker) {
+	sim := simulate(t, 0)
+	w := sim.addWorker(1, plenty)
+	sim.submit("a", fmt.Sprintf("params: {n: %d}", endlessN))
+	sim.pass(3 * time.Second)
+	sim.expect(attemptOutcomes, "running")
+	return sim, w
+}
+
+func TestLeaseEndsOnlyAfterAWholeLeaseOfSilence(t *testing.T) {
+	sim, w := withEndlessJob(t)
+	lease := sim.scheduler.Lease
+	for range 3 {
+		w.loss = 1
+		sim.pass(lease - 2*time.Second)
+		w.loss = 0
+		sim.pass(2 * time.Second)
+	}
+	sim.expect(attemptOutcomes, "running")
+	w.loss = 1
+	sim.pass(lease + 2*time.Second)
+	sim.expect(attemptOutcomes, "lost")
+	sim.expect(states, "a queued")
+}
+
+func TestLeaseStandsStillInAnOutage(t *testing.T) {
+	for loss, want := range map[float64]string{0: "running", 1: "interrupted"} {
+		sim, w := withEndlessJob(t)
+		lease := sim.scheduler.Lease
+		sim.outageUntil, w.loss = sim.now.Add(3*lease), loss
+		sim.pass(4*lease - 2*time.Second)
+		sim.expect(attemptOutcomes, "running")
+		sim.pass(4 * time.Second)
+		sim.expect(attemptOutcomes, want)
+	}
+}
+
+func TestRestartedCoordinatorGivesWorkersANewLease(t *testing.T) {
+	for loss, want := range map[float64]string{0: "running", 1: "interrupted"} {
+		sim, w := withEndlessJob(t)
+		lease := sim.scheduler.Lease
+		sim.scheduler, w.loss = nil, loss
+		sim.pass(2 * lease)
+		sim.startCoordinator()
+		sim.pass(lease - time.Second)
+		sim.expect(attemptOutcomes, "running")
+		sim.pass(4 * time.Second)
+		sim.expect(attemptOutcomes, want)
+	}
+}
