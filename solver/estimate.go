@@ -2,12 +2,17 @@ package solver
 
 import (
 	"math"
+	"unsafe"
 
-	"github.com/masweep/masweep/solver/internal/direct"
-	"github.com/masweep/masweep/solver/internal/green"
+	"github.com/masweep/masweep/solver/internal/dirichlet"
 	"github.com/masweep/masweep/solver/internal/grid"
-	"github.com/masweep/masweep/solver/internal/iterative"
+	"github.com/masweep/masweep/solver/internal/linear"
+	"github.com/masweep/masweep/solver/internal/mesh"
+	"github.com/masweep/masweep/solver/internal/nonlinear"
 	"github.com/masweep/masweep/solver/internal/poisson"
+	"github.com/masweep/masweep/solver/internal/problem"
+	"github.com/masweep/masweep/solver/internal/rectangle"
+	"github.com/masweep/masweep/solver/internal/scheme"
 )
 
 // Cost is a forecast of what a solve needs.
@@ -20,7 +25,7 @@ type Cost struct {
 const (
 	nodesPerThread = 32_000 // of the exact solver; a thread with fewer costs more in waiting than it saves
 	parallelN      = 400    // below this, the exact solver is done too soon to gain reliably from any
-	probedN        = 128    // below this, Auto takes little memory whichever way it goes
+	stiffN         = 128    // below this, Auto takes little memory whichever way it goes
 
 	// bytesPerStep covers a step of the history, with the copies that growing and sending it make.
 	bytesPerStep = 200
@@ -30,7 +35,7 @@ const (
 func (s Settings) threads() int {
 	useful := min(s.work()/nodesPerThread, poisson.Bands(s.N))
 	switch {
-	case useful <= 1, s.N < parallelN && (s.Method == Auto || s.Linear == DST):
+	case useful <= 1, s.N < parallelN && (!s.uses(ParamLinear) || s.Linear == DST):
 		return 1
 	case s.Threads > 0:
 		return min(s.Threads, useful)
@@ -40,7 +45,7 @@ func (s Settings) threads() int {
 
 // work returns the size of a parallel pass, in nodes.
 func (s Settings) work() int {
-	if s.Method != Auto && s.Linear == GreenDense {
+	if s.uses(ParamLinear) && s.Linear == GreenDense {
 		return s.N * s.N * min(1+s.N*s.N/16, 1<<10)
 	}
 	return s.N * s.N
@@ -52,7 +57,7 @@ func Estimate(p Problem, s Settings) Cost {
 	s.N = min(max(s.N, 1), MaxN)
 	s = s.WithDefaults()
 	n, threads := s.N, s.threads()
-	var t traits
+	var t problem.Traits
 	if p != nil {
 		t = p.traits()
 	}
@@ -60,7 +65,7 @@ func Estimate(p Problem, s Settings) Cost {
 	const small = 4 << 10
 	gridBytes := 8 * int64(grid.Size(n))
 	cost := Cost{
-		Memory:   small + int64(2+t.grids)*gridBytes + int64(64*(n+2)+threads*scratchSize(n)*8) + bytesPerStep*int64(min(max(s.MaxIterations, 0), math.MaxInt32)),
+		Memory:   small + int64(2+t.Grids)*gridBytes + int64(64*(n+2)+threads*dirichlet.ScratchBytes(n, 2)) + bytesPerStep*int64(min(max(s.MaxIterations, 0), math.MaxInt32)),
 		Seconds:  5e-6,
 		Parallel: s.work() >= parallelN*parallelN,
 	}
@@ -69,7 +74,7 @@ func Estimate(p Problem, s Settings) Cost {
 		cost.Memory += s.methodMemory(threads)
 		cost.Seconds += (iterations + 5) * (5e-7 + s.nodeSeconds()*float64(n)*float64(n))
 	}
-	if s.Method == Auto || s.Guess == PoissonGuess || !t.exact || s.Linear == DST || s.Linear == GMRESDST {
+	if !s.perturbed() || !t.Exact || s.options().Linear.UsesFast() {
 		cost.Memory += poisson.Memory(n, threads)
 	}
 	if s.Method != Auto {
@@ -77,69 +82,44 @@ func Estimate(p Problem, s Settings) Cost {
 		return cost
 	}
 	cost.Memory += gridBytes * 2 / 3 // the coarser meshes
-	add(s.with(Local, DST), 8)
-	if p != nil && s.Branch == Concave {
-		p = mirrored{p}
-	}
-	if p != nil && n >= probedN && isStiff(p) {
-		add(s.fallback(), 8)
+	add(s.autoFirst(), 8)
+	if p != nil && n >= stiffN && isStiff(p, s.Branch) {
+		add(s.autoSecond(), 8)
 	}
 	return cost
 }
 
 // methodMemory returns the bytes that the method takes beside the system and its exact solver.
 func (s Settings) methodMemory(threads int) int64 {
-	n, newton := s.N, s.Method.newton()
-	vector := 8 * int64(n) * int64(n)
-	var bytes int64
-	switch options, iterates := s.iterative(); {
-	case s.Linear == Green:
-		bytes = 2*vector + green.SeriesMemory(n, max(s.GreenM, 1))
-	case s.Linear == GreenDense:
-		bytes = 2*vector + min(green.DenseMemory(n, max(s.GreenM, 1)), math.MaxInt64/2)
-	case s.Linear == Direct:
-		bytes = 7*vector + direct.Memory(n, newton)
-	case iterates:
-		bytes = 7*vector + iterative.Memory(n, newton, options)
-	}
+	o, newton := s.options(), s.Method.declaration().matrix == jacobian
+	bytes := rectangle.Memory(s.N, newton, o.Linear)
 	if newton {
-		return bytes + 4*vector + int64(16*min(n, poisson.MaxPiece)*threads)
+		bytes += int64(threads * mesh.LongestPiece(s.N) * int(unsafe.Sizeof(scheme.Row{})))
 	}
-	if s.Anderson > 0 {
-		bytes += andersonMemory(n, min(s.Anderson, maxAnderson))
+	if o.Anderson > 0 {
+		bytes += nonlinear.AndersonMemory(grid.Size(s.N), poisson.Bands(s.N), o.Anderson)
 	}
 	return bytes
 }
 
 // iterations guesses how many the method takes.
 func (s Settings) iterations() float64 {
-	switch {
-	case s.Method.newton():
-		return 3
-	case s.Method != Local && s.Guess != PoissonGuess && s.GuessC > 0.4:
-		// Λ starts large in the corners, and the count grows with n.
-		return 25 + min(s.GuessC, 100)*(1+float64(s.N)/20)
+	count := s.Method.declaration().iterations
+	if s.uses(ParamEta) && s.perturbed() && s.GuessC > 0.4 {
+		count += min(s.GuessC, 100) * (1 + float64(s.N)/20) // Λ starts large in the corners
 	}
-	return 25
+	return count
 }
 
 // nodeSeconds guesses the time of one iteration, for each node.
 func (s Settings) nodeSeconds() float64 {
-	n, nanoseconds := float64(s.N), 3.3+float64(s.Anderson)
-	switch s.Linear {
-	case Green:
+	n, l := float64(s.N), s.Linear.declaration()
+	nanoseconds := s.Method.declaration().nanoseconds + float64(s.Anderson) + l.nanoseconds + l.timesN*n
+	switch l.options.Kind {
+	case linear.Series:
 		nanoseconds += min(float64(s.GreenM), n) / 5
-	case GreenDense:
+	case linear.DenseSeries:
 		nanoseconds += n * n / 3
-	case CG, PCGILU, GMRESILU:
-		nanoseconds += 5 * n
-	case AMG, PCGAMG, Direct, GMRESDST:
-		nanoseconds += 150
-	case GMRESAMG:
-		nanoseconds += 300
-	}
-	if s.Method.newton() {
-		nanoseconds += 500
 	}
 	return nanoseconds * 1e-9
 }

@@ -2,16 +2,34 @@ package solver
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/masweep/masweep/solver/internal/dirichlet"
+	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/problem"
 )
+
+// A remark is one part of a result's message.
+type remark struct {
+	reason Reason
+	text   string
+}
+
+func remarkf(reason Reason, format string, args ...any) remark {
+	return remark{reason, fmt.Sprintf(format, args...)}
+}
+
+// trendSteps is the fewest iterations from which the rate of convergence is extrapolated.
+const trendSteps = 50
 
 // explain sets the message and reasons of a result that has its status and figures. flaw says why
 // the status is [WrongBranch] or [LinearFailure].
-func explain(r *Result, p Problem, sys *system, s Settings, last figures, flaw string) {
-	size := scaleOf(p)
-	remarks := checkData(p, sys, s, last, size)
+func (v *solve) explain(r *Result, last dirichlet.Diagnostics, flaw string) {
+	s, size := v.settings, v.problem.Scale()
+	remarks := v.checkData(last, size)
 	if s.truncated() {
 		remarks = append(remarks, remarkf(ReasonTruncatedSeries, "green_m = %d is below n = %d, so the higher modes of the guess are never corrected", s.GreenM, s.N))
 	}
@@ -28,19 +46,43 @@ func explain(r *Result, p Problem, sys *system, s Settings, last figures, flaw s
 }
 
 // checkData looks for what makes the problem itself doubtful.
-func checkData(p Problem, sys *system, s Settings, last figures, size scale) (remarks []remark) {
-	if t := p.traits(); t.exact && !t.builtIn {
-		remarks = append(checkExact(p, max(sys.hx, sys.hy), s.Branch), sys.checkBoundaryMatches(size)...)
+func (v *solve) checkData(last dirichlet.Diagnostics, size problem.Scale) (remarks []remark) {
+	p, branch := v.problem, v.settings.Branch
+	add := func(reason Reason, format string, args ...any) {
+		remarks = append(remarks, remarkf(reason, format, args...))
 	}
-	if last.negativeF() {
-		m := remarkf(ReasonNegativeF, "f falls to %.3g, and where f < 0 the equation is not elliptic and has no %s solution", last.f.lo, s.Branch)
-		if s.Method == Local || s.Method == NewtonSqrt || s.Method == Auto {
-			m.text += ", so this method solves it for max(f, 0)"
+	if p.Exact && !p.BuiltIn {
+		bend, f := p.CheckExact(v.sys.Width())
+		if bend.Down && bend.Up {
+			add(ReasonExactNotElliptic, "the exact solution is neither convex nor concave, so no branch gives it: %s", ReasonExactNotElliptic.Remedy())
+		} else if bend.Down {
+			add(ReasonOtherBranch, "the exact solution that the errors refer to is not %s: set branch to %s", branch, branch.other())
 		}
-		remarks = append(remarks, m)
+		if f.Gap() > 0 {
+			add(ReasonInconsistentF, "f is %.6g at (x, y) = (%.4g, %.4g), where det D² of the exact solution is %.6g: %s",
+				f.Given, f.At[0], f.At[1], f.Own, ReasonInconsistentF.Remedy())
+		}
 	}
-	if remarks == nil {
-		return sys.checkBoundaryConvex(size, s.Branch)
+	var bend problem.Curvature
+	if !p.BuiltIn || branch == Concave {
+		var g problem.Mismatch
+		if bend, g = p.CheckBoundary(v.sys.Mesh, size); g.Gap() > 0 {
+			add(ReasonInconsistentBoundary, "the boundary value differs from the exact solution by %.3g at (x, y) = (%.4g, %.4g): %s",
+				g.Gap(), g.At[0], g.At[1], ReasonInconsistentBoundary.Remedy())
+		}
+	}
+	if last.NegativeF() {
+		add(ReasonNegativeF, "f falls to %.3g, and where f < 0 the equation is not elliptic and has no %s solution", last.F.Lo, branch)
+		if v.settings.Method.declaration().clampsF {
+			remarks[len(remarks)-1].text += ", so this method solves it for max(f, 0)"
+		}
+	}
+	switch {
+	case remarks != nil:
+	case bend.Down && bend.Up:
+		add(ReasonBoundaryNotConvex, "the boundary values are not %s along every side, so no %[1]s function takes them: give values that are", branch)
+	case bend.Down:
+		add(ReasonOtherBranch, "the boundary values are %s along the sides, so no %s function takes them: set branch to %[1]s", branch.other(), branch)
 	}
 	return remarks
 }
@@ -57,12 +99,12 @@ func explainStatus(r *Result, s Settings, flaw string, sound bool) remark {
 		return remarkf(ReasonRoundingFloor, "updates stay near %.2g, the rounding floor: raise tol above that", r.UpdateNorm)
 	case MaxIterations:
 		m = remarkf(ReasonIterationLimit, "the update is still %.2g after %d iterations", r.UpdateNorm, r.Iterations)
-		if r.Iterations < 2*patience || progressing(r.History, s.Tol) {
+		if r.Iterations < trendSteps || progressing(r.History, s.Tol) {
 			advice = "raise max_iterations"
 		} else {
 			m.reason, m.text = ReasonSlowProgress, m.text+", with little progress"
-			if s.Method != Auto && !s.series() {
-				advice = "try method auto"
+			if other := s.Method.Remedy(); other != "" && !s.uses(ParamGreenM) {
+				advice = "try method " + string(other)
 			}
 		}
 	case Diverged:
@@ -94,30 +136,30 @@ func progressing(history []Step, tol float64) bool {
 
 // checkAccuracy looks for what spoils the figures of a converged result: an error of the iteration,
 // or of rounding, above a tenth of the error of the mesh.
-func checkAccuracy(r *Result, s Settings, size scale) (remarks []remark) {
+func checkAccuracy(r *Result, s Settings, size problem.Scale) (remarks []remark) {
 	cells := float64(s.N + 1)
 	meshError := r.ErrorL2
 	if math.IsNaN(meshError) {
-		meshError = size.norm(size.depth) / (10 * cells * cells) // typical of a smooth solution
+		meshError = size.Norm(size.Depth) / (10 * cells * cells) // typical of a smooth solution
 	}
-	rounding := epsilon * size.norm(size.magnitude)
+	rounding := kernel.Epsilon * size.Norm(size.Magnitude)
 	remaining := r.UpdateNorm
-	if remaining > 2*tolRoundings*rounding || s.Eta > 100 { // a large η makes updates small anywhere
+	if remaining > 2*problem.TolRoundings*rounding || s.Eta > 100 { // a large η makes updates small anywhere
 		remaining *= remainingUpdates(r.History, s)
 	}
-	if size.fromF > 0 && epsilon*size.magnitude*cells*cells > size.depth/100 {
+	if size.FromF > 0 && kernel.Epsilon*size.Magnitude*cells*cells > size.Depth/100 {
 		remarks = append(remarks, remarkf(ReasonLostDigits, "u is about %.2g but departs from a plane by only %.2g, so rounding spoils its second differences at this n: %s",
-			size.magnitude, size.depth, ReasonLostDigits.Remedy()))
+			size.Magnitude, size.Depth, ReasonLostDigits.Remedy()))
 	}
-	loosest := max(ordinaryTol/leastOrdinary*size.norm(size.depth), size.tol()) // that a default can be
-	switch short := remaining > max(meshError/10, 2*tolRoundings*rounding); {
+	loosest := size.LoosestTol()
+	switch short := remaining > max(meshError/10, 2*problem.TolRoundings*rounding); {
 	case short && s.Tol <= loosest && remaining > 1e3*loosest:
 		remarks = append(remarks, remarkf(ReasonSmallSteps, "the updates were so small that they met tol about %.1g from the discrete solution: %s",
 			remaining, ReasonSmallSteps.Remedy()))
 	case short && s.Tol > loosest:
 		m := remarkf(ReasonLooseTol, "tol = %g stopped the iteration about %.1g from the discrete solution, which spoils the figures: try tol = %g, the default for this problem",
-			s.Tol, remaining, size.tol())
-		if s.Method != Auto && r.Iterations >= 2*patience && !progressing(r.History, size.tol()) {
+			s.Tol, remaining, size.Tol())
+		if s.Method != Auto && r.Iterations >= trendSteps && !progressing(r.History, size.Tol()) {
 			m.text += ", with method auto"
 		}
 		remarks = append(remarks, m)
@@ -132,13 +174,13 @@ func remainingUpdates(history []Step, s Settings) float64 {
 	last := len(history) - 1
 	back := min(1+last/4, last, 50)
 	damping := 1.0
-	if s.Method == LScheme || s.Method == Guarded {
+	if s.uses(ParamEta) {
 		damping = max(s.Eta, 1)
 	}
 	switch {
 	case back == 0 && damping > 1:
 		return 10 * damping
-	case back == 0 || s.Method.newton():
+	case back == 0 || s.Method.declaration().matrix == jacobian:
 		return 1
 	}
 	rate := min(math.Pow(history[last].UpdateNorm/history[last-back].UpdateNorm, 1/float64(back)), 1)
@@ -150,47 +192,36 @@ func remedy(s Settings) string {
 	var changes []string
 	if s.truncated() {
 		changes = append(changes, "a larger green_m")
-	} else if s.series() && s.GreenM > s.N {
+	} else if s.uses(ParamGreenM) && s.GreenM > s.N {
 		changes = append(changes, "green_m no larger than n")
 	}
-	switch s.Method {
-	case LScheme:
-		changes = append(changes, "method guarded or local")
-	case Newton:
-		changes = append(changes, "method newton-sqrt")
-	case Guarded, NewtonSqrt:
-		changes = append(changes, "method local")
-	case Local, Auto:
-		changes = append(changes, "method newton-sqrt")
+	if other := s.Method.Remedy(); other != "" {
+		changes = append(changes, "method "+string(other))
 	}
-	if s.Guess != PoissonGuess && s.Method != Auto {
+	if s.perturbed() {
 		changes = append(changes, "a smaller guess_c", "the poisson guess")
 	}
-	if s.Method == LScheme || s.Method == Guarded {
+	if s.uses(ParamEta) {
 		if s.LambdaMax > 0 {
 			changes = append(changes, "a larger lambda_max")
 		}
 		changes = append(changes, "a larger eta")
+	}
+	if changes == nil {
+		return "the problem may have no solution"
 	}
 	return "try " + strings.Join(changes, ", or ")
 }
 
 func linearRemedy(s Settings) string {
 	switch {
-	case s.Method.fixedPoint():
+	case s.Method.declaration().matrix == laplacian:
 		return "try linear dst, or a larger linear_tol"
 	case s.Linear == Direct:
 		return remedy(s)
-	case s.Method == Newton:
-		return "try linear direct, or method newton-sqrt"
 	}
-	return "try linear direct"
+	return "try linear direct, or method " + string(s.Method.Remedy())
 }
 
-// series reports whether the linear solver is a Green's series.
-func (s Settings) series() bool {
-	return s.Method.fixedPoint() && (s.Linear == Green || s.Linear == GreenDense)
-}
-
-// truncated reports whether it leaves out modes of the grid.
-func (s Settings) truncated() bool { return s.series() && s.GreenM < s.N }
+// truncated reports whether the linear solver is a series that leaves out modes of the grid.
+func (s Settings) truncated() bool { return s.uses(ParamGreenM) && s.GreenM < s.N }

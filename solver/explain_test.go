@@ -46,7 +46,7 @@ func TestReasons(t *testing.T) {
 		{Formulas{Exact: "x^2+y^2+1e-6*sin(300*x)*sin(300*y)"}, auto, nil},
 		{Formulas{Exact: "exp(((x-1000)^2+y^2/4)/2)", Domain: Domain{1000, 1001, 0, 2}}, auto, nil},
 	} {
-		r := mustSolve(t, mustCompile(t, c.f), c.s)
+		r := mustSolve(t, compiled(t, c.f), c.s)
 		if !slices.Equal(r.Reasons, c.want) || (r.Message == "") != (c.want == nil) {
 			t.Errorf("%v, %s: %s %v (%s), want %v", c.f, c.s.label(), r.Status, r.Reasons, r.Message, c.want)
 		}
@@ -59,7 +59,7 @@ func TestReasons(t *testing.T) {
 }
 
 func TestTheCauseOutranksTheSymptom(t *testing.T) {
-	r := mustSolve(t, mustCompile(t, Formulas{Exact: "sqrt(9-x^2-y^2)"}), Settings{N: 63})
+	r := mustSolve(t, compiled(t, Formulas{Exact: "sqrt(9-x^2-y^2)"}), Settings{N: 63})
 	if r.Reasons[0] != ReasonOtherBranch || strings.Contains(r.Message, "max_iterations") || strings.Contains(r.Message, "try") {
 		t.Errorf("%v: %s", r.Reasons, r.Message)
 	}
@@ -96,7 +96,7 @@ func TestErrorsHaveReasons(t *testing.T) {
 		s Settings
 	}{
 		ReasonInvalid:     {gaussian, Settings{}},
-		ReasonBadData:     {mustCompile(t, Formulas{F: "1/(x-0.5)", Boundary: "0"}), Settings{N: 3}},
+		ReasonBadData:     {compiled(t, Formulas{F: "1/(x-0.5)", Boundary: "0"}), Settings{N: 3}},
 		ReasonOutOfMemory: {gaussian, Settings{N: 1000, Linear: GreenDense}},
 	} {
 		_, err := Solve(t.Context(), c.p, c.s)

@@ -6,6 +6,10 @@ import (
 	"slices"
 
 	"github.com/masweep/masweep/solver/internal/formula"
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/mesh"
+	"github.com/masweep/masweep/solver/internal/problem"
 )
 
 // Formulas describes a problem in the language of docs/problems.md. Give Exact, F and Boundary,
@@ -72,8 +76,8 @@ type formulaProblem struct {
 	constants []float64
 }
 
-func (p formulaProblem) traits() traits {
-	return traits{domain: p.formulas.Domain, exact: p.formulas.Exact != "", gradient: p.equation.Gradient, grids: p.equation.Grids()}
+func (p formulaProblem) traits() problem.Traits {
+	return problem.Traits{Box: p.formulas.box(), Exact: p.formulas.Exact != "", Gradient: p.equation.Gradient, Grids: p.equation.Grids()}
 }
 
 func (p formulaProblem) validate() error {
@@ -81,29 +85,31 @@ func (p formulaProblem) validate() error {
 		return fmt.Errorf("the formulas have %d constants, but %d values were given", len(p.equation.Constants), len(p.constants))
 	}
 	for i, v := range p.constants {
-		if !finite(v) {
+		if !kernel.Finite(v) {
 			return fmt.Errorf("the constant %s must be finite, not %g", p.equation.Constants[i].Name, v)
 		}
 	}
 	return nil
 }
 
-func (p formulaProblem) bind(at nodes, threads int) sampler {
-	return formulaSampler{p.equation.Bind(at.xs, at.ys, p.constants, at.h, threads)}
+func (p formulaProblem) bind(at mesh.Nodes, threads int) problem.Sampler {
+	return formulaSampler{p.equation.Bind(at.Axes[0], at.Axes[1], p.constants, at.Width, threads)}
 }
 
 type formulaSampler struct{ *formula.Evaluator }
 
-func formulaAt(at span) formula.At { return formula.At{J: at.j, K: at.k, Thread: at.thread} }
+func formulaAt(at grid.Piece) formula.At { return formula.At{J: at.J, K: at.K, Thread: at.Thread} }
 
-func (s formulaSampler) exact(dst []float64, at span)    { s.Exact(dst, formulaAt(at)) }
-func (s formulaSampler) boundary(dst []float64, at span) { s.Boundary(dst, formulaAt(at)) }
-func (s formulaSampler) f(dst []float64, at span)        { s.F(dst, formulaAt(at)) }
+func (s formulaSampler) Exact(dst []float64, at grid.Piece) { s.Evaluator.Exact(dst, formulaAt(at)) }
+func (s formulaSampler) Boundary(dst []float64, at grid.Piece) {
+	s.Evaluator.Boundary(dst, formulaAt(at))
+}
+func (s formulaSampler) F(dst []float64, at grid.Piece) { s.Evaluator.F(dst, formulaAt(at)) }
 
-func (s formulaSampler) fGradient(dst, _, ux, uy []float64, at span) {
-	s.FGradient(dst, ux, uy, formulaAt(at))
+func (s formulaSampler) FGradient(dst, _ []float64, g mesh.Gradient, at grid.Piece) {
+	s.Evaluator.FGradient(dst, g[0], g[1], formulaAt(at))
 }
 
-func (s formulaSampler) fSlopes(dx, dy, _, ux, uy []float64, at span) {
-	s.Slopes(dx, dy, ux, uy, formulaAt(at))
+func (s formulaSampler) FSlopes(dst mesh.Gradient, _ []float64, g mesh.Gradient, at grid.Piece) {
+	s.Slopes(dst[0], dst[1], g[0], g[1], formulaAt(at))
 }

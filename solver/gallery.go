@@ -3,7 +3,35 @@ package solver
 import (
 	"fmt"
 	"math"
+
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/mesh"
+	"github.com/masweep/masweep/solver/internal/problem"
 )
+
+// BuiltIn describes one of the built-in problems.
+type BuiltIn struct {
+	Name       string
+	Parameters []Parameter // the fields of [Shape] that it uses
+	New        func(Shape) Problem
+}
+
+// Shape holds the arguments of the built-in problems.
+type Shape struct{ Sigma, MuX, MuY, L, Eps float64 }
+
+// BuiltIns lists the built-in problems. A new one goes last.
+func BuiltIns() []BuiltIn {
+	bell := []Parameter{ParamSigma, ParamMuX, ParamMuY}
+	return []BuiltIn{
+		{"gaussian", bell, func(s Shape) Problem { return Gaussian(s.Sigma, s.MuX, s.MuY) }},
+		{"curvature", bell, func(s Shape) Problem { return Curvature(s.Sigma, s.MuX, s.MuY) }},
+		{"oscillating", append(bell, ParamL, ParamEps), func(s Shape) Problem { return Oscillating(s.Sigma, s.MuX, s.MuY, s.L, s.Eps) }},
+		{"exp", nil, func(Shape) Problem { return Exp() }},
+		{"sphere", nil, func(Shape) Problem { return Sphere() }},
+		{"flat", nil, func(Shape) Problem { return Flat() }},
+	}
+}
 
 // Gaussian is the problem on the unit square with the exact solution
 // G = -exp(-‖x-μ‖²/2σ²) and f = det D²G. G is convex within σ of μ.
@@ -38,7 +66,9 @@ type convexFuncs struct {
 	Funcs
 }
 
-func (convexFuncs) traits() traits { return traits{exact: true, builtIn: true} }
+func (convexFuncs) traits() problem.Traits {
+	return problem.Traits{Box: Domain{}.box(), Exact: true, BuiltIn: true}
+}
 
 var sphere Problem = convexFuncs{"sphere", Funcs{
 	Exact: func(x, y float64) float64 { return -math.Sqrt(2 - x*x - y*y) },
@@ -65,15 +95,17 @@ type bell struct {
 	curvature       bool
 }
 
-func (p bell) traits() traits { return traits{exact: true, builtIn: true, gradient: p.curvature} }
+func (p bell) traits() problem.Traits {
+	return problem.Traits{Box: Domain{}.box(), Exact: true, BuiltIn: true, Gradient: p.curvature}
+}
 
 func (p bell) validate() error {
 	switch {
-	case !positive(p.sigma):
+	case !kernel.Positive(p.sigma):
 		return fmt.Errorf("sigma must be positive and finite, not %g", p.sigma)
-	case !finite(p.muX) || !finite(p.muY):
+	case !kernel.Finite(p.muX) || !kernel.Finite(p.muY):
 		return fmt.Errorf("the centre (mu_x, mu_y) must be finite, not (%g, %g)", p.muX, p.muY)
-	case !finite(p.l) || !finite(p.eps):
+	case !kernel.Finite(p.l) || !kernel.Finite(p.eps):
 		return fmt.Errorf("l and eps must be finite, not %g and %g", p.l, p.eps)
 	}
 	return nil
@@ -92,11 +124,11 @@ type bellSampler struct {
 	xs, ys []factors
 }
 
-func (p bell) bind(at nodes, _ int) sampler {
-	table := make([]factors, 2*len(at.xs))
-	s := &bellSampler{p, table[:len(at.xs)], table[len(at.xs):]}
+func (p bell) bind(at mesh.Nodes, _ int) problem.Sampler {
+	table := make([]factors, 2*len(at.Axes[0]))
+	s := &bellSampler{p, table[:len(at.Axes[0])], table[len(at.Axes[0]):]}
 	for i := range s.xs {
-		s.xs[i], s.ys[i] = p.factors(at.xs[i], p.muX), p.factors(at.ys[i], p.muY)
+		s.xs[i], s.ys[i] = p.factors(at.Axes[0][i], p.muX), p.factors(at.Axes[1][i], p.muY)
 	}
 	return s
 }
@@ -107,17 +139,17 @@ func (p bell) factors(t, mu float64) factors {
 	return factors{math.Exp(-d * d / 2), d / p.sigma, sin, cos}
 }
 
-func (s *bellSampler) boundary(dst []float64, at span) { s.exact(dst, at) }
+func (s *bellSampler) Boundary(dst []float64, at grid.Piece) { s.Exact(dst, at) }
 
-func (s *bellSampler) exact(dst []float64, at span) {
-	xs, bellY, waveY := s.xs[at.j:][:len(dst)], s.ys[at.k].bell, s.eps*s.ys[at.k].sin
+func (s *bellSampler) Exact(dst []float64, at grid.Piece) {
+	xs, bellY, waveY := s.xs[at.J:][:len(dst)], s.ys[at.K].bell, s.eps*s.ys[at.K].sin
 	for i := range xs {
 		dst[i] = -xs[i].bell*bellY - xs[i].sin*waveY
 	}
 }
 
-func (s *bellSampler) f(dst []float64, at span) {
-	xs, y := s.xs[at.j:][:len(dst)], s.ys[at.k]
+func (s *bellSampler) F(dst []float64, at grid.Piece) {
+	xs, y := s.xs[at.J:][:len(dst)], s.ys[at.K]
 	peak := 1 / (s.sigma * s.sigma)
 	if s.eps == 0 {
 		rest := peak - y.slope*y.slope
@@ -144,15 +176,16 @@ func (s *bellSampler) f(dst []float64, at span) {
 	}
 }
 
-func (s *bellSampler) fGradient(dst, f0, ux, uy []float64, _ span) {
-	f0, ux, uy = f0[:len(dst)], ux[:len(dst)], uy[:len(dst)]
+func (s *bellSampler) FGradient(dst, f0 []float64, g mesh.Gradient, _ grid.Piece) {
+	f0, ux, uy := f0[:len(dst)], g[0][:len(dst)], g[1][:len(dst)]
 	for i := range dst {
 		w := 1 + ux[i]*ux[i] + uy[i]*uy[i]
 		dst[i] = f0[i] * w * w
 	}
 }
 
-func (s *bellSampler) fSlopes(dx, dy, f0, ux, uy []float64, _ span) {
+func (s *bellSampler) FSlopes(dst mesh.Gradient, f0 []float64, g mesh.Gradient, _ grid.Piece) {
+	dx, dy, ux, uy := dst[0], dst[1], g[0], g[1]
 	for i := range dx {
 		w := 4 * f0[i] * (1 + ux[i]*ux[i] + uy[i]*uy[i])
 		dx[i], dy[i] = w*ux[i], w*uy[i]
@@ -161,12 +194,14 @@ func (s *bellSampler) fSlopes(dx, dy, f0, ux, uy []float64, _ span) {
 
 type expProblem struct{}
 
-func (expProblem) traits() traits  { return traits{exact: true, builtIn: true} }
+func (expProblem) traits() problem.Traits {
+	return problem.Traits{Box: Domain{}.box(), Exact: true, BuiltIn: true}
+}
 func (expProblem) validate() error { return nil }
 
-func (expProblem) bind(at nodes, _ int) sampler {
-	s := make(expSampler, len(at.xs))
-	for i, t := range at.xs {
+func (expProblem) bind(at mesh.Nodes, _ int) problem.Sampler {
+	s := make(expSampler, len(at.Axes[0]))
+	for i, t := range at.Axes[0] {
 		s[i].square, s[i].exp = t*t, math.Exp(t*t/2)
 	}
 	return s
@@ -175,18 +210,18 @@ func (expProblem) bind(at nodes, _ int) sampler {
 // expSampler holds t² and exp(t²/2) at the nodes of either axis.
 type expSampler []struct{ square, exp float64 }
 
-func (s expSampler) boundary(dst []float64, at span) { s.exact(dst, at) }
+func (s expSampler) Boundary(dst []float64, at grid.Piece) { s.Exact(dst, at) }
 
-func (s expSampler) exact(dst []float64, at span) {
-	y := s[at.k]
-	for i, x := range s[at.j:][:len(dst)] {
+func (s expSampler) Exact(dst []float64, at grid.Piece) {
+	y := s[at.K]
+	for i, x := range s[at.J:][:len(dst)] {
 		dst[i] = x.exp * y.exp
 	}
 }
 
-func (s expSampler) f(dst []float64, at span) {
-	y := s[at.k]
-	for i, x := range s[at.j:][:len(dst)] {
+func (s expSampler) F(dst []float64, at grid.Piece) {
+	y := s[at.K]
+	for i, x := range s[at.J:][:len(dst)] {
 		u := x.exp * y.exp
 		dst[i] = (1 + x.square + y.square) * u * u
 	}

@@ -1,126 +1,90 @@
 package solver
 
 import (
-	"github.com/masweep/masweep/solver/internal/direct"
-	"github.com/masweep/masweep/solver/internal/green"
 	"github.com/masweep/masweep/solver/internal/iterative"
-	"github.com/masweep/masweep/solver/internal/poisson"
-	"github.com/masweep/masweep/solver/internal/stencil"
-	"github.com/masweep/masweep/solver/internal/team"
+	"github.com/masweep/masweep/solver/internal/linear"
 )
 
-// A linearSolver solves -Δv = b with v = 0 on the boundary. The solve is in two halves, so that
-// a method can scale v by what it learnt while computing b. Both visit each interior node once,
-// by the bands and pieces of package poisson.
-type linearSolver interface {
-	// load reads b from source, and returns the number of iterative steps that the solve took.
-	load(source poisson.Visitor) (steps int, err error)
-	// store passes v to sink.
-	store(sink poisson.Visitor)
+// Linear names the solver of the linear problem inside each iteration.
+type Linear string
+
+// The linear solvers.
+const (
+	DST        Linear = "dst"         // exact, by sine transforms
+	Green      Linear = "green"       // truncated Green's series, as matrix products
+	GreenDense Linear = "green-dense" // truncated Green's series, as one n²×n² matrix
+	AMG        Linear = "amg"         // smoothed-aggregation V-cycles
+	CG         Linear = "cg"          // conjugate gradients
+	PCGILU     Linear = "pcg-ilu"     // conjugate gradients with incomplete LU
+	PCGAMG     Linear = "pcg-amg"     // conjugate gradients with a V-cycle
+	Direct     Linear = "direct"      // factorisation
+	GMRESILU   Linear = "gmres-ilu"   // restarted GMRES with incomplete LU
+	GMRESAMG   Linear = "gmres-amg"   // restarted GMRES with a V-cycle
+	GMRESDST   Linear = "gmres-dst"   // restarted GMRES with a Poisson solve
+)
+
+// matrices is a set of the kinds of matrix that the methods make.
+type matrices int
+
+const (
+	laplacian matrices = 1 << iota
+	jacobian
+)
+
+// A linearSolver is all that is known of a [Linear].
+type linearSolver struct {
+	name    Linear
+	takes   matrices
+	options linear.Options
+
+	// A guess at the nanoseconds of a solve for each node: a constant, and a multiple of n.
+	nanoseconds, timesN float64
 }
 
-// A vectorSolver solves for x from b. Both hold the interior nodes, row after row.
-type vectorSolver interface {
-	Solve(x, b []float64) (steps int, err error)
+func iterates(m iterative.Method, p iterative.Preconditioner) linear.Options {
+	return linear.Options{Kind: linear.Iterative, Iteration: iterative.Options{Method: m, Preconditioner: p}}
 }
 
-// A matrixSolver is a vectorSolver for any stencil.
-type matrixSolver interface {
-	vectorSolver
-	SetMatrix(*stencil.Matrix) error
+var linearSolvers = []linearSolver{
+	{DST, laplacian, linear.Options{Kind: linear.Fast}, 0, 0},
+	{Green, laplacian, linear.Options{Kind: linear.Series}, 0, 0},
+	{GreenDense, laplacian, linear.Options{Kind: linear.DenseSeries}, 0, 0},
+	{AMG, laplacian, iterates(iterative.Stationary, iterative.AMG), 150, 0},
+	{CG, laplacian | jacobian, iterates(iterative.CG, iterative.None), 0, 5},
+	{PCGILU, laplacian | jacobian, iterates(iterative.CG, iterative.ILU), 0, 5},
+	{PCGAMG, laplacian | jacobian, iterates(iterative.CG, iterative.AMG), 150, 0},
+	{Direct, laplacian | jacobian, linear.Options{Kind: linear.Direct}, 150, 0},
+	{GMRESILU, jacobian, iterates(iterative.GMRES, iterative.ILU), 0, 5},
+	{GMRESAMG, jacobian, iterates(iterative.GMRES, iterative.AMG), 300, 0},
+	{GMRESDST, jacobian, iterates(iterative.GMRES, iterative.Custom), 150, 0},
 }
 
-func newLinearSolver(sys *system, s Settings) linearSolver {
-	switch s.Linear {
-	case DST:
-		return dst{sys.poisson()}
-	case Green:
-		return newBuffered(sys, green.NewSeries(sys.n, s.GreenM, sys.hx, sys.hy, sys.team, sys.arena), nil)
-	case GreenDense:
-		return newBuffered(sys, green.NewDense(sys.n, s.GreenM, sys.hx, sys.hy, sys.team, sys.arena), nil)
+// LinearSolvers lists the linear solvers. A new one goes last.
+func LinearSolvers() (names []Linear) {
+	for i := range linearSolvers {
+		names = append(names, linearSolvers[i].name)
 	}
-	laplacian := stencil.New(sys.n, false, sys.arena.Floats)
-	laplacian.Definite = true
-	sys.team.Run(sys.n, func(k, _ int) { laplacian.SetLaplacian(k, sys.weights.XX, sys.weights.YY) })
-	solver := newMatrixSolver(sys, s)
-	return newBuffered(sys, solver, solver.SetMatrix(laplacian))
+	return names
 }
 
-func newMatrixSolver(sys *system, s Settings) matrixSolver {
-	options, iterates := s.iterative()
-	if !iterates {
-		return direct.New(sys.n, sys.team, sys.arena)
+var unknownLinearSolver linearSolver
+
+func (l Linear) declaration() *linearSolver {
+	for i := range linearSolvers {
+		if linearSolvers[i].name == l {
+			return &linearSolvers[i]
+		}
 	}
-	if s.Linear == GMRESDST {
-		exact := sys.poisson()
-		options.Apply = func(z, r []float64) { exact.Solve(z, r, sys.n) }
+	return &unknownLinearSolver
+}
+
+// Uses reports whether the linear solver has a use for a parameter.
+func (l Linear) Uses(p Parameter) bool {
+	switch l.declaration().options.Kind {
+	case linear.Iterative:
+		return p == ParamLinearTol
+	case linear.Series, linear.DenseSeries:
+		return p == ParamGreenM
 	}
-	return iterative.New(sys.n, options, sys.team, sys.arena)
+	return false
 }
-
-// iterative describes the linear solver, if it is an iterative one.
-func (s Settings) iterative() (o iterative.Options, ok bool) {
-	o.Tol = s.LinearTol
-	switch s.Linear {
-	case AMG:
-		o.Method, o.Preconditioner = iterative.Stationary, iterative.AMG
-	case CG:
-		o.Method, o.Preconditioner = iterative.CG, iterative.None
-	case PCGILU:
-		o.Method, o.Preconditioner = iterative.CG, iterative.ILU
-	case PCGAMG:
-		o.Method, o.Preconditioner = iterative.CG, iterative.AMG
-	case GMRESILU:
-		o.Method, o.Preconditioner = iterative.GMRES, iterative.ILU
-	case GMRESAMG:
-		o.Method, o.Preconditioner = iterative.GMRES, iterative.AMG
-	case GMRESDST:
-		o.Method, o.Preconditioner = iterative.GMRES, iterative.Custom
-	default:
-		return o, false
-	}
-	return o, true
-}
-
-// dst is the exact solver, which stores neither b nor v.
-type dst struct{ *poisson.Solver }
-
-func (d dst) load(source poisson.Visitor) (int, error) {
-	d.Load(source)
-	return 0, nil
-}
-
-func (d dst) store(sink poisson.Visitor) { d.Store(sink) }
-
-// buffered makes a linearSolver of a vectorSolver.
-type buffered struct {
-	sys    *system
-	solver vectorSolver
-	broken error // why the set-up failed
-	v, b   []float64
-
-	visitor poisson.Visitor
-	vector  []float64
-	pass    team.Job
-}
-
-func newBuffered(sys *system, solver vectorSolver, broken error) *buffered {
-	l := &buffered{sys: sys, solver: solver, broken: broken, v: sys.arena.Floats(sys.n * sys.n), b: sys.arena.Floats(sys.n * sys.n)}
-	l.pass = sys.byPieces(func(length int, at piece) { l.visitor(sys.flat(l.vector, length, at), at) })
-	return l
-}
-
-func (l *buffered) visit(vector []float64, visitor poisson.Visitor) {
-	l.vector, l.visitor = vector, visitor
-	l.sys.team.Run(len(l.sys.bands), l.pass)
-}
-
-func (l *buffered) load(source poisson.Visitor) (int, error) {
-	if l.broken != nil {
-		return 0, l.broken
-	}
-	l.visit(l.b, source)
-	return l.solver.Solve(l.v, l.b)
-}
-
-func (l *buffered) store(sink poisson.Visitor) { l.visit(l.v, sink) }

@@ -7,6 +7,10 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/linear"
 )
 
 var (
@@ -18,13 +22,13 @@ var (
 // variants lists every pair of a method and a linear solver, and the methods with mixing.
 func variants() []Settings {
 	list := []Settings{{Method: Auto}}
-	for _, m := range []Method{LScheme, Guarded, Local, Newton, NewtonSqrt} {
-		for _, l := range []Linear{DST, Green, GreenDense, AMG, CG, PCGILU, PCGAMG, Direct, GMRESILU, GMRESAMG, GMRESDST} {
+	for _, m := range Methods() {
+		for _, l := range LinearSolvers() {
 			if m.Supports(l) {
 				list = append(list, Settings{Method: m, Linear: l})
 			}
 		}
-		if m.fixedPoint() {
+		if m.Uses(ParamAnderson) {
 			list = append(list, Settings{Method: m, Linear: DST, Anderson: 3})
 		}
 	}
@@ -57,7 +61,7 @@ func TestVariantsReachOneSolution(t *testing.T) {
 				s.N, s.Guess, s.GuessC = n, ConvexGuess, 0.01
 				r := mustSolve(t, p, s)
 				expectSame(t, s.label(), r, want, 1)
-				if _, iterates := s.iterative(); iterates != (r.InnerIterations > 0) {
+				if s.uses(ParamLinearTol) != (r.InnerIterations > 0) {
 					t.Errorf("%s: %d inner iterations", s.label(), r.InnerIterations)
 				}
 			}
@@ -71,7 +75,7 @@ func TestVariantsIgnoreTheThreadCount(t *testing.T) {
 			s.N = 40
 		} else if s.Linear == DST || s.Method == Auto {
 			s.N = parallelN
-		} else if _, iterates := s.iterative(); iterates && s.Method != Local && s.Method != NewtonSqrt {
+		} else if s.uses(ParamLinearTol) && s.Method != Local && s.Method != NewtonSqrt {
 			continue
 		}
 		s.MaxIterations, s.LinearTol = 1+s.Anderson, 0.1
@@ -186,8 +190,8 @@ func TestAuto(t *testing.T) {
 		if r.Status != Converged || r.Iterations > c.within {
 			t.Errorf("%s: %s after %d iterations", name, r.Status, r.Iterations)
 		}
-		if stiff := isStiff(c.p); stiff != (name == "f = 1") {
-			t.Errorf("%s: the probe says %t", name, stiff)
+		if stiff := isStiff(c.p, Convex); stiff != (name == "f = 1") {
+			t.Errorf("%s: isStiff says %t", name, stiff)
 		}
 	}
 	// The middle line has nodes of the coarser meshes only.
@@ -206,37 +210,55 @@ func TestAMGIsMeshIndependent(t *testing.T) {
 	}
 }
 
+// TestJacobians checks, at a rough iterate, that the residual changes along Newton's update as
+// the linear model says.
 func TestJacobians(t *testing.T) {
-	const n, delta = 6, 1e-7
+	for i, p := range []Problem{gaussian, curvature, tilted} {
+		for _, branch := range []Branch{Convex, Concave} {
+			for _, form := range []kernel.Form{kernel.Determinant(), kernel.SquareRoot()} {
+				checkJacobian(t, fmt.Sprint("problem ", i, ", ", branch, ", ", form), p, Settings{N: 6, Branch: branch}, form)
+			}
+		}
+	}
+}
+
+func checkJacobian(t *testing.T, what string, p Problem, s Settings, form kernel.Form) {
+	t.Helper()
+	const delta = 1e-7
 	random := rand.New(rand.NewPCG(1, 2))
-	for _, p := range []Problem{gaussian, curvature, tilted, mirrored{tilted}} {
-		for _, method := range []Method{Newton, NewtonSqrt} {
-			s := Settings{N: n, Method: method, Linear: Direct}.WithDefaults()
-			sys := newTestSystem(t, p, s)
-			node := func(i int) *float64 { return &sys.u.From(i%n+1, i/n+1)[0] }
-			for i := range n * n {
-				*node(i) += 0.01 * random.NormFloat64()
-			}
-			m := newNewton(sys, s)
-			residualAt := func(column int, shift float64) []float64 {
-				*node(column) += shift
-				sys.team.Run(len(sys.bands), m.assemble)
-				*node(column) -= shift
-				return append([]float64{}, m.f...)
-			}
-			for column := range n * n {
-				up, down := residualAt(column, delta), residualAt(column, -delta)
-				residualAt(column, 0)
-				for row := range n * n {
-					got, want := 0.0, (up[row]-down[row])/(2*delta)
-					if dj, dk := column%n-row%n, column/n-row/n; max(dj, -dj, dk, -dk) <= 1 {
-						got = -m.matrix.Weights[1+dk][1+dj][row]
-					}
-					if math.Abs(got-want) > 1e-5*(1+math.Abs(want)) {
-						t.Fatalf("%s on %T: J[%d, %d] = %g, and by differences %g", method, p, row, column, got, want)
-					}
-				}
-			}
+	sys := newTestSolve(t, p, s.WithDefaults()).sys
+	each := func(visit func(length int, at grid.Piece)) { sys.Run(sys.ByPieces(visit)) }
+	each(func(length int, at grid.Piece) {
+		for i := range length {
+			sys.U.At(at, length)[i] += 0.003 * random.NormFloat64()
+		}
+	})
+	// With a random b, v solves -J·v = b.
+	b, v, change := sys.NewGrid(), sys.NewGrid(), sys.NewGrid()
+	solver, source := sys.Jacobian(linear.Options{Kind: linear.Direct}), sys.Source(form)
+	_, err := solver.Load(func(dst []float64, at grid.Piece) {
+		source(dst, at)
+		for i := range dst {
+			dst[i] = random.NormFloat64()
+		}
+		copy(b.At(at, len(dst)), dst)
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	solver.Store(func(values []float64, at grid.Piece) { copy(v.At(at, len(values)), values) })
+	for _, move := range [2]float64{delta, -2 * delta} {
+		each(func(length int, at grid.Piece) { sys.Add(v.At(at, length), move, at) })
+		source = sys.Source(form)
+		each(func(length int, at grid.Piece) {
+			residual := make([]float64, length)
+			source(residual, at)
+			kernel.Combine(change.At(at, length), 1, change.At(at, length), math.Copysign(0.5/delta, -move), residual)
+		})
+	}
+	for i, want := range b.Data {
+		if math.Abs(change.Data[i]-want) > 1e-4 {
+			t.Fatalf("%s: -J·v is %g by differences, and %g by the matrix", what, change.Data[i], want)
 		}
 	}
 }

@@ -9,30 +9,30 @@ import (
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
-// newTestSystem returns a system at its initial guess.
-func newTestSystem(t *testing.T, p Problem, s Settings) *system {
+// newTestSolve returns a solve at its initial guess.
+func newTestSolve(t *testing.T, p Problem, s Settings) *solve {
 	t.Helper()
-	crew, arena := team.New(t.Context(), s.threads()), new(grid.Arena)
+	threads, arena := team.New(t.Context(), s.threads()), new(grid.Arena)
 	t.Cleanup(arena.Release)
-	t.Cleanup(crew.Close)
-	sys, err := prepare(p, s, crew, arena)
+	t.Cleanup(threads.Close)
+	v, err := newSolve(p, s, Options{}, threads, arena)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return sys
+	return v
 }
 
 func TestIterationsDoNotAllocate(t *testing.T) {
 	for _, s := range []Settings{{}, {Method: Guarded, Anderson: 2}, {Method: Local, Guess: SaddleGuess}, {Linear: PCGAMG}} {
 		s.N, s.Threads = parallelN, 2
 		s = s.WithDefaults()
-		sys := newTestSystem(t, curvature, s)
-		method := newStepper(curvature, sys, s)
+		v := newTestSolve(t, curvature, s)
+		method := v.newMethod(s)
 		allocs := testing.AllocsPerRun(8, func() {
-			if _, err := method.step(); err != nil {
+			if _, err := method.Step(); err != nil {
 				t.Error(err)
 			}
-			sys.size()
+			v.sys.Size()
 		})
 		if allocs != 0 {
 			t.Errorf("%s: %g allocations an iteration", s.label(), allocs)
@@ -47,13 +47,12 @@ func checkEstimate(t *testing.T, p Problem, s Settings) float64 {
 	mustSolve(t, gaussian, Settings{N: s.N, MaxIterations: 1}) // builds the shared tables
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	sys := newTestSystem(t, p, s)
-	r, err := iterate(sys, newStepper(p, sys, s), s)
-	if err != nil || conclude(&r, p, sys, s) != nil {
-		t.Fatal("the solve failed")
+	v := newTestSolve(t, p, s)
+	if _, err := v.run(v.newMethod(s)); err != nil {
+		t.Fatal(err)
 	}
 	runtime.ReadMemStats(&after)
-	used := float64(after.TotalAlloc-before.TotalAlloc) + float64(sys.arena.Mapped())
+	used := float64(after.TotalAlloc-before.TotalAlloc) + float64(v.sys.Arena.Mapped())
 	if ratio := float64(Estimate(p, s).Memory) / used; ratio < 1/1.5 || ratio > 1.5 {
 		t.Errorf("%s, %d threads: the estimate is %.2f times the %g bytes used", s.label(), s.Threads, ratio, used)
 	}

@@ -1,18 +1,22 @@
 package solver
 
-import "time"
+import (
+	"time"
+
+	"github.com/masweep/masweep/solver/internal/nonlinear"
+)
 
 // Status says how an iteration ended. It is a finding, not an error.
 type Status string
 
 // The statuses.
 const (
-	Converged     Status = "converged"      // the stop rule was met on the wanted branch
-	WrongBranch   Status = "wrong_branch"   // the stop rule was met at another root
-	Stagnated     Status = "stagnated"      // updates sit at the rounding floor, above Tol
-	MaxIterations Status = "max_iterations" // the iteration limit came first
-	Diverged      Status = "diverged"       // the iterate blew up or is not finite
-	LinearFailure Status = "linear_failure" // a linear solve broke down
+	Converged     Status = Status(nonlinear.Converged)     // the stop rule was met on the wanted branch
+	WrongBranch   Status = "wrong_branch"                  // the stop rule was met at another root
+	Stagnated     Status = Status(nonlinear.Stagnated)     // updates sit at the rounding floor, above Tol
+	MaxIterations Status = Status(nonlinear.MaxIterations) // the iteration limit came first
+	Diverged      Status = Status(nonlinear.Diverged)      // the iterate blew up or is not finite
+	LinearFailure Status = Status(nonlinear.LinearFailure) // a linear solve broke down
 )
 
 // Result is the outcome of a solve. A figure that is not known is NaN.
@@ -36,6 +40,28 @@ type Result struct {
 
 	History []Step
 	U       Field // the last iterate
+}
+
+// Figure describes one of the numbers of a [Result], under its name in the database.
+type Figure struct {
+	Name, Description string
+	Whole             bool                  // it is a count
+	Order             string                // the name of its order of convergence, if it has one
+	Value             func(*Result) float64 // NaN if it is not known
+}
+
+// Figures lists the figures. A new one goes last.
+func Figures() []Figure {
+	return []Figure{
+		{"iterations", "updates applied", true, "", func(r *Result) float64 { return float64(r.Iterations) }},
+		{"inner_iterations", "steps of the iterative linear solver, in total", true, "", func(r *Result) float64 { return float64(r.InnerIterations) }},
+		{"update_norm", "the norm ‖v‖ of the last update", false, "", func(r *Result) float64 { return r.UpdateNorm }},
+		{"residual_max", "the largest size of det D²u − f at the last iterate", false, "", func(r *Result) float64 { return r.ResidualMax }},
+		{"error_max", "the largest size of the error e = u − exact at a node", false, "order_max", func(r *Result) float64 { return r.ErrorMax }},
+		{"error_l2", "the norm ‖e‖ of the error", false, "order_l2", func(r *Result) float64 { return r.ErrorL2 }},
+		{"u_min", "the least value of u", false, "", func(r *Result) float64 { return r.UMin }},
+		{"f_min", "the least value of f at an interior node", false, "", func(r *Result) float64 { return r.FMin }},
+	}
 }
 
 // Step records one iteration.

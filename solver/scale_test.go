@@ -9,15 +9,6 @@ import (
 	"testing"
 )
 
-func mustCompile(tb testing.TB, f Formulas, constants ...float64) Problem {
-	tb.Helper()
-	family, err := f.Compile()
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return family.Problem(constants...)
-}
-
 // inUnits restates a problem on the unit square with u multiplied by size and lengths by length.
 // In its formulas X and Y are the coordinates, and P and Q the gradient.
 func inUnits(tb testing.TB, f Formulas, size, length float64) Problem {
@@ -30,7 +21,7 @@ func inUnits(tb testing.TB, f Formulas, size, length float64) Problem {
 		}
 		return fmt.Sprintf("%g*(%s)", by, names.Replace(text))
 	}
-	return mustCompile(tb, Formulas{
+	return compiled(tb, Formulas{
 		Domain: Domain{X1: length, Y1: length},
 		Exact:  scaled(f.Exact, size), Boundary: scaled(f.Boundary, size), F: scaled(f.F, math.Pow(size/length/length, 2)),
 	})
@@ -99,12 +90,12 @@ func TestOrdersInAnyUnits(t *testing.T) {
 func TestOrdinaryProblemsKeepTheirTolerance(t *testing.T) {
 	for _, p := range []Problem{
 		nil, Gaussian(1000, 0, 0), Flat(), tilted, unitF,
-		mustCompile(t, Formulas{Exact: "-exp(-((x-0.5)^2+(y-0.5)^2)/128)"}),
-		mustCompile(t, Formulas{Exact: "exp((x^2+y^2)/2)", Domain: Domain{-1, 2, 0, 1}}),
-		mustCompile(t, Formulas{Exact: "100*exp((x^2+y^2)/2)"}),
-		mustCompile(t, Formulas{Exact: "0.01*exp((x^2+y^2)/2)"}),
-		mustCompile(t, Formulas{Exact: "hypot(x-0.5, y-0.5)"}),
-		mustCompile(t, Formulas{F: "0", Boundary: "0"}),
+		compiled(t, Formulas{Exact: "-exp(-((x-0.5)^2+(y-0.5)^2)/128)"}),
+		compiled(t, Formulas{Exact: "exp((x^2+y^2)/2)", Domain: Domain{-1, 2, 0, 1}}),
+		compiled(t, Formulas{Exact: "100*exp((x^2+y^2)/2)"}),
+		compiled(t, Formulas{Exact: "0.01*exp((x^2+y^2)/2)"}),
+		compiled(t, Formulas{Exact: "hypot(x-0.5, y-0.5)"}),
+		compiled(t, Formulas{F: "0", Boundary: "0"}),
 	} {
 		if tol := DefaultTol(p); tol != 1e-12 {
 			t.Errorf("%+v: %g", p, tol)

@@ -1,57 +1,34 @@
 package solver
 
-import "cmp"
+import (
+	"cmp"
+
+	"github.com/masweep/masweep/solver/internal/nonlinear"
+	"github.com/masweep/masweep/solver/internal/problem"
+)
 
 // Revision numbers the solver's mathematics. It is part of every job's identity, and rises
 // whenever a change alters a result by more than rounding.
 const Revision = 1
 
-// Method names a nonlinear iteration.
-type Method string
+// Parameter names a field of [Settings], or an argument of a built-in problem, as sweep files do.
+type Parameter string
 
-// The methods. The first three are fixed-point iterations that solve a Poisson problem a step.
+// The parameters that only some methods, linear solvers or built-in problems use.
 const (
-	LScheme    Method = "lscheme"     // the paper's Algorithms 1 and 2
-	Guarded    Method = "guarded"     // the L-scheme on a residual that penalises negative eigenvalues
-	Local      Method = "local"       // the L-scheme with a pointwise Λ
-	Newton     Method = "newton"      // undamped Newton on det D²u - f
-	NewtonSqrt Method = "newton-sqrt" // Newton on Δu - sqrt(g² + 4f), elliptic at any iterate
-	Auto       Method = "auto"        // picks its own guess, iteration and linear solver
+	ParamGuess     Parameter = "guess"
+	ParamLinear    Parameter = "linear"
+	ParamEta       Parameter = "eta"
+	ParamLambdaMax Parameter = "lambda_max"
+	ParamAnderson  Parameter = "anderson"
+	ParamLinearTol Parameter = "linear_tol"
+	ParamGreenM    Parameter = "green_m"
+	ParamSigma     Parameter = "sigma"
+	ParamMuX       Parameter = "mu_x"
+	ParamMuY       Parameter = "mu_y"
+	ParamL         Parameter = "l"
+	ParamEps       Parameter = "eps"
 )
-
-// Linear names the solver of the linear problem inside each iteration.
-type Linear string
-
-// The linear solvers.
-const (
-	DST        Linear = "dst"         // exact, by sine transforms
-	Green      Linear = "green"       // truncated Green's series, as matrix products
-	GreenDense Linear = "green-dense" // truncated Green's series, as one n²×n² matrix
-	AMG        Linear = "amg"         // smoothed-aggregation V-cycles
-	CG         Linear = "cg"          // conjugate gradients
-	PCGILU     Linear = "pcg-ilu"     // conjugate gradients with incomplete LU
-	PCGAMG     Linear = "pcg-amg"     // conjugate gradients with a V-cycle
-	Direct     Linear = "direct"      // factorisation
-	GMRESILU   Linear = "gmres-ilu"   // restarted GMRES with incomplete LU
-	GMRESAMG   Linear = "gmres-amg"   // restarted GMRES with a V-cycle
-	GMRESDST   Linear = "gmres-dst"   // restarted GMRES with a Poisson solve
-)
-
-// Supports reports whether the method can use the linear solver. [Auto] takes none.
-func (m Method) Supports(l Linear) bool {
-	switch l {
-	case DST, Green, GreenDense, AMG:
-		return m.fixedPoint()
-	case CG, PCGILU, PCGAMG, Direct:
-		return m.fixedPoint() || m.newton()
-	case GMRESILU, GMRESAMG, GMRESDST:
-		return m.newton()
-	}
-	return false
-}
-
-func (m Method) fixedPoint() bool { return m == LScheme || m == Guarded || m == Local }
-func (m Method) newton() bool     { return m == Newton || m == NewtonSqrt }
 
 // Guess names an initial iterate. B is x(1-x)y(1-y), mapped to the domain. Where no exact
 // solution is known, the Poisson guess stands in for it.
@@ -73,6 +50,14 @@ const (
 	Concave Branch = "concave"
 )
 
+// sign returns the factor that makes the branch's solution convex.
+func (b Branch) sign() float64 {
+	if b == Concave {
+		return -1
+	}
+	return 1
+}
+
 func (b Branch) other() Branch {
 	if b == Convex {
 		return Concave
@@ -82,6 +67,8 @@ func (b Branch) other() Branch {
 
 // MaxN is the largest number of interior points a side.
 const MaxN = 32768
+
+const maxAnderson = 100
 
 // Settings says how to solve. Only N is required: [Settings.WithDefaults] fills in the rest.
 // A setting that the method does not use is ignored.
@@ -120,16 +107,41 @@ func (s Settings) WithDefaults() Settings {
 	s.Method = cmp.Or(s.Method, LScheme)
 	s.Branch = cmp.Or(s.Branch, Convex)
 	s.Eta = cmp.Or(s.Eta, 1.1)
-	s.Tol = cmp.Or(s.Tol, ordinaryTol)
+	s.Tol = cmp.Or(s.Tol, problem.OrdinaryTol)
 	s.LinearTol = cmp.Or(s.LinearTol, 1e-5)
 	s.GreenM = cmp.Or(s.GreenM, s.N)
-	switch {
-	case s.Method.newton():
-		s.Linear = cmp.Or(s.Linear, GMRESAMG)
-		s.MaxIterations = cmp.Or(s.MaxIterations, 100)
-	case s.Method.fixedPoint():
-		s.Linear = cmp.Or(s.Linear, DST)
-	}
-	s.MaxIterations = cmp.Or(s.MaxIterations, 1500)
+	s.Linear = cmp.Or(s.Linear, s.Method.declaration().linear)
+	s.MaxIterations = cmp.Or(s.MaxIterations, s.Method.declaration().maxIterations)
 	return s
+}
+
+// uses reports whether the method, or the linear solver that it is given, has a use for a parameter.
+func (s Settings) uses(p Parameter) bool {
+	return s.Method.Uses(p) || s.Method.Uses(ParamLinear) && s.Linear.Uses(p)
+}
+
+// perturbed reports whether the guess is one with a bump.
+func (s Settings) perturbed() bool { return s.uses(ParamGuess) && s.Guess != PoissonGuess }
+
+func (s Settings) options() nonlinear.Options {
+	o := nonlinear.Options{
+		Limits: nonlinear.Limits{Tol: s.Tol, MaxIterations: s.MaxIterations},
+		Linear: s.Linear.declaration().options, Eta: s.Eta, LambdaMax: s.LambdaMax,
+	}
+	o.Linear.Iteration.Tol, o.Linear.Modes = s.LinearTol, s.GreenM
+	if s.uses(ParamAnderson) {
+		o.Anderson = min(s.Anderson, maxAnderson)
+	}
+	return o
+}
+
+// DefaultTol returns the tolerance that [Solve] uses when [Settings.Tol] is zero. It is 1e-12 for
+// the built-in problems and for others of ordinary scale. Where the units of u or of the domain
+// would make that too loose or impossible to reach, it is the power of ten that gives about twelve
+// digits, or as many as rounding allows.
+func DefaultTol(p Problem) float64 {
+	if p == nil || p.traits().BuiltIn || p.validate() != nil {
+		return problem.OrdinaryTol
+	}
+	return onBranch(p, Convex).Scale().Tol()
 }

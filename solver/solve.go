@@ -12,10 +12,16 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"time"
 
+	"github.com/masweep/masweep/solver/internal/dirichlet"
 	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/nonlinear"
+	"github.com/masweep/masweep/solver/internal/problem"
+	"github.com/masweep/masweep/solver/internal/scheme"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
@@ -25,7 +31,24 @@ import (
 //
 // The result does not depend on the number of threads, to the last bit.
 func Solve(ctx context.Context, p Problem, s Settings) (Result, error) {
-	start := time.Now()
+	return SolveWith(ctx, p, s, Options{})
+}
+
+// Options holds what a solve takes beside its [Settings], which stay comparable.
+type Options struct {
+	// Start, unless it is empty, is the initial iterate in place of the settings' guess. Its N may
+	// differ from the solve's if it is at least 4, and it is then interpolated. The boundary values
+	// are the problem's. It is not changed.
+	Start Field
+
+	// OnStep, if set, is called after each iteration, counted from 1, on the caller's goroutine.
+	// To stop the solve, cancel its context.
+	OnStep func(iteration int, step Step)
+}
+
+// SolveWith is [Solve] with options.
+func SolveWith(ctx context.Context, p Problem, s Settings, o Options) (Result, error) {
+	began := time.Now()
 	if p == nil {
 		return Result{}, errorf(ReasonInvalid, "no problem was given")
 	}
@@ -33,132 +56,132 @@ func Solve(ctx context.Context, p Problem, s Settings) (Result, error) {
 		s.Tol = DefaultTol(p)
 	}
 	s = s.WithDefaults()
-	if err := errors.Join(p.validate(), s.validate()); err != nil {
+	if err := errors.Join(p.validate(), s.validate(), o.Start.validate(s.N)); err != nil {
 		return Result{}, errors.Join(&Error{ReasonInvalid, err}, ctx.Err())
 	}
-	if err := cmp.Or(ctx.Err(), checkMemory(p, s)); err != nil {
+	if err := cmp.Or(ctx.Err(), checkSpacing(p, s.N), checkMemory(p, s)); err != nil {
 		return Result{}, err
 	}
 
 	var arena grid.Arena
 	defer arena.Release()
-	crew := team.New(ctx, s.threads())
-	defer crew.Close()
+	threads := team.New(ctx, s.threads())
+	defer threads.Close()
 
-	if s.Branch == Concave {
-		p = mirrored{p}
-	}
-	sys, err := prepare(p, s, crew, &arena)
+	v, err := newSolve(p, s, o, threads, &arena)
 	if err != nil {
-		return Result{}, err
+		return Result{}, withReason(err)
 	}
-	method := newStepper(p, sys, s)
-	setup := time.Since(start)
+	method := v.newMethod(s)
+	setup := time.Since(began)
 
-	r, err := iterate(sys, method, s)
+	r, err := v.run(method)
 	if err != nil {
-		return Result{}, err
+		return Result{}, withReason(err)
 	}
-	if err := conclude(&r, p, sys, s); err != nil {
-		return Result{}, err
-	}
-	r.Threads, r.SetupTime, r.SolveTime = crew.Size(), setup, time.Since(start)-setup
+	r.Threads, r.SetupTime, r.SolveTime = threads.Size(), setup, time.Since(began)-setup
 	return r, nil
 }
 
-// prepare returns the system at its initial guess.
-func prepare(p Problem, s Settings, crew *team.Team, arena *grid.Arena) (*system, error) {
+// withReason gives an error in the data its reason.
+func withReason(err error) error {
+	if errors.As(err, new(problem.DataError)) {
+		return &Error{ReasonBadData, err}
+	}
+	return err
+}
+
+// A solve is one call of [SolveWith].
+type solve struct {
+	given    Problem
+	problem  problem.Problem // on the wanted branch
+	settings Settings
+	options  Options
+	sys      *dirichlet.System
+}
+
+// newSolve returns a solve at its initial iterate.
+func newSolve(p Problem, s Settings, o Options, threads *team.Team, arena *grid.Arena) (v *solve, err error) {
+	v = &solve{given: p, problem: onBranch(p, s.Branch), settings: s, options: o}
 	var u grid.Grid
-	var err error
 	if s.DiscardU {
 		u = arena.Grid(s.N)
-	} else if u, err = grid.OnHeap(crew.Context(), s.N); err != nil {
+	} else if u, err = grid.OnHeap(threads.Context(), s.N); err != nil {
 		return nil, err
 	}
-	sys, err := newSystem(p, u, crew, arena)
-	if err != nil {
+	if v.sys, err = dirichlet.New(v.problem, scheme.Centred, u, threads, arena); err != nil {
 		return nil, err
 	}
-	if s.Method == Auto {
-		return sys, sys.nestedGuess(p, s)
+	switch {
+	case o.Start.Data != nil:
+		start := arena.Grid(o.Start.N)
+		for k := range start.N + 2 {
+			if copy(start.Row(k), o.Start.Row(k)); s.Branch == Concave {
+				kernel.Negate(start.Row(k))
+			}
+		}
+		return v, v.sys.Start(&start)
+	case !s.uses(ParamGuess):
+		return v, nonlinear.NestedStart(v.sys, s.autoFirst().options())
+	case s.Guess == ConvexGuess:
+		return v, v.sys.StartPerturbed(-s.GuessC)
+	case s.Guess == SaddleGuess:
+		return v, v.sys.StartPerturbed(s.GuessC)
 	}
-	return sys, sys.guess(s.Guess, s.GuessC)
+	return v, v.sys.Start(nil)
 }
 
-// A stepper is a nonlinear method at work on one system.
-type stepper interface {
-	// step computes an update and adds it to the iterate. An error means that the linear solver
-	// broke down, and that the iterate is unchanged.
-	step() (progress, error)
-}
-
-// progress is what a step did.
-type progress struct {
-	Step
-	provisional bool // a small update does not show that the iterate is a solution
-}
-
-func newStepper(p Problem, sys *system, s Settings) stepper {
-	switch s.Method {
-	case LScheme:
-		return newLScheme(sys, s)
-	case Guarded:
-		return holdGradient(p, sys, s, newGuarded(sys, s))
-	case Local:
-		return holdGradient(p, sys, s, newLocal(sys, s))
-	case Newton:
-		return newNewton(sys, s)
-	case NewtonSqrt:
-		return holdGradient(p, sys, s, newNewton(sys, s))
+func (v *solve) newMethod(s Settings) nonlinear.Method {
+	declared := s.Method.declaration()
+	if declared.new == nil {
+		return v.newAuto()
 	}
-	return newAuto(p, sys, s)
+	method := declared.new(v.sys, s.options())
+	if declared.freezes && s.perturbed() && v.options.Start.Data == nil {
+		return nonlinear.FreezeGradient(v.sys, method, min(DefaultTol(v.given)/problem.OrdinaryTol, 1))
+	}
+	return method
 }
 
-// iterate steps until there is a status. It fills in that and the figures of the history.
-func iterate(sys *system, method stepper, s Settings) (Result, error) {
+// run iterates, measures the last iterate, checks its branch and explains the status.
+func (v *solve) run(method nonlinear.Method) (Result, error) {
+	s := v.settings
 	r := Result{UpdateNorm: math.NaN(), History: make([]Step, 0, min(s.MaxIterations, 32))}
-	watch := newMonitor(s, sys.size)
-	for r.Status == "" {
-		step, failure := method.step()
-		if err := sys.team.Err(); err != nil {
-			return r, err
+	outcome, err := nonlinear.Run(v.sys.Field, method, s.options().Limits, func(done nonlinear.Step) {
+		step := Step{done.UpdateNorm, done.ResidualMax, done.Lambda, done.InnerIterations}
+		r.History, r.Iterations, r.UpdateNorm = append(r.History, step), r.Iterations+1, step.UpdateNorm
+		if v.options.OnStep != nil {
+			v.options.OnStep(r.Iterations, step)
 		}
-		r.InnerIterations += step.InnerIterations
-		if failure != nil {
-			r.Status, r.Message = LinearFailure, failure.Error()
-			break
-		}
-		r.History = append(r.History, step.Step)
-		r.Iterations++
-		r.UpdateNorm = step.UpdateNorm
-		r.Status = watch.judge(step.UpdateNorm, step.provisional)
-	}
-	sys.held = false
-	return r, nil
-}
-
-// conclude measures the last iterate, checks its branch and explains the status.
-func conclude(r *Result, p Problem, sys *system, s Settings) error {
-	last, err := sys.survey()
+	})
 	if err != nil {
-		return err
+		return r, err
 	}
-	r.ResidualMax, r.ErrorMax, r.ErrorL2 = last.residual, last.errorMax, last.errorL2
-	r.UMin, r.FMin = last.u.lo, last.f.lo
-	if r.Status == Converged || r.Status == Stagnated {
-		if math.IsNaN(last.residual) {
-			r.Status = Diverged
-		} else if flaw := sys.branchFlaw(last, s); flaw != "" {
-			r.Status, r.Message = WrongBranch, flaw
+	last, err := v.sys.Diagnose()
+	if err != nil {
+		return r, err
+	}
+	r.Status, r.InnerIterations = Status(outcome.Status), outcome.InnerIterations
+	r.ResidualMax, r.ErrorMax, r.ErrorL2, r.UMin, r.FMin = last.Residual, last.ErrorMax, last.ErrorL2, last.U.Lo, last.F.Lo
+
+	var flaw string
+	switch settled := r.Status == Converged || r.Status == Stagnated; {
+	case outcome.Failure != nil:
+		flaw = outcome.Failure.Error()
+	case settled && math.IsNaN(last.Residual):
+		r.Status = Diverged
+	case settled:
+		if figure, value := v.sys.NotConvex(last, s.Tol); figure != "" {
+			r.Status, flaw = WrongBranch, fmt.Sprintf("%s reaches %.3g", figure, s.Branch.sign()*value)
 		}
 	}
-	explain(r, p, sys, s, last, r.Message)
+	v.explain(&r, last, flaw)
 	if s.Branch == Concave {
-		r.UMin = 0 - last.u.hi
-		sys.negate()
+		r.UMin = 0 - last.U.Hi
+		v.sys.Negate()
 	}
 	if !s.DiscardU {
-		r.U = Field{N: sys.n, Stride: sys.u.Stride, Data: sys.u.Data}
+		r.U = Field{N: s.N, Stride: v.sys.U.Stride, Data: v.sys.U.Data}
 	}
-	return sys.team.Err()
+	return r, v.sys.Team.Err()
 }

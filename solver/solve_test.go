@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"go.uber.org/goleak"
+
+	"github.com/masweep/masweep/solver/internal/mesh"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -83,12 +85,12 @@ func TestThreadsChangeNoBit(t *testing.T) {
 func TestFigures(t *testing.T) {
 	for _, n := range []int{1, 7, 1030} {
 		r := mustSolve(t, tilted, Settings{N: n, Guess: ConvexGuess, GuessC: 0.1, MaxIterations: 1})
-		m, u := newMesh(tilted.Domain, n), r.U.At
+		m, u := mesh.New(tilted.box(), n), r.U.At
 		var residual, errorMax, errors2, updates2 float64
 		uMin, fMin := math.Inf(1), math.Inf(1)
 		for k := range n + 2 {
 			for j := range n + 2 {
-				x, y := m.x(j), m.y(k)
+				x, y := m.Coordinate(0, j), m.Coordinate(1, k)
 				e := u(j, k) - tilted.Exact(x, y)
 				uMin, errorMax, errors2 = min(uMin, u(j, k)), max(errorMax, math.Abs(e)), errors2+e*e
 				if min(j, k) == 0 || max(j, k) == n+1 {
@@ -97,19 +99,19 @@ func TestFigures(t *testing.T) {
 					}
 					continue
 				}
-				s, q := m.fraction(j), m.fraction(k)
+				s, q := m.Fraction(j), m.Fraction(k)
 				v := e + 0.1*s*(1-s)*q*(1-q)
-				a := (u(j-1, k) + u(j+1, k) - 2*u(j, k)) / (m.hx * m.hx)
-				b := (u(j, k-1) + u(j, k+1) - 2*u(j, k)) / (m.hy * m.hy)
-				c := (u(j+1, k+1) + u(j-1, k-1) - u(j+1, k-1) - u(j-1, k+1)) / (4 * m.hx * m.hy)
-				f := tilted.FGradient(x, y, (u(j+1, k)-u(j-1, k))/(2*m.hx), (u(j, k+1)-u(j, k-1))/(2*m.hy))
+				a := (u(j-1, k) + u(j+1, k) - 2*u(j, k)) / (m.H[0] * m.H[0])
+				b := (u(j, k-1) + u(j, k+1) - 2*u(j, k)) / (m.H[1] * m.H[1])
+				c := (u(j+1, k+1) + u(j-1, k-1) - u(j+1, k-1) - u(j-1, k+1)) / (4 * m.H[0] * m.H[1])
+				f := tilted.FGradient(x, y, (u(j+1, k)-u(j-1, k))/(2*m.H[0]), (u(j, k+1)-u(j, k-1))/(2*m.H[1]))
 				residual, fMin, updates2 = max(residual, math.Abs(a*b-c*c-f)), min(fMin, f), updates2+v*v
 			}
 		}
 		expectClose(t, "ResidualMax", r.ResidualMax, residual, 1e-6)
 		expectClose(t, "ErrorMax", r.ErrorMax, errorMax, 1e-12)
-		expectClose(t, "ErrorL2", r.ErrorL2, math.Sqrt(m.hx*m.hy*errors2), 1e-10)
-		expectClose(t, "UpdateNorm", r.UpdateNorm, math.Sqrt(m.hx*m.hy*updates2), 1e-10)
+		expectClose(t, "ErrorL2", r.ErrorL2, math.Sqrt(m.H[0]*m.H[1]*errors2), 1e-10)
+		expectClose(t, "UpdateNorm", r.UpdateNorm, math.Sqrt(m.H[0]*m.H[1]*updates2), 1e-10)
 		expectClose(t, "UMin", r.UMin, uMin, 0)
 		expectClose(t, "FMin", r.FMin, fMin, 1e-12)
 	}

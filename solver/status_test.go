@@ -2,9 +2,10 @@ package solver
 
 import (
 	"errors"
-	"math"
 	"strings"
 	"testing"
+
+	"github.com/masweep/masweep/solver/internal/nonlinear"
 )
 
 func TestStatuses(t *testing.T) {
@@ -41,35 +42,15 @@ func TestStatuses(t *testing.T) {
 	}
 }
 
-func TestMonitorWaitsForRealProgress(t *testing.T) {
-	for name, norm := range map[string]func(i float64) float64{
-		"slow decay at the floor": func(i float64) float64 { return 1e-16 * math.Pow(0.9999, i) },
-		"plateau above the floor": func(float64) float64 { return 1e-13 },
-		"transient growth":        func(i float64) float64 { return 1e-9 * math.Pow(2, min(i, 40)) / (1 + i*i) },
-	} {
-		m := newMonitor(Settings{Tol: 1e-30, MaxIterations: 500}, func() float64 { return 1 })
-		status := Status("")
-		for i := 0.0; status == ""; i++ {
-			status = m.judge(norm(i), false)
-		}
-		if status != MaxIterations {
-			t.Errorf("%s: %s", name, status)
-		}
-	}
+type brokenMethod struct{}
+
+func (brokenMethod) Step() (nonlinear.Step, error) {
+	return nonlinear.Step{}, errors.New("a pivot is zero")
 }
 
-type brokenStepper struct{}
-
-func (brokenStepper) step() (progress, error) { return progress{}, errors.New("a pivot is zero") }
-
 func TestLinearFailure(t *testing.T) {
-	s := Settings{N: 5}.WithDefaults()
-	sys := newTestSystem(t, gaussian, s)
-	r, err := iterate(sys, brokenStepper{}, s)
-	if err = errors.Join(err, conclude(&r, gaussian, sys, s)); err != nil {
-		t.Fatal(err)
-	}
-	if r.Status != LinearFailure || r.Iterations != 0 || !strings.Contains(r.Message, "a pivot is zero") {
-		t.Errorf("%s after %d iterations: %q", r.Status, r.Iterations, r.Message)
+	r, err := newTestSolve(t, gaussian, Settings{N: 5}.WithDefaults()).run(brokenMethod{})
+	if err != nil || r.Status != LinearFailure || r.Iterations != 0 || !strings.Contains(r.Message, "a pivot is zero") {
+		t.Errorf("%s after %d iterations: %q, %v", r.Status, r.Iterations, r.Message, err)
 	}
 }

@@ -3,6 +3,10 @@ package solver
 import (
 	"errors"
 	"fmt"
+
+	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/mesh"
+	"github.com/masweep/masweep/solver/internal/resample"
 )
 
 // validate reports every mistake in settings that have their defaults. It passes over those
@@ -15,39 +19,39 @@ func (s Settings) validate() error {
 		refuse("N must be from 1 to %d, not %d", MaxN, s.N)
 	}
 	switch {
-	case !s.Method.fixedPoint() && !s.Method.newton() && s.Method != Auto:
+	case s.Method.declaration() == &unknownMethod:
 		refuse("unknown method %q", s.Method)
-	case s.Method != Auto && !s.Method.Supports(s.Linear):
+	case s.uses(ParamLinear) && !s.Method.Supports(s.Linear):
 		refuse("the method %q cannot use the linear solver %q", s.Method, s.Linear)
 	}
 	switch {
-	case s.Method == Auto || s.Guess == PoissonGuess:
+	case !s.perturbed():
 	case s.Guess != ConvexGuess && s.Guess != SaddleGuess:
 		refuse("unknown guess %q", s.Guess)
-	case !finite(s.GuessC):
+	case !kernel.Finite(s.GuessC):
 		refuse("GuessC must be finite, not %g", s.GuessC)
 	}
 	if s.Branch != Convex && s.Branch != Concave {
 		refuse("unknown branch %q", s.Branch)
 	}
-	if s.Method == LScheme || s.Method == Guarded {
-		if !positive(s.Eta) {
+	if s.uses(ParamEta) {
+		if !kernel.Positive(s.Eta) {
 			refuse("Eta must be positive and finite, not %g", s.Eta)
 		}
 		if !(s.LambdaMax >= 0) {
 			refuse("LambdaMax must be positive, or 0 for none, not %g", s.LambdaMax)
 		}
 	}
-	if s.Method.fixedPoint() && (s.Anderson < 0 || s.Anderson > maxAnderson) {
+	if s.uses(ParamAnderson) && (s.Anderson < 0 || s.Anderson > maxAnderson) {
 		refuse("Anderson must be from 0 to %d, not %d", maxAnderson, s.Anderson)
 	}
-	if _, iterates := s.iterative(); iterates && s.Method != Auto && !(0 < s.LinearTol && s.LinearTol < 1) {
+	if s.uses(ParamLinearTol) && !(0 < s.LinearTol && s.LinearTol < 1) {
 		refuse("LinearTol must be above 0 and below 1, not %g", s.LinearTol)
 	}
-	if s.series() && (s.GreenM < 1 || s.GreenM > MaxN) {
+	if s.uses(ParamGreenM) && (s.GreenM < 1 || s.GreenM > MaxN) {
 		refuse("GreenM must be from 1 to %d, not %d", MaxN, s.GreenM)
 	}
-	if !positive(s.Tol) {
+	if !kernel.Positive(s.Tol) {
 		refuse("Tol must be positive and finite, not %g", s.Tol)
 	}
 	if s.MaxIterations < 0 {
@@ -57,4 +61,32 @@ func (s Settings) validate() error {
 		refuse("Threads must be positive, or 0 for all, not %d", s.Threads)
 	}
 	return errors.Join(mistakes...)
+}
+
+// validate checks a field that a solve with n points a side is to start from.
+func (f Field) validate(n int) error {
+	switch {
+	case f.Data == nil:
+		return nil
+	case f.N < 1 || f.N > MaxN || f.Stride < f.N+2 || f.Stride > len(f.Data) || len(f.Data) < (f.N+1)*f.Stride+f.N+2:
+		return fmt.Errorf("the starting field has %d values, too few for N = %d and Stride = %d", len(f.Data), f.N, f.Stride)
+	case f.N != n && f.N < resample.LeastN:
+		return fmt.Errorf("a starting field from another mesh needs N of at least %d, not %d", resample.LeastN, f.N)
+	}
+	for k := range f.N + 2 {
+		if lo, _ := kernel.Bounds(f.Row(k)); !kernel.Finite(lo) {
+			return fmt.Errorf("row %d of the starting field is not finite", k)
+		}
+	}
+	return nil
+}
+
+func checkSpacing(p Problem, n int) error {
+	m := mesh.New(p.traits().Box, n)
+	for _, h := range m.H[:m.Dim] {
+		if !kernel.Positive(1 / (h * h)) {
+			return errorf(ReasonInvalid, "the grid spacings %g are out of range: rescale the domain", m.H[:m.Dim])
+		}
+	}
+	return nil
 }

@@ -27,14 +27,14 @@ func noise(size int, seed uint64) []float64 {
 // hierarchy is that of -u_xx - yy·u_yy + shift·u, with h = 1.
 func hierarchy(t *testing.T, yy, shift float64) *Hierarchy {
 	t.Helper()
-	a, crew := stencil.New(side, false, zeros), team.New(t.Context(), 3)
-	t.Cleanup(crew.Close)
+	a, workers := stencil.New(side, false, zeros), team.New(t.Context(), 3)
+	t.Cleanup(workers.Close)
 	a.Definite = true
 	for k := range side {
 		a.SetLaplacian(k, 1, yy)
 	}
 	floats.AddConst(shift, a.Weights[1][1][:side])
-	fine, h := sparse.NewStencil(side, crew), New(crew, zeros(side*side))
+	fine, h := sparse.NewStencil(side, workers), New(workers, zeros(side*side))
 	if err := fine.Set(a); err != nil {
 		t.Fatal(err)
 	}

@@ -19,10 +19,10 @@ import (
 )
 
 func newSolver(ctx context.Context, tb testing.TB, n, threads int) *Solver {
-	crew, arena := team.New(ctx, threads), new(grid.Arena)
+	workers, arena := team.New(ctx, threads), new(grid.Arena)
 	tb.Cleanup(arena.Release)
-	tb.Cleanup(crew.Close)
-	return New(n, crew, arena)
+	tb.Cleanup(workers.Close)
+	return New(n, workers, arena)
 }
 
 func noise(size int, seed uint64) []float64 {

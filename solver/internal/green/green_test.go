@@ -34,15 +34,15 @@ var forms = []form{
 }
 
 func resources(ctx context.Context, tb testing.TB, threads int) (*team.Team, *grid.Arena) {
-	crew, arena := team.New(ctx, threads), new(grid.Arena)
+	workers, arena := team.New(ctx, threads), new(grid.Arena)
 	tb.Cleanup(arena.Release)
-	tb.Cleanup(crew.Close)
-	return crew, arena
+	tb.Cleanup(workers.Close)
+	return workers, arena
 }
 
 func (f form) start(ctx context.Context, tb testing.TB, n, modes, threads int) solver {
-	crew, arena := resources(ctx, tb, threads)
-	return f.build(n, modes, crew, arena)
+	workers, arena := resources(ctx, tb, threads)
+	return f.build(n, modes, workers, arena)
 }
 
 func noise(n int) []float64 {
@@ -143,10 +143,10 @@ func TestMemory(t *testing.T) {
 	for _, f := range forms {
 		for _, c := range [][2]int{{1, 1}, {10, 1000}, {30, 50}, {50, 7}} {
 			n, modes := c[0], c[1]
-			crew, arena := resources(t.Context(), t, 1)
+			workers, arena := resources(t.Context(), t, 1)
 			var before, after runtime.MemStats
 			runtime.ReadMemStats(&before)
-			s := f.build(n, modes, crew, arena)
+			s := f.build(n, modes, workers, arena)
 			runtime.ReadMemStats(&after)
 			used := int64(after.TotalAlloc-before.TotalAlloc) + arena.Mapped()
 			if ratio := float64(f.memory(n, modes)) / float64(used); ratio < 1/1.3 || ratio > 1.3 {

@@ -79,3 +79,6 @@ func (g *Grid) Row(k int) []float64 { return g.Data[k*g.Stride:][:g.N+2] }
 
 // From returns the values from node j of row k onwards.
 func (g *Grid) From(j, k int) []float64 { return g.Row(k)[j:] }
+
+// At returns the values of a piece.
+func (g *Grid) At(at Piece, length int) []float64 { return g.From(at.J, at.K)[:length] }

@@ -15,9 +15,9 @@ func floats(size int) []float64 { return make([]float64, size) }
 
 func start(ctx context.Context, tb testing.TB, a *stencil.Matrix, o Options, threads int) *Solver {
 	tb.Helper()
-	crew, arena := team.New(ctx, threads), new(grid.Arena)
-	tb.Cleanup(func() { crew.Close(); arena.Release() })
-	s := New(a.N, o, crew, arena)
+	workers, arena := team.New(ctx, threads), new(grid.Arena)
+	tb.Cleanup(func() { workers.Close(); arena.Release() })
+	s := New(a.N, o, workers, arena)
 	if err := s.SetMatrix(a); err != nil {
 		tb.Fatal(err)
 	}

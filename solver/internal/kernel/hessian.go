@@ -5,6 +5,11 @@ import "math"
 // Weights turn differences into second derivatives: 1/hx², 1/hy² and 1/(4·hx·hy).
 type Weights struct{ XX, YY, XY float64 }
 
+// NewWeights returns those of a mesh.
+func NewWeights(hx, hy float64) Weights {
+	return Weights{1 / (hx * hx), 1 / (hy * hy), 1 / (4 * hx * hy)}
+}
+
 // Hessian returns the centred differences a = u_xx, b = u_yy and c = u_xy at node i+1 of the
 // middle one of three rows.
 func (w Weights) Hessian(south, centre, north []float64, i int) (a, b, c float64) {
@@ -64,6 +69,21 @@ func (e *Extrema) Reduce() (rho, high, low float64) {
 		return math.NaN(), math.NaN(), math.NaN()
 	}
 	return rho, high / 2, low / 2
+}
+
+// Figures are max |ρ| and the bounds of a [Form]'s figures. All are NaN if ρ is not finite.
+type Figures struct{ Residual, High, Low float64 }
+
+// Merge returns the figures of both sets of nodes.
+func (f Figures) Merge(g Figures) Figures {
+	return Figures{max(f.Residual, g.Residual), max(f.High, g.High), min(f.Low, g.Low)}
+}
+
+// Take returns what was gathered, and empties e.
+func (e *Extrema) Take() (f Figures) {
+	f.Residual, f.High, f.Low = e.Reduce()
+	*e = Extrema{}
+	return f
 }
 
 // Residual sets dst to the residual in the given form, and adds the row to e. The three rows of

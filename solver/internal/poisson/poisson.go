@@ -30,18 +30,6 @@ const (
 	MaxPiece = 16 * chunk
 )
 
-// A Piece locates a run of nodes along x. The pieces of a band are visited by one thread, in an
-// order that depends only on n, so sums kept by band do not depend on the number of threads.
-type Piece struct {
-	J, K   int // the first node; interior nodes count from 1
-	Band   int // below Bands(n)
-	Thread int
-}
-
-// A Visitor is a source, which fills the values at a piece, or a sink, which only reads them.
-// It must not keep the slice.
-type Visitor func(values []float64, at Piece)
-
 // Bands returns the number of bands of rows, which bounds the useful number of threads.
 func Bands(n int) int { return (n + period - 1) / period }
 
@@ -64,11 +52,11 @@ type Solver struct {
 	// past their end, and must land in the same thread's memory.
 	scratch []float64
 
-	visit       Visitor
+	visit       grid.Visitor
 	load, store team.Job
 
 	flat                flat
-	readFlat, writeFlat Visitor
+	readFlat, writeFlat grid.Visitor
 }
 
 // layout gives the sizes of the arrays, in values.
@@ -115,7 +103,7 @@ func New(n int, hx, hy float64, t *team.Team, arena *grid.Arena) *Solver {
 }
 
 // Load begins a solve: source fills in b, once at every interior node.
-func (s *Solver) Load(source Visitor) {
+func (s *Solver) Load(source grid.Visitor) {
 	s.visit = source
 	s.team.Run(Bands(s.n), s.load)
 	if s.schur != nil {
@@ -124,7 +112,7 @@ func (s *Solver) Load(source Visitor) {
 }
 
 // Store ends the solve that Load began: sink receives v, once at every interior node.
-func (s *Solver) Store(sink Visitor) {
+func (s *Solver) Store(sink grid.Visitor) {
 	s.visit = sink
 	s.team.Run(Bands(s.n), s.store)
 }
@@ -142,10 +130,10 @@ type flat struct {
 	stride int
 }
 
-func (f *flat) read(dst []float64, at Piece) {
+func (f *flat) read(dst []float64, at grid.Piece) {
 	copy(dst, f.b[(at.K-1)*f.stride+at.J-1:][:len(dst)])
 }
 
-func (f *flat) write(src []float64, at Piece) {
+func (f *flat) write(src []float64, at grid.Piece) {
 	copy(f.v[(at.K-1)*f.stride+at.J-1:][:len(src)], src)
 }

@@ -12,10 +12,10 @@ import (
 )
 
 func newSolver(tb testing.TB, n int, hx, hy float64, threads int) *Solver {
-	crew, arena := team.New(tb.Context(), threads), new(grid.Arena)
+	workers, arena := team.New(tb.Context(), threads), new(grid.Arena)
 	tb.Cleanup(arena.Release)
-	tb.Cleanup(crew.Close)
-	return New(n, hx, hy, crew, arena)
+	tb.Cleanup(workers.Close)
+	return New(n, hx, hy, workers, arena)
 }
 
 func noise(n int) []float64 {

@@ -155,10 +155,10 @@ func (s *Solver) loadStrip(band, thread int) {
 	for start := 0; start < s.n; start += MaxPiece {
 		end := min(start+MaxPiece, s.n)
 		for r := range t.rows {
-			s.visit(t.pieces[r*stride:][:end-start], Piece{start + 1, first + r, band, thread})
+			s.visit(t.pieces[r*stride:][:end-start], grid.Piece{J: start + 1, K: first + r, Band: band, Thread: thread})
 		}
 		if s.hasSeparator(band) {
-			s.visit(s.schur.separator(band)[start:end], Piece{start + 1, first + lanes, band, thread})
+			s.visit(s.schur.separator(band)[start:end], grid.Piece{J: start + 1, K: first + lanes, Band: band, Thread: thread})
 		}
 		for x := start; x < end; x += chunk {
 			cols := grid.RoundUp(min(chunk, end-x), 4)
@@ -204,10 +204,10 @@ func (s *Solver) storeStrip(band, thread int) {
 			t.substitute(x, t.pieces[x-start:], stride, t.back, t.rows)
 		}
 		for r := range t.rows {
-			s.visit(t.pieces[r*stride:][:end-start], Piece{start + 1, first + r, band, thread})
+			s.visit(t.pieces[r*stride:][:end-start], grid.Piece{J: start + 1, K: first + r, Band: band, Thread: thread})
 		}
 		if s.hasSeparator(band) {
-			s.visit(above[start:end], Piece{start + 1, first + lanes, band, thread})
+			s.visit(above[start:end], grid.Piece{J: start + 1, K: first + lanes, Band: band, Thread: thread})
 		}
 	}
 }

@@ -10,6 +10,9 @@ import (
 const (
 	points      = 6 // along each axis, so polynomials of degree 5 are exact
 	rowsPerTask = 64
+
+	// LeastN is the fewest interior nodes a side that can be interpolated.
+	LeastN = points - 2
 )
 
 // A tap gives a node's value from the successive source nodes that start at first.
@@ -38,13 +41,20 @@ func taps(to, from int) []tap {
 	return list
 }
 
-// Blend sets the interior of dst to keep·dst + weight·src, where src is interpolated. src needs
-// at least four interior nodes a side.
-func Blend(dst *grid.Grid, keep float64, src *grid.Grid, weight float64, crew *team.Team) {
+// Blend sets the interior of dst to keep·dst + weight·src, where src is interpolated. Unless the
+// two are of one size, src needs at least [LeastN] interior nodes a side.
+func Blend(dst *grid.Grid, keep float64, src *grid.Grid, weight float64, threads *team.Team) {
 	n, stride := dst.N, grid.Stride(dst.N)
+	if src.N == n {
+		threads.Run(n, func(k, _ int) {
+			row := dst.From(1, k+1)[:n]
+			kernel.Combine(row, keep, row, weight, src.From(1, k+1))
+		})
+		return
+	}
 	perThread := points*stride + grid.Gap(n)
-	axis, scratch := taps(n, src.N), grid.Aligned(crew.Size()*perThread)
-	crew.Run((n+rowsPerTask-1)/rowsPerTask, func(task, thread int) {
+	axis, scratch := taps(n, src.N), grid.Aligned(threads.Size()*perThread)
+	threads.Run((n+rowsPerTask-1)/rowsPerTask, func(task, thread int) {
 		// widened holds the latest rows of src, interpolated along x.
 		widened := func(k int) []float64 { return scratch[thread*perThread+k%points*stride:][:n] }
 		next := 0

@@ -16,7 +16,7 @@ import (
 func TestILUMatchesOnThePattern(t *testing.T) {
 	const n = 5
 	for _, corners := range []bool{false, true} {
-		random, crew := rand.New(rand.NewPCG(3, 4)), team.New(t.Context(), 1)
+		random, workers := rand.New(rand.NewPCG(3, 4)), team.New(t.Context(), 1)
 		a := stencil.New(n, corners, func(size int) []float64 {
 			weights := make([]float64, size)
 			for i := range weights {
@@ -28,7 +28,7 @@ func TestILUMatchesOnThePattern(t *testing.T) {
 			a.Weights[1][1][i] += 8
 			a.Trim(i / n)
 		}
-		s, f := NewStencil(n, crew), NewILU(crew, new(grid.Arena))
+		s, f := NewStencil(n, workers), NewILU(workers, new(grid.Arena))
 		if err := s.Set(a); err != nil {
 			t.Fatal(err)
 		}

@@ -14,10 +14,10 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 func TestEachTaskRunsOnce(t *testing.T) {
 	for _, size := range []int{1, 2, 5} {
-		crew, busy := New(t.Context(), size), make([]atomic.Bool, size)
+		workers, busy := New(t.Context(), size), make([]atomic.Bool, size)
 		for round := range 500 {
 			runs := make([]int, round%23)
-			crew.Run(len(runs), func(task, thread int) {
+			workers.Run(len(runs), func(task, thread int) {
 				if busy[thread].Swap(true) {
 					t.Errorf("thread %d runs two tasks at once", thread)
 				}
@@ -30,21 +30,21 @@ func TestEachTaskRunsOnce(t *testing.T) {
 				}
 			}
 		}
-		crew.Close()
+		workers.Close()
 	}
 }
 
 // Task 0 waits for all the rest, so the others must wake and take over the share that it is in.
 func TestAStalledThreadLosesItsShare(t *testing.T) {
-	crew := New(t.Context(), 3)
-	defer crew.Close()
-	for crew.start.sleepers.Load() < 2 {
+	workers := New(t.Context(), 3)
+	defer workers.Close()
+	for workers.start.sleepers.Load() < 2 {
 		runtime.Gosched()
 	}
 	var rest sync.WaitGroup
 	rest.Add(11)
 	var finished atomic.Int32
-	crew.Run(12, func(task, _ int) {
+	workers.Run(12, func(task, _ int) {
 		if task == 0 {
 			rest.Wait()
 		} else {
@@ -58,15 +58,15 @@ func TestAStalledThreadLosesItsShare(t *testing.T) {
 }
 
 func TestPanicOnAnotherThread(t *testing.T) {
-	crew := New(t.Context(), 2)
-	defer crew.Close()
+	workers := New(t.Context(), 2)
+	defer workers.Close()
 	defer func() {
 		if got := recover(); got != "thrown" {
 			t.Errorf("recovered %v", got)
 		}
 	}()
 	begun := make(chan struct{})
-	crew.Run(2, func(_, thread int) {
+	workers.Run(2, func(_, thread int) {
 		if thread == 0 {
 			<-begun
 			return
@@ -79,16 +79,16 @@ func TestPanicOnAnotherThread(t *testing.T) {
 func TestCancellationSkipsTasks(t *testing.T) {
 	for _, size := range []int{1, 3} {
 		ctx, cancel := context.WithCancel(t.Context())
-		crew := New(ctx, size)
+		workers := New(ctx, size)
 		var ran atomic.Int32
-		crew.Run(100, func(_, _ int) {
+		workers.Run(100, func(_, _ int) {
 			cancel()
 			ran.Add(1)
 		})
-		if int(ran.Load()) > size || crew.Err() == nil {
-			t.Errorf("size %d: %d tasks ran, with error %v", size, ran.Load(), crew.Err())
+		if int(ran.Load()) > size || workers.Err() == nil {
+			t.Errorf("size %d: %d tasks ran, with error %v", size, ran.Load(), workers.Err())
 		}
-		crew.Close()
+		workers.Close()
 		cancel()
 	}
 }

@@ -1,10 +1,24 @@
-package solver
+package nonlinear
 
-import "math"
+import (
+	"math"
+
+	"github.com/masweep/masweep/solver/internal/kernel"
+)
+
+// Status is the verdict of the stop rule.
+type Status string
+
+// The statuses.
+const (
+	Converged     Status = "converged"
+	Stagnated     Status = "stagnated"
+	MaxIterations Status = "max_iterations"
+	Diverged      Status = "diverged"
+	LinearFailure Status = "linear_failure"
+)
 
 const (
-	epsilon = 0x1p-52
-
 	// blowUp is how many times an update must exceed both the first update and the initial
 	// iterate. Iterations that recover from a poor start stay far below it.
 	blowUp = 1e8
@@ -15,8 +29,8 @@ const (
 	floorRoundings = 256
 )
 
-// A monitor decides from the norms of the updates when an iteration is over.
-type monitor struct {
+// A stopRule decides from the norms of the updates when an iteration is over.
+type stopRule struct {
 	tol       float64
 	remaining int
 	size      func() float64 // of the current iterate, in the norm of the updates
@@ -26,12 +40,12 @@ type monitor struct {
 	sinceLower int
 }
 
-func newMonitor(s Settings, size func() float64) monitor {
-	return monitor{tol: s.Tol, remaining: s.MaxIterations, size: size, lowest: math.Inf(1)}
+func newStopRule(s Limits, size func() float64) stopRule {
+	return stopRule{tol: s.Tol, remaining: s.MaxIterations, size: size, lowest: math.Inf(1)}
 }
 
 // judge returns the status after an update of the given norm, or "" to go on.
-func (m *monitor) judge(norm float64, provisional bool) Status {
+func (m *stopRule) judge(norm float64, provisional bool) Status {
 	m.remaining--
 	m.sinceLower++
 	if norm < m.lowest {
@@ -43,12 +57,15 @@ func (m *monitor) judge(norm float64, provisional bool) Status {
 	switch {
 	case norm <= m.tol && !provisional:
 		return Converged
-	case !finite(norm) || norm > m.ceiling:
+	case !kernel.Finite(norm) || norm > m.ceiling:
 		return Diverged
-	case !provisional && m.sinceLower > 0 && m.sinceLower%patience == 0 && norm <= floorRoundings*epsilon*m.size():
+	case !provisional && m.sinceLower > 0 && m.sinceLower%patience == 0 && atFloor(norm, m.size()):
 		return Stagnated
 	case m.remaining == 0:
 		return MaxIterations
 	}
 	return ""
 }
+
+// atFloor reports whether rounding explains an update, beside an iterate of the given size.
+func atFloor(norm, size float64) bool { return norm <= floorRoundings*kernel.Epsilon*size }

@@ -1,4 +1,4 @@
-package solver
+package nonlinear
 
 import (
 	"gonum.org/v1/gonum/blas"
@@ -6,12 +6,12 @@ import (
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
-	"github.com/masweep/masweep/solver/internal/poisson"
+	"github.com/masweep/masweep/solver/internal/linear"
+	"github.com/masweep/masweep/solver/internal/mesh"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
 const (
-	maxAnderson = 100
 	ridge       = 1e-10 // relative, on the diagonal of the normal equations
 	setback     = 2     // a mixed step may raise ‖Λv‖ by this factor
 	convexSlack = 1e-9  // how far λ₋ may lie below zero, relative to max λ₊
@@ -24,7 +24,8 @@ const (
 // follow: one more after each such setback. The L-schemes contract only near convex iterates, so
 // they mix only at those, and a correction must keep the iterate convex.
 type anderson struct {
-	sys   *system
+	sys   System
+	field *mesh.Field
 	depth int
 	tol   float64
 
@@ -33,7 +34,7 @@ type anderson struct {
 	newest   int         // of the columns, which fill from 0 and are then overwritten in turn
 	columns  int         // in use; -1 before there is a v
 	mixed    bool        // the iterate has a correction in it
-	held     bool        // as of the last step
+	stale    bool        // the columns belong to another equation
 	lastNorm float64     // ‖Λv‖
 	wait     int         // plain steps still to take
 	setbacks int
@@ -41,47 +42,45 @@ type anderson struct {
 	sums                []kernel.Squares // by band: ΔV·v, then ΔV·(newest of ΔV)
 	gram, factor, gamma []float64
 
-	scale       float64
-	record      poisson.Visitor
-	mix, undo   team.Job
-	eigenvalues team.Job // nil if convexity does not matter
+	scale          float64
+	record         grid.Visitor
+	mix, undo      team.Job
+	needsConvexity bool
 }
 
-func andersonMemory(n, depth int) int64 {
-	return 8 * (int64(2*depth+1)*int64(grid.Size(n)) + int64(16*depth*poisson.Bands(n)+2*depth*depth))
+// AndersonMemory returns the bytes that mixing takes, on a field of so many values and bands.
+func AndersonMemory(values, bands, depth int) int64 {
+	return 8 * (int64(2*depth+1)*int64(values) + int64(16*depth*bands+2*depth*depth))
 }
 
-func newAnderson(sys *system, s Settings) *anderson {
-	depth := s.Anderson
+func newAnderson(sys System, o Options, needsConvexity bool) *anderson {
+	depth, f := o.Anderson, sys.Iterate()
 	a := &anderson{
-		sys: sys, depth: depth, tol: s.Tol, columns: -1, held: sys.held, v: sys.arena.Grid(sys.n),
-		sums: make([]kernel.Squares, 2*depth*len(sys.bands)),
+		sys: sys, field: f, depth: depth, tol: o.Tol, needsConvexity: needsConvexity, columns: -1, v: f.NewGrid(),
+		sums: make([]kernel.Squares, 2*depth*f.Bands()),
 		gram: make([]float64, depth*depth), factor: make([]float64, depth*depth), gamma: make([]float64, depth),
 	}
 	for range depth {
-		a.dv, a.dg = append(a.dv, sys.arena.Grid(sys.n)), append(a.dg, sys.arena.Grid(sys.n))
+		a.dv, a.dg = append(a.dv, f.NewGrid()), append(a.dg, f.NewGrid())
 	}
-	a.record, a.mix = a.recordPiece, sys.byPieces(a.mixPiece)
-	a.undo = sys.byPieces(func(length int, at piece) { sys.add(a.dg[a.newest].From(at.J, at.K)[:length], -1, at) })
-	if s.Method != Local {
-		a.eigenvalues = sys.eigenvalues()
-	}
+	a.record, a.mix = a.recordPiece, f.ByPieces(a.mixPiece)
+	a.undo = f.ByPieces(func(length int, at grid.Piece) { f.Add(a.dg[a.newest].At(at, length), -1, at) })
 	return a
 }
 
 // advance takes v, times scale, from the linear solver and updates the iterate. It returns ‖v‖,
 // unless it rejects the last step.
-func (a *anderson) advance(linear linearSolver, scale float64) (norm float64, rejected bool) {
-	if a.held != a.sys.held {
-		a.held, a.columns, a.mixed = a.sys.held, -1, false
+func (a *anderson) advance(solver linear.Solver, scale float64) (norm float64, rejected bool) {
+	if a.stale {
+		a.stale, a.columns, a.mixed = false, -1, false
 	}
 	if a.columns < 0 {
 		a.newest = 0
 	}
 	a.columns, a.scale = min(a.columns+1, a.depth), scale
 	clear(a.sums)
-	linear.store(a.record)
-	norm = a.sys.takeNorm()
+	solver.Store(a.record)
+	norm = a.field.TakeNorm()
 	convex := a.convex()
 	if a.mixed && !(convex && norm/scale <= setback*a.lastNorm) {
 		return a.retract(), true
@@ -89,18 +88,17 @@ func (a *anderson) advance(linear linearSolver, scale float64) (norm float64, re
 	a.lastNorm = norm / scale
 	a.wait--
 	a.mixed = a.columns > 0 && a.fit() && convex && a.wait < 0 && norm > a.tol
-	a.sys.team.Run(len(a.sys.bands), a.mix)
+	a.field.Run(a.mix)
 	a.newest = a.next()
 	return norm, false
 }
 
 func (a *anderson) convex() bool {
-	if a.eigenvalues == nil {
+	if !a.needsConvexity {
 		return true
 	}
-	a.sys.team.Run(len(a.sys.bands), a.eigenvalues)
-	found := a.sys.takeExtrema()
-	return found.low >= -convexSlack*found.high
+	found, _ := a.sys.Eigenvalues()
+	return found.Low >= -convexSlack*found.High
 }
 
 // next returns the column that the coming step fills.
@@ -113,20 +111,20 @@ func (a *anderson) next() int {
 
 // retract takes the last correction out of the iterate, forgets the past and returns the correction's norm.
 func (a *anderson) retract() float64 {
-	a.sys.team.Run(len(a.sys.bands), a.undo)
+	a.field.Run(a.undo)
 	a.setbacks++
 	a.columns, a.mixed, a.wait = -1, false, a.setbacks
-	return a.sys.takeNorm()
+	return a.field.TakeNorm()
 }
 
-func (a *anderson) recordPiece(solution []float64, at piece) {
-	v := a.v.From(at.J, at.K)[:len(solution)]
-	latest := a.dv[a.newest].From(at.J, at.K)[:len(v)]
+func (a *anderson) recordPiece(solution []float64, at grid.Piece) {
+	v := a.v.At(at, len(solution))
+	latest := a.dv[a.newest].At(at, len(v))
 	if a.columns > 0 {
 		kernel.Combine(latest, a.scale, solution, -1, v)
 	}
 	kernel.Combine(v, a.scale, solution, 0, solution)
-	kernel.Dot(v, v, &a.sys.bands[at.Band].squares)
+	kernel.Dot(v, v, a.field.Squares(at))
 	sums := a.sums[2*a.depth*at.Band:]
 	for i := range a.columns {
 		column := a.dv[i].From(at.J, at.K)
@@ -156,18 +154,18 @@ func (a *anderson) fit() bool {
 		return false
 	}
 	lapack.Dpotrs(blas.Lower, a.columns, 1, a.factor, a.depth, a.gamma, 1)
-	return finite(a.gamma[0])
+	return kernel.Finite(a.gamma[0])
 }
 
-func (a *anderson) mixPiece(length int, at piece) {
-	u, v := a.sys.u.From(at.J, at.K)[:length], a.v.From(at.J, at.K)
+func (a *anderson) mixPiece(length int, at grid.Piece) {
+	u, v := a.field.U.At(at, length), a.v.From(at.J, at.K)
 	if a.columns > 0 {
-		latest := a.dg[a.newest].From(at.J, at.K)[:length]
+		latest := a.dg[a.newest].At(at, length)
 		kernel.Combine(latest, 1, latest, 1, v)
 	}
 	kernel.Combine(u, 1, u, 1, v)
 	next := a.next()
-	correction := a.dg[next].From(at.J, at.K)[:length]
+	correction := a.dg[next].At(at, length)
 	if !a.mixed {
 		clear(correction)
 		return

@@ -1,0 +1,78 @@
+package dirichlet
+
+import (
+	"math"
+
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+)
+
+// Diagnostics describe an iterate.
+type Diagnostics struct {
+	kernel.Figures                    // of the determinant
+	ErrorMax, ErrorL2 float64         // NaN without an exact solution
+	U                 kernel.Interval // over all nodes
+	F                 kernel.Interval // over the unknowns
+}
+
+// Diagnose measures the iterate in one pass.
+func (s *System) Diagnose() (Diagnostics, error) {
+	s.Release()
+	all := s.gather(s.ByPieces(func(length int, at grid.Piece) {
+		band, scratch := &s.bands[at.Band], s.threads[at.Thread].spare[:length]
+		s.Include(&band.u, length, at)
+		f := s.rhs(length, at)
+		band.f.Include(f)
+		s.residual(scratch, f, kernel.Determinant(), at)
+		if s.problem.Exact {
+			s.exact(scratch, at)
+			kernel.Difference(scratch, scratch, s.U.At(at, length), 1)
+			band.misfit.Include(scratch)
+			kernel.AddScaled(scratch, scratch, 1, s.Squares(at))
+		}
+	}))
+	d := Diagnostics{s.TakeExtrema(), all.misfit.Magnitude(), s.TakeNorm(), all.u, all.f}
+	if !s.problem.Exact {
+		d.ErrorMax, d.ErrorL2 = math.NaN(), math.NaN()
+	}
+	return d, s.err()
+}
+
+// NegativeF reports whether f falls below zero by more than the rounding of a determinant.
+func (d Diagnostics) NegativeF() bool {
+	size := d.F.Hi
+	if d.Residual <= d.High*d.High/1e4 { // near a root, the Hessian shows the size of f's terms
+		size = max(size, d.High*d.High)
+	}
+	return d.F.Lo < -64*kernel.Epsilon*size
+}
+
+// NotConvex says which figure shows that an iterate that meets the stop rule is not convex, and
+// its value; or it returns "". At a root with f ≥ 0 the eigenvalues have one sign, so the trace
+// decides. Where f < 0 they differ.
+func (s *System) NotConvex(d Diagnostics, tol float64) (figure string, value float64) {
+	slack := s.traceSlack(d, tol)
+	if trace := 2 * d.Low; trace < -slack {
+		return "u_xx + u_yy", trace
+	}
+	if d.NegativeF() {
+		if found, _ := s.Eigenvalues(); found.Low < -slack {
+			return "an eigenvalue of the Hessian", found.Low
+		}
+	}
+	return "", 0
+}
+
+// traceSlack returns how far below zero the trace may lie at a convex solution. Where f = 0 the
+// true trace may vanish, leaving only the errors below.
+func (s *System) traceSlack(d Diagnostics, tol float64) float64 {
+	var diagonal, overSides, overCells float64
+	for axis := range s.Dim {
+		side := s.Side(axis)
+		diagonal, overSides, overCells = diagonal+side*side, overSides+1/(side*side), overCells+1/(s.H[axis]*s.H[axis])
+	}
+	typical := min(d.High, (d.U.Hi-d.U.Lo)/diagonal)
+	rounding := 1000 * kernel.Epsilon * d.U.Magnitude() * overCells
+	stopping := 20 * tol / math.Sqrt(s.Volume()) * overSides
+	return typical/100 + rounding + stopping
+}

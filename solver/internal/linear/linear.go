@@ -1,0 +1,41 @@
+// Package linear says what the nonlinear iterations ask of a linear solver, on any mesh.
+package linear
+
+import (
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/iterative"
+)
+
+// A Solver solves A·v = b with v = 0 on the boundary, where A is -Δ or a negated Jacobian. The
+// solve is in two halves, so that a method can scale v by what it learnt while computing b. Each
+// visits every unknown once, by the bands and pieces of the mesh.
+type Solver interface {
+	// Load reads b from source, and returns the number of iterative steps that the solve took.
+	Load(source grid.Visitor) (steps int, err error)
+	// Store passes v to sink.
+	Store(sink grid.Visitor)
+}
+
+// Kind is a family of linear solvers.
+type Kind int
+
+// The kinds.
+const (
+	Fast        Kind = iota // the mesh's fast Poisson solver
+	Series                  // the Green's series, as matrix products
+	DenseSeries             // the Green's series, as one matrix
+	Direct
+	Iterative
+)
+
+// Options choose a solver.
+type Options struct {
+	Kind      Kind
+	Iteration iterative.Options // its Custom preconditioner is the fast Poisson solver
+	Modes     int               // of a series, along each axis
+}
+
+// UsesFast reports whether the solver needs the mesh's fast Poisson solver.
+func (o Options) UsesFast() bool {
+	return o.Kind == Fast || o.Kind == Iterative && o.Iteration.Preconditioner == iterative.Custom
+}

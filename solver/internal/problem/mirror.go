@@ -1,0 +1,40 @@
+package problem
+
+import (
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/mesh"
+)
+
+// Mirrored returns the problem that -u solves. Its convex solution is the concave one, negated.
+func (p Problem) Mirrored() Problem {
+	bind := p.Bind
+	p.Exact = p.Exact && !p.BuiltIn
+	p.Bind = func(at mesh.Nodes, threads int) Sampler { return mirrored{bind(at, threads)} }
+	return p
+}
+
+type mirrored struct{ Sampler }
+
+func (s mirrored) Exact(dst []float64, at grid.Piece) {
+	s.Sampler.Exact(dst, at)
+	kernel.Negate(dst)
+}
+
+func (s mirrored) Boundary(dst []float64, at grid.Piece) {
+	s.Sampler.Boundary(dst, at)
+	kernel.Negate(dst)
+}
+
+func (s mirrored) FGradient(dst, f0 []float64, g mesh.Gradient, at grid.Piece) {
+	kernel.Negate(g[:]...)
+	s.Sampler.(GradientSampler).FGradient(dst, f0, g, at)
+	kernel.Negate(g[:]...)
+}
+
+func (s mirrored) FSlopes(dst mesh.Gradient, f0 []float64, g mesh.Gradient, at grid.Piece) {
+	kernel.Negate(g[:]...)
+	s.Sampler.(GradientSampler).FSlopes(dst, f0, g, at)
+	kernel.Negate(g[:]...)
+	kernel.Negate(dst[:]...)
+}

@@ -1,0 +1,79 @@
+package solver
+
+import (
+	"context"
+	"fmt"
+	"sync"
+
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/nonlinear"
+	"github.com/masweep/masweep/solver/internal/team"
+)
+
+const trialN, trialIterations = 31, 200
+
+// problemKey names a problem that is given by values, and not by the caller's functions.
+type problemKey struct {
+	bell      bell
+	family    *Family
+	constants string
+	branch    Branch
+}
+
+func keyOf(p Problem) (key problemKey, ok bool) {
+	switch p := p.(type) {
+	case bell:
+		return problemKey{bell: p}, true
+	case formulaProblem:
+		return problemKey{family: p.Family, constants: fmt.Sprint(p.constants)}, true
+	case expProblem:
+		return problemKey{constants: "exp"}, true
+	case convexFuncs:
+		return problemKey{constants: p.name}, true
+	}
+	return key, false
+}
+
+// stiffness remembers the latest answers of isStiff, as a sweep asks once for each of its jobs.
+var stiffness = struct {
+	sync.Mutex
+	stiff map[problemKey]bool
+}{stiff: map[problemKey]bool{}}
+
+// isStiff reports whether [Local] is slow even on a small mesh. Finding out takes under a millisecond.
+func isStiff(p Problem, b Branch) bool {
+	key, ok := keyOf(p)
+	if !ok {
+		return measureStiffness(p, b)
+	}
+	key.branch = b
+	stiffness.Lock()
+	defer stiffness.Unlock()
+	stiff, known := stiffness.stiff[key]
+	if !known {
+		if len(stiffness.stiff) >= 1<<14 {
+			clear(stiffness.stiff)
+		}
+		stiff = measureStiffness(p, b)
+		stiffness.stiff[key] = stiff
+	}
+	return stiff
+}
+
+func measureStiffness(p Problem, b Branch) bool {
+	if p.validate() != nil {
+		return false
+	}
+	var arena grid.Arena
+	defer arena.Release()
+	s := Settings{N: trialN, Branch: b, MaxIterations: trialIterations}.autoFirst()
+	v, err := newSolve(p, s, Options{}, team.New(context.Background(), 1), &arena)
+	if err != nil {
+		return false
+	}
+	scale, size := v.problem.Scale(), v.sys.Size()
+	s.Tol = max(s.Tol*min(size, scale.Norm(5*scale.Depth)), 8*kernel.Epsilon*size)
+	outcome, _ := nonlinear.Run(v.sys.Field, v.newMethod(s), s.options().Limits, nil) // its only error is the context's
+	return outcome.Status == nonlinear.MaxIterations
+}
