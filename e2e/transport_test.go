@@ -10,10 +10,10 @@ import (
 )
 
 // slowWorker starts a worker behind a proxy.
-func (s *site) slowWorker(proxy *nettest.Proxy, args ...string) *process {
+func (s *site) slowWorker(proxy *nettest.Proxy, args ...string) {
 	s.t.Helper()
 	address := proxy.Start(s.t, strings.TrimPrefix(s.url, "nats://"))
-	return s.start("worker", append([]string{"--nats", address, "--cores", "2"}, args...)...)
+	s.start("worker", append([]string{"--nats", address, "--cores", "2"}, args...)...)
 }
 
 func TestSolutionsArriveOverASlowLinkThatIsCut(t *testing.T) {

@@ -31,7 +31,7 @@ func TestWorkMovesOrSaysWhyNot(t *testing.T) {
 				sim.checkNothingIsUnexplained()
 			}
 
-			// Passing faults end. Workers that are too small, dropsOrders or unable to deliver stay.
+			// Passing faults end. Workers that are too small, drop orders or cannot deliver stay.
 			if sim.scheduler == nil {
 				sim.startCoordinator()
 			}
