@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-func ownSweep(problem, params string) string {
+func userSweep(problem, params string) string {
 	return "problems:\n  p: {" + problem + "}\nparams: {problem: p, " + params + "}\n"
 }
 
@@ -25,9 +25,9 @@ func TestNotationsGiveTheSameJobs(t *testing.T) {
 		"params: {n: 5, eta: {from: 1, to: 4, factor: sqrt(2)}}":                                         "params: {n: 5, eta: {from: 1, to: 4, count: 5, log: true}}",
 		"params: {n: 5, tol: {from: 2^-40, to: 2^-42, factor: 1/2}}":                                     "params: {n: 5, tol: [2^-40, 2^-41, 2^-42]}",
 		"params: {n: 5, tol: default}\nrepeats: 2*1":                                                     plain + "\nrepeats: 2",
-		ownSweep("exact: x^2+y^2, domain: [-pi, π, 0, 1/2]", "h: pi/4"):                                  ownSweep("exact: x^2+y^2, domain: [-3.141592653589793, 3.141592653589793, 0, 0.5]", "cells: 8"),
-		ownSweep("exact: np.maximum(x, y).^2", "n: 5"):                                                   ownSweep(`exact: "max(x,y)^2"`, "n: 5"),
-		ownSweep("exact: E^(x^2+y^2)", "n: 5"):                                                           ownSweep("exact: e^(x^2+y^2)", "n: 5, e: exp(1)"),
+		userSweep("exact: x^2+y^2, domain: [-pi, π, 0, 1/2]", "h: pi/4"):                                 userSweep("exact: x^2+y^2, domain: [-3.141592653589793, 3.141592653589793, 0, 0.5]", "cells: 8"),
+		userSweep("exact: np.maximum(x, y).^2", "n: 5"):                                                  userSweep(`exact: "max(x,y)^2"`, "n: 5"),
+		userSweep("exact: E^(x^2+y^2)", "n: 5"):                                                          userSweep("exact: e^(x^2+y^2)", "n: 5, e: exp(1)"),
 		"# study\n%YAML 1.2\n---\n" + plain:                                                              plain,
 		"\n```yaml\n" + plain + "\n```\n":                                                                plain,
 		"```json\n// a study\n{\"name\": \"a//b\", /* the\nmesh */ \"params\": {\"n\": 5,}} // end\n```": plain,
@@ -46,27 +46,27 @@ func TestNotationsGiveTheSameJobs(t *testing.T) {
 
 func TestDoubtfulNotationIsRefused(t *testing.T) {
 	for text, want := range map[string]string{
-		"params: {n: 5, mu_x: 0.1-0.5}":                        "a range or a difference",
-		"params: {n: range(10)}":                               genericRange,
-		"params: {cells: [2**k for k in range(4, 8)]}":         genericRange,
-		ownSweep("exact: x, domain: [0, L, 0, 1]", "n: 5"):     `cannot depend on "L"`,
-		ownSweep("exact: ax^2", "n: 5"):                        "write a*x for a product",
-		"params: {n: 10/3}":                                    "but 10/3 is 3.33",
-		"params: {n: 5, eta: 1/0}":                             "not finite",
-		"params: {h: 32}":                                      "h is the mesh width",
-		"params: {h: 1/8, n: 5}":                               "both set the mesh",
-		"Here it is:\n```yaml\nparams: {n: 5}\n```":            "inside the Markdown fence",
-		ownSweep("exact: x, domain: [0, 2*L, 0, 1]", "n: 5"):   `may use pi and e, but not "l"`,
-		ownSweep("exact: e*x + a", "n: 5, e: 0.3, a: 2*e"):     "write exp(1)",
-		ownSweep("exact: H*x + h", "n: 5, H: 1"):               "H and h are one name",
-		ownSweep("exact: R*x + r", "n: 5, R: 1, r: 2"):         "letter case does not matter",
-		ownSweep("exact: e*x", "n: 5") + "cases: [{e: 1}, {}]": "has no value in the case",
+		"params: {n: 5, mu_x: 0.1-0.5}":                         "a range or a difference",
+		"params: {n: range(10)}":                                genericRange,
+		"params: {cells: [2**k for k in range(4, 8)]}":          genericRange,
+		userSweep("exact: x, domain: [0, L, 0, 1]", "n: 5"):     `cannot depend on "L"`,
+		userSweep("exact: ax^2", "n: 5"):                        "write a*x for a product",
+		"params: {n: 10/3}":                                     "but 10/3 is 3.33",
+		"params: {n: 5, eta: 1/0}":                              "not finite",
+		"params: {h: 32}":                                       "h is the mesh width",
+		"params: {h: 1/8, n: 5}":                                "both set the mesh",
+		"Here it is:\n```yaml\nparams: {n: 5}\n```":             "inside the Markdown fence",
+		userSweep("exact: x, domain: [0, 2*L, 0, 1]", "n: 5"):   `may use pi and e, but not "l"`,
+		userSweep("exact: e*x + a", "n: 5, e: 0.3, a: 2*e"):     "write exp(1)",
+		userSweep("exact: H*x + h", "n: 5, H: 1"):               "H and h are one name",
+		userSweep("exact: R*x + r", "n: 5, R: 1, r: 2"):         "letter case does not matter",
+		userSweep("exact: e*x", "n: 5") + "cases: [{e: 1}, {}]": "has no value in the case",
 	} {
 		if _, _, err := expand(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)
 		}
 	}
-	if _, _, err := expand(ownSweep("f: exp(u), boundary: 0", "n: 5")); err == nil || strings.Contains(err.Error(), "u: 1") {
+	if _, _, err := expand(userSweep("f: exp(u), boundary: 0", "n: 5")); err == nil || strings.Contains(err.Error(), "u: 1") {
 		t.Errorf("a value for u would solve another equation: %v", err)
 	}
 }
@@ -116,7 +116,7 @@ func TestHintsForKeysWorkWhenFollowed(t *testing.T) {
 		"params: {n: {min: 2, max: 6, num: 3}, maxiter: 9}": "params: {n: [2, 4, 6], max_iterations: 9}",
 		"parameters: {n: 5}":                                "params: {n: 5}",
 		"params: {n: 5, problems: [exp]}":                   "params: {n: 5, problem: exp}",
-		ownSweep("rhs: 1, bc: 0", "n: 7"):                   ownSweep("f: 1, boundary: 0", "n: 7"),
+		userSweep("rhs: 1, bc: 0", "n: 7"):                  userSweep("f: 1, boundary: 0", "n: 7"),
 		"params: {dx: 1/8}":                                 "params: {n: 7}",
 	} {
 		_, _, err := expand(written)

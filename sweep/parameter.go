@@ -1,7 +1,6 @@
 package sweep
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -67,8 +66,9 @@ type declaration struct {
 	usedBy       usage
 	help         string
 
-	// toSettings passes a value to the solver. It is nil for the parameters of the problem.
+	// toSettings passes a value to the solver, and toShape to a built-in problem. At most one is set.
 	toSettings func(s *solver.Settings, v float64)
+	toShape    func(s *solver.Shape, v float64)
 
 	// implicit leaves the default out of the canonical form. Every new parameter needs it,
 	// or it would change the identity of existing jobs.
@@ -81,28 +81,16 @@ type defaultValue struct {
 	value func(point) float64
 }
 
-// usage says which jobs use a parameter. If test is nil, all do.
-type usage struct {
-	text    string
-	decider param // the parameter whose value decides
-	test    func(*point) bool
-}
-
+// The choices and defaults come from the solver's own tables.
 var (
-	problems = names(gaussian, curvature, oscillating, exponential, sphere, flat)
+	builtIns = solver.BuiltIns()
+	problems = builtInNames()
 	guesses  = names(solver.PoissonGuess, solver.ConvexGuess, solver.SaddleGuess)
-	methods  = names(solver.LScheme, solver.Guarded, solver.Local, solver.Newton, solver.NewtonSqrt, solver.Auto)
-	linears  = names(solver.DST, solver.Green, solver.GreenDense, solver.AMG, solver.CG, solver.PCGILU,
-		solver.PCGAMG, solver.Direct, solver.GMRESILU, solver.GMRESAMG, solver.GMRESDST)
+	methods  = names(solver.Methods()...)
+	linears  = names(solver.LinearSolvers()...)
 	branches = names(solver.Convex, solver.Concave)
 
 	standard = solver.Settings{}.WithDefaults()
-	newton   = solver.Settings{Method: solver.Newton}.WithDefaults()
-
-	bellProblems = when(pProblem, problems, gaussian, curvature, oscillating)
-	rippled      = when(pProblem, problems, oscillating)
-	withLambda   = when(pMethod, methods, solver.LScheme, solver.Guarded)
-	notAuto      = usage{"all but `auto`", pMethod, func(p *point) bool { return p.method() != solver.Auto }}
 )
 
 // rippleScale is e^(-1/4) / 2π², a constant so that it has the same bits on every machine.
@@ -111,7 +99,7 @@ const rippleScale = 0.778800783071404868245170266978320647 / (2 * math.Pi * math
 // parameters declares each parameter. The canonical form follows this order, so a new row goes last.
 var parameters = [...]declaration{
 	pProblem: {
-		name: "problem", valueType: oneOf(problems), defaultValue: pick(problems, gaussian),
+		name: "problem", valueType: oneOf(problems), defaultValue: defaultChoice(problems, "gaussian"),
 		help: "the equation to solve",
 	},
 	pN: {
@@ -125,57 +113,65 @@ var parameters = [...]declaration{
 		help: "cells a side, given instead of n",
 	},
 	pSigma: {
-		name: "sigma", aliases: []string{"σ"}, valueType: positive, defaultValue: constant(1), usedBy: bellProblems.orFormulas(pSigma),
-		help: "width of the Gaussian",
+		name: "sigma", aliases: []string{"σ"}, valueType: positive, defaultValue: defaultNumber(1),
+		usedBy:  ifProblemUses(solver.ParamSigma).orFormulas(pSigma),
+		help:    "width of the Gaussian",
+		toShape: func(s *solver.Shape, v float64) { s.Sigma = v },
 	},
 	pMuX: {
-		name: "mu_x", aliases: []string{"μ_x", "µ_x"}, valueType: anyNumber, defaultValue: constant(0.5), usedBy: bellProblems.orFormulas(pMuX),
-		help: "x of the Gaussian's centre",
+		name: "mu_x", aliases: []string{"μ_x", "µ_x"}, valueType: anyNumber, defaultValue: defaultNumber(0.5),
+		usedBy:  ifProblemUses(solver.ParamMuX).orFormulas(pMuX),
+		help:    "x of the Gaussian's centre",
+		toShape: func(s *solver.Shape, v float64) { s.MuX = v },
 	},
 	pMuY: {
-		name: "mu_y", aliases: []string{"μ_y", "µ_y"}, valueType: anyNumber, defaultValue: constant(0.5), usedBy: bellProblems.orFormulas(pMuY),
-		help: "y of the Gaussian's centre",
+		name: "mu_y", aliases: []string{"μ_y", "µ_y"}, valueType: anyNumber, defaultValue: defaultNumber(0.5),
+		usedBy:  ifProblemUses(solver.ParamMuY).orFormulas(pMuY),
+		help:    "y of the Gaussian's centre",
+		toShape: func(s *solver.Shape, v float64) { s.MuY = v },
 	},
 	pL: {
-		name: "l", valueType: between(0.001, 100_000), defaultValue: constant(12), usedBy: rippled.orFormulas(pL, pEps),
-		help: "frequency of the oscillation",
+		name: "l", valueType: between(0.001, 100_000), defaultValue: defaultNumber(12),
+		usedBy:  ifProblemUses(solver.ParamL, solver.ParamEps).orFormulas(pL, pEps), // the default of eps needs l
+		help:    "frequency of the oscillation",
+		toShape: func(s *solver.Shape, v float64) { s.L = v },
 	},
 	pEps: {
-		name: "eps", aliases: []string{"ε", "epsilon"}, valueType: anyNumber, usedBy: rippled.orFormulas(pEps),
+		name: "eps", aliases: []string{"ε", "epsilon"}, valueType: anyNumber, usedBy: ifProblemUses(solver.ParamEps).orFormulas(pEps),
 		defaultValue: defaultValue{"e^(-1/4) / (2 l²π²)", func(p point) float64 { return rippleScale / (p.values[pL] * p.values[pL]) }},
 		help:         "amplitude of the oscillation",
+		toShape:      func(s *solver.Shape, v float64) { s.Eps = v },
 	},
 	pGuess: {
-		name: "guess", valueType: oneOf(guesses), defaultValue: pick(guesses, standard.Guess), usedBy: notAuto,
+		name: "guess", valueType: oneOf(guesses), defaultValue: defaultChoice(guesses, standard.Guess), usedBy: ifMethodUses(solver.ParamGuess),
 		help:       "initial iterate",
 		toSettings: func(s *solver.Settings, v float64) { s.Guess = solver.Guess(guesses[int(v)]) },
 	},
 	pGuessC: {
-		name: "guess_c", valueType: anyNumber, usedBy: when(pGuess, guesses, solver.ConvexGuess, solver.SaddleGuess),
+		name: "guess_c", valueType: anyNumber, usedBy: ifGuessIs(solver.ConvexGuess, solver.SaddleGuess),
 		defaultValue: defaultValue{"convex: 30 (5 for oscillating); saddle: 10", defaultGuessC},
 		help:         "C in the guesses u - C·B (convex) and u + C·B (saddle), B = x(1-x)y(1-y)",
 		toSettings:   func(s *solver.Settings, v float64) { s.GuessC = v },
 	},
 	pMethod: {
-		name: "method", valueType: oneOf(methods), defaultValue: pick(methods, standard.Method),
+		name: "method", valueType: oneOf(methods), defaultValue: defaultChoice(methods, standard.Method),
 		help:       "nonlinear iteration",
 		toSettings: func(s *solver.Settings, v float64) { s.Method = solver.Method(methods[int(v)]) },
 	},
 	pLinear: {
-		name: "linear", valueType: oneOf(linears), usedBy: notAuto,
-		defaultValue: byMethod(func(s solver.Settings) float64 { return index(linears, s.Linear) },
-			fmt.Sprintf("%s (Newton methods: %s)", standard.Linear, newton.Linear)),
-		help:       "linear solver inside each iteration",
-		toSettings: func(s *solver.Settings, v float64) { s.Linear = solver.Linear(linears[int(v)]) },
+		name: "linear", valueType: oneOf(linears), usedBy: ifMethodUses(solver.ParamLinear),
+		defaultValue: byMethod(oneOf(linears), func(s solver.Settings) float64 { return index(linears, s.Linear) }),
+		help:         "linear solver inside each iteration",
+		toSettings:   func(s *solver.Settings, v float64) { s.Linear = solver.Linear(linears[int(v)]) },
 	},
 	pEta: {
-		name: "eta", aliases: []string{"η"}, valueType: positive, defaultValue: constant(standard.Eta), usedBy: withLambda,
+		name: "eta", aliases: []string{"η"}, valueType: positive, defaultValue: defaultNumber(standard.Eta), usedBy: ifMethodUses(solver.ParamEta),
 		help:       "safety factor on the largest eigenvalue",
 		toSettings: func(s *solver.Settings, v float64) { s.Eta = v },
 	},
 	pLambdaMax: {
 		name: "lambda_max", aliases: []string{"λ_max", "lambda_thresh"}, valueType: positive,
-		defaultValue: defaultValue{text: "none"}, usedBy: withLambda,
+		defaultValue: defaultValue{text: "none"}, usedBy: ifMethodUses(solver.ParamLambdaMax),
 		help:       "upper bound on Λ",
 		toSettings: func(s *solver.Settings, v float64) { s.LambdaMax = v },
 	},
@@ -187,20 +183,18 @@ var parameters = [...]declaration{
 	},
 	{
 		name: "max_iterations", valueType: whole(1, 10_000_000),
-		defaultValue: byMethod(func(s solver.Settings) float64 { return float64(s.MaxIterations) },
-			fmt.Sprintf("%d (Newton methods: %d)", standard.MaxIterations, newton.MaxIterations)),
-		help:       "most updates to apply",
-		toSettings: func(s *solver.Settings, v float64) { s.MaxIterations = int(v) },
+		defaultValue: byMethod(anyNumber, func(s solver.Settings) float64 { return float64(s.MaxIterations) }),
+		help:         "most updates to apply",
+		toSettings:   func(s *solver.Settings, v float64) { s.MaxIterations = int(v) },
 	},
 	{
-		name: "linear_tol", valueType: fraction, defaultValue: constant(standard.LinearTol),
-		usedBy: when(pLinear, linears, solver.AMG, solver.CG, solver.PCGILU, solver.PCGAMG,
-			solver.GMRESILU, solver.GMRESAMG, solver.GMRESDST),
+		name: "linear_tol", valueType: fraction, defaultValue: defaultNumber(standard.LinearTol),
+		usedBy:     ifLinearUses(solver.ParamLinearTol),
 		help:       "relative residual at which an iterative linear solve stops",
 		toSettings: func(s *solver.Settings, v float64) { s.LinearTol = v },
 	},
 	{
-		name: "green_m", valueType: whole(1, solver.MaxN), usedBy: when(pLinear, linears, solver.Green, solver.GreenDense),
+		name: "green_m", valueType: whole(1, solver.MaxN), usedBy: ifLinearUses(solver.ParamGreenM),
 		defaultValue: defaultValue{"n", func(p point) float64 {
 			return float64(solver.Settings{N: int(p.values[pN])}.WithDefaults().GreenM)
 		}},
@@ -208,13 +202,13 @@ var parameters = [...]declaration{
 		toSettings: func(s *solver.Settings, v float64) { s.GreenM = int(v) },
 	},
 	{
-		name: "anderson", valueType: whole(0, 100), defaultValue: constant(float64(standard.Anderson)), implicit: true,
-		usedBy:     when(pMethod, methods, solver.LScheme, solver.Guarded, solver.Local),
+		name: "anderson", valueType: whole(0, 100), defaultValue: defaultNumber(float64(standard.Anderson)), implicit: true,
+		usedBy:     ifMethodUses(solver.ParamAnderson),
 		help:       "depth of Anderson mixing",
 		toSettings: func(s *solver.Settings, v float64) { s.Anderson = int(v) },
 	},
 	{
-		name: "branch", valueType: oneOf(branches), defaultValue: pick(branches, standard.Branch), implicit: true,
+		name: "branch", valueType: oneOf(branches), defaultValue: defaultChoice(branches, standard.Branch), implicit: true,
 		help:       "which of the two elliptic solutions to find",
 		toSettings: func(s *solver.Settings, v float64) { s.Branch = solver.Branch(branches[int(v)]) },
 	},
@@ -229,49 +223,38 @@ func defaultGuessC(p point) float64 {
 	switch {
 	case p.guess() == solver.SaddleGuess:
 		return 10
-	case p.problem() == oscillating:
+	case p.problem() == "oscillating":
 		return 5
 	}
 	return 30
 }
 
-func constant(v float64) defaultValue {
+func defaultNumber(v float64) defaultValue {
 	return defaultValue{formatNumber(v), func(point) float64 { return v }}
 }
 
-func pick[T ~string](choices []string, name T) defaultValue {
+func defaultChoice[T ~string](choices []string, name T) defaultValue {
 	v := index(choices, name)
 	return defaultValue{string(name), func(point) float64 { return v }}
 }
 
-// byMethod takes a default from the solver's own for the job's method.
-func byMethod(field func(solver.Settings) float64, text string) defaultValue {
+// byMethod takes a default from the solver's settings for the job's method. A negative value
+// means that the method has none.
+func byMethod(t valueType, field func(solver.Settings) float64) defaultValue {
+	usual := field(standard)
 	table := make([]float64, len(methods))
+	var exceptions []string
 	for i, m := range methods {
 		table[i] = field(solver.Settings{Method: solver.Method(m)}.WithDefaults())
+		if table[i] != usual && table[i] >= 0 {
+			exceptions = append(exceptions, m+": "+t.format(table[i]))
+		}
+	}
+	text := t.format(usual)
+	if exceptions != nil {
+		text += " (" + strings.Join(exceptions, "; ") + ")"
 	}
 	return defaultValue{text, func(p point) float64 { return table[int(p.values[pMethod])] }}
-}
-
-// when is the usage of a parameter that matters only if id has one of the wanted choices.
-func when[T ~string](id param, choices []string, wanted ...T) usage {
-	var mask uint64
-	for _, name := range wanted {
-		mask |= 1 << int(index(choices, name))
-	}
-	return usage{
-		"`" + strings.Join(names(wanted...), "`, `") + "`", id,
-		func(p *point) bool { return p.has(id) && mask>>int(p.values[id])&1 != 0 },
-	}
-}
-
-// orFormulas adds the user's own problems whose formulas use one of ids.
-func (u usage) orFormulas(ids ...param) usage {
-	var mask uint64
-	for _, id := range ids {
-		mask |= 1 << id
-	}
-	return usage{u.text + ", formulas", u.decider, func(p *point) bool { return u.test(p) || p.user != nil && p.user.uses&mask != 0 }}
 }
 
 func names[T ~string](values ...T) []string {

@@ -120,11 +120,11 @@ func (p *point) choice(id param, choices []string) string {
 	return choices[int(p.values[id])]
 }
 
-func (p *point) problem() problemName {
+func (p *point) problem() string {
 	if p.user != nil {
-		return problemName(p.user.name)
+		return p.user.name
 	}
-	return problemName(p.choice(pProblem, problems))
+	return p.choice(pProblem, problems)
 }
 
 func (p *point) guess() solver.Guess   { return solver.Guess(p.choice(pGuess, guesses)) }

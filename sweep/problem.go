@@ -6,39 +6,28 @@ import (
 	"github.com/masweep/masweep/solver"
 )
 
-type problemName string
-
-// The built-in problems.
-const (
-	gaussian    problemName = "gaussian"
-	curvature   problemName = "curvature"
-	oscillating problemName = "oscillating"
-	exponential problemName = "exp"
-	sphere      problemName = "sphere"
-	flat        problemName = "flat"
-)
+func builtInNames() (list []string) {
+	for _, b := range builtIns {
+		list = append(list, b.Name)
+	}
+	return list
+}
 
 // Problem returns the equation to solve.
 func (c Config) Problem() (solver.Problem, error) {
 	if user := c.point.user; user != nil {
 		return user.family.Problem(user.appendValues(nil, &c.point)...), nil
 	}
-	v := &c.point.values
-	switch c.point.problem() {
-	case gaussian:
-		return solver.Gaussian(v[pSigma], v[pMuX], v[pMuY]), nil
-	case curvature:
-		return solver.Curvature(v[pSigma], v[pMuX], v[pMuY]), nil
-	case oscillating:
-		return solver.Oscillating(v[pSigma], v[pMuX], v[pMuY], v[pL], v[pEps]), nil
-	case exponential:
-		return solver.Exp(), nil
-	case sphere:
-		return solver.Sphere(), nil
-	case flat:
-		return solver.Flat(), nil
+	if !c.point.has(pProblem) {
+		return nil, errors.New("the configuration names no problem")
 	}
-	return nil, errors.New("the configuration names no problem")
+	var shape solver.Shape
+	for id := range paramCount {
+		if set := parameters[id].toShape; set != nil {
+			set(&shape, c.point.values[id])
+		}
+	}
+	return builtIns[int(c.point.values[pProblem])].New(shape), nil
 }
 
 // H returns the mesh width: the larger of hx and hy.

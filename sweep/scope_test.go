@@ -79,7 +79,7 @@ func TestAUsersNameWins(t *testing.T) {
 
 func TestGivingHDefinesIt(t *testing.T) {
 	for params, want := range map[string]float64{"n: 3": 16, "n: 3, H: 2": 0.25, "h: 1/4, H: 2": 0.25, "n: 3, h: 2": 0.25, "h: 1/4": 16} {
-		c, err := ParseConfig(mustExpand(t, ownSweep("exact: (y/H)^2", params))[0].Config.String())
+		c, err := ParseConfig(mustExpand(t, userSweep("exact: (y/H)^2", params))[0].Config.String())
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -93,7 +93,7 @@ func TestGivingHDefinesIt(t *testing.T) {
 }
 
 func TestDefaultTolFollowsTheUnits(t *testing.T) {
-	all := configs(mustExpand(t, ownSweep("exact: a*exp((x^2+y^2)/2)", "n: 5, a: [1, 1e-9, 1e6]")))
+	all := configs(mustExpand(t, userSweep("exact: a*exp((x^2+y^2)/2)", "n: 5, a: [1, 1e-9, 1e6]")))
 	for i, c := range all {
 		problem, _ := c.Problem()
 		if tol := c.Settings().Tol; tol != solver.DefaultTol(problem) || (tol == 1e-12) != (i == 0) {

@@ -136,7 +136,7 @@ func (use axisUse) with(a *axis, g crossProduct, p *point) axisUse {
 	for !p.has(decider) {
 		decider = parameters[decider].usedBy.decider
 	}
-	name := "problem " + string(p.problem())
+	name := "problem " + p.problem()
 	if decider != pProblem {
 		name = paramNames[decider] + " " + p.choice(decider, parameters[decider].choices)
 	}

@@ -1,0 +1,61 @@
+package sweep
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/masweep/masweep/solver"
+)
+
+// usage says which jobs use a parameter. If test is nil, all do.
+type usage struct {
+	text    string
+	decider param // the parameter whose value decides
+	test    func(*point) bool
+}
+
+func ifMethodUses(p solver.Parameter) usage {
+	return usageBy(pMethod, methods, func(i int) bool { return solver.Method(methods[i]).Uses(p) })
+}
+
+func ifLinearUses(p solver.Parameter) usage {
+	return usageBy(pLinear, linears, func(i int) bool { return solver.Linear(linears[i]).Uses(p) })
+}
+
+// ifProblemUses selects the built-in problems that use at least one of the parameters.
+func ifProblemUses(params ...solver.Parameter) usage {
+	return usageBy(pProblem, problems, func(i int) bool {
+		return slices.ContainsFunc(params, func(p solver.Parameter) bool { return slices.Contains(builtIns[i].Parameters, p) })
+	})
+}
+
+func ifGuessIs(wanted ...solver.Guess) usage {
+	return usageBy(pGuess, guesses, func(i int) bool { return slices.Contains(wanted, solver.Guess(guesses[i])) })
+}
+
+// usageBy selects the jobs in which decider has one of the choices whose index uses accepts.
+func usageBy(decider param, choices []string, uses func(i int) bool) usage {
+	var mask uint64
+	var users, others []string
+	for i, name := range choices {
+		if name = "`" + name + "`"; uses(i) {
+			mask, users = mask|1<<i, append(users, name)
+		} else {
+			others = append(others, name)
+		}
+	}
+	text := strings.Join(users, ", ")
+	if len(others) == 1 && len(users) > 2 {
+		text = "all but " + others[0]
+	}
+	return usage{text, decider, func(p *point) bool { return p.has(decider) && mask>>int(p.values[decider])&1 != 0 }}
+}
+
+// orFormulas adds the user's own problems whose formulas use one of ids.
+func (u usage) orFormulas(ids ...param) usage {
+	var mask uint64
+	for _, id := range ids {
+		mask |= 1 << id
+	}
+	return usage{u.text + ", formulas", u.decider, func(p *point) bool { return u.test(p) || p.user != nil && p.user.uses&mask != 0 }}
+}
