@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"time"
 
@@ -127,13 +126,17 @@ func (a *Attempt) reasons() sql.NullString {
 	return nullIfEmpty(string(a.Reason))
 }
 
-// logError returns the logarithm of one of a result's errors, or NaN if no order may be taken from it.
-func logError(r *solver.Result, e float64) float64 {
-	if slices.Contains(r.Reasons, solver.ReasonErrorAtFloor) {
-		return math.NaN()
-	}
-	return finiteOrNaN(math.Log(e))
-}
+// attemptColumns are written both when an attempt's row is inserted and when it is updated.
+var attemptColumns = append([]string{"outcome", "message", "finished_at", "reasons"}, resultColumns...)
+
+var (
+	insertAttempt = "INSERT INTO attempt (" + strings.Join(attemptColumns, ", ") + ", started_at, ticket, sweep, worker, job, number) VALUES (" +
+		placeholders(len(attemptColumns)+5) + ", (SELECT count(*) + 1 FROM attempt WHERE job = ?))"
+	updateAttempt = "UPDATE attempt SET (" + strings.Join(attemptColumns, ", ") + ", started_at) = (" +
+		placeholders(len(attemptColumns)) + ", iif(?, started_at, ?)) WHERE id = ?"
+)
+
+func placeholders(count int) string { return "?" + strings.Repeat(", ?", count-1) }
 
 // putAttempt writes the attempt's row, which is new if id is 0, and returns its id.
 func (t *txn) putAttempt(a *Attempt, id, job, worker int64) int64 {
@@ -142,26 +145,18 @@ func (t *txn) putAttempt(a *Attempt, id, job, worker int64) int64 {
 	if a.Outcome != OutcomeRunning {
 		finished = nullIfEmpty(timeOrNow(r.Finished))
 	}
-	args := append(make([]any, 0, 25), a.Outcome, nullIfEmpty(a.Message), finished, a.reasons())
+	args := append(make([]any, 0, len(attemptColumns)+6), a.Outcome, nullIfEmpty(a.Message), finished, a.reasons())
 	if a.Outcome == OutcomeDone {
 		args[1] = nullIfEmpty(r.Message)
-		args = append(args, string(r.Status), r.Iterations, r.InnerIterations, finiteOrNaN(r.UpdateNorm), finiteOrNaN(r.ResidualMax),
-			finiteOrNaN(r.ErrorMax), finiteOrNaN(r.ErrorL2), finiteOrNaN(r.UMin), finiteOrNaN(r.FMin), r.SetupTime.Seconds(), r.SolveTime.Seconds(), r.Threads,
-			logError(&r.Result, r.ErrorMax), logError(&r.Result, r.ErrorL2))
+		args = appendResult(args, &r.Result)
 	} else {
-		args = append(args, make([]any, 14)...)
+		args = append(args, make([]any, len(resultColumns))...)
 	}
-	const columns = `outcome, message, finished_at, reasons, status, iterations, inner_iterations, update_norm, residual_max,
-		error_max, error_l2, u_min, f_min, setup_seconds, solve_seconds, threads, log_error_max, log_error_l2, started_at`
-	const values = "?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?"
 	if id == 0 {
-		_, id = t.exec("INSERT INTO attempt ("+columns+", ticket, sweep, worker, job, number) VALUES ("+values+
-			", ?, ?, ?, ?, ?, (SELECT count(*) + 1 FROM attempt WHERE job = ?))",
-			append(args, timeOrNow(r.Started), a.Ticket, a.Sweep, worker, job, job)...)
+		_, id = t.exec(insertAttempt, append(args, timeOrNow(r.Started), a.Ticket, a.Sweep, worker, job, job)...)
 		return id
 	}
-	t.exec("UPDATE attempt SET ("+columns+") = ("+values+", iif(?, started_at, ?)) WHERE id = ?",
-		append(args, r.Started.IsZero(), timestamp(r.Started), id)...)
+	t.exec(updateAttempt, append(args, r.Started.IsZero(), timestamp(r.Started), id)...)
 	return id
 }
 

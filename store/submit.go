@@ -148,13 +148,16 @@ func (t *txn) reconcileAttempts() {
 		WHERE state = 'queued' AND job IN (SELECT job FROM attempt WHERE outcome = 'running')`)
 }
 
-var insertJob = func() string {
+// jobColumns are in the order of the values in addJob.
+var jobColumns = func() []string {
 	columns := []string{"hash", "repeat", "exclusive", "cost", "memory", "parallel", "revision", "h", "log_h", "constants", "definition", "config"}
 	for _, p := range sweep.Parameters() {
 		columns = append(columns, p.Name)
 	}
-	return "INSERT INTO job (" + strings.Join(columns, ", ") + ") VALUES (?" + strings.Repeat(", ?", len(columns)-1) + ")"
+	return columns
 }()
+
+var insertJob = "INSERT INTO job (" + strings.Join(jobColumns, ", ") + ") VALUES (" + placeholders(len(jobColumns)) + ")"
 
 // addJob returns the job's row, which it first looks for if mayExist.
 func (t *txn) addJob(job sweep.Job, cost solver.Cost, mayExist bool) (id int64) {

@@ -1,9 +1,11 @@
 package store
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/sweep"
 )
 
@@ -24,8 +26,8 @@ func views() []view {
 		{"history", `SELECT j.hash AS job, p.iteration, p.update_norm, p.residual_max, p.lambda, p.inner_iterations
 FROM job j JOIN step p ON p.attempt = j.result`},
 		{"attempts", `SELECT j.hash AS job, a.number AS attempt, w.name AS worker, a.outcome, a.message, a.started_at, a.finished_at,
-  a.id IS j.result AS is_current, a.status, ` + figureColumns + `, a.threads,
-  w.host, w.cpu, w.version, ` + reasonColumns("a.reasons") + `, j.revision
+  a.id IS j.result AS is_current, a.status` + originalFigures + `, a.threads,
+  w.host, w.cpu, w.version, ` + reasonColumns("a.reasons") + `, j.revision` + addedFigures + `
 FROM attempt a JOIN job j ON j.id = a.job JOIN worker w ON w.id = a.worker`},
 		{"convergence", convergenceView(original, added)},
 		{"sweeps", `SELECT s.name, coalesce(sum(t.jobs), 0) AS jobs,
@@ -40,8 +42,12 @@ GROUP BY s.id`},
 	}
 }
 
-const figureColumns = `a.iterations, a.inner_iterations, a.update_norm, a.residual_max, a.error_max, a.error_l2, a.u_min, a.f_min,
+// The figures of attempt a, each after a comma: those of format 1 with the times, and the later ones.
+var (
+	originalFigures = columns("a.", figureNames(figures[:format1Figures])) + `,
   a.setup_seconds, a.solve_seconds, a.setup_seconds + a.solve_seconds AS seconds`
+	addedFigures = columns("a.", figureNames(figures[format1Figures:]))
+)
 
 // firstReason is the SQL for the first code of a list.
 func firstReason(list string) string {
@@ -63,10 +69,10 @@ func resultsView(original, added []string) string {
 	return `SELECT s.name AS sweep, j.hash AS job, j.repeat, m.state, m.status, coalesce(m.message, a.message) AS message,
   (SELECT count(*) FROM attempt WHERE attempt.job = m.job) AS attempts,
   (SELECT hash FROM job WHERE job.id = m.rerun_of) AS rerun_of` + columns("j.", original) + `,
-  j.h, j.constants, j.definition, j.exclusive, ` + figureColumns + `,
+  j.h, j.constants, j.definition, j.exclusive` + originalFigures + `,
   coalesce(a.threads, j.threads) AS threads, j.threads AS threads_requested,
   w.name AS worker, w.host, w.cpu, w.version, a.started_at, a.finished_at,
-  ` + reasonColumns("m.reasons") + `, j.revision` + columns("j.", added) + `
+  ` + reasonColumns("m.reasons") + `, j.revision` + columns("j.", added) + addedFigures + `
 FROM member m
 JOIN sweep s ON s.id = m.sweep
 JOIN job j ON j.id = m.job
@@ -84,25 +90,39 @@ func convergenceView(original, added []string) string {
 	first := "sweep" + columns("", fixed) + ", threads_requested, constants, definition"
 	last := "revision" + columns("", added)
 	series := first + ", " + last
-	order := func(norm string) string {
-		return "(lag(log_error_" + norm + ") OVER series - log_error_" + norm + ") / (lag(log_h) OVER series - log_h) AS order_" + norm
+	var errors []string
+	var least strings.Builder // of repeated measurements
+	for _, f := range withOrder(figures) {
+		errors = append(errors, f.Name, logColumn(f))
+	}
+	for _, name := range errors {
+		fmt.Fprintf(&least, ", min(%s) AS %[1]s", name)
 	}
 	return `WITH converged AS (
   SELECT s.name AS sweep, j.hash AS job` + columns("j.", original) + columns("j.", added) + `, j.threads AS threads_requested,
-    j.constants, j.definition, j.revision, j.h, j.log_h, a.error_max, a.error_l2, a.log_error_max, a.log_error_l2
+    j.constants, j.definition, j.revision, j.h, j.log_h` + columns("a.", errors) + `
   FROM member m JOIN sweep s ON s.id = m.sweep JOIN job j ON j.id = m.job JOIN attempt a ON a.id = j.result
   WHERE m.status = 'converged'
 ), mesh AS (
   SELECT ` + series + `, green_m, n, cells, h, log_h,
-    min(max_iterations) AS max_iterations, min(job) AS job, min(error_max) AS error_max, min(error_l2) AS error_l2,
-    min(log_error_max) AS log_error_max, min(log_error_l2) AS log_error_l2
+    min(max_iterations) AS max_iterations, min(job) AS job` + least.String() + `
   FROM converged GROUP BY ` + series + `, green_m, n
 ), marked AS (
   SELECT *, CASE WHEN green_m = n AND count(*) OVER same_m = 1 THEN 0 ELSE green_m END AS series_m
   FROM mesh WINDOW same_m AS (PARTITION BY ` + series + `, green_m)
 )
-SELECT ` + first + `, green_m, max_iterations, job, n, cells, h, error_max, error_l2,
-  ` + order("max") + `,
-  ` + order("l2") + `, ` + last + `
+SELECT ` + first + `, green_m, max_iterations, job, n, cells, h` + errorsAndOrders(figures[:format1Figures]) + `,
+  ` + last + errorsAndOrders(figures[format1Figures:]) + `
 FROM marked WINDOW series AS (PARTITION BY ` + series + `, series_m ORDER BY n)`
+}
+
+// errorsAndOrders continues the columns of convergence with those of the figures that have an order,
+// and then with their orders.
+func errorsAndOrders(list []solver.Figure) string {
+	list = withOrder(list)
+	var orders []string
+	for _, f := range list {
+		orders = append(orders, fmt.Sprintf("(lag(%s) OVER series - %[1]s) / (lag(log_h) OVER series - log_h) AS %s", logColumn(f), f.Order))
+	}
+	return columns("", figureNames(list)) + columns("\n  ", orders)
 }

@@ -13,8 +13,8 @@ import (
 	"github.com/masweep/masweep/store"
 )
 
-func errorMax(j *job) table.Cell   { return j.errorMax }
-func iterations(j *job) table.Cell { return j.iterations }
+func errorMax(j *job) table.Cell   { return j.figure("error_max") }
+func iterations(j *job) table.Cell { return j.figure("iterations") }
 
 // solverAxes say how a problem is solved, and so should not affect its error.
 var solverAxes = []string{
@@ -153,10 +153,10 @@ func (s *Study) iterationFigures() (figures []Figure) {
 func (s *Study) innerFigures() []Figure {
 	n, meshes := s.axis("n")
 	steps := func(j *job) table.Cell {
-		if j.inner.Int() == 0 {
+		if j.figure("inner_iterations").Int() == 0 {
 			return table.Cell{}
 		}
-		return table.Float(j.inner.Number() / j.iterations.Number())
+		return table.Float(j.figure("inner_iterations").Number() / j.figure("iterations").Number())
 	}
 	jobs := s.plottableJobs(n, steps)
 	if !meshes || jobs == nil {

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -24,16 +23,22 @@ func (s *Study) Meshes(ctx context.Context, limit int) (t table.Table, omitted i
 	for _, a := range axes {
 		t.Columns = append(t.Columns, a.name)
 	}
-	t.Columns = append(t.Columns, "n", "status", "iterations", "error_max", "order_max", "error_l2", "order_l2", "seconds", "threads", "cpu", "warning")
+	t.Columns = append(t.Columns, "n", "status", "iterations")
+	for _, f := range errorColumns {
+		t.Columns = append(t.Columns, f.Name, f.Order)
+	}
+	t.Columns = append(t.Columns, "seconds", "threads", "cpu", "warning")
 	for _, series := range group(s.jobs, axes) {
 		var rows [][]table.Cell
 		for _, repeats := range group(series, s.axes) {
 			var order order
 			for _, j := range repeats {
-				order = cmp.Or(order, orders[j.id])
+				if len(order) == 0 {
+					order = orders[j.id]
+				}
 			}
 			for _, alike := range partition(repeats, func(j *job) timing { return timing{j.outcome(), j.cpu, j.threads} }) {
-				rows = append(rows, meshRow(alike, axes, order))
+				rows = append(rows, meshRow(alike, axes, order, len(t.Columns)))
 			}
 		}
 		switch room := limit - len(t.Rows); {
@@ -45,31 +50,47 @@ func (s *Study) Meshes(ctx context.Context, limit int) (t table.Table, omitted i
 			t.Rows = append(t.Rows, rows...)
 		}
 	}
-	optional := []string{"warning", "error_max", "error_l2"}
 	atFloor := func(j *job) bool { return hasAny(j.reasons, []solver.Reason{solver.ReasonErrorAtFloor}) }
-	if _, meshes := s.axis("n"); !meshes || !slices.ContainsFunc(s.jobs, atFloor) { // otherwise a note explains the empty orders
-		optional = append(optional, "order_max", "order_l2")
+	_, meshes := s.axis("n")
+	keepEmptyOrders := meshes && slices.ContainsFunc(s.jobs, atFloor) // a note explains them
+	optional := []string{"warning"}
+	for _, f := range errorColumns {
+		optional = append(optional, f.Name)
+		if !keepEmptyOrders || !slices.ContainsFunc(s.jobs, func(j *job) bool { return !j.figure(f.Name).IsNull() }) {
+			optional = append(optional, f.Order)
+		}
 	}
 	dropUninformative(&t, optional...)
 	return t, omitted, nil
 }
 
-// order holds a mesh's observed orders, against the next coarser one.
-type order struct{ max, l2 table.Cell }
+// order holds a mesh's observed orders, against the next coarser one, by the name of their column.
+type order map[string]table.Cell
 
 // notFalling reports whether an order is near zero or below. An error that tends to a constant has
-// a small positive order, while even singular solutions have orders of 0.5.
+// a small positive order, while even singular solutions have orders of 0.5. It looks only at
+// the errors of u itself, since those of its derivatives need not fall.
 func (o order) notFalling() bool {
 	const least = 0.1
-	return o.max.Number() < least || o.l2.Number() < least
+	return o["order_max"].Number() < least || o["order_l2"].Number() < least
 }
 
 // orders returns the orders by job. Among repeated measurements, only one job has them.
 func (s *Study) orders(ctx context.Context) (map[string]order, error) {
-	t, err := table.Read(s.db.Query(ctx, "SELECT job, order_max, order_l2 FROM convergence WHERE "+s.filter.text, s.filter.args...))
+	columns := []string{"job"}
+	for _, f := range errorColumns {
+		columns = append(columns, f.Order)
+	}
+	t, err := table.Read(s.db.Query(ctx, "SELECT "+strings.Join(columns, ", ")+" FROM convergence WHERE "+s.filter.text, s.filter.args...))
 	orders := map[string]order{}
 	for _, row := range t.Rows {
-		orders[row[0].Exact()] = order{row[1], row[2]}
+		o := order{}
+		for i, f := range errorColumns {
+			if value := row[1+i]; !value.IsNull() {
+				o[f.Order] = value
+			}
+		}
+		orders[row[0].Exact()] = o
 	}
 	return orders, err
 }
@@ -106,16 +127,16 @@ func partition[K comparable](jobs []*job, key func(*job) K) (groups [][]*job) {
 	return groups
 }
 
-func seconds(j *job) table.Cell { return j.seconds }
+func seconds(j *job) table.Cell { return j.figure("seconds") }
 
-func meshRow(jobs []*job, axes []axis, order order) (row []table.Cell) {
+func meshRow(jobs []*job, axes []axis, order order, width int) (row []table.Cell) {
 	j := jobs[0]
 	for _, a := range axes {
 		row = append(row, a.of(j))
 	}
 	row = append(row, table.Int(j.n), table.Text(j.outcome()))
 	if j.state != store.Done {
-		return append(row, make([]table.Cell, 9)...)
+		return append(row, make([]table.Cell, width-len(row))...)
 	}
 	var warning table.Cell
 	if order.notFalling() {
@@ -124,8 +145,11 @@ func meshRow(jobs []*job, axes []axis, order order) (row []table.Cell) {
 		warning = table.Text(text)
 	}
 	time, _, _ := medianAndRange(jobs, seconds)
-	return append(row, j.iterations, table.Rounded(j.errorMax.Number(), "%.3e"), table.Rounded(order.max.Number(), "%.2f"),
-		table.Rounded(j.errorL2.Number(), "%.3e"), table.Rounded(order.l2.Number(), "%.2f"), table.Rounded(time, "%#.3g"), table.Int(j.threads), table.Text(j.cpu), warning)
+	row = append(row, iterations(j))
+	for _, f := range errorColumns {
+		row = append(row, table.Rounded(j.figure(f.Name).Number(), "%.3e"), table.Rounded(order[f.Order].Number(), "%.2f"))
+	}
+	return append(row, table.Rounded(time, "%#.3g"), table.Int(j.threads), table.Text(j.cpu), warning)
 }
 
 // dropUninformative removes those of the named columns that are empty, and threads and cpu unless they differ.

@@ -22,11 +22,29 @@ type predicate struct {
 func (p predicate) holds(f jobGroup) bool { return p.test == nil || p.test(f) }
 
 var (
-	notAuto   = predicate{"method <> 'auto'", func(f jobGroup) bool { return f.method != solver.Auto }}
-	hastyAuto = predicate{fmt.Sprint("method = 'auto' and max_iterations < ", defaults.MaxIterations), func(f jobGroup) bool { return f.method == solver.Auto && f.lowLimit }}
 	onConvex  = predicate{"branch = 'convex'", func(f jobGroup) bool { return f.branch == solver.Convex }}
 	onConcave = predicate{"branch = 'concave'", func(f jobGroup) bool { return f.branch == solver.Concave }}
 )
+
+// methodIn picks the jobs that use one of the methods. Its SQL is as short as it can be, since users see it.
+func methodIn(methods []solver.Method) predicate {
+	var in, out []string
+	for _, m := range solver.Methods() {
+		if slices.Contains(methods, m) {
+			in = append(in, string(m))
+		} else {
+			out = append(out, string(m))
+		}
+	}
+	p := predicate{oneOf("method", in), func(f jobGroup) bool { return slices.Contains(methods, f.method) }}
+	switch len(out) {
+	case 0:
+		return predicate{}
+	case 1:
+		p.sql = "method <> '" + out[0] + "'"
+	}
+	return p
+}
 
 // A rule says what helps the jobs with a reason: changed parameters or, failing that, what remedy says.
 type rule struct {
@@ -44,24 +62,43 @@ var rules = func() []rule {
 		{reason: solver.ReasonTruncatedSeries, changes: set("green_m=default")},
 		{reason: solver.ReasonIterationLimit, changes: moreIterations},
 		{reason: solver.ReasonRoundingFloor, changes: reachableTol},
-		{reason: solver.ReasonLooseTol, changes: defaultTol},
-		{reason: solver.ReasonSlowProgress, when: hastyAuto, changes: set("max_iterations=default")},
-		{reason: solver.ReasonSmallSteps, when: notAuto, changes: auto},
 		{reason: sweep.ReasonPaused, changes: set()},
 	}
-	// Of the methods, auto converges most often, and it ignores the guess, eta and linear solver that may be at fault.
-	for _, reason := range []solver.Reason{solver.ReasonSlowProgress, solver.ReasonDiverged, solver.ReasonWrongBranch, solver.ReasonLinearFailure} {
-		list = append(list, rule{reason: reason, when: notAuto, changes: auto},
-			rule{reason: reason, remedy: "the method was auto, so the problem may have no solution that the scheme can find"})
+	for _, m := range solver.Methods() {
+		list = append(list, methodRules(m)...)
 	}
 	return list
 }()
 
+// methodRules returns the rules that advise changing to a method, and those for its own jobs if
+// no other method is its remedy.
+func methodRules(method solver.Method) (list []rule) {
+	failures := []solver.Reason{solver.ReasonSlowProgress, solver.ReasonDiverged, solver.ReasonWrongBranch, solver.ReasonLinearFailure}
+	helped := slices.DeleteFunc(solver.Methods(), func(m solver.Method) bool { return m == method || m.Remedy() != method })
+	if len(helped) > 0 {
+		change := func(f jobGroup) []string { return withEnoughIterations(f, "method="+string(method)) }
+		for _, reason := range append(failures, solver.ReasonSmallSteps) {
+			list = append(list, rule{reason: reason, when: methodIn(helped), changes: change})
+		}
+	}
+	if remedy := method.Remedy(); remedy == "" || remedy == method {
+		own := methodIn([]solver.Method{method})
+		stoppedEarly := predicate{fmt.Sprint(own.sql, " and max_iterations < ", defaults.MaxIterations), func(f jobGroup) bool { return own.holds(f) && f.lowLimit }}
+		list = append(list, rule{reason: solver.ReasonSlowProgress, when: stoppedEarly, changes: set("max_iterations=default")})
+		for _, reason := range failures {
+			list = append(list, rule{reason: reason, when: own, remedy: "the method was " + string(method) + ", so the problem may have no solution that the scheme can find"})
+		}
+		helped = append(helped, method)
+	}
+	if len(helped) > 0 {
+		list = append(list, rule{reason: solver.ReasonLooseTol, when: methodIn(helped), changes: func(f jobGroup) []string { return defaultTol(f, method) }})
+	}
+	return list
+}
+
 func set(changes ...string) func(jobGroup) []string {
 	return func(jobGroup) []string { return changes }
 }
-
-func auto(f jobGroup) []string { return withEnoughIterations(f, "method=auto") }
 
 func withEnoughIterations(f jobGroup, changes ...string) []string {
 	if f.lowLimit {
@@ -84,9 +121,9 @@ func reachableTol(f jobGroup) []string {
 
 // defaultTol also changes a method that would be too slow to reach it: one that was slow already, or
 // any where the equation is degenerate.
-func defaultTol(f jobGroup) []string {
+func defaultTol(f jobGroup, faster solver.Method) []string {
 	if f.iterations >= 50 || f.degenerate {
-		return withEnoughIterations(f, "tol=default", "method=auto")
+		return withEnoughIterations(f, "tol=default", "method="+string(faster))
 	}
 	return withEnoughIterations(f, "tol=default")
 }

@@ -17,9 +17,9 @@ func tile(j *job) chart.Tile {
 	switch j.status {
 	case solver.Converged:
 		if len(warnings(j.reasons)) > 0 {
-			return chart.Tile{Text: j.iterations.String() + "*"}
+			return chart.Tile{Text: j.figure("iterations").String() + "*"}
 		}
-		return chart.Tile{Text: j.iterations.String()}
+		return chart.Tile{Text: j.figure("iterations").String()}
 	case solver.Diverged:
 		return chart.Tile{Kind: 1, Text: "div"}
 	case solver.WrongBranch:

@@ -26,6 +26,17 @@ var seriesColumns = func() (names []string) {
 	return append(names, "threads_requested", "revision", "constants", "definition")
 }()
 
+// errorColumns are the solver's figures that have an observed order.
+var errorColumns = slices.DeleteFunc(solver.Figures(), func(f solver.Figure) bool { return f.Order == "" })
+
+// figureColumns are the solver's figures and the time, as the view results names them.
+var figureColumns = func() (names []string) {
+	for _, f := range solver.Figures() {
+		names = append(names, f.Name)
+	}
+	return append(names, "seconds")
+}()
+
 // Study holds the jobs of a sweep or, of a very large one, some of its mesh series.
 type Study struct {
 	Sweep store.Summary
@@ -51,9 +62,11 @@ type job struct {
 	exclusive        bool
 	h                float64
 	values           []table.Cell // by axis.column
-
-	iterations, inner, errorMax, errorL2, seconds table.Cell
+	figures          []table.Cell // in the order of figureColumns
 }
+
+// figure returns the job's value in one of figureColumns.
+func (j *job) figure(name string) table.Cell { return j.figures[slices.Index(figureColumns, name)] }
 
 func (j *job) converged() bool { return j.status == solver.Converged }
 
@@ -72,8 +85,8 @@ func Load(ctx context.Context, db *store.DB, summary store.Summary, limit int) (
 			return nil, err
 		}
 	}
-	t, err := table.Read(s.db.Query(ctx, `SELECT job, cpu, reasons, state, status, n, threads, exclusive, h, iterations, error_max, error_l2, seconds, inner_iterations, `+
-		strings.Join(seriesColumns, ", ")+" FROM results WHERE "+s.filter.text+fmt.Sprint(" LIMIT ", limit), s.filter.args...))
+	t, err := table.Read(s.db.Query(ctx, `SELECT job, cpu, reasons, state, status, n, threads, exclusive, h, `+
+		strings.Join(slices.Concat(figureColumns, seriesColumns), ", ")+" FROM results WHERE "+s.filter.text+fmt.Sprint(" LIMIT ", limit), s.filter.args...))
 	if err != nil {
 		return nil, err
 	}
@@ -81,7 +94,7 @@ func Load(ctx context.Context, db *store.DB, summary store.Summary, limit int) (
 		s.jobs = append(s.jobs, &job{
 			id: r[0].Exact(), cpu: r[1].Exact(), reasons: r[2].Exact(), state: store.State(r[3].Exact()), status: solver.Status(r[4].Exact()),
 			n: r[5].Int(), threads: r[6].Int(), exclusive: r[7].Int() != 0, h: r[8].Number(),
-			iterations: r[9], errorMax: r[10], errorL2: r[11], seconds: r[12], inner: r[13], values: r[14:],
+			figures: r[9:][:len(figureColumns)], values: r[9+len(figureColumns):],
 		})
 	}
 	names, err := s.expandConstants()
