@@ -105,5 +105,7 @@ func solve(ctx context.Context, o bus.Order, progress *progress) (result solver.
 		return result, &solver.Error{Reason: sweep.ReasonTooLarge, Err: fmt.Errorf("save_solution works up to n = %d", sweep.MaxSavedN)}
 	}
 	progress.set(bus.SolveProgress{N: settings.N})
-	return solver.Solve(ctx, problem, settings)
+	return solver.SolveWith(ctx, problem, settings, solver.Options{OnStep: func(iteration int, step solver.Step) {
+		progress.set(bus.SolveProgress{N: settings.N, Iteration: iteration, UpdateNorm: bus.Float(step.UpdateNorm)})
+	}})
 }
