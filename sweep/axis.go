@@ -94,7 +94,7 @@ func (g crossProduct) indexOfConstant(name string) int {
 	return slices.IndexFunc(g, func(a *axis) bool { return a.param == pConstant && a.name == name })
 }
 
-// problems lists the grid's problems, with nil for a built-in one.
+// problems lists the problems in g, with nil for a built-in one.
 func (g crossProduct) problems() (list []*userProblem) {
 	at := g.find(pProblem)
 	if at < 0 {

@@ -18,7 +18,7 @@ type valueRange struct {
 	fill  func(dst []float64) // dst has count elements
 }
 
-// round rounds a computed value to the domain's type.
+// round rounds a computed value if the type is a whole number.
 func (d *valueType) round(v float64) float64 {
 	if d.kind == integer {
 		return math.Round(v)
