@@ -120,16 +120,17 @@ type original struct {
 	exclusive bool
 	timeout   *time.Duration
 	rerunOf   *int64
+	inFile    bool
 }
 
 // originals returns the chosen jobs of a sweep, except those of the given revision.
 func (t *txn) originals(sweepID int64, timeout *time.Duration, exceptRevision int) (originals []original, err error) {
 	err = forEachRow(t.ctx, t.w.conn, func(rows *sql.Rows) error {
 		var o original
-		err := rows.Scan(&o.id, &o.config, &o.repeat, &o.exclusive, &o.timeout, &o.rerunOf)
+		err := rows.Scan(&o.id, &o.config, &o.repeat, &o.exclusive, &o.timeout, &o.rerunOf, &o.inFile)
 		originals = append(originals, o)
 		return err
-	}, `SELECT j.id, j.config, j.repeat, j.exclusive, coalesce(?2, m.timeout), m.rerun_of
+	}, `SELECT j.id, j.config, j.repeat, j.exclusive, coalesce(?2, m.timeout), m.rerun_of, m.in_file
 		FROM chosen c CROSS JOIN job j ON j.id = c.job CROSS JOIN member m ON m.sweep = ?1 AND m.job = j.id
 		WHERE j.revision <> ?3`, sweepID, timeout, exceptRevision)
 	return originals, err
@@ -139,7 +140,12 @@ func (t *txn) originals(sweepID int64, timeout *time.Duration, exceptRevision in
 // the job's row, and 1 if it is new to the sweep.
 func (t *txn) addDerived(sweepID int64, o original, c sweep.Config, rerunOf *int64) (id int64, added int) {
 	id = t.addJob(sweep.Job{Config: c, Repeat: o.repeat, Exclusive: o.exclusive}, c.Cost(), true)
-	added, _ = t.exec(insertMembers+"FROM sweep s CROSS JOIN job j WHERE s.id = ?1 AND j.id = ?4 ON CONFLICT DO NOTHING", sweepID, o.timeout, rerunOf, id)
+	added, _ = t.exec(insertMembers+"FROM sweep s CROSS JOIN job j WHERE s.id = ?1 AND j.id = ?5 ON CONFLICT DO NOTHING", sweepID, o.timeout, rerunOf, o.inFile, id)
+	if added == 0 && o.inFile { // an older job returns to the file, with its own reruns
+		t.exec(`WITH RECURSIVE named(job) AS (SELECT job FROM member WHERE sweep = ?1 AND job = ?2 AND NOT in_file
+				UNION SELECT r.job FROM named CROSS JOIN replacement r ON r.sweep = ?1 AND r.original = named.job)
+			UPDATE member SET in_file = 1 WHERE sweep = ?1 AND job IN named`, sweepID, id)
+	}
 	t.exec("INSERT INTO replacement SELECT ?1, ?2, ?3 WHERE ?2 <> ?3 ON CONFLICT DO NOTHING", sweepID, id, o.id)
 	return id, added
 }

@@ -9,7 +9,7 @@
 //	 |  +-- interrupted ----+   +--------> failed, cancelled
 //	 +------------- rerun, from done, failed or cancelled
 //
-// The views results, history, attempts, convergence and sweeps are the public schema.
+// The views results, history, attempts, convergence, sweeps and outputs are the public schema.
 package store
 
 import (

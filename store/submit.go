@@ -19,12 +19,18 @@ type Plan struct {
 	Stopped   int   // jobs that failed or were cancelled in this sweep, and stay so until a rerun
 	Memory    int64 // the largest need of a job, in bytes
 	Withdrawn int   // unfinished jobs of the same sweep that its file no longer names; set by Submit
+
+	// OtherFile is the file from which a sweep of this name was last run, if both its path and its text differ.
+	OtherFile string
 }
 
 // Plan counts a sweep's jobs against the results so far. On a nil DB, every job is new.
 func (db *DB) Plan(ctx context.Context, s *sweep.Sweep) (plan Plan, err error) {
 	ended := map[string]bool{} // true if done, and false if stopped
 	if db != nil {
+		if err := db.reader.QueryRowContext(ctx, otherFile, s.Name, s.Path, s.Text).Scan(&plan.OtherFile); err != nil {
+			return plan, err
+		}
 		err := forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
 			var hash string
 			var stopped bool
@@ -54,6 +60,9 @@ func (db *DB) Plan(ctx context.Context, s *sweep.Sweep) (plan Plan, err error) {
 	return plan, err
 }
 
+// otherFile selects [Plan.OtherFile], given the name, path and text of a sweep.
+const otherFile = "SELECT coalesce((SELECT file FROM sweep WHERE name = ? AND file <> nullif(?, '') AND text <> ?), '')"
+
 // New returns the number of jobs to compute.
 func (p Plan) New() int { return p.Jobs - p.Done - p.Stopped }
 
@@ -69,14 +78,16 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 	err = w.transact(ctx, func(t *txn) (err error) {
 		var newLimits bool
 		t.query("SELECT timeout <> ? OR retries <> ? FROM sweep WHERE name = ?", s.Timeout, s.Retries, s.Name).scan(&newLimits)
+		t.query(otherFile, s.Name, s.Path, s.Text).scan(&plan.OtherFile)
 		overrides, _ := json.Marshal(append([]string{}, s.Set...)) // strings always encode
 		var id int64
-		t.query(`INSERT INTO sweep (name, text, priority, timeout, retries, save_solution, submitted_at, overrides, sequence)
-			VALUES (?, ?, ?, ?, ?, ?, ?, ?, (SELECT coalesce(max(sequence), 0) + 1 FROM sweep))
+		t.query(`INSERT INTO sweep (name, text, priority, timeout, retries, save_solution, submitted_at, overrides, file, sequence)
+			VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, (SELECT coalesce(max(sequence), 0) + 1 FROM sweep))
 			ON CONFLICT (name) DO UPDATE SET text = excluded.text, priority = excluded.priority, timeout = excluded.timeout,
 				retries = excluded.retries, save_solution = excluded.save_solution, submitted_at = excluded.submitted_at,
-				overrides = excluded.overrides, sequence = excluded.sequence
-			RETURNING id`, s.Name, s.Text, s.Priority, s.Timeout, s.Retries, s.SaveSolution, timestamp(time.Now()), string(overrides)).scan(&id)
+				overrides = excluded.overrides, file = excluded.file, sequence = excluded.sequence
+			RETURNING id`, s.Name, s.Text, s.Priority, s.Timeout, s.Retries, s.SaveSolution, timestamp(time.Now()),
+			string(overrides), nullIfEmpty(s.Path)).scan(&id)
 
 		var named []int64
 		var known bool
@@ -94,19 +105,28 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 
 		const unnamed = "sweep = ? AND state <> 'done' AND rerun_of IS NULL AND job NOT IN chosen"
 		plan.Withdrawn = t.withdraw(unnamed, id)
-		t.execInterruptible(insertMembers+"FROM sweep s CROSS JOIN chosen c CROSS JOIN job j ON j.id = c.job WHERE s.id = ?1 ON CONFLICT DO NOTHING", id, nil, nil)
+		t.markInFile(id)
+		t.execInterruptible(insertMembers+"FROM sweep s CROSS JOIN chosen c CROSS JOIN job j ON j.id = c.job WHERE s.id = ?1 ON CONFLICT DO NOTHING", id, nil, nil, true)
 		t.execInterruptible(requeue+` AND (?4 AND state NOT IN ('queued', 'running') OR ?5 AND state = 'failed'
 			OR state = 'done' AND ?6 AND NOT EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job))`,
 			id, nil, false, force, newLimits, s.SaveSolution)
 		t.query("SELECT sum(state = 'done'), sum(state IN ('failed', 'cancelled')) FROM member WHERE sweep = ? AND job IN chosen", id).scan(&plan.Done, &plan.Stopped)
 		if newLimits { // the jobs that reruns added are not in the file, but are under its limits
 			t.execInterruptible(`UPDATE member SET state = 'queued', message = NULL, reasons = NULL, lost = 0
-				WHERE sweep = ? AND state = 'failed' AND rerun_of IS NOT NULL AND timeout IS NULL`, id)
+				WHERE sweep = ? AND state = 'failed' AND rerun_of IS NOT NULL AND timeout IS NULL AND in_file`, id)
 		}
 		t.reconcileAttempts()
 		return nil
 	})
 	return plan, err
+}
+
+// markInFile records that the sweep's file names the chosen jobs and their reruns, and no others.
+func (t *txn) markInFile(sweepID int64) {
+	t.execInterruptible(`WITH RECURSIVE reruns(job) AS (
+			SELECT job FROM replacement WHERE sweep = ?1 AND +original IN chosen
+			UNION SELECT r.job FROM reruns CROSS JOIN replacement r ON r.sweep = ?1 AND r.original = reruns.job)
+		UPDATE member SET in_file = NOT in_file WHERE sweep = ?1 AND in_file <> (job IN chosen OR job IN reruns)`, sweepID)
 }
 
 // withdraw removes the unfinished members that meet the condition, and counts them. A job that was
@@ -132,10 +152,10 @@ func (t *txn) setChosen(jobs []int64) {
 	}
 }
 
-// insertMembers begins a statement that adds jobs j to sweep s, with timeout ?2 and rerun_of ?3. Those
-// that another sweep has computed are done.
-var insertMembers = `INSERT INTO member (sweep, job, cost, timeout, rerun_of, state, status, reasons)
-	SELECT s.id, j.id, j.cost, ?2, ?3, CASE WHEN ` + satisfied("s.save_solution") + ` THEN 'done' ELSE 'queued' END,
+// insertMembers begins a statement that adds jobs j to sweep s, with timeout ?2, rerun_of ?3 and
+// in_file ?4. Those that another sweep has computed are done.
+var insertMembers = `INSERT INTO member (sweep, job, cost, timeout, rerun_of, in_file, state, status, reasons)
+	SELECT s.id, j.id, j.cost, ?2, ?3, ?4, CASE WHEN ` + satisfied("s.save_solution") + ` THEN 'done' ELSE 'queued' END,
 		CASE WHEN ` + satisfied("s.save_solution") + ` THEN (SELECT status FROM attempt WHERE id = j.result) END,
 		CASE WHEN ` + satisfied("s.save_solution") + ` THEN (SELECT reasons FROM attempt WHERE id = j.result) END `
 

@@ -21,6 +21,24 @@ type Summary struct {
 
 	// Estimated seconds on one core, of all jobs and of those queued or running.
 	Work, WorkLeft float64
+
+	// Older counts the jobs that neither the sweep's file as last run, nor a rerun of one of its
+	// jobs, names. The other counts include them, unless FileOnly is set.
+	Older    int
+	FileOnly bool
+
+	inFile *Summary
+}
+
+// InFile returns the summary of the sweep's file as it stands, with its reruns and without the older jobs.
+func (s Summary) InFile() Summary {
+	if s.inFile != nil {
+		older := s.Older
+		s = *s.inFile
+		s.Older = older
+	}
+	s.FileOnly = true
+	return s
 }
 
 // Jobs returns the number of jobs in the sweep.
@@ -37,15 +55,22 @@ func (db *DB) Sweeps(ctx context.Context) (sweeps []Summary, err error) {
 		var status solver.Status
 		var jobs int
 		var cost float64
-		if err := rows.Scan(&next.ID, &next.Name, &next.Priority, &state, &status, &jobs, &cost); err != nil {
+		var inFile bool
+		if err := rows.Scan(&next.ID, &next.Name, &next.Priority, &state, &status, &jobs, &cost, &inFile); err != nil {
 			return err
 		}
 		if len(sweeps) == 0 || sweeps[len(sweeps)-1].ID != next.ID {
+			next.inFile = &Summary{ID: next.ID, Name: next.Name, Priority: next.Priority, Statuses: map[solver.Status]int{}}
 			sweeps = append(sweeps, next)
 		}
-		sweeps[len(sweeps)-1].add(state, status, jobs, cost)
+		s := &sweeps[len(sweeps)-1]
+		if s.add(state, status, jobs, cost); inFile {
+			s.inFile.add(state, status, jobs, cost)
+		} else {
+			s.Older += jobs
+		}
 		return nil
-	}, `SELECT s.id, s.name, s.priority, t.state, t.status, t.jobs, t.cost
+	}, `SELECT s.id, s.name, s.priority, t.state, t.status, t.jobs, t.cost, t.in_file
 		FROM sweep s JOIN tally t ON t.sweep = s.id WHERE t.jobs > 0 ORDER BY s.sequence`)
 	return sweeps, err
 }
@@ -100,7 +125,12 @@ type Failure struct {
 }
 
 // Failures groups a sweep's failed and cancelled jobs by reason, the commonest first.
-func (db *DB) Failures(ctx context.Context, sweep int64) (failures []Failure, err error) {
+func (db *DB) Failures(ctx context.Context, sweep int64) ([]Failure, error) {
+	return db.FailuresOf(ctx, Summary{ID: sweep})
+}
+
+// FailuresOf is [DB.Failures] for the jobs that s counts, so it leaves out the older ones after [Summary.InFile].
+func (db *DB) FailuresOf(ctx context.Context, s Summary) (failures []Failure, err error) {
 	err = forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
 		var f Failure
 		err := rows.Scan(&f.State, &f.Message, &f.Jobs, &f.Replaced, &f.Reason)
@@ -110,6 +140,6 @@ func (db *DB) Failures(ctx context.Context, sweep int64) (failures []Failure, er
 			SELECT original FROM replacement CROSS JOIN member USING (sweep, job) WHERE sweep = ?1 AND state = 'done'
 			UNION SELECT original FROM replaced CROSS JOIN replacement r ON r.sweep = ?1 AND r.job = replaced.job)
 		SELECT state, message, count(*), sum(job IN replaced), coalesce(max(reasons), '') FROM member INDEXED BY member_unfinished
-		WHERE sweep = ?1 AND state <> 'done' AND state IN ('failed', 'cancelled') GROUP BY 1, 2 ORDER BY 3 DESC, 2`, sweep)
+		WHERE sweep = ?1 AND state <> 'done' AND state IN ('failed', 'cancelled') AND in_file >= ?2 GROUP BY 1, 2 ORDER BY 3 DESC, 2`, s.ID, s.FileOnly)
 	return failures, err
 }

@@ -36,9 +36,13 @@ FROM attempt a JOIN job j ON j.id = a.job JOIN worker w ON w.id = a.worker`},
   coalesce(sum(t.jobs * (t.state = 'done')), 0) AS done,
   coalesce(sum(t.jobs * (t.state = 'failed')), 0) AS failed,
   coalesce(sum(t.jobs * (t.state = 'cancelled')), 0) AS cancelled,
-  s.priority, s.submitted_at, s.text, s.overrides
+  s.priority, s.submitted_at, s.text, s.overrides, s.file, coalesce(sum(t.jobs * (NOT t.in_file)), 0) AS older
 FROM sweep s LEFT JOIN tally t ON t.sweep = s.id
 GROUP BY s.id`},
+		{"outputs", `SELECT s.name AS sweep, j.hash AS job, o.name, v.value
+FROM sweep s JOIN member m ON m.sweep = s.id JOIN job j ON j.id = m.job
+JOIN output o ON o.sweep = s.id JOIN output_value v ON v.job = m.job AND v.definition = o.definition
+WHERE m.state = 'done'`},
 	}
 }
 
@@ -72,7 +76,7 @@ func resultsView(original, added []string) string {
   j.h, j.constants, j.definition, j.exclusive` + originalFigures + `,
   coalesce(a.threads, j.threads) AS threads, j.threads AS threads_requested,
   w.name AS worker, w.host, w.cpu, w.version, a.started_at, a.finished_at,
-  ` + reasonColumns("m.reasons") + `, j.revision` + columns("j.", added) + addedFigures + `
+  ` + reasonColumns("m.reasons") + `, j.revision` + columns("j.", added) + addedFigures + `, m.in_file
 FROM member m
 JOIN sweep s ON s.id = m.sweep
 JOIN job j ON j.id = m.job
@@ -95,24 +99,25 @@ func convergenceView(original, added []string) string {
 	for _, f := range withOrder(figures) {
 		errors = append(errors, f.Name, logColumn(f))
 	}
-	for _, name := range errors {
+	for _, name := range slices.Concat(errors, []string{"iterations", "seconds", "u_mean"}) {
 		fmt.Fprintf(&least, ", min(%s) AS %[1]s", name)
 	}
 	return `WITH converged AS (
   SELECT s.name AS sweep, j.hash AS job` + columns("j.", original) + columns("j.", added) + `, j.threads AS threads_requested,
-    j.constants, j.definition, j.revision, j.h, j.log_h` + columns("a.", errors) + `
+    j.constants, j.definition, j.revision, j.h, j.log_h` + columns("a.", errors) + `,
+    a.iterations, a.setup_seconds + a.solve_seconds AS seconds, a.u_mean, m.in_file
   FROM member m JOIN sweep s ON s.id = m.sweep JOIN job j ON j.id = m.job JOIN attempt a ON a.id = j.result
   WHERE m.status = 'converged'
 ), mesh AS (
   SELECT ` + series + `, green_m, n, cells, h, log_h,
-    min(max_iterations) AS max_iterations, min(job) AS job` + least.String() + `
+    min(max_iterations) AS max_iterations, min(job) AS job, max(in_file) AS in_file` + least.String() + `
   FROM converged GROUP BY ` + series + `, green_m, n
 ), marked AS (
   SELECT *, CASE WHEN green_m = n AND count(*) OVER same_m = 1 THEN 0 ELSE green_m END AS series_m
   FROM mesh WINDOW same_m AS (PARTITION BY ` + series + `, green_m)
 )
 SELECT ` + first + `, green_m, max_iterations, job, n, cells, h` + errorsAndOrders(figures[:format1Figures]) + `,
-  ` + last + errorsAndOrders(figures[format1Figures:]) + `
+  ` + last + errorsAndOrders(figures[format1Figures:]) + `, iterations, seconds, u_mean, in_file
 FROM marked WINDOW series AS (PARTITION BY ` + series + `, series_m ORDER BY n)`
 }
 

@@ -22,7 +22,12 @@ type Warning struct {
 
 // Warnings groups a sweep's done jobs by reason, the commonest first. A job counts under each of
 // its reasons. The cost does not depend on the number of jobs.
-func (db *DB) Warnings(ctx context.Context, sweep int64) (warnings []Warning, err error) {
+func (db *DB) Warnings(ctx context.Context, sweep int64) ([]Warning, error) {
+	return db.WarningsOf(ctx, Summary{ID: sweep})
+}
+
+// WarningsOf is [DB.Warnings] for the jobs that s counts, so it leaves out the older ones after [Summary.InFile].
+func (db *DB) WarningsOf(ctx context.Context, s Summary) (warnings []Warning, err error) {
 	// The first row with a reason gives its example, so converged jobs with few reasons come first.
 	err = forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
 		var reasons string
@@ -42,10 +47,10 @@ func (db *DB) Warnings(ctx context.Context, sweep int64) (warnings []Warning, er
 		return nil
 	}, `SELECT t.reasons, t.jobs, t.jobs * (t.status = 'converged'), j.hash, coalesce(a.message, '')
 		FROM tally t CROSS JOIN job j ON j.id = (SELECT job FROM member INDEXED BY member_by_reasons
-			WHERE sweep = t.sweep AND reasons = t.reasons AND status = t.status AND state = 'done' AND reasons IS NOT NULL LIMIT 1)
+			WHERE sweep = t.sweep AND reasons = t.reasons AND status = t.status AND in_file = t.in_file AND state = 'done' AND reasons IS NOT NULL LIMIT 1)
 		LEFT JOIN attempt a ON a.id = j.result
-		WHERE t.sweep = ? AND t.state = 'done' AND t.reasons <> '' AND t.jobs > 0
-		ORDER BY t.status <> 'converged', length(t.reasons) - length(replace(t.reasons, ' ', '')), t.reasons, t.status`, sweep)
+		WHERE t.sweep = ? AND t.state = 'done' AND t.reasons <> '' AND t.jobs > 0 AND t.in_file >= ?
+		ORDER BY t.status <> 'converged', length(t.reasons) - length(replace(t.reasons, ' ', '')), t.reasons, t.status, NOT t.in_file`, s.ID, s.FileOnly)
 	slices.SortFunc(warnings, func(a, b Warning) int { return cmp.Or(b.Jobs-a.Jobs, cmp.Compare(a.Reason, b.Reason)) })
 	return warnings, err
 }

@@ -31,6 +31,10 @@ type Options struct {
 	// MaxJobs bounds the combinations times the repeats, counted before any is dropped.
 	// Zero means [DefaultMaxJobs].
 	MaxJobs int
+
+	// Path is the file's absolute path, if it has one. The database records it, to tell when
+	// another file is run under the same name.
+	Path string
 }
 
 // Sweep is a valid sweep file.
@@ -38,6 +42,7 @@ type Sweep struct {
 	Name         string
 	Text         string        // the file in UTF-8, without the overrides
 	Set          []string      // the overrides, as in [Options.Set]
+	Path         string        // as in [Options.Path]
 	Timeout      time.Duration // per job; zero means none
 	Retries      int           // lost attempts tolerated per job
 	Priority     int           // higher runs first
@@ -84,7 +89,7 @@ func Parse(filename string, data []byte, opts Options) (*Sweep, error) {
 	r := &reader{diagnostics: new(diagnostics), source: filename, maxJobs: min(cmp.Or(opts.MaxJobs, DefaultMaxJobs), hardMaxJobs)}
 	r.scope = newScope()
 	d := builder{
-		Sweep:          Sweep{Text: decode(data), Set: slices.Clone(opts.Set), Retries: defaultRetries, file: filename, repeats: 1},
+		Sweep:          Sweep{Text: decode(data), Set: slices.Clone(opts.Set), Path: opts.Path, Retries: defaultRetries, file: filename, repeats: 1},
 		paramsLocation: r.location(1),
 	}
 	var keys []topLevelKey

@@ -5,11 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/cli"
 	"github.com/masweep/masweep/internal/coordinator"
+	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/store"
 	"github.com/masweep/masweep/sweep"
 )
 
@@ -31,6 +34,7 @@ func (f *fileFlags) register(cmd *cobra.Command) {
 // load reads and checks a sweep file in full, so that a bad one is refused before anything is written.
 // It prints what was assumed.
 func (f *fileFlags) load(ctx context.Context, path string) (*sweep.Sweep, coordinator.Submission, error) {
+	f.Path = regularPath(path)
 	sub := coordinator.Submission{File: path, Options: f.Options}
 	if f.MaxJobs < 1 {
 		return nil, sub, cli.Usagef("--max-jobs must be at least 1")
@@ -51,4 +55,25 @@ func (f *fileFlags) load(ctx context.Context, path string) (*sweep.Sweep, coordi
 		fmt.Fprintln(os.Stderr, warning)
 	}
 	return s, sub, nil
+}
+
+// regularPath returns a file's absolute path with links resolved, or "" for a pipe or a missing file.
+func regularPath(path string) string {
+	path, err := filepath.Abs(path)
+	if err == nil {
+		path, err = filepath.EvalSymlinks(path)
+	}
+	if info, statErr := os.Stat(path); err != nil || statErr != nil || !info.Mode().IsRegular() {
+		return ""
+	}
+	return path
+}
+
+// warnOfOtherFile says when a file takes over the sweep of another file, which may be by mistake.
+func warnOfOtherFile(name string, plan store.Plan) {
+	if plan.OtherFile != "" {
+		fmt.Fprintf(os.Stderr, "The sweep %q was last run from another file, %s. Running this file under the same name keeps that file's results, "+
+			"but as older jobs, which tables and figures leave out. To keep the two apart, give this file a name of its own, and run both again.\n",
+			name, table.Printable(plan.OtherFile))
+	}
 }

@@ -37,6 +37,7 @@ func (a *app) planCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			warnOfOtherFile(s.Name, plan)
 			if have, err := solver.Memory(); err == nil && plan.Memory > have {
 				defer fmt.Fprintf(os.Stderr, "The largest job does not fit this machine's %s.\n", humanize.IBytes(uint64(have)))
 			}

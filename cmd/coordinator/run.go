@@ -50,6 +50,7 @@ func (f *fileFlags) submission(ctx context.Context, path string, force bool) (qu
 	return func(c coordinator.Commander) (string, error) {
 		plan, err := c.Submit(ctx, sub)
 		if err == nil {
+			warnOfOtherFile(s.Name, plan)
 			fmt.Fprintln(os.Stderr, describePlan(s.Name, plan))
 		}
 		return s.Name, err

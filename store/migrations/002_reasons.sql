@@ -1,6 +1,24 @@
 -- Tables only: the views are made anew from views.go after every migration.
 
 ALTER TABLE sweep ADD COLUMN overrides TEXT;  -- the --set list as JSON; NULL if it was not recorded
+ALTER TABLE sweep ADD COLUMN file TEXT;       -- the absolute path of its file; NULL if it was not recorded
+
+-- 1 if the sweep's file as last run, or a rerun of a job that it names, names the job. Format 1
+-- did not record --set, so its text cannot tell, and every job counts until the file is run again.
+ALTER TABLE member ADD COLUMN in_file INTEGER NOT NULL DEFAULT 1;
+CREATE INDEX replacement_by_original ON replacement (sweep, original);
+
+-- The outputs that a sweep's file asks for. The definition is canonical, and does not hold the name.
+CREATE TABLE output (
+  sweep INTEGER NOT NULL REFERENCES sweep, position INTEGER NOT NULL, name TEXT NOT NULL, definition TEXT NOT NULL,
+  PRIMARY KEY (sweep, position)
+) WITHOUT ROWID;
+
+-- Like a saved solution, a value belongs to the job, and serves every sweep. NULL means that it is not finite.
+CREATE TABLE output_value (
+  job INTEGER NOT NULL REFERENCES job, definition TEXT NOT NULL, value REAL,
+  PRIMARY KEY (job, definition)
+) WITHOUT ROWID;
 
 -- Logarithms are stored because not every build of SQLite can take one.
 ALTER TABLE job ADD COLUMN revision INTEGER NOT NULL DEFAULT 1;
@@ -10,6 +28,11 @@ UPDATE job SET log_h = ln(h);
 ALTER TABLE attempt ADD COLUMN reasons TEXT;  -- codes for message, separated by spaces
 ALTER TABLE attempt ADD COLUMN log_error_max REAL;  -- NULL where the error gives no order
 ALTER TABLE attempt ADD COLUMN log_error_l2 REAL;
+ALTER TABLE attempt ADD COLUMN error_h1 REAL;
+ALTER TABLE attempt ADD COLUMN log_error_h1 REAL;
+ALTER TABLE attempt ADD COLUMN error_h2 REAL;
+ALTER TABLE attempt ADD COLUMN log_error_h2 REAL;
+ALTER TABLE attempt ADD COLUMN u_mean REAL;
 
 -- Format 1 has only messages. An error is at the floor if rounding explains it, or the updates
 -- that were still to come at the last rate of convergence do.
@@ -49,30 +72,32 @@ UPDATE member SET reasons = CASE state
   WHEN 'failed' THEN (SELECT reason FROM format1_failure f WHERE f.message = member.message)
   WHEN 'cancelled' THEN 'cancelled' END;
 DROP TABLE format1_failure;
-CREATE INDEX member_by_reasons ON member (sweep, reasons, status) WHERE state = 'done' AND reasons IS NOT NULL;
+CREATE INDEX member_by_reasons ON member (sweep, reasons, status, in_file) WHERE state = 'done' AND reasons IS NOT NULL;
 
 DROP TRIGGER tally_insert;
 DROP TRIGGER tally_update;
 DROP TRIGGER tally_delete;
 DROP TABLE tally;
 CREATE TABLE tally (
-  sweep INTEGER NOT NULL, state TEXT NOT NULL, status TEXT NOT NULL, reasons TEXT NOT NULL,
+  sweep INTEGER NOT NULL, state TEXT NOT NULL, status TEXT NOT NULL, reasons TEXT NOT NULL, in_file INTEGER NOT NULL,
   jobs INTEGER NOT NULL CHECK (jobs >= 0), cost REAL NOT NULL,
-  PRIMARY KEY (sweep, state, status, reasons)
+  PRIMARY KEY (sweep, state, status, reasons, in_file)
 ) WITHOUT ROWID;
-INSERT INTO tally SELECT sweep, state, coalesce(status, ''), coalesce(reasons, ''), count(*), sum(cost) FROM member GROUP BY 1, 2, 3, 4;
+INSERT INTO tally SELECT sweep, state, coalesce(status, ''), coalesce(reasons, ''), 1, count(*), sum(cost) FROM member GROUP BY 1, 2, 3, 4;
 
 CREATE TRIGGER tally_insert AFTER INSERT ON member BEGIN
-  INSERT INTO tally VALUES (new.sweep, new.state, coalesce(new.status, ''), coalesce(new.reasons, ''), 1, new.cost)
-    ON CONFLICT (sweep, state, status, reasons) DO UPDATE SET jobs = jobs + 1, cost = cost + new.cost;
+  INSERT INTO tally VALUES (new.sweep, new.state, coalesce(new.status, ''), coalesce(new.reasons, ''), new.in_file, 1, new.cost)
+    ON CONFLICT (sweep, state, status, reasons, in_file) DO UPDATE SET jobs = jobs + 1, cost = cost + new.cost;
 END;
-CREATE TRIGGER tally_update AFTER UPDATE OF state, status, reasons ON member BEGIN
+CREATE TRIGGER tally_update AFTER UPDATE OF state, status, reasons, in_file ON member BEGIN
   UPDATE tally SET jobs = jobs - 1, cost = cost - old.cost
-    WHERE sweep = old.sweep AND state = old.state AND status = coalesce(old.status, '') AND reasons = coalesce(old.reasons, '');
-  INSERT INTO tally VALUES (new.sweep, new.state, coalesce(new.status, ''), coalesce(new.reasons, ''), 1, new.cost)
-    ON CONFLICT (sweep, state, status, reasons) DO UPDATE SET jobs = jobs + 1, cost = cost + new.cost;
+    WHERE sweep = old.sweep AND state = old.state AND status = coalesce(old.status, '') AND reasons = coalesce(old.reasons, '')
+      AND in_file = old.in_file;
+  INSERT INTO tally VALUES (new.sweep, new.state, coalesce(new.status, ''), coalesce(new.reasons, ''), new.in_file, 1, new.cost)
+    ON CONFLICT (sweep, state, status, reasons, in_file) DO UPDATE SET jobs = jobs + 1, cost = cost + new.cost;
 END;
 CREATE TRIGGER tally_delete AFTER DELETE ON member BEGIN
   UPDATE tally SET jobs = jobs - 1, cost = cost - old.cost
-    WHERE sweep = old.sweep AND state = old.state AND status = coalesce(old.status, '') AND reasons = coalesce(old.reasons, '');
+    WHERE sweep = old.sweep AND state = old.state AND status = coalesce(old.status, '') AND reasons = coalesce(old.reasons, '')
+      AND in_file = old.in_file;
 END;
