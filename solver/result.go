@@ -31,6 +31,9 @@ type Result struct {
 	ResidualMax     float64 // max |det D²u - f| at the last iterate
 	ErrorMax        float64 // max |u - exact|
 	ErrorL2         float64 // sqrt(hx·hy·Σ(u - exact)²)
+	ErrorH1         float64 // that norm of the error's centred gradient
+	ErrorH2         float64 // and of its Hessian, with all its entries
+	UMean           float64 // the mean of u over the domain, to second order
 	UMin            float64 // the least value of u
 	FMin            float64 // the least value of f at an interior node
 
@@ -38,6 +41,7 @@ type Result struct {
 	SolveTime time.Duration // the iteration and the figures above
 	Threads   int           // as used
 
+	Outputs []float64 // a value for each of [Options.Outputs]; taking them counts in neither time
 	History []Step
 	U       Field // the last iterate
 }

@@ -44,6 +44,9 @@ type Options struct {
 	// OnStep, if set, is called after each iteration, counted from 1, on the caller's goroutine.
 	// To stop the solve, cancel its context.
 	OnStep func(iteration int, step Step)
+
+	// Outputs are numbers to take from the last iterate, for [Result.Outputs].
+	Outputs []Output
 }
 
 // SolveWith is [Solve] with options.
@@ -56,7 +59,7 @@ func SolveWith(ctx context.Context, p Problem, s Settings, o Options) (Result, e
 		s.Tol = DefaultTol(p)
 	}
 	s = s.WithDefaults()
-	if err := errors.Join(p.validate(), s.validate(), o.Start.validate(s.N)); err != nil {
+	if err := errors.Join(p.validate(), s.validate(), o.Start.validate(s.N), validateOutputs(o.Outputs, p.traits().Box)); err != nil {
 		return Result{}, errors.Join(&Error{ReasonInvalid, err}, ctx.Err())
 	}
 	if err := cmp.Or(ctx.Err(), checkSpacing(p, s.N), checkMemory(p, s)); err != nil {
@@ -80,7 +83,10 @@ func SolveWith(ctx context.Context, p Problem, s Settings, o Options) (Result, e
 		return Result{}, withReason(err)
 	}
 	r.Threads, r.SetupTime, r.SolveTime = threads.Size(), setup, time.Since(began)-setup
-	return r, nil
+	for _, output := range o.Outputs {
+		r.Outputs = append(r.Outputs, output.of(v.sys.Field))
+	}
+	return r, ctx.Err()
 }
 
 // withReason gives an error in the data its reason.
@@ -162,7 +168,8 @@ func (v *solve) run(method nonlinear.Method) (Result, error) {
 		return r, err
 	}
 	r.Status, r.InnerIterations = Status(outcome.Status), outcome.InnerIterations
-	r.ResidualMax, r.ErrorMax, r.ErrorL2, r.UMin, r.FMin = last.Residual, last.ErrorMax, last.ErrorL2, last.U.Lo, last.F.Lo
+	r.ResidualMax, r.UMin, r.UMean, r.FMin = last.Residual, last.U.Lo, last.Mean, last.F.Lo
+	r.ErrorMax, r.ErrorL2, r.ErrorH1, r.ErrorH2 = last.Errors.Max, last.Errors.L2, last.Errors.H1, last.Errors.H2
 
 	var flaw string
 	switch settled := r.Status == Converged || r.Status == Stagnated; {
@@ -177,7 +184,7 @@ func (v *solve) run(method nonlinear.Method) (Result, error) {
 	}
 	v.explain(&r, last, flaw)
 	if s.Branch == Concave {
-		r.UMin = 0 - last.U.Hi
+		r.UMin, r.UMean = 0-last.U.Hi, 0-last.Mean
 		v.sys.Negate()
 	}
 	if !s.DiscardU {

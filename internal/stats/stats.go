@@ -1,4 +1,4 @@
-// Package stats summarises repeated measurements.
+// Package stats summarises repeated measurements, and extrapolates those on a series of meshes.
 package stats
 
 import (

@@ -5,35 +5,40 @@ import (
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/mesh"
 )
 
 // Diagnostics describe an iterate.
 type Diagnostics struct {
-	kernel.Figures                    // of the determinant
-	ErrorMax, ErrorL2 float64         // NaN without an exact solution
-	U                 kernel.Interval // over all nodes
-	F                 kernel.Interval // over the unknowns
+	kernel.Figures                 // of the determinant
+	Errors         mesh.Norms      // NaN without an exact solution
+	U              kernel.Interval // over all nodes
+	F              kernel.Interval // over the unknowns
+	Mean           float64
 }
 
-// Diagnose measures the iterate in one pass.
+// Diagnose measures the iterate. It overwrites f with the error, so no step may follow.
 func (s *System) Diagnose() (Diagnostics, error) {
 	s.Release()
 	all := s.gather(s.ByPieces(func(length int, at grid.Piece) {
-		band, scratch := &s.bands[at.Band], s.threads[at.Thread].spare[:length]
+		band := &s.bands[at.Band]
 		s.Include(&band.u, length, at)
 		f := s.rhs(length, at)
 		band.f.Include(f)
-		s.residual(scratch, f, kernel.Determinant(), at)
-		if s.problem.Exact {
-			s.exact(scratch, at)
-			kernel.Difference(scratch, scratch, s.U.At(at, length), 1)
-			band.misfit.Include(scratch)
-			kernel.AddScaled(scratch, scratch, 1, s.Squares(at))
+		s.residual(s.threads[at.Thread].spare[:length], f, kernel.Determinant(), at)
+		if !s.problem.Exact {
+			return
 		}
+		s.exact(s.f.At(at, length), at)
+		kernel.Difference(s.f.At(at, length), s.f.At(at, length), s.U.At(at, length), 1)
+		s.Border(length, at, func(length int, at grid.Piece, _ float64) {
+			s.data.Exact(s.f.At(at, length), at)
+			kernel.Difference(s.f.At(at, length), s.f.At(at, length), s.U.At(at, length), 1)
+		})
 	}))
-	d := Diagnostics{s.TakeExtrema(), all.misfit.Magnitude(), s.TakeNorm(), all.u, all.f}
-	if !s.problem.Exact {
-		d.ErrorMax, d.ErrorL2 = math.NaN(), math.NaN()
+	d := Diagnostics{s.TakeExtrema(), mesh.UnknownNorms, all.u, all.f, s.Mean()}
+	if s.problem.Exact {
+		d.Errors = s.With(s.f).Norms()
 	}
 	return d, s.err()
 }

@@ -49,8 +49,8 @@ type threadState struct {
 
 // bandState holds the reductions whose order matters.
 type bandState struct {
-	u, f, misfit kernel.Interval
-	err          error // the band's first datum that is not finite
+	u, f kernel.Interval
+	err  error // the band's first datum that is not finite
 }
 
 // ScratchBytes returns the size of one thread's scratch rows.
@@ -97,29 +97,10 @@ func (s *System) sample(length int, at grid.Piece) {
 	if s.gradient == nil {
 		s.require("f", f, at)
 	}
-
-	boundary := func(j, k, length int) {
-		from := grid.Piece{J: j, K: k, Band: at.Band, Thread: at.Thread}
-		s.data.Boundary(s.U.At(from, length), from)
-		s.require("the boundary value", s.U.At(from, length), from)
-	}
-	ends := func(k int) {
-		if at.J == 1 {
-			boundary(0, k, 1)
-		}
-		if at.J+length == s.N+1 {
-			boundary(s.N+1, k, 1)
-		}
-	}
-	if at.K == 1 {
-		ends(0)
-		boundary(at.J, 0, length)
-	}
-	ends(at.K)
-	if at.K == s.N {
-		ends(s.N + 1)
-		boundary(at.J, s.N+1, length)
-	}
+	s.Border(length, at, func(length int, at grid.Piece, _ float64) {
+		s.data.Boundary(s.U.At(at, length), at)
+		s.require("the boundary value", s.U.At(at, length), at)
+	})
 }
 
 // eachPiece visits the unknowns in parallel. It returns the context's error, or else that of
@@ -193,15 +174,15 @@ func (s *System) Eigenvalues() (found kernel.Figures, maxF float64) {
 
 // gather makes a pass, and returns the intervals that it widened.
 func (s *System) gather(pass team.Job) bandState {
-	all := bandState{u: kernel.Empty, f: kernel.Empty, misfit: kernel.Empty}
+	all := bandState{u: kernel.Empty, f: kernel.Empty}
 	for i := range s.bands {
 		b := &s.bands[i]
-		b.u, b.f, b.misfit = all.u, all.f, all.misfit
+		b.u, b.f = all.u, all.f
 	}
 	s.Run(pass)
 	for i := range s.bands {
 		b := &s.bands[i]
-		all.u, all.f, all.misfit = all.u.Union(b.u), all.f.Union(b.f), all.misfit.Union(b.misfit)
+		all.u, all.f = all.u.Union(b.u), all.f.Union(b.f)
 	}
 	return all
 }

@@ -72,9 +72,12 @@ func Parse(exact, f, boundary string, given ...string) (*Equation, error) {
 	return e, nil
 }
 
+// variableNames have a meaning of their own in an [Equation].
+var variableNames = []string{"x", "y", "h", "ux", "uy"}
+
 // Evaluate computes a formula whose only names are functions, pi and e.
 func Evaluate(text string) (float64, error) {
-	e := &Equation{graph: newGraph(), given: []string{"x", "y", "h", "ux", "uy"}}
+	e := &Equation{graph: newGraph(), given: variableNames}
 	r, err := e.parse("value", text)
 	if err != nil {
 		return 0, err

@@ -63,6 +63,8 @@ type node struct {
 	bits    uint64 // of a number; as a float, NaN would never be found in a map
 }
 
+func (n node) number() float64 { return math.Float64frombits(n.bits) }
+
 func (n node) operands() [3]ref { return [3]ref{n.a, n.b, n.c} }
 
 // A graph holds each distinct expression once, so a derivative is at most a fixed multiple of
@@ -91,7 +93,7 @@ func (g *graph) intern(n node) ref {
 func (g *graph) number(v float64) ref { return g.intern(node{op: opNumber, bits: math.Float64bits(v)}) }
 
 func (g *graph) literal(r ref) (float64, bool) {
-	return math.Float64frombits(g.nodes[r].bits), g.nodes[r].op == opNumber
+	return g.nodes[r].number(), g.nodes[r].op == opNumber
 }
 
 // fold adds an operation, or its value if all its operands are numbers.

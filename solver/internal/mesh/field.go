@@ -111,19 +111,33 @@ func (f *Field) Include(into *kernel.Interval, length int, at grid.Piece) {
 // Negate changes the sign of the iterate.
 func (f *Field) Negate() { f.Team.Run(f.N+2, func(k, _ int) { kernel.Negate(f.U.Row(k)) }) }
 
-// Gradient sets g to the centred differences at a piece.
-func (f *Field) Gradient(g Gradient, at grid.Piece) {
-	kernel.Difference(g[0], f.U.From(at.J+1, at.K), f.U.From(at.J-1, at.K), 1/(2*f.H[0]))
-	kernel.Difference(g[1], f.U.From(at.J, at.K+1), f.U.From(at.J, at.K-1), 1/(2*f.H[1]))
+// With returns a field that has other values on the same mesh, for taking their differences.
+func (f *Field) With(values grid.Grid) *Field {
+	other := *f
+	other.U = values
+	return &other
 }
 
-// Gradient holds a row of values for each axis. Those of unused axes are empty.
-type Gradient [3][]float64
-
-// First returns the first values of each row.
-func (g Gradient) First(length int) Gradient {
-	for axis, row := range g {
-		g[axis] = row[:min(length, len(row))]
+// Border visits the boundary nodes that touch a piece, in runs. A pass so meets each of them once.
+// The weight is that of the trapezoid rule, beside 1 for an interior node.
+func (f *Field) Border(length int, at grid.Piece, visit func(length int, at grid.Piece, weight float64)) {
+	for k := at.K - 1; k <= at.K+1; k++ {
+		weight, row := 1.0, at
+		if row.K = k; k == 0 || k == f.N+1 {
+			weight = 0.5
+		} else if k != at.K {
+			continue
+		}
+		if end := row; at.J == 1 {
+			end.J = 0
+			visit(1, end, weight/2)
+		}
+		if end := row; at.J+length == f.N+1 {
+			end.J = f.N + 1
+			visit(1, end, weight/2)
+		}
+		if k != at.K {
+			visit(length, row, weight)
+		}
 	}
-	return g
 }

@@ -1,6 +1,8 @@
 // Package mesh places the nodes of a uniform grid on a domain, and shares out passes over them.
 package mesh
 
+import "github.com/masweep/masweep/solver/internal/grid"
+
 // A Box is a rectangle with sides along the axes.
 type Box struct {
 	Dim    int
@@ -69,4 +71,12 @@ func (m *Mesh) Nodes() Nodes {
 		}
 	}
 	return at
+}
+
+// Along returns one coordinate of the nodes of a piece: a single value where they share it.
+func (n Nodes) Along(axis int, at grid.Piece, length int) []float64 {
+	if axis == 0 {
+		return n.Axes[0][at.J:][:length]
+	}
+	return n.Axes[1][at.K:][:1]
 }

@@ -1,0 +1,111 @@
+package mesh
+
+import (
+	"math"
+
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+)
+
+// Norms are those of a field's values at the unknowns. H1 and H2 are the L2 norms of its gradient
+// and of its Hessian, by centred differences.
+type Norms struct{ Max, L2, H1, H2 float64 }
+
+// UnknownNorms are all NaN.
+var UnknownNorms = Norms{math.NaN(), math.NaN(), math.NaN(), math.NaN()}
+
+// Norms makes one pass.
+func (f *Field) Norms() Norms {
+	type sums struct {
+		l2, h1, diagonal, mixed kernel.Squares
+		values                  kernel.Interval
+	}
+	bands, scratch := make([]sums, f.Bands()), f.scratchRows()
+	for i := range bands {
+		bands[i].values = kernel.Empty
+	}
+	f.Run(f.ByPieces(func(length int, at grid.Piece) {
+		b, values, row := &bands[at.Band], f.U.At(at, length), scratch[at.Thread][:length]
+		b.values.Include(values)
+		kernel.Dot(values, values, &b.l2)
+		for axis := range f.Dim {
+			f.Slope(row, axis, at)
+			kernel.Dot(row, row, &b.h1)
+			f.Curvature(row, axis, axis, at)
+			kernel.Dot(row, row, &b.diagonal)
+			for other := range axis {
+				f.Curvature(row, other, axis, at)
+				kernel.Dot(row, row, &b.mixed)
+			}
+		}
+	}))
+	var n Norms
+	for i := range bands {
+		b := &bands[i]
+		n = Norms{max(n.Max, b.values.Magnitude()), n.L2 + b.l2.Sum(), n.H1 + b.h1.Sum(), n.H2 + b.diagonal.Sum() + 2*b.mixed.Sum()}
+	}
+	return Norms{n.Max, math.Sqrt(f.Cell() * n.L2), math.Sqrt(f.Cell() * n.H1), math.Sqrt(f.Cell() * n.H2)}
+}
+
+// scratchRows returns a row for each thread.
+func (f *Field) scratchRows() (rows [][]float64) {
+	for range f.Team.Size() {
+		rows = append(rows, grid.Aligned(LongestPiece(f.N)))
+	}
+	return rows
+}
+
+// sum adds up what each piece gives, in an order that does not depend on the threads.
+func (f *Field) sum(part func(length int, at grid.Piece) float64) (total float64) {
+	bands := make([]float64, f.Bands())
+	f.Run(f.ByPieces(func(length int, at grid.Piece) { bands[at.Band] += part(length, at) }))
+	for _, b := range bands {
+		total += b
+	}
+	return total
+}
+
+func dot(a, b []float64) float64 {
+	var sum kernel.Squares
+	kernel.Dot(a, b, &sum)
+	return sum.Sum()
+}
+
+// Mean returns that of the iterate, by the trapezoid rule.
+func (f *Field) Mean() float64 {
+	ones := make([]float64, LongestPiece(f.N))
+	for i := range ones {
+		ones[i] = 1
+	}
+	return f.Cell() / f.Volume() * f.sum(func(length int, at grid.Piece) float64 {
+		total := dot(f.U.At(at, length), ones)
+		f.Border(length, at, func(length int, at grid.Piece, weight float64) { total += weight * dot(f.U.At(at, length), ones) })
+		return total
+	})
+}
+
+// Integrate returns the integral over the domain of what integrand gives at the unknowns.
+func (f *Field) Integrate(integrand grid.Visitor) float64 {
+	weights, scratch := openWeights(f.N), f.scratchRows()
+	return f.Cell() * f.sum(func(length int, at grid.Piece) float64 {
+		row := scratch[at.Thread][:length]
+		integrand(row, at)
+		return weights[at.K] * dot(row, weights[at.J:])
+	})
+}
+
+// openWeights returns, by node, a rule of fourth order that needs no value on the boundary, where
+// centred differences give none. It is the trapezoid rule with Euler and Maclaurin's first
+// correction, for which the value and slope at each end are extrapolated from five nodes.
+func openWeights(n int) []float64 {
+	weights := make([]float64, n+2)
+	for i := 1; i <= n; i++ {
+		weights[i] = 1
+	}
+	slopes := lagrange(min(n, 5), -1, 1, 1.0/12)
+	for i, value := range lagrange(min(n, 5), -1, 0, 0.5) {
+		weights[1+i] += value + slopes[i]
+		weights[n-i] += value + slopes[i]
+	}
+	return weights
+}
