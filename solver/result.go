@@ -65,6 +65,9 @@ func Figures() []Figure {
 		{"error_l2", "the norm ‖e‖ of the error", false, "order_l2", func(r *Result) float64 { return r.ErrorL2 }},
 		{"u_min", "the least value of u", false, "", func(r *Result) float64 { return r.UMin }},
 		{"f_min", "the least value of f at an interior node", false, "", func(r *Result) float64 { return r.FMin }},
+		{"error_h1", "the norm of the error's gradient, by centred differences", false, "order_h1", func(r *Result) float64 { return r.ErrorH1 }},
+		{"error_h2", "the norm of the error's Hessian, with all its entries", false, "order_h2", func(r *Result) float64 { return r.ErrorH2 }},
+		{"u_mean", "the mean of u over the domain", false, "", func(r *Result) float64 { return r.UMean }},
 	}
 }
 

@@ -47,7 +47,7 @@ const (
 )
 
 // Extrapolate applies Richardson's method to the values on three meshes at any ratios, the
-// coarsest first. The error bar is the grid convergence index of Celik et al., J. Fluids Eng. 130
+// coarsest first. The error bar is the grid convergence index of Celik et al.
 // (2008), as an absolute value and with the order capped at the scheme's. Differences up to noise
 // count as none.
 func Extrapolate(h, v [3]float64, noise float64) Extrapolation {
