@@ -1,4 +1,4 @@
-# A sweep for masweep. Its name is this file's, unless you add "name: ...".
+# A sweep for masweep. It is named after this file, unless you add "name: ...".
 #   coordinator plan FILE    checks it and counts its jobs
 #   coordinator run FILE     runs it; after an edit, only the new jobs are computed
 
@@ -11,7 +11,7 @@ params:
   # method: [lscheme, newton]            # or guarded, local, newton-sqrt, auto
   # tol: 1e-10                           # stop when the update's norm is at most this
 
-# Each case is laid over params.
+# Each case is a copy of params with some values replaced or added.
 # cases:
 #   - {guess: poisson}
 #   - {guess: convex, guess_c: [5, 10]}
@@ -25,6 +25,6 @@ params:
 #   bowl: {exact: "exp((x^2 + y^2)/2)", domain: [-1, 2, 0, 1]}
 
 # save_solution: true                    # keep each solution, for report and export
-# repeats: 3                             # measurements of each configuration
+# repeats: 3                             # solve each job this many times, to measure its time
 # exclusive: true                        # each job runs alone on its worker, for clean timings
-# timeout: 10m                           # limit on each job
+# timeout: 10m                           # time limit for each job
