@@ -37,7 +37,7 @@ The plots follow from the parameters that vary. The page offers each as SVG, PDF
 				if err := checkReportPath(out, db.Path()); err != nil {
 					return err
 				}
-				study, err := report.Load(ctx, db, s, reportJobs)
+				study, err := report.Load(ctx, db, s, report.Options{Limit: reportJobs})
 				if err != nil {
 					return err
 				}

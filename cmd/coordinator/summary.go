@@ -37,7 +37,7 @@ func (a *app) summarise(ctx context.Context, sweep string) error {
 }
 
 func (a *app) printMeshes(ctx context.Context, db *store.DB, s store.Summary) error {
-	study, err := report.Load(ctx, db, s, summaryJobs)
+	study, err := report.Load(ctx, db, s, report.Options{Limit: summaryJobs})
 	if err != nil {
 		return err
 	}

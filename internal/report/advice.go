@@ -192,16 +192,13 @@ func adviseOnSeries(ctx context.Context, db *store.DB, s store.Summary) (Advice,
 	if s.Statuses[solver.Converged] < 2 || a.sampled && s.Left() > 0 {
 		return a, nil
 	}
-	study := newStudy(db, s)
-	if a.sampled {
-		if err := study.sampleSeries(ctx); err != nil {
-			return a, err
-		}
+	study, err := Load(ctx, db, s, Options{All: !s.FileOnly, Limit: examinedJobs})
+	if err != nil {
+		return a, err
 	}
-	orders, err := study.orders(ctx)
-	for id, order := range orders {
-		if order.notFalling() {
-			a.ids[id] = true
+	for _, j := range study.jobs {
+		if j.notFalling() {
+			a.ids[j.id] = true
 		}
 	}
 	a.Jobs = len(a.ids)

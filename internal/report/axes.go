@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"hash/crc32"
+	"maps"
 	"slices"
-	"strings"
 
 	"github.com/masweep/masweep/internal/stats"
 	"github.com/masweep/masweep/internal/table"
@@ -13,11 +13,48 @@ import (
 
 // An axis is a parameter, or one of the user's constants.
 type axis struct {
-	name   string
-	column int // of job.values
+	name     string
+	column   int  // of job.values
+	constant bool // it is the user's
+	*dictionary
 }
 
-func (a axis) of(j *job) table.Cell { return j.values[a.column] }
+// A dictionary holds each value of an axis once, the empty one first. Once they are sorted, jobs
+// are compared by the places of their values, which keeps a large study small and quick to sort.
+type dictionary struct {
+	cells  []table.Cell
+	places map[table.Cell]uint32
+}
+
+func newAxis(name string, column int) axis {
+	return axis{name: name, column: column, dictionary: &dictionary{[]table.Cell{{}}, map[table.Cell]uint32{{}: 0}}}
+}
+
+func (a axis) of(j *job) table.Cell { return a.cells[j.values[a.column]] }
+
+func (a axis) set(j *job, value table.Cell) {
+	place, known := a.places[value]
+	if !known {
+		place = uint32(len(a.cells))
+		a.cells, a.places[value] = append(a.cells, value), place
+	}
+	j.values[a.column] = place
+}
+
+// sortValues puts the dictionary in order, and gives more digits to numbers that would print alike.
+func (a axis) sortValues(jobs []*job) {
+	moved := make([]uint32, len(a.cells))
+	slices.SortFunc(a.cells, table.Compare)
+	rows := make([][]table.Cell, len(a.cells))
+	for i, c := range a.cells {
+		moved[a.places[c]], rows[i] = uint32(i), a.cells[i:i+1]
+	}
+	for _, j := range jobs {
+		j.values[a.column] = moved[j.values[a.column]]
+	}
+	table.Distinguish(rows, 0)
+	a.places = nil
+}
 
 // symbol returns the axis's name in plots.
 func (a axis) symbol() string {
@@ -32,37 +69,33 @@ func (a axis) caption() string {
 }
 
 // values returns the distinct values that the jobs have, in order.
-func (a axis) values(jobs []*job) []table.Cell {
-	seen := map[table.Cell]bool{{}: true}
-	var list []table.Cell
+func (a axis) values(jobs []*job) (list []table.Cell) {
+	seen := map[uint32]bool{}
 	for _, j := range jobs {
-		if v := a.of(j); !seen[v] {
-			seen[v], list = true, append(list, v)
-		}
+		seen[j.values[a.column]] = true
 	}
-	slices.SortFunc(list, table.Compare)
+	delete(seen, 0)
+	for _, place := range slices.Sorted(maps.Keys(seen)) {
+		list = append(list, a.cells[place])
+	}
 	return list
 }
 
 // findAxes picks the parameters that tell the jobs apart. It leaves out one whose default is computed
 // from another, as eps is from l, and one that has the same value in all the jobs that use it.
-func (s *Study) findAxes(names []string) {
-	all := make([]axis, len(names))
-	for i, name := range names {
-		all[i] = axis{name, i}
-	}
-	s.markFullSeries(all[slices.Index(names, "green_m")])
-	for _, a := range all {
-		follower := a.name == "eps" || a.name == "max_iterations" || a.name == "definition"
-		if !follower && len(a.values(s.jobs)) > 1 {
+func (s *Study) findAxes() {
+	var others []axis
+	for _, a := range s.parameters {
+		follower := !a.constant && (a.name == "eps" || a.name == "max_iterations" || a.name == "definition")
+		redefined := a.isDefinition() && slices.ContainsFunc(s.jobs, func(j *job) bool { return j.formulas != "" })
+		if redefined || !follower && len(a.values(s.jobs)) > 1 {
 			s.axes = append(s.axes, a)
+		} else {
+			others = append(others, a)
 		}
 	}
-	for _, a := range all {
-		if slices.Contains(s.axes, a) {
-			continue
-		}
-		if series := without(s.axes, "n"); varies(s.jobs, a) && len(group(s.jobs, append(series, a))) > len(group(s.jobs, series)) {
+	for _, a := range others {
+		if varies(s.jobs, a) && !follows(s.jobs, a, without(s.axes, "n")) {
 			s.axes = append(s.axes, a)
 		} else if len(a.values(s.jobs)) == 1 {
 			s.fixed = append(s.fixed, a)
@@ -71,23 +104,15 @@ func (s *Study) findAxes(names []string) {
 	slices.SortFunc(s.axes, func(a, b axis) int { return a.column - b.column })
 }
 
-// markFullSeries writes green_m as "n" where it follows n, by the rule of the convergence view.
-func (s *Study) markFullSeries(greenM axis) {
-	fixed := map[int]bool{}
-	for _, j := range s.jobs {
-		if m := greenM.of(j).Int(); m != j.n {
-			fixed[m] = true
-		}
-	}
-	for _, j := range s.jobs {
-		if greenM.of(j).Int() == j.n && !fixed[j.n] {
-			j.values[greenM.column] = table.Text("n")
-		}
-	}
+func (a axis) isDefinition() bool { return a.name == "definition" && !a.constant }
+
+// follows reports whether jobs that agree on the others also agree on a.
+func follows(jobs []*job, a axis, others []axis) bool {
+	return !slices.ContainsFunc(group(jobs, others), func(alike []*job) bool { return varies(alike, a) })
 }
 
 func varies(jobs []*job, a axis) bool {
-	return slices.ContainsFunc(jobs, func(j *job) bool { return a.of(j) != a.of(jobs[0]) })
+	return slices.ContainsFunc(jobs, func(j *job) bool { return j.values[a.column] != jobs[0].values[a.column] })
 }
 
 // axis finds one that varies.
@@ -105,17 +130,21 @@ func without(axes []axis, names ...string) []axis {
 
 func compare(a, b *job, axes []axis) int {
 	for _, x := range axes {
-		if order := table.Compare(x.of(a), x.of(b)); order != 0 {
+		if order := cmp.Compare(a.values[x.column], b.values[x.column]); order != 0 {
 			return order
 		}
 	}
 	return 0
 }
 
+// sorted returns a copy of the jobs in the order of the axes. Those that agree keep their order.
+func sorted(jobs []*job, axes []axis) []*job {
+	return slices.SortedStableFunc(slices.Values(jobs), func(a, b *job) int { return compare(a, b, axes) })
+}
+
 // group gathers the jobs that agree on the axes, in the order of those.
 func group(jobs []*job, axes []axis) (groups [][]*job) {
-	jobs = slices.Clone(jobs)
-	slices.SortStableFunc(jobs, func(a, b *job) int { return compare(a, b, axes) })
+	jobs = sorted(jobs, axes)
 	for start, i := 0, 1; i <= len(jobs); i++ {
 		if i == len(jobs) || compare(jobs[start], jobs[i], axes) != 0 {
 			groups, start = append(groups, jobs[start:i:i]), i
@@ -134,6 +163,8 @@ func label(j *job, axes []axis) string {
 	var parts []string
 	for _, a := range axes {
 		switch v := a.of(j); {
+		case a.isDefinition():
+			parts = append(parts, table.Printable(j.formulas))
 		case v.IsNull():
 		case v.IsNumber() || a.name == "green_m":
 			parts = append(parts, a.symbol()+" = "+v.String())
@@ -143,7 +174,7 @@ func label(j *job, axes []axis) string {
 			parts = append(parts, truncate(table.Printable(v.String())))
 		}
 	}
-	return strings.Join(parts, ", ")
+	return join(parts...)
 }
 
 // truncate shortens a long text. Its checksum keeps apart those that begin alike.

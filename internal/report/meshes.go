@@ -14,11 +14,6 @@ import (
 // the rows that it leaves out. Repeats share a row, with their median time, if they ran on the
 // same kind of processor with the same number of threads.
 func (s *Study) Meshes(ctx context.Context, limit int) (t table.Table, omitted int, err error) {
-	orders, err := s.orders(ctx)
-	if err != nil {
-		return t, 0, err
-	}
-
 	axes := without(s.axes, "n")
 	for _, a := range axes {
 		t.Columns = append(t.Columns, a.name)
@@ -31,14 +26,8 @@ func (s *Study) Meshes(ctx context.Context, limit int) (t table.Table, omitted i
 	for _, series := range group(s.jobs, axes) {
 		var rows [][]table.Cell
 		for _, repeats := range group(series, s.axes) {
-			var order order
-			for _, j := range repeats {
-				if len(order) == 0 {
-					order = orders[j.id]
-				}
-			}
 			for _, alike := range partition(repeats, func(j *job) timing { return timing{j.outcome(), j.cpu, j.threads} }) {
-				rows = append(rows, meshRow(alike, axes, order, len(t.Columns)))
+				rows = append(rows, meshRow(alike, axes, len(t.Columns)))
 			}
 		}
 		switch room := limit - len(t.Rows); {
@@ -62,37 +51,6 @@ func (s *Study) Meshes(ctx context.Context, limit int) (t table.Table, omitted i
 	}
 	dropUninformative(&t, optional...)
 	return t, omitted, nil
-}
-
-// order holds a mesh's observed orders, against the next coarser one, by the name of their column.
-type order map[string]table.Cell
-
-// notFalling reports whether an order is near zero or below. An error that tends to a constant has
-// a small positive order, while even singular solutions have orders of 0.5. It looks only at
-// the errors of u itself, since those of its derivatives need not fall.
-func (o order) notFalling() bool {
-	const least = 0.1
-	return o["order_max"].Number() < least || o["order_l2"].Number() < least
-}
-
-// orders returns the orders by job. Among repeated measurements, only one job has them.
-func (s *Study) orders(ctx context.Context) (map[string]order, error) {
-	columns := []string{"job"}
-	for _, f := range errorColumns {
-		columns = append(columns, f.Order)
-	}
-	t, err := table.Read(s.db.Query(ctx, "SELECT "+strings.Join(columns, ", ")+" FROM convergence WHERE "+s.filter.text, s.filter.args...))
-	orders := map[string]order{}
-	for _, row := range t.Rows {
-		o := order{}
-		for i, f := range errorColumns {
-			if value := row[1+i]; !value.IsNull() {
-				o[f.Order] = value
-			}
-		}
-		orders[row[0].Exact()] = o
-	}
-	return orders, err
 }
 
 // warningCodes lists the warnings of the jobs, and any others.
@@ -129,7 +87,7 @@ func partition[K comparable](jobs []*job, key func(*job) K) (groups [][]*job) {
 
 func seconds(j *job) table.Cell { return j.figure("seconds") }
 
-func meshRow(jobs []*job, axes []axis, order order, width int) (row []table.Cell) {
+func meshRow(jobs []*job, axes []axis, width int) (row []table.Cell) {
 	j := jobs[0]
 	for _, a := range axes {
 		row = append(row, a.of(j))
@@ -139,7 +97,7 @@ func meshRow(jobs []*job, axes []axis, order order, width int) (row []table.Cell
 		return append(row, make([]table.Cell, width-len(row))...)
 	}
 	var warning table.Cell
-	if order.notFalling() {
+	if j.notFalling() {
 		warning = table.Text(warningCodes(jobs, errorNotFalling))
 	} else if text := warningCodes(jobs); text != "" {
 		warning = table.Text(text)
@@ -147,7 +105,7 @@ func meshRow(jobs []*job, axes []axis, order order, width int) (row []table.Cell
 	time, _, _ := medianAndRange(jobs, seconds)
 	row = append(row, iterations(j))
 	for _, f := range errorColumns {
-		row = append(row, table.Rounded(j.figure(f.Name).Number(), "%.3e"), table.Rounded(order[f.Order].Number(), "%.2f"))
+		row = append(row, table.Rounded(j.figure(f.Name).Number(), "%.3e"), table.Rounded(j.order(f.Name), "%.2f"))
 	}
 	return append(row, table.Rounded(time, "%#.3g"), table.Int(j.threads), table.Text(j.cpu), warning)
 }

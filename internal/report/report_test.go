@@ -49,7 +49,7 @@ func invent(t *testing.T, text string, limit int, edit func(sweep.Job, *store.At
 	must(t, w.Record(t.Context(), attempts))
 	summary, err := w.Sweep(t.Context(), "")
 	must(t, err)
-	study, err := Load(t.Context(), w.DB, summary, limit)
+	study, err := Load(t.Context(), w.DB, summary, Options{Limit: limit})
 	must(t, err)
 	return study
 }

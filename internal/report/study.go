@@ -4,11 +4,11 @@ package report
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
+
+	"github.com/dustin/go-humanize/english"
 
 	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/solver"
@@ -26,29 +26,38 @@ var seriesColumns = func() (names []string) {
 	return append(names, "threads_requested", "revision", "constants", "definition")
 }()
 
+// jobFigures are the solver's figures and the time, as the view results names them.
+var jobFigures = append(solver.Figures(), solver.Figure{Name: "seconds"})
+
 // errorColumns are the solver's figures that have an observed order.
 var errorColumns = slices.DeleteFunc(solver.Figures(), func(f solver.Figure) bool { return f.Order == "" })
 
-// figureColumns are the solver's figures and the time, as the view results names them.
-var figureColumns = func() (names []string) {
-	for _, f := range solver.Figures() {
-		names = append(names, f.Name)
-	}
-	return append(names, "seconds")
-}()
-
-// Study holds the jobs of a sweep or, of a very large one, some of its mesh series.
-type Study struct {
-	Sweep store.Summary
-
-	db     *store.DB
-	jobs   []*job // by parameters, and then by n
-	axes   []axis // the parameters that differ among them; n is the last if it does
-	fixed  []axis // the others
-	filter condition
+// Options say which of a sweep's jobs to read. The zero value reads all that its file names.
+type Options struct {
+	All     bool     // include the older jobs
+	Where   string   // an SQL condition on the columns of results
+	Limit   int      // of more jobs than this, read only a sample of the mesh series; 0 is no limit
+	Columns []string // the columns that will be asked for, since the rarer ones are not read otherwise
 }
 
-// condition is SQL on the series columns.
+// Study holds the chosen jobs of a sweep or, if those are too many, some of their mesh series.
+type Study struct {
+	Sweep store.Summary // without the older jobs, unless Options.All was set
+
+	db      *store.DB
+	options Options
+	filter  condition
+	partial bool
+
+	jobs       []*job   // by parameters, and then by n
+	parameters []axis   // all of them, with the user's constants
+	axes       []axis   // those that tell the jobs apart; n is the last if it does
+	fixed      []axis   // those that have one value
+	outputs    []string // in the order of the file
+	extras     []string // the further columns of results that were read
+}
+
+// condition is SQL on the view results.
 type condition struct {
 	text string
 	args []any // as database/sql wants them
@@ -56,72 +65,96 @@ type condition struct {
 
 type job struct {
 	id, cpu, reasons string
+	formulas         string // those in which its problem differs from others of the same name
 	state            store.State
 	status           solver.Status
 	n, threads       int
 	exclusive        bool
 	h                float64
-	values           []table.Cell // by axis.column
-	figures          []table.Cell // in the order of figureColumns
+	values           []uint32     // by axis.column: the place of its value in the axis's dictionary
+	figures          []float64    // in the order of jobFigures; NaN if unknown
+	outputs          []float64    // in the order of Study.outputs; NaN if unknown, or nil if all are
+	extras           []table.Cell // in the order of Study.extras
+	coarser          *job         // if it converged: the next coarser mesh of its series that did
 }
 
-// figure returns the job's value in one of figureColumns.
-func (j *job) figure(name string) table.Cell { return j.figures[slices.Index(figureColumns, name)] }
+// figure returns the job's value of one of jobFigures.
+func (j *job) figure(name string) table.Cell {
+	i := slices.IndexFunc(jobFigures, func(f solver.Figure) bool { return f.Name == name })
+	value := table.Float(j.figures[i])
+	if jobFigures[i].Whole && !value.IsNull() {
+		return table.Int(value.Int())
+	}
+	return value
+}
 
 func (j *job) converged() bool { return j.status == solver.Converged }
 
 // outcome is the job's status, or its state if it has none.
 func (j *job) outcome() string { return cmp.Or(string(j.status), string(j.state)) }
 
-func newStudy(db *store.DB, summary store.Summary) *Study {
-	return &Study{Sweep: summary, db: db, filter: condition{"sweep = ?", []any{summary.Name}}}
-}
-
-// Load reads a sweep. If it has more than limit jobs, it reads only a sample of its mesh series.
-func Load(ctx context.Context, db *store.DB, summary store.Summary, limit int) (*Study, error) {
-	s := newStudy(db, summary)
-	if summary.Jobs() > limit {
+// Load reads a sweep.
+func Load(ctx context.Context, db *store.DB, summary store.Summary, o Options) (*Study, error) {
+	if !o.All {
+		summary = summary.InFile()
+	}
+	o.Where = strings.TrimRight(o.Where, "; \t\r\n")
+	s := &Study{Sweep: summary, db: db, options: o, filter: chosenJobs(summary, o.Where)}
+	if o.Limit > 0 && summary.Jobs() > o.Limit {
 		if err := s.sampleSeries(ctx); err != nil {
 			return nil, err
 		}
 	}
-	t, err := table.Read(s.db.Query(ctx, `SELECT job, cpu, reasons, state, status, n, threads, exclusive, h, `+
-		strings.Join(slices.Concat(figureColumns, seriesColumns), ", ")+" FROM results WHERE "+s.filter.text+fmt.Sprint(" LIMIT ", limit), s.filter.args...))
-	if err != nil {
+	if err := s.readJobs(ctx); err != nil {
 		return nil, err
 	}
-	for _, r := range t.Rows {
-		s.jobs = append(s.jobs, &job{
-			id: r[0].Exact(), cpu: r[1].Exact(), reasons: r[2].Exact(), state: store.State(r[3].Exact()), status: solver.Status(r[4].Exact()),
-			n: r[5].Int(), threads: r[6].Int(), exclusive: r[7].Int() != 0, h: r[8].Number(),
-			figures: r[9:][:len(figureColumns)], values: r[9+len(figureColumns):],
-		})
-	}
-	names, err := s.expandConstants()
-	if err != nil {
+	if err := s.readOutputs(ctx); err != nil {
 		return nil, err
 	}
-	values := make([][]table.Cell, len(s.jobs))
-	for i, j := range s.jobs {
-		values[i] = j.values
-	}
-	for column := range names {
-		table.Distinguish(values, column)
-	}
-	s.findAxes(names)
-	slices.SortStableFunc(s.jobs, func(a, b *job) int { return compare(a, b, s.axes) })
+	s.findAxes()
+	s.jobs = sorted(s.jobs, s.axes)
+	s.linkMeshes()
 	return s, nil
 }
 
-// Partial reports whether some of the sweep's jobs were left out.
-func (s *Study) Partial() bool { return len(s.filter.args) > 1 }
+// chosenJobs returns the condition for the jobs that a summary counts, and that meet the user's own.
+func chosenJobs(s store.Summary, where string) condition {
+	c := condition{"sweep = ?", []any{s.Name}}
+	if s.FileOnly {
+		c.text += " AND in_file"
+	}
+	if where != "" {
+		c.text += " AND (" + where + "\n)" // the line break ends any comment
+	}
+	return c
+}
+
+// Partial reports whether only a sample of the chosen jobs was read.
+func (s *Study) Partial() bool { return s.partial }
+
+// Empty reports whether no job was chosen.
+func (s *Study) Empty() bool { return len(s.jobs) == 0 }
+
+// OlderNote says how many older jobs the study leaves out. It is empty if there are none.
+func (s *Study) OlderNote() string {
+	if !s.Sweep.FileOnly || s.Sweep.Older == 0 {
+		return ""
+	}
+	return fmt.Sprintf("Left out: %s that the sweep's file no longer names (--all includes them).", english.Plural(s.Sweep.Older, "older job", ""))
+}
 
 // sampleSeries restricts the filter to a few mesh series, which the jobs' hashes pick from all
 // over the sweep. It does not restrict the parameters that may differ within a series.
 func (s *Study) sampleSeries(ctx context.Context) error {
+	if s.options.Where != "" {
+		t, err := s.read(ctx, "SELECT count(*) FROM results WHERE "+s.filter.text)
+		if err != nil || t.Rows[0][0].Int() <= s.options.Limit {
+			return err
+		}
+	}
 	const sample = 12
 	columns := slices.DeleteFunc(slices.Clone(seriesColumns), func(name string) bool { return name == "green_m" || name == "max_iterations" })
-	t, err := table.Read(s.db.Query(ctx, "SELECT "+strings.Join(columns, ", ")+" FROM results WHERE sweep = ? ORDER BY job LIMIT ?", s.Sweep.Name, sample))
+	t, err := s.read(ctx, fmt.Sprintf("SELECT %s FROM results WHERE %s ORDER BY job LIMIT %d", strings.Join(columns, ", "), s.filter.text, sample))
 	if err != nil || len(t.Rows) == 0 {
 		return err
 	}
@@ -142,34 +175,11 @@ func (s *Study) sampleSeries(ctx context.Context) error {
 	for _, c := range series {
 		s.filter = condition{s.filter.text + " OR " + c.text + "1", append(s.filter.args, c.args...)}
 	}
-	s.filter = condition{s.filter.text + ")" + common, append(s.filter.args, commonArgs...)}
+	s.filter, s.partial = condition{s.filter.text + ")" + common, append(s.filter.args, commonArgs...)}, true
 	return nil
 }
 
-// expandConstants replaces the JSON of constants in each job's values by one value for each constant,
-// and appends n. It returns the names of the values.
-func (s *Study) expandConstants() ([]string, error) {
-	column := slices.Index(seriesColumns, "constants")
-	parsed, all := map[table.Cell]map[string]float64{{}: nil}, map[string]float64{}
-	for _, j := range s.jobs {
-		if _, known := parsed[j.values[column]]; !known {
-			var constants map[string]float64
-			if err := json.Unmarshal([]byte(j.values[column].Exact()), &constants); err != nil {
-				return nil, fmt.Errorf("the constants of job %s: %w", j.id, err)
-			}
-			parsed[j.values[column]] = constants
-			maps.Copy(all, constants)
-		}
-	}
-	own := slices.Sorted(maps.Keys(all))
-	for _, j := range s.jobs {
-		values := make([]table.Cell, len(own))
-		for i, name := range own {
-			if v, ok := parsed[j.values[column]][name]; ok {
-				values[i] = table.Float(v)
-			}
-		}
-		j.values = slices.Concat(j.values[:1], values, j.values[1:column], j.values[column+1:], []table.Cell{table.Int(j.n)})
-	}
-	return slices.Concat(seriesColumns[:1], own, seriesColumns[1:column], seriesColumns[column+1:], []string{"n"}), nil
+// read runs a query that holds the study's filter.
+func (s *Study) read(ctx context.Context, query string) (table.Table, error) {
+	return table.Read(s.db.Query(ctx, query, s.filter.args...))
 }

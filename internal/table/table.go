@@ -82,24 +82,23 @@ func write(w io.Writer, f Format, columns []string, rows iter.Seq[[]Cell]) error
 	case JSON:
 		writeJSON(out, columns, rows)
 	case Markdown:
-		writeMarkdown(out, Table{columns, slices.Collect(rows)})
+		writeMarkdown(out, Table{columns, collect(rows)})
 	case LaTeX:
-		writeLaTeX(out, Table{columns, slices.Collect(rows)})
+		writeLaTeX(out, Table{columns, collect(rows)})
 	default:
-		writePlain(out, Table{columns, slices.Collect(rows)})
+		writePlain(out, Table{columns, collect(rows)})
 	}
 	return out.Flush()
 }
 
-// scan yields a query's rows. When it ends, *err says why.
+// scan yields a query's rows, all in one slice. When it ends, *err says why.
 func scan(rows *sql.Rows, width int, err *error) iter.Seq[[]Cell] {
 	return func(yield func([]Cell) bool) {
-		targets := make([]any, width)
+		row, targets := make([]Cell, width), make([]any, width)
+		for i := range row {
+			targets[i] = &row[i]
+		}
 		for rows.Next() {
-			row := make([]Cell, width)
-			for i := range row {
-				targets[i] = &row[i]
-			}
 			if *err = rows.Scan(targets...); *err != nil || !yield(row) {
 				return
 			}
@@ -128,7 +127,27 @@ func Read(rows *sql.Rows, failure error) (t Table, err error) {
 	}
 	defer rows.Close()
 	if t.Columns, err = rows.Columns(); err == nil {
-		t.Rows = slices.Collect(scan(rows, len(t.Columns), &err))
+		t.Rows = collect(scan(rows, len(t.Columns), &err))
 	}
 	return t, err
+}
+
+// Each passes a query's rows to use, one by one, and closes them. It reuses the slice.
+func Each(rows *sql.Rows, use func([]Cell)) error {
+	defer rows.Close()
+	columns, err := rows.Columns()
+	if err == nil {
+		for row := range scan(rows, len(columns), &err) {
+			use(row)
+		}
+	}
+	return err
+}
+
+// collect copies the rows, whose slice may be reused.
+func collect(rows iter.Seq[[]Cell]) (all [][]Cell) {
+	for row := range rows {
+		all = append(all, slices.Clone(row))
+	}
+	return all
 }

@@ -102,7 +102,7 @@ func versionOf(s store.Summary) dataVersion {
 
 func (s *Server) study(ctx context.Context, summary store.Summary) (*study, error) {
 	return s.studies.get(ctx, summary.Name, versionOf(summary), func(ctx context.Context) (made study, err error) {
-		loaded, err := report.Load(ctx, s.db, summary, studyJobs)
+		loaded, err := report.Load(ctx, s.db, summary, report.Options{Limit: studyJobs})
 		if err != nil {
 			return made, err
 		}
