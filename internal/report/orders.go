@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/masweep/masweep/internal/stats"
+	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/solver"
 )
 
@@ -17,6 +19,53 @@ func (s *Study) linkMeshes() {
 		for i, j := range series[1:] {
 			if j.coarser = series[i]; j.n == series[i].n {
 				j.coarser = series[i].coarser
+			}
+		}
+		s.extrapolate(series)
+	}
+}
+
+// quantities names the numbers that are extrapolated: the mean of u, and then the outputs.
+func (s *Study) quantities() []string { return append([]string{"u_mean"}, s.outputs...) }
+
+// quantity returns the job's value of the i-th of the study's quantities.
+func (j *job) quantity(i int) table.Cell {
+	switch {
+	case i == 0:
+		return j.figure("u_mean")
+	case j.outputs == nil:
+		return table.Cell{}
+	}
+	return table.Float(j.outputs[i-1])
+}
+
+// limit returns the extrapolation of the i-th quantity from the job's mesh and the two before.
+func (j *job) limit(i int) stats.Extrapolation {
+	if j.limits == nil {
+		return stats.Extrapolation{Order: math.NaN(), Limit: math.NaN(), Error: math.NaN()}
+	}
+	return j.limits[i]
+}
+
+// extrapolate estimates the limits of a series of converged jobs, the coarsest first.
+func (s *Study) extrapolate(series []*job) {
+	if finest := series[len(series)-1]; finest.coarser == nil || finest.coarser.coarser == nil {
+		return
+	}
+	meshes := partition(series, func(j *job) int { return j.n })
+	h, values := make([]float64, len(meshes)), make([]float64, len(meshes))
+	// The stop rule bounds an L² norm, so what it leaves in a value depends on the domain's size.
+	first := series[0]
+	noise := 100 * s.parameter("tol").of(first).Number() / (first.h * float64(first.n+1))
+	for i := range 1 + len(s.outputs) {
+		for k, repeats := range meshes {
+			h[k], values[k] = repeats[0].h, repeats[0].quantity(i).Number()
+		}
+		for k, limit := range stats.Series(h, values, noise) {
+			for _, j := range meshes[k] {
+				if k >= 2 {
+					j.limits = append(j.limits, limit)
+				}
 			}
 		}
 	}

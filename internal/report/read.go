@@ -109,9 +109,9 @@ func (s *Study) readOutputs(ctx context.Context) error {
 	})
 }
 
-// parameter returns the axis of one of seriesColumns, or of n, before the constants are expanded.
+// parameter returns the axis of one of seriesColumns, or of n.
 func (s *Study) parameter(name string) axis {
-	return s.parameters[slices.IndexFunc(s.parameters, func(a axis) bool { return a.name == name })]
+	return s.parameters[slices.IndexFunc(s.parameters, func(a axis) bool { return a.name == name && !a.constant })]
 }
 
 // markFullSeries writes green_m as "n" where it follows n, by the rule of the convergence view.

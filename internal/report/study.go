@@ -10,6 +10,7 @@ import (
 
 	"github.com/dustin/go-humanize/english"
 
+	"github.com/masweep/masweep/internal/stats"
 	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
@@ -71,11 +72,12 @@ type job struct {
 	n, threads       int
 	exclusive        bool
 	h                float64
-	values           []uint32     // by axis.column: the place of its value in the axis's dictionary
-	figures          []float64    // in the order of jobFigures; NaN if unknown
-	outputs          []float64    // in the order of Study.outputs; NaN if unknown, or nil if all are
-	extras           []table.Cell // in the order of Study.extras
-	coarser          *job         // if it converged: the next coarser mesh of its series that did
+	values           []uint32              // by axis.column: the place of its value in the axis's dictionary
+	figures          []float64             // in the order of jobFigures; NaN if unknown
+	outputs          []float64             // in the order of Study.outputs; NaN if unknown, or nil if all are
+	extras           []table.Cell          // in the order of Study.extras
+	coarser          *job                  // if it converged: the next coarser mesh of its series that did
+	limits           []stats.Extrapolation // by quantity; nil without two coarser meshes
 }
 
 // figure returns the job's value of one of jobFigures.

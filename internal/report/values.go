@@ -26,21 +26,27 @@ func (s *Study) values() map[string]func(*job) table.Cell {
 	for _, f := range errorColumns {
 		values[f.Order] = func(j *job) table.Cell { return table.Float(j.order(f.Name)) }
 	}
+	for i, name := range s.quantities() {
+		values[name+"_order"] = func(j *job) table.Cell { return table.Float(j.limit(i).Order) }
+		values[name+"_limit"] = func(j *job) table.Cell { return table.Float(j.limit(i).Limit) }
+		values[name+"_error"] = func(j *job) table.Cell { return table.Float(j.limit(i).Error) }
+		values[name+"_verdict"] = func(j *job) table.Cell { return optionalText(string(j.limit(i).Verdict)) }
+	}
 	for _, a := range slices.Backward(s.parameters) {
 		values[a.name] = a.of
 	}
-	for i, name := range s.outputs {
-		values[name] = func(j *job) table.Cell { return j.output(i) }
+	for i, name := range s.quantities() {
+		values[name] = func(j *job) table.Cell { return j.quantity(i) }
 	}
 	return values
 }
 
-// output returns the job's value of the study's i-th output.
-func (j *job) output(i int) table.Cell {
-	if j.outputs == nil {
+// optionalText returns an empty cell for an empty text.
+func optionalText(text string) table.Cell {
+	if text == "" {
 		return table.Cell{}
 	}
-	return table.Float(j.outputs[i])
+	return table.Text(text)
 }
 
 // value finds a column of results that Options.Columns named, a parameter, a constant, an order or an output.
