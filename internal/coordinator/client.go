@@ -37,6 +37,16 @@ func (c Client) Cancel(ctx context.Context, jobs Jobs) (int, error) {
 	return call[int](ctx, c, "cancel", jobs)
 }
 
+// Remove takes away a part of a sweep, and frees its space.
+func (c Client) Remove(ctx context.Context, plan store.Removal) (Removed, error) {
+	return call[Removed](ctx, c, "remove", plan)
+}
+
+// Merge adds the database at an absolute path to the coordinator's.
+func (c Client) Merge(ctx context.Context, path string) (store.Merged, error) {
+	return call[store.Merged](ctx, c, "merge", path)
+}
+
 // Live returns what the coordinator knows.
 func (c Client) Live(ctx context.Context) (*Live, error) {
 	return call[*Live](ctx, c, "live", struct{}{})

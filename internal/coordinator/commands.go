@@ -150,6 +150,46 @@ func (c *Coordinator) Cancel(ctx context.Context, jobs Jobs) (int, error) {
 	return do(ctx, c, func(s *scheduler) (int, error) { return s.db.Cancel(ctx, selection) })
 }
 
+// Removed is what a removal took away, and how many bytes that freed.
+type Removed struct {
+	store.Removal
+	Freed    int64
+	NotFreed string // if the space could not be freed, why
+}
+
+// Remove carries out a plan on a database, and frees the space.
+func Remove(ctx context.Context, db *store.Writer, plan store.Removal) (r Removed, err error) {
+	if r.Removal, err = db.Remove(ctx, plan); err != nil {
+		return r, err
+	}
+	if r.Freed, err = db.Compact(ctx); err != nil {
+		r.NotFreed = err.Error()
+	}
+	return r, nil
+}
+
+// Remove takes away a part of a sweep, stops the jobs that no sweep wants any more, and frees the space.
+func (c *Coordinator) Remove(ctx context.Context, plan store.Removal) (Removed, error) {
+	return do(ctx, c, func(s *scheduler) (Removed, error) {
+		removed, err := Remove(ctx, s.db, plan)
+		return removed, errors.Join(err, s.refreshLive(context.WithoutCancel(ctx)))
+	})
+}
+
+// Merge adds another database to this one. A coordinator that serves takes up the unfinished
+// sweeps, as it would on starting.
+func (c *Coordinator) Merge(ctx context.Context, path string) (store.Merged, error) {
+	return do(ctx, c, func(s *scheduler) (store.Merged, error) {
+		merged, err := s.db.Merge(ctx, path)
+		for _, sweep := range merged.Sweeps {
+			if err == nil && s.Serve && sweep.Jobs > 0 {
+				err = s.schedule(context.WithoutCancel(ctx), sweep.Name)
+			}
+		}
+		return merged, err
+	})
+}
+
 // schedule starts on a sweep's queued jobs. In a run that no other worker can join, those too big
 // for the local one would wait for ever, so they fail.
 func (s *scheduler) schedule(ctx context.Context, name string) error {

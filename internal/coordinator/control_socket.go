@@ -25,6 +25,8 @@ func (c *Coordinator) serveControl(ctx context.Context, listener net.Listener, d
 	mux.Handle("POST /submit", jsonHandler(c.Submit))
 	mux.Handle("POST /rerun", jsonHandler(c.Rerun))
 	mux.Handle("POST /cancel", jsonHandler(c.Cancel))
+	mux.Handle("POST /remove", jsonHandler(c.Remove))
+	mux.Handle("POST /merge", jsonHandler(c.Merge))
 	mux.Handle("POST /lend", jsonHandler(lent.run))
 	mux.Handle("POST /live", jsonHandler(func(ctx context.Context, _ struct{}) (*Live, error) { return c.Live(ctx) }))
 	server := &http.Server{Handler: mux, ReadHeaderTimeout: time.Minute}

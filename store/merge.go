@@ -1,0 +1,209 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"strings"
+)
+
+// Merged counts what a merge added.
+type Merged struct {
+	Sweeps    []MergedSweep // every sweep of the other database
+	Attempts  int
+	Results   int // jobs that got a result, or a later one
+	Solutions int
+	Changed   bool // false if the database held everything already
+}
+
+// MergedSweep says what became of one sweep of the other database.
+type MergedSweep struct {
+	Original string // its name there
+	Name     string // its name here
+	New      bool
+	Jobs     int // that were added to it
+}
+
+// Merge adds the sweeps, jobs, attempts and solutions of another database, which it only reads.
+// A second merge of the same file changes nothing. A sweep that is in both becomes one; a different
+// sweep whose name is taken gets a suffix. Jobs that are running in the other arrive as queued.
+func (w *Writer) Merge(ctx context.Context, path string) (m Merged, err error) {
+	if err := w.KeepFiles(ctx); err != nil {
+		return m, err
+	}
+	conn := w.conn
+	if err := w.attach(ctx, path); err != nil {
+		return m, err
+	}
+	defer func() { _, _ = conn.ExecContext(context.Background(), "DETACH other") }() // it fails only if the connection has closed
+	err = w.transactUnchecked(ctx, func(t *txn) error {
+		m, err = t.merge()
+		return err
+	})
+	if err != nil {
+		return m, err
+	}
+	return m, w.replaceOldJobs(ctx)
+}
+
+// attach makes a private copy of a database, in the current format, readable as the schema "other".
+// The copy is deleted as soon as it is open, so that it goes away however the process ends.
+func (w *Writer) attach(ctx context.Context, path string) error {
+	path, err := resolve(path)
+	if err != nil {
+		return err
+	}
+	if isAt(w.main, path) {
+		return inputErrorf("%s is the database itself; name the others, and give the one that receives them with --db", path)
+	}
+	dir, err := os.MkdirTemp("", "masweep-copy-")
+	if err != nil {
+		return copyError(path, err)
+	}
+	defer os.RemoveAll(dir)
+	private, err := snapshot(ctx, path, dir)
+	if err != nil {
+		return err
+	}
+	db, err := connect(private, "mode=rw&_journal_mode=OFF&_synchronous=OFF&_cache_size=-65536", registerFunctions)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(migrate(db, path), db.Close()); err != nil {
+		return copyError(path, err)
+	}
+	uri := url.URL{Scheme: "file", Path: private, RawQuery: immutable}
+	_, err = w.conn.ExecContext(ctx, "ATTACH ? AS other", uri.String())
+	return err
+}
+
+// During a merge, the temporary table merged_T gives each row of the other's table T its id here.
+var mergedTables = []string{"sweep", "worker", "job", "attempt"}
+
+// idHere is the SQL for the id here of a row of one of the other's tables.
+func idHere(table, there string) string {
+	return "(SELECT here FROM merged_" + table + " WHERE there = " + there + ")"
+}
+
+func (t *txn) merge() (m Merged, err error) {
+	for _, table := range mergedTables {
+		t.exec("CREATE TEMP TABLE merged_" + table + " (there INTEGER PRIMARY KEY, here INTEGER NOT NULL, new INTEGER NOT NULL)")
+	}
+	var before, after int
+	t.match("worker", "h.name = o.name")
+	t.match("job", "h.hash = o.hash")
+	t.match("attempt", "h.job = "+idHere("job", "o.job")+" AND h.ticket = o.ticket AND h.worker = "+idHere("worker", "o.worker"))
+	if m.Sweeps, err = t.mergeSweeps(); err != nil {
+		return m, err
+	}
+	t.copyRows("worker", nil, newRows("worker"))
+	t.copyRows("job", expressions{"result": "NULL"}, newRows("job"))
+	m.Attempts = t.mergeAttempts()
+	m.Results = t.mergeResults()
+
+	const countSolutions = "SELECT count(*) FROM main.solution WHERE part = 0"
+	t.query(countSolutions).scan(&before)
+	added := 0
+	for _, d := range details {
+		added += t.mergeDetail(d)
+	}
+	t.query(countSolutions).scan(&after)
+	m.Solutions = after - before
+	added += t.mergeMembers(m.Sweeps)
+	t.finishChosen()
+	m.Changed = added+m.Attempts+m.Results > 0
+
+	for _, table := range mergedTables {
+		t.exec("DROP TABLE merged_" + table)
+	}
+	return m, nil
+}
+
+// match fills merged_T. A row o of the other's table is the row h here that meets the condition, or else a new one.
+func (t *txn) match(table, same string) {
+	t.execInterruptible(fmt.Sprintf("INSERT OR IGNORE INTO merged_%[1]s SELECT o.id, h.id, 0 FROM other.%[1]s o CROSS JOIN main.%[1]s h ON %s", table, same))
+	t.execInterruptible(fmt.Sprintf(`INSERT INTO merged_%[1]s SELECT id, (SELECT coalesce(max(id), 0) FROM main.%[1]s) + row_number() OVER (ORDER BY id), 1
+		FROM other.%[1]s WHERE id NOT IN (SELECT there FROM merged_%[1]s)`, table))
+}
+
+// newRows selects the rows o of one of the other's tables that match none here.
+func newRows(table string) string {
+	return "merged_" + table + " k CROSS JOIN other." + table + " o ON o.id = k.there WHERE k.new"
+}
+
+// expressions holds SQL by the name of a column.
+type expressions map[string]string
+
+// copyRows inserts the rows o that follow FROM into a table, and counts them. Each column is copied,
+// with ids translated, unless it has an expression.
+func (t *txn) copyRows(table string, special expressions, from string, args ...any) int {
+	columns := t.columnsOf(table)
+	values := make([]string, len(columns))
+	for i, column := range columns {
+		columns[i] = `"` + column + `"`
+		switch there := "o." + columns[i]; {
+		case special[column] != "":
+			values[i] = special[column]
+		case column == "id":
+			values[i] = "k.here"
+		case references[column] != "":
+			values[i] = idHere(references[column], there)
+		default:
+			values[i] = there
+		}
+	}
+	return t.execInterruptible("INSERT INTO main."+table+" ("+strings.Join(columns, ", ")+") SELECT "+strings.Join(values, ", ")+" FROM "+from, args...)
+}
+
+// mergeAttempts adds the new attempts after those that their job has here, and gives an attempt
+// that is unfinished here the ending that it has there. It marks both kinds as new, and counts them.
+func (t *txn) mergeAttempts() int {
+	// No worker will report here on an attempt that is running there.
+	ifRunning := func(then, column string) string { return "iif(o.outcome = 'running', " + then + ", o." + column + ")" }
+	added := t.copyRows("attempt", expressions{
+		"number":  "(SELECT count(*) FROM main.attempt WHERE job = " + idHere("job", "o.job") + ") + row_number() OVER (PARTITION BY o.job ORDER BY o.number)",
+		"sweep":   "coalesce(" + idHere("sweep", "o.sweep") + ", 0)",
+		"outcome": ifRunning("'interrupted'", "outcome"), "reasons": ifRunning("'interrupted'", "reasons"),
+		"message": ifRunning("'it was still running when its database was merged'", "message"),
+	}, newRows("attempt"))
+
+	const endedThere = `SELECT k.there, k.here FROM merged_attempt k CROSS JOIN main.attempt h ON h.id = k.here CROSS JOIN other.attempt a ON a.id = k.there
+		WHERE NOT k.new AND (h.outcome <> 'done' AND a.outcome = 'done' OR h.outcome = 'interrupted' AND a.outcome NOT IN ('running', 'interrupted'))`
+	t.execInterruptible("UPDATE merged_attempt SET new = 2 WHERE there IN (SELECT there FROM (" + endedThere + "))")
+	ending := append([]string{"started_at"}, attemptColumns...)
+	return added + t.execInterruptible("UPDATE main.attempt SET ("+strings.Join(ending, ", ")+") = ("+columns("o.", ending)[2:]+`)
+		FROM merged_attempt k CROSS JOIN other.attempt o ON o.id = k.there WHERE k.new = 2 AND attempt.id = k.here`)
+}
+
+// mergeResults gives a job the other's result if it has none, or if the other replaced this one by
+// computing the job again. It chooses every job with a new result, current or not, and counts those that changed.
+func (t *txn) mergeResults() int {
+	const newResults = "other.job o CROSS JOIN merged_attempt a ON a.there = o.result AND a.new CROSS JOIN merged_job k ON k.there = o.id"
+	t.exec("DELETE FROM chosen")
+	t.execInterruptible("INSERT INTO chosen SELECT k.here FROM " + newResults)
+	return t.execInterruptible(`UPDATE main.job SET result = r.result FROM (
+		SELECT k.here AS job, a.here AS result FROM ` + newResults + ` CROSS JOIN main.job j ON j.id = k.here
+		WHERE j.result IS NULL OR EXISTS (SELECT 1 FROM other.attempt earlier CROSS JOIN merged_attempt e ON e.there = earlier.id
+			WHERE earlier.job = o.id AND e.here = j.result AND earlier.finished_at < (SELECT finished_at FROM other.attempt WHERE id = o.result))
+		) r WHERE job.id = r.job`)
+}
+
+// mergeDetail copies the rows that their owners lack here, and counts them. It chooses the jobs that gain any.
+func (t *txn) mergeDetail(d detail) int {
+	// The owners are listed first. A statement that read the table while adding to it would hold all its new rows in memory.
+	same := "h." + d.owner + " = k.here"
+	if d.key != "" {
+		same += " AND h." + d.key + " = o." + d.key
+	}
+	t.exec("CREATE TEMP TABLE lacking (there INTEGER PRIMARY KEY, here INTEGER NOT NULL)")
+	defer t.exec("DROP TABLE lacking")
+	t.execInterruptible(fmt.Sprintf(`INSERT INTO lacking SELECT there, here FROM merged_%[2]s k WHERE EXISTS (
+		SELECT 1 FROM other.%[1]s o WHERE o.%[2]s = k.there AND NOT EXISTS (SELECT 1 FROM main.%[1]s h WHERE %[3]s))`, d.table, d.owner, same))
+	if d.owner == "job" {
+		t.execInterruptible("INSERT OR IGNORE INTO chosen SELECT here FROM lacking")
+	}
+	return t.copyRows(d.table, expressions{d.owner: "k.here"},
+		fmt.Sprintf("lacking k CROSS JOIN other.%s o WHERE o.%s = k.there ON CONFLICT DO NOTHING", d.table, d.owner))
+}

@@ -1,0 +1,172 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"os"
+)
+
+// Part is what to remove of a sweep.
+type Part string
+
+// The parts of a sweep.
+const (
+	OlderJobs  Part = "older jobs" // those that are not in_file
+	Solutions  Part = "solutions"
+	WholeSweep Part = "sweep"
+)
+
+// Removal describes what removing a part of a sweep takes away.
+type Removal struct {
+	Sweep string
+	Part  Part
+
+	Jobs       int // that leave the sweep or, for Solutions, have a saved solution
+	Unfinished int // of Jobs, queued or running
+	Shared     int // of Jobs, whose data another sweep keeps
+	Solutions  int // that are deleted
+}
+
+// members returns the SQL condition for the members m of sweep ?1 that the part affects, and the
+// one for those whose data another sweep keeps.
+func (p Part) members() (affected, shared string) {
+	const elsewhere = "EXISTS (SELECT 1 FROM member o INDEXED BY member_by_job WHERE o.job = m.job AND o.sweep <> ?1"
+	switch p {
+	case OlderJobs:
+		return "m.sweep = ?1 AND NOT m.in_file", elsewhere + ")"
+	case Solutions:
+		return "m.sweep = ?1 AND m.job IN (SELECT job FROM solution)", elsewhere + " AND (SELECT save_solution FROM sweep WHERE id = o.sweep))"
+	case WholeSweep:
+		return "m.sweep = ?1", elsewhere + ")"
+	}
+	return "0 AND ?1", "0"
+}
+
+// PlanRemoval counts what [Writer.Remove] would take away.
+func (db *DB) PlanRemoval(ctx context.Context, sweep Summary, part Part) (Removal, error) {
+	return planRemoval(ctx, db.reader, sweep, part)
+}
+
+func planRemoval(ctx context.Context, q querier, sweep Summary, part Part) (Removal, error) {
+	r := Removal{Sweep: sweep.Name, Part: part}
+	affected, shared := part.members()
+	err := q.QueryRowContext(ctx, `SELECT count(*), count(*) FILTER (WHERE state IN ('queued', 'running')), count(*) FILTER (WHERE `+shared+`),
+		count(*) FILTER (WHERE EXISTS (SELECT 1 FROM solution WHERE job = m.job) AND NOT `+shared+`)
+		FROM member m WHERE `+affected, sweep.ID).Scan(&r.Jobs, &r.Unfinished, &r.Shared, &r.Solutions)
+	return r, err
+}
+
+// Remove carries out a plan of [DB.PlanRemoval], and keeps what another sweep shares. It refuses
+// if more jobs would go than planned, since the user has not agreed to that; only the solutions
+// of a running sweep may grow in number. [Writer.Compact] then frees the space.
+func (w *Writer) Remove(ctx context.Context, plan Removal) (removed Removal, err error) {
+	sweep, err := w.Sweep(ctx, plan.Sweep)
+	if err != nil {
+		return removed, err
+	}
+	err = w.transactUnchecked(ctx, func(t *txn) error {
+		if removed, err = planRemoval(ctx, w.conn, sweep, plan.Part); err != nil {
+			return err
+		}
+		affected, shared := plan.Part.members()
+		if plan.Part == Solutions {
+			t.execInterruptible("DELETE FROM solution WHERE job IN (SELECT job FROM member m WHERE "+affected+" AND NOT "+shared+")", sweep.ID)
+			// The sweep gives up its claim, so that the last sweep to share a solution can delete it.
+			t.exec("UPDATE sweep SET save_solution = 0 WHERE id = ? AND ? = 0", sweep.ID, sweep.Left())
+			return nil
+		}
+		if removed.Jobs > plan.Jobs {
+			return inputErrorf("sweep %q has changed meanwhile, so nothing was removed; give the command again", sweep.Name)
+		}
+		t.exec("DELETE FROM chosen")
+		t.execInterruptible("INSERT INTO chosen SELECT job FROM member m WHERE "+affected, sweep.ID)
+		t.removeChosenMembers(sweep.ID)
+		if plan.Part == WholeSweep {
+			t.execInterruptible("DELETE FROM replacement WHERE sweep = ?", sweep.ID)
+		}
+		t.removeUnusedJobs(sweep.ID)
+		if plan.Part == WholeSweep {
+			t.removeSweep(sweep.ID)
+		}
+		t.reconcileAttempts()
+		return nil
+	})
+	return removed, err
+}
+
+// removeChosenMembers takes the chosen jobs out of a sweep, with its links to them.
+func (t *txn) removeChosenMembers(sweep int64) {
+	t.execInterruptible("DELETE FROM member WHERE sweep = ? AND job IN chosen", sweep)
+	t.execInterruptible("DELETE FROM replacement WHERE sweep = ? AND (+job IN chosen OR +original IN chosen)", sweep)
+	t.execInterruptible(`UPDATE member SET rerun_of = (SELECT min(original) FROM replacement r WHERE r.sweep = ?1 AND r.job = member.job)
+		WHERE sweep = ?1 AND rerun_of IN chosen`, sweep)
+}
+
+// removeUnusedJobs deletes the jobs that are in no sweep: the chosen ones, and those withdrawn
+// earlier unless another sweep tried them. Where a rerun in another sweep still refers to one, its
+// configuration and attempts stay.
+func (t *txn) removeUnusedJobs(sweep int64) {
+	t.execInterruptible(`INSERT OR IGNORE INTO chosen SELECT id FROM job j WHERE NOT EXISTS (SELECT 1 FROM member WHERE job = j.id)
+		AND NOT EXISTS (SELECT 1 FROM attempt WHERE job = j.id AND sweep NOT IN (0, ?))`, sweep)
+	t.execInterruptible("DELETE FROM chosen WHERE EXISTS (SELECT 1 FROM member WHERE member.job = chosen.job)")
+	t.execInterruptible("DELETE FROM solution WHERE job IN chosen")
+	t.execInterruptible(`DELETE FROM chosen WHERE job IN (SELECT rerun_of FROM member WHERE rerun_of IS NOT NULL
+		UNION ALL SELECT job FROM replacement UNION ALL SELECT original FROM replacement)`)
+	owners := map[string]string{"job": "chosen", "attempt": "(SELECT id FROM attempt WHERE job IN chosen)"}
+	for _, d := range details {
+		t.execInterruptible("DELETE FROM " + d.table + " WHERE " + d.owner + " IN " + owners[d.owner])
+	}
+	t.execInterruptible("DELETE FROM attempt WHERE job IN chosen")
+	t.execInterruptible("DELETE FROM job WHERE id IN chosen")
+	t.execInterruptible("DELETE FROM worker WHERE id NOT IN (SELECT worker FROM attempt)")
+}
+
+// removeSweep deletes a sweep without members. A later sweep may get its id, so nothing may keep that.
+func (t *txn) removeSweep(sweep int64) {
+	t.execInterruptible("UPDATE attempt SET sweep = 0 WHERE sweep = ?", sweep)
+	t.exec("DELETE FROM output WHERE sweep = ?", sweep)
+	t.exec("DELETE FROM tally WHERE sweep = ?", sweep)
+	t.exec("DELETE FROM sweep WHERE id = ?", sweep)
+}
+
+// Compact returns the file's unused space to the disk, and counts the bytes by which the database shrank.
+func (w *Writer) Compact(ctx context.Context) (freed int64, err error) {
+	if err := w.KeepFiles(ctx); err != nil {
+		return 0, err
+	}
+	// The Writer's own connection keeps temporary data in memory, and VACUUM's is as large as the database.
+	conn, err := w.pool.Conn(ctx)
+	if err != nil {
+		return 0, err
+	}
+	defer conn.Close()
+	const size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+	var before, after int64
+	if err := conn.QueryRowContext(ctx, size).Scan(&before); err != nil {
+		return 0, err
+	}
+	err = w.retryWhileLocked(ctx, func() error {
+		_, err := conn.ExecContext(ctx, "VACUUM")
+		return err
+	})
+	if err != nil {
+		return 0, fmt.Errorf("free the unused space of %s, which needs room for a copy of what is kept, both beside it and in TMPDIR (%s): %w", w.path, os.TempDir(), err)
+	}
+	if err := conn.QueryRowContext(ctx, size).Scan(&after); err != nil {
+		return 0, err
+	}
+	return max(before-after, 0), w.truncateLog(ctx, conn)
+}
+
+// truncateLog moves the log into the file, which only then shrinks. It gives readers a few seconds to finish.
+func (w *Writer) truncateLog(ctx context.Context, conn *sql.Conn) error {
+	for range 30 { // each try waits for the connection's busy timeout
+		var busy bool
+		if err := conn.QueryRowContext(ctx, "PRAGMA wal_checkpoint(TRUNCATE)").Scan(&busy, new(int), new(int)); err != nil || !busy {
+			return err
+		}
+	}
+	w.notify("another program is reading " + w.path + ", so the file shrinks only after that has finished")
+	return nil
+}

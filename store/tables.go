@@ -1,0 +1,53 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+)
+
+// Merge and Remove work from the declarations here and from the tables' own lists of columns. A
+// new column needs no change to them unless it refers to a row. A test fails until a new table is declared.
+
+// references gives, for each name of a column that holds a row's id, the table of that row.
+var references = map[string]string{
+	"sweep": "sweep", "job": "job", "original": "job", "rerun_of": "job", "attempt": "attempt", "result": "attempt", "worker": "worker",
+}
+
+// detail is a table whose rows belong to one job or attempt, and are merged and removed with it.
+type detail struct {
+	table string
+	owner string // the table of the job or attempt, and the column that refers to it
+	key   string // tells an owner's rows apart if each stands alone; empty if they form one whole
+}
+
+var details = []detail{{"step", "attempt", ""}, {"solution", "job", ""}, {"output_value", "job", "definition"}}
+
+// columnsOf returns the names of a table's columns.
+func (t *txn) columnsOf(table string) (names []string) {
+	if t.err == nil {
+		t.err = forEachRow(t.ctx, t.w.conn, func(rows *sql.Rows) error {
+			names = append(names, "")
+			return rows.Scan(&names[len(names)-1])
+		}, "SELECT name FROM pragma_table_info(?, 'main')", table)
+	}
+	return names
+}
+
+// transactUnchecked is transact without the checks of foreign keys. Several of the keys have no
+// index, so SQLite would read a whole table for each row that it adds or removes.
+func (w *Writer) transactUnchecked(ctx context.Context, body func(*txn) error) error {
+	if err := w.KeepFiles(ctx); err != nil {
+		return err
+	}
+	conn := w.conn
+	if _, err := conn.ExecContext(ctx, "PRAGMA foreign_keys = OFF"); err != nil {
+		return err
+	}
+	err := w.transact(ctx, body)
+	if _, failure := conn.ExecContext(context.Background(), "PRAGMA foreign_keys = ON"); failure != nil && !errors.Is(failure, sql.ErrConnDone) {
+		return errors.Join(err, fmt.Errorf("check foreign keys again: %w", failure))
+	}
+	return err
+}
