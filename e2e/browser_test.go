@@ -13,6 +13,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
 )
@@ -61,14 +62,40 @@ func (b browser) await(expression string) {
 	})
 }
 
-// sees waits for the texts and every picture, and checks that nothing was blocked, broke or overflows.
+// sees waits for the texts and every picture, and checks that nothing was blocked, broke or overflows,
+// on a desktop and on a phone in dark mode.
 func (b browser) sees(screenshot string, texts ...string) {
 	b.t.Helper()
 	for _, text := range texts {
 		b.await("document.body.innerText.includes(" + strconv.Quote(text) + ")")
 	}
 	b.await("[...document.images].every(i => i.complete)")
-	faults, err := chromedp.Run(b.ctx, chromedp.Evaluate[[]string](`faults.concat(document.documentElement.scrollWidth > innerWidth ? ["too wide"] : [])`))
+	b.show(390, "dark")
+	b.await("getComputedStyle(document.body).backgroundColor === 'rgb(20, 20, 20)'")
+	b.check(screenshot + "-phone")
+	b.show(1300, "light")
+	b.check(screenshot)
+}
+
+func (b browser) show(width int64, colours string) {
+	b.t.Helper()
+	b.do(chromedp.EmulateViewport(width, 800))
+	_, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
+		Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: colours}},
+	})
+	must(b.t, err)
+}
+
+// pageFaults adds to the page's errors any overflow, and any text of a plot that is clipped or under 8 px.
+const pageFaults = `faults.concat(document.documentElement.scrollWidth > innerWidth ? ["too wide"] : [],
+	[...document.querySelectorAll("figure svg text")].filter(text => {
+		const box = text.getBoundingClientRect(), plot = text.ownerSVGElement.getBoundingClientRect();
+		return box.left < plot.left || box.right > plot.right || box.bottom > plot.bottom || 10 * Math.hypot(text.getScreenCTM().a, text.getScreenCTM().b) < 8;
+	}).map(text => "illegible: " + text.textContent))`
+
+func (b browser) check(screenshot string) {
+	b.t.Helper()
+	faults, err := chromedp.Run(b.ctx, chromedp.Evaluate[[]string](pageFaults))
 	if must(b.t, err); len(faults) > 0 {
 		b.t.Errorf("%s: %q", screenshot, faults)
 	}
@@ -102,9 +129,12 @@ func TestBrowser(t *testing.T) {
 	slow := fmt.Sprintf("cases: [{problem: gaussian, n: 250, eta: [100001, 100002], max_iterations: %d}, ", endless)
 	s.write("mixed.yaml", strings.Replace(troubledSweep, "cases: [", slow, 1))
 	s.run(0, "submit", "mixed.yaml")
-	b.sees("overview", "1 running")
+	b.sees("overview", "1 running", "Running job")
 	b.click("h3 a")
 	b.sees("running", "Mesh study", "1 queued")
+	b.click("#progress li a")
+	b.sees("running-job", "Running:")
+	b.click("#job li a")
 	s.run(0, "cancel")
 	b.sees("cancelled", "incomplete", "jobs cancelled")
 
@@ -124,4 +154,17 @@ func TestBrowser(t *testing.T) {
 	b.click("nav a")
 	d.signal(syscall.SIGTERM).exits(0)
 	b.sees("gone", "no longer being refreshed")
+}
+
+func TestBrowserShowsTheReport(t *testing.T) {
+	s := newStudy(t)
+	s.write("s.yaml", `
+problems: {a_problem_whose_name_is_too_long_for_one_line_of_a_legend: {f: "1 + x^2", boundary: "(x^2 + y^2)/2"}}
+params: {problem: [gaussian, a_problem_whose_name_is_too_long_for_one_line_of_a_legend], cells: [8, 16, 32], method: [lscheme, newton], max_iterations: 30}
+save_solution: true`)
+	s.run(0, "run", "s.yaml")
+	s.run(0, "report")
+	b := newBrowser(t)
+	b.do(chromedp.Navigate("file://" + s.path("report.html")))
+	b.sees("report", "Mesh study", "u_mean against h", "extrapolated limit")
 }

@@ -30,7 +30,7 @@ func defaultDatabase() string { return cmp.Or(os.Getenv("MASWEEP_DB"), "masweep.
 var synonyms = map[string][]string{
 	"plan": {"check", "validate", "dry-run"}, "run": {"start", "resume", "solve"}, "status": {"list", "ls", "progress"},
 	"delete": {"remove", "rm", "drop"}, "prune": {"clean", "gc", "vacuum"}, "backup": {"copy"}, "merge": {"import"}, "show": {"job", "info"},
-	"rerun": {"retry"}, "cancel": {"stop", "kill", "abort"}, "query": {"sql", "select"}, "report": {"plot", "plots"},
+	"rerun": {"retry"}, "cancel": {"stop", "kill", "abort"}, "query": {"sql", "select"}, "plot": {"figure", "draw"}, "report": {"plots"},
 }
 
 func rootCommand() *cobra.Command {
@@ -48,7 +48,7 @@ Exit status: 0 every job is done, converged or not; 1 a job failed or was cancel
 	root.PersistentFlags().StringVar(&a.database, "db", defaultDatabase(), "the SQLite `FILE` (or MASWEEP_DB)")
 	cobra.EnableCommandSorting = false
 	root.AddCommand(a.initCommand(), a.planCommand(), a.runCommand(), a.serveCommand(), a.submitCommand(), a.statusCommand(), a.workersCommand(),
-		a.sweepsCommand(), a.showCommand(), a.rerunCommand(), a.cancelCommand(), a.queryCommand(), a.reportCommand(), a.exportCommand(),
+		a.sweepsCommand(), a.showCommand(), a.rerunCommand(), a.cancelCommand(), a.queryCommand(), a.plotCommand(), a.reportCommand(), a.exportCommand(),
 		a.pruneCommand(), a.deleteCommand(), a.backupCommand(), a.mergeCommand())
 	cli.Instead(root, "dry-run", "'coordinator plan FILE' checks a sweep and counts its jobs, and runs nothing")
 	for _, cmd := range root.Commands() {

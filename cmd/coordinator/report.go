@@ -23,6 +23,7 @@ const reportJobs = 100_000
 
 func (a *app) reportCommand() *cobra.Command {
 	var out, plots string
+	jobs := report.Options{Limit: reportJobs}
 	cmd := a.namesSweep(&cobra.Command{
 		Use:   "report [SWEEP]",
 		Short: "Write a sweep's plots and tables as one HTML file",
@@ -37,7 +38,7 @@ The plots follow from the parameters that vary. The page offers each as SVG, PDF
 				if err := checkReportPath(out, db.Path()); err != nil {
 					return err
 				}
-				study, err := report.Load(ctx, db, s, report.Options{Limit: reportJobs})
+				study, err := report.Load(ctx, db, s, jobs)
 				if err != nil {
 					return err
 				}
@@ -54,11 +55,15 @@ The plots follow from the parameters that vary. The page offers each as SVG, PDF
 				if err := writePlots(ctx, plots, files); err != nil {
 					return err
 				}
-				return a.advise(ctx, os.Stderr, db, s)
+				if note := study.OlderNote(); note != "" {
+					fmt.Fprintln(os.Stderr, note)
+				}
+				return a.advise(ctx, os.Stderr, db, study.Sweep)
 			})
 		},
 	})
 	cmd.Flags().StringVar(&out, "out", "report.html", "the `FILE` to write")
+	cmd.Flags().BoolVar(&jobs.All, "all", false, allHelp)
 	cmd.Flags().StringVar(&plots, "plots", "", "also write each plot into this `DIR`, in all three formats, in place of an earlier report's")
 	return cmd
 }

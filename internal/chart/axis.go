@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
 )
 
 // Axis describes an axis of [Lines].
@@ -14,10 +15,12 @@ type Axis struct {
 	Label string
 	Log   bool
 	Whole bool // ticks at integers only
+
+	FromZero bool // a linear axis starts at zero, as suits a count or a time
 }
 
-// canPlot reports whether a value has a place on the axis. The bounds keep ratios and squares finite.
-func (a Axis) canPlot(v float64) bool {
+// CanPlot reports whether a value has a place on the axis. The bounds keep ratios and squares finite.
+func (a Axis) CanPlot(v float64) bool {
 	return math.Abs(v) < 1e50 && (!a.Log || v > 1e-50)
 }
 
@@ -28,6 +31,9 @@ func (a Axis) fit(axis *plot.Axis, lo, hi float64) {
 		axis.Min, axis.Max, axis.Scale, axis.Tick.Marker = lo/room, hi*room, plot.LogScale{}, plot.TickerFunc(logTicks)
 		return
 	}
+	if a.FromZero {
+		lo = min(lo, 0)
+	}
 	room := (hi - lo) / 25
 	if a.Whole && hi-lo < 2 {
 		room = 1
@@ -35,16 +41,31 @@ func (a Axis) fit(axis *plot.Axis, lo, hi float64) {
 		room = max(math.Abs(hi)/10, 1e-100)
 	}
 	axis.Min, axis.Max = lo-room, hi+room
-	if lo == 0 {
+	if lo == 0 && a.FromZero {
 		axis.Min = 0
 	}
 	axis.Tick.Marker = plot.TickerFunc(func(lo, hi float64) []plot.Tick { return linearTicks(lo, hi, a.Whole) })
 }
 
+// thinLabels drops each label of a horizontal axis that would touch the one before it.
+func thinLabels(axis *plot.Axis, length vg.Length) {
+	ticks := axis.Tick.Marker.Ticks(axis.Min, axis.Max)
+	end := vg.Length(math.Inf(-1))
+	for i, tick := range ticks {
+		at, half := length*vg.Length(axis.Norm(tick.Value)), axis.Tick.Label.Width(tick.Label)/2
+		if at-half < end+4 {
+			ticks[i].Label = ""
+		} else if tick.Label != "" {
+			end = at + half
+		}
+	}
+	axis.Tick.Marker = plot.ConstantTicks(ticks)
+}
+
 // markValues moves the ticks to the data's own values, if those are few and lie well apart.
 func markValues(axis *plot.Axis, values []float64) {
 	slices.Sort(values)
-	if values = slices.Compact(values); len(values) > 10 {
+	if values = slices.Compact(values); len(values) > 10 || len(values) < 3 && slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) }) {
 		return
 	}
 	var ticks plot.ConstantTicks
@@ -70,7 +91,11 @@ func linearTicks(lo, hi float64, whole bool) (ticks []plot.Tick) {
 	}
 	for i, first := 0.0, math.Ceil(lo/step); i < 10 && (first+i)*step <= hi; i++ {
 		v := (first + i) * step
-		ticks = append(ticks, plot.Tick{Value: v, Label: number(v)})
+		label := number(v)
+		if decimals := int(math.Ceil(-math.Log10(step) - 1e-9)); decimals > 0 && v != 0 && !strings.ContainsAny(label, marks) {
+			label = strings.Replace(strconv.FormatFloat(v, 'f', decimals, 64), "-", "−", 1)
+		}
+		ticks = append(ticks, plot.Tick{Value: v, Label: label})
 	}
 	return ticks
 }
@@ -117,5 +142,5 @@ func scientific(v float64) string {
 	if digits == "1×" {
 		digits = ""
 	}
-	return digits + "10^" + strings.Replace(strconv.Itoa(power), "-", "−", 1)
+	return digits + "10" + Sup(strings.Replace(strconv.Itoa(power), "-", "−", 1))
 }

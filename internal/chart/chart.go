@@ -4,16 +4,16 @@ package chart
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
+	"hash/crc32"
 	"image/color"
 	"io"
 	"math"
-	"strings"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/font"
-	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -54,7 +54,8 @@ type Chart interface {
 const (
 	margin   = 6 // points, as are all lengths
 	fontSize = 11
-	pngDPI   = 200
+
+	screenDPI, printDPI = 200, 600
 )
 
 // drawing guards gonum's fonts, which are not safe for concurrent use.
@@ -64,95 +65,61 @@ var drawing sync.Mutex
 func Render(c Chart, f Format) ([]byte, error) {
 	drawing.Lock()
 	defer drawing.Unlock()
+	return encode(c, f, 1, screenDPI)
+}
+
+func encode(c Chart, f Format, scale vg.Length, dpi int) ([]byte, error) {
 	width, height := c.size()
 	width, height = width+2*margin, height+2*margin
 	var canvas interface {
-		vg.CanvasSizer
+		vg.Canvas
 		io.WriterTo
 	}
 	switch f {
 	case SVG:
-		canvas = vgsvg.New(width, height)
+		canvas = &svgCanvas{Canvas: vgsvg.New(scale*width, scale*height)}
 	case PDF:
-		canvas = pdfCanvas{vgpdf.New(width, height)}
-	case PNG:
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(pngDPI))}
+		canvas = pdfCanvas{vgpdf.New(scale*width, scale*height)}
+	case PNG: // its resolution does the scaling, which would otherwise miss the widths of lines
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(int(scale*vg.Length(dpi))))}
 	default:
 		return nil, fmt.Errorf("there is no plot format %q; choose svg, pdf or png", f)
 	}
-	page := draw.New(canvas)
+	if f != PNG {
+		canvas.Scale(float64(scale), float64(scale))
+	}
+	page := draw.NewCanvas(canvas, width, height)
 	page.SetColor(color.White)
 	page.Fill(page.Path())
 	c.draw(draw.Crop(page, margin, -margin, margin, -margin))
 	var file bytes.Buffer
-	_, err := canvas.WriteTo(&file)
-	if f == SVG { // a browser would not stretch an image to its box
-		return bytes.ReplaceAll(file.Bytes(), []byte("<image "), []byte(`<image preserveAspectRatio="none" `)), err
+	if _, err := canvas.WriteTo(&file); err != nil || f != PNG {
+		return file.Bytes(), err
 	}
-	return file.Bytes(), err
+	return withResolution(file.Bytes(), dpi), nil
 }
 
-func textStyle(size vg.Length) text.Style {
-	return text.Style{Color: color.Black, Font: font.From(plot.DefaultFont, size), Handler: plot.DefaultTextHandler}
+// withResolution adds the chunk from which LaTeX and word processors take a PNG's size on paper.
+func withResolution(png []byte, dpi int) []byte {
+	const afterHeader, metresPerInch = 33, 0.0254
+	number := func(n uint32) []byte { return binary.BigEndian.AppendUint32(nil, n) }
+	perMetre := number(uint32(math.Round(float64(dpi) / metresPerInch)))
+	chunk := slices.Concat([]byte("pHYs"), perMetre, perMetre, []byte{1})
+	return slices.Concat(png[:afterHeader], number(9), chunk, number(crc32.ChecksumIEEE(chunk)), png[afterHeader:])
 }
 
 // newPlot wraps the title to the given width.
 func newPlot(title, x, y string, width vg.Length) *plot.Plot {
 	p := plot.New()
-	p.Title.TextStyle.Font.Size, p.Title.Padding = fontSize, margin
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = wrap(title, width), x, y
+	handler := textStyle(fontSize).Handler
+	p.Title.TextStyle.Font.Size, p.Title.TextStyle.Handler, p.Title.Padding = fontSize, handler, margin
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = italicSymbols(wrap(title, p.Title.TextStyle, width)), x, y
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font.Size, axis.Label.Padding = fontSize, 4
 		axis.Tick.Label.Font.Size, axis.Tick.Length, axis.Padding = fontSize-1, 5, 0
-		axis.Tick.Label.Handler = powers{plot.DefaultTextHandler}
+		axis.Label.TextStyle.Handler, axis.Tick.Label.Handler = handler, handler
 	}
 	return p
-}
-
-// wrap breaks a text after commas so that its lines fit a width.
-func wrap(s string, width vg.Length) string {
-	var lines []string
-	line, style := "", textStyle(fontSize)
-	for part := range strings.SplitAfterSeq(s, ", ") {
-		if line != "" && style.Width(line+part) > width {
-			lines, line = append(lines, strings.TrimSpace(line)), ""
-		}
-		line += part
-	}
-	return strings.Join(append(lines, line), "\n")
-}
-
-// legend stands to the right of a plot, where it can cover nothing.
-type legend struct {
-	plot.Legend
-	width vg.Length
-}
-
-func newLegend() *legend {
-	l := &legend{Legend: plot.NewLegend()}
-	l.TextStyle, l.Top, l.Left, l.Padding, l.ThumbnailWidth = textStyle(fontSize-1), true, true, 4, 26
-	return l
-}
-
-func (l *legend) add(label string, thumbnails ...plot.Thumbnailer) {
-	l.Add(label, thumbnails...)
-	l.width = max(l.width, 3*margin+l.ThumbnailWidth+l.TextStyle.Width(label))
-}
-
-// drawBeside draws the plot and then the legend, level with the top of its data.
-func (l *legend) drawBeside(p *plot.Plot, c draw.Canvas) {
-	left := draw.Crop(c, 0, -l.width, 0, 0)
-	// On a logarithmic axis gonum makes room for the label in the wrong place, so it gets a blank one.
-	label, style := p.Y.Label.Text, p.Y.Label.TextStyle
-	if label != "" {
-		p.Y.Label.Text = " "
-	}
-	p.Draw(left)
-	data := p.DataCanvas(left)
-	style.Rotation, style.YAlign = math.Pi/2, draw.YTop
-	c.FillText(style, vg.Point{X: c.Min.X, Y: data.Center().Y}, label)
-	c.Min.X, c.Max.Y = left.Max.X+2*margin, data.Max.Y
-	l.Draw(c)
 }
 
 func rgb(hex uint32) color.Color {

@@ -79,17 +79,18 @@ func TestHeatHasYUpwards(t *testing.T) {
 
 func TestTicks(t *testing.T) {
 	for want, ticks := range map[string][]plot.Tick{
-		"10^−6 10^−5 10^−4":     logTicks(5e-7, 2e-4),
-		"20 50 100 200":         logTicks(15, 300),
-		"2×10^−5 5×10^−5 10^−4": logTicks(1.1e-5, 1.2e-4),
-		"0.005 0.007 0.01":      logTicks(0.0037, 0.0165),
-		"−0.2 0 0.2 0.4 0.6":    linearTicks(-0.21, 0.7, false),
-		"1 2":                   linearTicks(0.5, 2.2, true),
+		"10^−6 10^−5 10^−4":           logTicks(5e-7, 2e-4),
+		"20 50 100 200":               logTicks(15, 300),
+		"2×10^−5 5×10^−5 10^−4":       logTicks(1.1e-5, 1.2e-4),
+		"0.005 0.007 0.01":            logTicks(0.0037, 0.0165),
+		"−0.2 0 0.2 0.4 0.6":          linearTicks(-0.21, 0.7, false),
+		"0.3295 0.3300 0.3305 0.3310": linearTicks(0.3293, 0.3312, false),
+		"1 2":                         linearTicks(0.5, 2.2, true),
 	} {
 		var labels []string
 		for _, tick := range ticks {
 			if tick.Label != "" {
-				labels = append(labels, tick.Label)
+				labels = append(labels, strings.NewReplacer(string(markSup), "^", string(markEnd), "").Replace(tick.Label))
 			}
 		}
 		if got := strings.Join(labels, " "); got != want {

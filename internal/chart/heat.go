@@ -31,7 +31,7 @@ func (h Heat) scale() (colours colourMap, lo, hi float64) {
 	lo, hi = math.Inf(1), math.Inf(-1)
 	for _, row := range h.Values {
 		for _, v := range row {
-			if (Axis{}).canPlot(v) {
+			if (Axis{}).CanPlot(v) {
 				lo, hi = min(lo, v), max(hi, v)
 			}
 		}
@@ -80,7 +80,7 @@ func (h Heat) sides() (width, height vg.Length) {
 
 func (h Heat) plot() *plot.Plot {
 	width, _ := h.sides()
-	return newPlot(h.Title, "x", "y", width+heatAxes)
+	return newPlot(h.Title, Italic("x"), Italic("y"), width+heatAxes)
 }
 
 func (h Heat) size() (width, height vg.Length) {

@@ -1,7 +1,7 @@
 package chart
 
 import (
-	"fmt"
+	"cmp"
 	"image/color"
 	"math"
 	"slices"
@@ -12,135 +12,58 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// Lines is a plot of curves.
+// Lines is a plot of curves, or of scattered points.
 type Lines struct {
 	Title  string
 	X, Y   Axis
-	Curves []Curve // at most MaxCurves
+	Curves []Curve
 
 	Slope        float64 // of a reference line on log axes; zero draws none
 	Open, Filled string  // what the two kinds of marker mean, if both are used
+	Doubtful     string  // what a cross means
+
+	width, height vg.Length // of the axes with their labels, if not the usual
 }
 
-// Curve is a series of points in order of X.
+// Curve is a series of points, in the order in which a line joins them.
 type Curve struct {
 	Label  string
 	Points []Point
+	Limit  *Point // a level line at its Y, with its bar
 }
 
-// Point has a bar from Low to High if they differ. A line joins only points with the same Filled.
+// Point has a bar from Low to High if they differ.
 type Point struct {
 	X, Y, Low, High float64
 	Filled          bool
+	Detached        bool // no line joins it to the point before
+	Doubtful        bool // it is crossed
 }
 
-// MaxCurves is the number of styles that stay distinct.
-const MaxCurves = 8
+const linesWidth, linesAspect = 310, 0.72
 
-// The colours are from Okabe and Ito's palette for colour-blind readers, with grey for its yellow.
-// Markers and dashes tell the curves apart without them.
-var lineStyles = [MaxCurves]lineStyle{
-	{rgb(0x0072b2), nil, 16, 0}, {rgb(0xd55e00), []vg.Length{5, 2}, 4, 45},
-	{rgb(0x009e73), []vg.Length{1.5, 1.5}, 3, 90}, {rgb(0xcc79a7), []vg.Length{6, 2, 1.5, 2}, 4, 0},
-	{rgb(0xe69f00), []vg.Length{9, 3}, 3, 270}, {rgb(0x56b4e9), []vg.Length{3, 3}, 5, 90},
-	{color.Black, []vg.Length{6, 2, 1.5, 2, 1.5, 2}, 3, 0}, {grey, nil, 3, 180},
+func (l Lines) axesSize() (width, height vg.Length) {
+	width = cmp.Or(l.width, linesWidth)
+	return width, cmp.Or(l.height, width*linesAspect)
 }
 
-var grey = rgb(0x808080)
-
-// A lineStyle's marker is a regular polygon.
-type lineStyle struct {
-	colour  color.Color
-	dashes  []vg.Length
-	corners int
-	degrees float64 // of its first corner
-}
-
-func (p lineStyle) line() draw.LineStyle {
-	return draw.LineStyle{Color: p.colour, Width: 1.1, Dashes: p.dashes}
-}
-
-func (p lineStyle) mark(c *draw.Canvas, at vg.Point, filled bool) {
-	radius := 2.4 + 4.5/float64(p.corners)
-	var outline vg.Path
-	for i := range p.corners {
-		sin, cos := math.Sincos((p.degrees/180 + 2*float64(i)/float64(p.corners)) * math.Pi)
-		if corner := at.Add(vg.Point{X: vg.Length(radius * cos), Y: vg.Length(radius * sin)}); i == 0 {
-			outline.Move(corner)
-		} else {
-			outline.Line(corner)
-		}
+// textHeight is the room that the title and the legend take.
+func (l Lines) textHeight() vg.Length {
+	p, key := l.build()
+	if l.Title == "" {
+		return key.height()
 	}
-	outline.Close()
-	c.SetLineStyle(draw.LineStyle{Color: p.colour, Width: 0.9})
-	if c.Stroke(outline); filled {
-		c.Fill(outline)
-	}
+	return key.height() + p.Title.TextStyle.Height(p.Title.Text) + margin
 }
-
-// stroke is a curve with its lineStyle.
-type stroke struct {
-	lineStyle
-	points []Point
-	index  int
-}
-
-// maxMarkers is the most points of a curve that all get a marker.
-const maxMarkers = 24
-
-func (s stroke) Plot(c draw.Canvas, p *plot.Plot) {
-	x, y := p.Transforms(&c)
-	for _, filled := range []bool{false, true} {
-		var line []vg.Point
-		for _, point := range s.points {
-			if point.Filled == filled {
-				line = append(line, vg.Point{X: x(point.X), Y: y(point.Y)})
-			}
-		}
-		c.StrokeLines(s.line(), c.ClipLinesXY(line)...)
-	}
-	every := 1
-	if len(s.points) > maxMarkers {
-		every = len(s.points) / 8
-	}
-	for i, point := range s.points {
-		if s.corners == 0 || i%every != s.index*every/MaxCurves { // staggered, so that equal curves all show
-			continue
-		}
-		s.mark(&c, vg.Point{X: x(point.X), Y: y(point.Y)}, point.Filled)
-		if at := x(point.X); point.Low < point.High {
-			low, high := y(point.Low), y(point.High)
-			c.StrokeLines(draw.LineStyle{Color: s.colour, Width: 0.6}, []vg.Point{{X: at, Y: low}, {X: at, Y: high}},
-				[]vg.Point{{X: at - 2, Y: low}, {X: at + 2, Y: low}}, []vg.Point{{X: at - 2, Y: high}, {X: at + 2, Y: high}})
-		}
-	}
-}
-
-// legendEntry shows a lineStyle in the legend.
-type legendEntry struct {
-	lineStyle
-	joined, filled bool
-}
-
-func (s legendEntry) Thumbnail(c *draw.Canvas) {
-	if s.joined {
-		c.StrokeLine2(s.line(), c.Min.X, c.Center().Y, c.Max.X, c.Center().Y)
-	}
-	if s.corners > 0 {
-		s.mark(c, c.Center(), s.filled)
-	}
-}
-
-const linesWidth, linesHeight = 330, 250
 
 func (l Lines) size() (width, height vg.Length) {
-	_, key := l.build()
-	return linesWidth + key.width, linesHeight
+	width, height = l.axesSize()
+	return width, height + l.textHeight()
 }
 
 func (l Lines) draw(c draw.Canvas) {
 	p, key := l.build()
-	key.drawBeside(p, c)
+	key.drawBelow(p, c)
 }
 
 // Empty reports whether no point has a place on the axes.
@@ -148,51 +71,82 @@ func (l Lines) Empty() bool { return len(l.strokes()) == 0 }
 
 func (l Lines) strokes() (strokes []stroke) {
 	for i, curve := range l.Curves {
-		points := slices.DeleteFunc(slices.Clone(curve.Points), func(p Point) bool { return !l.X.canPlot(p.X) || !l.Y.canPlot(p.Y) })
-		if len(points) > 0 {
-			strokes = append(strokes, stroke{lineStyles[i], points, i})
+		var points []Point
+		detached := false
+		for _, p := range curve.Points {
+			if detached = detached || p.Detached; l.X.CanPlot(p.X) && l.Y.CanPlot(p.Y) {
+				if p.Detached, detached = detached, false; !l.Y.CanPlot(p.Low) || !l.Y.CanPlot(p.High) {
+					p.Low, p.High = p.Y, p.Y
+				}
+				points = append(points, p)
+			}
+		}
+		if limit := curve.Limit; limit != nil && (!l.Y.CanPlot(limit.Low) || !l.Y.CanPlot(limit.High)) {
+			curve.Limit = nil
+		}
+		if curve.Points = points; len(points) > 0 {
+			strokes = append(strokes, stroke{styleOf(i), curve, i})
 		}
 	}
 	return strokes
 }
 
 func (l Lines) build() (*plot.Plot, *legend) {
-	p, key := newPlot(l.Title, l.X.Label, l.Y.Label, linesWidth), newLegend()
+	width, height := l.axesSize()
+	const ticksRoom = 45
+	style := textStyle(fontSize)
+	p, key := newPlot(l.Title, wrap(l.X.Label, style, width-ticksRoom), wrap(l.Y.Label, style, max(height-ticksRoom/2, 60)), width), &legend{width: width}
 	faint := draw.LineStyle{Color: rgb(0xe4e4e4), Width: 0.4}
 	p.Add(&plotter.Grid{Vertical: faint, Horizontal: faint})
-	var all []Point
-	strokes := l.strokes()
-	for _, s := range strokes {
+	var all, limits []Point
+	for _, s := range l.strokes() {
 		p.Add(s)
-		all = append(all, s.points...)
-		if label := l.Curves[s.index].Label; label != "" {
-			key.add(label, legendEntry{s.lineStyle, true, false})
+		all = append(all, s.Points...)
+		if s.Limit != nil {
+			limits = append(limits, Point{X: s.Points[0].X, Y: s.Limit.Y, Low: s.Limit.Low, High: s.Limit.High, Doubtful: s.Limit.Doubtful})
+		}
+		if s.Label != "" {
+			joined := !s.dotted() && slices.ContainsFunc(s.Points[1:], func(p Point) bool { return !p.Detached })
+			key.add(s.Label, legendEntry{lineStyle: s.lineStyle, joined: joined, filled: s.dotted()})
 		}
 	}
 	if len(all) == 0 {
 		return p, key
 	}
 	if l.Filled != "" {
-		key.add(l.Open, legendEntry{lineStyle{color.Black, nil, 16, 0}, false, false})
-		key.add(l.Filled, legendEntry{lineStyle{color.Black, nil, 16, 0}, false, true})
+		circle := lineStyle{colour: color.Black, corners: 16}
+		key.add(l.Open, legendEntry{lineStyle: circle})
+		key.add(l.Filled, legendEntry{lineStyle: circle, filled: true})
 	}
-	if l.Slope != 0 {
-		reference := stroke{lineStyle: lineStyle{colour: grey, dashes: []vg.Length{2, 2}}, points: l.reference(all)}
+	if slices.ContainsFunc(all, func(p Point) bool { return p.Doubtful }) {
+		key.add(l.Doubtful, legendEntry{crossed: true})
+	}
+	for _, doubtful := range []bool{false, true} {
+		if slices.ContainsFunc(limits, func(p Point) bool { return p.Doubtful == doubtful }) {
+			label := "extrapolated limit"
+			if doubtful {
+				label = "doubtful limit"
+			}
+			key.add(label, legendEntry{lineStyle: lineStyle{colour: grey}, joined: true, crossed: doubtful})
+		}
+	}
+	if left, right, _, _ := bounds(all); l.Slope != 0 && left < right {
+		reference := stroke{lineStyle: lineStyle{colour: grey, dashes: []vg.Length{2, 2}}, Curve: Curve{Points: l.reference(all)}}
 		p.Add(reference)
-		all = append(all, reference.points...)
-		key.add(fmt.Sprint("slope ", l.Slope), legendEntry{lineStyle: reference.lineStyle, joined: true})
+		all = append(all, reference.Points...)
+		key.add("slope "+number(l.Slope), legendEntry{lineStyle: reference.lineStyle, joined: true})
 	}
-	left, right, low, high := bounds(all)
-	if !l.Y.Log && low > 0 {
-		low = 0
-	}
+	left, right, low, high := bounds(append(limits, all...))
 	l.X.fit(&p.X, left, right)
 	l.Y.fit(&p.Y, low, high)
 	xs := make([]float64, len(all))
 	for i, point := range all {
 		xs[i] = point.X
 	}
-	markValues(&p.X, xs)
+	if !l.X.FromZero {
+		markValues(&p.X, xs)
+	}
+	thinLabels(&p.X, width-1.5*ticksRoom)
 	return p, key
 }
 

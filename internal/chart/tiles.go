@@ -56,30 +56,36 @@ func widest(labels []string) (width vg.Length) {
 }
 
 func (t Tiles) width() vg.Length {
-	return max(200, widest(t.Rows)+2*margin+vg.Length(len(t.Columns))*max(38, widest(t.Columns)+margin))
+	return max(linesWidth, widest(t.Rows)+2*margin+vg.Length(len(t.Columns))*max(38, widest(t.Columns)+margin))
+}
+
+// Wide reports whether the tiles need more width than a plot of lines.
+func (t Tiles) Wide() bool {
+	drawing.Lock()
+	defer drawing.Unlock()
+	return t.width() > 1.15*linesWidth
 }
 
 func (t Tiles) size() (width, height vg.Length) {
 	p, key := t.build()
-	return t.width() + key.width, p.Title.TextStyle.Height(p.Title.Text) + 42 + tileHeight*vg.Length(max(len(t.Rows), 2))
+	return t.width(), p.Title.TextStyle.Height(p.Title.Text) + 42 + tileHeight*vg.Length(len(t.Rows)) + key.height()
 }
 
 func (t Tiles) draw(c draw.Canvas) {
 	p, key := t.build()
-	key.drawBeside(p, c)
+	key.drawBelow(p, c)
 }
 
 func (t Tiles) build() (*plot.Plot, *legend) {
-	p, key := newPlot(t.Title, t.ColumnLabel, "", t.width()), newLegend()
+	p, key := newPlot(t.Title, t.ColumnLabel, "", t.width()), &legend{width: t.width()}
 	p.Add(t)
 	label := func(axis *plot.Axis, labels []string, sign float64) {
 		var ticks plot.ConstantTicks
 		for i, text := range labels {
-			ticks = append(ticks, plot.Tick{Value: sign * float64(i), Label: text})
+			ticks = append(ticks, plot.Tick{Value: sign * float64(i), Label: italicSymbols(text)})
 		}
 		last := sign * float64(len(labels)-1)
 		axis.Min, axis.Max, axis.Tick.Marker = min(last, 0)-0.5, max(last, 0)+0.5, ticks
-		axis.Tick.Label.Handler = plot.DefaultTextHandler
 		axis.Color, axis.Width, axis.Tick.Width, axis.Tick.Length, axis.Padding = color.White, 0, 0, 0, 2
 	}
 	label(&p.X, t.Columns, 1)

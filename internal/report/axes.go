@@ -62,12 +62,6 @@ func (a axis) symbol() string {
 	return cmp.Or(symbols[a.name], a.name)
 }
 
-// caption labels a plot's axis.
-func (a axis) caption() string {
-	words := map[string]string{"n": "interior points a side", "eta": "safety factor", "l": "frequency", "guess_c": "size of the guess's bump"}
-	return join(words[a.name], a.symbol())
-}
-
 // values returns the distinct values that the jobs have, in order.
 func (a axis) values(jobs []*job) (list []table.Cell) {
 	seen := map[uint32]bool{}

@@ -30,13 +30,13 @@ func (s *Study) errorFigures() []Figure {
 	}
 	f := linePlots{
 		Figure: Figure{Name: "error", Section: "Error against h", Caption: "The largest error at a node, of converged jobs."},
-		lines:  chart.Lines{X: chart.Axis{Label: "mesh width, h", Log: true}, Y: chart.Axis{Label: "max |u − exact|", Log: true}, Slope: 2},
+		lines:  chart.Lines{X: chart.Axis{Label: axisLabel("h"), Log: true}, Y: chart.Axis{Label: axisLabel("error_max"), Log: true}, Slope: 2, Doubtful: doubtfulLabel},
 		jobs:   jobs, axes: without(s.axes, "n"),
 	}
 	f.curve = func(jobs []*job) (c chart.Curve) {
 		for _, alike := range slices.Backward(subsample(group(jobs, []axis{n}), maxPoints)) {
 			y, _, _ := medianAndRange(alike, errorMax)
-			c.Points = append(c.Points, chart.Point{X: alike[0].h, Y: y})
+			c.Points = append(c.Points, chart.Point{X: alike[0].h, Y: y, Doubtful: slices.ContainsFunc(alike, doubtful)})
 		}
 		return c
 	}
@@ -61,7 +61,7 @@ func (s *Study) errorFigures() []Figure {
 	return s.figures(f)
 }
 
-// timeFigures keeps each processor to its own plots, and each count of threads to its own lines.
+// timeFigures keeps each processor to its own plots.
 func (s *Study) timeFigures() (figures []Figure) {
 	n, meshes := s.axis("n")
 	x, found := n, meshes
@@ -81,42 +81,19 @@ func (s *Study) timeFigures() (figures []Figure) {
 		if len(machines) > 1 {
 			f.lines.Title = truncate(table.Printable(jobs[0].cpu))
 		}
-		if !meshes {
-			figures = append(figures, s.figures(f)...)
-			continue
-		}
-		f.lines.X.Log = true
-		figures = append(figures, s.byThreads(f)...)
-	}
-	return figures
-}
-
-// byThreads draws two counts of threads with open and filled markers, and more as separate plots.
-func (s *Study) byThreads(f linePlots) (figures []Figure) {
-	counts := partition(f.jobs, func(j *job) int { return j.threads })
-	slices.SortFunc(counts, func(a, b []*job) int { return a[0].threads - b[0].threads })
-	name := func(jobs []*job) string { return english.Plural(jobs[0].threads, "thread", "") }
-	if len(counts) != 2 {
-		for _, jobs := range subsample(counts, maxPanels) {
-			one := f
-			one.jobs, one.lines.Title = jobs, join(f.lines.Title, name(jobs))
-			one.Caption += omissionNote(maxPanels, len(counts), "counts of threads")
-			figures = append(figures, s.figures(one)...)
-		}
-		return figures
-	}
-	f.lines.Open, f.lines.Filled = name(counts[0]), name(counts[1])
-	plain := f.curve
-	f.curve = func(jobs []*job) (c chart.Curve) {
-		for _, alike := range partition(jobs, func(j *job) int { return j.threads }) {
-			for _, p := range plain(alike).Points {
-				p.Filled = alike[0].threads == counts[1][0].threads
-				c.Points = append(c.Points, p)
+		if meshes {
+			f.lines.X.Log = true
+			filled, plain := markThreads(&f.lines, jobs), f.curve
+			if filled == nil {
+				f.lines.Title = join(f.lines.Title, english.Plural(jobs[0].threads, "thread", ""))
+			}
+			f.curve = func(jobs []*job) chart.Curve {
+				return chart.Curve{Points: acrossThreads(jobs, n, filled, func(jobs []*job) []chart.Point { return plain(jobs).Points })}
 			}
 		}
-		return c
+		figures = append(figures, s.figures(f)...)
 	}
-	return s.figures(f)
+	return figures
 }
 
 func timeCaption(jobs []*job, axes []axis) string {
@@ -142,7 +119,7 @@ func (s *Study) iterationFigures() (figures []Figure) {
 		_, low, high := medianAndRange(jobs, iterations)
 		figures = append(figures, s.figures(linePlots{
 			Figure: Figure{Name: "iterations-" + x.name, Section: "Iterations against " + x.symbol(), Caption: "Updates until the stop rule was met, of converged jobs."},
-			lines:  chart.Lines{X: plotAxis(x, jobs), Y: chart.Axis{Label: "iterations", Log: high > 30*low, Whole: true}},
+			lines:  chart.Lines{X: plotAxis(x, jobs), Y: chart.Axis{Label: "iterations", Log: high > 30*low, Whole: true, FromZero: true}},
 			jobs:   jobs, axes: without(s.axes, x.name), curve: medianCurve(x, iterations), needsLine: true,
 		})...)
 	}
@@ -196,7 +173,7 @@ func (s *Study) historyFigures(ctx context.Context) (figures []Figure, err error
 	return figures, err
 }
 
-var historyLines = chart.Lines{X: chart.Axis{Label: "iteration", Whole: true}, Y: chart.Axis{Label: "norm of the update", Log: true}}
+var historyLines = chart.Lines{X: chart.Axis{Label: "iteration", Whole: true, FromZero: true}, Y: chart.Axis{Label: "norm of the update", Log: true}}
 
 // History plots one job's updates.
 func History(ctx context.Context, db *store.DB, job string) (chart.Lines, error) {

@@ -70,8 +70,8 @@ func Fields(ctx context.Context, db *store.DB, job, title string) ([]Figure, err
 		}}
 	}
 	figures := []Figure{
-		figure("solution", "u", "The solution.", false, func(dst []float64, k int) { copy(dst, u.Row(k)) }),
-		figure("determinant", "det D²u", "The determinant of its discrete Hessian, which is f once it has converged.", false, func(dst []float64, k int) {
+		figure("solution", chart.Italic("u")+chart.Sub(chart.Italic("h")), "The solution.", false, func(dst []float64, k int) { copy(dst, u.Row(k)) }),
+		figure("determinant", "det "+chart.Italic("D")+chart.Sup("2")+chart.Italic("u")+chart.Sub(chart.Italic("h")), "The determinant of its discrete Hessian, which is f once it has converged.", false, func(dst []float64, k int) {
 			k = min(max(k, 1), u.N) // a boundary node takes the value of the nearest interior node
 			south, centre, north := u.Row(k-1), u.Row(k), u.Row(k+1)
 			for i := range dst {
@@ -82,7 +82,7 @@ func Fields(ctx context.Context, db *store.DB, job, title string) ([]Figure, err
 		}),
 	}
 	if exact != nil {
-		figures = append(figures, figure("error-field", "u − exact", "Its error.", true, func(dst []float64, k int) {
+		figures = append(figures, figure("error-field", chart.Italic("u")+chart.Sub(chart.Italic("h"))+" − "+chart.Italic("u"), "Its error.", true, func(dst []float64, k int) {
 			exact(dst, k)
 			for j, v := range u.Row(k) {
 				dst[j] = v - dst[j]

@@ -18,6 +18,20 @@ type Figure struct {
 	Chart   chart.Chart
 }
 
+// Class is the figure's class in the style sheet. The colours of a map stand for values, so a dark
+// page leaves them alone. Wide tiles would be illegible if they shrank to fit a phone.
+func (f Figure) Class() string {
+	switch c := f.Chart.(type) {
+	case chart.Heat:
+		return "heat"
+	case chart.Tiles:
+		if c.Wide() {
+			return "wide"
+		}
+	}
+	return ""
+}
+
 // Section is a heading and its figures, each drawn as a T.
 type Section[T any] struct {
 	Title string
@@ -50,7 +64,7 @@ func (s *Study) Figures(ctx context.Context) ([]Figure, error) {
 		return nil, err
 	}
 	fields, err := s.fieldFigures(ctx)
-	figures := slices.Concat(s.errorFigures(), s.timeFigures(), s.iterationFigures(), s.innerFigures(), history, s.mapFigures(), fields)
+	figures := slices.Concat(s.errorFigures(), s.outputFigures(), s.timeFigures(), s.iterationFigures(), s.innerFigures(), history, s.mapFigures(), fields)
 	seen := map[string]int{}
 	for i := range figures {
 		name := figures[i].Name
@@ -151,7 +165,7 @@ func plotAxis(x axis, jobs []*job) chart.Axis {
 	values := x.values(jobs)
 	lo, hi := values[0].Number(), values[len(values)-1].Number()
 	whole := !slices.ContainsFunc(values, func(v table.Cell) bool { return v.Number() != float64(v.Int()) })
-	return chart.Axis{Label: x.caption(), Log: lo > 0 && (hi >= 30*lo || x.name == "n" && hi >= 8*lo), Whole: whole}
+	return chart.Axis{Label: axisLabel(x.name), Log: lo > 0 && (hi >= 30*lo || x.name == "n" && hi >= 8*lo), Whole: whole}
 }
 
 // plottableJobs returns the converged jobs that have the figure, if any two of them differ in x alone.

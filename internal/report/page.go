@@ -100,12 +100,13 @@ func (p *page) readTables(ctx context.Context) (err error) {
 	if p.Advice, err = Advise(ctx, p.db, p.Sweep); err != nil {
 		return err
 	}
-	if p.Failures, err = p.db.Failures(ctx, p.Sweep.ID); err != nil {
+	if p.Failures, err = p.db.FailuresOf(ctx, p.Sweep); err != nil {
 		return err
 	}
 	p.Failures = p.Failures[:min(len(p.Failures), pageRows)]
+	jobs := chosenJobs(p.Sweep, "state = 'done'")
 	p.Machines, err = table.Read(p.db.Query(ctx, `SELECT cpu, threads, version, count(DISTINCT host) AS hosts, count(*) AS jobs
-		FROM results WHERE sweep = ? AND state = 'done' GROUP BY 1, 2, 3`, p.Sweep.Name))
+		FROM results WHERE `+jobs.text+" GROUP BY 1, 2, 3", jobs.args...))
 	if err != nil {
 		return err
 	}

@@ -154,11 +154,14 @@ func TestTimesAreNeverMixed(t *testing.T) {
 	})
 	var got []string
 	for _, l := range s.lines(t, "time") {
-		got = append(got, fmt.Sprint(l.Title, "; ", l.Filled, l.Curves[0].Points))
+		got = append(got, fmt.Sprint(l.Title, "; ", l.Filled, len(l.Curves)))
+		for _, p := range l.Curves[0].Points {
+			got[len(got)-1] += fmt.Sprint(" ", []float64{p.X, p.Y, p.Low, p.High}, p.Filled)
+		}
 	}
 	want := []string{
-		"gaussian, Alpha; 8 threads[{10 4 1 9 false} {20 4 1 9 false} {10 16 16 16 true} {20 16 16 16 true}]",
-		"gaussian, Beta, 1 thread; [{10 25 25 25 false} {20 25 25 25 false}]",
+		"gaussian, Alpha; 8 threads1 [10 4 1 9] false [20 4 1 9] false [10 16 16 16] true [20 16 16 16] true",
+		"gaussian, Beta, 1 thread; 1 [10 25 25 25] false [20 25 25 25] false",
 	}
 	if slices.Sort(got); !slices.Equal(got, want) {
 		t.Errorf("got %q", got)

@@ -15,7 +15,7 @@ type advice struct {
 }
 
 func (s *Server) advise(ctx context.Context, summary store.Summary) (list []advice, err error) {
-	found, err := report.Advise(ctx, s.db, summary)
+	found, err := report.Advise(ctx, s.db, summary.InFile())
 	for _, a := range found {
 		list = append(list, advice{a, s.rerunCommand(summary.Name, a.Rerun)})
 	}
@@ -41,7 +41,10 @@ func (s *Server) adviseAll(ctx context.Context) (adviceBySweep, error) {
 	}
 	now := dataVersion{final: true}
 	for _, summary := range sweeps {
-		own := versionOf(summary)
+		own, err := s.versionOf(ctx, summary)
+		if err != nil {
+			return nil, err
+		}
 		now = dataVersion{fmt.Sprintln(now.state, summary.ID, own.state), now.final && own.final}
 	}
 	all, err := s.advice.get(ctx, "", now, func(ctx context.Context) (all adviceBySweep, err error) {

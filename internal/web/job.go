@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -51,6 +52,7 @@ type jobPage struct {
 	ID                string
 	Sweeps            []membership
 	Config, Figures   []field
+	Outputs           []field
 	Plots             *plots // nil until they are drawn
 	PlotError         error
 	Attempts, History table.Table
@@ -88,12 +90,19 @@ func (s *Server) job(w http.ResponseWriter, r *http.Request) error {
 	}
 	for i, name := range records[0].columns {
 		switch f := (field{name, records[0].cells[i]}); {
-		case f.Value.IsNull() || slices.Contains([]string{"sweep", "job", "state", "status", "message", "reason", "rerun_of", "attempts"}, name):
+		case f.Value.IsNull() || slices.Contains([]string{"sweep", "job", "state", "status", "message", "reason", "rerun_of", "attempts", "in_file"}, name):
 		case slices.Contains(configColumns, name) || name == "h" || name == "definition" || name == "exclusive":
 			p.Config = append(p.Config, field{name, table.Text(f.Value.Exact())}) // in full, as another job may differ in the last digit
 		default:
 			p.Figures = append(p.Figures, f)
 		}
+	}
+	outputs, err := table.Read(s.db.Query(ctx, "SELECT DISTINCT name, value FROM outputs WHERE job = ? ORDER BY name", p.ID))
+	if err != nil {
+		return err
+	}
+	for _, row := range outputs.Rows {
+		p.Outputs = append(p.Outputs, field{row[0].Exact(), table.Text(cmp.Or(row[1].Exact(), "not finite"))})
 	}
 	p.Attempts, err = table.Read(s.db.Query(ctx, `SELECT attempt, outcome, status, worker, started_at, finished_at, iterations, error_max, message
 		FROM attempts WHERE job = ? ORDER BY attempt DESC LIMIT ?`, p.ID, attemptRows))

@@ -32,6 +32,7 @@ type filter struct {
 	Outcome string // a state or a status
 	Reason  string // the whole message
 	With    string // as in "n=100 method=newton"
+	All     bool   // include the older jobs
 }
 
 func (f filter) link(sweep string) string {
@@ -47,6 +48,9 @@ var comparison = regexp.MustCompile(`^\s*(\w+)\s*(<=|>=|!=|=|<|>)\s*([^\s,]+)[\s
 // condition returns SQL on results, and its arguments as database/sql wants them.
 func (f filter) condition(s store.Summary) (text string, args []any, err error) {
 	text, args = "sweep = ?", []any{s.Name}
+	if s.FileOnly && !f.All {
+		text += " AND in_file"
+	}
 	and := func(test, value string) { text, args = text+" AND "+test+" ?", append(args, value) }
 	switch {
 	case slices.ContainsFunc(stateCounts(s), func(c stateCount) bool { return string(c.state) == f.Outcome }):
@@ -89,7 +93,7 @@ type listRow struct {
 // listJobs reads a page of jobs in the order of an index, as sorting would read them all.
 // Of the parameters it shows the problem, n, and those that differ on the page.
 func (s *Server) listJobs(r *http.Request, summary store.Summary) (l jobList, err error) {
-	l.Filter = filter{r.FormValue("outcome"), r.FormValue("reason"), r.FormValue("with")}
+	l.Filter = filter{r.FormValue("outcome"), r.FormValue("reason"), r.FormValue("with"), r.FormValue("all") != ""}
 	if l.Pager, err = newPager(r, listRows); err != nil {
 		return l, err
 	}

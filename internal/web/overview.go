@@ -35,6 +35,7 @@ type share struct {
 }
 
 func newProgress(s store.Summary, live *coordinator.Live) progress {
+	s = shown(s)
 	p := progress{Summary: s}
 	p.Solves, p.MoreSolves = live.LongestSolves(s.ID, maxSolves)
 	switch state, scheduled := live.Sweep(s.ID); {

@@ -22,6 +22,7 @@ type plots []report.Section[plot]
 
 type plot struct {
 	Name, Caption string
+	Class         string
 	Image         string // its link, which changes when the picture does
 	Files         []file
 }
@@ -39,7 +40,7 @@ var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9_]+`)
 func draw(ctx context.Context, figures []report.Figure, owner string, query url.Values) (plots, error) {
 	prefix := cmp.Or(strings.Trim(unsafeInName.ReplaceAllString(owner, "-"), "-"), "sweep")
 	return report.Arrange(figures, func(f report.Figure) (plot, error) {
-		p := plot{Name: f.Name, Caption: f.Caption}
+		p := plot{Name: f.Name, Caption: f.Caption, Class: f.Class()}
 		for _, format := range chart.Formats {
 			q := maps.Clone(query)
 			q.Set("name", f.Name)

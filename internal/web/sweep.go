@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"html/template"
 	"net/http"
 	"net/url"
 
 	"github.com/masweep/masweep/internal/report"
+	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/store"
 )
 
@@ -32,6 +34,7 @@ type failure struct {
 
 type sweepPage struct {
 	Progress     progress
+	Older        int // jobs that the file does not name
 	Waiting      []string
 	Failures     []failure
 	OtherReasons int
@@ -60,20 +63,24 @@ func (s *Server) sweep(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	p := sweepPage{Progress: newProgress(summary, live)}
+	p := sweepPage{Progress: newProgress(summary, live), Older: summary.Older}
 	if p.Waiting, err = live.WhyWaiting(ctx, s.db, summary); err != nil {
 		return err
 	}
 	if p.Origin, err = report.ReadOrigin(ctx, s.db, summary); err != nil {
 		return err
 	}
-	if p.List, err = s.listJobs(r, summary); err != nil {
+	if p.List, err = s.listJobs(r, shown(summary)); err != nil {
 		return err
 	}
 	brief, cancel := withCacheWait(r)
 	defer cancel()
-	failures, err := s.failures.get(brief, summary.Name, versionOf(summary), func(ctx context.Context) ([]store.Failure, error) {
-		return s.db.Failures(ctx, summary.ID)
+	version, err := s.versionOf(ctx, summary)
+	if err != nil {
+		return err
+	}
+	failures, err := s.failures.get(brief, summary.Name, version, func(ctx context.Context) ([]store.Failure, error) {
+		return s.db.FailuresOf(ctx, shown(summary))
 	})
 	if err != nil {
 		return err
@@ -96,12 +103,27 @@ func (s *Server) sweep(w http.ResponseWriter, r *http.Request) error {
 	return render(w, http.StatusOK, "sweep", summary.Name, p)
 }
 
-func versionOf(s store.Summary) dataVersion {
-	return dataVersion{fmt.Sprint(s.Jobs(), s.Failed, s.Cancelled, s.Statuses), s.Left() == 0}
+// shown leaves out a sweep's older jobs, unless some of them have yet to end.
+func shown(s store.Summary) store.Summary {
+	if inFile := s.InFile(); inFile.Left() == s.Left() {
+		return inFile
+	}
+	return s
+}
+
+// versionOf changes with a sweep's counts, and with its file, since an edit may leave the counts as they were.
+func (s *Server) versionOf(ctx context.Context, summary store.Summary) (dataVersion, error) {
+	file, err := table.Read(s.db.Query(context.WithoutCancel(ctx), "SELECT text, overrides FROM sweep WHERE id = ?", summary.ID))
+	state := fmt.Sprint(summary.Jobs(), summary.Failed, summary.Cancelled, summary.Statuses, summary.Older, crc32.ChecksumIEEE(fmt.Append(nil, file.Rows)))
+	return dataVersion{state, summary.Left() == 0}, err
 }
 
 func (s *Server) study(ctx context.Context, summary store.Summary) (*study, error) {
-	return s.studies.get(ctx, summary.Name, versionOf(summary), func(ctx context.Context) (made study, err error) {
+	version, err := s.versionOf(ctx, summary)
+	if err != nil {
+		return new(study), err
+	}
+	return s.studies.get(ctx, summary.Name, version, func(ctx context.Context) (made study, err error) {
 		loaded, err := report.Load(ctx, s.db, summary, report.Options{Limit: studyJobs})
 		if err != nil {
 			return made, err
@@ -110,7 +132,7 @@ func (s *Server) study(ctx context.Context, summary store.Summary) (*study, erro
 		if err != nil {
 			return made, err
 		}
-		made = study{Done: summary.Done, Partial: loaded.Partial(), Meshes: meshes.HTML(), Omitted: omitted}
+		made = study{Done: shown(summary).Done, Partial: loaded.Partial(), Meshes: meshes.HTML(), Omitted: omitted}
 		figures, err := loaded.Figures(ctx)
 		if err == nil {
 			made.Plots, err = draw(ctx, figures, summary.Name, url.Values{"sweep": {summary.Name}})

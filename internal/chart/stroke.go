@@ -1,0 +1,182 @@
+package chart
+
+import (
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// MaxCurves is the number of styles that stay distinct.
+const MaxCurves = 8
+
+// The colours are from Okabe and Ito's palette for colour-blind readers, with grey for its yellow.
+// Markers and dashes tell the curves apart without them.
+var lineStyles = [MaxCurves]lineStyle{
+	{rgb(0x0072b2), nil, 16, 0}, {rgb(0xd55e00), []vg.Length{5, 2}, 4, 45},
+	{rgb(0x009e73), []vg.Length{1.5, 1.5}, 3, 90}, {rgb(0xcc79a7), []vg.Length{6, 2, 1.5, 2}, 4, 0},
+	{rgb(0xe69f00), []vg.Length{9, 3}, 3, 270}, {rgb(0x56b4e9), []vg.Length{3, 3}, 5, 90},
+	{color.Black, []vg.Length{6, 2, 1.5, 2, 1.5, 2}, 3, 0}, {grey, nil, 3, 180},
+}
+
+var grey = rgb(0x808080)
+
+// A lineStyle's marker is a regular polygon.
+type lineStyle struct {
+	colour  color.Color
+	dashes  []vg.Length
+	corners int
+	degrees float64 // of its first corner
+}
+
+func (p lineStyle) line() draw.LineStyle {
+	return draw.LineStyle{Color: p.colour, Width: 1.1, Dashes: p.dashes}
+}
+
+func (p lineStyle) mark(c *draw.Canvas, at vg.Point, filled bool) {
+	radius := 2.4 + 4.5/float64(p.corners)
+	var outline vg.Path
+	for i := range p.corners {
+		sin, cos := math.Sincos((p.degrees/180 + 2*float64(i)/float64(p.corners)) * math.Pi)
+		if corner := at.Add(vg.Point{X: vg.Length(radius * cos), Y: vg.Length(radius * sin)}); i == 0 {
+			outline.Move(corner)
+		} else {
+			outline.Line(corner)
+		}
+	}
+	outline.Close()
+	c.SetLineStyle(draw.LineStyle{Color: p.colour, Width: 0.9})
+	if c.Stroke(outline); filled {
+		c.Fill(outline)
+	}
+}
+
+// styleOf pairs the colours with other markers and dashes once each has been used.
+func styleOf(curve int) lineStyle {
+	style := lineStyles[(curve+curve/MaxCurves)%MaxCurves]
+	style.colour = lineStyles[curve%MaxCurves].colour
+	return style
+}
+
+// cross marks a doubtful point.
+func cross(c *draw.Canvas, at vg.Point) {
+	const arm = 4.5
+	style := draw.LineStyle{Color: color.Black, Width: 0.8}
+	c.StrokeLine2(style, at.X-arm, at.Y-arm, at.X+arm, at.Y+arm)
+	c.StrokeLine2(style, at.X-arm, at.Y+arm, at.X+arm, at.Y-arm)
+}
+
+// stroke is a curve with its lineStyle.
+type stroke struct {
+	lineStyle
+	Curve
+	index int
+}
+
+const (
+	maxMarkers = 24   // the most points of a line that all get a marker
+	maxShapes  = 1000 // the most points of a curve that are drawn as lines or markers, and not as dots
+)
+
+func (s stroke) dotted() bool { return len(s.Points) > maxShapes }
+
+func (s stroke) Plot(c draw.Canvas, p *plot.Plot) {
+	x, y := p.Transforms(&c)
+	place := func(p Point) vg.Point { return vg.Point{X: x(p.X), Y: y(p.Y)} }
+	if s.dotted() {
+		s.plotDots(c, place)
+		return
+	}
+	if s.Limit != nil {
+		c.StrokeLine2(draw.LineStyle{Color: s.colour, Width: 0.5}, c.Min.X, y(s.Limit.Y), c.Max.X, y(s.Limit.Y))
+		s.bar(c, c.Min.X+5, y(s.Limit.Low), y(s.Limit.High))
+		if s.Limit.Doubtful {
+			cross(&c, vg.Point{X: c.Center().X, Y: y(s.Limit.Y)})
+		}
+	}
+	for rest := s.Points; len(rest) > 0; {
+		length := 1 + slices.IndexFunc(rest[1:], func(p Point) bool { return p.Detached })
+		if length == 0 {
+			length = len(rest)
+		}
+		points, line := rest[:length], make([]vg.Point, length)
+		rest = rest[length:]
+		for i, point := range points {
+			line[i] = place(point)
+		}
+		if length > 1 {
+			c.StrokeLines(s.line(), c.ClipLinesXY(line)...)
+		}
+		every := 1
+		if length > maxMarkers {
+			every = length / 8
+		}
+		for i, point := range points {
+			if s.corners > 0 && i%every == s.index%MaxCurves*every/MaxCurves { // staggered, so that equal curves all show
+				s.mark(&c, line[i], point.Filled)
+				if point.Low < point.High {
+					s.bar(c, line[i].X, y(point.Low), y(point.High))
+				}
+			}
+			if point.Doubtful {
+				cross(&c, line[i])
+			}
+		}
+	}
+}
+
+func (s stroke) bar(c draw.Canvas, x, low, high vg.Length) {
+	c.StrokeLines(draw.LineStyle{Color: s.colour, Width: 0.6}, []vg.Point{{X: x, Y: low}, {X: x, Y: high}},
+		[]vg.Point{{X: x - 2, Y: low}, {X: x + 2, Y: low}}, []vg.Point{{X: x - 2, Y: high}, {X: x + 2, Y: high}})
+}
+
+// plotDots fills the squares of a fine grid that hold a point, a row's neighbours as one rectangle.
+// The size of the file is thus bounded by the figure's, however many points there are.
+func (s stroke) plotDots(c draw.Canvas, place func(Point) vg.Point) {
+	const side, crossesApart = 1.25, 8
+	columns := int(c.Size().X/side) + 2
+	filled, crosses := make([]bool, columns*(int(c.Size().Y/side)+1)), map[[2]int]bool{}
+	var doubtful []vg.Point
+	for _, point := range s.Points {
+		at := place(point)
+		j, k := int((at.X-c.Min.X)/side), int((at.Y-c.Min.Y)/side)
+		filled[min(max(k*columns+j, 0), len(filled)-2)] = true
+		if cell := [2]int{j / crossesApart, k / crossesApart}; point.Doubtful && !crosses[cell] {
+			crosses[cell], doubtful = true, append(doubtful, at)
+		}
+	}
+	var dots vg.Path
+	for i := 0; i < len(filled); i++ {
+		if length := slices.Index(filled[i:min(i+columns, len(filled))], false); length > 0 {
+			corner := c.Min.Add(vg.Point{X: vg.Length(i % columns), Y: vg.Length(i / columns)}.Scale(side))
+			dots = append(dots, vg.Rectangle{Min: corner, Max: corner.Add(vg.Point{X: vg.Length(length) * side, Y: side})}.Path()...)
+			i += length
+		}
+	}
+	c.SetColor(s.colour)
+	c.Fill(dots)
+	for _, at := range doubtful {
+		cross(&c, at)
+	}
+}
+
+// legendEntry shows a lineStyle in the legend.
+type legendEntry struct {
+	lineStyle
+	joined, filled, crossed bool
+}
+
+func (s legendEntry) Thumbnail(c *draw.Canvas) {
+	if s.joined {
+		c.StrokeLine2(s.line(), c.Min.X, c.Center().Y, c.Max.X, c.Center().Y)
+	}
+	if s.corners > 0 {
+		s.mark(c, c.Center(), s.filled)
+	}
+	if s.crossed {
+		cross(c, c.Center())
+	}
+}
