@@ -94,7 +94,7 @@ func (t *txn) record(a *Attempt, worker int64) {
 		t.exec("UPDATE member SET state = 'running' WHERE job = ? AND state = 'queued'", job)
 		return
 	case OutcomeDone:
-		t.acceptResult(&a.Result.Result, id, job)
+		t.acceptResult(&a.Result, id, job)
 		return
 	case OutcomeFailed:
 		t.exec("UPDATE member SET state = 'failed', message = ?, reasons = ? WHERE sweep = ? AND job = ? AND state IN ('queued', 'running')",
@@ -160,19 +160,25 @@ func (t *txn) putAttempt(a *Attempt, id, job, worker int64) int64 {
 	return id
 }
 
-// acceptResult makes an attempt's result the job's current one. The job is then done in every
-// sweep, except one that saves solutions if there is none.
-func (t *txn) acceptResult(r *solver.Result, attempt, job int64) {
+// finishMembers gives the members of job ?3 the status ?1 and the reasons ?2. One whose sweep wants
+// a solution or an output that the job still lacks is queued again if it was running.
+var finishMembers = func() string {
+	satisfies := `(state = 'done' OR (NOT (SELECT save_solution FROM sweep WHERE id = member.sweep)
+		OR EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job)) AND ` + hasOutputs("member.job", outputsOf("member.sweep")) + ")"
+	return `UPDATE member SET state = iif(` + satisfies + `, 'done', 'queued'), status = iif(` + satisfies + `, ?1, NULL), message = NULL,
+		reasons = CASE WHEN ?2 IS NOT NULL AND ` + satisfies + ` THEN ?2 END
+		WHERE job = ?3 AND (state = 'running' OR ` + satisfies + `)`
+}()
+
+// acceptResult makes an attempt's result the job's current one.
+func (t *txn) acceptResult(r *sweep.Result, attempt, job int64) {
 	t.exec("UPDATE job SET result = ? WHERE id = ?", attempt, job)
 	t.addHistory(attempt, r.History)
 	if r.U.Data != nil {
 		t.addSolution(job, r.U)
 	}
-	const satisfies = `(state = 'done' OR NOT (SELECT save_solution FROM sweep WHERE id = member.sweep)
-		OR EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job))`
-	t.exec(`UPDATE member SET state = iif(`+satisfies+`, 'done', 'queued'), status = iif(`+satisfies+`, ?, NULL), message = NULL,
-		reasons = CASE WHEN ?2 IS NOT NULL AND `+satisfies+` THEN ?2 END
-		WHERE job = ?3 AND (state = 'running' OR `+satisfies+`)`, string(r.Status), reasonList(r.Reasons), job)
+	t.addOutputValues(job, r.OutputValues)
+	t.exec(finishMembers, string(r.Status), reasonList(r.Reasons), job)
 	t.exec(`UPDATE attempt SET outcome = 'interrupted', reasons = 'interrupted', message = 'an earlier attempt gave the result', finished_at = ?
 		WHERE job = ? AND outcome = 'running'`, timestamp(time.Now()), job)
 }

@@ -32,6 +32,7 @@ type Pending struct {
 	Retries      int
 	Lost         int
 	SaveSolution bool
+	Outputs      string // the definitions of the outputs to take, one a line
 
 	row int64
 }
@@ -42,7 +43,7 @@ type Pending struct {
 // Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 func (w *Writer) Queue(ctx context.Context, sweep int64, cores int, memory int64, after *Pending, limit int) ([]Pending, error) {
 	from := `SELECT j.hash, j.config, j.id, m.cost, ` + memoryNeed + `, coalesce(j.threads, 0), j.parallel, j.exclusive,
-			coalesce(m.timeout, s.timeout), s.retries, m.lost, s.save_solution
+			coalesce(m.timeout, s.timeout), s.retries, m.lost, s.save_solution, ` + wantedOutputs + `
 		FROM member m INDEXED BY member_unfinished CROSS JOIN job j ON j.id = m.job CROSS JOIN sweep s ON s.id = m.sweep
 		WHERE m.sweep = ?1 AND m.state <> 'done' AND m.state = 'queued' AND coalesce(j.threads, 0) <= ?2 AND ` + memoryNeed + ` <= ?3 AND `
 	if after == nil {
@@ -52,7 +53,7 @@ func (w *Writer) Queue(ctx context.Context, sweep int64, cores int, memory int64
 	add := func(rows *sql.Rows) error {
 		p := Pending{Sweep: sweep}
 		err := rows.Scan(&p.Job, &p.Config, &p.row, &p.Seconds, &p.Memory, &p.Threads, &p.Parallel, &p.Exclusive,
-			&p.Timeout, &p.Retries, &p.Lost, &p.SaveSolution)
+			&p.Timeout, &p.Retries, &p.Lost, &p.SaveSolution, &p.Outputs)
 		jobs = append(jobs, p)
 		return err
 	}

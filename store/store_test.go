@@ -100,8 +100,8 @@ func (f fixture) expect(query, want string) {
 	if got := rowsOf(f.t, f.DB, query); got != want {
 		f.t.Fatalf("%s\n got: %s\nwant: %s", query, got, want)
 	}
-	const counted = "select sweep, state, coalesce(status, ''), coalesce(reasons, ''), count(*) from member group by 1, 2, 3, 4"
-	if got, want := rowsOf(f.t, f.DB, "select sweep, state, status, reasons, jobs from tally where jobs > 0"), rowsOf(f.t, f.DB, counted); got != want {
+	const counted = "select sweep, state, coalesce(status, ''), coalesce(reasons, ''), in_file, count(*) from member group by 1, 2, 3, 4, 5"
+	if got, want := rowsOf(f.t, f.DB, "select sweep, state, status, reasons, in_file, jobs from tally where jobs > 0"), rowsOf(f.t, f.DB, counted); got != want {
 		f.t.Fatalf("the tally is %s, but the jobs count %s", got, want)
 	}
 }

@@ -39,8 +39,9 @@ func (db *DB) Plan(ctx context.Context, s *sweep.Sweep) (plan Plan, err error) {
 			return err
 		}, `SELECT j.hash, ifnull(m.state <> 'done', 0) FROM job j LEFT JOIN sweep s ON s.name = ?2
 			LEFT JOIN member m ON m.sweep = s.id AND m.job = j.id
-			WHERE ifnull(m.state, 'done') = 'done' AND `+satisfied("?1")+`
-				OR m.state = 'cancelled' OR m.state = 'failed' AND s.timeout = ?3 AND s.retries = ?4`, s.SaveSolution, s.Name, s.Timeout, s.Retries)
+			WHERE ifnull(m.state, 'done') = 'done' AND `+hasAll("?1", "SELECT value AS definition FROM json_each(?5)")+`
+				OR m.state = 'cancelled' OR m.state = 'failed' AND s.timeout = ?3 AND s.retries = ?4`,
+			s.SaveSolution, s.Name, s.Timeout, s.Retries, definitionList(s.Outputs))
 		if err != nil {
 			return plan, err
 		}
@@ -66,14 +67,19 @@ const otherFile = "SELECT coalesce((SELECT file FROM sweep WHERE name = ? AND fi
 // New returns the number of jobs to compute.
 func (p Plan) New() int { return p.Jobs - p.Done - p.Stopped }
 
-// satisfied is the SQL condition that job j has all that a sweep wants of it.
-func satisfied(saveSolution string) string {
-	return "(j.result IS NOT NULL AND (NOT " + saveSolution + " OR EXISTS (SELECT 1 FROM solution WHERE solution.job = j.id)))"
+// satisfied is the SQL condition that job j has all that the stored sweep s wants of it.
+func satisfied(saveSolution string) string { return hasAll(saveSolution, outputsOf("s.id")) }
+
+// hasAll is the SQL condition that job j has a result, the solution if that is wanted, and the
+// outputs that a query selects.
+func hasAll(saveSolution, outputs string) string {
+	return "(j.result IS NOT NULL AND (NOT " + saveSolution + " OR EXISTS (SELECT 1 FROM solution WHERE solution.job = j.id)) AND " +
+		hasOutputs("j.id", outputs) + ")"
 }
 
-// Submit stores a sweep and queues its jobs that have no result; with force, all of them. Under a
-// name that exists it keeps the finished jobs, withdraws the unfinished ones that the sweep no
-// longer names, and queues failed ones again if the timeout or retries have changed.
+// Submit stores a sweep and queues its jobs that lack a result or an output; with force, all of
+// them. Under a name that exists it keeps the finished jobs, withdraws the unfinished ones that
+// the sweep no longer names, and queues failed ones again if the timeout or retries have changed.
 func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan Plan, err error) {
 	err = w.transact(ctx, func(t *txn) (err error) {
 		var newLimits bool
@@ -88,6 +94,8 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 				overrides = excluded.overrides, file = excluded.file, sequence = excluded.sequence
 			RETURNING id`, s.Name, s.Text, s.Priority, s.Timeout, s.Retries, s.SaveSolution, timestamp(time.Now()),
 			string(overrides), nullIfEmpty(s.Path)).scan(&id)
+
+		t.setOutputs(id, s.Outputs)
 
 		var named []int64
 		var known bool
@@ -110,6 +118,10 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 		t.execInterruptible(requeue+` AND (?4 AND state NOT IN ('queued', 'running') OR ?5 AND state = 'failed'
 			OR state = 'done' AND ?6 AND NOT EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job))`,
 			id, nil, false, force, newLimits, s.SaveSolution)
+		if len(s.Outputs) > 0 { // reruns are shown with the file's jobs, so they need the outputs too
+			t.execInterruptible(`UPDATE member SET state = 'queued', status = NULL, reasons = NULL, lost = 0
+				WHERE sweep = ?1 AND in_file AND state = 'done' AND NOT `+hasOutputs("member.job", outputsOf("?1")), id)
+		}
 		t.query("SELECT sum(state = 'done'), sum(state IN ('failed', 'cancelled')) FROM member WHERE sweep = ? AND job IN chosen", id).scan(&plan.Done, &plan.Stopped)
 		if newLimits { // the jobs that reruns added are not in the file, but are under its limits
 			t.execInterruptible(`UPDATE member SET state = 'queued', message = NULL, reasons = NULL, lost = 0

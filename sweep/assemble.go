@@ -1,19 +1,18 @@
 package sweep
 
-import (
-	"fmt"
-	"slices"
-)
+import "fmt"
 
-// assemble combines each case with params and the overrides, and counts the jobs.
+// assemble combines each case with params, the sample and the overrides, and counts the jobs.
 func (d *builder) assemble(r *reader) {
 	if d.cases == nil {
 		d.cases = []sweepCase{{location: d.paramsLocation}}
 	}
 	var jobs float64
 	longest := &axis{location: d.paramsLocation}
+	d.sampled = d.sample.axes(r)
+	common := d.params.with(d.sampled)
 	for _, c := range d.cases {
-		g := d.params.with(c.crossProduct).with(d.overrides)
+		g := common.with(c.crossProduct).with(d.overrides)
 		if g.find(pN) < 0 && !d.malformed {
 			r.add(c.location, `the mesh is missing; give n, cells or h, such as "n: 50"`)
 		}
@@ -51,7 +50,14 @@ func (d *builder) expand(r *reader) {
 	for _, g := range d.products {
 		g.expand()
 	}
-	d.axes = slices.Clone(d.params)
+	for _, a := range d.params {
+		if i := d.sampled.indexOfSame(a); i >= 0 {
+			r.warn(a.location, "sample gives %s too, so this one has no effect", d.sampled[i].name)
+		} else {
+			d.axes = append(d.axes, a)
+		}
+	}
+	d.axes = append(d.axes, d.sampled...)
 	for _, c := range d.cases {
 		d.axes = append(d.axes, c.crossProduct...)
 	}
@@ -60,4 +66,5 @@ func (d *builder) expand(r *reader) {
 		r.warnOfRepeats(a)
 	}
 	d.checkWidths(r)
+	d.defineOutputs(r)
 }

@@ -17,6 +17,9 @@ type axis struct {
 	size     float64 // the number of values once expanded, as a float so that it cannot overflow
 	values   []float64
 	ranges   []pendingRange
+
+	sampled      bool // it advances with the other sampled axes, and is not crossed with them
+	usedByOutput bool // an output takes its value from here, as some problem ignores it
 }
 
 type pendingRange struct {
@@ -107,11 +110,15 @@ func (g crossProduct) problems() (list []*userProblem) {
 }
 
 func (g crossProduct) size() float64 {
-	size := 1.0
+	size, points := 1.0, 1.0
 	for _, a := range g {
-		size = min(size*max(a.size, 1), math.MaxFloat64)
+		if a.sampled {
+			points = max(a.size, 1)
+		} else {
+			size *= max(a.size, 1)
+		}
 	}
-	return size
+	return min(size*points, math.MaxFloat64)
 }
 
 func (g crossProduct) expand() {
@@ -124,6 +131,9 @@ func (g crossProduct) expand() {
 func (g crossProduct) each(p *point, visit func(*point) error) error {
 	if len(g) == 0 {
 		return visit(p)
+	}
+	if g[0].sampled {
+		return g.eachSampled(p, visit)
 	}
 	for _, v := range g[0].values {
 		g[0].assign(p, v)
@@ -176,18 +186,15 @@ func (r *reader) unknownParameter(e entry) {
 
 // axisOf returns nil if the key is neither a parameter nor a constant.
 func (r *reader) axisOf(e entry) *axis {
-	switch id, known := r.scope.lookUp(e.name); {
-	case !known:
+	id, known := r.scope.lookUp(e.name)
+	if !known {
 		return nil
-	case id == pConstant:
-		return r.constantAxis(e)
-	default:
-		return r.axis(id, r.scope.declaration(id), e.value)
 	}
+	return r.axis(id, r.scope.declarationOf(id, e.name), e.value)
 }
 
 func (r *reader) constantAxis(e entry) *axis {
-	return r.axis(pConstant, &declaration{name: foldCase(e.name), valueType: anyNumber}, e.value)
+	return r.axis(pConstant, r.scope.declarationOf(pConstant, e.name), e.value)
 }
 
 // axis reads a value, a range, or a list of them.

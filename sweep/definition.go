@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/masweep/masweep/solver"
 )
@@ -40,11 +39,7 @@ func newDefinition(formulas solver.Formulas, given ...string) (*definition, erro
 		case isParam && slices.Contains(shapeParams, id):
 			d.uses |= 1 << id
 		case slices.Contains(reservedNames, c.Name):
-			message := c.Name + " is a setting of the sweep, which a formula cannot use; give the constant another name"
-			if isParam && id.canonical() == pN {
-				message += ", or use the mesh width h"
-			}
-			mistakes = append(mistakes, &solver.FormulaError{Position: c.Position, Message: message})
+			mistakes = append(mistakes, &solver.FormulaError{Position: c.Position, Message: explainSetting(c.Name)})
 		default:
 			id, d.constants = pConstant, append(d.constants, c.Name)
 		}
@@ -52,6 +47,15 @@ func newDefinition(formulas solver.Formulas, given ...string) (*definition, erro
 	}
 	slices.Sort(d.constants)
 	return d, errors.Join(mistakes...)
+}
+
+// explainSetting says why a formula cannot use the name of a parameter or top-level key.
+func explainSetting(name string) string {
+	message := name + " is a setting of the sweep, which a formula cannot use; give the constant another name"
+	if id, isParam := reservedParam(name); isParam && id.canonical() == pN {
+		message += ", or use the mesh width h"
+	}
+	return message
 }
 
 // definitionText needs no escapes, since a valid formula holds no quote, backslash or white space.
@@ -65,41 +69,20 @@ func definitionText(f solver.Formulas) string {
 	return fmt.Sprintf(`%s"domain":[%g,%g,%g,%g]}`, text, f.X0, f.X1, f.Y0, f.Y1)
 }
 
-// definitions is a cache, so that a worker compiles a problem once and not for each job.
-var definitions = struct {
-	sync.Mutex
-	byText map[string]*definition
-}{byText: map[string]*definition{}}
-
-const maxCachedDefinitions = 64
+var definitions cache[*definition]
 
 // parseDefinition is the inverse of definitionText.
 func parseDefinition(text string, constants []string) (*definition, error) {
-	key := strings.Join(constants, ",") + text
-	definitions.Lock()
-	defer definitions.Unlock()
-	if d, ok := definitions.byText[key]; ok {
-		return d, nil
-	}
-	var fields struct {
-		Exact, F, Boundary string
-		Domain             [4]float64
-	}
-	if err := json.Unmarshal([]byte(text), &fields); err != nil {
-		return nil, err
-	}
-	d, err := newDefinition(solver.Formulas{Domain: rectangle(fields.Domain), Exact: fields.Exact, F: fields.F, Boundary: fields.Boundary}, constants...)
-	if err != nil {
-		return nil, err
-	}
-	for evicted := range definitions.byText {
-		if len(definitions.byText) < maxCachedDefinitions {
-			break
+	return definitions.get(strings.Join(constants, ",")+text, func() (*definition, error) {
+		var fields struct {
+			Exact, F, Boundary string
+			Domain             [4]float64
 		}
-		delete(definitions.byText, evicted)
-	}
-	definitions.byText[strings.Clone(key)] = d
-	return d, nil
+		if err := json.Unmarshal([]byte(text), &fields); err != nil {
+			return nil, err
+		}
+		return newDefinition(solver.Formulas{Domain: rectangle(fields.Domain), Exact: fields.Exact, F: fields.F, Boundary: fields.Boundary}, constants...)
+	})
 }
 
 func rectangle(v [4]float64) solver.Domain {

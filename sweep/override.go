@@ -33,7 +33,7 @@ func (r *reader) assignment(text string) (entry, bool) {
 	if key = strings.TrimSpace(key); strings.HasPrefix(foldCase(key), "params.") {
 		_, key, _ = strings.Cut(key, ".")
 	}
-	names := scope{capitalH: true} // the formulas are not knsub yet, so H may be a constant
+	names := scope{capitalH: true} // the formulas are not known yet, so H may be a constant
 	e := entry{name: names.keyName(key), key: &yaml.Node{Kind: yaml.ScalarNode, Value: key}}
 	switch {
 	case !found || e.name == "":

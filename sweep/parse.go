@@ -47,6 +47,7 @@ type Sweep struct {
 	Retries      int           // lost attempts tolerated per job
 	Priority     int           // higher runs first
 	SaveSolution bool
+	Outputs      []Output // in the order of the file
 
 	file      string
 	products  []crossProduct // one for each case: params, replaced by the case, then by the overrides
@@ -61,7 +62,7 @@ type Sweep struct {
 
 var topLevelKeys = []string{
 	"name", "params", "cases", "exclude", "repeats", "exclusive", "timeout", "retries", "priority", "save_solution",
-	"problems",
+	"problems", "outputs", "sample",
 }
 
 // builder gathers the parts of a sweep, which may come in any order.
@@ -69,6 +70,9 @@ type builder struct {
 	Sweep
 	params, overrides crossProduct
 	cases             []sweepCase
+	sample            *sample
+	sampled           crossProduct // the axes of the sample
+	outputs           []writtenOutput
 	paramsLocation    location
 	nameLocation      location
 	malformed         bool // a malformed mapping was already reported, so the check for n is skipped
@@ -134,7 +138,13 @@ type topLevelKey struct {
 	entry
 }
 
-// maxFormulaText bounds all of problems, and all of exclude, since compiling costs far more than reading.
+// isConstant reports whether the key stands for a user's constant. In the file, a mapping under
+// the name of a top-level key does not, since constants belong under params.
+func (k topLevelKey) isConstant() bool {
+	return slices.Contains(k.r.scope.constants, k.name) && (k.r.override || k.value.Kind != yaml.MappingNode)
+}
+
+// maxFormulaText bounds each of problems, exclude and outputs, since compiling costs far more than reading.
 const maxFormulaText = 512 << 10
 
 func textSize(n *yaml.Node) int {
@@ -146,10 +156,10 @@ func textSize(n *yaml.Node) int {
 	return size
 }
 
-// readAll starts with the problems, since the other keys use their names.
+// readAll starts with the problems and the outputs, since the other keys use their names.
 func (d *builder) readAll(r *reader, keys []topLevelKey) {
 	for _, k := range keys {
-		if (k.name == "problems" || k.name == "exclude") && textSize(k.value) > maxFormulaText {
+		if (k.name == "problems" || k.name == "exclude" || k.name == "outputs") && textSize(k.value) > maxFormulaText {
 			k.r.fail(k.key, "%s holds more text than the limit of %d KiB; constants and ranges say the same in less", k.name, maxFormulaText>>10)
 			d.malformed = true
 			return
@@ -161,6 +171,13 @@ func (d *builder) readAll(r *reader, keys []topLevelKey) {
 		}
 	}
 	d.defineH(r, keys)
+	for _, k := range slices.Backward(keys) { // an override replaces the file's
+		if k.name == "outputs" && !k.isConstant() {
+			d.outputs = k.r.outputs(k.value)
+			break
+		}
+	}
+	var last []topLevelKey // those that change a part of another key
 	for _, k := range keys {
 		if k.r.override {
 			k.name = r.scope.keyName(k.key.Value)
@@ -169,9 +186,17 @@ func (d *builder) readAll(r *reader, keys []topLevelKey) {
 				continue
 			}
 		}
-		if k.name != "problems" {
+		switch {
+		case k.r.override && strings.HasPrefix(k.name, "sample."):
+			last = append(last, k)
+		case k.isConstant():
+			d.unknownKey(k.r, k.entry)
+		case k.name != "problems" && k.name != "outputs":
 			d.read(k.r, k.entry)
 		}
+	}
+	for _, k := range last {
+		k.r.sampleOverride(d.sample, k.entry)
 	}
 }
 
@@ -195,6 +220,8 @@ func (d *builder) read(r *reader, e entry) {
 		if d.rules = nil; !isEmpty(n) && !isNull(n) {
 			d.rules = r.rules(n)
 		}
+	case "sample":
+		d.sample = r.sample(e)
 	case "repeats":
 		d.repeats = r.integer(e.name, 1, 1_000_000, n)
 	case "exclusive":

@@ -13,5 +13,7 @@ const MaxSavedN = 16384
 type Result struct {
 	solver.Result // U is empty unless the sweep saves solutions
 
+	OutputValues []OutputValue // of the outputs that were asked for
+
 	Started, Finished time.Time
 }

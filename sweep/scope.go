@@ -35,6 +35,14 @@ type scope struct {
 
 func newScope() *scope { return &scope{problem: parameters[pProblem]} }
 
+// declarationOf takes a key and what [scope.lookUp] made of it.
+func (s *scope) declarationOf(id param, key string) *declaration {
+	if id == pConstant {
+		return &declaration{name: foldCase(key), valueType: anyNumber}
+	}
+	return s.declaration(id)
+}
+
 func (s *scope) declaration(id param) *declaration {
 	switch id {
 	case pProblem:

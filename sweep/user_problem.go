@@ -115,16 +115,22 @@ func (r *reader) rectangle(what string, n *yaml.Node) solver.Domain {
 	}
 	before := r.count
 	for i, item := range n.Content {
-		if item = resolveAlias(item); constantPattern.MatchString(item.Value) && !slices.Contains([]string{"pi", "π", "e"}, foldCase(item.Value)) {
-			r.fail(item, "%s cannot depend on %s; write a number, and define one problem for each domain", what, quote(item.Value))
-			continue
-		}
-		v[i], _ = r.value(what, &anyNumber, item)
+		v[i] = r.coordinate(what, resolveAlias(item), "problem for each domain")
 	}
 	if r.count == before && (v[0] >= v[1] || v[2] >= v[3]) {
 		r.fail(n, "%s is [x0, x1, y0, y1], and needs x0 < x1 and y0 < y1", what)
 	}
 	return rectangle(v)
+}
+
+// coordinate reads a number that no constant may vary. The advice completes "define one ...".
+func (r *reader) coordinate(what string, n *yaml.Node, advice string) float64 {
+	if constantPattern.MatchString(n.Value) && !slices.Contains([]string{"pi", "π", "e"}, foldCase(n.Value)) {
+		r.fail(n, "%s cannot depend on %s; write a number, and define one %s", what, quote(n.Value), advice)
+		return 0
+	}
+	v, _ := r.value(what, &anyNumber, n)
+	return v
 }
 
 // checkUserProblems reports, each once, the names that a case leaves without a value.

@@ -223,11 +223,18 @@ func logarithmic(from, to float64, count int) valueRange {
 		start, end := math.Log2(math.Abs(from)), math.Log2(math.Abs(to))
 		for i := range dst {
 			v := math.Copysign(math.Exp2(start+(end-start)*float64(i)/float64(max(count-1, 1))), from)
-			v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', 11, 64), 64)
-			dst[i] = min(max(v, min(from, to)), max(from, to))
+			dst[i] = min(max(toTwelveDigits(v), min(from, to)), max(from, to))
 		}
 		dst[0], dst[count-1] = from, to
 	}}
+}
+
+func toTwelveDigits(v float64) float64 {
+	if v == 0 {
+		return 0 // never -0
+	}
+	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', 11, 64), 64)
+	return v
 }
 
 func toFloat(x *big.Rat) float64 {

@@ -63,7 +63,7 @@ func (r *reader) warnOfDefault(user *userProblem, c solver.Constant, g crossProd
 
 // warnOfRepeats names the first value that an expanded axis has twice.
 func (r *reader) warnOfRepeats(a *axis) {
-	if len(a.values) < 2 {
+	if len(a.values) < 2 || a.sampled {
 		return
 	}
 	sorted := slices.Sorted(slices.Values(a.values))
@@ -110,7 +110,7 @@ func (s *Sweep) warnOfUnused(r *diagnostics) {
 		switch use := uses[a]; {
 		case !use.reached && len(s.Set) == 0:
 			r.warn(a.location, "every case gives its own %s, so this one has no effect", a.name)
-		case use.ignoredBy == nil:
+		case use.ignoredBy == nil, a.usedByOutput && len(a.values) == 1:
 		case !use.used:
 			r.warn(a.location, "%s, so it has no effect%s", use.describe(a), a.whereUsed())
 		case len(a.values) > 1:

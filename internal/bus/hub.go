@@ -203,7 +203,7 @@ func (h *Hub) Assign(worker string, batch []Order) error {
 		}
 		data := encodeJSON(o)
 		if len(data) > limit {
-			o.Config, o.Refusal = "", fmt.Sprintf("its configuration takes %d bytes, and a message holds %d; "+
+			o.Config, o.Outputs, o.Refusal = "", "", fmt.Sprintf("its configuration takes %d bytes, and a message holds %d; "+
 				"shorten its formulas, or raise max_payload on the NATS server (up to 1MB)", len(data), limit)
 			data = encodeJSON(o)
 		}

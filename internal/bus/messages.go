@@ -19,7 +19,7 @@ import (
 )
 
 // protocol changes whenever a message does. It is a variable so that tests can build an incompatible worker.
-var protocol = "2"
+var protocol = "3"
 
 // ProtocolVersion names the message format and the solver's numerical revision. A coordinator
 // and its workers must agree on both.
@@ -78,6 +78,7 @@ type Order struct {
 	Config       string
 	Timeout      time.Duration
 	SaveSolution bool
+	Outputs      string `json:",omitzero"` // the definitions of the outputs to take, one a line
 	Refusal      string `json:",omitzero"` // if set, why Config could not be sent; the attempt fails with it
 }
 

@@ -25,7 +25,11 @@ const largestReport = 16 << 30
 
 // Size is about the most bytes that the completion takes in a report.
 func (o *Completion) Size() int {
-	return 400 + len(o.Message) + 2*len(o.Result.Message) + 40*len(o.Result.History) + 9*len(o.Result.U.Data)
+	size := 400 + len(o.Message) + 2*len(o.Result.Message) + 40*len(o.Result.History) + 9*len(o.Result.U.Data)
+	for _, v := range o.Result.OutputValues {
+		size += 24 + len(v.Definition)
+	}
+	return size
 }
 
 // EncodedReport is a report that is ready to be sent, as often as it takes.

@@ -149,7 +149,7 @@ func (s *scheduler) stealReservation(w *workerState) (e *entry) {
 func (s *scheduler) assign(ctx context.Context, w *workerState, e *entry) (a *assignment, err error) {
 	a = &assignment{entry: e, worker: w, alone: e.alone(), sent: s.now(), seen: s.clock.now, Order: bus.Order{
 		Ticket: bus.Ticket{ID: rand.Int64(), Job: e.Job, Sweep: e.Sweep},
-		Config: e.Config, Timeout: e.Timeout, SaveSolution: e.SaveSolution,
+		Config: e.Config, Timeout: e.Timeout, SaveSolution: e.SaveSolution, Outputs: e.Outputs,
 	}}
 	a.Resources, a.Threads = e.place(w.budget)
 	e.assignment = a

@@ -126,8 +126,9 @@ func (sim *simulation) randomSubmit() {
 		}
 	}
 	name, force := pick(sim, "a", "b", "c"), sim.random.IntN(4) == 0
-	text := fmt.Sprintf("{cases: [%s], timeout: %s, retries: %d, priority: %d, save_solution: %v, exclusive: %v}", strings.Join(cases, ", "),
-		pick(sim, "1s", "5s", "10s", "1h"), pick(sim, 0, 2), pick(sim, 0, 0, 1), pick(sim, false, false, true), sim.random.IntN(8) == 0)
+	text := fmt.Sprintf("{cases: [%s], timeout: %s, retries: %d, priority: %d, save_solution: %v, exclusive: %v, outputs: {%s}}", strings.Join(cases, ", "),
+		pick(sim, "1s", "5s", "10s", "1h"), pick(sim, 0, 2), pick(sim, 0, 0, 1), pick(sim, false, false, true), sim.random.IntN(8) == 0,
+		pick(sim, "", "", "m: {integral: u}", "m: {at: [0, 0]}, k: {integral: u}"))
 	text = strings.Replace(text, "timeout: 1h, ", "", sim.random.IntN(2))
 	sim.note("submit %s %s, force %v", name, text, force)
 	sim.submitWith(name, text, force)

@@ -2,6 +2,7 @@ package coordinator
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/masweep/masweep/internal/bus"
@@ -113,6 +114,9 @@ func (w *simulatedWorker) work() {
 				o := bus.Completion{Ending: bus.Solved}
 				if o.Result.Status = solver.Converged; t.SaveSolution {
 					o.Result.U.N, o.Result.U.Stride, o.Result.U.Data = 1, 3, make([]float64, 9)
+				}
+				for definition := range strings.FieldsSeq(t.Outputs) {
+					o.Result.OutputValues = append(o.Result.OutputValues, sweep.OutputValue{Definition: definition})
 				}
 				w.end(t, o)
 			case t.Timeout > 0 && t.worked >= t.Timeout:

@@ -17,6 +17,7 @@ var views = []struct{ file, query string }{
 	{"history.csv", "SELECT * FROM history WHERE job IN (SELECT job FROM results WHERE sweep = ? AND state = 'done') ORDER BY job, iteration"},
 	{"attempts.csv", "SELECT * FROM attempts WHERE job IN (SELECT job FROM results WHERE sweep = ?) ORDER BY job, attempt"},
 	{"convergence.csv", "SELECT * FROM convergence WHERE sweep = ?"},
+	{"outputs.csv", "SELECT * FROM outputs WHERE sweep = ?"},
 }
 
 // gridsFile gives each solution's rectangle.

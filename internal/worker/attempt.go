@@ -23,9 +23,9 @@ func (e timeoutError) Error() string {
 func attempt(ctx context.Context, o bus.Order, clock *pauseClock, solve solveFunc, progress *progress) bus.Completion {
 	out := bus.Completion{Ticket: o.Ticket, Ending: bus.Solved}
 	var err error
-	out.Result.Started = time.Now()
-	out.Result.Result, err = solve(ctx, o, progress)
-	out.Result.Finished = time.Now()
+	started := time.Now()
+	out.Result, err = solve(ctx, o, progress)
+	out.Result.Started, out.Result.Finished = started, time.Now()
 	var timeout timeoutError
 	var failure *solver.Error
 	switch cancelled := errors.Is(err, context.Canceled); {
@@ -80,9 +80,9 @@ func (p *progress) get() bus.SolveProgress {
 }
 
 // solveFunc is the type of solve, which tests replace by one that takes only simulated time.
-type solveFunc func(context.Context, bus.Order, *progress) (solver.Result, error)
+type solveFunc func(context.Context, bus.Order, *progress) (sweep.Result, error)
 
-func solve(ctx context.Context, o bus.Order, progress *progress) (result solver.Result, err error) {
+func solve(ctx context.Context, o bus.Order, progress *progress) (result sweep.Result, err error) {
 	defer func() {
 		if p := recover(); p != nil {
 			err = &solver.Error{Reason: sweep.ReasonPanic, Err: fmt.Errorf("panic: %v", p)}
@@ -99,13 +99,19 @@ func solve(ctx context.Context, o bus.Order, progress *progress) (result solver.
 	if err != nil {
 		return result, err
 	}
+	outputs, err := outputsOf(o, config)
+	if err != nil {
+		return result, err
+	}
 	settings := config.Settings()
 	settings.Threads, settings.DiscardU = o.Threads, !o.SaveSolution
 	if o.SaveSolution && settings.N > sweep.MaxSavedN {
 		return result, &solver.Error{Reason: sweep.ReasonTooLarge, Err: fmt.Errorf("save_solution works up to n = %d", sweep.MaxSavedN)}
 	}
 	progress.set(bus.SolveProgress{N: settings.N})
-	return solver.SolveWith(ctx, problem, settings, solver.Options{OnStep: func(iteration int, step solver.Step) {
+	result.Result, err = solver.SolveWith(ctx, problem, settings, solver.Options{Outputs: outputs.forSolver, OnStep: func(iteration int, step solver.Step) {
 		progress.set(bus.SolveProgress{N: settings.N, Iteration: iteration, UpdateNorm: bus.Float(step.UpdateNorm)})
 	}})
+	result.OutputValues = outputs.with(result.Outputs)
+	return result, err
 }

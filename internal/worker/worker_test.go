@@ -77,14 +77,14 @@ func (f *fakeBus) LastUpload() (last time.Time) {
 }
 
 // sleepingSolve takes as long as the order's configuration says.
-func sleepingSolve(ctx context.Context, o bus.Order, p *progress) (solver.Result, error) {
+func sleepingSolve(ctx context.Context, o bus.Order, p *progress) (sweep.Result, error) {
 	d, err := time.ParseDuration(o.Config)
 	p.set(bus.SolveProgress{N: 7, Iteration: 3, UpdateNorm: bus.Float(math.Inf(1))})
 	select {
 	case <-time.After(d):
-		return solver.Result{Status: solver.Converged}, err
+		return sweep.Result{Result: solver.Result{Status: solver.Converged}}, err
 	case <-ctx.Done():
-		return solver.Result{}, ctx.Err()
+		return sweep.Result{}, ctx.Err()
 	}
 }
 

@@ -1,0 +1,71 @@
+package sweep
+
+import (
+	"math"
+	"math/big"
+	"math/bits"
+)
+
+// Sampled values go into jobs' identities, so nothing here may ever change, and it uses only
+// arithmetic that gives the same bits on every machine.
+
+// unitFraction is a number in [0, 1), in units of 2⁻³².
+type unitFraction uint32
+
+// haltonCoordinate is one coordinate of a scrambled Halton sequence.
+type haltonCoordinate struct{ base, key uint64 }
+
+// newHaltonCoordinate gives the coordinates, counted from 0, the bases 2, 3, 5 and so on.
+func newHaltonCoordinate(position, seed int) haltonCoordinate {
+	base := int64(2)
+	for position > 0 {
+		if base++; big.NewInt(base).ProbablyPrime(0) { // certain below 2⁶⁴
+			position--
+		}
+	}
+	return haltonCoordinate{uint64(base), scatter(scatter(uint64(seed)) + uint64(base))}
+}
+
+// at mirrors the digits of index about the point. Each digit d becomes a·d + b modulo the base,
+// where a and b depend on the digits before it. This nested scrambling keeps the points evenly
+// spread, and breaks up the lines on which coordinates with large bases would otherwise lie.
+func (c haltonCoordinate) at(index int) unitFraction {
+	rest, key := uint64(index), c.key
+	numerator, denominator := uint64(0), uint64(1)
+	for ; denominator <= math.MaxUint32; denominator *= c.base {
+		digit := rest % c.base
+		a, b := 1+(key>>32)%(c.base-1), (key&math.MaxUint32)%c.base
+		numerator = numerator*c.base + (a*digit+b)%c.base
+		rest, key = rest/c.base, scatter(key+digit)
+	}
+	hi, lo := bits.Mul64(numerator, 1<<32)
+	quotient, _ := bits.Div64(hi, lo, denominator)
+	return unitFraction(quotient)
+}
+
+// scatter is one step of the generator SplitMix64.
+func scatter(x uint64) uint64 {
+	x += 0x9e3779b97f4a7c15
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}
+
+// between goes the fraction of the way from one number to another. The conversions keep the
+// compiler from fusing a product with the sum.
+func (f unitFraction) between(from, to float64) float64 {
+	t := math.Ldexp(float64(f), -32)
+	return float64(from*(1-t)) + float64(to*t)
+}
+
+// logBetween is between on a logarithmic scale. It multiplies repeated square roots, which are
+// correctly rounded everywhere, whereas exp and log are not.
+func (f unitFraction) logBetween(from, to float64) float64 {
+	v, root := from, math.Sqrt(math.Abs(to))/math.Sqrt(math.Abs(from))
+	for ; f != 0; f, root = f<<1, math.Sqrt(root) {
+		if f>>31 == 1 {
+			v *= root
+		}
+	}
+	return v
+}

@@ -1,0 +1,115 @@
+package sweep
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/masweep/masweep/solver"
+)
+
+// Output is a number that a sweep takes from each solution. It is no part of a job's identity.
+type Output struct {
+	Name string
+
+	// Definition says what is taken, as canonical JSON on one line. Values are stored under it,
+	// so outputs that differ only in their names share them.
+	Definition string
+}
+
+// OutputValue is the value of an output in one job. It is NaN if the job gives none.
+type OutputValue struct {
+	Definition string
+	Value      float64
+}
+
+// outputDefinition is the content of [Output.Definition]. Databases hold its JSON form, so a new
+// field must be left out of that when it is zero.
+type outputDefinition struct {
+	Formula string    `json:"formula"`
+	At      []float64 `json:"at,omitempty"` // nil for the integral
+
+	// Constants has each name in the formula that needs a value. A job whose problem has the name
+	// uses its own value. The others use the value here, which is nil if the file has no such job.
+	Constants map[string]*float64 `json:"constants,omitempty"`
+}
+
+func (d outputDefinition) String() string {
+	text, _ := json.Marshal(d) // its numbers are finite
+	return string(text)
+}
+
+type compiledOutput struct {
+	outputDefinition
+	quantity *solver.Quantity
+}
+
+var compiledOutputs cache[*compiledOutput]
+
+func compileOutput(definition string) (*compiledOutput, error) {
+	return compiledOutputs.get(definition, func() (o *compiledOutput, err error) {
+		o = new(compiledOutput)
+		if err = json.Unmarshal([]byte(definition), &o.outputDefinition); err == nil {
+			o.quantity, err = solver.CompileQuantity(o.Formula, slices.Sorted(maps.Keys(o.Constants))...)
+		}
+		return o, err
+	})
+}
+
+// Output returns what the solver needs to take an output, given its [Output.Definition]. It returns
+// nil if the problem lacks the output's point or one of its constants, which can happen after a
+// rerun with another problem.
+func (c Config) Output(definition string) (*solver.Output, error) {
+	o, err := compileOutput(definition)
+	if err != nil {
+		return nil, fmt.Errorf("output %s: %w", quote(definition), err)
+	}
+	if o.At != nil && !c.point.user.box().contains(o.At) {
+		return nil, nil
+	}
+	output := &solver.Output{Quantity: o.quantity, At: o.At}
+	for _, constant := range o.quantity.Constants() {
+		v := c.point.constant(constant.Name)
+		if id, isParam := reservedParam(constant.Name); isParam && c.point.has(id) {
+			v = c.point.values[id]
+		}
+		if math.IsNaN(v) {
+			fixed := o.Constants[constant.Name]
+			if fixed == nil {
+				return nil, nil
+			}
+			v = *fixed
+		}
+		output.Constants = append(output.Constants, v)
+	}
+	return output, nil
+}
+
+// box is a domain as a file gives it: the lower and upper end of each coordinate in turn.
+type box []float64
+
+// box returns the domain. A nil receiver stands for a built-in problem, on the unit square.
+func (user *userProblem) box() box {
+	if user == nil {
+		return box{0, 1, 0, 1}
+	}
+	d := user.family.Formulas().Domain
+	return box{d.X0, d.X1, d.Y0, d.Y1}
+}
+
+func (b box) dimension() int { return len(b) / 2 }
+
+// contains reports whether a point lies in the box or on its boundary.
+func (b box) contains(at []float64) bool {
+	if len(at) != b.dimension() {
+		return false
+	}
+	for i, x := range at {
+		if x < b[2*i] || x > b[2*i+1] {
+			return false
+		}
+	}
+	return true
+}
