@@ -22,6 +22,7 @@ func main() { os.Exit(cli.Main(rootCommand(), coordinator.IsInput)) }
 type app struct {
 	database string
 	format   table.Format
+	all      bool // show the older jobs too
 }
 
 func defaultDatabase() string { return cmp.Or(os.Getenv("MASWEEP_DB"), "masweep.db") }
@@ -48,7 +49,7 @@ Exit status: 0 every job is done, converged or not; 1 a job failed or was cancel
 	root.PersistentFlags().StringVar(&a.database, "db", defaultDatabase(), "the SQLite `FILE` (or MASWEEP_DB)")
 	cobra.EnableCommandSorting = false
 	root.AddCommand(a.initCommand(), a.planCommand(), a.runCommand(), a.serveCommand(), a.submitCommand(), a.statusCommand(), a.workersCommand(),
-		a.sweepsCommand(), a.showCommand(), a.rerunCommand(), a.cancelCommand(), a.queryCommand(), a.plotCommand(), a.reportCommand(), a.exportCommand(),
+		a.sweepsCommand(), a.showCommand(), a.rerunCommand(), a.cancelCommand(), a.queryCommand(), a.tableCommand(), a.plotCommand(), a.reportCommand(), a.exportCommand(),
 		a.pruneCommand(), a.deleteCommand(), a.backupCommand(), a.mergeCommand())
 	cli.Instead(root, "dry-run", "'coordinator plan FILE' checks a sweep and counts its jobs, and runs nothing")
 	for _, cmd := range root.Commands() {

@@ -68,7 +68,7 @@ linked by the column rerun_of. A parameter that was at its default takes the new
 	flags.StringArrayVar(&r.Set, "set", nil, "change a parameter with `KEY=VALUE`, as in method=guarded; may be repeated")
 	cli.DurationVar(flags, &timeout, "timeout", 0, "limit each of these jobs to this `DURATION` instead of the sweep's; 0 means no limit")
 	host.register(cmd, solver.Cores())
-	return a.printsTable(cmd)
+	return a.takesAll(a.printsTable(cmd))
 }
 
 func describeFilter(f store.Filter) string {

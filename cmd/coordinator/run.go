@@ -40,7 +40,7 @@ run. If a coordinator holds the database, the sweep is handed to it.`,
 	file.register(cmd)
 	host.register(cmd, solver.Cores())
 	cmd.Flags().BoolVar(&force, "force", false, forceHelp)
-	return a.printsTable(cmd)
+	return a.takesAll(a.printsTable(cmd))
 }
 
 // submission checks a sweep file, and returns what submits it.

@@ -50,6 +50,10 @@ func (a *app) statusCommand() *cobra.Command {
 					fmt.Fprintln(a.notes(), more)
 				}
 				printFew(a.notes(), whyWaiting(ctx, db, s, live))
+				if s.Older > 0 {
+					fmt.Fprintf(a.notes(), "The counts include %s that the sweep's file no longer names.\n", count(s.Older, "older job"))
+				}
+				s = s.InFile()
 				if err := a.advise(ctx, a.notes(), db, s); err != nil {
 					return err
 				}

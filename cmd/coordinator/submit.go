@@ -55,5 +55,5 @@ When the command returns, the sweep's jobs are on disk.`,
 	file.register(cmd)
 	cmd.Flags().BoolVar(&force, "force", false, forceHelp)
 	cmd.Flags().BoolVar(&wait, "wait", false, "follow the sweep to its end, across restarts of the coordinator, and print its summary")
-	return a.printsTable(cmd)
+	return a.takesAll(a.printsTable(cmd))
 }

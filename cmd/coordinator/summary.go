@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -18,11 +19,17 @@ import (
 // A summary reads few jobs and prints few rows, however large the sweep.
 const summaryJobs, terminalRows, fileRows = 2000, 40, 500
 
+// usualWidth is that of a terminal, for a summary that goes to a file.
+const usualWidth = 80
+
 // summarise prints a finished sweep's results, and fails if any job lacks one.
 func (a *app) summarise(ctx context.Context, sweep string) error {
 	return a.withSweep(ctx, []string{sweep}, func(db *store.DB, s store.Summary) error {
 		if err := a.printMeshes(ctx, db, s); err != nil {
 			return err
+		}
+		if !a.all {
+			s = s.InFile()
 		}
 		fmt.Fprintf(a.notes(), "\n%s: %d of %s done%s\n", s.Name, s.Done, count(s.Jobs(), "job"), describeStatuses(s))
 		if err := a.advise(ctx, a.notes(), db, s); err != nil {
@@ -36,28 +43,52 @@ func (a *app) summarise(ctx context.Context, sweep string) error {
 	})
 }
 
+// printMeshes prints the summary's table. CSV and JSON keep the rows of older jobs.
 func (a *app) printMeshes(ctx context.Context, db *store.DB, s store.Summary) error {
-	study, err := report.Load(ctx, db, s, report.Options{Limit: summaryJobs})
+	options := report.Options{Limit: summaryJobs, All: a.all}
+	if a.format.IsData() {
+		options.All, options.Columns = true, []string{"in_file"}
+	}
+	study, err := report.Load(ctx, db, s, options)
 	if err != nil {
 		return err
 	}
-	limit := fileRows
-	if a.format == table.Plain {
-		limit = terminalRows
+	var sheet table.Sheet
+	var omitted int
+	switch {
+	case a.format.IsData():
+		sheet, omitted = study.SummaryData(fileRows)
+	case a.format == table.Plain:
+		sheet, omitted, err = study.Summary(ctx, terminalRows)
+	default:
+		sheet, omitted, err = study.Summary(ctx, fileRows)
 	}
-	t, omitted, err := study.Meshes(ctx, limit)
 	if err != nil {
 		return err
+	}
+	sheet.Width = cmp.Or(terminalWidth(), usualWidth)
+	if a.format == table.LaTeX { // unlike that of the command table, it needs no package
+		err = sheet.Table().Write(os.Stdout, a.format)
+	} else {
+		err = sheet.Write(os.Stdout, a.format)
 	}
 	if omitted > 0 || study.Partial() {
-		defer fmt.Fprintf(a.notes(), "These are not all the rows: see the views convergence and results, or %s\n", a.suggest("report", s.Name))
+		fmt.Fprintf(a.notes(), "These are not all the rows: see %s\n", a.suggest("table", s.Name, a.allFlag()...))
 	}
-	return t.Write(os.Stdout, a.format)
+	if note := study.OlderNote(); note != "" {
+		fmt.Fprintln(a.notes(), note)
+	}
+	return err
 }
 
 // advise says what makes results doubtful, why jobs did not converge, and what would help.
 func (a *app) advise(ctx context.Context, w io.Writer, db *store.DB, s store.Summary) error {
 	advice, err := report.Advise(ctx, db, s)
+	a.printAdvice(w, s, advice)
+	return err
+}
+
+func (a *app) printAdvice(w io.Writer, s store.Summary, advice []report.Advice) {
 	for _, group := range advice {
 		if fmt.Fprint(w, group); group.Rerun != nil {
 			fmt.Fprintf(w, " Try:\n  %s", a.suggest("rerun", s.Name, group.Rerun...))
@@ -67,7 +98,6 @@ func (a *app) advise(ctx context.Context, w io.Writer, db *store.DB, s store.Sum
 		}
 		fmt.Fprintln(w)
 	}
-	return err
 }
 
 func describeStatuses(s store.Summary) string {
@@ -83,7 +113,7 @@ func describeStatuses(s store.Summary) string {
 
 // explainFailures says why jobs failed or were cancelled, and counts those that no rerun has replaced.
 func (a *app) explainFailures(ctx context.Context, db *store.DB, s store.Summary) (gaps int, err error) {
-	failures, err := db.Failures(ctx, s.ID)
+	failures, err := db.FailuresOf(ctx, s)
 	if err != nil {
 		return 0, err
 	}

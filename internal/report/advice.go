@@ -10,6 +10,7 @@ import (
 
 	"github.com/dustin/go-humanize/english"
 
+	"github.com/masweep/masweep/internal/stats"
 	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
@@ -24,6 +25,7 @@ type Advice struct {
 	Example     string   // the message of one of them, where its figures help
 	Rerun       []string // the flags of a rerun that would help, if one would
 
+	text     string // says what happened, if the reason is that of whole series
 	remedy   string
 	replaced bool            // a rerun has derived other jobs from these
 	sampled  bool            // only some of the sweep's series were examined
@@ -38,6 +40,9 @@ func (a Advice) Explained() string { return a.describe(true) }
 
 func (a Advice) describe(withRemedy bool) string {
 	text := fmt.Sprintf("%s: %s %s", a.Reason, english.Plural(a.Jobs, "job", ""), summary(a.Reason))
+	if a.text != "" {
+		text = fmt.Sprintf("%s: %s", a.Reason, a.text)
+	}
 	if a.sampled {
 		text += ", in a sample of the series"
 	}
@@ -71,18 +76,32 @@ type jobGroup struct {
 	degenerate        bool    // whether f vanishes somewhere
 }
 
-// Advise groups by reason whatever makes a sweep's results doubtful, the commonest first. Every
-// place that shows results takes its warnings from here. A job counts under each of its reasons,
-// except a symptom that another of them explains.
+// Advise groups by reason whatever makes the results of the jobs that s counts doubtful, the
+// commonest first. Every place that shows results takes its warnings from here. A job counts under
+// each of its reasons, except a symptom that another of them explains.
 func Advise(ctx context.Context, db *store.DB, s store.Summary) ([]Advice, error) {
-	advice, err := adviseOnJobs(ctx, db, s)
+	study := &Study{Sweep: s, db: db}
+	if s.Statuses[solver.Converged] >= 2 && (s.Done <= examinedJobs || s.Left() == 0) {
+		var err error
+		if study, err = Load(ctx, db, s, Options{All: !s.FileOnly, Where: "status = 'converged'", Limit: examinedJobs}); err != nil {
+			return nil, err
+		}
+		study.options.Where = "" // the advice on single jobs is about the others too
+	}
+	return study.Advise(ctx)
+}
+
+// examinedJobs is the size of sweep up to which every series is examined. A larger one is sampled,
+// and only once it has ended, as that reads every job.
+const examinedJobs = 20_000
+
+// Advise is like the function [Advise], for the jobs that the study chose.
+func (s *Study) Advise(ctx context.Context) ([]Advice, error) {
+	advice, err := adviseOnJobs(ctx, s.db, s.Sweep, s.options.Where)
 	if err != nil {
 		return nil, err
 	}
-	series, err := adviseOnSeries(ctx, db, s)
-	if series.Jobs > 0 {
-		advice = append(advice, series)
-	}
+	advice = append(advice, s.adviseOnSeries()...)
 	minor := func(a Advice) int {
 		if a.replaced || a.Reason == solver.ReasonErrorAtFloor {
 			return 1
@@ -93,12 +112,19 @@ func Advise(ctx context.Context, db *store.DB, s store.Summary) ([]Advice, error
 	return advice, err
 }
 
-func adviseOnJobs(ctx context.Context, db *store.DB, s store.Summary) (advice []Advice, err error) {
-	warnings, err := db.Warnings(ctx, s.ID)
+func adviseOnJobs(ctx context.Context, db *store.DB, s store.Summary, where string) (advice []Advice, err error) {
+	warnings, err := db.WarningsOf(ctx, s)
 	if err != nil || len(warnings) == 0 {
 		return nil, err
 	}
-	jobGroups, err := readJobGroups(ctx, db, s)
+	jobGroups, err := readJobGroups(ctx, db, s, where)
+	var scope string // keeps a rerun to the jobs that the advice counts
+	if s.FileOnly && s.Older > 0 {
+		scope = " and in_file"
+	}
+	if where != "" {
+		scope += " and (" + where + ")"
+	}
 	type key struct {
 		reason   solver.Reason
 		rule     int
@@ -119,7 +145,7 @@ func adviseOnJobs(ctx context.Context, db *store.DB, s store.Summary) (advice []
 		total, lists := merge(groups[k])
 		a.Jobs, a.Unconverged = total.jobs, total.unconverged
 		if k.rule >= 0 {
-			a.Rerun, a.remedy = rules[k.rule].rerun(total, reasonCondition(k.reason, lists, jobGroups)), cmp.Or(rules[k.rule].remedy, a.remedy)
+			a.Rerun, a.remedy = rules[k.rule].rerun(total, reasonCondition(k.reason, lists, jobGroups)+scope), cmp.Or(rules[k.rule].remedy, a.remedy)
 		}
 		if i := slices.IndexFunc(warnings, func(w store.Warning) bool { return w.Reason == k.reason }); i >= 0 && !k.replaced && slices.Contains(inputFaults, k.reason) {
 			a.Example = warnings[i].Message
@@ -129,11 +155,13 @@ func adviseOnJobs(ctx context.Context, db *store.DB, s store.Summary) (advice []
 	return advice, err
 }
 
-func readJobGroups(ctx context.Context, db *store.DB, s store.Summary) (jobGroups []jobGroup, err error) {
+func readJobGroups(ctx context.Context, db *store.DB, s store.Summary, where string) (jobGroups []jobGroup, err error) {
+	chosen := chosenJobs(s, where)
 	t, err := table.Read(db.Query(ctx, `SELECT reasons, method, branch, iif(status = 'stagnated', tol, NULL), max_iterations < ?,
 			job IN (SELECT hash FROM replacement r JOIN job j ON j.id = r.original WHERE r.sweep = ?),
 			count(*), sum(status <> 'converged'), max(max_iterations), max(iterations), coalesce(max(update_norm), 0), min(f_min) <= 0, min(job)
-		FROM results WHERE sweep = ? AND state = 'done' AND reasons IS NOT NULL GROUP BY 1, 2, 3, 4, 5, 6`, defaults.MaxIterations, s.ID, s.Name))
+		FROM results WHERE state = 'done' AND reasons IS NOT NULL AND `+chosen.text+" GROUP BY 1, 2, 3, 4, 5, 6",
+		append([]any{defaults.MaxIterations, s.ID}, chosen.args...)...))
 	for _, r := range t.Rows {
 		jobGroups = append(jobGroups, jobGroup{
 			reasons: r[0].Exact(), method: solver.Method(r[1].Exact()), branch: solver.Branch(r[2].Exact()),
@@ -181,26 +209,33 @@ func reasonCondition(reason solver.Reason, lists []string, all []jobGroup) strin
 	return "reasons like '%" + string(reason) + "%'"
 }
 
-// examinedJobs is the size of sweep up to which every series is examined. A larger one is sampled,
-// and only once it has ended, as the view convergence reads every job.
-const examinedJobs = 20_000
-
-// adviseOnSeries finds the meshes whose error is no smaller than the next coarser one's.
-func adviseOnSeries(ctx context.Context, db *store.DB, s store.Summary) (Advice, error) {
-	a := Advice{Reason: errorNotFalling, ids: map[string]bool{}, sampled: s.Done > examinedJobs,
+// adviseOnSeries finds the meshes whose error is no smaller than the next coarser one's, and the
+// series whose finest mesh gives a limit that cannot be trusted.
+func (s *Study) adviseOnSeries() (advice []Advice) {
+	errors := Advice{Reason: errorNotFalling, ids: map[string]bool{}, sampled: s.partial,
 		remedy: "check that exact solves the problem, and that the mesh resolves it"}
-	if s.Statuses[solver.Converged] < 2 || a.sampled && s.Left() > 0 {
-		return a, nil
-	}
-	study, err := Load(ctx, db, s, Options{All: !s.FileOnly, Limit: examinedJobs})
-	if err != nil {
-		return a, err
-	}
-	for _, j := range study.jobs {
+	for _, j := range s.jobs {
 		if j.notFalling() {
-			a.ids[j.id] = true
+			errors.ids[j.id] = true
 		}
 	}
-	a.Jobs = len(a.ids)
-	return a, err
+	if errors.Jobs = len(errors.ids); errors.Jobs > 0 {
+		advice = append(advice, errors)
+	}
+	for _, verdict := range []stats.Verdict{stats.NotConverging, stats.Oscillating, stats.NotAsymptotic} {
+		var names []string
+		series := map[*job]bool{}
+		for i, name := range s.quantities() {
+			for _, j := range s.finest {
+				if j.limit(i).Verdict == verdict && (i > 0 || j.lacksExact()) {
+					series[j], names = true, append(names, table.Printable(name))
+				}
+			}
+		}
+		if names != nil {
+			text := fmt.Sprintf("in %d series the values of %s %s", len(series), english.WordSeries(slices.Compact(names), "and"), verdict.Explanation())
+			advice = append(advice, Advice{Reason: solver.Reason(verdict), Jobs: len(series), text: text, sampled: s.partial})
+		}
+	}
+	return advice
 }

@@ -7,50 +7,135 @@ import (
 
 	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/solver"
-	"github.com/masweep/masweep/store"
 )
 
-// Meshes tabulates the mesh series with their observed orders, in at most limit rows, and counts
-// the rows that it leaves out. Repeats share a row, with their median time, if they ran on the
-// same kind of processor with the same number of threads.
+// A row of a mesh study stands for repeated measurements of one configuration.
+type row []*job
+
+// summaryDigits are the significant digits of an error, unless the user or a paper wants others.
+const summaryDigits = 4
+
+// Meshes tabulates the mesh series for a web page, in at most limit rows, and counts the rows that it leaves out.
 func (s *Study) Meshes(ctx context.Context, limit int) (t table.Table, omitted int, err error) {
-	axes := without(s.axes, "n")
-	for _, a := range axes {
-		t.Columns = append(t.Columns, a.name)
+	sheet, omitted, err := s.summary(ctx, limit, errorColumns)
+	return sheet.Table(), omitted, err
+}
+
+// Summary is like Meshes for a terminal, where there is room for the errors of u alone.
+func (s *Study) Summary(ctx context.Context, limit int) (sheet table.Sheet, omitted int, err error) {
+	return s.summary(ctx, limit, errorColumns[:errorsOfU])
+}
+
+// errorsOfU counts the first errorColumns, which measure u and not its derivatives.
+const errorsOfU = 2
+
+func (s *Study) summary(ctx context.Context, limit int, errors []solver.Figure) (table.Sheet, int, error) {
+	mesh, err := s.meshKey(ctx)
+	rows, omitted := s.rows(limit, true)
+	t := s.newLayout(rows, summaryDigits)
+	t.addLabels()
+	t.add(mesh)
+	t.addFlag("status")
+	t.add("iterations")
+	t.addErrors(errors)
+	t.addQuantities(t.lacksExact())
+	t.addTimes()
+	t.addFlag("warning")
+	return t.sheet, omitted, err
+}
+
+// SummaryData is the summary for programs. Scripts may count its columns, so a new one goes last.
+func (s *Study) SummaryData(limit int) (sheet table.Sheet, omitted int) {
+	rows, omitted := s.rows(limit, true)
+	t := s.newLayout(rows, summaryDigits)
+	t.data = true
+	for _, a := range s.axes {
+		if a.constant || a.name != "n" && a.name != "revision" {
+			t.addColumn(a.name, a.of)
+		}
 	}
-	t.Columns = append(t.Columns, "n", "status", "iterations")
-	for _, f := range errorColumns {
-		t.Columns = append(t.Columns, f.Name, f.Order)
+	t.add("n", "status", "iterations")
+	t.addErrors(errorColumns[:errorsOfU])
+	t.addTimes()
+	t.addUnlessEmpty("warning")
+	if a, varies := s.axis("revision"); varies && !a.constant {
+		t.addColumn(a.name, a.of)
 	}
-	t.Columns = append(t.Columns, "seconds", "threads", "cpu", "warning")
-	for _, series := range group(s.jobs, axes) {
-		var rows [][]table.Cell
-		for _, repeats := range group(series, s.axes) {
-			for _, alike := range partition(repeats, func(j *job) timing { return timing{j.outcome(), j.cpu, j.threads} }) {
-				rows = append(rows, meshRow(alike, axes, len(t.Columns)))
+	t.addErrors(errorColumns[errorsOfU:])
+	t.addQuantities(t.lacksExact())
+	if s.Sweep.Older > 0 && slices.Contains(s.extras, "in_file") {
+		t.add("in_file")
+	}
+	return t.sheet, omitted
+}
+
+// Table lays out every row of the study, with the columns that its options name or else those of
+// a paper's convergence table. With 0 digits, each column has as many as suit it.
+func (s *Study) Table(ctx context.Context, format table.Format, digits int) (table.Sheet, error) {
+	mesh, err := s.meshKey(ctx)
+	if err != nil {
+		return table.Sheet{}, err
+	}
+	rows, _ := s.rows(len(s.jobs), slices.Contains(s.options.Columns, "seconds"))
+	t := s.newLayout(rows, summaryDigits)
+	t.digits, t.data = digits, format.IsData()
+	if format == table.LaTeX {
+		t.errorDigits = 3
+	}
+	if s.options.Columns != nil {
+		err := t.addChosen(ctx, s.options.Columns)
+		return t.sheet, err
+	}
+	t.addLabels()
+	if mesh != "h" {
+		t.add(mesh)
+	}
+	t.add("h")
+	t.addFlag("status")
+	t.addUnlessEmpty("iterations")
+	t.addErrors(errorColumns)
+	t.addQuantities(t.lacksExact())
+	t.addFlag("warning")
+	return t.sheet, nil
+}
+
+// rows returns at most limit rows, in whole series if one fits, and counts the others. Repeats share
+// a row unless they ended differently or, where times are shown, ran on another kind of processor
+// or number of threads.
+func (s *Study) rows(limit int, timed bool) (rows []row, omitted int) {
+	type likeness struct {
+		outcome, cpu, extras string
+		threads              int
+	}
+	key := func(j *job) likeness {
+		l := likeness{outcome: j.outcome()}
+		if timed {
+			l.cpu, l.threads = j.cpu, j.threads
+		}
+		for i, c := range j.extras {
+			if s.extras[i] != "in_file" {
+				l.extras += c.Exact() + "\x00"
 			}
 		}
-		switch room := limit - len(t.Rows); {
-		case len(t.Rows) == 0 && len(rows) > room:
-			t.Rows, omitted = rows[:room], len(rows)-room
-		case omitted > 0 || len(rows) > room:
-			omitted += len(rows)
+		return l
+	}
+	for _, series := range group(s.jobs, without(s.axes, "n")) {
+		var own []row
+		for _, repeats := range group(series, s.axes) {
+			for _, alike := range partition(repeats, key) {
+				own = append(own, alike)
+			}
+		}
+		switch room := limit - len(rows); {
+		case len(rows) == 0 && len(own) > room:
+			rows, omitted = own[:room], len(own)-room
+		case omitted > 0 || len(own) > room:
+			omitted += len(own)
 		default:
-			t.Rows = append(t.Rows, rows...)
+			rows = append(rows, own...)
 		}
 	}
-	atFloor := func(j *job) bool { return hasAny(j.reasons, []solver.Reason{solver.ReasonErrorAtFloor}) }
-	_, meshes := s.axis("n")
-	keepEmptyOrders := meshes && slices.ContainsFunc(s.jobs, atFloor) // a note explains them
-	optional := []string{"warning"}
-	for _, f := range errorColumns {
-		optional = append(optional, f.Name)
-		if !keepEmptyOrders || !slices.ContainsFunc(s.jobs, func(j *job) bool { return !j.figure(f.Name).IsNull() }) {
-			optional = append(optional, f.Order)
-		}
-	}
-	dropUninformative(&t, optional...)
-	return t, omitted, nil
+	return rows, omitted
 }
 
 // warningCodes lists the warnings of the jobs, and any others.
@@ -66,19 +151,14 @@ func warningCodes(jobs []*job, others ...solver.Reason) string {
 	return strings.Join(codes, " ")
 }
 
-// timing is what jobs must share for their times to be comparable.
-type timing struct {
-	outcome, cpu string
-	threads      int
-}
-
 // partition gathers the jobs with the same key, in the order of their first appearance.
 func partition[K comparable](jobs []*job, key func(*job) K) (groups [][]*job) {
 	places := map[K]int{}
 	for _, j := range jobs {
-		i, known := places[key(j)]
+		k := key(j)
+		i, known := places[k]
 		if !known {
-			i, places[key(j)], groups = len(groups), len(groups), append(groups, nil)
+			i, places[k], groups = len(groups), len(groups), append(groups, nil)
 		}
 		groups[i] = append(groups[i], j)
 	}
@@ -86,43 +166,3 @@ func partition[K comparable](jobs []*job, key func(*job) K) (groups [][]*job) {
 }
 
 func seconds(j *job) table.Cell { return j.figure("seconds") }
-
-func meshRow(jobs []*job, axes []axis, width int) (row []table.Cell) {
-	j := jobs[0]
-	for _, a := range axes {
-		row = append(row, a.of(j))
-	}
-	row = append(row, table.Int(j.n), table.Text(j.outcome()))
-	if j.state != store.Done {
-		return append(row, make([]table.Cell, width-len(row))...)
-	}
-	var warning table.Cell
-	if j.notFalling() {
-		warning = table.Text(warningCodes(jobs, errorNotFalling))
-	} else if text := warningCodes(jobs); text != "" {
-		warning = table.Text(text)
-	}
-	time, _, _ := medianAndRange(jobs, seconds)
-	row = append(row, iterations(j))
-	for _, f := range errorColumns {
-		row = append(row, table.Rounded(j.figure(f.Name).Number(), "%.3e"), table.Rounded(j.order(f.Name), "%.2f"))
-	}
-	return append(row, table.Rounded(time, "%#.3g"), table.Int(j.threads), table.Text(j.cpu), warning)
-}
-
-// dropUninformative removes those of the named columns that are empty, and threads and cpu unless they differ.
-func dropUninformative(t *table.Table, names ...string) {
-	for i := len(t.Columns) - 1; i >= 0; i-- {
-		distinct := map[table.Cell]bool{{}: true}
-		for _, row := range t.Rows {
-			distinct[row[i]] = true
-		}
-		machine := t.Columns[i] == "threads" || t.Columns[i] == "cpu"
-		if machine && len(distinct) <= 2 || slices.Contains(names, t.Columns[i]) && len(distinct) == 1 {
-			t.Columns = slices.Delete(t.Columns, i, i+1)
-			for k := range t.Rows {
-				t.Rows[k] = slices.Delete(t.Rows[k], i, i+1)
-			}
-		}
-	}
-}

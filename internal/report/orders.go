@@ -22,6 +22,7 @@ func (s *Study) linkMeshes() {
 			}
 		}
 		s.extrapolate(series)
+		s.finest = append(s.finest, series[len(series)-1])
 	}
 }
 

@@ -30,7 +30,7 @@ func (s *Study) readJobs(ctx context.Context) error {
 		return err
 	}
 	for _, name := range s.options.Columns {
-		if slices.Contains(known, name) && !slices.Contains(s.extras, name) {
+		if slices.Contains(known, name) && name != "seconds" && !slices.Contains(s.extras, name) {
 			s.extras = append(s.extras, name)
 		}
 	}

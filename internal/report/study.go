@@ -51,6 +51,7 @@ type Study struct {
 	partial bool
 
 	jobs       []*job   // by parameters, and then by n
+	finest     []*job   // the finest converged mesh of each series
 	parameters []axis   // all of them, with the user's constants
 	axes       []axis   // those that tell the jobs apart; n is the last if it does
 	fixed      []axis   // those that have one value

@@ -39,6 +39,9 @@ func (f *Format) Set(name string) error {
 	return nil
 }
 
+// IsData reports whether the format is for programs, and so gives numbers in full.
+func (f Format) IsData() bool { return f == CSV || f == JSON }
+
 // Table is named columns and rows of cells.
 type Table struct {
 	Columns []string
