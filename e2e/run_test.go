@@ -27,7 +27,9 @@ func TestQuickstart(t *testing.T) {
 	if files := s.files(); files != nil {
 		t.Fatalf("plan wrote %v", files)
 	}
-	s.run(0, "run", file).says(`32 of 32 jobs done \(32 converged\)`)
+	run := s.run(0, "run", file)
+	run.says(`32 of 32 jobs done \(32 converged\)`)
+	fitsTerminal(t, run.stdout.String())
 	s.doneOnce(32)
 	const reference = "from results where n = 50 and l = 12 and eta = 1.1 and guess = 'convex'"
 	s.expect("select iterations "+reference, "110")

@@ -81,12 +81,11 @@ type jobGroup struct {
 // each of its reasons, except a symptom that another of them explains.
 func Advise(ctx context.Context, db *store.DB, s store.Summary) ([]Advice, error) {
 	study := &Study{Sweep: s, db: db}
-	if s.Statuses[solver.Converged] >= 2 && (s.Done <= examinedJobs || s.Left() == 0) {
+	if s.Statuses[solver.Converged] >= 2 && (s.Jobs() <= examinedJobs || s.Left() == 0) {
 		var err error
-		if study, err = Load(ctx, db, s, Options{All: !s.FileOnly, Where: "status = 'converged'", Limit: examinedJobs}); err != nil {
+		if study, err = Load(ctx, db, s, Options{All: !s.FileOnly, Limit: examinedJobs}); err != nil {
 			return nil, err
 		}
-		study.options.Where = "" // the advice on single jobs is about the others too
 	}
 	return study.Advise(ctx)
 }
@@ -123,6 +122,9 @@ func adviseOnJobs(ctx context.Context, db *store.DB, s store.Summary, where stri
 		scope = " and in_file"
 	}
 	if where != "" {
+		if strings.Contains(where, "--") {
+			where += "\n" // which ends a comment
+		}
 		scope += " and (" + where + ")"
 	}
 	type key struct {

@@ -124,7 +124,9 @@ func (t *layout) doubtful(quantity int) bool {
 
 // addTimes adds the seconds, and the threads and processor if they differ.
 func (t *layout) addTimes() {
+	first := len(t.sheet.Columns)
 	t.add("seconds")
+	t.sheet.Columns[first].Verb = "%#.3g" // times span too many decades for one notation to be narrow
 	for _, name := range []string{"threads", "cpu"} {
 		c, distinct := t.builtIn(name), map[table.Cell]bool{{}: true}
 		for k := range t.rows {
@@ -133,6 +135,9 @@ func (t *layout) addTimes() {
 		if len(distinct) > 2 {
 			t.add(name)
 		}
+	}
+	for i := first; i < len(t.sheet.Columns); i++ {
+		t.sheet.Columns[i].Group = "seconds"
 	}
 }
 

@@ -38,7 +38,7 @@ func invent(t *testing.T, text string, limit int, edit func(sweep.Job, *store.At
 	_, err = parsed.Expand(t.Context(), func(job sweep.Job) error {
 		a, h := store.Attempt{Job: job.ID(), Sweep: 1, Outcome: store.OutcomeDone, Worker: store.Worker{Name: "a", CPU: "Alpha"}}, job.Config.H()
 		a.Result.Result = solver.Result{
-			Status: solver.Converged, Iterations: 2, ErrorMax: h * h, ErrorL2: h * h * h, Threads: 1,
+			Status: solver.Converged, Iterations: 2, ErrorMax: h * h, ErrorL2: h * h * h, ErrorH1: math.NaN(), ErrorH2: math.NaN(), Threads: 1,
 			SolveTime: time.Duration(job.Repeat*job.Repeat) * time.Second, History: []solver.Step{{UpdateNorm: 1}, {UpdateNorm: 1e-13}},
 		}
 		edit(job, &a)

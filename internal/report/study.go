@@ -36,7 +36,7 @@ var errorColumns = slices.DeleteFunc(solver.Figures(), func(f solver.Figure) boo
 // Options say which of a sweep's jobs to read. The zero value reads all that its file names.
 type Options struct {
 	All     bool     // include the older jobs
-	Where   string   // an SQL condition on the columns of results
+	Where   string   // an SQL condition on the columns of results and the user's constants
 	Limit   int      // of more jobs than this, read only a sample of the mesh series; 0 is no limit
 	Columns []string // the columns that will be asked for, since the rarer ones are not read otherwise
 }
@@ -101,7 +101,10 @@ func Load(ctx context.Context, db *store.DB, summary store.Summary, o Options) (
 	if !o.All {
 		summary = summary.InFile()
 	}
-	o.Where = strings.TrimRight(o.Where, "; \t\r\n")
+	var err error
+	if o.Where, err = withConstants(ctx, db, summary.Name, strings.TrimRight(o.Where, "; \t\r\n")); err != nil {
+		return nil, err
+	}
 	s := &Study{Sweep: summary, db: db, options: o, filter: chosenJobs(summary, o.Where)}
 	if o.Limit > 0 && summary.Jobs() > o.Limit {
 		if err := s.sampleSeries(ctx); err != nil {
@@ -118,6 +121,27 @@ func Load(ctx context.Context, db *store.DB, summary store.Summary, o Options) (
 	s.jobs = sorted(s.jobs, s.axes)
 	s.linkMeshes()
 	return s, nil
+}
+
+// withConstants rewrites a condition so that it may use the user's constants like columns.
+func withConstants(ctx context.Context, db *store.DB, sweep, where string) (string, error) {
+	if where == "" {
+		return "", nil
+	}
+	t, err := table.Read(db.Query(ctx, `SELECT DISTINCT 'constants ->> ' || quote(key) || printf(' as "%w"', key)
+		FROM (SELECT DISTINCT constants FROM results WHERE sweep = ? AND constants IS NOT NULL), json_each(constants)
+		WHERE instr(lower(?), key)`, sweep, where))
+	if err != nil || len(t.Rows) == 0 {
+		return where, err
+	}
+	var columns []string
+	for _, row := range t.Rows {
+		columns = append(columns, row[0].Exact())
+	}
+	if strings.Contains(where, "--") {
+		where += "\n"
+	}
+	return "select (" + where + ") from (select " + strings.Join(columns, ", ") + ")", nil
 }
 
 // chosenJobs returns the condition for the jobs that a summary counts, and that meet the user's own.

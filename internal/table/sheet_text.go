@@ -37,6 +37,8 @@ func (s Sheet) writePlain(out *bufio.Writer) {
 		for i := 1; i < len(rest); i++ {
 			if c := &rest[i]; c.Short != "" && c.Group == rest[i-1].Group {
 				c.header = c.Short
+			} else if c.Title != "" && len(c.Title) < len(c.header) {
+				c.header = c.Title
 			}
 		}
 	}
