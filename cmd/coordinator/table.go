@@ -31,6 +31,9 @@ and NAME_verdict. With --format latex, the table needs the package booktabs.`,
   coordinator table study --where "eta = 1.1" --format latex > table.tex
   coordinator table --columns h,error_h2,order_h2,seconds --digits 3`,
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := checkWhere(cmd, options.Where); err != nil {
+				return err
+			}
 			if cmd.Flags().Changed("digits") && (digits < 1 || digits > mostDigits) {
 				return cli.Usagef("--digits must be from 1 to %d; not %d", mostDigits, digits)
 			}
@@ -78,7 +81,7 @@ and NAME_verdict. With --format latex, the table needs the package booktabs.`,
 
 // takesAll gives a command the --all flag.
 func (a *app) takesAll(cmd *cobra.Command) *cobra.Command {
-	cmd.Flags().BoolVar(&a.all, "all", false, "also show the older jobs, which the sweep's file no longer names")
+	cmd.Flags().BoolVar(&a.all, "all", false, "in the table, "+allHelp)
 	return cmd
 }
 

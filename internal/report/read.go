@@ -82,12 +82,9 @@ func (s *Study) resultColumns(ctx context.Context) ([]string, error) {
 
 // readOutputs gives the jobs the values of the outputs that the sweep's file asks for.
 func (s *Study) readOutputs(ctx context.Context) error {
-	names, err := table.Read(s.db.Query(ctx, "SELECT name FROM output WHERE sweep = ? ORDER BY position", s.Sweep.ID))
-	if err != nil || len(names.Rows) == 0 {
+	var err error
+	if s.outputs, err = s.db.OutputNames(ctx, s.Sweep.ID); err != nil || len(s.outputs) == 0 {
 		return err
-	}
-	for _, row := range names.Rows {
-		s.outputs = append(s.outputs, row[0].Exact())
 	}
 	byID := make(map[string]*job, len(s.jobs))
 	for _, j := range s.jobs {

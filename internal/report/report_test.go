@@ -94,15 +94,15 @@ func TestOrdersSkipUnconvergedMeshesAndFoldRepeats(t *testing.T) {
 	if must(t, err); omitted != 0 {
 		t.Errorf("%d rows were left out", omitted)
 	}
-	expectTable(t, got, `eta n status iterations error_max order_max error_l2 order_l2 seconds
-		1.1  9 converged 2 1.000e-02      1.000e-03      4.00
-		1.1 12 converged 2 5.917e-03 2.00 4.552e-04 3.00 4.00
-		1.1 29 converged 2 1.111e-03 2.00 3.704e-05 3.00 4.00
-		1.1 99 converged 2 1.000e-04 2.00 1.000e-06 3.00 4.00
-		2    9 converged 2 1.000e-02      1.000e-03      4.00
-		2   12 diverged  2 1.000e+00                     4.00
-		2   29 converged 2 1.111e-03 2.00 3.704e-05 3.00 4.00
-		2   99 converged 2 1.000e-04 2.00 1.000e-06 3.00 4.00`)
+	expectTable(t, got, `eta cells status iterations error_max order_max error_l2 order_l2 seconds
+		1.1  10 converged 2 1.000e-02      1.000e-03      4.00
+		1.1  13 converged 2 5.917e-03 2.00 4.552e-04 3.00 4.00
+		1.1  30 converged 2 1.111e-03 2.00 3.704e-05 3.00 4.00
+		1.1 100 converged 2 1.000e-04 2.00 1.000e-06 3.00 4.00
+		2    10 converged 2 1.000e-02      1.000e-03      4.00
+		2    13 diverged  2 1.000e+00                     4.00
+		2    30 converged 2 1.111e-03 2.00 3.704e-05 3.00 4.00
+		2   100 converged 2 1.000e-04 2.00 1.000e-06 3.00 4.00`)
 	if got, omitted, _ := s.Meshes(t.Context(), 7); len(got.Rows) != 4 || omitted != 4 {
 		t.Errorf("a limit of 7 gives %d rows and leaves out %d, and should keep series whole", len(got.Rows), omitted)
 	}
