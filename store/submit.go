@@ -164,12 +164,15 @@ func (t *txn) setChosen(jobs []int64) {
 	}
 }
 
+// satisfiesSweep is satisfied with the sweep's own save_solution.
+var satisfiesSweep = satisfied("s.save_solution")
+
 // insertMembers begins a statement that adds jobs j to sweep s, with timeout ?2, rerun_of ?3 and
 // in_file ?4. Those that another sweep has computed are done.
 var insertMembers = `INSERT INTO member (sweep, job, cost, timeout, rerun_of, in_file, state, status, reasons)
-	SELECT s.id, j.id, j.cost, ?2, ?3, ?4, CASE WHEN ` + satisfied("s.save_solution") + ` THEN 'done' ELSE 'queued' END,
-		CASE WHEN ` + satisfied("s.save_solution") + ` THEN (SELECT status FROM attempt WHERE id = j.result) END,
-		CASE WHEN ` + satisfied("s.save_solution") + ` THEN (SELECT reasons FROM attempt WHERE id = j.result) END `
+	SELECT s.id, j.id, j.cost, ?2, ?3, ?4, CASE WHEN ` + satisfiesSweep + ` THEN 'done' ELSE 'queued' END,
+		CASE WHEN ` + satisfiesSweep + ` THEN (SELECT status FROM attempt WHERE id = j.result) END,
+		CASE WHEN ` + satisfiesSweep + ` THEN (SELECT reasons FROM attempt WHERE id = j.result) END `
 
 // reconcileAttempts cancels the running attempts that no sweep is waiting for, and marks a queued
 // member as running if its job already has a running attempt.

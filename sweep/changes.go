@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 )
 
 // Changes are new values for parameters and constants, to lay over existing configurations. The
@@ -47,13 +48,18 @@ func ParseChanges(set []string) (Changes, error) {
 
 func (r *reader) change(e entry) (c change) {
 	before := len(r.mistakes)
+	key, _, _ := strings.Cut(e.name, ".")
+	const ofSweep = "%s belongs to the sweep; only a job's parameters can be changed here"
 	switch id, known := r.scope.lookUp(e.name); {
-	case !known && slices.Contains(topLevelKeys, e.name):
-		r.fail(e.key, "%s belongs to the sweep; only a job's parameters can be changed here", e.name)
+	case !known && slices.Contains(topLevelKeys, key):
+		r.fail(e.key, ofSweep, key)
 	case !known:
 		r.unknownParameter(e)
 	case id == pConstant:
-		if c.constant = r.constantAxis(e); len(r.mistakes) > before && nearest(e.name, paramNames) != "" {
+		if c.constant = r.constantAxis(e); len(r.mistakes) > before && slices.Contains(topLevelKeys, key) {
+			r.mistakes = r.mistakes[:before]
+			r.fail(e.key, ofSweep, key)
+		} else if len(r.mistakes) > before && nearest(e.name, paramNames) != "" {
 			r.mistakes = r.mistakes[:before] // as in metod=newton, the name is the likelier mistake
 			r.unknownParameter(e)
 		}

@@ -41,6 +41,9 @@ outputs:
 	if s := mustParse(t, text, "outputs={mass: {integral: u*p}}", "p=2"); !slices.Equal(s.Outputs, []Output{{"mass", `{"formula":"u*p","constants":{"p":2}}`}}) {
 		t.Errorf("--set gives %v", s.Outputs)
 	}
+	if s := mustParse(t, text, "outputs="); s.Outputs != nil {
+		t.Errorf("an empty --set leaves %v", s.Outputs)
+	}
 }
 
 func TestOutputsTakeEachJobsConstants(t *testing.T) {
@@ -113,5 +116,13 @@ outputs: {m: {integral: outputs*u}}`
 	jobs := mustExpand(t, text, "sample=4", "outputs=5")
 	if len(mustExpand(t, text)) != 3 || len(jobs) != 1 || jobs[0].Config.Constants() != `{"outputs":5,"sample":4}` || len(mustParse(t, text, "outputs=5").Outputs) != 1 {
 		t.Errorf("got %v", configs(jobs))
+	}
+}
+
+func TestRerunCannotChangeOutputsOrSample(t *testing.T) {
+	for _, set := range []string{"outputs={m: {integral: u}}", "sample.count=4"} {
+		if _, err := ParseChanges([]string{set}); err == nil || !strings.Contains(err.Error(), "belongs to the sweep") {
+			t.Errorf("%s: got %v", set, err)
+		}
 	}
 }

@@ -126,7 +126,7 @@ func (s *sample) axes(r *reader) (g crossProduct) {
 	for position := range s.ranges {
 		span := &s.ranges[position]
 		span.size = float64(s.count)
-		span.axis.ranges = []pendingRange{{valueRange: valueRange{count: span.size, fill: func(dst []float64) {
+		span.ranges = []pendingRange{{valueRange: valueRange{count: span.size, fill: func(dst []float64) {
 			coordinate := newHaltonCoordinate(position, s.seed)
 			for i := range dst {
 				dst[i] = span.at(coordinate.at(i))
