@@ -34,7 +34,7 @@ func (s *study) holds(dir string, want ...string) {
 	}
 }
 
-var exportedViews = []string{".masweep-export", "attempts.csv", "convergence.csv", "history.csv", "results.csv"}
+var exportedViews = []string{".masweep-export", "attempts.csv", "convergence.csv", "history.csv", "outputs.csv", "results.csv"}
 
 func TestExportKeepsOrientationAndNumbers(t *testing.T) {
 	t.Parallel()

@@ -17,7 +17,7 @@ func (a *app) exportCommand() *cobra.Command {
 	cmd := a.namesSweep(&cobra.Command{
 		Use:   "export [SWEEP] --out DIR",
 		Short: "Write a sweep's results as CSV, and its saved solutions for NumPy",
-		Long: `Write results.csv, history.csv, attempts.csv and convergence.csv, and each saved solution as JOB.npy.
+		Long: `Write results.csv, history.csv, attempts.csv, convergence.csv and outputs.csv, and each saved solution as JOB.npy.
 
 An array includes the boundary, and u[k, j] = u(x_j, y_k). solutions.csv gives each one's rectangle:
 x_j = x0 + j (x1 - x0)/(n + 1), and likewise y_k. An earlier export in the folder is replaced, and no
