@@ -169,12 +169,13 @@ func (t *txn) mergeAttempts() int {
 		"message": ifRunning("'it was still running when its database was merged'", "message"),
 	}, newRows("attempt"))
 
-	const endedThere = `SELECT k.there, k.here FROM merged_attempt k CROSS JOIN main.attempt h ON h.id = k.here CROSS JOIN other.attempt a ON a.id = k.there
+	const endedThere = `SELECT k.there FROM merged_attempt k CROSS JOIN main.attempt h ON h.id = k.here CROSS JOIN other.attempt a ON a.id = k.there
 		WHERE NOT k.new AND (h.outcome <> 'done' AND a.outcome = 'done' OR h.outcome = 'interrupted' AND a.outcome NOT IN ('running', 'interrupted'))`
-	t.execInterruptible("UPDATE merged_attempt SET new = 2 WHERE there IN (SELECT there FROM (" + endedThere + "))")
+	t.execInterruptible("UPDATE merged_attempt SET new = 2 WHERE there IN (" + endedThere + ")")
+	// Here and below, MATERIALIZED keeps SQLite from repeating the query for each row of the table that it updates.
 	ending := append([]string{"started_at"}, attemptColumns...)
-	return added + t.execInterruptible("UPDATE main.attempt SET ("+strings.Join(ending, ", ")+") = ("+columns("o.", ending)[2:]+`)
-		FROM merged_attempt k CROSS JOIN other.attempt o ON o.id = k.there WHERE k.new = 2 AND attempt.id = k.here`)
+	return added + t.execInterruptible(`WITH o AS MATERIALIZED (SELECT k.here, a.* FROM merged_attempt k CROSS JOIN other.attempt a ON a.id = k.there WHERE k.new = 2)
+		UPDATE main.attempt SET (`+strings.Join(ending, ", ")+") = ("+columns("o.", ending)[2:]+") FROM o WHERE attempt.id = o.here")
 }
 
 // mergeResults gives a job the other's result if it has none, or if the other replaced this one by
@@ -183,11 +184,11 @@ func (t *txn) mergeResults() int {
 	const newResults = "other.job o CROSS JOIN merged_attempt a ON a.there = o.result AND a.new CROSS JOIN merged_job k ON k.there = o.id"
 	t.exec("DELETE FROM chosen")
 	t.execInterruptible("INSERT INTO chosen SELECT k.here FROM " + newResults)
-	return t.execInterruptible(`UPDATE main.job SET result = r.result FROM (
+	return t.execInterruptible(`WITH r AS MATERIALIZED (
 		SELECT k.here AS job, a.here AS result FROM ` + newResults + ` CROSS JOIN main.job j ON j.id = k.here
 		WHERE j.result IS NULL OR EXISTS (SELECT 1 FROM other.attempt earlier CROSS JOIN merged_attempt e ON e.there = earlier.id
 			WHERE earlier.job = o.id AND e.here = j.result AND earlier.finished_at < (SELECT finished_at FROM other.attempt WHERE id = o.result))
-		) r WHERE job.id = r.job`)
+		) UPDATE main.job SET result = r.result FROM r WHERE job.id = r.job`)
 }
 
 // mergeDetail copies the rows that their owners lack here, and counts them. It chooses the jobs that gain any.

@@ -138,11 +138,11 @@ func (t *txn) mergeMembers(sweeps []MergedSweep) (added int) {
 // finishChosen marks the chosen jobs as done in every sweep that has all it wants of them, and
 // stops the attempts that this makes needless.
 func (t *txn) finishChosen() {
-	t.execInterruptible(`UPDATE main.member SET state = 'done', message = NULL, status = r.status, reasons = r.reasons FROM (
+	t.execInterruptible(`WITH r AS MATERIALIZED (
 		SELECT m.sweep, m.job, a.status, a.reasons FROM chosen c CROSS JOIN main.job j ON j.id = c.job CROSS JOIN main.attempt a ON a.id = j.result
 		CROSS JOIN main.member m INDEXED BY member_by_job ON m.job = c.job CROSS JOIN main.sweep s ON s.id = m.sweep
 		WHERE iif(m.state = 'done', m.status <> a.status OR m.reasons IS NOT a.reasons, ` + satisfied("s.save_solution") + `)
-		) r WHERE member.sweep = r.sweep AND member.job = r.job`)
+		) UPDATE main.member SET state = 'done', message = NULL, status = r.status, reasons = r.reasons FROM r WHERE member.sweep = r.sweep AND member.job = r.job`)
 	t.exec(`UPDATE member INDEXED BY member_unfinished SET state = 'queued' WHERE state <> 'done' AND state = 'running'
 		AND NOT EXISTS (SELECT 1 FROM attempt WHERE job = member.job AND outcome = 'running')`)
 	t.reconcileAttempts()

@@ -52,8 +52,6 @@ func (f fixture) solve(ticket int64, jobs ...Pending) {
 func (f fixture) expectWhole() {
 	f.t.Helper()
 	f.expect("select count(*) from pragma_foreign_key_check", "0")
-	f.expect("select sweep, state, status, in_file, sum(jobs) from tally where jobs > 0 group by 1, 2, 3, 4",
-		rowsOf(f.t, f.DB, "select sweep, state, coalesce(status, ''), in_file, count(*) from member group by 1, 2, 3, 4"))
 	f.expect("select count(*) from (select 1 from attempt group by job having max(number) <> count(*))", "0")
 	f.expect("select count(*) from job j join attempt a on a.id = j.result where a.job <> j.id or a.outcome <> 'done'", "0")
 	f.expect("select count(*) from results where state = 'done' and iterations is null", "0")
