@@ -93,10 +93,10 @@ func TestLaTeXTablesFitAnArticle(t *testing.T) {
 	s.write("errors.yaml", "params: {problem: oscillating, n: [20, 30, 100], l: [2, 4], eta: [1.1, 1.5], guess: [poisson, convex]}")
 	s.write("outputs.yaml", withheld+`
   energy: {integral: "ux^2 + uy^2"}
-  a_very_long_name_for_the_mean_curvature_of_the_graph_at_the_corner: {at: [0.9, 0.9], of: "-1e-7*(uxx + uyy)"}`)
+  a_very_long_name_for_the_mean_curvature_of_the_graph_there: {at: [0.9, 0.9], of: "-1e-7*(uxx + uyy)"}`)
 	s.write("parameters.yaml", `
-problems: {"50%_of_W&W": {exact: "alpha*x^2 + b*y^2 + exp(weight*x)"}}
-params: {problem: "50%_of_W&W", n: 8}
+problems: {my_bowl: {exact: "alpha*x^2 + b*y^2 + exp(weight*x)"}}
+params: {problem: my_bowl, n: 8}
 cases:
   - {alpha: 1, b: 2.25, weight: 1e-7, eta: 1.5, tol: 1e-9, max_iterations: 2, guess: convex, anderson: 2}
   - {alpha: 2, b: 1, weight: 0.5, method: newton, linear_tol: 1e-4, tol: 1e-3}

@@ -21,8 +21,13 @@ func (s *Study) Meshes(ctx context.Context, limit int) (t table.Table, omitted i
 	return sheet.Table(), omitted, err
 }
 
-// Summary is like Meshes for a terminal, where there is room for the errors of u alone.
+// Summary is like Meshes for a terminal, where there is room for the errors of u alone. The limit
+// allows for a heading above each mesh series.
 func (s *Study) Summary(ctx context.Context, limit int) (sheet table.Sheet, omitted int, err error) {
+	series, meshes := len(group(s.jobs, without(s.axes, "n"))), len(group(s.jobs, s.axes))
+	if series > 1 && 2*series <= meshes {
+		limit = limit * meshes / (meshes + series)
+	}
 	return s.summary(ctx, limit, errorColumns[:errorsOfU])
 }
 

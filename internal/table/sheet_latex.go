@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	textWidth = 340 // in points: a little under the 345 of the class article
+	textWidth = 344 // in points: a little under the 345 of the class article
 	cellWidth = 110 // a text that is wider is broken into lines
 	pageLines = 42  // a tabular cannot break across pages, so a longer one is cut between series
 )
@@ -22,8 +22,10 @@ type font struct {
 	scale, padding float64
 }
 
-// fonts are tried in turn. A table that fits in none is split, in the last but one.
-var fonts = []font{{`\normalsize`, 1, 6}, {`\normalsize`, 1, 4}, {`\small`, 0.925, 4}, {`\footnotesize`, 0.85, 2.5}}
+// fonts are tried in turn. A table that fits in none is split, and set in splitFont.
+var fonts = []font{{`\normalsize`, 1, 6}, {`\normalsize`, 1, 4}, splitFont, {`\footnotesize`, 0.85, 2.5}, {`\footnotesize`, 0.85, 2}}
+
+var splitFont = font{`\small`, 0.925, 4}
 
 func (f font) width(columns []typeset) float64 {
 	width := -2 * f.padding
@@ -59,7 +61,7 @@ func (s Sheet) writeLaTeX(out *bufio.Writer) {
 	flags := slices.DeleteFunc(slices.Clone(columns), func(c typeset) bool { return !rowFlag(c) })
 	columns = slices.DeleteFunc(columns, rowFlag)
 	fits := func(columns []typeset) bool { return p.font.width(slices.Concat(columns, flags)) <= textWidth }
-	for _, p.font = range slices.Concat(fonts, fonts[len(fonts)-2:][:1]) {
+	for _, p.font = range slices.Concat(fonts, []font{splitFont}) {
 		if fits(columns) {
 			break
 		}
