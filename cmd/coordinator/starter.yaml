@@ -24,6 +24,11 @@ params:
 # problems:
 #   bowl: {exact: "exp((x^2 + y^2)/2)", domain: [-1, 2, 0, 1]}
 
+# Numbers to take from each solution. They give an order of convergence without an exact solution.
+# outputs:
+#   middle: {at: [0.5, 0.5]}             # the value of u there
+#   energy: {integral: "ux^2 + uy^2"}
+
 # save_solution: true                    # keep each solution, for report and export
 # repeats: 3                             # solve each job this many times, to measure its time
 # exclusive: true                        # each job runs alone on its worker, for clean timings
