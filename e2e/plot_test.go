@@ -17,7 +17,7 @@ func TestFiguresShowTheFileAsItStands(t *testing.T) {
 	}
 	s.write("s.yaml", "params: {cells: [8, 16], eta: [1.25, 1.5]}")
 	s.run(0, "run", "s.yaml")
-	s.write("s.yaml", "params: {cells: [8, 16], eta: [1.5, 1.75]}")
+	s.write("s.yaml", "params: {cells: [8, 16], eta: [1.5, 1.75]}\noutputs: {middle: {at: [0.5, 0.5]}}")
 	s.run(0, "run", "s.yaml")
 	for _, command := range [][]string{{"plot", "--out", "a/x.svg"}, {"report", "--out", "x.html"}} {
 		s.run(0, command...).says("2 older jobs")
@@ -36,7 +36,7 @@ func TestFiguresShowTheFileAsItStands(t *testing.T) {
 	s.run(2, "plot", "--y", "eror_l2").says("did you mean error_l2")
 	s.run(2, "plot", "--y", "method").says("nothing to draw.*without a number for method")
 	s.run(2, "plot", "--where", "n > 100").says("nothing to draw")
-	s.run(2, "plot", "--where", "n >").says("--where")
+	s.run(2, "plot", "--where", "n >").says("syntax error")
 	s.run(2, "plot", "--size", "4x3").says("mm, cm, in or pt")
 	s.run(2, "plot", "--out", s.db).says(`\.pdf, \.svg or \.png`)
 	if _, err := os.Stat(s.path("plot.pdf")); err == nil {
@@ -44,9 +44,13 @@ func TestFiguresShowTheFileAsItStands(t *testing.T) {
 	}
 
 	d := s.start("coordinator", "serve", "--cores", "1", "--http", "127.0.0.1:0").dashboard()
-	if jobs := d.get("sweep?name=s").is(200, "leave out 2 jobs").links("./job"); len(jobs) != 4 {
-		t.Errorf("the dashboard lists %d jobs", len(jobs))
+	jobs := d.get("sweep?name=s").is(200, "leave out 2 jobs").links("./job")
+	if len(jobs) != 4 {
+		t.Fatalf("the dashboard lists %d jobs", len(jobs))
 	}
+	output := s.run(0, "query", "select job, value from outputs where value is not null limit 1", "--format", "csv").records()[1]
+	d.get("job?id="+output[0]).is(200, "<dt>middle</dt><dd>"+output[1]+"<")
+	d.get("plot?sweep=s&name=output-middle").is(200, "middle")
 	if jobs := d.get("sweep?name=s&all=1").links("./job"); len(jobs) != 6 {
 		t.Errorf("with all=1 the dashboard lists %d jobs", len(jobs))
 	}

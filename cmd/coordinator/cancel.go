@@ -6,11 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/masweep/masweep/internal/cli"
 	"github.com/masweep/masweep/internal/coordinator"
 	"github.com/masweep/masweep/store"
 )
@@ -56,8 +54,8 @@ const whereHelp = "only the jobs that meet this `SQL` condition on the columns o
 
 // findJobs settles which sweep args name, and counts the jobs that the filter picks.
 func (a *app) findJobs(cmd *cobra.Command, args []string, jobs *coordinator.Jobs) (sweep store.Summary, found int, err error) {
-	if cmd.Flags().Changed("where") && strings.Trim(jobs.Filter.Where, "; \t\r\n") == "" { // probably an unset shell variable
-		return sweep, 0, cli.Usagef(`--where is empty; give a condition such as "n > 100", or leave it out`)
+	if err := checkWhere(cmd, jobs.Filter.Where); err != nil {
+		return sweep, 0, err
 	}
 	err = a.withSweep(cmd.Context(), args, func(db *store.DB, s store.Summary) error {
 		warnOfQuotes(cmd.Context(), db, "SELECT 1 FROM results WHERE "+jobs.Filter.Where)

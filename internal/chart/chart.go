@@ -119,6 +119,7 @@ func newPlot(title, x, y string, width vg.Length) *plot.Plot {
 		axis.Tick.Label.Font.Size, axis.Tick.Length, axis.Padding = fontSize-1, 5, 0
 		axis.Label.TextStyle.Handler, axis.Tick.Label.Handler = handler, handler
 	}
+	p.X.Tick.Label.YAlign = -1.15 // exponents would otherwise touch the ticks
 	return p
 }
 

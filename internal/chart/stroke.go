@@ -139,11 +139,13 @@ func (s stroke) plotDots(c draw.Canvas, place func(Point) vg.Point) {
 	const side, crossesApart = 1.25, 8
 	columns := int(c.Size().X/side) + 2
 	filled, crosses := make([]bool, columns*(int(c.Size().Y/side)+1)), map[[2]int]bool{}
-	var doubtful []vg.Point
+	var distinct, doubtful []vg.Point
 	for _, point := range s.Points {
 		at := place(point)
 		j, k := int((at.X-c.Min.X)/side), int((at.Y-c.Min.Y)/side)
-		filled[min(max(k*columns+j, 0), len(filled)-2)] = true
+		if cell := &filled[min(max(k*columns+j, 0), len(filled)-2)]; !*cell {
+			*cell, distinct = true, append(distinct, at)
+		}
 		if cell := [2]int{j / crossesApart, k / crossesApart}; point.Doubtful && !crosses[cell] {
 			crosses[cell], doubtful = true, append(doubtful, at)
 		}
@@ -158,6 +160,11 @@ func (s stroke) plotDots(c draw.Canvas, place func(Point) vg.Point) {
 	}
 	c.SetColor(s.colour)
 	c.Fill(dots)
+	if len(distinct) <= 2*maxMarkers { // so few dots would be overlooked
+		for _, at := range distinct {
+			s.mark(&c, at, true)
+		}
+	}
 	for _, at := range doubtful {
 		cross(&c, at)
 	}

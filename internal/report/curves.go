@@ -49,12 +49,12 @@ func (s *Study) errorFigures() []Figure {
 		if rest := without(s.axes, irrelevant...); len(rest) < len(s.axes) && !slices.ContainsFunc(group(jobs, rest), differ) {
 			var names []string
 			for _, a := range s.axes {
-				if slices.Contains(irrelevant, a.name) {
+				if slices.Contains(irrelevant, a.name) && varies(jobs, a) {
 					names = append(names, a.name)
 				}
 			}
 			f.axes = without(rest, "n")
-			f.Caption += " It is the same, within 1%, for every " + english.WordSeries(names, "and") + "."
+			f.Caption += when(names != nil, " It is the same, within 1%, for every "+english.WordSeries(names, "and")+".")
 			break
 		}
 	}

@@ -64,7 +64,8 @@ func (s *Study) Figures(ctx context.Context) ([]Figure, error) {
 		return nil, err
 	}
 	fields, err := s.fieldFigures(ctx)
-	figures := slices.Concat(s.errorFigures(), s.outputFigures(), s.timeFigures(), s.iterationFigures(), s.innerFigures(), history, s.mapFigures(), fields)
+	c := s.forCurves()
+	figures := slices.Concat(c.errorFigures(), c.outputFigures(), c.timeFigures(), c.iterationFigures(), c.innerFigures(), history, s.mapFigures(), fields)
 	seen := map[string]int{}
 	for i := range figures {
 		name := figures[i].Name

@@ -68,7 +68,7 @@ type plotter struct {
 
 // Plot draws one column against another. Its notes say what was left out or is doubtful.
 func (s *Study) Plot(ctx context.Context, r PlotRequest) (lines chart.Lines, notes []string, err error) {
-	p := plotter{Study: s, x: coordinate{name: r.X}, y: coordinate{name: r.Y}}
+	p := plotter{Study: s.forCurves(r.X, when(r.Unconverged, "max_iterations")), x: coordinate{name: r.X}, y: coordinate{name: r.Y}}
 	for _, c := range []*coordinate{&p.x, &p.y} {
 		if c.of, err = s.value(ctx, c.name); err != nil {
 			return lines, nil, err

@@ -61,7 +61,8 @@ func (p *plotter) addCurves(jobs []*job) {
 			} else {
 				for _, one := range group(alike, differ) {
 					points := acrossThreads(one, along, many, func(jobs []*job) []chart.Point { return p.line(jobs, along) })
-					points[0].Detached, curve.Points = true, append(curve.Points, points...)
+					points[0].Detached = true
+					curve.Points = append(curve.Points, points...)
 				}
 			}
 			if limits {

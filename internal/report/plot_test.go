@@ -52,13 +52,15 @@ func TestPlotOfErrors(t *testing.T) {
 }
 
 func TestOneLineJoinsTheThreadCounts(t *testing.T) {
-	s := invent(t, "params: {n: [10, 20, 40, 80]}", 100, func(j sweep.Job, a *store.Attempt) {
-		a.Result.Threads, a.Result.SolveTime = max(j.Config.Settings().N/20, 1), 1e9
-	})
-	asked, _ := s.mustPlot(t, PlotRequest{X: "n", Y: "seconds"})
-	for _, l := range append(s.lines(t, "time"), asked) {
-		if got := pattern(l.Curves[0]); got != "o-o-*-*" || l.Filled != "2 to 4 threads" {
-			t.Errorf("got %s, with %q filled", got, l.Filled)
+	for _, text := range []string{"params: {n: [10, 20, 40, 80]}", "cases: [{n: [10, 20], threads: 1}, {n: 40, threads: 2}, {n: 80, threads: 4, max_iterations: 9000}]"} {
+		s := invent(t, text, 100, func(j sweep.Job, a *store.Attempt) {
+			a.Result.Threads, a.Result.SolveTime = max(j.Config.Settings().N/20, 1), 1e9
+		})
+		asked, _ := s.mustPlot(t, PlotRequest{X: "n", Y: "seconds"})
+		for _, l := range append(s.lines(t, "time"), asked) {
+			if got := pattern(l.Curves[0]); got != "o-o-*-*" || l.Filled != "2 to 4 threads" {
+				t.Errorf("got %s, with %q filled", got, l.Filled)
+			}
 		}
 	}
 }
@@ -79,5 +81,13 @@ func TestTheMeanIsPlottedWithItsLimit(t *testing.T) {
 	plots := append(s.lines(t, "output-u_mean"), asked)
 	if len(plots) != 2 || slices.ContainsFunc(plots, func(l chart.Lines) bool { return l.Curves[0].Limit == nil || math.Abs(l.Curves[0].Limit.Y-7) > 1e-9 }) {
 		t.Errorf("got %+v", plots)
+	}
+}
+
+func TestSeriesThatShareAColourAreNotJoined(t *testing.T) {
+	s := invent(t, "params: {n: [10, 20], eta: {from: 1, to: 2, count: 20}}", 100, unchanged)
+	l, notes := s.mustPlot(t, PlotRequest{X: "h", Y: "error_max"})
+	if got := pattern(l.Curves[0]); got != strings.Repeat("o-o", 20) || !strings.Contains(notes, "20 series") {
+		t.Errorf("got %s, and the notes %q", got, notes)
 	}
 }

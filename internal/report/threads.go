@@ -49,3 +49,20 @@ func acrossThreads(jobs []*job, along axis, filled func(*job) bool, line func([]
 	}
 	return points
 }
+
+// forCurves returns the study without the axes that would only break its curves: a count of threads
+// that the file ties to the mesh, and a limit on iterations that was raised for some meshes.
+func (s *Study) forCurves(keep ...string) *Study {
+	joined := *s
+	if _, meshes := s.axis("n"); !meshes {
+		return s
+	}
+	converged := filterJobs(s.jobs, (*job).converged)
+	for _, name := range []string{"threads_requested", "max_iterations"} {
+		a, varies := s.axis(name)
+		if rest := without(joined.axes, name); varies && !slices.Contains(keep, name) && follows(converged, a, rest) {
+			joined.axes = rest
+		}
+	}
+	return &joined
+}

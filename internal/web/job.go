@@ -91,7 +91,7 @@ func (s *Server) job(w http.ResponseWriter, r *http.Request) error {
 	for i, name := range records[0].columns {
 		switch f := (field{name, records[0].cells[i]}); {
 		case f.Value.IsNull() || slices.Contains([]string{"sweep", "job", "state", "status", "message", "reason", "rerun_of", "attempts", "in_file"}, name):
-		case slices.Contains(configColumns, name) || name == "h" || name == "definition" || name == "exclusive":
+		case slices.Contains(configColumns, name) || name == "h" || name == "definition" || name == "exclusive" || name == "revision":
 			p.Config = append(p.Config, field{name, table.Text(f.Value.Exact())}) // in full, as another job may differ in the last digit
 		default:
 			p.Figures = append(p.Figures, f)
