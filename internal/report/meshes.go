@@ -35,11 +35,11 @@ func (s *Study) Summary(ctx context.Context, limit int) (sheet table.Sheet, omit
 const errorsOfU = 2
 
 func (s *Study) summary(ctx context.Context, limit int, errors []solver.Figure) (table.Sheet, int, error) {
-	mesh, err := s.meshKey(ctx)
+	given, err := s.readGivenKeys(ctx)
 	rows, omitted := s.rows(limit, true)
 	t := s.newLayout(rows, summaryDigits)
-	t.addLabels()
-	t.add(mesh)
+	t.addLabels(given)
+	t.add(s.meshKey(given))
 	t.addFlag("status")
 	t.add("iterations")
 	t.addErrors(errors)
@@ -77,7 +77,7 @@ func (s *Study) SummaryData(limit int) (sheet table.Sheet, omitted int) {
 // Table lays out every row of the study, with the columns that its options name or else those of
 // a paper's convergence table. With 0 digits, each column has as many as suit it.
 func (s *Study) Table(ctx context.Context, format table.Format, digits int) (table.Sheet, error) {
-	mesh, err := s.meshKey(ctx)
+	given, err := s.readGivenKeys(ctx)
 	if err != nil {
 		return table.Sheet{}, err
 	}
@@ -88,11 +88,11 @@ func (s *Study) Table(ctx context.Context, format table.Format, digits int) (tab
 		t.errorDigits = 3
 	}
 	if s.options.Columns != nil {
-		err := t.addChosen(ctx, s.options.Columns)
+		err := t.addChosen(ctx, given, s.options.Columns)
 		return t.sheet, err
 	}
-	t.addLabels()
-	if mesh != "h" {
+	t.addLabels(given)
+	if mesh := s.meshKey(given); mesh != "h" {
 		t.add(mesh)
 	}
 	t.add("h")

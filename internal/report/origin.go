@@ -41,15 +41,21 @@ func ReadOrigin(ctx context.Context, db *store.DB, s store.Summary) (o Origin, e
 	return o, err
 }
 
-// meshKey returns the parameter by which the sweep's file gives its meshes: n, cells or h.
-func (s *Study) meshKey(ctx context.Context) (string, error) {
+// givenKeys are the names of the parameters that a sweep was last run with.
+type givenKeys struct{ overrides, inFile []string }
+
+func (k givenKeys) has(name string) bool {
+	return slices.Contains(k.overrides, name) || slices.Contains(k.inFile, name)
+}
+
+func (s *Study) readGivenKeys(ctx context.Context) (givenKeys, error) {
 	t, err := table.Read(s.db.Query(ctx, "SELECT text, coalesce(overrides, '[]') FROM sweep WHERE id = ?", s.Sweep.ID))
 	if err != nil || len(t.Rows) == 0 {
-		return "n", err
+		return givenKeys{}, err
 	}
 	var overrides, inFile []string
 	if err := json.Unmarshal([]byte(t.Rows[0][1].Exact()), &overrides); err != nil {
-		return "n", err
+		return givenKeys{}, err
 	}
 	for i, override := range overrides {
 		key, _, _ := strings.Cut(strings.ToLower(override), "=")
@@ -59,19 +65,24 @@ func (s *Study) meshKey(ctx context.Context) (string, error) {
 		Params map[string]yaml.Node
 		Cases  []map[string]yaml.Node
 	}
-	_ = yaml.Unmarshal([]byte(t.Rows[0][0].Exact()), &file) // n serves for a file that only the sweep's own reader understands
+	_ = yaml.Unmarshal([]byte(t.Rows[0][0].Exact()), &file) // a file that only the sweep's own reader understands gives no keys
 	for _, params := range append(file.Cases, file.Params) {
 		for key := range params {
 			inFile = append(inFile, strings.ToLower(key))
 		}
 	}
+	return givenKeys{overrides, inFile}, nil
+}
+
+// meshKey returns the parameter by which the sweep gives its meshes: n, cells or h.
+func (s *Study) meshKey(given givenKeys) string {
 	ownH := slices.ContainsFunc(s.parameters, func(a axis) bool { return a.constant && a.name == "h" })
-	for _, keys := range [][]string{overrides, inFile} {
+	for _, keys := range [][]string{given.overrides, given.inFile} {
 		for _, key := range []string{"n", "cells", "h"} {
 			if slices.Contains(keys, key) && (key != "h" || !ownH) {
-				return key, nil
+				return key
 			}
 		}
 	}
-	return "n", nil
+	return "n"
 }

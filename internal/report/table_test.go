@@ -97,3 +97,12 @@ func TestChosenRowsAndColumns(t *testing.T) {
 		t.Errorf("a mesh given by h has the columns %v", got)
 	}
 }
+
+func TestTolIsShownOnlyIfItWasGiven(t *testing.T) {
+	for cases, want := range map[string]bool{"[{a: 1}, {a: 1e6}]": false, "[{a: 1, tol: 1e-3}, {a: 1e6}]": true} {
+		s := invent(t, "params: {n: 5, problem: p}\nproblems: {p: {exact: a*(x*x+y*y)}}\ncases: "+cases, 0, unchanged)
+		if _, varies := s.axis("tol"); !varies || slices.Contains(s.mustTable(t, Options{}, table.Plain, 0).Table().Columns, "tol") != want {
+			t.Errorf("%s: tol varies: %t; it should be shown: %t", cases, varies, want)
+		}
+	}
+}
