@@ -99,3 +99,18 @@ func TestAKilledPruneDeleteOrMergeLeavesTheDatabaseWhole(t *testing.T) {
 		}
 	}
 }
+
+func TestOutputsAreMergedAndShown(t *testing.T) {
+	t.Parallel()
+	s := newStudy(t)
+	s.write("study.yaml", "params: {n: [7, 9]}\noutputs: {middle: {at: [0.5, 0.5]}}\n")
+	s.run(0, "run", "study.yaml", "--db", "other.db")
+	s.write("study.yaml", "params: {n: [7, 9]}\noutputs: {area: {integral: \"1\"}}\n")
+	s.run(0, "run", "study.yaml")
+	s.run(0, "merge", "other.db").says("comes in as")
+	const outputs = "select sweep = 'study', name, count(value) from outputs group by 1, 2"
+	s.expect(outputs, "0,middle,2\n1,area,2")
+	s.run(0, "show", s.query("select min(job) from results")).says(`Outputs\n(  (area +1|middle +\S+)\n){2}`)
+	s.run(0, "delete", "study", "--yes")
+	s.expect(outputs, "0,middle,2")
+}

@@ -172,7 +172,7 @@ func (t *txn) mergeAttempts() int {
 	const endedThere = `SELECT k.there FROM merged_attempt k CROSS JOIN main.attempt h ON h.id = k.here CROSS JOIN other.attempt a ON a.id = k.there
 		WHERE NOT k.new AND (h.outcome <> 'done' AND a.outcome = 'done' OR h.outcome = 'interrupted' AND a.outcome NOT IN ('running', 'interrupted'))`
 	t.execInterruptible("UPDATE merged_attempt SET new = 2 WHERE there IN (" + endedThere + ")")
-	// Here and below, MATERIALIZED keeps SQLite from repeating the query for each row of the table that it updates.
+	// Here and below, the rows are listed first, or SQLite would repeat the query for each row that it might update.
 	ending := append([]string{"started_at"}, attemptColumns...)
 	return added + t.execInterruptible(`WITH o AS MATERIALIZED (SELECT k.here, a.* FROM merged_attempt k CROSS JOIN other.attempt a ON a.id = k.there WHERE k.new = 2)
 		UPDATE main.attempt SET (`+strings.Join(ending, ", ")+") = ("+columns("o.", ending)[2:]+") FROM o WHERE attempt.id = o.here")
