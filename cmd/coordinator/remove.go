@@ -97,8 +97,13 @@ func (a *app) remove(ctx context.Context, args []string, part store.Part, yes bo
 		return err
 	case removed.NotFreed != "":
 		return fmt.Errorf("the data is deleted and new results will use its space, but the file has not shrunk: %s", removed.NotFreed)
-	case removed.Jobs > 0 || removed.Freed > 0:
-		fmt.Printf("Done; %s freed.\n", humanize.IBytes(uint64(removed.Freed)))
+	case part == store.Solutions && removed.Jobs > 0:
+		fmt.Printf("Deleted %s.\n", count(removed.Solutions, "solution"))
+	case removed.Jobs > 0:
+		fmt.Printf("Deleted %s.\n", count(removed.Jobs, "job"))
+	}
+	if removed.Freed > 0 {
+		fmt.Printf("%s freed.\n", humanize.IBytes(uint64(removed.Freed)))
 	}
 	return nil
 }
