@@ -122,8 +122,8 @@ problems:
   quadratic: {exact: "1+x^2+2*y^2"}
   fine: {exact: "exp((x^2+y^2)/2)"}`)
 	summary := s.run(0, "run", "s.yaml", "--set", "cells=[16, 32]")
-	for _, row := range []string{"dome +15 .* other_branch\n", "clipped +31 .* negative_f\n", "wrong +31 .* inconsistent_f error_not_falling\n",
-		"quadratic +31 .* error_at_floor\n", `fine +31 .*\d\n`} {
+	for _, row := range []string{`dome:\n +16 .* other_branch\n`, `clipped:\n.*\n +32 .* negative_f\n`, `wrong:\n.*\n +32 .* inconsistent_f error_not_falling\n`,
+		`quadratic:\n.*\n +32 .* error_at_floor\n`, `fine:\n.*\n +32 .*\d\n`} {
 		summary.says(row)
 	}
 	s.run(0, "report")

@@ -76,7 +76,7 @@ func (a *app) printMeshes(ctx context.Context, db *store.DB, s store.Summary) er
 		fmt.Fprintf(a.notes(), "These are not all the rows: see %s\n", a.suggest("table", s.Name, a.allFlag()...))
 	}
 	if note := study.OlderNote(); note != "" {
-		fmt.Fprintln(a.notes(), note)
+		fmt.Fprintf(a.notes(), "\n%s\n", note)
 	}
 	return err
 }

@@ -30,7 +30,13 @@ func newAxis(name string, column int) axis {
 	return axis{name: name, column: column, dictionary: &dictionary{[]table.Cell{{}}, map[table.Cell]uint32{{}: 0}}}
 }
 
-func (a axis) of(j *job) table.Cell { return a.cells[j.values[a.column]] }
+// of returns the job's value. The zero axis, which stands for one that does not vary, has none.
+func (a axis) of(j *job) table.Cell {
+	if a.dictionary == nil {
+		return table.Cell{}
+	}
+	return a.cells[j.values[a.column]]
+}
 
 func (a axis) set(j *job, value table.Cell) {
 	place, known := a.places[value]

@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -72,6 +73,15 @@ func (t *layout) builtIn(name string) table.Column {
 		c.Role = table.Key
 	case "h":
 		c.Role, c.Fractions, c.Verb = table.Key, true, t.notation(c, summaryDigits)
+		for decimals := 7; decimals > 0; decimals-- { // the fewest that give every width exactly, if any do
+			rounded := func(h table.Cell) bool {
+				x := h.Number() * math.Pow10(decimals)
+				return math.Abs(x-math.Round(x)) > 1e-12*x
+			}
+			if !c.Any(len(t.rows), rounded) {
+				c.Verb = fmt.Sprintf("%%.%df", decimals)
+			}
+		}
 	case "status":
 		c.Role = table.Flag
 	case "warning":

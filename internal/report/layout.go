@@ -141,12 +141,15 @@ func (t *layout) addTimes() {
 	}
 }
 
-// addChosen adds the columns that the user named. People also get the labels and flags without
+// addChosen adds the columns that the user named. People also get the labels, mesh and flags without
 // which those would mislead. A doubtful limit gets its verdict in any format.
 func (t *layout) addChosen(ctx context.Context, given givenKeys, names []string) error {
 	if !t.data {
 		t.addLabels(given)
 		t.sheet.Headings = true
+		if _, meshes := t.study.axis("n"); meshes && !slices.ContainsFunc(names, func(name string) bool { return name == "n" || name == "cells" || name == "h" }) {
+			t.add(t.study.meshKey(given))
+		}
 	}
 	known := t.known()
 	for _, name := range names {

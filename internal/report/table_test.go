@@ -90,7 +90,7 @@ func TestDoubtfulLimitIsFlaggedInEveryFormat(t *testing.T) {
 func TestChosenRowsAndColumns(t *testing.T) {
 	s := invent(t, "params: {h: [0.5, 0.25, 0.125], problem: p, a: [1, 2]}\nproblems: {p: {exact: a*x*x+y*y}}\nrepeats: 2", 0, unchanged)
 	o := Options{Where: "a = 2 and n <> 3 -- a note", Columns: []string{"a", "h", "error_l2", "order_l2", "seconds"}}
-	expectTable(t, s.mustTable(t, o, table.Plain, 2).Table(), "a h error_l2 order_l2 seconds  2 0.5000 1.2e-01 2.5  2 0.1250 2.0e-03 3.00 2.5")
+	expectTable(t, s.mustTable(t, o, table.Plain, 2).Table(), "a h error_l2 order_l2 seconds  2 0.500 1.2e-01 2.5  2 0.125 2.0e-03 3.00 2.5")
 	o = Options{Where: "a = 1 and n = 1", Columns: []string{"repeat", "seconds"}}
 	expectTable(t, s.mustTable(t, o, table.CSV, 0).Table(), "repeat seconds  1 1.00  2 4.00")
 	if got := s.mustTable(t, Options{}, table.Plain, 0).Table().Columns; !slices.Equal(got[:3], []string{"a", "h", "iterations"}) {

@@ -94,7 +94,8 @@ func mathBox(math string) box {
 	return box{"$" + math + "$", 8 * float64(len(mathSymbol.FindAllString(math, -1)))}
 }
 
-func superscript(text string) box { return box{`$^{\mathrm{` + text + `}}$`, 5 * float64(len(text))} }
+// markBox sets footnote marks in brackets, since a superscript would read as part of an exponent.
+func markBox(marks string) box { return box{"(" + marks + ")", 8 + 8.4*float64(len(marks))} }
 
 // numberBox sets a number that fmt has written.
 func numberBox(number string) box {

@@ -153,7 +153,7 @@ func (p *paper) marks(codes string) box {
 	if marks == nil {
 		return box{}
 	}
-	return superscript(strings.Join(marks, ","))
+	return markBox(strings.Join(marks, ","))
 }
 
 // mark returns a, b, …, z, aa, bb and so on.
@@ -207,7 +207,7 @@ func (p *paper) begin(columns []typeset) {
 		if c.numeric {
 			align = "r"
 		} else if c.Role == Flag {
-			align = `@{\,}l`
+			align = `@{\ }l`
 		}
 		alignment, headers = alignment+align, append(headers, c.header)
 	}
@@ -227,7 +227,7 @@ func (p *paper) end(columns []typeset, first, end int, room float64) {
 	}
 	for i, code := range p.codes {
 		if used[code] {
-			p.span(len(columns), wrap(append([]box{superscript(mark(i))}, words(p.Explain(code), room)...), room))
+			p.span(len(columns), wrap(append([]box{markBox(mark(i))}, words(p.Explain(code), room)...), room))
 		}
 	}
 	p.out.WriteString("\\end{tabular}\n")
