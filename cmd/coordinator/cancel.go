@@ -1,11 +1,8 @@
 package main
 
 import (
-	"cmp"
-	"context"
 	"errors"
 	"fmt"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -27,11 +24,14 @@ func (a *app) cancelCommand() *cobra.Command {
 				return err
 			}
 			var cancelled int
-			err := hereOrRemote(ctx, func() (err error) {
-				cancelled, err = a.cancelHere(ctx, jobs)
+			err := a.write(ctx, func(w *store.Writer) error {
+				selection, err := jobs.Select(ctx, w.DB)
+				if err == nil {
+					cancelled, err = w.Cancel(ctx, selection)
+				}
 				return err
-			}, func() (err error) {
-				cancelled, err = a.remote().Cancel(ctx, jobs)
+			}, func(c coordinator.Client) (err error) {
+				cancelled, err = c.Cancel(ctx, jobs)
 				return err
 			})
 			switch {
@@ -67,16 +67,4 @@ func (a *app) findJobs(cmd *cobra.Command, args []string, jobs *coordinator.Jobs
 		return err
 	})
 	return sweep, found, err
-}
-
-func (a *app) cancelHere(ctx context.Context, jobs coordinator.Jobs) (cancelled int, err error) {
-	w, err := store.OpenWriterContext(ctx, a.database, func(notice string) { fmt.Fprintln(os.Stderr, notice) })
-	if err != nil {
-		return 0, err
-	}
-	selection, err := jobs.Select(ctx, w.DB)
-	if err == nil {
-		cancelled, err = w.Cancel(ctx, selection)
-	}
-	return cancelled, cmp.Or(err, w.Close())
 }

@@ -100,11 +100,6 @@ func (r remote) Rerun(ctx context.Context, rerun coordinator.Rerun) (store.Rerun
 	return r.Client.Rerun(ctx, rerun)
 }
 
-func (r remote) Cancel(ctx context.Context, jobs coordinator.Jobs) (int, error) {
-	defer r.explainWait(ctx)()
-	return r.Client.Cancel(ctx, jobs)
-}
-
 func (r remote) explainWait(ctx context.Context) (stop func()) {
 	ctx, cancel := context.WithCancel(ctx)
 	var watching sync.WaitGroup

@@ -16,6 +16,8 @@ const poll = 200 * time.Millisecond
 
 var errCoordinatorStopped = errors.New("the coordinator stopped before the sweep finished; the results so far are stored, and the same command resumes")
 
+var errDeleted = errors.New("the sweep was deleted while it ran")
+
 // follow shows a sweep's progress until it finishes. With waitForRestart, it waits for the next
 // coordinator if this one stops.
 func follow(ctx context.Context, db *store.DB, c coordinator.Commander, sweep string, logger *log.Logger, waitForRestart bool) error {
@@ -32,6 +34,8 @@ func follow(ctx context.Context, db *store.DB, c coordinator.Commander, sweep st
 		switch {
 		case ctx.Err() != nil:
 			return ctx.Err()
+		case errors.Is(err, store.ErrInput):
+			return errDeleted
 		case err != nil || summary.Left() == 0:
 			return err
 		case live == nil && !waitForRestart:

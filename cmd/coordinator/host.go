@@ -189,8 +189,8 @@ func (a *app) host(ctx context.Context, o coordinator.Options, dashboard string,
 	if sweep, err = queue(c); err == nil {
 		err = follow(ctx, db, c.Coordinator, sweep, o.Log, false)
 	}
-	if err == nil {
-		err = stayForOthers(ctx, c.Coordinator, sweep, o.Log)
+	if err == nil || errors.Is(err, errDeleted) {
+		err = cmp.Or(stayForOthers(ctx, c.Coordinator, sweep, o.Log), err)
 	}
 	if fault := c.Close(); fault != nil {
 		return sweep, fault
@@ -212,11 +212,13 @@ func stayForOthers(ctx context.Context, c *coordinator.Coordinator, sweep string
 			return err
 		}
 		if !told {
-			summary, err := c.DB().Sweep(ctx, sweep)
-			if err != nil {
+			ending := "was deleted"
+			if summary, err := c.DB().Sweep(ctx, sweep); err == nil {
+				ending = coordinator.Ending(summary)
+			} else if !errors.Is(err, store.ErrInput) {
 				return err
 			}
-			logger.Printf("%s %s; staying for the other sweeps that were submitted", sweep, coordinator.Ending(summary))
+			logger.Printf("%s %s; staying for the other sweeps that were submitted", sweep, ending)
 		}
 		for live := fetchLive(ctx, c); live != nil && len(live.Sweeps) > 0; live = fetchLive(ctx, c) {
 			reasons.explainAll(ctx, c)
