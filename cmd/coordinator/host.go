@@ -25,6 +25,7 @@ type hostFlags struct {
 	set                     *pflag.FlagSet
 	nats                    cli.NATSFlags
 	budget                  cli.BudgetFlags
+	launch                  launchFlags
 	listen, tlsCert, tlsKey string
 	http                    string
 	lease                   time.Duration
@@ -33,6 +34,7 @@ type hostFlags struct {
 func (f *hostFlags) register(cmd *cobra.Command, cores int) {
 	f.set = pflag.NewFlagSet("", pflag.ContinueOnError)
 	f.budget.Register(f.set, cores, "give the local worker `K` cores; 0 means no local worker")
+	f.launch.register(f.set)
 	f.nats.Register(f.set, "use the external NATS server or cluster at `URL`")
 	f.set.StringVar(&f.listen, "listen", "", "open the embedded NATS to workers at `HOST:PORT`, behind a token")
 	f.set.StringVar(&f.tlsCert, "tls-cert", "", "serve --listen over TLS with the certificate in this PEM `FILE`")
@@ -67,7 +69,8 @@ func (f *hostFlags) options(database string) (o coordinator.Options, err error) 
 	case f.lease < minLease:
 		return o, cli.Usagef("--lease must be at least %v", minLease)
 	}
-	return o, cmp.Or(checkAddress("--listen", f.listen, 4222), checkAddress("--http", f.http, 8080))
+	err = cmp.Or(checkAddress("--listen", f.listen, 4222), checkAddress("--http", f.http, 8080), f.launch.apply(f.set, &o))
+	return o, err
 }
 
 func checkAddress(flag, address string, usualPort int) error {
@@ -123,7 +126,7 @@ func (a *app) runToEnd(ctx context.Context, flags *hostFlags, queue queueFunc) e
 		return err
 	}
 	if o.Workerless() && fetchLive(ctx, a.client()) == nil {
-		return cli.Usagef("with --cores 0 nothing would solve the jobs; add --listen HOST:PORT or --nats URL for workers to join")
+		return cli.Usagef("with --cores 0 nothing would solve the jobs; add --listen HOST:PORT or --nats URL for workers to join, or --ssh or --slurm to start them")
 	}
 	var sweep string
 	err = hereOrRemote(ctx, func() (err error) {

@@ -28,6 +28,8 @@ Jobs that already have a result are not computed again, so the same command resu
 run. If a coordinator holds the database, the sweep is handed to it.`,
 		Example: `  coordinator run study.yaml
   coordinator run study.yaml --set n=[400,800] --set eta=1.2
+  coordinator run study.yaml --ssh lab1,lab2,lab3
+  coordinator run study.yaml --slurm "--partition=scavenge --time=2:00:00 -c 16" --max-workers 50
   coordinator run study.yaml --listen 0.0.0.0:4222 --cores 0`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			queue, err := file.submission(cmd.Context(), args[0], force)

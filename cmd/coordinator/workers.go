@@ -14,12 +14,19 @@ import (
 func (a *app) workersCommand() *cobra.Command {
 	return a.printsTable(&cobra.Command{
 		Use:   "workers",
-		Short: "List the connected workers",
+		Short: "List the connected workers, and those that are pending",
 		Example: `  coordinator workers
   coordinator workers --format json`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			live := fetchLive(cmd.Context(), a.client())
+			if live != nil {
+				defer func() {
+					for _, note := range live.PendingNotes() {
+						fmt.Fprintln(a.notes(), note)
+					}
+				}()
+			}
 			switch {
 			case live == nil:
 				return coordinator.ErrGone

@@ -60,7 +60,7 @@ func (c *Coordinator) Live(context.Context) (*Live, error) {
 	default:
 	}
 	live := *c.scheduler.live.Load()
-	live.Blocked = c.blockedOn()
+	live.Blocked, live.Pending = c.blockedOn(), c.pending.all()
 	live.BlockLogged = live.Blocked != ""
 	if live.Blocked == "" && live.Storing == "" && time.Since(live.at) > explainAfter {
 		live.Blocked = "a read or write of the database is taking long"

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/masweep/masweep/internal/bus"
+	"github.com/masweep/masweep/internal/launch"
 	"github.com/masweep/masweep/internal/worker"
 	"github.com/masweep/masweep/store"
 )
@@ -34,10 +35,15 @@ type Options struct {
 	// workers; its token is then NATS.Token, or one kept in a file beside the database.
 	NATS                    bus.Access
 	Listen, TLSCert, TLSKey string
+
+	Launchers []launch.Launcher // they start workers on other machines
 }
 
+// closed reports whether the only workers are those that end with this process.
+func (o Options) closed() bool { return o.NATS.URL == "" && o.Listen == "" }
+
 // private reports whether no worker but the local one can join.
-func (o Options) private() bool { return o.NATS.URL == "" && o.Listen == "" }
+func (o Options) private() bool { return o.closed() && len(o.Launchers) == 0 }
 
 // Workerless reports whether there is no local worker and no way for another to join.
 func (o Options) Workerless() bool { return o.private() && o.Local.Cores == 0 }
@@ -50,6 +56,7 @@ type Coordinator struct {
 	err       error // why the scheduler stopped
 	closers   []func() error
 	notice    atomic.Pointer[notice]
+	pending   pendingWorkers
 }
 
 // notice is what the database's writer has said that it waits for.
@@ -95,9 +102,10 @@ func (c *Coordinator) start(ctx context.Context, o Options) error {
 	}
 	c.onClose(func() error { return os.RemoveAll(dir) })
 
-	access := o.NATS
+	access, remote := o.NATS, o.NATS
 	if access.URL == "" {
-		server, err := startServer(o, db.Path(), dir)
+		var server *bus.Server
+		server, remote, err = startServer(o, db.Path(), dir)
 		if err != nil {
 			return err
 		}
@@ -135,6 +143,7 @@ func (c *Coordinator) start(ctx context.Context, o Options) error {
 			return nil
 		})
 	}
+	c.startLaunchers(o, remote, halt)
 	listener, err := listenControl(dir)
 	if err != nil {
 		return err

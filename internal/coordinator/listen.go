@@ -18,42 +18,49 @@ import (
 	"github.com/masweep/masweep/internal/shell"
 )
 
-// startServer starts the embedded NATS and, if it listens, says how to join it.
-func startServer(o Options, database, dir string) (*bus.Server, error) {
+// startServer starts the embedded NATS and, if it listens, says and returns how to join it.
+func startServer(o Options, database, dir string) (server *bus.Server, remote bus.Access, err error) {
 	options := bus.ServerOptions{Dir: dir, Listen: o.Listen}
 	if o.NATS.Credentials != "" {
-		return nil, inputError("--creds is for an external server, named with --nats; the embedded one takes a token")
+		return nil, remote, inputError("--creds is for an external server, named with --nats; the embedded one takes a token")
 	}
 	if o.NATS.CA != "" && o.TLSCert == "" {
-		return nil, inputError("--tls-ca needs --nats, or --listen with --tls-cert and --tls-key")
+		return nil, remote, inputError("--tls-ca needs --nats, or --listen with --tls-cert and --tls-key")
 	}
 	if o.Listen == "" {
-		return bus.StartServer(options)
+		server, err = bus.StartServer(options)
+		return server, remote, err
 	}
 	var leaf *x509.Certificate
 	if o.TLSCert != "" {
 		pair, err := tls.LoadX509KeyPair(o.TLSCert, o.TLSKey)
 		if err != nil {
-			return nil, inputError(fmt.Sprintf("--tls-cert %s and --tls-key %s must be a certificate and its key, in PEM form: %v", o.TLSCert, o.TLSKey, err))
+			return nil, remote, inputError(fmt.Sprintf("--tls-cert %s and --tls-key %s must be a certificate and its key, in PEM form: %v", o.TLSCert, o.TLSKey, err))
 		}
 		options.Certificate, leaf = &pair, pair.Leaf
 	}
 	token, file, err := Token(database, o.NATS.Token)
 	if err != nil {
-		return nil, err
+		return nil, remote, err
 	}
 	options.Token, o.NATS.TokenFile = token, cmp.Or(file, o.NATS.TokenFile)
-	server, err := bus.StartServer(options)
-	if err == nil {
-		o.Log.Print(joinInstructions(o, server.Port(), leaf))
+	if server, err = bus.StartServer(options); err != nil {
+		return nil, remote, err
 	}
-	return server, err
+	if len(o.Launchers) == 0 {
+		o.Log.Print(joinInstructions(o, server.Port(), leaf))
+	} else {
+		o.Log.Printf("listening for workers on port %d", server.Port())
+	}
+	remote, _ = joinAccess(o, server.Port(), leaf)
+	remote.Token = token
+	return server, remote, nil
 }
 
-// joinInstructions gives the command that joins a worker, from any folder. The certificate may be nil.
-func joinInstructions(o Options, port int, certificate *x509.Certificate) string {
+// joinAccess says how a worker reaches the embedded server, and whether it must be on this machine.
+func joinAccess(o Options, port int, certificate *x509.Certificate) (access bus.Access, local bool) {
 	host, _, _ := net.SplitHostPort(o.Listen) // the server has accepted it
-	local := host == "localhost" || net.ParseIP(host).IsLoopback()
+	local = host == "localhost" || net.ParseIP(host).IsLoopback()
 	if host == "" || net.ParseIP(host).IsUnspecified() {
 		host, _ = os.Hostname()
 	}
@@ -66,7 +73,18 @@ func joinInstructions(o Options, port int, certificate *x509.Certificate) string
 			host = "localhost"
 		}
 	}
-	command := "worker --nats " + shell.Quote(scheme+net.JoinHostPort(host, strconv.Itoa(port)))
+	access = bus.Access{URL: scheme + net.JoinHostPort(host, strconv.Itoa(port)), TokenFile: o.NATS.TokenFile, CA: o.NATS.CA}
+	if access.CA == "" && certificate != nil &&
+		certificate.CheckSignature(certificate.SignatureAlgorithm, certificate.RawTBSCertificate, certificate.Signature) == nil { // self-signed
+		access.CA = o.TLSCert
+	}
+	return access, local
+}
+
+// joinInstructions gives the command that joins a worker, from any folder. The certificate may be nil.
+func joinInstructions(o Options, port int, certificate *x509.Certificate) string {
+	access, local := joinAccess(o, port, certificate)
+	command := "worker --nats " + shell.Quote(access.URL)
 	where := "any machine that can reach this one"
 	if o.NATS.TokenFile != "" {
 		command += " --token-file " + quotedPath(o.NATS.TokenFile)
@@ -78,13 +96,9 @@ func joinInstructions(o Options, port int, certificate *x509.Certificate) string
 	if o.NATS.TokenFile == "" {
 		where += ", with MASWEEP_TOKEN set to the same token"
 	}
-	switch {
-	case certificate == nil:
-	case o.NATS.CA != "":
-		command += " --tls-ca " + quotedPath(o.NATS.CA)
-	case certificate.CheckSignature(certificate.SignatureAlgorithm, certificate.RawTBSCertificate, certificate.Signature) == nil: // self-signed
-		command += " --tls-ca " + quotedPath(o.TLSCert)
-	default:
+	if access.CA != "" {
+		command += " --tls-ca " + quotedPath(access.CA)
+	} else if certificate != nil {
 		where += ", adding --tls-ca FILE if the certificate's authority is a private one"
 	}
 	if o.Pool != "" {

@@ -4,11 +4,13 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/dustin/go-humanize/english"
 
 	"github.com/masweep/masweep/internal/bus"
+	"github.com/masweep/masweep/internal/launch"
 	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/store"
 )
@@ -22,8 +24,9 @@ type Live struct {
 	Storing   string // the sweep that it is busy storing, if any
 	Blocked   string // what it waits for, if it cannot go on
 	Workers   []WorkerState
-	Sweeps    []SweepState // those being scheduled
-	Solves    []Solve      // the long ones that are running
+	Pending   []launch.Pending // workers that a launcher waits for, or cannot start
+	Sweeps    []SweepState     // those being scheduled
+	Solves    []Solve          // the long ones that are running
 
 	// BlockLogged means that this process has already logged Blocked.
 	BlockLogged bool `json:"-"`
@@ -74,6 +77,18 @@ func (l *Live) WorkerTable() table.Table {
 			table.Int(w.Running), table.Int(w.Solved), table.Rounded(time.Since(w.Heard).Seconds(), "%.0f"), table.Text(w.CPU), table.Text(w.Version))
 	}
 	return t
+}
+
+// PendingNotes has a sentence for each pending or failing worker, the failing ones first.
+func (l *Live) PendingNotes() (notes []string) {
+	for _, failing := range []bool{true, false} {
+		for _, p := range l.Pending {
+			if p.Failing == failing {
+				notes = append(notes, strings.TrimSuffix(p.String(), ".")+".")
+			}
+		}
+	}
+	return notes
 }
 
 // refreshLive rebuilds the live view, and stops scheduling sweeps that have finished.

@@ -51,7 +51,7 @@ func (l *Live) WhyWaiting(ctx context.Context, db *store.DB, s store.Summary) ([
 	if state.CutShort != "" {
 		reasons = append(reasons, state.CutShort)
 	}
-	return append(reasons, l.WorkerTroubles...), err
+	return slices.Concat(reasons, l.WorkerTroubles, l.PendingNotes()), err
 }
 
 // WhyBlocked says why the coordinator does nothing at all, or returns "".
@@ -110,7 +110,7 @@ func (l *Live) whyQueued(needs []store.Need, state SweepState, partial bool) (re
 
 func (l *Live) howToAddWorker() string {
 	switch {
-	case l.LocalCores > 0:
+	case l.LocalCores > 0 || len(l.Pending) > 0:
 		return ""
 	case l.Private:
 		return " None can join this coordinator, but 'coordinator run FILE --cores K' on the sweep's file lends it one."

@@ -1,0 +1,79 @@
+package coordinator
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"github.com/masweep/masweep/internal/bus"
+	"github.com/masweep/masweep/internal/launch"
+)
+
+// pendingWorkers holds the last report of each launcher.
+type pendingWorkers struct {
+	mu      sync.Mutex
+	reports [][]launch.Pending
+}
+
+func (p *pendingWorkers) set(launcher int, report []launch.Pending) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.reports[launcher] = slices.Clone(report)
+}
+
+func (p *pendingWorkers) all() []launch.Pending {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return slices.Concat(p.reports...)
+}
+
+// startLaunchers runs the launchers until Close. It calls halt if nothing is left to solve the jobs.
+func (c *Coordinator) startLaunchers(o Options, remote bus.Access, halt func()) {
+	c.pending.reports = make([][]launch.Pending, len(o.Launchers))
+	for i, launcher := range o.Launchers {
+		view := launch.Coordinator{
+			Local: c.access, Remote: remote, Pool: o.Pool, DB: c.DB(), Log: o.Log, State: c.launchState,
+			Alone:  o.closed() && o.Local.Cores == 0 && !o.Serve && len(o.Launchers) == 1,
+			Report: func(report []launch.Pending) { c.pending.set(i, report) },
+		}
+		c.spawn(func(ctx context.Context) error {
+			switch err := launcher.Run(ctx, view); {
+			case err == nil || ctx.Err() != nil:
+			case view.Alone:
+				halt()
+				return err
+			default:
+				o.Log.Print(err)
+				view.Report([]launch.Pending{{Name: "A launcher", Failing: true, Cause: err.Error()}})
+			}
+			return nil
+		})
+	}
+}
+
+func (c *Coordinator) launchState(ctx context.Context) (state launch.State, err error) {
+	live, err := c.Live(ctx)
+	if err != nil {
+		return state, err
+	}
+	for _, w := range live.Workers {
+		state.Workers = append(state.Workers, launch.Worker{Identity: w.Identity, Budget: w.Budget, Running: w.Running})
+	}
+	sweeps, err := c.DB().Sweeps(ctx)
+	if err != nil {
+		return state, err
+	}
+	for _, s := range sweeps {
+		if _, scheduled := live.Sweep(s.ID); !scheduled {
+			continue
+		}
+		needs, err := c.DB().Needs(ctx, s.ID, needsSample)
+		if err != nil {
+			return state, err
+		}
+		state.Queued, state.Running = state.Queued+s.Queued, state.Running+s.Running
+		state.WorkLeft += max(s.WorkLeft, 0)
+		state.Needs = append(state.Needs, needs...)
+	}
+	return state, nil
+}

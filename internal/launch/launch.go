@@ -1,0 +1,67 @@
+// Package launch starts workers on other machines for a running coordinator, through ssh or Slurm.
+package launch
+
+import (
+	"context"
+	"log"
+
+	"github.com/masweep/masweep/internal/bus"
+	"github.com/masweep/masweep/store"
+)
+
+// Launcher keeps workers running beside a coordinator.
+type Launcher interface {
+	// Run returns when ctx ends. The coordinator records results until it has returned.
+	// An error stops the coordinator if the launcher is Alone, and is otherwise shown to the user.
+	Run(ctx context.Context, c Coordinator) error
+}
+
+// Coordinator is what a launcher gets from its coordinator.
+type Coordinator struct {
+	Local  bus.Access // reaches NATS from this process
+	Remote bus.Access // reaches it from another machine; it has no URL if no port is open
+	Pool   string
+	DB     *store.DB
+	Log    *log.Logger
+
+	// Alone means that this launcher is the only source of workers for a run that should come to an end.
+	Alone bool
+
+	// State looks at the queue, which takes a query for each sweep.
+	State func(context.Context) (State, error)
+
+	// Report replaces this launcher's list of workers that are not connected.
+	Report func([]Pending)
+}
+
+// State is a view of the work and of those who do it.
+type State struct {
+	Queued, Running int          // jobs of the sweeps being scheduled
+	WorkLeft        float64      // their estimated seconds on one core
+	Needs           []store.Need // of a sample of the queued jobs, sweep by sweep
+	Workers         []Worker
+}
+
+// Worker is a connected worker.
+type Worker struct {
+	bus.Identity
+	Budget  bus.Resources
+	Running int
+}
+
+// Pending is a worker, or several alike, that a launcher has asked for and that is not connected.
+type Pending struct {
+	Name    string // such as "ssh lab1" or "Slurm job 12"
+	Failing bool   // it was refused or has died, so waiting may not help
+	Cause   string // what it waits for, or why it fails
+}
+
+// State is "pending" or "failing".
+func (p Pending) State() string {
+	if p.Failing {
+		return "failing"
+	}
+	return "pending"
+}
+
+func (p Pending) String() string { return p.Name + " is " + p.State() + ": " + p.Cause }
