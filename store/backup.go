@@ -83,13 +83,12 @@ func snapshot(ctx context.Context, path, dir string) (string, error) {
 	defer file.release()
 	s := &source{path: path, file: file, log: stat(path + "-wal")}
 	from, to := path, filepath.Join(dir, "copy.db")
-	mode, err := s.readMode()
-	if err == nil && mode == "" {
+	mode := s.readMode()
+	if mode == "" {
 		from, mode = filepath.Join(dir, "original.db"), "mode=rw"
-		err = s.copyFiles(from)
-	}
-	if err != nil {
-		return "", err
+		if err := s.copyFiles(from); err != nil {
+			return "", err
+		}
 	}
 	db, err := connect(from, mode, registerFunctions)
 	if err != nil {

@@ -75,23 +75,6 @@ func TestOneWriterByAnyName(t *testing.T) {
 	}
 }
 
-func TestNetworkFilesystemIsReadButNotWritten(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "x.db")
-	create(t, path)
-	filesystemOf = func(string) string { return "lustre" }
-	t.Cleanup(func() { filesystemOf = mountType })
-
-	if _, err := OpenWriter(path); !errors.Is(err, ErrInput) || !strings.Contains(err.Error(), "local disk") {
-		t.Errorf("got %v", err)
-	}
-	db, err := Open(path)
-	must(t, err)
-	defer db.Close()
-	if got := rowsOf(t, db, "select count(*) from results"); got != "0" || exists(path+"-shm") {
-		t.Errorf("got %q, or shared memory was used", got)
-	}
-}
-
 func TestQueriesCannotWrite(t *testing.T) {
 	f := newFixture(t)
 	f.submit("s", "params: {n: 9}")

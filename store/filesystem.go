@@ -15,14 +15,7 @@ var networkFilesystems = []string{
 // filesystemOf is a variable so that tests can stand a local folder in for a mount.
 var filesystemOf = mountType
 
-// networkFilesystem returns the type of the file system that holds path if it is a network one.
-func networkFilesystem(path string) (string, bool) {
-	kind := strings.TrimPrefix(filesystemOf(path), "fuse.")
-	return kind, slices.Contains(networkFilesystems, kind)
-}
-
-func networkError(path, kind string) error {
-	return inputErrorf(`%s is on a network file system (%s), where SQLite can corrupt a database that is in use.
-Keep it on a local disk, as in --db "${TMPDIR:-/tmp}/masweep.db", and copy it here when the coordinator has stopped; such a copy can be read in place`,
-		path, kind)
+// onNetwork reports whether path is on a network file system, or is being written through one, as its server sees it.
+func onNetwork(path string) bool {
+	return slices.Contains(networkFilesystems, strings.TrimPrefix(filesystemOf(path), "fuse.")) || indexBlocked(path)
 }

@@ -30,3 +30,8 @@ func claim(file *os.File, held bool) bool {
 	_, _ = control(unix.F_OFD_SETLK, unix.F_UNLCK)
 	return !held
 }
+
+// revalidate asks a network file system's server for the file's size and time, and so drops stale pages.
+func revalidate(file *os.File) {
+	_ = unix.Statx(int(file.Fd()), "", unix.AT_EMPTY_PATH|unix.AT_STATX_FORCE_SYNC, unix.STATX_BASIC_STATS, new(unix.Statx_t)) // opening does it on most
+}

@@ -9,3 +9,5 @@ func pathOf(file *os.File) string { return file.Name() }
 
 // claim leaves it to the lock file to keep writers apart.
 func claim(*os.File, bool) bool { return true }
+
+func revalidate(*os.File) {}

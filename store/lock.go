@@ -75,6 +75,9 @@ func (w *Writer) relock(path string) error {
 //
 // Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 func (w *Writer) Advertise(address string) error {
+	if w.claim != nil {
+		return w.claim.advertise(address)
+	}
 	w.address = address
 	if err := w.lock.Truncate(0); err != nil {
 		return err
@@ -84,7 +87,7 @@ func (w *Writer) Advertise(address string) error {
 }
 
 // Advertised returns the address last given to [Writer.Advertise], or "". It outlives a writer
-// that was killed.
+// that was killed. For a writer on another machine it is that machine's name and a colon.
 //
 // Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
 func Advertised(path string) string {
@@ -92,6 +95,12 @@ func Advertised(path string) string {
 	if err != nil {
 		return ""
 	}
-	address, _ := os.ReadFile(path + ".lock") // no file, no writer
-	return string(address)
+	text, h, _ := readClaim(path) // no file, no writer
+	switch {
+	case h.Token == "":
+		return text
+	case h.Machine != machineOf(path):
+		return h.Host + ":"
+	}
+	return h.Address
 }

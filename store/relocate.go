@@ -38,6 +38,9 @@ func (w *Writer) KeepFiles(ctx context.Context) error {
 	if w.pool == nil {
 		return nil
 	}
+	if w.claim != nil {
+		return w.keepOnNetwork()
+	}
 	if header := w.file.header(); !header.usesLog || header.format < w.format {
 		return w.closeOverwritten()
 	}
@@ -160,7 +163,7 @@ func (w *Writer) saveCopy() (string, error) {
 	var errs []error
 	for _, candidate := range candidates {
 		path, err := resolve(candidate)
-		if _, remote := networkFilesystem(path); err != nil || remote || exists(path) {
+		if err != nil || onNetwork(path) || exists(path) {
 			continue
 		}
 		if err = w.relock(path); err == nil {

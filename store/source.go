@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"math"
 	"os"
 	"path/filepath"
 	"syscall"
@@ -37,6 +36,7 @@ func openSource(path string) (*source, error) {
 		return nil, err
 	}
 	start := time.Now()
+	revalidate(file.File)
 	s := &source{path: path, file: file, main: stat(path), log: stat(path + "-wal")}
 	if err := s.connect(); err != nil {
 		file.release()
@@ -53,22 +53,21 @@ func openSource(path string) (*source, error) {
 const immutable = "mode=ro&immutable=1"
 
 // readMode chooses how to open the file. It returns "" if only a copy of it and its log can be read.
-func (s *source) readMode() (string, error) {
-	kind, remote := networkFilesystem(s.path)
-	usesLog := s.file.header().usesLog
+func (s *source) readMode() string {
+	remote, usesLog := onNetwork(s.path), s.file.header().usesLog
 	switch {
-	case remote && s.log != nil:
-		return "", networkError(s.path, kind)
+	case remote && (usesLog || exists(s.path+".lock")):
+		return ""
 	case remote, s.log != nil && !usesLog: // the log is another database's
-		return immutable, nil
+		return immutable
 	case s.log == nil && ownsAndMayWrite(s.path):
-		return "mode=rw", nil // unlike mode=ro, this removes the files that reading creates
+		return "mode=rw" // unlike mode=ro, this removes the files that reading creates
 	case !usesLog, s.log != nil && (unix.Access(s.path+"-shm", unix.R_OK) == nil || ownsAndMayWrite(s.path)):
-		return "mode=ro", nil
+		return "mode=ro"
 	case s.log == nil || s.log.Size() == 0:
-		return immutable, nil
+		return immutable
 	}
-	return "", nil
+	return ""
 }
 
 func ownsAndMayWrite(path string) bool {
@@ -78,10 +77,7 @@ func ownsAndMayWrite(path string) bool {
 }
 
 func (s *source) connect() error {
-	mode, err := s.readMode()
-	if err != nil {
-		return err
-	}
+	mode := s.readMode()
 	if mode == "" {
 		return s.connectCopy(s.copyFiles)
 	}
@@ -107,12 +103,19 @@ func (s *source) connect() error {
 }
 
 func (s *source) copyFiles(to string) error {
-	log, err := os.Open(s.path + "-wal")
+	err := copyInUse(s.path, to)
+	if err != nil || !exists(to+"-wal") {
+		return err
+	}
+	copied, err := openHandle(to)
 	if err != nil {
 		return err
 	}
-	defer log.Close()
-	return errors.Join(writeFile(to, io.NewSectionReader(s.file, 0, math.MaxInt64)), writeFile(to+"-wal", log))
+	defer copied.release()
+	if !copied.header().usesLog { // the log is another database's
+		return os.Remove(to + "-wal")
+	}
+	return nil
 }
 
 // copyConnections is how many queries can read a private copy at once.

@@ -26,6 +26,10 @@ type Writer struct {
 	address  string // as advertised in it
 	unlocked bool   // it was removed, and could not be made again
 
+	claim         *networkClaim // in place of the lock on a network file system
+	soughtRequest time.Time     // when it last looked for a reader's request to keep the log
+	keepLogUntil  time.Time
+
 	file       *handle // nil while disconnected
 	format     int     // in its header, on connecting
 	pool       *sql.DB // nil while disconnected
@@ -39,8 +43,9 @@ func OpenWriter(path string) (*Writer, error) {
 }
 
 // OpenWriterContext creates or migrates the database and locks it. It refuses a foreign or newer
-// file, and one on a network file system, without touching it. The context bounds only the
-// opening. The Writer calls notify with a sentence for the user whenever it waits for another
+// file without touching it. On a network file system it may wait 30 s for a silent Writer on another
+// machine. The context bounds only the opening.
+// The Writer calls notify with a sentence for the user whenever it waits for another
 // program or repairs its files; notify must not use the Writer.
 func OpenWriterContext(ctx context.Context, path string, notify func(string)) (*Writer, error) {
 	path, err := resolve(path)
@@ -53,25 +58,25 @@ func OpenWriterContext(ctx context.Context, path string, notify func(string)) (*
 		if w.reader.pool != nil {
 			w.reader.pool.Close()
 		}
-		if w.lock != nil {
-			w.lock.unlock(w.path)
-		}
+		w.unlock()
 		return nil, Explain(path, explainFull(path, err))
 	}
 	return w, nil
 }
 
 func (w *Writer) open(ctx context.Context) (err error) {
-	if kind, remote := networkFilesystem(w.path); remote {
-		return networkError(w.path, kind)
-	}
 	if err := refuseForeign(w.path); err != nil {
 		return err
 	}
 	if err := checkWritable(w.path); err != nil {
 		return err
 	}
-	if w.lock, err = lock(w.path); err != nil {
+	if onNetwork(w.path) {
+		err = w.claimOnNetwork(ctx)
+	} else {
+		w.lock, err = lock(w.path)
+	}
+	if err != nil {
 		return err
 	}
 	if err := w.connect(ctx); err != nil {
@@ -130,17 +135,29 @@ func (w *Writer) claimFile() error {
 	return nil
 }
 
+// checkpointPages is how long the log grows before it is moved into the database.
+const checkpointPages = 8000
+
 // connect opens the connections to w.path, whose lock file is held.
 func (w *Writer) connect(ctx context.Context) error {
 	if err := w.claimFile(); err != nil {
 		return err
 	}
-	const options = "mode=rw&_busy_timeout=100&_journal_mode=WAL&_synchronous=FULL&_txlock=immediate&_foreign_keys=1&_cache_size=-65536&_mutex=no"
+	options := "mode=rw&_busy_timeout=100&_journal_mode=WAL&_synchronous=FULL&_txlock=immediate&_foreign_keys=1&_cache_size=-65536&_mutex=no"
+	readOptions, prepare, prepareReader := "mode=ro&_query_only=1", registerFunctions, sandbox
+	if w.claim != nil {
+		if err := blockIndex(w.path); err != nil {
+			return err
+		}
+		options += privateIndex
+		readOptions = "mode=rw&_query_only=1" + privateIndex // one with mode=ro would drop the process's lock
+		prepare, prepareReader = keepingLog(prepare), keepingLog(prepareReader)
+	}
 	err := w.retryWhileLocked(ctx, func() (err error) {
 		if err := w.reclaimLog(w.path, w.file.info.Mode()); err != nil {
 			return err
 		}
-		w.pool, err = connect(w.path, options, registerFunctions)
+		w.pool, err = connect(w.path, options, prepare)
 		return err
 	})
 	if err != nil {
@@ -154,14 +171,18 @@ func (w *Writer) connect(ctx context.Context) error {
 	}
 	w.statements = map[string]*sql.Stmt{}
 	// The checkpoint puts the schema into the file itself, which is then a database even without its log.
-	if _, err := w.conn.ExecContext(ctx, `PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = 8000; PRAGMA journal_size_limit = 67108864;
-		PRAGMA wal_checkpoint(PASSIVE); CREATE TEMP TABLE chosen (job INTEGER PRIMARY KEY)`); err != nil {
+	if _, err := w.conn.ExecContext(ctx, fmt.Sprintf(`PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = %d; PRAGMA journal_size_limit = 67108864;
+		PRAGMA wal_checkpoint(PASSIVE); CREATE TEMP TABLE chosen (job INTEGER PRIMARY KEY)`, checkpointPages)); err != nil {
 		return err
 	}
 	w.format = w.file.header().format
 	w.files = files{w.path, w.file.info, stat(w.path + "-wal"), stat(w.path + "-shm")}
 	// One connection is made at once, so that queries still work if the files are moved.
-	w.reader.pool = newPool(w.path, "mode=ro&_query_only=1", sandbox, w.check)
+	check := w.check
+	if w.claim != nil {
+		check = w.claim.verify
+	}
+	w.reader.pool = newPool(w.path, readOptions, prepareReader, check)
 	if _, err := formatOf(w.reader.pool, w.path); !errors.Is(err, errFilesMoved) {
 		return err
 	}
@@ -201,7 +222,7 @@ func (w *Writer) Close() error {
 		w.leaveWALMode()
 	}
 	w.disconnect()
-	w.lock.unlock(w.path)
+	w.unlock()
 	return err
 }
 
@@ -209,6 +230,7 @@ func (w *Writer) Close() error {
 // needs exclusive access to the file, so it gives short reads a moment to end.
 func (w *Writer) leaveWALMode() {
 	ctx := context.Background()
+	_ = w.conn.Raw(func(conn any) error { return persistLog(conn, 0) }) // at worst an empty log stays
 	for start := time.Now(); time.Since(start) < 500*time.Millisecond; time.Sleep(5 * time.Millisecond) {
 		_, err := w.conn.ExecContext(ctx, "PRAGMA journal_mode = DELETE")
 		if err == nil {

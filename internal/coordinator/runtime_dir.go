@@ -24,9 +24,20 @@ const (
 	processName   = "pid"
 )
 
+// ElsewhereError says that a coordinator on another machine has claimed the database, through a network file system.
+type ElsewhereError struct{ Host string }
+
+func (e ElsewhereError) Error() string {
+	return "the database is claimed by a coordinator on " + e.Host + ": give commands that change it there. " +
+		"If that coordinator has died, 'coordinator run' or 'coordinator serve' takes over from any machine"
+}
+
 // ownRuntimeDir returns the folder that the lock file names, if it is one of this user's.
 func ownRuntimeDir(database string) (string, error) {
 	dir := store.Advertised(database)
+	if host, elsewhere := strings.CutSuffix(dir, ":"); elsewhere {
+		return "", ElsewhereError{host}
+	}
 	info, err := os.Lstat(dir)
 	if err != nil || !info.IsDir() || !strings.HasPrefix(filepath.Base(dir), runtimePrefix) {
 		return "", ErrGone
