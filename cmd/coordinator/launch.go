@@ -27,7 +27,13 @@ func (f *launchFlags) register(flags *pflag.FlagSet) {
 
 // apply adds the launchers to a coordinator's options.
 func (f *launchFlags) apply(flags *pflag.FlagSet, o *coordinator.Options) error {
-	// ssh
+	if flags.Changed("ssh") {
+		ssh, err := launch.NewSSH(f.ssh)
+		if err != nil {
+			return cli.Usagef("--ssh: %w", err)
+		}
+		o.Launchers = append(o.Launchers, ssh)
+	}
 	switch {
 	case !flags.Changed("slurm") && flags.Changed("max-workers"):
 		return cli.Usagef(`--max-workers goes with --slurm "SBATCH OPTIONS"`)

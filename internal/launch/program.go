@@ -17,6 +17,7 @@ import (
 	"strings"
 
 	"github.com/masweep/masweep/internal/bus"
+	"github.com/masweep/masweep/internal/launch/session"
 	"github.com/masweep/masweep/internal/version"
 )
 
@@ -87,14 +88,11 @@ func fits(ctx context.Context, path string, p Platform) bool {
 	if p != Native {
 		return true
 	}
-	out, err := exec.CommandContext(ctx, path, protocolArgument).Output()
+	out, err := exec.CommandContext(ctx, path, session.ProtocolArgument).Output()
 	return err == nil && strings.TrimSpace(string(out)) == bus.ProtocolVersion()
 }
 
 const module = "github.com/masweep/masweep"
-
-// protocolArgument makes a worker print its protocol version.
-const protocolArgument = "--print-protocol"
 
 // build compiles a worker in the source tree that this executable came from or, if the build did
 // not record that, in the current folder.
