@@ -127,6 +127,28 @@ func (w *Writer) TimeOut(ctx context.Context, job string, ran time.Duration) err
 	})
 }
 
+// Interruptions visits the attempts at unfinished jobs that were interrupted with this message since the
+// job last had a result. Of the job it gives the id, the cost, the memory and the threads.
+//
+// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
+func (w *Writer) Interruptions(ctx context.Context, message string, visit func(job Pending, worker string, ran time.Duration)) error {
+	return forEachRow(ctx, w.conn, func(rows *sql.Rows) error {
+		var p Pending
+		var worker string
+		var seconds float64
+		err := rows.Scan(&p.Job, &p.Seconds, &p.Memory, &p.Threads, &worker, &seconds)
+		if err == nil {
+			visit(p, worker, time.Duration(seconds*float64(time.Second)))
+		}
+		return err
+	}, `SELECT j.hash, m.cost, max(`+memoryNeed+`), coalesce(j.threads, 0), w.name,
+			coalesce((julianday(a.finished_at) - julianday(a.started_at)) * 86400, 0)
+		FROM attempt a CROSS JOIN job j ON j.id = a.job CROSS JOIN member m INDEXED BY member_by_job ON m.job = j.id
+			CROSS JOIN sweep s ON s.id = m.sweep CROSS JOIN worker w ON w.id = a.worker
+		WHERE a.outcome = 'interrupted' AND a.message = ? AND a.id > coalesce(j.result, 0) AND m.state IN ('queued', 'running')
+		GROUP BY a.id`, message)
+}
+
 // Need is what a group of queued jobs asks of a worker.
 //
 // Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.

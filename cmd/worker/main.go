@@ -21,6 +21,7 @@ func command() *cobra.Command {
 		nats   cli.NATSFlags
 		budget cli.BudgetFlags
 		idle   time.Duration
+		limit  time.Duration
 		health string
 	)
 	cmd := &cobra.Command{
@@ -54,6 +55,14 @@ For shell completion, see 'worker completion --help'.`,
 					return cli.Usagef("--health-file: %w", err)
 				}
 			}
+			if o.SlurmJob, o.TimeLimit = slurmJob(), limit; o.SlurmJob != "" && !cmd.Flags().Changed("time-limit") {
+				if o.TimeLimit, err = slurmTimeLeft(cmd.Context(), o.SlurmJob); err != nil {
+					o.Log.Printf("assuming no time limit, as Slurm does not tell the time left to job %s (%v); --time-limit sets one", o.SlurmJob, err)
+				}
+			}
+			if o.TimeLimit > 0 {
+				o.Log.Printf("will stop within %v", o.TimeLimit)
+			}
 			o.Log.Printf("ready to solve with %d cores and %s", o.Budget.Cores, humanize.IBytes(uint64(o.Budget.Memory)))
 			return worker.Run(cmd.Context(), o)
 		},
@@ -61,6 +70,7 @@ For shell completion, see 'worker completion --help'.`,
 	nats.Register(cmd.Flags(), "the server's `URL`, or a cluster's with commas between")
 	budget.Register(cmd.Flags(), solver.Cores(), "solve on `K` cores")
 	cli.DurationVar(cmd.Flags(), &idle, "idle-timeout", 0, "exit after this long without a job (default: never)")
+	cli.DurationVar(cmd.Flags(), &limit, "time-limit", 0, "hand back the jobs and exit within this long; 0 is never (default: what Slurm leaves it)")
 	cmd.Flags().StringVar(&health, "health-file", "", "touch `FILE` whenever the coordinator is heard, for a health check to read its age")
 	return cmd
 }

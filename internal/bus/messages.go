@@ -19,7 +19,7 @@ import (
 )
 
 // protocol changes whenever a message does. It is a variable so that tests can build an incompatible worker.
-var protocol = "3"
+var protocol = "4"
 
 // ProtocolVersion names the message format and the solver's numerical revision. A coordinator
 // and its workers must agree on both.
@@ -128,7 +128,13 @@ type Heartbeat struct {
 	Backlogged      bool           // its results are waiting to be delivered, so it wants no orders for now
 	Upload          UploadProgress // of the large report that it is sending, if any
 	Leaving         bool           // it has stopped, and will send nothing more
+	TimeLeft        time.Duration  `json:",omitzero"` // until it stops solving; zero if it has no limit
+	SlurmJob        string         `json:",omitzero"` // the id of the Slurm job that it runs in, if any
 }
+
+// CutShortMessage is the message of an attempt that was solving, without a pause, until its worker
+// stopped. Only such an attempt shows how long its job takes at least.
+const CutShortMessage = "its worker was stopped"
 
 // UploadProgress counts the bytes of a transfer.
 type UploadProgress struct{ Sent, Size int64 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/rand/v2"
 	"slices"
+	"time"
 
 	"github.com/masweep/masweep/internal/bus"
 )
@@ -82,7 +83,9 @@ func (s *scheduler) choose(ctx context.Context, w *workerState, ahead int) (e *e
 	if !w.hasCapacity(ahead) || s.clock.now-w.lastHeartbeat > explainAfter {
 		return nil, nil
 	}
-	if e = w.reserved; e != nil && e.assignment == nil { // it may have been adopted from a worker that had it already
+	if e = w.reserved; e != nil && e.assignment == nil && e.needsTime >= w.timeLeft() {
+		s.queue.release(e.Job)
+	} else if e != nil && e.assignment == nil { // it may have been adopted from a worker that had it already
 		if !w.takes(e, ahead) {
 			return nil, nil
 		}
@@ -95,7 +98,7 @@ func (s *scheduler) choose(ctx context.Context, w *workerState, ahead int) (e *e
 			return e, nil
 		}
 	}
-	if e, err = s.queue.take(ctx, w.budget, s.clock.now-w.joinedAt); e == nil || w.takes(e, ahead) {
+	if e, err = s.queue.take(ctx, w.budget, s.clock.now-w.joinedAt, w.timeLeft()); e == nil || w.takes(e, ahead) {
 		return e, err
 	}
 	s.reserve(w, e)
@@ -114,9 +117,12 @@ type jobSize struct {
 	memory          int64
 	threads         int
 	parallel, alone bool
+	time            time.Duration
 }
 
-func (e *entry) size() jobSize { return jobSize{e.Memory, e.Threads, e.Parallel, e.alone()} }
+func (e *entry) size() jobSize {
+	return jobSize{e.Memory, e.Threads, e.Parallel, e.alone(), e.needsTime}
+}
 
 func (s *scheduler) reserve(w *workerState, e *entry) {
 	w.reserved = e

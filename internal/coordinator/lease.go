@@ -21,8 +21,6 @@ const (
 
 	// overdueAfter is how long a result may be on its way before an idle worker computes it again.
 	overdueAfter = 30 * time.Second
-
-	workerStopped = "its worker was stopped"
 )
 
 // handleOwnBeacon advances the clock and ends the leases that have run out.
@@ -67,19 +65,23 @@ func (s *scheduler) handleHeartbeat(ctx context.Context, h bus.Heartbeat) error 
 			s.log.Printf("worker %s left", w.Name)
 		}
 		for _, a := range w.running {
-			s.queue.noteCutShort(a.entry, s.now().Sub(a.started))
+			if a.ended == 0 {
+				s.queue.noteCutShort(a.entry.Pending, a.ran)
+			}
 		}
-		s.removeWorker(w, store.OutcomeInterrupted, workerStopped)
+		s.removeWorker(w, store.OutcomeInterrupted, "its worker was stopped before it could report")
 		return nil
 	}
 	joining := !w.joined()
 	if joining {
 		w.budget, w.prefetch, w.joinedAt, w.idleSince = h.Budget, 2*h.Budget.Cores, s.clock.now, s.now()
+		w.life, w.slurmJob, s.longestLife = h.TimeLeft, h.SlurmJob, max(s.longestLife, h.TimeLeft)
 		if !w.local() {
 			s.log.Printf("worker %s joined with %d cores and %s", w.Name, h.Budget.Cores, humanize.IBytes(uint64(h.Budget.Memory)))
 		}
 	}
 	w.lastHeartbeat, w.heardAt, w.silentSinceOutage = s.clock.now, s.now(), false
+	w.left = h.TimeLeft
 	w.stopping, w.trouble, w.backlogged, w.upload = h.JetStreamFailed, h.Trouble, h.Backlogged, h.Upload
 	if h.JetStreamFailed {
 		s.hub.Repair()

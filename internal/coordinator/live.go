@@ -46,6 +46,8 @@ type WorkerState struct {
 	Running, Solved int
 	Heard           time.Time
 	Idle            time.Duration // for how long it has held nothing; zero if it cannot be sent orders
+	Life            time.Duration // the time that it had left when it joined; zero without a limit
+	SlurmJob        string
 }
 
 // SweepState describes a sweep that is being scheduled.
@@ -55,6 +57,7 @@ type SweepState struct {
 	ETA      time.Duration // zero while there is no estimate
 	Queued   time.Duration // for how long it has had queued jobs
 	CutShort string        // a sentence about its jobs that workers keep leaving unfinished, if any
+	TooLong  []LongJobs    // its queued jobs for which no connected worker has the time
 }
 
 // Sweep returns a sweep's state, and false if it is not being scheduled.
@@ -108,7 +111,7 @@ func (s *scheduler) refreshLive(ctx context.Context) error {
 					a.queuedSince = now
 				}
 				live.waiting = live.waiting || summary.Queued > 0
-				live.Sweeps = append(live.Sweeps, SweepState{a.id, a.priority, a.etaEstimator.eta(summary, cores, now), now.Sub(a.queuedSince), a.deferredJobs.describe()})
+				live.Sweeps = append(live.Sweeps, SweepState{a.id, a.priority, a.etaEstimator.eta(summary, cores, now), now.Sub(a.queuedSince), a.deferredJobs.describe(), s.tooLong(a.id)})
 			case a != nil && s.Serve:
 				s.log.Printf("sweep %q %s: %d done, %d failed, %d cancelled", summary.Name, Ending(summary), summary.Done, summary.Failed, summary.Cancelled)
 			}
@@ -142,7 +145,7 @@ func (s *scheduler) describeWorkers(live *Live) (cores int) {
 			continue
 		}
 		live.Solves = w.appendSolves(live.Solves)
-		state := WorkerState{Identity: w.Identity, Budget: w.budget, Used: w.used, Running: len(w.running), Solved: w.solved, Heard: w.heardAt}
+		state := WorkerState{Identity: w.Identity, Budget: w.budget, Used: w.used, Running: len(w.running), Solved: w.solved, Heard: w.heardAt, Life: w.life, SlurmJob: w.slurmJob}
 		if trouble := s.troubleOf(w); trouble != "" {
 			if troubled++; troubled <= named {
 				live.WorkerTroubles = append(live.WorkerTroubles, fmt.Sprintf("Worker %s %s.", w.Name, trouble))

@@ -15,8 +15,9 @@ import (
 // entry is a job in the window of the queue that is held in memory.
 type entry struct {
 	store.Pending
-	taken      bool        // reserved, assigned or finished
-	assignment *assignment // nil until it is sent
+	taken      bool          // reserved, assigned or finished
+	assignment *assignment   // nil until it is sent
+	needsTime  time.Duration // what a worker must have left, by earlier attempts; set when it is taken
 }
 
 // isolateAfter is the number of lost attempts after which a job runs alone, so that it can be
@@ -76,7 +77,7 @@ type activeSweep struct {
 	etaEstimator etaEstimator
 	queuedSince  time.Time // when it was last seen without a queued job, or a job was requeued
 
-	deferred     []*entry // those that the cursors have passed
+	cutShort     []*entry // the jobs that were cut short and that the cursors have passed
 	deferredJobs deferredJobs
 }
 
@@ -132,6 +133,7 @@ func (q *queue) activate(s store.Summary, now time.Time) {
 func (q *queue) release(job string) {
 	delete(q.window, job)
 	q.released = append(q.released, job)
+	q.doubtSweepsOf(job)
 }
 
 // requeued reports whether any job that was released is queued, so that the cursors must be rewound.
@@ -154,35 +156,41 @@ func (q *queue) forget(job string) {
 func (q *queue) rewind() {
 	maps.DeleteFunc(q.window, func(_ string, e *entry) bool { return e.assignment == nil })
 	for _, a := range q.sweeps {
-		a.cursors, a.deferred = map[cursorKey]*cursor{}, nil
+		a.cursors, a.cutShort = map[cursorKey]*cursor{}, nil
 	}
 }
 
-// take removes and returns the next job for a worker of this budget and age, or nil.
-func (q *queue) take(ctx context.Context, budget bus.Resources, age time.Duration) (e *entry, err error) {
+// take removes and returns the next job for a worker of this budget, age and time left, or nil.
+func (q *queue) take(ctx context.Context, budget bus.Resources, age, left time.Duration) (e *entry, err error) {
 	slices.SortStableFunc(q.sweeps, func(a, b *activeSweep) int {
 		return cmp.Or(cmp.Compare(b.priority, a.priority), cmp.Compare(a.served, b.served))
 	})
+	suits := func(e *entry) bool { return e.fits(budget) && q.cutShort[e.Job].needsTime() < left }
+	// A job that was cut short is costlier than those that the cursor has yet to pass.
+	costliest := func(a *activeSweep, below float64) (*entry, error) {
+		e, err := q.next(ctx, a, cursorKey{budget, below})
+		return cmp.Or(q.nextCutShort(a, func(e *entry) bool {
+			c := q.cutShort[e.Job]
+			return suits(e) && e.Seconds < below && (!c.deferred() || c.outlivedBy(age))
+		}), e), err
+	}
 	// The later choices find something only if jobs are deferred.
 	choices := [...]func(*activeSweep) (*entry, error){
 		func(a *activeSweep) (*entry, error) {
 			if d := a.deferredJobs; d.jobs > 0 && !d.outlivedBy(age) { // jobs of a like cost would fare no better
-				return q.next(ctx, a, cursorKey{budget, d.seconds / 2})
+				return costliest(a, d.seconds/2)
 			}
-			e, err := q.next(ctx, a, cursorKey{budget, unbounded})
-			return cmp.Or(q.nextDeferred(a, func(e *entry) bool { return e.fits(budget) && q.cutShort[e.Job].outlivedBy(age) }), e), err
+			return costliest(a, unbounded)
 		},
-		func(a *activeSweep) (*entry, error) { return q.next(ctx, a, cursorKey{budget, unbounded}) },
-		func(a *activeSweep) (*entry, error) {
-			return q.nextDeferred(a, func(e *entry) bool { return e.fits(budget) }), nil
-		},
+		func(a *activeSweep) (*entry, error) { return costliest(a, unbounded) },
+		func(a *activeSweep) (*entry, error) { return q.nextCutShort(a, suits), nil },
 	}
 	for _, choice := range choices {
 		for _, a := range q.sweeps {
 			if e, err = choice(a); err != nil {
 				return nil, err
 			} else if e != nil {
-				e.taken = true
+				e.taken, e.needsTime = true, q.cutShort[e.Job].needsTime()
 				return e, nil
 			}
 		}
@@ -190,7 +198,7 @@ func (q *queue) take(ctx context.Context, budget bus.Resources, age time.Duratio
 	return nil, nil
 }
 
-// next returns the costliest job that the key selects and that is neither taken nor deferred, or
+// next returns the costliest job that the key selects and that is neither taken nor cut short, or
 // nil. Workers of every size share one cursor for as long as they can take what comes next in it.
 func (q *queue) next(ctx context.Context, a *activeSweep, key cursorKey) (*entry, error) {
 	e, err := q.head(ctx, a, cursorKey{anyWorker, key.below})
@@ -210,8 +218,8 @@ func (q *queue) head(ctx context.Context, a *activeSweep, key cursorKey) (*entry
 		for ; len(l.entries) > 0; l.entries = l.entries[1:] {
 			switch e := l.entries[0]; {
 			case e.taken:
-			case q.cutShort[e.Job].deferred():
-				a.deferred = append(a.deferred, e)
+			case q.cutShort[e.Job].times > 0:
+				a.cutShort = append(a.cutShort, e)
 			default:
 				return e, nil
 			}

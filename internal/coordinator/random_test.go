@@ -94,7 +94,8 @@ func (sim *simulation) randomEvent() {
 		sim.note("NATS is down")
 		sim.outageUntil, sim.reconnections = sim.now.Add(pick[time.Duration](sim, 1, 4, 10)*time.Second), sim.reconnections+1
 	case die < 15 || len(sim.workers) == 0:
-		w := sim.addWorker(pick(sim, 1, 2, 4), pick[int64](sim, little, plenty))
+		limit := pick[time.Duration](sim, 0, 0, 0, 3, 6, 15) * time.Second
+		w := sim.addWorkerFor(limit, pick(sim, 1, 2, 4), pick[int64](sim, little, plenty))
 		switch sim.random.IntN(8) {
 		case 0:
 			w.dropsOrders = true
@@ -103,7 +104,7 @@ func (sim *simulation) randomEvent() {
 		case 2, 3:
 			w.loss = pick(sim, 0.1, 0.4)
 		}
-		sim.note("%s starts with %v, dropsOrders %v, upload %v, loss %v", w.name, w.budget, w.dropsOrders, w.uploadTime, w.loss)
+		sim.note("%s starts with %v for %v, dropsOrders %v, upload %v, loss %v", w.name, w.budget, limit, w.dropsOrders, w.uploadTime, w.loss)
 	default:
 		w, fate := pick(sim, sim.workers...), pick(sim, "stops", "stops", "is killed", "stalls")
 		switch sim.note("%s %s", w.name, fate); fate {

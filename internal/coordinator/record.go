@@ -56,8 +56,8 @@ func (s *scheduler) handleCompletion(ctx context.Context, r *bus.Report, o *bus.
 		}
 	case bus.HandedBack:
 		attempt.Outcome = store.OutcomeInterrupted
-		if current && !o.Result.Started.IsZero() {
-			s.queue.noteCutShort(a.entry, o.Result.Finished.Sub(o.Result.Started))
+		if current && o.Message == bus.CutShortMessage {
+			s.queue.noteCutShort(a.entry.Pending, o.Result.Finished.Sub(o.Result.Started))
 		}
 	}
 	if o.Ending != bus.HandedBack || !o.Result.Started.IsZero() || current && a.recorded {

@@ -10,6 +10,11 @@ import (
 // restore takes over the attempts that the database shows as running. Their workers get a lease
 // in which to reconnect. A coordinator that serves also takes up every unfinished sweep.
 func (s *scheduler) restore(ctx context.Context) error {
+	if !s.private() {
+		if err := s.queue.restoreCutShort(ctx); err != nil {
+			return err
+		}
+	}
 	attempts, err := s.db.Unfinished(ctx)
 	if err != nil {
 		return err

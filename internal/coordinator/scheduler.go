@@ -9,7 +9,6 @@ import (
 	"crypto/rand"
 	"errors"
 	"log"
-	"maps"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -55,7 +54,8 @@ type scheduler struct {
 	byName       map[string]*workerState
 	offers       []*workerState // for the next dispatch
 	reservations []*reservation
-	idle         *workerState // the largest that could be sent orders and held none at the last tick
+	idle         *workerState  // the largest that could be sent orders and held none at the last tick
+	longestLife  time.Duration // the most time that any worker with a limit has had
 
 	// For the next commit.
 	pendingWrites []store.Attempt
@@ -167,7 +167,9 @@ func (s *scheduler) handleTick(ctx context.Context) error {
 			a.queuedSince = s.now()
 		}
 	}
-	s.queue.countDeferred()
+	if err := s.queue.countDeferred(ctx); err != nil {
+		return err
+	}
 	s.offerAll()
 	if err := s.dispatch(ctx); err != nil { // first, or the view would show workers idle beside the requeued jobs
 		return err
@@ -188,12 +190,8 @@ func (s *scheduler) handleCommand(ctx context.Context, command func()) error {
 			return err
 		}
 	}
-	for _, job := range slices.Collect(maps.Keys(s.queue.cutShort)) {
-		if limits, err := s.db.Limits(ctx, job); err != nil {
-			return err
-		} else if len(limits) == 0 {
-			s.queue.forget(job)
-		}
+	for job := range s.queue.cutShort {
+		s.queue.doubtSweepsOf(job)
 	}
 	s.rewind()
 	s.offerAll()

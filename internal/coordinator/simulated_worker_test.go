@@ -43,6 +43,7 @@ type simulatedWorker struct {
 	reportNumber     int64
 	orders           int // that it has received
 
+	endsAt       time.Time // zero without a time limit
 	stalledUntil time.Time
 	loss         float64       // the share of its messages, in either direction, that are lost
 	dropsOrders  bool          // no order reaches it
@@ -96,6 +97,11 @@ func (w *simulatedWorker) end(t *simulatedTask, o bus.Completion) {
 
 // work passes one step of time, in which any number of tiny jobs may finish.
 func (w *simulatedWorker) work() {
+	if !w.endsAt.IsZero() && !w.sim.now.Before(w.endsAt) {
+		w.sim.note("%s reaches its time limit", w.name)
+		w.stop()
+		return
+	}
 	for _, t := range w.running {
 		t.worked += step
 	}
@@ -132,7 +138,11 @@ func (w *simulatedWorker) work() {
 
 func (w *simulatedWorker) handBack(tasks []*simulatedTask) {
 	for _, t := range slices.Clone(tasks) {
-		w.end(t, bus.Completion{Ending: bus.HandedBack})
+		o := bus.Completion{Ending: bus.HandedBack}
+		if !t.started.IsZero() && w.sim.now.Sub(t.started) <= t.worked+step {
+			o.Message = bus.CutShortMessage
+		}
+		w.end(t, o)
 	}
 }
 
@@ -154,6 +164,9 @@ func (w *simulatedWorker) report(stopping bool) {
 
 func (w *simulatedWorker) beat(leaving bool) {
 	h := bus.Heartbeat{Identity: bus.Identity{Name: w.name}, Budget: w.budget, Leaving: leaving}
+	if !w.endsAt.IsZero() {
+		h.TimeLeft = max(w.endsAt.Sub(w.sim.now), 1)
+	}
 	for _, t := range slices.Concat(w.running, w.waiting) {
 		h.Holdings = append(h.Holdings, bus.Holding{Ticket: t.Ticket, Resources: t.Resources, Timeout: t.Timeout, Ran: t.worked})
 	}

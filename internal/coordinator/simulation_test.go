@@ -77,8 +77,16 @@ func (sim *simulation) handle(event func(*scheduler) error) {
 }
 
 func (sim *simulation) addWorker(cores int, memory int64) *simulatedWorker {
+	return sim.addWorkerFor(0, cores, memory)
+}
+
+// addWorkerFor adds a worker with a time limit, unless that is zero.
+func (sim *simulation) addWorkerFor(limit time.Duration, cores int, memory int64) *simulatedWorker {
 	sim.workersMade++
 	w := &simulatedWorker{sim: sim, name: fmt.Sprint("w", sim.workersMade), budget: bus.Resources{Cores: cores, Memory: memory}}
+	if limit > 0 {
+		w.endsAt = sim.now.Add(limit)
+	}
 	sim.workers = append(sim.workers, w)
 	w.beat(false)
 	return w
@@ -131,6 +139,12 @@ func (sim *simulation) SendControl(worker string, c bus.Control) {
 }
 
 func (sim *simulation) Assign(worker string, orders []bus.Order) error {
+	s := sim.scheduler
+	for _, o := range orders {
+		if c, left := s.queue.cutShort[o.Job], s.byName[worker].timeLeft(); left <= c.longest {
+			sim.t.Fatalf("%s with %v left was sent a job that has lasted %v", worker, left, c.longest)
+		}
+	}
 	sim.toWorker(worker, func(w *simulatedWorker) {
 		if !w.dropsOrders {
 			w.take(orders)
@@ -153,11 +167,11 @@ func (sim *simulation) pass(d time.Duration) {
 			}
 		}
 		beat := sim.steps%int(time.Second/step) == 0
-		for _, w := range sim.workers {
+		for _, w := range slices.Clone(sim.workers) {
 			if w.stalled() {
 				continue
 			}
-			if w.work(); beat {
+			if w.work(); beat && slices.Contains(sim.workers, w) {
 				w.beat(false)
 			}
 		}

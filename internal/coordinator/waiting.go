@@ -46,7 +46,7 @@ func (l *Live) WhyWaiting(ctx context.Context, db *store.DB, s store.Summary) ([
 	if s.Queued > 0 {
 		var needs []store.Need
 		needs, err = db.Needs(ctx, s.ID, needsSample)
-		reasons = l.whyQueued(needs, state, s.Queued > needsSample)
+		reasons = append(l.whyQueued(needs, state, s.Queued > needsSample), whyTooLong(state.TooLong)...)
 	}
 	if state.CutShort != "" {
 		reasons = append(reasons, state.CutShort)
@@ -89,7 +89,7 @@ func (l *Live) whyQueued(needs []store.Need, state SweepState, partial bool) (re
 	}
 	ignored := false
 	for _, n := range needs {
-		ignored = ignored || idle.fits(n)
+		ignored = ignored || idle.fits(n) && n.Jobs > countLike(state.TooLong, n)
 		if !all.fits(n) {
 			jobs := english.Plural(n.Jobs, "job needs", "jobs need")
 			if partial {

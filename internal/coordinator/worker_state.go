@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -50,6 +51,9 @@ type workerState struct {
 	prefetch         int     // how many orders may wait on it; see delivered
 	solved           int
 
+	life, left time.Duration // the time that it had left when it joined, and when it was last heard; zero without a limit
+	slurmJob   string
+
 	reserved *entry // the job that it is making room for
 	offered  bool   // it is in the scheduler's list of workers to offer jobs to
 
@@ -74,6 +78,14 @@ func (w *workerState) local() bool { return worker.IsLocal(w.Name) }
 
 // joined is false for a worker known only from the database.
 func (w *workerState) joined() bool { return w.budget.Cores > 0 }
+
+// timeLeft returns for how long the worker will still solve.
+func (w *workerState) timeLeft() time.Duration {
+	if w.left == 0 {
+		return math.MaxInt64
+	}
+	return w.left - w.now().Sub(w.heardAt)
+}
 
 func (w *workerState) holds() int { return len(w.running) + len(w.waiting) }
 
@@ -131,7 +143,7 @@ func (w *workerState) delivered(a *assignment) {
 
 // available reports whether the worker is in a state to be sent orders, whether or not it has free resources.
 func (w *workerState) available() bool {
-	return w.joined() && !w.gone && !w.silentSinceOutage && !w.stopping && !w.backlogged && w.overdue == 0 && w.lastHeartbeat >= w.retryAt
+	return w.joined() && !w.gone && !w.silentSinceOutage && !w.stopping && !w.backlogged && w.overdue == 0 && w.lastHeartbeat >= w.retryAt && w.timeLeft() > 0
 }
 
 // hasCapacity reports whether the worker could take some job now or, if so many may wait on it, soon.
@@ -158,7 +170,7 @@ func (w *workerState) overran() bool {
 func (w *workerState) takes(e *entry, ahead int) bool {
 	room, _ := e.place(w.budget)
 	switch {
-	case !w.budget.Covers(room):
+	case !w.budget.Covers(room) || e.needsTime >= w.timeLeft():
 		return false
 	case e.alone():
 		return w.holds() == 0

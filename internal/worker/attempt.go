@@ -34,7 +34,10 @@ func attempt(ctx context.Context, o bus.Order, clock *pauseClock, solve solveFun
 	case cancelled && errors.As(context.Cause(ctx), &timeout):
 		out.Ending, out.Reason, out.Message, out.Timeout = bus.Failed, sweep.ReasonTimeout, timeout.Error(), time.Duration(timeout)
 	case cancelled:
-		out.Ending, out.Reason, out.Message = bus.HandedBack, sweep.ReasonInterrupted, "its worker was stopped"
+		out.Ending, out.Reason, out.Message = bus.HandedBack, sweep.ReasonInterrupted, bus.CutShortMessage
+		if clock.paused(started, out.Result.Finished) > 0 {
+			out.Message = "its worker was suspended, and later stopped"
+		}
 	case errors.As(err, &failure):
 		out.Ending, out.Reason, out.Message = bus.Failed, failure.Reason, err.Error()
 	default:

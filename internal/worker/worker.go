@@ -17,6 +17,8 @@ type Options struct {
 	Budget      bus.Resources
 	Pool        string        // it serves only coordinators of this pool
 	IdleTimeout time.Duration // it stops after so long without a job; zero is never
+	TimeLimit   time.Duration // it has ended after so long, not counting pauses; zero is never
+	SlurmJob    string        // the id of the Slurm job that it runs in, if any
 	Log         *log.Logger
 
 	// OnBeacon, if set, is called at each beacon of the coordinator being served, which proves the whole
@@ -57,6 +59,7 @@ type worker struct {
 	outbox *outbox
 	beacon bus.Beacon
 
+	began              time.Time
 	lastBeat, lastBusy time.Time
 	errIncompatible    error // describes the last incompatible coordinator
 	incompatibleSince  time.Time
@@ -65,8 +68,8 @@ type worker struct {
 	loggedOtherPool    bool // the log says that another pool exists
 }
 
-// Run serves coordinators until ctx ends or the idle timeout passes, and then hands back what it
-// holds. It fails if NATS refuses it, or if it finds only incompatible coordinators.
+// Run serves coordinators until ctx ends or the idle timeout or time limit passes, and then hands back
+// what it holds. It fails if NATS refuses it, or if it finds only incompatible coordinators.
 func Run(ctx context.Context, o Options) error {
 	identity := identify(o.Database != "")
 	conn, err := bus.Connect(o.Access, identity.Name, o.Log)
@@ -87,7 +90,7 @@ func (w *worker) run(ctx context.Context, beacons <-chan bus.Beacon, solve solve
 	watching, stopWatching := context.WithCancel(context.Background())
 	defer stopWatching()
 	clock := startPauseClock(watching)
-	w.executor, w.lastBusy = newExecutor(w.Budget, clock, solve), time.Now()
+	w.executor, w.began, w.lastBusy = newExecutor(w.Budget, clock, solve), time.Now(), time.Now()
 	defer w.leave()
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
@@ -117,6 +120,10 @@ func (w *worker) run(ctx context.Context, beacons <-chan bus.Beacon, solve solve
 				w.Log.Printf("idle for %v; stopping", w.IdleTimeout)
 				return w.errIncompatible
 			}
+			if w.timeLeft() == noTimeLeft {
+				w.Log.Printf("near the time limit of %v; stopping", w.TimeLimit)
+				return w.errIncompatible
+			}
 			err = w.tick()
 		}
 		if w.link != nil && !w.outbox.full() {
@@ -124,6 +131,19 @@ func (w *worker) run(ctx context.Context, beacons <-chan bus.Beacon, solve solve
 		}
 	}
 	return err
+}
+
+// noTimeLeft is the least that timeLeft returns under a limit, since zero stands for no limit.
+const noTimeLeft = time.Nanosecond
+
+// timeLeft returns for how long the worker may still solve. The end of its time is kept for
+// handing back jobs and delivering results.
+func (w *worker) timeLeft() time.Duration {
+	if w.TimeLimit == 0 {
+		return 0
+	}
+	kept := min(w.TimeLimit/10, uploadGrace+shutdownGrace)
+	return max(w.TimeLimit-kept-w.executor.clock.since(w.began), noTimeLeft)
 }
 
 func (w *worker) tick() error {
@@ -214,7 +234,10 @@ func (w *worker) finish(t *task) {
 
 func (w *worker) sendHeartbeat(leaving bool) {
 	w.lastBeat, w.backlogged = time.Now(), w.stopping || w.outbox.backlogged()
-	w.link.SendHeartbeat(bus.Heartbeat{Budget: w.Budget, Holdings: append(w.executor.holdings(), w.outbox.holdings()...), Backlogged: w.backlogged, Leaving: leaving})
+	w.link.SendHeartbeat(bus.Heartbeat{
+		Budget: w.Budget, Holdings: append(w.executor.holdings(), w.outbox.holdings()...),
+		Backlogged: w.backlogged, Leaving: leaving, TimeLeft: w.timeLeft(), SlurmJob: w.SlurmJob,
+	})
 }
 
 // leave stops every solve, gives the results so far a moment to be confirmed, and sends a last heartbeat.
