@@ -57,14 +57,15 @@ func (c *Coordinator) launchState(ctx context.Context) (state launch.State, err 
 		return state, err
 	}
 	for _, w := range live.Workers {
-		state.Workers = append(state.Workers, launch.Worker{Identity: w.Identity, Budget: w.Budget, Running: w.Running})
+		state.Workers = append(state.Workers, launch.Worker{Identity: w.Identity, Budget: w.Budget, Running: w.Running, Life: w.Life, SlurmJob: w.SlurmJob})
 	}
 	sweeps, err := c.DB().Sweeps(ctx)
 	if err != nil {
 		return state, err
 	}
 	for _, s := range sweeps {
-		if _, scheduled := live.Sweep(s.ID); !scheduled {
+		sweep, scheduled := live.Sweep(s.ID)
+		if !scheduled {
 			continue
 		}
 		needs, err := c.DB().Needs(ctx, s.ID, needsSample)
@@ -74,6 +75,9 @@ func (c *Coordinator) launchState(ctx context.Context) (state launch.State, err 
 		state.Queued, state.Running = state.Queued+s.Queued, state.Running+s.Running
 		state.WorkLeft += max(s.WorkLeft, 0)
 		state.Needs = append(state.Needs, needs...)
+		for _, long := range sweep.TooLong {
+			state.Long = append(state.Long, launch.LongJobs{Need: long.Need, Time: long.Time})
+		}
 	}
 	return state, nil
 }

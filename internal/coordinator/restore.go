@@ -34,7 +34,7 @@ func (s *scheduler) restore(ctx context.Context) error {
 			if err := s.recoverLocalAttempts(ctx, w); err != nil {
 				return err
 			}
-		case s.private():
+		case s.closed():
 			s.removeWorker(w, store.OutcomeInterrupted, "the coordinator was stopped")
 		}
 	}

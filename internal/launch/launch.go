@@ -4,6 +4,7 @@ package launch
 import (
 	"context"
 	"log"
+	"time"
 
 	"github.com/masweep/masweep/internal/bus"
 	"github.com/masweep/masweep/store"
@@ -39,14 +40,23 @@ type State struct {
 	Queued, Running int          // jobs of the sweeps being scheduled
 	WorkLeft        float64      // their estimated seconds on one core
 	Needs           []store.Need // of a sample of the queued jobs, sweep by sweep
+	Long            []LongJobs   // those of them for which no connected worker has the time
 	Workers         []Worker
+}
+
+// LongJobs are queued jobs that are sent only to a worker with more than Time left.
+type LongJobs struct {
+	store.Need
+	Time time.Duration
 }
 
 // Worker is a connected worker.
 type Worker struct {
 	bus.Identity
-	Budget  bus.Resources
-	Running int
+	Budget   bus.Resources
+	Running  int
+	Life     time.Duration // the time that it had left when it joined; zero without a limit
+	SlurmJob string
 }
 
 // Pending is a worker, or several alike, that a launcher has asked for and that is not connected.

@@ -1,7 +1,6 @@
 package coordinator
 
 import (
-	"context"
 	"fmt"
 	"slices"
 	"time"
@@ -81,26 +80,4 @@ func whyTooLong(groups []LongJobs) (reasons []string) {
 			english.Plural(never.Jobs, "job can", "jobs can"), never.Lasted.Round(precision), never.Beyond.Round(precision)))
 	}
 	return reasons
-}
-
-// Demand is what a launcher needs to know to decide how many workers to start, and how large.
-type Demand struct {
-	Queued     []store.Need // the queued jobs, or in a large sweep the costliest of them
-	TooLong    []LongJobs   // those of them for which no connected worker has the time
-	Workers    []WorkerState
-	Unfinished bool // some job is queued or running
-}
-
-// Demand describes the jobs that wait for a worker.
-func (c *Coordinator) Demand(ctx context.Context) (Demand, error) {
-	live := c.scheduler.live.Load()
-	d := Demand{Workers: live.Workers, Unfinished: len(live.Sweeps) > 0}
-	for _, s := range live.Sweeps {
-		needs, err := c.DB().Needs(ctx, s.ID, needsSample)
-		if err != nil {
-			return d, err
-		}
-		d.Queued, d.TooLong = append(d.Queued, needs...), append(d.TooLong, s.TooLong...)
-	}
-	return d, nil
 }
