@@ -137,6 +137,14 @@ func (w *Writer) keepOnNetwork() error {
 	return err
 }
 
+// verifyClaim fails if the Writer has lost a claim.
+func (w *Writer) verifyClaim() error {
+	if w.claim == nil {
+		return nil
+	}
+	return w.claim.verify()
+}
+
 // unlock frees the lock or the claim, whichever is held.
 func (w *Writer) unlock() {
 	if w.lock != nil {

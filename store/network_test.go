@@ -40,15 +40,49 @@ func TestNetworkDatabaseIsReadDuringARunAndEndsAsOneFile(t *testing.T) {
 	path := networkPath(t)
 	f := networkWriter(t, path)
 	f.expect("select count(*) from results", "2")
+	if rows, err := f.Query(t.Context(), "delete from member"); err == nil {
+		rows.Next()
+		rows.Close()
+	}
 	expectJobs(t, path, "2")
 	backup := filepath.Join(t.TempDir(), "copy.db")
 	must(t, Backup(t.Context(), path, backup, false))
 	expectJobs(t, backup, "2")
-	must(t, f.Close())
+	spare, err := f.pool.Conn(t.Context()) // as freeing unused space leaves
+	must(t, err)
+	must(t, errors.Join(spare.QueryRowContext(t.Context(), "SELECT count(*) FROM job").Scan(new(int)), spare.Close(), f.Close()))
+	if data, _ := os.ReadFile(path); data[18] != 1 {
+		t.Error("the file is still in WAL mode")
+	}
 	if entries, _ := os.ReadDir(filepath.Dir(path)); len(entries) != 1 {
 		t.Errorf("left %v", entries)
 	}
 	expectJobs(t, path, "2")
+}
+
+func TestCopiesAreSoundWhileTheLogRestarts(t *testing.T) {
+	path := networkPath(t)
+	f := networkWriter(t, path)
+	_, err := f.conn.ExecContext(t.Context(), `PRAGMA wal_autocheckpoint = 300; PRAGMA synchronous = OFF; CREATE TABLE pages AS
+		WITH RECURSIVE i (id) AS (SELECT 1 UNION ALL SELECT id + 1 FROM i WHERE id < 100) SELECT 0 version, zeroblob(3000) filler FROM i`)
+	must(t, err)
+	written := make(chan error, 1)
+	go func() {
+		var err error
+		for i := 0; i < 500 && err == nil; i++ {
+			_, err = f.conn.ExecContext(t.Context(), "UPDATE pages SET version = version + 1")
+		}
+		written <- err
+	}()
+	for len(written) == 0 {
+		db, err := Open(path)
+		must(t, err)
+		if got := rowsOf(t, db, "select count(*), count(distinct version) from pages"); got != "100,1" {
+			t.Errorf("rows and versions: %s", got)
+		}
+		must(t, db.Close())
+	}
+	must(t, <-written)
 }
 
 func TestLiveClaimIsRefusedOnEveryMachine(t *testing.T) {

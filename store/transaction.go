@@ -64,10 +64,8 @@ func (w *Writer) transact(ctx context.Context, body func(*txn) error) error {
 		return w.KeepFiles(ctx) // the caller may now tell a worker that its result is safe
 	}
 	_, _ = w.conn.ExecContext(context.Background(), "ROLLBACK") // SQLite may have rolled back already
-	if w.claim != nil {                                         // after a takeover, writing fails for causes that would mislead
-		if err := w.claim.verify(); err != nil {
-			return err
-		}
+	if err := w.verifyClaim(); err != nil {                     // after a takeover, writing fails for causes that would mislead
+		return err
 	}
 	return Explain(w.path, explainFull(w.path, t.err))
 }

@@ -163,6 +163,9 @@ func (w *Writer) connect(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if err := w.verifyClaim(); err != nil { // or the files just opened may be a successor's
+		return err
+	}
 	if err := w.retryWhileLocked(ctx, func() error { return migrate(w.pool, w.path) }); err != nil {
 		return err
 	}
@@ -218,6 +221,11 @@ func (w *Writer) Close() error {
 	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
 	defer cancel()
 	err := errors.Join(w.KeepFiles(ctx), w.DB.Close())
+	if err == nil && w.claim != nil {
+		// The slow part comes first, so that the log is deleted right after a check of the claim.
+		_, _ = w.conn.ExecContext(context.Background(), "PRAGMA wal_checkpoint(TRUNCATE)") // leaveWALMode tries again
+		err = w.claim.verify()
+	}
 	if err == nil && w.pool != nil {
 		w.leaveWALMode()
 	}
@@ -230,6 +238,7 @@ func (w *Writer) Close() error {
 // needs exclusive access to the file, so it gives short reads a moment to end.
 func (w *Writer) leaveWALMode() {
 	ctx := context.Background()
+	w.pool.SetMaxIdleConns(0)                                           // a spare connection would count as another program
 	_ = w.conn.Raw(func(conn any) error { return persistLog(conn, 0) }) // at worst an empty log stays
 	for start := time.Now(); time.Since(start) < 500*time.Millisecond; time.Sleep(5 * time.Millisecond) {
 		_, err := w.conn.ExecContext(ctx, "PRAGMA journal_mode = DELETE")
