@@ -13,18 +13,16 @@ import (
 	"github.com/masweep/masweep/internal/cli"
 	"github.com/masweep/masweep/internal/coordinator"
 	"github.com/masweep/masweep/internal/launch"
-	"github.com/masweep/masweep/internal/launch/session"
 	"github.com/masweep/masweep/internal/shell"
 	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/internal/workercmd"
 	"github.com/masweep/masweep/store"
 )
 
 func main() {
 	if len(os.Args) > 1 && os.Args[1] == launch.AsWorker {
 		os.Args = slices.Delete(os.Args, 1, 2)
-		if session.Asked() {
-			os.Exit(session.Main())
-		}
+		os.Exit(workercmd.Main())
 	}
 	os.Exit(cli.Main(rootCommand(), coordinator.IsInput))
 }

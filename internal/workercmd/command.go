@@ -10,12 +10,18 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/cli"
+	"github.com/masweep/masweep/internal/launch/session"
 	"github.com/masweep/masweep/internal/worker"
 	"github.com/masweep/masweep/solver"
 )
 
 // Main runs the worker program, and returns its exit status.
-func Main() int { return cli.Main(command(), func(error) bool { return false }) }
+func Main() int {
+	if session.Asked() {
+		return session.Main()
+	}
+	return cli.Main(command(), func(error) bool { return false })
+}
 
 func command() *cobra.Command {
 	var (

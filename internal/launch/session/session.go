@@ -16,6 +16,7 @@ import (
 	"os"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -80,7 +81,9 @@ func serve(ctx context.Context, o worker.Options) error {
 		return err
 	}
 	near, far := net.Pipe()
+	sent := make(chan struct{})
 	go func() {
+		defer close(sent)
 		_, _ = io.Copy(os.Stdout, far) // the client notices a fault
 		far.Close()
 	}()
@@ -95,7 +98,12 @@ func serve(ctx context.Context, o worker.Options) error {
 		}
 	}()
 	o.Access = bus.Through(&onlyConnection{conn: near})
-	return worker.Run(ctx, o)
+	err := worker.Run(ctx, o)
+	select { // its last message says that it has left
+	case <-sent:
+	case <-time.After(time.Second):
+	}
+	return err
 }
 
 // onlyConnection ends the process when the client asks for a second connection, as it does when the
