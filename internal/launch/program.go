@@ -21,7 +21,7 @@ import (
 	"github.com/masweep/masweep/internal/version"
 )
 
-// AsWorker, as the coordinator's first argument, makes it the worker program.
+// AsWorker is the first argument that makes the coordinator act as the worker program.
 const AsWorker = "--as-worker"
 
 // Platform is an operating system and an architecture, by Go's names.

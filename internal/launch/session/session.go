@@ -27,10 +27,10 @@ import (
 )
 
 const (
-	// Argument, as a worker's first, starts a session.
+	// Argument is the first argument with which a worker starts a session.
 	Argument = "--session"
 
-	// ProtocolArgument, as a worker's first, makes it print its protocol version.
+	// ProtocolArgument is the one with which it prints its protocol version.
 	ProtocolArgument = "--print-protocol"
 
 	// Mark starts each line that is meant for the coordinator, and so tells it from what login scripts print.
