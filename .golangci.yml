@@ -4,6 +4,10 @@ run:
     - browser
     - install
     - release
+    - fuse
+    - slurm
+    - soak
+    - sshd
 linters:
   default: standard
   enable:

@@ -89,14 +89,15 @@ func sleepingSolve(ctx context.Context, o bus.Order, p *progress) (sweep.Result,
 }
 
 // withWorker gives a test a worker of two cores that serves the coordinator "a".
-func withWorker(t *testing.T, idleTimeout time.Duration, test func(*testing.T, *fakeBus)) {
+func withWorker(t *testing.T, o Options, test func(*testing.T, *fakeBus)) {
 	synctest.Test(t, func(t *testing.T) {
 		ctx, stop := context.WithCancel(t.Context())
 		f := &fakeBus{
 			t: t, beacons: make(chan bus.Beacon, 100), orders: make(chan []bus.Order), controls: make(chan bus.Control),
 			stop: stop, ended: make(chan error, 1), encoded: map[*bus.EncodedReport]bus.Report{},
 		}
-		w := &worker{conn: f, Options: Options{Budget: bus.Resources{Cores: 2, Memory: 1}, IdleTimeout: idleTimeout, Log: log.New(io.Discard, "", 0)}}
+		o.Budget, o.Log = bus.Resources{Cores: 2, Memory: 1}, log.New(io.Discard, "", 0)
+		w := &worker{conn: f, Options: o}
 		var running sync.WaitGroup
 		running.Go(func() { f.ended <- w.run(ctx, f.beacons, sleepingSolve) })
 		defer running.Wait()
@@ -162,7 +163,7 @@ func (f *fakeBus) lastHeartbeat() (h bus.Heartbeat) {
 }
 
 func TestOrderWaitsForACoreButNotBehindLongJobs(t *testing.T) {
-	withWorker(t, 0, func(_ *testing.T, f *fakeBus) {
+	withWorker(t, Options{}, func(_ *testing.T, f *fakeBus) {
 		f.assign("1h", "500ms", "500ms", "1h", "1ms")
 		f.pass(700 * time.Millisecond)
 		f.confirm(f.expect(bus.Solved))
@@ -174,7 +175,7 @@ func TestOrderWaitsForACoreButNotBehindLongJobs(t *testing.T) {
 }
 
 func TestRevokedOrderIsNotReportedAndTimeoutIs(t *testing.T) {
-	withWorker(t, 0, func(t *testing.T, f *fakeBus) {
+	withWorker(t, Options{}, func(t *testing.T, f *fakeBus) {
 		f.assign("1h", "1h")
 		f.controls <- bus.Control{Revoke: []int64{1}, Timeouts: []bus.Timeout{{Ticket: 2, Limit: 10 * time.Second}}}
 		f.pass(9 * time.Second)
@@ -187,7 +188,7 @@ func TestRevokedOrderIsNotReportedAndTimeoutIs(t *testing.T) {
 }
 
 func TestHeartbeatsCarryTheProgressOfLongSolvesOnly(t *testing.T) {
-	withWorker(t, 0, func(t *testing.T, f *fakeBus) {
+	withWorker(t, Options{}, func(t *testing.T, f *fakeBus) {
 		f.assign("1h")
 		f.pass(bus.LongSolve / 2)
 		if got := f.lastHeartbeat().Holdings[0].Solve; got != (bus.SolveProgress{}) {
@@ -201,7 +202,7 @@ func TestHeartbeatsCarryTheProgressOfLongSolvesOnly(t *testing.T) {
 }
 
 func TestReportIsRepeatedUntilItsReceiptComes(t *testing.T) {
-	withWorker(t, 0, func(t *testing.T, f *fakeBus) {
+	withWorker(t, Options{}, func(t *testing.T, f *fakeBus) {
 		f.assign("1ms")
 		f.pass(receiptWait - time.Second)
 		f.expect(bus.Solved)
@@ -225,7 +226,7 @@ func TestReportIsRepeatedUntilItsReceiptComes(t *testing.T) {
 }
 
 func TestWorkerSwitchesOnlyWhenIdleAndNeeded(t *testing.T) {
-	withWorker(t, 0, func(t *testing.T, f *fakeBus) {
+	withWorker(t, Options{}, func(t *testing.T, f *fakeBus) {
 		f.assign("5s")
 		f.pass(4 * time.Second)
 		f.announce(beacon("while solving"))
@@ -250,7 +251,7 @@ func TestWorkerSwitchesOnlyWhenIdleAndNeeded(t *testing.T) {
 }
 
 func TestIdleTimeoutCountsFromTheLastReceipt(t *testing.T) {
-	withWorker(t, 3*time.Second, func(t *testing.T, f *fakeBus) {
+	withWorker(t, Options{IdleTimeout: 3*time.Second}, func(t *testing.T, f *fakeBus) {
 		f.assign("10s")
 		f.pass(14 * time.Second)
 		f.confirm(f.expect(bus.Solved))
@@ -263,7 +264,7 @@ func TestIdleTimeoutCountsFromTheLastReceipt(t *testing.T) {
 
 func TestStoppingWorkerWaitsLongerForAnUpload(t *testing.T) {
 	for uploading, want := range map[bool]time.Duration{false: shutdownGrace, true: uploadGrace} {
-		withWorker(t, 0, func(t *testing.T, f *fakeBus) {
+		withWorker(t, Options{}, func(t *testing.T, f *fakeBus) {
 			f.locked(func() { f.uploading = uploading })
 			f.assign("1h")
 			f.stop()
@@ -277,12 +278,28 @@ func TestStoppingWorkerWaitsLongerForAnUpload(t *testing.T) {
 }
 
 func TestWorkerEndsIfItsCoordinatorBecomesIncompatible(t *testing.T) {
-	withWorker(t, 0, func(t *testing.T, f *fakeBus) {
+	withWorker(t, Options{}, func(t *testing.T, f *fakeBus) {
 		b := beacon("a")
 		b.ProtocolVersion = "protocol 0"
 		f.announce(b)
 		if err := <-f.ended; err == nil || !strings.Contains(err.Error(), "incompatible version") {
 			t.Errorf("the worker ended with %v", err)
+		}
+	})
+}
+
+func TestWorkerHandsBackItsJobsBeforeItsTimeLimit(t *testing.T) {
+	withWorker(t, Options{TimeLimit: 100 * time.Second}, func(t *testing.T, f *fakeBus) {
+		f.assign("1h")
+		f.pass(60 * time.Second)
+		if left := f.lastHeartbeat().TimeLeft; left.Round(time.Second) != 30*time.Second {
+			t.Errorf("after 60 s of 100, of which 10 are kept back, it has %v left", left)
+		}
+		f.pass(29 * time.Second)
+		f.expect()
+		f.pass(3 * time.Second)
+		if c := f.expect(bus.HandedBack)[0].Completions[0]; c.Message != bus.CutShortMessage || !f.lastHeartbeat().Leaving || <-f.ended != nil {
+			t.Errorf("it has not left in good order: %+v", c)
 		}
 	})
 }

@@ -1,0 +1,82 @@
+package launch
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/kballard/go-shellquote"
+)
+
+// sbatchOptions are the user's options, with what the launcher needs to know of them.
+type sbatchOptions struct {
+	words     []string
+	cores     int // zero if they do not say
+	setMemory bool
+}
+
+// reservedOptions would hide workers from the launcher, or submit something other than one worker.
+var reservedOptions = []struct{ long, short, why string }{
+	{"--array", "-a", "--max-workers sets the number of workers"},
+	{"--job-name", "-J", "the coordinator knows its workers by their name"},
+	{"--output", "-o", "the workers' logs go beside the database"},
+	{"--error", "-e", "the workers' logs go beside the database"},
+	{"--chdir", "-D", "the workers run beside the database"},
+	{"--clusters", "-M", "set SLURM_CLUSTERS instead, which squeue and scancel read too"},
+	{"--wrap", "", "the coordinator writes the script"},
+	{"--wait", "-W", "sbatch must return at once"},
+	{"--quiet", "-Q", "sbatch must print the job's id"},
+	{"--test-only", "", "it would start no worker"},
+}
+
+// parseSbatchOptions splits text as a shell would, but expands and runs nothing.
+func parseSbatchOptions(text string) (o sbatchOptions, err error) {
+	if o.words, err = shellquote.Split(text); err != nil {
+		return o, fmt.Errorf("%s in %q", strings.ToLower(err.Error()), text)
+	}
+	o.setMemory = os.Getenv("SBATCH_MEM_PER_NODE")+os.Getenv("SBATCH_MEM_PER_CPU")+os.Getenv("SBATCH_MEM_PER_GPU") != ""
+	for i := 0; i < len(o.words); i++ {
+		word := o.words[i]
+		if len(word) < 2 || word[0] != '-' || word == "--" {
+			return o, fmt.Errorf("%q is not an option of sbatch; give options such as \"--partition=NAME --time=2:00:00 -c 16\"", word)
+		}
+		name, value, attached := strings.Cut(word, "=")
+		if word[1] != '-' {
+			name, value, attached = word[:2], word[2:], len(word) > 2
+		}
+		if !attached && i+1 < len(o.words) && !strings.HasPrefix(o.words[i+1], "-") {
+			i++
+			value = o.words[i]
+		}
+		is := func(long, short string) bool { return name == short || len(name) > 3 && strings.HasPrefix(long, name) } // sbatch takes abbreviations
+		for _, r := range reservedOptions {
+			if is(r.long, r.short) {
+				return o, fmt.Errorf("leave out %s: %s", name, r.why)
+			}
+		}
+		switch {
+		case is("--cpus-per-task", "-c"):
+			if o.cores, err = strconv.Atoi(value); err != nil || o.cores < 1 {
+				return o, fmt.Errorf("%s takes a number of cores, not %q", name, value)
+			}
+		case name == "--mem" || strings.HasPrefix(name, "--mem-per"):
+			o.setMemory = true
+		}
+	}
+	return o, nil
+}
+
+// slurmEnvironment is this process's without the token, and without the variables that describe a job
+// around it or would change what the commands do. Those that say how to reach Slurm stay.
+func slurmEnvironment() []string {
+	return slices.DeleteFunc(os.Environ(), func(v string) bool {
+		name, _, _ := strings.Cut(v, "=")
+		if slices.Contains([]string{"SLURM_CONF", "SLURM_CONF_SERVER", "SLURM_CLUSTERS", "SLURM_JWT"}, name) {
+			return false
+		}
+		return slices.ContainsFunc([]string{"SLURM_", "SLURMD_", "SQUEUE_", "SCANCEL_", "SBATCH_ARRAY", "SBATCH_WAIT", "SBATCH_ERROR", "MASWEEP_"},
+			func(prefix string) bool { return strings.HasPrefix(name, prefix) })
+	})
+}
