@@ -251,7 +251,7 @@ func TestWorkerSwitchesOnlyWhenIdleAndNeeded(t *testing.T) {
 }
 
 func TestIdleTimeoutCountsFromTheLastReceipt(t *testing.T) {
-	withWorker(t, Options{IdleTimeout: 3*time.Second}, func(t *testing.T, f *fakeBus) {
+	withWorker(t, Options{IdleTimeout: 3 * time.Second}, func(t *testing.T, f *fakeBus) {
 		f.assign("10s")
 		f.pass(14 * time.Second)
 		f.confirm(f.expect(bus.Solved))
