@@ -150,7 +150,7 @@ func TestRealSlurmShowsWhyThereAreNoWorkers(t *testing.T) {
 	}
 	s := newSlurmStudy(t)
 	s.write("a.yaml", slowSweep(1, endless))
-	s.write("huge.yaml", "params: {n: 16000}\n")
+	s.write("huge.yaml", "params: {n: 16000, method: newton}\n")
 	for _, c := range []struct{ file, options, cause string }{
 		{"a.yaml", "-p absent", `sbatch refuses: invalid partition specified: absent`},
 		{"a.yaml", "--mem=1", `ended early \(failed\).*at least 1MB`},

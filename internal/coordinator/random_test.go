@@ -57,7 +57,7 @@ func TestWorkMovesOrSaysWhyNot(t *testing.T) {
 			sim.expect("select job from results where state <> 'done' and reason is null", "")
 			sim.expect("select job from attempts where outcome <> 'done' and reason is null", "")
 			for _, row := range sim.column(`select j.n || ' ' || coalesce(m.timeout, s.timeout) from member m
-				join job j on j.id = m.job join sweep s on s.id = m.sweep where m.reasons = 'timeout'`) {
+				join job j on j.id = m.job join sweep s on s.id = m.sweep where m.reasons = 'timeout' and m.in_file`) { // a job that its file has dropped is not run again
 				var n int
 				var limit time.Duration
 				_, err := fmt.Sscan(row, &n, &limit)
