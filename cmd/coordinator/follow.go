@@ -62,6 +62,9 @@ func fetchLive(ctx context.Context, c coordinator.Commander) *coordinator.Live {
 		return live
 	}
 	live = &coordinator.Live{Silent: true}
+	if elsewhere, ok := errors.AsType[coordinator.ElsewhereError](err); ok {
+		live.Elsewhere = elsewhere.Host
+	}
 	if client, ok := c.(coordinator.Client); ok {
 		live.Process = client.Process()
 	}

@@ -18,6 +18,7 @@ import (
 // Live is what a running coordinator knows and its database does not.
 type Live struct {
 	Silent    bool   // it did not answer, so nothing else is known but Process
+	Elsewhere string // the machine of a Silent coordinator, if it is not this one
 	Process   int    // its process id, if it is silent and that is known
 	Connected bool   // to NATS, with its streams in place
 	Trouble   string // if it is not connected, why

@@ -57,6 +57,8 @@ func (l *Live) WhyWaiting(ctx context.Context, db *store.DB, s store.Summary) ([
 // WhyBlocked says why the coordinator does nothing at all, or returns "".
 func (l *Live) WhyBlocked() string {
 	switch {
+	case l.Elsewhere != "":
+		return fmt.Sprintf("The database is claimed by a coordinator on %s, and its workers can be seen only there.", l.Elsewhere)
 	case l.Silent && l.Process != 0:
 		return fmt.Sprintf("The coordinator does not answer. If it is suspended, 'fg' in its terminal or 'kill -CONT %d' resumes it.", l.Process)
 	case l.Silent:
