@@ -8,7 +8,6 @@ import (
 	"math"
 
 	"github.com/masweep/masweep/solver/internal/grid"
-	"github.com/masweep/masweep/solver/internal/sparse"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
@@ -18,9 +17,20 @@ const (
 	worstStop = 1e-6 // a rounding floor above this relative residual means that A is singular
 )
 
+// An Operator is the matrix A.
+type Operator interface {
+	Size() int
+	// Multiply sets y = A·x and returns xᵀy, which only conjugate gradients use.
+	Multiply(y, x []float64) (dot float64)
+	// Residual sets r = b - A·x.
+	Residual(r, b, x []float64)
+	// Norm returns ‖A‖∞, or an estimate.
+	Norm() float64
+}
+
 // A Config is what every iteration needs.
 type Config struct {
-	A            *sparse.Stencil
+	A            Operator
 	Precondition func(z, r []float64) // z = M⁻¹r; nil for none
 	Tol          float64
 	MaxSteps     int
