@@ -14,13 +14,19 @@ import (
 
 const denseSize = 48 // a level of at most so many unknowns is solved by LU
 
-// An operator is the matrix of a level: a stencil on the finest, compressed rows below.
+// An operator is the matrix of a level: a stencil or compressed rows.
 type operator interface {
 	Size() int
 	Reach() int
 	Row(i int, buffer *sparse.RowBuffer) (columns []int32, values []float64)
 	Residual(r, b, x []float64)
 	Relax(x, b []float64, backward bool)
+}
+
+// A Matrix is that of the finest level.
+type Matrix interface {
+	operator
+	Definite() bool
 }
 
 // A level holds A, and the way to the next coarser level.
@@ -59,7 +65,7 @@ func New(t *team.Team, scratch []float64) *Hierarchy {
 }
 
 // Set builds the levels for a, in the memory of the previous ones.
-func (h *Hierarchy) Set(fine *sparse.Stencil) error {
+func (h *Hierarchy) Set(fine Matrix) error {
 	var a operator = fine
 	h.definite = fine.Definite()
 	for h.depth = 0; ; h.depth++ {

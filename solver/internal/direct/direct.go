@@ -1,5 +1,6 @@
-// Package direct solves five- and nine-point systems by multifrontal LU factorisation in the
-// order of geometric nested dissection: O(n³) work once, then O(n² log n) memory and work a solve.
+// Package direct solves sparse systems on a lattice by multifrontal LU factorisation in the
+// order of geometric nested dissection. On n × n unknowns that is O(n³) work once, then
+// O(n² log n) memory and work a solve.
 //
 // Rows are scaled to a largest entry of 1 and exchanged within fronts. A front with no usable
 // pivot gets a small one in its place, and iterative refinement makes up for the change.
@@ -30,10 +31,13 @@ const (
 // A Solver holds the factors of one matrix. Its results do not depend on the number of threads.
 type Solver struct {
 	tree
-	team  *team.Team
-	arena *grid.Arena
+	graph       *graph // takes the place of tree and matrix, for compressed rows
+	size, chunk int    // unknowns in all, and in a task of a pass over them
+	team        *team.Team
+	arena       *grid.Arena
 
 	matrix    *stencil.Matrix
+	definite  bool
 	broken    error       // why Solve cannot work
 	perturbed atomic.Bool // a pivot was replaced
 
@@ -44,7 +48,7 @@ type Solver struct {
 	swaps    []int32
 	scales   []float64 // of the rows
 	residual []float64
-	norms    []norms // of each row of the grid
+	norms    []norms // of each chunk
 	workers  []worker
 
 	// The arguments of the jobs, which are bound once so that running them allocates nothing.
@@ -63,9 +67,16 @@ type worker struct {
 
 // New returns a solver for n × n unknowns. The first SetMatrix takes its memory from the arena.
 func New(n int, t *team.Team, arena *grid.Arena) *Solver {
-	s := &Solver{tree: tree{n: n}, team: t, arena: arena, broken: errNoMatrix}
-	s.norms, s.workers = make([]norms, n), make([]worker, t.Size())
-	s.batchJob, s.scaleJob, s.checkJob = s.visitBatch, s.scaleRow, s.checkRow
+	s := bare(n*n, n, t)
+	s.n, s.arena = n, arena
+	return s
+}
+
+// bare returns a solver that has no dissection yet.
+func bare(size, chunk int, t *team.Team) *Solver {
+	s := &Solver{size: size, chunk: chunk, team: t, broken: errNoMatrix}
+	s.norms, s.workers = make([]norms, pieces(size, chunk)), make([]worker, t.Size())
+	s.batchJob, s.scaleJob, s.checkJob = s.visitBatch, s.scaleChunk, s.checkChunk
 	s.phaseJob = func(task, thread int) { s.phase(&s.workers[0].front, task, &s.workers[thread].scratch) }
 	return s
 }
@@ -125,7 +136,10 @@ func (s *Solver) allocate(corners bool) {
 // SetMatrix factorises a, which must then stay unchanged while Solve is used. It reuses the
 // memory of the last matrix if that had as many points.
 func (s *Solver) SetMatrix(a *stencil.Matrix) error {
-	s.matrix = a
+	s.matrix, s.definite = a, a.Definite
+	if corners := a.Weights[0][0] != nil; s.offsets == nil || corners != s.corners {
+		s.allocate(corners)
+	}
 	s.broken = s.cancelledOr(s.factorise())
 	return s.broken
 }
@@ -139,10 +153,7 @@ func (s *Solver) cancelledOr(err error) error {
 }
 
 func (s *Solver) factorise() error {
-	if corners := s.matrix.Weights[0][0] != nil; s.offsets == nil || corners != s.corners {
-		s.allocate(corners)
-	}
-	s.team.Run(s.n, s.scaleJob)
+	s.team.Run(len(s.norms), s.scaleJob)
 	switch found := s.largestNorms(); {
 	case !finite(found.b):
 		return errNotFinite
@@ -151,7 +162,7 @@ func (s *Solver) factorise() error {
 	}
 	s.perturbed.Store(false)
 	for level := s.last; level >= 0 && s.team.Err() == nil; level-- {
-		if 1<<level >= 2*s.team.Size() || 4*s.n>>((level+1)/2) < sharedOrder {
+		if 1<<level >= 2*s.team.Size() || s.open(level, 0, 0).order() < sharedOrder/2 {
 			s.visitLevel(level, (*front).factorise)
 			continue
 		}
@@ -167,18 +178,19 @@ func (s *Solver) factorise() error {
 	return nil
 }
 
-// scaleRow sets the scales for a row of the grid. It reports the largest entry of the matrix
+// part returns a chunk of a vector: a row of the grid, for a stencil.
+func (s *Solver) part(v []float64, k int) []float64 { return v[k*s.chunk : min((k+1)*s.chunk, s.size)] }
+
+// scaleChunk sets the scales of a chunk. It reports the largest entry of the matrix
 // as the norm of b, and the largest scale as that of x.
-func (s *Solver) scaleRow(k, _ int) {
+func (s *Solver) scaleChunk(k, _ int) {
 	var found norms
-	scales := s.scales[k*s.n:][:s.n]
+	scales := s.part(s.scales, k)
 	clear(scales)
-	for q := range 9 {
-		if weights := s.matrix.Weights[q/3][q%3]; weights != nil {
-			for j, w := range weights[k*s.n:][:s.n] {
-				scales[j] = max(scales[j], math.Abs(w))
-			}
-		}
+	if s.graph != nil {
+		s.graph.largestEntries(scales, k*s.chunk)
+	} else {
+		s.largestEntries(scales, k)
 	}
 	for j, largest := range scales {
 		scales[j] = 1 / largest
@@ -187,11 +199,21 @@ func (s *Solver) scaleRow(k, _ int) {
 	s.norms[k] = found
 }
 
+func (s *Solver) largestEntries(largest []float64, k int) {
+	for q := range 9 {
+		if weights := s.matrix.Weights[q/3][q%3]; weights != nil {
+			for j, w := range s.part(weights, k) {
+				largest[j] = max(largest[j], math.Abs(w))
+			}
+		}
+	}
+}
+
 func finite(x float64) bool { return x-x == 0 }
 
 // visitLevel visits the fronts of a level, each on one thread. Their subtrees are independent.
 func (s *Solver) visitLevel(level int, visit func(*front)) {
-	s.level, s.visit, s.batch = level, visit, max(unknownsPerTask<<level/(s.n*s.n), 1)
+	s.level, s.visit, s.batch = level, visit, max(unknownsPerTask<<level/s.size, 1)
 	s.team.Run(pieces(1<<level, s.batch), s.batchJob)
 }
 

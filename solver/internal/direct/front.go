@@ -27,8 +27,8 @@ type front struct {
 type half struct {
 	ring           int
 	update, vector []float64
-	runs           [8]run
-	count          int // of runs
+	runs           []run
+	room           [8]run // for the runs of a rectangle
 }
 
 // A run is a part of a child's ring. Its unknowns are consecutive in the parent too.
@@ -38,7 +38,11 @@ type run struct{ child, parent, length int }
 func (s *Solver) open(level, box, thread int) *front {
 	w := &s.workers[thread]
 	f, at := &w.front, &s.offsets[1<<level+box]
-	f.set(s.tree, level, box)
+	if s.graph != nil {
+		f.shape = s.graph.boxes[1<<level+box].shape()
+	} else {
+		f.set(s.tree, level, box)
+	}
 	f.solver, f.scratch, f.level, f.box, f.shared = s, &w.scratch, level, box, false
 	f.top = s.factors[at.factors:]
 	f.left = f.top[f.pivots*f.stride():][:f.ring*f.pivots]
@@ -50,22 +54,33 @@ func (s *Solver) open(level, box, thread int) *front {
 // link finds the halves. Those of a leaf have no runs.
 func (f *front) link() {
 	s := f.solver
-	f.halves[0].count, f.halves[1].count = 0, 0
+	f.halves[0].runs, f.halves[1].runs = nil, nil
 	if f.level == s.last {
+		return
+	}
+	if s.graph != nil {
+		s.graph.link(f)
 		return
 	}
 	var child shape
 	for i, box := range children(f.level, f.box) {
 		child.set(s.tree, f.level+1, box)
-		h, at := &f.halves[i], &s.offsets[2<<f.level+box]
-		h.ring, h.update, h.vector = child.ring, s.updates[(f.level+1)%2][at.updates:], s.vectors[at.vectors+child.pivots:]
+		h := f.attach(i, box, child.pivots, child.ring)
+		h.runs = h.room[:0]
 		for q := range child.parts {
 			if p := &child.parts[q]; q != middle && p.size() > 0 {
-				h.runs[h.count] = run{p.start - child.pivots, f.position(p.x, p.y), p.size()}
-				h.count++
+				h.runs = append(h.runs, run{p.start - child.pivots, f.position(p.x, p.y), p.size()})
 			}
 		}
 	}
+}
+
+// attach makes half i that of a box in the next level, but for its runs.
+func (f *front) attach(i, box, pivots, ring int) *half {
+	s := f.solver
+	h, at := &f.halves[i], &s.offsets[2<<f.level+box]
+	h.ring, h.update, h.vector = ring, s.updates[(f.level+1)%2][at.updates:], s.vectors[at.vectors+pivots:]
+	return h
 }
 
 // row returns the entries of a row in the columns of the pivots and of the ring.
@@ -104,7 +119,7 @@ func (f *front) gatherRows(task int, _ *scratch) {
 	}
 	for c := range f.halves {
 		h := &f.halves[c]
-		runs := h.runs[:h.count]
+		runs := h.runs
 		for _, rows := range runs {
 			for i := max(rows.parent, first); i < min(rows.parent+rows.length, end); i++ {
 				pivots, ring := f.row(i)
@@ -124,6 +139,10 @@ func (f *front) gatherRows(task int, _ *scratch) {
 // addEntries adds the scaled entries of the matrix that join a pivot to an unknown of the front.
 func (f *front) addEntries() {
 	s, p := f.solver, &f.parts[middle]
+	if s.graph != nil {
+		s.graph.addEntries(f)
+		return
+	}
 	weights := &s.matrix.Weights
 	for i := range f.pivots {
 		x, y := p.x+i%p.w, p.y+i/p.w

@@ -26,6 +26,9 @@ const (
 func (f *front) factorise() {
 	f.link()
 	f.each(pieces(f.order(), band), (*front).gatherRows)
+	if f.pivots == 0 {
+		return
+	}
 	f.addEntries()
 	for f.from = 0; f.from < f.pivots && f.solver.team.Err() == nil; f.from = f.to {
 		f.to = min(f.from+strip, f.pivots)

@@ -22,7 +22,7 @@ func (s *Solver) Solve(x, b []float64) (steps int, err error) {
 		return 0, s.broken
 	}
 	s.substitute(x, b)
-	if !s.matrix.Definite || s.perturbed.Load() {
+	if !s.definite || s.perturbed.Load() {
 		switch found := s.refine(x, b); {
 		case !finite(found.b):
 			err = errNotFinite
@@ -36,7 +36,7 @@ func (s *Solver) Solve(x, b []float64) (steps int, err error) {
 // probe tells a singular matrix from one that only has a singular front: refinement then
 // cannot reduce the residual of a random right-hand side.
 func (s *Solver) probe() error {
-	x, b := s.updates[0][:s.n*s.n], s.updates[1][:s.n*s.n]
+	x, b := s.updates[0][:s.size], s.updates[1][:s.size]
 	random := rand.New(rand.NewPCG(1, 1))
 	for i := 0; i < len(b) && s.team.Err() == nil; i++ {
 		b[i] = (random.Float64() - 0.5) / s.scales[i]
@@ -67,24 +67,22 @@ func (s *Solver) largestNorms() (all norms) {
 func (s *Solver) refine(x, b []float64) norms {
 	for last := math.Inf(1); ; {
 		s.x, s.b = x, b
-		s.team.Run(s.n, s.checkJob)
+		s.team.Run(len(s.norms), s.checkJob)
 		found := s.largestNorms()
 		if gaining := found.residual < last/2; !gaining || found.within(goodError) {
 			return found
 		}
 		last = found.residual
 		s.substitute(s.residual, s.residual)
-		for k := 0; k < s.n && s.team.Err() == nil; k++ {
-			floats.Add(x[k*s.n:][:s.n], s.residual[k*s.n:][:s.n])
+		for k := 0; k < len(s.norms) && s.team.Err() == nil; k++ {
+			floats.Add(s.part(x, k), s.part(s.residual, k))
 		}
 	}
 }
 
-// checkRow finds the residual and the norms for a row of the grid.
-func (s *Solver) checkRow(k, _ int) {
+// subtractProduct takes A·x from the residual on a row of the grid.
+func (s *Solver) subtractProduct(residual []float64, k int) {
 	n := s.n
-	residual := s.residual[k*n:][:n]
-	copy(residual, s.b[k*n:])
 	for dk := max(1-k, 0); dk < min(n+1-k, 3); dk++ {
 		x := s.x[(k+dk-1)*n:][:n]
 		for dj, weights := range s.matrix.Weights[dk] {
@@ -93,9 +91,20 @@ func (s *Solver) checkRow(k, _ int) {
 			}
 		}
 	}
+}
+
+// checkChunk finds the residual and the norms for a chunk.
+func (s *Solver) checkChunk(k, _ int) {
+	residual := s.part(s.residual, k)
+	copy(residual, s.part(s.b, k))
+	if s.graph != nil {
+		s.graph.subtractProduct(residual, k*s.chunk, s.x)
+	} else {
+		s.subtractProduct(residual, k)
+	}
 	var found norms
 	for j, r := range residual {
-		i := k*n + j
+		i := k*s.chunk + j
 		found = norms{max(found.x, math.Abs(s.x[i])), max(found.b, math.Abs(s.scales[i]*s.b[i])), max(found.residual, math.Abs(s.scales[i]*r))}
 	}
 	s.norms[k] = found
@@ -121,11 +130,14 @@ func (f *front) forward() {
 			v[y*p.w+x] = s.scales[node] * s.b[node]
 		}
 	}
+	for i, node := range f.nodes[:min(f.pivots, len(f.nodes))] {
+		v[i] = s.scales[node] * s.b[node]
+	}
 	clear(v[f.pivots:])
 	f.link()
 	for c := range f.halves {
 		h := &f.halves[c]
-		for _, r := range h.runs[:h.count] {
+		for _, r := range h.runs {
 			add(v[r.parent:], h.vector[r.child:][:r.length])
 		}
 	}
@@ -152,10 +164,16 @@ func (f *front) backward() {
 			}
 		}
 	}
+	for i := f.pivots; i < len(f.nodes); i++ {
+		v[i] = s.x[f.nodes[i]]
+	}
 	stride := f.stride()
 	for i := f.pivots - 1; i >= 0 && f.proceeds(i); i-- {
 		row := f.top[i*stride:][:len(v)]
 		v[i] = (v[i] - floats.Dot(row[i+1:], v[i+1:])) / row[i]
+	}
+	for i, node := range f.nodes[:min(f.pivots, len(f.nodes))] {
+		s.x[node] = v[i]
 	}
 	p := &f.parts[middle]
 	for y := range p.h {

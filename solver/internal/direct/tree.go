@@ -49,6 +49,7 @@ func (p *part) size() int { return p.w * p.h }
 // or the whole of a leaf, and then the ring of their neighbours around the box.
 type shape struct {
 	parts        [9]part // three by three, with the pivots in the middle
+	nodes        []int32 // in place of the parts, for a graph
 	pivots, ring int
 }
 

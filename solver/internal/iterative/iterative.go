@@ -1,4 +1,4 @@
-// Package iterative solves stencil systems by an iteration and a preconditioner of choice.
+// Package iterative solves sparse systems by an iteration and a preconditioner of choice.
 // Results are bit-identical for any number of threads.
 package iterative
 
@@ -59,18 +59,25 @@ type Solver struct {
 	unready   error
 }
 
+// maxSteps bounds an iteration on a mesh of n points a side. Without multigrid the steps needed grow with n.
+func maxSteps(n int, o Options) int {
+	if o.Preconditioner == AMG {
+		return 1000
+	}
+	return max(2000, 20*n)
+}
+
 // New returns a solver that is ready after SetMatrix, and valid until the arena is released.
 func New(n int, o Options, t *team.Team, arena *grid.Arena) *Solver {
 	s := &Solver{a: sparse.NewStencil(n, t), unready: errors.New("the linear solver has no matrix")}
-	// Without multigrid the steps needed grow with n.
-	c := krylov.Config{A: s.a, Tol: o.Tol, MaxSteps: max(2000, 20*n), Team: t, Arena: arena}
+	c := krylov.Config{A: s.a, Tol: o.Tol, MaxSteps: maxSteps(n, o), Team: t, Arena: arena}
 	switch o.Preconditioner {
 	case ILU:
 		factors := sparse.NewILU(t, arena)
 		s.setUp, c.Precondition = factors.Set, factors.Apply
 	case AMG:
 		hierarchy := amg.New(t, arena.Floats(n*n))
-		s.setUp, c.Precondition, c.MaxSteps = hierarchy.Set, hierarchy.Apply, 1000
+		s.setUp, c.Precondition = func(a *sparse.Stencil) error { return hierarchy.Set(a) }, hierarchy.Apply
 	case Custom:
 		c.Precondition = o.Apply
 	}

@@ -1,11 +1,5 @@
 package krylov
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/floats"
-)
-
 // CGVectors is the number of vectors that [NewCG] allocates.
 const CGVectors = 3
 
@@ -36,20 +30,14 @@ func (m *cg) iterate(x []float64) (steps int, err error) {
 		if steps == 0 {
 			m.scale(m.p, 1, z)
 		} else {
-			m.run(m.p, rho/previous, z, func(p []float64, beta float64, z []float64) float64 {
-				floats.AddScaledTo(p, z, beta, p)
-				return 0
-			})
+			m.redirect(m.p, rho/previous, z)
 		}
 		alpha := rho / m.A.Multiply(m.q, m.p)
 		if alpha == 0 || !finite(alpha) {
 			return steps, m.breakdown(steps + 1)
 		}
 		m.add(x, alpha, m.p)
-		previous, residual = rho, math.Sqrt(m.run(r, alpha, m.q, func(r []float64, alpha float64, q []float64) float64 {
-			floats.AddScaled(r, -alpha, q)
-			return floats.Dot(r, r)
-		}))
+		previous, residual = rho, m.reduce(r, alpha, m.q)
 	}
 	return steps, nil
 }

@@ -83,6 +83,19 @@ func (s *space) add(y []float64, a float64, x []float64) {
 	s.run(y, a, x, func(y []float64, a float64, x []float64) float64 { floats.AddScaled(y, a, x); return 0 })
 }
 
+// redirect sets y = x + a·y.
+func (s *space) redirect(y []float64, a float64, x []float64) {
+	s.run(y, a, x, func(y []float64, a float64, x []float64) float64 { floats.AddScaledTo(y, x, a, y); return 0 })
+}
+
+// reduce subtracts a·x from y, and returns the norm of what is left.
+func (s *space) reduce(y []float64, a float64, x []float64) float64 {
+	return math.Sqrt(s.run(y, a, x, func(y []float64, a float64, x []float64) float64 {
+		floats.AddScaled(y, -a, x)
+		return floats.Dot(y, y)
+	}))
+}
+
 func (s *space) dot(y, x []float64) float64 {
 	return s.run(y, 0, x, func(y []float64, _ float64, x []float64) float64 { return floats.Dot(y, x) })
 }

@@ -64,6 +64,7 @@ type Workspace struct {
 	Row, Scratch Sum
 	Buffer       RowBuffer
 
+	thread  int
 	columns []int32
 	values  []float64
 	_       [64]byte
@@ -81,7 +82,7 @@ func (m *Matrix[T]) Build(rows int, workspaces []Workspace, row func(i int, w *W
 	m.team.Run(len(m.blocks), func(block, thread int) {
 		b, w, first := &m.blocks[block], &workspaces[thread], block*BlockRows
 		b.starts = Resize(b.starts, min(BlockRows, rows-first)+1)
-		w.columns, w.values = w.columns[:0], w.values[:0]
+		w.thread, w.columns, w.values = thread, w.columns[:0], w.values[:0]
 		for i := range len(b.starts) - 1 {
 			w.Row.Reset()
 			row(first+i, w)

@@ -9,6 +9,8 @@ import (
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
+var errZeroPivot = errors.New("the incomplete factorisation met a zero pivot")
+
 // ILU is the incomplete factorisation ILU(0): L and U have the pattern of the stencil, and L·U
 // equals A on it. It is serial, as each unknown waits for the one before.
 type ILU struct {
@@ -40,7 +42,7 @@ func (f *ILU) Set(a *Stencil) error {
 			f.eliminate(i)
 			lu[1][1][i] = 1 / lu[1][1][i]
 			if !(math.Abs(lu[1][1][i]) <= math.MaxFloat64) {
-				return errors.New("the incomplete factorisation met a zero pivot")
+				return errZeroPivot
 			}
 		}
 	}

@@ -3,7 +3,6 @@
 package sparse
 
 import (
-	"errors"
 	"math"
 
 	"github.com/masweep/masweep/solver/internal/stencil"
@@ -54,7 +53,7 @@ func (s *Stencil) Set(a *stencil.Matrix) error {
 		s.norm, s.uniform = max(s.norm, norm), s.uniform && !s.varies[strip]
 	}
 	if !(s.norm <= math.MaxFloat64) {
-		return errors.New("the matrix is not finite")
+		return errNotFinite
 	}
 	return nil
 }

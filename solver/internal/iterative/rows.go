@@ -1,0 +1,47 @@
+package iterative
+
+import (
+	"github.com/masweep/masweep/solver/internal/amg"
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/krylov"
+	"github.com/masweep/masweep/solver/internal/sparse"
+	"github.com/masweep/masweep/solver/internal/team"
+)
+
+// A RowsSolver is a [Solver] for a matrix of any pattern.
+type RowsSolver struct {
+	*krylov.Solver
+	// Update prepares to solve with the matrix as it stands. It must succeed before Solve.
+	Update func() error
+}
+
+// NewRows returns a solver for a, on a mesh of n points a side. Unless a is definite, CG stands for
+// the stabilised biconjugate gradients: the plain ones need not converge on an unsymmetric matrix.
+func NewRows(a *sparse.Rows, n int, o Options, t *team.Team, arena *grid.Arena) *RowsSolver {
+	s := &RowsSolver{Update: func() error { return nil }}
+	c := krylov.Config{A: a, Tol: o.Tol, MaxSteps: maxSteps(n, o), Team: t, Arena: arena}
+	switch o.Preconditioner {
+	case ILU:
+		factors := sparse.NewRowsILU(a)
+		s.Update, c.Precondition = factors.Set, factors.Apply
+	case AMG:
+		hierarchy := amg.New(t, arena.Floats(a.Size()))
+		s.Update, c.Precondition = func() error { return hierarchy.Set(a) }, hierarchy.Apply
+	case Custom:
+		c.Precondition = o.Apply
+	}
+	if o.Method == CG && !a.Definite() {
+		s.Solver = krylov.NewBiCGStab(c)
+	} else {
+		s.Solver = methods[o.Method].build(c)
+	}
+	return s
+}
+
+// Vectors returns how many vectors the iteration of [NewRows] holds.
+func Vectors(m Method, definite bool) int64 {
+	if m == CG && !definite {
+		return krylov.BiCGStabVectors
+	}
+	return methods[m].vectors
+}

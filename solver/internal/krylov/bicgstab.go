@@ -1,0 +1,60 @@
+package krylov
+
+import "math"
+
+// BiCGStabVectors is the number of vectors that [NewBiCGStab] allocates.
+const BiCGStabVectors = 6
+
+// orthogonal is the cosine between the residual and its shadow below which rounding rules the recurrence.
+const orthogonal = 1e-12
+
+type biCGStab struct {
+	*Solver
+	shadow, p, v, t, z []float64
+}
+
+// NewBiCGStab returns the stabilised biconjugate gradients of van der Vorst, which need no
+// symmetry. A step is one product with A, as in [NewCG], and the residual is tested in the same way.
+func NewBiCGStab(c Config) *Solver {
+	s := newSolver(c, "biconjugate gradients")
+	s.method = &biCGStab{s, s.vector(), s.vector(), s.vector(), s.vector(), s.vector()}
+	return s
+}
+
+func (m *biCGStab) iterate(x []float64) (steps int, err error) {
+	r, residual := m.b, m.normB
+	var rho, alpha, omega, normShadow float64
+	for !(residual <= m.goal) {
+		if err := m.check(steps, residual); err != nil {
+			return steps, err
+		}
+		if next := m.dot(m.shadow, r); omega != 0 && math.Abs(next) > orthogonal*residual*normShadow {
+			m.add(m.p, -omega, m.v)
+			m.redirect(m.p, next/rho*alpha/omega, r)
+			rho = next
+		} else {
+			m.scale(m.shadow, 1, r)
+			m.scale(m.p, 1, r)
+			rho, normShadow = residual*residual, residual
+		}
+		z := m.precondition(m.z, m.p)
+		m.A.Multiply(m.v, z)
+		steps++
+		if alpha = rho / m.dot(m.shadow, m.v); !finite(alpha) {
+			return steps, m.breakdown(steps)
+		}
+		m.add(x, alpha, z)
+		if residual = m.reduce(r, alpha, m.v); residual <= m.goal {
+			break
+		}
+		z = m.precondition(m.z, r)
+		m.A.Multiply(m.t, z)
+		steps++
+		if omega = m.dot(m.t, r) / m.dot(m.t, m.t); !finite(omega) {
+			return steps, m.breakdown(steps)
+		}
+		m.add(x, omega, z)
+		residual = m.reduce(r, omega, m.t)
+	}
+	return steps, nil
+}

@@ -1,0 +1,95 @@
+package sparse
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/masweep/masweep/solver/internal/team"
+)
+
+// Rows is a square matrix of any pattern, each row divided by its largest entry. Rows next to a
+// curved boundary can be a million times the others, and would else be all that a residual shows.
+type Rows struct {
+	*Matrix[float64]
+	Scales []float64 // what the rows were multiplied by
+
+	definite   bool
+	norm       float64
+	partial    []float64 // a result for each block
+	workspaces []Workspace
+	product    team.Job
+}
+
+// NewRows returns a matrix with a row for each value of scales, which is ready after Set. A definite
+// one is symmetric and positive definite, and has the same diagonal entry in every row.
+func NewRows(t *team.Team, scales []float64, definite bool) *Rows {
+	a := &Rows{
+		Matrix: NewMatrix[float64](t), Scales: scales, definite: definite,
+		partial: make([]float64, Blocks(len(scales))), workspaces: make([]Workspace, t.Size()),
+	}
+	a.resize(len(scales))
+	a.product = func(block, thread int) {
+		a.multiplyBlock(block, thread)
+		a.partial[block] = floats.Dot(a.part(a.x, block), a.part(a.y, block))
+	}
+	return a
+}
+
+// Set replaces the entries, in parallel. The function row adds those of row i to an empty sum,
+// the diagonal first.
+func (a *Rows) Set(row func(i, thread int, entries *Sum)) error {
+	clear(a.partial)
+	a.Build(len(a.Scales), a.workspaces, func(i int, w *Workspace) {
+		row(i, w.thread, &w.Row)
+		largest, sum := 0.0, 0.0
+		for _, value := range w.Row.Values {
+			size := math.Abs(value)
+			if sum += size; size > largest {
+				largest = size
+			}
+		}
+		scale := 1.0
+		if largest > 0 {
+			scale /= largest
+		}
+		for at := range w.Row.Values {
+			w.Row.Values[at] *= scale
+		}
+		a.Scales[i] = scale
+		if norm := &a.partial[i/BlockRows]; !(sum*scale <= *norm) {
+			*norm = max(*norm, sum*scale)
+		}
+	})
+	a.PrepareRelax()
+	if err := a.team.Err(); err != nil {
+		return err
+	}
+	a.norm = 0
+	for _, norm := range a.partial {
+		a.norm = max(a.norm, norm)
+	}
+	if !(a.norm <= math.MaxFloat64) {
+		return errNotFinite
+	}
+	return nil
+}
+
+var errNotFinite = errors.New("the matrix is not finite")
+
+// Definite reports whether the matrix is known to be symmetric and positive definite.
+func (a *Rows) Definite() bool { return a.definite }
+
+// Norm returns ‖A‖∞.
+func (a *Rows) Norm() float64 { return a.norm }
+
+// Multiply sets y = A·x and returns xᵀy.
+func (a *Rows) Multiply(y, x []float64) (dot float64) {
+	a.y, a.x = y, x
+	a.team.Run(len(a.partial), a.product)
+	for _, part := range a.partial {
+		dot += part
+	}
+	return dot
+}
