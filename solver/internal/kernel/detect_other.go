@@ -38,3 +38,13 @@ func splitAVX512(*float64, *complex128, int, int)                               
 func mergeAVX512(*float64, *complex128, int, int)                                               {}
 func pairsAVX512(*float64, int)                                                                 {}
 func modulateAVX512(*float64, *complex128, int)                                                 {}
+func determinant3AVX2(_, _, _, _, _ *float64, _, _, _ int)                                      {}
+func squareRoot3AVX2(_, _, _, _, _ *float64, _, _, _ int)                                       {}
+func penalised3AVX2(_, _, _, _, _ *float64, _, _, _ int)                                        {}
+func butterfliesAVX2(_, _ *float64, _, _ int)                                                   {}
+func tridiagonalsAVX2(_, _, _ *float64, _ float64, _, _, _ int)                                 {}
+func determinant3AVX512(_, _, _, _, _ *float64, _, _, _ int)                                    {}
+func squareRoot3AVX512(_, _, _, _, _ *float64, _, _, _ int)                                     {}
+func penalised3AVX512(_, _, _, _, _ *float64, _, _, _ int)                                      {}
+func butterfliesAVX512(_, _ *float64, _, _ int)                                                 {}
+func tridiagonalsAVX512(_, _, _ *float64, _ float64, _, _, _ int)                               {}

@@ -29,8 +29,45 @@ func (w Weights3) Hessian(u []float64, i, row, plane int) Hessian3 {
 
 // Residual3 sets dst[k] to [Hessian3.Residual] at u[first+k] with f[k]. dst must not overlap an input.
 func Residual3(dst, u []float64, first, row, plane int, f []float64, form Form, w Weights3, e *Extrema) {
-	for k := range dst {
-		dst[k] = w.Hessian(u, first+k, row, plane).Residual(f[k], form, e)
+	n := len(dst)
+	wide := active == avx512 && n >= 8
+	if !wide && (active == plain || n < 4) {
+		for k := range dst {
+			dst[k] = w.Hessian(u, first+k, row, plane).Residual(f[k], form, e)
+		}
+		return
+	}
+	if min(row, plane) <= 0 {
+		panic("kernel: bad strides of a stencil")
+	}
+	_, _, _ = u[first-row-plane], u[first+n-1+row+plane], f[n-1]
+	d, c, r, l := &dst[0], &u[first], &f[0], &e.lanes[0]
+	switch {
+	case form.kind == determinant && wide:
+		determinant3AVX512(d, c, r, &w.xx, l, row, plane, n)
+	case form.kind == determinant:
+		determinant3AVX2(d, c, r, &w.xx, l, row, plane, n)
+	case form.kind == squareRoot && wide:
+		squareRoot3AVX512(d, c, r, &w.xx, l, row, plane, n)
+	case form.kind == squareRoot:
+		squareRoot3AVX2(d, c, r, &w.xx, l, row, plane, n)
+	case wide:
+		penalised3AVX512(d, c, r, &w.xx, l, row, plane, n)
+	default:
+		penalised3AVX2(d, c, r, &w.xx, l, row, plane, n)
+	}
+	if form.kind == determinant {
+		return
+	}
+	// The assembly leaves NaN where it is not sure.
+	var squares Squares
+	if Dot(dst, dst, &squares); !math.IsNaN(squares.Sum()) {
+		return
+	}
+	for k, x := range dst {
+		if math.IsNaN(x) {
+			dst[k] = w.Hessian(u, first+k, row, plane).fromEigenvalues(f[k], form, e)
+		}
 	}
 }
 
@@ -60,7 +97,7 @@ func (h Hessian3) Residual(f float64, form Form, e *Extrema) float64 {
 	e.raise(rhoLane, math.Abs(rho))
 	e.raise(highLane, 2*high)
 	e.lower(2 * low)
-	if !sure || math.IsNaN(out) {
+	if form.kind != determinant && (!sure || math.IsNaN(out)) {
 		return h.fromEigenvalues(f, form, e)
 	}
 	return out
@@ -80,16 +117,12 @@ func (e *Extrema) lower(x float64) {
 
 // fromEigenvalues is the slow way to the residual, for nodes where the cubic would lose digits.
 func (h Hessian3) fromEigenvalues(f float64, form Form, e *Extrema) float64 {
-	switch form.kind {
-	case squareRoot:
+	if form.kind == squareRoot {
 		return -2 * h.shiftFromEigenvalues(f)
-	case penalised:
-		a, b, c := h.spectrum()
-		e.lower(2 * a)
-		return math.FMA(min(a, 0)+min(b, 0)+min(c, 0), form.penalty, float64(max(a, 0)*max(b, 0)*max(c, 0))-f)
-	default:
-		return h.determinant() - f
 	}
+	a, b, c := h.spectrum()
+	e.lower(2 * a)
+	return math.FMA(min(a, 0)+min(b, 0)+min(c, 0), form.penalty, float64(max(a, 0)*max(b, 0)*max(c, 0))-f)
 }
 
 // Derivatives returns those of the [Determinant] or [SquareRoot] residual by each of the six

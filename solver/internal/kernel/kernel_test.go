@@ -57,6 +57,30 @@ var kernels = map[string]func(h *heap, n int){
 			out[0], out[1], out[2] = e.Reduce()
 		}
 	},
+	"Residual3": func(h *heap, n int) {
+		for _, form := range []Form{Determinant(), SquareRoot(), Penalised(1.7)} {
+			for _, noise := range []float64{1, 1e-3, 0} { // about a convex function, and about one of rank one
+				var e Extrema
+				row, plane := n+2, 3*n+7
+				u, f := h.floats(2*plane+2*row+n), h.floats(n)
+				for i := range u {
+					x, y, z := float64(i%plane%row), float64(i%plane/row), float64(i/plane)
+					u[i] = noise*(u[i]+1000*(y*y+z*z)*float64(n%2)) + x*x
+				}
+				Residual3(h.floats(n), u, row+plane, row, plane, f, form, NewWeights3([3]float64{1.3, 0.7, 0.9}), &e)
+				out := h.floats(3)
+				out[0], out[1], out[2] = e.Reduce()
+			}
+		}
+	},
+	"Butterflies": func(h *heap, n int) {
+		Butterflies(h.floats(2*n*Lanes), 0, n, 1, n)
+		Butterflies(h.floats(2*n*Lanes), 0, 2*n-1, -1, n)
+	},
+	"Tridiagonals": func(h *heap, n int) {
+		width := Lanes * (1 + n%3)
+		Tridiagonals(h.floats(n*(width+3)-3), width+3, h.floats(width), h.floats(n*width), 0.3, n)
+	},
 	"Combine":    func(h *heap, n int) { Combine(h.floats(n), 0.3, h.floats(n), -1.7, h.floats(n)) },
 	"Dot":        func(h *heap, n int) { Dot(h.floats(n), h.floats(n), (*Squares)(h.floats(8))) },
 	"AddScaled":  func(h *heap, n int) { AddScaled(h.floats(n), h.floats(n), 0.3, (*Squares)(h.floats(8))) },

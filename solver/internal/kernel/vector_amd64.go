@@ -14,6 +14,21 @@ func squareRootAVX2(dst *float64, south *float64, centre *float64, north *float6
 func penalisedAVX2(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, penalty float64, n int)
 
 //go:noescape
+func determinant3AVX2(dst *float64, u *float64, f *float64, weights *float64, extrema *float64, row int, plane int, n int)
+
+//go:noescape
+func squareRoot3AVX2(dst *float64, u *float64, f *float64, weights *float64, extrema *float64, row int, plane int, n int)
+
+//go:noescape
+func penalised3AVX2(dst *float64, u *float64, f *float64, weights *float64, extrema *float64, row int, plane int, n int)
+
+//go:noescape
+func butterfliesAVX2(a *float64, b *float64, step int, n int)
+
+//go:noescape
+func tridiagonalsAVX2(data *float64, diagonal *float64, pivots *float64, scale float64, stride int, width int, n int)
+
+//go:noescape
 func addScaledAVX2(dst *float64, src *float64, squares *float64, scale float64, n int)
 
 //go:noescape
@@ -60,6 +75,21 @@ func squareRootAVX512(dst *float64, south *float64, centre *float64, north *floa
 
 //go:noescape
 func penalisedAVX512(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, penalty float64, n int)
+
+//go:noescape
+func determinant3AVX512(dst *float64, u *float64, f *float64, weights *float64, extrema *float64, row int, plane int, n int)
+
+//go:noescape
+func squareRoot3AVX512(dst *float64, u *float64, f *float64, weights *float64, extrema *float64, row int, plane int, n int)
+
+//go:noescape
+func penalised3AVX512(dst *float64, u *float64, f *float64, weights *float64, extrema *float64, row int, plane int, n int)
+
+//go:noescape
+func butterfliesAVX512(a *float64, b *float64, step int, n int)
+
+//go:noescape
+func tridiagonalsAVX512(data *float64, diagonal *float64, pivots *float64, scale float64, stride int, width int, n int)
 
 //go:noescape
 func addScaledAVX512(dst *float64, src *float64, squares *float64, scale float64, n int)
