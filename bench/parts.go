@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/solver"
@@ -24,9 +25,32 @@ func (b *runner) agree(what string, got, want solve, sameIteration bool) {
 	}
 }
 
+// near checks a figure against a known value, within a relative tolerance.
+func (b *runner) near(what string, got, want, tolerance float64) {
+	if b.err == nil && !(math.Abs(got/want-1) < tolerance) {
+		b.err = fmt.Errorf("%s should be within %g%% of %g, but is %g", what, 100*tolerance, want, got)
+	}
+}
+
+// A comparison is a table of times, with the peer's time over masweep's for each row.
+type comparison struct {
+	table.Table
+	ratios []float64
+}
+
+// conclude prints a comparison, and judges its least ratio and the geometric mean.
+func (b *runner) conclude(measure string, c comparison, least, mean float64) {
+	logSum := 0.0
+	for _, ratio := range c.ratios {
+		logSum += math.Log(ratio)
+	}
+	b.print(c.Table)
+	b.atLeast(measure+", least", slices.Min(c.ratios), least)
+	b.atLeast(measure+", geometric mean", math.Exp(logSum/float64(len(c.ratios))), mean)
+}
+
 func (b *runner) solver() {
-	t := table.Table{Columns: []string{"n", "iterations", "SciPy, s", "C, s", "lscheme, s", "C / lscheme", "auto, s", "C / auto"}}
-	least, logSum := math.Inf(1), 0.0
+	t := comparison{Table: table.Table{Columns: []string{"n", "iterations", "SciPy, s", "C, s", "lscheme, s", "C / lscheme", "auto, s", "C / auto"}}}
 	for _, n := range []int{100, 255, 500, 1000, 1008, 1023, 2047} {
 		var scipy, c, lscheme, auto solve
 		s := b.alternate(
@@ -39,14 +63,12 @@ func (b *runner) solver() {
 		b.agree(fmt.Sprint("lscheme at n = ", n), lscheme, scipy, true)
 		b.agree(fmt.Sprint("auto at n = ", n), auto, c, false)
 		t.Add(table.Int(n), table.Int(c.Iterations), formatNumber(s[0]), formatNumber(s[1]), formatNumber(s[2]), formatNumber(s[1]/s[2]), formatNumber(s[3]), formatNumber(s[1]/s[3]))
-		least, logSum = min(least, s[1]/s[2]), logSum+math.Log(s[1]/s[2])
+		t.ratios = append(t.ratios, s[1]/s[2])
 		if n == 1000 || n == 2047 {
 			b.atLeast(fmt.Sprint("C / auto at n = ", n), s[1]/s[3], 10)
 		}
 	}
-	b.print(t)
-	b.atLeast("C / lscheme, least", least, 1.3)
-	b.atLeast("C / lscheme, geometric mean", math.Exp(logSum/float64(len(t.Rows))), 2)
+	b.conclude("C / lscheme", t, 1.3, 2)
 }
 
 func (b *runner) threads() {

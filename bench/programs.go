@@ -46,7 +46,9 @@ func (b *runner) path(name string) string { return filepath.Join(b.dir, name) }
 
 func (b *runner) build() {
 	b.exec("go", "build", "-o", b.path("coordinator"), "./cmd/coordinator")
-	b.exec("cc", "-O3", "-march=native", "-ffast-math", "-fopenmp", "bench/peers/lscheme_fftw.c", "-lfftw3", "-lm", "-o", b.path("fftw"))
+	for program, source := range map[string]string{"fftw": "lscheme_fftw.c", "fftw3": "lscheme3_fftw.c"} {
+		b.exec("cc", "-O3", "-march=native", "-ffast-math", "-fopenmp", "bench/peers/"+source, "-lfftw3", "-lm", "-o", b.path(program))
+	}
 }
 
 // sweep runs a sweep in a new process and a new database.
@@ -75,6 +77,7 @@ func query[Row solve | share](b *runner, sql string) Row {
 type solve struct {
 	Iterations int     `json:"iterations"`
 	Error      float64 `json:"error_max"`
+	Least      float64 `json:"u_min"`
 	Seconds    float64 `json:"seconds"`
 }
 
@@ -85,13 +88,16 @@ func problem(n int, more string) string {
 }
 
 func (b *runner) lastSolve() solve {
-	return query[solve](b, "SELECT iterations, error_max, seconds FROM results WHERE status = 'converged'")
+	return query[solve](b, "SELECT iterations, error_max, u_min, seconds FROM results WHERE status = 'converged'")
 }
 
-func (b *runner) masweep(n int, more string) solve {
-	b.sweep(problem(n, more))
+// solve runs a sweep of one job, which must converge.
+func (b *runner) solve(text string) solve {
+	b.sweep(text)
 	return b.lastSolve()
 }
+
+func (b *runner) masweep(n int, more string) solve { return b.solve(problem(n, more)) }
 
 func (b *runner) peer(program string, args ...string) (s solve) {
 	if e := b.exec(program, args...); b.err == nil {

@@ -1,0 +1,41 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/masweep/masweep/internal/table"
+)
+
+// onCube is the work of peers/lscheme3_fftw.c.
+func onCube(n int, method string) string {
+	return fmt.Sprintf("params: {dim: 3, n: %d, guess: convex, guess_c: 0.1, method: %s}\nexclusive: true", n, method)
+}
+
+func (b *runner) cube() {
+	t := comparison{Table: table.Table{Columns: []string{"n", "iterations", "C in 3-D, s", "lscheme, s", "C / lscheme", "auto, s", "C / auto"}}}
+	var finest solve
+	for _, n := range []int{63, 100, 127, 200, 255} {
+		var c, lscheme, auto solve
+		s := b.alternate(
+			timed(&c, func() solve { return b.peer(b.path("fftw3"), strconv.Itoa(n)) }),
+			timed(&lscheme, func() solve { return b.solve(onCube(n, "lscheme")) }),
+			timed(&auto, func() solve { return b.solve(onCube(n, "auto")) }),
+		)
+		b.agree(fmt.Sprint("lscheme in 3-D at n = ", n), lscheme, c, true)
+		b.agree(fmt.Sprint("auto in 3-D at n = ", n), auto, c, false)
+		t.Add(table.Int(n), table.Int(c.Iterations), formatNumber(s[0]), formatNumber(s[1]), formatNumber(s[0]/s[1]), formatNumber(s[2]), formatNumber(s[0]/s[2]))
+		t.ratios, finest = append(t.ratios, s[0]/s[1]), c
+		if n == 255 {
+			b.atLeast("C / auto in 3-D at n = 255", s[0]/s[2], 15)
+		}
+	}
+	b.conclude("C / lscheme in 3-D", t, 2, 4)
+
+	const n = 511
+	grids := b.sweep(onCube(n, "auto")).memory / (8 * math.Pow(n, 3))
+	auto := b.lastSolve()
+	b.near("the error of auto in 3-D at n = 511, by second order from n = 255,", auto.Error, finest.Error/4, 0.01)
+	b.atMost(fmt.Sprintf("grids of memory for auto in 3-D at n = %d (%.3g s)", n, auto.Seconds), grids, 6)
+}

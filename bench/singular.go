@@ -1,0 +1,55 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/masweep/masweep/internal/table"
+)
+
+const singularProblems = `
+problems:
+  square: {f: 1, boundary: 0, domain: [0, 1, 0, 1]}
+  disk: {exact: "exp((x^2+y^2)/2)", domain: [-1, 1, -1, 1], inside: "x^2+y^2 < 1"}
+exclusive: true`
+
+// singularCases have no peer here, so each answer is checked against a known value, within a
+// relative tolerance. That is the error where the solution is known, and else the least value of u.
+var singularCases = []struct {
+	name, params     string
+	most             float64 // in units of Y
+	known, tolerance float64
+}{
+	// The values of Newton's method on the finest mesh.
+	{"auto, f = 1 on the square, n = 1023", "problem: square, n: 1023, method: auto", 4, -0.185458007, 1e-6},
+	{"auto, flat, n = 1023", "problem: flat, n: 1023, method: auto", 1, 4.55718e-6, 0.01},
+	// By second order from a SciPy model's error at 64 cells.
+	{"auto, exp on the unit disk, n = 1023", "problem: disk, n: 1023, method: auto", 1, 1.719756e-4 / 256, 0.05},
+	{"lscheme, exp on the unit disk, n = 1023", "problem: disk, n: 1023, method: lscheme", 5, 1.719756e-4 / 256, 0.05},
+	// Bonnet and Mirebeau's value at 50 cells.
+	{"monotone, width 2, f = 1 on the square, 200 cells", "problem: square, cells: 200, scheme: monotone, stencil_width: 2", 0.5, -0.1836934, 2e-3},
+	// Anything up to Chen, Wan and Lin's error at 64 cells with width 2.
+	{"monotone, width 3, sphere, 1024 cells", "problem: sphere, cells: 1024, scheme: monotone, stencil_width: 3", 6, 8.211e-5 / 2, 1},
+}
+
+// singular times singular problems and curved domains, in units of Y: the time of the C peer in 2-D at n = 1023.
+func (b *runner) singular() {
+	answers := make([]solve, len(singularCases))
+	var measurements []func() float64
+	for i, c := range singularCases {
+		measurements = append(measurements, timed(&answers[i], func() solve { return b.solve("params: {" + c.params + "}" + singularProblems) }))
+	}
+	s := b.alternate(append(measurements, func() float64 { return b.fftw(1023).Seconds })...)
+	y := s[len(singularCases)]
+
+	t := table.Table{Columns: []string{"work", "iterations", "seconds", fmt.Sprintf("in Y = %.3g s", y)}}
+	for i, c := range singularCases {
+		if c.known < 0 {
+			b.near("u_min of "+c.name, answers[i].Least, c.known, c.tolerance)
+		} else {
+			b.near("the error of "+c.name, answers[i].Error, c.known, c.tolerance)
+		}
+		t.Add(table.Text(c.name), table.Int(answers[i].Iterations), formatNumber(s[i]), formatNumber(s[i]/y))
+		b.atMost("Y for "+c.name, s[i]/y, c.most)
+	}
+	b.print(t)
+}
