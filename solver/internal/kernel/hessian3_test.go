@@ -102,7 +102,7 @@ func BenchmarkResidual3(b *testing.B) {
 	u, f, dst := make([]float64, 4*plane), make([]float64, n), make([]float64, n)
 	for i := range u {
 		x, y, z := float64(i%row), float64(i%plane/row), float64(i/plane)
-		u[i], f[i%n] = x*x+2*y*y+3*z*z+x*y, 40
+		u[i], f[i%n] = x*x+2*y*y+(3-x/1000)*z*z+x*y, 40
 	}
 	for name, form := range map[string]Form{"determinant": Determinant(), "squareRoot": SquareRoot(), "penalised": Penalised(1)} {
 		b.Run(name, func(b *testing.B) {

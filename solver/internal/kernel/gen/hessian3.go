@@ -89,9 +89,32 @@ func (v isa) root(c cubic, constant, estimate VecVirtual, steps int) VecVirtual 
 	return y
 }
 
-func (v isa) largest(c cubic) VecVirtual {
-	constant := v.binary(VMAXPD, v.add(c.cube, c.det), literal(0))
-	return v.add(v.root(c, constant, v.mul(c.radius, literal(0.5)), 3), v.add(c.mean, c.radius))
+// raiseToLargest raises maxHigh to twice the largest eigenvalue, or to twice its size. It skips the
+// root where the cubic's sign shows that no lane would rise, by a margin far above the root's error.
+// So the maximum does not depend on the order of the nodes.
+func (v isa) raiseToLargest(maxHigh VecVirtual, c cubic, size bool) {
+	constant, base := v.binary(VMAXPD, v.add(c.cube, c.det), literal(0)), v.add(c.mean, c.radius)
+	y := v.sub(v.mul(maxHigh, literal(0.5)), v.abs(base))
+	excess := v.sub(v.mul(v.mul(y, y), v.fma(c.radius, literal(3), y)), v.fma(constant, literal(1+1e-6), literal(tiny)))
+	v.jumpUnlessNegative(v.binary(VORPD, y, excess), "raised")
+	largest := v.add(base, v.root(c, constant, v.mul(c.radius, literal(0.5)), 3))
+	if size {
+		largest = v.abs(largest)
+	}
+	VMAXPD(maxHigh, v.add(largest, largest), maxHigh)
+	Label("raised")
+}
+
+// jumpUnlessNegative jumps if no lane of x has its sign set.
+func (v isa) jumpUnlessNegative(x VecVirtual, label string) {
+	if v.lanes == 8 {
+		signs := K()
+		VPMOVQ2M(x, signs)
+		KORTESTB(signs, signs)
+	} else {
+		VTESTPD(x, x)
+	}
+	JZ(LabelRef(label))
 }
 
 // doubt makes x NaN where margin is negative.
@@ -99,34 +122,44 @@ func (v isa) doubt(x, margin VecVirtual) VecVirtual {
 	return v.binary(VORPD, x, v.binary(VPSUBQ, v.zero(), v.shiftRight(margin, 63)))
 }
 
-// A form3 returns the residual to store, and the figures high and low. low may be nil.
-type form3 func(c cubic, det, rho VecVirtual, f Mem) (out, high, low VecVirtual)
+// node3 is what every form starts from, at one vector of nodes.
+type node3 struct {
+	cubic
+	detH, rho, maxHigh VecVirtual
+	f                  Mem
+}
+
+// A form3 raises maxHigh, and returns the residual to store and the low figure, which may be nil.
+type form3 func(n node3) (out, low VecVirtual)
 
 func (v isa) determinant3() {
-	v.hessian3("determinant3", func(c cubic, _, rho VecVirtual, _ Mem) (out, high, low VecVirtual) {
-		return rho, v.abs(v.largest(c)), v.sub(c.mean, c.radius)
+	v.hessian3("determinant3", func(c node3) (out, low VecVirtual) {
+		v.raiseToLargest(c.maxHigh, c.cubic, true)
+		return c.rho, v.sub(c.mean, c.radius)
 	})
 }
 
 func (v isa) squareRoot3() {
-	v.hessian3("squareRoot3", func(c cubic, _, _ VecVirtual, f Mem) (out, high, low VecVirtual) {
-		constant := v.abs(v.add(v.sub(c.cube, c.det), v.binary(VMAXPD, v.zero(), f)))
+	v.hessian3("squareRoot3", func(c node3) (out, low VecVirtual) {
+		constant := v.abs(v.add(v.sub(c.cube, c.det), v.binary(VMAXPD, v.zero(), c.f)))
 		margin := v.sub(constant, v.fma(c.cube, literal(doubleRoot), literal(tiny)))
 		third := v.shiftRight(constant, 2)
 		for _, bits := range []uint8{2, 4, 8} {
 			third = v.binary(VPADDQ, third, v.shiftRight(third, bits))
 		}
-		high = v.add(c.radius, v.root(c, constant, v.binary(VPADDQ, third, word(cubeRootBias)), 4))
+		high := v.add(c.radius, v.root(c.cubic, constant, v.binary(VPADDQ, third, word(cubeRootBias)), 4))
+		VMAXPD(c.maxHigh, v.add(high, high), c.maxHigh)
 		half := v.sub(c.mean, high)
-		return v.doubt(v.add(half, half), margin), high, v.mul(c.mean, literal(1.5))
+		return v.doubt(v.add(half, half), margin), v.mul(c.mean, literal(1.5))
 	})
 }
 
 func (v isa) penalised3() {
-	v.hessian3("penalised3", func(c cubic, det, rho VecVirtual, _ Mem) (out, high, low VecVirtual) {
+	v.hessian3("penalised3", func(c node3) (out, low VecVirtual) {
 		least := v.fma(v.mul(c.mean, c.mean), v.mul(c.mean, literal(singular)), literal(tiny))
-		out = v.doubt(rho, v.binary(VORPD, v.sub(c.mean, c.radius), v.sub(det, least)))
-		return out, v.largest(c), nil
+		out = v.doubt(c.rho, v.binary(VORPD, v.sub(c.mean, c.radius), v.sub(c.detH, least)))
+		v.raiseToLargest(c.maxHigh, c.cubic, false)
+		return out, nil
 	})
 }
 
@@ -170,9 +203,8 @@ func (v isa) hessian3(name string, body form3) {
 	rho := v.sub(det, at(f, 0))
 	VFMADD231PD(literal(0), rho, poison)
 	VMAXPD(maxRho, v.abs(rho), maxRho)
-	out, high, low := body(c, det, rho, at(f, 0))
+	out, low := body(node3{c, det, rho, maxHigh, at(f, 0)})
 	VMOVUPD(out, at(dst, 0))
-	VMAXPD(maxHigh, v.add(high, high), maxHigh)
 	if low != nil {
 		VMINPD(minLow, v.add(low, low), minLow)
 	}
