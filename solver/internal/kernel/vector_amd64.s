@@ -1218,22 +1218,22 @@ loop:
 // Requires: AVX, FMA3
 TEXT ·productAVX2(SB), NOSPLIT, $0-80
 	MOVQ c+0(FP), AX
-	MOVQ cRow+8(FP), CX
-	SHLQ $0x03, CX
-	MOVQ a+16(FP), DX
-	MOVQ aRow+24(FP), BX
+	MOVQ a+16(FP), CX
+	MOVQ aRow+24(FP), DX
+	SHLQ $0x03, DX
+	MOVQ aCol+32(FP), BX
 	SHLQ $0x03, BX
-	MOVQ aCol+32(FP), SI
+	MOVQ bRow+48(FP), SI
 	SHLQ $0x03, SI
-	MOVQ bRow+48(FP), DI
-	SHLQ $0x03, DI
-	LEAQ (BX)(BX*2), R8
-	MOVQ rows+56(FP), R9
+	MOVQ rows+56(FP), DI
+	LEAQ (DX)(DX*2), R8
 
-rows:
-	XORQ R10, R10
+rows4:
+	CMPQ DI, $0x04
+	JL   done4
+	XORQ R9, R9
 
-cols:
+cols4:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -1242,51 +1242,55 @@ cols:
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
-	MOVQ   DX, R11
-	MOVQ   b+40(FP), R12
-	LEAQ   (R12)(R10*8), R12
-	MOVQ   depth+72(FP), R13
+	MOVQ   CX, R10
+	MOVQ   b+40(FP), R11
+	LEAQ   (R11)(R9*8), R11
+	MOVQ   depth+72(FP), R12
 
-depth:
-	VMOVUPD      (R12), Y8
-	VMOVUPD      32(R12), Y9
-	VBROADCASTSD (R11), Y10
+depth4:
+	VMOVUPD      (R11), Y8
+	VMOVUPD      32(R11), Y9
+	VBROADCASTSD (R10), Y10
 	VFMADD231PD  Y10, Y8, Y0
 	VFMADD231PD  Y10, Y9, Y1
-	VBROADCASTSD (R11)(BX*1), Y10
+	VBROADCASTSD (R10)(DX*1), Y10
 	VFMADD231PD  Y10, Y8, Y2
 	VFMADD231PD  Y10, Y9, Y3
-	VBROADCASTSD (R11)(BX*2), Y10
+	VBROADCASTSD (R10)(DX*2), Y10
 	VFMADD231PD  Y10, Y8, Y4
 	VFMADD231PD  Y10, Y9, Y5
-	VBROADCASTSD (R11)(R8*1), Y10
+	VBROADCASTSD (R10)(R8*1), Y10
 	VFMADD231PD  Y10, Y8, Y6
 	VFMADD231PD  Y10, Y9, Y7
+	ADDQ         BX, R10
 	ADDQ         SI, R11
-	ADDQ         DI, R12
-	SUBQ         $0x01, R13
-	JG           depth
-	LEAQ         (AX)(R10*8), R11
-	VMOVUPD      Y0, (R11)
-	VMOVUPD      Y1, 32(R11)
-	ADDQ         CX, R11
-	VMOVUPD      Y2, (R11)
-	VMOVUPD      Y3, 32(R11)
-	ADDQ         CX, R11
-	VMOVUPD      Y4, (R11)
-	VMOVUPD      Y5, 32(R11)
-	ADDQ         CX, R11
-	VMOVUPD      Y6, (R11)
-	VMOVUPD      Y7, 32(R11)
-	ADDQ         CX, R11
-	ADDQ         $0x08, R10
-	MOVQ         cols+64(FP), R11
-	CMPQ         R10, R11
-	JL           cols
-	LEAQ         (DX)(BX*4), DX
-	LEAQ         (AX)(CX*4), AX
-	SUBQ         $0x04, R9
-	JG           rows
+	SUBQ         $0x01, R12
+	JG           depth4
+	MOVQ         cRow+8(FP), R11
+	SHLQ         $0x03, R11
+	LEAQ         (AX)(R9*8), R10
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y1, 32(R10)
+	ADDQ         R11, R10
+	VMOVUPD      Y2, (R10)
+	VMOVUPD      Y3, 32(R10)
+	ADDQ         R11, R10
+	VMOVUPD      Y4, (R10)
+	VMOVUPD      Y5, 32(R10)
+	ADDQ         R11, R10
+	VMOVUPD      Y6, (R10)
+	VMOVUPD      Y7, 32(R10)
+	ADDQ         R11, R10
+	ADDQ         $0x08, R9
+	MOVQ         cols+64(FP), R10
+	CMPQ         R9, R10
+	JL           cols4
+	LEAQ         (CX)(DX*4), CX
+	LEAQ         (AX)(R11*4), AX
+	SUBQ         $0x04, DI
+	JMP          rows4
+
+done4:
 	VZEROUPPER
 	RET
 
@@ -2829,22 +2833,22 @@ loop:
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·productAVX512(SB), NOSPLIT, $0-80
 	MOVQ c+0(FP), AX
-	MOVQ cRow+8(FP), CX
-	SHLQ $0x03, CX
-	MOVQ a+16(FP), DX
-	MOVQ aRow+24(FP), BX
+	MOVQ a+16(FP), CX
+	MOVQ aRow+24(FP), DX
+	SHLQ $0x03, DX
+	MOVQ aCol+32(FP), BX
 	SHLQ $0x03, BX
-	MOVQ aCol+32(FP), SI
+	MOVQ bRow+48(FP), SI
 	SHLQ $0x03, SI
-	MOVQ bRow+48(FP), DI
-	SHLQ $0x03, DI
-	LEAQ (BX)(BX*2), R8
-	MOVQ rows+56(FP), R9
+	MOVQ rows+56(FP), DI
+	LEAQ (DX)(DX*2), R8
 
-rows:
-	XORQ R10, R10
+rows8:
+	CMPQ DI, $0x08
+	JL   done8
+	XORQ R9, R9
 
-cols:
+cols8:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -2853,51 +2857,152 @@ cols:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
-	MOVQ   DX, R11
-	MOVQ   b+40(FP), R12
-	LEAQ   (R12)(R10*8), R12
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+	VXORPD Z11, Z11, Z11
+	VXORPD Z12, Z12, Z12
+	VXORPD Z13, Z13, Z13
+	VXORPD Z14, Z14, Z14
+	VXORPD Z15, Z15, Z15
+	MOVQ   CX, R10
+	MOVQ   b+40(FP), R11
+	LEAQ   (CX)(DX*4), R12
+	LEAQ   (R11)(R9*8), R11
 	MOVQ   depth+72(FP), R13
 
-depth:
-	VMOVUPD      (R12), Z8
-	VMOVUPD      64(R12), Z9
-	VBROADCASTSD (R11), Z10
+depth8:
+	VMOVUPD      (R11), Z16
+	VMOVUPD      64(R11), Z17
+	VBROADCASTSD (R10), Z18
+	VFMADD231PD  Z18, Z16, Z0
+	VFMADD231PD  Z18, Z17, Z1
+	VBROADCASTSD (R10)(DX*1), Z18
+	VFMADD231PD  Z18, Z16, Z2
+	VFMADD231PD  Z18, Z17, Z3
+	VBROADCASTSD (R10)(DX*2), Z18
+	VFMADD231PD  Z18, Z16, Z4
+	VFMADD231PD  Z18, Z17, Z5
+	VBROADCASTSD (R10)(R8*1), Z18
+	VFMADD231PD  Z18, Z16, Z6
+	VFMADD231PD  Z18, Z17, Z7
+	ADDQ         BX, R10
+	VBROADCASTSD (R12), Z18
+	VFMADD231PD  Z18, Z16, Z8
+	VFMADD231PD  Z18, Z17, Z9
+	VBROADCASTSD (R12)(DX*1), Z18
+	VFMADD231PD  Z18, Z16, Z10
+	VFMADD231PD  Z18, Z17, Z11
+	VBROADCASTSD (R12)(DX*2), Z18
+	VFMADD231PD  Z18, Z16, Z12
+	VFMADD231PD  Z18, Z17, Z13
+	VBROADCASTSD (R12)(R8*1), Z18
+	VFMADD231PD  Z18, Z16, Z14
+	VFMADD231PD  Z18, Z17, Z15
+	ADDQ         BX, R12
+	ADDQ         SI, R11
+	SUBQ         $0x01, R13
+	JG           depth8
+	MOVQ         cRow+8(FP), R11
+	SHLQ         $0x03, R11
+	LEAQ         (AX)(R9*8), R10
+	VMOVUPD      Z0, (R10)
+	VMOVUPD      Z1, 64(R10)
+	ADDQ         R11, R10
+	VMOVUPD      Z2, (R10)
+	VMOVUPD      Z3, 64(R10)
+	ADDQ         R11, R10
+	VMOVUPD      Z4, (R10)
+	VMOVUPD      Z5, 64(R10)
+	ADDQ         R11, R10
+	VMOVUPD      Z6, (R10)
+	VMOVUPD      Z7, 64(R10)
+	ADDQ         R11, R10
+	VMOVUPD      Z8, (R10)
+	VMOVUPD      Z9, 64(R10)
+	ADDQ         R11, R10
+	VMOVUPD      Z10, (R10)
+	VMOVUPD      Z11, 64(R10)
+	ADDQ         R11, R10
+	VMOVUPD      Z12, (R10)
+	VMOVUPD      Z13, 64(R10)
+	ADDQ         R11, R10
+	VMOVUPD      Z14, (R10)
+	VMOVUPD      Z15, 64(R10)
+	ADDQ         R11, R10
+	ADDQ         $0x10, R9
+	MOVQ         cols+64(FP), R10
+	CMPQ         R9, R10
+	JL           cols8
+	LEAQ         (CX)(DX*8), CX
+	LEAQ         (AX)(R11*8), AX
+	SUBQ         $0x08, DI
+	JMP          rows8
+
+done8:
+rows4:
+	CMPQ DI, $0x04
+	JL   done4
+	XORQ R9, R9
+
+cols4:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   CX, R10
+	MOVQ   b+40(FP), R11
+	LEAQ   (R11)(R9*8), R11
+	MOVQ   depth+72(FP), R12
+
+depth4:
+	VMOVUPD      (R11), Z8
+	VMOVUPD      64(R11), Z9
+	VBROADCASTSD (R10), Z10
 	VFMADD231PD  Z10, Z8, Z0
 	VFMADD231PD  Z10, Z9, Z1
-	VBROADCASTSD (R11)(BX*1), Z10
+	VBROADCASTSD (R10)(DX*1), Z10
 	VFMADD231PD  Z10, Z8, Z2
 	VFMADD231PD  Z10, Z9, Z3
-	VBROADCASTSD (R11)(BX*2), Z10
+	VBROADCASTSD (R10)(DX*2), Z10
 	VFMADD231PD  Z10, Z8, Z4
 	VFMADD231PD  Z10, Z9, Z5
-	VBROADCASTSD (R11)(R8*1), Z10
+	VBROADCASTSD (R10)(R8*1), Z10
 	VFMADD231PD  Z10, Z8, Z6
 	VFMADD231PD  Z10, Z9, Z7
+	ADDQ         BX, R10
 	ADDQ         SI, R11
-	ADDQ         DI, R12
-	SUBQ         $0x01, R13
-	JG           depth
-	LEAQ         (AX)(R10*8), R11
-	VMOVUPD      Z0, (R11)
-	VMOVUPD      Z1, 64(R11)
-	ADDQ         CX, R11
-	VMOVUPD      Z2, (R11)
-	VMOVUPD      Z3, 64(R11)
-	ADDQ         CX, R11
-	VMOVUPD      Z4, (R11)
-	VMOVUPD      Z5, 64(R11)
-	ADDQ         CX, R11
-	VMOVUPD      Z6, (R11)
-	VMOVUPD      Z7, 64(R11)
-	ADDQ         CX, R11
-	ADDQ         $0x10, R10
-	MOVQ         cols+64(FP), R11
-	CMPQ         R10, R11
-	JL           cols
-	LEAQ         (DX)(BX*4), DX
-	LEAQ         (AX)(CX*4), AX
-	SUBQ         $0x04, R9
-	JG           rows
+	SUBQ         $0x01, R12
+	JG           depth4
+	MOVQ         cRow+8(FP), R11
+	SHLQ         $0x03, R11
+	LEAQ         (AX)(R9*8), R10
+	VMOVUPD      Z0, (R10)
+	VMOVUPD      Z1, 64(R10)
+	ADDQ         R11, R10
+	VMOVUPD      Z2, (R10)
+	VMOVUPD      Z3, 64(R10)
+	ADDQ         R11, R10
+	VMOVUPD      Z4, (R10)
+	VMOVUPD      Z5, 64(R10)
+	ADDQ         R11, R10
+	VMOVUPD      Z6, (R10)
+	VMOVUPD      Z7, 64(R10)
+	ADDQ         R11, R10
+	ADDQ         $0x10, R9
+	MOVQ         cols+64(FP), R10
+	CMPQ         R9, R10
+	JL           cols4
+	LEAQ         (CX)(DX*4), CX
+	LEAQ         (AX)(R11*4), AX
+	SUBQ         $0x04, DI
+	JMP          rows4
+
+done4:
 	VZEROUPPER
 	RET
 

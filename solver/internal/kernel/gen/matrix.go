@@ -1,37 +1,49 @@
 package main
 
 import (
+	"strconv"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-// product works on blocks of four rows by two registers: eight independent sums.
+// product works on blocks of two registers by four rows, or by eight where there are registers enough.
 func (v isa) product() {
 	v.begin("product", "c *float64, cRow int, a *float64, aRow, aCol int, b *float64, bRow, rows, cols, depth int")
-	c, cRow, a, aRow, aCol, bRow := arg("c"), stride("cRow"), arg("a"), stride("aRow"), stride("aCol"), stride("bRow")
+	c, a, aRow, aCol, bRow, rows := arg("c"), arg("a"), stride("aRow"), stride("aCol"), stride("bRow"), arg("rows")
 	aRow3 := triple(aRow)
-	repeat("rows", arg("rows"), 4, func() {
+	for height := v.lanes; height >= 4; height -= 4 {
+		label := func(name string) string { return name + strconv.Itoa(height) }
+		Label(label("rows"))
+		CMPQ(rows, U8(height))
+		JL(LabelRef(label("done")))
 		col := GP64()
 		XORQ(col, col)
-		Label("cols")
-		var sums [4][2]VecVirtual
+		Label(label("cols"))
+		sums := make([][2]VecVirtual, height)
 		for i := range sums {
 			sums[i] = [2]VecVirtual{v.zero(), v.zero()}
 		}
-		pa, pb := clone(a), arg("b")
+		pa, pb := []Register{clone(a)}, arg("b")
+		if height == 8 {
+			pa = append(pa, GP64())
+			LEAQ(Mem{Base: a, Index: aRow, Scale: 4}, pa[1])
+		}
 		LEAQ(Mem{Base: pb, Index: col, Scale: 8}, pb)
-		repeat("depth", arg("depth"), 1, func() {
+		repeat(label("depth"), arg("depth"), 1, func() {
 			right := v.loadAll(pb, 2*v.lanes)
-			for i, m := range fourRows(pa, aRow, aRow3) {
-				left := v.broadcast(m)
-				VFMADD231PD(left, right[0], sums[i][0])
-				VFMADD231PD(left, right[1], sums[i][1])
+			for half, p := range pa {
+				for i, m := range fourRows(p, aRow, aRow3) {
+					left := v.broadcast(m)
+					VFMADD231PD(left, right[0], sums[4*half+i][0])
+					VFMADD231PD(left, right[1], sums[4*half+i][1])
+				}
+				ADDQ(aCol, p)
 			}
-			ADDQ(aCol, pa)
 			ADDQ(bRow, pb)
 		})
-		pc := GP64()
+		pc, cRow := GP64(), stride("cRow")
 		LEAQ(Mem{Base: c, Index: col, Scale: 8}, pc)
 		for i := range sums {
 			v.storeAll(sums[i][:], pc)
@@ -39,10 +51,13 @@ func (v isa) product() {
 		}
 		ADDQ(U8(2*v.lanes), col)
 		CMPQ(col, arg("cols"))
-		JL(LabelRef("cols"))
-		LEAQ(Mem{Base: a, Index: aRow, Scale: 4}, a)
-		LEAQ(Mem{Base: c, Index: cRow, Scale: 4}, c)
-	})
+		JL(LabelRef(label("cols")))
+		LEAQ(Mem{Base: a, Index: aRow, Scale: uint8(height)}, a)
+		LEAQ(Mem{Base: c, Index: cRow, Scale: uint8(height)}, c)
+		SUBQ(U8(height), rows)
+		JMP(LabelRef(label("rows")))
+		Label(label("done"))
+	}
 	v.end()
 }
 
