@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"strconv"
 
 	"github.com/masweep/masweep/internal/table"
@@ -34,7 +33,7 @@ func (b *runner) cube() {
 	b.conclude("C / lscheme in 3-D", t, 2, 4)
 
 	const n = 511
-	grids := b.sweep(onCube(n, "auto")).memory / (8 * math.Pow(n, 3))
+	grids := b.sweep(onCube(n, "auto")).memory / (8 * n * n * n)
 	auto := b.lastSolve()
 	b.near("the error of auto in 3-D at n = 511, by second order from n = 255,", auto.Error, finest.Error/4, 0.01)
 	b.atMost(fmt.Sprintf("grids of memory for auto in 3-D at n = %d (%.3g s)", n, auto.Seconds), grids, 6)
