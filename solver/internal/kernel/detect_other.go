@@ -48,3 +48,6 @@ func squareRoot3AVX512(_, _, _, _, _ *float64, _, _, _ int)                     
 func penalised3AVX512(_, _, _, _, _ *float64, _, _, _ int)                                      {}
 func butterfliesAVX512(_, _ *float64, _, _ int)                                                 {}
 func tridiagonalsAVX512(_, _, _ *float64, _ float64, _, _, _ int)                               {}
+
+func subtractProductsAVX2(_, _, _, _ *float64, _ int)   {}
+func subtractProductsAVX512(_, _, _, _ *float64, _ int) {}

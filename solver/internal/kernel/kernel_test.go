@@ -85,6 +85,9 @@ var kernels = map[string]func(h *heap, n int){
 	"Dot":        func(h *heap, n int) { Dot(h.floats(n), h.floats(n), (*Squares)(h.floats(8))) },
 	"AddScaled":  func(h *heap, n int) { AddScaled(h.floats(n), h.floats(n), 0.3, (*Squares)(h.floats(8))) },
 	"Difference": func(h *heap, n int) { Difference(h.floats(n), h.floats(n), h.floats(n), 0.3) },
+	"SubtractProducts": func(h *heap, n int) {
+		SubtractProducts(h.floats(n), h.floats(n), h.floats(n), h.floats(n))
+	},
 	"Bounds": func(h *heap, n int) {
 		out := h.floats(2)
 		out[0], out[1] = Bounds(h.floats(n))

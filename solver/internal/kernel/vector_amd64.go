@@ -41,6 +41,9 @@ func combineAVX2(dst *float64, a *float64, b *float64, alpha float64, beta float
 func dotAVX2(a *float64, b *float64, lanes *float64, n int)
 
 //go:noescape
+func subtractProductsAVX2(dst *float64, from *float64, a *float64, b *float64, n int)
+
+//go:noescape
 func boundsAVX2(values *float64, lanes *float64, n int)
 
 //go:noescape
@@ -102,6 +105,9 @@ func combineAVX512(dst *float64, a *float64, b *float64, alpha float64, beta flo
 
 //go:noescape
 func dotAVX512(a *float64, b *float64, lanes *float64, n int)
+
+//go:noescape
+func subtractProductsAVX512(dst *float64, from *float64, a *float64, b *float64, n int)
 
 //go:noescape
 func boundsAVX512(values *float64, lanes *float64, n int)

@@ -1187,6 +1187,30 @@ loop:
 	VZEROUPPER
 	RET
 
+// func subtractProductsAVX2(dst *float64, from *float64, a *float64, b *float64, n int)
+// Requires: AVX
+TEXT ·subtractProductsAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ from+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ b+24(FP), BX
+	MOVQ n+32(FP), SI
+
+loop:
+	VMOVUPD (CX), Y0
+	VMOVUPD (DX), Y1
+	VMULPD  (BX), Y1, Y1
+	VSUBPD  Y1, Y0, Y0
+	VMOVUPD Y0, (AX)
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+32, DX
+	ADDQ    $+32, BX
+	SUBQ    $0x04, SI
+	JG      loop
+	VZEROUPPER
+	RET
+
 // func boundsAVX2(values *float64, lanes *float64, n int)
 // Requires: AVX
 TEXT ·boundsAVX2(SB), NOSPLIT, $0-24
@@ -2799,6 +2823,30 @@ loop:
 	SUBQ    $0x08, BX
 	JG      loop
 	VMOVUPD Z0, (DX)
+	VZEROUPPER
+	RET
+
+// func subtractProductsAVX512(dst *float64, from *float64, a *float64, b *float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·subtractProductsAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ from+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ b+24(FP), BX
+	MOVQ n+32(FP), SI
+
+loop:
+	VMOVUPD (CX), Z0
+	VMOVUPD (DX), Z1
+	VMULPD  (BX), Z1, Z1
+	VSUBPD  Z1, Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x08, SI
+	JG      loop
 	VZEROUPPER
 	RET
 

@@ -31,6 +31,7 @@ func main() {
 		v.difference()
 		v.combine()
 		v.dot()
+		v.subtractProducts()
 		v.bounds()
 		v.product()
 		v.transpose()

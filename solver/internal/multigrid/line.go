@@ -1,0 +1,74 @@
+package multigrid
+
+import "github.com/masweep/masweep/solver/internal/kernel"
+
+// A line is a factorised tridiagonal matrix. It holds the inverse pivots, and the two off-diagonals
+// times minus those. All three are zero at a node that is no unknown.
+type line struct{ lower, inverse, upper []float64 }
+
+// factorise takes the three diagonals in place. A pivot that is too small beside the given diagonal
+// gives way to it, so that a singular matrix has a smoother too.
+func (d line) factorise(diagonal []float64) {
+	upper := 0.0
+	for i, pivot := range d.inverse {
+		if pivot += d.lower[i] * upper; !(pivot > leastPivot*diagonal[i]) {
+			pivot = diagonal[i]
+		}
+		inverse := 0.0
+		if diagonal[i] != 0 {
+			inverse = 1 / pivot
+		}
+		upper = -d.upper[i] * inverse
+		d.lower[i], d.inverse[i], d.upper[i] = -d.lower[i]*inverse, inverse, upper
+	}
+}
+
+// solve works in place. It takes two nodes at a time, which halves the chain of operations that wait for each other.
+func (d line) solve(x []float64) {
+	lower, inverse, upper := d.lower[:len(x)], d.inverse[:len(x)], d.upper[:len(x)]
+	carry, i := 0.0, 0
+	for ; i < len(x)-1; i += 2 {
+		a, b, l, m := x[i]*inverse[i], x[i+1]*inverse[i+1], lower[i], lower[i+1]
+		x[i] = a + l*carry
+		carry = (b + m*a) + (m*l)*carry
+		x[i+1] = carry
+	}
+	if i < len(x) {
+		x[i] = x[i]*inverse[i] + lower[i]*carry
+	}
+	carry = 0
+	for i = len(x) - 1; i > 0; i -= 2 {
+		a, b, l, m := x[i], x[i-1], upper[i], upper[i-1]
+		x[i] = a + l*carry
+		carry = (b + m*a) + (m*l)*carry
+		x[i-1] = carry
+	}
+	if i == 0 {
+		x[0] += upper[0] * carry
+	}
+}
+
+// negatedInverse sets the seven middle diagonals of minus the inverse, each by its rows from the
+// given index on. They and the spare row must be zero.
+func (d line) negatedInverse(bands [][]float64, from int, spare []float64) {
+	n := len(d.inverse)
+	// An entry left of the diagonal is -left times the next in its row, and one above it is -up times the next in its column.
+	diagonal, left := bands[3][from:][:n], spare[from:][:n]
+	diagonal[n-1] = -d.inverse[n-1]
+	for i := n - 2; i >= 0; i-- {
+		if d.inverse[i+1] != 0 {
+			left[i] = -d.lower[i+1] * (d.inverse[i] / d.inverse[i+1])
+		}
+		diagonal[i] = -d.inverse[i] - d.upper[i]*left[i]*diagonal[i+1]
+	}
+	for k := 1; k <= 3; k++ {
+		below := bands[3-k][from:][:n]
+		kernel.SubtractProducts(below, below, bands[4-k][from:], spare[from-k:])
+	}
+	up := left
+	kernel.Combine(up, -1, d.upper, 0, d.upper)
+	for k := 1; k <= 3; k++ {
+		above := bands[3+k][from:][:n]
+		kernel.SubtractProducts(above, above, bands[2+k][from+1:], up)
+	}
+}

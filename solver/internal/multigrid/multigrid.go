@@ -1,0 +1,113 @@
+// Package multigrid solves linear systems that couple each unknown of a mesh to its nearest
+// neighbours, on any domain, in two or three dimensions and at any n. The coarse matrices come from
+// the fine one alone. Results are bit-identical for any number of threads.
+package multigrid
+
+import (
+	"errors"
+	"math/bits"
+
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/mesh"
+	"github.com/masweep/masweep/solver/internal/team"
+)
+
+const maxCycles = 60
+
+// Offsets lists a node and the neighbours that differ from it along at most the given number of axes.
+// They are in the order of the nodes.
+func Offsets(dim, axes int) (offsets []Offset) {
+	for l := 2 - dim; l <= dim-2; l++ {
+		for k := -1; k <= 1; k++ {
+			for j := -1; j <= 1; j++ {
+				if j*j+k*k+l*l <= axes {
+					offsets = append(offsets, Offset{j, k, l})
+				}
+			}
+		}
+	}
+	return offsets
+}
+
+// Rows sets the matrix at a piece: weights holds a slice for each offset. A node's own weight must be
+// positive. Those of nodes that are no unknowns must be zero, unless they lie beyond all of their row's.
+type Rows func(weights [][]float64, at grid.Piece)
+
+// A Solver is a [linear.Solver].
+type Solver struct {
+	field    *mesh.Field
+	gmres    *gmres
+	tol      float64
+	constant bool // the matrix is set once
+	ready    bool
+
+	visitor     grid.Visitor
+	load, store team.Job
+	trim        func()
+}
+
+// New returns a solver whose solutions have a relative error of about tol. At each Load it calls rows
+// at every piece, right after the source.
+func New(f *mesh.Field, offsets []Offset, tol float64, rows Rows) *Solver {
+	layout := shapeOf(f.N, f.Dim)
+	rowOf := func(at grid.Piece) int { return at.K + at.K/(f.N+2) }
+	spans := make([]span, layout.rows())
+	f.Run(f.ByPieces(func(length int, at grid.Piece) {
+		whole := &spans[rowOf(at)]
+		if whole.end = at.J + length; whole.first == 0 {
+			whole.first = at.J
+		}
+	}))
+	m, w := newMatrix(layout, offsets, spans, f.Arena), newWorkers(layout, f.Team)
+	s := &Solver{field: f, gmres: newGMRES(m, w, f.Arena), tol: tol, trim: w.byRows(m, m.trim)}
+	s.load = f.ByPieces(func(length int, at grid.Piece) {
+		row := rowOf(at)
+		s.visitor(m.from(s.gmres.b, at.J, row)[:length], at)
+		if s.ready {
+			return
+		}
+		weights := w.scratch[at.Thread].weights[:len(offsets)]
+		for slot := range weights {
+			weights[slot] = m.at(slot, at.J, row)[:length]
+		}
+		rows(weights, at)
+	})
+	s.store = f.ByPieces(func(length int, at grid.Piece) { s.visitor(m.from(s.gmres.x, at.J, rowOf(at))[:length], at) })
+	return s
+}
+
+func shapeOf(n, dim int) (s shape) {
+	for s.dim = 0; s.dim < dim; s.dim++ {
+		s.n[s.dim] = n
+	}
+	return s
+}
+
+// Memory returns the bytes of a solver.
+func Memory(n, dim int, offsets []Offset) int64 {
+	s := shapeOf(n, dim)
+	const bytesPerRow, bytesPerLevel = 200, 4 << 10
+	return 8*(levelFloats(s, offsets)+(restart+3)*int64(s.size())) + bytesPerRow*int64(s.rows()) + int64(bits.Len(uint(n)))*bytesPerLevel
+}
+
+// Load returns the number of cycles.
+func (s *Solver) Load(source grid.Visitor) (int, error) {
+	s.visitor = source
+	s.field.Run(s.load)
+	if !s.ready {
+		s.trim()
+		s.gmres.setUp()
+		s.ready = s.constant
+	}
+	cycles, err := s.gmres.solve(s.tol, maxCycles)
+	if s.constant && errors.Is(err, errNotFinite) {
+		return cycles, nil // the fault is the source's, and the caller sees it in the solution
+	}
+	return cycles, err
+}
+
+// Store implements [linear.Solver].
+func (s *Solver) Store(sink grid.Visitor) {
+	s.visitor = sink
+	s.field.Run(s.store)
+}

@@ -1,0 +1,188 @@
+package multigrid
+
+import (
+	"slices"
+
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+)
+
+// A transfer drops the odd nodes along one axis. Interpolation P gives each of them a weight times
+// the sum of its two neighbours, restriction is Pᵀ, and the coarse matrix is Galerkin's, PᵀAP.
+type transfer struct {
+	axis         int
+	fine, coarse *matrix
+	weights      []float64 // negated, at the fine nodes: -1 at an even unknown
+	b, x         []float64 // coarse; the same array unless the coarse matrix is smoothed
+
+	fineB, fineX []float64 // of the pass under way
+
+	weigh, multiply, restrict, interpolate func()
+}
+
+// halve returns the shape and the offsets of the coarse matrix.
+func halve(s shape, offsets []Offset, axis int) (_ shape, coarse []Offset) {
+	s.n[axis] /= 2
+	for _, o := range offsets {
+		for o[axis] = -1; o[axis] <= 1; o[axis]++ {
+			if !slices.Contains(coarse, o) {
+				coarse = append(coarse, o)
+			}
+		}
+	}
+	return s, coarse
+}
+
+func newTransfer(fine *matrix, axis int, w *workers, arena *grid.Arena) *transfer {
+	s, offsets := halve(fine.shape, fine.offsets, axis)
+	spans := make([]span, s.rows())
+	for _, row := range fine.used {
+		switch at, whole := fine.node(row), fine.spans[row]; {
+		case axis == 0:
+			spans[row] = span{(whole.first + 1) / 2, (whole.end + 1) / 2}
+		case at[axis]%2 == 0:
+			at[axis] /= 2
+			spans[s.row(at)] = whole
+		}
+	}
+	t := &transfer{axis: axis, fine: fine, coarse: newMatrix(s, offsets, spans, arena), weights: arena.Floats(fine.size()), b: arena.Floats(s.size())}
+	t.x = t.b
+	t.weigh, t.interpolate = w.byRows(fine, t.weighRow), w.byRows(fine, t.interpolateRow)
+	t.multiply, t.restrict = w.byRows(t.coarse, t.multiplyRow), w.byRows(t.coarse, t.restrictRow)
+	return t
+}
+
+// step returns the distance, in nodes of a row and in fine rows, to the next node along the axis.
+func (t *transfer) step() (dj, rows int) {
+	var e Offset
+	e[t.axis] = 1
+	return e[0], t.fine.row(e)
+}
+
+// fineRow returns the fine row on which a coarse one lies.
+func (t *transfer) fineRow(row int) int {
+	at := t.coarse.node(row)
+	at[t.axis] *= 2
+	return t.fine.row(at)
+}
+
+// weighRow interpolates linearly, except where a node's weights do not add up to zero. The boundary
+// is then near, and the equation, summed across the axis, says how much smaller the value is.
+func (t *transfer) weighRow(row int, s *scratch) {
+	m, weights := t.fine, t.fine.part(t.weights, row)
+	first, diagonal := m.spans[row].first, m.diagonal(m.spans[row].first, row)
+	for i := range weights {
+		if weights[i] = 0; diagonal[i] != 0 {
+			weights[i] = -1
+		}
+	}
+	dj, rows := t.step()
+	if dj == 0 && m.node(row)[t.axis]%2 == 0 {
+		return
+	}
+	own, others := s.rows[0][:len(weights)], s.rows[1][:len(weights)]
+	clear(own)
+	clear(others)
+	for slot, o := range m.offsets {
+		sum := others
+		if o[t.axis] == 0 {
+			sum = own
+		}
+		kernel.Combine(sum, 1, sum, 1, m.at(slot, first, row))
+	}
+	before, after := m.diagonal(first-dj, row-rows), m.diagonal(first+dj, row+rows)
+	for i := dj * (1 - first%2); i < len(weights); i += 1 + dj {
+		if own[i]+others[i] > 1e-9*diagonal[i] {
+			if share := -others[i] / own[i]; share > 0 && share < 1 {
+				weights[i] *= share
+			} else {
+				weights[i] = 0
+			}
+		}
+		if before[i] != 0 && after[i] != 0 {
+			weights[i] /= 2
+		}
+	}
+}
+
+// multiplyRow sets a row of the coarse matrix. Away from the boundary it first averages the three
+// fine rows, as PᵀAP would turn the variation of their weights into first derivatives.
+func (t *transfer) multiplyRow(row int, _ *scratch) {
+	f, c, fineRow := t.fine, t.coarse, t.fineRow(row)
+	dj, rows := t.step()
+	first, length := c.spans[row].first, c.spans[row].end-c.spans[row].first
+	j := first << dj
+	weights := func(o Offset, by int) []float64 { return f.from(t.weights, j+o[0]+by*dj, fineRow+f.row(o)+by*rows) }
+	left, centre, right := weights(Offset{}, -1), weights(Offset{}, 0), weights(Offset{}, 1)
+	for _, o := range c.offsets {
+		if o[t.axis] != 0 {
+			continue
+		}
+		var a [3][3][]float64 // by the node along the axis, and its neighbour
+		var to [3][]float64
+		for d, slot := range f.slots(o, t.axis) {
+			for by := range a {
+				a[by][d] = f.at(slot, j+(by-1)*dj, fineRow+(by-1)*rows)
+			}
+		}
+		for d, slot := range c.slots(o, t.axis) {
+			to[d] = c.at(slot, first, row)[:length]
+		}
+		w0, w1, w2, w3, w4 := weights(o, -2), weights(o, -1), weights(o, 0), weights(o, 1), weights(o, 2)
+		for k := range length {
+			i := k << dj
+			l, m, r := left[i], centre[i], right[i]
+			if l == -0.5 && r == -0.5 && m == -1 && w1[i] == -0.5 && w3[i] == -0.5 && w0[i]*w2[i]*w4[i] == -1 {
+				mean := func(d int) float64 { return a[1][d][i] + (a[0][d][i]+a[2][d][i])/2 }
+				before, own, after := mean(0), mean(1), mean(2)
+				to[0][k], to[1][k], to[2][k] = before/2+own/8, (before+after)/2+own*0.75, after/2+own/8
+				continue
+			}
+			before, after := w1[i]*(l*a[0][1][i]+m*a[1][0][i]), w3[i]*(r*a[2][1][i]+m*a[1][2][i])
+			to[0][k] = m * w0[i] * (before + w0[i]*l*a[0][0][i])
+			to[1][k] = m * w2[i] * (before + after + w2[i]*(l*a[0][2][i]+m*a[1][1][i]+r*a[2][0][i]))
+			to[2][k] = m * w4[i] * (after + w4[i]*r*a[2][2][i])
+		}
+	}
+}
+
+func (t *transfer) restrictRow(row int, _ *scratch) {
+	f, b, first := t.fine, t.coarse.part(t.b, row), t.coarse.spans[row].first
+	if t.axis == 0 {
+		w, r := f.from(t.weights, 2*first-1, row), f.from(t.fineB, 2*first-1, row)
+		for i := range b {
+			w, r := (*[3]float64)(w[2*i:]), (*[3]float64)(r[2*i:])
+			b[i] = -(w[0]*r[0] + w[1]*r[1] + w[2]*r[2])
+		}
+		return
+	}
+	_, rows := t.step()
+	from, centre := f.zeros, t.fineRow(row)
+	for k := centre - rows; k <= centre+rows; k += rows {
+		kernel.SubtractProducts(b, from, f.from(t.weights, first, k), f.from(t.fineB, first, k))
+		from = b
+	}
+}
+
+func (t *transfer) interpolateRow(row int, _ *scratch) {
+	f, c := t.fine, t.coarse
+	x, weights, first := f.part(t.fineX, row), f.part(t.weights, row), f.spans[row].first
+	if t.axis == 0 {
+		coarse := c.from(t.x, 0, row)
+		for i := first % 2; i < len(x); i += 2 {
+			x[i] = -weights[i] * coarse[(first+i)>>1]
+		}
+		for i := 1 - first%2; i < len(x); i += 2 {
+			k := (first + i) >> 1
+			x[i] = -weights[i] * (coarse[k] + coarse[k+1])
+		}
+		return
+	}
+	at := f.node(row)
+	odd := at[t.axis]%2 == 1
+	at[t.axis] /= 2
+	kernel.SubtractProducts(x, f.zeros, weights, c.from(t.x, first, c.row(at)))
+	if at[t.axis]++; odd {
+		kernel.SubtractProducts(x, x, weights, c.from(t.x, first, c.row(at)))
+	}
+}
