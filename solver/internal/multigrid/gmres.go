@@ -9,7 +9,16 @@ import (
 	"github.com/masweep/masweep/solver/internal/kernel"
 )
 
-const restart = 6
+const maxRestart = 16
+
+// restartFor returns the number of steps between restarts. Mixed derivatives give the smoother a few
+// growing modes, which GMRES must remember.
+func restartFor(dim int, offsets []Offset) int {
+	if len(offsets) > 2*dim+1 {
+		return maxRestart
+	}
+	return 5
+}
 
 var errNotFinite = errors.New("the solution of the linear system is not finite")
 
@@ -20,22 +29,22 @@ type gmres struct {
 	*level
 	workers *workers
 	x, b    []float64 // b is overwritten
-	basis   [restart + 1][]float64
+	basis   [][]float64
 
 	// The pass under way works on the first count vectors of the basis, and on the one after them.
 	count             int
-	weights, residual [restart + 1]float64
+	weights, residual [maxRestart + 1]float64
 	scale             float64
-	first             bool                   // x holds nothing yet
-	sums              [][restart + 1]float64 // by row
+	first             bool                      // x holds nothing yet
+	sums              [][maxRestart + 1]float64 // by row
 
 	multiply, project, orthogonalise, update func()
 }
 
 func newGMRES(m *matrix, w *workers, arena *grid.Arena) *gmres {
-	g := &gmres{level: newLevel(m, w, arena), workers: w, x: arena.Floats(m.size()), b: arena.Floats(m.size()), sums: make([][restart + 1]float64, m.rows())}
-	for i := range g.basis {
-		g.basis[i] = arena.Floats(m.size())
+	g := &gmres{level: newLevel(m, w, arena), workers: w, x: arena.Floats(m.size()), b: arena.Floats(m.size()), sums: make([][maxRestart + 1]float64, m.rows())}
+	for range restartFor(m.dim, m.offsets) + 1 {
+		g.basis = append(g.basis, arena.Floats(m.size()))
 	}
 	g.multiply = w.byRows(m, func(row int, _ *scratch) { m.subtract(m.part(g.b, row), m.zeros, m.couplings, g.basis[g.count-1], row) })
 	g.project = w.byRows(m, func(row int, _ *scratch) {
@@ -88,9 +97,9 @@ func (g *gmres) solve(tol float64, maxCycles int) (cycles int, err error) {
 	g.cycle(g.basis[0], g.b)
 	cycles, g.first = 1, true
 	for goal := 0.0; ; g.first = false {
-		var lengths, rhs [restart + 1]float64
-		var triangle [restart][restart + 1]float64
-		var rotations [restart]struct{ cos, sin float64 }
+		var lengths, rhs [maxRestart + 1]float64
+		var triangle [maxRestart][maxRestart + 1]float64
+		var rotations [maxRestart]struct{ cos, sin float64 }
 		g.count = 0
 		g.orthogonalise()
 		lengths[0] = math.Sqrt(g.total(0))
@@ -105,8 +114,8 @@ func (g *gmres) solve(tol float64, maxCycles int) (cycles int, err error) {
 			return cycles, nil
 		}
 
-		k, done := 0, false
-		for ; k < restart && !done && cycles < maxCycles; k++ {
+		k, done, gain := 0, false, 0.0
+		for ; k+1 < len(g.basis) && !done && cycles < maxCycles; k++ {
 			h := triangle[k][:k+1]
 			below := g.extend(h, lengths[:k+2])
 			for i, r := range rotations[:k] {
@@ -118,11 +127,12 @@ func (g *gmres) solve(tol float64, maxCycles int) (cycles int, err error) {
 			if cycles++; !kernel.Finite(rhs[k+1]) {
 				return cycles, errNotFinite
 			}
-			// The last, free cycle is taken to gain as much as this step did.
-			done = math.Abs(rhs[k+1]*r.sin) <= goal
+			// The last, free cycle is taken to do as well as the worst step.
+			gain = max(gain, r.sin)
+			done = math.Abs(rhs[k+1])*gain <= goal
 		}
 
-		g.weights, g.residual = rhs, [restart + 1]float64{}
+		g.weights, g.residual = rhs, [maxRestart + 1]float64{}
 		g.weights[k], g.residual[k] = 0, rhs[k]
 		for i := k - 1; i >= 0; i-- {
 			g.weights[i] /= triangle[i][i]

@@ -86,8 +86,8 @@ func shapeOf(n, dim int) (s shape) {
 // Memory returns the bytes of a solver.
 func Memory(n, dim int, offsets []Offset) int64 {
 	s := shapeOf(n, dim)
-	const bytesPerRow, bytesPerLevel = 200, 4 << 10
-	return 8*(levelFloats(s, offsets)+(restart+3)*int64(s.size())) + bytesPerRow*int64(s.rows()) + int64(bits.Len(uint(n)))*bytesPerLevel
+	const bytesPerRow, bytesPerLevel = 300, 4 << 10
+	return 8*(levelFloats(s, offsets)+int64(restartFor(dim, offsets)+3)*int64(s.size())) + bytesPerRow*int64(s.rows()) + int64(bits.Len(uint(n)))*bytesPerLevel
 }
 
 // Load returns the number of cycles.
