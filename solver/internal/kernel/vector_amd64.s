@@ -1188,7 +1188,7 @@ loop:
 	RET
 
 // func subtractProductsAVX2(dst *float64, from *float64, a *float64, b *float64, n int)
-// Requires: AVX
+// Requires: AVX, MMX+
 TEXT ·subtractProductsAVX2(SB), NOSPLIT, $0-40
 	MOVQ dst+0(FP), AX
 	MOVQ from+8(FP), CX
@@ -1197,17 +1197,19 @@ TEXT ·subtractProductsAVX2(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), SI
 
 loop:
-	VMOVUPD (CX), Y0
-	VMOVUPD (DX), Y1
-	VMULPD  (BX), Y1, Y1
-	VSUBPD  Y1, Y0, Y0
-	VMOVUPD Y0, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $+32, CX
-	ADDQ    $+32, DX
-	ADDQ    $+32, BX
-	SUBQ    $0x04, SI
-	JG      loop
+	PREFETCHT0 3072(DX)
+	PREFETCHT0 3072(BX)
+	VMOVUPD    (CX), Y0
+	VMOVUPD    (DX), Y1
+	VMULPD     (BX), Y1, Y1
+	VSUBPD     Y1, Y0, Y0
+	VMOVUPD    Y0, (AX)
+	ADDQ       $+32, AX
+	ADDQ       $+32, CX
+	ADDQ       $+32, DX
+	ADDQ       $+32, BX
+	SUBQ       $0x04, SI
+	JG         loop
 	VZEROUPPER
 	RET
 
@@ -2827,7 +2829,7 @@ loop:
 	RET
 
 // func subtractProductsAVX512(dst *float64, from *float64, a *float64, b *float64, n int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·subtractProductsAVX512(SB), NOSPLIT, $0-40
 	MOVQ dst+0(FP), AX
 	MOVQ from+8(FP), CX
@@ -2836,17 +2838,19 @@ TEXT ·subtractProductsAVX512(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), SI
 
 loop:
-	VMOVUPD (CX), Z0
-	VMOVUPD (DX), Z1
-	VMULPD  (BX), Z1, Z1
-	VSUBPD  Z1, Z0, Z0
-	VMOVUPD Z0, (AX)
-	ADDQ    $+64, AX
-	ADDQ    $+64, CX
-	ADDQ    $+64, DX
-	ADDQ    $+64, BX
-	SUBQ    $0x08, SI
-	JG      loop
+	PREFETCHT0 3072(DX)
+	PREFETCHT0 3072(BX)
+	VMOVUPD    (CX), Z0
+	VMOVUPD    (DX), Z1
+	VMULPD     (BX), Z1, Z1
+	VSUBPD     Z1, Z0, Z0
+	VMOVUPD    Z0, (AX)
+	ADDQ       $+64, AX
+	ADDQ       $+64, CX
+	ADDQ       $+64, DX
+	ADDQ       $+64, BX
+	SUBQ       $0x08, SI
+	JG         loop
 	VZEROUPPER
 	RET
 

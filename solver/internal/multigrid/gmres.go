@@ -9,7 +9,10 @@ import (
 	"github.com/masweep/masweep/solver/internal/kernel"
 )
 
-const maxRestart = 16
+const (
+	maxRestart = 16
+	leastGain  = 0.2 // a first step can gain far more than the next, by removing one smooth mode
+)
 
 // restartFor returns the number of steps between restarts. Mixed derivatives give the smoother a few
 // growing modes, which GMRES must remember.
@@ -114,7 +117,7 @@ func (g *gmres) solve(tol float64, maxCycles int) (cycles int, err error) {
 			return cycles, nil
 		}
 
-		k, done, gain := 0, false, 0.0
+		k, done, gain := 0, false, leastGain
 		for ; k+1 < len(g.basis) && !done && cycles < maxCycles; k++ {
 			h := triangle[k][:k+1]
 			below := g.extend(h, lengths[:k+2])

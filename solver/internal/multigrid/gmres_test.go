@@ -1,0 +1,158 @@
+package multigrid
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/team"
+)
+
+// An operator gives the weight of an offset at a point of the unit box, for the spacing h. Its own
+// weight is zero outside the domain.
+type operator func(p [3]float64, o Offset, h float64) float64
+
+func moved(p [3]float64, o Offset, by float64) [3]float64 {
+	return [3]float64{p[0] + by*float64(o[0]), p[1] + by*float64(o[1]), p[2] + by*float64(o[2])}
+}
+
+// shortleyWeller is -Δ where level is negative.
+func shortleyWeller(dim int, level func(p [3]float64) float64) operator {
+	return func(p [3]float64, o Offset, h float64) (weight float64) {
+		arm := func(e Offset) float64 {
+			if beyond := level(moved(p, e, h)); beyond >= 0 {
+				return max(level(p)/(level(p)-beyond), 1e-6)
+			}
+			return 1
+		}
+		for axis := 0; axis < dim && level(p) < 0; axis++ {
+			var ahead, behind Offset
+			ahead[axis], behind[axis] = 1, -1
+			if o == (Offset{}) {
+				weight += 2 / (arm(ahead) * arm(behind))
+			} else if o[axis] != 0 && level(moved(p, o, h)) < 0 {
+				weight = -2 / (arm(ahead) + arm(behind))
+			}
+		}
+		return weight
+	}
+}
+
+func ball(dim int, radius float64) operator {
+	return shortleyWeller(dim, func(p [3]float64) float64 {
+		return math.Hypot(math.Hypot(p[0]-0.5, p[1]-0.5), float64(dim-2)*(p[2]-0.5)) - radius
+	})
+}
+
+// rotated diffuses a thousand times more along the given angle than across it.
+func rotated(angle func(p [3]float64) float64) operator {
+	return func(p [3]float64, o Offset, _ float64) float64 {
+		sin, cos := math.Sincos(angle(p))
+		switch {
+		case o[0] != 0 && o[1] != 0:
+			return -sin * cos * float64(o[0]*o[1]) / 2
+		case o[0] != 0:
+			return -cos*cos - 1e-3
+		case o[1] != 0:
+			return -sin*sin - 1e-3
+		}
+		return 2 + 4e-3
+	}
+}
+
+// newTestSystem returns a system whose solution is a constant plus noise.
+func newTestSystem(t *testing.T, n, dim, axes, threads int, op operator) (g *gmres, want []float64) {
+	arena, helpers := new(grid.Arena), team.New(t.Context(), threads)
+	t.Cleanup(func() { helpers.Close(); arena.Release() })
+	s, h := shapeOf(n, dim), 1/float64(n+1)
+	point := func(j, row int) [3]float64 { return moved([3]float64{float64(j) * h}, s.node(row), h) }
+	spans := make([]span, s.rows())
+	for row := range spans {
+		at := s.node(row)
+		for j := 1; j <= n && slices.Min(at[1:dim]) >= 1 && slices.Max(at[:]) <= n; j++ {
+			if op(point(j, row), Offset{}, h) != 0 {
+				if spans[row].end = j + 1; spans[row].first == 0 {
+					spans[row].first = j
+				}
+			}
+		}
+	}
+	m, random := newMatrix(s, Offsets(dim, axes), spans, arena), rand.New(rand.NewPCG(1, 2))
+	g, want = newGMRES(m, newWorkers(s, helpers), arena), make([]float64, s.size())
+	for _, row := range m.used {
+		for j := spans[row].first; j < spans[row].end; j++ {
+			for slot, o := range m.offsets {
+				m.at(slot, j, row)[0] = op(point(j, row), o, h)
+			}
+			if m.diagonal(j, row)[0] != 0 {
+				s.from(want, j, row)[0] = 1 + random.Float64()
+			}
+		}
+		m.trim(row, nil)
+	}
+	for _, row := range m.used {
+		m.subtract(m.part(g.b, row), m.zeros, m.couplings, want, row)
+	}
+	kernel.Negate(g.b)
+	g.setUp()
+	return g, want
+}
+
+func TestSolvesInFewCycles(t *testing.T) {
+	const tol = 1e-8
+	for _, c := range []struct {
+		name              string
+		dim, axes, cycles int
+		sizes             []int
+		op                operator
+	}{
+		{"disk", 2, 1, 10, []int{1, 2, 3, 4, 5, 8, 31, 100, 255, 256}, ball(2, 0.5)},
+		{"short arms", 2, 1, 10, []int{39, 159}, ball(2, 0.25+1e-9)},
+		{"few unknowns", 2, 1, 10, []int{63, 64}, ball(2, 0.02)},
+		{"thin", 2, 1, 10, []int{50, 201}, shortleyWeller(2, func(p [3]float64) float64 { return math.Hypot(p[0]+p[1]-1, 30*(p[0]-p[1])) - 0.9 })},
+		{"ring", 2, 1, 10, []int{100}, shortleyWeller(2, func(p [3]float64) float64 { return math.Abs(math.Hypot(p[0]-0.5, p[1]-0.5)-0.3) - 0.15 })},
+		{"ball", 3, 1, 13, []int{1, 2, 5, 16, 39}, ball(3, 0.5)},
+		{"along x", 2, 2, 9, []int{100}, rotated(func([3]float64) float64 { return 0 })},
+		{"along y", 2, 2, 9, []int{100}, rotated(func([3]float64) float64 { return math.Pi / 2 })},
+		{"turning", 2, 2, 30, []int{100}, rotated(func(p [3]float64) float64 { return 3 * p[0] * p[1] })},
+	} {
+		for _, n := range c.sizes {
+			t.Run(fmt.Sprint(c.name, n), func(t *testing.T) {
+				g, want := newTestSystem(t, n, c.dim, c.axes, 1, c.op)
+				cycles, err := g.solve(tol, c.cycles)
+				kernel.Difference(want, want, g.x, 1)
+				miss := math.Sqrt(dot(want, want) / dot(g.x, g.x))
+				if t.Log(cycles, miss); err != nil || !(miss <= 10*tol) {
+					t.Errorf("relative error %.2g after %d cycles: %v", miss, cycles, err)
+				}
+			})
+		}
+	}
+}
+
+func TestThreadsChangeNoBit(t *testing.T) {
+	for dim, n := range map[int]int{2: 200, 3: 30} {
+		var solutions [2][]float64
+		for i := range solutions {
+			g, _ := newTestSystem(t, n, dim, 1, 1+2*i, ball(dim, 0.5))
+			if _, err := g.solve(1e-3, maxCycles); err != nil {
+				t.Fatal(err)
+			}
+			solutions[i] = g.x
+		}
+		if !slices.Equal(solutions[0], solutions[1]) {
+			t.Errorf("in %d dimensions, one thread and three differ", dim)
+		}
+	}
+}
+
+func TestTooFewCyclesAreAnError(t *testing.T) {
+	g, _ := newTestSystem(t, 50, 2, 1, 1, ball(2, 0.5))
+	if cycles, err := g.solve(1e-12, 3); err == nil || cycles != 3 {
+		t.Errorf("got %d cycles and the error %v", cycles, err)
+	}
+}
