@@ -21,6 +21,7 @@ const (
 	CG         Method = iota // conjugate gradients
 	GMRES                    // restarted, and preconditioned from the right
 	Stationary               // x += M⁻¹(b - A·x)
+	BiCGStab                 // stabilised biconjugate gradients
 )
 
 var methods = [...]struct {
@@ -30,6 +31,7 @@ var methods = [...]struct {
 	CG:         {krylov.NewCG, krylov.CGVectors},
 	GMRES:      {krylov.NewGMRES, krylov.GMRESVectors},
 	Stationary: {krylov.NewStationary, krylov.StationaryVectors},
+	BiCGStab:   {krylov.NewBiCGStab, krylov.BiCGStabVectors},
 }
 
 // A Preconditioner is an approximation M to the matrix.

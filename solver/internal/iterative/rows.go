@@ -15,8 +15,7 @@ type RowsSolver struct {
 	Update func() error
 }
 
-// NewRows returns a solver for a, on a mesh of n points a side. Unless a is definite, CG stands for
-// the stabilised biconjugate gradients: the plain ones need not converge on an unsymmetric matrix.
+// NewRows returns a solver for a, on a mesh of n points a side.
 func NewRows(a *sparse.Rows, n int, o Options, t *team.Team, arena *grid.Arena) *RowsSolver {
 	s := &RowsSolver{Update: func() error { return nil }}
 	c := krylov.Config{A: a, Tol: o.Tol, MaxSteps: maxSteps(n, o), Team: t, Arena: arena}
@@ -30,18 +29,9 @@ func NewRows(a *sparse.Rows, n int, o Options, t *team.Team, arena *grid.Arena) 
 	case Custom:
 		c.Precondition = o.Apply
 	}
-	if o.Method == CG && !a.Definite() {
-		s.Solver = krylov.NewBiCGStab(c)
-	} else {
-		s.Solver = methods[o.Method].build(c)
-	}
+	s.Solver = methods[o.Method].build(c)
 	return s
 }
 
-// Vectors returns how many vectors the iteration of [NewRows] holds.
-func Vectors(m Method, definite bool) int64 {
-	if m == CG && !definite {
-		return krylov.BiCGStabVectors
-	}
-	return methods[m].vectors
-}
+// Vectors returns how many vectors an iteration holds.
+func (m Method) Vectors() int64 { return methods[m].vectors }
