@@ -9,10 +9,7 @@ import (
 	"github.com/masweep/masweep/solver/internal/linear"
 	"github.com/masweep/masweep/solver/internal/mesh"
 	"github.com/masweep/masweep/solver/internal/nonlinear"
-	"github.com/masweep/masweep/solver/internal/poisson"
 	"github.com/masweep/masweep/solver/internal/problem"
-	"github.com/masweep/masweep/solver/internal/rectangle"
-	"github.com/masweep/masweep/solver/internal/scheme"
 )
 
 // Cost is a forecast of what a solve needs.
@@ -32,10 +29,10 @@ const (
 )
 
 // threads returns the number of threads to use.
-func (s Settings) threads() int {
-	useful := min(s.work()/nodesPerThread, poisson.Bands(s.N))
+func (s Settings) threads(t problem.Traits) int {
+	useful := min(s.work(t)/nodesPerThread, mesh.Bands(s.shape(t)))
 	switch {
-	case useful <= 1, s.N < parallelN && (!s.uses(ParamLinear) || s.Linear == DST):
+	case useful <= 1, s.work(t) < parallelN*parallelN && (!s.uses(ParamLinear) || s.Linear == DST):
 		return 1
 	case s.Threads > 0:
 		return min(s.Threads, useful)
@@ -43,12 +40,25 @@ func (s Settings) threads() int {
 	return min(Cores(), useful)
 }
 
-// work returns the size of a parallel pass, in nodes.
-func (s Settings) work() int {
-	if s.uses(ParamLinear) && s.Linear == GreenDense {
-		return s.N * s.N * min(1+s.N*s.N/16, 1<<10)
+func (s Settings) shape(t problem.Traits) grid.Shape { return grid.Shape{N: s.N, Dim: t.Box.Dim} }
+
+// nodes returns the number of interior nodes of the box.
+func (s Settings) nodes(t problem.Traits) int {
+	if t.Box.Dim == 3 {
+		return s.N * s.N * s.N
 	}
 	return s.N * s.N
+}
+
+// work returns the size of a parallel pass, in nodes of the fused path.
+func (s Settings) work(t problem.Traits) int {
+	switch {
+	case s.uses(ParamLinear) && s.Linear == GreenDense:
+		return s.N * s.N * min(1+s.N*s.N/16, 1<<10)
+	case t.Curved || s.Scheme != Centred:
+		return 6 * s.nodes(t)
+	}
+	return s.nodes(t)
 }
 
 // Estimate forecasts the cost of [Solve] without allocating its memory. For [Auto] it may
@@ -56,50 +66,75 @@ func (s Settings) work() int {
 func Estimate(p Problem, s Settings) Cost {
 	s.N = min(max(s.N, 1), MaxN)
 	s = s.WithDefaults()
-	n, threads := s.N, s.threads()
-	var t problem.Traits
+	t := problem.Traits{Box: Domain{}.box(0, 0)}
 	if p != nil {
-		t = p.traits()
+		t = p.traits(s.Dim)
 	}
+	if t.Share = 1; t.Curved && p.validate() == nil {
+		t.Share = onBranch(p, s).InsideShare()
+	}
+	n, threads, shape := s.N, s.threads(t), s.shape(t)
 
 	const small = 4 << 10
-	gridBytes := 8 * int64(grid.Size(n))
+	gridBytes := 8 * int64(shape.Size())
 	cost := Cost{
-		Memory:   small + int64(2+t.Grids)*gridBytes + int64(64*(n+2)+threads*dirichlet.ScratchBytes(n, 2)) + bytesPerStep*int64(min(max(s.MaxIterations, 0), math.MaxInt32)),
+		Memory: small + int64(2+t.Grids)*gridBytes + int64(64*(n+2)+threads*dirichlet.ScratchBytes(n, shape.Dim)) +
+			s.cutMemory(t) + bytesPerStep*int64(min(max(s.MaxIterations, 0), math.MaxInt32)),
 		Seconds:  5e-6,
-		Parallel: s.work() >= parallelN*parallelN,
+		Parallel: s.work(t) >= parallelN*parallelN,
 	}
 	add := func(s Settings, iterations float64) {
 		iterations = min(iterations, float64(max(s.MaxIterations, 1)))
-		cost.Memory += s.methodMemory(threads)
-		cost.Seconds += (iterations + 5) * (5e-7 + s.nodeSeconds()*float64(n)*float64(n))
+		cost.Memory += s.methodMemory(t, threads)
+		cost.Seconds += (iterations + 5) * (5e-7 + s.nodeSeconds(t)*float64(s.nodes(t)))
 	}
-	if !s.perturbed() || !t.Exact || s.options().Linear.UsesFast() {
-		cost.Memory += poisson.Memory(n, threads)
+	if !s.perturbed() || !t.Exact || t.Curved || s.options().Linear.UsesFast() {
+		cost.Memory += dirichlet.FastMemory(t, n, threads)
+	}
+	if t.Curved && (s.perturbed() || !s.uses(ParamGuess)) {
+		cost.Memory += gridBytes // the bump, or the Laplacian of the nested start
 	}
 	if s.Method != Auto {
 		add(s, s.iterations())
 		return cost
 	}
-	cost.Memory += gridBytes * 2 / 3 // the coarser meshes
+	cost.Memory += gridBytes * 2 / (1<<shape.Dim - 1) // the coarser meshes
 	add(s.autoFirst(), 8)
-	if p != nil && n >= stiffN && isStiff(p, s.Branch) {
+	if p != nil && s.nodes(t) >= stiffN*stiffN && isStiff(p, s) {
 		add(s.autoSecond(), 8)
 	}
 	return cost
 }
 
-// methodMemory returns the bytes that the method takes beside the system and its exact solver.
-func (s Settings) methodMemory(threads int) int64 {
-	o, newton := s.options(), s.Method.declaration().matrix == jacobian
-	bytes := rectangle.Memory(s.N, newton, o.Linear)
-	if newton {
-		bytes += int64(threads * mesh.LongestPiece(s.N) * int(unsafe.Sizeof(scheme.Row{})))
+// cutMemory returns the bytes of the arms that end on the boundary.
+func (s Settings) cutMemory(t problem.Traits) int64 {
+	width, vectors := 1, t.Box.Dim*t.Box.Dim
+	if s.uses(ParamStencilWidth) {
+		width = min(max(s.StencilWidth, 1), MaxStencilWidth)
+		vectors = 2 + 5*width*width/4 + width/2
+	}
+	if !t.Curved && width == 1 {
+		return 0
+	}
+	layers := float64(width - 1)
+	if t.Curved {
+		layers = float64(width) * math.Pow(t.Share, 1-1/float64(t.Box.Dim))
+	}
+	cuts := min(2*float64(t.Box.Dim*s.nodes(t)/s.N)*layers, float64(s.nodes(t)))
+	return int64(cuts)*int64(48+48*vectors) + 72*int64(s.shape(t).Rows())
+}
+
+// methodMemory returns the bytes that the method takes beside the system and its fast solver.
+func (s Settings) methodMemory(t problem.Traits, threads int) (bytes int64) {
+	o, entries := s.options(), 0
+	if s.Method.declaration().matrix == jacobian {
+		entries = s.Scheme.declaration().entries
+		bytes = int64(threads * mesh.LongestPiece(s.N) * int(unsafe.Sizeof(mesh.Row{})))
 	}
 	if o.Anderson > 0 {
-		bytes += nonlinear.AndersonMemory(grid.Size(s.N), poisson.Bands(s.N), o.Anderson)
+		bytes += nonlinear.AndersonMemory(s.shape(t).Size(), mesh.Bands(s.shape(t)), o.Anderson)
 	}
-	return bytes
+	return bytes + dirichlet.SolverMemory(t, s.N, entries, o.Linear)
 }
 
 // iterations guesses how many the method takes.
@@ -112,9 +147,13 @@ func (s Settings) iterations() float64 {
 }
 
 // nodeSeconds guesses the time of one iteration, for each node.
-func (s Settings) nodeSeconds() float64 {
+func (s Settings) nodeSeconds(t problem.Traits) float64 {
 	n, l := float64(s.N), s.Linear.declaration()
 	nanoseconds := s.Method.declaration().nanoseconds + float64(s.Anderson) + l.nanoseconds + l.timesN*n
+	nanoseconds += float64(6*(t.Box.Dim-2) + 6*s.StencilWidth)
+	if t.Curved {
+		nanoseconds += 40
+	}
 	switch l.options.Kind {
 	case linear.Series:
 		nanoseconds += min(float64(s.GreenM), n) / 5

@@ -22,6 +22,9 @@ func remarkf(reason Reason, format string, args ...any) remark {
 	return remark{reason, fmt.Sprintf(format, args...)}
 }
 
+// limitedShare is the share of the nodes at which a stencil may be too narrow without a warning.
+const limitedShare = 0.005
+
 // trendSteps is the fewest iterations from which the rate of convergence is extrapolated.
 const trendSteps = 50
 
@@ -34,6 +37,9 @@ func (v *solve) explain(r *Result, last dirichlet.Diagnostics, flaw string) {
 		remarks = append(remarks, remarkf(ReasonTruncatedSeries, "green_m = %d is below n = %d, so the higher modes of the guess are never corrected", s.GreenM, s.N))
 	}
 	if r.Status == Converged {
+		if last.Limited > limitedShare {
+			remarks = append(remarks, remarkf(ReasonNarrowStencil, "the stencil's widest vectors decide at %.2g%% of the nodes, so its width limits the accuracy: raise stencil_width", 100*last.Limited))
+		}
 		remarks = append(remarks, checkAccuracy(r, s, size)...)
 	} else {
 		remarks = append(remarks, explainStatus(r, s, flaw, len(remarks) == 0 || s.truncated()))
@@ -51,6 +57,14 @@ func (v *solve) checkData(last dirichlet.Diagnostics, size problem.Scale) (remar
 	add := func(reason Reason, format string, args ...any) {
 		remarks = append(remarks, remarkf(reason, format, args...))
 	}
+	if p.Curved {
+		if at, found := v.sys.Dent(); found {
+			add(ReasonDomainNotConvex, "the domain is not convex, as %s lies outside it but between two of its points, so there may be no solution", p.Box.Describe(at))
+		}
+		if at, found := v.sys.Overhang(); found {
+			add(ReasonDomainCutOff, "the box cuts the domain off near %s: %s", p.Box.Describe(at), ReasonDomainCutOff.Remedy())
+		}
+	}
 	if p.Exact && !p.BuiltIn {
 		bend, f := p.CheckExact(v.sys.Width())
 		if bend.Down && bend.Up {
@@ -59,16 +73,16 @@ func (v *solve) checkData(last dirichlet.Diagnostics, size problem.Scale) (remar
 			add(ReasonOtherBranch, "the exact solution that the errors refer to is not %s: set branch to %s", branch, branch.other())
 		}
 		if f.Gap() > 0 {
-			add(ReasonInconsistentF, "f is %.6g at (x, y) = (%.4g, %.4g), where det D² of the exact solution is %.6g: %s",
-				f.Given, f.At[0], f.At[1], f.Own, ReasonInconsistentF.Remedy())
+			add(ReasonInconsistentF, "f is %.6g at %s, where det D² of the exact solution is %.6g: %s",
+				f.Given, p.Box.Describe(f.At), f.Own, ReasonInconsistentF.Remedy())
 		}
 	}
 	var bend problem.Curvature
 	if !p.BuiltIn || branch == Concave {
 		var g problem.Mismatch
 		if bend, g = p.CheckBoundary(v.sys.Mesh, size); g.Gap() > 0 {
-			add(ReasonInconsistentBoundary, "the boundary value differs from the exact solution by %.3g at (x, y) = (%.4g, %.4g): %s",
-				g.Gap(), g.At[0], g.At[1], ReasonInconsistentBoundary.Remedy())
+			add(ReasonInconsistentBoundary, "the boundary value differs from the exact solution by %.3g at %s: %s",
+				g.Gap(), p.Box.Describe(g.At), ReasonInconsistentBoundary.Remedy())
 		}
 	}
 	if last.NegativeF() {

@@ -1,9 +1,11 @@
 package solver
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/masweep/masweep/solver/internal/formula"
 	"github.com/masweep/masweep/solver/internal/grid"
@@ -18,9 +20,14 @@ import (
 type Formulas struct {
 	Domain
 	Exact, F, Boundary string
+
+	// With Z0 < Z1 the domain is the box Domain × [Z0, Z1], and z and uz are variables.
+	Z0, Z1 float64
+	// Inside, if given, is a condition that cuts a convex domain out of the box.
+	Inside string
 }
 
-// FormulaError is a mistake in a formula. Its fields are Formula ("exact", "f" or "boundary"),
+// FormulaError is a mistake in a formula. Its fields are Formula ("exact", "f", "boundary" or "inside"),
 // Character (from 1) and Message.
 type FormulaError = formula.Error
 
@@ -32,6 +39,7 @@ type Constant = formula.Constant
 type Family struct {
 	formulas Formulas
 	equation *formula.Equation
+	parts    [problem.Inside + 1]func() *formula.Expression
 }
 
 // Compile checks the formulas. If some are bad, its error joins a [*FormulaError] for each.
@@ -40,17 +48,28 @@ func (f Formulas) Compile() (*Family, error) { return f.CompileWith() }
 // CompileWith is [Formulas.Compile] for formulas in which the given names, in lower case, are
 // constants even if the language knows them. With "h", they cannot name the mesh width.
 func (f Formulas) CompileWith(constants ...string) (*Family, error) {
-	equation, err := formula.Parse(f.Exact, f.F, f.Boundary, constants...)
+	equation, err := formula.Parse(formula.Formulas{Dim: f.box(f.Z0, f.Z1).Dim, Exact: f.Exact, F: f.F, Boundary: f.Boundary, Inside: f.Inside}, constants...)
 	if err != nil {
 		return nil, err
 	}
 	if f.Exact == "" && (f.F == "" || f.Boundary == "") {
 		return nil, errors.New("give exact, or f and boundary, or exact and f")
 	}
-	if err := f.validate(); err != nil {
+	if err := errors.Join(f.validate(), validateHeight(f.Z0, f.Z1)); err != nil {
 		return nil, err
 	}
-	return &Family{Formulas{f.orUnit(), formula.Normal(f.Exact), formula.Normal(f.F), formula.Normal(f.Boundary)}, equation}, nil
+	f.Domain = f.orUnit()
+	for _, text := range []*string{&f.Exact, &f.F, &f.Boundary, &f.Inside} {
+		*text = formula.Normal(*text)
+	}
+	family := &Family{formulas: f, equation: equation}
+	for part, text := range [...]string{problem.ExactValue: f.Exact, problem.BoundaryValue: cmp.Or(f.Boundary, f.Exact), problem.Inside: f.Inside} {
+		family.parts[part] = sync.OnceValue(func() *formula.Expression {
+			expression, _ := formula.ParseExpression("", text) // it was checked above
+			return expression
+		})
+	}
+	return family, nil
 }
 
 // Formulas returns the formulas in lower case, in one spelling and without white space, and the domain in full.
@@ -76,8 +95,9 @@ type formulaProblem struct {
 	constants []float64
 }
 
-func (p formulaProblem) traits() problem.Traits {
-	return problem.Traits{Box: p.formulas.box(), Exact: p.formulas.Exact != "", Gradient: p.equation.Gradient, Grids: p.equation.Grids()}
+func (p formulaProblem) traits(int) problem.Traits {
+	return problem.Traits{Box: p.formulas.box(p.formulas.Z0, p.formulas.Z1), Curved: p.formulas.Inside != "",
+		Exact: p.formulas.Exact != "", Gradient: p.equation.Gradient, Grids: p.equation.Grids()}
 }
 
 func (p formulaProblem) validate() error {
@@ -93,7 +113,29 @@ func (p formulaProblem) validate() error {
 }
 
 func (p formulaProblem) bind(at mesh.Nodes, threads int) problem.Sampler {
-	return formulaSampler{p.equation.Bind(at.Axes[0], at.Axes[1], p.constants, at.Width, threads)}
+	return formulaSampler{p.equation.Bind(at.Axes, p.constants, at.Width, threads)}
+}
+
+func (p formulaProblem) points(part problem.Part, _ int, h float64) mesh.PointFunc {
+	v := p.parts[part]().Evaluator(256)
+	axes := [3]int{-1, -1, -1} // the inputs that are coordinates
+	for i, in := range v.Expression.Inputs {
+		if k := slices.IndexFunc(p.equation.Constants, func(c Constant) bool { return c.Name == in.Name }); k >= 0 {
+			v.Inputs[i] = p.constants[k:][:1]
+		} else if in.Name == "h" {
+			v.Inputs[i] = []float64{h}
+		} else {
+			axes[in.Name[0]-'x'] = i
+		}
+	}
+	return func(dst []float64, at mesh.Rows) {
+		for axis, i := range axes {
+			if i >= 0 {
+				v.Inputs[i] = at[axis]
+			}
+		}
+		v.Evaluate(dst)
+	}
 }
 
 type formulaSampler struct{ *formula.Evaluator }
@@ -106,10 +148,10 @@ func (s formulaSampler) Boundary(dst []float64, at grid.Piece) {
 }
 func (s formulaSampler) F(dst []float64, at grid.Piece) { s.Evaluator.F(dst, formulaAt(at)) }
 
-func (s formulaSampler) FGradient(dst, _ []float64, g mesh.Gradient, at grid.Piece) {
-	s.Evaluator.FGradient(dst, g[0], g[1], formulaAt(at))
+func (s formulaSampler) FGradient(dst, _ []float64, g mesh.Rows, at grid.Piece) {
+	s.Evaluator.FGradient(dst, g, formulaAt(at))
 }
 
-func (s formulaSampler) FSlopes(dst mesh.Gradient, _ []float64, g mesh.Gradient, at grid.Piece) {
-	s.Slopes(dst[0], dst[1], g[0], g[1], formulaAt(at))
+func (s formulaSampler) FSlopes(dst mesh.Rows, _ []float64, g mesh.Rows, at grid.Piece) {
+	s.Slopes(dst, g, formulaAt(at))
 }

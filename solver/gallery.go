@@ -1,16 +1,15 @@
 package solver
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/masweep/masweep/solver/internal/grid"
-	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/mesh"
 	"github.com/masweep/masweep/solver/internal/problem"
 )
 
-// BuiltIn describes one of the built-in problems.
+// BuiltIn describes one of the built-in problems. Each is on the unit square or, with
+// [Settings.Dim] = 3, on the unit cube; docs/methods.md has their formulas there.
 type BuiltIn struct {
 	Name       string
 	Parameters []Parameter // the fields of [Shape] that it uses
@@ -49,6 +48,17 @@ func Oscillating(sigma, muX, muY, l, eps float64) Problem {
 	return bell{sigma: sigma, muX: muX, muY: muY, l: l, eps: eps}
 }
 
+// OscillatingEps returns the largest eps that keeps [Oscillating] convex for every l, with σ = 1
+// and a central μ: the Gaussian's least eigenvalue, over l²π².
+func OscillatingEps(l float64, dim int) float64 {
+	// These are e^(-1/4) / 2π² and e^(-3/8) / 4π², as constants with the same bits on every machine.
+	const inPlane, inSpace = 0.778800783071404868245170266978320647 / (2 * math.Pi * math.Pi), 0.687289278790972198545 / (4 * math.Pi * math.Pi)
+	if dim == 3 {
+		return inSpace / (l * l)
+	}
+	return inPlane / (l * l)
+}
+
 // Exp has the smooth solution exp(‖x‖²/2) on the unit square: f = (1+‖x‖²)·exp(‖x‖²).
 func Exp() Problem { return expProblem{} }
 
@@ -60,169 +70,109 @@ func Sphere() Problem { return sphere }
 // degenerate: f = max(1-0.2/r, 0) vanishes on a disc.
 func Flat() Problem { return flat }
 
-// convexFuncs is a problem on the unit square whose exact solution is convex.
-type convexFuncs struct {
-	name string
-	Funcs
+// builtIn returns the traits of a built-in problem.
+func builtIn(dim int) problem.Traits {
+	return problem.Traits{Box: Domain{}.box(0, float64(max(dim-2, 0))), Exact: true, BuiltIn: true}
 }
 
-func (convexFuncs) traits() problem.Traits {
-	return problem.Traits{Box: Domain{}.box(), Exact: true, BuiltIn: true}
+// plainProblem is a built-in problem that is given by functions, in two and in three dimensions.
+type plainProblem struct{ in [2]Funcs3 }
+
+func (*plainProblem) traits(dim int) problem.Traits { return builtIn(dim) }
+func (*plainProblem) validate() error               { return nil }
+
+func (p *plainProblem) bind(at mesh.Nodes, threads int) problem.Sampler {
+	return p.in[at.Dim()-2].bind(at, threads)
 }
 
-var sphere Problem = convexFuncs{"sphere", Funcs{
-	Exact: func(x, y float64) float64 { return -math.Sqrt(2 - x*x - y*y) },
-	F: func(x, y float64) float64 {
+func (p *plainProblem) points(_ problem.Part, dim int, _ float64) mesh.PointFunc {
+	return pointwise(p.in[max(dim-2, 0)].Exact)
+}
+
+var sphere = &plainProblem{[2]Funcs3{{
+	Exact: func(x, y, _ float64) float64 { return -math.Sqrt(2 - x*x - y*y) },
+	F: func(x, y, _ float64) float64 {
 		d := 2 - x*x - y*y
 		return 2 / (d * d)
 	},
-}}
-
-var flat Problem = convexFuncs{"flat", Funcs{
-	Exact: func(x, y float64) float64 {
-		d := max(fromCentre(x, y)-0.2, 0)
-		return d * d / 2
+}, {
+	Exact: func(x, y, z float64) float64 { return -math.Sqrt(3 - x*x - y*y - z*z) },
+	F: func(x, y, z float64) float64 {
+		d := 3 - x*x - y*y - z*z
+		return 3 / (d * d * math.Sqrt(d))
 	},
-	F: func(x, y float64) float64 { return max(1-0.2/fromCentre(x, y), 0) },
-}}
+}}}
 
-func fromCentre(x, y float64) float64 { return math.Sqrt((x-0.5)*(x-0.5) + (y-0.5)*(y-0.5)) }
+var flat = &plainProblem{[2]Funcs3{{
+	Exact: func(x, y, _ float64) float64 { return flatValue(fromCentre(x, y, 0.5)) },
+	F:     func(x, y, _ float64) float64 { return max(1-0.2/fromCentre(x, y, 0.5), 0) },
+}, {
+	Exact: func(x, y, z float64) float64 { return flatValue(fromCentre(x, y, z)) },
+	F: func(x, y, z float64) float64 {
+		across := max(1-0.2/fromCentre(x, y, z), 0)
+		return across * across
+	},
+}}}
 
-// bell is the family of problems built on the Gaussian.
-type bell struct {
-	sigma, muX, muY float64
-	l, eps          float64
-	curvature       bool
+func flatValue(r float64) float64 {
+	d := max(r-0.2, 0)
+	return d * d / 2
 }
 
-func (p bell) traits() problem.Traits {
-	return problem.Traits{Box: Domain{}.box(), Exact: true, BuiltIn: true, Gradient: p.curvature}
-}
-
-func (p bell) validate() error {
-	switch {
-	case !kernel.Positive(p.sigma):
-		return fmt.Errorf("sigma must be positive and finite, not %g", p.sigma)
-	case !kernel.Finite(p.muX) || !kernel.Finite(p.muY):
-		return fmt.Errorf("the centre (mu_x, mu_y) must be finite, not (%g, %g)", p.muX, p.muY)
-	case !kernel.Finite(p.l) || !kernel.Finite(p.eps):
-		return fmt.Errorf("l and eps must be finite, not %g and %g", p.l, p.eps)
-	}
-	return nil
-}
-
-// factors holds what depends on one coordinate t alone. The problems are separable, so a
-// node costs a few products and no exponential.
-type factors struct {
-	bell     float64 // exp(-(t-μ)²/2σ²)
-	slope    float64 // (t-μ)/σ²
-	sin, cos float64 // of lπt
-}
-
-type bellSampler struct {
-	bell
-	xs, ys []factors
-}
-
-func (p bell) bind(at mesh.Nodes, _ int) problem.Sampler {
-	table := make([]factors, 2*len(at.Axes[0]))
-	s := &bellSampler{p, table[:len(at.Axes[0])], table[len(at.Axes[0]):]}
-	for i := range s.xs {
-		s.xs[i], s.ys[i] = p.factors(at.Axes[0][i], p.muX), p.factors(at.Axes[1][i], p.muY)
-	}
-	return s
-}
-
-func (p bell) factors(t, mu float64) factors {
-	d := (t - mu) / p.sigma
-	sin, cos := math.Sincos(p.l * math.Pi * t)
-	return factors{math.Exp(-d * d / 2), d / p.sigma, sin, cos}
-}
-
-func (s *bellSampler) Boundary(dst []float64, at grid.Piece) { s.Exact(dst, at) }
-
-func (s *bellSampler) Exact(dst []float64, at grid.Piece) {
-	xs, bellY, waveY := s.xs[at.J:][:len(dst)], s.ys[at.K].bell, s.eps*s.ys[at.K].sin
-	for i := range xs {
-		dst[i] = -xs[i].bell*bellY - xs[i].sin*waveY
-	}
-}
-
-func (s *bellSampler) F(dst []float64, at grid.Piece) {
-	xs, y := s.xs[at.J:][:len(dst)], s.ys[at.K]
-	peak := 1 / (s.sigma * s.sigma)
-	if s.eps == 0 {
-		rest := peak - y.slope*y.slope
-		for i := range xs {
-			e := xs[i].bell * y.bell
-			dst[i] = e * e * peak * (rest - xs[i].slope*xs[i].slope)
-		}
-	} else {
-		wave := s.eps * s.l * s.l * math.Pi * math.Pi
-		for i, x := range xs {
-			e, ripple := x.bell*y.bell, wave*y.sin*x.sin
-			a := e*(peak-x.slope*x.slope) + ripple
-			b := e*(peak-y.slope*y.slope) + ripple
-			c := e*x.slope*y.slope + wave*y.cos*x.cos
-			dst[i] = a*b - c*c
-		}
-	}
-	if s.curvature {
-		for i, x := range xs {
-			e := x.bell * y.bell
-			w := 1 + e*e*(x.slope*x.slope+y.slope*y.slope)
-			dst[i] /= w * w
-		}
-	}
-}
-
-func (s *bellSampler) FGradient(dst, f0 []float64, g mesh.Gradient, _ grid.Piece) {
-	f0, ux, uy := f0[:len(dst)], g[0][:len(dst)], g[1][:len(dst)]
-	for i := range dst {
-		w := 1 + ux[i]*ux[i] + uy[i]*uy[i]
-		dst[i] = f0[i] * w * w
-	}
-}
-
-func (s *bellSampler) FSlopes(dst mesh.Gradient, f0 []float64, g mesh.Gradient, _ grid.Piece) {
-	dx, dy, ux, uy := dst[0], dst[1], g[0], g[1]
-	for i := range dx {
-		w := 4 * f0[i] * (1 + ux[i]*ux[i] + uy[i]*uy[i])
-		dx[i], dy[i] = w*ux[i], w*uy[i]
-	}
+func fromCentre(x, y, z float64) float64 {
+	return math.Sqrt((x-0.5)*(x-0.5) + (y-0.5)*(y-0.5) + (z-0.5)*(z-0.5))
 }
 
 type expProblem struct{}
 
-func (expProblem) traits() problem.Traits {
-	return problem.Traits{Box: Domain{}.box(), Exact: true, BuiltIn: true}
+func (expProblem) traits(dim int) problem.Traits { return builtIn(dim) }
+func (expProblem) validate() error               { return nil }
+
+func (expProblem) points(problem.Part, int, float64) mesh.PointFunc {
+	return pointwise(func(x, y, z float64) float64 { return math.Exp((x*x + y*y + z*z) / 2) })
 }
-func (expProblem) validate() error { return nil }
 
 func (expProblem) bind(at mesh.Nodes, _ int) problem.Sampler {
-	s := make(expSampler, len(at.Axes[0]))
+	s := expSampler{at, make([]expFactors, len(at.Axes[0]))}
 	for i, t := range at.Axes[0] {
-		s[i].square, s[i].exp = t*t, math.Exp(t*t/2)
+		s.factors[i] = expFactors{t * t, math.Exp(t * t / 2)}
 	}
 	return s
 }
 
-// expSampler holds t² and exp(t²/2) at the nodes of either axis.
-type expSampler []struct{ square, exp float64 }
+// expFactors are t² and exp(t²/2).
+type expFactors struct{ square, exp float64 }
+
+// expSampler holds the factors at the nodes of one axis, which all share.
+type expSampler struct {
+	mesh.Nodes
+	factors []expFactors
+}
+
+// across returns the factors of y and z together.
+func (s expSampler) across(at grid.Piece) expFactors {
+	k, l := s.Split(at.K)
+	if y, z := s.factors[k], s.factors[l]; s.Dim() == 3 {
+		return expFactors{y.square + z.square, y.exp * z.exp}
+	}
+	return s.factors[k]
+}
 
 func (s expSampler) Boundary(dst []float64, at grid.Piece) { s.Exact(dst, at) }
 
 func (s expSampler) Exact(dst []float64, at grid.Piece) {
-	y := s[at.K]
-	for i, x := range s[at.J:][:len(dst)] {
+	y := s.across(at)
+	for i, x := range s.factors[at.J:][:len(dst)] {
 		dst[i] = x.exp * y.exp
 	}
 }
 
 func (s expSampler) F(dst []float64, at grid.Piece) {
-	y := s[at.K]
-	for i, x := range s[at.J:][:len(dst)] {
+	y, cubed := s.across(at), s.Dim() == 3
+	for i, x := range s.factors[at.J:][:len(dst)] {
 		u := x.exp * y.exp
-		dst[i] = (1 + x.square + y.square) * u * u
+		if dst[i] = (1 + x.square + y.square) * u * u; cubed {
+			dst[i] *= u
+		}
 	}
 }

@@ -22,7 +22,7 @@ func Memory() (int64, error) {
 
 // checkMemory refuses a solve that would exhaust the machine. Small ones skip the system calls.
 func checkMemory(p Problem, s Settings) error {
-	if s.N < 64 && s.MaxIterations < spareMemory/bytesPerStep {
+	if s.nodes(p.traits(s.Dim)) < 64*64 && s.MaxIterations < spareMemory/bytesPerStep {
 		return nil
 	}
 	need := Estimate(p, s).Memory

@@ -190,7 +190,7 @@ func TestAuto(t *testing.T) {
 		if r.Status != Converged || r.Iterations > c.within {
 			t.Errorf("%s: %s after %d iterations", name, r.Status, r.Iterations)
 		}
-		if stiff := isStiff(c.p, Convex); stiff != (name == "f = 1") {
+		if stiff := isStiff(c.p, Settings{}); stiff != (name == "f = 1") {
 			t.Errorf("%s: isStiff says %t", name, stiff)
 		}
 	}

@@ -11,7 +11,7 @@ import (
 )
 
 // A Quantity is a compiled formula of x, y, the mesh width h, u and its derivatives ux, uy, uxx,
-// uxy and uyy. Any other name is a constant. It is safe for concurrent use.
+// uxy and uyy, and in three dimensions of z and those with z. Any other name is a constant. It is safe for concurrent use.
 type Quantity struct {
 	text       string
 	expression *formula.Expression
@@ -35,7 +35,7 @@ const (
 	solutionInput
 )
 
-const axisNames = "xy"
+const axisNames = "xyz"
 
 func variable(name string) (in quantityInput, ok bool) {
 	if axis := strings.Index(axisNames, name); axis >= 0 && len(name) == 1 {
@@ -80,12 +80,22 @@ func (q *Quantity) String() string { return q.text }
 // Constants lists the constants in the order of their first use.
 func (q *Quantity) Constants() []Constant { return slices.Clone(q.constants) }
 
+// Dim returns 3 if the formula names z or a derivative along it, and otherwise 2.
+func (q *Quantity) Dim() int {
+	for _, in := range q.inputs {
+		if in.kind == coordinateInput && in.index == 2 || in.derivative[2] > 0 {
+			return 3
+		}
+	}
+	return 2
+}
+
 // Output is a number to take from a solution: a quantity's value at a point, or its integral over
 // the domain. Neither adds an error above fourth order to that of the centred differences.
 type Output struct {
 	Quantity  *Quantity
 	Constants []float64 // a value for each of [Quantity.Constants]
-	At        []float64 // the point's coordinates; none for the integral
+	At        []float64 // the point's coordinates; none for the integral. Outside a curved domain the value is NaN
 }
 
 func validateOutputs(outputs []Output, box mesh.Box) error {
@@ -93,6 +103,8 @@ func validateOutputs(outputs []Output, box mesh.Box) error {
 		switch {
 		case o.Quantity == nil || len(o.Constants) != len(o.Quantity.constants):
 			return fmt.Errorf("output %d needs a quantity, and a value for each of its constants", i+1)
+		case o.Quantity.Dim() > box.Dim:
+			return fmt.Errorf("the output %s needs three dimensions", o.Quantity)
 		case len(o.At) != 0 && len(o.At) != box.Dim:
 			return fmt.Errorf("the point %g of an output needs %d coordinates", o.At, box.Dim)
 		}
@@ -125,7 +137,7 @@ func (o Output) of(f *mesh.Field) float64 {
 	if len(o.At) == 0 {
 		return o.integral(f)
 	}
-	var point [3]float64
+	var point mesh.Point
 	copy(point[:], o.At)
 	v, value := o.evaluator(f, 1), []float64{0}
 	for i, in := range o.Quantity.inputs {

@@ -9,19 +9,21 @@ import (
 	"github.com/masweep/masweep/solver/internal/problem"
 )
 
-// Problem is an equation det D²u = f(x, ∇u) on a rectangle, with the values of u on its
+// Problem is an equation det D²u = f(x, ∇u) on a box or a curved domain, with the values of u on its
 // boundary. Use a built-in one, such as [Gaussian], or describe your own with [Funcs].
 // A Problem holds no state of a solve, so solves may share it.
 type Problem interface {
-	traits() problem.Traits
+	traits(dim int) problem.Traits // only a built-in problem heeds dim
 	validate() error
 	bind(at mesh.Nodes, threads int) problem.Sampler
+	points(part problem.Part, dim int, h float64) mesh.PointFunc
 }
 
 // onBranch returns the problem whose convex solution is the wanted one, negated if that is concave.
-func onBranch(p Problem, b Branch) problem.Problem {
-	inner := problem.Problem{Traits: p.traits(), Bind: p.bind}
-	if b == Concave {
+func onBranch(p Problem, s Settings) problem.Problem {
+	inner := problem.Problem{Traits: p.traits(s.Dim), Bind: p.bind}
+	inner.Points = func(part problem.Part, h float64) mesh.PointFunc { return p.points(part, s.Dim, h) }
+	if s.Branch == Concave {
 		return inner.Mirrored()
 	}
 	return inner
@@ -45,21 +47,40 @@ func (d Domain) validate() error {
 	return nil
 }
 
-func (d Domain) box() mesh.Box {
-	d = d.orUnit()
-	return mesh.Box{Dim: 2, Lo: [3]float64{d.X0, d.Y0}, Hi: [3]float64{d.X1, d.Y1}}
+func validateHeight(z0, z1 float64) error {
+	if (z0 != 0 || z1 != 0) && !kernel.Positive(z1-z0) {
+		return fmt.Errorf("the domain's [%g, %g] along z must be finite, with Z0 < Z1", z0, z1)
+	}
+	return nil
 }
 
-// Exact returns the problem's rectangle, and a function that fills the N+2 values of dst with the
+// box returns the domain, with a third side if z0 < z1.
+func (d Domain) box(z0, z1 float64) mesh.Box {
+	if d = d.orUnit(); z0 < z1 {
+		return mesh.Box{Dim: 3, Lo: mesh.Point{d.X0, d.Y0, z0}, Hi: mesh.Point{d.X1, d.Y1, z1}}
+	}
+	return mesh.Box{Dim: 2, Lo: mesh.Point{d.X0, d.Y0}, Hi: mesh.Point{d.X1, d.Y1}}
+}
+
+// Dim returns the number of dimensions in which a problem is solved.
+func Dim(p Problem, s Settings) int { return p.traits(s.Dim).Box.Dim }
+
+// Bounds returns the corners of a problem's box, with a coordinate for each dimension.
+func Bounds(p Problem, s Settings) (lo, hi []float64) {
+	box := p.traits(s.Dim).Box
+	return box.Lo[:box.Dim], box.Hi[:box.Dim]
+}
+
+// Exact returns the problem's rectangle in x and y, and a function that fills the N+2 values of dst with the
 // exact solution along the k-th row of a [Field]. The function is nil where a solve's errors would
 // be NaN for want of an exact solution, and must not be called concurrently.
 func Exact(p Problem, s Settings) (domain Domain, row func(dst []float64, k int)) {
 	if p == nil {
 		return Domain{}.orUnit(), nil
 	}
-	box := p.traits().Box
+	box := p.traits(s.Dim).Box
 	domain = Domain{box.Lo[0], box.Hi[0], box.Lo[1], box.Hi[1]}
-	if !onBranch(p, s.Branch).Exact || p.validate() != nil || s.N < 1 || s.N > MaxN {
+	if !onBranch(p, s).Exact || p.validate() != nil || s.N < 1 || s.N > MaxN {
 		return domain, nil
 	}
 	data := p.bind(mesh.New(box, s.N).Nodes(), 1)

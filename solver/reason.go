@@ -15,6 +15,8 @@ const (
 	ReasonInconsistentF        Reason = "inconsistent_f"
 	ReasonInconsistentBoundary Reason = "inconsistent_boundary"
 	ReasonBoundaryNotConvex    Reason = "boundary_not_convex"
+	ReasonDomainNotConvex      Reason = "domain_not_convex"
+	ReasonDomainCutOff         Reason = "domain_cut_off"
 	ReasonTruncatedSeries      Reason = "truncated_series"
 )
 
@@ -30,16 +32,18 @@ const (
 
 // The reasons to doubt the figures of a converged result.
 const (
-	ReasonLooseTol     Reason = "loose_tol"
-	ReasonSmallSteps   Reason = "small_steps"
-	ReasonLostDigits   Reason = "lost_digits"
-	ReasonErrorAtFloor Reason = "error_at_floor"
+	ReasonLooseTol      Reason = "loose_tol"
+	ReasonSmallSteps    Reason = "small_steps"
+	ReasonLostDigits    Reason = "lost_digits"
+	ReasonNarrowStencil Reason = "narrow_stencil"
+	ReasonErrorAtFloor  Reason = "error_at_floor"
 )
 
 // The reasons of an [Error].
 const (
 	ReasonInvalid     Reason = "invalid"
 	ReasonBadData     Reason = "bad_data"
+	ReasonEmptyDomain Reason = "empty_domain"
 	ReasonOutOfMemory Reason = "out_of_memory"
 )
 
@@ -50,6 +54,8 @@ var reasons = map[Reason]struct{ summary, remedy string }{
 	ReasonInconsistentF:        {"had an f that is not det D² of the exact solution", "correct f, or leave it out to have it derived from exact"},
 	ReasonInconsistentBoundary: {"had boundary values that differ from the exact solution", "correct boundary, or leave it out to have it taken from exact"},
 	ReasonBoundaryNotConvex:    {"had boundary values that bend the wrong way along a side", "give boundary values that are convex along each side (concave, on that branch)"},
+	ReasonDomainNotConvex:      {"had a domain that is not convex, which the theory does not cover", "make inside describe a convex set"},
+	ReasonDomainCutOff:         {"had a domain that its box cuts off", "widen domain, or add the cut to inside if you mean it"},
 	ReasonTruncatedSeries:      {"had green_m below n, which leaves the higher modes uncorrected", "leave green_m at its default"},
 
 	ReasonWrongBranch:    {"ended on the wrong branch", "try another method"},
@@ -59,13 +65,15 @@ var reasons = map[Reason]struct{ summary, remedy string }{
 	ReasonDiverged:       {"diverged", "try another method"},
 	ReasonLinearFailure:  {"had a linear solve fail", "try another linear solver"},
 
-	ReasonLooseTol:     {"stopped well short of the discrete solution, as tol is too large", "lower tol, or leave it at its default"},
-	ReasonSmallSteps:   {"stopped well short of the discrete solution, as the steps were tiny", "try a smaller eta, or method auto"},
-	ReasonLostDigits:   {"lost too many digits to rounding, as u is large beside its curvature", "subtract a constant or a plane from the solution"},
-	ReasonErrorAtFloor: {"had errors no larger than rounding and tol explain, so they give no order", ""},
+	ReasonLooseTol:      {"stopped well short of the discrete solution, as tol is too large", "lower tol, or leave it at its default"},
+	ReasonSmallSteps:    {"stopped well short of the discrete solution, as the steps were tiny", "try a smaller eta, or method auto"},
+	ReasonLostDigits:    {"lost too many digits to rounding, as u is large beside its curvature", "subtract a constant or a plane from the solution"},
+	ReasonNarrowStencil: {"had a stencil too narrow for the solution, which limits the accuracy", "raise stencil_width"},
+	ReasonErrorAtFloor:  {"had errors no larger than rounding and tol explain, so they give no order", ""},
 
 	ReasonInvalid:     {"had an invalid problem or settings", ""},
 	ReasonBadData:     {"had data that is not finite at a node", ""},
+	ReasonEmptyDomain: {"had no node inside the domain", "check inside against domain, or refine the mesh"},
 	ReasonOutOfMemory: {"needed more memory than there is", ""},
 }
 

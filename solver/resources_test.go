@@ -12,7 +12,7 @@ import (
 // newTestSolve returns a solve at its initial guess.
 func newTestSolve(t *testing.T, p Problem, s Settings) *solve {
 	t.Helper()
-	threads, arena := team.New(t.Context(), s.threads()), new(grid.Arena)
+	threads, arena := team.New(t.Context(), s.threads(p.traits(s.Dim))), new(grid.Arena)
 	t.Cleanup(arena.Release)
 	t.Cleanup(threads.Close)
 	v, err := newSolve(p, s, Options{}, threads, arena)

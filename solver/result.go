@@ -3,6 +3,7 @@ package solver
 import (
 	"time"
 
+	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/nonlinear"
 )
 
@@ -81,12 +82,19 @@ type Step struct {
 
 // Field holds a value at every node of a grid, the boundary included.
 type Field struct {
-	N      int // interior points a side
-	Stride int // distance in Data from one row to the next
-	Data   []float64
+	N      int       // interior points a side
+	Stride int       // distance in Data from one row to the next
+	Data   []float64 // NaN outside a curved domain
+	Dim    int       // 3 for a box; 0 or 2 for a rectangle
 }
 
-// Row returns the N+2 values at the k-th y, from 0 to N+1, in order of increasing x.
+func (f Field) shape() grid.Shape { return grid.Shape{N: f.N, Dim: max(f.Dim, 2)} }
+
+// Rows returns the number of rows: N+2, or in three dimensions its square.
+func (f Field) Rows() int { return f.shape().Rows() }
+
+// Row returns the N+2 values at the k-th y, from 0 to N+1, in order of increasing x. In three
+// dimensions, the row at the k-th y and the l-th z has the number k + l·(N+2).
 func (f Field) Row(k int) []float64 { return f.Data[k*f.Stride:][:f.N+2] }
 
 // At returns the value at the j-th x and the k-th y, each from 0 to N+1.

@@ -16,18 +16,19 @@ type Parameter string
 
 // The parameters that only some methods, linear solvers or built-in problems use.
 const (
-	ParamGuess     Parameter = "guess"
-	ParamLinear    Parameter = "linear"
-	ParamEta       Parameter = "eta"
-	ParamLambdaMax Parameter = "lambda_max"
-	ParamAnderson  Parameter = "anderson"
-	ParamLinearTol Parameter = "linear_tol"
-	ParamGreenM    Parameter = "green_m"
-	ParamSigma     Parameter = "sigma"
-	ParamMuX       Parameter = "mu_x"
-	ParamMuY       Parameter = "mu_y"
-	ParamL         Parameter = "l"
-	ParamEps       Parameter = "eps"
+	ParamGuess        Parameter = "guess"
+	ParamLinear       Parameter = "linear"
+	ParamEta          Parameter = "eta"
+	ParamLambdaMax    Parameter = "lambda_max"
+	ParamAnderson     Parameter = "anderson"
+	ParamLinearTol    Parameter = "linear_tol"
+	ParamGreenM       Parameter = "green_m"
+	ParamSigma        Parameter = "sigma"
+	ParamMuX          Parameter = "mu_x"
+	ParamMuY          Parameter = "mu_y"
+	ParamL            Parameter = "l"
+	ParamStencilWidth Parameter = "stencil_width"
+	ParamEps          Parameter = "eps"
 )
 
 // Guess names an initial iterate. B is x(1-x)y(1-y), mapped to the domain. Where no exact
@@ -68,6 +69,9 @@ func (b Branch) other() Branch {
 // MaxN is the largest number of interior points a side.
 const MaxN = 32768
 
+// MaxN3 is the largest in three dimensions.
+const MaxN3 = 1024
+
 const maxAnderson = 100
 
 // Settings says how to solve. Only N is required: [Settings.WithDefaults] fills in the rest.
@@ -98,12 +102,24 @@ type Settings struct {
 	// DiscardU leaves [Result.U] empty. The iterate's memory then returns to the system at once,
 	// and not at some later collection.
 	DiscardU bool
+
+	Dim          int // of a built-in problem: 2 or 3. Any other takes it from its domain
+	Scheme       Scheme
+	StencilWidth int // of Monotone: the most cells that a difference reaches along an axis
 }
 
 // WithDefaults returns s with each zero field that has a default set to it. It does not know
 // the problem, so it sets Tol to 1e-12 where [Solve] would use [DefaultTol].
 func (s Settings) WithDefaults() Settings {
 	s.Guess = cmp.Or(s.Guess, PoissonGuess)
+	s.Dim = cmp.Or(s.Dim, 2)
+	s.Scheme = cmp.Or(s.Scheme, Centred)
+	if s.Scheme.Uses(ParamStencilWidth) {
+		s.StencilWidth = cmp.Or(s.StencilWidth, 3)
+	}
+	if only := s.Scheme.declaration().methods; only != nil {
+		s.Method = cmp.Or(s.Method, only[0])
+	}
 	s.Method = cmp.Or(s.Method, LScheme)
 	s.Branch = cmp.Or(s.Branch, Convex)
 	s.Eta = cmp.Or(s.Eta, 1.1)
@@ -115,9 +131,9 @@ func (s Settings) WithDefaults() Settings {
 	return s
 }
 
-// uses reports whether the method, or the linear solver that it is given, has a use for a parameter.
+// uses reports whether the method, its linear solver or the scheme has a use for a parameter.
 func (s Settings) uses(p Parameter) bool {
-	return s.Method.Uses(p) || s.Method.Uses(ParamLinear) && s.Linear.Uses(p)
+	return s.Method.Uses(p) || s.Scheme.Uses(p) || s.Method.Uses(ParamLinear) && s.Linear.Uses(p)
 }
 
 // perturbed reports whether the guess is one with a bump.
@@ -140,8 +156,8 @@ func (s Settings) options() nonlinear.Options {
 // would make that too loose or impossible to reach, it is the power of ten that gives about twelve
 // digits, or as many as rounding allows.
 func DefaultTol(p Problem) float64 {
-	if p == nil || p.traits().BuiltIn || p.validate() != nil {
+	if p == nil || p.traits(2).BuiltIn || p.validate() != nil {
 		return problem.OrdinaryTol
 	}
-	return onBranch(p, Convex).Scale().Tol()
+	return onBranch(p, Settings{}).Scale().Tol()
 }

@@ -1,5 +1,6 @@
-// Package solver solves the Monge-Ampère equation det D²u = f(x, ∇u) on a rectangle, with u
-// given on the boundary, by centred differences on a uniform grid.
+// Package solver solves the Monge-Ampère equation det D²u = f(x, ∇u) on a box or a curved convex
+// domain in two or three dimensions, with u given on the boundary, by finite differences on a
+// uniform grid.
 //
 // With a = u_xx, b = u_yy and c = u_xy, the residual is ρ = ab - c² - f and the eigenvalues of
 // the Hessian are λ± = (a + b ± g)/2, where g = sqrt((a-b)² + 4c²). The default method is the
@@ -19,9 +20,9 @@ import (
 	"github.com/masweep/masweep/solver/internal/dirichlet"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/mesh"
 	"github.com/masweep/masweep/solver/internal/nonlinear"
 	"github.com/masweep/masweep/solver/internal/problem"
-	"github.com/masweep/masweep/solver/internal/scheme"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
@@ -37,7 +38,8 @@ func Solve(ctx context.Context, p Problem, s Settings) (Result, error) {
 // Options holds what a solve takes beside its [Settings], which stay comparable.
 type Options struct {
 	// Start, unless it is empty, is the initial iterate in place of the settings' guess. Its N may
-	// differ from the solve's if it is at least 4, and it is then interpolated. The boundary values
+	// differ from the solve's if it is at least 4 and the domain is a box, and it is then interpolated.
+	// The boundary values
 	// are the problem's. It is not changed.
 	Start Field
 
@@ -59,16 +61,17 @@ func SolveWith(ctx context.Context, p Problem, s Settings, o Options) (Result, e
 		s.Tol = DefaultTol(p)
 	}
 	s = s.WithDefaults()
-	if err := errors.Join(p.validate(), s.validate(), o.Start.validate(s.N), validateOutputs(o.Outputs, p.traits().Box)); err != nil {
+	t := p.traits(s.Dim)
+	if err := errors.Join(p.validate(), s.validate(t), o.Start.validate(s.N, t), validateOutputs(o.Outputs, t.Box)); err != nil {
 		return Result{}, errors.Join(&Error{ReasonInvalid, err}, ctx.Err())
 	}
-	if err := cmp.Or(ctx.Err(), checkSpacing(p, s.N), checkMemory(p, s)); err != nil {
+	if err := cmp.Or(ctx.Err(), checkSpacing(t.Box, s.N), checkMemory(p, s)); err != nil {
 		return Result{}, err
 	}
 
 	var arena grid.Arena
 	defer arena.Release()
-	threads := team.New(ctx, s.threads())
+	threads := team.New(ctx, s.threads(t))
 	defer threads.Close()
 
 	v, err := newSolve(p, s, o, threads, &arena)
@@ -91,8 +94,10 @@ func SolveWith(ctx context.Context, p Problem, s Settings, o Options) (Result, e
 
 // withReason gives an error in the data its reason.
 func withReason(err error) error {
-	if errors.As(err, new(problem.DataError)) {
+	if errors.As(err, new(mesh.DataError)) {
 		return &Error{ReasonBadData, err}
+	} else if errors.Is(err, mesh.ErrEmpty) {
+		return errorf(ReasonEmptyDomain, "%w: %s", err, ReasonEmptyDomain.Remedy())
 	}
 	return err
 }
@@ -108,25 +113,25 @@ type solve struct {
 
 // newSolve returns a solve at its initial iterate.
 func newSolve(p Problem, s Settings, o Options, threads *team.Team, arena *grid.Arena) (v *solve, err error) {
-	v = &solve{given: p, problem: onBranch(p, s.Branch), settings: s, options: o}
+	v = &solve{given: p, problem: onBranch(p, s), settings: s, options: o}
 	var u grid.Grid
 	if s.DiscardU {
-		u = arena.Grid(s.N)
-	} else if u, err = grid.OnHeap(threads.Context(), s.N); err != nil {
+		u = arena.Grid(s.shape(v.problem.Traits))
+	} else if u, err = grid.OnHeap(threads.Context(), s.shape(v.problem.Traits)); err != nil {
 		return nil, err
 	}
-	if v.sys, err = dirichlet.New(v.problem, scheme.Centred, u, threads, arena); err != nil {
+	if v.sys, err = dirichlet.New(v.problem, s.Scheme.declaration().kind(s), u, threads, arena); err != nil {
 		return nil, err
 	}
 	switch {
 	case o.Start.Data != nil:
-		start := arena.Grid(o.Start.N)
-		for k := range start.N + 2 {
+		start := arena.Grid(o.Start.shape())
+		for k := range start.Rows() {
 			if copy(start.Row(k), o.Start.Row(k)); s.Branch == Concave {
 				kernel.Negate(start.Row(k))
 			}
 		}
-		return v, v.sys.Start(&start)
+		return v, v.sys.StartAt(&start)
 	case !s.uses(ParamGuess):
 		return v, nonlinear.NestedStart(v.sys, s.autoFirst().options())
 	case s.Guess == ConvexGuess:
@@ -178,7 +183,7 @@ func (v *solve) run(method nonlinear.Method) (Result, error) {
 	case settled && math.IsNaN(last.Residual):
 		r.Status = Diverged
 	case settled:
-		if figure, value := v.sys.NotConvex(last, s.Tol); figure != "" {
+		if figure, value := v.sys.NotConvex(last, s.Tol, s.Method.declaration().clampsF); figure != "" {
 			r.Status, flaw = WrongBranch, fmt.Sprintf("%s reaches %.3g", figure, s.Branch.sign()*value)
 		}
 	}
@@ -188,7 +193,8 @@ func (v *solve) run(method nonlinear.Method) (Result, error) {
 		v.sys.Negate()
 	}
 	if !s.DiscardU {
-		r.U = Field{N: s.N, Stride: v.sys.U.Stride, Data: v.sys.U.Data}
+		v.sys.Blank()
+		r.U = Field{N: s.N, Stride: v.sys.U.Stride, Data: v.sys.U.Data, Dim: v.sys.Dim}
 	}
 	return r, v.sys.Team.Err()
 }

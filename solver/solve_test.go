@@ -85,7 +85,7 @@ func TestThreadsChangeNoBit(t *testing.T) {
 func TestFigures(t *testing.T) {
 	for _, n := range []int{1, 7, 1030} {
 		r := mustSolve(t, tilted, Settings{N: n, Guess: ConvexGuess, GuessC: 0.1, MaxIterations: 1})
-		m, u := mesh.New(tilted.box(), n), r.U.At
+		m, u := mesh.New(tilted.box(0, 0), n), r.U.At
 		var residual, errorMax, errors2, updates2 float64
 		uMin, fMin := math.Inf(1), math.Inf(1)
 		for k := range n + 2 {

@@ -18,7 +18,8 @@ type problemKey struct {
 	bell      bell
 	family    *Family
 	constants string
-	branch    Branch
+	plain     *plainProblem
+	settings  Settings
 }
 
 func keyOf(p Problem) (key problemKey, ok bool) {
@@ -29,8 +30,8 @@ func keyOf(p Problem) (key problemKey, ok bool) {
 		return problemKey{family: p.Family, constants: fmt.Sprint(p.constants)}, true
 	case expProblem:
 		return problemKey{constants: "exp"}, true
-	case convexFuncs:
-		return problemKey{constants: p.name}, true
+	case *plainProblem:
+		return problemKey{plain: p}, true
 	}
 	return key, false
 }
@@ -42,12 +43,16 @@ var stiffness = struct {
 }{stiff: map[problemKey]bool{}}
 
 // isStiff reports whether [Local] is slow even on a small mesh. Finding out takes under a millisecond.
-func isStiff(p Problem, b Branch) bool {
+func isStiff(p Problem, s Settings) bool {
+	s = Settings{N: trialN, Dim: s.Dim, Scheme: s.Scheme, StencilWidth: s.StencilWidth, Branch: s.Branch, MaxIterations: trialIterations}.autoFirst()
+	if Dim(p, s) == 3 {
+		s.N = trialN / 2
+	}
 	key, ok := keyOf(p)
 	if !ok {
-		return measureStiffness(p, b)
+		return measureStiffness(p, s)
 	}
-	key.branch = b
+	key.settings = s
 	stiffness.Lock()
 	defer stiffness.Unlock()
 	stiff, known := stiffness.stiff[key]
@@ -55,19 +60,18 @@ func isStiff(p Problem, b Branch) bool {
 		if len(stiffness.stiff) >= 1<<14 {
 			clear(stiffness.stiff)
 		}
-		stiff = measureStiffness(p, b)
+		stiff = measureStiffness(p, s)
 		stiffness.stiff[key] = stiff
 	}
 	return stiff
 }
 
-func measureStiffness(p Problem, b Branch) bool {
+func measureStiffness(p Problem, s Settings) bool {
 	if p.validate() != nil {
 		return false
 	}
 	var arena grid.Arena
 	defer arena.Release()
-	s := Settings{N: trialN, Branch: b, MaxIterations: trialIterations}.autoFirst()
 	v, err := newSolve(p, s, Options{}, team.New(context.Background(), 1), &arena)
 	if err != nil {
 		return false

@@ -6,23 +6,32 @@ import (
 
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/mesh"
+	"github.com/masweep/masweep/solver/internal/problem"
 	"github.com/masweep/masweep/solver/internal/resample"
 )
 
 // validate reports every mistake in settings that have their defaults. It passes over those
 // that the method ignores.
-func (s Settings) validate() error {
+func (s Settings) validate(t problem.Traits) error {
 	var mistakes []error
 	refuse := func(format string, args ...any) { mistakes = append(mistakes, fmt.Errorf(format, args...)) }
 
-	if s.N < 1 || s.N > MaxN {
-		refuse("N must be from 1 to %d, not %d", MaxN, s.N)
+	if most := map[int]int{2: MaxN, 3: MaxN3}[t.Box.Dim]; s.N < 1 || s.N > most {
+		refuse("N must be from 1 to %d, not %d", most, s.N)
+	}
+	if s.Dim != 2 && s.Dim != 3 {
+		refuse("Dim must be 2 or 3, not %d", s.Dim)
+	}
+	if s.uses(ParamStencilWidth) && (s.StencilWidth < 1 || s.StencilWidth > MaxStencilWidth) {
+		refuse("StencilWidth must be from 1 to %d, not %d", MaxStencilWidth, s.StencilWidth)
 	}
 	switch {
 	case s.Method.declaration() == &unknownMethod:
 		refuse("unknown method %q", s.Method)
-	case s.uses(ParamLinear) && !s.Method.Supports(s.Linear):
-		refuse("the method %q cannot use the linear solver %q", s.Method, s.Linear)
+	case t.Curved:
+		mistakes = append(mistakes, Conflict(t.Box.Dim, s), ConflictCurved(s))
+	default:
+		mistakes = append(mistakes, Conflict(t.Box.Dim, s))
 	}
 	switch {
 	case !s.perturbed():
@@ -64,16 +73,22 @@ func (s Settings) validate() error {
 }
 
 // validate checks a field that a solve with n points a side is to start from.
-func (f Field) validate(n int) error {
+func (f Field) validate(n int, t problem.Traits) error {
 	switch {
 	case f.Data == nil:
 		return nil
-	case f.N < 1 || f.N > MaxN || f.Stride < f.N+2 || f.Stride > len(f.Data) || len(f.Data) < (f.N+1)*f.Stride+f.N+2:
+	case f.N < 1 || f.N > MaxN || f.Stride < f.N+2 || f.Stride > len(f.Data) || len(f.Data) < (f.Rows()-1)*f.Stride+f.N+2:
 		return fmt.Errorf("the starting field has %d values, too few for N = %d and Stride = %d", len(f.Data), f.N, f.Stride)
+	case f.shape().Dim != t.Box.Dim:
+		return fmt.Errorf("the starting field has %d dimensions, and the problem %d", f.shape().Dim, t.Box.Dim)
+	case t.Curved && f.N != n:
+		return fmt.Errorf("on a curved domain the starting field needs the solve's N, %d, not %d", n, f.N)
+	case t.Curved:
+		return nil
 	case f.N != n && f.N < resample.LeastN:
 		return fmt.Errorf("a starting field from another mesh needs N of at least %d, not %d", resample.LeastN, f.N)
 	}
-	for k := range f.N + 2 {
+	for k := range f.Rows() {
 		if lo, _ := kernel.Bounds(f.Row(k)); !kernel.Finite(lo) {
 			return fmt.Errorf("row %d of the starting field is not finite", k)
 		}
@@ -81,8 +96,8 @@ func (f Field) validate(n int) error {
 	return nil
 }
 
-func checkSpacing(p Problem, n int) error {
-	m := mesh.New(p.traits().Box, n)
+func checkSpacing(box mesh.Box, n int) error {
+	m := mesh.New(box, n)
 	for _, h := range m.H[:m.Dim] {
 		if !kernel.Positive(1 / (h * h)) {
 			return errorf(ReasonInvalid, "the grid spacings %g are out of range: rescale the domain", m.H[:m.Dim])

@@ -1,6 +1,7 @@
 package dirichlet
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/masweep/masweep/solver/internal/grid"
@@ -11,12 +12,43 @@ import (
 
 // Start implements [nonlinear.Level]. The system's own guess is the Poisson guess.
 func (s *System) Start(from *grid.Grid) error {
-	if from != nil {
+	switch {
+	case from == nil:
+		return s.checkGuess(s.poissonGuess())
+	case !s.Curved():
 		resample.Blend(&s.U, 0, from, 1, s.Team)
-	} else if err := s.poissonGuess(); err != nil {
-		return err
+		return s.checkGuess(nil)
 	}
-	return s.checkGuess()
+	var arena grid.Arena
+	defer arena.Release()
+	laplacian := arena.Grid(s.U.Shape)
+	resample.Blend(&laplacian, 0, from, 1, s.Team)
+	return s.checkGuess(s.solvePoisson(func(dst []float64, at grid.Piece) { kernel.Difference(dst, dst, laplacian.At(at, len(dst)), 1) }))
+}
+
+// Export implements [nonlinear.Level]. On a curved domain it leaves Δu, extended over the box: an
+// interpolant of u itself would miss the boundary values, and short arms magnify that.
+func (s *System) Export() {
+	if !s.Curved() {
+		return
+	}
+	s.Run(s.ByPieces(func(length int, at grid.Piece) {
+		s.Field.Laplacian(s.f.At(at, length), s.threads[at.Thread].spare[:length], at)
+	}))
+	copy(s.U.Data, s.f.Data)
+	s.Extend(s.U)
+}
+
+// StartAt sets the iterate from a field, which on a curved domain must be of the same mesh.
+func (s *System) StartAt(from *grid.Grid) error {
+	if from.N != s.N {
+		return s.Start(from)
+	}
+	s.Run(s.ByPieces(func(length int, at grid.Piece) {
+		copy(s.U.At(at, length), from.At(at, length))
+		s.require("the starting field", s.U.At(at, length), at)
+	}))
+	return s.checkGuess(nil)
 }
 
 // StartPerturbed sets the iterate to the exact solution plus c·B. Where that is not known, the
@@ -27,10 +59,11 @@ func (s *System) StartPerturbed(c float64) error {
 			return err
 		}
 	}
-	bump := make([]float64, s.N+2)
-	for i := range bump {
-		t := s.Fraction(i)
-		bump[i] = t * (1 - t)
+	var arena grid.Arena
+	defer arena.Release()
+	bump, err := s.bump(&arena)
+	if err != nil {
+		return err
 	}
 	s.Run(s.ByPieces(func(length int, at grid.Piece) {
 		u := s.U.At(at, length)
@@ -38,15 +71,44 @@ func (s *System) StartPerturbed(c float64) error {
 			s.exact(u, at)
 		}
 		var unused kernel.Squares
-		kernel.AddScaled(u, bump[at.J:], c*bump[at.K], &unused)
+		row, factor := bump(at)
+		kernel.AddScaled(u, row, c*factor, &unused)
 	}))
-	return s.checkGuess()
+	return s.checkGuess(nil)
 }
 
-// checkGuess requires f to be finite. At later iterates, an f that is not is the iteration's
-// fault and not the data's.
-func (s *System) checkGuess() error {
-	if err := s.err(); s.gradient == nil || err != nil {
+// bump returns B at a piece, as a row and a factor. Its maximum is 1/16. On a box it is a product
+// of parabolas, and on a curved domain it solves -ΔB = constant.
+func (s *System) bump(arena *grid.Arena) (func(at grid.Piece) (row []float64, factor float64), error) {
+	if s.Curved() {
+		b, solver := arena.Grid(s.U.Shape), s.Laplacian(linear.Options{Kind: linear.Fast})
+		_, err := solver.Load(func(dst []float64, _ grid.Piece) {
+			for i := range dst {
+				dst[i] = 1
+			}
+		})
+		solver.Store(func(v []float64, at grid.Piece) { copy(b.At(at, len(v)), v) })
+		_, top := kernel.Bounds(b.Data)
+		return func(at grid.Piece) ([]float64, float64) { return b.From(at.J, at.K), 1 / (16 * top) }, err
+	}
+	parabola := make([]float64, s.N+2)
+	for i := range parabola {
+		t := s.Fraction(i)
+		parabola[i] = t * (1 - t)
+	}
+	return func(at grid.Piece) ([]float64, float64) {
+		place := s.Place(at.J, at.K)
+		if s.Dim == 3 {
+			return parabola[at.J:], 4 * parabola[place[1]] * parabola[place[2]]
+		}
+		return parabola[at.J:], parabola[place[1]]
+	}, nil
+}
+
+// checkGuess passes on an error, or else requires f to be finite. At later iterates, an f that is
+// not is the iteration's fault and not the data's.
+func (s *System) checkGuess(err error) error {
+	if err = cmp.Or(s.err(), err); s.gradient == nil || err != nil {
 		return err
 	}
 	return s.eachPiece(func(length int, at grid.Piece) {
@@ -54,28 +116,35 @@ func (s *System) checkGuess() error {
 	})
 }
 
-// poissonGuess solves Δu = 2·sqrt(f(x, 0)), counting a negative f as zero.
+// poissonGuess solves Δu = d·f(x, 0)^(1/d) in d dimensions, counting a negative f as zero.
 func (s *System) poissonGuess() error {
-	solver, w := s.Laplacian(linear.Options{Kind: linear.Fast}), kernel.NewWeights(s.H[0], s.H[1])
-	_, err := solver.Load(func(dst []float64, at grid.Piece) {
+	return s.solvePoisson(func(dst []float64, at grid.Piece) {
 		f := s.f.At(at, len(dst))
 		if s.gradient != nil {
 			s.require("f at zero gradient", f, at)
 		}
-		// The iterate is still zero inside, so its neighbours are the boundary's contribution.
-		row, south, north := s.U.From(at.J-1, at.K), s.U.From(at.J, at.K-1), s.U.From(at.J, at.K+1)
-		for i := range dst {
-			dst[i] = w.XX*(row[i]+row[i+2]) + w.YY*(south[i]+north[i])
-			if f[i] > 0 {
-				dst[i] -= 2 * math.Sqrt(f[i])
+		for i, v := range f {
+			if v > 0 && s.Dim == 2 {
+				dst[i] -= 2 * math.Sqrt(v)
+			} else if v > 0 {
+				dst[i] -= 3 * math.Cbrt(v)
 			}
 		}
 	})
-	if err != nil {
-		return err
+}
+
+// solvePoisson sets an iterate that is still zero to the solution of Δu = g, where subtract takes g
+// from its argument.
+func (s *System) solvePoisson(subtract grid.Visitor) error {
+	solver := s.Laplacian(linear.Options{Kind: linear.Fast})
+	_, err := solver.Load(func(dst []float64, at grid.Piece) {
+		s.Field.Laplacian(dst, s.threads[at.Thread].spare[:len(dst)], at) // the boundary's contribution
+		subtract(dst, at)
+	})
+	if err == nil {
+		solver.Store(func(v []float64, at grid.Piece) { copy(s.U.At(at, len(v)), v) })
 	}
-	solver.Store(func(v []float64, at grid.Piece) { copy(s.U.At(at, len(v)), v) })
-	return s.err()
+	return cmp.Or(s.err(), err)
 }
 
 // exact sets dst to the exact solution, which must be finite.

@@ -3,15 +3,12 @@
 package dirichlet
 
 import (
-	"fmt"
-
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/linear"
 	"github.com/masweep/masweep/solver/internal/mesh"
 	"github.com/masweep/masweep/solver/internal/nonlinear"
 	"github.com/masweep/masweep/solver/internal/problem"
-	"github.com/masweep/masweep/solver/internal/rectangle"
 	"github.com/masweep/masweep/solver/internal/scheme"
 	"github.com/masweep/masweep/solver/internal/team"
 )
@@ -19,10 +16,10 @@ import (
 // A System is a problem on one mesh, with its current iterate.
 type System struct {
 	*mesh.Field
-	problem   problem.Problem
-	newScheme func(*mesh.Field) scheme.Scheme
-	scheme    scheme.Scheme
-	solvers   *rectangle.Solvers
+	problem problem.Problem
+	kind    scheme.Kind
+	scheme  scheme.Scheme
+	solvers *solvers
 
 	data     problem.Sampler
 	gradient problem.GradientSampler // nil unless f depends on ∇u
@@ -40,10 +37,10 @@ type System struct {
 // threadState holds scratch rows, and the reductions whose order does not matter.
 type threadState struct {
 	extrema          kernel.Extrema
-	gradient, slopes mesh.Gradient
+	gradient, slopes mesh.Rows
 	work, spare      []float64
 	f                []float64 // at the latest piece
-	rows             []scheme.Row
+	rows             []mesh.Row
 	_                [64]byte // keeps threads off each other's cache lines
 }
 
@@ -57,10 +54,14 @@ type bandState struct {
 func ScratchBytes(n, dim int) int { return 8 * ((dim+2)*mesh.LongestPiece(n) + grid.Gap(n)) }
 
 // New samples f and the boundary values. The iterate u must be zero, and stays so inside.
-func New(p problem.Problem, newScheme func(*mesh.Field) scheme.Scheme, u grid.Grid, t *team.Team, arena *grid.Arena) (*System, error) {
-	field := mesh.NewField(mesh.New(p.Box, u.N), u, t, arena)
+func New(p problem.Problem, kind scheme.Kind, u grid.Grid, t *team.Team, arena *grid.Arena) (*System, error) {
+	m, err := newMesh(p, kind, u.N, t)
+	if err != nil {
+		return nil, err
+	}
+	field := mesh.NewField(m, u, t, arena)
 	s := &System{
-		Field: field, problem: p, newScheme: newScheme, scheme: newScheme(field), solvers: rectangle.New(field),
+		Field: field, problem: p, kind: kind, scheme: kind.New(field), solvers: newSolvers(field),
 		data: p.Bind(field.Nodes(), t.Size()), f: field.NewGrid(),
 		threads: make([]threadState, t.Size()), bands: make([]bandState, field.Bands()),
 	}
@@ -85,9 +86,24 @@ func New(p problem.Problem, newScheme func(*mesh.Field) scheme.Scheme, u grid.Gr
 	return s, s.eachPiece(s.sample)
 }
 
+func newMesh(p problem.Problem, kind scheme.Kind, n int, t *team.Team) (*mesh.Mesh, error) {
+	m := mesh.New(p.Box, n)
+	vectors := m.Vectors
+	if len(kind.Vectors) > len(vectors) {
+		vectors = kind.Vectors
+	} else if !p.Curved {
+		return m, nil
+	}
+	var inside func() mesh.PointFunc
+	if p.Curved {
+		inside = func() mesh.PointFunc { return p.Points(problem.Inside, m.Width()) }
+	}
+	return m, m.Cut(vectors, func() mesh.PointFunc { return p.Points(problem.BoundaryValue, m.Width()) }, inside, t)
+}
+
 // Coarse implements [nonlinear.Level].
 func (s *System) Coarse(u grid.Grid, arena *grid.Arena) (nonlinear.Level, error) {
-	return New(s.problem, s.newScheme, u, s.Team, arena)
+	return New(s.problem, s.kind, u, s.Team, arena)
 }
 
 // sample sets f at a piece, and u at the boundary nodes that touch it.
@@ -125,7 +141,7 @@ func (s *System) require(what string, values []float64, at grid.Piece) {
 	}
 	for i, v := range values {
 		if !kernel.Finite(v) {
-			s.bands[at.Band].err = problem.DataError(fmt.Sprintf("%s is %g at (x, y) = (%.7g, %.7g)", what, v, s.Coordinate(0, at.J+i), s.Coordinate(1, at.K)))
+			s.bands[at.Band].err = s.NotFinite(what, v, s.Point(at.J+i, at.K))
 			return
 		}
 	}
@@ -188,23 +204,23 @@ func (s *System) gather(pass team.Job) bandState {
 }
 
 // Laplacian implements [nonlinear.System].
-func (s *System) Laplacian(o linear.Options) linear.Solver { return s.solvers.Laplacian(o) }
+func (s *System) Laplacian(o linear.Options) linear.Solver { return s.solvers.laplacian(o) }
 
 // Jacobian implements [nonlinear.System].
 func (s *System) Jacobian(o linear.Options) linear.Solver {
 	length := mesh.LongestPiece(s.N)
 	for i := range s.threads {
 		t := &s.threads[i]
-		t.rows = make([]scheme.Row, length)
+		t.rows = make([]mesh.Row, length)
 		for axis := 0; axis < s.Dim && s.gradient != nil; axis++ {
 			t.slopes[axis] = make([]float64, length)
 		}
 	}
-	return s.solvers.Jacobian(o, s.jacobianRows)
+	return s.solvers.jacobian(o, s.kind.Vectors == nil, s.jacobianRows)
 }
 
 // jacobianRows must follow the source at the same piece, whose f and gradient it uses.
-func (s *System) jacobianRows(length int, at grid.Piece) []scheme.Row {
+func (s *System) jacobianRows(length int, at grid.Piece) []mesh.Row {
 	t := &s.threads[at.Thread]
 	rows := t.rows[:length]
 	s.scheme.Jacobian(rows, t.f, s.form, at)

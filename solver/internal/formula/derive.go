@@ -11,11 +11,18 @@ type deriver struct {
 
 func (g *graph) by(variable op) deriver { return deriver{g, variable, map[ref]ref{}} }
 
-// hessianDeterminant returns u_xx·u_yy - u_xy².
-func (g *graph) hessianDeterminant(u ref) ref {
+// hessianDeterminant returns det D²u.
+func (g *graph) hessianDeterminant(u ref, dim int) ref {
 	dx, dy := g.by(opX), g.by(opY)
 	ux, uy := dx.of(u), dy.of(u)
-	return g.sub(g.mul(dx.of(ux), dy.of(uy)), g.square(dy.of(ux)))
+	minor := g.sub(g.mul(dx.of(ux), dy.of(uy)), g.square(dy.of(ux)))
+	if dim < 3 {
+		return minor
+	}
+	dz := g.by(opZ)
+	xx, yy, xy, xz, yz := dx.of(ux), dy.of(uy), dy.of(ux), dz.of(ux), dz.of(uy)
+	first, second := g.sub(g.mul(xy, yz), g.mul(yy, xz)), g.sub(g.mul(xy, xz), g.mul(xx, yz))
+	return g.add(g.mul(dz.of(dz.of(u)), minor), g.add(g.mul(xz, first), g.mul(yz, second)))
 }
 
 func (d deriver) of(r ref) ref {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 	"sync"
 )
 
@@ -26,6 +27,7 @@ type Equation struct {
 	Gradient  bool       // f depends on ux or uy
 
 	*graph
+	dim         int
 	given       []string // names that are constants, whatever else they could mean
 	cachedParts []ref    // the parts of such an f that depend on both x and y, but not on the gradient
 	compiled    func() *programs
@@ -39,11 +41,18 @@ type programs struct {
 	slots                      int // the most of any program
 }
 
+// Formulas are the texts of a problem. Only in three dimensions are z and uz variables.
+type Formulas struct {
+	Dim                        int
+	Exact, F, Boundary, Inside string
+}
+
 // Parse reads the formulas that are not empty. A missing f is the determinant of the Hessian of
 // exact, and a missing boundary is exact. Its error joins an [*Error] for each bad formula.
 // The given names are constants, even those that the language knows.
-func Parse(exact, f, boundary string, given ...string) (*Equation, error) {
-	e := &Equation{graph: newGraph(), given: given}
+func Parse(text Formulas, given ...string) (*Equation, error) {
+	exact, f, boundary := text.Exact, text.F, text.Boundary
+	e := &Equation{graph: newGraph(), given: given, dim: text.Dim}
 	var mistakes []error
 	read := func(name, text string, otherwise ref) ref {
 		if text == "" {
@@ -55,6 +64,7 @@ func Parse(exact, f, boundary string, given ...string) (*Equation, error) {
 	}
 	u := read("exact", exact, zero)
 	rhs, edge := read("f", f, zero), read("boundary", boundary, u)
+	read("inside", text.Inside, zero) // for its constants and mistakes; it is evaluated as an Expression
 	if err := errors.Join(mistakes...); err != nil {
 		return nil, err
 	}
@@ -65,7 +75,7 @@ func Parse(exact, f, boundary string, given ...string) (*Equation, error) {
 	// Planning a sweep needs no more than the above, so the rest waits for the first solve.
 	e.compiled = sync.OnceValue(func() *programs {
 		if f == "" {
-			rhs = e.hessianDeterminant(u)
+			rhs = e.hessianDeterminant(u, e.dim)
 		}
 		return e.compile(u, rhs, edge)
 	})
@@ -102,7 +112,7 @@ func (e *Equation) findCachedParts(r ref, seen map[ref]bool) {
 		for _, operand := range n.operands() {
 			e.findCachedParts(operand, seen)
 		}
-	} else if n.on == onX|onY && len(e.cachedParts) < maxCachedParts {
+	} else if bits.OnesCount8(uint8(n.on)) > 1 && len(e.cachedParts) < maxCachedParts {
 		e.cachedParts = append(e.cachedParts, r)
 	}
 }
@@ -118,13 +128,14 @@ func (e *Equation) compile(exact, f, boundary ref) *programs {
 		p.slots = max(p.slots, compiled.slots)
 		return compiled
 	}
-	p.exact, p.boundary = compile(onX|onY, exact), compile(onX|onY, boundary)
-	p.f = compile(onX|onY|onGradient, f)
-	p.slopes = compile(onX|onY|onGradient, e.by(opUx).of(f), e.by(opUy).of(f))
+	p.exact, p.boundary = compile(onPoint, exact), compile(onPoint, boundary)
+	p.f = compile(onPoint|onGradient, f)
+	p.slopes = compile(onPoint|onGradient, []ref{e.by(opUx).of(f), e.by(opUy).of(f), e.by(opUz).of(f)}[:max(e.dim, 2)]...)
 	// Each of these adds to the tables of the later ones.
-	p.fill[fromCache] = compile(onX|onY, e.cachedParts...)
+	p.fill[fromCache] = compile(onPoint, e.cachedParts...)
 	p.fill[fromX] = compile(onX, c.tables[fromX]...)
 	p.fill[fromY] = compile(onY, c.tables[fromY]...)
+	p.fill[fromZ] = compile(onZ, c.tables[fromZ]...)
 	p.uniform = c.tables[fromUniform]
 	e.refs = nil // the graph is complete
 	return p

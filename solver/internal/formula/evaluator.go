@@ -4,16 +4,17 @@ package formula
 const maxBlock = 256
 
 // At locates the first of several consecutive nodes along x. No two concurrent calls may have the same thread.
+// In three dimensions, K counts the rows of all planes.
 type At struct{ J, K, Thread int }
 
 // An Evaluator evaluates an [Equation] on one mesh. Its methods fill their first arguments with
 // the values at successive nodes, and allocate nothing.
 type Evaluator struct {
-	programs *programs
-	tables   [fromArgument][][]float64 // a uniform value fills a block
-	width    int
-	block    int
-	threads  []scratch
+	programs      *programs
+	tables        [fromArgument][][]float64 // a uniform value fills a block
+	width, height int
+	block         int
+	threads       []scratch
 }
 
 type scratch struct {
@@ -21,10 +22,11 @@ type scratch struct {
 	slots   [][]float64
 }
 
-// Bind prepares to evaluate at the nodes (xs[j], ys[k]), with a value for each of e.Constants.
-func (e *Equation) Bind(xs, ys, constants []float64, h float64, threads int) *Evaluator {
+// Bind prepares to evaluate at the nodes of a tensor grid, with a value for each of e.Constants.
+func (e *Equation) Bind(axes [3][]float64, constants []float64, h float64, threads int) *Evaluator {
+	xs, ys, zs := axes[0], axes[1], axes[2]
 	p := e.compiled()
-	v := &Evaluator{programs: p, width: len(xs), block: min(len(xs), maxBlock), threads: make([]scratch, threads)}
+	v := &Evaluator{programs: p, width: len(xs), height: len(ys), block: min(len(xs), maxBlock), threads: make([]scratch, threads)}
 	const padding = 3 // slice headers: keeps threads off each other's cache lines
 	for i := range v.threads {
 		v.threads[i] = scratch{rows(p.slots, v.block), make([][]float64, p.slots, p.slots+padding)}
@@ -34,13 +36,15 @@ func (e *Equation) Bind(xs, ys, constants []float64, h float64, threads int) *Ev
 		fromUniform: rows(len(p.uniform), v.block),
 		fromX:       rows(p.fill[fromX].outputs, len(xs)),
 		fromY:       rows(p.fill[fromY].outputs, len(ys)),
-		fromCache:   rows(len(e.cachedParts), len(xs)*len(ys)),
+		fromZ:       rows(p.fill[fromZ].outputs, len(zs)),
+		fromCache:   rows(len(e.cachedParts), len(xs)*len(ys)*max(len(zs), 1)),
 	}
 	for i, r := range p.uniform {
 		fillWith(v.tables[fromUniform][i], values[r])
 	}
 	v.run(p.fill[fromX], At{}, v.tables[fromX], xs)
 	v.run(p.fill[fromY], At{}, v.tables[fromY], ys)
+	v.run(p.fill[fromZ], At{}, v.tables[fromZ], zs)
 	return v
 }
 
@@ -76,14 +80,14 @@ func (v *Evaluator) F(dst []float64, at At) {
 	v.run(v.programs.f, at, [][]float64{dst})
 }
 
-// FGradient evaluates f at the gradients (ux, uy), which dst may not overlap.
-func (v *Evaluator) FGradient(dst, ux, uy []float64, at At) {
-	v.run(v.programs.f, at, [][]float64{dst}, ux, uy)
+// FGradient evaluates f at the gradients g, which dst may not overlap.
+func (v *Evaluator) FGradient(dst []float64, g [3][]float64, at At) {
+	v.run(v.programs.f, at, [][]float64{dst}, g[:]...)
 }
 
-// Slopes evaluates ∂f/∂ux and ∂f/∂uy at the gradients (ux, uy), which dx and dy may not overlap.
-func (v *Evaluator) Slopes(dx, dy, ux, uy []float64, at At) {
-	v.run(v.programs.slopes, at, [][]float64{dx, dy}, ux, uy)
+// Slopes evaluates the derivatives of f by each part of the gradients g, which dst may not overlap.
+func (v *Evaluator) Slopes(dst, g [3][]float64, at At) {
+	v.run(v.programs.slopes, at, dst[:v.programs.slopes.outputs], g[:]...)
 }
 
 var zeros [maxBlock]float64
@@ -108,7 +112,11 @@ func (v *Evaluator) run(p *program, at At, outputs [][]float64, arguments ...[]f
 				slots[i] = v.tables[fromCache][in.index][at.K*v.width+at.J+start:]
 			case in.source == fromY:
 				if start == 0 {
-					fillWith(slots[i][:length], v.tables[fromY][in.index][at.K])
+					fillWith(slots[i][:length], v.tables[fromY][in.index][at.K%v.height])
+				}
+			case in.source == fromZ:
+				if start == 0 {
+					fillWith(slots[i][:length], v.tables[fromZ][in.index][at.K/v.height])
 				}
 			case arguments == nil:
 				slots[i] = zeros[:]

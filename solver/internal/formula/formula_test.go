@@ -17,7 +17,7 @@ func at(e *Equation, x, y, a float64) *Evaluator {
 	for i := range constants {
 		constants[i] = a
 	}
-	return e.Bind([]float64{x}, []float64{y}, constants, 0.125, 1)
+	return e.Bind([3][]float64{{x}, {y}}, constants, 0.125, 1)
 }
 
 func single(sample func([]float64, At)) float64 {
@@ -28,7 +28,7 @@ func single(sample func([]float64, At)) float64 {
 
 func mustParse(t testing.TB, exact, f string) *Equation {
 	t.Helper()
-	e, err := Parse(exact, f, "")
+	e, err := Parse(Formulas{Exact: exact, F: f})
 	if err != nil {
 		t.Fatalf("%.80s %.80s: %v", exact, f, err)
 	}
@@ -75,7 +75,7 @@ func TestMistakes(t *testing.T) {
 		strings.Repeat("x²+", MaxLength/3-1) + "x": "4097: a formula may have at most",
 		strings.Repeat("x", MaxLength+1):           "4097: a formula may have at most",
 	} {
-		if _, err := Parse(text, "", ""); err == nil || !strings.Contains(err.Error(), "exact, at character "+want) {
+		if _, err := Parse(Formulas{Exact: text}); err == nil || !strings.Contains(err.Error(), "exact, at character "+want) {
 			t.Errorf("%.30s: got %v, want %s", text, err, want)
 		}
 	}
@@ -164,18 +164,18 @@ func TestRowsAndSlopes(t *testing.T) {
 	}
 	for _, text := range texts {
 		text = strings.ReplaceAll(text, "^a", "^0.7")
-		v, from := mustParse(t, "", text).Bind(xs, ys, nil, 1, 2), At{first, 1, 1}
+		v, from := mustParse(t, "", text).Bind([3][]float64{xs, ys}, nil, 1, 2), At{first, 1, 1}
 		if allocations := testing.AllocsPerRun(1, func() {
 			v.F(f, from)
-			v.FGradient(f, ux, uy, from)
-			v.Slopes(dx, dy, ux, uy, from)
+			v.FGradient(f, [3][]float64{ux, uy}, from)
+			v.Slopes([3][]float64{dx, dy}, [3][]float64{ux, uy}, from)
 		}); allocations > 0 {
 			t.Fatalf("%s allocates", text)
 		}
 		scalar := mustParse(t, "0*cx*cy*cux*cuy", strings.NewReplacer("hypot", "hypot", "max", "max", "exp", "exp", "ux", "cux", "uy", "cuy", "x", "cx", "y", "cy").Replace(text))
 		for _, i := range []int{0, maxBlock - 1, maxBlock, length - 1} {
 			value := func(dp, dq float64) float64 {
-				return single(scalar.Bind(ys, ys, []float64{xs[first+i], ys[1], ux[i] + dp, uy[i] + dq}, 1, 1).F)
+				return single(scalar.Bind([3][]float64{ys, ys}, []float64{xs[first+i], ys[1], ux[i] + dp, uy[i] + dq}, 1, 1).F)
 			}
 			if f[i] != value(0, 0) ||
 				!agrees(dx[i], func(d float64) float64 { return (value(d, 0) - value(-d, 0)) / (2 * d) }) ||
@@ -209,9 +209,9 @@ func FuzzFormula(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		for _, exact := range []bool{true, false} {
 			run := func(text string) (string, error) {
-				e, err := Parse(text, "", "")
+				e, err := Parse(Formulas{Exact: text})
 				if !exact {
-					e, err = Parse("", text, "")
+					e, err = Parse(Formulas{F: text})
 				}
 				if err != nil {
 					return "", err
@@ -219,7 +219,7 @@ func FuzzFormula(f *testing.F) {
 				v, out := at(e, 0.3, -0.6, 2), rows(4, 1)
 				v.F(out[0], origin)
 				v.Exact(out[1], origin)
-				v.Slopes(out[2], out[3], []float64{1}, []float64{2}, origin)
+				v.Slopes([3][]float64{out[2], out[3]}, [3][]float64{{1}, {2}}, origin)
 				return fmt.Sprint(out), nil
 			}
 			want, err := run(text)

@@ -11,8 +11,10 @@ const (
 	opConstant
 	opX
 	opY
+	opZ
 	opUx
 	opUy
+	opUz
 
 	opAdd
 	opSub
@@ -52,7 +54,10 @@ type variables uint8
 const (
 	onX variables = 1 << iota
 	onY
+	onZ
 	onGradient
+
+	onPoint = onX | onY | onZ
 )
 
 type node struct {

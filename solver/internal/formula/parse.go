@@ -181,7 +181,7 @@ func (p *parser) operand() ref {
 
 func (p *parser) name(name string, at Position) ref {
 	p.noteSpelling(name, at)
-	if slices.Contains(p.given, name) {
+	if slices.Contains(p.given, name) || p.dim < 3 && (name == "z" || name == "uz") {
 		return p.constant(name, at)
 	}
 	switch name {
@@ -193,13 +193,13 @@ func (p *parser) name(name string, at Position) ref {
 		return p.number(math.Pi)
 	case "h":
 		return p.intern(node{op: opConstant, index: meshWidth})
-	case "ux", "uy":
+	case "z":
+		return p.intern(node{op: opZ, on: onZ})
+	case "ux", "uy", "uz":
 		if at.Formula != "f" {
 			return p.fail(at, "only f may depend on %s", name)
-		} else if name == "ux" {
-			return p.intern(node{op: opUx, on: onGradient})
 		}
-		return p.intern(node{op: opUy, on: onGradient})
+		return p.intern(node{op: opUx + op(name[1]-'x'), on: onGradient})
 	}
 	if slices.Contains(reservedFunctions, name) {
 		return p.fail(at, "%s is a function; put its argument in round brackets straight after it, as %[1]s(x) or %[1]s(x)^2", name)

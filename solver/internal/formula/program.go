@@ -9,8 +9,9 @@ const (
 	fromUniform  source = iota // the same at every node
 	fromX                      // a table by column
 	fromY                      // a table by row
+	fromZ                      // a table by plane
 	fromCache                  // a table by node
-	fromArgument               // the coordinate in a program that fills a table; otherwise ux or uy
+	fromArgument               // the coordinate in a program that fills a table; otherwise a part of the gradient
 	sources
 )
 
@@ -50,6 +51,8 @@ func (c *compiler) sourceOf(r ref, over variables) (source, bool) {
 		return fromX, true
 	case n.on == onY && over != onY:
 		return fromY, true
+	case n.on == onZ && over != onZ:
+		return fromZ, true
 	case n.op < opAdd:
 		return fromArgument, true
 	}
@@ -58,10 +61,7 @@ func (c *compiler) sourceOf(r ref, over variables) (source, bool) {
 
 func (c *compiler) input(r ref, from source) input {
 	if from == fromArgument {
-		if c.nodes[r].op == opUy {
-			return input{from, 1}
-		}
-		return input{from, 0}
+		return input{from, max(int(c.nodes[r].op)-int(opUx), 0)}
 	}
 	if _, known := c.columns[r]; !known {
 		c.columns[r], c.tables[from] = len(c.tables[from]), append(c.tables[from], r)

@@ -112,6 +112,8 @@ func (s *normaliser) next() (taken int, texts []string) {
 		return 4, []string{"x"}
 	case startsWith(s.rest, "x", "[", "1", "]") && s.fromZero:
 		return 4, []string{"y"}
+	case startsWith(s.rest, "x", "[", "2", "]") && s.fromZero:
+		return 4, []string{"z"}
 	case otherFunctions[text] != "" && (following == "(" || following == "["):
 		text = otherFunctions[text]
 	case otherOperators[text] != "":

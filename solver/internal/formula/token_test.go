@@ -65,7 +65,7 @@ func TestHintsWorkWhenFollowed(t *testing.T) {
 		{"√x", "sqrt(x)", "sqrt(x)", math.Sqrt(3)},
 		{"0 < x < 1", "a < b && b < c", "0 < x && x < 1", 0},
 	} {
-		if _, err := Parse(c.wrong, "", ""); err == nil || !strings.Contains(err.Error(), c.hint) {
+		if _, err := Parse(Formulas{Exact: c.wrong}); err == nil || !strings.Contains(err.Error(), c.hint) {
 			t.Errorf("%s: got %v, want %s", c.wrong, err, c.hint)
 		}
 		if got := single(at(mustParse(t, c.followed, ""), 3, -2, 5).Exact); got != c.want {
@@ -87,7 +87,7 @@ func TestOnlyReleasedNamesAreReserved(t *testing.T) {
 			continue
 		}
 		text := name + "*x+" + name
-		e, err := Parse(text, text, "")
+		e, err := Parse(Formulas{Exact: text, F: text})
 		if err != nil || len(e.Constants) != 1 || e.Constants[0].Name != name || Normal(text) != text {
 			t.Errorf("%s cannot be a constant: %v", name, err)
 		}

@@ -41,31 +41,43 @@ func Aligned(n int) []float64 {
 // padding returns the bytes from p to the next multiple of the power of two align.
 func padding(p unsafe.Pointer, align uintptr) int { return int(-uintptr(p) & (align - 1)) }
 
-// A Grid holds a value at each of (n+2)² nodes. Node 1 of every row starts a cache line.
-type Grid struct {
-	N, Stride int
-	Data      []float64
+// A Shape is that of a grid with n+2 nodes along each of two or three axes.
+type Shape struct{ N, Dim int }
+
+// Rows returns the number of rows along x.
+func (s Shape) Rows() int {
+	if s.Dim == 3 {
+		return (s.N + 2) * (s.N + 2)
+	}
+	return s.N + 2
 }
 
 // Size returns the number of values that a grid takes.
-func Size(n int) int { return (n+2)*Stride(n+2) + line - 1 }
+func (s Shape) Size() int { return s.Rows()*Stride(s.N+2) + line - 1 }
 
-func layOut(n int, data []float64) Grid { return Grid{n, Stride(n + 2), data[line-1:]} }
+// A Grid holds a value at each node, row after row. Node 1 of every row starts a cache line.
+type Grid struct {
+	Shape
+	Stride int
+	Data   []float64
+}
+
+func layOut(s Shape, data []float64) Grid { return Grid{s, Stride(s.N + 2), data[line-1:]} }
 
 // Grid returns a grid of zeros that is valid until Release.
-func (a *Arena) Grid(n int) Grid { return layOut(n, a.Floats(Size(n))) }
+func (a *Arena) Grid(s Shape) Grid { return layOut(s, a.Floats(s.Size())) }
 
 // New returns a grid of zeros on the Go heap.
-func New(n int) Grid { return layOut(n, Aligned(Size(n))) }
+func New(s Shape) Grid { return layOut(s, Aligned(s.Size())) }
 
 // OnHeap is New for a grid of any size. The runtime can take seconds to
 // clear a huge one, so OnHeap stops waiting for it when the context is cancelled.
-func OnHeap(ctx context.Context, n int) (Grid, error) {
-	if 8*Size(n) < 32*hugePage {
-		return New(n), nil
+func OnHeap(ctx context.Context, s Shape) (Grid, error) {
+	if 8*s.Size() < 32*hugePage {
+		return New(s), nil
 	}
 	ready := make(chan Grid, 1)
-	go func() { ready <- New(n) }()
+	go func() { ready <- New(s) }()
 	select {
 	case g := <-ready:
 		return g, nil

@@ -10,11 +10,11 @@ func TestLayout(t *testing.T) {
 	var arena Arena
 	defer arena.Release()
 	for _, n := range []int{1, 6, 7, 62, 510, 1022} {
-		onHeap, err := OnHeap(t.Context(), n)
+		onHeap, err := OnHeap(t.Context(), Shape{n, 2})
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, g := range []Grid{onHeap, arena.Grid(n)} {
+		for _, g := range []Grid{onHeap, arena.Grid(Shape{n, 2})} {
 			if g.Stride < n+2 || g.Stride/line%2 != 1 {
 				t.Errorf("n = %d: stride %d", n, g.Stride)
 			}

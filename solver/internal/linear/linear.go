@@ -39,3 +39,19 @@ type Options struct {
 func (o Options) UsesFast() bool {
 	return o.Kind == Fast || o.Kind == Iterative && o.Iteration.Preconditioner == iterative.Custom
 }
+
+// Exact makes a Solver of one that cannot fail and takes no steps.
+func Exact(s Fused) Solver { return exact{s} }
+
+// Fused is a fast solver, which stores neither b nor v.
+type Fused interface {
+	Load(source grid.Visitor)
+	Store(sink grid.Visitor)
+}
+
+type exact struct{ Fused }
+
+func (e exact) Load(source grid.Visitor) (int, error) {
+	e.Fused.Load(source)
+	return 0, nil
+}

@@ -71,11 +71,15 @@ func dot(a, b []float64) float64 {
 	return sum.Sum()
 }
 
-// Mean returns that of the iterate, by the trapezoid rule.
+// Mean returns that of the iterate: on a box by the trapezoid rule, and otherwise by [Field.Integrate].
 func (f *Field) Mean() float64 {
 	ones := make([]float64, LongestPiece(f.N))
 	for i := range ones {
 		ones[i] = 1
+	}
+	if f.Curved() {
+		return f.Integrate(func(dst []float64, at grid.Piece) { copy(dst, f.U.At(at, len(dst))) }) /
+			f.Integrate(func(dst []float64, _ grid.Piece) { copy(dst, ones) })
 	}
 	return f.Cell() / f.Volume() * f.sum(func(length int, at grid.Piece) float64 {
 		total := dot(f.U.At(at, length), ones)
@@ -89,9 +93,40 @@ func (f *Field) Integrate(integrand grid.Visitor) float64 {
 	weights, scratch := openWeights(f.N), f.scratchRows()
 	return f.Cell() * f.sum(func(length int, at grid.Piece) float64 {
 		row := scratch[at.Thread][:length]
-		integrand(row, at)
-		return weights[at.K] * dot(row, weights[at.J:])
+		if integrand(row, at); f.Curved() {
+			return f.sumCurved(row, at, integrand)
+		}
+		place := f.Place(at.J, at.K)
+		if f.Dim == 3 {
+			return weights[place[1]] * weights[place[2]] * dot(row, weights[at.J:])
+		}
+		return weights[place[1]] * dot(row, weights[at.J:])
 	})
+}
+
+// sumCurved adds up a piece's values, and for each of its arms along an axis what the trapezoid
+// rule adds up to the boundary, where the integrand is extrapolated. Lines along an axis are poor
+// where they graze the boundary, so the arms' shares leave each part of it to the axis most across it.
+func (f *Field) sumCurved(values []float64, at grid.Piece, integrand grid.Visitor) (total float64) {
+	for _, v := range values {
+		total += v
+	}
+	var inner []float64
+	for _, c := range f.Cuts(len(values), at) {
+		for i, arm := range c.Arms[:2*f.Dim] {
+			if arm.Theta == 0 {
+				continue
+			}
+			value, slope := values[c.J-at.J], 0.0
+			if back := f.direction(i ^ 1); c.Arms[i^1].Theta == 0 {
+				inner = append(inner[:0], 0)
+				integrand(inner, grid.Piece{J: c.J + back[0], K: at.K + f.rowOf(back), Band: at.Band, Thread: at.Thread})
+				slope = value - inner[0]
+			}
+			total += arm.share * ((arm.Theta-0.5)*value + (arm.Theta*arm.Theta/2-1.0/12)*slope)
+		}
+	}
+	return total
 }
 
 // openWeights returns, by node, a rule of fourth order that needs no value on the boundary, where

@@ -19,6 +19,7 @@ type Options struct {
 }
 
 // lscheme is the paper's Algorithms 1 and 2: -Δv = ρ/Λ with Λ = min(η·max |λ₊|, LambdaMax).
+// In three dimensions the eigenvalue is squared.
 type lscheme struct{ *fixedPoint }
 
 // LScheme returns the paper's method.
@@ -27,7 +28,7 @@ func LScheme(sys System, o Options) Method { return lscheme{newFixedPoint(sys, o
 func (m lscheme) Step() (Step, error) {
 	steps, err := m.linear.Load(m.sys.Source(kernel.Determinant()))
 	found := m.sys.TakeExtrema()
-	return m.advance(found, m.lambda(found.High), steps, err)
+	return m.advance(found, m.lambda(m.cofactor(found.High)), steps, err)
 }
 
 // guarded is the L-scheme on a residual whose only roots are convex: negative eigenvalues count
@@ -39,15 +40,17 @@ func Guarded(sys System, o Options) Method { return guarded{newFixedPoint(sys, o
 
 func (m guarded) Step() (Step, error) {
 	found, maxF := m.sys.Eigenvalues()
-	weight := max(found.High, math.Sqrt(max(maxF, 0)))
+	weight := max(found.High, math.Pow(max(maxF, 0), 1/float64(m.field.Dim)))
 	if weight == 0 {
 		weight = -found.Low // a concave iterate where f = 0; the update is the same for any m > 0
 	}
+	weight = m.cofactor(weight)
 	steps, err := m.linear.Load(m.sys.Source(kernel.Penalised(weight)))
 	return m.advance(m.sys.TakeExtrema(), m.lambda(weight), steps, err)
 }
 
 // local takes Λ(x) = (a + b + s)/4 with s = sqrt(g² + 4·max(f, 0)), so that -Δv = a + b - s.
+// In any dimension that is -2t, for the shift t with det(H + tI) = f and H + tI ⪰ 0.
 type local struct{ *fixedPoint }
 
 // Local returns the L-scheme with a pointwise Λ.
@@ -79,6 +82,14 @@ func newFixedPoint(sys System, o Options, needsConvexity bool) *fixedPoint {
 		p.mixer = newAnderson(sys, o, needsConvexity)
 	}
 	return p
+}
+
+// cofactor returns the largest cofactor that a Hessian with this largest eigenvalue can have.
+func (p *fixedPoint) cofactor(eigenvalue float64) float64 {
+	if p.field.Dim == 3 {
+		return eigenvalue * eigenvalue
+	}
+	return eigenvalue
 }
 
 func (p *fixedPoint) lambda(largest float64) float64 {

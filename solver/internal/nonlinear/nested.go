@@ -17,6 +17,8 @@ type Level interface {
 	Coarse(u grid.Grid, arena *grid.Arena) (Level, error)
 	// Start sets the iterate by interpolating a field or, given nil, to the system's own guess.
 	Start(from *grid.Grid) error
+	// Export turns the iterate into the field that Start takes. No step may follow.
+	Export()
 }
 
 // NestedStart sets the iterate from the solutions on coarser meshes, each with half the cells of the next.
@@ -37,7 +39,7 @@ func NestedStart(fine Level, o Options) error {
 func solveCoarse(fine Level, n int, o Options, last, beforeLast *grid.Grid) *grid.Grid {
 	var arena grid.Arena
 	defer arena.Release()
-	u := fine.Iterate().Arena.Grid(n)
+	u := fine.Iterate().Arena.Grid(grid.Shape{N: n, Dim: fine.Iterate().Dim})
 	coarse, err := fine.Coarse(u, &arena)
 	if err != nil || extrapolate(coarse, last, beforeLast) != nil {
 		return nil
@@ -45,6 +47,7 @@ func solveCoarse(fine Level, n int, o Options, last, beforeLast *grid.Grid) *gri
 	if outcome, err := Run(coarse.Iterate(), Local(coarse, o), o.Limits, nil); err != nil || outcome.Status == Diverged {
 		return nil
 	}
+	coarse.Export()
 	return &u
 }
 
@@ -57,8 +60,8 @@ func extrapolate(level Level, last, beforeLast *grid.Grid) error {
 	f := level.Iterate()
 	hSquared := func(n int) float64 { return 1 / float64((n+1)*(n+1)) }
 	theta := (hSquared(last.N) - hSquared(f.N)) / (hSquared(beforeLast.N) - hSquared(last.N))
-	ahead := f.Arena.Grid(last.N)
-	f.Team.Run(last.N+2, func(k, _ int) { copy(ahead.Row(k), last.Row(k)) })
+	ahead := f.Arena.Grid(last.Shape)
+	f.Team.Run(last.Rows(), func(k, _ int) { copy(ahead.Row(k), last.Row(k)) })
 	resample.Blend(&ahead, 1+theta, beforeLast, -theta, f.Team)
 	return level.Start(&ahead)
 }

@@ -8,9 +8,19 @@ import (
 
 // Mirrored returns the problem that -u solves. Its convex solution is the concave one, negated.
 func (p Problem) Mirrored() Problem {
-	bind := p.Bind
+	bind, points := p.Bind, p.Points
 	p.Exact = p.Exact && !p.BuiltIn
 	p.Bind = func(at mesh.Nodes, threads int) Sampler { return mirrored{bind(at, threads)} }
+	p.Points = func(part Part, h float64) mesh.PointFunc {
+		f := points(part, h)
+		if part == Inside {
+			return f
+		}
+		return func(dst []float64, at mesh.Rows) {
+			f(dst, at)
+			kernel.Negate(dst)
+		}
+	}
 	return p
 }
 
@@ -26,13 +36,13 @@ func (s mirrored) Boundary(dst []float64, at grid.Piece) {
 	kernel.Negate(dst)
 }
 
-func (s mirrored) FGradient(dst, f0 []float64, g mesh.Gradient, at grid.Piece) {
+func (s mirrored) FGradient(dst, f0 []float64, g mesh.Rows, at grid.Piece) {
 	kernel.Negate(g[:]...)
 	s.Sampler.(GradientSampler).FGradient(dst, f0, g, at)
 	kernel.Negate(g[:]...)
 }
 
-func (s mirrored) FSlopes(dst mesh.Gradient, f0 []float64, g mesh.Gradient, at grid.Piece) {
+func (s mirrored) FSlopes(dst mesh.Rows, f0 []float64, g mesh.Rows, at grid.Piece) {
 	kernel.Negate(g[:]...)
 	s.Sampler.(GradientSampler).FSlopes(dst, f0, g, at)
 	kernel.Negate(g[:]...)

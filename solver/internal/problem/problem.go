@@ -12,15 +12,30 @@ type Problem struct {
 	Traits
 	// Bind prepares to evaluate the data at the given nodes, from up to threads threads at once.
 	Bind func(at mesh.Nodes, threads int) Sampler
+	// Points returns an evaluator of one part of the data at any points, on a mesh of width h.
+	Points func(part Part, h float64) mesh.PointFunc
 }
+
+// A Part is a function of a problem that is needed off the grid too.
+type Part int
+
+// The parts.
+const (
+	ExactValue Part = iota
+	BoundaryValue
+	Inside // positive in a curved domain
+)
 
 // Traits are the facts about a problem that need no grid.
 type Traits struct {
 	Box      mesh.Box
 	Exact    bool // the exact solution is known
 	BuiltIn  bool // its data is consistent, of ordinary scale, and says nothing of the concave branch
+	Curved   bool // the domain is cut out of the box
 	Gradient bool // f depends on ∇u
 	Grids    int  // that its sampler holds
+
+	Share float64 // of the box that lies in the domain, once [Problem.InsideShare] has measured it; otherwise 0
 }
 
 // A Sampler evaluates a problem's data. Each method fills dst with the values at len(dst)
@@ -35,12 +50,35 @@ type Sampler interface {
 type GradientSampler interface {
 	Sampler
 	// FGradient evaluates f at the gradients g, given its values f0 at zero gradient.
-	FGradient(dst, f0 []float64, g mesh.Gradient, at grid.Piece)
+	FGradient(dst, f0 []float64, g mesh.Rows, at grid.Piece)
 	// FSlopes evaluates the derivatives of f by each part of the gradient.
-	FSlopes(dst mesh.Gradient, f0 []float64, g mesh.Gradient, at grid.Piece)
+	FSlopes(dst mesh.Rows, f0 []float64, g mesh.Rows, at grid.Piece)
 }
 
-// DataError says where the data has a value that cannot be used.
-type DataError string
+// contains returns a test of whether a point of the box lies in the domain.
+func (p Problem) contains(h float64) func(mesh.Point) bool {
+	if !p.Curved {
+		return func(mesh.Point) bool { return true }
+	}
+	inside := p.Points(Inside, h)
+	return func(at mesh.Point) bool { return inside.At(at) > 0 }
+}
 
-func (e DataError) Error() string { return string(e) }
+// InsideShare estimates what part of the box lies in a curved domain.
+func (p Problem) InsideShare() float64 {
+	m := mesh.New(p.Box, 24/(p.Box.Dim-1))
+	var points mesh.Rows
+	for k := range m.Shape().Rows() {
+		for j := 1; j <= m.N && m.Number(j, k) >= 0; j++ {
+			points.Append(m.Point(j, k), m.Dim)
+		}
+	}
+	values, count := make([]float64, len(points[0])), 1.0
+	p.Points(Inside, m.Width())(values, points)
+	for _, v := range values {
+		if v > 0 {
+			count++
+		}
+	}
+	return count * m.Cell() / m.Volume()
+}

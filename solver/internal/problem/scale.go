@@ -29,40 +29,56 @@ type Scale struct {
 	builtIn   bool
 }
 
-// Scale samples the data at 5 × 5 points and on the boundary. It skips values that are not finite.
+// Scale samples the data at 7 points along each axis. It skips values that are not finite.
 func (p Problem) Scale() Scale {
 	const n = 5
 	m := mesh.New(p.Box, n)
-	data := p.Bind(m.Nodes(), 1)
+	data, inside, rows := p.Bind(m.Nodes(), 1), p.contains(m.Width()), m.Shape().Rows()
 	s := Scale{area: m.Volume(), builtIn: p.BuiltIn}
-	var u [n + 2][n + 2]float64
+	square := math.Pow(s.area, 2/float64(m.Dim)) // of a typical side
+	u := make([]float64, rows*(n+2))
 	var f [n]float64
-	for k := range u {
-		if data.Boundary(u[k][:], grid.Piece{K: k}); k == 0 || k == n+1 {
-			continue
-		}
-		data.F(f[:], grid.Piece{J: 1, K: k})
-		for _, v := range f {
-			if kernel.Finite(v) {
-				s.FromF += math.Sqrt(math.Abs(v)) * s.area / (4 * n * n)
+	var slope mesh.Point // of the plane nearest to the corners, over a whole side
+	var centre float64
+	for k := range rows {
+		data.Boundary(u[k*(n+2):][:n+2], grid.Piece{K: k})
+		if place := m.Place(0, k); place[1]%(n+1) == 0 && place[2]%(n+1) == 0 {
+			for place[0] = 0; place[0] < n+2; place[0] += n + 1 {
+				v := u[k*(n+2)+place[0]] / float64(int(1)<<m.Dim)
+				centre += v
+				for axis := range m.Dim {
+					slope[axis] += 4 * v * (m.Fraction(place[axis]) - 0.5)
+				}
+			}
+		} else if m.Number(1, k) >= 0 {
+			data.F(f[:], grid.Piece{J: 1, K: k})
+			for j, v := range f {
+				if kernel.Finite(v) && inside(m.Point(j+1, k)) {
+					s.FromF += math.Pow(math.Abs(v), 1/float64(m.Dim)) * square / float64(4*m.Unknowns())
+				}
 			}
 		}
 	}
 	s.Depth = s.FromF
-	centre := (u[0][0] + u[0][n+1] + u[n+1][0] + u[n+1][n+1]) / 4
-	slopeX := (u[0][n+1] + u[n+1][n+1] - u[0][0] - u[n+1][0]) / 2
-	slopeY := (u[n+1][0] + u[n+1][n+1] - u[0][0] - u[0][n+1]) / 2
-	for k := range u {
-		for j, v := range u[k] {
-			if onBoundary := j%(n+1) == 0 || k%(n+1) == 0; !onBoundary || !kernel.Finite(v) {
-				continue
-			}
-			s.Magnitude = max(s.Magnitude, math.Abs(v))
-			// A departure that rounding explains must not decide the tolerance, as it differs between machines.
-			if d := math.Abs(v - centre - slopeX*(m.Fraction(j)-0.5) - slopeY*(m.Fraction(k)-0.5)); d > 64*kernel.Epsilon*(math.Abs(centre)+math.Abs(slopeX)+math.Abs(slopeY)) {
-				s.Depth = max(s.Depth, d)
-			}
+	values := kernel.Empty
+	for i, v := range u {
+		j, k := i%(n+2), i/(n+2)
+		// The boundary of a curved domain has no nodes, so those inside stand for it.
+		if !kernel.Finite(v) || p.Curved && !inside(m.Point(j, k)) || !p.Curved && m.Number(j, k) >= 0 {
+			continue
 		}
+		s.Magnitude, values = max(s.Magnitude, math.Abs(v)), values.Union(kernel.Interval{Lo: v, Hi: v})
+		plane, terms := centre, math.Abs(centre)
+		for axis, place := range m.Place(j, k) {
+			plane, terms = plane+slope[axis]*(m.Fraction(place)-0.5), terms+math.Abs(slope[axis])
+		}
+		// A departure that rounding explains must not decide the tolerance, as it differs between machines.
+		if d := math.Abs(v - plane); !p.Curved && d > 64*kernel.Epsilon*terms {
+			s.Depth = max(s.Depth, d)
+		}
+	}
+	if p.Curved && s.Depth == 0 {
+		s.Depth = max(values.Hi-values.Lo, 0)
 	}
 	s.Magnitude += s.FromF
 	return s

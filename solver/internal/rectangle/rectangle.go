@@ -13,7 +13,6 @@ import (
 	"github.com/masweep/masweep/solver/internal/linear"
 	"github.com/masweep/masweep/solver/internal/mesh"
 	"github.com/masweep/masweep/solver/internal/poisson"
-	"github.com/masweep/masweep/solver/internal/scheme"
 	"github.com/masweep/masweep/solver/internal/stencil"
 	"github.com/masweep/masweep/solver/internal/team"
 )
@@ -58,7 +57,7 @@ func (s *Solvers) Laplacian(o linear.Options) linear.Solver {
 	f := s.field
 	switch o.Kind {
 	case linear.Fast:
-		return fused{s.poisson()}
+		return linear.Exact(s.poisson())
 	case linear.Series:
 		return newBuffered(f, green.NewSeries(f.N, o.Modes, f.H[0], f.H[1], f.Team, f.Arena).Solve)
 	case linear.DenseSeries:
@@ -75,7 +74,7 @@ func (s *Solvers) Laplacian(o linear.Options) linear.Solver {
 }
 
 // Jacobian returns a solver for -J. At each Load it calls rows at every piece, right after the source.
-func (s *Solvers) Jacobian(o linear.Options, rows func(length int, at grid.Piece) []scheme.Row) linear.Solver {
+func (s *Solvers) Jacobian(o linear.Options, rows func(length int, at grid.Piece) []mesh.Row) linear.Solver {
 	f := s.field
 	matrix, solver := stencil.New(f.N, true, f.Arena.Floats), s.matrixSolver(o)
 	b := newBuffered(f, func(x, b []float64) (int, error) {
@@ -88,7 +87,7 @@ func (s *Solvers) Jacobian(o linear.Options, rows func(length int, at grid.Piece
 	return b
 }
 
-func setRows(m *stencil.Matrix, rows []scheme.Row, at grid.Piece) {
+func setRows(m *stencil.Matrix, rows []mesh.Row, at grid.Piece) {
 	var w [3][3][]float64
 	for i := range 9 {
 		w[i/3][i%3] = flat(m.Weights[i/3][i%3], m.N, len(rows), at)
@@ -126,14 +125,6 @@ func (s *Solvers) matrixSolver(o linear.Options) matrixSolver {
 		o.Iteration.Apply = func(z, r []float64) { fast.Solve(z, r, f.N) }
 	}
 	return iterative.New(f.N, o.Iteration, f.Team, f.Arena)
-}
-
-// fused is the fast solver, which stores neither b nor v.
-type fused struct{ *poisson.Solver }
-
-func (f fused) Load(source grid.Visitor) (int, error) {
-	f.Solver.Load(source)
-	return 0, nil
 }
 
 // buffered makes a [linear.Solver] of a function on flat vectors.

@@ -1,4 +1,4 @@
-// Package resample interpolates between any two grids on one rectangle.
+// Package resample interpolates between any two grids on one box.
 package resample
 
 import (
@@ -41,29 +41,23 @@ func taps(to, from int) []tap {
 	return list
 }
 
-// Blend sets the interior of dst to keep·dst + weight·src, where src is interpolated. Unless the
-// two are of one size, src needs at least [LeastN] interior nodes a side.
+// Blend sets the interior of dst to keep·dst + weight·src, where src is interpolated. src needs
+// at least [LeastN] interior nodes a side.
 func Blend(dst *grid.Grid, keep float64, src *grid.Grid, weight float64, threads *team.Team) {
 	n, stride := dst.N, grid.Stride(dst.N)
-	if src.N == n {
-		threads.Run(n, func(k, _ int) {
-			row := dst.From(1, k+1)[:n]
-			kernel.Combine(row, keep, row, weight, src.From(1, k+1))
-		})
-		return
-	}
-	perThread := points*stride + grid.Gap(n)
+	perThread := points*stride + src.Stride + grid.Gap(n)
 	axis, scratch := taps(n, src.N), grid.Aligned(threads.Size()*perThread)
-	threads.Run((n+rowsPerTask-1)/rowsPerTask, func(task, thread int) {
+	// blendRows does the rows from first to before end of one plane, counted from 0 inside it.
+	blendRows := func(plane, first, end, thread int, source func(k int) []float64) {
 		// widened holds the latest rows of src, interpolated along x.
 		widened := func(k int) []float64 { return scratch[thread*perThread+k%points*stride:][:n] }
 		next := 0
-		for k := task * rowsPerTask; k < min((task+1)*rowsPerTask, n); k++ {
+		for k := first; k < end; k++ {
 			t := &axis[k]
 			for next = max(next, t.first); next < t.first+points; next++ {
-				widen(widened(next), src.Row(next), axis)
+				widen(widened(next), source(next), axis)
 			}
-			row, own := dst.From(1, k+1)[:n], keep
+			row, own := dst.From(1, plane*(n+2)+k+1)[:n], keep
 			if keep == 0 {
 				clear(row) // a write first, so that a fresh page faults once
 			}
@@ -72,6 +66,22 @@ func Blend(dst *grid.Grid, keep float64, src *grid.Grid, weight float64, threads
 				own = 1
 			}
 		}
+	}
+	if dst.Dim == 2 {
+		threads.Run((n+rowsPerTask-1)/rowsPerTask, func(task, thread int) {
+			blendRows(0, task*rowsPerTask, min((task+1)*rowsPerTask, n), thread, src.Row)
+		})
+		return
+	}
+	threads.Run(n, func(l, thread int) {
+		row := scratch[thread*perThread+points*stride:][:src.N+2]
+		blendRows(l+1, 0, n, thread, func(k int) []float64 {
+			clear(row)
+			for p, w := range axis[l].weights {
+				kernel.Combine(row, 1, row, w, src.Row((axis[l].first+p)*(src.N+2)+k))
+			}
+			return row
+		})
 	})
 }
 

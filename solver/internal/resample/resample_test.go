@@ -12,7 +12,7 @@ func TestQuinticsAreExact(t *testing.T) {
 	workers := team.New(t.Context(), 3)
 	defer workers.Close()
 	sample := func(n int) grid.Grid {
-		g := grid.New(n)
+		g := grid.New(grid.Shape{N: n, Dim: 2})
 		for k := range n + 2 {
 			for j := range n + 2 {
 				x, y := float64(j)/float64(n+1), float64(k)/float64(n+1)

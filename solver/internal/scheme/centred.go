@@ -14,32 +14,54 @@ type centred struct {
 	weights kernel.Weights
 }
 
-// Centred returns the scheme of the paper.
-func Centred(f *mesh.Field) Scheme { return &centred{f, kernel.NewWeights(f.H[0], f.H[1])} }
+// Centred is the scheme of the paper.
+var Centred = Kind{New: func(f *mesh.Field) Scheme {
+	if f.Dim == 3 {
+		return newCentred3(f)
+	}
+	return &centred{f, kernel.NewWeights(f.H[0], f.H[1])}
+}}
 
-// around returns the iterate's three rows at a piece, from the node before it.
-func (s *centred) around(at grid.Piece) (south, centre, north []float64) {
+// around returns the iterate's three rows at a node, from the node before it.
+func (s *centred) around(j, k int) (south, centre, north []float64) {
 	u := &s.field.U
-	return u.From(at.J-1, at.K-1), u.From(at.J-1, at.K), u.From(at.J-1, at.K+1)
+	return u.From(j-1, k-1), u.From(j-1, k), u.From(j-1, k+1)
+}
+
+func (s *centred) cutHessian(cut *mesh.Cut, k int) (a, b, c float64) {
+	return s.field.CutHessian(cut, k, 0, 0), s.field.CutHessian(cut, k, 1, 1), s.field.CutHessian(cut, k, 0, 1)
 }
 
 func (s *centred) Residual(dst, f []float64, form kernel.Form, at grid.Piece, e *kernel.Extrema) {
-	south, centre, north := s.around(at)
-	kernel.Residual(dst, south, centre, north, f, form, s.weights, e)
+	s.field.Segments(len(dst), at, func(from, to int, cut *mesh.Cut) {
+		if cut != nil {
+			a, b, c := s.cutHessian(cut, at.K)
+			dst[from] = kernel.ResidualAt(a, b, c, f[from], form, e)
+			return
+		}
+		south, centre, north := s.around(at.J+from, at.K)
+		kernel.Residual(dst[from:to], south, centre, north, f[from:to], form, s.weights, e)
+	})
 }
 
-func (s *centred) Jacobian(rows []Row, f []float64, form kernel.Form, at grid.Piece) {
-	south, centre, north := s.around(at)
+func (s *centred) Jacobian(rows []mesh.Row, f []float64, form kernel.Form, at grid.Piece) {
+	south, centre, north := s.around(at.J, at.K)
 	root := form == kernel.SquareRoot()
-	for i := range rows {
-		a, b, c := s.weights.Hessian(south, centre, north, i)
-		byA, byB, byC, byF := b, a, -2*c, -1.0
-		if root {
-			byA, byB, byC, byF = sqrtDerivatives(a, b, c, f[i])
+	s.field.Segments(len(rows), at, func(from, to int, cut *mesh.Cut) {
+		for i := from; i < to; i++ {
+			a, b, c := s.weights.Hessian(south, centre, north, i)
+			if cut != nil {
+				a, b, c = s.cutHessian(cut, at.K)
+			}
+			byA, byB, byC, byF := b, a, -2*c, -1.0
+			if root {
+				byA, byB, byC, byF = sqrtDerivatives(a, b, c, f[i])
+			}
+			r, xy := &rows[i], byC*s.weights.XY
+			r.Terms, r.Vector, r.ByF = 4, mesh.InOrder, byF
+			r.Weight[0], r.Weight[1], r.Weight[2], r.Weight[3] = byA*s.weights.XX, byB*s.weights.YY, xy, -xy
 		}
-		xy := byC * s.weights.XY
-		rows[i].Weight, rows[i].ByF = [4]float64{byA * s.weights.XX, byB * s.weights.YY, xy, -xy}, byF
-	}
+	})
 }
 
 // sqrtDerivatives differentiates a + b - s. Where s = 0 it has a kink, and they are those of a + b.

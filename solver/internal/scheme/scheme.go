@@ -5,6 +5,7 @@ package scheme
 import (
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/mesh"
 )
 
 // A Scheme evaluates the iterate of one field. It is called from several threads at once.
@@ -12,13 +13,11 @@ type Scheme interface {
 	// Residual sets dst to the residual for the given f, and gathers its figures in e.
 	Residual(dst, f []float64, form kernel.Form, at grid.Piece, e *kernel.Extrema)
 	// Jacobian sets rows to the derivatives of that residual, all but their Slope.
-	Jacobian(rows []Row, f []float64, form kernel.Form, at grid.Piece)
+	Jacobian(rows []mesh.Row, f []float64, form kernel.Form, at grid.Piece)
 }
 
-// A Row holds the derivatives of the residual at one node.
-type Row struct {
-	// Weight is by the second differences u(x+e) - 2u(x) + u(x-e), for e = (1,0), (0,1), (1,1), (1,-1).
-	Weight [4]float64
-	ByF    float64
-	Slope  [3]float64 // by u(x+e) - u(x-e) along each axis, where f depends on the gradient
+// A Kind is a scheme before it has a field.
+type Kind struct {
+	Vectors []mesh.Vector // that it needs; nil for those of centred differences
+	New     func(*mesh.Field) Scheme
 }

@@ -1,0 +1,81 @@
+package mesh
+
+import "github.com/masweep/masweep/solver/internal/grid"
+
+// A Row is a linear operator at one node, as a sum of differences.
+type Row struct {
+	Terms  int
+	Vector [9]uint8   // of each term, as an index of the mesh's Vectors
+	Weight [9]float64 // of its second difference, which is u(x+e) - 2u(x) + u(x-e) at a regular node
+	Slope  [3]float64 // the weight along each axis of the first difference u(x+e) - u(x-e)
+	ByF    float64    // of a Jacobian: the residual's derivative by f
+}
+
+// InOrder are the Vector of a row whose terms follow the mesh's.
+var InOrder = [9]uint8{0, 1, 2, 3, 4, 5, 6, 7, 8}
+
+// LaplacianRow returns Δ.
+func (m *Mesh) LaplacianRow() Row {
+	r := Row{Terms: m.Dim, Vector: InOrder}
+	for axis := range m.Dim {
+		r.Weight[axis] = 1 / (m.H[axis] * m.H[axis])
+	}
+	return r
+}
+
+// weights returns the factors of u(x+θe) - u(x) and u(x-θe) - u(x) in the second difference along
+// one of the mesh's vectors, and in the first.
+func (c *Cut) weights(vector int) (second, first [2]float64) {
+	plus, minus := c.Arms[2*vector].Theta, c.Arms[2*vector+1].Theta
+	if plus == 0 {
+		plus = 1
+	}
+	if minus == 0 {
+		minus = 1
+	}
+	second = [2]float64{2 / ((plus + minus) * plus), 2 / ((plus + minus) * minus)}
+	return second, [2]float64{minus * second[0], -plus * second[1]}
+}
+
+// An Entry is the weight of the unknown at place J of row K.
+type Entry struct {
+	J, K   int
+	Weight float64
+}
+
+// Entries appends the matrix row of the negated operator at a node, with the diagonal first. It
+// leaves out the boundary values.
+func (m *Mesh) Entries(dst []Entry, r *Row, j, row int) []Entry {
+	var cut *Cut
+	if cuts := m.Cuts(1, grid.Piece{J: j, K: row}); len(cuts) > 0 {
+		cut = &cuts[0]
+	}
+	diagonal, place, slopes := len(dst), m.Place(j, row), r.Slope
+	dst = append(dst, Entry{J: j, K: row})
+	add := func(vector int, weight, slope float64) {
+		second, first := [2]float64{1, 1}, [2]float64{1, -1}
+		if cut != nil {
+			second, first = cut.weights(vector)
+		}
+		for side := range 2 {
+			w, e := weight*second[side]+slope*first[side], m.direction(2*vector+side)
+			dst[diagonal].Weight += w
+			if (cut == nil || cut.Arms[2*vector+side].Theta == 0) && m.interior(Vector{place[0] + e[0], place[1] + e[1], place[2] + e[2]}) {
+				dst = append(dst, Entry{j + e[0], row + m.rowOf(e), -w})
+			}
+		}
+	}
+	for term, vector := range r.Vector[:r.Terms] {
+		slope := 0.0
+		if int(vector) < m.Dim {
+			slope, slopes[vector] = slopes[vector], 0
+		}
+		add(int(vector), r.Weight[term], slope)
+	}
+	for axis, slope := range slopes {
+		if slope != 0 {
+			add(axis, 0, slope)
+		}
+	}
+	return dst
+}

@@ -1,0 +1,196 @@
+package scheme
+
+import (
+	"math"
+	"slices"
+
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/mesh"
+)
+
+// monotone is the lattice-basis scheme of Benamou, Collino and Mirebeau, in the form of Bonnet and
+// Mirebeau. With D the second difference along a lattice vector, L its squared length, and
+// m = D + t·L, the residual is -2t for the largest shift t among these:
+//
+//   - for two vectors of a superbase, the larger root of m_p·m_q = f·hx²·hy²;
+//   - for a superbase, that of det M = f·hx²·hy², where M is the matrix that has its three m, if
+//     each of those is less than the sum of the other two.
+//
+// It has only this form of the residual, and its ρ is the winner's determinant at t = 0, less f.
+type monotone struct {
+	field *mesh.Field
+	lattice
+	lengths []float64
+	offsets []int
+	cell    float64 // hx²·hy²
+}
+
+// A superbase is three vectors with v = p + q, up to signs, as indices. Each follows the one that
+// gave it p and q.
+type superbase struct{ p, q, v uint8 }
+
+type lattice struct {
+	vectors    []mesh.Vector
+	superbases []superbase
+}
+
+// maxVectors bounds those of the widest stencil.
+const maxVectors = 128
+
+// MaxWidth is the widest stencil.
+const MaxWidth = 9
+
+// newLattice descends the Stern-Brocot tree, level by level, while no entry exceeds the width.
+func newLattice(width int) (l lattice) {
+	l.vectors = []mesh.Vector{{1, 0}, {0, 1}}
+	index := func(e mesh.Vector) uint8 {
+		if e[0] < 0 {
+			e = mesh.Vector{-e[0], -e[1]}
+		}
+		if !slices.Contains(l.vectors, e) {
+			l.vectors = append(l.vectors, e)
+		}
+		return uint8(slices.Index(l.vectors, e))
+	}
+	for pairs := [][2]mesh.Vector{{{1, 0}, {0, 1}}, {{0, 1}, {-1, 0}}}; len(pairs) > 0; pairs = pairs[1:] {
+		p, q := pairs[0][0], pairs[0][1]
+		if v := (mesh.Vector{p[0] + q[0], p[1] + q[1]}); max(v[0], -v[0], v[1]) <= width {
+			l.superbases = append(l.superbases, superbase{index(p), index(q), index(v)})
+			pairs = append(pairs, [2]mesh.Vector{p, v}, [2]mesh.Vector{v, q})
+		}
+	}
+	return l
+}
+
+// Monotone returns the scheme for a stencil's width, in two dimensions.
+func Monotone(width int) Kind {
+	l := newLattice(width)
+	return Kind{l.vectors, func(f *mesh.Field) Scheme {
+		s := &monotone{field: f, lattice: l, cell: f.Cell() * f.Cell()}
+		for _, e := range l.vectors {
+			x, y := float64(e[0])*f.H[0], float64(e[1])*f.H[1]
+			s.lengths, s.offsets = append(s.lengths, x*x+y*y), append(s.offsets, f.Offset(e))
+		}
+		return s
+	}}
+}
+
+// A candidate is a pair of vectors, or with full a whole superbase, and its shift.
+type candidate struct {
+	superbase
+	full bool
+	t    float64
+}
+
+type differences [maxVectors]float64
+
+// each visits the nodes of a piece with their second differences.
+func (s *monotone) each(length int, at grid.Piece, visit func(i int, d *differences)) {
+	var d differences
+	u := s.field.U.Data
+	s.field.Segments(length, at, func(from, to int, cut *mesh.Cut) {
+		for i := from; i < to; i++ {
+			node := s.field.Index(at.J+i, at.K)
+			for e, offset := range s.offsets {
+				if cut != nil {
+					d[e], _ = s.field.Differences(cut, at.K, e)
+				} else {
+					d[e] = (u[node+offset] - u[node]) + (u[node-offset] - u[node])
+				}
+			}
+			visit(i, &d)
+		}
+	})
+}
+
+// shift returns the larger t with (dp + t·lp)(dq + t·lq) - (c + t·g)² = target.
+func shift(dp, dq, c, lp, lq, g, target float64) float64 {
+	a, half := lp*lq-g*g, (dp*lq+dq*lp)/2-c*g
+	return (math.Sqrt(max(half*half-a*(dp*dq-c*c-target), 0)) - half) / a
+}
+
+// pairShift is shift without c and g, in a form that loses no digits where target is zero.
+func pairShift(dp, dq, lp, lq, target float64) float64 {
+	gap := (dp*lq - dq*lp) / 2
+	return (math.Sqrt(gap*gap+lp*lq*target) - (dp*lq+dq*lp)/2) / (lp * lq)
+}
+
+// winner returns the candidate with the largest shift. A superbase with m_v ≥ m_p + m_q cannot
+// beat the pair p, q, which came before it; as v is the longest, that stays so when t grows.
+func (s *monotone) winner(d *differences, f float64) candidate {
+	l, target := s.lengths, max(f, 0)*s.cell
+	best := candidate{superbase: superbase{p: 0, q: 1}, t: pairShift(d[0], d[1], l[0], l[1], target)}
+	for _, b := range s.superbases {
+		p, q, v := b.p%maxVectors, b.q%maxVectors, b.v%maxVectors
+		c, g := (d[v]-d[p]-d[q])/2, (l[v]-l[p]-l[q])/2
+		if c+best.t*g >= 0 {
+			continue
+		}
+		t := shift(d[p], d[q], c, l[p], l[q], g, target)
+		if mixed := c + t*g; mixed < 0 && d[p]+t*l[p]+mixed > 0 && d[q]+t*l[q]+mixed > 0 {
+			if t > best.t {
+				best = candidate{b, true, t}
+			}
+			continue
+		}
+		for _, other := range [2]uint8{p, q} {
+			if t := pairShift(d[other], d[v], l[other], l[v], target); t > best.t {
+				best = candidate{superbase: superbase{p: other, q: v}, t: t}
+			}
+		}
+	}
+	return best
+}
+
+// mixed returns the off-diagonal entry of a candidate's matrix at a shift.
+func (s *monotone) mixed(w candidate, d *differences, t float64) float64 {
+	if !w.full {
+		return 0
+	}
+	return (d[w.v] - d[w.p] - d[w.q] + t*(s.lengths[w.v]-s.lengths[w.p]-s.lengths[w.q])) / 2
+}
+
+func (s *monotone) Residual(dst, f []float64, _ kernel.Form, at grid.Piece, e *kernel.Extrema) {
+	s.each(len(dst), at, func(i int, d *differences) {
+		w := s.winner(d, f[i])
+		c := s.mixed(w, d, 0)
+		dst[i] = -2 * w.t
+		e.Add((d[w.p]*d[w.q]-c*c)/s.cell-f[i]+0*w.t, 2*(d[0]/s.lengths[0]+d[1]/s.lengths[1]), dst[i])
+	})
+}
+
+func (s *monotone) Jacobian(rows []mesh.Row, f []float64, _ kernel.Form, at grid.Piece) {
+	l := s.lengths
+	s.each(len(rows), at, func(i int, d *differences) {
+		w := s.winner(d, f[i])
+		c := s.mixed(w, d, w.t)
+		r := mesh.Row{Terms: 2, Vector: [9]uint8{w.p, w.q, w.v}, Weight: [9]float64{max(d[w.q]+w.t*l[w.q]+c, 0), max(d[w.p]+w.t*l[w.p]+c, 0), -c}}
+		if w.full {
+			r.Terms = 3
+		}
+		byT := r.Weight[0]*l[w.p] + r.Weight[1]*l[w.q] + r.Weight[2]*l[w.v]
+		if !(byT > 0) { // both m vanish, and the residual has a kink
+			r.Weight[0], r.Weight[1], byT = l[w.q], l[w.p], 2*l[w.p]*l[w.q]
+		} else if f[i] > 0 {
+			r.ByF = -2 * s.cell / byT
+		}
+		for term := range r.Terms {
+			r.Weight[term] *= 2 / byT
+		}
+		rows[i] = r
+	})
+}
+
+// Limited counts the nodes of a piece at which a wider stencil could change the residual: the
+// winner is a pair of vectors whose sum lies beyond the stencil.
+func (s *monotone) Limited(f []float64, at grid.Piece) (count int) {
+	s.each(len(f), at, func(i int, d *differences) {
+		w := s.winner(d, f[i])
+		flat := d[w.p]/s.lengths[w.p]+d[w.q]/s.lengths[w.q] <= 1e4*kernel.Epsilon*math.Abs(s.field.U.At(at, len(f))[i])/s.field.Cell()+8*math.Abs(w.t)
+		if !w.full && !flat && !slices.ContainsFunc(s.superbases, func(b superbase) bool { return b.p == w.p && b.q == w.q || b.p == w.q && b.q == w.p }) {
+			count++
+		}
+	})
+	return count
+}

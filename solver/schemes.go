@@ -1,0 +1,87 @@
+package solver
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/masweep/masweep/solver/internal/scheme"
+)
+
+// Scheme names a discretisation.
+type Scheme string
+
+// The schemes.
+const (
+	Centred  Scheme = "centred"  // the paper's centred differences
+	Monotone Scheme = "monotone" // a wide stencil that converges to the viscosity solution; 2-D only
+)
+
+// MaxStencilWidth is the widest stencil of [Monotone].
+const MaxStencilWidth = scheme.MaxWidth
+
+// A discretisation is all that is known of a [Scheme].
+type discretisation struct {
+	name       Scheme
+	parameters []Parameter
+	methods    []Method // that it has a residual for, the default first; nil for all
+	maxDim     int
+	entries    int // in a row of its Jacobian, in two dimensions
+	kind       func(Settings) scheme.Kind
+}
+
+var schemes = []discretisation{
+	{name: Centred, maxDim: 3, entries: 9, kind: func(Settings) scheme.Kind { return scheme.Centred }},
+	{
+		name: Monotone, parameters: []Parameter{ParamStencilWidth}, methods: []Method{Auto, Local, NewtonSqrt}, maxDim: 2, entries: 7,
+		kind: func(s Settings) scheme.Kind { return scheme.Monotone(s.StencilWidth) },
+	},
+}
+
+// Schemes lists the schemes. A new one goes last.
+func Schemes() (names []Scheme) {
+	for i := range schemes {
+		names = append(names, schemes[i].name)
+	}
+	return names
+}
+
+var unknownScheme discretisation
+
+func (s Scheme) declaration() *discretisation {
+	for i := range schemes {
+		if schemes[i].name == s {
+			return &schemes[i]
+		}
+	}
+	return &unknownScheme
+}
+
+// Uses reports whether the scheme has a use for a parameter.
+func (s Scheme) Uses(p Parameter) bool { return slices.Contains(s.declaration().parameters, p) }
+
+// Conflict says why the settings cannot go together in so many dimensions, or returns nil.
+func Conflict(dim int, s Settings) error {
+	s = s.WithDefaults()
+	switch d := s.Scheme.declaration(); {
+	case d == &unknownScheme:
+		return fmt.Errorf("unknown scheme %q", s.Scheme)
+	case dim > d.maxDim:
+		return fmt.Errorf("scheme %s exists only in two dimensions", s.Scheme)
+	case d.methods != nil && !slices.Contains(d.methods, s.Method):
+		return fmt.Errorf("scheme %s cannot use method %s", s.Scheme, s.Method)
+	case s.uses(ParamLinear) && !s.Method.Supports(s.Linear):
+		return fmt.Errorf("method %s cannot use linear %s", s.Method, s.Linear)
+	case dim == 3 && s.uses(ParamGreenM):
+		return errors.New("the Green's series exists only in two dimensions")
+	}
+	return nil
+}
+
+// ConflictCurved says why the settings cannot be used on a curved domain, or returns nil.
+func ConflictCurved(s Settings) error {
+	if s.WithDefaults().uses(ParamGreenM) {
+		return errors.New("the Green's series exists only on a rectangle")
+	}
+	return nil
+}
