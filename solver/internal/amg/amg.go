@@ -49,6 +49,7 @@ type Hierarchy struct {
 	workspaces         []sparse.Workspace
 	graph              graph
 	definite           bool
+	sweeps             int       // of balance
 	weights, diagonals []float64 // for balance
 
 	target []float64
@@ -67,7 +68,10 @@ func New(t *team.Team, scratch []float64) *Hierarchy {
 // Set builds the levels for a, in the memory of the previous ones.
 func (h *Hierarchy) Set(fine Matrix) error {
 	var a operator = fine
-	h.definite = fine.Definite()
+	h.definite, h.sweeps = fine.Definite(), balanceSweeps
+	if _, scaled := fine.(*sparse.Rows); scaled {
+		h.sweeps = scaledSweeps
+	}
 	for h.depth = 0; ; h.depth++ {
 		if h.depth == len(h.levels) {
 			h.levels = append(h.levels, &level{

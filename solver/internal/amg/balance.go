@@ -9,6 +9,7 @@ import (
 
 const (
 	balanceSweeps  = 10
+	scaledSweeps   = 3 // suffice where the rows come scaled to one size
 	balanceDamping = 0.6
 	balanced       = 0.002 // the sweeps end once no weight changes by more than this share
 )
@@ -30,7 +31,7 @@ func (h *Hierarchy) balance(a operator) []float64 {
 	length := max(2*a.Reach(), sparse.BlockRows)
 	pieces := (n + length - 1) / length
 	var moving atomic.Bool
-	for range balanceSweeps {
+	for range h.sweeps {
 		for parity := range 2 {
 			h.team.Run((pieces+1-parity)/2, func(task, thread int) {
 				from := (2*task + parity) * length
