@@ -1,10 +1,18 @@
 package solver
 
-import "github.com/masweep/masweep/solver/internal/nonlinear"
+import (
+	"github.com/masweep/masweep/solver/internal/linear"
+	"github.com/masweep/masweep/solver/internal/multigrid"
+	"github.com/masweep/masweep/solver/internal/nonlinear"
+	"github.com/masweep/masweep/solver/internal/problem"
+)
 
 // Newton's method takes far more memory than [Estimate] gives for a problem that is not stiff.
 // [Auto] changes to it on such a problem only within this many bytes.
 const spareMemory = 48 << 20
+
+// quickAccuracy is the relative error of the linear solves in [Auto]'s first try of Newton's method.
+const quickAccuracy = 3e-2
 
 // with returns the settings for one of the methods that [Auto] uses.
 func (s Settings) with(m Method, l Linear) Settings {
@@ -17,13 +25,30 @@ func (s Settings) with(m Method, l Linear) Settings {
 func (s Settings) autoFirst() Settings  { return s.with(Local, DST) }
 func (s Settings) autoSecond() Settings { return s.with(NewtonSqrt, GMRESAMG) }
 
-// newAuto runs [Local], and changes to [NewtonSqrt] if that would take too long.
-func (v *solve) newAuto() nonlinear.Method {
-	first, second := v.settings.autoFirst(), v.settings.autoSecond()
-	return nonlinear.Auto(v.sys.Field, v.newMethod(first), func() nonlinear.Method {
-		if second.methodMemory(v.problem.Traits, v.sys.Team.Size()) > spareMemory && !isStiff(v.given, v.settings) {
-			return nil
-		}
-		return v.newMethod(second)
-	}, first.options().Limits)
+// autoQuick returns the options of Newton's method with rough linear solves.
+func (s Settings) autoQuick() nonlinear.Options {
+	o := s.autoSecond().options()
+	o.Linear = linear.Options{Kind: linear.Multigrid, Accuracy: quickAccuracy}
+	return o
 }
+
+// autoIsLarge reports whether the mesh repays more than plain steps of [Local] from the start.
+func (s Settings) autoIsLarge(t problem.Traits) bool { return s.nodes(t) >= stiffN*stiffN }
+
+// plan returns what [Auto] may use: [Local], and [NewtonSqrt] if that would take too long.
+func (v *solve) plan() nonlinear.Plan {
+	s, t := v.settings, v.problem.Traits
+	local := s.autoFirst().options()
+	local.Linear.Accuracy = multigrid.OneCycle
+	stiff := func() bool { return isStiff(v.given, s) }
+	return nonlinear.Plan{
+		Local: local, Quick: s.autoQuick(), Large: s.autoIsLarge(t), Stiff: stiff,
+		Exact: func() nonlinear.Method {
+			if s.autoSecond().methodMemory(t, v.sys.Team.Size()) > spareMemory && !stiff() {
+				return nil
+			}
+			return v.newMethod(s.autoSecond())
+		},
+	}
+}
+

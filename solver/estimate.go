@@ -22,7 +22,7 @@ type Cost struct {
 const (
 	nodesPerThread = 32_000 // of the exact solver; a thread with fewer costs more in waiting than it saves
 	parallelN      = 400    // below this, the exact solver is done too soon to gain reliably from any
-	stiffN         = 128    // below this, Auto takes little memory whichever way it goes
+	stiffN         = 64     // below this, Auto takes little memory whichever way it goes
 
 	// bytesPerStep covers a step of the history, with the copies that growing and sending it make.
 	bytesPerStep = 200
@@ -100,8 +100,11 @@ func Estimate(p Problem, s Settings) Cost {
 	}
 	cost.Memory += gridBytes * 2 / (1<<shape.Dim - 1) // the coarser meshes
 	add(s.autoFirst(), 8)
-	if p != nil && s.nodes(t) >= stiffN*stiffN && isStiff(p, s) {
-		add(s.autoSecond(), 8)
+	if p != nil && s.autoIsLarge(t) && isStiff(p, s) {
+		// Either of the two Newton methods may be the one that runs, so this lies between their needs.
+		exact, entries := s.autoSecond(), s.Scheme.declaration().entries
+		add(exact, 2)
+		cost.Memory += (gridBytes + dirichlet.SolverMemory(t, n, entries, s.autoQuick().Linear) - exact.methodMemory(t, threads)) / 2
 	}
 	return cost
 }

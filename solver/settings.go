@@ -74,6 +74,9 @@ const MaxN3 = 1024
 
 const maxAnderson = 100
 
+// stepAccuracy is that of a fixed-point step on a curved domain. It keeps the exact iteration's count.
+const stepAccuracy = 1e-3
+
 // Settings says how to solve. Only N is required: [Settings.WithDefaults] fills in the rest.
 // A setting that the method does not use is ignored.
 type Settings struct {
@@ -145,6 +148,7 @@ func (s Settings) options() nonlinear.Options {
 		Linear: s.Linear.declaration().options, Eta: s.Eta, LambdaMax: s.LambdaMax,
 	}
 	o.Linear.Iteration.Tol, o.Linear.Modes = s.LinearTol, s.GreenM
+	o.Linear.Accuracy = stepAccuracy
 	if s.uses(ParamAnderson) {
 		o.Anderson = min(s.Anderson, maxAnderson)
 	}

@@ -109,6 +109,7 @@ type solve struct {
 	settings Settings
 	options  Options
 	sys      *dirichlet.System
+	forecast nonlinear.Forecast
 }
 
 // newSolve returns a solve at its initial iterate.
@@ -133,7 +134,8 @@ func newSolve(p Problem, s Settings, o Options, threads *team.Team, arena *grid.
 		}
 		return v, v.sys.StartAt(&start)
 	case !s.uses(ParamGuess):
-		return v, nonlinear.NestedStart(v.sys, s.autoFirst().options())
+		v.forecast, err = nonlinear.NestedStart(v.sys, v.plan())
+		return v, err
 	case s.Guess == ConvexGuess:
 		return v, v.sys.StartPerturbed(-s.GuessC)
 	case s.Guess == SaddleGuess:
@@ -145,7 +147,7 @@ func newSolve(p Problem, s Settings, o Options, threads *team.Team, arena *grid.
 func (v *solve) newMethod(s Settings) nonlinear.Method {
 	declared := s.Method.declaration()
 	if declared.new == nil {
-		return v.newAuto()
+		return nonlinear.Auto(v.sys, v.plan(), v.forecast)
 	}
 	method := declared.new(v.sys, s.options())
 	if declared.freezes && s.perturbed() && v.options.Start.Data == nil {

@@ -9,16 +9,21 @@ import (
 	"github.com/masweep/masweep/solver/internal/iterative"
 	"github.com/masweep/masweep/solver/internal/linear"
 	"github.com/masweep/masweep/solver/internal/mesh"
+	"github.com/masweep/masweep/solver/internal/multigrid"
 	"github.com/masweep/masweep/solver/internal/poisson"
 	"github.com/masweep/masweep/solver/internal/problem"
 	"github.com/masweep/masweep/solver/internal/rectangle"
 )
+
+// fullAccuracy is that of a guess on a curved domain, whose second differences magnify its error.
+const fullAccuracy = 1e-11
 
 // solvers chooses the linear solvers that suit a mesh.
 type solvers struct {
 	field     *mesh.Field
 	rectangle *rectangle.Solvers // nil on any other domain
 	fast      linear.Solver      // made on demand, and shared by the guess and the method
+	curved    *multigrid.Solver  // likewise, on a curved domain
 }
 
 func newSolvers(f *mesh.Field) *solvers {
@@ -34,11 +39,17 @@ func (s *solvers) fastFor(o linear.Options) linear.Solver {
 	switch f := s.field; {
 	case !o.UsesFast():
 		return nil
+	case f.Curved():
+		if s.curved == nil {
+			s.curved = multigrid.Laplacian(f, fullAccuracy)
+		}
+		if o.Kind != linear.Fast {
+			return s.curved.Within(multigrid.OneCycle) // a preconditioner must be linear
+		}
+		return s.curved.Within(cmp.Or(o.Accuracy, fullAccuracy))
 	case s.fast != nil:
 	case s.rectangle != nil:
 		s.fast = s.rectangle.Laplacian(linear.Options{Kind: linear.Fast})
-	case f.Curved():
-		s.fast = assembled.Laplacian(f, linear.Options{Kind: linear.Iterative, Iteration: iterative.Options{Method: iterative.GMRES, Preconditioner: iterative.AMG, Tol: 1e-8}}, nil)
 	default:
 		s.fast = linear.Exact(poisson.NewBox(f.N, f.H, f.Team, f.Arena))
 	}
@@ -57,17 +68,28 @@ func (s *solvers) laplacian(o linear.Options) linear.Solver {
 
 // jacobian takes whether the scheme's rows have the centred differences' terms, in their order.
 func (s *solvers) jacobian(o linear.Options, centred bool, rows func(length int, at grid.Piece) []mesh.Row) linear.Solver {
+	if o.Kind == linear.Multigrid {
+		if centred {
+			return multigrid.Jacobian(s.field, o.Accuracy, rows)
+		}
+		o = forWideStencil(o)
+	}
 	if s.rectangle != nil && centred {
 		return s.rectangle.Jacobian(o, rows)
 	}
 	return assembled.Jacobian(s.field, o, s.fastFor(o), rows)
 }
 
+// forWideStencil replaces geometric multigrid, which takes only the nearest neighbours.
+func forWideStencil(o linear.Options) linear.Options {
+	return linear.Options{Kind: linear.Iterative, Iteration: iterative.Options{Method: iterative.GMRES, Preconditioner: iterative.AMG, Tol: o.Accuracy}}
+}
+
 // FastMemory returns the bytes of a mesh's fast Poisson solver.
 func FastMemory(t problem.Traits, n, threads int) int64 {
 	switch {
 	case t.Curved:
-		return SolverMemory(t, n, 0, linear.Options{Kind: linear.Iterative, Iteration: iterative.Options{Method: iterative.GMRES, Preconditioner: iterative.AMG}})
+		return multigrid.Memory(n, t.Box.Dim, multigrid.Offsets(t.Box.Dim, 1))
 	case t.Box.Dim == 3:
 		return poisson.BoxMemory(n, threads)
 	}
@@ -82,6 +104,10 @@ func SolverMemory(t problem.Traits, n, entries int, o linear.Options) int64 {
 	switch {
 	case o.Kind == linear.Fast:
 		return 0
+	case o.Kind == linear.Multigrid && entries == centred2:
+		return multigrid.Memory(n, dim, multigrid.Offsets(dim, 2))
+	case o.Kind == linear.Multigrid:
+		o = forWideStencil(o)
 	case dim == 2 && !t.Curved && (entries == 0 || entries == centred2):
 		return rectangle.Memory(n, entries > 0, o)
 	case entries == 0:

@@ -45,6 +45,13 @@ func (r *region) take(n int) []float64 {
 // and they go back at Release, not at some later collection. The zero value is ready to use.
 type Arena struct {
 	own, slabs []*region
+	parts      []*Arena
+}
+
+// Part returns an arena that is released with this one, if not before.
+func (a *Arena) Part() *Arena {
+	a.parts = append(a.parts, new(Arena))
+	return a.parts[len(a.parts)-1]
 }
 
 // Floats returns n zeros, starting on a cache line and valid until Release.
@@ -88,11 +95,17 @@ func (a *Arena) Mapped() (bytes int64) {
 			bytes += 8 * int64(r.used)
 		}
 	}
+	for _, part := range a.parts {
+		bytes += part.Mapped()
+	}
 	return bytes
 }
 
 // Release frees the arrays.
 func (a *Arena) Release() {
+	for _, part := range a.parts {
+		part.Release()
+	}
 	for _, r := range a.own {
 		unmapPages(r.mapping)
 	}

@@ -26,6 +26,7 @@ const (
 	DenseSeries             // the Green's series, as one matrix
 	Direct
 	Iterative
+	Multigrid // geometric, for Jacobians
 )
 
 // Options choose a solver.
@@ -33,6 +34,10 @@ type Options struct {
 	Kind      Kind
 	Iteration iterative.Options // its Custom preconditioner is the fast Poisson solver
 	Modes     int               // of a series, along each axis
+
+	// Accuracy is the relative error allowed to geometric multigrid, which is also the fast solver of a
+	// curved domain. Zero asks for nearly all digits.
+	Accuracy float64
 }
 
 // UsesFast reports whether the solver needs the mesh's fast Poisson solver.

@@ -97,6 +97,10 @@ func (g *gmres) total(i int) (sum float64) {
 // solve sets x, with an estimated relative error of tol, and returns the number of cycles. To save
 // passes the basis is not normalised: lengths holds its norms.
 func (g *gmres) solve(tol float64, maxCycles int) (cycles int, err error) {
+	if tol >= OneCycle {
+		g.cycle(g.x, g.b)
+		return 1, nil
+	}
 	g.cycle(g.basis[0], g.b)
 	cycles, g.first = 1, true
 	for goal := 0.0; ; g.first = false {

@@ -8,11 +8,15 @@ import (
 	"math/bits"
 
 	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/linear"
 	"github.com/masweep/masweep/solver/internal/mesh"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
-const maxCycles = 60
+const maxCycles = 100
+
+// OneCycle is the tolerance that asks for a single cycle, which is linear in the right-hand side.
+const OneCycle = 1
 
 // Offsets lists a node and the neighbours that differ from it along at most the given number of axes.
 // They are in the order of the nodes.
@@ -91,7 +95,9 @@ func Memory(n, dim int, offsets []Offset) int64 {
 }
 
 // Load returns the number of cycles.
-func (s *Solver) Load(source grid.Visitor) (int, error) {
+func (s *Solver) Load(source grid.Visitor) (int, error) { return s.solve(source, s.tol) }
+
+func (s *Solver) solve(source grid.Visitor, tol float64) (int, error) {
 	s.visitor = source
 	s.field.Run(s.load)
 	if !s.ready {
@@ -99,12 +105,22 @@ func (s *Solver) Load(source grid.Visitor) (int, error) {
 		s.gmres.setUp()
 		s.ready = s.constant
 	}
-	cycles, err := s.gmres.solve(s.tol, maxCycles)
+	cycles, err := s.gmres.solve(tol, maxCycles)
 	if s.constant && errors.Is(err, errNotFinite) {
 		return cycles, nil // the fault is the source's, and the caller sees it in the solution
 	}
 	return cycles, err
 }
+
+// Within returns the solver with another tolerance. The two share their memory.
+func (s *Solver) Within(tol float64) linear.Solver { return within{s, tol} }
+
+type within struct {
+	*Solver
+	tol float64
+}
+
+func (w within) Load(source grid.Visitor) (int, error) { return w.solve(source, w.tol) }
 
 // Store implements [linear.Solver].
 func (s *Solver) Store(sink grid.Visitor) {

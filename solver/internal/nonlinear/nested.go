@@ -8,6 +8,9 @@ import (
 const (
 	coarsestN        = 15
 	coarseIterations = 40 // a problem that needs more is too rough to gain from them
+
+	roughness   = 1e3 // times the tolerance: a last update above this is far from it
+	coarseSlack = 1e5 // on the tolerance of Newton's method, where the mesh's own error is larger still
 )
 
 // A Level is a system that can start from the solution on another mesh.
@@ -21,34 +24,59 @@ type Level interface {
 	Export()
 }
 
-// NestedStart sets the iterate from the solutions on coarser meshes, each with half the cells of the next.
-func NestedStart(fine Level, o Options) error {
+// NestedStart sets the iterate from the solutions on coarser meshes, each with half the cells of the
+// next. It takes a few steps of [Local] on each. If those fall far short on a stiff problem, it goes
+// through the meshes again with Newton's method.
+func NestedStart(fine Level, plan Plan) (forecast Forecast, err error) {
+	plan.Local.MaxIterations, plan.Exact = coarseIterations, nil
+	found := nest(fine, plan, unknown)
+	if plan.Large && found.update > roughness*plan.Local.Tol {
+		if forecast = rough; plan.Stiff() {
+			plan.Local.Tol *= coarseSlack
+			again := nest(fine, plan, stiff)
+			if forecast = again.forecast; forecast == stiff {
+				found = again
+			}
+		}
+	}
+	return forecast, extrapolate(fine, found.last, found.beforeLast)
+}
+
+// A nesting is the state of a pass through the coarser meshes.
+type nesting struct {
+	last, beforeLast *grid.Grid
+	update           float64 // the last on the last mesh
+	forecast         Forecast
+}
+
+func nest(fine Level, plan Plan, forecast Forecast) nesting {
 	field, levels := fine.Iterate(), 0
 	for field.N>>(levels+1) >= coarsestN {
 		levels++
 	}
-	o.MaxIterations = coarseIterations
-	var last, beforeLast *grid.Grid
-	for level := levels; level > 0 && field.Team.Err() == nil; level-- {
-		last, beforeLast = solveCoarse(fine, field.N>>level, o, last, beforeLast), last
+	state := nesting{forecast: forecast}
+	for level := levels; level > 0 && field.Team.Err() == nil && state.forecast == forecast; level-- {
+		state = state.refine(fine, field.N>>level, plan)
 	}
-	return extrapolate(fine, last, beforeLast)
+	return state
 }
 
-// solveCoarse returns nil if it fails: the data need not be finite at the nodes of other meshes.
-func solveCoarse(fine Level, n int, o Options, last, beforeLast *grid.Grid) *grid.Grid {
+// refine leaves last nil if it fails: the data need not be finite at the nodes of other meshes.
+func (state nesting) refine(fine Level, n int, plan Plan) nesting {
 	var arena grid.Arena
 	defer arena.Release()
-	u := fine.Iterate().Arena.Grid(grid.Shape{N: n, Dim: fine.Iterate().Dim})
+	u, next := fine.Iterate().Arena.Grid(grid.Shape{N: n, Dim: fine.Iterate().Dim}), nesting{beforeLast: state.last, forecast: state.forecast}
 	coarse, err := fine.Coarse(u, &arena)
-	if err != nil || extrapolate(coarse, last, beforeLast) != nil {
-		return nil
+	if err != nil || extrapolate(coarse, state.last, state.beforeLast) != nil {
+		return next
 	}
-	if outcome, err := Run(coarse.Iterate(), Local(coarse, o), o.Limits, nil); err != nil || outcome.Status == Diverged {
-		return nil
+	method, update := newAuto(coarse, plan, state.forecast), 0.0
+	outcome, err := Run(coarse.Iterate(), method, plan.Local.Limits, func(done Step) { update = done.UpdateNorm })
+	if next.forecast = method.forecast; err == nil && outcome.Status != Diverged {
+		coarse.Export()
+		next.last, next.update = &u, update
 	}
-	coarse.Export()
-	return &u
+	return next
 }
 
 // extrapolate starts a level from two coarser solutions, linearly in h². That leaves an error of
