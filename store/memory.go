@@ -13,13 +13,16 @@ import (
 const sendBytesPerNode = 32
 
 // memoryNeed is the SQL for the bytes that job j needs in sweep s.
-var memoryNeed = fmt.Sprintf("(j.memory + s.save_solution * %d * j.n * j.n)", sendBytesPerNode)
+var memoryNeed = fmt.Sprintf("(j.memory + s.save_solution * %d * j.n * j.n * iif(j.dim = 3, j.n, 1))", sendBytesPerNode)
 
 // memoryFor is memoryNeed for a job that is not stored yet.
 func memoryFor(job sweep.Job, cost solver.Cost, s *sweep.Sweep) int64 {
-	need := cost.Memory
-	if n := int64(job.Config.Settings().N); s.SaveSolution {
-		need += sendBytesPerNode * n * n
+	if !s.SaveSolution {
+		return cost.Memory
 	}
-	return need
+	settings, send := job.Config.Settings(), int64(sendBytesPerNode)
+	for range settings.Dim {
+		send *= int64(settings.N)
+	}
+	return cost.Memory + send
 }

@@ -18,11 +18,11 @@ const partBytes = 1 << 20
 func (t *txn) addSolution(job int64, u solver.Field) {
 	t.exec("DELETE FROM solution WHERE job = ?", job)
 	var data []byte
-	for k, part := 0, 0; k < u.N+2; k++ {
+	for k, part := 0, 0; k < u.Rows(); k++ {
 		for _, x := range u.Row(k) {
 			data = binary.LittleEndian.AppendUint64(data, math.Float64bits(x))
 		}
-		if len(data) >= partBytes || k == u.N+1 {
+		if len(data) >= partBytes || k == u.Rows()-1 {
 			t.exec("INSERT INTO solution VALUES (?, ?, ?)", job, part, data)
 			data = data[:0]
 			part++
@@ -35,19 +35,19 @@ func (db *DB) Solution(ctx context.Context, job string) (solver.Field, bool, err
 	var u solver.Field
 	err := forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
 		var data sql.RawBytes
-		if err := rows.Scan(&u.N, &data); err != nil {
+		if err := rows.Scan(&u.N, &u.Dim, &data); err != nil {
 			return err
 		}
 		if u.Data == nil {
 			u.Stride = u.N + 2
-			u.Data = make([]float64, 0, u.Stride*u.Stride)
+			u.Data = make([]float64, 0, u.Stride*u.Rows())
 		}
 		for ; len(data) >= 8; data = data[8:] {
 			u.Data = append(u.Data, math.Float64frombits(binary.LittleEndian.Uint64(data)))
 		}
 		return nil
-	}, "SELECT j.n, s.data FROM job j JOIN solution s ON s.job = j.id WHERE j.hash = ? ORDER BY s.part", job)
-	if err == nil && len(u.Data) != u.Stride*u.Stride {
+	}, "SELECT j.n, j.dim, s.data FROM job j JOIN solution s ON s.job = j.id WHERE j.hash = ? ORDER BY s.part", job)
+	if err == nil && len(u.Data) != u.Stride*u.Rows() {
 		err = errors.New("it is damaged")
 	}
 	if err != nil {

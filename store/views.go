@@ -75,8 +75,8 @@ func resultsView(original, added []string) string {
   (SELECT hash FROM job WHERE job.id = m.rerun_of) AS rerun_of` + columns("j.", original) + `,
   j.h, j.constants, j.definition, j.exclusive` + originalFigures + `,
   coalesce(a.threads, j.threads) AS threads, j.threads AS threads_requested,
-  w.name AS worker, w.host, w.cpu, w.version, a.started_at, a.finished_at,
-  ` + reasonColumns("m.reasons") + `, j.revision` + columns("j.", added) + addedFigures + `, m.in_file
+  w.name AS worker, w.host, w.cpu, w.version, a.started_at, a.finished_at` + columns("j.", added) + addedFigures + `,
+  ` + reasonColumns("m.reasons") + `, j.revision, m.in_file
 FROM member m
 JOIN sweep s ON s.id = m.sweep
 JOIN job j ON j.id = m.job

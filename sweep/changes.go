@@ -124,8 +124,8 @@ func (ch Changes) Check(configs iter.Seq[Config]) error {
 
 // Apply returns the distinct configurations that the changes make of c; one may equal c.
 // A value that equalled its default takes the new default: changing the method to newton
-// moves the linear solver from dst to gmres-amg. A method with a linear solver that it cannot
-// use gives an [*Error]. A constant that c's problem does not use changes nothing.
+// moves the linear solver from dst to gmres-amg. A combination that cannot
+// exist gives an [*Error]. A constant that c's problem does not use changes nothing.
 func (ch Changes) Apply(c Config) ([]Config, error) {
 	if !c.point.has(pN) {
 		return nil, errors.New("cannot change an empty configuration")
@@ -148,8 +148,8 @@ func (ch Changes) Apply(c Config) ([]Config, error) {
 		if _, err := cellsOf(p.width, p.user.side()); p.width != 0 && err != nil {
 			return errorAt(location{source: "--set"}, "%v", err)
 		}
-		if !p.resolve() {
-			return errorAt(location{source: "--set"}, "%s", impossiblePair(&p))
+		if err := p.resolve(); err != nil {
+			return errorAt(location{source: "--set"}, "%v", err)
 		}
 		if changed := newConfig(&p); seen.add(changed) {
 			configs = append(configs, changed)

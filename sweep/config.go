@@ -134,8 +134,8 @@ func ParseConfig(text string) (Config, error) {
 	if !p.has(pN) {
 		return Config{}, refuse("n is missing")
 	}
-	if !p.resolve() {
-		return Config{}, refuse("%s", impossiblePair(&p))
+	if err := p.resolve(); err != nil {
+		return Config{}, refuse("%w", err)
 	}
 	c := newConfig(&p)
 	if c.text != text {
@@ -144,27 +144,8 @@ func ParseConfig(text string) (Config, error) {
 	return c, nil
 }
 
-// impossiblePair explains why a point did not resolve.
-func impossiblePair(p *point) string {
-	var supported []string
-	for _, l := range linears {
-		if p.method().Supports(solver.Linear(l)) {
-			supported = append(supported, l)
-		}
-	}
-	return fmt.Sprintf("method %s cannot use linear %s; it takes %s", p.method(), p.linear(), strings.Join(supported, ", "))
-}
-
 // Settings returns the solver's settings. Those that the job ignores are zero.
-func (c Config) Settings() solver.Settings {
-	var s solver.Settings
-	for id := range paramCount {
-		if set := parameters[id].toSettings; set != nil && c.point.has(id) {
-			set(&s, c.point.values[id])
-		}
-	}
-	return s
-}
+func (c Config) Settings() solver.Settings { return c.point.settings() }
 
 // Cost forecasts what solving needs. It is zero if [Config.Problem] fails.
 func (c Config) Cost() solver.Cost {

@@ -13,6 +13,7 @@ import (
 // A definition is the compiled formulas of one of the user's own problems.
 type definition struct {
 	family    *solver.Family
+	box       box
 	text      string            // canonical JSON
 	names     []solver.Constant // the names that need a value
 	params    []param           // for each name, its parameter or pConstant
@@ -31,7 +32,7 @@ func newDefinition(formulas solver.Formulas, given ...string) (*definition, erro
 	if err != nil {
 		return nil, err
 	}
-	d := &definition{family: family, text: definitionText(family.Formulas()), names: family.Constants()}
+	d := &definition{family: family, box: boxOf(family.Formulas()), text: definitionText(family.Formulas()), names: family.Constants()}
 	var mistakes []error
 	for _, c := range d.names {
 		id, isParam := reservedParam(c.Name)
@@ -66,7 +67,11 @@ func definitionText(f solver.Formulas) string {
 			text += `"` + problemKeys[i] + `":"` + formula + `",`
 		}
 	}
-	return fmt.Sprintf(`%s"domain":[%g,%g,%g,%g]}`, text, f.X0, f.X1, f.Y0, f.Y1)
+	text += `"domain":` + strings.ReplaceAll(fmt.Sprint(boxOf(f)), " ", ",")
+	if f.Inside != "" {
+		text += `,"inside":"` + f.Inside + `"`
+	}
+	return text + "}"
 }
 
 var definitions cache[*definition]
@@ -75,18 +80,16 @@ var definitions cache[*definition]
 func parseDefinition(text string, constants []string) (*definition, error) {
 	return definitions.get(strings.Join(constants, ",")+text, func() (*definition, error) {
 		var fields struct {
-			Exact, F, Boundary string
-			Domain             [4]float64
+			Exact, F, Boundary, Inside string
+			Domain                     box
 		}
 		if err := json.Unmarshal([]byte(text), &fields); err != nil {
 			return nil, err
 		}
-		return newDefinition(solver.Formulas{Domain: rectangle(fields.Domain), Exact: fields.Exact, F: fields.F, Boundary: fields.Boundary}, constants...)
+		f := solver.Formulas{Exact: fields.Exact, F: fields.F, Boundary: fields.Boundary, Inside: fields.Inside}
+		fields.Domain.setIn(&f)
+		return newDefinition(f, constants...)
 	})
-}
-
-func rectangle(v [4]float64) solver.Domain {
-	return solver.Domain{X0: v[0], X1: v[1], Y0: v[2], Y1: v[3]}
 }
 
 // appendValues appends the value at p of each name in the formulas that needs one.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"hash/maphash"
+	"strings"
 )
 
 // Counts says what became of a sweep's combinations. Each counts once for each repeat, so the
@@ -11,7 +12,7 @@ import (
 type Counts struct {
 	Jobs       int
 	Excluded   int // matched by exclude
-	Impossible int // a method with a linear solver that it cannot use
+	Impossible int // cannot exist; [Sweep.Conflicts] says why
 	Duplicates int // equal to an earlier job once in canonical form
 }
 
@@ -44,7 +45,6 @@ type expansion struct {
 	counts Counts
 
 	resolved   point
-	impossible point    // the last point whose method cannot use its linear solver
 	excludedBy location // the last rule that matched
 }
 
@@ -53,9 +53,8 @@ func (e *expansion) visit(given *point) error {
 		return err
 	}
 	p := &e.resolved
-	if *p = *given; !p.resolve() {
+	if *p = *given; p.resolve() != nil {
 		e.counts.Impossible += e.repeats
-		e.impossible = *p
 		return nil
 	}
 	for _, rule := range e.rules {
@@ -88,11 +87,13 @@ func (e *expansion) explainEmpty() *Error {
 	if e.counts.Impossible > 0 {
 		at := location{source: e.file}
 		for _, g := range e.products {
-			if i := g.find(pLinear); i >= 0 {
-				at = g[i].location
+			for _, id := range []param{pN, pDim, pScheme, pLinear} {
+				if i := g.find(id); i >= 0 {
+					at = g[i].location
+				}
 			}
 		}
-		r.add(at, "no job is left: %s of %s cannot exist, as %s", withCommas(e.counts.Impossible), total, impossiblePair(&e.impossible))
+		r.add(at, "no job is left: %s of %s cannot exist, as %s", withCommas(e.counts.Impossible), total, strings.Join(e.Conflicts(), "; and as "))
 	}
 	if e.counts.Excluded > 0 {
 		r.add(e.excludedBy, "no job is left: exclude drops %s of %s", withCommas(e.counts.Excluded), total)

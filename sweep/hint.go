@@ -167,6 +167,7 @@ var variableHints = map[string]string{
 	"x1":    "the coordinates are x and y",
 	"x2":    "the coordinates are x and y, and a square is x^2",
 	"y2":    "a square is y^2",
-	"z":     "the coordinates are x and y",
+	"z":     "for three dimensions give a domain of six numbers",
+	"uz":    "for three dimensions give a domain of six numbers",
 	"dx":    "the mesh width is h",
 }

@@ -12,15 +12,6 @@ import (
 // width declares h, which gives the mesh as n does once the problem's domain is known.
 var width = declaration{name: "h", valueType: positive, defaultValue: defaultValue{text: "required"}}
 
-// side returns the longer side of the domain. A nil receiver stands for a built-in problem, on the unit square.
-func (user *userProblem) side() float64 {
-	if user == nil {
-		return 1
-	}
-	d := user.family.Formulas().Domain
-	return max(d.X1-d.X0, d.Y1-d.Y0)
-}
-
 // cellsOf returns the number of cells whose width is nearest to h, and an error if no mesh has it.
 func cellsOf(h, side float64) (float64, error) {
 	cells := math.Round(side / h)

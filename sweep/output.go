@@ -59,14 +59,14 @@ func compileOutput(definition string) (*compiledOutput, error) {
 }
 
 // Output returns what the solver needs to take an output, given its [Output.Definition]. It returns
-// nil if the problem lacks the output's point or one of its constants, which can happen after a
-// rerun with another problem.
+// nil if the problem lacks the output's point, its dimension or one of its constants, which can
+// happen in a sweep over dimensions, or after a rerun with another problem.
 func (c Config) Output(definition string) (*solver.Output, error) {
 	o, err := compileOutput(definition)
 	if err != nil {
 		return nil, fmt.Errorf("output %s: %w", quote(definition), err)
 	}
-	if o.At != nil && !c.point.user.box().contains(o.At) {
+	if o.At != nil && !c.point.box().contains(o.At) || o.quantity.Dim() > c.point.dim() {
 		return nil, nil
 	}
 	output := &solver.Output{Quantity: o.quantity, At: o.At}
@@ -85,31 +85,4 @@ func (c Config) Output(definition string) (*solver.Output, error) {
 		output.Constants = append(output.Constants, v)
 	}
 	return output, nil
-}
-
-// box is a domain as a file gives it: the lower and upper end of each coordinate in turn.
-type box []float64
-
-// box returns the domain. A nil receiver stands for a built-in problem, on the unit square.
-func (user *userProblem) box() box {
-	if user == nil {
-		return box{0, 1, 0, 1}
-	}
-	d := user.family.Formulas().Domain
-	return box{d.X0, d.X1, d.Y0, d.Y1}
-}
-
-func (b box) dimension() int { return len(b) / 2 }
-
-// contains reports whether a point lies in the box or on its boundary.
-func (b box) contains(at []float64) bool {
-	if len(at) != b.dimension() {
-		return false
-	}
-	for i, x := range at {
-		if x < b[2*i] || x > b[2*i+1] {
-			return false
-		}
-	}
-	return true
 }

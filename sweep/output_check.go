@@ -11,15 +11,17 @@ import (
 
 // posedProblem is a problem as one case poses it.
 type posedProblem struct {
-	point   point // has only the problem
+	point   point // has only the problem and its dimension
 	product crossProduct
 }
 
 func (d *builder) posedProblems() (posed []posedProblem) {
 	for _, g := range d.products {
 		var choice crossProduct
-		if at := g.find(pProblem); at >= 0 {
-			choice = g[at : at+1]
+		for _, id := range []param{pProblem, pDim} {
+			if at := g.find(id); at >= 0 {
+				choice = append(choice, g[at])
+			}
 		}
 		_ = choice.each(new(point), func(given *point) error {
 			p := *given
@@ -61,9 +63,9 @@ func (d *builder) defineOutputs(r *reader) {
 	if len(d.outputs) == 0 {
 		return
 	}
-	posed := d.posedProblems()
+	all := d.posedProblems()
 	for _, o := range d.outputs {
-		r.checkPosition(o, posed)
+		posed := r.applicable(o, all)
 		definition := outputDefinition{Formula: o.quantity.String(), At: o.at, Constants: map[string]*float64{}}
 		for _, c := range o.quantity.Constants() {
 			definition.Constants[c.Name] = r.fixedValue(o, c.Name, posed)
@@ -72,18 +74,24 @@ func (d *builder) defineOutputs(r *reader) {
 	}
 }
 
-func (r *reader) checkPosition(o writtenOutput, posed []posedProblem) {
-	for i := 0; i < len(posed) && o.at != nil; i++ {
-		p := &posed[i].point
-		switch domain := p.user.box(); {
-		case len(o.at) != domain.dimension():
-			r.add(o.atLocation, "output %s: at has %s, and problem %s needs %d", o.name, english.Plural(len(o.at), "coordinate", ""), p.problem(), domain.dimension())
-			return
-		case !domain.contains(o.at):
-			r.add(o.atLocation, "output %s: the point %s lies outside the domain %s of problem %s", o.name, formatList(o.at), formatList(domain), p.problem())
-			return
+// applicable returns the problems whose dimension suits an output. There must be one, and each must hold its point.
+func (r *reader) applicable(o writtenOutput, all []posedProblem) []posedProblem {
+	posed := slices.DeleteFunc(slices.Clone(all), func(p posedProblem) bool { return o.at != nil && len(o.at) != p.point.dim() })
+	if len(posed) == 0 {
+		p := &all[0].point
+		r.add(o.atLocation, "output %s: at has %s, and problem %s needs %d", o.name, english.Plural(len(o.at), "coordinate", ""), p.problem(), p.dim())
+		return nil
+	}
+	if posed = slices.DeleteFunc(posed, func(p posedProblem) bool { return o.quantity.Dim() > p.point.dim() }); len(posed) == 0 {
+		r.add(o.formulaLocation, "output %s: z and derivatives along it exist only in 3-D, and this output is taken in 2-D", o.name)
+	}
+	for _, p := range posed {
+		if domain := p.point.box(); o.at != nil && !domain.contains(o.at) {
+			r.add(o.atLocation, "output %s: the point %s lies outside the domain %s of problem %s", o.name, formatList(o.at), formatList(domain), p.point.problem())
+			break
 		}
 	}
+	return posed
 }
 
 func formatList(values []float64) string {

@@ -1,9 +1,7 @@
 package sweep
 
 import (
-	"math"
 	"slices"
-	"strings"
 
 	"github.com/masweep/masweep/solver"
 )
@@ -25,7 +23,7 @@ func Parameters() []Parameter {
 	return list
 }
 
-// param indexes [parameters]. Only the parameters that the code refers to have a constant.
+// param indexes [parameters].
 type param int
 
 const (
@@ -44,6 +42,15 @@ const (
 	pEta
 	pLambdaMax
 	pTol
+	pMaxIterations
+	pLinearTol
+	pGreenM
+	pAnderson
+	pBranch
+	pThreads
+	pDim
+	pScheme
+	pStencilWidth
 )
 
 const (
@@ -70,8 +77,8 @@ type declaration struct {
 	toSettings func(s *solver.Settings, v float64)
 	toShape    func(s *solver.Shape, v float64)
 
-	// implicit leaves the default out of the canonical form. Every new parameter needs it,
-	// or it would change the identity of existing jobs.
+	// implicit leaves the default out of the canonical form. A new parameter that existing
+	// jobs use needs it, or it would change their identity.
 	implicit bool
 }
 
@@ -89,12 +96,10 @@ var (
 	methods  = names(solver.Methods()...)
 	linears  = names(solver.LinearSolvers()...)
 	branches = names(solver.Convex, solver.Concave)
+	schemes  = names(solver.Schemes()...)
 
 	standard = solver.Settings{}.WithDefaults()
 )
-
-// rippleScale is e^(-1/4) / 2π², a constant so that it has the same bits on every machine.
-const rippleScale = 0.778800783071404868245170266978320647 / (2 * math.Pi * math.Pi)
 
 // parameters declares each parameter. The canonical form follows this order, so a new row goes last.
 var parameters = [...]declaration{
@@ -138,7 +143,7 @@ var parameters = [...]declaration{
 	},
 	pEps: {
 		name: "eps", aliases: []string{"ε", "epsilon"}, valueType: anyNumber, usedBy: ifProblemUses(solver.ParamEps).orFormulas(pEps),
-		defaultValue: defaultValue{"e^(-1/4) / (2 l²π²)", func(p point) float64 { return rippleScale / (p.values[pL] * p.values[pL]) }},
+		defaultValue: defaultValue{"e^(-1/4) / (2 l²π²) in 2-D", func(p point) float64 { return solver.OscillatingEps(p.values[pL], p.dim()) }},
 		help:         "amplitude of the oscillation",
 		toShape:      func(s *solver.Shape, v float64) { s.Eps = v },
 	},
@@ -154,7 +159,7 @@ var parameters = [...]declaration{
 		toSettings:   func(s *solver.Settings, v float64) { s.GuessC = v },
 	},
 	pMethod: {
-		name: "method", valueType: oneOf(methods), defaultValue: defaultChoice(methods, standard.Method),
+		name: "method", valueType: oneOf(methods), defaultValue: defaultMethod(),
 		help:       "nonlinear iteration",
 		toSettings: func(s *solver.Settings, v float64) { s.Method = solver.Method(methods[int(v)]) },
 	},
@@ -181,19 +186,19 @@ var parameters = [...]declaration{
 		help:         "stop when the update's norm is at most this",
 		toSettings:   func(s *solver.Settings, v float64) { s.Tol = v },
 	},
-	{
+	pMaxIterations: {
 		name: "max_iterations", valueType: whole(1, 10_000_000),
 		defaultValue: byMethod(anyNumber, func(s solver.Settings) float64 { return float64(s.MaxIterations) }),
 		help:         "most updates to apply",
 		toSettings:   func(s *solver.Settings, v float64) { s.MaxIterations = int(v) },
 	},
-	{
+	pLinearTol: {
 		name: "linear_tol", valueType: fraction, defaultValue: defaultNumber(standard.LinearTol),
 		usedBy:     ifLinearUses(solver.ParamLinearTol),
 		help:       "relative residual at which an iterative linear solve stops",
 		toSettings: func(s *solver.Settings, v float64) { s.LinearTol = v },
 	},
-	{
+	pGreenM: {
 		name: "green_m", valueType: whole(1, solver.MaxN), usedBy: ifLinearUses(solver.ParamGreenM),
 		defaultValue: defaultValue{"n", func(p point) float64 {
 			return float64(solver.Settings{N: int(p.values[pN])}.WithDefaults().GreenM)
@@ -201,60 +206,39 @@ var parameters = [...]declaration{
 		help:       "modes a side in the Green's series",
 		toSettings: func(s *solver.Settings, v float64) { s.GreenM = int(v) },
 	},
-	{
+	pAnderson: {
 		name: "anderson", valueType: whole(0, 100), defaultValue: defaultNumber(float64(standard.Anderson)), implicit: true,
 		usedBy:     ifMethodUses(solver.ParamAnderson),
 		help:       "depth of Anderson mixing",
 		toSettings: func(s *solver.Settings, v float64) { s.Anderson = int(v) },
 	},
-	{
+	pBranch: {
 		name: "branch", valueType: oneOf(branches), defaultValue: defaultChoice(branches, standard.Branch), implicit: true,
 		help:       "which of the two elliptic solutions to find",
 		toSettings: func(s *solver.Settings, v float64) { s.Branch = solver.Branch(branches[int(v)]) },
 	},
-	{
+	pThreads: {
 		name: "threads", valueType: whole(1, 4096), defaultValue: defaultValue{text: "auto"},
 		help:       "most cores for this job; otherwise the worker chooses",
 		toSettings: func(s *solver.Settings, v float64) { s.Threads = int(v) },
 	},
-}
-
-func defaultGuessC(p point) float64 {
-	switch {
-	case p.guess() == solver.SaddleGuess:
-		return 10
-	case p.problem() == "oscillating":
-		return 5
-	}
-	return 30
-}
-
-func defaultNumber(v float64) defaultValue {
-	return defaultValue{formatNumber(v), func(point) float64 { return v }}
-}
-
-func defaultChoice[T ~string](choices []string, name T) defaultValue {
-	v := index(choices, name)
-	return defaultValue{string(name), func(point) float64 { return v }}
-}
-
-// byMethod takes a default from the solver's settings for the job's method. A negative value
-// means that the method has none.
-func byMethod(t valueType, field func(solver.Settings) float64) defaultValue {
-	usual := field(standard)
-	table := make([]float64, len(methods))
-	var exceptions []string
-	for i, m := range methods {
-		table[i] = field(solver.Settings{Method: solver.Method(m)}.WithDefaults())
-		if table[i] != usual && table[i] >= 0 {
-			exceptions = append(exceptions, m+": "+t.format(table[i]))
-		}
-	}
-	text := t.format(usual)
-	if exceptions != nil {
-		text += " (" + strings.Join(exceptions, "; ") + ")"
-	}
-	return defaultValue{text, func(p point) float64 { return table[int(p.values[pMethod])] }}
+	pDim: {
+		name: "dim", valueType: whole(2, 3), implicit: true, usedBy: ifBuiltIn(),
+		defaultValue: defaultValue{"2", func(p point) float64 { return float64(p.user.dim()) }},
+		help:         "dimension; your own problem takes it from its domain",
+		toSettings:   func(s *solver.Settings, v float64) { s.Dim = int(v) },
+	},
+	pScheme: {
+		name: "scheme", valueType: oneOf(schemes), defaultValue: defaultChoice(schemes, solver.Centred), implicit: true,
+		help:       "discretisation of det D²u",
+		toSettings: func(s *solver.Settings, v float64) { s.Scheme = solver.Scheme(schemes[int(v)]) },
+	},
+	pStencilWidth: {
+		name: "stencil_width", valueType: whole(1, solver.MaxStencilWidth), usedBy: ifSchemeUses(solver.ParamStencilWidth),
+		defaultValue: defaultNumber(float64(solver.Settings{Scheme: solver.Monotone}.WithDefaults().StencilWidth)),
+		help:         "most cells that a difference reaches along an axis",
+		toSettings:   func(s *solver.Settings, v float64) { s.StencilWidth = int(v) },
+	},
 }
 
 func names[T ~string](values ...T) []string {

@@ -71,18 +71,20 @@ func (p *point) assign(id param, v float64) {
 	}
 }
 
-// resolve fills in the defaults and removes what the job ignores. It reports whether the
-// method and the linear solver can go together.
-func (p *point) resolve() bool {
+// resolve fills in the defaults and removes what the job ignores. Its error says why
+// there can be no such job.
+func (p *point) resolve() error {
 	if p.width != 0 {
 		p.set(pN, math.Round(p.user.side()/p.width)-1)
 		p.width = 0
 	}
-	// Apart from the method, a parameter depends only on those declared before it.
+	// Apart from the dimension, the scheme and the method, a parameter depends only on those declared before it.
+	p.resolveParam(pScheme)
 	p.resolveParam(pMethod)
 	for id := range paramCount {
 		p.resolveParam(id)
 	}
+	p.set(pDim, float64(p.dim())) // also of a user's problem, which ignores the given one
 	var used []binding
 	if p.user != nil {
 		used = make([]binding, len(p.user.constants))
@@ -94,7 +96,7 @@ func (p *point) resolve() bool {
 		}
 	}
 	p.constants = used
-	return !p.has(pLinear) || p.method().Supports(p.linear())
+	return p.conflict()
 }
 
 // resolveParam clears a parameter that the job ignores, and gives a missing one its default.
@@ -127,6 +129,25 @@ func (p *point) problem() string {
 	return p.choice(pProblem, problems)
 }
 
+func (p *point) dim() int {
+	if p.user == nil && p.has(pDim) {
+		return int(p.values[pDim])
+	}
+	return p.user.dim()
+}
+
+// settings leaves zero those that the job ignores.
+func (p *point) settings() solver.Settings {
+	var s solver.Settings
+	for id := range paramCount {
+		if set := parameters[id].toSettings; set != nil && p.has(id) {
+			set(&s, p.values[id])
+		}
+	}
+	return s
+}
+
+func (p *point) scheme() solver.Scheme { return solver.Scheme(p.choice(pScheme, schemes)) }
 func (p *point) guess() solver.Guess   { return solver.Guess(p.choice(pGuess, guesses)) }
 func (p *point) method() solver.Method { return solver.Method(p.choice(pMethod, methods)) }
 func (p *point) linear() solver.Linear { return solver.Linear(p.choice(pLinear, linears)) }

@@ -30,7 +30,7 @@ func (c Config) Problem() (solver.Problem, error) {
 	return builtIns[int(c.point.values[pProblem])].New(shape), nil
 }
 
-// H returns the mesh width: the larger of hx and hy.
+// H returns the mesh width: the largest of hx, hy and in 3-D hz.
 func (c Config) H() float64 { return c.point.h() }
 
 func (p *point) h() float64 { return p.user.side() / (p.values[pN] + 1) }

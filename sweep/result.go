@@ -6,8 +6,21 @@ import (
 	"github.com/masweep/masweep/solver"
 )
 
-// MaxSavedN is the largest n at which a solution is saved.
+// MaxSavedN is the largest n at which a solution is saved in 2-D.
 const MaxSavedN = 16384
+
+// maxSavedN3 gives about as many nodes in 3-D.
+const maxSavedN3 = 640
+
+func maxSavedN(dim int) int {
+	if dim == 3 {
+		return maxSavedN3
+	}
+	return MaxSavedN
+}
+
+// MaxSavedN returns the largest n at which a solution is saved in the job's dimension.
+func (c Config) MaxSavedN() int { return maxSavedN(c.point.dim()) }
 
 // Result is what a worker reports of a job that it solved.
 type Result struct {

@@ -22,6 +22,14 @@ func ifLinearUses(p solver.Parameter) usage {
 	return usageBy(pLinear, linears, func(i int) bool { return solver.Linear(linears[i]).Uses(p) })
 }
 
+func ifSchemeUses(p solver.Parameter) usage {
+	return usageBy(pScheme, schemes, func(i int) bool { return solver.Scheme(schemes[i]).Uses(p) })
+}
+
+func ifBuiltIn() usage {
+	return usage{"built in", pProblem, func(p *point) bool { return p.user == nil }}
+}
+
 // ifProblemUses selects the built-in problems that use at least one of the parameters.
 func ifProblemUses(params ...solver.Parameter) usage {
 	return usageBy(pProblem, problems, func(i int) bool {

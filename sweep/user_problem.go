@@ -25,8 +25,8 @@ var problemNamePattern = regexp.MustCompile(`^[\pL\d][\pL\d_.-]{0,59}$`)
 
 const userProblemHint = `define it at the top level, as "problems: {mine: {exact: x^2 + y^2}}", and give "problem: mine" under params`
 
-// problemKeys starts with the formulas, in the order of the canonical form.
-var problemKeys = []string{"exact", "f", "boundary", "domain"}
+// problemKeys is in the order of the canonical form.
+var problemKeys = []string{"exact", "f", "boundary", "domain", "inside"}
 
 // problems reads the user's problems, and adds their names and constants to the scope.
 func (r *reader) problems(n *yaml.Node) {
@@ -73,7 +73,7 @@ func checkProblemName(name string) error {
 // definition reads and compiles one problem. It returns nil after reporting a mistake.
 func (r *reader) definition(user *userProblem, problem entry) *definition {
 	var f solver.Formulas
-	texts := map[string]*string{"exact": &f.Exact, "f": &f.F, "boundary": &f.Boundary}
+	texts := map[string]*string{"exact": &f.Exact, "f": &f.F, "boundary": &f.Boundary, "inside": &f.Inside}
 	what, before := "problem "+truncate(user.name), r.count
 	for _, e := range r.mapping(what, problem.value) {
 		switch text, isFormula := texts[e.name]; {
@@ -82,7 +82,7 @@ func (r *reader) definition(user *userProblem, problem entry) *definition {
 				*text, user.locations[e.name] = e.value.Value, r.location(e.value.Line)
 			}
 		case e.name == "domain":
-			f.Domain = r.rectangle(what+": domain", e.value)
+			r.box(what+": domain", e.value).setIn(&f)
 		case isEmpty(e.value):
 			r.fail(e.key, "%s: %s is no key; put a formula that holds a comma in quotes", what, describe(e.key))
 			return nil
@@ -92,35 +92,21 @@ func (r *reader) definition(user *userProblem, problem entry) *definition {
 	}
 	keysValid := r.count == before
 	d, err := newDefinition(f)
+	mistakes := []error{err}
 	if joined, ok := err.(interface{ Unwrap() []error }); ok {
-		for _, err := range joined.Unwrap() {
-			if bad, ok := errors.AsType[*solver.FormulaError](err); ok {
-				r.add(user.locations[bad.Formula], "%s: %v", what, bad)
-			}
+		mistakes = joined.Unwrap()
+	}
+	for _, err := range mistakes {
+		if bad, ok := errors.AsType[*solver.FormulaError](err); ok {
+			r.add(user.locations[bad.Formula], "%s: %v", what, bad)
+		} else if err != nil && keysValid {
+			r.fail(problem.key, "%s: %v", what, err)
 		}
-	} else if err != nil && keysValid {
-		r.fail(problem.key, "%s: %v", what, err)
 	}
 	if r.count > before {
 		return nil
 	}
 	return d
-}
-
-func (r *reader) rectangle(what string, n *yaml.Node) solver.Domain {
-	var v [4]float64
-	if n.Kind != yaml.SequenceNode || len(n.Content) != len(v) {
-		r.fail(n, "%s must be a list of four numbers, [x0, x1, y0, y1]", what)
-		return solver.Domain{}
-	}
-	before := r.count
-	for i, item := range n.Content {
-		v[i] = r.coordinate(what, resolveAlias(item), "problem for each domain")
-	}
-	if r.count == before && (v[0] >= v[1] || v[2] >= v[3]) {
-		r.fail(n, "%s is [x0, x1, y0, y1], and needs x0 < x1 and y0 < y1", what)
-	}
-	return rectangle(v)
 }
 
 // coordinate reads a number that no constant may vary. The advice completes "define one ...".

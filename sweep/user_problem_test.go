@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/masweep/masweep/solver"
 )
 
 const ownFile = `
@@ -67,7 +69,7 @@ func TestOwnIdentity(t *testing.T) {
 
 func TestFormulasUseParameters(t *testing.T) {
 	jobs := mustExpand(t, "params: {n: 5, problem: p, l: [2, 4], mu_x: [1, 2]}\nproblems: {p: {exact: σ*x^2 + eps*y^2}}")
-	if got := column(jobs, pEps); !slices.Equal(got, []float64{rippleScale / 4, rippleScale / 16}) {
+	if got := column(jobs, pEps); !slices.Equal(got, []float64{solver.OscillatingEps(2, 2), solver.OscillatingEps(4, 2)}) {
 		t.Fatalf("eps = %v", got)
 	}
 	c := jobs[0].Config

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/masweep/masweep/solver"
 )
 
 type kind uint8
@@ -52,6 +54,9 @@ func (d *valueType) contains(v float64) bool {
 func (d *valueType) parse(text string) (float64, error) {
 	if d.kind == choice {
 		name := strings.ReplaceAll(foldCase(text), "_", "-")
+		if name == "centered" && slices.Equal(d.choices, schemes) {
+			name = string(solver.Centred)
+		}
 		for i, c := range slices.Backward(d.choices) { // a user's problem comes last, and hides a built-in one of its name
 			if strings.ReplaceAll(c, "_", "-") == name {
 				return float64(i), nil

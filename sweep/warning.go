@@ -52,7 +52,7 @@ func (r *reader) warnOfDefault(user *userProblem, c solver.Constant, g crossProd
 		d := &parameters[id]
 		value := d.defaultValue.text
 		if g.find(pL) < 0 {
-			var p point
+			p := point{user: user}
 			p.set(pL, parameters[pL].defaultValue.value(p))
 			value = fmt.Sprintf("%.3g", d.defaultValue.value(p))
 		}
@@ -98,7 +98,7 @@ func (s *Sweep) warnOfUnused(r *diagnostics) {
 		var given point
 		given.set(pTol, standard.Tol) // the default would need the constants
 		_ = choices.each(&given, func(given *point) error {
-			if p := *given; p.resolve() {
+			if p := *given; p.resolve() == nil {
 				for _, a := range g {
 					uses[a] = uses[a].with(a, g, &p)
 				}
@@ -176,7 +176,7 @@ func (s *Sweep) anyPoint(condition func(*point) bool) bool {
 	var p point
 	return slices.ContainsFunc(s.products, func(g crossProduct) bool {
 		return g.each(new(point), func(given *point) error {
-			if p = *given; p.resolve() && condition(&p) {
+			if p = *given; p.resolve() == nil && condition(&p) {
 				return errFound
 			}
 			return nil
@@ -200,11 +200,11 @@ func (s *Sweep) warnOfUnmatchedRules(r *diagnostics) {
 }
 
 func (s *Sweep) warnOfUnsaved(r *diagnostics) {
-	n := math.NaN()
+	n, limit := math.NaN(), 0
 	if s.SaveSolution && s.anyPoint(func(p *point) bool {
-		n = p.values[pN]
-		return n > MaxSavedN && !slices.ContainsFunc(s.rules, func(rule rule) bool { return rule.test(p) == 1 })
+		n, limit = p.values[pN], maxSavedN(p.dim())
+		return n > float64(limit) && !slices.ContainsFunc(s.rules, func(rule rule) bool { return rule.test(p) == 1 })
 	}) {
-		r.warn(s.saveLocation, "save_solution works up to n = %d, so the solution at n = %g cannot be saved; give the larger meshes a sweep without it", MaxSavedN, n)
+		r.warn(s.saveLocation, "save_solution works up to n = %d, so the solution at n = %g cannot be saved; give the larger meshes a sweep without it", limit, n)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
+	"github.com/masweep/masweep/sweep"
 )
 
 func (a *app) planCommand() *cobra.Command {
@@ -44,7 +45,7 @@ func (a *app) planCommand() *cobra.Command {
 			if a.format != table.Plain {
 				return planTable(s.Name, plan).Write(os.Stdout, a.format)
 			}
-			_, err = fmt.Printf("%s\nThe largest job needs %s of memory.\n", describePlan(s.Name, plan), humanize.IBytes(uint64(plan.Memory)))
+			_, err = fmt.Printf("%s\nThe largest job needs %s of memory.\n", describePlan(s, plan), humanize.IBytes(uint64(plan.Memory)))
 			return err
 		},
 	}
@@ -59,8 +60,8 @@ func planTable(name string, p store.Plan) table.Table {
 	return t
 }
 
-func describePlan(name string, p store.Plan) string {
-	text := fmt.Sprintf("%s: %s, %d new, %d already done", name, count(p.Jobs, "job"), p.New(), p.Done)
+func describePlan(s *sweep.Sweep, p store.Plan) string {
+	text := fmt.Sprintf("%s: %s, %d new, %d already done", s.Name, count(p.Jobs, "job"), p.New(), p.Done)
 	if p.Stopped > 0 {
 		text += fmt.Sprintf(", %d failed or cancelled until a rerun", p.Stopped)
 	}
@@ -68,13 +69,18 @@ func describePlan(name string, p store.Plan) string {
 		text += fmt.Sprintf("; %d excluded", p.Excluded)
 	}
 	if p.Impossible > 0 {
-		text += "; dropped " + count(p.Impossible, "impossible pair") + " of method and linear"
+		text += "; dropped " + count(p.Impossible, "impossible pair")
 	}
 	if p.Duplicates > 0 {
 		text += fmt.Sprintf("; %s the same jobs", english.Plural(p.Duplicates, "more combination gives", "more combinations give"))
 	}
 	if p.Withdrawn > 0 {
 		text += "; withdrew " + count(p.Withdrawn, "unfinished job") + " no longer in the file"
+	}
+	if p.Impossible > 0 {
+		for _, reason := range s.Conflicts() {
+			text += "\n  dropped: " + reason
+		}
 	}
 	return text
 }

@@ -53,7 +53,7 @@ func (f *fileFlags) submission(ctx context.Context, path string, force bool) (qu
 		plan, err := c.Submit(ctx, sub)
 		if err == nil {
 			warnOfOtherFile(s.Name, plan)
-			fmt.Fprintln(os.Stderr, describePlan(s.Name, plan))
+			fmt.Fprintln(os.Stderr, describePlan(s, plan))
 		}
 		return s.Name, err
 	}, err

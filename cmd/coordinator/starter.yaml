@@ -9,6 +9,8 @@ params:
   sigma: [0.8, 1]                        # width of the Gaussian
   eta: [1.1, 1.5]                        # safety factor of the L-scheme
   # method: [lscheme, newton]            # or guarded, local, newton-sqrt, auto
+  # dim: [2, 3]                          # in 3-D, start with at most 64 cells a side
+  # scheme: [centred, monotone]          # monotone suits singular solutions, in 2-D
   # tol: 1e-10                           # stop when the update's norm is at most this
 
 # Each case is a copy of params with some values replaced or added.
@@ -23,6 +25,8 @@ params:
 # A problem of your own, on [x0, x1] x [y0, y1]. To solve it, put "problem: bowl" under params.
 # problems:
 #   bowl: {exact: "exp((x^2 + y^2)/2)", domain: [-1, 2, 0, 1]}
+#   cube: {exact: "exp((x^2 + y^2 + z^2)/2)", domain: [0, 1, 0, 1, 0, 1]}
+#   disk: {f: 1, boundary: 0, domain: [-1, 1, -1, 1], inside: "x^2 + y^2 < 1"}
 
 # Numbers to take from each solution. They give an order of convergence without an exact solution.
 # outputs:

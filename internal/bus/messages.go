@@ -19,7 +19,7 @@ import (
 )
 
 // protocol changes whenever a message does. It is a variable so that tests can build an incompatible worker.
-var protocol = "4"
+var protocol = "5"
 
 // ProtocolVersion names the message format and the solver's numerical revision. A coordinator
 // and its workers must agree on both.
@@ -237,7 +237,7 @@ func (o Completion) check() error {
 		return nil
 	case o.Ending != Solved:
 		return errors.New("unknown ending")
-	case u.Data != nil && (u.N < 1 || u.N > solver.MaxN || u.Stride < u.N+2 || u.Stride > len(u.Data) || len(u.Data) < (u.N+1)*u.Stride+u.N+2):
+	case u.Data != nil && !holdsItsNodes(u):
 		return errors.New("its solution has the wrong size")
 	}
 	switch o.Result.Status {
@@ -245,6 +245,12 @@ func (o Completion) check() error {
 		return nil
 	}
 	return errors.New("unknown status")
+}
+
+func holdsItsNodes(u solver.Field) bool {
+	planar := (u.Dim == 0 || u.Dim == 2) && u.N <= solver.MaxN
+	return (planar || u.Dim == 3 && u.N <= solver.MaxN3) && u.N >= 1 &&
+		u.Stride >= u.N+2 && u.Stride <= len(u.Data) && len(u.Data) >= (u.Rows()-1)*u.Stride+u.N+2
 }
 
 const (

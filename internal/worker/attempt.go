@@ -108,8 +108,8 @@ func solve(ctx context.Context, o bus.Order, progress *progress) (result sweep.R
 	}
 	settings := config.Settings()
 	settings.Threads, settings.DiscardU = o.Threads, !o.SaveSolution
-	if o.SaveSolution && settings.N > sweep.MaxSavedN {
-		return result, &solver.Error{Reason: sweep.ReasonTooLarge, Err: fmt.Errorf("save_solution works up to n = %d", sweep.MaxSavedN)}
+	if o.SaveSolution && settings.N > config.MaxSavedN() {
+		return result, &solver.Error{Reason: sweep.ReasonTooLarge, Err: fmt.Errorf("save_solution works up to n = %d", config.MaxSavedN())}
 	}
 	progress.set(bus.SolveProgress{N: settings.N})
 	result.Result, err = solver.SolveWith(ctx, problem, settings, solver.Options{Outputs: outputs.forSolver, OnStep: func(iteration int, step solver.Step) {

@@ -20,6 +20,10 @@ CREATE TABLE output_value (
   PRIMARY KEY (job, definition)
 ) WITHOUT ROWID;
 
+ALTER TABLE job ADD COLUMN dim INTEGER NOT NULL DEFAULT 2;
+ALTER TABLE job ADD COLUMN scheme TEXT NOT NULL DEFAULT 'centred';
+ALTER TABLE job ADD COLUMN stencil_width INTEGER;
+
 -- Logarithms are stored because not every build of SQLite can take one.
 ALTER TABLE job ADD COLUMN revision INTEGER NOT NULL DEFAULT 1;
 ALTER TABLE job ADD COLUMN log_h REAL;
