@@ -39,14 +39,14 @@ func NestedStart(fine Level, plan Plan) (forecast Forecast, err error) {
 			}
 		}
 	}
-	return forecast, extrapolate(fine, found.last, found.beforeLast)
+	return forecast, extrapolate(fine, found.solved)
 }
 
 // A nesting is the state of a pass through the coarser meshes.
 type nesting struct {
-	last, beforeLast *grid.Grid
-	update           float64 // the last on the last mesh
-	forecast         Forecast
+	solved   []*grid.Grid // on successive meshes, the finest first
+	update   float64      // the last on the last mesh
+	forecast Forecast
 }
 
 func nest(fine Level, plan Plan, forecast Forecast) nesting {
@@ -61,35 +61,50 @@ func nest(fine Level, plan Plan, forecast Forecast) nesting {
 	return state
 }
 
-// refine leaves last nil if it fails: the data need not be finite at the nodes of other meshes.
+// refine leaves nothing solved if it fails: the data need not be finite at the nodes of other meshes.
 func (state nesting) refine(fine Level, n int, plan Plan) nesting {
 	var arena grid.Arena
 	defer arena.Release()
-	u, next := fine.Iterate().Arena.Grid(grid.Shape{N: n, Dim: fine.Iterate().Dim}), nesting{beforeLast: state.last, forecast: state.forecast}
+	u, next := fine.Iterate().Arena.Grid(grid.Shape{N: n, Dim: fine.Iterate().Dim}), nesting{forecast: state.forecast}
 	coarse, err := fine.Coarse(u, &arena)
-	if err != nil || extrapolate(coarse, state.last, state.beforeLast) != nil {
+	if err != nil || extrapolate(coarse, state.solved) != nil {
 		return next
 	}
 	method, update := newAuto(coarse, plan, state.forecast), 0.0
 	outcome, err := Run(coarse.Iterate(), method, plan.Local.Limits, func(done Step) { update = done.UpdateNorm })
 	if next.forecast = method.forecast; err == nil && outcome.Status != Diverged {
 		coarse.Export()
-		next.last, next.update = &u, update
+		next.solved, next.update = append([]*grid.Grid{&u}, state.solved...), update
 	}
 	return next
 }
 
-// extrapolate starts a level from two coarser solutions, linearly in h². That leaves an error of
-// order h⁴ in a smooth solution.
-func extrapolate(level Level, last, beforeLast *grid.Grid) error {
-	if last == nil || beforeLast == nil {
-		return level.Start(last)
-	}
+// extrapolate starts a level from coarser solutions, by a polynomial in h². Two leave an error of
+// order h⁴ in a smooth solution. Meshes in three dimensions are coarser, so there it takes a third.
+func extrapolate(level Level, solved []*grid.Grid) error {
 	f := level.Iterate()
+	switch solved = solved[:min(len(solved), f.Dim)]; len(solved) {
+	case 0:
+		return level.Start(nil)
+	case 1:
+		return level.Start(solved[0])
+	}
 	hSquared := func(n int) float64 { return 1 / float64((n+1)*(n+1)) }
-	theta := (hSquared(last.N) - hSquared(f.N)) / (hSquared(beforeLast.N) - hSquared(last.N))
-	ahead := f.Arena.Grid(last.Shape)
-	f.Team.Run(last.Rows(), func(k, _ int) { copy(ahead.Row(k), last.Row(k)) })
-	resample.Blend(&ahead, 1+theta, beforeLast, -theta, f.Team)
+	ahead, keep := f.Arena.Grid(solved[0].Shape), 1.0
+	f.Team.Run(ahead.Rows(), func(k, _ int) { copy(ahead.Row(k), solved[0].Row(k)) })
+	weights := make([]float64, len(solved))
+	for i, u := range solved[1:] {
+		weights[i] = 1
+		for _, other := range solved {
+			if other != u {
+				weights[i] *= (hSquared(f.N) - hSquared(other.N)) / (hSquared(u.N) - hSquared(other.N))
+			}
+		}
+		keep -= weights[i]
+	}
+	for i, u := range solved[1:] {
+		resample.Blend(&ahead, keep, u, weights[i], f.Team)
+		keep = 1
+	}
 	return level.Start(&ahead)
 }
