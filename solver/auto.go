@@ -51,4 +51,3 @@ func (v *solve) plan() nonlinear.Plan {
 		},
 	}
 }
-

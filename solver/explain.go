@@ -85,7 +85,9 @@ func (v *solve) checkData(last dirichlet.Diagnostics, size problem.Scale) (remar
 				g.Gap(), p.Box.Describe(g.At), ReasonInconsistentBoundary.Remedy())
 		}
 	}
-	if last.NegativeF() {
+	if last.NegativeF() && branch == Concave && p.Box.Dim == 3 {
+		add(ReasonNegativeF, "f rises to %.3g, but in three dimensions a concave solution needs f ≤ 0: change the sign of f, or the branch", -last.F.Lo)
+	} else if last.NegativeF() {
 		add(ReasonNegativeF, "f falls to %.3g, and where f < 0 the equation is not elliptic and has no %s solution", last.F.Lo, branch)
 		if v.settings.Method.declaration().clampsF {
 			remarks[len(remarks)-1].text += ", so this method solves it for max(f, 0)"

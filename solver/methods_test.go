@@ -43,9 +43,11 @@ func (s Settings) label() string {
 func expectSame(t *testing.T, what string, a, b Result, sign float64) {
 	t.Helper()
 	distance := 0.0
-	for k := range a.U.N + 2 {
+	for k := range a.U.Rows() {
 		for j, x := range a.U.Row(k) {
-			distance = max(distance, math.Abs(x-sign*b.U.At(j, k)))
+			if y := b.U.At(j, k); !math.IsNaN(x) || !math.IsNaN(y) {
+				distance = max(distance, math.Abs(x-sign*y))
+			}
 		}
 	}
 	if a.Status != Converged || !(distance < 1e-9) {

@@ -193,6 +193,9 @@ func (v *solve) run(method nonlinear.Method) (Result, error) {
 	if s.Branch == Concave {
 		r.UMin, r.UMean = 0-last.U.Hi, 0-last.Mean
 		v.sys.Negate()
+		if v.sys.Dim == 3 {
+			r.FMin = 0 - last.F.Hi
+		}
 	}
 	if !s.DiscardU {
 		v.sys.Blank()

@@ -7,10 +7,11 @@ import (
 )
 
 // Mirrored returns the problem that -u solves. Its convex solution is the concave one, negated.
+// In three dimensions the determinant changes sign with u, and so f does.
 func (p Problem) Mirrored() Problem {
-	bind, points := p.Bind, p.Points
+	bind, points, odd := p.Bind, p.Points, p.Box.Dim == 3
 	p.Exact = p.Exact && !p.BuiltIn
-	p.Bind = func(at mesh.Nodes, threads int) Sampler { return mirrored{bind(at, threads)} }
+	p.Bind = func(at mesh.Nodes, threads int) Sampler { return mirrored{bind(at, threads), odd} }
 	p.Points = func(part Part, h float64) mesh.PointFunc {
 		f := points(part, h)
 		if part == Inside {
@@ -24,7 +25,10 @@ func (p Problem) Mirrored() Problem {
 	return p
 }
 
-type mirrored struct{ Sampler }
+type mirrored struct {
+	Sampler
+	odd bool
+}
 
 func (s mirrored) Exact(dst []float64, at grid.Piece) {
 	s.Sampler.Exact(dst, at)
@@ -36,15 +40,31 @@ func (s mirrored) Boundary(dst []float64, at grid.Piece) {
 	kernel.Negate(dst)
 }
 
+func (s mirrored) F(dst []float64, at grid.Piece) {
+	if s.Sampler.F(dst, at); s.odd {
+		kernel.Negate(dst)
+	}
+}
+
+// negateArguments turns the arguments of f into those of the other problem.
+func (s mirrored) negateArguments(f0 []float64, g mesh.Rows) {
+	if kernel.Negate(g[:]...); s.odd {
+		kernel.Negate(f0)
+	}
+}
+
 func (s mirrored) FGradient(dst, f0 []float64, g mesh.Rows, at grid.Piece) {
-	kernel.Negate(g[:]...)
+	s.negateArguments(f0, g)
 	s.Sampler.(GradientSampler).FGradient(dst, f0, g, at)
-	kernel.Negate(g[:]...)
+	if s.negateArguments(f0, g); s.odd {
+		kernel.Negate(dst)
+	}
 }
 
 func (s mirrored) FSlopes(dst mesh.Rows, f0 []float64, g mesh.Rows, at grid.Piece) {
-	kernel.Negate(g[:]...)
+	s.negateArguments(f0, g)
 	s.Sampler.(GradientSampler).FSlopes(dst, f0, g, at)
-	kernel.Negate(g[:]...)
-	kernel.Negate(dst[:]...)
+	if s.negateArguments(f0, g); !s.odd {
+		kernel.Negate(dst[:]...)
+	}
 }
