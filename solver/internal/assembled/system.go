@@ -77,7 +77,7 @@ func factorBytes(size float64, dim, entriesPerRow int) float64 {
 	case dim == 3:
 		return max(310*math.Cbrt(size)-1200, 200)
 	case entriesPerRow == 7:
-		return 90 * math.Log2(size+1)
+		return 120 * math.Log2(size+1)
 	}
 	return 66 * math.Log2(size+1)
 }

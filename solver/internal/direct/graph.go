@@ -165,7 +165,8 @@ func (g *graph) findRing(at int) {
 	}
 	slices.Sort(ranks)
 	ranks = slices.Compact(ranks)
-	b.nodes = append(sparse.Resize(b.nodes, len(pivots)+len(ranks))[:0], pivots...)
+	b.nodes = sparse.Resize(b.nodes, len(pivots)+len(ranks))[:0]
+	b.nodes = append(b.nodes, pivots...)
 	for _, rank := range ranks {
 		b.nodes = append(b.nodes, g.order[rank])
 	}

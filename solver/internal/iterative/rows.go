@@ -10,7 +10,8 @@ import (
 
 // A RowsSolver is a [Solver] for a matrix of any pattern.
 type RowsSolver struct {
-	*krylov.Solver
+	// Solve is as [Solver.Solve].
+	Solve func(x, b []float64) (steps int, err error)
 	// Update prepares to solve with the matrix as it stands. It must succeed before Solve.
 	Update func() error
 }
@@ -19,17 +20,22 @@ type RowsSolver struct {
 func NewRows(a *sparse.Rows, n int, o Options, t *team.Team, arena *grid.Arena) *RowsSolver {
 	s := &RowsSolver{Update: func() error { return nil }}
 	c := krylov.Config{A: a, Tol: o.Tol, MaxSteps: maxSteps(n, o), Team: t, Arena: arena}
+	var hierarchy *amg.Hierarchy
 	switch o.Preconditioner {
 	case ILU:
 		factors := sparse.NewRowsILU(a)
 		s.Update, c.Precondition = factors.Set, factors.Apply
 	case AMG:
-		hierarchy := amg.New(t, arena.Floats(a.Size()))
-		s.Update, c.Precondition = func() error { return hierarchy.Set(a) }, hierarchy.Apply
+		hierarchy = amg.New(t, arena.Floats(a.Size()))
+		c.Precondition = hierarchy.Apply
 	case Custom:
 		c.Precondition = o.Apply
 	}
-	s.Solver = methods[o.Method].build(c)
+	iteration := methods[o.Method].build(c)
+	if s.Solve = iteration.Solve; hierarchy != nil {
+		r := &reuse{iteration: iteration, a: a, hierarchy: hierarchy}
+		s.Update, s.Solve = r.update, r.solve
+	}
 	return s
 }
 
