@@ -25,6 +25,15 @@ func (s Settings) with(m Method, l Linear) Settings {
 func (s Settings) autoFirst() Settings  { return s.with(Local, DST) }
 func (s Settings) autoSecond() Settings { return s.with(NewtonSqrt, GMRESAMG) }
 
+// autoLocal is [Local] as [Auto] runs it. On a curved domain a step takes one multigrid cycle, and
+// Anderson mixing makes up for the error of that.
+func (s Settings) autoLocal(t problem.Traits) Settings {
+	if s = s.autoFirst(); t.Curved {
+		s.Anderson = 3
+	}
+	return s
+}
+
 // autoQuick returns the options of Newton's method with rough linear solves.
 func (s Settings) autoQuick() nonlinear.Options {
 	o := s.autoSecond().options()
@@ -38,7 +47,7 @@ func (s Settings) autoIsLarge(t problem.Traits) bool { return s.nodes(t) >= stif
 // plan returns what [Auto] may use: [Local], and [NewtonSqrt] if that would take too long.
 func (v *solve) plan() nonlinear.Plan {
 	s, t := v.settings, v.problem.Traits
-	local := s.autoFirst().options()
+	local := s.autoLocal(t).options()
 	local.Linear.Accuracy = multigrid.OneCycle
 	stiff := func() bool { return isStiff(v.given, s) }
 	return nonlinear.Plan{

@@ -99,7 +99,7 @@ func Estimate(p Problem, s Settings) Cost {
 		return cost
 	}
 	cost.Memory += gridBytes * 2 / (1<<shape.Dim - 1) // the coarser meshes
-	add(s.autoFirst(), 8)
+	add(s.autoLocal(t), 8)
 	if p != nil && s.autoIsLarge(t) && isStiff(p, s) {
 		// Either of the two Newton methods may be the one that runs, so this lies between their needs.
 		exact, entries := s.autoSecond(), s.Scheme.declaration().entries

@@ -23,7 +23,7 @@ func (s *System) Start(from *grid.Grid) error {
 	defer arena.Release()
 	laplacian := arena.Grid(s.U.Shape)
 	resample.Blend(&laplacian, 0, from, 1, s.Team)
-	return s.checkGuess(s.solvePoisson(func(dst []float64, at grid.Piece) { kernel.Difference(dst, dst, laplacian.At(at, len(dst)), 1) }))
+	return s.checkGuess(s.solvePoisson(startAccuracy, func(dst []float64, at grid.Piece) { kernel.Difference(dst, dst, laplacian.At(at, len(dst)), 1) }))
 }
 
 // Export implements [nonlinear.Level]. On a curved domain it leaves Δu, extended over the box: an
@@ -118,7 +118,7 @@ func (s *System) checkGuess(err error) error {
 
 // poissonGuess solves Δu = d·f(x, 0)^(1/d) in d dimensions, counting a negative f as zero.
 func (s *System) poissonGuess() error {
-	return s.solvePoisson(func(dst []float64, at grid.Piece) {
+	return s.solvePoisson(fullAccuracy, func(dst []float64, at grid.Piece) {
 		f := s.f.At(at, len(dst))
 		if s.gradient != nil {
 			s.require("f at zero gradient", f, at)
@@ -135,8 +135,8 @@ func (s *System) poissonGuess() error {
 
 // solvePoisson sets an iterate that is still zero to the solution of Δu = g, where subtract takes g
 // from its argument.
-func (s *System) solvePoisson(subtract grid.Visitor) error {
-	solver := s.Laplacian(linear.Options{Kind: linear.Fast})
+func (s *System) solvePoisson(accuracy float64, subtract grid.Visitor) error {
+	solver := s.Laplacian(linear.Options{Kind: linear.Fast, Accuracy: accuracy})
 	_, err := solver.Load(func(dst []float64, at grid.Piece) {
 		s.Field.Laplacian(dst, s.threads[at.Thread].spare[:len(dst)], at) // the boundary's contribution
 		subtract(dst, at)

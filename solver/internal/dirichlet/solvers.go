@@ -15,8 +15,11 @@ import (
 	"github.com/masweep/masweep/solver/internal/rectangle"
 )
 
-// fullAccuracy is that of a guess on a curved domain, whose second differences magnify its error.
-const fullAccuracy = 1e-11
+// The relative errors of Poisson solves on a curved domain.
+const (
+	fullAccuracy  = 1e-11 // for a guess, whose second differences magnify the error
+	startAccuracy = 1e-6  // for a start from a coarser mesh, which has errors of its own
+)
 
 // solvers chooses the linear solvers that suit a mesh.
 type solvers struct {

@@ -48,7 +48,7 @@ func Auto(sys System, plan Plan, forecast Forecast) Method { return newAuto(sys,
 
 func newAuto(sys System, plan Plan, forecast Forecast) *auto {
 	first := Local
-	if forecast == rough {
+	if forecast == rough && plan.Local.Anderson == 0 {
 		first = newMomentum
 	}
 	return &auto{sys: sys, plan: plan, forecast: forecast, first: first(sys, plan.Local), lowest: math.Inf(1)}
