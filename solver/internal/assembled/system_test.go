@@ -253,3 +253,24 @@ func TestMemory(t *testing.T) {
 		}
 	}
 }
+
+// Small domains give fronts with no pivots, no ring, or nothing after them in memory.
+func TestDirectSolvesEverySmallSize(t *testing.T) {
+	for _, e := range examples {
+		for e.n = 1; e.n <= 48-13*e.dim; e.n++ {
+			points, rows := e.matrix()
+			if len(points) == 0 {
+				continue
+			}
+			s, _ := e.system(t.Context(), t, points, choices["direct"], 1)
+			x, r, b := make([]float64, len(rows)), make([]float64, len(rows)), slices.Repeat([]float64{1}, len(rows))
+			err := s.set(copyRows(rows))
+			if err == nil {
+				_, err = s.solve(x, b)
+			}
+			if s.matrix.Residual(r, b, x); err != nil || !(floats.Norm(r, math.Inf(1)) < 1e-10) {
+				t.Errorf("%s, n = %d: residual %g: %v", e.name, e.n, floats.Norm(r, math.Inf(1)), err)
+			}
+		}
+	}
+}

@@ -68,7 +68,9 @@ func (f *front) factorisePanel() {
 			row[k] = math.Copysign(sparePivot, row[k])
 			f.solver.perturbed.Store(true)
 		}
-		eliminate(f.top[(k+1)*stride+k:], stride, f.pivots-k-1, row[k:f.to])
+		if k+1 < f.pivots {
+			eliminate(f.top[(k+1)*stride+k:], stride, f.pivots-k-1, row[k:f.to])
+		}
 	}
 }
 
