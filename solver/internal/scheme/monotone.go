@@ -24,43 +24,7 @@ type monotone struct {
 	lengths []float64
 	offsets []int
 	cell    float64 // hx²·hy²
-}
-
-// A superbase is three vectors with v = p + q, up to signs, as indices. Each follows the one that
-// gave it p and q.
-type superbase struct{ p, q, v uint8 }
-
-type lattice struct {
-	vectors    []mesh.Vector
-	superbases []superbase
-}
-
-// maxVectors bounds those of the widest stencil.
-const maxVectors = 128
-
-// MaxWidth is the widest stencil.
-const MaxWidth = 9
-
-// newLattice descends the Stern-Brocot tree, level by level, while no entry exceeds the width.
-func newLattice(width int) (l lattice) {
-	l.vectors = []mesh.Vector{{1, 0}, {0, 1}}
-	index := func(e mesh.Vector) uint8 {
-		if e[0] < 0 {
-			e = mesh.Vector{-e[0], -e[1]}
-		}
-		if !slices.Contains(l.vectors, e) {
-			l.vectors = append(l.vectors, e)
-		}
-		return uint8(slices.Index(l.vectors, e))
-	}
-	for pairs := [][2]mesh.Vector{{{1, 0}, {0, 1}}, {{0, 1}, {-1, 0}}}; len(pairs) > 0; pairs = pairs[1:] {
-		p, q := pairs[0][0], pairs[0][1]
-		if v := (mesh.Vector{p[0] + q[0], p[1] + q[1]}); max(v[0], -v[0], v[1]) <= width {
-			l.superbases = append(l.superbases, superbase{index(p), index(q), index(v)})
-			pairs = append(pairs, [2]mesh.Vector{p, v}, [2]mesh.Vector{v, q})
-		}
-	}
-	return l
+	threads []monotoneScratch
 }
 
 // Monotone returns the scheme for a stencil's width, in two dimensions.
@@ -71,6 +35,9 @@ func Monotone(width int) Kind {
 		for _, e := range l.vectors {
 			x, y := float64(e[0])*f.H[0], float64(e[1])*f.H[1]
 			s.lengths, s.offsets = append(s.lengths, x*x+y*y), append(s.offsets, f.Offset(e))
+		}
+		for range f.Team.Size() {
+			s.threads = append(s.threads, monotoneScratch{rows: f.Arena.Floats(len(l.vectors) * block)})
 		}
 		return s
 	}}
@@ -87,19 +54,19 @@ type differences [maxVectors]float64
 
 // each visits the nodes of a piece with their second differences.
 func (s *monotone) each(length int, at grid.Piece, visit func(i int, d *differences)) {
-	var d differences
+	d := &s.threads[at.Thread].d
 	u := s.field.U.Data
 	s.field.Segments(length, at, func(from, to int, cut *mesh.Cut) {
 		for i := from; i < to; i++ {
 			node := s.field.Index(at.J+i, at.K)
 			for e, offset := range s.offsets {
-				if cut != nil {
+				if cut != nil && cut.Arms[2*e].Theta+cut.Arms[2*e+1].Theta > 0 {
 					d[e], _ = s.field.Differences(cut, at.K, e)
 				} else {
 					d[e] = (u[node+offset] - u[node]) + (u[node-offset] - u[node])
 				}
 			}
-			visit(i, &d)
+			visit(i, d)
 		}
 	})
 }
@@ -151,7 +118,8 @@ func (s *monotone) mixed(w candidate, d *differences, t float64) float64 {
 	return (d[w.v] - d[w.p] - d[w.q] + t*(s.lengths[w.v]-s.lengths[w.p]-s.lengths[w.q])) / 2
 }
 
-func (s *monotone) Residual(dst, f []float64, _ kernel.Form, at grid.Piece, e *kernel.Extrema) {
+// residual is Residual by the definition, node by node.
+func (s *monotone) residual(dst, f []float64, at grid.Piece, e *kernel.Extrema) {
 	s.each(len(dst), at, func(i int, d *differences) {
 		w := s.winner(d, f[i])
 		c := s.mixed(w, d, 0)
