@@ -42,7 +42,9 @@ func (s Settings) autoQuick() nonlinear.Options {
 }
 
 // autoIsLarge reports whether the mesh repays more than plain steps of [Local] from the start.
-func (s Settings) autoIsLarge(t problem.Traits) bool { return s.nodes(t) >= stiffN*stiffN }
+func (s Settings) autoIsLarge(t problem.Traits) bool {
+	return s.work(t) >= stiffN*stiffN || s.Scheme != Centred && s.N >= trialN
+}
 
 // plan returns what [Auto] may use: [Local], and [NewtonSqrt] if that would take too long.
 func (v *solve) plan() nonlinear.Plan {
@@ -51,7 +53,7 @@ func (v *solve) plan() nonlinear.Plan {
 	local.Linear.Accuracy = multigrid.OneCycle
 	stiff := func() bool { return isStiff(v.given, s) }
 	return nonlinear.Plan{
-		Local: local, Quick: s.autoQuick(), Large: s.autoIsLarge(t), Stiff: stiff,
+		Local: local, Quick: s.autoQuick(), Large: s.autoIsLarge(t), Eager: s.Scheme != Centred, Stiff: stiff,
 		Exact: func() nonlinear.Method {
 			if s.autoSecond().methodMemory(t, v.sys.Team.Size()) > spareMemory && !stiff() {
 				return nil

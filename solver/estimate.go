@@ -22,7 +22,7 @@ type Cost struct {
 const (
 	nodesPerThread = 32_000 // of the exact solver; a thread with fewer costs more in waiting than it saves
 	parallelN      = 400    // below this, the exact solver is done too soon to gain reliably from any
-	stiffN         = 64     // below this, Auto takes little memory whichever way it goes
+	stiffN         = 128    // below this, Auto takes little memory whichever way it goes
 
 	// bytesPerStep covers a step of the history, with the copies that growing and sending it make.
 	bytesPerStep = 200

@@ -8,7 +8,7 @@ const (
 	window      = 50
 	localBudget = 1200
 
-	smoothingSteps = 5 // of [Local], which take out what interpolation leaves, before Newton's method
+	smoothingSteps = 2 // of [Local], which take out what interpolation leaves, before Newton's method
 )
 
 // A Plan holds what [Auto] and [NestedStart] may use.
@@ -16,6 +16,7 @@ type Plan struct {
 	Local Options
 	Quick Options // for Newton's method with rough linear solves
 	Large bool    // the mesh is large enough to repay more than plain steps of [Local]
+	Eager bool    // those steps are so costly that few are tried first
 
 	Stiff func() bool   // reports whether [Local] is slow even on a small mesh
 	Exact func() Method // returns Newton's method with accurate linear solves, or nil if there is no memory for it

@@ -1,6 +1,8 @@
 package nonlinear
 
 import (
+	"sync"
+
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/resample"
 )
@@ -29,15 +31,21 @@ type Level interface {
 // through the meshes again with Newton's method.
 func NestedStart(fine Level, plan Plan) (forecast Forecast, err error) {
 	plan.Local.MaxIterations, plan.Exact = coarseIterations, nil
-	found := nest(fine, plan, unknown)
-	if plan.Large && found.update > roughness*plan.Local.Tol {
-		if forecast = rough; plan.Stiff() {
-			plan.Local.Tol *= coarseSlack
-			again := nest(fine, plan, stiff)
-			if forecast = again.forecast; forecast == stiff {
-				found = again
-			}
-		}
+	byLocal := sync.OnceValue(func() nesting { return nest(fine, plan, unknown) })
+	isRough := func() bool {
+		return byLocal().update > roughness*plan.Local.Tol || plan.Eager && byLocal().update > plan.Local.Tol
+	}
+	var found nesting
+	if plan.Large && (plan.Eager || isRough()) && plan.Stiff() {
+		loose := plan
+		loose.Local.Tol *= coarseSlack
+		found = nest(fine, loose, stiff)
+		forecast = found.forecast
+	} else if plan.Large && isRough() {
+		forecast = rough
+	}
+	if forecast != stiff {
+		found = byLocal()
 	}
 	return forecast, extrapolate(fine, found.solved)
 }
