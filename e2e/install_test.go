@@ -1,6 +1,6 @@
 //go:build install
 
-// These tests are slow, and need git and Python with NumPy: go test -tags install -run Install ./e2e
+// These tests are slow, and need git and Python with NumPy and VTK: go test -tags install -run Install ./e2e
 
 package e2e
 
@@ -62,5 +62,47 @@ func TestInstalledNumPyRunsTheManualsExample(t *testing.T) {
 	out := s.script(`sed -n '/^...python$/,/^...$/p' "$ROOT/docs/export.md" | sed '1d;$d' | /usr/bin/python3`)
 	if want := s.query("select job from results") + " is least at 1.0 0.25\n"; out != want {
 		t.Errorf("got %q, want %q", out, want)
+	}
+}
+
+// ParaView reads a .vti file with this reader, and draws what the surface filter gives. In 2-D that
+// filter ignores hidden nodes, so the manual says to apply a threshold first.
+func TestInstalledVTKReadsTheSolutions(t *testing.T) {
+	s := newStudy(t)
+	s.write("s.yaml", shapes)
+	s.run(0, "run", "s.yaml")
+	s.run(0, "export", "--out", "results")
+	s.write("check.py", `
+import csv
+import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkFiltersCore import vtkThreshold
+from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
+from vtkmodules.vtkIOXML import vtkXMLImageDataReader
+
+for row in csv.DictReader(open("results/solutions.csv")):
+    reader = vtkXMLImageDataReader()
+    reader.SetFileName("results/" + row["job"] + ".vti")
+    reader.Update()
+    image, array = reader.GetOutput(), np.load("results/" + row["file"])
+    u = vtk_to_numpy(image.GetPointData().GetScalars())
+    np.testing.assert_array_equal(u, array.ravel())
+    x, y, z = np.array([image.GetPoint(i) for i in range(len(u))]).T
+    exact = (x - 1)**2 + 2 * (y - 0.25)**2 + (3 * z**2 + x * z if array.ndim == 3 else 0)
+    assert np.nanmax(abs(u - exact)) < 1e-8
+    assert [bool(image.IsPointVisible(i)) for i in range(len(u))] == list(~np.isnan(u))
+    threshold = vtkThreshold()
+    threshold.SetInputData(image)
+    threshold.Update()
+    surface = vtkDataSetSurfaceFilter()
+    surface.SetInputData(image if array.ndim == 3 else threshold.GetOutput())
+    surface.Update()
+    drawn = surface.GetOutput()
+    corners = vtk_to_numpy(drawn.GetPolys().GetConnectivityArray())
+    assert len(corners) and np.isfinite(vtk_to_numpy(drawn.GetPointData().GetArray("u"))[corners]).all()
+    print(array.ndim, np.isnan(u).any())
+`)
+	if got, want := s.script("set -o pipefail; /usr/bin/python3 check.py | sort"), "2 False\n2 True\n3 False\n3 True\n"; got != want {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -16,12 +16,13 @@ func (a *app) exportCommand() *cobra.Command {
 	var out string
 	cmd := a.namesSweep(&cobra.Command{
 		Use:   "export [SWEEP] --out DIR",
-		Short: "Write a sweep's results as CSV, and its saved solutions for NumPy",
-		Long: `Write results.csv, history.csv, attempts.csv, convergence.csv and outputs.csv, and each saved solution as JOB.npy.
+		Short: "Write a sweep's results as CSV, and its saved solutions for NumPy and ParaView",
+		Long: `Write results.csv, history.csv, attempts.csv, convergence.csv and outputs.csv, and each saved solution
+as JOB.npy for NumPy and JOB.vti for ParaView.
 
-An array includes the boundary, and u[k, j] = u(x_j, y_k). solutions.csv gives each one's rectangle:
-x_j = x0 + j (x1 - x0)/(n + 1), and likewise y_k. An earlier export in the folder is replaced, and no
-other file is touched.`,
+An array includes the boundary, and u[k, j] = u(x_j, y_k), or in 3-D u[l, k, j] = u(x_j, y_k, z_l).
+It is NaN outside a curved domain. solutions.csv gives each one's box: x_j = x0 + j (x1 - x0)/(n + 1),
+and likewise y_k and z_l. An earlier export in the folder is replaced, and no other file is touched.`,
 		Example: `  coordinator export --out results
   coordinator export oscillation --out paper/data`,
 		RunE: func(cmd *cobra.Command, args []string) error {

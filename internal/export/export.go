@@ -1,4 +1,4 @@
-// Package export writes a sweep's results as CSV, and its saved solutions as NumPy arrays.
+// Package export writes a sweep's results as CSV, and its saved solutions for NumPy and ParaView.
 package export
 
 import (
@@ -20,7 +20,7 @@ var views = []struct{ file, query string }{
 	{"outputs.csv", "SELECT * FROM outputs WHERE sweep = ?"},
 }
 
-// gridsFile gives each solution's rectangle.
+// gridsFile gives each solution's box.
 const gridsFile = "solutions.csv"
 
 // Write exports a sweep into dir, in place of any earlier export, and counts the solutions.
@@ -40,43 +40,61 @@ func Write(ctx context.Context, db *store.DB, sweep store.Summary, dir string) (
 			return table.Stream(w, table.CSV, rows)
 		}})
 	}
+	grids := table.Table{Columns: []string{"job", "file", "n", "x0", "x1", "y0", "y1", "z0", "z1"}}
 	for _, job := range saved {
-		files = append(files, file{arrayFile(job), func(w io.Writer) error { return writeArray(ctx, w, db, job) }})
+		g, err := readGrid(ctx, db, job)
+		if err != nil {
+			return 0, err
+		}
+		array := job + ".npy"
+		grids.Add(append([]table.Cell{table.Text(job), table.Text(array)}, g.cells()...)...)
+		files = append(files, file{array, withSolution(ctx, db, job, writeNPY)}, file{job + ".vti", withSolution(ctx, db, job, g.writeVTI)})
 	}
 	if len(saved) > 0 {
-		files = append(files, file{gridsFile, func(w io.Writer) error { return writeGrids(ctx, w, db, saved) }})
+		files = append(files, file{gridsFile, func(w io.Writer) error { return grids.Write(w, table.CSV) }})
 	}
 	return len(saved), folder{dir: dir, manifest: exportManifest}.replace(ctx, files)
 }
 
-func arrayFile(job string) string { return job + ".npy" }
-
-// writeArray writes u[k, j] = u(x_j, y_k), boundary included.
-func writeArray(ctx context.Context, w io.Writer, db *store.DB, job string) error {
-	u, found, err := db.Solution(ctx, job)
-	if err != nil {
-		return err
+// withSolution returns a function that reads a job's solution and writes it in some format.
+func withSolution(ctx context.Context, db *store.DB, job string, write func(io.Writer, solver.Field) error) func(io.Writer) error {
+	return func(w io.Writer) error {
+		u, found, err := db.Solution(ctx, job)
+		if err != nil {
+			return err
+		}
+		if !found {
+			return errors.New("the job was computed again meanwhile; export once more")
+		}
+		return write(w, u)
 	}
-	if !found {
-		return errors.New("the job was computed again meanwhile; export once more")
-	}
-	return writeNPY(w, u.N+2, u.Data)
 }
 
-func writeGrids(ctx context.Context, w io.Writer, db *store.DB, jobs []string) error {
-	t := table.Table{Columns: []string{"job", "file", "n", "x0", "x1", "y0", "y1"}}
-	for _, job := range jobs {
-		config, err := db.Config(ctx, job)
-		if err != nil {
-			return err
-		}
-		problem, err := config.Problem()
-		if err != nil {
-			return err
-		}
-		settings := config.Settings()
-		d, _ := solver.Exact(problem, settings)
-		t.Add(table.Text(job), table.Text(arrayFile(job)), table.Int(settings.N), table.Float(d.X0), table.Float(d.X1), table.Float(d.Y0), table.Float(d.Y1))
+// A grid says where a solution's nodes are. Its box has a bound for each axis.
+type grid struct {
+	n      int
+	lo, hi []float64
+}
+
+func readGrid(ctx context.Context, db *store.DB, job string) (grid, error) {
+	config, err := db.Config(ctx, job)
+	if err != nil {
+		return grid{}, err
 	}
-	return t.Write(w, table.CSV)
+	problem, err := config.Problem()
+	if err != nil {
+		return grid{}, err
+	}
+	lo, hi := solver.Bounds(problem, config.Settings())
+	return grid{config.Settings().N, lo, hi}, nil
+}
+
+// cells returns the last columns of the job's row in gridsFile.
+func (g grid) cells() []table.Cell {
+	cells := make([]table.Cell, 7)
+	cells[0] = table.Int(g.n)
+	for i := range g.lo {
+		cells[1+2*i], cells[2+2*i] = table.Float(g.lo[i]), table.Float(g.hi[i])
+	}
+	return cells
 }
