@@ -59,12 +59,9 @@ func (a *app) printMeshes(ctx context.Context, db *store.DB, s store.Summary) er
 	case a.format.IsData():
 		sheet, omitted = study.SummaryData(fileRows)
 	case a.format == table.Plain:
-		sheet, omitted, err = study.Summary(ctx, terminalRows)
+		sheet, omitted = study.Summary(terminalRows)
 	default:
-		sheet, omitted, err = study.Summary(ctx, fileRows)
-	}
-	if err != nil {
-		return err
+		sheet, omitted = study.Summary(fileRows)
 	}
 	sheet.Width = cmp.Or(terminalWidth(), usualWidth)
 	if a.format == table.LaTeX { // unlike that of the command table, it needs no package

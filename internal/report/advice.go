@@ -69,6 +69,7 @@ type jobGroup struct {
 	defaultTol bool // of jobs that stagnated
 	lowLimit   bool // max_iterations is below the default
 	replaced   bool
+	width      int // of the stencil, or 0
 
 	jobs, unconverged int
 	limit, iterations int     // the greatest max_iterations and iterations
@@ -100,7 +101,7 @@ func (s *Study) Advise(ctx context.Context) ([]Advice, error) {
 	if err != nil {
 		return nil, err
 	}
-	advice = append(advice, s.adviseOnSeries()...)
+	advice = slices.Concat(advice, s.adviseOnSeries(), s.adviseOnScheme())
 	minor := func(a Advice) int {
 		if a.replaced || a.Reason == solver.ReasonErrorAtFloor {
 			return 1
@@ -117,16 +118,6 @@ func adviseOnJobs(ctx context.Context, db *store.DB, s store.Summary, where stri
 		return nil, err
 	}
 	jobGroups, err := readJobGroups(ctx, db, s, where)
-	var scope string // keeps a rerun to the jobs that the advice counts
-	if s.FileOnly && s.Older > 0 {
-		scope = " and in_file"
-	}
-	if where != "" {
-		if strings.Contains(where, "--") {
-			where += "\n" // which ends a comment
-		}
-		scope += " and (" + where + ")"
-	}
 	type key struct {
 		reason   solver.Reason
 		rule     int
@@ -147,7 +138,7 @@ func adviseOnJobs(ctx context.Context, db *store.DB, s store.Summary, where stri
 		total, lists := merge(groups[k])
 		a.Jobs, a.Unconverged = total.jobs, total.unconverged
 		if k.rule >= 0 {
-			a.Rerun, a.remedy = rules[k.rule].rerun(total, reasonCondition(k.reason, lists, jobGroups)+scope), cmp.Or(rules[k.rule].remedy, a.remedy)
+			a.Rerun, a.remedy = rules[k.rule].rerun(total, reasonCondition(k.reason, lists, jobGroups)+rerunScope(s, where)), cmp.Or(rules[k.rule].remedy, a.remedy)
 		}
 		if i := slices.IndexFunc(warnings, func(w store.Warning) bool { return w.Reason == k.reason }); i >= 0 && !k.replaced && slices.Contains(inputFaults, k.reason) {
 			a.Example = warnings[i].Message
@@ -157,17 +148,31 @@ func adviseOnJobs(ctx context.Context, db *store.DB, s store.Summary, where stri
 	return advice, err
 }
 
+// rerunScope ends the condition of a rerun, and keeps it to the jobs that the advice counts.
+func rerunScope(s store.Summary, where string) (scope string) {
+	if s.FileOnly && s.Older > 0 {
+		scope = " and in_file"
+	}
+	if where != "" {
+		if strings.Contains(where, "--") {
+			where += "\n" // which ends a comment
+		}
+		scope += " and (" + where + ")"
+	}
+	return scope
+}
+
 func readJobGroups(ctx context.Context, db *store.DB, s store.Summary, where string) (jobGroups []jobGroup, err error) {
 	chosen := chosenJobs(s, where)
 	t, err := table.Read(db.Query(ctx, `SELECT reasons, method, branch, iif(status = 'stagnated', tol, NULL), max_iterations < ?,
 			job IN (SELECT hash FROM replacement r JOIN job j ON j.id = r.original WHERE r.sweep = ?),
-			count(*), sum(status <> 'converged'), max(max_iterations), max(iterations), coalesce(max(update_norm), 0), min(f_min) <= 0, min(job)
-		FROM results WHERE state = 'done' AND reasons IS NOT NULL AND `+chosen.text+" GROUP BY 1, 2, 3, 4, 5, 6",
+			count(*), sum(status <> 'converged'), max(max_iterations), max(iterations), coalesce(max(update_norm), 0), min(f_min) <= 0, min(job), stencil_width
+		FROM results WHERE state = 'done' AND reasons IS NOT NULL AND `+chosen.text+" GROUP BY 1, 2, 3, 4, 5, 6, stencil_width",
 		append([]any{defaults.MaxIterations, s.ID}, chosen.args...)...))
 	for _, r := range t.Rows {
 		jobGroups = append(jobGroups, jobGroup{
 			reasons: r[0].Exact(), method: solver.Method(r[1].Exact()), branch: solver.Branch(r[2].Exact()),
-			defaultTol: !r[3].IsNull() && hasDefaultTol(ctx, db, r[12].Exact()), lowLimit: r[4].Int() != 0, replaced: r[5].Int() != 0,
+			defaultTol: !r[3].IsNull() && hasDefaultTol(ctx, db, r[12].Exact()), lowLimit: r[4].Int() != 0, replaced: r[5].Int() != 0, width: r[13].Int(),
 			jobs: r[6].Int(), unconverged: r[7].Int(), limit: r[8].Int(), iterations: r[9].Int(), updateNorm: r[10].Number(), degenerate: r[11].Int() != 0,
 		})
 	}
@@ -190,6 +195,7 @@ func merge(jobGroups []jobGroup) (total jobGroup, lists []string) {
 	for _, f := range jobGroups {
 		total.jobs += f.jobs
 		total.unconverged += f.unconverged
+		total.width = max(total.width, f.width)
 		total.lowLimit, total.limit = total.lowLimit || f.lowLimit, max(total.limit, f.limit)
 		total.iterations, total.updateNorm = max(total.iterations, f.iterations), max(total.updateNorm, f.updateNorm)
 		total.degenerate, total.defaultTol = total.degenerate || f.degenerate, total.defaultTol || f.defaultTol

@@ -16,6 +16,7 @@ type axis struct {
 	name     string
 	column   int  // of job.values
 	constant bool // it is the user's
+	inCells  bool // it is n, which plots show as n + 1 since the sweep gave cells or h
 	*dictionary
 }
 
@@ -62,10 +63,29 @@ func (a axis) sortValues(jobs []*job) {
 	a.places = nil
 }
 
+// shown returns the job's value in plots.
+func (a axis) shown(j *job) table.Cell {
+	if a.inCells {
+		return table.Int(j.n + 1)
+	}
+	return a.of(j)
+}
+
+// shownName is the name of the column that plots show for the axis.
+func (a axis) shownName() string {
+	if a.inCells {
+		return "cells"
+	}
+	return a.name
+}
+
+// is reports whether the axis is the parameter of that name, and not a user's constant.
+func (a axis) is(name string) bool { return a.name == name && !a.constant }
+
 // symbol returns the axis's name in plots.
 func (a axis) symbol() string {
-	symbols := map[string]string{"eta": "η", "sigma": "σ", "eps": "ε", "guess_c": "C", "green_m": "M", "threads_requested": "threads"}
-	return cmp.Or(symbols[a.name], a.name)
+	symbols := map[string]string{"eta": "η", "sigma": "σ", "eps": "ε", "guess_c": "C", "green_m": "M", "threads_requested": "threads", "stencil_width": "stencil width"}
+	return cmp.Or(symbols[a.name], a.shownName())
 }
 
 // values returns the distinct values that the jobs have, in order.
@@ -104,7 +124,7 @@ func (s *Study) findAxes() {
 	slices.SortFunc(s.axes, func(a, b axis) int { return a.column - b.column })
 }
 
-func (a axis) isDefinition() bool { return a.name == "definition" && !a.constant }
+func (a axis) isDefinition() bool { return a.is("definition") }
 
 // follows reports whether jobs that agree on the others also agree on a.
 func follows(jobs []*job, a axis, others []axis) bool {
@@ -162,10 +182,12 @@ func filterJobs(jobs []*job, wanted func(*job) bool) []*job {
 func label(j *job, axes []axis) string {
 	var parts []string
 	for _, a := range axes {
-		switch v := a.of(j); {
+		switch v := a.shown(j); {
 		case a.isDefinition():
 			parts = append(parts, table.Printable(j.formulas))
 		case v.IsNull():
+		case a.is("dim"):
+			parts = append(parts, v.String()+"-D")
 		case v.IsNumber() || a.name == "green_m":
 			parts = append(parts, a.symbol()+" = "+v.String())
 		case a.name == "guess":

@@ -13,13 +13,13 @@ import (
 // mathHeaders head columns in a paper.
 var mathHeaders = map[string]string{
 	"n": "n", "h": "h", "l": "l", "eta": `\eta`, "sigma": `\sigma`, "eps": `\varepsilon`, "mu_x": `\mu_x`, "mu_y": `\mu_y`,
-	"guess_c": "C", "green_m": "M", "lambda_max": `\Lambda_{\mathrm{max}}`, "dim": "d",
-	"error_max": `\|e\|_\infty`, "error_l2": `\|e\|_{L^2}`, "error_h1": `|e|_{H^1}`, "error_h2": `|e|_{H^2}`,
+	"guess_c": "C", "green_m": "M", "lambda_max": `\Lambda_{\mathrm{max}}`, "dim": "d", "mu_z": `\mu_z`,
+	"error_max": `\|u-u_h\|_\infty`, "error_l2": `\|u-u_h\|_{L^2}`, "error_h1": `|u-u_h|_{H^1}`, "error_h2": `|u-u_h|_{H^2}`,
 	"update_norm": `\|v\|`, "residual_max": `\|r\|_\infty`, "u_mean": `\bar u`, "u_min": `\mathop{\mathrm{min}} u`, "f_min": `\mathop{\mathrm{min}} f`,
 }
 
 // titles head the columns that a paper would not call by their names.
-var titles = map[string]string{"iterations": "iter.", "inner_iterations": "linear steps", "seconds": "time (s)", "threads_requested": "threads"}
+var titles = map[string]string{"iterations": "iter.", "inner_iterations": "linear steps", "seconds": "time (s)", "threads_requested": "threads", "stencil_width": "stencil width"}
 
 var greekLetters = []string{
 	"alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu", "nu", "xi", "rho", "sigma", "tau", "phi", "chi", "psi", "omega",
@@ -46,7 +46,7 @@ func (t *layout) parameter(a axis) table.Column {
 		c = t.column(a.name, func(j *job) table.Cell { return optionalText(j.formulas) })
 		c.Bare = true
 	default:
-		c.Math, c.Title, c.Bare = mathHeaders[a.name], titles[a.name], a.name == "problem" || a.name == "method"
+		c.Math, c.Title, c.Bare = mathHeaders[a.name], titles[a.name], a.name == "problem" || a.name == "method" || a.name == "scheme"
 	}
 	return c
 }

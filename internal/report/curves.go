@@ -140,7 +140,7 @@ func (s *Study) innerFigures() []Figure {
 		return nil
 	}
 	return s.figures(linePlots{
-		Figure: Figure{Name: "inner", Section: "Linear steps against n", Caption: "The average steps of a linear solve, of converged jobs."},
+		Figure: Figure{Name: "inner", Section: "Linear steps against " + n.symbol(), Caption: "The average steps of a linear solve, of converged jobs."},
 		lines:  chart.Lines{X: plotAxis(n, jobs), Y: chart.Axis{Label: "linear steps an iteration", Log: true}},
 		jobs:   jobs, axes: without(s.axes, "n"), curve: medianCurve(n, steps),
 	})
@@ -158,7 +158,7 @@ func (s *Study) historyFigures(ctx context.Context) (figures []Figure, err error
 		}
 	}
 	figures = s.figures(linePlots{
-		Figure: Figure{Name: "history", Section: "Convergence history", Caption: "The norm of each update v, sqrt(hx·hy·Σv²)."},
+		Figure: Figure{Name: "history", Section: "Convergence history", Caption: "The norm of each update v, the root of Σv² times the size of a cell."},
 		lines:  historyLines, jobs: jobs, axes: s.axes,
 		curve: func(repeats []*job) (c chart.Curve) {
 			if err == nil {

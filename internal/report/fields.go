@@ -2,6 +2,7 @@ package report
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -10,10 +11,7 @@ import (
 	"github.com/masweep/masweep/store"
 )
 
-const (
-	maxFields = 4
-	maxPixels = 300 // a side
-)
+const maxFields = 4
 
 // fieldFigures maps the saved solutions, each series on its finest mesh. It prefers converged ones.
 func (s *Study) fieldFigures(ctx context.Context) (figures []Figure, err error) {
@@ -29,7 +27,11 @@ func (s *Study) fieldFigures(ctx context.Context) (figures []Figure, err error) 
 		saved = filterJobs(saved, (*job).converged)
 	}
 	series := group(saved, without(s.axes, "n"))
-	for _, jobs := range subsample(series, maxFields) {
+	most := maxFields
+	if slices.ContainsFunc(saved, func(j *job) bool { return s.parameter("dim").of(j).Int() == 3 }) && len(series) > most {
+		most /= 2 // as each has three times the maps
+	}
+	for _, jobs := range subsample(series, most) {
 		j := jobs[len(jobs)-1]
 		title := s.title([]*job{j}, nil)
 		if !j.converged() {
@@ -40,7 +42,7 @@ func (s *Study) fieldFigures(ctx context.Context) (figures []Figure, err error) 
 			return nil, err
 		}
 		for _, f := range maps {
-			f.Caption += omissionNote(maxFields, len(series), "series with saved solutions") + warningNote([]*job{j})
+			f.Caption += omissionNote(most, len(series), "series with saved solutions") + warningNote([]*job{j})
 			figures = append(figures, f)
 		}
 	}
@@ -48,9 +50,9 @@ func (s *Study) fieldFigures(ctx context.Context) (figures []Figure, err error) 
 }
 
 // Fields maps a job's saved solution, its Hessian's determinant and, where that is known, its
-// error. A job without one has no figures.
-func Fields(ctx context.Context, db *store.DB, job, title string) ([]Figure, error) {
-	u, found, err := db.Solution(ctx, job)
+// error. In 3-D each has three slices. A job without a saved solution has no figures.
+func Fields(ctx context.Context, db *store.DB, job, title string) (figures []Figure, err error) {
+	field, found, err := db.Solution(ctx, job)
 	if err != nil || !found {
 		return nil, err
 	}
@@ -62,51 +64,36 @@ func Fields(ctx context.Context, db *store.DB, job, title string) ([]Figure, err
 	if err != nil {
 		return nil, err
 	}
-	domain, exact := solver.Exact(problem, config.Settings())
-	hx, hy := (domain.X1-domain.X0)/float64(u.N+1), (domain.Y1-domain.Y0)/float64(u.N+1)
-	figure := func(name, label, caption string, signed bool, row func(dst []float64, k int)) Figure {
-		return Figure{Name: name, Section: "Saved solutions", Caption: caption, Chart: chart.Heat{
-			Title: title, Label: label, X0: domain.X0, X1: domain.X1, Y0: domain.Y0, Y1: domain.Y1, Values: downsample(u.N+2, row), Signed: signed,
-		}}
-	}
-	figures := []Figure{
-		figure("solution", chart.Italic("u")+chart.Sub(chart.Italic("h")), "The solution.", false, func(dst []float64, k int) { copy(dst, u.Row(k)) }),
-		figure("determinant", "det "+chart.Italic("D")+chart.Sup("2")+chart.Italic("u")+chart.Sub(chart.Italic("h")), "The determinant of its discrete Hessian, which is f once it has converged.", false, func(dst []float64, k int) {
-			k = min(max(k, 1), u.N) // a boundary node takes the value of the nearest interior node
-			south, centre, north := u.Row(k-1), u.Row(k), u.Row(k+1)
-			for i := range dst {
-				j := min(max(i, 1), u.N)
-				c := (north[j+1] - north[j-1] - south[j+1] + south[j-1]) / 4
-				dst[i] = ((centre[j-1]-2*centre[j]+centre[j+1])*(south[j]-2*centre[j]+north[j]) - c*c) / (hx * hx * hy * hy)
+	u := solution{Field: field}
+	u.lo, u.hi = solver.Bounds(problem, config.Settings())
+	add := func(name, label, caption, where string, through node, value func(node) float64) {
+		for i, p := range u.planes() {
+			f := Figure{Name: name, Section: "Saved solutions", Caption: caption}
+			heat := chart.Heat{
+				Title: title, Label: label, XName: axisNames[p.x], YName: axisNames[p.y],
+				X0: u.lo[p.x], X1: u.hi[p.x], Y0: u.lo[p.y], Y1: u.hi[p.y], Values: u.slice(p, through, value), Signed: name == "error-field",
 			}
-		}),
-	}
-	if exact != nil {
-		figures = append(figures, figure("error-field", chart.Italic("u")+chart.Sub(chart.Italic("h"))+" − "+chart.Italic("u"), "Its error.", true, func(dst []float64, k int) {
-			exact(dst, k)
-			for j, v := range u.Row(k) {
-				dst[j] = v - dst[j]
+			if u.Dim == 3 {
+				heat.Title = join(title, fmt.Sprintf("%s = %.4g", axisNames[p.normal], u.coordinate(p.normal, through)))
+				f.Name += when(i > 0, "-"+heat.XName+heat.YName)
+				f.Caption += " This slice passes through " + where + "."
 			}
-		}))
-	}
-	return figures, nil
-}
-
-// downsample reduces a square of nodes to at most maxPixels a side. Each keeps the value of greatest
-// magnitude among its nodes, so that a singular corner still shows.
-func downsample(nodes int, fill func(dst []float64, k int)) [][]float64 {
-	side, row := min(nodes, maxPixels), make([]float64, nodes)
-	values := make([][]float64, side)
-	for k := range values {
-		values[k] = make([]float64, side)
-	}
-	for k := range nodes {
-		fill(row, k)
-		for j, v := range row {
-			if pixel := &values[k*side/nodes][j*side/nodes]; math.Abs(v) > math.Abs(*pixel) || math.IsNaN(v) {
-				*pixel = v
-			}
+			f.Chart, f.Caption = heat, f.Caption+when(!heat.ToScale(), " The axes have different scales.")
+			figures = append(figures, f)
 		}
 	}
-	return values
+	uh, centre := chart.Italic("u")+chart.Sub(chart.Italic("h")), u.centre()
+	const middle = "the middle of the domain"
+	add("solution", uh, "The solution.", middle, centre, u.at)
+	add("determinant", "det "+chart.Italic("D")+chart.Sup("2")+uh,
+		"The determinant of its Hessian by centred differences, which is f once the centred scheme has converged."+
+			when(math.IsNaN(u.at(node{})), " It is blank where those would leave the domain."), middle, centre, u.determinant)
+	if _, exact := solver.Exact(problem, config.Settings()); exact != nil {
+		e, through := u.errorAgainst(exact), centre
+		if u.Dim == 3 {
+			through = u.largest(e)
+		}
+		add("error-field", uh+" − "+chart.Italic("u"), "Its error.", "the node where that is largest", through, e)
+	}
+	return figures, nil
 }

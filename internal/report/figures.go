@@ -116,9 +116,12 @@ func (s *Study) figures(f linePlots) (figures []Figure) {
 	return figures
 }
 
-// title names what the jobs share: their problem, and the axes that differ only among other jobs.
+// title names what the jobs share: their problem, an unusual dimension or scheme, and the axes that differ only among other jobs.
 func (s *Study) title(jobs []*job, except []axis) string {
-	named := slices.DeleteFunc(slices.Clone(s.fixed), func(a axis) bool { return a.name != "problem" && a.name != "n" })
+	named := slices.DeleteFunc(slices.Clone(s.fixed), func(a axis) bool {
+		unusual := a.is("dim") && a.of(jobs[0]).Int() != 2 || a.is("scheme") && a.of(jobs[0]).Exact() != centred || a.is("stencil_width")
+		return a.name != "problem" && a.name != "n" && !unusual || varies(jobs, a)
+	})
 	for _, a := range s.axes {
 		if !slices.Contains(except, a) && !varies(jobs, a) {
 			named = append(named, a)
@@ -151,7 +154,7 @@ func omissionNote(most, all int, what string) string {
 func medianCurve(x axis, figure func(*job) table.Cell) func([]*job) chart.Curve {
 	return func(jobs []*job) (c chart.Curve) {
 		for _, alike := range subsample(group(jobs, []axis{x}), maxPoints) {
-			p := chart.Point{X: x.of(alike[0]).Number()}
+			p := chart.Point{X: x.shown(alike[0]).Number()}
 			p.Y, p.Low, p.High = medianAndRange(alike, figure)
 			c.Points = append(c.Points, p)
 		}
@@ -166,7 +169,7 @@ func plotAxis(x axis, jobs []*job) chart.Axis {
 	values := x.values(jobs)
 	lo, hi := values[0].Number(), values[len(values)-1].Number()
 	whole := !slices.ContainsFunc(values, func(v table.Cell) bool { return v.Number() != float64(v.Int()) })
-	return chart.Axis{Label: axisLabel(x.name), Log: lo > 0 && (hi >= 30*lo || x.name == "n" && hi >= 8*lo), Whole: whole}
+	return chart.Axis{Label: axisLabel(x.shownName()), Log: lo > 0 && (hi >= 30*lo || x.name == "n" && hi >= 8*lo), Whole: whole}
 }
 
 // plottableJobs returns the converged jobs that have the figure, if any two of them differ in x alone.

@@ -69,12 +69,12 @@ func (t *layout) addFlag(name string) {
 }
 
 // addLabels adds the parameters that tell the series apart, unless the user has chosen to place them.
-func (t *layout) addLabels(given givenKeys) {
+func (t *layout) addLabels() {
 	s := t.study
 	problem := slices.DeleteFunc(slices.Clone(s.axes), func(a axis) bool { return !a.constant && a.name != "problem" && !a.isDefinition() })
 	for _, a := range without(s.axes, append([]string{"n"}, s.options.Columns...)...) {
 		// The default tol follows the units of a user's problem, which tells a reader nothing.
-		if a.name == "tol" && !t.data && !given.has("tol") && !given.has("tolerance") && follows(s.jobs, a, problem) {
+		if a.name == "tol" && !t.data && !s.given.has("tol") && !s.given.has("tolerance") && follows(s.jobs, a, problem) {
 			continue
 		}
 		c := t.parameter(a)
@@ -143,12 +143,12 @@ func (t *layout) addTimes() {
 
 // addChosen adds the columns that the user named. People also get the labels, mesh and flags without
 // which those would mislead. A doubtful limit gets its verdict in any format.
-func (t *layout) addChosen(ctx context.Context, given givenKeys, names []string) error {
+func (t *layout) addChosen(ctx context.Context, names []string) error {
 	if !t.data {
-		t.addLabels(given)
+		t.addLabels()
 		t.sheet.Headings = true
 		if _, meshes := t.study.axis("n"); meshes && !slices.ContainsFunc(names, func(name string) bool { return name == "n" || name == "cells" || name == "h" }) {
-			t.add(t.study.meshKey(given))
+			t.add(t.study.meshKey())
 		}
 	}
 	known := t.known()

@@ -16,37 +16,36 @@ type row []*job
 const summaryDigits = 4
 
 // Meshes tabulates the mesh series for a web page, in at most limit rows, and counts the rows that it leaves out.
-func (s *Study) Meshes(ctx context.Context, limit int) (t table.Table, omitted int, err error) {
-	sheet, omitted, err := s.summary(ctx, limit, errorColumns)
-	return sheet.Table(), omitted, err
+func (s *Study) Meshes(limit int) (t table.Table, omitted int) {
+	sheet, omitted := s.summary(limit, errorColumns)
+	return sheet.Table(), omitted
 }
 
 // Summary is like Meshes for a terminal, where there is room for the errors of u alone. The limit
 // allows for a heading above each mesh series.
-func (s *Study) Summary(ctx context.Context, limit int) (sheet table.Sheet, omitted int, err error) {
+func (s *Study) Summary(limit int) (sheet table.Sheet, omitted int) {
 	series, meshes := len(group(s.jobs, without(s.axes, "n"))), len(group(s.jobs, s.axes))
 	if series > 1 && 2*series <= meshes {
 		limit = limit * meshes / (meshes + series)
 	}
-	return s.summary(ctx, limit, errorColumns[:errorsOfU])
+	return s.summary(limit, errorColumns[:errorsOfU])
 }
 
 // errorsOfU counts the first errorColumns, which measure u and not its derivatives.
 const errorsOfU = 2
 
-func (s *Study) summary(ctx context.Context, limit int, errors []solver.Figure) (table.Sheet, int, error) {
-	given, err := s.readGivenKeys(ctx)
+func (s *Study) summary(limit int, errors []solver.Figure) (table.Sheet, int) {
 	rows, omitted := s.rows(limit, true)
 	t := s.newLayout(rows, summaryDigits)
-	t.addLabels(given)
-	t.add(s.meshKey(given))
+	t.addLabels()
+	t.add(s.meshKey())
 	t.addFlag("status")
 	t.add("iterations")
 	t.addErrors(errors)
 	t.addQuantities(t.lacksExact())
 	t.addTimes()
 	t.addFlag("warning")
-	return t.sheet, omitted, err
+	return t.sheet, omitted
 }
 
 // SummaryData is the summary for programs. Scripts may count its columns, so a new one goes last.
@@ -77,10 +76,6 @@ func (s *Study) SummaryData(limit int) (sheet table.Sheet, omitted int) {
 // Table lays out every row of the study, with the columns that its options name or else those of
 // a paper's convergence table. With 0 digits, each column has as many as suit it.
 func (s *Study) Table(ctx context.Context, format table.Format, digits int) (table.Sheet, error) {
-	given, err := s.readGivenKeys(ctx)
-	if err != nil {
-		return table.Sheet{}, err
-	}
 	rows, _ := s.rows(len(s.jobs), slices.Contains(s.options.Columns, "seconds"))
 	t := s.newLayout(rows, summaryDigits)
 	t.digits, t.data = digits, format.IsData()
@@ -88,11 +83,11 @@ func (s *Study) Table(ctx context.Context, format table.Format, digits int) (tab
 		t.errorDigits = 3
 	}
 	if s.options.Columns != nil {
-		err := t.addChosen(ctx, given, s.options.Columns)
+		err := t.addChosen(ctx, s.options.Columns)
 		return t.sheet, err
 	}
-	t.addLabels(given)
-	if mesh := s.meshKey(given); mesh != "h" {
+	t.addLabels()
+	if mesh := s.meshKey(); mesh != "h" {
 		t.add(mesh)
 	}
 	t.add("h")

@@ -57,7 +57,8 @@ func (s *Study) extrapolate(series []*job) {
 	h, values := make([]float64, len(meshes)), make([]float64, len(meshes))
 	// The stop rule bounds an L² norm, so what it leaves in a value depends on the domain's size.
 	first := series[0]
-	noise := 100 * s.parameter("tol").of(first).Number() / (first.h * float64(first.n+1))
+	side, dim := first.h*float64(first.n+1), s.parameter("dim").of(first).Number()
+	noise := 100 * s.parameter("tol").of(first).Number() / math.Pow(side, dim/2)
 	for i := range 1 + len(s.outputs) {
 		for k, repeats := range meshes {
 			h[k], values[k] = repeats[0].h, repeats[0].quantity(i).Number()

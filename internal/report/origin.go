@@ -75,9 +75,9 @@ func (s *Study) readGivenKeys(ctx context.Context) (givenKeys, error) {
 }
 
 // meshKey returns the parameter by which the sweep gives its meshes: n, cells or h.
-func (s *Study) meshKey(given givenKeys) string {
+func (s *Study) meshKey() string {
 	ownH := slices.ContainsFunc(s.parameters, func(a axis) bool { return a.constant && a.name == "h" })
-	for _, keys := range [][]string{given.overrides, given.inFile} {
+	for _, keys := range [][]string{s.given.overrides, s.given.inFile} {
 		for _, key := range []string{"n", "cells", "h"} {
 			if slices.Contains(keys, key) && (key != "h" || !ownH) {
 				return key

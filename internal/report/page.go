@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/masweep/masweep/internal/chart"
+	"github.com/masweep/masweep/internal/shell"
 	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/internal/version"
 	"github.com/masweep/masweep/store"
@@ -93,10 +94,20 @@ func (s *Study) WriteHTML(ctx context.Context, w io.Writer) (files []File, err e
 	return files, pageTemplate.Execute(w, p)
 }
 
-func (p *page) readTables(ctx context.Context) (err error) {
-	if p.Meshes, p.Omitted, err = p.Study.Meshes(ctx, pageRows); err != nil {
-		return err
+// Command returns the rerun that a piece of advice suggests. It names no database, since a report travels.
+func (p page) Command(a Advice) string {
+	words := append([]string{p.Sweep.Name}, a.Rerun...)
+	if strings.HasPrefix(p.Sweep.Name, "-") {
+		words = append(words[1:], "--", p.Sweep.Name)
 	}
+	for i, word := range words {
+		words[i] = shell.Quote(word)
+	}
+	return "coordinator rerun " + strings.Join(words, " ")
+}
+
+func (p *page) readTables(ctx context.Context) (err error) {
+	p.Meshes, p.Omitted = p.Study.Meshes(pageRows)
 	if p.Advice, err = Advise(ctx, p.db, p.Sweep); err != nil {
 		return err
 	}

@@ -12,10 +12,12 @@ import (
 // axisLabels name the columns of results on a plot's axes.
 var axisLabels = func() map[string]string {
 	i, sub, sup := chart.Italic, chart.Sub, chart.Sup
-	errorIn := func(space string) string { return "‖" + i("u") + " − " + i("u") + sub(i("h")) + "‖" + sub(space) }
+	errorIn := func(bar, space string) string {
+		return bar + i("u") + " − " + i("u") + sub(i("h")) + bar + sub(space)
+	}
 	return map[string]string{
-		"h": "mesh width, " + i("h"), "n": "interior points a side, " + i("n"), "cells": "cells a side",
-		"error_max": errorIn("∞"), "error_l2": errorIn(i("L") + sup("2")), "error_h1": errorIn(i("H") + sup("1")), "error_h2": errorIn(i("H") + sup("2")),
+		"h": "mesh width, " + i("h"), "n": "interior points a side, " + i("n"), "cells": "cells a side", "dim": "dimension, " + i("d"),
+		"error_max": errorIn("‖", "∞"), "error_l2": errorIn("‖", i("L")+sup("2")), "error_h1": errorIn("|", i("H")+sup("1")), "error_h2": errorIn("|", i("H")+sup("2")),
 		"residual_max": "‖det " + i("D") + sup("2") + i("u") + sub(i("h")) + " − " + i("f") + " ‖" + sub("∞"),
 		"update_norm":  "last update, ‖" + i("v") + "‖", "inner_iterations": "linear steps",
 		"u_min": "min " + i("u") + sub(i("h")), "u_mean": "mean of " + i("u") + sub(i("h")), "f_min": "min " + i("f"),

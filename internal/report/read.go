@@ -108,7 +108,7 @@ func (s *Study) readOutputs(ctx context.Context) error {
 
 // parameter returns the axis of one of seriesColumns, or of n.
 func (s *Study) parameter(name string) axis {
-	return s.parameters[slices.IndexFunc(s.parameters, func(a axis) bool { return a.name == name && !a.constant })]
+	return s.parameters[slices.IndexFunc(s.parameters, func(a axis) bool { return a.is(name) })]
 }
 
 // markFullSeries writes green_m as "n" where it follows n, by the rule of the convergence view.

@@ -19,13 +19,13 @@ var (
 		solver.ReasonDiverged, solver.ReasonLinearFailure,
 	}
 	// unsolvable problems are helped by no change of settings.
-	unsolvable = []solver.Reason{solver.ReasonExactNotElliptic, solver.ReasonNegativeF, solver.ReasonBoundaryNotConvex}
+	unsolvable = []solver.Reason{solver.ReasonExactNotElliptic, solver.ReasonNegativeF, solver.ReasonBoundaryNotConvex, solver.ReasonDomainNotConvex}
 	// wrongSettings must be corrected before any other change can help.
 	wrongSettings = []solver.Reason{solver.ReasonOtherBranch, solver.ReasonTruncatedSeries}
 	// rootCauses explain any symptom.
 	rootCauses = slices.Concat(unsolvable, wrongSettings)
 	// inputFaults are mended in the sweep's file, with the help of the figures in their messages.
-	inputFaults = []solver.Reason{solver.ReasonInconsistentF, solver.ReasonInconsistentBoundary, solver.ReasonNegativeF}
+	inputFaults = []solver.Reason{solver.ReasonInconsistentF, solver.ReasonInconsistentBoundary, solver.ReasonNegativeF, solver.ReasonDomainNotConvex, solver.ReasonDomainCutOff}
 )
 
 func summary(reason solver.Reason) string {

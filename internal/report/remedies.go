@@ -24,6 +24,7 @@ func (p predicate) holds(f jobGroup) bool { return p.test == nil || p.test(f) }
 var (
 	onConvex  = predicate{"branch = 'convex'", func(f jobGroup) bool { return f.branch == solver.Convex }}
 	onConcave = predicate{"branch = 'concave'", func(f jobGroup) bool { return f.branch == solver.Concave }}
+	canWiden  = predicate{fmt.Sprint("stencil_width < ", solver.MaxStencilWidth), func(f jobGroup) bool { return f.width < solver.MaxStencilWidth }}
 )
 
 // methodIn picks the jobs that use one of the methods. Its SQL is as short as it can be, since users see it.
@@ -62,6 +63,8 @@ var rules = func() []rule {
 		{reason: solver.ReasonTruncatedSeries, changes: set("green_m=default")},
 		{reason: solver.ReasonIterationLimit, changes: moreIterations},
 		{reason: solver.ReasonRoundingFloor, changes: reachableTol},
+		{reason: solver.ReasonNarrowStencil, when: canWiden, changes: widerStencil},
+		{reason: solver.ReasonNarrowStencil, remedy: "the stencil is the widest there is, so finer meshes may gain little"},
 		{reason: sweep.ReasonPaused, changes: set()},
 	}
 	for _, m := range solver.Methods() {
@@ -110,6 +113,10 @@ func withEnoughIterations(f jobGroup, changes ...string) []string {
 func moreIterations(f jobGroup) []string {
 	const most = 10_000_000 // that a sweep may ask for
 	return []string{fmt.Sprint("max_iterations=", min(max(10*f.limit, defaults.MaxIterations), most))}
+}
+
+func widerStencil(f jobGroup) []string {
+	return []string{fmt.Sprint("stencil_width=", min(2*f.width, solver.MaxStencilWidth))}
 }
 
 func reachableTol(f jobGroup) []string {
@@ -177,7 +184,7 @@ func Retries(failures []store.Failure) (retries []Retry) {
 			retry.Text = "Make the jobs smaller, or give a worker more memory and then try again:"
 		case sweep.ReasonUndeliverable:
 			retry.Text = "Make room for the results on the NATS server, and then try again:"
-		case solver.ReasonInvalid, solver.ReasonBadData:
+		case solver.ReasonInvalid, solver.ReasonBadData, solver.ReasonEmptyDomain:
 			retry = Retry{Text: "Correct the problem in the sweep's file, and run that again."}
 		case sweep.ReasonOldRevision:
 			retry = Retry{Text: "Run the sweep's file again, for jobs of this revision of the numerics."}

@@ -90,8 +90,8 @@ func TestOrdersSkipUnconvergedMeshesAndFoldRepeats(t *testing.T) {
 			a.Result.Status, a.Result.ErrorMax, a.Result.ErrorL2 = solver.Diverged, 1, math.NaN()
 		}
 	})
-	got, omitted, err := s.Meshes(t.Context(), 100)
-	if must(t, err); omitted != 0 {
+	got, omitted := s.Meshes(100)
+	if omitted != 0 {
 		t.Errorf("%d rows were left out", omitted)
 	}
 	expectTable(t, got, `eta cells status iterations error_max order_max error_l2 order_l2 seconds
@@ -103,7 +103,7 @@ func TestOrdersSkipUnconvergedMeshesAndFoldRepeats(t *testing.T) {
 		2    13 diverged  2 1.000e+00                     4.00
 		2    30 converged 2 1.111e-03 2.00 3.704e-05 3.00 4.00
 		2   100 converged 2 1.000e-04 2.00 1.000e-06 3.00 4.00`)
-	if got, omitted, _ := s.Meshes(t.Context(), 7); len(got.Rows) != 4 || omitted != 4 {
+	if got, omitted := s.Meshes(7); len(got.Rows) != 4 || omitted != 4 {
 		t.Errorf("a limit of 7 gives %d rows and leaves out %d, and should keep series whole", len(got.Rows), omitted)
 	}
 }
@@ -166,15 +166,15 @@ func TestTimesAreNeverMixed(t *testing.T) {
 	if slices.Sort(got); !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
-	if rows, _, _ := s.Meshes(t.Context(), 100); len(rows.Rows) != 6 || !slices.Contains(rows.Columns, "cpu") {
+	if rows, _ := s.Meshes(100); len(rows.Rows) != 6 || !slices.Contains(rows.Columns, "cpu") {
 		t.Errorf("the table has %d rows of %v", len(rows.Rows), rows.Columns)
 	}
 }
 
 func TestLargeSweepGivesWholeSeries(t *testing.T) {
 	s := invent(t, "params: {n: [10, 20], eta: {from: 1, to: 2, count: 1500}}", 500, unchanged)
-	got, _, err := s.Meshes(t.Context(), 40)
-	if must(t, err); !s.Partial() || len(got.Rows) != 24 || got.Rows[23][slices.Index(got.Columns, "order_max")].String() != "2.00" {
+	got, _ := s.Meshes(40)
+	if !s.Partial() || len(got.Rows) != 24 || got.Rows[23][slices.Index(got.Columns, "order_max")].String() != "2.00" {
 		t.Errorf("got %d rows, the last %v", len(got.Rows), got.Rows[len(got.Rows)-1])
 	}
 	for _, l := range s.lines(t, "") {

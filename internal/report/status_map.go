@@ -58,7 +58,7 @@ func (s *Study) mapFigures() (figures []Figure) {
 		t := chart.Tiles{Title: s.title(s.jobs, s.axes), ColumnLabel: across.symbol(), Kinds: tileKinds}
 		for _, column := range kept {
 			name := "none"
-			if v := across.of(column[0]); !v.IsNull() {
+			if v := across.shown(column[0]); !v.IsNull() {
 				name = truncate(v.String())
 			}
 			t.Columns = append(t.Columns, name)

@@ -49,6 +49,7 @@ type Study struct {
 	options Options
 	filter  condition
 	partial bool
+	given   givenKeys
 
 	jobs       []*job   // by parameters, and then by n
 	finest     []*job   // the finest converged mesh of each series
@@ -106,6 +107,11 @@ func Load(ctx context.Context, db *store.DB, summary store.Summary, o Options) (
 		return nil, err
 	}
 	s := &Study{Sweep: summary, db: db, options: o, filter: chosenJobs(summary, o.Where)}
+	if o.Where != "" {
+		if _, err := s.read(ctx, "SELECT 1 FROM results WHERE "+s.filter.text+" LIMIT 0"); err != nil {
+			return nil, fmt.Errorf("--where: %w", err)
+		}
+	}
 	if o.Limit > 0 && summary.Jobs() > o.Limit {
 		if err := s.sampleSeries(ctx); err != nil {
 			return nil, err
@@ -117,6 +123,10 @@ func Load(ctx context.Context, db *store.DB, summary store.Summary, o Options) (
 	if err := s.readOutputs(ctx); err != nil {
 		return nil, err
 	}
+	if s.given, err = s.readGivenKeys(ctx); err != nil {
+		return nil, err
+	}
+	s.parameters[s.parameter("n").column].inCells = s.meshKey() != "n"
 	s.findAxes()
 	s.jobs = sorted(s.jobs, s.axes)
 	s.linkMeshes()

@@ -11,6 +11,7 @@ import (
 	"github.com/masweep/masweep/internal/coordinator"
 	"github.com/masweep/masweep/internal/report"
 	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
 )
 
@@ -132,7 +133,11 @@ func (s *Server) drawJob(ctx context.Context, job record) (*plots, error) {
 		if err != nil {
 			return nil, err
 		}
-		figures, err := report.Fields(ctx, s.db, id, job.get("problem")+", n = "+job.get("n"))
+		title := job.get("problem")
+		if job.get("scheme") == string(solver.Monotone) {
+			title += ", monotone, stencil width = " + job.get("stencil_width")
+		}
+		figures, err := report.Fields(ctx, s.db, id, title+", n = "+job.get("n"))
 		if err != nil {
 			return nil, err
 		}

@@ -128,10 +128,7 @@ func (s *Server) study(ctx context.Context, summary store.Summary) (*study, erro
 		if err != nil {
 			return made, err
 		}
-		meshes, omitted, err := loaded.Meshes(ctx, meshRows)
-		if err != nil {
-			return made, err
-		}
+		meshes, omitted := loaded.Meshes(meshRows)
 		made = study{Done: shown(summary).Done, Partial: loaded.Partial(), Meshes: meshes.HTML(), Omitted: omitted}
 		figures, err := loaded.Figures(ctx)
 		if err == nil {
