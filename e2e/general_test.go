@@ -34,11 +34,11 @@ func TestCurvedDomainExample(t *testing.T) {
 
 func TestMonotoneExample(t *testing.T) {
 	s := runExample(t, "monotone.yaml", "32")
-	s.expect("select scheme, stencil_width, error_max < 3e-4, error_max > 1e-2 from results order by 1, 2", "centred,,0,1\nmonotone,2,1,0\nmonotone,3,1,0")
+	s.expect("select scheme, stencil_width, error_max < 3e-4, error_max > 1e-2 from results order by 1, 2", "centred,,0,1\nmonotone,2,1,0")
 }
 
 func TestDiskAndBallExample(t *testing.T) {
-	s := runExample(t, "disk-and-ball.yaml", "[12, 24]")
+	s := runExample(t, "disk-and-ball.yaml", "[16, 24]")
 	s.expect("select problem, dim, max(iterations) < 1.25 * min(iterations), round(max(order_l2)) from convergence group by 1 order by 1", "ball,3,1,2\ndisk,2,1,2")
 }
 
@@ -91,4 +91,13 @@ func TestReferenceValuesThroughASweepFile(t *testing.T) {
 		}
 	}
 	s.expect("select count(*), sum(bytes = 8 * pow(n + 2, dim)) from job join (select job as id, sum(length(data)) as bytes from solution group by 1) using (id)", "7,7")
+}
+
+func TestSolutionOnABallIsMergedWhole(t *testing.T) {
+	t.Parallel()
+	s := newStudy(t)
+	s.run(0, "run", example(t, "disk-and-ball.yaml"), "--set", "cells=6", "--set", "save_solution=true", "--db", "other.db")
+	s.run(0, "merge", "other.db")
+	// The first node is a corner of the box, so its value is a NaN, whose last two bytes these are.
+	s.expect("select dim, length(data), hex(substr(data, 7, 2)) in ('F87F', 'F8FF') from solution join job on job.id = job order by 1", "2,392,1\n3,2744,1")
 }

@@ -15,4 +15,4 @@ params:
   method: lscheme
 cases:
   - {problem: disk, cells: [32, 64, 128, 256]}
-  - {problem: ball, cells: [16, 32, 64]}
+  - {problem: ball, cells: [12, 24, 48]}

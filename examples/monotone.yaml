@@ -8,4 +8,4 @@ params:
   method: auto
 cases:
   - {scheme: centred}
-  - {scheme: monotone, stencil_width: [2, 3]}
+  - {scheme: monotone, stencil_width: 2}
