@@ -110,7 +110,7 @@ cases:
 		s.run(0, "run", args[0]+".yaml")
 		latex := s.run(0, append([]string{"table", "--format", "latex"}, args...)...)
 		if i == 0 {
-			latex.says(`\$n\$ & \$h\$ & iter. & \$\\\|e\\\|_\\infty\$ & order`)
+			latex.says(`\$n\$ & \$h\$ & iter. & \$\\\|u-u_h\\\|_\\infty\$ & order`)
 			latex.says(`\{\$l\$ \$=\$ \$2\$, guess \$=\$ convex, \$\\eta\$ \$=\$ \$1.1\$\}.*\n\$20\$ & \$1/21\$ & \$\d+\$ & \$\d\.\d\d\{\\times\}10\^\{-\d\}\$`)
 		}
 		document += latex.stdout.String() + "\\bigskip\n"

@@ -117,13 +117,18 @@ func (f *Field) sumCurved(values []float64, at grid.Piece, integrand grid.Visito
 			if arm.Theta == 0 {
 				continue
 			}
-			value, slope := values[c.J-at.J], 0.0
-			if back := f.direction(i ^ 1); c.Arms[i^1].Theta == 0 {
+			// The integrand's backward differences, from the node and up to two behind it.
+			g, back, t := [3]float64{values[c.J-at.J]}, f.direction(i^1), arm.Theta
+			for behind := 1; behind <= 2; behind++ {
+				node := grid.Piece{J: c.J + behind*back[0], K: at.K + behind*f.rowOf(back), Band: at.Band, Thread: at.Thread}
+				if f.Number(node.J, node.K) < 0 {
+					break
+				}
 				inner = append(inner[:0], 0)
-				integrand(inner, grid.Piece{J: c.J + back[0], K: at.K + f.rowOf(back), Band: at.Band, Thread: at.Thread})
-				slope = value - inner[0]
+				integrand(inner, node)
+				g[behind] = float64(2*behind-3)*(inner[0]-g[0]) + float64(2*behind-2)*g[1]
 			}
-			total += arm.share * ((arm.Theta-0.5)*value + (arm.Theta*arm.Theta/2-1.0/12)*slope)
+			total += arm.share * ((t-0.5)*g[0] + t*t/2*g[1] + (t*t*t/6+t*t/4+t/12)*g[2])
 		}
 	}
 	return total
