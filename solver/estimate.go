@@ -105,6 +105,9 @@ func Estimate(p Problem, s Settings) Cost {
 		exact, entries := s.autoSecond(), s.Scheme.declaration().entries
 		add(exact, 2)
 		cost.Memory += (gridBytes + dirichlet.SolverMemory(t, n, entries, s.autoQuick().Linear) - exact.methodMemory(t, threads)) / 2
+		if s.Scheme != Centred {
+			cost.Memory += exact.methodMemory(t, threads) * 2 / 3 // the coarser meshes' matrices, until they are collected
+		}
 	}
 	return cost
 }
@@ -162,6 +165,12 @@ func (s Settings) nodeSeconds(t problem.Traits) float64 {
 		nanoseconds += min(float64(s.GreenM), n) / 5
 	case linear.DenseSeries:
 		nanoseconds += n * n / 3
+	case linear.Direct:
+		factorising := float64(t.Box.Dim-2) * n * n * n / 3
+		if s.Method.declaration().matrix != jacobian {
+			factorising /= 10 // it is done once
+		}
+		nanoseconds += factorising
 	}
 	return nanoseconds * 1e-9
 }

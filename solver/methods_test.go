@@ -186,7 +186,7 @@ func TestAuto(t *testing.T) {
 		within int
 	}{
 		"gaussian": {gaussian, 4}, "curvature": {curvature, 4}, "oscillating": {Oscillating(1, 0.5, 0.5, 12, 2.7e-4), 25},
-		"exp": {Exp(), 6}, "sphere": {Sphere(), 70}, "flat": {Flat(), 700}, "f = 1": {unitF, 400},
+		"exp": {Exp(), 6}, "sphere": {Sphere(), 70}, "flat": {Flat(), 250}, "f = 1": {unitF, 12},
 	} {
 		r := mustSolve(t, c.p, Settings{N: 255, Method: Auto})
 		if r.Status != Converged || r.Iterations > c.within {

@@ -83,16 +83,17 @@ func (s *solvers) jacobian(o linear.Options, centred bool, rows func(length int,
 	return assembled.Jacobian(s.field, o, s.fastFor(o), rows)
 }
 
-// forWideStencil replaces geometric multigrid, which takes only the nearest neighbours.
+// forWideStencil replaces geometric multigrid, which takes only the nearest neighbours. Its
+// set-up costs more, which repays a more accurate solve.
 func forWideStencil(o linear.Options) linear.Options {
-	return linear.Options{Kind: linear.Iterative, Iteration: iterative.Options{Method: iterative.GMRES, Preconditioner: iterative.AMG, Tol: o.Accuracy}}
+	return linear.Options{Kind: linear.Iterative, Iteration: iterative.Options{Method: iterative.GMRES, Preconditioner: iterative.AMG, Tol: o.Accuracy / 10}}
 }
 
 // FastMemory returns the bytes of a mesh's fast Poisson solver.
 func FastMemory(t problem.Traits, n, threads int) int64 {
 	switch {
 	case t.Curved:
-		return multigrid.Memory(n, t.Box.Dim, multigrid.Offsets(t.Box.Dim, 1))
+		return multigrid.Memory(t.Box, n, multigrid.Offsets(t.Box.Dim, 1))
 	case t.Box.Dim == 3:
 		return poisson.BoxMemory(n, threads)
 	}
@@ -108,7 +109,7 @@ func SolverMemory(t problem.Traits, n, entries int, o linear.Options) int64 {
 	case o.Kind == linear.Fast:
 		return 0
 	case o.Kind == linear.Multigrid && entries == centred2:
-		return multigrid.Memory(n, dim, multigrid.Offsets(dim, 2))
+		return multigrid.Memory(t.Box, n, multigrid.Offsets(dim, 2))
 	case o.Kind == linear.Multigrid:
 		o = forWideStencil(o)
 	case dim == 2 && !t.Curved && (entries == 0 || entries == centred2):

@@ -9,20 +9,33 @@ import (
 // coarsestN is the most nodes a side at which the smoother alone serves as a solver.
 const coarsestN = 3
 
-// A level is one grid of the hierarchy. The next is reached by halving each axis in turn.
+// A level is one grid of the hierarchy. The next is reached by halving axes in turn.
 type level struct {
 	*smoother
 	transfers []*transfer
 	next      *level // nil at the coarsest
 }
 
+// toHalve lists the axes to coarsen, with x last as it takes no vector instructions. In three dimensions
+// the smoother needs couplings of like strength, so an axis waits while another has far shorter cells.
+func (s shape) toHalve() (axes []int) {
+	for axis := s.dim - 1; axis >= 0; axis-- {
+		waits := func(other int) bool { return s.dim == 3 && s.n[other] > coarsestN && s.h[axis] > 2*s.h[other] }
+		if s.n[axis] > coarsestN && !waits(0) && !waits(1) && !waits(2) {
+			axes = append(axes, axis)
+		}
+	}
+	return axes
+}
+
 func newLevel(m *matrix, w *workers, arena *grid.Arena) *level {
 	l := &level{smoother: newSmoother(m, w, arena)}
-	if m.n[0] <= coarsestN {
+	axes := m.toHalve()
+	if axes == nil {
 		return l
 	}
 	var t *transfer
-	for axis := m.dim - 1; axis >= 0; axis-- { // x comes last, as it takes no vector instructions
+	for _, axis := range axes {
 		t = newTransfer(m, axis, w, arena)
 		l.transfers, m = append(l.transfers, t), t.coarse
 	}
@@ -33,13 +46,14 @@ func newLevel(m *matrix, w *workers, arena *grid.Arena) *level {
 // levelFloats returns the number of values in a level and all below it.
 func levelFloats(s shape, offsets []Offset) int64 {
 	count := int64(len(offsets)+4) * int64(s.size())
-	if s.n[0] <= coarsestN {
+	axes := s.toHalve()
+	if axes == nil {
 		return count
 	}
-	for axis := s.dim - 1; axis >= 0; axis-- {
+	for i, axis := range axes {
 		count += int64(s.size())
 		s, offsets = halve(s, offsets, axis)
-		if count += int64(s.size()); axis > 0 {
+		if count += int64(s.size()); i+1 < len(axes) {
 			count += int64(len(offsets)) * int64(s.size())
 		}
 	}

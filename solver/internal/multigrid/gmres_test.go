@@ -9,6 +9,7 @@ import (
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/mesh"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
@@ -68,7 +69,7 @@ func rotated(angle func(p [3]float64) float64) operator {
 func newTestSystem(t *testing.T, n, dim, axes, threads int, op operator) (g *gmres, want []float64) {
 	arena, helpers := new(grid.Arena), team.New(t.Context(), threads)
 	t.Cleanup(func() { helpers.Close(); arena.Release() })
-	s, h := shapeOf(n, dim), 1/float64(n+1)
+	s, h := shapeOf(mesh.Box{Dim: dim, Hi: [3]float64{1, 1, 1}}, n), 1/float64(n+1)
 	point := func(j, row int) [3]float64 { return moved([3]float64{float64(j) * h}, s.node(row), h) }
 	spans := make([]span, s.rows())
 	for row := range spans {

@@ -18,6 +18,7 @@ const margin = 7
 type shape struct {
 	dim int
 	n   [3]int
+	h   [3]float64 // the spacings
 }
 
 func (s shape) stride() int { return grid.RoundUp(margin+s.n[0]+5, 8) }

@@ -53,7 +53,7 @@ type Solver struct {
 // New returns a solver whose solutions have a relative error of about tol. At each Load it calls rows
 // at every piece, right after the source.
 func New(f *mesh.Field, offsets []Offset, tol float64, rows Rows) *Solver {
-	layout := shapeOf(f.N, f.Dim)
+	layout := shapeOf(f.Box, f.N)
 	rowOf := func(at grid.Piece) int { return at.K + at.K/(f.N+2) }
 	spans := make([]span, layout.rows())
 	f.Run(f.ByPieces(func(length int, at grid.Piece) {
@@ -80,18 +80,19 @@ func New(f *mesh.Field, offsets []Offset, tol float64, rows Rows) *Solver {
 	return s
 }
 
-func shapeOf(n, dim int) (s shape) {
-	for s.dim = 0; s.dim < dim; s.dim++ {
-		s.n[s.dim] = n
+func shapeOf(b mesh.Box, n int) shape {
+	s := shape{dim: b.Dim}
+	for axis := range b.Dim {
+		s.n[axis], s.h[axis] = n, b.Side(axis)/float64(n+1)
 	}
 	return s
 }
 
 // Memory returns the bytes of a solver.
-func Memory(n, dim int, offsets []Offset) int64 {
-	s := shapeOf(n, dim)
+func Memory(b mesh.Box, n int, offsets []Offset) int64 {
+	s := shapeOf(b, n)
 	const bytesPerRow, bytesPerLevel = 300, 4 << 10
-	return 8*(levelFloats(s, offsets)+int64(restartFor(dim, offsets)+3)*int64(s.size())) + bytesPerRow*int64(s.rows()) + int64(bits.Len(uint(n)))*bytesPerLevel
+	return 8*(levelFloats(s, offsets)+int64(restartFor(b.Dim, offsets)+3)*int64(s.size())) + bytesPerRow*int64(s.rows()) + int64(bits.Len(uint(n)))*bytesPerLevel
 }
 
 // Load returns the number of cycles.

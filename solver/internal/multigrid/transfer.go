@@ -22,7 +22,7 @@ type transfer struct {
 
 // halve returns the shape and the offsets of the coarse matrix.
 func halve(s shape, offsets []Offset, axis int) (_ shape, coarse []Offset) {
-	s.n[axis] /= 2
+	s.n[axis], s.h[axis] = s.n[axis]/2, 2*s.h[axis]
 	for _, o := range offsets {
 		for o[axis] = -1; o[axis] <= 1; o[axis]++ {
 			if !slices.Contains(coarse, o) {

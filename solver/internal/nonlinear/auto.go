@@ -59,7 +59,8 @@ func (m *auto) Step() (Step, error) {
 	if m.forecast == stiff && m.steps >= smoothingSteps && m.second == nil {
 		m.second = newQuick(m.sys, m.plan.Quick)
 	}
-	if m.second != nil {
+	// A step of Local confirms a solution at a fraction of the cost.
+	if newton, ok := m.second.(*quick); m.second != nil && (!ok || !newton.done(m.plan.Local.Tol)) {
 		if done, err := m.second.Step(); err == nil {
 			return done, nil
 		}

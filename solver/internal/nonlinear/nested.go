@@ -12,7 +12,7 @@ const (
 	coarseIterations = 40 // a problem that needs more is too rough to gain from them
 
 	roughness   = 1e3 // times the tolerance: a last update above this is far from it
-	coarseSlack = 1e5 // on the tolerance of Newton's method, where the mesh's own error is larger still
+	coarseSlack = 1e6 // on the tolerance of Newton's method, where the mesh's own error is larger still
 )
 
 // A Level is a system that can start from the solution on another mesh.

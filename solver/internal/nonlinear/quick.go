@@ -24,6 +24,7 @@ type quick struct {
 	start grid.Grid
 
 	first, lowest float64
+	latest, gain  float64 // the last update, and its ratio to the one before
 	sinceLower    int
 }
 
@@ -37,11 +38,19 @@ func newQuick(sys System, o Options) *quick {
 	return m
 }
 
+// done reports, once after each step, whether the next update should be within the tolerance.
+func (m *quick) done(tol float64) bool {
+	expected := m.latest * m.gain
+	m.gain = math.NaN()
+	return expected > 0 && expected <= tol
+}
+
 func (m *quick) Step() (Step, error) {
 	done, err := m.Method.Step()
 	if m.first == 0 {
 		m.first = done.UpdateNorm
 	}
+	m.latest, m.gain = done.UpdateNorm, done.UpdateNorm/m.latest
 	if m.sinceLower++; done.UpdateNorm < m.lowest {
 		m.lowest, m.sinceLower = done.UpdateNorm, 0
 	}
