@@ -6,8 +6,9 @@ import (
 	"github.com/masweep/masweep/solver/internal/grid"
 )
 
-// coarsestN is the most nodes a side at which the smoother alone serves as a solver.
-const coarsestN = 3
+// coarsestN is the most nodes a side at which the smoother alone serves as a solver. In two
+// dimensions it is then exact, which a nearly singular matrix needs.
+const coarsestN = 2
 
 // A level is one grid of the hierarchy. The next is reached by halving axes in turn.
 type level struct {

@@ -65,6 +65,20 @@ func rotated(angle func(p [3]float64) float64) operator {
 	}
 }
 
+// neumann is -Δ with no flux through the sides, plus a small multiple of the identity.
+func neumann(p [3]float64, o Offset, h float64) float64 {
+	if o != (Offset{}) {
+		return -1
+	}
+	weight := 4 + h*h/100
+	for _, x := range p[:2] {
+		if min(x, 1-x) < 1.5*h {
+			weight--
+		}
+	}
+	return weight
+}
+
 // newTestSystem returns a system whose solution is a constant plus noise.
 func newTestSystem(t *testing.T, n, dim, axes, threads int, op operator) (g *gmres, want []float64) {
 	arena, helpers := new(grid.Arena), team.New(t.Context(), threads)
@@ -117,6 +131,7 @@ func TestSolvesInFewCycles(t *testing.T) {
 		{"thin", 2, 1, 10, []int{50, 201}, shortleyWeller(2, func(p [3]float64) float64 { return math.Hypot(p[0]+p[1]-1, 30*(p[0]-p[1])) - 0.9 })},
 		{"ring", 2, 1, 10, []int{100}, shortleyWeller(2, func(p [3]float64) float64 { return math.Abs(math.Hypot(p[0]-0.5, p[1]-0.5)-0.3) - 0.15 })},
 		{"ball", 3, 1, 13, []int{1, 2, 5, 16, 39}, ball(3, 0.5)},
+		{"neumann", 2, 1, 12, []int{100, 129}, neumann},
 		{"along x", 2, 2, 9, []int{100}, rotated(func([3]float64) float64 { return 0 })},
 		{"along y", 2, 2, 9, []int{100}, rotated(func([3]float64) float64 { return math.Pi / 2 })},
 		{"turning", 2, 2, 30, []int{100}, rotated(func(p [3]float64) float64 { return 3 * p[0] * p[1] })},
