@@ -26,7 +26,7 @@ type MergedSweep struct {
 	Jobs     int // that were added to it
 }
 
-// Merge adds the sweeps, jobs, attempts and solutions of another database, which it only reads.
+// Merge adds the sweeps, jobs, attempts, solutions and data files of another database, which it only reads.
 // A second merge of the same file changes nothing. A sweep that is in both becomes one; a different
 // sweep whose name is taken gets a suffix. Jobs that are running in the other arrive as queued.
 func (w *Writer) Merge(ctx context.Context, path string) (m Merged, err error) {
@@ -105,7 +105,7 @@ func (t *txn) merge() (m Merged, err error) {
 
 	const countSolutions = "SELECT count(*) FROM main.solution WHERE part = 0"
 	t.query(countSolutions).scan(&before)
-	added := 0
+	added := t.mergeFiles()
 	for _, d := range details {
 		added += t.mergeDetail(d)
 	}

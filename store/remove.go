@@ -117,6 +117,7 @@ func (t *txn) removeUnusedJobs(sweep int64) {
 	for _, d := range details {
 		t.execInterruptible("DELETE FROM " + d.table + " WHERE " + d.owner + " IN " + owners[d.owner])
 	}
+	t.removeUnusedFiles()
 	t.execInterruptible("DELETE FROM attempt WHERE job IN chosen")
 	t.execInterruptible("DELETE FROM job WHERE id IN chosen")
 	t.execInterruptible("DELETE FROM worker WHERE id NOT IN (SELECT worker FROM attempt)")

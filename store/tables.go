@@ -22,7 +22,7 @@ type detail struct {
 	key   string // tells an owner's rows apart if each stands alone; empty if they form one whole
 }
 
-var details = []detail{{"step", "attempt", ""}, {"solution", "job", ""}, {"output_value", "job", "definition"}}
+var details = []detail{{"step", "attempt", ""}, {"solution", "job", ""}, {"output_value", "job", "definition"}, {"job_file", "job", ""}}
 
 // columnsOf returns the names of a table's columns.
 func (t *txn) columnsOf(table string) (names []string) {

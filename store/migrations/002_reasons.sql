@@ -20,6 +20,19 @@ CREATE TABLE output_value (
   PRIMARY KEY (job, definition)
 ) WITHOUT ROWID;
 
+-- The content of each data file, once, under its hash. It is cut into parts, since a blob is read whole.
+CREATE TABLE file_part (
+  hash TEXT NOT NULL, start INTEGER NOT NULL, data BLOB NOT NULL,
+  PRIMARY KEY (hash, start)
+);
+
+-- The data files that a job reads. A file stays for as long as it is listed here.
+CREATE TABLE job_file (
+  job INTEGER NOT NULL REFERENCES job, hash TEXT NOT NULL,
+  PRIMARY KEY (job, hash)
+) WITHOUT ROWID;
+CREATE INDEX job_file_by_hash ON job_file (hash);
+
 ALTER TABLE job ADD COLUMN dim INTEGER NOT NULL DEFAULT 2;
 ALTER TABLE job ADD COLUMN scheme TEXT NOT NULL DEFAULT 'centred';
 ALTER TABLE job ADD COLUMN stencil_width INTEGER;
@@ -37,6 +50,8 @@ ALTER TABLE attempt ADD COLUMN log_error_h1 REAL;
 ALTER TABLE attempt ADD COLUMN error_h2 REAL;
 ALTER TABLE attempt ADD COLUMN log_error_h2 REAL;
 ALTER TABLE attempt ADD COLUMN u_mean REAL;
+ALTER TABLE attempt ADD COLUMN wasserstein REAL;
+ALTER TABLE attempt ADD COLUMN mass_error REAL;
 
 -- Format 1 has only messages. An error is at the floor if rounding explains it, or the updates
 -- that were still to come at the last rate of convergence do.

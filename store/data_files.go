@@ -1,0 +1,56 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+)
+
+// File returns the content of a data file, given one of the hashes that a job's configuration names.
+// If the database has none, the error matches fs.ErrNotExist.
+func (db *DB) File(ctx context.Context, hash string) ([]byte, error) {
+	content, _, err := db.FileRange(ctx, hash, 0, math.MaxInt64)
+	return content, err
+}
+
+// FileRange is like [DB.File] for up to length bytes from an offset. It also returns the size of the whole file.
+func (db *DB) FileRange(ctx context.Context, hash string, offset, length int64) (content []byte, size int64, err error) {
+	err = db.reader.QueryRowContext(ctx, "SELECT start + length(data) FROM file_part WHERE hash = ? ORDER BY start DESC LIMIT 1", hash).Scan(&size)
+	if errors.Is(err, sql.ErrNoRows) {
+		err = fs.ErrNotExist
+	}
+	if length = min(length, size-offset); err == nil && offset >= 0 && length > 0 {
+		content = make([]byte, 0, length)
+		err = forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
+			var data sql.RawBytes
+			err := rows.Scan(&data)
+			content = append(content, data...)
+			return err
+		}, `SELECT substr(data, max(?2 - start, 0) + 1, min(?3 - max(?2, start), length(data))) FROM file_part
+			WHERE hash = ?1 AND start < ?3 AND start >= (SELECT max(start) FROM file_part WHERE hash = ?1 AND start <= ?2)
+			ORDER BY start`, hash, offset, offset+length)
+		if err == nil && int64(len(content)) != length {
+			err = fmt.Errorf("part of the %w", fs.ErrNotExist)
+		}
+	}
+	if err != nil {
+		return nil, 0, fmt.Errorf("read data file %.12s from the database: %w", hash, err)
+	}
+	return content, size, nil
+}
+
+// mergeFiles copies the data files that this database lacks, and counts their parts.
+func (t *txn) mergeFiles() int {
+	// As in mergeDetail, they are listed first.
+	t.exec("CREATE TEMP TABLE lacking_file AS SELECT hash FROM other.file_part EXCEPT SELECT hash FROM main.file_part")
+	defer t.exec("DROP TABLE lacking_file")
+	return t.copyRows("file_part", nil, "lacking_file l CROSS JOIN other.file_part o ON o.hash = l.hash")
+}
+
+// removeUnusedFiles deletes the data files that no job reads.
+func (t *txn) removeUnusedFiles() {
+	t.execInterruptible("DELETE FROM file_part WHERE NOT EXISTS (SELECT 1 FROM job_file WHERE job_file.hash = file_part.hash)")
+}
