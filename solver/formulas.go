@@ -25,9 +25,40 @@ type Formulas struct {
 	Z0, Z1 float64
 	// Inside, if given, is a condition that cuts a convex domain out of the box.
 	Inside string
+
+	// Source and Target, with Exact if it is known, describe a problem as [TransportFuncs] does.
+	Source, Target string
+	TargetDomain   Domain
+
+	// An image stands in place of the formula of its name, in two dimensions.
+	FImage, SourceImage, TargetImage *Image
 }
 
-// FormulaError is a mistake in a formula. Its fields are Formula ("exact", "f", "boundary" or "inside"),
+func (f Formulas) transport() bool {
+	return f.Source != "" || f.Target != "" || f.SourceImage != nil || f.TargetImage != nil
+}
+
+// checkParts says which parts are missing, or do not go together.
+func (f Formulas) checkParts() error {
+	hasF := f.F != "" || f.FImage != nil
+	switch {
+	case f.transport() && ((f.Source == "") == (f.SourceImage == nil) || (f.Target == "") == (f.TargetImage == nil)):
+		return errors.New("give one source and one target")
+	case f.transport() && (hasF || f.Boundary != "" || f.Inside != "" || f.Z0 < f.Z1):
+		return errors.New("transport goes from rectangle to rectangle in two dimensions, and takes no f, boundary or inside")
+	case f.transport():
+		return validateTarget(f.TargetDomain)
+	case f.TargetDomain != Domain{}:
+		return errors.New("a target's domain needs source and target")
+	case f.FImage != nil && (f.F != "" || f.Z0 < f.Z1):
+		return errors.New("an image stands for the whole of f, and only in two dimensions")
+	case f.Exact == "" && (!hasF || f.Boundary == ""):
+		return errors.New("give exact, or f and boundary, or exact and f")
+	}
+	return nil
+}
+
+// FormulaError is a mistake in a formula. Its fields are Formula ("exact", "f", "boundary", "inside", "source" or "target"),
 // Character (from 1) and Message.
 type FormulaError = formula.Error
 
@@ -39,7 +70,7 @@ type Constant = formula.Constant
 type Family struct {
 	formulas Formulas
 	equation *formula.Equation
-	parts    [problem.Inside + 1]func() *formula.Expression
+	parts    [problem.TargetValue + 1]func() *formula.Expression
 }
 
 // Compile checks the formulas. If some are bad, its error joins a [*FormulaError] for each.
@@ -48,22 +79,23 @@ func (f Formulas) Compile() (*Family, error) { return f.CompileWith() }
 // CompileWith is [Formulas.Compile] for formulas in which the given names, in lower case, are
 // constants even if the language knows them. With "h", they cannot name the mesh width.
 func (f Formulas) CompileWith(constants ...string) (*Family, error) {
-	equation, err := formula.Parse(formula.Formulas{Dim: f.box(f.Z0, f.Z1).Dim, Exact: f.Exact, F: f.F, Boundary: f.Boundary, Inside: f.Inside}, constants...)
+	equation, err := formula.Parse(formula.Formulas{
+		Dim: f.box(f.Z0, f.Z1).Dim, Exact: f.Exact, F: f.F, Boundary: f.Boundary, Inside: f.Inside, Source: f.Source, Target: f.Target,
+	}, constants...)
 	if err != nil {
 		return nil, err
 	}
-	if f.Exact == "" && (f.F == "" || f.Boundary == "") {
-		return nil, errors.New("give exact, or f and boundary, or exact and f")
-	}
-	if err := errors.Join(f.validate(), validateHeight(f.Z0, f.Z1)); err != nil {
+	if err := errors.Join(f.checkParts(), f.validate(), validateHeight(f.Z0, f.Z1)); err != nil {
 		return nil, err
 	}
-	f.Domain = f.orUnit()
-	for _, text := range []*string{&f.Exact, &f.F, &f.Boundary, &f.Inside} {
+	if f.Domain = f.orUnit(); f.transport() {
+		f.TargetDomain = cmp.Or(f.TargetDomain, f.Domain)
+	}
+	for _, text := range []*string{&f.Exact, &f.F, &f.Boundary, &f.Inside, &f.Source, &f.Target} {
 		*text = formula.Normal(*text)
 	}
 	family := &Family{formulas: f, equation: equation}
-	for part, text := range [...]string{problem.ExactValue: f.Exact, problem.BoundaryValue: cmp.Or(f.Boundary, f.Exact), problem.Inside: f.Inside} {
+	for part, text := range [...]string{problem.ExactValue: f.Exact, problem.BoundaryValue: cmp.Or(f.Boundary, f.Exact), problem.Inside: f.Inside, problem.TargetValue: f.Target} {
 		family.parts[part] = sync.OnceValue(func() *formula.Expression {
 			expression, _ := formula.ParseExpression("", text) // it was checked above
 			return expression
@@ -96,6 +128,9 @@ type formulaProblem struct {
 }
 
 func (p formulaProblem) traits(int) problem.Traits {
+	if f := &p.formulas; f.transport() {
+		return transportTraits(f.Domain, f.TargetDomain, f.Exact != "", f.SourceImage, f.TargetImage)
+	}
 	return problem.Traits{Box: p.formulas.box(p.formulas.Z0, p.formulas.Z1), Curved: p.formulas.Inside != "",
 		Exact: p.formulas.Exact != "", Gradient: p.equation.Gradient, Grids: p.equation.Grids()}
 }
@@ -109,11 +144,12 @@ func (p formulaProblem) validate() error {
 			return fmt.Errorf("the constant %s must be finite, not %g", p.equation.Constants[i].Name, v)
 		}
 	}
-	return nil
+	return errors.Join(p.formulas.FImage.validate(), p.formulas.SourceImage.validate(), p.formulas.TargetImage.validate())
 }
 
 func (p formulaProblem) bind(at mesh.Nodes, threads int) problem.Sampler {
-	return formulaSampler{p.equation.Bind(at.Axes, p.constants, at.Width, threads)}
+	data := formulaSampler{p.equation.Bind(at.Axes, p.constants, at.Width, threads)}
+	return cmp.Or(p.formulas.FImage, p.formulas.SourceImage).asF(data, p.formulas.box(0, 0), at)
 }
 
 func (p formulaProblem) points(part problem.Part, _ int, h float64) mesh.PointFunc {

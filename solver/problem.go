@@ -10,7 +10,8 @@ import (
 )
 
 // Problem is an equation det D²u = f(x, ∇u) on a box or a curved domain, with the values of u on its
-// boundary. Use a built-in one, such as [Gaussian], or describe your own with [Funcs].
+// boundary, or a problem of optimal transport. Use a built-in one, such as [Gaussian], or describe
+// your own with [Funcs], [TransportFuncs] or [Formulas].
 // A Problem holds no state of a solve, so solves may share it.
 type Problem interface {
 	traits(dim int) problem.Traits // only a built-in problem heeds dim
@@ -62,6 +63,8 @@ func (d Domain) box(z0, z1 float64) mesh.Box {
 	return mesh.Box{Dim: 2, Lo: mesh.Point{d.X0, d.Y0}, Hi: mesh.Point{d.X1, d.Y1}}
 }
 
+func domainOf(b mesh.Box) Domain { return Domain{b.Lo[0], b.Hi[0], b.Lo[1], b.Hi[1]} }
+
 // Dim returns the number of dimensions in which a problem is solved.
 func Dim(p Problem, s Settings) int { return p.traits(s.Dim).Box.Dim }
 
@@ -73,16 +76,33 @@ func Bounds(p Problem, s Settings) (lo, hi []float64) {
 
 // Exact returns the problem's rectangle in x and y, and a function that fills the N+2 values of dst with the
 // exact solution along the k-th row of a [Field]. The function is nil where a solve's errors would
-// be NaN for want of an exact solution, and must not be called concurrently.
+// be NaN for want of an exact solution, and must not be called concurrently. For transport it has mean zero, as u has.
 func Exact(p Problem, s Settings) (domain Domain, row func(dst []float64, k int)) {
 	if p == nil {
 		return Domain{}.orUnit(), nil
 	}
 	box := p.traits(s.Dim).Box
-	domain = Domain{box.Lo[0], box.Hi[0], box.Lo[1], box.Hi[1]}
+	domain = domainOf(box)
 	if !onBranch(p, s).Exact || p.validate() != nil || s.N < 1 || s.N > MaxN {
 		return domain, nil
 	}
 	data := p.bind(mesh.New(box, s.N).Nodes(), 1)
-	return domain, func(dst []float64, k int) { data.Exact(dst[:s.N+2], grid.Piece{K: k}) }
+	mean := 0.0
+	row = func(dst []float64, k int) {
+		data.Exact(dst[:s.N+2], grid.Piece{K: k})
+		for j := range dst[:s.N+2] {
+			dst[j] -= mean
+		}
+	}
+	if IsTransport(p) {
+		values, sum := make([]float64, s.N+2), 0.0
+		for k := range values {
+			row(values, k)
+			for j, v := range values {
+				sum += mesh.Trapezoid(s.N, j) * mesh.Trapezoid(s.N, k) * v
+			}
+		}
+		mean = sum
+	}
+	return domain, row
 }

@@ -23,6 +23,7 @@ const (
 // The reasons for a status other than [Converged].
 const (
 	ReasonWrongBranch    Reason = "wrong_branch"
+	ReasonFolded         Reason = "folded"
 	ReasonRoundingFloor  Reason = "rounding_floor"
 	ReasonIterationLimit Reason = "iteration_limit" // ten times the iterations should be enough
 	ReasonSlowProgress   Reason = "slow_progress"   // they would not
@@ -36,6 +37,7 @@ const (
 	ReasonSmallSteps    Reason = "small_steps"
 	ReasonLostDigits    Reason = "lost_digits"
 	ReasonNarrowStencil Reason = "narrow_stencil"
+	ReasonMassError     Reason = "mass_error"
 	ReasonErrorAtFloor  Reason = "error_at_floor"
 )
 
@@ -43,6 +45,7 @@ const (
 const (
 	ReasonInvalid     Reason = "invalid"
 	ReasonBadData     Reason = "bad_data"
+	ReasonBadDensity  Reason = "bad_density"
 	ReasonEmptyDomain Reason = "empty_domain"
 	ReasonOutOfMemory Reason = "out_of_memory"
 )
@@ -59,6 +62,7 @@ var reasons = map[Reason]struct{ summary, remedy string }{
 	ReasonTruncatedSeries:      {"had green_m below n, which leaves the higher modes uncorrected", "leave green_m at its default"},
 
 	ReasonWrongBranch:    {"ended on the wrong branch", "try another method"},
+	ReasonFolded:         {"ended at a map that folds", "use method auto, on a finer mesh or with smoother densities"},
 	ReasonRoundingFloor:  {"stagnated at the rounding floor, above tol", "raise tol, or leave it at its default"},
 	ReasonIterationLimit: {"reached max_iterations", "raise max_iterations"},
 	ReasonSlowProgress:   {"reached max_iterations with little progress", "try another method"},
@@ -69,10 +73,12 @@ var reasons = map[Reason]struct{ summary, remedy string }{
 	ReasonSmallSteps:    {"stopped well short of the discrete solution, as the steps were tiny", "try a smaller eta, or method auto"},
 	ReasonLostDigits:    {"lost too many digits to rounding, as u is large beside its curvature", "subtract a constant or a plane from the solution"},
 	ReasonNarrowStencil: {"had a stencil too narrow for the solution, which limits the accuracy", "raise stencil_width"},
+	ReasonMassError:     {"had a large mass_error, as the mesh is too coarse for the densities", "refine the mesh"},
 	ReasonErrorAtFloor:  {"had errors no larger than rounding and tol explain, so they give no order", ""},
 
 	ReasonInvalid:     {"had an invalid problem or settings", ""},
 	ReasonBadData:     {"had data that is not finite at a node", ""},
+	ReasonBadDensity:  {"had a negative density, an empty source or a target that vanishes", ""},
 	ReasonEmptyDomain: {"had no node inside the domain", "check inside against domain, or refine the mesh"},
 	ReasonOutOfMemory: {"needed more memory than there is", ""},
 }

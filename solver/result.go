@@ -37,6 +37,8 @@ type Result struct {
 	UMean           float64 // the mean of u over the domain, to second order
 	UMin            float64 // the least value of u
 	FMin            float64 // the least value of f at an interior node
+	Wasserstein     float64 // of transport: the root mean square distance that the mass moves
+	MassError       float64 // of transport: c·∫source/∫target - 1, which tends to 0 with h
 
 	SetupTime time.Duration // sampling the data, preparing the linear solver, the guess
 	SolveTime time.Duration // the iteration and the figures above
@@ -69,6 +71,8 @@ func Figures() []Figure {
 		{"error_h1", "the norm of the error's gradient, by centred differences", false, "order_h1", func(r *Result) float64 { return r.ErrorH1 }},
 		{"error_h2", "the norm of the error's Hessian, with all its entries", false, "order_h2", func(r *Result) float64 { return r.ErrorH2 }},
 		{"u_mean", "the mean of u over the domain", false, "", func(r *Result) float64 { return r.UMean }},
+		{"wasserstein", "of transport: the root mean square distance that the mass moves", false, "", func(r *Result) float64 { return r.Wasserstein }},
+		{"mass_error", "of transport: c·∫source / ∫target − 1, which tends to 0 with h", false, "", func(r *Result) float64 { return r.MassError }},
 	}
 }
 

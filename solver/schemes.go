@@ -15,6 +15,9 @@ type Scheme string
 const (
 	Centred  Scheme = "centred"  // the paper's centred differences
 	Monotone Scheme = "monotone" // a wide stencil that converges to the viscosity solution; 2-D only
+
+	// Transport is centred differences with the boundary carried to the target's. It follows from the problem.
+	Transport Scheme = "transport"
 )
 
 // MaxStencilWidth is the widest stencil of [Monotone].
@@ -24,7 +27,8 @@ const MaxStencilWidth = scheme.MaxWidth
 type discretisation struct {
 	name       Scheme
 	parameters []Parameter
-	methods    []Method // that it has a residual for, the default first; nil for all
+	ignores    []Parameter // though the method uses them
+	methods    []Method    // that it has a residual for, the default first; nil for all
 	maxDim     int
 	entries    int // in a row of its Jacobian, in two dimensions
 	kind       func(Settings) scheme.Kind
@@ -36,12 +40,15 @@ var schemes = []discretisation{
 		name: Monotone, parameters: []Parameter{ParamStencilWidth}, methods: []Method{Auto, Local, NewtonSqrt}, maxDim: 2, entries: 7,
 		kind: func(s Settings) scheme.Kind { return scheme.Monotone(s.StencilWidth) },
 	},
+	{name: Transport, ignores: []Parameter{ParamGuess, ParamLinear}, methods: []Method{Auto, LScheme, Local, NewtonSqrt}, maxDim: 2, entries: 9},
 }
 
-// Schemes lists the schemes. A new one goes last.
+// Schemes lists the schemes that a problem with boundary values may choose. A new one goes last.
 func Schemes() (names []Scheme) {
 	for i := range schemes {
-		names = append(names, schemes[i].name)
+		if schemes[i].name != Transport {
+			names = append(names, schemes[i].name)
+		}
 	}
 	return names
 }
@@ -60,6 +67,9 @@ func (s Scheme) declaration() *discretisation {
 // Uses reports whether the scheme has a use for a parameter.
 func (s Scheme) Uses(p Parameter) bool { return slices.Contains(s.declaration().parameters, p) }
 
+// Ignores reports whether the scheme has no use for a parameter of its methods.
+func (s Scheme) Ignores(p Parameter) bool { return slices.Contains(s.declaration().ignores, p) }
+
 // Conflict says why the settings cannot go together in so many dimensions, or returns nil.
 func Conflict(dim int, s Settings) error {
 	s = s.WithDefaults()
@@ -70,6 +80,8 @@ func Conflict(dim int, s Settings) error {
 		return fmt.Errorf("scheme %s exists only in two dimensions", s.Scheme)
 	case d.methods != nil && !slices.Contains(d.methods, s.Method):
 		return fmt.Errorf("scheme %s cannot use method %s", s.Scheme, s.Method)
+	case s.Scheme == Transport && s.Branch == Concave:
+		return errors.New("the potential of a transport map is convex, so there is no concave branch")
 	case s.uses(ParamLinear) && !s.Method.Supports(s.Linear):
 		return fmt.Errorf("method %s cannot use linear %s", s.Method, s.Linear)
 	case dim == 3 && s.uses(ParamGreenM):

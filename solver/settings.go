@@ -136,7 +136,7 @@ func (s Settings) WithDefaults() Settings {
 
 // uses reports whether the method, its linear solver or the scheme has a use for a parameter.
 func (s Settings) uses(p Parameter) bool {
-	return s.Method.Uses(p) || s.Scheme.Uses(p) || s.Method.Uses(ParamLinear) && s.Linear.Uses(p)
+	return !s.Scheme.Ignores(p) && (s.Method.Uses(p) || s.Scheme.Uses(p) || p != ParamLinear && s.uses(ParamLinear) && s.Linear.Uses(p))
 }
 
 // perturbed reports whether the guess is one with a bump.

@@ -45,6 +45,7 @@ type programs struct {
 type Formulas struct {
 	Dim                        int
 	Exact, F, Boundary, Inside string
+	Source, Target             string // of a transport problem, whose source is evaluated as F
 }
 
 // Parse reads the formulas that are not empty. A missing f is the determinant of the Hessian of
@@ -64,7 +65,10 @@ func Parse(text Formulas, given ...string) (*Equation, error) {
 	}
 	u := read("exact", exact, zero)
 	rhs, edge := read("f", f, zero), read("boundary", boundary, u)
-	read("inside", text.Inside, zero) // for its constants and mistakes; it is evaluated as an Expression
+	rhs = read("source", text.Source, rhs)
+	// These are read for their constants and mistakes. Each is evaluated as an Expression.
+	read("inside", text.Inside, zero)
+	read("target", text.Target, zero)
 	if err := errors.Join(mistakes...); err != nil {
 		return nil, err
 	}
@@ -74,7 +78,7 @@ func Parse(text Formulas, given ...string) (*Equation, error) {
 	}
 	// Planning a sweep needs no more than the above, so the rest waits for the first solve.
 	e.compiled = sync.OnceValue(func() *programs {
-		if f == "" {
+		if f == "" && text.Source == "" {
 			rhs = e.hessianDeterminant(u, e.dim)
 		}
 		return e.compile(u, rhs, edge)

@@ -71,6 +71,14 @@ func dot(a, b []float64) float64 {
 	return sum.Sum()
 }
 
+// Trapezoid returns the weight of the i-th node in the mean along a side with n interior nodes.
+func Trapezoid(n, i int) float64 {
+	if i == 0 || i == n+1 {
+		return 0.5 / float64(n+1)
+	}
+	return 1 / float64(n+1)
+}
+
 // Mean returns that of the iterate: on a box by the trapezoid rule, and otherwise by [Field.Integrate].
 func (f *Field) Mean() float64 {
 	ones := make([]float64, LongestPiece(f.N))

@@ -24,6 +24,7 @@ const (
 	ExactValue Part = iota
 	BoundaryValue
 	Inside // positive in a curved domain
+	TargetValue
 )
 
 // Traits are the facts about a problem that need no grid.
@@ -34,6 +35,11 @@ type Traits struct {
 	Curved   bool // the domain is cut out of the box
 	Gradient bool // f depends on ∇u
 	Grids    int  // that its sampler holds
+
+	// In a transport problem F is the source, and there are no boundary values.
+	Transport                bool
+	Target                   mesh.Box
+	SourceImage, TargetImage *Image // nil for a function
 
 	Share float64 // of the box that lies in the domain, once [Problem.InsideShare] has measured it; otherwise 0
 }
@@ -53,6 +59,21 @@ type GradientSampler interface {
 	FGradient(dst, f0 []float64, g mesh.Rows, at grid.Piece)
 	// FSlopes evaluates the derivatives of f by each part of the gradient.
 	FSlopes(dst mesh.Rows, f0 []float64, g mesh.Rows, at grid.Piece)
+}
+
+// BindTarget returns a visitor that gives the target at the nodes of a mesh on its own rectangle.
+func (p Problem) BindTarget(n, threads int) grid.Visitor {
+	nodes := mesh.New(p.Target, n).Nodes()
+	if p.TargetImage != nil {
+		return p.TargetImage.Means(p.Target, nodes)
+	}
+	values := make([]mesh.PointFunc, threads)
+	for i := range values {
+		values[i] = p.Points(TargetValue, mesh.New(p.Box, n).Width())
+	}
+	return func(dst []float64, at grid.Piece) {
+		values[at.Thread](dst, mesh.Rows{nodes.Along(0, at, len(dst)), nodes.Along(1, at, len(dst))})
+	}
 }
 
 // contains returns a test of whether a point of the box lies in the domain.

@@ -31,6 +31,10 @@ type Scale struct {
 
 // Scale samples the data at 7 points along each axis. It skips values that are not finite.
 func (p Problem) Scale() Scale {
+	if p.Transport {
+		depth := (p.Box.Side(0)*p.Target.Side(0) + p.Box.Side(1)*p.Target.Side(1)) / 8 // of the affine map's potential
+		return Scale{Depth: depth, Magnitude: depth, area: p.Box.Volume()}
+	}
 	const n = 5
 	m := mesh.New(p.Box, n)
 	data, inside, rows := p.Bind(m.Nodes(), 1), p.contains(m.Width()), m.Shape().Rows()

@@ -1,0 +1,139 @@
+package solver
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/mesh"
+	"github.com/masweep/masweep/solver/internal/problem"
+)
+
+// Image is data that is constant on each of the pixels that tile a rectangle. A node takes its mean
+// over the cell around the node, which keeps the mass on any mesh. It must not change during a solve.
+type Image struct {
+	Width, Height int
+	Values        []float64 // row after row, from the lowest y, each from the lowest x
+}
+
+func (m *Image) validate() error {
+	if m == nil {
+		return nil
+	}
+	return problem.Image(*m).Validate()
+}
+
+// asF returns the sampler with the image, if there is one, in place of its F.
+func (m *Image) asF(s problem.Sampler, box mesh.Box, at mesh.Nodes) problem.Sampler {
+	if m == nil {
+		return s
+	}
+	return problem.WithF(s, problem.Image(*m).Means(box, at))
+}
+
+// TransportFuncs asks for the convex u whose gradient carries the density Source on Domain to the
+// density Target on TargetDomain: det D²u = c·Source(x)/Target(∇u), where c balances their masses.
+// The functions are called as those of [Funcs] are.
+type TransportFuncs struct {
+	Domain
+	TargetDomain Domain // the zero value means Domain
+
+	// Give each density as a function or as an image. The source may vanish in places, and the target may not.
+	Source, Target           func(x, y float64) float64
+	SourceImage, TargetImage *Image
+
+	Exact func(x, y float64) float64 // optional; its mean does not matter
+}
+
+func (p TransportFuncs) traits(int) problem.Traits {
+	return transportTraits(p.Domain, p.TargetDomain, p.Exact != nil, p.SourceImage, p.TargetImage)
+}
+
+func transportTraits(from, to Domain, exact bool, source, target *Image) problem.Traits {
+	return problem.Traits{
+		Box: from.box(0, 0), Exact: exact, Transport: true, Target: cmp.Or(to, from).box(0, 0),
+		SourceImage: (*problem.Image)(source), TargetImage: (*problem.Image)(target),
+	}
+}
+
+func (p TransportFuncs) validate() error {
+	if (p.Source == nil) == (p.SourceImage == nil) || (p.Target == nil) == (p.TargetImage == nil) {
+		return errors.New("the problem needs exactly one of Source and SourceImage, and one of Target and TargetImage")
+	}
+	return errors.Join(p.Domain.validate(), validateTarget(p.TargetDomain), p.SourceImage.validate(), p.TargetImage.validate())
+}
+
+func validateTarget(d Domain) error {
+	if err := d.validate(); err != nil {
+		return fmt.Errorf("for the target, %w", err)
+	}
+	return nil
+}
+
+func (p TransportFuncs) bind(at mesh.Nodes, threads int) problem.Sampler {
+	return p.SourceImage.asF(Funcs{F: p.Source, Exact: p.Exact}.bind(at, threads), p.box(0, 0), at)
+}
+
+func (p TransportFuncs) points(part problem.Part, _ int, _ float64) mesh.PointFunc {
+	if part == problem.TargetValue {
+		return pointwise(withZ(p.Target))
+	}
+	return pointwise(withZ(p.Exact))
+}
+
+// IsTransport reports whether the problem is one of optimal transport.
+func IsTransport(p Problem) bool { return p != nil && p.traits(2).Transport }
+
+// Map returns the two parts of ∇u at every node, for the solution u of a transport problem: where the
+// map sends the node. They are centred differences, but across the boundary, which goes to the target's.
+// For any other problem they are empty.
+func Map(p Problem, u Field) (x, y Field) {
+	if !IsTransport(p) || u.Data == nil {
+		return x, y
+	}
+	t, last := p.traits(2), u.N+1
+	h := mesh.New(t.Box, u.N).H
+	x, y = newField(u.N), newField(u.N)
+	for k := range u.Rows() {
+		row, alongX, alongY := u.Row(k), x.Row(k), y.Row(k)
+		south, north := u.Row(max(k-1, 0)), u.Row(min(k+1, last))
+		alongX[0], alongX[last] = t.Target.Lo[0], t.Target.Hi[0]
+		for j := range row {
+			if 0 < j && j < last {
+				alongX[j] = (row[j+1] - row[j-1]) / (2 * h[0])
+			}
+			switch k {
+			case 0:
+				alongY[j] = t.Target.Lo[1]
+			case last:
+				alongY[j] = t.Target.Hi[1]
+			default:
+				alongY[j] = (north[j] - south[j]) / (2 * h[1])
+			}
+		}
+	}
+	return x, y
+}
+
+func newField(n int) Field {
+	return Field{N: n, Stride: n + 2, Data: make([]float64, (n+2)*(n+2)), Dim: 2}
+}
+
+// Densities returns those of a transport problem, each at the nodes of a mesh on its own rectangle
+// with n interior points a side, and the target's rectangle.
+func Densities(p Problem, n int) (source, target Field, targetDomain Domain, err error) {
+	if !IsTransport(p) || n < 1 || n > MaxN {
+		return source, target, targetDomain, errorf(ReasonInvalid, "densities need a transport problem, and n from 1 to %d", MaxN)
+	} else if err := p.validate(); err != nil {
+		return source, target, targetDomain, &Error{ReasonInvalid, err}
+	}
+	inner := onBranch(p, Settings{})
+	from, to := inner.Bind(mesh.New(inner.Box, n).Nodes(), 1), inner.BindTarget(n, 1)
+	source, target = newField(n), newField(n)
+	for k := range source.Rows() {
+		from.F(source.Row(k), grid.Piece{K: k})
+		to(target.Row(k), grid.Piece{K: k})
+	}
+	return source, target, domainOf(inner.Target), nil
+}
