@@ -1,0 +1,121 @@
+package raster
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"image/jpeg"
+	"io"
+)
+
+const jpegMagic = "\xff\xd8\xff"
+
+// The second bytes of the markers that matter here.
+const (
+	firstRestart = 0xd0
+	startOfImage = 0xd8
+	endOfImage   = 0xd9
+	startOfScan  = 0xda
+	app1         = 0xe1
+)
+
+type jpegFile struct{ picture }
+
+func readJPEGHeader(file *io.SectionReader) (decoder, error) {
+	config, err := jpeg.DecodeConfig(from(file, 0))
+	if err != nil {
+		return nil, jpegError(err)
+	}
+	if err := checkSize(config.Width, config.Height); err != nil {
+		return nil, err
+	}
+	p := &jpegFile{picture{file: file, width: config.Width, height: config.Height}}
+	// Damage on the way to the EXIF data is left for verify to report.
+	for segments := p.segments(); segments.next() == nil && segments.marker != startOfScan; {
+		if segments.marker == app1 && bytes.HasPrefix(segments.data, []byte(exifPrefix)) {
+			p.orientation = exifOrientation(segments.data)
+			break
+		}
+	}
+	return p, nil
+}
+
+// verify checks that the file reaches its end marker, and that it is long enough for its size:
+// the decoder allocates the whole picture on the header's word. JPEG has no checksum.
+func (p *jpegFile) verify() error {
+	segments := p.segments()
+	for segments.marker != endOfImage {
+		if err := segments.next(); err != nil {
+			return damaged("JPEG", err)
+		}
+	}
+	// Each block of 8 × 8 pixels takes at least one bit.
+	if 8*segments.coded < p.width*p.height/64 {
+		return damaged("JPEG", fmt.Errorf("it holds too little data for %d × %d pixels", p.width, p.height))
+	}
+	return nil
+}
+
+func (p *jpegFile) decode() ([]float64, error) {
+	img, err := jpeg.Decode(from(p.file, 0))
+	if err != nil {
+		return nil, jpegError(err)
+	}
+	return p.values(img), nil
+}
+
+func jpegError(err error) error {
+	if feature, ok := errors.AsType[jpeg.UnsupportedError](err); ok {
+		return fmt.Errorf("the JPEG file is damaged, or of a rare kind that cannot be read (%s); save it as PNG", string(feature))
+	}
+	return damaged("JPEG", err)
+}
+
+// A segmentReader steps through the segments of a JPEG file.
+type segmentReader struct {
+	r      *bufio.Reader
+	marker byte
+	data   []byte // valid until the next step
+	coded  int    // the bytes passed between segments, which hold the pixels
+}
+
+func (p *jpegFile) segments() *segmentReader {
+	// The buffer holds the longest segment that the format allows.
+	return &segmentReader{r: bufio.NewReaderSize(from(p.file, 0), 1<<16)}
+}
+
+func (s *segmentReader) next() error {
+	if err := s.findMarker(); err != nil || s.marker == endOfImage {
+		return err
+	}
+	head, err := s.r.Peek(2)
+	if err != nil {
+		return err
+	}
+	length := max(int(head[0])<<8|int(head[1]), 2)
+	segment, err := s.r.Peek(length)
+	if err != nil {
+		return err
+	}
+	s.data = segment[2:]
+	_, err = s.r.Discard(length)
+	return err
+}
+
+// findMarker passes coded pixels, padding and the markers that have no data.
+func (s *segmentReader) findMarker() error {
+	for {
+		passed, err := s.r.ReadSlice(0xff)
+		s.coded += len(passed)
+		if errors.Is(err, bufio.ErrBufferFull) {
+			continue
+		}
+		for s.marker = 0xff; err == nil && s.marker == 0xff; {
+			s.marker, err = s.r.ReadByte()
+		}
+		if err != nil || s.marker != 0 && (s.marker < firstRestart || s.marker > startOfImage) {
+			return err
+		}
+	}
+}
