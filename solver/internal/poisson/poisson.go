@@ -1,5 +1,6 @@
 // Package poisson solves -Δv = b exactly, for the five-point Laplacian on n × n interior nodes
-// with v = 0 on the boundary, in O(n² log n) operations at every n.
+// with v = 0 on the boundary, in O(n² log n) operations at every n. [Neumann] does the same
+// with v reflected at the boundary, and [Box] in three dimensions.
 //
 // Every 17th row is a separator; between separators lie strips of 16 rows, and the last strip
 // has what remains. A solve has three stages.
@@ -36,17 +37,53 @@ func Bands(n int) int { return (n + period - 1) / period }
 // BandRows returns the first row of a band, and the row after its last.
 func BandRows(n, band int) (first, end int) { return band*period + 1, min((band+1)*period, n) + 1 }
 
+// A mesh has n × n unknowns. They are the interior nodes or, if v is reflected evenly at the
+// boundary, all nodes. The last row of a reflected mesh is a separator, so that no strip is singular.
+type mesh struct {
+	n         int
+	reflected bool
+}
+
+// node returns how many cells lie before unknown j, which counts from 0.
+func (m mesh) node(j int) int {
+	if m.reflected {
+		return j
+	}
+	return j + 1
+}
+
+func (m mesh) cells() int { return m.node(m.n-1) + m.node(0) }
+
+func (m mesh) separators() int {
+	if m.reflected {
+		return Bands(m.n)
+	}
+	return m.n / period
+}
+
+// hasSeparator reports whether a band ends in a separator.
+func (m mesh) hasSeparator(band int) bool { return band >= 0 && band < m.separators() }
+
+// stripRows returns the number of rows in a band's strip, which may be none.
+func (m mesh) stripRows(band int) int {
+	first, end := BandRows(m.n, band)
+	if m.hasSeparator(band) {
+		end--
+	}
+	return end - first
+}
+
 // A Solver holds the tables and working memory for one mesh, and does one solve at a time.
 // After its team's context is cancelled, results are void.
 type Solver struct {
-	n      int
+	mesh
 	team   *team.Team
-	full   *stripPlan // for strips below a separator
-	last   *stripPlan // for the strip above the last separator, if it has rows
-	schur  *schur     // nil without separators
+	plans  []*stripPlan // by band
+	schur  *schur       // nil without separators
 	layout layout
 
 	modes []float64 // the right-hand side after each strip's transform
+	mean  float64   // what the third stage takes from the right-hand side, on a reflected mesh
 	zeros []float64 // stands for a separator whose values are zero
 	// layout.perThread values for each thread. The pieces come first: prefetchers run many rows
 	// past their end, and must land in the same thread's memory.
@@ -79,23 +116,38 @@ func newLayout(n int) layout {
 }
 
 // Memory returns about how many bytes a solver takes.
-func Memory(n, threads int) int64 {
-	l := newLayout(n)
-	return 8*int64(Bands(n)*l.stripSize+threads*l.perThread+n) + schurMemory(n, threads)
+func Memory(n, threads int) int64 { return mesh{n: n}.memory(threads) }
+
+func (m mesh) memory(threads int) int64 {
+	l := newLayout(m.n)
+	return 8*int64(Bands(m.n)*l.stripSize+threads*l.perThread+m.n) + schurMemory(m, threads)
 }
 
 // New prepares to solve on a mesh with spacings hx and hy.
 func New(n int, hx, hy float64, t *team.Team, arena *grid.Arena) *Solver {
-	s := &Solver{n: n, team: t, layout: newLayout(n)}
+	return mesh{n: n}.newSolver(hx, hy, t, arena)
+}
+
+func (m mesh) newSolver(hx, hy float64, t *team.Team, arena *grid.Arena) *Solver {
+	n := m.n
+	s := &Solver{mesh: m, team: t, layout: newLayout(n), plans: make([]*stripPlan, Bands(n))}
 	s.modes = arena.Floats(Bands(n) * s.layout.stripSize)
 	s.scratch = arena.Floats(t.Size() * s.layout.perThread)
 	s.zeros = make([]float64, n)
-	if n >= period {
-		s.full = newStripPlan(lanes, n, hx, hy)
-		s.schur = newSchur(n, hx, hy, t, arena)
+	if m.separators() > 0 {
+		s.schur = newSchur(m, hx, hy, t, arena)
 	}
-	if rows := n % period; rows > 0 {
-		s.last = newStripPlan(rows, n, hx, hy)
+	for band := range s.plans {
+		switch rows := m.stripRows(band); {
+		case rows == 0:
+			s.plans[band] = &stripPlan{basis: new(basis)}
+		case band == 0 && m.reflected:
+			s.plans[band] = newStripPlan(m, newCosineBasis(rows), hx, hy)
+		case band > 0 && s.plans[band-1].basis == sineBases[rows]():
+			s.plans[band] = s.plans[band-1]
+		default:
+			s.plans[band] = newStripPlan(m, sineBases[rows](), hx, hy)
+		}
 	}
 	s.load, s.store = s.loadStrip, s.storeStrip
 	s.readFlat, s.writeFlat = s.flat.read, s.flat.write
@@ -107,7 +159,8 @@ func (s *Solver) Load(source grid.Visitor) {
 	s.visit = source
 	s.team.Run(Bands(s.n), s.load)
 	if s.schur != nil {
-		s.schur.solve()
+		s.schur.solveModes()
+		s.schur.sumModes()
 	}
 }
 

@@ -15,41 +15,43 @@ const modeBlock = 64
 //
 // In the mode along x with eigenvalue t/hy², a strip of m rows without a source is a combination
 // of sinh(kθ), where 2·cosh θ = 2 + t. Eliminating it adds sinh θ · coth((m+1)θ) to the diagonal
-// of each separator beside it, and couples the two by -sinh θ / sinh((m+1)θ).
+// of each separator beside it, and couples the two by -sinh θ / sinh((m+1)θ). A reflected strip
+// is a multiple of cosh(kθ), and adds sinh θ · tanh(mθ).
 type schur struct {
-	n, count, stride int
-	hx, hy           float64
-	team             *team.Team
-	sine             *sineTransform
+	mesh
+	count, stride int
+	hx, hy        float64
+	team          *team.Team
+	transform     *transform
 
-	values   []float64 // a row for each separator: its right-hand side, and then v
-	above    []float64 // what the strip above each separator adds to its right-hand side
-	pivots   []float64 // inverse pivots: for each block of modes, modeBlock for each separator
-	coupling []float64 // by mode
-	buffers  []float64 // for the transforms: one for each thread, or for each group if fewer
+	values   []float64    // a row for each separator: its right-hand side, and then v
+	above    []float64    // what the strip above each separator adds to its right-hand side
+	pivots   []float64    // inverse pivots: for each block of modes, modeBlock for each separator
+	coupling [2][]float64 // by mode: across a full strip, and across that below the last separator
+	buffers  []float64    // for the transforms: one for each thread, or for each group if fewer
 
 	analyse, eliminate, synthesise team.Job
 }
 
 // groups returns the number of batches in which the separators are transformed.
-func groups(n int) int { return (n/period + kernel.Signals - 1) / kernel.Signals }
+func (m mesh) groups() int { return (m.separators() + kernel.Signals - 1) / kernel.Signals }
 
-func schurMemory(n, threads int) int64 {
-	if n < period {
+func schurMemory(m mesh, threads int) int64 {
+	if m.separators() == 0 {
 		return 0
 	}
-	rows := 3*(n/period) + kernel.Signals
-	return 8 * int64(rows*grid.Stride(n)+(min(threads, groups(n))*kernel.PointSize+6)*convolutionLength(n))
+	rows := 3*m.separators() + kernel.Signals
+	return 8 * int64(rows*grid.Stride(m.n)+(min(threads, m.groups())*kernel.PointSize+6)*m.convolutionLength())
 }
 
-func newSchur(n int, hx, hy float64, t *team.Team, arena *grid.Arena) *schur {
-	s := &schur{n: n, count: n / period, stride: grid.Stride(n), hx: hx, hy: hy, team: t}
-	s.values = arena.Floats(groups(n) * kernel.Signals * s.stride)
+func newSchur(m mesh, hx, hy float64, t *team.Team, arena *grid.Arena) *schur {
+	s := &schur{mesh: m, count: m.separators(), stride: grid.Stride(m.n), hx: hx, hy: hy, team: t}
+	s.values = arena.Floats(m.groups() * kernel.Signals * s.stride)
 	s.above = arena.Floats(s.count * s.stride)
 	s.pivots = arena.Floats(s.blocks() * s.count * modeBlock)
-	s.coupling = arena.Floats(n)
-	s.buffers = arena.Floats(min(t.Size(), groups(n)) * convolutionLength(n) * kernel.PointSize)
-	s.sine = newSineTransform(n, s.buffers)
+	s.coupling = [2][]float64{arena.Floats(m.n), arena.Floats(m.n)}
+	s.buffers = arena.Floats(min(t.Size(), m.groups()) * m.convolutionLength() * kernel.PointSize)
+	s.transform = newTransform(m, s.buffers)
 	s.analyse, s.eliminate, s.synthesise = s.analyseGroup, s.solveBlock, s.transformGroup
 	t.Run(s.blocks(), s.factorBlock)
 	return s
@@ -63,33 +65,53 @@ func (s *schur) blockPivots(block, i int) []float64 {
 	return s.pivots[(block*s.count+i)*modeBlock:][:modeBlock]
 }
 
+// blockCoupling returns what couples separator i to the one below it.
+func (s *schur) blockCoupling(block, i int) []float64 {
+	return s.coupling[(i+1)/s.count][block*modeBlock : min((block+1)*modeBlock, s.n)]
+}
+
 func (s *schur) factorBlock(block, _ int) {
-	coupling := s.coupling[block*modeBlock : min((block+1)*modeBlock, s.n)]
-	var inner, top, previous [modeBlock]float64
-	for j := range coupling {
-		theta := 2 * math.Asinh(s.hy/s.hx*imag(turn(block*modeBlock+j+1, 4*(s.n+1))))
-		sinh := math.Sinh(theta)
-		side := sinh / math.Tanh(period*theta)
-		inner[j], top[j] = 2*side, side+sinh/math.Tanh(float64(s.n%period+1)*theta)
-		coupling[j] = sinh / math.Sinh(period*theta)
-	}
-	for i := range s.count {
-		diagonal := &inner
-		if i == s.count-1 {
-			diagonal = &top
+	// What the strips add to the diagonal: the first, a full one, and those below and above the last separator.
+	var first, full, below, above, previous [modeBlock]float64
+	fullCoupling, lastCoupling := s.blockCoupling(block, -1), s.blockCoupling(block, s.count-1)
+	for j := range fullCoupling {
+		// The constant mode is singular. Its neighbour stands in, and [Neumann] replaces the result.
+		wave := max(1, s.node(block*modeBlock+j))
+		theta := 2 * math.Asinh(s.hy/s.hx*imag(turn(wave, 4*s.cells())))
+		sinh, gap := math.Sinh(theta), float64(s.stripRows(s.count-1)+1)
+		full[j], fullCoupling[j] = sinh/math.Tanh(period*theta), sinh/math.Sinh(period*theta)
+		below[j], lastCoupling[j] = sinh/math.Tanh(gap*theta), sinh/math.Sinh(gap*theta)
+		if s.reflected {
+			first[j] = sinh * math.Tanh(float64(s.stripRows(0))*theta)
+		} else {
+			first[j], above[j] = full[j], sinh/math.Tanh(float64(s.n%period+1)*theta)
 		}
-		for j, c := range coupling {
-			previous[j] = 1 / (diagonal[j] - c*c*previous[j])
+	}
+	lower := &first
+	for i := range s.count {
+		upper := &full
+		switch i {
+		case s.count - 2:
+			upper = &below
+		case s.count - 1:
+			upper = &above
+		}
+		for j, c := range s.blockCoupling(block, i) {
+			previous[j] = 1 / (lower[j] + upper[j] - c*c*previous[j])
 		}
 		copy(s.blockPivots(block, i), previous[:])
+		lower = upper
 	}
 }
 
-func (s *schur) solve() {
-	s.team.Run(groups(s.n), s.analyse)
+// solveModes turns the separators' right-hand sides into the modes of v.
+func (s *schur) solveModes() {
+	s.team.Run(s.groups(), s.analyse)
 	s.team.Run(s.blocks(), s.eliminate)
-	s.team.Run(groups(s.n), s.synthesise)
 }
+
+// sumModes turns those modes into values.
+func (s *schur) sumModes() { s.team.Run(s.groups(), s.synthesise) }
 
 func (s *schur) analyseGroup(group, thread int) {
 	var unused kernel.Squares
@@ -100,21 +122,21 @@ func (s *schur) analyseGroup(group, thread int) {
 }
 
 func (s *schur) transformGroup(group, thread int) {
-	slot, size := thread, convolutionLength(s.n)*kernel.PointSize
-	if groups(s.n) < s.team.Size() {
+	slot, size := thread, s.convolutionLength()*kernel.PointSize
+	if s.groups() < s.team.Size() {
 		slot = group
 	}
-	s.sine.apply(s.values[group*kernel.Signals*s.stride:], s.stride, s.buffers[slot*size:][:size])
+	s.transform.apply(s.values[group*kernel.Signals*s.stride:], s.stride, s.buffers[slot*size:][:size])
 }
 
 func (s *schur) solveBlock(block, _ int) {
 	start := block * modeBlock
-	coupling := s.coupling[start:min(start+modeBlock, s.n)]
-	scale := s.hy * s.hy * 2 / float64(s.n+1) // two sine transforms multiply by (n+1)/2
+	scale := s.hy * s.hy * 2 / float64(s.cells()) // two transforms multiply by cells/2
 
 	var zeros [modeBlock]float64
-	previous := zeros[:len(coupling)]
+	previous := zeros[:]
 	for i := range s.count {
+		coupling := s.blockCoupling(block, i)
 		row, pivots := s.separator(i)[start:][:len(coupling)], s.blockPivots(block, i)[:len(coupling)]
 		for j, c := range coupling {
 			row[j] = (scale*row[j] + c*previous[j]) * pivots[j]
@@ -122,6 +144,7 @@ func (s *schur) solveBlock(block, _ int) {
 		previous = row
 	}
 	for i := s.count - 2; i >= 0; i-- {
+		coupling := s.blockCoupling(block, i+1)
 		row, pivots := s.separator(i)[start:][:len(coupling)], s.blockPivots(block, i)[:len(coupling)]
 		for j, c := range coupling {
 			row[j] += c * pivots[j] * previous[j]

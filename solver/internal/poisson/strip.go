@@ -2,96 +2,15 @@ package poisson
 
 import (
 	"math"
-	"sync"
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 )
 
-// A basis diagonalises the second difference on a few rows. Unused entries are zero.
-type basis struct {
-	sines       []float64 // orthogonal, symmetric, and padded to 16 × 16
-	eigenvalues [lanes]float64
-}
-
-// bases holds the basis for each number of rows, computed when first needed.
-var bases = func() (table [period]func() *basis) {
-	for rows := range table {
-		table[rows] = sync.OnceValue(func() *basis { return newBasis(rows) })
-	}
-	return table
-}()
-
-func newBasis(rows int) *basis {
-	b := &basis{sines: grid.Aligned(lanes * lanes)}
-	for q := range rows {
-		s := imag(turn(q+1, 4*(rows+1)))
-		b.eigenvalues[q] = 4 * s * s
-		for r := range rows {
-			b.sines[r*lanes+q] = math.Sqrt(2/float64(rows+1)) * imag(turn((r+1)*(q+1), 2*(rows+1)))
-		}
-	}
-	return b
-}
-
-// A stripPlan holds what all strips of one height share. Strips solve for v/hx², which makes
-// the off-diagonals along x equal to -1.
-type stripPlan struct {
-	rows     int
-	forward  []float64         // rows of b to modes
-	back     []float64         // modes to rows of v
-	edges    []float64         // modes to the first and last rows of v/hy², then two rows of zeros
-	coupling [2][lanes]float64 // the separators below and above, to modes
-	pivots   []float64         // inverse pivots along x; constant from the point settled on
-	settled  int
-}
-
-func newStripPlan(rows, n int, hx, hy float64) *stripPlan {
-	b := bases[rows]()
-	ratio := hx * hx / (hy * hy)
-	tables := make([]float64, (4+grid.RoundUp(rows, 4))*lanes)
-	p := &stripPlan{rows: rows, forward: b.sines, edges: tables[:4*lanes], back: tables[4*lanes:]}
-	for i := range p.back {
-		p.back[i] = hx * hx * b.sines[i]
-	}
-	var diagonal [lanes]float64
-	for q := range lanes {
-		diagonal[q] = 2 + ratio*b.eigenvalues[min(q, rows-1)]
-		for side, r := range [2]int{0, rows - 1} {
-			p.edges[side*lanes+q] = ratio * b.sines[r*lanes+q]
-			p.coupling[side][q] = b.sines[r*lanes+q] / (hy * hy)
-		}
-	}
-
-	// The pivots rise to a limit that they soon reach exactly, so a short table serves any n.
-	next := func(pivots [lanes]float64) [lanes]float64 {
-		for q := range pivots {
-			pivots[q] = 1 / (diagonal[q] - pivots[q])
-		}
-		return pivots
-	}
-	p.settled = n
-	if n > chunk {
-		p.settled = 0
-		for now := next([lanes]float64{}); p.settled < n && next(now) != now; now = next(now) {
-			p.settled++
-		}
-	}
-	p.pivots = grid.Aligned(lanes * min(n, p.settled+chunk))
-	var now [lanes]float64
-	for i := 0; i < len(p.pivots); i += lanes {
-		now = next(now)
-		copy(p.pivots[i:], now[:])
-	}
-	return p
-}
-
-func (p *stripPlan) pivotsFrom(x int) []float64 { return p.pivots[min(x, p.settled)*lanes:] }
-
 // A strip is one band's view of the solver's memory, while one thread works on it.
 type strip struct {
 	*stripPlan
-	n       int
+	mesh
 	tileRow int
 	modes   []float64 // the transformed right-hand side
 	sweep   []float64 // the modes after elimination, and then after substitution
@@ -103,12 +22,9 @@ type strip struct {
 func (s *Solver) strip(band, thread int) strip {
 	l := &s.layout
 	scratch := s.scratch[thread*l.perThread:][:l.perThread]
-	pieces, plan := l.pieceRows*l.pieceRow, s.last
-	if s.hasSeparator(band) {
-		plan = s.full
-	}
+	pieces := l.pieceRows * l.pieceRow
 	return strip{
-		stripPlan: plan, n: s.n, tileRow: l.tileRow,
+		stripPlan: s.plans[band], mesh: s.mesh, tileRow: l.tileRow,
 		modes:  s.modes[band*l.stripSize:][:l.stripSize],
 		pieces: scratch[:pieces],
 		sweep:  scratch[pieces:][:l.stripSize],
@@ -116,13 +32,32 @@ func (s *Solver) strip(band, thread int) strip {
 	}
 }
 
-func (s *Solver) hasSeparator(band int) bool { return band >= 0 && band < s.n/period }
-
-// eliminate sweeps forwards over the chunk at x, between the given separators.
-func (t *strip) eliminate(x int, below, above []float64) {
-	end := min(x+chunk, t.n)
+// eliminate sweeps forwards over the chunk at x, for b - mean between the given separators.
+func (t *strip) eliminate(x int, mean float64, below, above []float64) {
+	end, modes := min(x+chunk, t.n), t.modes
+	if mean != 0 {
+		modes = t.sweep
+		kernel.Combine(modes[x*lanes:end*lanes], 1, t.modes[x*lanes:end*lanes], -mean, t.ones[:(end-x)*lanes])
+	}
+	over := func(from, to int, pivots []float64) {
+		if from < to {
+			kernel.Eliminate(t.sweep[from*lanes:], modes[from*lanes:], pivots, &t.carry, below[from:to], above[from:to], &t.coupling)
+		}
+	}
 	t.flush()
-	kernel.Eliminate(t.sweep[x*lanes:], t.modes[x*lanes:], t.pivotsFrom(x), &t.carry, below[x:end], above[x:end], &t.coupling)
+	if t.reflected && x == 0 {
+		over(0, 1, t.ends[0][:])
+		x++
+	}
+	if !t.reflected || end < t.n {
+		over(x, end, t.pivotsFrom(x))
+		return
+	}
+	over(x, end-1, t.pivotsFrom(x))
+	for q := range t.carry {
+		t.carry[q] *= 2 // the last point but one is both neighbours of the last
+	}
+	over(end-1, end, t.ends[1][:])
 }
 
 // substitute sweeps backwards over the chunk at x, and sets dst to rows combinations of its modes.
@@ -158,17 +93,17 @@ func (s *Solver) loadStrip(band, thread int) {
 			s.visit(t.pieces[r*stride:][:end-start], grid.Piece{J: start + 1, K: first + r, Band: band, Thread: thread})
 		}
 		if s.hasSeparator(band) {
-			s.visit(s.schur.separator(band)[start:end], grid.Piece{J: start + 1, K: first + lanes, Band: band, Thread: thread})
+			s.visit(s.schur.separator(band)[start:end], grid.Piece{J: start + 1, K: first + t.rows, Band: band, Thread: thread})
 		}
-		for x := start; x < end; x += chunk {
+		for x := start; x < end && t.rows > 0; x += chunk {
 			cols := grid.RoundUp(min(chunk, end-x), 4)
 			kernel.Product(t.modes[x*lanes:], lanes, t.pieces[x-start:], 1, stride, t.forward, lanes, cols, lanes, t.rows)
 			if s.schur != nil {
-				t.eliminate(x, s.zeros, s.zeros)
+				t.eliminate(x, 0, s.zeros, s.zeros)
 			}
 		}
 	}
-	if s.schur == nil {
+	if s.schur == nil || t.rows == 0 {
 		return
 	}
 	var unused kernel.Squares
@@ -195,19 +130,19 @@ func (s *Solver) storeStrip(band, thread int) {
 	if s.hasSeparator(band) {
 		above = s.schur.separator(band)
 	}
-	for x := 0; x < s.n; x += chunk {
-		t.eliminate(x, below, above)
+	for x := 0; x < s.n && t.rows > 0; x += chunk {
+		t.eliminate(x, s.mean, below, above)
 	}
 	for start := (s.n - 1) / MaxPiece * MaxPiece; start >= 0; start -= MaxPiece {
 		end := min(start+MaxPiece, s.n)
-		for x := (end - 1) / chunk * chunk; x >= start; x -= chunk {
+		for x := (end - 1) / chunk * chunk; x >= start && t.rows > 0; x -= chunk {
 			t.substitute(x, t.pieces[x-start:], stride, t.back, t.rows)
 		}
 		for r := range t.rows {
 			s.visit(t.pieces[r*stride:][:end-start], grid.Piece{J: start + 1, K: first + r, Band: band, Thread: thread})
 		}
 		if s.hasSeparator(band) {
-			s.visit(above[start:end], grid.Piece{J: start + 1, K: first + lanes, Band: band, Thread: thread})
+			s.visit(above[start:end], grid.Piece{J: start + 1, K: first + t.rows, Band: band, Thread: thread})
 		}
 	}
 }

@@ -9,13 +9,16 @@ import (
 	"github.com/masweep/masweep/solver/internal/kernel"
 )
 
-// sineTransform computes X[k] = Σ x[j]·sin(πjk/(n+1)), for j and k from 1 to n, on eight rows
-// at once. It is Bluestein's algorithm: as 2jk = j² + k² - (k-j)², with c[j] = exp(iπj²/2(n+1)),
-// X[k] is the imaginary part of c[k]·Σ x[j]·c[j]·conj(c[k-j]). That is a convolution, done by
+// A transform takes eight rows at once to their modes along x. With N cells, it computes
+// X[k] = Σ x[j]·sin(πjk/N) over the interior nodes or, on a reflected mesh, the trapezoid rule's
+// Σ x[j]·cos(πjk/N) over all nodes. Either is its own inverse, but for a factor of N/2.
+//
+// It is Bluestein's algorithm: as 2jk = j² + k² - (k-j)², with c[j] = exp(iπj²/2N), X[k] is the
+// imaginary or real part of c[k]·Σ x[j]·c[j]·conj(c[k-j]). That is a convolution, done by
 // transforms whose length is a power of two. Their outputs are never put in order.
-type sineTransform struct {
-	n        int
-	chirp    []complex128   // c[1] to c[n]
+type transform struct {
+	mesh
+	chirp    []complex128   // c at each unknown
 	filter   []complex128   // the transform of conj(c), over the length
 	twiddles [][]complex128 // for each radix-4 pass, the longest first
 }
@@ -23,8 +26,14 @@ type sineTransform struct {
 // cachedPoints is the longest transform whose passes all stay in the first-level cache.
 const cachedPoints = 128
 
-// convolutionLength returns the least power of two that holds the lags from 1-n to n-1.
-func convolutionLength(n int) int { return 1 << bits.Len(uint(2*n-2)) }
+// convolutionLength returns a power of two that holds the lags from 1-n to n-1. The two ends have
+// one value, and share a place on a reflected mesh, whose n is often one above a power of two.
+func (m mesh) convolutionLength() int {
+	if m.reflected {
+		return max(8, 1<<bits.Len(uint(2*m.n-3)))
+	}
+	return 1 << bits.Len(uint(2*m.n-2))
+}
 
 // turn returns exp(2πi·num/den). It reduces the angle in integers, where that is exact.
 func turn(num, den int) complex128 {
@@ -32,10 +41,10 @@ func turn(num, den int) complex128 {
 	return complex(cos, sin)
 }
 
-// newSineTransform needs n ≥ 8, and borrows a buffer of zeros of the size that apply needs.
-func newSineTransform(n int, buffer []float64) *sineTransform {
-	length := convolutionLength(n)
-	t := &sineTransform{n: n, chirp: make([]complex128, n), filter: make([]complex128, length)}
+// newTransform borrows a buffer of zeros of the size that apply needs. Sines need n ≥ 8.
+func newTransform(m mesh, buffer []float64) *transform {
+	n, length := m.n, m.convolutionLength()
+	t := &transform{mesh: m, chirp: make([]complex128, n), filter: make([]complex128, length)}
 	for size := length; size >= 4; size /= 4 {
 		pass := make([]complex128, 3*size/4)
 		for i := range pass {
@@ -48,14 +57,15 @@ func newSineTransform(n int, buffer []float64) *sineTransform {
 		t.twiddles = append(t.twiddles, pass)
 	}
 	for j := range t.chirp {
-		t.chirp[j] = turn((j+1)*(j+1), 4*(n+1))
+		t.chirp[j] = turn(m.node(j)*m.node(j), 4*m.cells())
 	}
 
 	buffer = buffer[:length*kernel.PointSize]
 	buffer[0] = 1
 	for lag := 1; lag < n; lag++ {
+		c := t.chirp[lag-m.node(0)]
 		for _, i := range [2]int{lag * kernel.PointSize, (length - lag) * kernel.PointSize} {
-			buffer[i], buffer[i+kernel.Signals] = real(t.chirp[lag-1]), -imag(t.chirp[lag-1])
+			buffer[i], buffer[i+kernel.Signals] = real(c), -imag(c)
 		}
 	}
 	forward(buffer, t.twiddles)
@@ -67,16 +77,23 @@ func newSineTransform(n int, buffer []float64) *sineTransform {
 }
 
 // apply transforms eight rows in place. Each must have room for n values rounded up to a
-// multiple of 8. The buffer holds convolutionLength(n) points.
-func (t *sineTransform) apply(rows []float64, stride int, buffer []float64) {
-	padded := grid.RoundUp(t.n, 8)
+// multiple of 8. The buffer holds convolutionLength points.
+func (t *transform) apply(rows []float64, stride int, buffer []float64) {
+	padded, part := grid.RoundUp(t.n, 8), kernel.Signals
+	if t.reflected {
+		part = 0
+		for r := range kernel.Signals {
+			rows[r*stride] /= 2
+			rows[r*stride+t.n-1] /= 2
+		}
+	}
 	clear(buffer)
 	kernel.Transpose(buffer, kernel.PointSize, rows, stride, kernel.Signals, padded)
 	clear(buffer[t.n*kernel.PointSize : padded*kernel.PointSize])
 	kernel.Modulate(buffer, t.chirp)
 	convolve(buffer, t.filter, t.twiddles)
 	kernel.Modulate(buffer, t.chirp)
-	kernel.Transpose(rows, stride, buffer[kernel.Signals:], kernel.PointSize, padded, kernel.Signals)
+	kernel.Transpose(rows, stride, buffer[part:], kernel.PointSize, padded, kernel.Signals)
 }
 
 // convolve transforms data, multiplies by the filter and transforms back, depth first.
