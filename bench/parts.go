@@ -49,6 +49,31 @@ func (b *runner) conclude(measure string, c comparison, least, mean float64) {
 	b.atLeast(measure+", geometric mean", math.Exp(logSum/float64(len(c.ratios))), mean)
 }
 
+// A work is a solve that has no peer, and so checks its own answer.
+type work struct {
+	name string
+	most float64 // in units of Y
+	run  func() solve
+}
+
+// timeInY prints and judges times in units of Y: the time of the C peer in 2-D at n = 1023.
+func (b *runner) timeInY(works []work) {
+	answers := make([]solve, len(works))
+	var measurements []func() float64
+	for i, w := range works {
+		measurements = append(measurements, timed(&answers[i], w.run))
+	}
+	s := b.alternate(append(measurements, func() float64 { return b.fftw(1023).Seconds })...)
+	y := s[len(works)]
+
+	t := table.Table{Columns: []string{"work", "iterations", "seconds", fmt.Sprintf("in Y = %.3g s", y)}}
+	for i, w := range works {
+		t.Add(table.Text(w.name), table.Int(answers[i].Iterations), formatNumber(s[i]), formatNumber(s[i]/y))
+		b.atMost("Y for "+w.name, s[i]/y, w.most)
+	}
+	b.print(t)
+}
+
 func (b *runner) solver() {
 	t := comparison{Table: table.Table{Columns: []string{"n", "iterations", "SciPy, s", "C, s", "lscheme, s", "C / lscheme", "auto, s", "C / auto"}}}
 	for _, n := range []int{100, 255, 500, 1000, 1008, 1023, 2047} {

@@ -1,11 +1,5 @@
 package main
 
-import (
-	"fmt"
-
-	"github.com/masweep/masweep/internal/table"
-)
-
 const singularProblems = `
 problems:
   square: {f: 1, boundary: 0, domain: [0, 1, 0, 1]}
@@ -31,25 +25,19 @@ var singularCases = []struct {
 	{"monotone, width 3, sphere, 1024 cells", "problem: sphere, cells: 1024, scheme: monotone, stencil_width: 3", 6, 8.211e-5 / 2, 1},
 }
 
-// singular times singular problems and curved domains, in units of Y: the time of the C peer in 2-D at n = 1023.
+// singular times singular problems and curved domains.
 func (b *runner) singular() {
-	answers := make([]solve, len(singularCases))
-	var measurements []func() float64
-	for i, c := range singularCases {
-		measurements = append(measurements, timed(&answers[i], func() solve { return b.solve("params: {" + c.params + "}" + singularProblems) }))
+	var works []work
+	for _, c := range singularCases {
+		works = append(works, work{c.name, c.most, func() solve {
+			s := b.solve("params: {" + c.params + "}" + singularProblems)
+			if c.known < 0 {
+				b.near("u_min of "+c.name, s.Least, c.known, c.tolerance)
+			} else {
+				b.near("the error of "+c.name, s.Error, c.known, c.tolerance)
+			}
+			return s
+		}})
 	}
-	s := b.alternate(append(measurements, func() float64 { return b.fftw(1023).Seconds })...)
-	y := s[len(singularCases)]
-
-	t := table.Table{Columns: []string{"work", "iterations", "seconds", fmt.Sprintf("in Y = %.3g s", y)}}
-	for i, c := range singularCases {
-		if c.known < 0 {
-			b.near("u_min of "+c.name, answers[i].Least, c.known, c.tolerance)
-		} else {
-			b.near("the error of "+c.name, answers[i].Error, c.known, c.tolerance)
-		}
-		t.Add(table.Text(c.name), table.Int(answers[i].Iterations), formatNumber(s[i]), formatNumber(s[i]/y))
-		b.atMost("Y for "+c.name, s[i]/y, c.most)
-	}
-	b.print(t)
+	b.timeInY(works)
 }
