@@ -147,13 +147,17 @@ func ParseConfig(text string) (Config, error) {
 // Settings returns the solver's settings. Those that the job ignores are zero.
 func (c Config) Settings() solver.Settings { return c.point.settings() }
 
-// Cost forecasts what solving needs. It is zero if [Config.Problem] fails.
+// Cost forecasts what solving needs. It needs no data file, and is zero for the zero Config.
 func (c Config) Cost() solver.Cost {
-	problem, err := c.Problem()
+	problem, err := c.uniformProblem()
 	if err != nil {
 		return solver.Cost{}
 	}
-	return solver.Estimate(problem, c.Settings())
+	cost := solver.Estimate(problem, c.Settings())
+	for _, file := range c.point.user.distinctFiles() {
+		cost.Memory += 2 * file.bytes() // the values, and the decoder's own pixels
+	}
+	return cost
 }
 
 // Values returns the value of each of [Parameters].

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -27,6 +28,12 @@ var errTooFine = fmt.Errorf("n can be at most %d in 3-D", solver.MaxN3)
 
 // conflict says why a resolved point cannot be a job.
 func (p *point) conflict() error {
+	switch transport := p.scheme() == solver.Transport; {
+	case transport && !p.user.isTransport():
+		return errors.New("scheme transport needs a problem with a source and a target")
+	case !transport && p.user.isTransport():
+		return fmt.Errorf("a problem with a source and a target cannot use scheme %s", p.scheme())
+	}
 	if p.has(pLinear) && !p.method().Supports(p.linear()) {
 		supported := slices.DeleteFunc(slices.Clone(linears), func(l string) bool { return !p.method().Supports(solver.Linear(l)) })
 		return fmt.Errorf("method %s cannot use linear %s; it takes %s", p.method(), p.linear(), strings.Join(supported, ", "))

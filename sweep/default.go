@@ -16,6 +16,13 @@ func defaultGuessC(p point) float64 {
 	return 30
 }
 
+func defaultScheme(p point) float64 {
+	if p.user.isTransport() {
+		return index(schemes, solver.Transport)
+	}
+	return index(schemes, solver.Centred)
+}
+
 func defaultNumber(v float64) defaultValue {
 	return defaultValue{formatNumber(v), func(point) float64 { return v }}
 }

@@ -3,7 +3,6 @@ package sweep
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -12,7 +11,9 @@ import (
 
 // A definition is the compiled formulas of one of the user's own problems.
 type definition struct {
-	family    *solver.Family
+	family    *solver.Family // with a uniform image in place of each file
+	files     imageFiles
+	transport bool
 	box       box
 	text      string            // canonical JSON
 	names     []solver.Constant // the names that need a value
@@ -27,12 +28,16 @@ type definition struct {
 var shapeParams = []param{pSigma, pMuX, pMuY, pL, pEps}
 
 // newDefinition compiles formulas. The given names are constants, even if the formula language knows them.
-func newDefinition(formulas solver.Formulas, given ...string) (*definition, error) {
+func newDefinition(formulas solver.Formulas, files imageFiles, given ...string) (*definition, error) {
+	if err := files.setIn(&formulas, (*imageFile).uniform); err != nil {
+		return nil, err
+	}
 	family, err := formulas.CompileWith(given...)
 	if err != nil {
 		return nil, err
 	}
-	d := &definition{family: family, box: boxOf(family.Formulas()), text: definitionText(family.Formulas()), names: family.Constants()}
+	f := family.Formulas()
+	d := &definition{family: family, files: files, transport: isTransport(f), box: boxOf(f), text: definitionText(f, files), names: family.Constants()}
 	var mistakes []error
 	for _, c := range d.names {
 		id, isParam := reservedParam(c.Name)
@@ -60,19 +65,35 @@ func explainSetting(name string) string {
 }
 
 // definitionText needs no escapes, since a valid formula holds no quote, backslash or white space.
-func definitionText(f solver.Formulas) string {
+func definitionText(f solver.Formulas, files imageFiles) string {
 	text := "{"
-	for i, formula := range []string{f.Exact, f.F, f.Boundary} {
-		if formula != "" {
-			text += `"` + problemKeys[i] + `":"` + formula + `",`
+	for _, key := range []string{"exact", "f", "boundary", "source", "target"} {
+		if formula := *formulaOf(&f, key); formula != "" {
+			text += `"` + key + `":"` + formula + `",`
 		}
 	}
-	text += `"domain":` + strings.ReplaceAll(fmt.Sprint(boxOf(f)), " ", ",")
+	for i, file := range files {
+		if file != nil {
+			object, _ := json.Marshal(file) // its numbers are finite
+			text += `"` + fileKeys[i] + `_file":` + string(object) + ","
+		}
+	}
+	text += `"domain":` + boxOf(f).json()
+	if isTransport(f) {
+		text += `,"target_domain":` + rectangleOf(f.TargetDomain).json()
+	}
 	if f.Inside != "" {
 		text += `,"inside":"` + f.Inside + `"`
 	}
 	return text + "}"
 }
+
+// formulaOf returns the formula that a key of a problem gives, or nil if the key gives none.
+func formulaOf(f *solver.Formulas, key string) *string {
+	return map[string]*string{"exact": &f.Exact, "f": &f.F, "boundary": &f.Boundary, "inside": &f.Inside, "source": &f.Source, "target": &f.Target}[key]
+}
+
+func isTransport(f solver.Formulas) bool { return f.Source != "" || f.SourceImage != nil }
 
 var definitions cache[*definition]
 
@@ -80,15 +101,23 @@ var definitions cache[*definition]
 func parseDefinition(text string, constants []string) (*definition, error) {
 	return definitions.get(strings.Join(constants, ",")+text, func() (*definition, error) {
 		var fields struct {
-			Exact, F, Boundary, Inside string
-			Domain                     box
+			Exact, F, Boundary, Inside, Source, Target string
+
+			Domain       box
+			TargetDomain box        `json:"target_domain"`
+			FFile        *imageFile `json:"f_file"`
+			SourceFile   *imageFile `json:"source_file"`
+			TargetFile   *imageFile `json:"target_file"`
 		}
 		if err := json.Unmarshal([]byte(text), &fields); err != nil {
 			return nil, err
 		}
-		f := solver.Formulas{Exact: fields.Exact, F: fields.F, Boundary: fields.Boundary, Inside: fields.Inside}
+		f := solver.Formulas{
+			Exact: fields.Exact, F: fields.F, Boundary: fields.Boundary, Inside: fields.Inside,
+			Source: fields.Source, Target: fields.Target, TargetDomain: fields.TargetDomain.rectangle(),
+		}
 		fields.Domain.setIn(&f)
-		return newDefinition(f, constants...)
+		return newDefinition(f, imageFiles{fields.FFile, fields.SourceFile, fields.TargetFile}, constants...)
 	})
 }
 

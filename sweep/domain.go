@@ -1,6 +1,9 @@
 package sweep
 
 import (
+	"fmt"
+	"strings"
+
 	"go.yaml.in/yaml/v3"
 
 	"github.com/masweep/masweep/solver"
@@ -15,14 +18,26 @@ func boxOf(f solver.Formulas) box {
 	if f.Z0 < f.Z1 {
 		return box{f.X0, f.X1, f.Y0, f.Y1, f.Z0, f.Z1}
 	}
-	return box{f.X0, f.X1, f.Y0, f.Y1}
+	return rectangleOf(f.Domain)
 }
+
+func rectangleOf(d solver.Domain) box { return box{d.X0, d.X1, d.Y0, d.Y1} }
+
+// rectangle returns the box's extent in x and y, which is zero for an empty box.
+func (b box) rectangle() solver.Domain {
+	if len(b) < 4 {
+		return solver.Domain{}
+	}
+	return solver.Domain{X0: b[0], X1: b[1], Y0: b[2], Y1: b[3]}
+}
+
+func (b box) json() string { return strings.ReplaceAll(fmt.Sprint(b), " ", ",") }
 
 // setIn makes the box the domain of f.
 func (b box) setIn(f *solver.Formulas) {
-	var v [6]float64
-	copy(v[:], b)
-	f.X0, f.X1, f.Y0, f.Y1, f.Z0, f.Z1 = v[0], v[1], v[2], v[3], v[4], v[5]
+	if f.Domain = b.rectangle(); b.dimension() == 3 {
+		f.Z0, f.Z1 = b[4], b[5]
+	}
 }
 
 func (b box) dimension() int { return len(b) / 2 }
@@ -85,5 +100,7 @@ func (user *userProblem) dim() int {
 	}
 	return user.box.dimension()
 }
+
+func (user *userProblem) isTransport() bool { return user != nil && user.transport }
 
 func (user *userProblem) curved() bool { return user != nil && user.family.Formulas().Inside != "" }

@@ -87,7 +87,7 @@ func (e *expansion) explainEmpty() *Error {
 	if e.counts.Impossible > 0 {
 		at := location{source: e.file}
 		for _, g := range e.products {
-			for _, id := range []param{pN, pDim, pScheme, pLinear} {
+			for _, id := range []param{pN, pDim, pBranch, pMethod, pScheme, pLinear} {
 				if i := g.find(id); i >= 0 {
 					at = g[i].location
 				}

@@ -108,7 +108,7 @@ func (r *reader) makeHConstant(user *userProblem) {
 	if small := user.spelling("h"); small != nil && user.spells("H") {
 		r.add(user.locations[small.Formula], "problem %s: H and h are one name, as letter case does not matter; give the constant H another name", user.name)
 	}
-	user.definition, _ = newDefinition(user.family.Formulas(), "h") // these formulas have compiled before
+	user.definition, _ = newDefinition(user.family.Formulas(), user.files, "h") // these formulas have compiled before
 	r.scope.constants = slices.Compact(slices.Sorted(slices.Values(append(r.scope.constants, "h"))))
 }
 

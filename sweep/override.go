@@ -12,7 +12,7 @@ func (r *reader) overrides(set []string) iter.Seq2[*reader, entry] {
 	return func(yield func(*reader, entry) bool) {
 		seen := map[string]string{}
 		for _, text := range set {
-			sub := &reader{diagnostics: r.diagnostics, source: "--set " + truncate(text), override: true, maxJobs: r.maxJobs, scope: r.scope}
+			sub := &reader{diagnostics: r.diagnostics, source: "--set " + truncate(text), override: true, maxJobs: r.maxJobs, scope: r.scope, files: r.files}
 			e, ok := sub.assignment(text)
 			if !ok {
 				continue

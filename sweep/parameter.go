@@ -96,7 +96,7 @@ var (
 	methods  = names(solver.Methods()...)
 	linears  = names(solver.LinearSolvers()...)
 	branches = names(solver.Convex, solver.Concave)
-	schemes  = names(solver.Schemes()...)
+	schemes  = append(names(solver.Schemes()...), string(solver.Transport))
 
 	standard = solver.Settings{}.WithDefaults()
 )
@@ -229,7 +229,7 @@ var parameters = [...]declaration{
 		toSettings:   func(s *solver.Settings, v float64) { s.Dim = int(v) },
 	},
 	pScheme: {
-		name: "scheme", valueType: oneOf(schemes), defaultValue: defaultChoice(schemes, solver.Centred), implicit: true,
+		name: "scheme", valueType: oneOf(schemes), defaultValue: defaultValue{"centred (with source and target: transport)", defaultScheme}, implicit: true,
 		help:       "discretisation of det D²u",
 		toSettings: func(s *solver.Settings, v float64) { s.Scheme = solver.Scheme(schemes[int(v)]) },
 	},

@@ -35,6 +35,10 @@ type Options struct {
 	// Path is the file's absolute path, if it has one. The database records it, to tell when
 	// another file is run under the same name.
 	Path string
+
+	// Files holds the data files, under their paths as the sweep file writes them. If it is nil,
+	// they are read from the disk, starting from the folder of Path or else of the file's name.
+	Files map[string]File
 }
 
 // Sweep is a valid sweep file.
@@ -50,7 +54,8 @@ type Sweep struct {
 	Outputs      []Output // in the order of the file
 
 	file      string
-	products  []crossProduct // one for each case: params, replaced by the case, then by the overrides
+	files     map[string]File // the data files, by path
+	products  []crossProduct  // one for each case: params, replaced by the case, then by the overrides
 	rules     []rule
 	repeats   int
 	exclusive bool
@@ -86,7 +91,7 @@ func Parse(filename string, data []byte, opts Options) (*Sweep, error) {
 		return nil, tooLarge(filename)
 	}
 	r := &reader{diagnostics: new(diagnostics), source: filename, maxJobs: min(cmp.Or(opts.MaxJobs, DefaultMaxJobs), hardMaxJobs)}
-	r.scope = newScope()
+	r.scope, r.files = newScope(), newDataFiles(filename, opts)
 	d := builder{
 		Sweep:          Sweep{Text: decode(data), Set: slices.Clone(opts.Set), Path: opts.Path, Retries: defaultRetries, file: filename, repeats: 1},
 		paramsLocation: r.location(1),
@@ -123,7 +128,7 @@ func Parse(filename string, data []byte, opts Options) (*Sweep, error) {
 		return nil, err
 	}
 	s := d.Sweep
-	s.warnings = r.warnings
+	s.warnings, s.files = r.warnings, r.files.byPath
 	return &s, nil
 }
 

@@ -78,6 +78,9 @@ func (p *point) resolve() error {
 		p.set(pN, math.Round(p.user.side()/p.width)-1)
 		p.width = 0
 	}
+	if p.user.isTransport() && p.scheme() == solver.Centred {
+		p.clear(pScheme) // the transport scheme is the centred one for such a problem
+	}
 	// Apart from the dimension, the scheme and the method, a parameter depends only on those declared before it.
 	p.resolveParam(pScheme)
 	p.resolveParam(pMethod)

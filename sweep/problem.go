@@ -13,8 +13,32 @@ func builtInNames() (list []string) {
 	return list
 }
 
-// Problem returns the equation to solve.
-func (c Config) Problem() (solver.Problem, error) {
+// Problem returns the equation to solve. A job that has [Config.Files] needs [Config.ProblemWith] instead.
+func (c Config) Problem() (solver.Problem, error) { return c.ProblemWith(nil) }
+
+// ProblemWith returns the equation to solve, with its data files taken from images. That may be
+// nil for a job without any.
+func (c Config) ProblemWith(images *Images) (solver.Problem, error) {
+	user := c.point.user
+	if user == nil || user.files == (imageFiles{}) {
+		return c.uniformProblem()
+	}
+	if images == nil {
+		return nil, errors.New("the problem takes data from files, and their contents were not supplied")
+	}
+	f := user.family.Formulas()
+	if err := user.files.setIn(&f, images.get); err != nil {
+		return nil, err
+	}
+	family, err := f.CompileWith(user.constants...)
+	if err != nil {
+		return nil, err
+	}
+	return family.Problem(user.appendValues(nil, &c.point)...), nil
+}
+
+// uniformProblem returns the problem with a uniform image in place of each data file.
+func (c Config) uniformProblem() (solver.Problem, error) {
 	if user := c.point.user; user != nil {
 		return user.family.Problem(user.appendValues(nil, &c.point)...), nil
 	}
@@ -44,7 +68,7 @@ func (c Config) Constants() string {
 	return string(c.point.appendConstants(nil))
 }
 
-// Definition returns the formulas and domain of the user's own problem as JSON. It is empty
+// Definition returns the formulas, data files and domains of the user's own problem as JSON. It is empty
 // for a built-in problem.
 func (c Config) Definition() string {
 	if c.point.user == nil {

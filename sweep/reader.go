@@ -15,6 +15,7 @@ type reader struct {
 	override bool // the source has no lines worth naming
 	maxJobs  int
 	scope    *scope
+	files    *dataFiles
 }
 
 func (r *reader) location(line int) location {

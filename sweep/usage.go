@@ -12,10 +12,15 @@ type usage struct {
 	text    string
 	decider param // the parameter whose value decides
 	test    func(*point) bool
+
+	ignoredByScheme func(*point) bool // overrules the decider; may be nil
 }
 
 func ifMethodUses(p solver.Parameter) usage {
-	return usageBy(pMethod, methods, func(i int) bool { return solver.Method(methods[i]).Uses(p) })
+	u := usageBy(pMethod, methods, func(i int) bool { return solver.Method(methods[i]).Uses(p) })
+	byMethod, ignored := u.test, func(at *point) bool { return at.scheme().Ignores(p) }
+	u.test, u.ignoredByScheme = func(at *point) bool { return byMethod(at) && !ignored(at) }, ignored
+	return u
 }
 
 func ifLinearUses(p solver.Parameter) usage {
@@ -27,7 +32,7 @@ func ifSchemeUses(p solver.Parameter) usage {
 }
 
 func ifBuiltIn() usage {
-	return usage{"built in", pProblem, func(p *point) bool { return p.user == nil }}
+	return usage{text: "built in", decider: pProblem, test: func(p *point) bool { return p.user == nil }}
 }
 
 // ifProblemUses selects the built-in problems that use at least one of the parameters.
@@ -56,7 +61,7 @@ func usageBy(decider param, choices []string, uses func(i int) bool) usage {
 	if len(others) == 1 && len(users) > 2 {
 		text = "all but " + others[0]
 	}
-	return usage{text, decider, func(p *point) bool { return p.has(decider) && mask>>int(p.values[decider])&1 != 0 }}
+	return usage{text: text, decider: decider, test: func(p *point) bool { return p.has(decider) && mask>>int(p.values[decider])&1 != 0 }}
 }
 
 // orFormulas adds the user's own problems whose formulas use one of ids.
@@ -65,5 +70,16 @@ func (u usage) orFormulas(ids ...param) usage {
 	for _, id := range ids {
 		mask |= 1 << id
 	}
-	return usage{u.text + ", formulas", u.decider, func(p *point) bool { return u.test(p) || p.user != nil && p.user.uses&mask != 0 }}
+	return usage{text: u.text + ", formulas", decider: u.decider, test: func(p *point) bool { return u.test(p) || p.user != nil && p.user.uses&mask != 0 }}
+}
+
+// deciderAt returns the parameter whose value makes a resolved point ignore the one with this usage.
+func (u usage) deciderAt(p *point) param {
+	switch {
+	case u.ignoredByScheme != nil && u.ignoredByScheme(p):
+		return pScheme
+	case p.has(u.decider):
+		return u.decider
+	}
+	return parameters[u.decider].usedBy.deciderAt(p)
 }

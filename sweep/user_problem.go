@@ -17,16 +17,18 @@ type userProblem struct {
 	name        string
 	*definition // nil if the formulas have a mistake
 	location    location
-	locations   map[string]location // of its formulas in a file
+	locations   map[string]location // of its keys in a file
 	written     []solver.Constant   // the names in those formulas, as the file spells them
 }
 
 var problemNamePattern = regexp.MustCompile(`^[\pL\d][\pL\d_.-]{0,59}$`)
 
+// filenamePattern matches no valid formula.
+var filenamePattern = regexp.MustCompile(`(?i)\w\.(png|jpe?g|npy)$`)
+
 const userProblemHint = `define it at the top level, as "problems: {mine: {exact: x^2 + y^2}}", and give "problem: mine" under params`
 
-// problemKeys is in the order of the canonical form.
-var problemKeys = []string{"exact", "f", "boundary", "domain", "inside"}
+var problemKeys = []string{"exact", "f", "boundary", "domain", "inside", "source", "target", "target_domain"}
 
 // problems reads the user's problems, and adds their names and constants to the scope.
 func (r *reader) problems(n *yaml.Node) {
@@ -73,13 +75,24 @@ func checkProblemName(name string) error {
 // definition reads and compiles one problem. It returns nil after reporting a mistake.
 func (r *reader) definition(user *userProblem, problem entry) *definition {
 	var f solver.Formulas
-	texts := map[string]*string{"exact": &f.Exact, "f": &f.F, "boundary": &f.Boundary, "inside": &f.Inside}
+	var files imageFiles
 	what, before := "problem "+truncate(user.name), r.count
 	for _, e := range r.mapping(what, problem.value) {
-		switch text, isFormula := texts[e.name]; {
-		case isFormula:
+		user.locations[e.name] = r.location(e.value.Line)
+		switch text, file := formulaOf(&f, e.name), slices.Index(fileKeys[:], e.name); {
+		case file >= 0 && e.value.Kind == yaml.MappingNode:
+			files[file] = r.imageFile(what, e)
+		case file >= 0 && filenamePattern.MatchString(e.value.Value):
+			r.fail(e.value, "%s: to read %s from a file, write {file: %s}", what, e.name, quote(e.value.Value))
+		case text != nil:
 			if r.scalar(what+": "+e.name, e.value) {
-				*text, user.locations[e.name] = e.value.Value, r.location(e.value.Line)
+				*text = e.value.Value
+			}
+		case e.name == "target_domain":
+			if e.value.Kind != yaml.SequenceNode || len(e.value.Content) != 4 {
+				r.fail(e.value, "%s: target_domain must be a list of four numbers, [x0, x1, y0, y1]", what)
+			} else {
+				f.TargetDomain = r.box(what+": target_domain", e.value).rectangle()
 			}
 		case e.name == "domain":
 			r.box(what+": domain", e.value).setIn(&f)
@@ -91,7 +104,7 @@ func (r *reader) definition(user *userProblem, problem entry) *definition {
 		}
 	}
 	keysValid := r.count == before
-	d, err := newDefinition(f)
+	d, err := newDefinition(f, files)
 	mistakes := []error{err}
 	if joined, ok := err.(interface{ Unwrap() []error }); ok {
 		mistakes = joined.Unwrap()
@@ -106,6 +119,7 @@ func (r *reader) definition(user *userProblem, problem entry) *definition {
 	if r.count > before {
 		return nil
 	}
+	r.warnOfStretching(user, d)
 	return d
 }
 

@@ -79,6 +79,7 @@ func (r *reader) warnOfRepeats(a *axis) {
 type axisUse struct {
 	reached, used bool
 	byProblem     bool // some problem ignores it
+	byScheme      bool // some scheme ignores it, whatever the method
 	ignoredBy     []string
 }
 
@@ -111,6 +112,8 @@ func (s *Sweep) warnOfUnused(r *diagnostics) {
 		case !use.reached && len(s.Set) == 0:
 			r.warn(a.location, "every case gives its own %s, so this one has no effect", a.name)
 		case use.ignoredBy == nil, a.usedByOutput && len(a.values) == 1:
+		case !use.used && use.byScheme:
+			r.warn(a.location, "%s, so it has no effect", use.describe(a))
 		case !use.used:
 			r.warn(a.location, "%s, so it has no effect%s", use.describe(a), a.whereUsed())
 		case len(a.values) > 1:
@@ -131,11 +134,9 @@ func (use axisUse) with(a *axis, g crossProduct, p *point) axisUse {
 		use.used = true
 		return use
 	case a.param != pConstant:
-		decider = a.usedBy.decider
+		decider = a.usedBy.deciderAt(p)
 	}
-	for !p.has(decider) {
-		decider = parameters[decider].usedBy.decider
-	}
+	use.byScheme = use.byScheme || decider == pScheme && a.usedBy.decider != pScheme
 	name := "problem " + p.problem()
 	if decider != pProblem {
 		name = paramNames[decider] + " " + p.choice(decider, parameters[decider].choices)

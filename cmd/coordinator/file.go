@@ -47,6 +47,7 @@ func (f *fileFlags) load(ctx context.Context, path string) (*sweep.Sweep, coordi
 	if err != nil {
 		return nil, sub, err
 	}
+	sub.Options.Files = s.FilesByPath()
 	hasJob := errors.New("has a job")
 	if _, err := s.Expand(ctx, func(sweep.Job) error { return hasJob }); !errors.Is(err, hasJob) {
 		return nil, sub, err

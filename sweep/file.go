@@ -1,0 +1,100 @@
+package sweep
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/masweep/masweep/solver"
+)
+
+// File is a data file that a sweep names: a picture or an array.
+type File struct {
+	Hash    string // the SHA-256 of Content, in hex
+	Content []byte
+}
+
+func hashOf(content []byte) string {
+	sum := sha256.Sum256(content)
+	return hex.EncodeToString(sum[:])
+}
+
+// Files lists the sweep's data files, each content once, in the order of their hashes.
+func (s *Sweep) Files() []File {
+	files := slices.SortedFunc(maps.Values(s.files), func(a, b File) int { return cmp.Compare(a.Hash, b.Hash) })
+	return slices.CompactFunc(files, func(a, b File) bool { return a.Hash == b.Hash })
+}
+
+// FilesByPath returns the [Options.Files] with which the sweep can be parsed again where its data
+// files are not. It is never nil.
+func (s *Sweep) FilesByPath() map[string]File {
+	files := map[string]File{}
+	maps.Copy(files, s.files)
+	return files
+}
+
+// Files lists the distinct hashes of the data files that the job needs.
+func (c Config) Files() (hashes []string) {
+	for _, file := range c.point.user.distinctFiles() {
+		hashes = append(hashes, file.Hash)
+	}
+	return hashes
+}
+
+// imageFile is what a job knows of a data file without its content. All of it follows from the
+// content, and its JSON form is part of the job's identity.
+type imageFile struct {
+	Hash   string `json:"sha256"`
+	Width  int    `json:"width"`
+	Height int    `json:"height"`
+
+	// Mean is given for f, where it sets the scale of the solution. It has two digits, so that it
+	// does not depend on how a decoder rounds.
+	Mean *float64 `json:"mean,omitempty"`
+}
+
+// bytes returns the size of the decoded values.
+func (f *imageFile) bytes() int64 { return 8 * int64(f.Width) * int64(f.Height) }
+
+// uniform returns the one pixel that stands for the file in forecasts and in the default tol.
+func (f *imageFile) uniform() (*solver.Image, error) {
+	value := 1.0
+	if f.Mean != nil {
+		value = *f.Mean
+	}
+	return &solver.Image{Width: 1, Height: 1, Values: []float64{value}}, nil
+}
+
+// fileKeys are the keys of a problem that can be given as files.
+var fileKeys = [...]string{"f", "source", "target"}
+
+// imageFiles has a problem's file, or nil, for each of fileKeys.
+type imageFiles [len(fileKeys)]*imageFile
+
+// setIn puts an image into the formulas for each file.
+func (files imageFiles) setIn(f *solver.Formulas, imageOf func(*imageFile) (*solver.Image, error)) (err error) {
+	for i, image := range [...]**solver.Image{&f.FImage, &f.SourceImage, &f.TargetImage} {
+		if files[i] == nil {
+			continue
+		}
+		if *image, err = imageOf(files[i]); err != nil {
+			return fmt.Errorf("the data file of %s (SHA-256 %.12s): %w", fileKeys[i], files[i].Hash, err)
+		}
+	}
+	return nil
+}
+
+func (user *userProblem) distinctFiles() (list []*imageFile) {
+	if user == nil {
+		return nil
+	}
+	for _, file := range user.files {
+		if file != nil && !slices.ContainsFunc(list, func(other *imageFile) bool { return other.Hash == file.Hash }) {
+			list = append(list, file)
+		}
+	}
+	return list
+}
