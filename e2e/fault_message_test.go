@@ -84,7 +84,7 @@ func TestMalformedMessagesAreLoggedAndDropped(t *testing.T) {
 	defer nc.Close()
 	messages := malformedMessages(t)
 	for subject, readers := range map[string][]*process{
-		"masweep.hello": nil, "masweep.beacon": {serve, worker}, space + ".heartbeat": {serve}, space + ".results": {serve},
+		"masweep.hello": nil, "masweep.beacon": {serve, worker}, space + ".heartbeat": {serve}, space + ".results": {serve}, space + ".files": {serve},
 		space + ".jobs." + name: {worker}, space + ".control." + name: {worker}, space + ".upload." + name: {worker}, space + ".jobs.nobody": nil,
 	} {
 		for _, message := range append(messages, []byte("the last of them all")) {

@@ -7,6 +7,9 @@ import (
 	"fmt"
 	"io/fs"
 	"math"
+	"slices"
+
+	"github.com/masweep/masweep/sweep"
 )
 
 // File returns the content of a data file, given one of the hashes that a job's configuration names.
@@ -40,6 +43,20 @@ func (db *DB) FileRange(ctx context.Context, hash string, offset, length int64) 
 		return nil, 0, fmt.Errorf("read data file %.12s from the database: %w", hash, err)
 	}
 	return content, size, nil
+}
+
+// addFiles stores those of the files that some job reads and the database lacks.
+func (t *txn) addFiles(files []sweep.File) {
+	for _, f := range files {
+		if !t.query("SELECT 1 FROM job_file WHERE hash = ?1 AND NOT EXISTS (SELECT 1 FROM file_part WHERE hash = ?1)", f.Hash).scan(new(int)) {
+			continue
+		}
+		start := 0
+		for part := range slices.Chunk(f.Content, partBytes) {
+			t.execInterruptible("INSERT INTO file_part VALUES (?, ?, ?)", f.Hash, start, part)
+			start += len(part)
+		}
+	}
 }
 
 // mergeFiles copies the data files that this database lacks, and counts their parts.

@@ -12,7 +12,7 @@ import (
 	"github.com/masweep/masweep/sweep"
 )
 
-// partBytes is the size past which a part of a solution takes no further row.
+// partBytes is the size past which a part of a solution takes no further row. Data files are cut into parts of this size.
 const partBytes = 1 << 20
 
 func (t *txn) addSolution(job int64, u solver.Field) {

@@ -110,6 +110,7 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 			return err
 		}
 		t.setChosen(named)
+		t.addFiles(s.Files())
 
 		const unnamed = "sweep = ? AND state <> 'done' AND rerun_of IS NULL AND job NOT IN chosen"
 		plan.Withdrawn = t.withdraw(unnamed, id)
@@ -207,6 +208,9 @@ func (t *txn) addJob(job sweep.Job, cost solver.Cost, mayExist bool) (id int64) 
 		args = append(args, v)
 	}
 	_, id = t.exec(insertJob, args...)
+	for _, file := range c.Files() {
+		t.exec("INSERT OR IGNORE INTO job_file VALUES (?, ?)", id, file)
+	}
 	return id
 }
 

@@ -11,17 +11,20 @@ import (
 	"github.com/masweep/masweep/store"
 )
 
-// sweepsQuery estimates what each sweep takes on disk. Solutions are measured. The rest of the file
-// is divided among the jobs by the length of their rows: one in job, and one for each iteration.
+// sweepsQuery estimates what each sweep takes on disk. Solutions and data files are measured.
+// The rest is divided among the jobs by the length of their rows: one in job, and one for each iteration.
 const sweepsQuery = `WITH sized AS MATERIALIZED (
 	SELECT j.id, 500 + 2 * length(j.config) + 40 * (SELECT total(iterations) FROM attempt WHERE job = j.id) AS weight,
 		(SELECT total(length(data)) FROM solution WHERE job = j.id) AS solution FROM job j
 ), used AS (
 	SELECT m.sweep, sum(NOT m.in_file) AS older, sum(z.solution > 0) AS solutions, total(z.weight) AS weight, total(z.solution) AS solution
 	FROM sized z CROSS JOIN member m ON m.job = z.id GROUP BY m.sweep
+), files AS MATERIALIZED (
+	SELECT hash, total(length(data)) AS bytes FROM file_part GROUP BY hash
 )
 SELECT v.name, v.jobs, v.queued, v.running, v.done, v.failed, v.cancelled, u.older, u.solutions,
-	CAST(u.solution + u.weight * (SELECT max(? - total(solution), 0) / total(weight) FROM sized) AS INTEGER) AS bytes, v.submitted_at
+	CAST(u.solution + (SELECT total(bytes) FROM files WHERE hash IN (SELECT f.hash FROM job_file f CROSS JOIN member m ON m.sweep = s.id AND m.job = f.job))
+		+ u.weight * (SELECT max(? - total(solution) - (SELECT total(bytes) FROM files), 0) / total(weight) FROM sized) AS INTEGER) AS bytes, v.submitted_at
 FROM used u JOIN sweep s ON s.id = u.sweep JOIN sweeps v ON v.name = s.name ORDER BY s.sequence`
 
 func (a *app) sweepsCommand() *cobra.Command {
@@ -29,7 +32,7 @@ func (a *app) sweepsCommand() *cobra.Command {
 		Use:   "sweeps",
 		Short: "List the sweeps, with their counts and size on disk",
 		Long: `List the sweeps, the latest last. The older jobs are those that prune would delete.
-The size is an estimate, and a job that several sweeps share counts in each.`,
+The size is an estimate, and a job or data file that several sweeps share counts in each.`,
 		Example: `  coordinator sweeps
   coordinator sweeps --format csv`,
 		Args: cobra.NoArgs,

@@ -109,7 +109,7 @@ func (n *network) connect(access Access) *Conn {
 
 func (n *network) openHub(access Access) *Hub {
 	n.t.Helper()
-	h, err := n.connect(access).OpenHub("db")
+	h, err := n.connect(access).OpenHub("db", readTestFile)
 	must(n.t, err)
 	n.t.Cleanup(func() { h.Close(false) })
 	return h

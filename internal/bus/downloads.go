@@ -50,7 +50,7 @@ func (h *Hub) fetchReport(announced Report, size int64) {
 	case s.active[number] == nil:
 		share, release := context.WithCancel(h.ctx)
 		s.active[number] = release
-		d := &download{conn: h.conn, subject: h.namespace.uploads(worker), id: number, size: size, window: s.window}
+		d := &download{conn: h.conn, subject: h.namespace.uploads(worker), wanted: rangeRequest{Report: number}, size: size, window: s.window}
 		h.wg.Go(func() {
 			if err := h.deliver(share, s, d); err != nil {
 				if share.Err() == nil && !errors.Is(err, errWithdrawn) {

@@ -40,8 +40,9 @@ type Delivery struct {
 	msg jetstream.Msg // nil if the report was downloaded
 }
 
-// OpenHub creates a database's streams, repairs them when they fail, and listens to its workers.
-func (c *Conn) OpenHub(database string) (*Hub, error) {
+// OpenHub creates a database's streams, repairs them when they fail, listens to its workers and
+// serves them data files.
+func (c *Conn) OpenHub(database string, files FileReader) (*Hub, error) {
 	ctx, stop := context.WithCancel(c.alive)
 	h := &Hub{
 		Heartbeats: make(chan Heartbeat, 256), Reports: make(chan Delivery, 256), Beacons: make(chan Beacon, 1),
@@ -55,6 +56,9 @@ func (c *Conn) OpenHub(database string) (*Hub, error) {
 	}
 	if err == nil {
 		err = c.subscribe(ctx, helloSubject, func(*nats.Msg) { hellos.fire() })
+	}
+	if err == nil {
+		err = h.serveFiles(files)
 	}
 	if err != nil {
 		stop()

@@ -28,6 +28,7 @@ type Link struct {
 	conn      *Conn
 	namespace namespace
 	worker    Identity
+	ctx       context.Context // ends at Close
 	stop      context.CancelFunc
 	wg        sync.WaitGroup
 
@@ -36,6 +37,7 @@ type Link struct {
 	stopping               bool
 	uploads                map[int64]*EncodedReport // large reports that await their receipts
 	uploaded               time.Time                // when the coordinator last asked for part of one
+	downloads              map[*download]bool       // data files on their way
 }
 
 // Join opens the worker's queue at the coordinator that sent the beacon.
@@ -43,11 +45,12 @@ func (c *Conn) Join(b Beacon, worker Identity) (*Link, error) {
 	ctx, stop := context.WithCancel(c.alive)
 	l := &Link{
 		Orders: make(chan []Order), Controls: make(chan Control),
-		conn: c, namespace: namespace(b.Namespace), worker: worker, stop: stop, uploads: map[int64]*EncodedReport{},
+		conn: c, namespace: namespace(b.Namespace), worker: worker, ctx: ctx, stop: stop,
+		uploads: map[int64]*EncodedReport{}, downloads: map[*download]bool{},
 	}
 	err := listen(ctx, c, l.namespace.controls(worker.Name), l.Controls)
 	if err == nil {
-		err = c.serveRanges(ctx, l.namespace.uploads(worker.Name), l.findUpload)
+		err = c.serveRanges(ctx, l.namespace.uploads(worker.Name), l.readUpload)
 	}
 	if err != nil {
 		stop()
@@ -96,6 +99,13 @@ func (l *Link) SendHeartbeat(h Heartbeat) {
 	for _, r := range l.uploads {
 		h.Upload.Sent += r.sent.Load()
 		h.Upload.Size += int64(len(r.data))
+	}
+	for d := range l.downloads {
+		h.Fetching = true
+		if p := d.progress.Load(); p != nil {
+			h.Download.Sent += p.Sent
+			h.Download.Size += p.Size
+		}
 	}
 	l.mu.Unlock()
 	h.Identity, h.ProtocolVersion = l.worker, ProtocolVersion()
@@ -153,16 +163,18 @@ func (l *Link) Release(number int64) {
 	delete(l.uploads, number)
 }
 
-func (l *Link) findUpload(request rangeRequest) []byte {
+func (l *Link) readUpload(request rangeRequest) (data []byte, size int64, _ error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	r := l.uploads[request.ID]
+	r := l.uploads[request.Report]
 	if r == nil {
-		return nil
+		return nil, 0, nil
 	}
 	r.sent.Store(request.Offset)
 	l.uploaded = time.Now()
-	return r.data
+	size = int64(len(r.data))
+	data = r.data[min(request.Offset, size):]
+	return data[:min(request.Length, int64(len(data)))], size, nil
 }
 
 // LastUpload returns when the coordinator last asked for part of a large report.

@@ -2,7 +2,7 @@
 //
 // A coordinator's [Hub] announces itself by beacons; a worker picks one and opens a [Link] to it.
 // Orders and reports travel through JetStream streams, one pair per database. The rest uses core
-// NATS, and so does the content of a large report, which the hub downloads from its worker.
+// NATS, and so do the transfers of large reports to the hub and of data files to workers.
 // Nothing here is trusted to be durable or to arrive once: the coordinator replaces
 // orders that heartbeats show to be missing, and a worker repeats a report until it has a receipt.
 package bus
@@ -19,7 +19,7 @@ import (
 )
 
 // protocol changes whenever a message does. It is a variable so that tests can build an incompatible worker.
-var protocol = "5"
+var protocol = "6"
 
 // ProtocolVersion names the message format and the solver's numerical revision. A coordinator
 // and its workers must agree on both.
@@ -123,21 +123,23 @@ type Heartbeat struct {
 	ProtocolVersion string
 	Budget          Resources
 	Holdings        []Holding
-	JetStreamFailed bool           // JetStream refuses its requests
-	Trouble         string         // if JetStreamFailed, why it cannot receive orders or deliver results
-	Backlogged      bool           // its results are waiting to be delivered, so it wants no orders for now
-	Upload          UploadProgress // of the large report that it is sending, if any
-	Leaving         bool           // it has stopped, and will send nothing more
-	TimeLeft        time.Duration  `json:",omitzero"` // until it stops solving; zero if it has no limit
-	SlurmJob        string         `json:",omitzero"` // the id of the Slurm job that it runs in, if any
+	JetStreamFailed bool             // JetStream refuses its requests
+	Trouble         string           // if JetStreamFailed, why it cannot receive orders or deliver results
+	Backlogged      bool             // its results are waiting to be delivered, so it wants no orders for now
+	Upload          TransferProgress // of the large report that it is sending, if any
+	Fetching        bool             `json:",omitzero"` // it is downloading data files
+	Download        TransferProgress `json:",omitzero"` // of those, once they have begun to arrive
+	Leaving         bool             // it has stopped, and will send nothing more
+	TimeLeft        time.Duration    `json:",omitzero"` // until it stops solving; zero if it has no limit
+	SlurmJob        string           `json:",omitzero"` // the id of the Slurm job that it runs in, if any
 }
 
 // CutShortMessage is the message of an attempt that was solving, without a pause, until its worker
 // stopped. Only such an attempt shows how long its job takes at least.
 const CutShortMessage = "its worker was stopped"
 
-// UploadProgress counts the bytes of a transfer.
-type UploadProgress struct{ Sent, Size int64 }
+// TransferProgress counts the bytes of a transfer.
+type TransferProgress struct{ Sent, Size int64 }
 
 // Control is a command from a coordinator to one worker, such as to cancel a job.
 type Control struct {
@@ -266,6 +268,7 @@ func (s namespace) heartbeats() string            { return s.subject("heartbeat"
 func (s namespace) controls(worker string) string { return s.subject("control." + worker) }
 func (s namespace) orders(worker string) string   { return s.subject("jobs." + worker) }
 func (s namespace) uploads(worker string) string  { return s.subject("upload." + worker) }
+func (s namespace) files() string                 { return s.subject("files") }
 func (s namespace) reports() string               { return s.subject("results") }
 func (s namespace) orderStream() string           { return "masweep_" + string(s) + "_jobs" }
 func (s namespace) reportStream() string          { return "masweep_" + string(s) + "_results" }

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -33,8 +35,12 @@ const (
 
 var errWithdrawn = errors.New("the sender does not have it")
 
-// rangeRequest asks for Length bytes from Offset of the data with this ID.
-type rangeRequest struct{ ID, Offset, Length int64 }
+// rangeRequest asks for Length bytes from Offset of a report or a data file.
+type rangeRequest struct {
+	Report         int64  `json:",omitzero"` // its number
+	File           string `json:",omitzero"` // its hash
+	Offset, Length int64
+}
 
 func (r rangeRequest) check() error {
 	if r.Offset < 0 || r.Length < 1 || r.Length > maxWindow {
@@ -43,29 +49,39 @@ func (r rangeRequest) check() error {
 	return nil
 }
 
-// A chunk is its offset followed by its bytes. One without bytes says that the data is not there.
-const offsetSize = 8
+// A chunk is its offset, the size of the whole and its bytes. One without bytes says that the data is not there.
+const chunkHeader = 16
 
-// serveRanges answers requests until ctx ends. find returns all the data that a request is part of, or nil.
-func (c *Conn) serveRanges(ctx context.Context, subject string, find func(rangeRequest) []byte) error {
+// rangeReader returns the bytes that a request asks for, as far as there are any, and the size of the whole.
+// After an error the request gets no answer, and so is repeated.
+type rangeReader func(rangeRequest) (data []byte, size int64, err error)
+
+// serveRanges answers requests until ctx ends.
+func (c *Conn) serveRanges(ctx context.Context, subject string, read rangeReader) error {
 	return c.subscribe(ctx, subject, func(msg *nats.Msg) {
 		r, ok := decode[rangeRequest](c, subject, msg.Data)
 		if !ok {
 			return
 		}
-		data := find(r)
-		if r.Offset >= int64(len(data)) {
-			_ = msg.Respond(make([]byte, offsetSize)) // the request is repeated if this is lost
+		data, size, err := read(r)
+		if err != nil {
+			if ctx.Err() == nil {
+				c.throttledLog.printf("cannot answer a request on %s: %v", subject, err)
+			}
 			return
 		}
-		end := min(r.Offset+r.Length, int64(len(data)))
-		size := min(max(r.Length/8, 1<<10), int64(c.maxMessage()-offsetSize))
+		if len(data) == 0 {
+			_ = msg.Respond(make([]byte, chunkHeader)) // the request is repeated if this is lost
+			return
+		}
 		var chunk []byte
-		for at := r.Offset; at < end; at += size {
-			chunk = append(binary.BigEndian.AppendUint64(chunk[:0], uint64(at)), data[at:min(at+size, end)]...)
+		for part := range slices.Chunk(data, min(max(int(r.Length)/8, 1<<10), c.maxMessage()-chunkHeader)) {
+			chunk = binary.BigEndian.AppendUint64(chunk[:0], uint64(r.Offset))
+			chunk = append(binary.BigEndian.AppendUint64(chunk, uint64(size)), part...)
 			if msg.Respond(chunk) != nil {
 				return
 			}
+			r.Offset += int64(len(part))
 		}
 	})
 }
@@ -93,10 +109,13 @@ func (w *window) adapt(received int64, took time.Duration) {
 
 // download is the receiving end of a transfer.
 type download struct {
-	conn     *Conn
-	subject  string
-	id, size int64
-	window   window
+	conn    *Conn
+	subject string
+	wanted  rangeRequest // without the range
+	size    int64        // or an upper bound, until the first chunk arrives
+	window  window
+
+	progress atomic.Pointer[TransferProgress] // for other goroutines; nil before the first chunk
 
 	chunks   net.Buffers
 	received int64
@@ -136,25 +155,28 @@ func (d *download) run(ctx context.Context) error {
 
 // round asks for one window, and fails if it has to wait too long for any one chunk.
 func (d *download) round(ctx context.Context, inbox *nats.Subscription, wait time.Duration) error {
-	r := rangeRequest{ID: d.id, Offset: d.received, Length: min(d.window.bytes(), d.size-d.received)}
+	r := d.wanted
+	r.Offset, r.Length = d.received, min(d.window.bytes(), d.size-d.received)
 	if err := d.conn.nc.PublishRequest(d.subject, inbox.Subject, encodeJSON(r)); err != nil {
 		return err
 	}
-	for d.received < r.Offset+r.Length {
+	for d.received < min(r.Offset+r.Length, d.size) {
 		waiting, cancel := context.WithTimeout(ctx, wait)
 		msg, err := inbox.NextMsgWithContext(waiting)
 		cancel()
 		if err != nil {
 			return err
 		}
-		if len(msg.Data) <= offsetSize {
+		if len(msg.Data) <= chunkHeader {
 			return errWithdrawn
 		}
 		// Chunks that answer an earlier request may overlap what has arrived, or lie beyond a gap.
-		offset, data := binary.BigEndian.Uint64(msg.Data), msg.Data[offsetSize:]
+		offset, data := binary.BigEndian.Uint64(msg.Data), msg.Data[chunkHeader:]
 		if known := uint64(d.received) - offset; offset <= uint64(d.received) && known < uint64(len(data)) {
 			d.chunks = append(d.chunks, data[known:])
 			d.received += int64(len(data[known:]))
+			d.size = int64(min(uint64(d.size), binary.BigEndian.Uint64(msg.Data[8:])))
+			d.progress.Store(&TransferProgress{d.received, d.size})
 		}
 	}
 	return nil

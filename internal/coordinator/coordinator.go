@@ -117,7 +117,7 @@ func (c *Coordinator) start(ctx context.Context, o Options) error {
 		return err
 	}
 	c.onClose(func() error { conn.Close(); return nil })
-	hub, err := conn.OpenHub(db.ID())
+	hub, err := conn.OpenHub(db.ID(), db.FileRange)
 	if err != nil {
 		return errors.Join(conn.Err(), err)
 	}
@@ -175,7 +175,9 @@ func (c *Coordinator) schedule(ctx context.Context, conn *bus.Conn, hub *bus.Hub
 // runLocalWorker solves jobs in this process until ctx ends.
 func (c *Coordinator) runLocalWorker(ctx context.Context, budget bus.Resources) error {
 	s := c.scheduler
-	err := worker.Run(ctx, worker.Options{Access: c.access, Budget: budget, Pool: s.Pool, Database: s.db.ID(), Log: log.New(io.Discard, "", 0)})
+	err := worker.Run(ctx, worker.Options{
+		Access: c.access, Budget: budget, Pool: s.Pool, Database: s.db.ID(), ReadFile: s.db.File, Log: log.New(io.Discard, "", 0),
+	})
 	if err != nil && ctx.Err() == nil {
 		return fmt.Errorf("the local worker has stopped: %w", err)
 	}

@@ -81,7 +81,7 @@ func (s *scheduler) handleHeartbeat(ctx context.Context, h bus.Heartbeat) error 
 		}
 	}
 	w.lastHeartbeat, w.heardAt, w.silentSinceOutage = s.clock.now, s.now(), false
-	w.left = h.TimeLeft
+	w.left, w.fetching, w.download = h.TimeLeft, h.Fetching, h.Download
 	w.stopping, w.trouble, w.backlogged, w.upload = h.JetStreamFailed, h.Trouble, h.Backlogged, h.Upload
 	if h.JetStreamFailed {
 		s.hub.Repair()

@@ -144,6 +144,10 @@ func (s *scheduler) troubleOf(w *workerState) string {
 		return fmt.Sprintf("has been silent for %v; after %v (--lease) its jobs are queued again", silence.Round(time.Second), s.Lease)
 	case w.trouble != "":
 		return fmt.Sprintf("takes no jobs: %.300s", w.trouble)
+	case w.fetching && w.download.Size > 0:
+		return fmt.Sprintf("waits for a data file from the coordinator: %s of %s so far", humanize.Bytes(uint64(w.download.Sent)), humanize.Bytes(uint64(w.download.Size)))
+	case w.fetching:
+		return "waits for a data file from the coordinator"
 	case w.backlogged && w.upload.Size > 0:
 		return fmt.Sprintf("takes no jobs until it has sent its results: %s of %s so far", humanize.Bytes(uint64(w.upload.Sent)), humanize.Bytes(uint64(w.upload.Size)))
 	case w.backlogged || w.overdue != 0:

@@ -54,6 +54,9 @@ type workerState struct {
 	life, left time.Duration // the time that it had left when it joined, and when it was last heard; zero without a limit
 	slurmJob   string
 
+	fetching bool                 // it is downloading data files
+	download bus.TransferProgress // of those
+
 	reserved *entry // the job that it is making room for
 	offered  bool   // it is in the scheduler's list of workers to offer jobs to
 
@@ -66,12 +69,12 @@ type workerState struct {
 
 	// Why it is sent no orders for now.
 	stopping   bool
-	trouble    string             // the error in its last heartbeat
-	backlogged bool               // its results are waiting to be delivered
-	upload     bus.UploadProgress // of the large report that it is sending
-	overdue    int64              // the ticket of a result that it was too slow to deliver, or zero
-	missed     int                // how many times in a row its orders did not arrive
-	retryAt    time.Duration      // when to try it again after that
+	trouble    string               // the error in its last heartbeat
+	backlogged bool                 // its results are waiting to be delivered
+	upload     bus.TransferProgress // of the large report that it is sending
+	overdue    int64                // the ticket of a result that it was too slow to deliver, or zero
+	missed     int                  // how many times in a row its orders did not arrive
+	retryAt    time.Duration        // when to try it again after that
 }
 
 func (w *workerState) local() bool { return worker.IsLocal(w.Name) }

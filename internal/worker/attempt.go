@@ -23,14 +23,16 @@ func (e timeoutError) Error() string {
 func attempt(ctx context.Context, o bus.Order, clock *pauseClock, solve solveFunc, progress *progress) bus.Completion {
 	out := bus.Completion{Ticket: o.Ticket, Ending: bus.Solved}
 	var err error
-	started := time.Now()
 	out.Result, err = solve(ctx, o, progress)
+	started := progress.limit.start()
 	out.Result.Started, out.Result.Finished = started, time.Now()
 	var timeout timeoutError
 	var failure *solver.Error
 	switch cancelled := errors.Is(err, context.Canceled); {
 	case err == nil:
 		discountPauses(&out.Result, clock)
+	case errors.Is(err, errFetch):
+		out.Ending, out.Reason, out.Message = bus.HandedBack, sweep.ReasonInterrupted, err.Error()
 	case cancelled && errors.As(context.Cause(ctx), &timeout):
 		out.Ending, out.Reason, out.Message, out.Timeout = bus.Failed, sweep.ReasonTimeout, timeout.Error(), time.Duration(timeout)
 	case cancelled:
@@ -64,8 +66,10 @@ func discountPauses(r *sweep.Result, clock *pauseClock) {
 		total.Round(100*time.Millisecond))
 }
 
-// progress holds the last step of a solve, for heartbeats to read while it runs.
+// progress holds the time and the last step of a solve, for heartbeats to read while it runs.
 type progress struct {
+	limit *timeLimit // nil until it starts
+
 	mu   sync.Mutex
 	last bus.SolveProgress
 }
@@ -85,7 +89,7 @@ func (p *progress) get() bus.SolveProgress {
 // solveFunc is the type of solve, which tests replace by one that takes only simulated time.
 type solveFunc func(context.Context, bus.Order, *progress) (sweep.Result, error)
 
-func solve(ctx context.Context, o bus.Order, progress *progress) (result sweep.Result, err error) {
+func (f *dataFiles) solve(ctx context.Context, o bus.Order, progress *progress) (result sweep.Result, err error) {
 	defer func() {
 		if p := recover(); p != nil {
 			err = &solver.Error{Reason: sweep.ReasonPanic, Err: fmt.Errorf("panic: %v", p)}
@@ -98,7 +102,14 @@ func solve(ctx context.Context, o bus.Order, progress *progress) (result sweep.R
 	if err != nil {
 		return result, err
 	}
-	problem, err := config.Problem()
+	if hashes := config.Files(); len(hashes) > 0 {
+		progress.limit.hold()
+		if err := f.await(ctx, hashes); err != nil {
+			return result, err
+		}
+		progress.limit.restart()
+	}
+	problem, err := config.ProblemWith(f.images)
 	if err != nil {
 		return result, err
 	}

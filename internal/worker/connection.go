@@ -2,6 +2,7 @@ package worker
 
 import (
 	"context"
+	"net"
 	"time"
 
 	"github.com/masweep/masweep/internal/bus"
@@ -30,6 +31,7 @@ type sender interface {
 	Send(context.Context, *bus.EncodedReport) error
 	Release(number int64)
 	LastUpload() time.Time
+	FetchFile(hash string) (net.Buffers, error)
 	Drain()
 	Reopen()
 	Close()

@@ -15,11 +15,10 @@ const maxWait = 2 * time.Second
 // task is an order on this worker.
 type task struct {
 	bus.Order
-	received   time.Time
-	cancel     context.CancelCauseFunc // nil until it starts
-	limit      *timeLimit              // nil until it starts
-	revoked    bool
-	progress   progress
+	received time.Time
+	cancel   context.CancelCauseFunc // nil until it starts
+	revoked  bool
+	progress
 	completion bus.Completion // written by the solving goroutine before it sends the task to finished
 }
 
@@ -150,7 +149,7 @@ func (e *executor) holdings() (holds []bus.Holding) {
 		if !t.revoked {
 			held := bus.Holding{Ticket: t.Ticket, Resources: t.Resources, Timeout: t.Timeout}
 			if t.limit != nil {
-				held.Ran = e.clock.since(t.limit.started)
+				held.Ran = e.clock.since(t.limit.start())
 			}
 			if held.Ran >= bus.LongSolve {
 				held.Solve = t.progress.get()

@@ -91,13 +91,14 @@ func (c *pauseClock) since(t time.Time) time.Duration {
 
 // timeLimit calls expire once an attempt has run for its limit, not counting pauses.
 type timeLimit struct {
-	clock   *pauseClock
-	started time.Time
-	expire  func(limit time.Duration)
+	clock  *pauseClock
+	expire func(limit time.Duration)
 
-	mu    sync.Mutex
-	limit time.Duration
-	timer *time.Timer
+	mu      sync.Mutex
+	started time.Time
+	held    bool // the attempt waits for its data, which takes none of its time
+	limit   time.Duration
+	timer   *time.Timer
 }
 
 // set replaces the limit. Zero is none.
@@ -108,13 +109,38 @@ func (l *timeLimit) set(limit time.Duration) {
 	l.check()
 }
 
+// hold stops the count until restart.
+func (l *timeLimit) hold() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.held = true
+}
+
+// restart counts from zero again.
+func (l *timeLimit) restart() {
+	l.mu.Lock()
+	l.held, l.started = false, time.Now()
+	l.mu.Unlock()
+	l.check()
+}
+
+// start returns when the count began.
+func (l *timeLimit) start() time.Time {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.held {
+		return time.Now()
+	}
+	return l.started
+}
+
 func (l *timeLimit) check() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.timer != nil {
 		l.timer.Stop()
 	}
-	if l.limit <= 0 {
+	if l.limit <= 0 || l.held {
 		return
 	}
 	if left := l.limit - l.clock.since(l.started); left > 0 {

@@ -27,6 +27,9 @@ type Options struct {
 
 	// Database makes this a coordinator's local worker, which serves that database alone.
 	Database string
+
+	// ReadFile, if set, gives the content of a data file, which is otherwise fetched from the coordinator.
+	ReadFile func(ctx context.Context, hash string) ([]byte, error)
 }
 
 const (
@@ -53,6 +56,7 @@ type worker struct {
 	identity bus.Identity
 	conn     connection
 	executor *executor
+	files    *dataFiles
 
 	// The coordinator being served; link is nil while there is none.
 	link   *link
@@ -81,8 +85,9 @@ func Run(ctx context.Context, o Options) error {
 	if err != nil {
 		return errors.Join(conn.Err(), err)
 	}
-	w := &worker{Options: o, identity: identity, conn: busConnection{conn}}
-	return w.run(ctx, beacons, solve)
+	w := &worker{Options: o, identity: identity, conn: busConnection{conn}, files: newDataFiles(o.ReadFile, o.Log)}
+	defer w.files.close()
+	return w.run(ctx, beacons, w.files.solve)
 }
 
 // run is the worker's event loop.
@@ -203,6 +208,7 @@ func (w *worker) handleBeacon(b bus.Beacon) error {
 		return err
 	}
 	w.link, w.outbox, w.beacon, w.errIncompatible = link, openOutbox(link), b, nil
+	w.files.fetchFrom(link.FetchFile)
 	w.Log.Printf("worker %s serves coordinator %s", w.identity.Name, b.Namespace)
 	w.sendHeartbeat(false)
 	return nil

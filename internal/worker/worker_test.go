@@ -3,8 +3,10 @@ package worker
 import (
 	"context"
 	"io"
+	"io/fs"
 	"log"
 	"math"
+	"net"
 	"slices"
 	"strings"
 	"sync"
@@ -43,6 +45,8 @@ func (*fakeBus) Drain()                {}
 func (*fakeBus) Reopen()               {}
 func (*fakeBus) Close()                {}
 
+func (*fakeBus) FetchFile(string) (net.Buffers, error) { return nil, fs.ErrNotExist }
+
 func (f *fakeBus) locked(do func()) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
@@ -76,8 +80,15 @@ func (f *fakeBus) LastUpload() (last time.Time) {
 	return last
 }
 
-// sleepingSolve takes as long as the order's configuration says.
+// sleepingSolve takes as long as the order's configuration says. One such as "5s then 1s" first waits for a data file.
 func sleepingSolve(ctx context.Context, o bus.Order, p *progress) (sweep.Result, error) {
+	if fetching, solving, found := strings.Cut(o.Config, " then "); found {
+		d, _ := time.ParseDuration(fetching)
+		p.limit.hold()
+		time.Sleep(d)
+		p.limit.restart()
+		o.Config = solving
+	}
 	d, err := time.ParseDuration(o.Config)
 	p.set(bus.SolveProgress{N: 7, Iteration: 3, UpdateNorm: bus.Float(math.Inf(1))})
 	select {
@@ -97,7 +108,7 @@ func withWorker(t *testing.T, o Options, test func(*testing.T, *fakeBus)) {
 			stop: stop, ended: make(chan error, 1), encoded: map[*bus.EncodedReport]bus.Report{},
 		}
 		o.Budget, o.Log = bus.Resources{Cores: 2, Memory: 1}, log.New(io.Discard, "", 0)
-		w := &worker{conn: f, Options: o}
+		w := &worker{conn: f, Options: o, files: newDataFiles(nil, o.Log)}
 		var running sync.WaitGroup
 		running.Go(func() { f.ended <- w.run(ctx, f.beacons, sleepingSolve) })
 		defer running.Wait()
