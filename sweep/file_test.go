@@ -128,7 +128,7 @@ func TestUnfitFilesAreRefused(t *testing.T) {
 		{f + ", domain: [0, 1, 0, 1, 0, 1]", npy(1, 1), "two dimensions"},
 	} {
 		_, err := parseWithFile(t, c.problem, "a.npy", c.content)
-		if (err == nil) != (c.want == "") || err != nil && !(strings.Contains(err.Error(), "s.yaml:3: problem p") && strings.Contains(err.Error(), c.want)) {
+		if (err == nil) != (c.want == "") || err != nil && (!strings.Contains(err.Error(), "s.yaml:3: problem p") || !strings.Contains(err.Error(), c.want)) {
 			t.Errorf("%s: got %v, want %q", c.problem, err, c.want)
 		}
 	}
