@@ -154,6 +154,11 @@ func (c Config) Cost() solver.Cost {
 		return solver.Cost{}
 	}
 	cost := solver.Estimate(problem, c.Settings())
+	if s := c.Settings(); s.Method == solver.Auto && c.point.user != nil && c.point.user.family.Formulas().FImage != nil {
+		// A uniform f cannot show whether the file's f will make auto turn to Newton's method.
+		s.Method = solver.NewtonSqrt
+		cost.Memory = max(cost.Memory, solver.Estimate(problem, s).Memory)
+	}
 	for _, file := range c.point.user.distinctFiles() {
 		cost.Memory += 2 * file.bytes() // the values, and the decoder's own pixels
 	}

@@ -107,6 +107,20 @@ func TestCostIncludesTheImage(t *testing.T) {
 	}
 }
 
+func TestCostAllowsForARoughF(t *testing.T) {
+	memory := func(f string) int64 {
+		s, _ := jobWithFile(t, "boundary: (x^2 + y^2)/2, f: "+f, "a.npy", npy(0, 2, 0, 2))
+		s, err := Parse(s.file, []byte(s.Text), Options{Set: []string{"method=auto", "cells=1024"}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return onlyJob(t, s).Config.Cost().Memory
+	}
+	if file, formula := memory("{file: a.npy}"), memory("2*(x > 0.5)"); file < formula {
+		t.Errorf("f needs %d bytes as a file, and %d as a formula", file, formula)
+	}
+}
+
 func TestUnfitFilesAreRefused(t *testing.T) {
 	const source, target, f = "source: {file: a.npy}, target: 1", "source: 1, target: {file: a.npy}", "f: {file: a.npy}, boundary: 0"
 	for _, c := range []struct {
