@@ -51,10 +51,12 @@ func (f *fileFlags) submission(ctx context.Context, path string, force bool) (qu
 	sub.Force = force
 	return func(c coordinator.Commander) (string, error) {
 		plan, err := c.Submit(ctx, sub)
+		name := s.Name
 		if err == nil {
-			warnOfOtherFile(s.Name, plan)
+			warnOfOtherFile(name, plan)
 			fmt.Fprintln(os.Stderr, describePlan(s, plan))
+			s, sub = nil, coordinator.Submission{} // or the data files would stay in memory for the whole run
 		}
-		return s.Name, err
+		return name, err
 	}, err
 }

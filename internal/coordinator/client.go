@@ -22,11 +22,6 @@ import (
 // return ErrGone.
 type Client string
 
-// Submit stores a sweep and schedules it.
-func (c Client) Submit(ctx context.Context, s Submission) (store.Plan, error) {
-	return call[store.Plan](ctx, c, "submit", s)
-}
-
 // Rerun queues jobs again and schedules their sweep.
 func (c Client) Rerun(ctx context.Context, r Rerun) (store.RerunPlan, error) {
 	return call[store.RerunPlan](ctx, c, "rerun", r)
@@ -69,7 +64,8 @@ func (c Client) Process() int {
 	return id
 }
 
-func call[Out, In any](ctx context.Context, c Client, command string, in In) (out Out, err error) {
+// call sends a command as JSON, followed by the bytes of its attachments.
+func call[Out, In any](ctx context.Context, c Client, command string, in In, attachments ...io.Reader) (out Out, err error) {
 	dir, err := ownRuntimeDir(string(c))
 	if err != nil {
 		return out, err
@@ -78,7 +74,7 @@ func call[Out, In any](ctx context.Context, c Client, command string, in In) (ou
 	if err != nil {
 		return out, err
 	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, "http://coordinator/"+command, bytes.NewReader(body))
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, "http://coordinator/"+command, io.MultiReader(bytes.NewReader(body), io.MultiReader(attachments...)))
 	if err != nil {
 		return out, err
 	}

@@ -22,7 +22,7 @@ import (
 func (c *Coordinator) serveControl(ctx context.Context, listener net.Listener, dir string, hub *bus.Hub) error {
 	lent := &lentWorkers{coordinator: c, alive: ctx}
 	mux := http.NewServeMux()
-	mux.Handle("POST /submit", jsonHandler(c.Submit))
+	mux.Handle("POST /submit", jsonHandler(func(ctx context.Context, s sentSubmission) (store.Plan, error) { return c.Submit(ctx, s.Submission) }))
 	mux.Handle("POST /rerun", jsonHandler(c.Rerun))
 	mux.Handle("POST /cancel", jsonHandler(c.Cancel))
 	mux.Handle("POST /remove", jsonHandler(c.Remove))
@@ -98,9 +98,13 @@ func (l *lentWorkers) wait() {
 func jsonHandler[In, Out any](command func(context.Context, In) (Out, error)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		var in In
-		body, err := io.ReadAll(r.Body) // to the end, or the server would not notice the client leave
+		decoder := json.NewDecoder(r.Body)
+		err := decoder.Decode(&in)
+		if s, ok := any(&in).(*sentSubmission); ok && err == nil {
+			err = s.readAttachments(io.MultiReader(decoder.Buffered(), r.Body))
+		}
 		if err == nil {
-			err = json.Unmarshal(body, &in)
+			_, err = io.Copy(io.Discard, r.Body) // to the end, or the server would not notice the client leave
 		}
 		var out Out
 		if err == nil {
