@@ -28,7 +28,7 @@ func TestExportOfACurvedDomainIn3D(t *testing.T) {
 	s.run(0, "export", "--out", "out")
 	job := s.query("select job from results")
 	s.holds("out", slices.Concat(exportedViews, []string{"solutions.csv", job + ".npy", job + ".vti"})...)
-	if got, want := s.read("out/solutions.csv"), "job,file,n,x0,x1,y0,y1,z0,z1\n"+job+","+job+".npy,11,-1,2,0,1.5,1,2\n"; got != want {
+	if got, want := s.read("out/solutions.csv"), "job,file,n,x0,x1,y0,y1,z0,z1,map\n"+job+","+job+".npy,11,-1,2,0,1.5,1,2,\n"; got != want {
 		t.Errorf("solutions.csv holds\n%s", got)
 	}
 	array, err := npy.NewReader(strings.NewReader(s.read("out/" + job + ".npy")))

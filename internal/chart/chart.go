@@ -1,4 +1,4 @@
-// Package chart draws the three kinds of plot that reports use, in one style that suits print
+// Package chart draws the kinds of plot that reports use, in one style that suits print
 // and colour-blind readers.
 package chart
 
@@ -45,7 +45,7 @@ func (f Format) MediaType() string {
 	return "image/png"
 }
 
-// A Chart is [Lines], [Tiles] or [Heat].
+// A Chart is [Lines], [Tiles], [Heat] or [Grid].
 type Chart interface {
 	size() (width, height vg.Length)
 	draw(draw.Canvas)

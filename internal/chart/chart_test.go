@@ -50,7 +50,7 @@ func TestAwkwardDataDraws(t *testing.T) {
 		charts = append(charts,
 			Lines{Title: hostile, Curves: []Curve{curve}},
 			Lines{Title: hostile, Curves: []Curve{curve}, X: Axis{Log: true}, Y: Axis{Log: true}, Slope: 2},
-			Heat{Title: hostile, X1: 1, Y1: 1e-3, Values: slices.Repeat([][]float64{values}, len(values)), Signed: len(values) == 2})
+			Heat{Frame: Frame{Title: hostile, X1: 1, Y1: 1e-3}, Values: slices.Repeat([][]float64{values}, len(values)), Signed: len(values) == 2})
 	}
 	charts = append(charts, Tiles{Rows: []string{hostile}, Columns: []string{"a^b"}, Cells: []Tile{{Text: "1"}}, Kinds: []string{"fine"}})
 	for i, c := range charts {
@@ -65,7 +65,7 @@ func TestAwkwardDataDraws(t *testing.T) {
 }
 
 func TestHeatHasYUpwards(t *testing.T) {
-	picture, err := png.Decode(bytes.NewReader(render(t, Heat{X1: 1, Y1: 1, Values: [][]float64{{-1, 0}, {0, 1}}, Signed: true}, PNG)))
+	picture, err := png.Decode(bytes.NewReader(render(t, Heat{Frame: Frame{X1: 1, Y1: 1}, Values: [][]float64{{-1, 0}, {0, 1}}, Signed: true}, PNG)))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -5,10 +5,13 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 
+	"github.com/masweep/masweep/internal/report"
 	"github.com/masweep/masweep/internal/table"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
+	"github.com/masweep/masweep/sweep"
 )
 
 // views are the queries behind the CSV files. Each takes the sweep's name.
@@ -25,30 +28,35 @@ const gridsFile = "solutions.csv"
 
 // Write exports a sweep into dir, in place of any earlier export, and counts the solutions.
 // It holds one solution in memory at a time. No file's name comes from the user's text.
-func Write(ctx context.Context, db *store.DB, sweep store.Summary, dir string) (solutions int, err error) {
-	saved, err := db.Saved(ctx, sweep.ID)
+func Write(ctx context.Context, db *store.DB, summary store.Summary, dir string) (solutions int, err error) {
+	saved, err := db.Saved(ctx, summary.ID)
 	if err != nil {
 		return 0, err
 	}
 	var files []file
 	for _, view := range views {
 		files = append(files, file{view.file, func(w io.Writer) error {
-			rows, err := db.Query(ctx, view.query, sweep.Name)
+			rows, err := db.Query(ctx, view.query, summary.Name)
 			if err != nil {
 				return err
 			}
 			return table.Stream(w, table.CSV, rows)
 		}})
 	}
-	grids := table.Table{Columns: []string{"job", "file", "n", "x0", "x1", "y0", "y1", "z0", "z1"}}
+	grids := table.Table{Columns: []string{"job", "file", "n", "x0", "x1", "y0", "y1", "z0", "z1", "map"}}
+	jobs := reader{db, report.Images(ctx, db)}
 	for _, job := range saved {
-		g, err := readGrid(ctx, db, job)
+		g, err := jobs.grid(ctx, job)
 		if err != nil {
 			return 0, err
 		}
-		array := job + ".npy"
-		grids.Add(append([]table.Cell{table.Text(job), table.Text(array)}, g.cells()...)...)
-		files = append(files, file{array, withSolution(ctx, db, job, writeNPY)}, file{job + ".vti", withSolution(ctx, db, job, g.writeVTI)})
+		array, mapArray := job+".npy", table.Cell{}
+		files = append(files, file{array, jobs.withSolution(ctx, job, false, solution.writeNPY)}, file{job + ".vti", jobs.withSolution(ctx, job, g.transport, g.writeVTI)})
+		if g.transport {
+			mapArray = table.Text(job + "-map.npy")
+			files = append(files, file{mapArray.Exact(), jobs.withSolution(ctx, job, true, solution.writeMapNPY)})
+		}
+		grids.Add(slices.Concat([]table.Cell{table.Text(job), table.Text(array)}, g.cells(), []table.Cell{mapArray})...)
 	}
 	if len(saved) > 0 {
 		files = append(files, file{gridsFile, func(w io.Writer) error { return grids.Write(w, table.CSV) }})
@@ -56,40 +64,63 @@ func Write(ctx context.Context, db *store.DB, sweep store.Summary, dir string) (
 	return len(saved), folder{dir: dir, manifest: exportManifest}.replace(ctx, files)
 }
 
+// A reader reads the jobs of an export.
+type reader struct {
+	db     *store.DB
+	images *sweep.Images
+}
+
+func (r reader) problem(ctx context.Context, job string) (solver.Problem, solver.Settings, error) {
+	config, err := r.db.Config(ctx, job)
+	if err != nil {
+		return nil, solver.Settings{}, err
+	}
+	problem, err := config.ProblemWith(r.images)
+	return problem, config.Settings(), err
+}
+
+// A solution is a saved field, and the two components of its transport map if those were asked for.
+type solution struct{ u, x, y solver.Field }
+
 // withSolution returns a function that reads a job's solution and writes it in some format.
-func withSolution(ctx context.Context, db *store.DB, job string, write func(io.Writer, solver.Field) error) func(io.Writer) error {
+func (r reader) withSolution(ctx context.Context, job string, withMap bool, write func(solution, io.Writer) error) func(io.Writer) error {
 	return func(w io.Writer) error {
-		u, found, err := db.Solution(ctx, job)
+		u, found, err := r.db.Solution(ctx, job)
 		if err != nil {
 			return err
 		}
 		if !found {
 			return errors.New("the job was computed again meanwhile; export once more")
 		}
-		return write(w, u)
+		s := solution{u: u}
+		if withMap {
+			problem, _, err := r.problem(ctx, job)
+			if err != nil {
+				return err
+			}
+			s.x, s.y = solver.Map(problem, u)
+		}
+		return write(s, w)
 	}
 }
 
 // A grid says where a solution's nodes are. Its box has a bound for each axis.
 type grid struct {
-	n      int
-	lo, hi []float64
+	n         int
+	lo, hi    []float64
+	transport bool
 }
 
-func readGrid(ctx context.Context, db *store.DB, job string) (grid, error) {
-	config, err := db.Config(ctx, job)
+func (r reader) grid(ctx context.Context, job string) (grid, error) {
+	problem, settings, err := r.problem(ctx, job)
 	if err != nil {
 		return grid{}, err
 	}
-	problem, err := config.Problem()
-	if err != nil {
-		return grid{}, err
-	}
-	lo, hi := solver.Bounds(problem, config.Settings())
-	return grid{config.Settings().N, lo, hi}, nil
+	lo, hi := solver.Bounds(problem, settings)
+	return grid{settings.N, lo, hi, solver.IsTransport(problem)}, nil
 }
 
-// cells returns the last columns of the job's row in gridsFile.
+// cells returns n and the box for the job's row in gridsFile.
 func (g grid) cells() []table.Cell {
 	cells := make([]table.Cell, 7)
 	cells[0] = table.Int(g.n)

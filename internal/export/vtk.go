@@ -13,54 +13,86 @@ import (
 // hiddenPoint is VTK's mark, in the array vtkGhostType, for a node whose cells are not drawn.
 const hiddenPoint = 2
 
+// A pointArray has a value at every node.
+type pointArray struct {
+	attributes string
+	nodeBytes  int
+	write      func(io.Writer) error
+}
+
 // writeVTI writes a solution as VTK's XML image data. The arrays follow the XML as raw bytes, each after its length.
-func (g grid) writeVTI(w io.Writer, u solver.Field) error {
+func (g grid) writeVTI(s solution, w io.Writer) error {
 	var last [3]int
 	origin, spacing := [3]float64{}, [3]float64{1, 1, 1}
 	for i := range g.lo {
 		last[i], origin[i], spacing[i] = g.n+1, g.lo[i], (g.hi[i]-g.lo[i])/float64(g.n+1)
 	}
-	const lengthBytes = 8
-	nodes := uint64(u.Rows()) * uint64(u.N+2)
-	var marks string
-	masked := slices.ContainsFunc(u.Data, math.IsNaN)
-	if masked {
-		marks = fmt.Sprintf(`
-      <DataArray type="UInt8" Name="vtkGhostType" format="appended" offset="%d"/>`, lengthBytes+8*nodes)
+	active := `Scalars="u"`
+	arrays := []pointArray{{`type="Float64" Name="u"`, 8, func(w io.Writer) error { return writeValues(w, s.u) }}}
+	if g.transport {
+		active += ` Vectors="displacement"`
+		arrays = append(arrays, s.mapArray("map", [3]float64{}, [3]float64{}), s.mapArray("displacement", origin, spacing))
+	} else if slices.ContainsFunc(s.u.Data, math.IsNaN) {
+		arrays = append(arrays, pointArray{`type="UInt8" Name="vtkGhostType"`, 1, func(w io.Writer) error { return writeMarks(w, s.u) }})
 	}
-	text := fmt.Appendf(nil, `<?xml version="1.0"?>
+	const lengthBytes = 8
+	var elements []byte
+	nodes, offset := s.u.Rows()*(s.u.N+2), 0
+	for _, a := range arrays {
+		elements = fmt.Appendf(elements, "\n      <DataArray %s format=\"appended\" offset=\"%d\"/>", a.attributes, offset)
+		offset += lengthBytes + a.nodeBytes*nodes
+	}
+	if _, err := fmt.Fprintf(w, `<?xml version="1.0"?>
 <VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
   <ImageData WholeExtent="%[1]s" Origin="%[2]v %[3]v %[4]v" Spacing="%[5]v %[6]v %[7]v">
-    <Piece Extent="%[1]s"><PointData Scalars="u">
-      <DataArray type="Float64" Name="u" format="appended" offset="0"/>%[8]s
+    <Piece Extent="%[1]s"><PointData %[8]s>%[9]s
     </PointData></Piece>
   </ImageData>
   <AppendedData encoding="raw">_`,
-		fmt.Sprintf("0 %d 0 %d 0 %d", last[0], last[1], last[2]), origin[0], origin[1], origin[2], spacing[0], spacing[1], spacing[2], marks)
-	if _, err := w.Write(binary.LittleEndian.AppendUint64(text, 8*nodes)); err != nil {
+		fmt.Sprintf("0 %d 0 %d 0 %d", last[0], last[1], last[2]), origin[0], origin[1], origin[2], spacing[0], spacing[1], spacing[2], active, elements); err != nil {
 		return err
 	}
-	if err := writeValues(w, u); err != nil {
-		return err
+	for _, a := range arrays {
+		if err := binary.Write(w, binary.LittleEndian, uint64(a.nodeBytes*nodes)); err != nil {
+			return err
+		}
+		if err := a.write(w); err != nil {
+			return err
+		}
 	}
-	var rest []byte
-	if masked {
-		rest = appendMarks(binary.LittleEndian.AppendUint64(make([]byte, 0, lengthBytes+nodes+64), nodes), u)
-	}
-	_, err := w.Write(append(rest, "\n  </AppendedData>\n</VTKFile>\n"...))
+	_, err := io.WriteString(w, "\n  </AppendedData>\n</VTKFile>\n")
 	return err
 }
 
-// appendMarks adds a byte for each node, which hides it if it is outside the domain.
-func appendMarks(marks []byte, u solver.Field) []byte {
-	for k := range u.Rows() {
-		for _, v := range u.Row(k) {
-			var mark byte
-			if math.IsNaN(v) {
-				mark = hiddenPoint
+// mapArray holds the transport map, less the nodes of a grid. VTK's vectors have three components.
+func (s solution) mapArray(name string, origin, spacing [3]float64) pointArray {
+	return pointArray{`type="Float64" Name="` + name + `" NumberOfComponents="3"`, 3 * 8, func(w io.Writer) error {
+		var row []float64
+		for k := range s.x.Rows() {
+			row = row[:0]
+			for j, x := range s.x.Row(k) {
+				row = append(row, x-(origin[0]+float64(j)*spacing[0]), s.y.At(j, k)-(origin[1]+float64(k)*spacing[1]), 0)
 			}
-			marks = append(marks, mark)
+			if err := binary.Write(w, binary.LittleEndian, row); err != nil {
+				return err
+			}
+		}
+		return nil
+	}}
+}
+
+// writeMarks writes a byte for each node, which hides it if it is outside the domain.
+func writeMarks(w io.Writer, u solver.Field) error {
+	marks := make([]byte, u.N+2)
+	for k := range u.Rows() {
+		for j, v := range u.Row(k) {
+			if marks[j] = 0; math.IsNaN(v) {
+				marks[j] = hiddenPoint
+			}
+		}
+		if _, err := w.Write(marks); err != nil {
+			return err
 		}
 	}
-	return marks
+	return nil
 }

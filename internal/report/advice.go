@@ -69,6 +69,7 @@ type jobGroup struct {
 	defaultTol bool // of jobs that stagnated
 	lowLimit   bool // max_iterations is below the default
 	replaced   bool
+	transport  bool
 	width      int // of the stencil, or 0
 
 	jobs, unconverged int
@@ -166,14 +167,15 @@ func readJobGroups(ctx context.Context, db *store.DB, s store.Summary, where str
 	chosen := chosenJobs(s, where)
 	t, err := table.Read(db.Query(ctx, `SELECT reasons, method, branch, iif(status = 'stagnated', tol, NULL), max_iterations < ?,
 			job IN (SELECT hash FROM replacement r JOIN job j ON j.id = r.original WHERE r.sweep = ?),
-			count(*), sum(status <> 'converged'), max(max_iterations), max(iterations), coalesce(max(update_norm), 0), min(f_min) <= 0, min(job), stencil_width
-		FROM results WHERE state = 'done' AND reasons IS NOT NULL AND `+chosen.text+" GROUP BY 1, 2, 3, 4, 5, 6, stencil_width",
+			count(*), sum(status <> 'converged'), max(max_iterations), max(iterations), coalesce(max(update_norm), 0), min(f_min) <= 0, min(job), stencil_width, scheme
+		FROM results WHERE state = 'done' AND reasons IS NOT NULL AND `+chosen.text+" GROUP BY 1, 2, 3, 4, 5, 6, stencil_width, scheme",
 		append([]any{defaults.MaxIterations, s.ID}, chosen.args...)...))
 	for _, r := range t.Rows {
 		jobGroups = append(jobGroups, jobGroup{
 			reasons: r[0].Exact(), method: solver.Method(r[1].Exact()), branch: solver.Branch(r[2].Exact()),
 			defaultTol: !r[3].IsNull() && hasDefaultTol(ctx, db, r[12].Exact()), lowLimit: r[4].Int() != 0, replaced: r[5].Int() != 0, width: r[13].Int(),
-			jobs: r[6].Int(), unconverged: r[7].Int(), limit: r[8].Int(), iterations: r[9].Int(), updateNorm: r[10].Number(), degenerate: r[11].Int() != 0,
+			transport: r[14].Exact() == string(solver.Transport),
+			jobs:      r[6].Int(), unconverged: r[7].Int(), limit: r[8].Int(), iterations: r[9].Int(), updateNorm: r[10].Number(), degenerate: r[11].Int() != 0,
 		})
 	}
 	return jobGroups, err
@@ -235,7 +237,7 @@ func (s *Study) adviseOnSeries() (advice []Advice) {
 		series := map[*job]bool{}
 		for i, name := range s.quantities() {
 			for _, j := range s.finest {
-				if j.limit(i).Verdict == verdict && (i > 0 || j.lacksExact()) {
+				if j.limit(i).Verdict == verdict && j.shows(i) {
 					series[j], names = true, append(names, table.Printable(name))
 				}
 			}

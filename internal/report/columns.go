@@ -16,10 +16,11 @@ var mathHeaders = map[string]string{
 	"guess_c": "C", "green_m": "M", "lambda_max": `\Lambda_{\mathrm{max}}`, "dim": "d", "mu_z": `\mu_z`,
 	"error_max": `\|u-u_h\|_\infty`, "error_l2": `\|u-u_h\|_{L^2}`, "error_h1": `|u-u_h|_{H^1}`, "error_h2": `|u-u_h|_{H^2}`,
 	"update_norm": `\|v\|`, "residual_max": `\|r\|_\infty`, "u_mean": `\bar u`, "u_min": `\mathop{\mathrm{min}} u`, "f_min": `\mathop{\mathrm{min}} f`,
+	"wasserstein": "W_2",
 }
 
 // titles head the columns that a paper would not call by their names.
-var titles = map[string]string{"iterations": "iter.", "inner_iterations": "linear steps", "seconds": "time (s)", "threads_requested": "threads", "stencil_width": "stencil width"}
+var titles = map[string]string{"iterations": "iter.", "inner_iterations": "linear steps", "seconds": "time (s)", "threads_requested": "threads", "stencil_width": "stencil width", "mass_error": "mass error"}
 
 var greekLetters = []string{
 	"alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu", "nu", "xi", "rho", "sigma", "tau", "phi", "chi", "psi", "omega",
@@ -82,6 +83,8 @@ func (t *layout) builtIn(name string) table.Column {
 				c.Verb = fmt.Sprintf("%%.%df", decimals)
 			}
 		}
+	case "mass_error":
+		c.Verb = table.Scientific(cmp.Or(t.digits, 2))
 	case "status":
 		c.Role = table.Flag
 	case "warning":
@@ -139,7 +142,7 @@ func (t *layout) quantity(i int, name string) []table.Column {
 		columns[k].Group = name
 	}
 	value, order, limit, bar, verdict := &columns[0], &columns[1], &columns[2], &columns[3], &columns[4]
-	if value.Math = mathName(name); i == 0 {
+	if value.Math = mathName(name); i < firstOutput {
 		value.Math = mathHeaders[name]
 	}
 	value.Verb = t.notation(*value, cmp.Or(t.digits, t.digitsToShowChange(i, *value)))

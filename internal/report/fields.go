@@ -9,9 +9,10 @@ import (
 	"github.com/masweep/masweep/internal/chart"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
+	"github.com/masweep/masweep/sweep"
 )
 
-const maxFields = 4
+const maxFields, fieldSection = 4, "Saved solutions"
 
 // fieldFigures maps the saved solutions, each series on its finest mesh. It prefers converged ones.
 func (s *Study) fieldFigures(ctx context.Context) (figures []Figure, err error) {
@@ -50,7 +51,8 @@ func (s *Study) fieldFigures(ctx context.Context) (figures []Figure, err error) 
 }
 
 // Fields maps a job's saved solution, its Hessian's determinant and, where that is known, its
-// error. In 3-D each has three slices. A job without a saved solution has no figures.
+// error. In 3-D each has three slices. A transport job has its densities and its map in place of
+// the determinant. A job without a saved solution has no figures.
 func Fields(ctx context.Context, db *store.DB, job, title string) (figures []Figure, err error) {
 	field, found, err := db.Solution(ctx, job)
 	if err != nil || !found {
@@ -60,7 +62,7 @@ func Fields(ctx context.Context, db *store.DB, job, title string) (figures []Fig
 	if err != nil {
 		return nil, err
 	}
-	problem, err := config.Problem()
+	problem, err := config.ProblemWith(Images(ctx, db))
 	if err != nil {
 		return nil, err
 	}
@@ -68,26 +70,32 @@ func Fields(ctx context.Context, db *store.DB, job, title string) (figures []Fig
 	u.lo, u.hi = solver.Bounds(problem, config.Settings())
 	add := func(name, label, caption, where string, through node, value func(node) float64) {
 		for i, p := range u.planes() {
-			f := Figure{Name: name, Section: "Saved solutions", Caption: caption}
+			f := Figure{Name: name, Section: fieldSection, Caption: caption}
 			heat := chart.Heat{
-				Title: title, Label: label, XName: axisNames[p.x], YName: axisNames[p.y],
-				X0: u.lo[p.x], X1: u.hi[p.x], Y0: u.lo[p.y], Y1: u.hi[p.y], Values: u.slice(p, through, value), Signed: name == "error-field",
+				Frame: u.frame(title, p), Label: label, Values: u.slice(p, through, value), Signed: name == "error-field",
 			}
 			if u.Dim == 3 {
 				heat.Title = join(title, fmt.Sprintf("%s = %.4g", axisNames[p.normal], u.coordinate(p.normal, through)))
 				f.Name += when(i > 0, "-"+heat.XName+heat.YName)
 				f.Caption += " This slice passes through " + where + "."
 			}
-			f.Chart, f.Caption = heat, f.Caption+when(!heat.ToScale(), " The axes have different scales.")
+			f.Chart, f.Caption = heat, f.Caption+scaleNote(heat.Frame)
 			figures = append(figures, f)
 		}
 	}
 	uh, centre := chart.Italic("u")+chart.Sub(chart.Italic("h")), u.centre()
 	const middle = "the middle of the domain"
-	add("solution", uh, "The solution.", middle, centre, u.at)
-	add("determinant", "det "+chart.Italic("D")+chart.Sup("2")+uh,
-		"The determinant of its Hessian by centred differences, which is f once the centred scheme has converged."+
-			when(math.IsNaN(u.at(node{})), " It is blank where those would leave the domain."), middle, centre, u.determinant)
+	if solver.IsTransport(problem) {
+		if figures, err = transportFigures(problem, u, title); err != nil {
+			return nil, err
+		}
+		add("solution", uh, "The potential, whose gradient is the map.", middle, centre, u.at)
+	} else {
+		add("solution", uh, "The solution.", middle, centre, u.at)
+		add("determinant", "det "+chart.Italic("D")+chart.Sup("2")+uh,
+			"The determinant of its Hessian by centred differences, which is f once the centred scheme has converged."+
+				when(math.IsNaN(u.at(node{})), " It is blank where those would leave the domain."), middle, centre, u.determinant)
+	}
 	if _, exact := solver.Exact(problem, config.Settings()); exact != nil {
 		e, through := u.errorAgainst(exact), centre
 		if u.Dim == 3 {
@@ -96,4 +104,11 @@ func Fields(ctx context.Context, db *store.DB, job, title string) (figures []Fig
 		add("error-field", uh+" − "+chart.Italic("u"), "Its error.", "the node where that is largest", through, e)
 	}
 	return figures, nil
+}
+
+func scaleNote(f chart.Frame) string { return when(!f.ToScale(), " The axes have different scales.") }
+
+// Images gives jobs their data files from the database.
+func Images(ctx context.Context, db *store.DB) *sweep.Images {
+	return sweep.NewImages(func(hash string) ([]byte, error) { return db.File(ctx, hash) })
 }

@@ -119,7 +119,7 @@ func (s *Study) figures(f linePlots) (figures []Figure) {
 // title names what the jobs share: their problem, an unusual dimension or scheme, and the axes that differ only among other jobs.
 func (s *Study) title(jobs []*job, except []axis) string {
 	named := slices.DeleteFunc(slices.Clone(s.fixed), func(a axis) bool {
-		unusual := a.is("dim") && a.of(jobs[0]).Int() != 2 || a.is("scheme") && a.of(jobs[0]).Exact() != centred || a.is("stencil_width")
+		unusual := a.is("dim") && a.of(jobs[0]).Int() != 2 || a.is("scheme") && a.of(jobs[0]).Exact() == monotone || a.is("stencil_width")
 		return a.name != "problem" && a.name != "n" && !unusual || varies(jobs, a)
 	})
 	for _, a := range s.axes {

@@ -95,15 +95,13 @@ func (t *layout) addErrors(errors []solver.Figure) {
 	}
 }
 
-// lacksExact reports whether a problem has no exact solution, so that only u_mean can show an order.
-func (t *layout) lacksExact() bool { return t.any((*job).lacksExact) }
-
-func (j *job) lacksExact() bool { return j.converged() && j.figure("error_max").IsNull() }
-
-// addQuantities adds the outputs with their limits, and before them u_mean if that is wanted.
-func (t *layout) addQuantities(mean bool) {
+// addQuantities adds the quantities that the jobs show, with their limits, and before them mass_error.
+func (t *layout) addQuantities() {
+	if t.any(func(j *job) bool { return j.transport }) {
+		t.addUnlessEmpty("mass_error")
+	}
 	for i, name := range t.study.quantities() {
-		if i == 0 && !mean {
+		if i < firstOutput && !t.any(func(j *job) bool { return j.shows(i) }) {
 			continue
 		}
 		columns := t.quantity(i, name)
@@ -197,8 +195,8 @@ func (t *layout) known() map[string]func() table.Column {
 			known[a.name] = func() table.Column { return t.parameter(a) }
 		}
 	}
-	for i, name := range t.study.quantities() {
-		known[name] = func() table.Column { return t.quantity(i, name)[0] }
+	for i, name := range t.study.outputs {
+		known[name] = func() table.Column { return t.quantity(firstOutput+i, name)[0] }
 	}
 	return known
 }

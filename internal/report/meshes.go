@@ -42,7 +42,7 @@ func (s *Study) summary(limit int, errors []solver.Figure) (table.Sheet, int) {
 	t.addFlag("status")
 	t.add("iterations")
 	t.addErrors(errors)
-	t.addQuantities(t.lacksExact())
+	t.addQuantities()
 	t.addTimes()
 	t.addFlag("warning")
 	return t.sheet, omitted
@@ -66,7 +66,7 @@ func (s *Study) SummaryData(limit int) (sheet table.Sheet, omitted int) {
 		t.addColumn(a.name, a.of)
 	}
 	t.addErrors(errorColumns[errorsOfU:])
-	t.addQuantities(t.lacksExact())
+	t.addQuantities()
 	if s.Sweep.Older > 0 && slices.Contains(s.extras, "in_file") {
 		t.add("in_file")
 	}
@@ -94,7 +94,7 @@ func (s *Study) Table(ctx context.Context, format table.Format, digits int) (tab
 	t.addFlag("status")
 	t.addUnlessEmpty("iterations")
 	t.addErrors(errorColumns)
-	t.addQuantities(t.lacksExact())
+	t.addQuantities()
 	t.addFlag("warning")
 	return t.sheet, nil
 }

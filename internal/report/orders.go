@@ -26,18 +26,41 @@ func (s *Study) linkMeshes() {
 	}
 }
 
-// quantities names the numbers that are extrapolated: the mean of u, and then the outputs.
-func (s *Study) quantities() []string { return append([]string{"u_mean"}, s.outputs...) }
+// The places of the numbers that are extrapolated.
+const (
+	meanQuantity = iota
+	wassersteinQuantity
+	firstOutput
+)
+
+var builtInQuantities = [firstOutput]string{meanQuantity: "u_mean", wassersteinQuantity: "wasserstein"}
+
+// quantities names the numbers that are extrapolated.
+func (s *Study) quantities() []string { return slices.Concat(builtInQuantities[:], s.outputs) }
+
+// shows reports whether the job's i-th quantity is shown without being asked for. The mean of u gives
+// an order where there is no exact solution, except in transport, where it is 0.
+func (j *job) shows(i int) bool {
+	switch i {
+	case meanQuantity:
+		return j.lacksExact() && !j.transport
+	case wassersteinQuantity:
+		return j.transport
+	}
+	return true
+}
+
+func (j *job) lacksExact() bool { return j.converged() && j.figure("error_max").IsNull() }
 
 // quantity returns the job's value of the i-th of the study's quantities.
 func (j *job) quantity(i int) table.Cell {
 	switch {
-	case i == 0:
-		return j.figure("u_mean")
+	case i < firstOutput:
+		return j.figure(builtInQuantities[i])
 	case j.outputs == nil:
 		return table.Cell{}
 	}
-	return table.Float(j.outputs[i-1])
+	return table.Float(j.outputs[i-firstOutput])
 }
 
 // limit returns the extrapolation of the i-th quantity from the job's mesh and the two before.
@@ -59,7 +82,7 @@ func (s *Study) extrapolate(series []*job) {
 	first := series[0]
 	side, dim := first.h*float64(first.n+1), s.parameter("dim").of(first).Number()
 	noise := 100 * s.parameter("tol").of(first).Number() / math.Pow(side, dim/2)
-	for i := range 1 + len(s.outputs) {
+	for i := range firstOutput + len(s.outputs) {
 		for k, repeats := range meshes {
 			h[k], values[k] = repeats[0].h, repeats[0].quantity(i).Number()
 		}

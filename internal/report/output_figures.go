@@ -15,7 +15,7 @@ import (
 
 var unsafeInName = regexp.MustCompile(`\W+`)
 
-// outputFigures plots each output against h, and u_mean too where no error can be plotted.
+// outputFigures plots each quantity that the jobs show against h.
 func (s *Study) outputFigures() (figures []Figure) {
 	n, meshes := s.axis("n")
 	if !meshes {
@@ -23,7 +23,7 @@ func (s *Study) outputFigures() (figures []Figure) {
 	}
 	for i, name := range s.quantities() {
 		value := func(j *job) table.Cell {
-			if i == 0 && !errorMax(j).IsNull() {
+			if !j.shows(i) {
 				return table.Cell{}
 			}
 			return j.quantity(i)

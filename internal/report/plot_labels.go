@@ -21,6 +21,7 @@ var axisLabels = func() map[string]string {
 		"residual_max": "‖det " + i("D") + sup("2") + i("u") + sub(i("h")) + " − " + i("f") + " ‖" + sub("∞"),
 		"update_norm":  "last update, ‖" + i("v") + "‖", "inner_iterations": "linear steps",
 		"u_min": "min " + i("u") + sub(i("h")), "u_mean": "mean of " + i("u") + sub(i("h")), "f_min": "min " + i("f"),
+		"wasserstein": "Wasserstein distance, " + i("W") + sub("2"), "mass_error": "mass error",
 		"seconds": "time (s)", "setup_seconds": "time to set up (s)", "solve_seconds": "time to solve (s)",
 		"eta": "safety factor, " + i("η"), "l": "frequency, " + i("l"), "guess_c": "size of the guess's bump, " + i("C"),
 	}

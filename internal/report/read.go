@@ -45,6 +45,7 @@ func (s *Study) readJobs(ctx context.Context) error {
 	for _, name := range append(slices.Clone(seriesColumns), "n") {
 		s.parameters = append(s.parameters, newAxis(name, len(s.parameters)))
 	}
+	scheme := slices.Index(seriesColumns, "scheme")
 	shared := func(c table.Cell) string { return unique.Make(c.Exact()).Value() }
 	err = table.Each(rows, func(r []table.Cell) {
 		j := &job{
@@ -57,6 +58,7 @@ func (s *Study) readJobs(ctx context.Context) error {
 			j.figures[i] = r[i].Number()
 		}
 		r = r[len(jobFigures):]
+		j.transport = r[scheme].Exact() == string(solver.Transport)
 		for i, a := range s.parameters[:len(seriesColumns)] {
 			a.set(j, r[i])
 		}

@@ -22,9 +22,10 @@ type predicate struct {
 func (p predicate) holds(f jobGroup) bool { return p.test == nil || p.test(f) }
 
 var (
-	onConvex  = predicate{"branch = 'convex'", func(f jobGroup) bool { return f.branch == solver.Convex }}
-	onConcave = predicate{"branch = 'concave'", func(f jobGroup) bool { return f.branch == solver.Concave }}
-	canWiden  = predicate{fmt.Sprint("stencil_width < ", solver.MaxStencilWidth), func(f jobGroup) bool { return f.width < solver.MaxStencilWidth }}
+	onConvex    = predicate{"branch = 'convex'", func(f jobGroup) bool { return f.branch == solver.Convex }}
+	onConcave   = predicate{"branch = 'concave'", func(f jobGroup) bool { return f.branch == solver.Concave }}
+	inTransport = predicate{"scheme = 'transport'", func(f jobGroup) bool { return f.transport }}
+	canWiden    = predicate{fmt.Sprint("stencil_width < ", solver.MaxStencilWidth), func(f jobGroup) bool { return f.width < solver.MaxStencilWidth }}
 )
 
 // methodIn picks the jobs that use one of the methods. Its SQL is as short as it can be, since users see it.
@@ -58,6 +59,7 @@ type rule struct {
 // rules are tried in order. If none fits a reason, the reason's own remedy is shown.
 var rules = func() []rule {
 	list := []rule{
+		{reason: solver.ReasonOtherBranch, when: inTransport, remedy: "a transport map is the gradient of a convex function, so give a convex exact"},
 		{reason: solver.ReasonOtherBranch, when: onConvex, changes: set("branch=concave")},
 		{reason: solver.ReasonOtherBranch, when: onConcave, changes: set("branch=convex")},
 		{reason: solver.ReasonTruncatedSeries, changes: set("green_m=default")},
@@ -80,7 +82,7 @@ func methodRules(method solver.Method) (list []rule) {
 	helped := slices.DeleteFunc(solver.Methods(), func(m solver.Method) bool { return m == method || m.Remedy() != method })
 	if len(helped) > 0 {
 		change := func(f jobGroup) []string { return withEnoughIterations(f, "method="+string(method)) }
-		for _, reason := range append(failures, solver.ReasonSmallSteps) {
+		for _, reason := range append(failures, solver.ReasonSmallSteps, solver.ReasonFolded) {
 			list = append(list, rule{reason: reason, when: methodIn(helped), changes: change})
 		}
 	}
@@ -184,7 +186,7 @@ func Retries(failures []store.Failure) (retries []Retry) {
 			retry.Text = "Make the jobs smaller, or give a worker more memory and then try again:"
 		case sweep.ReasonUndeliverable:
 			retry.Text = "Make room for the results on the NATS server, and then try again:"
-		case solver.ReasonInvalid, solver.ReasonBadData, solver.ReasonEmptyDomain:
+		case solver.ReasonInvalid, solver.ReasonBadData, solver.ReasonBadDensity, solver.ReasonEmptyDomain:
 			retry = Retry{Text: "Correct the problem in the sweep's file, and run that again."}
 		case sweep.ReasonOldRevision:
 			retry = Retry{Text: "Run the sweep's file again, for jobs of this revision of the numerics."}

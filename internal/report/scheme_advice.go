@@ -14,7 +14,7 @@ import (
 // lowOrder is the reason of a series whose order says that its solution is singular.
 const lowOrder solver.Reason = "low_order"
 
-const centred, monotone = string(solver.Centred), string(solver.Monotone)
+const monotone = string(solver.Monotone)
 
 // adviseOnScheme suggests the monotone scheme for the 2-D problems on which the centred one loses
 // its order, unless the study has tried it on them.
@@ -52,11 +52,11 @@ func (s *Study) adviseOnScheme() []Advice {
 // solution that the mesh does not resolve, the order jumps or climbs, and the Hessian's error falls.
 func (j *job) looksSingular() bool {
 	const fewestCells, low = 32, 1.7
-	if j.n+1 < fewestCells || j.coarser == nil || len(warnings(j.reasons)) > 0 {
+	if j.n+1 < fewestCells || j.coarser == nil || j.transport || len(warnings(j.reasons)) > 0 {
 		return false
 	}
 	if j.lacksExact() {
-		order, before := j.limit(0).Order, j.coarser.limit(0).Order
+		order, before := j.limit(meanQuantity).Order, j.coarser.limit(meanQuantity).Order
 		if j.coarser.limits == nil {
 			before = 1 // nothing confirms an order from three meshes, unless it is that of a singular corner
 		}

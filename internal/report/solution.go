@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/masweep/masweep/internal/chart"
 	"github.com/masweep/masweep/solver"
 )
 
@@ -38,6 +39,10 @@ func (u solution) planes() []plane {
 		return []plane{{0, 1, 2}, {0, 2, 1}, {1, 2, 0}}
 	}
 	return []plane{{0, 1, 2}}
+}
+
+func (u solution) frame(title string, p plane) chart.Frame {
+	return chart.Frame{Title: title, XName: axisNames[p.x], YName: axisNames[p.y], X0: u.lo[p.x], X1: u.hi[p.x], Y0: u.lo[p.y], Y1: u.hi[p.y]}
 }
 
 // inside yields the nodes of the domain, row by row.

@@ -73,6 +73,7 @@ type job struct {
 	status           solver.Status
 	n, threads       int
 	exclusive        bool
+	transport        bool
 	h                float64
 	values           []uint32              // by axis.column: the place of its value in the axis's dictionary
 	figures          []float64             // in the order of jobFigures; NaN if unknown

@@ -68,8 +68,8 @@ func (s *Study) values() map[string]func(*job) table.Cell {
 	for _, a := range slices.Backward(s.parameters) {
 		values[a.name] = a.of
 	}
-	for i, name := range s.quantities() {
-		values[name] = quantityValues(i)[0]
+	for i, name := range s.outputs {
+		values[name] = quantityValues(firstOutput + i)[0]
 	}
 	return values
 }
