@@ -51,11 +51,18 @@ func (v *solve) plan() nonlinear.Plan {
 	s, t := v.settings, v.problem.Traits
 	local := s.autoLocal(t).options()
 	local.Linear.Accuracy = multigrid.OneCycle
+	if t.Transport {
+		// Damped steps are safe, and a small mesh need not show how sharp the densities are.
+		return nonlinear.Plan{
+			Local: local, Quick: s.autoSecond().options(), Large: true, Damped: true,
+			Stiff: func() bool { return true }, Exact: func() nonlinear.Method { return nil },
+		}
+	}
 	stiff := func() bool { return isStiff(v.given, s) }
 	return nonlinear.Plan{
 		Local: local, Quick: s.autoQuick(), Large: s.autoIsLarge(t), Eager: s.Scheme != Centred, Stiff: stiff,
 		Exact: func() nonlinear.Method {
-			if s.autoSecond().methodMemory(t, v.sys.Team.Size()) > spareMemory && !stiff() {
+			if s.autoSecond().methodMemory(t, v.solution.Team.Size()) > spareMemory && !stiff() {
 				return nil
 			}
 			return v.newMethod(s.autoSecond())

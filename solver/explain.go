@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/masweep/masweep/solver/internal/dirichlet"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/problem"
 )
@@ -22,25 +21,18 @@ func remarkf(reason Reason, format string, args ...any) remark {
 	return remark{reason, fmt.Sprintf(format, args...)}
 }
 
-// limitedShare is the share of the nodes at which a stencil may be too narrow without a warning.
-const limitedShare = 0.005
-
 // trendSteps is the fewest iterations from which the rate of convergence is extrapolated.
 const trendSteps = 50
 
 // explain sets the message and reasons of a result that has its status and figures. flaw says why
-// the status is [WrongBranch] or [LinearFailure].
-func (v *solve) explain(r *Result, last dirichlet.Diagnostics, flaw string) {
-	s, size := v.settings, v.problem.Scale()
-	remarks := v.checkData(last, size)
+// the status is [WrongBranch] or [LinearFailure]. The remarks concern the problem, and the doubts a converged result.
+func (v *solve) explain(r *Result, flaw string, remarks, doubts []remark) {
+	s := v.settings
 	if s.truncated() {
 		remarks = append(remarks, remarkf(ReasonTruncatedSeries, "green_m = %d is below n = %d, so the higher modes of the guess are never corrected", s.GreenM, s.N))
 	}
 	if r.Status == Converged {
-		if last.Limited > limitedShare {
-			remarks = append(remarks, remarkf(ReasonNarrowStencil, "the stencil's widest vectors decide at %.2g%% of the nodes, so its width limits the accuracy: raise stencil_width", 100*last.Limited))
-		}
-		remarks = append(remarks, checkAccuracy(r, s, size)...)
+		remarks = slices.Concat(remarks, doubts, checkAccuracy(r, s, v.problem.Scale()))
 	} else {
 		remarks = append(remarks, explainStatus(r, s, flaw, len(remarks) == 0 || s.truncated()))
 	}
@@ -51,58 +43,6 @@ func (v *solve) explain(r *Result, last dirichlet.Diagnostics, flaw string) {
 	r.Message = strings.Join(texts, "; ")
 }
 
-// checkData looks for what makes the problem itself doubtful.
-func (v *solve) checkData(last dirichlet.Diagnostics, size problem.Scale) (remarks []remark) {
-	p, branch := v.problem, v.settings.Branch
-	add := func(reason Reason, format string, args ...any) {
-		remarks = append(remarks, remarkf(reason, format, args...))
-	}
-	if p.Curved {
-		if at, found := v.sys.Dent(); found {
-			add(ReasonDomainNotConvex, "the domain is not convex, as %s lies outside it but between two of its points, so there may be no solution", p.Box.Describe(at))
-		}
-		if at, found := v.sys.Overhang(); found {
-			add(ReasonDomainCutOff, "the box cuts the domain off near %s: %s", p.Box.Describe(at), ReasonDomainCutOff.Remedy())
-		}
-	}
-	if p.Exact && !p.BuiltIn {
-		bend, f := p.CheckExact(v.sys.Width())
-		if bend.Down && bend.Up {
-			add(ReasonExactNotElliptic, "the exact solution is neither convex nor concave, so no branch gives it: %s", ReasonExactNotElliptic.Remedy())
-		} else if bend.Down {
-			add(ReasonOtherBranch, "the exact solution that the errors refer to is not %s: set branch to %s", branch, branch.other())
-		}
-		if f.Gap() > 0 {
-			add(ReasonInconsistentF, "f is %.6g at %s, where det D² of the exact solution is %.6g: %s",
-				f.Given, p.Box.Describe(f.At), f.Own, ReasonInconsistentF.Remedy())
-		}
-	}
-	var bend problem.Curvature
-	if !p.BuiltIn || branch == Concave {
-		var g problem.Mismatch
-		if bend, g = p.CheckBoundary(v.sys.Mesh, size); g.Gap() > 0 {
-			add(ReasonInconsistentBoundary, "the boundary value differs from the exact solution by %.3g at %s: %s",
-				g.Gap(), p.Box.Describe(g.At), ReasonInconsistentBoundary.Remedy())
-		}
-	}
-	if last.NegativeF() && branch == Concave && p.Box.Dim == 3 {
-		add(ReasonNegativeF, "f rises to %.3g, but in three dimensions a concave solution needs f ≤ 0: change the sign of f, or the branch", -last.F.Lo)
-	} else if last.NegativeF() {
-		add(ReasonNegativeF, "f falls to %.3g, and where f < 0 the equation is not elliptic and has no %s solution", last.F.Lo, branch)
-		if v.settings.Method.declaration().clampsF {
-			remarks[len(remarks)-1].text += ", so this method solves it for max(f, 0)"
-		}
-	}
-	switch {
-	case remarks != nil:
-	case bend.Down && bend.Up:
-		add(ReasonBoundaryNotConvex, "the boundary values are not %s along every side, so no %[1]s function takes them: give values that are", branch)
-	case bend.Down:
-		add(ReasonOtherBranch, "the boundary values are %s along the sides, so no %s function takes them: set branch to %[1]s", branch.other(), branch)
-	}
-	return remarks
-}
-
 // explainStatus says why the iteration did not converge. It advises on the method only if the
 // problem is sound, as no method helps otherwise.
 func explainStatus(r *Result, s Settings, flaw string, sound bool) remark {
@@ -110,6 +50,9 @@ func explainStatus(r *Result, s Settings, flaw string, sound bool) remark {
 	advice := remedy(s)
 	switch r.Status {
 	case WrongBranch:
+		if s.Scheme == Transport {
+			return remarkf(ReasonFolded, "%s: %s", flaw, ReasonFolded.Remedy())
+		}
 		m = remarkf(ReasonWrongBranch, "%s, so this is not the %s solution", flaw, s.Branch)
 	case Stagnated:
 		return remarkf(ReasonRoundingFloor, "updates stay near %.2g, the rounding floor: raise tol above that", r.UpdateNorm)
@@ -223,7 +166,9 @@ func remedy(s Settings) string {
 		}
 		changes = append(changes, "a larger eta")
 	}
-	if changes == nil {
+	if changes == nil && s.Scheme == Transport {
+		return "try a finer mesh, or smoother densities"
+	} else if changes == nil {
 		return "the problem may have no solution"
 	}
 	return "try " + strings.Join(changes, ", or ")
@@ -231,6 +176,8 @@ func remedy(s Settings) string {
 
 func linearRemedy(s Settings) string {
 	switch {
+	case s.Scheme.Ignores(ParamLinear):
+		return remedy(s)
 	case s.Method.declaration().matrix == laplacian:
 		return "try linear dst, or a larger linear_tol"
 	case s.Linear == Direct:

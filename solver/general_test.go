@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/masweep/masweep/solver/internal/dirichlet"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 )
@@ -221,7 +222,7 @@ func TestMonotoneSchemeIsMonotone(t *testing.T) {
 		f := []Formulas{disk, triangle, {Exact: bowl2, Domain: Domain{0, 1, 0, 0.3}}}[random.IntN(3)]
 		f.F = fmt.Sprint(random.IntN(3), "*x^2")
 		s := Settings{N: 7 + random.IntN(6), Scheme: Monotone, StencilWidth: 1 + random.IntN(4), Method: Local}.WithDefaults()
-		sys, roughness := newTestSolve(t, compiled(t, f), s).sys, math.Pow(10, -4*random.Float64())
+		sys, roughness := newTestSolve(t, compiled(t, f), s).sys.(*dirichlet.System), math.Pow(10, -4*random.Float64())
 		var nodes []int
 		sys.Run(sys.ByPieces(func(length int, at grid.Piece) {
 			for i := range length {

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/masweep/masweep/solver/internal/dirichlet"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/linear"
@@ -228,7 +229,7 @@ func checkJacobian(t *testing.T, what string, p Problem, s Settings, form kernel
 	t.Helper()
 	const delta = 1e-7
 	random := rand.New(rand.NewPCG(1, 2))
-	sys := newTestSolve(t, p, s.WithDefaults()).sys
+	sys := newTestSolve(t, p, s.WithDefaults()).sys.(*dirichlet.System)
 	each := func(visit func(length int, at grid.Piece)) { sys.Run(sys.ByPieces(visit)) }
 	each(func(length int, at grid.Piece) {
 		for i := range length {

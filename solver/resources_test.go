@@ -32,7 +32,7 @@ func TestIterationsDoNotAllocate(t *testing.T) {
 			if _, err := method.Step(); err != nil {
 				t.Error(err)
 			}
-			v.sys.Size()
+			v.solution.Size()
 		})
 		if allocs != 0 {
 			t.Errorf("%s: %g allocations an iteration", s.label(), allocs)
@@ -52,7 +52,7 @@ func checkEstimate(t *testing.T, p Problem, s Settings) float64 {
 		t.Fatal(err)
 	}
 	runtime.ReadMemStats(&after)
-	used := float64(after.TotalAlloc-before.TotalAlloc) + float64(v.sys.Arena.Mapped())
+	used := float64(after.TotalAlloc-before.TotalAlloc) + float64(v.solution.Arena.Mapped())
 	if ratio := float64(Estimate(p, s).Memory) / used; ratio < 1/1.5 || ratio > 1.5 {
 		t.Errorf("%s, %d threads: the estimate is %.2f times the %g bytes used", s.label(), s.Threads, ratio, used)
 	}

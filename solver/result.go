@@ -49,6 +49,9 @@ type Result struct {
 	U       Field // the last iterate
 }
 
+// settled reports whether the iterate stopped changing.
+func (r *Result) settled() bool { return r.Status == Converged || r.Status == Stagnated }
+
 // Figure describes one of the numbers of a [Result], under its name in the database.
 type Figure struct {
 	Name, Description string

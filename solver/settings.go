@@ -3,6 +3,7 @@ package solver
 import (
 	"cmp"
 
+	"github.com/masweep/masweep/solver/internal/linear"
 	"github.com/masweep/masweep/solver/internal/nonlinear"
 	"github.com/masweep/masweep/solver/internal/problem"
 )
@@ -77,6 +78,8 @@ const maxAnderson = 100
 // stepAccuracy is that of a fixed-point step on a curved domain. It keeps the exact iteration's count.
 const stepAccuracy = 1e-3
 
+var TransportAccuracy = 1e-4
+
 // Settings says how to solve. Only N is required: [Settings.WithDefaults] fills in the rest.
 // A setting that the method does not use is ignored.
 type Settings struct {
@@ -134,6 +137,14 @@ func (s Settings) WithDefaults() Settings {
 	return s
 }
 
+// on returns the settings with their defaults, and with the scheme of a transport problem.
+func (s Settings) on(p Problem) Settings {
+	if IsTransport(p) && (s.Scheme == "" || s.Scheme == Centred) {
+		s.Scheme = Transport
+	}
+	return s.WithDefaults()
+}
+
 // uses reports whether the method, its linear solver or the scheme has a use for a parameter.
 func (s Settings) uses(p Parameter) bool {
 	return !s.Scheme.Ignores(p) && (s.Method.Uses(p) || s.Scheme.Uses(p) || p != ParamLinear && s.uses(ParamLinear) && s.Linear.Uses(p))
@@ -149,6 +160,9 @@ func (s Settings) options() nonlinear.Options {
 	}
 	o.Linear.Iteration.Tol, o.Linear.Modes = s.LinearTol, s.GreenM
 	o.Linear.Accuracy = stepAccuracy
+	if s.Scheme == Transport {
+		o.Linear = linear.Options{Kind: linear.Multigrid, Accuracy: TransportAccuracy}
+	}
 	if s.uses(ParamAnderson) {
 		o.Anderson = min(s.Anderson, maxAnderson)
 	}

@@ -13,7 +13,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"time"
 
@@ -24,6 +23,7 @@ import (
 	"github.com/masweep/masweep/solver/internal/nonlinear"
 	"github.com/masweep/masweep/solver/internal/problem"
 	"github.com/masweep/masweep/solver/internal/team"
+	"github.com/masweep/masweep/solver/internal/transport"
 )
 
 // Solve solves the problem. How the iteration ended is the result's [Status]: failing to
@@ -60,7 +60,7 @@ func SolveWith(ctx context.Context, p Problem, s Settings, o Options) (Result, e
 	if s.Tol == 0 {
 		s.Tol = DefaultTol(p)
 	}
-	s = s.WithDefaults()
+	s = s.on(p)
 	t := p.traits(s.Dim)
 	if err := errors.Join(p.validate(), s.validate(t), o.Start.validate(s.N, t), validateOutputs(o.Outputs, t.Box)); err != nil {
 		return Result{}, errors.Join(&Error{ReasonInvalid, err}, ctx.Err())
@@ -87,7 +87,7 @@ func SolveWith(ctx context.Context, p Problem, s Settings, o Options) (Result, e
 	}
 	r.Threads, r.SetupTime, r.SolveTime = threads.Size(), setup, time.Since(began)-setup
 	for _, output := range o.Outputs {
-		r.Outputs = append(r.Outputs, output.of(v.sys.Field))
+		r.Outputs = append(r.Outputs, output.of(v.solution))
 	}
 	return r, ctx.Err()
 }
@@ -96,6 +96,8 @@ func SolveWith(ctx context.Context, p Problem, s Settings, o Options) (Result, e
 func withReason(err error) error {
 	if errors.As(err, new(mesh.DataError)) {
 		return &Error{ReasonBadData, err}
+	} else if errors.As(err, new(transport.DensityError)) {
+		return &Error{ReasonBadDensity, err}
 	} else if errors.Is(err, mesh.ErrEmpty) {
 		return errorf(ReasonEmptyDomain, "%w: %s", err, ReasonEmptyDomain.Remedy())
 	}
@@ -108,8 +110,17 @@ type solve struct {
 	problem  problem.Problem // on the wanted branch
 	settings Settings
 	options  Options
-	sys      *dirichlet.System
 	forecast nonlinear.Forecast
+
+	sys      system
+	solution *mesh.Field // holds u once finish has run
+	// finish measures the last iterate, checks its branch and explains the status. flaw says why that is [LinearFailure].
+	finish func(r *Result, flaw string) error
+}
+
+type system interface {
+	nonlinear.Level
+	StartAt(u *grid.Grid) error
 }
 
 // newSolve returns a solve at its initial iterate.
@@ -121,7 +132,11 @@ func newSolve(p Problem, s Settings, o Options, threads *team.Team, arena *grid.
 	} else if u, err = grid.OnHeap(threads.Context(), s.shape(v.problem.Traits)); err != nil {
 		return nil, err
 	}
-	if v.sys, err = dirichlet.New(v.problem, s.Scheme.declaration().kind(s), u, threads, arena); err != nil {
+	setUp := v.setUpDirichlet
+	if v.problem.Transport {
+		setUp = v.setUpTransport
+	}
+	if err := setUp(u, threads, arena); err != nil {
 		return nil, err
 	}
 	switch {
@@ -133,13 +148,13 @@ func newSolve(p Problem, s Settings, o Options, threads *team.Team, arena *grid.
 			}
 		}
 		return v, v.sys.StartAt(&start)
-	case !s.uses(ParamGuess):
+	case s.Method == Auto:
 		v.forecast, err = nonlinear.NestedStart(v.sys, v.plan())
 		return v, err
-	case s.Guess == ConvexGuess:
-		return v, v.sys.StartPerturbed(-s.GuessC)
-	case s.Guess == SaddleGuess:
-		return v, v.sys.StartPerturbed(s.GuessC)
+	case s.perturbed() && s.Guess == ConvexGuess:
+		return v, v.sys.(*dirichlet.System).StartPerturbed(-s.GuessC)
+	case s.perturbed():
+		return v, v.sys.(*dirichlet.System).StartPerturbed(s.GuessC)
 	}
 	return v, v.sys.Start(nil)
 }
@@ -151,7 +166,7 @@ func (v *solve) newMethod(s Settings) nonlinear.Method {
 	}
 	method := declared.new(v.sys, s.options())
 	if declared.freezes && s.perturbed() && v.options.Start.Data == nil {
-		return nonlinear.FreezeGradient(v.sys, method, min(DefaultTol(v.given)/problem.OrdinaryTol, 1))
+		return nonlinear.FreezeGradient(v.sys.(nonlinear.Freezer), method, min(DefaultTol(v.given)/problem.OrdinaryTol, 1))
 	}
 	return method
 }
@@ -160,7 +175,7 @@ func (v *solve) newMethod(s Settings) nonlinear.Method {
 func (v *solve) run(method nonlinear.Method) (Result, error) {
 	s := v.settings
 	r := Result{UpdateNorm: math.NaN(), Wasserstein: math.NaN(), MassError: math.NaN(), History: make([]Step, 0, min(s.MaxIterations, 32))}
-	outcome, err := nonlinear.Run(v.sys.Field, method, s.options().Limits, func(done nonlinear.Step) {
+	outcome, err := nonlinear.Run(v.sys.Iterate(), method, s.options().Limits, func(done nonlinear.Step) {
 		step := Step{done.UpdateNorm, done.ResidualMax, done.Lambda, done.InnerIterations}
 		r.History, r.Iterations, r.UpdateNorm = append(r.History, step), r.Iterations+1, step.UpdateNorm
 		if v.options.OnStep != nil {
@@ -170,36 +185,17 @@ func (v *solve) run(method nonlinear.Method) (Result, error) {
 	if err != nil {
 		return r, err
 	}
-	last, err := v.sys.Diagnose()
-	if err != nil {
+	r.Status, r.InnerIterations = Status(outcome.Status), outcome.InnerIterations
+	var flaw string
+	if outcome.Failure != nil {
+		flaw = outcome.Failure.Error()
+	}
+	if err := v.finish(&r, flaw); err != nil {
 		return r, err
 	}
-	r.Status, r.InnerIterations = Status(outcome.Status), outcome.InnerIterations
-	r.ResidualMax, r.UMin, r.UMean, r.FMin = last.Residual, last.U.Lo, last.Mean, last.F.Lo
-	r.ErrorMax, r.ErrorL2, r.ErrorH1, r.ErrorH2 = last.Errors.Max, last.Errors.L2, last.Errors.H1, last.Errors.H2
-
-	var flaw string
-	switch settled := r.Status == Converged || r.Status == Stagnated; {
-	case outcome.Failure != nil:
-		flaw = outcome.Failure.Error()
-	case settled && math.IsNaN(last.Residual):
-		r.Status = Diverged
-	case settled:
-		if figure, value := v.sys.NotConvex(last, s.Tol, s.Method.declaration().clampsF); figure != "" {
-			r.Status, flaw = WrongBranch, fmt.Sprintf("%s reaches %.3g", figure, s.Branch.sign()*value)
-		}
+	if u := v.solution.U; !s.DiscardU {
+		v.solution.Blank()
+		r.U = Field{N: s.N, Stride: u.Stride, Data: u.Data, Dim: u.Dim}
 	}
-	v.explain(&r, last, flaw)
-	if s.Branch == Concave {
-		r.UMin, r.UMean = 0-last.U.Hi, 0-last.Mean
-		v.sys.Negate()
-		if v.sys.Dim == 3 {
-			r.FMin = 0 - last.F.Hi
-		}
-	}
-	if !s.DiscardU {
-		v.sys.Blank()
-		r.U = Field{N: s.N, Stride: v.sys.U.Stride, Data: v.sys.U.Data, Dim: v.sys.Dim}
-	}
-	return r, v.sys.Team.Err()
+	return r, v.solution.Team.Err()
 }

@@ -76,8 +76,8 @@ func measureStiffness(p Problem, s Settings) bool {
 	if err != nil {
 		return false
 	}
-	scale, size := v.problem.Scale(), v.sys.Size()
+	scale, size := v.problem.Scale(), v.solution.Size()
 	s.Tol = max(s.Tol*min(size, scale.Norm(5*scale.Depth)), 8*kernel.Epsilon*size)
-	outcome, _ := nonlinear.Run(v.sys.Field, v.newMethod(s), s.options().Limits, nil) // its only error is the context's
+	outcome, _ := nonlinear.Run(v.solution, v.newMethod(s), s.options().Limits, nil) // its only error is the context's
 	return outcome.Status == nonlinear.MaxIterations
 }

@@ -28,6 +28,8 @@ func (s Settings) validate(t problem.Traits) error {
 	switch {
 	case s.Method.declaration() == &unknownMethod:
 		refuse("unknown method %q", s.Method)
+	case t.Transport != (s.Scheme == Transport):
+		refuse("scheme %s is for problems with a source and a target, and the only one for them", Transport)
 	case t.Curved:
 		mistakes = append(mistakes, Conflict(t.Box.Dim, s), ConflictCurved(s))
 	default:

@@ -16,15 +16,18 @@ func (s *System) Start(from *grid.Grid) error {
 	case from == nil:
 		return s.checkGuess(s.poissonGuess())
 	case !s.Curved():
-		resample.Blend(&s.U, 0, from, 1, s.Team)
+		resample.Blend(&s.U, 0, from, 1, resample.Interior, s.Team)
 		return s.checkGuess(nil)
 	}
 	var arena grid.Arena
 	defer arena.Release()
 	laplacian := arena.Grid(s.U.Shape)
-	resample.Blend(&laplacian, 0, from, 1, s.Team)
+	resample.Blend(&laplacian, 0, from, 1, resample.Interior, s.Team)
 	return s.checkGuess(s.solvePoisson(startAccuracy, func(dst []float64, at grid.Piece) { kernel.Difference(dst, dst, laplacian.At(at, len(dst)), 1) }))
 }
+
+// Layout implements [nonlinear.Level].
+func (s *System) Layout() (grid.Shape, resample.Nodes) { return s.Shape(), resample.Interior }
 
 // Export implements [nonlinear.Level]. On a curved domain it leaves Δu, extended over the box: an
 // interpolant of u itself would miss the boundary values, and short arms magnify that.

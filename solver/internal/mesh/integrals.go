@@ -55,8 +55,8 @@ func (f *Field) scratchRows() (rows [][]float64) {
 	return rows
 }
 
-// sum adds up what each piece gives, in an order that does not depend on the threads.
-func (f *Field) sum(part func(length int, at grid.Piece) float64) (total float64) {
+// Sum adds up what each piece gives, in an order that does not depend on the threads.
+func (f *Field) Sum(part func(length int, at grid.Piece) float64) (total float64) {
 	bands := make([]float64, f.Bands())
 	f.Run(f.ByPieces(func(length int, at grid.Piece) { bands[at.Band] += part(length, at) }))
 	for _, b := range bands {
@@ -65,7 +65,8 @@ func (f *Field) sum(part func(length int, at grid.Piece) float64) (total float64
 	return total
 }
 
-func dot(a, b []float64) float64 {
+// Dot returns the sum of the products, over the length of a.
+func Dot(a, b []float64) float64 {
 	var sum kernel.Squares
 	kernel.Dot(a, b, &sum)
 	return sum.Sum()
@@ -89,9 +90,9 @@ func (f *Field) Mean() float64 {
 		return f.Integrate(func(dst []float64, at grid.Piece) { copy(dst, f.U.At(at, len(dst))) }) /
 			f.Integrate(func(dst []float64, _ grid.Piece) { copy(dst, ones) })
 	}
-	return f.Cell() / f.Volume() * f.sum(func(length int, at grid.Piece) float64 {
-		total := dot(f.U.At(at, length), ones)
-		f.Border(length, at, func(length int, at grid.Piece, weight float64) { total += weight * dot(f.U.At(at, length), ones) })
+	return f.Cell() / f.Volume() * f.Sum(func(length int, at grid.Piece) float64 {
+		total := Dot(f.U.At(at, length), ones)
+		f.Border(length, at, func(length int, at grid.Piece, weight float64) { total += weight * Dot(f.U.At(at, length), ones) })
 		return total
 	})
 }
@@ -99,16 +100,16 @@ func (f *Field) Mean() float64 {
 // Integrate returns the integral over the domain of what integrand gives at the unknowns.
 func (f *Field) Integrate(integrand grid.Visitor) float64 {
 	weights, scratch := openWeights(f.N), f.scratchRows()
-	return f.Cell() * f.sum(func(length int, at grid.Piece) float64 {
+	return f.Cell() * f.Sum(func(length int, at grid.Piece) float64 {
 		row := scratch[at.Thread][:length]
 		if integrand(row, at); f.Curved() {
 			return f.sumCurved(row, at, integrand)
 		}
 		place := f.Place(at.J, at.K)
 		if f.Dim == 3 {
-			return weights[place[1]] * weights[place[2]] * dot(row, weights[at.J:])
+			return weights[place[1]] * weights[place[2]] * Dot(row, weights[at.J:])
 		}
-		return weights[place[1]] * dot(row, weights[at.J:])
+		return weights[place[1]] * Dot(row, weights[at.J:])
 	})
 }
 

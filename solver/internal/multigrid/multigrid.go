@@ -39,11 +39,12 @@ type Rows func(weights [][]float64, at grid.Piece)
 
 // A Solver is a [linear.Solver].
 type Solver struct {
-	field    *mesh.Field
-	gmres    *gmres
-	tol      float64
-	constant bool // the matrix is set once
-	ready    bool
+	field     *mesh.Field
+	gmres     *gmres
+	tol       float64
+	maxCycles int
+	constant  bool // the matrix is set once
+	ready     bool
 
 	visitor     grid.Visitor
 	load, store team.Job
@@ -63,7 +64,7 @@ func New(f *mesh.Field, offsets []Offset, tol float64, rows Rows) *Solver {
 		}
 	}))
 	m, w := newMatrix(layout, offsets, spans, f.Arena), newWorkers(layout, f.Team)
-	s := &Solver{field: f, gmres: newGMRES(m, w, f.Arena), tol: tol, trim: w.byRows(m, m.trim)}
+	s := &Solver{field: f, gmres: newGMRES(m, w, f.Arena), tol: tol, maxCycles: maxCycles, trim: w.byRows(m, m.trim)}
 	s.load = f.ByPieces(func(length int, at grid.Piece) {
 		row := rowOf(at)
 		s.visitor(m.from(s.gmres.b, at.J, row)[:length], at)
@@ -106,7 +107,7 @@ func (s *Solver) solve(source grid.Visitor, tol float64) (int, error) {
 		s.gmres.setUp()
 		s.ready = s.constant
 	}
-	cycles, err := s.gmres.solve(tol, maxCycles)
+	cycles, err := s.gmres.solve(tol, s.maxCycles)
 	if s.constant && errors.Is(err, errNotFinite) {
 		return cycles, nil // the fault is the source's, and the caller sees it in the solution
 	}

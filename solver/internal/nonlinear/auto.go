@@ -18,6 +18,9 @@ type Plan struct {
 	Large bool    // the mesh is large enough to repay more than plain steps of [Local]
 	Eager bool    // those steps are so costly that few are tried first
 
+	// Damped says that the system is, so that Newton's method can be tried whenever [Local] is slow.
+	Damped bool
+
 	Stiff func() bool   // reports whether [Local] is slow even on a small mesh
 	Exact func() Method // returns Newton's method with accurate linear solves, or nil if there is no memory for it
 }
@@ -56,6 +59,9 @@ func newAuto(sys System, plan Plan, forecast Forecast) *auto {
 }
 
 func (m *auto) Step() (Step, error) {
+	if m.plan.Damped && m.forecast == stiff {
+		return m.alternate()
+	}
 	if m.forecast == stiff && m.steps >= smoothingSteps && m.second == nil {
 		m.second = newQuick(m.sys, m.plan.Quick)
 	}
@@ -80,6 +86,23 @@ func (m *auto) Step() (Step, error) {
 	}
 	return done, err
 }
+
+// alternate takes Newton's steps while they lower the residual, with steps of [Local] before and between.
+func (m *auto) alternate() (Step, error) {
+	if m.steps >= DampedSmoothing {
+		if m.second == nil {
+			m.second = NewtonSqrt(m.sys, m.plan.Quick)
+		}
+		if done, err := m.second.Step(); err == nil {
+			return done, nil
+		}
+		m.steps = 0
+	}
+	m.steps++
+	return m.first.Step()
+}
+
+var DampedSmoothing = 20
 
 func (m *auto) tooSlow(norm float64) bool {
 	left := min(localBudget, m.plan.Local.MaxIterations-window) - m.steps

@@ -18,6 +18,8 @@ const (
 // A Level is a system that can start from the solution on another mesh.
 type Level interface {
 	System
+	// Layout returns the shape of the mesh, and which of its nodes are unknowns.
+	Layout() (grid.Shape, resample.Nodes)
 	// Coarse returns the same equation on the mesh of u, with its other memory from the arena.
 	Coarse(u grid.Grid, arena *grid.Arena) (Level, error)
 	// Start sets the iterate by interpolating a field or, given nil, to the system's own guess.
@@ -58,13 +60,14 @@ type nesting struct {
 }
 
 func nest(fine Level, plan Plan, forecast Forecast) nesting {
-	field, levels := fine.Iterate(), 0
-	for field.N>>(levels+1) >= coarsestN {
+	shape, _ := fine.Layout()
+	levels := 0
+	for shape.N>>(levels+1) >= coarsestN {
 		levels++
 	}
 	state := nesting{forecast: forecast}
-	for level := levels; level > 0 && field.Team.Err() == nil && state.forecast == forecast; level-- {
-		state = state.refine(fine, field.N>>level, plan)
+	for level := levels; level > 0 && fine.Iterate().Team.Err() == nil && state.forecast == forecast; level-- {
+		state = state.refine(fine, shape.N>>level, plan)
 	}
 	return state
 }
@@ -91,6 +94,7 @@ func (state nesting) refine(fine Level, n int, plan Plan) nesting {
 // order h⁴ in a smooth solution. Meshes in three dimensions are coarser, so there it takes a third.
 func extrapolate(level Level, solved []*grid.Grid) error {
 	f := level.Iterate()
+	shape, unknowns := level.Layout()
 	switch solved = solved[:min(len(solved), f.Dim)]; len(solved) {
 	case 0:
 		return level.Start(nil)
@@ -105,13 +109,13 @@ func extrapolate(level Level, solved []*grid.Grid) error {
 		weights[i] = 1
 		for _, other := range solved {
 			if other != u {
-				weights[i] *= (hSquared(f.N) - hSquared(other.N)) / (hSquared(u.N) - hSquared(other.N))
+				weights[i] *= (hSquared(shape.N) - hSquared(other.N)) / (hSquared(u.N) - hSquared(other.N))
 			}
 		}
 		keep -= weights[i]
 	}
 	for i, u := range solved[1:] {
-		resample.Blend(&ahead, keep, u, weights[i], f.Team)
+		resample.Blend(&ahead, keep, u, weights[i], unknowns, f.Team)
 		keep = 1
 	}
 	return level.Start(&ahead)

@@ -20,7 +20,13 @@ type newton struct {
 func Newton(sys System, o Options) Method { return newNewton(sys, kernel.Determinant(), o) }
 
 // NewtonSqrt returns Newton's method on the residual of [Local], whose Jacobian is always elliptic.
-func NewtonSqrt(sys System, o Options) Method { return newNewton(sys, kernel.SquareRoot(), o) }
+func NewtonSqrt(sys System, o Options) Method {
+	m := newNewton(sys, kernel.SquareRoot(), o)
+	if sys, ok := sys.(Damped); ok {
+		return newDamped(sys, m)
+	}
+	return m
+}
 
 func newNewton(sys System, form kernel.Form, o Options) *newton {
 	field := sys.Iterate()

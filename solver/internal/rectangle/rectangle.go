@@ -83,14 +83,15 @@ func (s *Solvers) Jacobian(o linear.Options, rows func(length int, at grid.Piece
 		}
 		return solver.Solve(x, b)
 	})
-	b.assemble = func(length int, at grid.Piece) { setRows(matrix, rows(length, at), at) }
+	b.assemble = func(length int, at grid.Piece) { SetRows(matrix, rows(length, at), at) }
 	return b
 }
 
-func setRows(m *stencil.Matrix, rows []mesh.Row, at grid.Piece) {
+// SetRows sets a piece of a nine-point matrix to the negated rows of the centred scheme.
+func SetRows(m *stencil.Matrix, rows []mesh.Row, at grid.Piece) {
 	var w [3][3][]float64
 	for i := range 9 {
-		w[i/3][i%3] = flat(m.Weights[i/3][i%3], m.N, len(rows), at)
+		w[i/3][i%3] = stencil.Flat(m.Weights[i/3][i%3], m.N, len(rows), at)
 	}
 	for i := range rows {
 		r := &rows[i]
@@ -104,18 +105,13 @@ func setRows(m *stencil.Matrix, rows []mesh.Row, at grid.Piece) {
 	}
 }
 
-// flat returns a piece of a vector that holds the n × n interior nodes alone, row after row.
-func flat(vector []float64, n, length int, at grid.Piece) []float64 {
-	return vector[(at.K-1)*n+at.J-1:][:length]
-}
-
-// A matrixSolver solves for x from b, which are flat vectors.
-type matrixSolver interface {
+// A MatrixSolver solves for x from b, which are flat vectors.
+type MatrixSolver interface {
 	SetMatrix(*stencil.Matrix) error
 	Solve(x, b []float64) (steps int, err error)
 }
 
-func (s *Solvers) matrixSolver(o linear.Options) matrixSolver {
+func (s *Solvers) matrixSolver(o linear.Options) MatrixSolver {
 	f := s.field
 	if o.Kind == linear.Direct {
 		return direct.New(f.N, f.Team, f.Arena)
@@ -141,11 +137,11 @@ type buffered struct {
 func newBuffered(f *mesh.Field, solve func(x, b []float64) (int, error)) *buffered {
 	l := &buffered{field: f, solve: solve, v: f.Arena.Floats(f.N * f.N), b: f.Arena.Floats(f.N * f.N)}
 	l.load = f.ByPieces(func(length int, at grid.Piece) {
-		if l.visitor(flat(l.b, f.N, length, at), at); l.assemble != nil {
+		if l.visitor(stencil.Flat(l.b, f.N, length, at), at); l.assemble != nil {
 			l.assemble(length, at)
 		}
 	})
-	l.store = f.ByPieces(func(length int, at grid.Piece) { l.visitor(flat(l.v, f.N, length, at), at) })
+	l.store = f.ByPieces(func(length int, at grid.Piece) { l.visitor(stencil.Flat(l.v, f.N, length, at), at) })
 	return l
 }
 

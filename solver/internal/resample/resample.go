@@ -15,19 +15,28 @@ const (
 	LeastN = points - 2
 )
 
+// Nodes says which nodes are set, by the number of layers that are left out.
+type Nodes int
+
+// The choices. All exists in two dimensions.
+const (
+	All Nodes = iota
+	Interior
+)
+
 // A tap gives a node's value from the successive source nodes that start at first.
 type tap struct {
 	first   int
 	weights [points]float64
 }
 
-// taps returns Lagrange's weights for each of the interior nodes of one axis.
-func taps(to, from int) []tap {
-	list := make([]tap, to)
+// taps returns Lagrange's weights for the chosen nodes of one axis.
+func taps(to, from, skip int) []tap {
+	list := make([]tap, to+2-2*skip)
 	for i := range list {
 		t := &list[i]
-		t.first = min(max((i+1)*(from+1)/(to+1)-(points/2-1), 0), from+2-points)
-		x := float64((i+1)*(from+1)-t.first*(to+1)) / float64(to+1)
+		t.first = min(max((i+skip)*(from+1)/(to+1)-(points/2-1), 0), from+2-points)
+		x := float64((i+skip)*(from+1)-t.first*(to+1)) / float64(to+1)
 		for p := range points {
 			above, below := 1.0, 1.0
 			for q := range points {
@@ -41,12 +50,14 @@ func taps(to, from int) []tap {
 	return list
 }
 
-// Blend sets the interior of dst to keep·dst + weight·src, where src is interpolated. src needs
+// Blend sets some nodes of dst to keep·dst + weight·src, where src is interpolated. src needs
 // at least [LeastN] interior nodes a side.
-func Blend(dst *grid.Grid, keep float64, src *grid.Grid, weight float64, threads *team.Team) {
-	n, stride := dst.N, grid.Stride(dst.N)
+func Blend(dst *grid.Grid, keep float64, src *grid.Grid, weight float64, nodes Nodes, threads *team.Team) {
+	skip := int(nodes)
+	n := dst.N + 2 - 2*skip
+	stride := grid.Stride(n)
 	perThread := points*stride + src.Stride + grid.Gap(n)
-	axis, scratch := taps(n, src.N), grid.Aligned(threads.Size()*perThread)
+	axis, scratch := taps(dst.N, src.N, skip), grid.Aligned(threads.Size()*perThread)
 	// blendRows does the rows from first to before end of one plane, counted from 0 inside it.
 	blendRows := func(plane, first, end, thread int, source func(k int) []float64) {
 		// widened holds the latest rows of src, interpolated along x.
@@ -57,7 +68,7 @@ func Blend(dst *grid.Grid, keep float64, src *grid.Grid, weight float64, threads
 			for next = max(next, t.first); next < t.first+points; next++ {
 				widen(widened(next), source(next), axis)
 			}
-			row, own := dst.From(1, plane*(n+2)+k+1)[:n], keep
+			row, own := dst.From(skip, plane*(dst.N+2)+k+skip)[:n], keep
 			if keep == 0 {
 				clear(row) // a write first, so that a fresh page faults once
 			}

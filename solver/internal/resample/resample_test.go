@@ -23,7 +23,7 @@ func TestQuinticsAreExact(t *testing.T) {
 	}
 	for _, sizes := range [][2]int{{4, 9}, {15, 31}, {70, 140}, {50, 7}} {
 		src, dst, want := sample(sizes[0]), sample(sizes[1]), sample(sizes[1])
-		Blend(&dst, 3, &src, -2, workers)
+		Blend(&dst, 3, &src, -2, Interior, workers)
 		for i, x := range dst.Data {
 			if math.Abs(x-want.Data[i]) > 1e-13 {
 				t.Fatalf("%v: value %d is %g, want %g", sizes, i, x, want.Data[i])

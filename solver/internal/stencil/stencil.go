@@ -1,6 +1,8 @@
 // Package stencil holds the sparse matrix that the nonlinear methods hand to the linear solvers.
 package stencil
 
+import "github.com/masweep/masweep/solver/internal/grid"
+
 // Matrix couples each of N × N unknowns, numbered along x first, to itself and up to eight neighbours.
 type Matrix struct {
 	N int
@@ -12,4 +14,9 @@ type Matrix struct {
 
 	// Definite says that the matrix is symmetric and positive definite.
 	Definite bool
+}
+
+// Flat returns a piece of a vector that holds the n × n unknowns alone, row after row.
+func Flat(vector []float64, n, length int, at grid.Piece) []float64 {
+	return vector[(at.K-1)*n+at.J-1:][:length]
 }

@@ -1,0 +1,115 @@
+package transport
+
+import (
+	"math"
+	"slices"
+
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/mesh"
+)
+
+// Diagnostics describe an iterate.
+type Diagnostics struct {
+	kernel.Figures            // of the determinant
+	Errors         mesh.Norms // NaN without an exact solution
+	UMin, FMin     float64
+
+	Wasserstein, MassError float64
+	Folded                 float64 // the area of the cells that the map turns over, as a share of the target's
+}
+
+// Diagnose measures the iterate, with c balanced for the given form, and sets Nodes.U to u. No step may follow.
+func (s *System) Diagnose(form kernel.Form) (d Diagnostics, err error) {
+	s.Balance(form)
+	s.moments(s.c, kernel.Determinant())
+	d.Figures, d.MassError, d.Folded, d.Errors = s.TakeExtrema(), s.c-1, s.folded(), mesh.UnknownNorms
+
+	nodes, least := s.Nodes.Nodes().Axes, slices.Repeat([]kernel.Interval{kernel.Empty}, s.field.Bands())
+	mass := s.mean(func(length int, at grid.Piece) []float64 {
+		least[at.Band].Include(s.ratio.At(at, length))
+		return s.source.At(at, length)
+	})
+	d.FMin = s.c * union(least).Lo
+	d.Wasserstein = math.Sqrt(s.mean(func(length int, at grid.Piece) []float64 {
+		p, y := s.mapAt(length, at), nodes[1][at.K-1]
+		for i, source := range s.source.At(at, length) {
+			dx, dy := p[0][i]-nodes[0][at.J-1+i], p[1][i]-y
+			p[0][i] = source * (dx*dx + dy*dy)
+		}
+		return p[0]
+	}) / mass)
+
+	// The linear part has mean zero.
+	n, mean := s.Nodes.N, s.mean(func(length int, at grid.Piece) []float64 { return s.field.U.At(at, length) })
+	terms := s.affine(n, true)
+	for axis, quadratic := range s.affine(n, false) {
+		for i, v := range quadratic {
+			terms[axis][i] -= v + mean/2
+		}
+	}
+	s.addTerms(s.Nodes.U.Row, s.row, 1, terms)
+	if d.UMin = s.Nodes.Range().Lo; s.problem.Exact {
+		d.Errors = s.errors()
+	}
+	if s.vanished.Load() {
+		return d, vanishes("between the nodes")
+	}
+	return d, s.field.Team.Err()
+}
+
+// folded adds up the negative areas among the images of the cells.
+func (s *System) folded() float64 {
+	u, n := &s.field.U, s.field.N
+	total := s.field.Sum(func(length int, at grid.Piece) (sum float64) {
+		if at.K == n {
+			return 0
+		}
+		a, b, c, d := u.Row(at.K-1), u.Row(at.K), u.Row(at.K+1), u.Row(at.K+2)
+		for j := at.J; j < min(at.J+length, n); j++ {
+			// The cross product of the two diagonals, in first differences of u.
+			risingX, risingY := (c[j+2]-c[j])-(b[j+1]-b[j-1]), (d[j+1]-b[j+1])-(c[j]-a[j])
+			fallingX, fallingY := (c[j+1]-c[j-1])-(b[j+2]-b[j]), (d[j]-b[j])-(c[j+1]-a[j+1])
+			if area := risingX*fallingY - risingY*fallingX; area < 0 {
+				sum -= area
+			}
+		}
+		return sum
+	})
+	return total / (8 * s.field.Cell() * s.problem.Target.Volume())
+}
+
+// errors compares u with the exact solution, less its mean. It overwrites the iterate.
+func (s *System) errors() mesh.Norms {
+	e := s.field.U
+	e.N = s.Nodes.N // the rows are longer than they need to be
+	each := func(visit func(row []float64, at grid.Piece)) float64 {
+		return s.mean(func(length int, at grid.Piece) []float64 {
+			at.J, at.K = at.J-1, at.K-1
+			visit(e.At(at, length), at)
+			return e.At(at, length)
+		})
+	}
+	mean := each(func(row []float64, at grid.Piece) {
+		s.data.Exact(row, at)
+		kernel.Difference(row, row, s.Nodes.U.At(at, len(row)), 1)
+	})
+	norms := s.Nodes.With(e).Norms()
+	largest := slices.Repeat([]kernel.Interval{kernel.Empty}, s.field.Bands())
+	norms.L2 = math.Sqrt(s.Nodes.Volume() * each(func(row []float64, at grid.Piece) {
+		for i, v := range row {
+			row[i] = (v - mean) * (v - mean)
+		}
+		largest[at.Band].Include(row)
+	}))
+	norms.Max = math.Sqrt(union(largest).Hi)
+	return norms
+}
+
+func union(bands []kernel.Interval) kernel.Interval {
+	all := kernel.Empty
+	for _, b := range bands {
+		all = all.Union(b)
+	}
+	return all
+}

@@ -1,0 +1,140 @@
+package transport
+
+import (
+	"errors"
+
+	"github.com/masweep/masweep/solver/internal/direct"
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/linear"
+	"github.com/masweep/masweep/solver/internal/mesh"
+	"github.com/masweep/masweep/solver/internal/multigrid"
+	"github.com/masweep/masweep/solver/internal/rectangle"
+	"github.com/masweep/masweep/solver/internal/stencil"
+)
+
+// jacobian solves for Newton's update, with c as one more unknown. The matrix alone is singular, as
+// constants are free, so one node is tied down by a larger diagonal. Of the solutions for the residual
+// and for its derivative by c, the combination that is zero at that node does not feel the tie.
+type jacobian struct {
+	*System
+	matrix       *stencil.Matrix
+	rows         [][]mesh.Row // for each thread
+	b, byC, v, w []float64
+
+	// Multigrid is tried until it fails, as it may where the source vanishes or the target is sharp.
+	solver rectangle.MatrixSolver
+	cycles *grid.Arena // that holds the multigrid; nil once it is given up
+}
+
+// Jacobian implements [nonlinear.System].
+func (s *System) Jacobian(o linear.Options) linear.Solver {
+	f := s.field
+	vector := func() []float64 { return f.Arena.Floats(f.N * f.N) }
+	j := &jacobian{System: s, matrix: stencil.New(f.N, true, f.Arena.Floats), b: vector(), byC: vector(), v: vector(), w: vector(), cycles: f.Arena.Part()}
+	for range s.threads {
+		j.rows = append(j.rows, make([]mesh.Row, mesh.LongestPiece(f.N)))
+	}
+	own := *f
+	own.Arena = j.cycles
+	j.solver = multigrid.ForStencil(&own, o.Accuracy)
+	return j
+}
+
+var errSingular = errors.New("the Jacobian is singular")
+var Eps = 0.0
+var Direct = false
+
+func (j *jacobian) Load(source grid.Visitor) (steps int, err error) {
+	f := j.field
+	f.Run(f.ByPieces(func(length int, at grid.Piece) {
+		source(stencil.Flat(j.b, f.N, length, at), at)
+		j.assemble(length, at)
+	}))
+	stencil.Flat(j.matrix.Weights[1][1], f.N, 1, j.peak)[0] *= 2
+	if steps, err = j.solve(); (err != nil || Direct) && j.cycles != nil {
+		j.cycles.Release()
+		j.solver, j.cycles = direct.New(f.N, f.Team, f.Arena), nil
+		_, err = j.solve()
+	}
+	return steps, err
+}
+
+func (j *jacobian) solve() (steps int, err error) {
+	if err := j.solver.SetMatrix(j.matrix); err != nil {
+		return 0, err
+	}
+	if steps, err = j.solver.Solve(j.v, j.b); err != nil {
+		return steps, err
+	}
+	more, err := j.solver.Solve(j.w, j.byC)
+	if steps += more; err != nil {
+		return steps, err
+	}
+	n := j.field.N
+	change := -stencil.Flat(j.v, n, 1, j.peak)[0] / stencil.Flat(j.w, n, 1, j.peak)[0]
+	mean := j.mean(func(length int, at grid.Piece) []float64 {
+		v := stencil.Flat(j.v, n, length, at)
+		kernel.Combine(v, 1, v, change, stencil.Flat(j.w, n, length, at))
+		return v
+	})
+	if !kernel.Finite(mean) {
+		return steps, errSingular
+	}
+	for i := range j.v {
+		j.v[i] -= mean
+	}
+	return steps, nil
+}
+
+func (j *jacobian) Store(sink grid.Visitor) {
+	f := j.field
+	f.Run(f.ByPieces(func(length int, at grid.Piece) { sink(stencil.Flat(j.v, f.N, length, at), at) }))
+}
+
+// assemble must follow the source at the same piece, whose f it uses.
+func (j *jacobian) assemble(length int, at grid.Piece) {
+	n, rows, f := j.field.N, j.rows[at.Thread][:length], j.threads[at.Thread].f[:length]
+	j.scheme.Jacobian(rows, f, j.form, at)
+	byC := stencil.Flat(j.byC, n, length, at)
+	for i := range rows {
+		byC[i], rows[i].Slope = rows[i].ByF*f[i], [3]float64{}
+		rows[i].Weight[0] += Eps / (j.field.H[0] * j.field.H[0])
+		rows[i].Weight[1] += Eps / (j.field.H[1] * j.field.H[1])
+	}
+	if j.target != nil {
+		j.setSlopes(rows, byC, at)
+	}
+	// On a side, a first difference moves the ghost's weight to the node that it mirrors.
+	for i := range rows {
+		for axis, place := range [2]int{at.J + i, at.K} {
+			if r := &rows[i]; place == 1 || place == n {
+				r.Weight[2], r.Slope[axis] = 0, r.Weight[axis]*float64(1-2*(place/n))
+			}
+		}
+	}
+	rectangle.SetRows(j.matrix, rows, at)
+}
+
+// setSlopes adds how f follows the map, by a difference of the target towards its centre.
+func (j *jacobian) setSlopes(rows []mesh.Row, byC []float64, at grid.Piece) {
+	t, box := &j.threads[at.Thread], j.problem.Target
+	here, beside, kept := t.work[:len(rows)], t.spare[:len(rows)], t.f[:len(rows)]
+	p := j.targetAt(here, at)
+	for axis, row := range p[:2] {
+		step, centre := 1e-8*max(box.Side(axis), -box.Lo[axis], box.Hi[axis]), j.targetCentre(axis)
+		copy(kept, row)
+		for i, v := range kept {
+			if row[i] += step; v > centre {
+				row[i] = v - step
+			}
+		}
+		j.target[at.Thread](beside, p)
+		for i, v := range kept {
+			if box.Lo[axis] < v && v < box.Hi[axis] {
+				rows[i].Slope[axis] = -byC[i] * (beside[i]/here[i] - 1) / (row[i] - v) / (2 * j.field.H[axis])
+			}
+		}
+		copy(row, kept)
+	}
+}
