@@ -15,10 +15,10 @@ const maxWait = 2 * time.Second
 // task is an order on this worker.
 type task struct {
 	bus.Order
-	received time.Time
-	cancel   context.CancelCauseFunc // nil until it starts
-	revoked  bool
-	progress
+	received   time.Time
+	cancel     context.CancelCauseFunc // nil until it starts
+	revoked    bool
+	progress   progress
 	completion bus.Completion // written by the solving goroutine before it sends the task to finished
 }
 
@@ -62,8 +62,8 @@ func (e *executor) start() {
 		e.free = e.free.Minus(t.Resources)
 		var ctx context.Context
 		ctx, t.cancel = context.WithCancelCause(context.Background())
-		t.limit = &timeLimit{clock: e.clock, started: time.Now(), expire: func(limit time.Duration) { t.cancel(timeoutError(limit)) }}
-		t.limit.set(t.Timeout)
+		t.progress.limit = &timeLimit{clock: e.clock, started: time.Now(), expire: func(limit time.Duration) { t.cancel(timeoutError(limit)) }}
+		t.progress.limit.set(t.Timeout)
 		go func(o bus.Order) {
 			t.completion = attempt(ctx, o, e.clock, e.solve, &t.progress)
 			e.finished <- t
@@ -74,7 +74,7 @@ func (e *executor) start() {
 // release frees a finished task's resources, and reports whether its completion is still wanted.
 func (e *executor) release(t *task) bool {
 	t.cancel(nil)
-	t.limit.set(0)
+	t.progress.limit.set(0)
 	e.running = slices.DeleteFunc(e.running, func(r *task) bool { return r == t })
 	e.free = e.free.Plus(t.Resources)
 	return !t.revoked
@@ -105,8 +105,8 @@ func (e *executor) setTimeouts(timeouts []bus.Timeout) {
 	for _, t := range slices.Concat(e.running, e.waiting) {
 		if limit, changed := limits[t.ID]; changed {
 			t.Timeout = limit
-			if t.limit != nil {
-				t.limit.set(limit)
+			if t.progress.limit != nil {
+				t.progress.limit.set(limit)
 			}
 		}
 	}
@@ -148,8 +148,8 @@ func (e *executor) holdings() (holds []bus.Holding) {
 	for _, t := range slices.Concat(e.running, e.waiting) {
 		if !t.revoked {
 			held := bus.Holding{Ticket: t.Ticket, Resources: t.Resources, Timeout: t.Timeout}
-			if t.limit != nil {
-				held.Ran = e.clock.since(t.limit.start())
+			if t.progress.limit != nil {
+				held.Ran = e.clock.since(t.progress.limit.start())
 			}
 			if held.Ran >= bus.LongSolve {
 				held.Solve = t.progress.get()
