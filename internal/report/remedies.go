@@ -83,7 +83,9 @@ func methodRules(method solver.Method) (list []rule) {
 	if len(helped) > 0 {
 		change := func(f jobGroup) []string { return withEnoughIterations(f, "method="+string(method)) }
 		for _, reason := range append(failures, solver.ReasonSmallSteps, solver.ReasonFolded) {
-			list = append(list, rule{reason: reason, when: methodIn(helped), changes: change})
+			// The reason's own remedy would be another linear solver, of which transport has no choice.
+			remedy := when(reason == solver.ReasonLinearFailure, "try method "+string(method))
+			list = append(list, rule{reason: reason, when: methodIn(helped), changes: change, remedy: remedy})
 		}
 	}
 	if remedy := method.Remedy(); remedy == "" || remedy == method {

@@ -105,10 +105,10 @@ func extent(x, y corners) (across, up float64) {
 	return max(length(0, 1), length(2, 3)), max(length(0, 2), length(1, 3))
 }
 
-// fineness returns the number of parts along a cell of the target's grid. With 8, the moiré between
-// the two grids is below 1%. A map that folds many times gets fewer, to bound the work.
+// fineness returns the number of parts along a cell of the target's grid. With 12, the moiré between
+// the two grids is below 0.5%. A map that folds many times gets fewer, to bound the work.
 func (m transportMap) fineness(cells int) float64 {
-	const usual, mostParts = 8, 5e7
+	const usual, mostParts = 12, 5e7
 	area := 0.0
 	for k := range m.x.N + 1 {
 		for j := range m.x.N + 1 {

@@ -1,0 +1,89 @@
+package e2e
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+	"os"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"codeberg.org/sbinet/npyio/npy"
+)
+
+func TestExportOfATransportMap(t *testing.T) {
+	t.Parallel()
+	s := newStudy(t)
+	s.write("s.yaml", `save_solution: true
+params: {problem: move, cells: 8}
+problems: {move: {source: 1, target: 1, domain: [-1, 1, 0, 1], target_domain: [3, 4, 2, 5]}}`)
+	s.run(0, "run", "s.yaml")
+	s.run(0, "export", "--out", "out")
+	job := s.query("select job from results")
+	if got := s.read("out/solutions.csv"); !strings.HasSuffix(got, ",7,-1,1,0,1,,,"+job+"-map.npy\n") {
+		t.Errorf("solutions.csv holds\n%s", got)
+	}
+	array, err := npy.NewReader(strings.NewReader(s.read("out/" + job + "-map.npy")))
+	must(t, err)
+	var values []float64
+	if must(t, array.Read(&values)); !slices.Equal(array.Header.Descr.Shape, []int{2, 9, 9}) {
+		t.Fatalf("the shape is %v", array.Header.Descr.Shape)
+	}
+	xml, raw, _ := strings.Cut(s.read("out/"+job+".vti"), `"raw">_`)
+	vectors := func(name string) (v [81][3]float64) {
+		offset, err := strconv.Atoi(regexp.MustCompile(`Name="` + name + `".*offset="(\d+)"`).FindStringSubmatch(xml)[1])
+		must(t, err)
+		must(t, binary.Read(strings.NewReader(raw[offset+8:]), binary.LittleEndian, &v))
+		return v
+	}
+	images, moves := vectors("map"), vectors("displacement")
+	for i := range 81 {
+		x, y := -1+float64(i%9)/4, float64(i/9)/8
+		toX, toY := 3.5+x/2, 2+3*y
+		got, want := slices.Concat([]float64{values[i], values[81+i]}, images[i][:], moves[i][:]), []float64{toX, toY, toX, toY, 0, toX - x, toY - y, 0}
+		if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-10 }) {
+			t.Fatalf("at (%v, %v) the files hold %v, want %v", x, y, got, want)
+		}
+	}
+}
+
+func TestReportsOfTheTransportExamples(t *testing.T) {
+	t.Parallel()
+	for _, name := range []string{"adapted-mesh.yaml", "uniform-light.yaml"} {
+		s := newStudy(t)
+		s.run(0, "run", example(t, name), "--set", "cells=128").says(`mass_error +wasserstein`)
+		s.run(0, "report", "--out", "r.html")
+		page := s.read("r.html")
+		for _, figure := range []string{"source", "target", "grid", "delivered"} {
+			if !strings.Contains(page, `<figure id="`+figure+`"`) {
+				t.Errorf("the report of %s lacks the figure %s", name, figure)
+			}
+		}
+		_, caption, _ := strings.Cut(page, "It differs from the target by ")
+		var percent float64
+		if _, err := fmt.Sscan(strings.Replace(caption, "%", " ", 1), &percent); err != nil || percent > 5 {
+			t.Errorf("the map of %s misses its target by %v%% (%v)", name, percent, err)
+		}
+	}
+}
+
+func TestViewsNeedNoDataFile(t *testing.T) {
+	t.Parallel()
+	s := newStudy(t)
+	picture, err := os.ReadFile(example(t, "images/sailing.png"))
+	must(t, err)
+	s.write("f.png", string(picture))
+	s.write("s.yaml", "save_solution: true\nparams: {problem: drawn, cells: 16, method: auto}\nproblems: {drawn: {f: {file: f.png}, boundary: x^2 + y^2}}")
+	s.run(0, "run", "s.yaml")
+	must(t, os.Remove(s.path("f.png")))
+	s.run(0, "report", "--out", "r.html")
+	if !strings.Contains(s.read("r.html"), `<figure id="determinant"`) {
+		t.Error("the report lacks the determinant")
+	}
+	s.run(0, "export", "--out", "out")
+	job := s.query("select job from results")
+	s.holds("out", slices.Concat(exportedViews, []string{"solutions.csv", job + ".npy", job + ".vti"})...)
+}
