@@ -53,7 +53,7 @@ func TestExportKeepsOrientationAndNumbers(t *testing.T) {
 		}
 	}
 	job := s.query("select job from results where n = 5")
-	if grids := s.read("a/out/solutions.csv"); !strings.Contains(grids, job+","+job+".npy,5,-1,2,0,1.5,,\n") {
+	if grids := s.read("a/out/solutions.csv"); !strings.Contains(grids, job+","+job+".npy,5,-1,2,0,1.5,,,\n") {
 		t.Errorf("solutions.csv holds\n%s", grids)
 	}
 	if start := strings.IndexByte(s.read("a/out/"+job+".npy"), '\n') + 1; start != 128 {
