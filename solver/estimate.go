@@ -9,7 +9,9 @@ import (
 	"github.com/masweep/masweep/solver/internal/linear"
 	"github.com/masweep/masweep/solver/internal/mesh"
 	"github.com/masweep/masweep/solver/internal/nonlinear"
+	"github.com/masweep/masweep/solver/internal/poisson"
 	"github.com/masweep/masweep/solver/internal/problem"
+	"github.com/masweep/masweep/solver/internal/transport"
 )
 
 // Cost is a forecast of what a solve needs.
@@ -55,7 +57,7 @@ func (s Settings) work(t problem.Traits) int {
 	switch {
 	case s.uses(ParamLinear) && s.Linear == GreenDense:
 		return s.N * s.N * min(1+s.N*s.N/16, 1<<10)
-	case t.Curved || s.Scheme != Centred:
+	case t.Curved || s.Scheme == Monotone:
 		return 6 * s.nodes(t)
 	}
 	return s.nodes(t)
@@ -65,7 +67,7 @@ func (s Settings) work(t problem.Traits) int {
 // solve the problem on a tiny mesh, to see which way that will go.
 func Estimate(p Problem, s Settings) Cost {
 	s.N = min(max(s.N, 1), MaxN)
-	s = s.WithDefaults()
+	s = s.on(p)
 	t := problem.Traits{Box: Domain{}.box(0, 0)}
 	if p != nil {
 		t = p.traits(s.Dim)
@@ -87,6 +89,10 @@ func Estimate(p Problem, s Settings) Cost {
 		iterations = min(iterations, float64(max(s.MaxIterations, 1)))
 		cost.Memory += s.methodMemory(t, threads)
 		cost.Seconds += (iterations + 5) * (5e-7 + s.nodeSeconds(t)*float64(s.nodes(t)))
+	}
+	if t.Transport {
+		s.addTransport(&cost, p, threads)
+		return cost
 	}
 	if !s.perturbed() || !t.Exact || t.Curved || s.options().Linear.UsesFast() {
 		cost.Memory += dirichlet.FastMemory(t, n, threads)
@@ -110,6 +116,26 @@ func Estimate(p Problem, s Settings) Cost {
 		}
 	}
 	return cost
+}
+
+// addTransport adds to the cost of two grids what transport takes. It does not read an image, but
+// takes it to be sharp, so that [Auto] needs Newton's method.
+func (s Settings) addTransport(cost *Cost, p Problem, threads int) {
+	const localSeconds, newtonSeconds = 5e-7, 1e-5 // for each node
+	t, padded := p.traits(2), grid.Shape{N: s.N + 2, Dim: 2}
+	gridBytes := 8 * int64(padded.Size())
+	cost.Memory += 2*gridBytes + poisson.NeumannMemory(padded.N, threads)
+	cost.Seconds += localSeconds * float64(s.nodes(t))
+	if s.Method == Auto {
+		cost.Memory += gridBytes // the coarser meshes
+	}
+	if depth := s.options().Anderson; depth > 0 {
+		cost.Memory += nonlinear.AndersonMemory(padded.Size(), mesh.Bands(padded), depth)
+	}
+	if s.Method == NewtonSqrt || s.Method == Auto && (t.SourceImage != nil || t.TargetImage != nil || isStiff(p, s)) {
+		cost.Memory += transport.NewtonMemory(t.Box, s.N)
+		cost.Seconds += newtonSeconds * float64(s.nodes(t))
+	}
 }
 
 // cutMemory returns the bytes of the arms that end on the boundary.

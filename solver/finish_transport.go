@@ -11,11 +11,11 @@ import (
 )
 
 const (
-	// foldedShare is how much of the target may be covered by cells that are turned over. Where the
-	// source vanishes the true cells have no area, so the differences give them either sign.
-	foldedShare = 1e-3
+	// Shares of the target that inverted cells cover. Below the first, rounding explains them. Up to the
+	// second, the differences do: beside a sharp change of density they invert slivers, by a share of order h.
+	roundingShare, foldedShare = 1e-9, 1e-3
 
-	largeMassError = 0.02
+	largeMassError = 0.01
 )
 
 func (v *solve) setUpTransport(u grid.Grid, threads *team.Team, arena *grid.Arena) error {
@@ -26,8 +26,6 @@ func (v *solve) setUpTransport(u grid.Grid, threads *team.Team, arena *grid.Aren
 	return err
 }
 
-var Folded float64
-
 func (v *solve) finishTransport(sys *transport.System, r *Result, flaw string) error {
 	form := kernel.Determinant()
 	if v.settings.Method.declaration().clampsF {
@@ -37,7 +35,6 @@ func (v *solve) finishTransport(sys *transport.System, r *Result, flaw string) e
 	if err != nil {
 		return err
 	}
-	Folded = last.Folded
 	r.ResidualMax, r.UMin, r.FMin, r.Wasserstein, r.MassError = last.Residual, last.UMin, last.FMin, last.Wasserstein, last.MassError
 	r.ErrorMax, r.ErrorL2, r.ErrorH1, r.ErrorH2 = last.Errors.Max, last.Errors.L2, last.Errors.H1, last.Errors.H2
 	switch {
@@ -47,13 +44,16 @@ func (v *solve) finishTransport(sys *transport.System, r *Result, flaw string) e
 		}
 	case !r.settled():
 	case last.Folded > foldedShare:
-		r.Status, flaw = WrongBranch, fmt.Sprintf("the map folds, turning over cells that cover %.2g%% of the target", 100*last.Folded)
-	case last.Low < -last.High/100:
-		r.Status, flaw = WrongBranch, fmt.Sprintf("the map folds, as the trace of the Hessian reaches %.3g", 2*last.Low)
+		r.Status, flaw = WrongBranch, fmt.Sprintf("the map folds, inverting cells that cover %.2g%% of the target", 100*last.Folded)
+	case last.Low < -last.High/1000:
+		r.Status, flaw = WrongBranch, fmt.Sprintf("the map folds, as an eigenvalue of the Hessian reaches %.3g", last.Low)
 	}
 	var doubts []remark
 	if math.Abs(last.MassError) > largeMassError {
 		doubts = append(doubts, remarkf(ReasonMassError, "mass_error is %.2g, so the mesh is too coarse for the densities: %s", last.MassError, ReasonMassError.Remedy()))
+	}
+	if last.Folded > roundingShare {
+		doubts = append(doubts, remarkf(ReasonInvertedCells, "u is convex at every node, but the differences invert thin cells that cover %.1g of the target: %s", last.Folded, ReasonInvertedCells.Remedy()))
 	}
 	v.explain(r, flaw, nil, doubts)
 	return nil

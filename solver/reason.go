@@ -38,6 +38,7 @@ const (
 	ReasonLostDigits    Reason = "lost_digits"
 	ReasonNarrowStencil Reason = "narrow_stencil"
 	ReasonMassError     Reason = "mass_error"
+	ReasonInvertedCells Reason = "inverted_cells"
 	ReasonErrorAtFloor  Reason = "error_at_floor"
 )
 
@@ -74,6 +75,7 @@ var reasons = map[Reason]struct{ summary, remedy string }{
 	ReasonLostDigits:    {"lost too many digits to rounding, as u is large beside its curvature", "subtract a constant or a plane from the solution"},
 	ReasonNarrowStencil: {"had a stencil too narrow for the solution, which limits the accuracy", "raise stencil_width"},
 	ReasonMassError:     {"had a large mass_error, as the mesh is too coarse for the densities", "refine the mesh"},
+	ReasonInvertedCells: {"had a map whose differences invert a few thin cells", "refine the mesh to shrink them, or smooth the densities"},
 	ReasonErrorAtFloor:  {"had errors no larger than rounding and tol explain, so they give no order", ""},
 
 	ReasonInvalid:     {"had an invalid problem or settings", ""},

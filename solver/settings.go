@@ -75,10 +75,9 @@ const MaxN3 = 1024
 
 const maxAnderson = 100
 
-// stepAccuracy is that of a fixed-point step on a curved domain. It keeps the exact iteration's count.
+// stepAccuracy is that of a fixed-point step on a curved domain, and of Newton's step in transport.
+// It keeps the exact iteration's count.
 const stepAccuracy = 1e-3
-
-var TransportAccuracy = 1e-4
 
 // Settings says how to solve. Only N is required: [Settings.WithDefaults] fills in the rest.
 // A setting that the method does not use is ignored.
@@ -161,7 +160,7 @@ func (s Settings) options() nonlinear.Options {
 	o.Linear.Iteration.Tol, o.Linear.Modes = s.LinearTol, s.GreenM
 	o.Linear.Accuracy = stepAccuracy
 	if s.Scheme == Transport {
-		o.Linear = linear.Options{Kind: linear.Multigrid, Accuracy: TransportAccuracy}
+		o.Linear = linear.Options{Kind: linear.Multigrid, Accuracy: stepAccuracy}
 	}
 	if s.uses(ParamAnderson) {
 		o.Anderson = min(s.Anderson, maxAnderson)

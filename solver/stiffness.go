@@ -47,6 +47,8 @@ func isStiff(p Problem, s Settings) bool {
 	s = Settings{N: trialN, Dim: s.Dim, Scheme: s.Scheme, StencilWidth: s.StencilWidth, Branch: s.Branch, MaxIterations: trialIterations}.autoFirst()
 	if Dim(p, s) == 3 {
 		s.N = trialN / 2
+	} else if s.Scheme == Transport {
+		s.MaxIterations /= 5 // Newton's method takes over far sooner
 	}
 	key, ok := keyOf(p)
 	if !ok {

@@ -89,7 +89,7 @@ func (m *auto) Step() (Step, error) {
 
 // alternate takes Newton's steps while they lower the residual, with steps of [Local] before and between.
 func (m *auto) alternate() (Step, error) {
-	if m.steps >= DampedSmoothing {
+	if m.steps >= smoothingSteps {
 		if m.second == nil {
 			m.second = NewtonSqrt(m.sys, m.plan.Quick)
 		}
@@ -101,8 +101,6 @@ func (m *auto) alternate() (Step, error) {
 	m.steps++
 	return m.first.Step()
 }
-
-var DampedSmoothing = 20
 
 func (m *auto) tooSlow(norm float64) bool {
 	left := min(localBudget, m.plan.Local.MaxIterations-window) - m.steps

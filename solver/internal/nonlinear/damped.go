@@ -2,12 +2,19 @@ package nonlinear
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 )
 
-const maxHalvings = 10
+const (
+	maxHalvings = 10
+	recentSteps = 5
+
+	// A step within this many rounding errors of the iterate is taken whole: the residual is noise there.
+	noiseRoundings = 64 * floorRoundings
+)
 
 var errNoDescent = errors.New("no part of Newton's step lowers the residual")
 
@@ -18,38 +25,34 @@ type Damped interface {
 	Balance(kernel.Form) float64
 }
 
-// damped halves Newton's step until the residual falls. Its update norm stays that of the whole
-// step, so that a short step does not pass for convergence.
+// damped halves Newton's step until the residual is below the largest of the recent ones; to ask that
+// it always fall makes the steps crawl along its kinks. The update norm stays that of the whole step,
+// so that a short step does not pass for convergence.
 type damped struct {
 	*newton
 	balance func(kernel.Form) float64
 	start   grid.Grid
+	recent  []float64 // the residuals before the latest steps
 }
 
-func newDamped(sys Damped, m *newton) Method { return &damped{m, sys.Balance, sys.Iterate().NewGrid()} }
+func newDamped(sys Damped, m *newton) Method {
+	return &damped{newton: m, balance: sys.Balance, start: sys.Iterate().NewGrid()}
+}
 
 func (m *damped) Step() (Step, error) {
 	f, before := m.sys.Iterate(), m.balance(m.form)
 	copy(m.start.Data, f.U.Data)
 	done, err := m.newton.Step()
-	if err != nil || !kernel.Finite(done.UpdateNorm) || done.UpdateNorm <= 64*floorRoundings*kernel.Epsilon*f.Size() {
+	if err != nil || !kernel.Finite(done.UpdateNorm) || done.UpdateNorm <= noiseRoundings*kernel.Epsilon*f.Size() {
 		return done, err
 	}
+	m.recent = append(m.recent[max(len(m.recent)+1-recentSteps, 0):], before)
 	for range maxHalvings {
-		if after := m.balance(m.form); after < before {
-			if Trace != nil {
-				Trace(f.N, done, before, after)
-			}
+		if after := m.balance(m.form); after < slices.Max(m.recent) {
 			return done, nil
 		}
 		kernel.Combine(f.U.Data, 0.5, f.U.Data, 0.5, m.start.Data)
-		done.Lambda = 0
 	}
 	copy(f.U.Data, m.start.Data)
-	if Trace != nil {
-		Trace(f.N, done, before, -1)
-	}
 	return done, errNoDescent
 }
-
-var Trace func(int, Step, float64, float64)

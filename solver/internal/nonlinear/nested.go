@@ -9,7 +9,8 @@ import (
 
 const (
 	coarsestN        = 15
-	coarseIterations = 40 // a problem that needs more is too rough to gain from them
+	coarseIterations = 40  // a problem that needs more is too rough to gain from them
+	dampedIterations = 300 // damped steps are far fewer from a start that has converged
 
 	roughness   = 1e3 // times the tolerance: a last update above this is far from it
 	coarseSlack = 1e6 // on the tolerance of Newton's method, where the mesh's own error is larger still
@@ -40,7 +41,9 @@ func NestedStart(fine Level, plan Plan) (forecast Forecast, err error) {
 	var found nesting
 	if plan.Large && (plan.Eager || isRough()) && plan.Stiff() {
 		loose := plan
-		loose.Local.Tol *= coarseSlack
+		if loose.Local.Tol *= coarseSlack; plan.Damped {
+			loose.Local.MaxIterations = dampedIterations
+		}
 		found = nest(fine, loose, stiff)
 		forecast = found.forecast
 	} else if plan.Large && isRough() {

@@ -18,13 +18,15 @@ type DensityError string
 func (e DensityError) Error() string { return string(e) }
 
 type densities struct {
-	data   problem.Sampler
-	source grid.Grid // scaled so that its integral is the target's
-	peak   grid.Piece
+	data       problem.Sampler
+	source     grid.Grid  // scaled so that its integral is the target's
+	peak       grid.Piece // where it is largest
+	degenerate bool       // it all but vanishes somewhere
 
-	target    []mesh.PointFunc // for each thread; nil if it is uniform
-	tabulated bool             // it is interpolated between its values at the nodes of a mesh
-	vanished  atomic.Bool      // it was not positive at some point between those nodes
+	// The target is a function, with an evaluator for each thread, or a table, or neither if it is uniform.
+	target   []mesh.PointFunc
+	table    *table
+	vanished atomic.Bool // the function was not positive at some point between the nodes
 }
 
 // check returns an error unless the values can be those of the source or the target.
@@ -104,6 +106,7 @@ func (s *System) sample(fine *System) error {
 	if err != nil {
 		return err
 	}
+	s.degenerate = source.Lo < 1e-6*source.Hi
 	for k := 0; s.peak.J == 0; k++ {
 		s.peak = grid.Piece{J: slices.Index(sourceRow(k), source.Hi) + 1, K: k + 1}
 	}
@@ -117,48 +120,20 @@ func (s *System) sample(fine *System) error {
 	return nil
 }
 
-// setTarget chooses how to evaluate the target. One with a jump would make the residual jump, so
-// that it might have no root: it is interpolated, as an image is.
+// setTarget chooses how to evaluate the target. A function with a jump would make the residual jump,
+// so that it might have no root: it becomes a table, as an image does.
 func (s *System) setTarget(values *grid.Grid, fine *System) {
 	p, m := s.problem, mesh.New(s.problem.Target, values.N)
-	if fine != nil {
-		s.tabulated = fine.tabulated
-	} else {
-		s.tabulated = p.TargetImage != nil || jumps(p.Points(problem.TargetValue, s.Nodes.Width()), m, values)
-	}
-	if s.tabulated {
-		table := s.Nodes.NewGrid()
-		copy(table.Data, values.Data)
-		smooth(&table, values)
-		s.target = slices.Repeat([]mesh.PointFunc{bilinear(m, &table)}, len(s.threads))
+	function := func() mesh.PointFunc { return p.Points(problem.TargetValue, s.Nodes.Width()) }
+	if p.TargetImage != nil || fine != nil && fine.table != nil || fine == nil && jumps(function(), m, values) {
+		s.table = &table{m, s.Nodes.NewGrid()}
+		copy(s.table.values.Data, values.Data)
 		return
 	}
 	for range s.threads {
-		s.target = append(s.target, p.Points(problem.TargetValue, s.Nodes.Width()))
+		s.target = append(s.target, function())
 	}
 }
-
-// smooth averages each node with its neighbours, which keeps the mass.
-func smooth(g, work *grid.Grid) {
-	last := g.N + 1
-	mirror := func(i int) int { return last - max(last-max(i, -i), max(i, -i)-last) }
-	for range Passes {
-		for k := range g.Rows() {
-			to, south, centre, north := work.Row(k), g.Row(mirror(k-1)), g.Row(k), g.Row(mirror(k+1))
-			for j := range to {
-				to[j] = (south[j] + 2*centre[j] + north[j]) / 4
-			}
-		}
-		for k := range g.Rows() {
-			to, from := g.Row(k), work.Row(k)
-			for j := range to {
-				to[j] = (from[mirror(j-1)] + 2*from[j] + from[mirror(j+1)]) / 4
-			}
-		}
-	}
-}
-
-var Passes = 0
 
 // jumps reports whether a function is discontinuous where its values at the nodes bend most.
 func jumps(f mesh.PointFunc, m *mesh.Mesh, values *grid.Grid) bool {
@@ -189,22 +164,9 @@ func jumps(f mesh.PointFunc, m *mesh.Mesh, values *grid.Grid) bool {
 	return false
 }
 
-// bilinear interpolates a grid at points of its box.
-func bilinear(m *mesh.Mesh, g *grid.Grid) mesh.PointFunc {
-	return func(dst []float64, at mesh.Rows) {
-		for i := range dst {
-			x, y := (at[0][i]-m.Lo[0])/m.H[0], (at[1][i]-m.Lo[1])/m.H[1]
-			j, k := min(max(int(x), 0), m.N), min(max(int(y), 0), m.N)
-			x, y = x-float64(j), y-float64(k)
-			below, above := g.Data[k*g.Stride+j:], g.Data[(k+1)*g.Stride+j:]
-			dst[i] = (1-y)*((1-x)*below[0]+x*below[1]) + y*((1-x)*above[0]+x*above[1])
-		}
-	}
-}
-
-// targetAt evaluates the target at the map, which it clips to the target's rectangle and returns.
-func (s *System) targetAt(dst []float64, at grid.Piece) mesh.Rows {
-	p, box := s.mapAt(len(dst), at), s.problem.Target
+// clippedMap is mapAt, clipped to the target's rectangle.
+func (s *System) clippedMap(length int, at grid.Piece) mesh.Rows {
+	p, box := s.mapAt(length, at), s.problem.Target
 	for axis, row := range p[:2] {
 		for i, v := range row {
 			if v < box.Lo[axis] {
@@ -214,17 +176,20 @@ func (s *System) targetAt(dst []float64, at grid.Piece) mesh.Rows {
 			}
 		}
 	}
-	s.target[at.Thread](dst, p)
 	return p
 }
 
 func (s *System) updateRatio() {
-	if s.target == nil {
+	if s.target == nil && s.table == nil {
 		return
 	}
 	s.field.Run(s.field.ByPieces(func(length int, at grid.Piece) {
 		ratio := s.ratio.At(at, length)
-		s.targetAt(ratio, at)
+		if s.table != nil {
+			s.footprints(length, at, func(i int, f footprint) { ratio[i] = f.mean })
+		} else {
+			s.target[at.Thread](ratio, s.clippedMap(length, at))
+		}
 		for i, source := range s.source.At(at, length) {
 			if ratio[i] <= 0 {
 				s.vanished.Store(true)

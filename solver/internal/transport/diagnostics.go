@@ -11,18 +11,18 @@ import (
 
 // Diagnostics describe an iterate.
 type Diagnostics struct {
-	kernel.Figures            // of the determinant
+	kernel.Figures            // the determinant's residual, and the bounds of the eigenvalues
 	Errors         mesh.Norms // NaN without an exact solution
 	UMin, FMin     float64
 
 	Wasserstein, MassError float64
-	Folded                 float64 // the area of the cells that the map turns over, as a share of the target's
+	Folded                 float64 // the area of the cells with mass that the map turns over, as a share of the target's
 }
 
 // Diagnose measures the iterate, with c balanced for the given form, and sets Nodes.U to u. No step may follow.
 func (s *System) Diagnose(form kernel.Form) (d Diagnostics, err error) {
 	s.Balance(form)
-	s.moments(s.c, kernel.Determinant())
+	s.moments(s.c, kernel.Penalised(0))
 	d.Figures, d.MassError, d.Folded, d.Errors = s.TakeExtrema(), s.c-1, s.folded(), mesh.UnknownNorms
 
 	nodes, least := s.Nodes.Nodes().Axes, slices.Repeat([]kernel.Interval{kernel.Empty}, s.field.Bands())
@@ -58,7 +58,8 @@ func (s *System) Diagnose(form kernel.Form) (d Diagnostics, err error) {
 	return d, s.field.Team.Err()
 }
 
-// folded adds up the negative areas among the images of the cells.
+// folded adds up the negative areas among the images of the cells. It leaves out those where the source
+// vanishes: their true images have no area, so the differences give them either sign.
 func (s *System) folded() float64 {
 	u, n := &s.field.U, s.field.N
 	total := s.field.Sum(func(length int, at grid.Piece) (sum float64) {
@@ -70,13 +71,19 @@ func (s *System) folded() float64 {
 			// The cross product of the two diagonals, in first differences of u.
 			risingX, risingY := (c[j+2]-c[j])-(b[j+1]-b[j-1]), (d[j+1]-b[j+1])-(c[j]-a[j])
 			fallingX, fallingY := (c[j+1]-c[j-1])-(b[j+2]-b[j]), (d[j]-b[j])-(c[j+1]-a[j+1])
-			if area := risingX*fallingY - risingY*fallingX; area < 0 {
+			if area := risingX*fallingY - risingY*fallingX; area < 0 && s.hasMass(j, at.K) {
 				sum -= area
 			}
 		}
 		return sum
 	})
 	return total / (8 * s.field.Cell() * s.problem.Target.Volume())
+}
+
+// hasMass reports whether the source is positive at all corners of a cell.
+func (s *System) hasMass(j, k int) bool {
+	below, above := s.source.From(j, k), s.source.From(j, k+1)
+	return min(below[0], below[1], above[0], above[1]) > 0
 }
 
 // errors compares u with the exact solution, less its mean. It overwrites the iterate.

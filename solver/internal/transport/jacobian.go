@@ -18,9 +18,10 @@ import (
 // and for its derivative by c, the combination that is zero at that node does not feel the tie.
 type jacobian struct {
 	*System
-	matrix       *stencil.Matrix
-	rows         [][]mesh.Row // for each thread
-	b, byC, v, w []float64
+	matrix        *stencil.Matrix
+	rows          [][]mesh.Row // for each thread
+	b, byC, v, w  []float64
+	shift, before float64 // before is the residual at the last Load
 
 	// Multigrid is tried until it fails, as it may where the source vanishes or the target is sharp.
 	solver rectangle.MatrixSolver
@@ -42,22 +43,38 @@ func (s *System) Jacobian(o linear.Options) linear.Solver {
 }
 
 var errSingular = errors.New("the Jacobian is singular")
-var Eps = 0.0
-var Direct = false
+
+// regularisation times the residual's relative size is the multiple of Δ that is added to the Jacobian
+// (Levenberg's method). Far from a root that keeps it elliptic, and near one it does no harm.
+const regularisation = 3
 
 func (j *jacobian) Load(source grid.Visitor) (steps int, err error) {
 	f := j.field
+	j.shift = regularisation * j.size / (j.stretch(0) + j.stretch(1))
 	f.Run(f.ByPieces(func(length int, at grid.Piece) {
 		source(stencil.Flat(j.b, f.N, length, at), at)
 		j.assemble(length, at)
 	}))
 	stencil.Flat(j.matrix.Weights[1][1], f.N, 1, j.peak)[0] *= 2
-	if steps, err = j.solve(); (err != nil || Direct) && j.cycles != nil {
-		j.cycles.Release()
-		j.solver, j.cycles = direct.New(f.N, f.Team, f.Arena), nil
+	// Where the source vanishes, multigrid can also misjudge its error. The residual then stops falling.
+	if j.degenerate && j.before > 0 && j.size > 0.8*j.before {
+		j.useDirect()
+	}
+	j.before = j.size
+	if steps, err = j.solve(); err != nil && j.useDirect() {
 		_, err = j.solve()
 	}
 	return steps, err
+}
+
+// useDirect gives multigrid up, and reports whether it was still in use.
+func (j *jacobian) useDirect() bool {
+	if j.cycles == nil {
+		return false
+	}
+	j.cycles.Release()
+	j.solver, j.cycles = direct.New(j.field.N, j.field.Team, j.field.Arena), nil
+	return true
 }
 
 func (j *jacobian) solve() (steps int, err error) {
@@ -99,11 +116,20 @@ func (j *jacobian) assemble(length int, at grid.Piece) {
 	byC := stencil.Flat(j.byC, n, length, at)
 	for i := range rows {
 		byC[i], rows[i].Slope = rows[i].ByF*f[i], [3]float64{}
-		rows[i].Weight[0] += Eps / (j.field.H[0] * j.field.H[0])
-		rows[i].Weight[1] += Eps / (j.field.H[1] * j.field.H[1])
+		rows[i].Weight[0] += j.shift / (j.field.H[0] * j.field.H[0])
+		rows[i].Weight[1] += j.shift / (j.field.H[1] * j.field.H[1])
 	}
 	if j.target != nil {
 		j.setSlopes(rows, byC, at)
+	} else if j.table != nil {
+		h, w := j.field.H, kernel.NewWeights(j.field.H[0], j.field.H[1])
+		j.footprints(length, at, func(i int, g footprint) {
+			r, byTarget := &rows[i], -byC[i]/g.mean
+			r.Slope = [3]float64{byTarget * g.byMap[0] / (2 * h[0]), byTarget * g.byMap[1] / (2 * h[1])}
+			for term, weight := range [3]float64{w.XX, w.YY, w.XY} {
+				r.Weight[term] += byTarget * g.byHessian[term] * weight
+			}
+		})
 	}
 	// On a side, a first difference moves the ghost's weight to the node that it mirrors.
 	for i := range rows {
@@ -120,7 +146,8 @@ func (j *jacobian) assemble(length int, at grid.Piece) {
 func (j *jacobian) setSlopes(rows []mesh.Row, byC []float64, at grid.Piece) {
 	t, box := &j.threads[at.Thread], j.problem.Target
 	here, beside, kept := t.work[:len(rows)], t.spare[:len(rows)], t.f[:len(rows)]
-	p := j.targetAt(here, at)
+	p := j.clippedMap(len(rows), at)
+	j.target[at.Thread](here, p)
 	for axis, row := range p[:2] {
 		step, centre := 1e-8*max(box.Side(axis), -box.Lo[axis], box.Hi[axis]), j.targetCentre(axis)
 		copy(kept, row)
@@ -137,4 +164,11 @@ func (j *jacobian) setSlopes(rows []mesh.Row, byC []float64, at grid.Piece) {
 		}
 		copy(row, kept)
 	}
+}
+
+// NewtonMemory returns the most bytes that Newton's method takes on a mesh, beside the system's.
+func NewtonMemory(box mesh.Box, n int) int64 {
+	const vectors = 9 + 4 + 1
+	n += 2
+	return vectors*8*int64(n)*int64(n) + max(multigrid.Memory(box, n, multigrid.Offsets(2, 2)), direct.Memory(n, true))
 }

@@ -35,6 +35,7 @@ type System struct {
 	// c is scaled by the masses, so that it is 1 + mass_error. slope is the derivative of the
 	// square-root residual's mean by sqrt(c), as last measured.
 	c, slope float64
+	size     float64 // of the residual that Source last gave
 	form     kernel.Form
 	threads  []threadState
 }
@@ -229,8 +230,7 @@ func (s *System) Balance(form kernel.Form) float64 {
 
 // Source implements [nonlinear.System].
 func (s *System) Source(form kernel.Form) grid.Visitor {
-	s.Balance(form)
-	s.form = form
+	s.size, s.form = s.Balance(form), form
 	return func(dst []float64, at grid.Piece) { s.residual(dst, s.c, form, at) }
 }
 
