@@ -45,10 +45,10 @@ func readProgram(path string, args ...string) (Program, error) {
 	return Program{data, fmt.Sprintf("worker-%x", sum[:12]), args}, err
 }
 
-// FindProgram returns a worker for a platform. A static one comes first, since it runs whatever the
+// findProgram returns a worker for a platform. A static one comes first, since it runs whatever the
 // host's C library: one beside this executable, or else one built from the source. The last resort is
 // this executable.
-func FindProgram(ctx context.Context, p Platform, logger *log.Logger) (Program, error) {
+func findProgram(ctx context.Context, p Platform, logger *log.Logger) (Program, error) {
 	self, err := os.Executable()
 	if err == nil {
 		self, err = filepath.EvalSymlinks(self)

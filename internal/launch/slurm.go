@@ -79,7 +79,7 @@ func (s *slurm) Run(ctx context.Context, c Coordinator) error {
 		return err
 	}
 	s.Coordinator, s.name, s.dir = c, slurmJobName(database), database+".slurm"
-	program, err := FindProgram(ctx, Native, c.Log)
+	program, err := findProgram(ctx, Native, c.Log)
 	if err == nil {
 		err = s.prepare(program)
 	}

@@ -159,7 +159,7 @@ func (r *sshRun) program(ctx context.Context, p Platform) (program Program, err 
 	defer r.finding.Unlock()
 	program, found := r.programs[p]
 	if !found {
-		if program, err = FindProgram(ctx, p, r.Log); err == nil {
+		if program, err = findProgram(ctx, p, r.Log); err == nil {
 			r.programs[p] = program
 		}
 	}

@@ -75,16 +75,6 @@ func readFile(path string) ([]byte, error) {
 	return content, err
 }
 
-// Size returns the size of the image that Decode would return, without reading its pixels.
-func Size(content []byte) (width, height int, err error) {
-	d, err := readHeader(section(content))
-	if err != nil {
-		return 0, 0, err
-	}
-	width, height = d.size()
-	return width, height, nil
-}
-
 // Decode returns the values in a file's content, all of them finite. A picture is turned upright
 // and gives its brightness from 0 to 1. An array gives its own numbers, with row 0 at the lowest y.
 func Decode(content []byte) (*solver.Image, error) {

@@ -15,7 +15,7 @@ import (
 	"testing"
 )
 
-// wantImage checks Decode and Size against rows given from the lowest y.
+// wantImage checks Decode against rows given from the lowest y.
 func wantImage(t *testing.T, content []byte, tolerance float64, rows ...[]float64) {
 	t.Helper()
 	img, err := Decode(content)
@@ -25,9 +25,6 @@ func wantImage(t *testing.T, content []byte, tolerance float64, rows ...[]float6
 	near := func(a, b float64) bool { return math.Abs(a-b) <= tolerance }
 	if img.Width != len(rows[0]) || img.Height != len(rows) || !slices.EqualFunc(img.Values, slices.Concat(rows...), near) {
 		t.Errorf("got %v, want %v", *img, rows)
-	}
-	if w, h, err := Size(content); w != img.Width || h != img.Height || err != nil {
-		t.Errorf("Size = %d, %d, %v for an image of %d × %d", w, h, err, img.Width, img.Height)
 	}
 }
 

@@ -46,14 +46,6 @@ const (
 	safety, wideSafety = 1.25, 3
 )
 
-// Extrapolate applies Richardson's method to the values on three meshes at any ratios, the
-// coarsest first. The error bar is the grid convergence index of Celik et al.
-// (2008), as an absolute value and with the order capped at the scheme's. Differences up to noise
-// count as none.
-func Extrapolate(h, v [3]float64, noise float64) Extrapolation {
-	return extrapolate(h, v, noise, formalOrder)
-}
-
 // Series extrapolates at each mesh of a series, the coarsest first, from it and the two before.
 // An order other than the scheme's is trusted once two successive meshes give it.
 func Series(h, v []float64, noise float64) []Extrapolation {
@@ -68,6 +60,9 @@ func Series(h, v []float64, noise float64) []Extrapolation {
 
 func unknown(v Verdict) Extrapolation { return Extrapolation{math.NaN(), math.NaN(), math.NaN(), v} }
 
+// extrapolate applies Richardson's method to the values on three meshes at any ratios, the
+// coarsest first. The error bar is the grid convergence index of Celik et al. (2008), as an
+// absolute value and with the order capped at the scheme's. Differences up to noise count as none.
 func extrapolate(h, v [3]float64, noise, earlierOrder float64) Extrapolation {
 	coarse, fine := v[1]-v[0], v[2]-v[1]
 	noise = max(noise, 8*0x1p-52*math.Abs(v[2]))

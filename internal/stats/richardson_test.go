@@ -31,7 +31,7 @@ func TestVerdicts(t *testing.T) {
 		Oscillating: {1, 1.1, 1.05}, NotConverging: {1, 2, 3}, Settled: {1, 1 + 1e-13, 1}, NotAsymptotic: {1, 1.1, 1.1},
 		Asymptotic: {1, 1.12, 1.15}, TooFew: {1, math.NaN(), 1},
 	} {
-		if e := Extrapolate([3]float64{4, 2, 1}, v, 1e-12); e.Verdict != want || want.Doubtful() != (want.Explanation() != "") {
+		if e := Series([]float64{4, 2, 1}, v[:], 1e-12)[2]; e.Verdict != want || want.Doubtful() != (want.Explanation() != "") {
 			t.Errorf("%v: %+v, want %s", v, e, want)
 		}
 	}

@@ -43,11 +43,11 @@ func TestBoxInvertsTheLaplacianWithTheSameBitsOnAnyTeam(t *testing.T) {
 			want[1+i%n+(1+i/n%n)*w+(1+i/(n*n))*w*w] = random.NormFloat64()
 		}
 		solve := func(threads int) []float64 {
-			crew := team.New(t.Context(), threads)
-			defer crew.Close()
+			pool := team.New(t.Context(), threads)
+			defer pool.Close()
 			var arena grid.Arena
 			defer arena.Release()
-			box, got := NewBox(n, h, crew, &arena), make([]float64, len(want))
+			box, got := NewBox(n, h, pool, &arena), make([]float64, len(want))
 			box.Load(func(b []float64, _ grid.Piece) { b[0] = math.NaN() }) // must leave no trace
 			box.Store(func([]float64, grid.Piece) {})
 			box.Load(func(b []float64, at grid.Piece) {
