@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -106,5 +107,17 @@ problems:
 params: {problem: [source, transport], n: 4, source: 1, target: 2, target_domain: 3, file: 4}`)
 	if want := `{"file":4,"source":1,"target":2,"target_domain":3}`; len(jobs) != 2 || jobs[0].Config.Constants() != want {
 		t.Errorf("got %v", jobs)
+	}
+}
+
+func TestTransportJobIsSolved(t *testing.T) {
+	c := mustExpand(t, transportSweep, "a=0", "problems={move: {source: 1 + a, target: 1, target_domain: [3, 4, 4, 5]}}")[0].Config
+	problem, err := c.Problem()
+	if err != nil {
+		t.Fatal(err)
+	}
+	result, err := solver.Solve(t.Context(), problem, c.Settings())
+	if err != nil || !(math.Abs(result.Wasserstein-5) < 1e-9) {
+		t.Errorf("a shift by (3, 4) has the distance %g, %v", result.Wasserstein, err)
 	}
 }

@@ -64,8 +64,12 @@ func TestExamplesAssumeNothing(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		_, counts, err := expand(string(text))
-		if got := warnings(t, string(text)); err != nil || len(got) > 0 || counts.Duplicates+counts.Impossible > 0 {
+		s, err := Parse(path, text, Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		counts, err := s.Expand(t.Context(), func(Job) error { return nil })
+		if got := s.Warnings(); err != nil || len(got) > 0 || counts.Duplicates+counts.Impossible > 0 {
 			t.Errorf("%s: %q, %+v, %v", path, got, counts, err)
 		}
 	}
