@@ -30,7 +30,9 @@ var (
 type modelCase struct {
 	Problem struct {
 		Exact, F, Boundary, Inside string
+		Source, Target             string
 		Domain                     []float64
+		TargetDomain               [4]float64 `json:"target_domain"`
 	}
 	Params struct {
 		N      int
@@ -42,16 +44,20 @@ type modelCase struct {
 }
 
 func (c modelCase) formulas() Formulas {
-	p, d := c.Problem, append(c.Problem.Domain, 0, 0)
-	return Formulas{Domain: Domain{d[0], d[1], d[2], d[3]}, Z0: d[4], Z1: d[5], Exact: p.Exact, F: p.F, Boundary: p.Boundary, Inside: p.Inside}
+	p, d, to := c.Problem, slices.Concat(c.Problem.Domain, []float64{0, 0}), c.Problem.TargetDomain
+	return Formulas{
+		Domain: Domain{d[0], d[1], d[2], d[3]}, Z0: d[4], Z1: d[5], Exact: p.Exact, F: p.F, Boundary: p.Boundary, Inside: p.Inside,
+		Source: p.Source, Target: p.Target, TargetDomain: Domain{to[0], to[1], to[2], to[3]},
+	}
 }
 
 func TestValuesOfTheModel(t *testing.T) {
-	text, err := os.ReadFile("testdata/dirichlet.jsonl")
-	if err != nil {
+	dirichletLines, err1 := os.ReadFile("testdata/dirichlet.jsonl")
+	transportLines, err2 := os.ReadFile("testdata/transport.jsonl")
+	if err := errors.Join(err1, err2); err != nil {
 		t.Fatal(err)
 	}
-	for line := range strings.Lines(string(text)) {
+	for line := range strings.Lines(string(dirichletLines) + string(transportLines)) {
 		var c modelCase
 		if err := json.Unmarshal([]byte(line), &c); err != nil {
 			t.Fatal(err)

@@ -43,7 +43,7 @@ func TestIterationsDoNotAllocate(t *testing.T) {
 // checkEstimate counts all that a solve allocates, on the heap and beside it, and returns that in grids.
 func checkEstimate(t *testing.T, p Problem, s Settings) float64 {
 	t.Helper()
-	s = s.WithDefaults()
+	s = s.on(p)
 	mustSolve(t, gaussian, Settings{N: s.N, MaxIterations: 1}) // builds the shared tables
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
@@ -76,6 +76,8 @@ func TestMemory(t *testing.T) {
 		checkEstimate(t, gaussian, s)
 	}
 	checkEstimate(t, unitF, Settings{N: 150, Method: Auto})
+	checkEstimate(t, compiled(t, Formulas{Source: "1+x*y", Target: "1+x"}), Settings{N: 600})
+	checkEstimate(t, compiled(t, Formulas{Source: spot, Target: "1"}), Settings{N: 150})
 	if got := Estimate(gaussian, Settings{N: 1000, Linear: GreenDense}).Memory; got < 8e12 || got > 9e12 {
 		t.Errorf("green-dense at n = 1000 is put at %d bytes", got)
 	}

@@ -1,6 +1,7 @@
 // Package solver solves the Monge-Ampère equation det D²u = f(x, ∇u) on a box or a curved convex
 // domain in two or three dimensions, with u given on the boundary, by finite differences on a
-// uniform grid.
+// uniform grid. It also finds the optimal transport map between densities on two rectangles:
+// see [TransportFuncs].
 //
 // With a = u_xx, b = u_yy and c = u_xy, the residual is ρ = ab - c² - f and the eigenvalues of
 // the Hessian are λ± = (a + b ± g)/2, where g = sqrt((a-b)² + 4c²). The default method is the

@@ -172,7 +172,7 @@ func (r *reader) checkOutputName(key *yaml.Node, outputs []string) {
 		r.fail(key, "%s is a constant already; give the output another name, such as my_%[1]s", name)
 	}
 	for _, suffix := range []string{"_order", "_limit", "_error"} {
-		if stem, found := strings.CutSuffix(name, suffix); found && (stem == "u_mean" || slices.Contains(outputs, stem)) {
+		if stem, found := strings.CutSuffix(name, suffix); found && (stem == "u_mean" || stem == "wasserstein" || slices.Contains(outputs, stem)) {
 			r.fail(key, "%s is the column that tables add for the %s of %s; give the output another name", name, suffix[1:], stem)
 		} else if slices.Contains(r.scope.constants, name+suffix) {
 			r.fail(key, "tables add the column %s for this output, and that is a constant already; give the output another name", name+suffix)

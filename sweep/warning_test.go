@@ -54,8 +54,9 @@ func TestAssumptionsAreSaid(t *testing.T) {
 }
 
 func TestExamplesAssumeNothing(t *testing.T) {
-	top, _ := filepath.Glob("../examples/*.yaml")
-	paper, _ := filepath.Glob("../examples/paper/*.yaml")
+	t.Chdir("../examples") // where their data files are
+	top, _ := filepath.Glob("*.yaml")
+	paper, _ := filepath.Glob("paper/*.yaml")
 	if len(top) == 0 || len(paper) == 0 {
 		t.Fatal("no examples")
 	}
