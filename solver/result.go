@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"math"
 	"time"
 
 	"github.com/masweep/masweep/solver/internal/grid"
@@ -37,8 +38,10 @@ type Result struct {
 	UMean           float64 // the mean of u over the domain, to second order
 	UMin            float64 // the least value of u
 	FMin            float64 // the least value of f at an interior node
-	Wasserstein     float64 // of transport: the root mean square distance that the mass moves
-	MassError       float64 // of transport: c·∫source/∫target - 1, which tends to 0 with h
+
+	Transport   bool    // the problem is one of transport; otherwise the next two are zero
+	Wasserstein float64 // the root mean square distance that the mass moves
+	MassError   float64 // c·∫source/∫target - 1, which tends to 0 with h
 
 	SetupTime time.Duration // sampling the data, preparing the linear solver, the guess
 	SolveTime time.Duration // the iteration and the figures above
@@ -54,29 +57,36 @@ func (r *Result) settled() bool { return r.Status == Converged || r.Status == St
 
 // Figure describes one of the numbers of a [Result], under its name in the database.
 type Figure struct {
-	Name, Description string
-	Whole             bool                  // it is a count
-	Order             string                // the name of its order of convergence, if it has one
-	Value             func(*Result) float64 // NaN if it is not known
+	Name  string
+	Whole bool                  // it is a count
+	Order string                // the name of its order of convergence, if it has one
+	Value func(*Result) float64 // NaN if it is not known
 }
 
 // Figures lists the figures. A new one goes last.
 func Figures() []Figure {
 	return []Figure{
-		{"iterations", "updates applied", true, "", func(r *Result) float64 { return float64(r.Iterations) }},
-		{"inner_iterations", "steps of the iterative linear solver, in total", true, "", func(r *Result) float64 { return float64(r.InnerIterations) }},
-		{"update_norm", "the norm ‖v‖ of the last update", false, "", func(r *Result) float64 { return r.UpdateNorm }},
-		{"residual_max", "the largest size of det D²u − f at the last iterate", false, "", func(r *Result) float64 { return r.ResidualMax }},
-		{"error_max", "the largest size of the error e = u − exact at a node", false, "order_max", func(r *Result) float64 { return r.ErrorMax }},
-		{"error_l2", "the norm ‖e‖ of the error", false, "order_l2", func(r *Result) float64 { return r.ErrorL2 }},
-		{"u_min", "the least value of u", false, "", func(r *Result) float64 { return r.UMin }},
-		{"f_min", "the least value of f at an interior node", false, "", func(r *Result) float64 { return r.FMin }},
-		{"error_h1", "the norm of the error's gradient, by centred differences", false, "order_h1", func(r *Result) float64 { return r.ErrorH1 }},
-		{"error_h2", "the norm of the error's Hessian, with all its entries", false, "order_h2", func(r *Result) float64 { return r.ErrorH2 }},
-		{"u_mean", "the mean of u over the domain", false, "", func(r *Result) float64 { return r.UMean }},
-		{"wasserstein", "of transport: the root mean square distance that the mass moves", false, "", func(r *Result) float64 { return r.Wasserstein }},
-		{"mass_error", "of transport: c·∫source / ∫target − 1, which tends to 0 with h", false, "", func(r *Result) float64 { return r.MassError }},
+		{"iterations", true, "", func(r *Result) float64 { return float64(r.Iterations) }},
+		{"inner_iterations", true, "", func(r *Result) float64 { return float64(r.InnerIterations) }},
+		{"update_norm", false, "", func(r *Result) float64 { return r.UpdateNorm }},
+		{"residual_max", false, "", func(r *Result) float64 { return r.ResidualMax }},
+		{"error_max", false, "order_max", func(r *Result) float64 { return r.ErrorMax }},
+		{"error_l2", false, "order_l2", func(r *Result) float64 { return r.ErrorL2 }},
+		{"u_min", false, "", func(r *Result) float64 { return r.UMin }},
+		{"f_min", false, "", func(r *Result) float64 { return r.FMin }},
+		{"error_h1", false, "order_h1", func(r *Result) float64 { return r.ErrorH1 }},
+		{"error_h2", false, "order_h2", func(r *Result) float64 { return r.ErrorH2 }},
+		{"u_mean", false, "", func(r *Result) float64 { return r.UMean }},
+		{"wasserstein", false, "", func(r *Result) float64 { return r.ofTransport(r.Wasserstein) }},
+		{"mass_error", false, "", func(r *Result) float64 { return r.ofTransport(r.MassError) }},
 	}
+}
+
+func (r *Result) ofTransport(figure float64) float64 {
+	if !r.Transport {
+		return math.NaN()
+	}
+	return figure
 }
 
 // Step records one iteration.

@@ -175,7 +175,7 @@ func (v *solve) newMethod(s Settings) nonlinear.Method {
 // run iterates, measures the last iterate, checks its branch and explains the status.
 func (v *solve) run(method nonlinear.Method) (Result, error) {
 	s := v.settings
-	r := Result{UpdateNorm: math.NaN(), Wasserstein: math.NaN(), MassError: math.NaN(), History: make([]Step, 0, min(s.MaxIterations, 32))}
+	r := Result{UpdateNorm: math.NaN(), Transport: v.problem.Transport, History: make([]Step, 0, min(s.MaxIterations, 32))}
 	outcome, err := nonlinear.Run(v.sys.Iterate(), method, s.options().Limits, func(done nonlinear.Step) {
 		step := Step{done.UpdateNorm, done.ResidualMax, done.Lambda, done.InnerIterations}
 		r.History, r.Iterations, r.UpdateNorm = append(r.History, step), r.Iterations+1, step.UpdateNorm

@@ -47,8 +47,6 @@ func isStiff(p Problem, s Settings) bool {
 	s = Settings{N: trialN, Dim: s.Dim, Scheme: s.Scheme, StencilWidth: s.StencilWidth, Branch: s.Branch, MaxIterations: trialIterations}.autoFirst()
 	if Dim(p, s) == 3 {
 		s.N = trialN / 2
-	} else if s.Scheme == Transport {
-		s.MaxIterations /= 5 // Newton's method takes over far sooner
 	}
 	key, ok := keyOf(p)
 	if !ok {
@@ -78,8 +76,8 @@ func measureStiffness(p Problem, s Settings) bool {
 	if err != nil {
 		return false
 	}
-	scale, size := v.problem.Scale(), v.solution.Size()
+	scale, size := v.problem.Scale(), v.sys.Iterate().Size()
 	s.Tol = max(s.Tol*min(size, scale.Norm(5*scale.Depth)), 8*kernel.Epsilon*size)
-	outcome, _ := nonlinear.Run(v.solution, v.newMethod(s), s.options().Limits, nil) // its only error is the context's
+	outcome, _ := nonlinear.Run(v.sys.Iterate(), v.newMethod(s), s.options().Limits, nil) // its only error is the context's
 	return outcome.Status == nonlinear.MaxIterations
 }

@@ -73,7 +73,7 @@ const transportSweep = "problems: {move: {source: 1 + x, target: 1}}\nparams: {p
 func TestTransportExtrapolatesWasserstein(t *testing.T) {
 	s := invent(t, strings.Replace(transportSweep, ", lscheme, local, newton-sqrt", "", 1), 0, func(j sweep.Job, a *store.Attempt) {
 		h := j.Config.H()
-		a.Result.ErrorMax, a.Result.ErrorL2, a.Result.Wasserstein, a.Result.MassError = math.NaN(), math.NaN(), 0.25+h*h, -h*h
+		a.Result.ErrorMax, a.Result.ErrorL2, a.Result.Wasserstein, a.Result.MassError, a.Result.Transport = math.NaN(), math.NaN(), 0.25+h*h, -h*h, true
 	})
 	sheet, err := s.Table(t.Context(), table.Plain, 0)
 	must(t, err)
@@ -91,7 +91,7 @@ func TestAdviceSuitsTransport(t *testing.T) {
 	for _, reason := range append([]solver.Reason{"", solver.ReasonOtherBranch, solver.ReasonFolded, solver.ReasonMassError, solver.ReasonSmallSteps, solver.ReasonLooseTol}, symptoms...) {
 		s := invent(t, transportSweep, 0, func(j sweep.Job, a *store.Attempt) {
 			// An error of the first order would bring up the monotone scheme in another problem.
-			a.Result.ErrorMax, a.Result.ErrorH2, a.Result.Wasserstein, a.Result.MassError = j.Config.H(), 1, 0.25, 0
+			a.Result.ErrorMax, a.Result.ErrorH2, a.Result.Wasserstein, a.Result.MassError, a.Result.Transport = j.Config.H(), 1, 0.25, 0, true
 			if reason != "" {
 				a.Result.Reasons = []solver.Reason{reason}
 			}
