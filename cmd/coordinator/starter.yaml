@@ -22,11 +22,13 @@ params:
 # exclude:
 #   - eta > 1.2 && cells > 128
 
-# A problem of your own, on [x0, x1] x [y0, y1]. To solve it, put "problem: bowl" under params.
+# A problem of your own, on [x0, x1] x [y0, y1]. To solve it, put "problem: bowl" and
+# "method: auto" under params, and remove sigma and eta.
 # problems:
 #   bowl: {exact: "exp((x^2 + y^2)/2)", domain: [-1, 2, 0, 1]}
 #   cube: {exact: "exp((x^2 + y^2 + z^2)/2)", domain: [0, 1, 0, 1, 0, 1]}
 #   disk: {f: 1, boundary: 0, domain: [-1, 1, -1, 1], inside: "x^2 + y^2 < 1"}
+#   move: {source: "1 + x*y", target: 1}   # optimal transport; a density may be {file: cat.png}
 
 # Numbers to take from each solution. They give an order of convergence without an exact solution.
 # outputs:
