@@ -315,7 +315,7 @@ func TestOutputsOnEveryMesh(t *testing.T) {
 	}{
 		{disk, 100, []float64{0.6, 0.79}, math.Pi, 2 * (sqrtE - 1)},
 		{ball, 40, []float64{0.6, 0.1, -0.7}, 4 * math.Pi / 3, 3 * (sqrtE - 1.1949576619102276)},
-		{cube, 30, []float64{0.6, 0.1, 1}, 1, math.Pow(1.1949576619102276, 3)},
+		{cube, 30, []float64{0.6, 0.1, 1}, 1, 1.1949576619102276 * 1.1949576619102276 * 1.1949576619102276},
 	} {
 		for _, branch := range []Branch{Convex, Concave} {
 			f, r2 := c.f, 0.0

@@ -23,7 +23,7 @@ func inUnits(tb testing.TB, f Formulas, size, length float64) Problem {
 	}
 	return compiled(tb, Formulas{
 		Domain: Domain{X1: length, Y1: length},
-		Exact:  scaled(f.Exact, size), Boundary: scaled(f.Boundary, size), F: scaled(f.F, math.Pow(size/length/length, 2)),
+		Exact:  scaled(f.Exact, size), Boundary: scaled(f.Boundary, size), F: scaled(f.F, (size/length/length)*(size/length/length)),
 	})
 }
 

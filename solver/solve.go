@@ -95,11 +95,12 @@ func SolveWith(ctx context.Context, p Problem, s Settings, o Options) (Result, e
 
 // withReason gives an error in the data its reason.
 func withReason(err error) error {
-	if errors.As(err, new(mesh.DataError)) {
+	switch {
+	case errors.As(err, new(mesh.DataError)):
 		return &Error{ReasonBadData, err}
-	} else if errors.As(err, new(transport.DensityError)) {
+	case errors.As(err, new(transport.DensityError)):
 		return &Error{ReasonBadDensity, err}
-	} else if errors.Is(err, mesh.ErrEmpty) {
+	case errors.Is(err, mesh.ErrEmpty):
 		return errorf(ReasonEmptyDomain, "%w: %s", err, ReasonEmptyDomain.Remedy())
 	}
 	return err

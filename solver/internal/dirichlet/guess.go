@@ -22,6 +22,8 @@ func (s *System) Start(from *grid.Grid) error {
 	var arena grid.Arena
 	defer arena.Release()
 	laplacian := arena.Grid(s.U.Shape)
+	resample.Blend(&laplacian, 0, s.fine.coarser, 1, resample.Interior, s.Team)
+	s.Run(s.ByPieces(func(length int, at grid.Piece) { copy(s.U.At(at, length), laplacian.At(at, length)) }))
 	resample.Blend(&laplacian, 0, from, 1, resample.Interior, s.Team)
 	return s.checkGuess(s.solvePoisson(startAccuracy, func(dst []float64, at grid.Piece) { kernel.Difference(dst, dst, laplacian.At(at, len(dst)), 1) }))
 }
@@ -30,11 +32,16 @@ func (s *System) Start(from *grid.Grid) error {
 func (s *System) Layout() (grid.Shape, resample.Nodes) { return s.Shape(), resample.Interior }
 
 // Export implements [nonlinear.Level]. On a curved domain it leaves Δu, extended over the box: an
-// interpolant of u itself would miss the boundary values, and short arms magnify that.
+// interpolant of u itself would miss the boundary values, and short arms magnify that. It serves
+// only to start the Poisson solve from.
 func (s *System) Export() {
 	if !s.Curved() {
 		return
 	}
+	u := s.fine.Arena.Grid(s.U.Shape)
+	copy(u.Data, s.U.Data)
+	s.Extend(u)
+	s.fine.coarser = &u
 	s.Run(s.ByPieces(func(length int, at grid.Piece) {
 		s.Field.Laplacian(s.f.At(at, length), s.threads[at.Thread].spare[:length], at)
 	}))
@@ -136,16 +143,16 @@ func (s *System) poissonGuess() error {
 	})
 }
 
-// solvePoisson sets an iterate that is still zero to the solution of Δu = g, where subtract takes g
+// solvePoisson corrects the iterate to the solution of Δu = g, where subtract takes g
 // from its argument.
 func (s *System) solvePoisson(accuracy float64, subtract grid.Visitor) error {
 	solver := s.Laplacian(linear.Options{Kind: linear.Fast, Accuracy: accuracy})
 	_, err := solver.Load(func(dst []float64, at grid.Piece) {
-		s.Field.Laplacian(dst, s.threads[at.Thread].spare[:len(dst)], at) // the boundary's contribution
+		s.Field.Laplacian(dst, s.threads[at.Thread].spare[:len(dst)], at)
 		subtract(dst, at)
 	})
 	if err == nil {
-		solver.Store(func(v []float64, at grid.Piece) { copy(s.U.At(at, len(v)), v) })
+		solver.Store(func(v []float64, at grid.Piece) { kernel.Combine(s.U.At(at, len(v)), 1, s.U.At(at, len(v)), 1, v) })
 	}
 	return cmp.Or(s.err(), err)
 }

@@ -18,7 +18,7 @@ import (
 // The relative errors of Poisson solves on a curved domain.
 const (
 	fullAccuracy  = 1e-11 // for a guess, whose second differences magnify the error
-	startAccuracy = 1e-6  // for a start from a coarser mesh, which has errors of its own
+	startAccuracy = 1e-3  // for a start from a coarser mesh, relative to the error of that mesh's u
 )
 
 // solvers chooses the linear solvers that suit a mesh.

@@ -26,6 +26,9 @@ type System struct {
 	frozen   bool                    // f is taken at zero gradient for now
 	f        grid.Grid               // at zero gradient
 
+	fine    *System    // that this is a coarser mesh of, or itself
+	coarser *grid.Grid // in the fine system of a curved domain: u on the latest mesh to be exported
+
 	threads []threadState
 	bands   []bandState
 
@@ -65,7 +68,7 @@ func New(p problem.Problem, kind scheme.Kind, u grid.Grid, t *team.Team, arena *
 		data: p.Bind(field.Nodes(), t.Size()), f: field.NewGrid(),
 		threads: make([]threadState, t.Size()), bands: make([]bandState, field.Bands()),
 	}
-	if p.Gradient {
+	if s.fine = s; p.Gradient {
 		s.gradient = s.data.(problem.GradientSampler)
 	}
 	size, row := ScratchBytes(s.N, s.Dim)/8, mesh.LongestPiece(s.N)
@@ -103,7 +106,12 @@ func newMesh(p problem.Problem, kind scheme.Kind, n int, t *team.Team) (*mesh.Me
 
 // Coarse implements [nonlinear.Level].
 func (s *System) Coarse(u grid.Grid, arena *grid.Arena) (nonlinear.Level, error) {
-	return New(s.problem, s.kind, u, s.Team, arena)
+	coarse, err := New(s.problem, s.kind, u, s.Team, arena)
+	if err != nil {
+		return nil, err
+	}
+	coarse.fine = s
+	return coarse, nil
 }
 
 // sample sets f at a piece, and u at the boundary nodes that touch it.
