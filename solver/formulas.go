@@ -70,8 +70,10 @@ type Constant = formula.Constant
 type Family struct {
 	formulas Formulas
 	equation *formula.Equation
-	parts    [problem.TargetValue + 1]func() *formula.Expression
+	parts    *expressions // a pointer, so that a Family is comparable
 }
+
+type expressions [problem.TargetValue + 1]func() *formula.Expression
 
 // Compile checks the formulas. If some are bad, its error joins a [*FormulaError] for each.
 func (f Formulas) Compile() (*Family, error) { return f.CompileWith() }
@@ -94,7 +96,7 @@ func (f Formulas) CompileWith(constants ...string) (*Family, error) {
 	for _, text := range []*string{&f.Exact, &f.F, &f.Boundary, &f.Inside, &f.Source, &f.Target} {
 		*text = formula.Normal(*text)
 	}
-	family := &Family{formulas: f, equation: equation}
+	family := &Family{formulas: f, equation: equation, parts: new(expressions)}
 	for part, text := range [...]string{problem.ExactValue: f.Exact, problem.BoundaryValue: cmp.Or(f.Boundary, f.Exact), problem.Inside: f.Inside, problem.TargetValue: f.Target} {
 		family.parts[part] = sync.OnceValue(func() *formula.Expression {
 			expression, _ := formula.ParseExpression("", text) // it was checked above
