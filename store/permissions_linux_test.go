@@ -3,7 +3,9 @@ package store
 import (
 	"errors"
 	"os"
+	"os/exec"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
 )
@@ -94,4 +96,25 @@ func TestLeftoversOfOtherProgramsAreReclaimed(t *testing.T) {
 		})
 		standsAlone(t, path, 1)
 	}
+}
+
+func TestAdviceOnALogThatCannotBeReplacedWorks(t *testing.T) {
+	if os.Getuid() != 0 {
+		t.Skip("needs two users")
+	}
+	source, dir := crash(t, t.TempDir()), sharedFolder(t)
+	must(t, os.Chmod(dir, 0o777|os.ModeSticky))
+	path, main, log := filepath.Join(dir, `it's "x".db`), contents(t, source), contents(t, source+"-wal")
+	as(t, stranger, func() { must(t, os.WriteFile(path+"-wal", log, 0o444)) })
+	var refusal error
+	as(t, owner, func() {
+		must(t, os.WriteFile(path, main, 0o644))
+		_, refusal = OpenWriter(path)
+	})
+	if !errorContains(refusal, "cannot be replaced") {
+		t.Fatalf("got %v", refusal)
+	}
+	_, command, _ := strings.Cut(refusal.Error(), "\n")
+	must(t, exec.CommandContext(t.Context(), "sh", "-c", command).Run())
+	openFixture(t, path+".copy").expect("select state from results", "done")
 }

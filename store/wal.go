@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/masweep/masweep/internal/shell"
 )
 
 // checkWritable says what to do if this user may not write the database or its folder.
@@ -15,7 +17,7 @@ func checkWritable(path string) error {
 	for _, name := range []string{path, filepath.Dir(path)} {
 		if err := unix.Access(name, unix.W_OK); err != nil && exists(name) {
 			return inputErrorf("cannot write %s: %w. Allow it with \"chmod u+w %s\" if it is yours, or use a copy of the database elsewhere with --db",
-				name, err, shellQuote(name))
+				name, err, shell.Quote(name))
 		}
 	}
 	return nil
@@ -55,12 +57,12 @@ func (w *Writer) reclaimLog(path string, mode os.FileMode) error {
 	for _, name := range foreign {
 		if err := replaceWithOwn(name); err != nil {
 			own := unusedName(path+".copy", "")
-			command := "cp " + shellQuote(path) + " " + shellQuote(own)
+			command := "cp " + shell.Quote(path) + " " + shell.Quote(own)
 			if hasData(path + "-wal") {
-				command += " && cp " + shellQuote(path+"-wal") + " " + shellQuote(own+"-wal")
+				command += " && cp " + shell.Quote(path+"-wal") + " " + shell.Quote(own+"-wal")
 			}
-			return inputErrorf("%s was left by another user and cannot be replaced (%w). Run %q, and go on with --db %s",
-				name, err, command, shellQuote(own))
+			return inputErrorf("%s was left by another user and cannot be replaced (%w). Make a copy, and go on with --db %s:\n  %s",
+				name, err, shell.Quote(own), command)
 		}
 	}
 	return nil
