@@ -10,7 +10,6 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/mattn/go-sqlite3"
 )
@@ -52,7 +51,7 @@ func connect(path, options string, prepare func(*sqlite3.SQLiteConn) error) (*sq
 		return db, nil
 	}
 	db.Close()
-	if strings.Contains(err.Error(), "CGO_ENABLED=0") {
+	if errorContains(err, "CGO_ENABLED=0") {
 		return nil, errors.New("this program was built without SQLite, which needs a C compiler: install one and build again with CGO_ENABLED=1")
 	}
 	return nil, openError(path, err)
@@ -60,7 +59,7 @@ func connect(path, options string, prepare func(*sqlite3.SQLiteConn) error) (*sq
 
 // openError names the file in an error from opening it.
 func openError(path string, err error) error {
-	if strings.Contains(err.Error(), "not a database") {
+	if errorContains(err, "not a database") {
 		return inputErrorf("%s is not a SQLite database; name another file with --db", path)
 	}
 	return fmt.Errorf("open %s: %w", path, err)

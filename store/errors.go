@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/masweep/masweep/internal/shell"
 )
 
 // explained marks an error to which advice has already been added.
@@ -24,7 +26,7 @@ func Explain(path string, err error) error {
 		return explained{fmt.Errorf(`%s is damaged (%w). Restore a backup, or save what can still be read, to query it in sqlite3:
   sqlite3 %s 'PRAGMA writable_schema=ON' .dump | sed 's/^ROLLBACK;.*/COMMIT;/' | sqlite3 %s
 To compute the results again, set the file aside and run the sweep:
-  mv %[3]s %[5]s`, path, err, shellQuote(path), shellQuote(unusedName(stem+"-salvaged", ".db")), shellQuote(unusedName(stem+"-damaged", ".db")))}
+  mv %[3]s %[5]s`, path, err, shell.Quote(path), shell.Quote(unusedName(stem+"-salvaged", ".db")), shell.Quote(unusedName(stem+"-damaged", ".db")))}
 	case isBusy(err):
 		return explained{fmt.Errorf("another program, such as sqlite3, is changing %s (%w): end its transaction and try again", path, err)}
 	}
@@ -48,14 +50,6 @@ func isBusy(err error) bool { return errorContains(err, "database is locked") }
 
 func isDamage(err error) bool {
 	return errorContains(err, "disk image is malformed", "malformed database schema")
-}
-
-// shellQuote quotes a path for a command that the user will paste.
-func shellQuote(path string) string {
-	if strings.Trim(path, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/._-") == "" {
-		return path
-	}
-	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
 }
 
 // unusedName returns stem plus suffix, with a number between them if that file exists.

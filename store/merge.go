@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"net/url"
 	"os"
@@ -67,12 +66,8 @@ func (w *Writer) attach(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	db, err := connect(private, "mode=rw&_journal_mode=OFF&_synchronous=OFF&_cache_size=-65536", registerFunctions)
-	if err != nil {
+	if err := migrateCopy(private, path); err != nil {
 		return err
-	}
-	if err := errors.Join(migrate(db, path), db.Close()); err != nil {
-		return copyError(path, err)
 	}
 	uri := url.URL{Scheme: "file", Path: private, RawQuery: immutable}
 	_, err = w.conn.ExecContext(ctx, "ATTACH ? AS other", uri.String())

@@ -141,7 +141,7 @@ func (t *txn) finishChosen() {
 	t.execInterruptible(`WITH r AS MATERIALIZED (
 		SELECT m.sweep, m.job, a.status, a.reasons FROM chosen c CROSS JOIN main.job j ON j.id = c.job CROSS JOIN main.attempt a ON a.id = j.result
 		CROSS JOIN main.member m INDEXED BY member_by_job ON m.job = c.job CROSS JOIN main.sweep s ON s.id = m.sweep
-		WHERE iif(m.state = 'done', m.status <> a.status OR m.reasons IS NOT a.reasons, ` + satisfied("s.save_solution") + `)
+		WHERE iif(m.state = 'done', m.status <> a.status OR m.reasons IS NOT a.reasons, ` + satisfiesSweep + `)
 		) UPDATE main.member SET state = 'done', message = NULL, status = r.status, reasons = r.reasons FROM r WHERE member.sweep = r.sweep AND member.job = r.job`)
 	t.exec(`UPDATE member INDEXED BY member_unfinished SET state = 'queued' WHERE state <> 'done' AND state = 'running'
 		AND NOT EXISTS (SELECT 1 FROM attempt WHERE job = member.job AND outcome = 'running')`)

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"database/sql"
-	"strings"
 
 	"github.com/masweep/masweep/internal/sqlhint"
 )
@@ -20,7 +19,7 @@ func (db *DB) Query(ctx context.Context, query string, args ...any) (*sql.Rows, 
 	switch {
 	case err == nil || ctx.Err() != nil:
 		return rows, err
-	case strings.Contains(err.Error(), "not authorized") || strings.Contains(err.Error(), "because it is a view"):
+	case errorContains(err, "not authorized", "because it is a view"):
 		return nil, inputErrorf("queries are read-only: only SELECT is allowed (%w)", err)
 	}
 	if hint := sqlhint.Explain(ctx, db.reader.QueryContext, statement, err); hint != "" {

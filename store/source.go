@@ -133,12 +133,8 @@ func (s *source) connectCopy(write func(to string) error) error {
 	if err := write(private); err != nil {
 		return copyError(s.path, err)
 	}
-	db, err := connect(private, "mode=rw&_journal_mode=OFF&_synchronous=OFF&_cache_size=-65536", registerFunctions)
-	if err != nil {
+	if err := migrateCopy(private, s.path); err != nil {
 		return err
-	}
-	if err := errors.Join(migrate(db, s.path), db.Close()); err != nil {
-		return copyError(s.path, err)
 	}
 	if s.pool, err = connect(private, immutable+"&_query_only=1", sandbox); err != nil {
 		return err
@@ -183,4 +179,16 @@ func writeFile(path string, data io.Reader) error {
 	}
 	_, err = io.Copy(file, data)
 	return errors.Join(err, file.Sync(), file.Close())
+}
+
+// migrateCopy brings a private copy of the database at path to the current format.
+func migrateCopy(private, path string) error {
+	db, err := connect(private, "mode=rw&_journal_mode=OFF&_synchronous=OFF&_cache_size=-65536", registerFunctions)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(migrate(db, path), db.Close()); err != nil {
+		return copyError(path, err)
+	}
+	return nil
 }

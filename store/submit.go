@@ -67,9 +67,6 @@ const otherFile = "SELECT coalesce((SELECT file FROM sweep WHERE name = ? AND fi
 // New returns the number of jobs to compute.
 func (p Plan) New() int { return p.Jobs - p.Done - p.Stopped }
 
-// satisfied is the SQL condition that job j has all that the stored sweep s wants of it.
-func satisfied(saveSolution string) string { return hasAll(saveSolution, outputsOf("s.id")) }
-
 // hasAll is the SQL condition that job j has a result, the solution if that is wanted, and the
 // outputs that a query selects.
 func hasAll(saveSolution, outputs string) string {
@@ -165,8 +162,8 @@ func (t *txn) setChosen(jobs []int64) {
 	}
 }
 
-// satisfiesSweep is satisfied with the sweep's own save_solution.
-var satisfiesSweep = satisfied("s.save_solution")
+// satisfiesSweep is the SQL condition that job j has all that the stored sweep s wants of it.
+var satisfiesSweep = hasAll("s.save_solution", outputsOf("s.id"))
 
 // insertMembers begins a statement that adds jobs j to sweep s, with timeout ?2, rerun_of ?3 and
 // in_file ?4. Those that another sweep has computed are done.
