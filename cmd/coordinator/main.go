@@ -89,19 +89,10 @@ func (a *app) notes() *os.File {
 
 // suggest spells a command on a sweep of this database.
 func (a *app) suggest(command, sweep string, flags ...string) string {
-	words := []string{"coordinator", command}
 	if a.database != defaultDatabase() {
 		flags = append(flags, "--db", a.database)
 	}
-	if strings.HasPrefix(sweep, "-") {
-		flags = append(flags, "--", sweep)
-	} else if sweep != "" {
-		flags = append([]string{sweep}, flags...)
-	}
-	for _, word := range flags {
-		words = append(words, shell.Quote(word))
-	}
-	return strings.Join(words, " ")
+	return shell.Coordinator(command, sweep, flags...)
 }
 
 func (a *app) client() coordinator.Client { return coordinator.Client(a.database) }

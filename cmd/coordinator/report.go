@@ -43,7 +43,7 @@ The plots follow from the parameters that vary. The page offers each as SVG, PDF
 					return err
 				}
 				var page bytes.Buffer
-				files, err := study.WriteHTML(ctx, &page)
+				files, advice, err := study.WriteHTML(ctx, &page)
 				if err != nil {
 					return err
 				}
@@ -58,7 +58,8 @@ The plots follow from the parameters that vary. The page offers each as SVG, PDF
 				if note := study.OlderNote(); note != "" {
 					fmt.Fprintln(os.Stderr, note)
 				}
-				return a.advise(ctx, os.Stderr, db, study.Sweep)
+				a.printAdvice(os.Stderr, study.Sweep, advice)
+				return nil
 			})
 		},
 	})

@@ -85,10 +85,7 @@ func (s *slurm) prepare(program Program) error {
 			words, err = append(words, file[0], abs), errors.Join(err, absErr)
 		}
 	}
-	for i, word := range words {
-		words[i] = shell.Quote(word)
-	}
-	s.script = fmt.Sprintf(workerScript, shell.Quote(address), strings.Join(words, " "))
+	s.script = fmt.Sprintf(workerScript, shell.Quote(address), shell.Join(words...))
 	return err
 }
 

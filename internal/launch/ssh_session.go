@@ -85,11 +85,8 @@ func (r *sshRun) startWorker(ctx context.Context, h *sshHost, c *sshProcess, out
 	if err != nil {
 		return err
 	}
-	var words []string
-	for _, word := range slices.Concat(program.Args, []string{session.Argument, "--pool=" + r.Pool}) {
-		words = append(words, shell.Quote(word))
-	}
-	answer, err := ask(c, out, strings.NewReader(fmt.Sprintf(startScript, program.Name, len(program.Data), strings.Join(words, " "))))
+	command := shell.Join(slices.Concat(program.Args, []string{session.Argument, "--pool=" + r.Pool})...)
+	answer, err := ask(c, out, strings.NewReader(fmt.Sprintf(startScript, program.Name, len(program.Data), command)))
 	if answer == "send" {
 		r.waiting(h, "the worker is being copied there")
 		answer, err = ask(c, out, bytes.NewReader(program.Data))

@@ -59,15 +59,15 @@ type page struct {
 	Sections        []Section[drawnFigure]
 }
 
-// WriteHTML writes the study as one page that needs no other file, and returns its plots.
-func (s *Study) WriteHTML(ctx context.Context, w io.Writer) (files []File, err error) {
+// WriteHTML writes the study as one page that needs no other file, and returns its plots and its advice.
+func (s *Study) WriteHTML(ctx context.Context, w io.Writer) (files []File, advice []Advice, err error) {
 	p := page{Study: s, Style: template.CSS(Style), Made: time.Now().UTC().Format("2006-01-02 15:04 UTC"), Version: version.String(), Loaded: len(s.jobs)}
 	if err := p.readTables(ctx); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	figures, err := s.Figures(ctx)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	p.Sections, err = Arrange(figures, func(f Figure) (drawnFigure, error) {
 		drawn := drawnFigure{Figure: f}
@@ -89,21 +89,14 @@ func (s *Study) WriteHTML(ctx context.Context, w io.Writer) (files []File, err e
 		return drawn, nil
 	})
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return files, pageTemplate.Execute(w, p)
+	return files, p.Advice, pageTemplate.Execute(w, p)
 }
 
 // Command returns the rerun that a piece of advice suggests. It names no database, since a report travels.
 func (p page) Command(a Advice) string {
-	words := append([]string{p.Sweep.Name}, a.Rerun...)
-	if strings.HasPrefix(p.Sweep.Name, "-") {
-		words = append(words[1:], "--", p.Sweep.Name)
-	}
-	for i, word := range words {
-		words[i] = shell.Quote(word)
-	}
-	return "coordinator rerun " + strings.Join(words, " ")
+	return shell.Coordinator("rerun", p.Sweep.Name, a.Rerun...)
 }
 
 func (p *page) readTables(ctx context.Context) (err error) {
