@@ -114,10 +114,8 @@ func (h *Hub) create(ctx context.Context, config jetstream.StreamConfig) error {
 // keepReplicating gives streams their missing replicas as soon as the cluster has the nodes.
 func (h *Hub) keepReplicating(ctx context.Context) {
 	for {
-		select {
-		case <-ctx.Done():
+		if sleep(ctx, 2*time.Second); ctx.Err() != nil {
 			return
-		case <-time.After(2 * time.Second):
 		}
 		if !h.underReplicated.Swap(false) {
 			continue

@@ -33,7 +33,7 @@ func (c pdfCanvas) FillString(face font.Face, at vg.Point, s string) {
 	for _, r := range s {
 		glyph, _ := face.Face.GlyphIndex(&buffer, r)                // a missing one shows as a box
 		segments, _ := face.Face.LoadGlyph(&buffer, glyph, em, nil) // the font is built in
-		var lineStyle vg.Point
+		var pen vg.Point
 		for _, segment := range segments {
 			a, b := point(segment.Args[0]), point(segment.Args[1])
 			switch segment.Op {
@@ -42,10 +42,10 @@ func (c pdfCanvas) FillString(face font.Face, at vg.Point, s string) {
 			case sfnt.SegmentOpLineTo:
 				path.Line(a)
 			default: // TrueType's curves are quadratic, and PDF's cubic
-				path.CubeTo(lineStyle.Add(a.Scale(2)).Scale(1./3), b.Add(a.Scale(2)).Scale(1./3), b)
+				path.CubeTo(pen.Add(a.Scale(2)).Scale(1./3), b.Add(a.Scale(2)).Scale(1./3), b)
 				a = b
 			}
-			lineStyle = a
+			pen = a
 		}
 		at.X += face.Width(string(r))
 	}

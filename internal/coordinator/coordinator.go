@@ -203,9 +203,6 @@ func (c *Coordinator) DB() *store.DB { return c.scheduler.db.DB }
 // Drained receives when a sweep may have finished, so that its follower need not poll often.
 func (c *Coordinator) Drained() <-chan struct{} { return c.scheduler.drained }
 
-// Stopped is closed when a fault has stopped the coordinator; Close returns the fault.
-func (c *Coordinator) Stopped() <-chan struct{} { return c.stopped }
-
 // Close stops everything in the reverse order of starting, so that the local worker hands in its
 // results while the scheduler can still record them. It returns the first error.
 func (c *Coordinator) Close() (err error) {

@@ -57,7 +57,7 @@ func (c *Coordinator) launchState(ctx context.Context) (state launch.State, err 
 		return state, err
 	}
 	for _, w := range live.Workers {
-		state.Workers = append(state.Workers, launch.Worker{Identity: w.Identity, Budget: w.Budget, Running: w.Running, Life: w.Life, SlurmJob: w.SlurmJob})
+		state.Workers = append(state.Workers, launch.Worker{Budget: w.Budget, Running: w.Running, Life: w.Life, SlurmJob: w.SlurmJob})
 	}
 	sweeps, err := c.DB().Sweeps(ctx)
 	if err != nil {
@@ -73,7 +73,6 @@ func (c *Coordinator) launchState(ctx context.Context) (state launch.State, err 
 			return state, err
 		}
 		state.Queued, state.Running = state.Queued+s.Queued, state.Running+s.Running
-		state.WorkLeft += max(s.WorkLeft, 0)
 		state.Needs = append(state.Needs, needs...)
 		for _, long := range sweep.TooLong {
 			state.Long = append(state.Long, launch.LongJobs{Need: long.Need, Time: long.Time})

@@ -38,7 +38,6 @@ type Coordinator struct {
 // State is a view of the work and of those who do it.
 type State struct {
 	Queued, Running int          // jobs of the sweeps being scheduled
-	WorkLeft        float64      // their estimated seconds on one core
 	Needs           []store.Need // of a sample of the queued jobs, sweep by sweep
 	Long            []LongJobs   // those of them for which no connected worker has the time
 	Workers         []Worker
@@ -52,7 +51,6 @@ type LongJobs struct {
 
 // Worker is a connected worker.
 type Worker struct {
-	bus.Identity
 	Budget   bus.Resources
 	Running  int
 	Life     time.Duration // the time that it had left when it joined; zero without a limit
