@@ -153,8 +153,9 @@ func (c Config) Cost() solver.Cost {
 	if err != nil {
 		return solver.Cost{}
 	}
-	cost := solver.Estimate(problem, c.Settings())
-	if s := c.Settings(); s.Method == solver.Auto && c.point.user != nil && c.point.user.family.Formulas().FImage != nil {
+	s := c.Settings()
+	cost := solver.Estimate(problem, s)
+	if s.Method == solver.Auto && c.point.user != nil && c.point.user.family.Formulas().FImage != nil {
 		// A uniform f cannot show whether the file's f will make auto turn to Newton's method.
 		s.Method = solver.NewtonSqrt
 		cost.Memory = max(cost.Memory, solver.Estimate(problem, s).Memory)

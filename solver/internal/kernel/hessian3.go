@@ -93,20 +93,11 @@ func (h Hessian3) Residual(f float64, form Form, e *Extrema) float64 {
 	case penalised:
 		high, sure = c.largest(), c.convex(det)
 	}
-	e.lanes[poisonLane] += rho * 0
-	e.raise(rhoLane, math.Abs(rho))
-	e.raise(highLane, 2*high)
-	e.lower(2 * low)
+	e.Add(rho, 2*high, 2*low)
 	if form.kind != determinant && (!sure || math.IsNaN(out)) {
 		return h.fromEigenvalues(f, form, e)
 	}
 	return out
-}
-
-func (e *Extrema) raise(lane int, x float64) {
-	if x > e.lanes[lane] {
-		e.lanes[lane] = x
-	}
 }
 
 func (e *Extrema) lower(x float64) {

@@ -12,9 +12,7 @@ func (e *Extrema) Add(rho, high, low float64) {
 	if high > l[highLane] {
 		l[highLane] = high
 	}
-	if low < l[lowLane] {
-		l[lowLane] = low
-	}
+	e.lower(low)
 }
 
 // ResidualAt is [Residual] at one node, whose Hessian has the entries a = u_xx, b = u_yy and c = u_xy.

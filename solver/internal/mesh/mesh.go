@@ -81,9 +81,6 @@ func (m *Mesh) Shape() grid.Shape { return grid.Shape{N: m.N, Dim: m.Dim} }
 // Curved reports whether the domain is cut out of its box.
 func (m *Mesh) Curved() bool { return m.inside != nil }
 
-// Wide reports whether differences reach beyond the nearest nodes.
-func (m *Mesh) Wide() bool { return len(m.Vectors) > len(nearVectors[m.Dim]) }
-
 // Unknowns returns their number.
 func (m *Mesh) Unknowns() int { return m.unknowns }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/mesh"
 )
 
 const (
@@ -52,13 +53,13 @@ func newGMRES(m *matrix, w *workers, arena *grid.Arena) *gmres {
 	g.multiply = w.byRows(m, func(row int, _ *scratch) { m.subtract(m.part(g.b, row), m.zeros, m.couplings, g.basis[g.count-1], row) })
 	g.project = w.byRows(m, func(row int, _ *scratch) {
 		for i, v := range g.basis[:g.count] {
-			g.sums[row][i] = dot(m.part(v, row), m.part(g.basis[g.count], row))
+			g.sums[row][i] = mesh.Dot(m.part(v, row), m.part(g.basis[g.count], row))
 		}
 	})
 	g.orthogonalise = w.byRows(m, func(row int, _ *scratch) {
 		next := m.part(g.basis[g.count], row)
 		g.combine(next, g.scale, g.weights[:g.count], 0, row)
-		g.sums[row][0] = dot(next, next)
+		g.sums[row][0] = mesh.Dot(next, next)
 	})
 	g.update = w.byRows(m, func(row int, _ *scratch) {
 		x := m.part(g.x, row)
@@ -71,12 +72,6 @@ func newGMRES(m *matrix, w *workers, arena *grid.Arena) *gmres {
 		}
 	})
 	return g
-}
-
-func dot(a, b []float64) float64 {
-	var sum kernel.Squares
-	kernel.Dot(a, b, &sum)
-	return sum.Sum()
 }
 
 // combine sets a row to keep times itself plus a combination of the basis, from the given vector on.

@@ -141,7 +141,7 @@ func TestSolvesInFewCycles(t *testing.T) {
 				g, want := newTestSystem(t, n, c.dim, c.axes, 1, c.op)
 				cycles, err := g.solve(tol, c.cycles)
 				kernel.Difference(want, want, g.x, 1)
-				miss := math.Sqrt(dot(want, want) / dot(g.x, g.x))
+				miss := math.Sqrt(mesh.Dot(want, want) / mesh.Dot(g.x, g.x))
 				if t.Log(cycles, miss); err != nil || !(miss <= 10*tol) {
 					t.Errorf("relative error %.2g after %d cycles: %v", miss, cycles, err)
 				}

@@ -2,9 +2,9 @@ package sparse
 
 import (
 	"errors"
-	"math"
 
 	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/stencil"
 	"github.com/masweep/masweep/solver/internal/team"
 )
@@ -41,7 +41,7 @@ func (f *ILU) Set(a *Stencil) error {
 		for i := k * n; i < (k+1)*n; i++ {
 			f.eliminate(i)
 			lu[1][1][i] = 1 / lu[1][1][i]
-			if !(math.Abs(lu[1][1][i]) <= math.MaxFloat64) {
+			if !kernel.Finite(lu[1][1][i]) {
 				return errZeroPivot
 			}
 		}

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
@@ -70,7 +71,7 @@ func (a *Rows) Set(row func(i, thread int, entries *Sum)) error {
 	for _, norm := range a.partial {
 		a.norm = max(a.norm, norm)
 	}
-	if !(a.norm <= math.MaxFloat64) {
+	if !kernel.Finite(a.norm) {
 		return errNotFinite
 	}
 	return nil

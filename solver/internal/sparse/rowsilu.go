@@ -1,6 +1,6 @@
 package sparse
 
-import "math"
+import "github.com/masweep/masweep/solver/internal/kernel"
 
 // RowsILU is [ILU] for a matrix of any pattern.
 type RowsILU struct {
@@ -22,7 +22,7 @@ func (f *RowsILU) Set() error {
 		if i%BlockRows == 0 && f.a.team.Err() != nil {
 			return f.a.team.Err()
 		}
-		if inverse := f.eliminate(i); !(math.Abs(inverse) <= math.MaxFloat64) {
+		if inverse := f.eliminate(i); !kernel.Finite(inverse) {
 			return errZeroPivot
 		}
 	}

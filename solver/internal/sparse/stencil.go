@@ -5,6 +5,7 @@ package sparse
 import (
 	"math"
 
+	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/stencil"
 	"github.com/masweep/masweep/solver/internal/team"
 )
@@ -52,7 +53,7 @@ func (s *Stencil) Set(a *stencil.Matrix) error {
 	for strip, norm := range s.partial {
 		s.norm, s.uniform = max(s.norm, norm), s.uniform && !s.varies[strip]
 	}
-	if !(s.norm <= math.MaxFloat64) {
+	if !kernel.Finite(s.norm) {
 		return errNotFinite
 	}
 	return nil
