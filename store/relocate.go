@@ -135,9 +135,7 @@ func (w *Writer) checkpointLog(ctx context.Context) error {
 		if w.reader.pool.Stats().OpenConnections > 0 {
 			return errInUse
 		}
-		var busy bool
-		var frames, checkpointed int
-		err := w.conn.QueryRowContext(context.Background(), "PRAGMA wal_checkpoint(TRUNCATE)").Scan(&busy, &frames, &checkpointed)
+		busy, _, err := checkpoint(context.Background(), w.conn)
 		if err == nil && busy {
 			return errInUse
 		}

@@ -163,8 +163,7 @@ func (w *Writer) Compact(ctx context.Context) (freed int64, err error) {
 // truncateLog moves the log into the file, which only then shrinks. It gives readers a few seconds to finish.
 func (w *Writer) truncateLog(ctx context.Context, conn *sql.Conn) error {
 	for range 30 { // each try waits for the connection's busy timeout
-		var busy bool
-		if err := conn.QueryRowContext(ctx, "PRAGMA wal_checkpoint(TRUNCATE)").Scan(&busy, new(int), new(int)); err != nil || !busy {
+		if busy, _, err := checkpoint(ctx, conn); err != nil || !busy {
 			return err
 		}
 	}

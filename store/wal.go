@@ -1,6 +1,8 @@
 package store
 
 import (
+	"context"
+	"database/sql"
 	"errors"
 	"fmt"
 	"os"
@@ -11,6 +13,14 @@ import (
 
 	"github.com/masweep/masweep/internal/shell"
 )
+
+// checkpoint moves the log into the database file and empties it. It reports whether another
+// connection was in the way, and how many pages that kept out of the file.
+func checkpoint(ctx context.Context, conn *sql.Conn) (busy bool, left int, err error) {
+	var logged, moved int
+	err = conn.QueryRowContext(ctx, "PRAGMA wal_checkpoint(TRUNCATE)").Scan(&busy, &logged, &moved)
+	return busy, logged - moved, err
+}
 
 // checkWritable says what to do if this user may not write the database or its folder.
 func checkWritable(path string) error {

@@ -223,7 +223,7 @@ func (w *Writer) Close() error {
 	err := errors.Join(w.KeepFiles(ctx), w.DB.Close())
 	if err == nil && w.claim != nil {
 		// The slow part comes first, so that the log is deleted right after a check of the claim.
-		_, _ = w.conn.ExecContext(context.Background(), "PRAGMA wal_checkpoint(TRUNCATE)") // leaveWALMode tries again
+		_, _, _ = checkpoint(context.Background(), w.conn) // leaveWALMode tries again
 		err = w.claim.verify()
 	}
 	if err == nil && w.pool != nil {
@@ -248,9 +248,7 @@ func (w *Writer) leaveWALMode() {
 			break
 		}
 	}
-	var busy bool
-	var frames, checkpointed int
-	if err := w.conn.QueryRowContext(ctx, "PRAGMA wal_checkpoint(TRUNCATE)").Scan(&busy, &frames, &checkpointed); err == nil && checkpointed < frames {
+	if _, left, err := checkpoint(ctx, w.conn); err == nil && left > 0 {
 		w.notify("another program is reading " + w.path + ", so the latest results are still in " + w.path + "-wal: keep the two files together")
 	}
 }
