@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"reflect"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -121,21 +120,20 @@ func (h *Hub) keepReplicating(ctx context.Context) {
 			continue
 		}
 		for _, name := range []string{h.namespace.orderStream(), h.namespace.reportStream()} {
-			if h.updateStream(ctx, name, func(c *jetstream.StreamConfig) { c.Replicas = max(c.Replicas, replicas) }) != nil {
+			if h.replicate(ctx, name) != nil {
 				h.underReplicated.Store(true)
 			}
 		}
 	}
 }
 
-// updateStream updates a stream's configuration, if edit changes it.
-func (h *Hub) updateStream(ctx context.Context, name string, edit func(*jetstream.StreamConfig)) error {
+func (h *Hub) replicate(ctx context.Context, name string) error {
 	stream, err := h.conn.js.Stream(ctx, name)
 	if err != nil {
 		return err
 	}
-	config := stream.CachedInfo().Config
-	if edit(&config); !reflect.DeepEqual(config, stream.CachedInfo().Config) {
+	if config := stream.CachedInfo().Config; config.Replicas < replicas {
+		config.Replicas = replicas
 		_, err = h.conn.js.UpdateStream(ctx, config)
 	}
 	return err
