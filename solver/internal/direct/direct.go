@@ -13,6 +13,7 @@ import (
 	"unsafe"
 
 	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/stencil"
 	"github.com/masweep/masweep/solver/internal/team"
 )
@@ -155,9 +156,9 @@ func (s *Solver) cancelledOr(err error) error {
 func (s *Solver) factorise() error {
 	s.team.Run(len(s.norms), s.scaleJob)
 	switch found := s.largestNorms(); {
-	case !finite(found.b):
+	case !kernel.Finite(found.b):
 		return errNotFinite
-	case !finite(found.x):
+	case !kernel.Finite(found.x):
 		return errSingular
 	}
 	s.perturbed.Store(false)
@@ -208,8 +209,6 @@ func (s *Solver) largestEntries(largest []float64, k int) {
 		}
 	}
 }
-
-func finite(x float64) bool { return x-x == 0 }
 
 // visitLevel visits the fronts of a level, each on one thread. Their subtrees are independent.
 func (s *Solver) visitLevel(level int, visit func(*front)) {

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/masweep/masweep/solver/internal/kernel"
 )
 
 // Refinement aims at a backward error ‖b - Ax‖/(‖x‖ + ‖b‖), in the maximum norm with scaled
@@ -24,7 +26,7 @@ func (s *Solver) Solve(x, b []float64) (steps int, err error) {
 	s.substitute(x, b)
 	if !s.definite || s.perturbed.Load() {
 		switch found := s.refine(x, b); {
-		case !finite(found.b):
+		case !kernel.Finite(found.b):
 			err = errNotFinite
 		case !found.passable():
 			err = errSingular
@@ -52,7 +54,7 @@ func (s *Solver) probe() error {
 type norms struct{ x, b, residual float64 }
 
 func (n norms) within(backwardError float64) bool {
-	return finite(n.x) && n.residual <= backwardError*(n.x+n.b)
+	return kernel.Finite(n.x) && n.residual <= backwardError*(n.x+n.b)
 }
 
 func (n norms) passable() bool { return n.within(passableError) && n.residual <= passableResidual*n.b }

@@ -1,6 +1,10 @@
 package krylov
 
-import "math"
+import (
+	"math"
+
+	"github.com/masweep/masweep/solver/internal/kernel"
+)
 
 // BiCGStabVectors is the number of vectors that [NewBiCGStab] allocates.
 const BiCGStabVectors = 6
@@ -40,7 +44,7 @@ func (m *biCGStab) iterate(x []float64) (steps int, err error) {
 		z := m.precondition(m.z, m.p)
 		m.A.Multiply(m.v, z)
 		steps++
-		if alpha = rho / m.dot(m.shadow, m.v); !finite(alpha) {
+		if alpha = rho / m.dot(m.shadow, m.v); !kernel.Finite(alpha) {
 			return steps, m.breakdown(steps)
 		}
 		m.add(x, alpha, z)
@@ -50,7 +54,7 @@ func (m *biCGStab) iterate(x []float64) (steps int, err error) {
 		z = m.precondition(m.z, r)
 		m.A.Multiply(m.t, z)
 		steps++
-		if omega = m.dot(m.t, r) / m.dot(m.t, m.t); !finite(omega) {
+		if omega = m.dot(m.t, r) / m.dot(m.t, m.t); !kernel.Finite(omega) {
 			return steps, m.breakdown(steps)
 		}
 		m.add(x, omega, z)

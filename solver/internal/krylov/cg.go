@@ -1,5 +1,7 @@
 package krylov
 
+import "github.com/masweep/masweep/solver/internal/kernel"
+
 // CGVectors is the number of vectors that [NewCG] allocates.
 const CGVectors = 3
 
@@ -33,7 +35,7 @@ func (m *cg) iterate(x []float64) (steps int, err error) {
 			m.redirect(m.p, rho/previous, z)
 		}
 		alpha := rho / m.A.Multiply(m.q, m.p)
-		if alpha == 0 || !finite(alpha) {
+		if alpha == 0 || !kernel.Finite(alpha) {
 			return steps, m.breakdown(steps + 1)
 		}
 		m.add(x, alpha, m.p)

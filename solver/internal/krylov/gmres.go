@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
@@ -92,7 +93,7 @@ func (m *gmres) extend(k int) bool {
 	pivot, r := math.Hypot(h[k], length), &m.rotations[k]
 	r.cos, r.sin, h[k] = h[k]/pivot, length/pivot, pivot
 	m.g[k], m.g[k+1] = r.cos*m.g[k], -r.sin*m.g[k]
-	return pivot > 0 && finite(pivot)
+	return pivot > 0 && kernel.Finite(pivot)
 }
 
 // update adds the least-squares solution over k basis vectors to x.

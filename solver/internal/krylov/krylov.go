@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
@@ -72,7 +73,7 @@ func (s *Solver) Solve(x, b []float64) (steps int, err error) {
 
 func (s *Solver) solve(x, b []float64) (steps int, err error) {
 	largest := s.largest(b)
-	if !finite(largest) {
+	if !kernel.Finite(largest) {
 		return 0, errors.New("the right-hand side of the linear system is not finite")
 	}
 	s.zero(x)
@@ -88,13 +89,11 @@ func (s *Solver) solve(x, b []float64) (steps int, err error) {
 		return steps, err
 	}
 	s.scale(x, scale, x)
-	if !finite(s.largest(x)) {
+	if !kernel.Finite(s.largest(x)) {
 		return steps, errors.New("the solution of the linear system is not finite")
 	}
 	return steps, nil
 }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 // check returns why an iteration that has not converged must stop, if it must.
 func (s *Solver) check(steps int, residual float64) error {

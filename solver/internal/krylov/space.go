@@ -16,18 +16,18 @@ type space struct {
 	size    int
 	partial []float64
 
-	// The operation in hand. Kernels capture nothing, so that naming one does not allocate.
-	kernel kernel
-	a      float64
-	x, y   []float64
-	job    team.Job
+	// The operation in hand. It captures nothing, so that naming one does not allocate.
+	apply operation
+	a     float64
+	x, y  []float64
+	job   team.Job
 }
 
-type kernel func(y []float64, a float64, x []float64) float64
+type operation func(y []float64, a float64, x []float64) float64
 
 func newSpace(size int, t *team.Team) *space {
 	s := &space{team: t, size: size, partial: make([]float64, (size+blockSize-1)/blockSize)}
-	s.job = func(block, _ int) { s.partial[block] = s.kernel(part(s.y, block), s.a, part(s.x, block)) }
+	s.job = func(block, _ int) { s.partial[block] = s.apply(part(s.y, block), s.a, part(s.x, block)) }
 	return s
 }
 
@@ -35,9 +35,9 @@ func part(v []float64, block int) []float64 {
 	return v[block*blockSize : min((block+1)*blockSize, len(v))]
 }
 
-// run returns the sum of what k returns for each block.
-func (s *space) run(y []float64, a float64, x []float64, k kernel) float64 {
-	s.kernel, s.y, s.a, s.x = k, y, a, x
+// run returns the sum of what op returns for each block.
+func (s *space) run(y []float64, a float64, x []float64, op operation) float64 {
+	s.apply, s.y, s.a, s.x = op, y, a, x
 	s.team.Run(len(s.partial), s.job)
 	return s.total()
 }
