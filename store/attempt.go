@@ -80,8 +80,8 @@ func (t *txn) addWorker(w Worker) (id int64) {
 func (t *txn) record(a *Attempt, worker int64) {
 	var job, id int64
 	var before Outcome
-	t.query(`SELECT j.id, coalesce(a.id, 0), coalesce(a.outcome, '') FROM job j LEFT JOIN attempt a ON a.job = j.id AND a.ticket = ?
-		WHERE j.hash = ? AND EXISTS (SELECT 1 FROM member WHERE job = j.id AND (state = 'queued' OR state = 'running'))`,
+	t.query(`SELECT j.id, coalesce(a.id, 0), coalesce(a.outcome, '') FROM job j LEFT JOIN attempt a ON a.job = j.id AND a.ticket = CAST(? AS INTEGER)
+		WHERE j.hash = CAST(? AS TEXT) AND EXISTS (SELECT 1 FROM member WHERE job = j.id AND (state = 'queued' OR state = 'running'))`,
 		a.Ticket, a.Job).scan(&job, &id, &before)
 	resumed := before == OutcomeInterrupted && (a.Outcome == OutcomeDone || a.Outcome == OutcomeRunning)
 	if job == 0 || before != "" && before != OutcomeRunning && !resumed {

@@ -71,7 +71,7 @@ func (w *Writer) Queue(ctx context.Context, sweep int64, cores int, memory int64
 func (w *Writer) Wanted(ctx context.Context, job string, ticket int64) (sweep int64, wanted bool, err error) {
 	t := &txn{w: w, ctx: ctx}
 	wanted = t.query(`SELECT m.sweep FROM job j JOIN member m ON m.job = j.id
-		WHERE j.hash = ? AND m.state IN ('queued', 'running') AND NOT EXISTS (
+		WHERE j.hash = CAST(? AS TEXT) AND m.state IN ('queued', 'running') AND NOT EXISTS (
 			SELECT 1 FROM attempt WHERE job = j.id AND ticket = ? AND outcome NOT IN ('running', 'interrupted'))`, job, ticket).scan(&sweep)
 	return sweep, wanted, t.err
 }
@@ -104,7 +104,7 @@ func (w *Writer) Limits(ctx context.Context, job string) (limits []Limit, err er
 	if !t.query(`SELECT json_group_array(json_object('Sweep', sweep, 'Timeout', timeout) ORDER BY timeout = 0, timeout) FROM (
 		SELECT m.sweep, coalesce(m.timeout, s.timeout) AS timeout
 		FROM job j CROSS JOIN member m INDEXED BY member_by_job ON m.job = j.id CROSS JOIN sweep s ON s.id = m.sweep
-		WHERE j.hash = ? AND m.state IN ('queued', 'running'))`, job).scan(&list) {
+		WHERE j.hash = CAST(? AS TEXT) AND m.state IN ('queued', 'running'))`, job).scan(&list) {
 		return nil, t.err
 	}
 	err = json.Unmarshal([]byte(list), &limits)

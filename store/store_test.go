@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mattn/go-sqlite3"
+
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/sweep"
 )
@@ -200,5 +202,35 @@ func TestQueueIsReadCostliestFirstInPages(t *testing.T) {
 	small, err := f.Queue(t.Context(), whole[0].Sweep, 1, whole[0].Memory-1, nil, 100)
 	if err != nil || !slices.Equal(small, whole[3:]) {
 		t.Errorf("within less memory: %v, %v", small, err)
+	}
+}
+
+// SQLite compiles a prepared statement again at each use if its plan may depend on the arguments,
+// which costs more than running it. It asks the authorizer only while it compiles.
+func TestStatementsOfEachJobAreCompiledOnce(t *testing.T) {
+	compilations := func(count int) (asked int) {
+		f := newFixture(t)
+		must(t, f.conn.Raw(func(conn any) error {
+			conn.(*sqlite3.SQLiteConn).RegisterAuthorizer(func(int, string, string, string) int { asked++; return sqlite3.SQLITE_OK })
+			return nil
+		}))
+		text := fmt.Sprintf("params: {n: {from: 3, count: %d, to: %d}}", count, count+2)
+		f.submit("first", text)
+		jobs := f.submit("second", text)
+		for ticket, outcome := range []Outcome{OutcomeLost, OutcomeInterrupted, OutcomeFailed, OutcomeDone} {
+			for _, p := range jobs {
+				f.record(newAttempt(p, int64(ticket), OutcomeRunning))
+				_, _, err := f.Wanted(t.Context(), p.Job, int64(ticket))
+				must(t, err)
+				_, err = f.Limits(t.Context(), p.Job)
+				must(t, err)
+				f.record(newAttempt(p, int64(ticket), outcome))
+			}
+		}
+		f.expect("select count(*) from results where state = 'done'", fmt.Sprint(2*count))
+		return asked
+	}
+	if few, many := compilations(2), compilations(6); few == 0 || many != few {
+		t.Errorf("the authorizer was asked %d times for 2 jobs, and %d times for 6", few, many)
 	}
 }

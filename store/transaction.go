@@ -34,6 +34,9 @@ func (w *Writer) retryWhileLocked(ctx context.Context, try func() error) error {
 
 // txn runs prepared statements in a transaction. After the first error it does nothing more, so
 // that a sequence of statements needs one check, at the end.
+//
+// A statement that runs for every job may need a CAST around an argument. Where a bare one could
+// match the condition of a partial index, SQLite compiles the statement again for each value.
 type txn struct {
 	w   *Writer
 	ctx context.Context
