@@ -83,11 +83,16 @@ type jobGroup struct {
 // each of its reasons, except a symptom that another of them explains.
 func Advise(ctx context.Context, db *store.DB, s store.Summary) ([]Advice, error) {
 	study := &Study{Sweep: s, db: db}
-	if s.Statuses[solver.Converged] >= 2 && (s.Jobs() <= examinedJobs || s.Left() == 0) {
-		var err error
-		if study, err = Load(ctx, db, s, Options{All: !s.FileOnly, Limit: examinedJobs}); err != nil {
-			return nil, err
-		}
+	if s.Statuses[solver.Converged] < 2 || s.Jobs() > examinedJobs && s.Left() > 0 {
+		return study.Advise(ctx)
+	}
+	// The jobs need reading only for their mesh series, and one mesh makes none.
+	meshes, err := table.Read(db.Query(ctx, "SELECT DISTINCT n FROM results WHERE sweep = ? LIMIT 2", s.Name))
+	if err == nil && len(meshes.Rows) == 2 {
+		study, err = Load(ctx, db, s, Options{All: !s.FileOnly, Limit: examinedJobs})
+	}
+	if err != nil {
+		return nil, err
 	}
 	return study.Advise(ctx)
 }
