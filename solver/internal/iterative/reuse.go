@@ -9,8 +9,9 @@ import (
 	"github.com/masweep/masweep/solver/internal/sparse"
 )
 
-// drift is how far a row's product with a random vector in [0, 1) may move while coarse levels are kept.
-const drift = 0.1
+// Coarse levels are kept while at most movedShare of the rows have moved, which the smoother makes
+// up for. A row has moved if its product with a random vector in [0, 1) has, by more than drift.
+const drift, movedShare = 0.1, 0.01
 
 // reuse keeps the coarse levels of a hierarchy while the matrix hardly changes, as in the last steps
 // of Newton's method. Building them costs as much as ten cycles.
@@ -27,9 +28,9 @@ type reuse struct {
 func (r *reuse) update() error {
 	size := r.a.Size()
 	r.built, r.latest = sparse.Resize(r.built, size), sparse.Resize(r.latest, size)
-	var moved atomic.Bool
+	var moved atomic.Int64
 	r.iteration.Team.Run(sparse.Blocks(size), func(block, _ int) {
-		far := false
+		far := int64(0)
 		for i := block * sparse.BlockRows; i < min((block+1)*sparse.BlockRows, size); i++ {
 			columns, values := r.a.Row(i, nil)
 			product := 0.0
@@ -37,13 +38,13 @@ func (r *reuse) update() error {
 				product += values[at] * float64(uint32(column)*uint32(column+1)*0x9e3779b1)
 			}
 			r.latest[i] = float32(product / (1 << 32))
-			far = far || math.Abs(float64(r.latest[i]-r.built[i])) > drift
+			if math.Abs(float64(r.latest[i]-r.built[i])) > drift {
+				far++
+			}
 		}
-		if far {
-			moved.Store(true)
-		}
+		moved.Add(far)
 	})
-	if r.stale = r.steps > 0 && !moved.Load(); r.stale {
+	if r.stale = r.steps > 0 && float64(moved.Load()) <= movedShare*float64(size); r.stale {
 		return r.iteration.Team.Err()
 	}
 	return r.rebuild()

@@ -39,7 +39,10 @@ func (s *Sum) Add(column int32, value float64) {
 			return
 		}
 	}
-	s.Columns, s.Values, s.slots = append(s.Columns, column), append(s.Values, value), append(s.slots, slot)
+	// Apart, each append writes only a length. In one assignment they would write pointers too.
+	s.Columns = append(s.Columns, column)
+	s.Values = append(s.Values, value)
+	s.slots = append(s.slots, slot)
 	s.table[slot] = int32(len(s.Columns))
 }
 
@@ -86,7 +89,8 @@ func (m *Matrix[T]) Build(rows int, workspaces []Workspace, row func(i int, w *W
 		for i := range len(b.starts) - 1 {
 			w.Row.Reset()
 			row(first+i, w)
-			w.columns, w.values = append(w.columns, w.Row.Columns...), append(w.values, w.Row.Values...)
+			w.columns = append(w.columns, w.Row.Columns...)
+			w.values = append(w.values, w.Row.Values...)
 			b.starts[i+1] = int32(len(w.columns))
 		}
 		b.columns, b.values = Resize(b.columns, len(w.columns)), Resize(b.values, len(w.values))
