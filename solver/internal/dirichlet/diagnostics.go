@@ -67,11 +67,14 @@ func (d Diagnostics) NegativeF() bool {
 // its value; or it returns "". At a root with f ≥ 0 in two dimensions the eigenvalues have one
 // sign, so the trace decides. In three they need not, unless the method has only convex roots.
 func (s *System) NotConvex(d Diagnostics, tol float64, convexRoots bool) (figure string, value float64) {
+	if s.kind.OneRoot {
+		return "", 0
+	}
 	slack := s.traceSlack(d, tol)
 	if trace := 2 * d.Low; trace < -slack {
 		return "the trace of the Hessian", trace
 	}
-	if d.NegativeF() && s.kind.Vectors == nil || s.Dim == 3 && !convexRoots {
+	if d.NegativeF() || s.Dim == 3 && !convexRoots {
 		if found, _ := s.Eigenvalues(); found.Low < -slack {
 			return "an eigenvalue of the Hessian", found.Low
 		}

@@ -30,7 +30,7 @@ type monotone struct {
 // Monotone returns the scheme for a stencil's width, in two dimensions.
 func Monotone(width int) Kind {
 	l := newLattice(width)
-	return Kind{l.vectors, func(f *mesh.Field) Scheme {
+	return Kind{Vectors: l.vectors, OneRoot: true, New: func(f *mesh.Field) Scheme {
 		s := &monotone{field: f, lattice: l, cell: f.Cell() * f.Cell()}
 		for _, e := range l.vectors {
 			x, y := float64(e[0])*f.H[0], float64(e[1])*f.H[1]
@@ -151,12 +151,17 @@ func (s *monotone) Jacobian(rows []mesh.Row, f []float64, _ kernel.Form, at grid
 }
 
 // Limited counts the nodes of a piece at which a wider stencil could change the residual: the
-// winner is a pair of vectors whose sum lies beyond the stencil.
+// winner is a pair p, q whose sum lies beyond the stencil, and whose mixed entry is clearly negative.
+// That entry follows from the difference along q - p, the third vector of their superbase.
 func (s *monotone) Limited(f []float64, at grid.Piece) (count int) {
 	s.each(len(f), at, func(i int, d *differences) {
 		w := s.winner(d, f[i])
-		flat := d[w.p]/s.lengths[w.p]+d[w.q]/s.lengths[w.q] <= 1e4*kernel.Epsilon*math.Abs(s.field.U.At(at, len(f))[i])/s.field.Cell()+8*math.Abs(w.t)
-		if !w.full && !flat && !slices.ContainsFunc(s.superbases, func(b superbase) bool { return b.p == w.p && b.q == w.q || b.p == w.q && b.q == w.p }) {
+		if w.full || slices.ContainsFunc(s.superbases, func(b superbase) bool { return b.p == w.p && b.q == w.q || b.p == w.q && b.q == w.p }) {
+			return
+		}
+		b := s.superbases[slices.IndexFunc(s.superbases, func(b superbase) bool { return b.v == w.q })]
+		noise := 1e4*kernel.Epsilon*math.Abs(s.field.U.At(at, len(f))[i])/s.field.Cell() + 8*math.Abs(w.t)
+		if d[w.p]+d[w.q]-d[b.p+b.q-w.p] < -noise*s.lengths[w.q]-1e-4*(d[w.p]+d[w.q]) {
 			count++
 		}
 	})

@@ -19,5 +19,6 @@ type Scheme interface {
 // A Kind is a scheme before it has a field.
 type Kind struct {
 	Vectors []mesh.Vector // that it needs; nil for those of centred differences
+	OneRoot bool          // the equations have no solution but the convex one
 	New     func(*mesh.Field) Scheme
 }
