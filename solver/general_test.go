@@ -302,6 +302,21 @@ func TestNarrowStencil(t *testing.T) {
 			t.Errorf("width %d: %v, error %g", width, r.Reasons, r.ErrorMax)
 		}
 	}
+	// Every pair with the vector along the ridge ties, so rounding may pick a wide one.
+	ridge := disk
+	ridge.Exact = "x^2"
+	for _, n := range []int{30, 63, 100} {
+		if r := converged(t, compiled(t, ridge), Settings{N: n, Scheme: Monotone}); slices.Contains(r.Reasons, ReasonNarrowStencil) {
+			t.Errorf("n = %d: a warning, though the error is %g", n, r.ErrorMax)
+		}
+	}
+}
+
+// The residual that the stop rule leaves at a singular corner grows as tol/h³.
+func TestMonotoneSchemeHasNoWrongBranch(t *testing.T) {
+	for _, tol := range []float64{1e-6, 1e-7, 1e-8} {
+		converged(t, Sphere(), Settings{N: 127, Scheme: Monotone, Tol: tol})
+	}
 }
 
 func TestOutputsOnEveryMesh(t *testing.T) {
@@ -378,4 +393,5 @@ func TestMemoryOnEveryMesh(t *testing.T) {
 			}
 		}
 	}
+	checkEstimate(t, unitF, Settings{N: 200, Scheme: Monotone})
 }
