@@ -35,6 +35,7 @@ func TestSuggestedRerunsHelp(t *testing.T) {
 		{"method: newton, linear: [direct, pcg-amg], guess: convex", "wrong_branch: .*\n.*method=auto"},
 		{"linear: green, green_m: 10, guess: convex", "truncated_series: .*\n.*green_m=default"},
 		{"problem: flat, n: 63", "slow_progress: .*\n.*method=auto"},
+		{"problem: kink, n: 127, method: auto", "slow_progress: .*\n.*method=newton-sqrt --set linear=direct"},
 		{"problem: dome, method: [lscheme, auto]", "other_branch: 2 jobs .*\n.*branch=concave"},
 		{"problem: large, tol: 1e-12", "rounding_floor: .*\n.*tol=default"},
 		{"problem: bowl, branch: concave", "other_branch: .*\n.*branch=convex"},
@@ -43,8 +44,9 @@ func TestSuggestedRerunsHelp(t *testing.T) {
 			t.Parallel()
 			s := newStudy(t)
 			file := "name: it's $far\nparams: {n: 30}\ncases: [{" + c.params + "}]\n"
-			if regexp.MustCompile("dome|bowl|large").MatchString(c.params) {
-				file += `problems: {dome: {exact: "sqrt(9-x^2-y^2)"}, bowl: {exact: "exp((x^2+y^2)/2)"}, large: {exact: "1e6*exp((x^2+y^2)/2)"}}`
+			if regexp.MustCompile("dome|bowl|large|kink").MatchString(c.params) {
+				file += `problems: {dome: {exact: "sqrt(9-x^2-y^2)"}, bowl: {exact: "exp((x^2+y^2)/2)"}, large: {exact: "1e6*exp((x^2+y^2)/2)"},
+  kink: {f: 0, boundary: "abs(x+0.03*y)", domain: [-0.1, 0.1, -1, 1]}}`
 			}
 			s.write("s.yaml", file)
 			summary := s.run(0, "run", "s.yaml")

@@ -34,7 +34,7 @@ func (v *solve) explain(r *Result, flaw string, remarks, doubts []remark) {
 	if r.Status == Converged {
 		remarks = slices.Concat(remarks, doubts, checkAccuracy(r, s, v.problem.Scale()))
 	} else {
-		remarks = append(remarks, explainStatus(r, s, flaw, len(remarks) == 0 || s.truncated()))
+		remarks = append(remarks, v.explainStatus(r, flaw, len(remarks) == 0 || s.truncated()))
 	}
 	var texts []string
 	for _, m := range remarks {
@@ -45,7 +45,8 @@ func (v *solve) explain(r *Result, flaw string, remarks, doubts []remark) {
 
 // explainStatus says why the iteration did not converge. It advises on the method only if the
 // problem is sound, as no method helps otherwise.
-func explainStatus(r *Result, s Settings, flaw string, sound bool) remark {
+func (v *solve) explainStatus(r *Result, flaw string, sound bool) remark {
+	s := v.settings
 	var m remark
 	advice := remedy(s)
 	switch r.Status {
@@ -64,6 +65,8 @@ func explainStatus(r *Result, s Settings, flaw string, sound bool) remark {
 			m.reason, m.text = ReasonSlowProgress, m.text+", with little progress"
 			if other := s.Method.Remedy(); other != "" && !s.uses(ParamGreenM) {
 				advice = "try method " + string(other)
+			} else if s.Method == Auto && r.FMin <= 0 && v.problem.Box.Dim == 2 && s.Scheme != Transport {
+				advice = "where f = 0 multigrid can fail, so try method newton-sqrt with linear direct"
 			}
 		}
 	case Diverged:

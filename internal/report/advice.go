@@ -70,12 +70,13 @@ type jobGroup struct {
 	lowLimit   bool // max_iterations is below the default
 	replaced   bool
 	transport  bool
+	degenerate bool // f vanishes somewhere
+	dim        int
 	width      int // of the stencil, or 0
 
 	jobs, unconverged int
 	limit, iterations int     // the greatest max_iterations and iterations
 	updateNorm        float64 // the greatest
-	degenerate        bool    // whether f vanishes somewhere
 }
 
 // Advise groups by reason whatever makes the results of the jobs that s counts doubtful, the
@@ -172,15 +173,15 @@ func readJobGroups(ctx context.Context, db *store.DB, s store.Summary, where str
 	chosen := chosenJobs(s, where)
 	t, err := table.Read(db.Query(ctx, `SELECT reasons, method, branch, iif(status = 'stagnated', tol, NULL), max_iterations < ?,
 			job IN (SELECT hash FROM replacement r JOIN job j ON j.id = r.original WHERE r.sweep = ?),
-			count(*), sum(status <> 'converged'), max(max_iterations), max(iterations), coalesce(max(update_norm), 0), min(f_min) <= 0, min(job), stencil_width, scheme
-		FROM results WHERE state = 'done' AND reasons IS NOT NULL AND `+chosen.text+" GROUP BY 1, 2, 3, 4, 5, 6, stencil_width, scheme",
+			count(*), sum(status <> 'converged'), max(max_iterations), max(iterations), coalesce(max(update_norm), 0), f_min <= 0, min(job), stencil_width, scheme, dim
+		FROM results WHERE state = 'done' AND reasons IS NOT NULL AND `+chosen.text+" GROUP BY 1, 2, 3, 4, 5, 6, 12, stencil_width, scheme, dim",
 		append([]any{defaults.MaxIterations, s.ID}, chosen.args...)...))
 	for _, r := range t.Rows {
 		jobGroups = append(jobGroups, jobGroup{
 			reasons: r[0].Exact(), method: solver.Method(r[1].Exact()), branch: solver.Branch(r[2].Exact()),
 			defaultTol: !r[3].IsNull() && hasDefaultTol(ctx, db, r[12].Exact()), lowLimit: r[4].Int() != 0, replaced: r[5].Int() != 0, width: r[13].Int(),
-			transport: r[14].Exact() == string(solver.Transport),
-			jobs:      r[6].Int(), unconverged: r[7].Int(), limit: r[8].Int(), iterations: r[9].Int(), updateNorm: r[10].Number(), degenerate: r[11].Int() != 0,
+			transport: r[14].Exact() == string(solver.Transport), dim: r[15].Int(),
+			jobs: r[6].Int(), unconverged: r[7].Int(), limit: r[8].Int(), iterations: r[9].Int(), updateNorm: r[10].Number(), degenerate: r[11].Int() != 0,
 		})
 	}
 	return jobGroups, err

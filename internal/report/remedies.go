@@ -91,7 +91,13 @@ func methodRules(method solver.Method) (list []rule) {
 	if remedy := method.Remedy(); remedy == "" || remedy == method {
 		own := methodIn([]solver.Method{method})
 		stoppedEarly := predicate{fmt.Sprint(own.sql, " and max_iterations < ", defaults.MaxIterations), func(f jobGroup) bool { return own.holds(f) && f.lowLimit }}
-		list = append(list, rule{reason: solver.ReasonSlowProgress, when: stoppedEarly, changes: set("max_iterations=default")})
+		// Where f = 0 multigrid can fail on a fine mesh, and in two dimensions factorising is affordable.
+		degenerate := predicate{own.sql + " and f_min <= 0 and dim = 2 and scheme <> 'transport'", func(f jobGroup) bool {
+			return own.holds(f) && f.degenerate && f.dim == 2 && !f.transport
+		}}
+		list = append(list,
+			rule{reason: solver.ReasonSlowProgress, when: stoppedEarly, changes: set("max_iterations=default")},
+			rule{reason: solver.ReasonSlowProgress, when: degenerate, changes: set("method="+string(solver.NewtonSqrt), "linear="+string(solver.Direct))})
 		for _, reason := range failures {
 			list = append(list, rule{reason: reason, when: own, remedy: "the method was " + string(method) + ", so the problem may have no solution that the scheme can find"})
 		}
