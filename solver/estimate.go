@@ -112,7 +112,7 @@ func Estimate(p Problem, s Settings) Cost {
 		add(exact, 2)
 		cost.Memory += (gridBytes + dirichlet.SolverMemory(t, n, entries, s.autoQuick().Linear) - exact.methodMemory(t, threads)) / 2
 		if s.Scheme != Centred {
-			cost.Memory += exact.methodMemory(t, threads) / 4 // the coarser meshes' matrices, until they are collected
+			cost.Memory += exact.methodMemory(t, threads) / 3 // the coarser meshes' matrices, until they are collected
 		}
 	} else if s.Scheme != Centred && !t.Curved {
 		cost.Memory += gridBytes // the momentum, which this scheme nearly always gets
