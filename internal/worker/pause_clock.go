@@ -8,13 +8,8 @@ import (
 	"time"
 )
 
-const (
-	// clockTick is how often the clock looks for a pause, and so the error in the length of one.
-	clockTick = 50 * time.Millisecond
-
-	// shortestPause is longer than a busy machine keeps a process waiting.
-	shortestPause = time.Second
-)
+// shortestPause is longer than a busy machine keeps a process waiting.
+const shortestPause = time.Second
 
 // pauseClock knows when this process was suspended, by Ctrl-Z, a batch system or a container
 // engine. A pause is a long gap between its ticks in which the process used no processor time.
@@ -33,7 +28,7 @@ type interval struct{ from, to time.Time }
 func startPauseClock(ctx context.Context) *pauseClock {
 	c := &pauseClock{cpuTime: processCPUTime, seen: time.Now(), seenCPU: processCPUTime()}
 	go func() {
-		ticker := time.NewTicker(clockTick)
+		ticker := time.NewTicker(tick)
 		defer ticker.Stop()
 		for {
 			select {
@@ -60,8 +55,8 @@ func (c *pauseClock) observe() {
 	defer c.mu.Unlock()
 	now, cpu := time.Now(), c.cpuTime()
 	worked := (cpu - c.seenCPU) / time.Duration(runtime.GOMAXPROCS(0))
-	if now.Sub(c.seen) >= shortestPause && worked < 4*clockTick {
-		c.pauses = append(c.pauses, interval{c.seen.Add(clockTick), now})
+	if now.Sub(c.seen) >= shortestPause && worked < 2*tick {
+		c.pauses = append(c.pauses, interval{c.seen.Add(tick), now})
 	}
 	c.seen, c.seenCPU = now, cpu
 }

@@ -56,19 +56,19 @@ func TestTimeLimitLeavesOutPausesAndCanChange(t *testing.T) {
 			}
 		}
 		limit.set(12 * time.Second)
-		c.run(time.Second, clockTick, 1)
+		c.run(time.Second, tick, 1)
 		c.run(14*time.Second, 14*time.Second, 0)
-		c.run(10*time.Second, clockTick, 1)
+		c.run(10*time.Second, tick, 1)
 		expect(0)
 		limit.set(20 * time.Second)
-		c.run(8*time.Second, clockTick, 1)
+		c.run(8*time.Second, tick, 1)
 		expect(0)
-		c.run(time.Second, clockTick, 1)
+		c.run(time.Second, tick, 1)
 		expect(20 * time.Second)
 
 		limit.set(30 * time.Second)
 		limit.set(0)
-		c.run(time.Minute, clockTick, 1)
+		c.run(time.Minute, tick, 1)
 		expect(0)
 		limit.set(time.Second)
 		expect(time.Second)
@@ -80,13 +80,13 @@ func TestPausesAreTakenOutOfTheRightTime(t *testing.T) {
 		c := newTestClock()
 		c.run(time.Hour, time.Hour, 0) // before the job
 		r := sweep.Result{Started: time.Now()}
-		c.run(time.Second, clockTick, 1)
+		c.run(time.Second, tick, 1)
 		c.run(3*time.Second, 3*time.Second, 0)
-		c.run(2*time.Second, clockTick, 1)
+		c.run(2*time.Second, tick, 1)
 		time.Sleep(14 * time.Second) // the job ends before the next tick
 		r.Finished, r.SetupTime, r.SolveTime = time.Now(), 4*time.Second, 16*time.Second
 		discountPauses(&r, &c.pauseClock)
-		if r.SetupTime != time.Second+clockTick || r.SolveTime != 2*time.Second+clockTick || !slices.Contains(r.Reasons, sweep.ReasonPaused) {
+		if r.SetupTime != time.Second+tick || r.SolveTime != 2*time.Second+tick || !slices.Contains(r.Reasons, sweep.ReasonPaused) {
 			t.Errorf("got %v and %v, with reasons %v", r.SetupTime, r.SolveTime, r.Reasons)
 		}
 	})

@@ -47,7 +47,9 @@ const (
 	// Slurm and Kubernetes allow between SIGTERM and SIGKILL.
 	uploadGrace = 20 * time.Second
 
-	tick = 50 * time.Millisecond
+	// tick is how often a worker wakes unprompted, and so the error in the length of a pause.
+	// Hundreds of workers on one machine spend much of its time on waking.
+	tick = 100 * time.Millisecond
 )
 
 // worker is owned by the goroutine of Run.
