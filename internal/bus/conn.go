@@ -31,6 +31,8 @@ type Conn struct {
 	reconnected   signal // fires on every connection, the first included
 	publishFailed signal // fires when an asynchronous publish fails
 	throttledLog  throttledLog
+
+	heartbeats compressor
 }
 
 // requestTimeout bounds one JetStream request. It is short because a request to a node that has

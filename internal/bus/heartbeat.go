@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"errors"
 	"io"
+	"sync"
 
 	"github.com/nats-io/nats.go"
 )
@@ -35,7 +36,7 @@ func (c *Conn) postHeartbeat(subject string, h Heartbeat) {
 		part.Holdings, part.More = holds[part.Skipped:min(part.Skipped+most, len(holds))], part.Skipped+most < len(holds)
 		data := encodeJSON(part)
 		if len(data) > min(compressAbove, c.maxMessage()) {
-			data = compress(data)
+			data = c.heartbeats.compress(data)
 		}
 		c.publish(subject, data)
 	}
@@ -70,11 +71,22 @@ func (h *Hub) listenToHeartbeats() error {
 	})
 }
 
-func compress(data []byte) []byte {
+// A compressor keeps its writer, whose tables take a megabyte. The zero value is ready to use.
+type compressor struct {
+	mu     sync.Mutex
+	writer *gzip.Writer
+}
+
+func (c *compressor) compress(data []byte) []byte {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.writer == nil {
+		c.writer, _ = gzip.NewWriterLevel(nil, gzip.BestSpeed) // the level is valid
+	}
 	var out bytes.Buffer
-	w, _ := gzip.NewWriterLevel(&out, gzip.BestSpeed) // the level is valid, and a buffer takes any write
-	_, _ = w.Write(data)
-	_ = w.Close()
+	c.writer.Reset(&out)
+	_, _ = c.writer.Write(data) // a buffer takes any write
+	_ = c.writer.Close()
 	return out.Bytes()
 }
 
