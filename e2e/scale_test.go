@@ -84,7 +84,9 @@ func BenchmarkManyWorkers(b *testing.B) {
 			return joined == workers, fmt.Sprint(joined, " workers have joined")
 		})
 		began := time.Now()
-		s.run(0, "submit", "s.yaml", "--wait")
+		submit := s.start("coordinator", "submit", "s.yaml", "--wait")
+		<-submit.ended // however long that takes
+		submit.exits(0)
 		b.ReportMetric(jobs/time.Since(began).Seconds(), "jobs/s")
 		s.doneOnce(jobs)
 		s.expect("select count(distinct worker) from results", fmt.Sprint(workers))
