@@ -52,9 +52,12 @@ func (v *solve) plan() nonlinear.Plan {
 	local := s.autoLocal(t).options()
 	local.Linear.Accuracy = multigrid.OneCycle
 	if t.Transport {
-		// Damped steps are safe, and a small mesh need not show how sharp the densities are.
+		// Damped steps are safe, so Newton's method is always in reserve. On a mesh whose memory matters,
+		// the trial decides whether to begin with it, as it does for the estimate.
+		planned := s.N >= stiffN
+		stiff := planned && isStiff(v.given, s)
 		return nonlinear.Plan{
-			Local: local, Quick: s.autoSecond().options(), Large: true, Damped: true,
+			Local: local, Quick: v.methodOptions(s.autoSecond()), Large: true, Damped: true, Eager: stiff, Patient: planned && !stiff,
 			Stiff: func() bool { return true }, Exact: func() nonlinear.Method { return nil },
 		}
 	}

@@ -64,11 +64,22 @@ func (s Settings) work(t problem.Traits) int {
 }
 
 // Estimate forecasts the cost of [Solve] without allocating its memory. For [Auto] it may
-// solve the problem on a tiny mesh, to see which way that will go.
-func Estimate(p Problem, s Settings) Cost {
+// solve the problem on a tiny mesh, to see which way that will go. If one of the problem's
+// functions panics there, the forecast is that of a smooth problem, and Solve meets the panic.
+func Estimate(p Problem, s Settings) (cost Cost) {
+	defer func() {
+		if recover() != nil {
+			s.Dim = Dim(p, s)
+			cost = estimate(nil, s)
+		}
+	}()
+	return estimate(p, s)
+}
+
+func estimate(p Problem, s Settings) Cost {
 	s.N = min(max(s.N, 1), MaxN)
 	s = s.on(p)
-	t := problem.Traits{Box: Domain{}.box(0, 0)}
+	t := builtIn(s.Dim)
 	if p != nil {
 		t = p.traits(s.Dim)
 	}
@@ -104,7 +115,7 @@ func Estimate(p Problem, s Settings) Cost {
 		add(s, s.iterations())
 		return cost
 	}
-	cost.Memory += gridBytes * 2 / (1<<shape.Dim - 1) // the coarser meshes
+	cost.Memory += gridBytes*2/(1<<shape.Dim-1) + s.cutMemory(t)/int64(1<<(shape.Dim-1)-1) // the coarser meshes
 	add(s.autoLocal(t), 8)
 	if p != nil && s.autoIsLarge(t) && isStiff(p, s) {
 		// Either of the two Newton methods may be the one that runs, so this lies between their needs.
@@ -120,13 +131,12 @@ func Estimate(p Problem, s Settings) Cost {
 	return cost
 }
 
-// addTransport adds to the cost of two grids what transport takes. It does not read an image, but
-// takes it to be sharp, so that [Auto] needs Newton's method.
+// addTransport adds to the cost of two grids what transport takes.
 func (s Settings) addTransport(cost *Cost, p Problem, threads int) {
 	const localSeconds, newtonSeconds = 5e-7, 1e-5 // for each node
 	t, padded := p.traits(2), grid.Shape{N: s.N + 2, Dim: 2}
 	gridBytes := 8 * int64(padded.Size())
-	cost.Memory += 2*gridBytes + poisson.NeumannMemory(padded.N, threads)
+	cost.Memory += 3*gridBytes + poisson.NeumannMemory(padded.N, threads)
 	cost.Seconds += localSeconds * float64(s.nodes(t))
 	if s.Method == Auto {
 		cost.Memory += gridBytes // the coarser meshes
@@ -134,8 +144,8 @@ func (s Settings) addTransport(cost *Cost, p Problem, threads int) {
 	if depth := s.options().Anderson; depth > 0 {
 		cost.Memory += nonlinear.AndersonMemory(padded.Size(), mesh.Bands(padded), depth)
 	}
-	if s.Method == NewtonSqrt || s.Method == Auto && (t.SourceImage != nil || t.TargetImage != nil || isStiff(p, s)) {
-		cost.Memory += transport.NewtonMemory(t.Box, s.N)
+	if s.Method == NewtonSqrt || s.Method == Auto && isStiff(p, s) {
+		cost.Memory += transport.NewtonMemory(t.Box, s.N, try(p, s).factorises)
 		cost.Seconds += newtonSeconds * float64(s.nodes(t))
 	}
 }

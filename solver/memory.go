@@ -34,3 +34,16 @@ func checkMemory(p Problem, s Settings) error {
 	}
 	return nil
 }
+
+// checkGrowth refuses a change of method in mid-solve that would exhaust the machine.
+func checkGrowth(bytes int64) error {
+	if bytes < spareMemory {
+		return nil
+	}
+	have, err := Memory()
+	if left := have - resident(); err == nil && bytes > left {
+		return errorf(ReasonOutOfMemory, "the solve needs %s more memory to change its method, and this process has %s left",
+			humanize.IBytes(uint64(bytes)), humanize.IBytes(uint64(max(left, 0))))
+	}
+	return nil
+}

@@ -93,6 +93,13 @@ func TestEstimateDoesNotAllocate(t *testing.T) {
 	}
 }
 
+func TestEstimateSurvivesAPanic(t *testing.T) {
+	p, s := Funcs{F: func(_, _ float64) float64 { panic("no f") }, Boundary: constant(0)}, Settings{N: 200, Method: Auto}
+	if got, want := Estimate(p, s), Estimate(gaussian, s); got != want {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
 func BenchmarkEstimate(b *testing.B) {
 	for b.Loop() {
 		Estimate(gaussian, Settings{N: 500})

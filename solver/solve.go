@@ -166,11 +166,23 @@ func (v *solve) newMethod(s Settings) nonlinear.Method {
 	if declared.new == nil {
 		return nonlinear.Auto(v.sys, v.plan(), v.forecast)
 	}
-	method := declared.new(v.sys, s.options())
+	method := declared.new(v.sys, v.methodOptions(s))
 	if declared.freezes && s.perturbed() && v.options.Start.Data == nil {
 		return nonlinear.FreezeGradient(v.sys.(nonlinear.Freezer), method, min(DefaultTol(v.given)/problem.OrdinaryTol, 1))
 	}
 	return method
+}
+
+func (v *solve) methodOptions(s Settings) nonlinear.Options {
+	o := s.options()
+	o.Linear.Afford = func(bytes int64) error {
+		err := checkGrowth(bytes)
+		if err != nil {
+			v.solution.Team.Abort(err)
+		}
+		return err
+	}
+	return o
 }
 
 // run iterates, measures the last iterate, checks its branch and explains the status.

@@ -38,7 +38,18 @@ type Options struct {
 	// Accuracy is the relative error allowed to geometric multigrid, which is also the fast solver of a
 	// curved domain. Zero asks for nearly all digits.
 	Accuracy float64
+
+	// Afford is asked before a solver takes memory that the estimate of its solve may not include.
+	Afford func(bytes int64) error
 }
+
+// Broken returns a solver whose every Load fails.
+func Broken(err error) Solver { return broken{err} }
+
+type broken struct{ err error }
+
+func (b broken) Load(grid.Visitor) (int, error) { return 0, b.err }
+func (broken) Store(grid.Visitor)               {}
 
 // UsesFast reports whether the solver needs the mesh's fast Poisson solver.
 func (o Options) UsesFast() bool {

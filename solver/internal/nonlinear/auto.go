@@ -18,6 +18,9 @@ type Plan struct {
 	Large bool    // the mesh is large enough to repay more than plain steps of [Local]
 	Eager bool    // those steps are so costly that few are tried first
 
+	// Patient says that Local is expected to do, so that it is given up only if its rate is poor.
+	Patient bool
+
 	// Damped says that the system is, so that Newton's method can be tried whenever [Local] is slow.
 	Damped bool
 

@@ -12,6 +12,10 @@ const (
 	coarseIterations = 40  // a problem that needs more is too rough to gain from them
 	dampedIterations = 300 // damped steps are far fewer from a start that has converged
 
+	// patientGain bounds the ratio of updates over the second half of the coarse iterations, for a patient
+	// plan. It means a digit in 45 steps.
+	patientGain = 0.36
+
 	roughness   = 1e3 // times the tolerance: a last update above this is far from it
 	coarseSlack = 1e6 // on the tolerance of Newton's method, where the mesh's own error is larger still
 )
@@ -36,6 +40,9 @@ func NestedStart(fine Level, plan Plan) (forecast Forecast, err error) {
 	plan.Local.MaxIterations, plan.Exact = coarseIterations, nil
 	byLocal := sync.OnceValue(func() nesting { return nest(fine, plan, unknown) })
 	isRough := func() bool {
+		if plan.Patient && byLocal().gain < patientGain {
+			return false
+		}
 		return byLocal().update > roughness*plan.Local.Tol || plan.Eager && byLocal().update > plan.Local.Tol
 	}
 	var found nesting
@@ -59,6 +66,7 @@ func NestedStart(fine Level, plan Plan) (forecast Forecast, err error) {
 type nesting struct {
 	solved   []*grid.Grid // on successive meshes, the finest first
 	update   float64      // the last on the last mesh
+	gain     float64      // its ratio to the update half way through the iterations
 	forecast Forecast
 }
 
@@ -84,11 +92,16 @@ func (state nesting) refine(fine Level, n int, plan Plan) nesting {
 	if err != nil || extrapolate(coarse, state.solved) != nil {
 		return next
 	}
-	method, update := newAuto(coarse, plan, state.forecast), 0.0
-	outcome, err := Run(coarse.Iterate(), method, plan.Local.Limits, func(done Step) { update = done.UpdateNorm })
+	method := newAuto(coarse, plan, state.forecast)
+	var updates []float64
+	outcome, err := Run(coarse.Iterate(), method, plan.Local.Limits, func(done Step) { updates = append(updates, done.UpdateNorm) })
 	if next.forecast = method.forecast; err == nil && outcome.Status != Diverged {
 		coarse.Export()
-		next.solved, next.update = append([]*grid.Grid{&u}, state.solved...), update
+		next.solved = append([]*grid.Grid{&u}, state.solved...)
+		if len(updates) > 0 {
+			next.update = updates[len(updates)-1]
+			next.gain = next.update / updates[len(updates)/2]
+		}
 	}
 	return next
 }

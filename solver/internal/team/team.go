@@ -16,6 +16,7 @@ type Job func(task, thread int)
 // A Team is the goroutine that calls Run, and Size()-1 others.
 type Team struct {
 	ctx    context.Context
+	abort  atomic.Pointer[error]
 	shares []share // nil for a team of one
 	job    Job
 
@@ -71,9 +72,17 @@ func (t *Team) Size() int { return max(len(t.shares), 1) }
 // Context returns the context that the team was made with.
 func (t *Team) Context() context.Context { return t.ctx }
 
-// Err returns the error of the team's context. Once it is not nil, Run skips tasks, and what
-// they would have computed is void.
-func (t *Team) Err() error { return t.ctx.Err() }
+// Err returns the error of Abort, or of the team's context. Once it is not nil, Run skips tasks,
+// and what they would have computed is void.
+func (t *Team) Err() error {
+	if cause := t.abort.Load(); cause != nil {
+		return *cause
+	}
+	return t.ctx.Err()
+}
+
+// Abort ends the team's work as a cancellation does, but with the given error.
+func (t *Team) Abort(err error) { t.abort.CompareAndSwap(nil, &err) }
 
 // Run does tasks 0 to tasks-1 and waits for them. If one panics, Run panics with the same
 // value once the others have stopped. It allocates nothing, and must not be nested.

@@ -23,6 +23,8 @@ type densities struct {
 	peak       grid.Piece // where it is largest
 	degenerate bool       // it all but vanishes somewhere
 
+	targetContrast float64 // its largest value at a node over its least
+
 	// The target is a function, with an evaluator for each thread, or a table, or neither if it is uniform.
 	target   []mesh.PointFunc
 	table    *table
@@ -69,6 +71,18 @@ func checkImages(p problem.Problem) error {
 	return nil
 }
 
+// Contrast returns the largest ratio of two values of the target, or of two pixels of a picture.
+func (s *System) Contrast() float64 {
+	contrast := s.targetContrast
+	for _, picture := range []*problem.Image{s.problem.SourceImage, s.problem.TargetImage} {
+		if picture != nil {
+			darkest, brightest := kernel.Bounds(picture.Values)
+			contrast = max(contrast, brightest/darkest)
+		}
+	}
+	return contrast
+}
+
 // tabulate fills a grid on a box with a density, checks it, and returns its bounds and its integral.
 func (s *System) tabulate(name string, box mesh.Box, row func(k int) []float64, fill grid.Visitor) (values kernel.Interval, mass float64, err error) {
 	bands := slices.Repeat([]kernel.Interval{kernel.Empty}, s.field.Bands())
@@ -107,6 +121,7 @@ func (s *System) sample(fine *System) error {
 		return err
 	}
 	s.degenerate = source.Lo < 1e-6*source.Hi
+	s.targetContrast = target.Hi / target.Lo
 	for k := 0; s.peak.J == 0; k++ {
 		s.peak = grid.Piece{J: slices.Index(sourceRow(k), source.Hi) + 1, K: k + 1}
 	}

@@ -26,16 +26,21 @@ type jacobian struct {
 	// Multigrid is tried until it fails, as it may where the source vanishes or the target is sharp.
 	solver rectangle.MatrixSolver
 	cycles *grid.Arena // that holds the multigrid; nil once it is given up
+	afford func(bytes int64) error
 }
 
 // Jacobian implements [nonlinear.System].
 func (s *System) Jacobian(o linear.Options) linear.Solver {
 	f := s.field
+	if err := o.Afford(NewtonMemory(s.problem.Box, s.Nodes.N, false)); err != nil {
+		return linear.Broken(err)
+	}
 	vector := func() []float64 { return f.Arena.Floats(f.N * f.N) }
 	j := &jacobian{System: s, matrix: stencil.New(f.N, true, f.Arena.Floats), b: vector(), byC: vector(), v: vector(), w: vector(), cycles: f.Arena.Part()}
 	for range s.threads {
 		j.rows = append(j.rows, make([]mesh.Row, mesh.LongestPiece(f.N)))
 	}
+	j.afford = o.Afford
 	own := *f
 	own.Arena = j.cycles
 	j.solver = multigrid.ForStencil(&own, o.Accuracy)
@@ -70,6 +75,9 @@ func (j *jacobian) Load(source grid.Visitor) (steps int, err error) {
 // useDirect gives multigrid up, and reports whether it was still in use.
 func (j *jacobian) useDirect() bool {
 	if j.cycles == nil {
+		return false
+	}
+	if j.afford(direct.Memory(j.field.N, true)-j.cycles.Mapped()) != nil {
 		return false
 	}
 	j.cycles.Release()
@@ -166,9 +174,16 @@ func (j *jacobian) setSlopes(rows []mesh.Row, byC []float64, at grid.Piece) {
 	}
 }
 
-// NewtonMemory returns the most bytes that Newton's method takes on a mesh, beside the system's.
-func NewtonMemory(box mesh.Box, n int) int64 {
+// Degenerate reports whether the source all but vanishes somewhere. Multigrid then fails, so Newton's method factorises.
+func (s *System) Degenerate() bool { return s.degenerate }
+
+// NewtonMemory returns the bytes that Newton's method takes on a mesh, beside the system's.
+func NewtonMemory(box mesh.Box, n int, factorises bool) int64 {
 	const vectors = 9 + 4 + 1
 	n += 2
-	return vectors*8*int64(n)*int64(n) + max(multigrid.Memory(box, n, multigrid.Offsets(2, 2)), direct.Memory(n, true))
+	solver := multigrid.Memory(box, n, multigrid.Offsets(2, 2))
+	if factorises {
+		solver = max(solver, direct.Memory(n, true))
+	}
+	return vectors*8*int64(n)*int64(n) + solver
 }
