@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"database/sql"
 	"encoding/csv"
+	"errors"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -155,12 +156,17 @@ func TestReleasedMigrationIsUnchanged(t *testing.T) {
 		db, err := sql.Open("sqlite3", path)
 		must(t, err)
 		defer db.Close()
-		must(t, db.QueryRow("select group_concat(sql, ';') from (select sql from sqlite_master order by name)").Scan(&text))
+		must(t, db.QueryRow("select group_concat(sql, ';' order by name) from sqlite_master where type <> 'view'").Scan(&text))
 		return strings.Join(strings.Fields(text), " ")
 	}
-	fresh := filepath.Join(t.TempDir(), "x.db")
-	execOn(t, fresh, migrations[0])
-	if schema(fresh) != schema(restore(t, "testdata/format1.sql")) {
-		t.Error("the first migration no longer gives format 1: add a migration instead")
+	for format := 1; format < len(migrations); format++ {
+		fresh := filepath.Join(t.TempDir(), "x.db")
+		db, err := connect(fresh, "mode=rwc", registerFunctions)
+		must(t, err)
+		_, err = db.Exec(strings.Join(migrations[:format], "\n"))
+		must(t, errors.Join(err, db.Close()))
+		if schema(fresh) != schema(restore(t, "testdata/format"+strconv.Itoa(format)+".sql")) {
+			t.Errorf("the migrations no longer give format %d: add a migration instead", format)
+		}
 	}
 }
