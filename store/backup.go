@@ -26,12 +26,13 @@ func Backup(ctx context.Context, path, to string, replace bool) error {
 	if err := checkBackupName(path, to, replace); err != nil {
 		return err
 	}
-	dir, err := os.MkdirTemp(filepath.Dir(to), filepath.Base(to)+".partial-")
+	removeLeftovers(path)
+	folder, err := newCopyFolder(filepath.Dir(to))
 	if err != nil {
 		return inputErrorf("cannot write %s: %w", to, errors.Unwrap(err))
 	}
-	defer os.RemoveAll(dir)
-	partial, err := snapshot(ctx, path, dir)
+	defer folder.remove()
+	partial, err := snapshot(ctx, path, folder.path)
 	if err != nil {
 		return err
 	}
@@ -71,7 +72,7 @@ func syncPath(path string) error {
 	return errors.Join(file.Sync(), file.Close())
 }
 
-// snapshot copies a database into an empty folder without changing it, and returns the copy's path.
+// snapshot copies a database into a private folder without changing it, and returns the copy's path.
 // VACUUM INTO reads in one transaction, whereas SQLite's backup starts again after every write.
 func snapshot(ctx context.Context, path, dir string) (string, error) {
 	file, err := openHandle(path)

@@ -32,6 +32,7 @@ func Open(path string) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
+	removeLeftovers(path)
 	s, err := openSource(path)
 	if err != nil {
 		return nil, err

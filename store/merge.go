@@ -48,7 +48,7 @@ func (w *Writer) Merge(ctx context.Context, path string) (m Merged, err error) {
 }
 
 // attach makes a private copy of a database, in the current format, readable as the schema "other".
-// The copy is deleted as soon as it is open, so that it goes away however the process ends.
+// The copy is deleted as soon as it is open.
 func (w *Writer) attach(ctx context.Context, path string) error {
 	path, err := resolve(path)
 	if err != nil {
@@ -57,12 +57,12 @@ func (w *Writer) attach(ctx context.Context, path string) error {
 	if isAt(w.main, path) {
 		return inputErrorf("%s is the database itself; name the others, and give the one that receives them with --db", path)
 	}
-	dir, err := os.MkdirTemp("", "masweep-copy-")
+	folder, err := newCopyFolder(os.TempDir())
 	if err != nil {
 		return copyError(path, err)
 	}
-	defer os.RemoveAll(dir)
-	private, err := snapshot(ctx, path, dir)
+	defer folder.remove()
+	private, err := snapshot(ctx, path, folder.path)
 	if err != nil {
 		return err
 	}

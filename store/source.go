@@ -122,14 +122,14 @@ func (s *source) copyFiles(to string) error {
 const copyConnections = 16
 
 // connectCopy reads a private copy, brought to the current format. The copy is deleted as soon as
-// all its connections are open, so that it goes away however the process ends.
+// all its connections are open.
 func (s *source) connectCopy(write func(to string) error) error {
-	dir, err := os.MkdirTemp("", "masweep-copy-")
+	folder, err := newCopyFolder(os.TempDir())
 	if err != nil {
 		return copyError(s.path, err)
 	}
-	defer os.RemoveAll(dir)
-	private := filepath.Join(dir, "copy.db")
+	defer folder.remove()
+	private := filepath.Join(folder.path, "copy.db")
 	if err := write(private); err != nil {
 		return copyError(s.path, err)
 	}
