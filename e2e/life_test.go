@@ -70,7 +70,8 @@ func TestAKilledPruneDeleteOrMergeLeavesTheDatabaseWhole(t *testing.T) {
 	s.write("study.yaml", "params: {n: 3, max_iterations: 20, eta: {from: 100, to: 1099, step: 1}}\n")
 	s.run(0, "run", "study.yaml", "--db", "other.db", "--set", "n=4")
 	s.run(0, "run", "study.yaml", "--db", "start.db")
-	s.run(0, "run", "study.yaml", "--db", "start.db", "--set", "eta=100")
+	s.write("study.yaml", "params: {n: 3, max_iterations: 20, eta: 100}\n")
+	s.run(0, "run", "study.yaml", "--db", "start.db")
 	start, err := os.ReadFile(s.path("start.db"))
 	must(t, err)
 	const state = `select (select group_concat(name || jobs) from sweeps), (select count(*) from results), (select count(*) from attempts),

@@ -5,6 +5,8 @@ import (
 	"database/sql"
 	"fmt"
 	"strings"
+
+	"github.com/masweep/masweep/solver"
 )
 
 // sweepVersion is what tells whether two sweeps of one name are the same.
@@ -13,6 +15,7 @@ type sweepVersion struct {
 	name      string
 	text      string
 	overrides sql.NullString
+	data      string // the hashes of the data files that its jobs read
 	digest    string // of the jobs and outputs that its file names
 }
 
@@ -25,20 +28,23 @@ func (t *txn) version(schema, name string) *sweepVersion {
 	var jobs, outputs string
 	if !t.query(fmt.Sprintf(`SELECT id, text, overrides,
 		(SELECT coalesce(group_concat(j.hash, '' ORDER BY j.hash), '') FROM %[1]s.member m CROSS JOIN %[1]s.job j ON j.id = m.job WHERE m.sweep = s.id AND %[2]s),
-		(SELECT json_group_object(name, definition ORDER BY name) FROM %[1]s.output WHERE sweep = s.id)
-		FROM %[1]s.sweep s WHERE name = ?`, schema, namedByFile), name).scan(&v.id, &v.text, &v.overrides, &jobs, &outputs) {
+		(SELECT json_group_object(name, definition ORDER BY name) FROM %[1]s.output WHERE sweep = s.id),
+		(SELECT coalesce(group_concat(hash, '' ORDER BY hash), '') FROM (
+			SELECT DISTINCT f.hash FROM %[1]s.job_file f CROSS JOIN %[1]s.member m ON m.sweep = s.id AND m.job = f.job WHERE %[2]s))
+		FROM %[1]s.sweep s WHERE name = ?`, schema, namedByFile), name).scan(&v.id, &v.text, &v.overrides, &jobs, &outputs, &v.data) {
 		return nil
 	}
 	v.digest = fmt.Sprintf("%x", sha256.Sum256([]byte(jobs+outputs)))
 	return v
 }
 
-// sameSweep reports whether two files name the same jobs and outputs, or are the same file run in the same way.
+// sameSweep reports whether two files name the same jobs and outputs, or are the same file run in
+// the same way on the same data.
 func (t *txn) sameSweep(here, there *sweepVersion) (same bool) {
 	switch {
 	case here.digest == there.digest:
 		return true
-	case here.text != there.text:
+	case here.text != there.text, here.data != there.data:
 		return false
 	case here.overrides.Valid && there.overrides.Valid:
 		return here.overrides == there.overrides
@@ -99,6 +105,7 @@ func (t *txn) mergeSweeps() (sweeps []MergedSweep, err error) {
 		t.exec("INSERT INTO merged_sweep SELECT ?, coalesce(max(id), 0) + 1, 1 FROM main.sweep", there.id)
 		t.copyRows("sweep", expressions{"name": "?2"}, newRows("sweep")+" AND o.id = ?1", there.id, free)
 		t.copyRows("output", nil, "other.output o WHERE o.sweep = ?", there.id)
+		t.copyRows("named_job", nil, "other.named_job o WHERE o.sweep = ?", there.id)
 	}
 	if added {
 		t.exec(`UPDATE main.sweep SET sequence = r.place
@@ -116,21 +123,21 @@ func (t *txn) mergeMembers(sweeps []MergedSweep) (added int) {
 	added = t.copyRows("replacement", nil, "other.replacement o WHERE true ON CONFLICT DO NOTHING")
 	const current = "(SELECT a.%s FROM main.job j JOIN main.attempt a ON a.id = j.result WHERE j.id = k.here)"
 	for i, s := range sweeps {
-		// Where this database knows what the file names, a job from the other is a rerun or an older job.
+		// A job stays in the file, unless this database knows better: format 1 could not tell older
+		// jobs, and those of another revision are older here.
 		var id int64
-		var fileIsKnown bool
-		t.query("SELECT id, overrides IS NOT NULL FROM main.sweep WHERE name = ?", s.Name).scan(&id, &fileIsKnown)
+		var knownHere, knownThere bool
+		t.query("SELECT id, overrides IS NOT NULL FROM main.sweep WHERE name = ?", s.Name).scan(&id, &knownHere)
+		t.query("SELECT overrides IS NOT NULL FROM other.sweep WHERE name = ?", s.Original).scan(&knownThere)
 		sweeps[i].Jobs = t.copyRows("member", expressions{
-			"job": "k.here", "state": "iif(o.state = 'running', 'queued', o.state)", "in_file": "o.in_file AND ?2",
+			"job": "k.here", "state": "iif(o.state = 'running', 'queued', o.state)",
+			"in_file": "o.in_file AND (?2 OR ?3 AND (SELECT revision FROM other.job WHERE id = o.job) = ?4)",
 			"status":  "iif(o.state = 'done', " + fmt.Sprintf(current, "status") + ", NULL)",
 			"reasons": "iif(o.state = 'done', " + fmt.Sprintf(current, "reasons") + ", o.reasons)",
 		}, `other.member o CROSS JOIN merged_job k ON k.there = o.job
-			WHERE o.sweep = (SELECT id FROM other.sweep WHERE name = ?1) ON CONFLICT DO NOTHING`, s.Original, s.New || !fileIsKnown)
+			WHERE o.sweep = (SELECT id FROM other.sweep WHERE name = ?1) ON CONFLICT DO NOTHING`, s.Original, s.New || !knownHere, knownThere, solver.Revision)
 		added += sweeps[i].Jobs
-		t.execInterruptible(`WITH RECURSIVE reruns(job) AS (
-				SELECT r.job FROM main.replacement r CROSS JOIN main.member m ON m.sweep = ?1 AND m.job = r.original WHERE r.sweep = ?1 AND m.in_file
-				UNION SELECT r.job FROM reruns CROSS JOIN main.replacement r ON r.sweep = ?1 AND r.original = reruns.job)
-			UPDATE main.member SET in_file = 1 WHERE sweep = ?1 AND job IN reruns AND NOT in_file`, id)
+		t.execInterruptible(returnToFile("SELECT job FROM main.member WHERE sweep = ?1 AND in_file UNION ALL "+namedJobs), id)
 	}
 	return added
 }

@@ -16,7 +16,7 @@ import (
 func TestMergeAndRemoveKnowEveryTable(t *testing.T) {
 	f := newFixture(t)
 	// These have code of their own. The identity stays with its file, and triggers keep the tally.
-	known := slices.Concat(mergedTables, []string{"member", "replacement", "output", "file_part", "identity", "tally"})
+	known := slices.Concat(mergedTables, []string{"member", "replacement", "output", "named_job", "file_part", "identity", "tally"})
 	for _, d := range details {
 		known = append(known, d.table)
 	}

@@ -11,6 +11,9 @@ import (
 // applicationID marks a file as ours: "MASW".
 const applicationID = 0x4d415357
 
+// formatWithLastingOverrides is the one in which --set made jobs older.
+const formatWithLastingOverrides = 2
+
 //go:embed migrations/*.sql
 var migrationFiles embed.FS
 
@@ -68,6 +71,11 @@ func migrate(db *sql.DB, path string) error {
 	for i, script := range migrations[version:] {
 		if _, err := tx.Exec(script); err != nil {
 			return fmt.Errorf("bring %s to format %d: %w", path, version+i+1, err)
+		}
+	}
+	if version == formatWithLastingOverrides {
+		if err := undoOverrides(tx); err != nil {
+			return fmt.Errorf("find the jobs that the sweeps of %s name: %w", path, err)
 		}
 	}
 	if err := replaceViews(tx); err != nil {

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"database/sql"
-	"encoding/json"
 
 	"github.com/masweep/masweep/sweep"
 )
@@ -47,8 +46,7 @@ func definitionList(outputs []sweep.Output) string {
 	for i, o := range outputs {
 		definitions[i] = o.Definition
 	}
-	list, _ := json.Marshal(definitions) // strings always encode
-	return string(list)
+	return jsonList(definitions)
 }
 
 // wantedOutputs is the SQL for [Pending.Outputs] of job j. It covers every sweep that awaits the

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"fmt"
@@ -12,7 +13,7 @@ type Part string
 
 // The parts of a sweep.
 const (
-	OlderJobs  Part = "older jobs" // those that are not in_file
+	OlderJobs  Part = "older jobs" // those that are not in_file, unless [Summary.File] now names them again
 	Solutions  Part = "solutions"
 	WholeSweep Part = "sweep"
 )
@@ -21,40 +22,60 @@ const (
 type Removal struct {
 	Sweep string
 	Part  Part
+	File  string // as in [Summary]
 
 	Jobs       int // that leave the sweep or, for Solutions, have a saved solution
 	Unfinished int // of Jobs, queued or running
 	Shared     int // of Jobs, whose data another sweep keeps
 	Solutions  int // that are deleted
+	NamedAgain int // older jobs that stay, since File has been edited to name them
 }
 
 // members returns the SQL condition for the members m of sweep ?1 that the part affects, and the
-// one for those whose data another sweep keeps.
+// one for those whose data another sweep keeps. ?2 is a JSON list of jobs to spare.
 func (p Part) members() (affected, shared string) {
-	const elsewhere = "EXISTS (SELECT 1 FROM member o INDEXED BY member_by_job WHERE o.job = m.job AND o.sweep <> ?1"
+	const candidates = "m.sweep = ?1 AND m.job NOT IN (SELECT value FROM json_each(?2))"
 	switch p {
 	case OlderJobs:
-		return "m.sweep = ?1 AND NOT m.in_file", elsewhere + ")"
+		return candidates + " AND NOT m.in_file", keptElsewhere("m.job", "true")
 	case Solutions:
-		return "m.sweep = ?1 AND m.job IN (SELECT job FROM solution)", elsewhere + " AND (SELECT save_solution FROM sweep WHERE id = o.sweep))"
+		return candidates + " AND m.job IN (SELECT job FROM solution)", keptElsewhere("m.job", "save_solution")
 	case WholeSweep:
-		return "m.sweep = ?1", elsewhere + ")"
+		return candidates, keptElsewhere("m.job", "true")
 	}
-	return "0 AND ?1", "0"
+	return candidates + " AND false", "false"
+}
+
+// keptElsewhere is the SQL condition that a sweep other than ?1, which meets a condition, has the
+// job, or has a file that names its result.
+func keptElsewhere(job, condition string) string {
+	others := "(SELECT id FROM sweep WHERE id <> ?1 AND " + condition + ")"
+	return `(EXISTS (SELECT 1 FROM member o INDEXED BY member_by_job WHERE o.job = ` + job + ` AND +o.sweep IN ` + others + `)
+		OR EXISTS (SELECT 1 FROM job k CROSS JOIN named_job n ON n.hash = k.hash
+			WHERE k.id = ` + job + ` AND k.result IS NOT NULL AND n.sweep IN ` + others + `))`
 }
 
 // PlanRemoval counts what [Writer.Remove] would take away.
 func (db *DB) PlanRemoval(ctx context.Context, sweep Summary, part Part) (Removal, error) {
-	return planRemoval(ctx, db.reader, sweep, part)
+	removal, _, err := planRemoval(ctx, db.reader, sweep, part)
+	return removal, err
 }
 
-func planRemoval(ctx context.Context, q querier, sweep Summary, part Part) (Removal, error) {
-	r := Removal{Sweep: sweep.Name, Part: part}
+// planRemoval also returns the list of jobs to spare, for [Part.members].
+func planRemoval(ctx context.Context, q querier, sweep Summary, part Part) (r Removal, spare string, err error) {
+	var spared []int64
+	var namedAgain int
+	if part == OlderJobs {
+		if spared, namedAgain, err = sparedJobs(ctx, q, sweep); err != nil {
+			return r, "", err
+		}
+	}
+	r, spare = Removal{Sweep: sweep.Name, Part: part, File: sweep.File, NamedAgain: namedAgain}, jsonList(spared)
 	affected, shared := part.members()
-	err := q.QueryRowContext(ctx, `SELECT count(*), count(*) FILTER (WHERE state IN ('queued', 'running')), count(*) FILTER (WHERE `+shared+`),
+	err = q.QueryRowContext(ctx, `SELECT count(*), count(*) FILTER (WHERE state IN ('queued', 'running')), count(*) FILTER (WHERE `+shared+`),
 		count(*) FILTER (WHERE EXISTS (SELECT 1 FROM solution WHERE job = m.job) AND NOT `+shared+`)
-		FROM member m WHERE `+affected, sweep.ID).Scan(&r.Jobs, &r.Unfinished, &r.Shared, &r.Solutions)
-	return r, err
+		FROM member m WHERE `+affected, sweep.ID, spare).Scan(&r.Jobs, &r.Unfinished, &r.Shared, &r.Solutions)
+	return r, spare, err
 }
 
 // Remove carries out a plan of [DB.PlanRemoval], and keeps what another sweep shares. It refuses
@@ -65,13 +86,15 @@ func (w *Writer) Remove(ctx context.Context, plan Removal) (removed Removal, err
 	if err != nil {
 		return removed, err
 	}
+	sweep.File = cmp.Or(plan.File, sweep.File)
 	err = w.transactUnchecked(ctx, func(t *txn) error {
-		if removed, err = planRemoval(ctx, w.conn, sweep, plan.Part); err != nil {
+		var spare string
+		if removed, spare, err = planRemoval(ctx, w.conn, sweep, plan.Part); err != nil {
 			return err
 		}
 		affected, shared := plan.Part.members()
 		if plan.Part == Solutions {
-			t.execInterruptible("DELETE FROM solution WHERE job IN (SELECT job FROM member m WHERE "+affected+" AND NOT "+shared+")", sweep.ID)
+			t.execInterruptible("DELETE FROM solution WHERE job IN (SELECT job FROM member m WHERE "+affected+" AND NOT "+shared+")", sweep.ID, spare)
 			// The sweep gives up its claim, so that the last sweep to share a solution can delete it.
 			t.exec("UPDATE sweep SET save_solution = 0 WHERE id = ? AND ? = 0", sweep.ID, sweep.Left())
 			return nil
@@ -80,12 +103,12 @@ func (w *Writer) Remove(ctx context.Context, plan Removal) (removed Removal, err
 			return inputErrorf("sweep %q has changed meanwhile, so nothing was removed; give the command again", sweep.Name)
 		}
 		t.exec("DELETE FROM chosen")
-		t.execInterruptible("INSERT INTO chosen SELECT job FROM member m WHERE "+affected, sweep.ID)
+		t.execInterruptible("INSERT INTO chosen SELECT job FROM member m WHERE "+affected, sweep.ID, spare)
 		t.removeChosenMembers(sweep.ID)
 		if plan.Part == WholeSweep {
 			t.execInterruptible("DELETE FROM replacement WHERE sweep = ?", sweep.ID)
 		}
-		t.removeUnusedJobs(sweep.ID)
+		t.removeUnusedJobs(sweep.ID, spare)
 		if plan.Part == WholeSweep {
 			t.removeSweep(sweep.ID)
 		}
@@ -105,11 +128,12 @@ func (t *txn) removeChosenMembers(sweep int64) {
 
 // removeUnusedJobs deletes the jobs that are in no sweep: the chosen ones, and those withdrawn
 // earlier unless another sweep tried them. Where a rerun in another sweep still refers to one, its
-// configuration and attempts stay.
-func (t *txn) removeUnusedJobs(sweep int64) {
+// configuration and attempts stay. So does all of a job in the JSON list spare.
+func (t *txn) removeUnusedJobs(sweep int64, spare string) {
 	t.execInterruptible(`INSERT OR IGNORE INTO chosen SELECT id FROM job j WHERE NOT EXISTS (SELECT 1 FROM member WHERE job = j.id)
 		AND NOT EXISTS (SELECT 1 FROM attempt WHERE job = j.id AND sweep NOT IN (0, ?))`, sweep)
 	t.execInterruptible("DELETE FROM chosen WHERE EXISTS (SELECT 1 FROM member WHERE member.job = chosen.job)")
+	t.execInterruptible("DELETE FROM chosen WHERE job IN (SELECT value FROM json_each(?2)) OR "+keptElsewhere("chosen.job", "true"), sweep, spare)
 	t.execInterruptible("DELETE FROM solution WHERE job IN chosen")
 	t.execInterruptible(`DELETE FROM chosen WHERE job IN (SELECT rerun_of FROM member WHERE rerun_of IS NOT NULL
 		UNION ALL SELECT job FROM replacement UNION ALL SELECT original FROM replacement)`)
@@ -126,6 +150,7 @@ func (t *txn) removeUnusedJobs(sweep int64) {
 // removeSweep deletes a sweep without members. A later sweep may get its id, so nothing may keep that.
 func (t *txn) removeSweep(sweep int64) {
 	t.execInterruptible("UPDATE attempt SET sweep = 0 WHERE sweep = ?", sweep)
+	t.execInterruptible("DELETE FROM named_job WHERE sweep = ?", sweep)
 	t.exec("DELETE FROM output WHERE sweep = ?", sweep)
 	t.exec("DELETE FROM tally WHERE sweep = ?", sweep)
 	t.exec("DELETE FROM sweep WHERE id = ?", sweep)

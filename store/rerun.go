@@ -190,6 +190,7 @@ func (t *txn) derive(sweepID int64, changes sweep.Changes, timeout *time.Duratio
 			return nil // transact reports either
 		}
 	}
+	t.execInterruptible(returnToFile(namedJobs), sweepID) // an older job's rerun may be one that the file names
 	t.setChosen(derived)
 	t.execInterruptible(requeue+" AND state IN ('failed', 'cancelled')", sweepID, timeout, true)
 	t.query("SELECT sum(state <> 'done'), sum(state = 'done') FROM member WHERE sweep = ? AND job IN chosen", sweepID).scan(&plan.Queued, &plan.Done)

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"database/sql"
-	"encoding/json"
 	"math"
 	"strings"
 	"time"
@@ -18,9 +17,9 @@ type Plan struct {
 	Done      int   // jobs that need no computing
 	Stopped   int   // jobs that failed or were cancelled in this sweep, and stay so until a rerun
 	Memory    int64 // the largest need of a job, in bytes
-	Withdrawn int   // unfinished jobs of the same sweep that its file no longer names; set by Submit
+	Withdrawn int   // unfinished jobs of the same sweep that this run does not name; set by Submit
 
-	// OtherFile is the file from which a sweep of this name was last run, if both its path and its text differ.
+	// OtherFile is the file from which a sweep of this name was last run, if its path differs, and its text or data too.
 	OtherFile string
 }
 
@@ -28,7 +27,8 @@ type Plan struct {
 func (db *DB) Plan(ctx context.Context, s *sweep.Sweep) (plan Plan, err error) {
 	ended := map[string]bool{} // true if done, and false if stopped
 	if db != nil {
-		if err := db.reader.QueryRowContext(ctx, otherFile, s.Name, s.Path, s.Text).Scan(&plan.OtherFile); err != nil {
+		other := db.reader.QueryRowContext(ctx, otherFile, s.Name, s.Path, s.Text, jsonList(dataHashes(s)))
+		if err := other.Scan(&plan.OtherFile); err != nil {
 			return plan, err
 		}
 		err := forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
@@ -61,8 +61,10 @@ func (db *DB) Plan(ctx context.Context, s *sweep.Sweep) (plan Plan, err error) {
 	return plan, err
 }
 
-// otherFile selects [Plan.OtherFile], given the name, path and text of a sweep.
-const otherFile = "SELECT coalesce((SELECT file FROM sweep WHERE name = ? AND file <> nullif(?, '') AND text <> ?), '')"
+// otherFile selects [Plan.OtherFile], given the name, path, text and data files of a sweep.
+const otherFile = `SELECT coalesce((SELECT file FROM sweep s WHERE name = ?1 AND file <> nullif(?2, '') AND (text <> ?3 OR EXISTS (
+	SELECT 1 FROM job_file f CROSS JOIN member m ON m.sweep = s.id AND m.job = f.job
+	WHERE m.in_file AND f.hash NOT IN (SELECT value FROM json_each(?4))))), '')`
 
 // New returns the number of jobs to compute.
 func (p Plan) New() int { return p.Jobs - p.Done - p.Stopped }
@@ -77,12 +79,16 @@ func hasAll(saveSolution, outputs string) string {
 // Submit stores a sweep and queues its jobs that lack a result or an output; with force, all of
 // them. Under a name that exists it keeps the finished jobs, withdraws the unfinished ones that
 // the sweep no longer names, and queues failed ones again if the timeout or retries have changed.
+// Overrides make no job older.
 func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan Plan, err error) {
+	var ownJobs []string
+	if len(s.Set) > 0 {
+		ownJobs = jobsWithoutOverrides(ctx, s)
+	}
 	err = w.transact(ctx, func(t *txn) (err error) {
 		var newLimits bool
 		t.query("SELECT timeout <> ? OR retries <> ? FROM sweep WHERE name = ?", s.Timeout, s.Retries, s.Name).scan(&newLimits)
-		t.query(otherFile, s.Name, s.Path, s.Text).scan(&plan.OtherFile)
-		overrides, _ := json.Marshal(append([]string{}, s.Set...)) // strings always encode
+		t.query(otherFile, s.Name, s.Path, s.Text, jsonList(dataHashes(s))).scan(&plan.OtherFile)
 		var id int64
 		t.query(`INSERT INTO sweep (name, text, priority, timeout, retries, save_solution, submitted_at, overrides, file, sequence)
 			VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, (SELECT coalesce(max(sequence), 0) + 1 FROM sweep))
@@ -90,7 +96,7 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 				retries = excluded.retries, save_solution = excluded.save_solution, submitted_at = excluded.submitted_at,
 				overrides = excluded.overrides, file = excluded.file, sequence = excluded.sequence
 			RETURNING id`, s.Name, s.Text, s.Priority, s.Timeout, s.Retries, s.SaveSolution, timestamp(time.Now()),
-			string(overrides), nullIfEmpty(s.Path)).scan(&id)
+			jsonList(s.Set), nullIfEmpty(s.Path)).scan(&id)
 
 		t.setOutputs(id, s.Outputs)
 
@@ -101,6 +107,9 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 			cost := job.Config.Cost()
 			plan.Memory = max(plan.Memory, memoryFor(job, cost, s))
 			named = append(named, t.addJob(job, cost, known))
+			if len(s.Set) == 0 {
+				ownJobs = append(ownJobs, job.ID())
+			}
 			return t.err
 		})
 		if err != nil {
@@ -111,32 +120,24 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 
 		const unnamed = "sweep = ? AND state <> 'done' AND rerun_of IS NULL AND job NOT IN chosen"
 		plan.Withdrawn = t.withdraw(unnamed, id)
-		t.markInFile(id)
+		t.markInFile(id, s, ownJobs)
 		t.execInterruptible(insertMembers+"FROM sweep s CROSS JOIN chosen c CROSS JOIN job j ON j.id = c.job WHERE s.id = ?1 ON CONFLICT DO NOTHING", id, nil, nil, true)
 		t.execInterruptible(requeue+` AND (?4 AND state NOT IN ('queued', 'running') OR ?5 AND state = 'failed'
 			OR state = 'done' AND ?6 AND NOT EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job))`,
 			id, nil, false, force, newLimits, s.SaveSolution)
 		if len(s.Outputs) > 0 { // reruns are shown with the file's jobs, so they need the outputs too
-			t.execInterruptible(`UPDATE member SET state = 'queued', status = NULL, reasons = NULL, lost = 0
-				WHERE sweep = ?1 AND in_file AND state = 'done' AND NOT `+hasOutputs("member.job", outputsOf("?1")), id)
+			t.execInterruptible(withReruns(chosenJobs)+`UPDATE member SET state = 'queued', status = NULL, reasons = NULL, lost = 0
+				WHERE sweep = ?1 AND job IN named AND state = 'done' AND NOT `+hasOutputs("member.job", outputsOf("?1")), id)
 		}
 		t.query("SELECT sum(state = 'done'), sum(state IN ('failed', 'cancelled')) FROM member WHERE sweep = ? AND job IN chosen", id).scan(&plan.Done, &plan.Stopped)
 		if newLimits { // the jobs that reruns added are not in the file, but are under its limits
-			t.execInterruptible(`UPDATE member SET state = 'queued', message = NULL, reasons = NULL, lost = 0
-				WHERE sweep = ? AND state = 'failed' AND rerun_of IS NOT NULL AND timeout IS NULL AND in_file`, id)
+			t.execInterruptible(withReruns(chosenJobs)+`UPDATE member SET state = 'queued', message = NULL, reasons = NULL, lost = 0
+				WHERE sweep = ?1 AND state = 'failed' AND rerun_of IS NOT NULL AND timeout IS NULL AND job IN named`, id)
 		}
 		t.reconcileAttempts()
 		return nil
 	})
 	return plan, err
-}
-
-// markInFile records that the sweep's file names the chosen jobs and their reruns, and no others.
-func (t *txn) markInFile(sweepID int64) {
-	t.execInterruptible(`WITH RECURSIVE reruns(job) AS (
-			SELECT job FROM replacement WHERE sweep = ?1 AND +original IN chosen
-			UNION SELECT r.job FROM reruns CROSS JOIN replacement r ON r.sweep = ?1 AND r.original = reruns.job)
-		UPDATE member SET in_file = NOT in_file WHERE sweep = ?1 AND in_file <> (job IN chosen OR job IN reruns)`, sweepID)
 }
 
 // withdraw removes the unfinished members that meet the condition, and counts them. A job that was
@@ -157,8 +158,7 @@ const requeue = `UPDATE member SET state = 'queued', status = NULL, message = NU
 func (t *txn) setChosen(jobs []int64) {
 	t.exec("DELETE FROM chosen")
 	if len(jobs) > 0 {
-		list, _ := json.Marshal(jobs) // integers always encode
-		t.execInterruptible("INSERT OR IGNORE INTO chosen SELECT value FROM json_each(?)", string(list))
+		t.execInterruptible("INSERT OR IGNORE INTO chosen SELECT value FROM json_each(?)", jsonList(jobs))
 	}
 }
 

@@ -14,6 +14,7 @@ type Summary struct {
 	ID       int64
 	Name     string
 	Priority int
+	File     string // the absolute path from which it was last run, if that is known
 
 	Queued, Running, Done, Failed, Cancelled int
 
@@ -56,11 +57,11 @@ func (db *DB) Sweeps(ctx context.Context) (sweeps []Summary, err error) {
 		var jobs int
 		var cost float64
 		var inFile bool
-		if err := rows.Scan(&next.ID, &next.Name, &next.Priority, &state, &status, &jobs, &cost, &inFile); err != nil {
+		if err := rows.Scan(&next.ID, &next.Name, &next.Priority, &next.File, &state, &status, &jobs, &cost, &inFile); err != nil {
 			return err
 		}
 		if len(sweeps) == 0 || sweeps[len(sweeps)-1].ID != next.ID {
-			next.inFile = &Summary{ID: next.ID, Name: next.Name, Priority: next.Priority, Statuses: map[solver.Status]int{}}
+			next.inFile = &Summary{ID: next.ID, Name: next.Name, Priority: next.Priority, File: next.File, Statuses: map[solver.Status]int{}}
 			sweeps = append(sweeps, next)
 		}
 		s := &sweeps[len(sweeps)-1]
@@ -70,7 +71,7 @@ func (db *DB) Sweeps(ctx context.Context) (sweeps []Summary, err error) {
 			s.Older += jobs
 		}
 		return nil
-	}, `SELECT s.id, s.name, s.priority, t.state, t.status, t.jobs, t.cost, t.in_file
+	}, `SELECT s.id, s.name, s.priority, coalesce(s.file, ''), t.state, t.status, t.jobs, t.cost, t.in_file
 		FROM sweep s JOIN tally t ON t.sweep = s.id WHERE t.jobs > 0 ORDER BY s.sequence`)
 	return sweeps, err
 }

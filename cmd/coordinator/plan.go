@@ -75,7 +75,11 @@ func describePlan(s *sweep.Sweep, p store.Plan) string {
 		text += fmt.Sprintf("; %s the same jobs", english.Plural(p.Duplicates, "more combination gives", "more combinations give"))
 	}
 	if p.Withdrawn > 0 {
-		text += "; withdrew " + count(p.Withdrawn, "unfinished job") + " no longer in the file"
+		why := " no longer in the file"
+		if len(s.Set) > 0 {
+			why = " that this run leaves out"
+		}
+		text += "; withdrew " + count(p.Withdrawn, "unfinished job") + why
 	}
 	if p.Impossible > 0 {
 		for _, reason := range s.Conflicts() {

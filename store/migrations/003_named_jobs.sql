@@ -1,0 +1,16 @@
+-- Tables only: the views are made anew from views.go after every migration.
+
+-- Changes when an edit changes what the sweep's file names without --set; NULL if it was not recorded.
+ALTER TABLE sweep ADD COLUMN edition TEXT;
+
+-- The jobs that a sweep's file names by itself, if it was last run with --set. They need not be
+-- members, or even be in the table job. After a run without --set the members say it all.
+CREATE TABLE named_job (
+  sweep INTEGER NOT NULL REFERENCES sweep, hash TEXT NOT NULL,
+  PRIMARY KEY (sweep, hash)
+) WITHOUT ROWID;
+
+-- The name under which workers know the database, and the file that has it. A copy gets a name of its own.
+ALTER TABLE identity ADD COLUMN mount TEXT NOT NULL DEFAULT '';
+ALTER TABLE identity ADD COLUMN path TEXT NOT NULL DEFAULT '';
+ALTER TABLE identity ADD COLUMN inode INTEGER NOT NULL DEFAULT 0;
