@@ -38,6 +38,8 @@ func follow(ctx context.Context, db *store.DB, c coordinator.Commander, sweep st
 			return errDeleted
 		case err != nil || summary.Left() == 0:
 			return err
+		case live != nil && live.OtherRelease != "":
+			return live.OtherRelease
 		case live == nil && !waitForRestart:
 			return errCoordinatorStopped
 		}
@@ -65,10 +67,19 @@ func fetchLive(ctx context.Context, c coordinator.Commander) *coordinator.Live {
 	if elsewhere, ok := errors.AsType[coordinator.ElsewhereError](err); ok {
 		live.Elsewhere = elsewhere.Host
 	}
+	live.OtherRelease, _ = errors.AsType[coordinator.ReleaseError](err)
 	if client, ok := c.(coordinator.Client); ok {
 		live.Process = client.Process()
 	}
 	return live
+}
+
+// otherRelease returns an error if the database's coordinator refuses commands of this release.
+func (a *app) otherRelease(ctx context.Context) error {
+	if live := fetchLive(ctx, a.client()); live != nil && live.OtherRelease != "" {
+		return live.OtherRelease
+	}
+	return nil
 }
 
 func (a *app) followRemote(ctx context.Context, sweep string, logger *log.Logger, waitForRestart bool) error {

@@ -25,7 +25,7 @@ func (a *app) pruneCommand() *cobra.Command {
 	cmd := a.namesSweep(&cobra.Command{
 		Use:   "prune [SWEEP]",
 		Short: "Delete the jobs that a sweep's file has stopped naming",
-		Long: `Delete a sweep's older jobs: those that neither its file, as last run, nor a rerun of it names.
+		Long: `Delete a sweep's older jobs: those that neither its file, now or as last run, nor a rerun of it names.
 It says what will go and asks first. What another sweep shares is kept, and the disk space is freed.`,
 		Example: `  coordinator prune
   coordinator prune study.yaml --yes`,
@@ -68,13 +68,22 @@ func (a *app) remove(ctx context.Context, args []string, part store.Part, yes bo
 	if len(args) == 1 && args[0] == "" {
 		return cli.Usagef("the sweep's name is empty; 'coordinator sweeps' lists them")
 	}
+	if err := a.otherRelease(ctx); err != nil { // before the user is asked
+		return err
+	}
 	var plan store.Removal
 	err := a.withSweep(ctx, args, func(db *store.DB, s store.Summary) (err error) {
+		if len(args) == 1 && args[0] != s.Name { // the file may have moved since it was run
+			s.File = cmp.Or(regularPath(args[0]), s.File)
+		}
 		plan, err = db.PlanRemoval(ctx, s, part)
 		return err
 	})
 	if err != nil {
 		return err
+	}
+	if plan.NamedAgain > 0 {
+		fmt.Printf("Kept: %s that the file has named again since it was last run.\n", count(plan.NamedAgain, "older job"))
 	}
 	fmt.Println(describeRemoval(plan))
 	if !yes && plan.Jobs == 0 {
@@ -120,6 +129,8 @@ func describeRemoval(r store.Removal) string {
 			text += fmt.Sprintf("\nKept, because another sweep saves them too: %s.", count(r.Shared, "solution"))
 		}
 		return text
+	case r.Jobs == 0 && r.NamedAgain > 0:
+		return fmt.Sprintf("Sweep %q has no other older job, so there is nothing to prune.", r.Sweep)
 	case r.Jobs == 0:
 		return fmt.Sprintf("Sweep %q has no older job, so there is nothing to prune.", r.Sweep)
 	case r.Part == store.OlderJobs:

@@ -33,6 +33,9 @@ It may be stopped at any time: workers go on solving, and hand in their results 
 			o.Log.SetFlags(log.LstdFlags)
 			c, err := a.start(cmd.Context(), o, host.http)
 			if errors.Is(err, store.ErrLocked) {
+				if refusal := a.otherRelease(cmd.Context()); refusal != nil {
+					return refusal
+				}
 				return fmt.Errorf("%w; hand it sweeps with '%s FILE', or name another with --db", err, a.suggest("submit", ""))
 			} else if err != nil {
 				return err

@@ -74,14 +74,21 @@ func call[Out, In any](ctx context.Context, c Client, command string, in In, att
 	if err != nil {
 		return out, err
 	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, "http://coordinator/"+command, io.MultiReader(bytes.NewReader(body), io.MultiReader(attachments...)))
+	content := io.MultiReader(bytes.NewReader(body), io.MultiReader(attachments...))
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, "http://coordinator"+commandPath+command, content)
 	if err != nil {
 		return out, err
 	}
+	request.Header.Set(protocolHeader, protocol())
+	request.Header.Set(releaseHeader, thisRelease())
+	var process int
 	transport := &http.Transport{DisableKeepAlives: true, DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
 		conn, err := new(net.Dialer).DialContext(ctx, "unix", filepath.Join(dir, socketName))
-		if err != nil && ctx.Err() == nil {
-			return nil, ErrGone
+		switch {
+		case err == nil:
+			process = ownPeer(conn.(*net.UnixConn))
+		case ctx.Err() == nil:
+			err = ErrGone
 		}
 		return conn, err
 	}}
@@ -102,6 +109,10 @@ func call[Out, In any](ctx context.Context, c Client, command string, in In, att
 		return out, ErrGone
 	case http.StatusBadRequest:
 		return out, inputError(text)
+	case http.StatusConflict:
+		return out, ReleaseError(text)
+	case http.StatusNotFound:
+		return out, releaseError(earlyRelease(ctx, dir, process), thisRelease())
 	default:
 		return out, errors.New(text)
 	}

@@ -22,14 +22,15 @@ import (
 func (c *Coordinator) serveControl(ctx context.Context, listener net.Listener, dir string, hub *bus.Hub) error {
 	lent := &lentWorkers{coordinator: c, alive: ctx}
 	mux := http.NewServeMux()
-	mux.Handle("POST /submit", jsonHandler(func(ctx context.Context, s sentSubmission) (store.Plan, error) { return c.Submit(ctx, s.Submission) }))
-	mux.Handle("POST /rerun", jsonHandler(c.Rerun))
-	mux.Handle("POST /cancel", jsonHandler(c.Cancel))
-	mux.Handle("POST /remove", jsonHandler(c.Remove))
-	mux.Handle("POST /merge", jsonHandler(c.Merge))
-	mux.Handle("POST /lend", jsonHandler(lent.run))
-	mux.Handle("POST /live", jsonHandler(func(ctx context.Context, _ struct{}) (*Live, error) { return c.Live(ctx) }))
-	server := &http.Server{Handler: mux, ReadHeaderTimeout: time.Minute}
+	handle := func(command string, h http.Handler) { mux.Handle("POST "+commandPath+command, h) }
+	handle("submit", jsonHandler(func(ctx context.Context, s sentSubmission) (store.Plan, error) { return c.Submit(ctx, s.Submission) }))
+	handle("rerun", jsonHandler(c.Rerun))
+	handle("cancel", jsonHandler(c.Cancel))
+	handle("remove", jsonHandler(c.Remove))
+	handle("merge", jsonHandler(c.Merge))
+	handle("lend", jsonHandler(lent.run))
+	handle("live", jsonHandler(func(ctx context.Context, _ struct{}) (*Live, error) { return c.Live(ctx) }))
+	server := &http.Server{Handler: refuseOtherReleases(mux), ReadHeaderTimeout: time.Minute}
 	var serving sync.WaitGroup
 	defer serving.Wait()
 	serve := func(l net.Listener) { serving.Go(func() { _ = server.Serve(l) }) } // it ends when l is closed

@@ -29,6 +29,9 @@ type Live struct {
 	Sweeps    []SweepState     // those being scheduled
 	Solves    []Solve          // the long ones that are running
 
+	// OtherRelease is why a coordinator is Silent, if it refuses commands of this release.
+	OtherRelease ReleaseError `json:"-"`
+
 	// BlockLogged means that this process has already logged Blocked.
 	BlockLogged bool `json:"-"`
 

@@ -24,6 +24,9 @@ type sentFile struct {
 
 // Submit stores a sweep and schedules it.
 func (c Client) Submit(ctx context.Context, s Submission) (store.Plan, error) {
+	if _, err := c.Live(ctx); err != nil { // an early release would hang up on a long request, without a word
+		return store.Plan{}, err
+	}
 	sent := sentSubmission{Submission: s}
 	sent.Options.Files = nil
 	var contents []io.Reader

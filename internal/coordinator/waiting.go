@@ -28,7 +28,7 @@ const (
 func (l *Live) WhyWaiting(ctx context.Context, db *store.DB, s store.Summary) ([]string, error) {
 	state, scheduled := l.Sweep(s.ID)
 	switch {
-	case l != nil && l.Blocked != "":
+	case l != nil && (l.Blocked != "" || l.OtherRelease != ""):
 		return []string{l.WhyBlocked()}, nil
 	case s.Left() == 0 || l != nil && l.Storing != "":
 		return nil, nil
@@ -57,6 +57,8 @@ func (l *Live) WhyWaiting(ctx context.Context, db *store.DB, s store.Summary) ([
 // WhyBlocked says why the coordinator does nothing at all, or returns "".
 func (l *Live) WhyBlocked() string {
 	switch {
+	case l.OtherRelease != "":
+		return fmt.Sprintf("The workers cannot be seen, as %s.", l.OtherRelease)
 	case l.Elsewhere != "":
 		return fmt.Sprintf("The database is claimed by a coordinator on %s, and its workers can be seen only there.", l.Elsewhere)
 	case l.Silent && l.Process != 0:
