@@ -14,11 +14,13 @@ import (
 	"github.com/masweep/masweep/store"
 )
 
-// releasedSweeps are run to their end by the release, with these exit statuses.
-var releasedSweeps = []struct {
+// releasedSweep is run to its end by a release, with this exit status.
+type releasedSweep struct {
 	name, text string
 	status     int
-}{
+}
+
+var releasedSweeps = []releasedSweep{
 	{"gallery", `params: {problem: [gaussian, curvature, oscillating, exp, sphere], cells: [8, 12, 32], method: [lscheme, guarded, local, newton, newton-sqrt, auto]}`, 0},
 	{"linear", `params: {n: [5, 9], linear: [dst, green, amg, cg, pcg-ilu, direct], guess: [poisson, convex], threads: 1}
 repeats: 2
@@ -37,15 +39,64 @@ cases: [{problem: hole, cells: 4}, {n: 250, eta: 100001, max_iterations: 1000000
 timeout: 2s`, 1},
 }
 
-// TestReleaseWritesADatabaseThatOpensWhole needs MASWEEP_RELEASE to name the released coordinator,
-// which .ci/run builds.
+// sweepsSinceFormat2 use what the first release lacked.
+var sweepsSinceFormat2 = []releasedSweep{
+	{"shapes", `problems:
+  cube: {exact: "exp((x^2+y^2+z^2)/2)", domain: [0, 1, 0, 1, 0, 1]}
+  disk: {f: 1, boundary: 0, domain: [-1, 1, -1, 1], inside: "x^2+y^2<0.9"}
+params: {cells: [6, 12], method: auto}
+cases: [{problem: cube}, {problem: disk, scheme: [centred, monotone]}]
+outputs: {mass: {integral: u}}`, 0},
+	{"carried", `problems: {ramp: {source: "1 + x", target: 1}}
+params: {problem: ramp, cells: [8, 16]}`, 0},
+}
+
+const firstRelease = "97c36df"
+
+// released returns the coordinator of a release and its commit, which .ci/compatibility provides.
+func released(t *testing.T) (program, commit string) {
+	program, commit = os.Getenv("MASWEEP_RELEASE"), os.Getenv("MASWEEP_RELEASE_COMMIT")
+	if program == "" || commit == "" {
+		t.Fatal("MASWEEP_RELEASE and MASWEEP_RELEASE_COMMIT do not name a released coordinator")
+	}
+	return program, commit
+}
+
+func TestReleaseMeetsThisOneAndBothAreNamed(t *testing.T) {
+	release, commit := released(t)
+	s := newStudy(t)
+	s.write("s.yaml", "params: {n: 3}")
+	s.write("t.yaml", "params: {n: 4}")
+	s.start(release, "run", "s.yaml").exits(0)
+	s.run(0, "backup", "other.db")
+
+	serve := s.start(release, "serve")
+	serve.says("serving")
+	both := `coordinator is masweep .*` + commit + `.* this command is masweep \S+ \(control protocol`
+	for _, command := range []string{"submit t.yaml", "run t.yaml", "rerun s --unconverged", "cancel s", "prune s --yes", "delete s --yes",
+		"merge other.db", "workers", "serve"} {
+		s.run(1, strings.Fields(command)...).says(both)
+	}
+	s.run(0, "status").says(both)
+	s.expect("select name, done from sweeps", "s,1")
+	serve.kill()
+
+	s.start("coordinator", "serve").says("serving")
+	s.start(release, "submit", "t.yaml").exits(1).says(`coordinator is masweep \S+ \(control protocol.* is masweep 5a67fdc or earlier`)
+	s.expect("select name from sweeps", "s")
+}
+
 func TestReleaseWritesADatabaseThatOpensWhole(t *testing.T) {
-	release := os.Getenv("MASWEEP_RELEASE")
-	if release == "" {
-		t.Fatal("MASWEEP_RELEASE does not name the released coordinator")
+	release, commit := released(t)
+	sweeps := releasedSweeps
+	views := []string{"results order by sweep, job", "history order by job, iteration", "attempts order by job, attempt",
+		"convergence order by sweep, job", "sweeps order by name"}
+	if commit != firstRelease {
+		sweeps = slices.Concat(sweeps, sweepsSinceFormat2)
+		views = append(views, "outputs order by sweep, job, name")
 	}
 	s := newStudy(t)
-	for _, sweep := range releasedSweeps {
+	for _, sweep := range sweeps {
 		s.write(sweep.name+".yaml", sweep.text)
 		s.start(release, "run", sweep.name+".yaml").exits(sweep.status)
 	}
@@ -63,8 +114,7 @@ func TestReleaseWritesADatabaseThatOpensWhole(t *testing.T) {
 	s.expect("select count(distinct status) >= 5, count(rerun_of) > 0 from results", "1,1")
 
 	recorded := map[string][][]string{}
-	for _, query := range []string{"results order by sweep, job", "history order by job, iteration", "attempts order by job, attempt",
-		"convergence order by sweep, job", "sweeps order by name"} {
+	for _, query := range views {
 		recorded[query] = s.start(release, "query", "select * from "+query, "--format", "csv").exits(0).records()
 	}
 	compare := func(when string) {
@@ -93,7 +143,7 @@ func TestReleaseWritesADatabaseThatOpensWhole(t *testing.T) {
 	const work = "select (select count(*) from attempts), (select count(*) from results)"
 	s.run(0, "cancel", "unfinished")
 	before := s.query(work)
-	for _, sweep := range releasedSweeps {
+	for _, sweep := range sweeps {
 		s.run(sweep.status, "run", sweep.name+".yaml")
 	}
 	s.run(1, "run", "unfinished.yaml")
