@@ -2,7 +2,7 @@
 //
 // From the root of a clone, on an otherwise idle machine:
 //
-//	go run ./bench [-rounds 5] [solver] [threads] [amg] [memory] [jobs] [cube] [singular] [transport]
+//	go run ./bench [-rounds 5] [solver] [threads] [amg] [memory] [jobs] [fill] [cube] [singular] [transport]
 //
 // It needs a C compiler with OpenMP, FFTW, and Python with SciPy, psutil and dask.distributed. It
 // exits with status 1 if a target is missed, or if a peer's answer differs from masweep's.
@@ -27,7 +27,7 @@ type part struct {
 
 var parts = []part{
 	{"solver", (*runner).solver}, {"threads", (*runner).threads}, {"amg", (*runner).amg}, {"memory", (*runner).memory}, {"jobs", (*runner).jobs},
-	{"cube", (*runner).cube}, {"singular", (*runner).singular}, {"transport", (*runner).transport},
+	{"fill", (*runner).fill}, {"cube", (*runner).cube}, {"singular", (*runner).singular}, {"transport", (*runner).transport},
 }
 
 // runner holds a run's tools and findings. After its first error it runs nothing more.
@@ -54,7 +54,7 @@ func main() {
 func (b *runner) run(chosen []string) (err error) {
 	for _, name := range chosen {
 		if !slices.ContainsFunc(parts, func(p part) bool { return p.name == name }) {
-			return fmt.Errorf("there is no part %q; choose from solver, threads, amg, memory, jobs, cube, singular and transport", name)
+			return fmt.Errorf("there is no part %q; choose from solver, threads, amg, memory, jobs, fill, cube, singular and transport", name)
 		}
 	}
 	if b.rounds < 1 {

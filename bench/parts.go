@@ -137,7 +137,7 @@ func (b *runner) jobs() {
 
 	for _, c := range []struct{ kind, text string }{
 		{"one core", "params: {n: 250, guess: convex, guess_c: 12}\nrepeats: " + fmt.Sprint(100*solver.Cores())},
-		{"all cores", "params: {n: 800, guess: convex, guess_c: 1}\nrepeats: 100"},
+		{"all cores", fmt.Sprintf("params: {n: 800, guess: convex, guess_c: 1, threads: %d}\nrepeats: 100", solver.Cores())},
 	} {
 		var last share
 		busy := b.alternate(func() float64 {

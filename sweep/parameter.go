@@ -219,7 +219,7 @@ var parameters = [...]declaration{
 	},
 	pThreads: {
 		name: "threads", valueType: whole(1, 4096), defaultValue: defaultValue{text: "auto"},
-		help:       "most cores for this job; otherwise the worker chooses",
+		help:       "most cores for this job; otherwise the scheduler chooses",
 		toSettings: func(s *solver.Settings, v float64) { s.Threads = int(v) },
 	},
 	pDim: {

@@ -19,7 +19,7 @@ import (
 )
 
 // protocol changes whenever a message does. It is a variable so that tests can build an incompatible worker.
-var protocol = "6"
+var protocol = "7"
 
 // ProtocolVersion names the message format and the solver's numerical revision. A coordinator
 // and its workers must agree on both.
@@ -86,6 +86,7 @@ type Order struct {
 type Holding struct {
 	Ticket
 	Resources Resources     `json:",omitzero"`
+	Threads   int           `json:",omitzero"`
 	Timeout   time.Duration `json:",omitzero"` // the limit in force; zero is none
 	Ran       time.Duration `json:",omitzero"` // how long it has run, without pauses; zero unless it is running
 	Ended     bool          `json:",omitzero"` // only its report remains

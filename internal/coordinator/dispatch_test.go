@@ -23,15 +23,16 @@ func (f fixture) cancel(sweep, where string) int {
 const overlaps = `select count(*) from results a join results b on a.job <> b.job
 	and a.started_at < b.finished_at and b.started_at < a.finished_at where a.sweep = 'a'`
 
-func TestSmallJobsShareAndBigOnesTakeEveryCore(t *testing.T) {
+func TestJobsShareAWorkerAndALoneOneTakesEveryCore(t *testing.T) {
 	f := start(t, twoCores)
 	f.submit("small", endless(3))
 	f.await("select running || ' ' || queued from sweeps", "2 1")
 	f.cancel("small", "")
-	f.submit("a", "params: {n: [410, 420], max_iterations: 2}")
+	f.submit("a", "params: {n: 420, max_iterations: 2}")
+	f.await("select done from sweeps where name = 'a'", "1")
 	f.submit("given", "params: {n: 430, max_iterations: 2, threads: [1, 2]}")
 	f.finish()
-	f.expect("select group_concat(threads) from (select threads from results where state = 'done' order by n, threads_requested)", "2,2,1,2")
+	f.expect("select group_concat(threads) from (select threads from results where state = 'done' order by n, threads_requested)", "2,1,2")
 	f.expect(overlaps, "0")
 }
 
@@ -57,7 +58,7 @@ func TestBigJobIsNotStarved(t *testing.T) {
 	f := start(t, twoCores)
 	f.submit("small", endless(50))
 	f.await("select running from sweeps", "2")
-	f.submit("big", "params: {n: 410, max_iterations: 2}")
+	f.submit("big", "params: {n: 410, max_iterations: 2, threads: 2}")
 	// The cores come free one at a time, and small jobs are there to fill each.
 	for freed := 0; freed < 3; {
 		freed += f.cancel("small", "job = (select min(job) from results where state = 'running')")

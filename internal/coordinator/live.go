@@ -46,7 +46,8 @@ type Live struct {
 // WorkerState describes a connected worker.
 type WorkerState struct {
 	bus.Identity
-	Budget, Used    bus.Resources
+	Budget          bus.Resources
+	BusyCores       int // those that solves really use
 	Running, Solved int
 	Heard           time.Time
 	Idle            time.Duration // for how long it has held nothing; zero if it cannot be sent orders
@@ -80,7 +81,7 @@ func (l *Live) Sweep(id int64) (SweepState, bool) {
 func (l *Live) WorkerTable() table.Table {
 	t := table.Table{Columns: []string{"worker", "host", "cores", "busy_cores", "memory_bytes", "running", "solved", "silent_seconds", "cpu", "version"}}
 	for _, w := range l.Workers {
-		t.Add(table.Text(w.Name), table.Text(w.Host), table.Int(w.Budget.Cores), table.Int(w.Used.Cores), table.Int(w.Budget.Memory),
+		t.Add(table.Text(w.Name), table.Text(w.Host), table.Int(w.Budget.Cores), table.Int(w.BusyCores), table.Int(w.Budget.Memory),
 			table.Int(w.Running), table.Int(w.Solved), table.Rounded(time.Since(w.Heard).Seconds(), "%.0f"), table.Text(w.CPU), table.Text(w.Version))
 	}
 	return t
@@ -149,7 +150,7 @@ func (s *scheduler) describeWorkers(live *Live) (cores int) {
 			continue
 		}
 		live.Solves = w.appendSolves(live.Solves)
-		state := WorkerState{Identity: w.Identity, Budget: w.budget, Used: w.used, Running: len(w.running), Solved: w.solved, Heard: w.heardAt, Life: w.life, SlurmJob: w.slurmJob}
+		state := WorkerState{Identity: w.Identity, Budget: w.budget, BusyCores: w.busyCores(), Running: len(w.running), Solved: w.solved, Heard: w.heardAt, Life: w.life, SlurmJob: w.slurmJob}
 		if trouble := s.troubleOf(w); trouble != "" {
 			if troubled++; troubled <= named {
 				live.WorkerTroubles = append(live.WorkerTroubles, fmt.Sprintf("Worker %s %s.", w.Name, trouble))

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/masweep/masweep/internal/bus"
+	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
 )
 
@@ -18,6 +19,8 @@ type entry struct {
 	taken      bool          // reserved, assigned or finished
 	assignment *assignment   // nil until it is sent
 	needsTime  time.Duration // what a worker must have left, by earlier attempts; set when it is taken
+
+	knownScaling solver.Scaling // zero until scaling is called
 }
 
 // isolateAfter is the number of lost attempts after which a job runs alone, so that it can be
@@ -31,19 +34,6 @@ func (e *entry) alone() bool {
 // fits reports whether a worker with this budget can ever run the job.
 func (e *entry) fits(budget bus.Resources) bool {
 	return budget.Covers(bus.Resources{Cores: e.Threads, Memory: e.Memory})
-}
-
-// place returns the resources that the job occupies on a worker, and the threads that it uses there.
-func (e *entry) place(budget bus.Resources) (room bus.Resources, threads int) {
-	threads = max(e.Threads, 1)
-	if e.Threads == 0 && e.Parallel {
-		threads = budget.Cores
-	}
-	room = bus.Resources{Cores: threads, Memory: e.Memory}
-	if e.alone() {
-		room.Cores = max(threads, budget.Cores)
-	}
-	return room, threads
 }
 
 // cursor is the part of a sweep's queue that a cursorKey selects. Reading by size keeps jobs that only
@@ -95,6 +85,9 @@ type queue struct {
 
 	cutShort map[string]cutShort // by job
 	moved    map[string]bool     // jobs taken from a worker that was slow to deliver them
+
+	forecast *forecast // nil until it is needed
+	pace     pace
 }
 
 func newQueue(db *store.Writer) queue {
@@ -134,6 +127,9 @@ func (q *queue) release(job string) {
 	delete(q.window, job)
 	q.released = append(q.released, job)
 	q.doubtSweepsOf(job)
+	if q.forecast != nil {
+		q.forecast.stale = true
+	}
 }
 
 // requeued reports whether any job that was released is queued, so that the cursors must be rewound.
@@ -208,12 +204,15 @@ func (q *queue) next(ctx context.Context, a *activeSweep, key cursorKey) (*entry
 	return e, err
 }
 
-func (q *queue) head(ctx context.Context, a *activeSweep, key cursorKey) (*entry, error) {
-	l := a.cursors[key]
-	if l == nil {
-		l = &cursor{last: &store.Pending{Seconds: key.below}}
-		a.cursors[key] = l
+func (a *activeSweep) cursor(key cursorKey) *cursor {
+	if a.cursors[key] == nil {
+		a.cursors[key] = &cursor{last: &store.Pending{Seconds: key.below}}
 	}
+	return a.cursors[key]
+}
+
+func (q *queue) head(ctx context.Context, a *activeSweep, key cursorKey) (*entry, error) {
+	l := a.cursor(key)
 	for {
 		for ; len(l.entries) > 0; l.entries = l.entries[1:] {
 			switch e := l.entries[0]; {
@@ -227,22 +226,56 @@ func (q *queue) head(ctx context.Context, a *activeSweep, key cursorKey) (*entry
 		if l.drained {
 			return nil, nil
 		}
-		jobs, err := q.db.Queue(ctx, a.id, key.budget.Cores, key.budget.Memory, l.last, cursorBatch)
-		if err != nil {
+		if err := q.readOn(ctx, a, key); err != nil {
 			return nil, err
 		}
-		l.drained = len(jobs) < cursorBatch
-		for i, job := range jobs {
-			e := q.window[job.Job]
-			if e == nil {
-				e = &entry{Pending: job}
-				q.window[job.Job] = e
-			} else if !e.taken && !e.fits(key.budget) { // it was read for another sweep, which wants the solution too
-				e.Pending = job
-			}
-			l.entries, l.last = append(l.entries, e), &jobs[i]
+	}
+}
+
+// readOn adds a batch of jobs to a cursor.
+func (q *queue) readOn(ctx context.Context, a *activeSweep, key cursorKey) error {
+	l := a.cursor(key)
+	jobs, err := q.db.Queue(ctx, a.id, key.budget.Cores, key.budget.Memory, l.last, cursorBatch)
+	if err != nil {
+		return err
+	}
+	l.drained = len(jobs) < cursorBatch
+	for i, job := range jobs {
+		e := q.window[job.Job]
+		if e == nil {
+			e = &entry{Pending: job}
+			q.window[job.Job] = e
+		} else if !e.taken && !e.fits(key.budget) { // it was read for another sweep, which wants the solution too
+			e.Pending = job
+		}
+		l.entries, l.last = append(l.entries, e), &jobs[i]
+	}
+	return nil
+}
+
+// upcoming returns up to limit of the jobs that a worker of this budget would take next from a sweep.
+func (q *queue) upcoming(ctx context.Context, sweep int64, budget bus.Resources, limit int) (jobs []*entry, err error) {
+	a := q.find(sweep)
+	if a == nil {
+		return nil, nil
+	}
+	key := cursorKey{budget, unbounded}
+	if a.cursors[key] == nil {
+		key.budget = anyWorker
+	}
+	l := a.cursor(key)
+	if len(l.entries) <= limit && !l.drained {
+		err = q.readOn(ctx, a, key)
+	}
+	for _, e := range l.entries {
+		if len(jobs) == limit {
+			break
+		}
+		if !e.taken && e.fits(budget) {
+			jobs = append(jobs, e)
 		}
 	}
+	return jobs, err
 }
 
 // credit counts a solved job towards its sweep's ETA.

@@ -40,6 +40,7 @@ func (s *scheduler) handleCompletion(ctx context.Context, r *bus.Report, o *bus.
 		s.queue.forget(o.Job)
 		if current {
 			a.worker.delivered(a)
+			s.queue.pace.observe(o.Result.SetupTime+o.Result.SolveTime, a.seconds)
 			s.queue.credit(a.entry)
 		}
 	case bus.Failed:
@@ -57,7 +58,7 @@ func (s *scheduler) handleCompletion(ctx context.Context, r *bus.Report, o *bus.
 	case bus.HandedBack:
 		attempt.Outcome = store.OutcomeInterrupted
 		if current && o.Message == bus.CutShortMessage {
-			s.queue.noteCutShort(a.entry.Pending, o.Result.Finished.Sub(o.Result.Started))
+			s.queue.noteCutShort(a.entry.Pending, a.atFullSpeed(o.Result.Finished.Sub(o.Result.Started)))
 		}
 	}
 	if o.Ending != bus.HandedBack || !o.Result.Started.IsZero() || current && a.recorded {

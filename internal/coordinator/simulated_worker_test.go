@@ -95,6 +95,12 @@ func (w *simulatedWorker) end(t *simulatedTask, o bus.Completion) {
 	w.ended = append(w.ended, o)
 }
 
+func (w *simulatedWorker) startNext() {
+	t := w.waiting[0]
+	t.started, t.worked = w.sim.now, time.Millisecond
+	w.waiting, w.running, w.used = w.waiting[1:], append(w.running, t), w.used.Plus(t.Resources)
+}
+
 // work passes one step of time, in which any number of tiny jobs may finish.
 func (w *simulatedWorker) work() {
 	if !w.endsAt.IsZero() && !w.sim.now.Before(w.endsAt) {
@@ -108,9 +114,7 @@ func (w *simulatedWorker) work() {
 	for before := -1; before != len(w.ended); {
 		before = len(w.ended)
 		for len(w.waiting) > 0 && w.budget.Covers(w.used.Plus(w.waiting[0].Resources)) {
-			t := w.waiting[0]
-			t.started, t.worked = w.sim.now, time.Millisecond
-			w.waiting, w.running, w.used = w.waiting[1:], append(w.running, t), w.used.Plus(t.Resources)
+			w.startNext()
 		}
 		for _, t := range slices.Clone(w.running) {
 			switch {
@@ -168,7 +172,7 @@ func (w *simulatedWorker) beat(leaving bool) {
 		h.TimeLeft = max(w.endsAt.Sub(w.sim.now), 1)
 	}
 	for _, t := range slices.Concat(w.running, w.waiting) {
-		h.Holdings = append(h.Holdings, bus.Holding{Ticket: t.Ticket, Resources: t.Resources, Timeout: t.Timeout, Ran: t.worked})
+		h.Holdings = append(h.Holdings, bus.Holding{Ticket: t.Ticket, Resources: t.Resources, Threads: t.Threads, Timeout: t.Timeout, Ran: t.worked})
 	}
 	for _, r := range w.reports {
 		h.Backlogged = h.Backlogged || w.sim.now.Sub(r.made) > 2*time.Second

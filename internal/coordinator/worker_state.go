@@ -17,6 +17,8 @@ type assignment struct {
 	worker *workerState
 	alone  bool // nothing may be sent to its worker until it ends
 
+	seconds float64 // estimated, on its threads
+
 	// shorterLimit is the shortest timeout below the order's among the sweeps that share the job, or zero.
 	shorterLimit time.Duration
 	sweeps       []int64 // those that await the job; nil if only the order's is known to
@@ -94,6 +96,18 @@ func (w *workerState) holds() int { return len(w.running) + len(w.waiting) }
 
 func (w *workerState) assignments() []*assignment { return slices.Concat(w.running, w.waiting) }
 
+func (w *workerState) freeCores() int { return max(w.budget.Cores-w.used.Cores, 0) }
+
+// busyCores counts the threads that are solving. A job may occupy more cores than it uses.
+func (w *workerState) busyCores() (cores int) {
+	for _, a := range w.running {
+		if a.ended == 0 {
+			cores += a.Threads
+		}
+	}
+	return cores
+}
+
 func (w *workerState) add(a *assignment) {
 	w.waiting = append(w.waiting, a)
 	w.load += a.entry.Seconds
@@ -169,9 +183,13 @@ func (w *workerState) overran() bool {
 	return len(w.running) > 0 && w.now().Sub(w.running[0].started) > shortJob
 }
 
-// takes reports whether a worker with capacity can be sent this job, if so many may wait on it.
+// takes reports whether a worker with capacity can be sent this job, on however few threads, if so many may wait on it.
 func (w *workerState) takes(e *entry, ahead int) bool {
-	room, _ := e.place(w.budget)
+	return w.takesIn(e.narrowest(w.budget).room, e, ahead)
+}
+
+// takesIn is like takes, for a job that is to occupy this room.
+func (w *workerState) takesIn(room bus.Resources, e *entry, ahead int) bool {
 	switch {
 	case !w.budget.Covers(room) || e.needsTime >= w.timeLeft():
 		return false

@@ -53,7 +53,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		connected = 1
 	}
 	for _, w := range live.Workers {
-		cores, busy = cores+float64(w.Budget.Cores), busy+float64(w.Used.Cores)
+		cores, busy = cores+float64(w.Budget.Cores), busy+float64(w.BusyCores)
 	}
 	gauge(connectedMetric, connected)
 	gauge(workersMetric, float64(len(live.Workers)))

@@ -147,7 +147,7 @@ func (e *executor) discardRunning() {
 func (e *executor) holdings() (holds []bus.Holding) {
 	for _, t := range slices.Concat(e.running, e.waiting) {
 		if !t.revoked {
-			held := bus.Holding{Ticket: t.Ticket, Resources: t.Resources, Timeout: t.Timeout}
+			held := bus.Holding{Ticket: t.Ticket, Resources: t.Resources, Threads: t.Threads, Timeout: t.Timeout}
 			if t.progress.limit != nil {
 				held.Ran = e.clock.since(t.progress.limit.start())
 			}

@@ -1,0 +1,65 @@
+package solver
+
+import "math"
+
+// Scaling forecasts what a solve gains from threads, by Amdahl's law, and what they cost.
+type Scaling struct {
+	MaxThreads      int     // the solve uses no more, however many it is allowed
+	Serial          float64 // the share of its time on one core that threads do not shorten
+	MemoryPerThread int64   // bytes, for each thread after the first
+}
+
+// SpeedUp returns the time on one thread over the time on so many.
+func (s Scaling) SpeedUp(threads int) float64 {
+	used := float64(max(min(threads, s.MaxThreads), 1))
+	return 1 / (s.Serial + (1-s.Serial)/used)
+}
+
+// EstimateScaling forecasts how [Solve] depends on s.Threads, whose value it ignores. It takes
+// about as long as three calls of [Estimate].
+func EstimateScaling(p Problem, s Settings) Scaling {
+	if p == nil {
+		return Scaling{MaxThreads: 1, Serial: 1}
+	}
+	s.N = min(max(s.N, 1), MaxN)
+	narrow, wide := s, s
+	narrow.Threads, wide.Threads = 1, math.MaxInt32
+	threads := wide.on(p).threads(p.traits(s.on(p).Dim))
+	if threads == 1 {
+		return Scaling{MaxThreads: 1, Serial: 1}
+	}
+	growth := Estimate(p, wide).Memory - Estimate(p, narrow).Memory
+	return Scaling{MaxThreads: threads, Serial: s.on(p).serialShare(p), MemoryPerThread: max(growth, 0) / int64(threads-1)}
+}
+
+// Serial shares, fitted to greedy schedules of solves' timed tasks on 16 and 64 cores. Such a
+// schedule ignores memory bandwidth, so a real machine gains less.
+const (
+	serialTransport = 0.3
+	serialMultigrid = 0.25 // its smoother has two tasks; it stands for every linear solver but the fast one
+	serialMonotone  = 0.08
+	serialNested    = 0.04 // what the coarser meshes of Auto add
+
+	// With the fast solver the share falls as 1/n. These are the rows, or planes, that it amounts to.
+	serialRows   = 80
+	serialPlanes = 5
+)
+
+func (s Settings) serialShare(p Problem) float64 {
+	t := p.traits(s.Dim)
+	switch {
+	case t.Transport:
+		return serialTransport
+	case t.Curved, s.uses(ParamLinear) && s.Linear != DST:
+		return serialMultigrid
+	case s.Scheme == Monotone:
+		return serialMonotone
+	case s.Method == Auto && isStiff(p, s):
+		return serialMultigrid
+	case t.Box.Dim == 3:
+		return serialPlanes / float64(s.N)
+	case s.Method == Auto:
+		return serialRows/float64(s.N) + serialNested
+	}
+	return serialRows / float64(s.N)
+}
