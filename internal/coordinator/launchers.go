@@ -27,12 +27,34 @@ func (p *pendingWorkers) all() []launch.Pending {
 	return slices.Concat(p.reports...)
 }
 
+// excusedWorkers are those whose launcher would have seen them die, and has not. It is safe for concurrent use.
+type excusedWorkers struct {
+	mu    sync.Mutex
+	names map[string]bool
+}
+
+func (e *excusedWorkers) set(worker string, excused bool) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.names == nil {
+		e.names = map[string]bool{}
+	}
+	e.names[worker] = excused
+}
+
+func (e *excusedWorkers) has(worker string) bool {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return e.names[worker]
+}
+
 // startLaunchers runs the launchers until Close. It calls halt if nothing is left to solve the jobs.
 func (c *Coordinator) startLaunchers(o Options, remote bus.Access, halt func()) {
 	c.pending.reports = make([][]launch.Pending, len(o.Launchers))
 	for i, launcher := range o.Launchers {
 		view := launch.Coordinator{
 			Local: c.access, Remote: remote, Pool: o.Pool, DB: c.DB(), Log: o.Log, State: c.launchState,
+			Database: c.scheduler.db.ID(), Excuse: c.scheduler.excused.set,
 			Alone:  o.closed() && o.Local.Cores == 0 && !o.Serve && len(o.Launchers) == 1,
 			Report: func(report []launch.Pending) { c.pending.set(i, report) },
 		}

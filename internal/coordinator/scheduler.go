@@ -45,6 +45,7 @@ type scheduler struct {
 	commands chan func()
 	drained  chan struct{} // holds a token once the last job in hand has been recorded
 	live     atomic.Pointer[Live]
+	excused  excusedWorkers
 	retired  bool // it takes no more commands
 	hello    bool // a worker has asked for a beacon
 

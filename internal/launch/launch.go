@@ -25,6 +25,12 @@ type Coordinator struct {
 	DB     *store.DB
 	Log    *log.Logger
 
+	// Database is the id of DB, which a restart or a takeover keeps.
+	Database string
+
+	// Excuse says whether a worker's silence is to be put down to its link, so that it costs its jobs no retry.
+	Excuse func(worker string, excused bool)
+
 	// Alone means that this launcher is the only source of workers for a run that should come to an end.
 	Alone bool
 

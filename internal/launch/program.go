@@ -129,7 +129,7 @@ func build(ctx context.Context, p Platform, logger *log.Logger) (Program, error)
 // processes may do so at once.
 func (p Program) Install(dir string) (string, error) {
 	path := filepath.Join(dir, p.Name)
-	if info, err := os.Stat(path); err == nil && info.Size() == int64(len(p.Data)) {
+	if p.isAt(path) {
 		return path, nil
 	}
 	if err := os.MkdirAll(dir, 0o700); err != nil {
@@ -144,5 +144,14 @@ func (p Program) Install(dir string) (string, error) {
 	if err := errors.Join(err, f.Chmod(0o700), f.Close()); err != nil {
 		return "", err
 	}
-	return path, os.Rename(f.Name(), path)
+	// A link replaces nothing, and another machine may by now be running the file of that name.
+	if os.Link(f.Name(), path) == nil || p.isAt(path) {
+		return path, nil
+	}
+	return path, os.Rename(f.Name(), path) // the file is damaged, or the file system has no links
+}
+
+func (p Program) isAt(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Size() == int64(len(p.Data))
 }
