@@ -49,8 +49,9 @@ type pendingReport struct {
 	number  int64
 	tickets []bus.Ticket
 	large   bool
-	added   time.Time // of its oldest completion
-	due     time.Time // a coordinator alive after this should have confirmed it; zero if unsent
+	added   time.Time     // of its oldest completion
+	longest time.Duration // of the solves that it has the results of
+	due     time.Time     // a coordinator alive after this should have confirmed it; zero if unsent
 
 	// Only the sending goroutine uses these. It drops the completions once it has encoded them.
 	completions []bus.Completion
@@ -60,9 +61,15 @@ type pendingReport struct {
 // reportNumbers is never reset, so that a late receipt cannot match a later report.
 var reportNumbers atomic.Int64
 
-func openOutbox(link sender) *outbox {
+func newOutbox() *outbox {
+	return &outbox{wake: make(chan struct{}, 1), freed: make(chan struct{}, 1)}
+}
+
+// open starts to send through link, beginning with all that it held when it was closed.
+func (o *outbox) open(link sender) {
 	ctx, stop := context.WithCancel(context.Background())
-	o := &outbox{link: link, opened: time.Now(), alive: time.Now(), wake: make(chan struct{}, 1), freed: make(chan struct{}, 1), stop: stop}
+	o.link, o.opened, o.stop = link, time.Now(), stop
+	o.handleBeacon(true)
 	o.wg.Go(func() {
 		for {
 			select {
@@ -73,7 +80,6 @@ func openOutbox(link sender) *outbox {
 			}
 		}
 	})
-	return o
 }
 
 // sendAll gives up at the first failure; the coordinator's next beacon brings another try.
@@ -121,6 +127,7 @@ func (o *outbox) next(small int) *pendingReport {
 		if size == 0 {
 			r.added = u.added
 		}
+		r.longest = max(r.longest, solveTime(u.Completion))
 		r.completions, r.tickets, size = append(r.completions, u.Completion), append(r.tickets, u.Ticket), size+u.Size()
 		return true
 	})
@@ -200,6 +207,27 @@ func (o *outbox) empty() bool {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	return len(o.unsent)+len(o.reports) == 0
+}
+
+// longestSolve is how long the slowest of the results that it holds took. It is zero if there is none.
+func (o *outbox) longestSolve() (longest time.Duration) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	for _, r := range o.reports {
+		longest = max(longest, r.longest)
+	}
+	for i := range o.unsent {
+		longest = max(longest, solveTime(o.unsent[i].Completion))
+	}
+	return longest
+}
+
+// solveTime is the work that would be lost with a completion.
+func solveTime(c bus.Completion) time.Duration {
+	if c.Ending != bus.Solved {
+		return 0
+	}
+	return c.Result.Finished.Sub(c.Result.Started)
 }
 
 // full reports whether a whole report is waiting for the one under way. More results would then

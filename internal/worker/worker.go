@@ -33,9 +33,6 @@ type Options struct {
 }
 
 const (
-	// switchAfterIdle is how long a worker idles before it serves another coordinator that has work.
-	switchAfterIdle = 2 * time.Second
-
 	// incompatibleWait is how long a worker that has met only incompatible coordinators waits for
 	// a compatible one.
 	incompatibleWait = 2500 * time.Millisecond
@@ -65,13 +62,17 @@ type worker struct {
 	outbox *outbox
 	beacon bus.Beacon
 
+	// outboxes has that one, and any that holds results for a coordinator that fell silent, by namespace.
+	outboxes map[string]*outbox
+
 	began              time.Time
 	lastBeat, lastBusy time.Time
 	errIncompatible    error // describes the last incompatible coordinator
 	incompatibleSince  time.Time
-	stopping           bool // it is leaving this coordinator
-	backlogged         bool // as the last heartbeat said
-	loggedOtherPool    bool // the log says that another pool exists
+	stopping           bool      // it is leaving this coordinator
+	backlogged         bool      // as the last heartbeat said
+	loggedOtherPool    bool      // the log says that another pool exists
+	loggedStay         time.Time // lastBusy, when the log last said that it stays for its results' sake
 }
 
 // Run serves coordinators until ctx ends or the idle timeout or time limit passes, and then hands back
@@ -98,6 +99,7 @@ func (w *worker) run(ctx context.Context, beacons <-chan bus.Beacon, solve solve
 	defer stopWatching()
 	clock := startPauseClock(watching)
 	w.executor, w.began, w.lastBusy = newExecutor(w.Budget, clock, solve), time.Now(), time.Now()
+	w.outboxes = map[string]*outbox{}
 	defer w.leave()
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
@@ -123,7 +125,7 @@ func (w *worker) run(ctx context.Context, beacons <-chan bus.Beacon, solve solve
 			w.finish(t)
 		case <-freed:
 		case <-ticker.C:
-			if w.IdleTimeout > 0 && w.executor.idle() && clock.since(w.lastBusy) > w.IdleTimeout {
+			if w.idledOut() {
 				w.Log.Printf("idle for %v; stopping", w.IdleTimeout)
 				return w.errIncompatible
 			}
@@ -201,7 +203,7 @@ func (w *worker) handleBeacon(b bus.Beacon) error {
 			w.sendHeartbeat(false)
 		}
 		return nil
-	case w.link != nil && (!b.Waiting || !w.executor.idle() || time.Since(w.lastBusy) < switchAfterIdle || time.Since(w.outbox.opened) < switchAfterIdle):
+	case w.link != nil && !w.maySwitchTo(b):
 		return nil
 	}
 	w.leave()
@@ -209,7 +211,11 @@ func (w *worker) handleBeacon(b bus.Beacon) error {
 	if err != nil {
 		return err
 	}
-	w.link, w.outbox, w.beacon, w.errIncompatible = link, openOutbox(link), b, nil
+	if w.outboxes[b.Namespace] == nil {
+		w.outboxes[b.Namespace] = newOutbox()
+	}
+	w.link, w.outbox, w.beacon, w.errIncompatible = link, w.outboxes[b.Namespace], b, nil
+	w.outbox.open(link)
 	w.files.fetchFrom(link.FetchFile)
 	w.Log.Printf("worker %s serves coordinator %s", w.identity.Name, b.Namespace)
 	w.sendHeartbeat(false)
@@ -259,6 +265,9 @@ func (w *worker) leave() {
 	w.awaitReceipts()
 	w.executor.discardRunning()
 	w.outbox.close()
+	if w.outbox.longestSolve() == 0 {
+		delete(w.outboxes, w.beacon.Namespace)
+	}
 	w.link.Close() // first, or it would make its queue anew when the coordinator removes it
 	w.sendHeartbeat(true)
 	w.link, w.stopping = nil, false
