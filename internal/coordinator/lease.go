@@ -103,10 +103,14 @@ func (s *scheduler) compareHoldings(ctx context.Context, w *workerState, holds [
 	var control bus.Control
 	for _, held := range holds {
 		a := s.queue.assignmentOf(held.Job)
-		if a == nil && joining {
+		if joining && (a == nil || a.isBehind(held)) {
 			_, wanted, err := s.db.Wanted(ctx, held.Job, held.ID)
 			if err != nil {
 				return err
+			}
+			if wanted && a != nil {
+				s.sendControl(a.worker, bus.Control{Revoke: []int64{a.ID}})
+				s.requeue([]*assignment{a}, store.OutcomeInterrupted, "an earlier attempt came back, and was further on")
 			}
 			if wanted {
 				a = s.adopt(w, bus.Order{Ticket: held.Ticket, Resources: held.Resources})
@@ -139,8 +143,23 @@ func (s *scheduler) compareHoldings(ctx context.Context, w *workerState, holds [
 			return err
 		}
 	}
+	// If another coordinator has taken over while this one was frozen, the orders that seem unwanted are its orders.
+	if len(control.Revoke) > 0 {
+		if err := s.db.KeepFiles(ctx); err != nil {
+			return err
+		}
+	}
 	s.sendControl(w, control)
 	return nil
+}
+
+// isBehind reports whether another attempt at the same job has solved it for longer. That happens when the job is
+// sent out again before a worker of an earlier coordinator has found this one.
+func (a *assignment) isBehind(held bus.Holding) bool {
+	if a.ID == held.ID || a.ended != 0 || held.Ran == 0 {
+		return false
+	}
+	return a.started.IsZero() || held.Ran > max(a.ran, a.worker.now().Sub(a.started))
 }
 
 func (s *scheduler) sendControl(w *workerState, c bus.Control) {

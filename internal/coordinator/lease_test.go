@@ -59,3 +59,21 @@ func TestRestartedCoordinatorGivesWorkersANewLease(t *testing.T) {
 		sim.expect(attemptOutcomes, want)
 	}
 }
+
+func TestWorkerThatFindsARestartedCoordinatorLateKeepsItsSolve(t *testing.T) {
+	sim, late := withEndlessJob(t)
+	sim.pass(time.Minute)
+	sim.scheduler, late.loss = nil, 1
+	sim.pass(time.Second)
+	sim.startCoordinator()
+	other := sim.addWorker(1, plenty)
+	sim.pass(2 * sim.scheduler.Lease)
+	sim.expect(attemptOutcomes, "interrupted, running")
+	late.loss = 0
+	sim.pass(5 * time.Second)
+	if len(late.running) != 1 || late.orders != 1 || len(other.running) != 0 {
+		t.Fatalf("the late worker runs %d of its %d orders, and the other %d", len(late.running), late.orders, len(other.running))
+	}
+	sim.expect(attemptOutcomes, "running, interrupted")
+	sim.expect(states, "a running")
+}
