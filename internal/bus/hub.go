@@ -98,7 +98,7 @@ func (h *Hub) opened(err error) {
 		h.failingSince = time.Time{}
 	case h.failingSince.IsZero():
 		h.failingSince = time.Now()
-	case time.Since(h.failingSince) > rebuildAfter:
+	case time.Since(h.failingSince) > rebuildAfter && !h.onlyBusy(err):
 		h.rebuild(h.ctx, err)
 		h.failingSince = time.Now()
 	case time.Since(h.failingSince) > 2*time.Second:

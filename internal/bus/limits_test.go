@@ -130,19 +130,10 @@ func TestTwoThousandWorkersComeAndGo(t *testing.T) {
 		receive(t, c.reconnected) // as a worker, which joins only after a beacon
 		l, err := c.Join(Beacon{Namespace: "db"}, Identity{Name: fmt.Sprint("w", i)})
 		must(t, err)
-		// An overloaded bus may drop an order. The scheduler then sends another, and so does this.
-		eventually(t, "an order arrives", func() bool {
-			must(t, h.Assign(l.worker.Name, []Order{order(i, "")}))
-			select {
-			case got := <-l.Orders:
-				if got[0].ID != int64(i) {
-					t.Fatalf("worker %d got order %d", i, got[0].ID)
-				}
-				return true
-			case <-time.After(10 * time.Second):
-				return false
-			}
-		})
+		must(t, h.Assign(l.worker.Name, []Order{order(i, "")}))
+		if got := receive(t, l.Orders)[0].ID; got != int64(i) {
+			t.Fatalf("worker %d got order %d", i, got)
+		}
 		if links = append(links, l); len(links) > atOnce {
 			leave()
 		}

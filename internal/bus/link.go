@@ -56,12 +56,6 @@ func (c *Conn) Join(b Beacon, worker Identity) (*Link, error) {
 		stop()
 		return nil, err
 	}
-	open := func(ctx context.Context) (jetstream.Consumer, error) {
-		return c.js.CreateOrUpdateConsumer(ctx, l.namespace.orderStream(), jetstream.ConsumerConfig{
-			Durable: worker.Name, FilterSubject: l.namespace.orders(worker.Name), InactiveThreshold: staleQueue,
-			AckPolicy: jetstream.AckExplicitPolicy, AckWait: 5 * time.Second, MaxDeliver: -1,
-		})
-	}
 	// An order is acknowledged on arrival: from then on the worker's lease protects it.
 	handle := func(msg jetstream.Msg) {
 		_ = msg.Ack()
@@ -70,9 +64,22 @@ func (c *Conn) Join(b Beacon, worker Identity) (*Link, error) {
 		}
 	}
 	l.wg.Go(func() {
-		c.keepConsuming(ctx, open, handle, func(err error) { l.recordResult(ctx, &l.consumeErr, "receive orders", err) })
+		c.keepConsuming(ctx, l.openQueue, handle, func(err error) { l.recordResult(ctx, &l.consumeErr, "receive orders", err) })
 	})
 	return l, nil
+}
+
+// openQueue makes the worker's queue only if it is missing. A server that stalls has all its workers open theirs
+// at once, and to make or update one it compares it with every other while the stream waits.
+func (l *Link) openQueue(ctx context.Context) (jetstream.Consumer, error) {
+	stream, name := l.namespace.orderStream(), l.worker.Name
+	if queue, err := l.conn.js.Consumer(ctx, stream, name); err == nil || unanswered(err) {
+		return queue, err
+	}
+	return l.conn.js.CreateOrUpdateConsumer(ctx, stream, jetstream.ConsumerConfig{
+		Durable: name, FilterSubject: l.namespace.orders(name), InactiveThreshold: staleQueue,
+		AckPolicy: jetstream.AckExplicitPolicy, AckWait: 5 * time.Second, MaxDeliver: -1,
+	})
 }
 
 // recordResult keeps the error of a JetStream request, or nil, for the next heartbeat, and logs a failure.

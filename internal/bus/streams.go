@@ -72,17 +72,29 @@ func (h *Hub) openStream(ctx context.Context, name, subjects, probe string, maxA
 	return err
 }
 
-// diagnose tells a broken stream from an outage, after a failed write. A server that cannot
-// write to its files gives no answer at all, but still describes the stream.
+// diagnose tells a broken stream from an outage or a busy server, after a failed write. A server that
+// cannot write to its files gives no answer at all, but still describes the stream.
 func (h *Hub) diagnose(ctx context.Context, stream string, failure error) error {
-	if errors.Is(failure, context.DeadlineExceeded) || errors.Is(failure, nats.ErrTimeout) || refusedWith(failure, errStoreFailed) {
-		election := h.clustered() && h.failingSince.IsZero() // may explain a first failure
-		if _, err := h.conn.js.Stream(ctx, stream); err == nil && !election {
-			return fmt.Errorf("%w: %w", errBroken, failure)
-		}
+	if h.onlyBusy(failure) || !unanswered(failure) && !refusedWith(failure, errStoreFailed) {
+		return failure
 	}
-	return failure
+	mayPass := unanswered(failure) || h.clustered() // a stall or an election
+	if mayPass && h.failingSince.IsZero() {
+		return failure
+	}
+	if _, err := h.conn.js.Stream(ctx, stream); err != nil {
+		return failure
+	}
+	return fmt.Errorf("%w: %w", errBroken, failure)
 }
+
+func unanswered(err error) bool {
+	return errors.Is(err, context.DeadlineExceeded) || errors.Is(err, nats.ErrTimeout)
+}
+
+// onlyBusy reports whether the embedded server was late to answer. It has no files that could fail, so making its
+// streams anew would only lose the orders in them, and have every worker add to its load by asking for a new queue.
+func (h *Hub) onlyBusy(err error) bool { return h.conn.access.embedded != nil && unanswered(err) }
 
 // rebuild deletes the streams, for open to make them anew. Workers send again what was in them.
 func (h *Hub) rebuild(ctx context.Context, cause error) {
