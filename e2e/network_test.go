@@ -14,11 +14,12 @@ import (
 )
 
 // mounted returns the study as seen through a mount of its own, which has its own cache and locks, as another machine has.
+// Its type is plain "fuse", which says nothing of a network.
 func (s *study) mounted() *study {
 	s.t.Helper()
 	other := *s
 	other.dir = s.t.TempDir()
-	bindfs := exec.Command("bindfs", "-f", "--no-allow-other", "-o", "subtype=sshfs,auto_unmount", s.dir, other.dir)
+	bindfs := exec.Command("bindfs", "-f", "--no-allow-other", "-o", "auto_unmount", s.dir, other.dir)
 	bindfs.Stderr, bindfs.SysProcAttr = os.Stderr, &syscall.SysProcAttr{Pdeathsig: syscall.SIGTERM}
 	must(s.t, bindfs.Start())
 	s.t.Cleanup(func() {
@@ -107,6 +108,45 @@ func TestNetworkFolderIsTakenOver(t *testing.T) {
 		}
 	}
 	server.isOneSoundFile()
+}
+
+// mounted returns the site as another machine sees it.
+func (s *site) mounted() *site {
+	other := *s
+	other.study = s.study.mounted()
+	return &other
+}
+
+func TestNetworkFolderKeepsASolveThroughRestarts(t *testing.T) {
+	t.Parallel()
+	server := newSite(t, false)
+	here, there := server.mounted(), server.mounted()
+	run, worker := here.startEndlessSolve()
+	run.kill()
+	run = here.resume(worker)
+	run.kill() // the file is a copy by now
+	run = here.resume(worker)
+	run.signal(syscall.SIGINT).says("interrupted")
+	<-run.ended
+	there.resume(worker)
+	there.keptItsSolve(worker)
+}
+
+func TestNetworkFolderKeepsASolveThroughATakeover(t *testing.T) {
+	t.Parallel()
+	server := newSite(t, true)
+	server.broker.up()
+	here, there := server.mounted(), server.mounted()
+	frozen, worker := here.startEndlessSolve()
+	frozen.signal(syscall.SIGSTOP)
+	there.resume(worker).says("taking over .* from")
+
+	// The frozen one will wake to heartbeats that list an order which it never sent.
+	there.write("second.yaml", "params: {n: 251, eta: 100001, max_iterations: 10000000}")
+	there.run(0, "submit", "second.yaml")
+	there.await("select (julianday('now') - julianday(started_at)) * 86400 > 3 from attempts where job in (select job from results where n = 251)", "1")
+	frozen.signal(syscall.SIGCONT).exits(1).says("taken over")
+	there.keptItsSolve(worker)
 }
 
 // BenchmarkNetworkFolder compares the rates of tiny jobs. The ratio should be a third or more.

@@ -6,10 +6,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-func mountType(path string) string {
+func mountOf(path string) mount {
 	var stat unix.Statfs_t
 	if unix.Statfs(filepath.Dir(path), &stat) != nil {
-		return ""
+		return mount{}
 	}
-	return unix.ByteSliceToString(stat.Fstypename[:])
+	return mount{kind: unix.ByteSliceToString(stat.Fstypename[:]), source: unix.ByteSliceToString(stat.Mntfromname[:])}
 }

@@ -5,15 +5,15 @@ import (
 	"strings"
 )
 
-func mountType(path string) string {
+func mountOf(path string) mount {
 	mounts, _ := os.ReadFile("/proc/self/mounts") // without /proc the type is unknown
-	return mountTypeIn(string(mounts), path)
+	return mountIn(string(mounts), path)
 }
 
-// mountTypeIn finds the innermost, and among those the last, mount that holds path.
-func mountTypeIn(mounts, path string) string {
+// mountIn finds the innermost, and among those the last, mount that holds path.
+func mountIn(mounts, path string) mount {
 	unescape := strings.NewReplacer(`\040`, " ", `\011`, "\t", `\012`, "\n", `\134`, `\`)
-	kind, longest := "", 0
+	innermost, longest := mount{}, 0
 	for line := range strings.Lines(mounts) {
 		fields := strings.Fields(line)
 		if len(fields) < 3 {
@@ -21,8 +21,8 @@ func mountTypeIn(mounts, path string) string {
 		}
 		point := strings.TrimSuffix(unescape.Replace(fields[1]), "/") + "/"
 		if strings.HasPrefix(path+"/", point) && len(point) >= longest {
-			kind, longest = fields[2], len(point)
+			innermost, longest = mount{kind: fields[2], source: fields[0]}, len(point)
 		}
 	}
-	return kind
+	return innermost
 }

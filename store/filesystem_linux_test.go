@@ -9,7 +9,7 @@ server:/home /home nfs4 rw 0 0
 tmpfs /home/a\040b tmpfs rw 0 0
 `
 	for path, want := range map[string]string{"/homeless/x.db": "ext4", "/home/x.db": "nfs4", "/home/a b/x.db": "tmpfs"} {
-		if got := mountTypeIn(mounts, path); got != want {
+		if got := mountIn(mounts, path).kind; got != want {
 			t.Errorf("%s is on %q, want %q", path, got, want)
 		}
 	}

@@ -2,4 +2,4 @@
 
 package store
 
-func mountType(string) string { return "" }
+func mountOf(string) mount { return mount{} }

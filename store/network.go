@@ -77,6 +77,7 @@ func (w *Writer) replaceFiles() error {
 			}
 		}
 	}
+	w.replaced = old
 	_ = syncPath(folder) // some file systems cannot sync a folder
 	return nil
 }

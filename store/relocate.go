@@ -118,7 +118,7 @@ func (w *Writer) relocate(ctx context.Context) error {
 			news = old.path + " was deleted, replaced or moved out of reach; all results go to " + path + ", so name that with --db"
 		}
 	}
-	w.notify(news)
+	defer w.notify(news) // once it is all true
 	w.disconnect()
 	removeIfAt(old.log, old.path+"-wal")
 	removeIfAt(old.index, old.path+"-shm")
@@ -126,7 +126,10 @@ func (w *Writer) relocate(ctx context.Context) error {
 	if err := w.setLogAside(path); err != nil {
 		return err
 	}
-	return w.connect(context.WithoutCancel(ctx))
+	if err := w.connect(context.WithoutCancel(ctx)); err != nil {
+		return err
+	}
+	return w.recordHome(ctx)
 }
 
 // checkpointLog writes the log into the database file, through their descriptors, and empties it.

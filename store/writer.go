@@ -2,14 +2,11 @@ package store
 
 import (
 	"context"
-	"crypto/sha256"
 	"database/sql"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"log"
 	"os"
-	"syscall"
 	"time"
 )
 
@@ -29,6 +26,7 @@ type Writer struct {
 	claim         *networkClaim // in place of the lock on a network file system
 	soughtRequest time.Time     // when it last looked for a reader's request to keep the log
 	keepLogUntil  time.Time
+	replaced      os.FileInfo // the database's file before a takeover copied it
 
 	file       *handle // nil while disconnected
 	format     int     // in its header, on connecting
@@ -82,11 +80,9 @@ func (w *Writer) open(ctx context.Context) (err error) {
 	if err := w.connect(ctx); err != nil {
 		return err
 	}
-	if err := w.conn.QueryRowContext(ctx, "SELECT id FROM identity").Scan(&w.id); err != nil {
+	if err := w.identify(ctx); err != nil {
 		return err
 	}
-	sum := sha256.Sum256(fmt.Appendf(nil, "%s%d%s", w.id, w.main.Sys().(*syscall.Stat_t).Ino, w.path))
-	w.id = hex.EncodeToString(sum[:8])
 	return w.replaceOldJobs(ctx)
 }
 
@@ -209,12 +205,6 @@ func (w *Writer) disconnect() {
 	}
 	w.pool, w.file = nil, nil
 }
-
-// ID names this database among others. It is the same each time the file is opened, and differs
-// for a copy: by its path or, at the same path on another machine, by its inode number.
-//
-// Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
-func (w *Writer) ID() string { return w.id }
 
 // Close leaves the database as one ordinary file, unless another program has it open, and frees the lock.
 func (w *Writer) Close() error {
