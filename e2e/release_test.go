@@ -73,7 +73,7 @@ func TestReleaseMeetsThisOneAndBothAreNamed(t *testing.T) {
 	serve := s.start(release, "serve")
 	serve.says("serving")
 	both := `coordinator is masweep .*` + commit + `.* this command is masweep \S+ \(control protocol`
-	for _, command := range []string{"submit t.yaml", "run t.yaml", "rerun s --unconverged", "cancel s", "prune s --yes", "delete s --yes",
+	for _, command := range []string{"submit t.yaml", "run t.yaml", "rerun s --where n=3", "cancel s", "prune s --yes", "delete s --yes",
 		"merge other.db", "workers", "serve"} {
 		s.run(1, strings.Fields(command)...).says(both)
 	}
