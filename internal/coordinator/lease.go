@@ -66,7 +66,7 @@ func (s *scheduler) handleHeartbeat(ctx context.Context, h bus.Heartbeat) error 
 		}
 		for _, a := range w.running {
 			if a.ended == 0 {
-				s.queue.noteCutShort(a.entry.Pending, a.ran)
+				s.queue.noteCutShort(a.entry.Pending, a.atFullSpeed(a.ran))
 			}
 		}
 		s.removeWorker(w, store.OutcomeInterrupted, "its worker was stopped before it could report")
@@ -124,7 +124,7 @@ func (s *scheduler) compareHoldings(ctx context.Context, w *workerState, holds [
 		}
 		if joining { // an earlier coordinator sent the order, and the database knows neither its resources nor its limit
 			w.remove(a)
-			a.Resources, a.Timeout = held.Resources, held.Timeout
+			a.Resources, a.Threads, a.Timeout = held.Resources, held.Threads, held.Timeout
 			w.add(a)
 			if err := s.setLimits(ctx, a); err != nil {
 				return err

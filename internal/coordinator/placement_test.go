@@ -33,6 +33,18 @@ func TestThreadsAndBusyCores(t *testing.T) {
 	}
 }
 
+func TestBusyCoresSurviveARestart(t *testing.T) {
+	sim := simulate(t, 0)
+	sim.addWorker(16, plenty)
+	sim.submit("s", "params: {n: 20}\nexclusive: true")
+	sim.pass(8 * step)
+	sim.startCoordinator()
+	sim.pass(8 * step)
+	if got := sim.scheduler.live.Load().Workers[0].BusyCores; got != 1 {
+		t.Errorf("%d cores are busy, want 1", got)
+	}
+}
+
 func TestThreadsStayWithinMemory(t *testing.T) {
 	const text = "params: {n: 4095}"
 	for _, job := range startTimed(t, text, nil, asEstimated).jobs {
