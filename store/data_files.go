@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/masweep/masweep/internal/raster"
 	"github.com/masweep/masweep/sweep"
 )
 
@@ -26,6 +27,11 @@ func (db *DB) FileRange(ctx context.Context, hash string, offset, length int64) 
 		err = fs.ErrNotExist
 	}
 	if length = min(length, size-offset); err == nil && offset >= 0 && length > 0 {
+		if length > partBytes {
+			if err := raster.CheckMemory(length); err != nil {
+				return nil, 0, fmt.Errorf("read data file %.12s from the database: %w", hash, err)
+			}
+		}
 		content = make([]byte, 0, length)
 		err = forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
 			var data sql.RawBytes

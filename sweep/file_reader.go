@@ -8,7 +8,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 
 	"github.com/masweep/masweep/internal/raster"
@@ -22,10 +21,7 @@ type dataFiles struct {
 	summaries map[string]imageSummary // by hash
 }
 
-type imageSummary struct {
-	width, height     int
-	least, most, mean float64
-}
+type imageSummary struct{ raster.Summary }
 
 func newDataFiles(filename string, opts Options) *dataFiles {
 	path := cmp.Or(opts.Path, filename)
@@ -65,13 +61,9 @@ func (d *dataFiles) read(path string) (File, imageSummary, error) {
 	}
 	s, known := d.summaries[file.Hash]
 	if !known {
-		image, err := raster.Decode(file.Content)
-		if err != nil {
+		var err error
+		if s.Summary, err = raster.Summarise(file.Content); err != nil {
 			return File{}, imageSummary{}, err
-		}
-		s = imageSummary{width: image.Width, height: image.Height, least: slices.Min(image.Values), most: slices.Max(image.Values)}
-		for _, v := range image.Values {
-			s.mean += v / float64(len(image.Values))
 		}
 	}
 	d.byPath[path], d.summaries[file.Hash] = file, s
@@ -81,11 +73,11 @@ func (d *dataFiles) read(path string) (File, imageSummary, error) {
 // unfitFor says why the values cannot be those of one of fileKeys, or returns "".
 func (s imageSummary) unfitFor(key string) string {
 	switch {
-	case s.least < 0:
-		return fmt.Sprintf("holds the negative value %g, and %s cannot be below 0", s.least, key)
-	case key != "f" && s.most == 0:
+	case s.Least < 0:
+		return fmt.Sprintf("holds the negative value %g, and %s cannot be below 0", s.Least, key)
+	case key != "f" && s.Most == 0:
 		return "is zero (black) everywhere, so it has no mass"
-	case key == "target" && s.least == 0:
+	case key == "target" && s.Least == 0:
 		return "is zero (black) in places, and a target must be above 0 everywhere; " +
 			"raise its lowest values, or swap source and target to get the inverse map, since a source may be zero in places"
 	}
@@ -112,9 +104,9 @@ func (r *reader) imageFile(what string, e entry) *imageFile {
 		r.fail(path, "%s: %s %s", what, quote(path.Value), why)
 		return nil
 	}
-	image := &imageFile{Hash: file.Hash, Width: s.width, Height: s.height}
+	image := &imageFile{Hash: file.Hash, Width: s.Width, Height: s.Height}
 	if e.name == "f" {
-		mean, _ := strconv.ParseFloat(strconv.FormatFloat(s.mean, 'e', 1, 64), 64)
+		mean, _ := strconv.ParseFloat(strconv.FormatFloat(s.Mean, 'e', 1, 64), 64)
 		image.Mean = new(min(mean, math.MaxFloat64))
 	}
 	return image

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/masweep/masweep/internal/raster"
 	"github.com/masweep/masweep/store"
 	"github.com/masweep/masweep/sweep"
 )
@@ -41,6 +42,9 @@ func (c Client) Submit(ctx context.Context, s Submission) (store.Plan, error) {
 func (s *sentSubmission) readAttachments(body io.Reader) error {
 	s.Options.Files = map[string]sweep.File{}
 	for _, file := range s.Files {
+		if err := raster.CheckMemory(int64(file.Size)); err != nil {
+			return fmt.Errorf("the coordinator cannot take the data file %s: %w", file.Path, err)
+		}
 		content := make([]byte, file.Size)
 		if _, err := io.ReadFull(body, content); err != nil {
 			return fmt.Errorf("receive the data file %s: %w", file.Path, err)

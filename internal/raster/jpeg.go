@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"image/color"
 	"image/jpeg"
 	"io"
 )
@@ -13,14 +14,19 @@ const jpegMagic = "\xff\xd8\xff"
 
 // The second bytes of the markers that matter here.
 const (
-	firstRestart = 0xd0
-	startOfImage = 0xd8
-	endOfImage   = 0xd9
-	startOfScan  = 0xda
-	app1         = 0xe1
+	progressiveFrame = 0xc2
+	firstRestart     = 0xd0
+	startOfImage     = 0xd8
+	endOfImage       = 0xd9
+	startOfScan      = 0xda
+	app1             = 0xe1
 )
 
-type jpegFile struct{ picture }
+type jpegFile struct {
+	picture
+	channels    int64
+	progressive bool // verify finds it
+}
 
 func readJPEGHeader(file *io.SectionReader) (decoder, error) {
 	config, err := jpeg.DecodeConfig(from(file, 0))
@@ -30,7 +36,13 @@ func readJPEGHeader(file *io.SectionReader) (decoder, error) {
 	if err := checkSize(config.Width, config.Height); err != nil {
 		return nil, err
 	}
-	p := &jpegFile{picture{file: file, width: config.Width, height: config.Height}}
+	p := &jpegFile{picture: picture{file: file, width: config.Width, height: config.Height}, channels: 4}
+	switch config.ColorModel {
+	case color.GrayModel:
+		p.channels = 1
+	case color.YCbCrModel:
+		p.channels = 3
+	}
 	// Damage on the way to the EXIF data is left for verify to report.
 	for segments := p.segments(); segments.next() == nil && segments.marker != startOfScan; {
 		if segments.marker == app1 && bytes.HasPrefix(segments.data, []byte(exifPrefix)) {
@@ -49,6 +61,7 @@ func (p *jpegFile) verify() error {
 		if err := segments.next(); err != nil {
 			return damaged("JPEG", err)
 		}
+		p.progressive = p.progressive || segments.marker == progressiveFrame
 	}
 	// Each block of 8 × 8 pixels takes at least one bit.
 	if 8*segments.coded < p.width*p.height/64 {
@@ -57,7 +70,23 @@ func (p *jpegFile) verify() error {
 	return nil
 }
 
+// memory returns the most bytes that decoding takes. Subsampled colours take less.
+func (p *jpegFile) memory() int64 {
+	const coefficientBytes = 4
+	perPixel := valueBytes + p.channels
+	if p.channels == 4 { // RGB and CMYK are converted into a second picture
+		perPixel += p.channels
+	}
+	if p.progressive {
+		perPixel += coefficientBytes * p.channels
+	}
+	return perPixel * int64(p.width*p.height)
+}
+
 func (p *jpegFile) decode() ([]float64, error) {
+	if err := CheckMemory(p.memory()); err != nil {
+		return nil, err
+	}
 	img, err := jpeg.Decode(from(p.file, 0))
 	if err != nil {
 		return nil, jpegError(err)

@@ -94,6 +94,15 @@ func (a *npyFile) verify() error {
 }
 
 func (a *npyFile) decode() ([]float64, error) {
+	if err := CheckMemory(valueBytes * int64(a.width*a.height)); err != nil {
+		return nil, err
+	}
+	values := make([]float64, a.width*a.height)
+	return values, a.each(func(i int, v float64) { values[i] = v })
+}
+
+// each visits the values in the order of the file, with their indices in the image.
+func (a *npyFile) each(visit func(i int, v float64)) error {
 	// In Fortran order each channel is stored whole, column by column, so each has its own reader.
 	lines, lineLength, lineStep, step := a.height, a.width, a.width, 1
 	readers := [4]*bufio.Reader{bufio.NewReaderSize(from(a.data, 0), 64<<10)}
@@ -106,7 +115,6 @@ func (a *npyFile) decode() ([]float64, error) {
 	if a.fortranOrder {
 		lines, lineLength, lineStep, step = a.width, a.height, 1, a.width
 	}
-	values := make([]float64, a.width*a.height)
 	item := make([]byte, a.dtype.bytes)
 	for line := range lines {
 		for k := range lineLength {
@@ -114,18 +122,18 @@ func (a *npyFile) decode() ([]float64, error) {
 			var pixel [4]float64
 			for c, r := range readers[:a.channels] {
 				if _, err := io.ReadFull(r, item); err != nil {
-					return nil, damaged(".npy", err)
+					return damaged(".npy", err)
 				}
 				pixel[c] = a.dtype.value(item)
 			}
 			v := a.combine(pixel)
 			if math.IsNaN(v) || math.IsInf(v, 0) {
-				return nil, fmt.Errorf("the array holds %v at row %d, column %d, counted from 0; every value must be finite", v, i/a.width, i%a.width)
+				return fmt.Errorf("the array holds %v at row %d, column %d, counted from 0; every value must be finite", v, i/a.width, i%a.width)
 			}
-			values[i] = v
+			visit(i, v)
 		}
 	}
-	return values, nil
+	return nil
 }
 
 // combine makes one value of a pixel's channels. Colours are read as those of a picture are.

@@ -13,10 +13,14 @@ import (
 
 const pngMagic = "\x89PNG\r\n\x1a\n"
 
+const greyColourType = 0
+
 type pngFile struct {
 	picture
 	bitsPerPixel int64
 	interlaced   bool
+	sixteenBits  bool
+	oneChannel   bool // as decoded: a palette, or grey with no transparent level
 }
 
 func readPNGHeader(file *io.SectionReader) (decoder, error) {
@@ -40,13 +44,18 @@ func readPNGHeader(file *io.SectionReader) (decoder, error) {
 		return nil, damaged("PNG", err)
 	}
 	channels := [...]int64{0: 1, 2: 3, 3: 1, 4: 2, 6: 4}[h.Colour]
-	p := &pngFile{picture{file: file, width: int(h.Width), height: int(h.Height)}, channels * int64(h.Depth), h.Interlace != 0}
+	p := &pngFile{picture{file: file, width: int(h.Width), height: int(h.Height)}, channels * int64(h.Depth), h.Interlace != 0,
+		h.Depth == 16, channels == 1}
 	// The EXIF data may follow the pixels. Damage on the way to it is left for verify to report.
+	oriented := false
 	for chunks := p.chunks(); chunks.next() == nil; {
-		if chunks.kind == "eXIf" {
+		if chunks.kind == "tRNS" && h.Colour == greyColourType {
+			p.oneChannel = false
+		}
+		if chunks.kind == "eXIf" && !oriented {
 			exif, _ := io.ReadAll(io.LimitReader(chunks.data, 1<<20))
 			p.orientation = exifOrientation(exif)
-			break
+			oriented = true
 		}
 	}
 	return p, nil
@@ -78,11 +87,30 @@ func (p *pngFile) decode() ([]float64, error) {
 	if err := p.checkRows(); err != nil {
 		return nil, damaged("PNG", err)
 	}
+	if err := CheckMemory(p.memory()); err != nil {
+		return nil, err
+	}
 	img, err := png.Decode(from(p.file, 0))
 	if err != nil {
 		return nil, damaged("PNG", err)
 	}
 	return p.values(img), nil
+}
+
+// memory returns the bytes that decoding takes.
+func (p *pngFile) memory() int64 {
+	perPixel := int64(1)
+	if p.sixteenBits {
+		perPixel = 2
+	}
+	if !p.oneChannel {
+		perPixel *= 4
+	}
+	if p.interlaced { // the passes are decoded into pictures of their own
+		perPixel *= 2
+	}
+	twoRows := 2 * int64(p.width) * p.bitsPerPixel / 8
+	return (perPixel+valueBytes)*int64(p.width*p.height) + twoRows
 }
 
 // checkRows inflates the pixels without keeping them. The decoder allocates the whole picture on

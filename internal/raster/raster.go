@@ -28,6 +28,7 @@ type decoder interface {
 	// verify finds what damage it can without holding the file or its pixels in memory.
 	verify() error
 	// decode returns the values row after row, from the lowest y. The file has passed verify.
+	// It refuses what would not fit in memory.
 	decode() ([]float64, error)
 }
 
@@ -70,6 +71,9 @@ func readFile(path string) ([]byte, error) {
 	if err := d.verify(); err != nil {
 		return nil, err
 	}
+	if err := CheckMemory(info.Size()); err != nil {
+		return nil, err
+	}
 	content := make([]byte, info.Size())
 	_, err = io.ReadFull(f, content)
 	return content, err
@@ -78,11 +82,8 @@ func readFile(path string) ([]byte, error) {
 // Decode returns the values in a file's content, all of them finite. A picture is turned upright
 // and gives its brightness from 0 to 1. An array gives its own numbers, with row 0 at the lowest y.
 func Decode(content []byte) (*solver.Image, error) {
-	d, err := readHeader(section(content))
+	d, err := open(content)
 	if err != nil {
-		return nil, err
-	}
-	if err := d.verify(); err != nil {
 		return nil, err
 	}
 	values, err := d.decode()
@@ -91,6 +92,15 @@ func Decode(content []byte) (*solver.Image, error) {
 	}
 	width, height := d.size()
 	return &solver.Image{Width: width, Height: height, Values: values}, nil
+}
+
+// open returns the decoder of content that has passed verify.
+func open(content []byte) (decoder, error) {
+	d, err := readHeader(section(content))
+	if err != nil {
+		return nil, err
+	}
+	return d, d.verify()
 }
 
 func section(content []byte) *io.SectionReader {

@@ -71,3 +71,19 @@ func TestWaitingForADataFileKeepsTheLeaseAndTakesNoneOfTheTimeout(t *testing.T) 
 		}
 	})
 }
+
+func TestTheCacheOfFilesIsBounded(t *testing.T) {
+	f := newDataFiles(nil, log.New(io.Discard, "", 0))
+	defer f.close()
+	f.bound = 25
+	f.fetchFrom(func(hash string) (net.Buffers, error) { return net.Buffers{[]byte("content "), []byte(hash)}, nil })
+	for _, hash := range []string{"a", "b", "c", "a", "d", "b", "b", "e", "a"} {
+		if got, err := f.content(hash); string(got) != "content "+hash || err != nil {
+			t.Fatalf("got %q and %v for %s", got, err, hash)
+		}
+		info, err := f.cache.Stat()
+		if err != nil || info.Size() > f.bound || len(f.files) > 2 {
+			t.Fatalf("the cache is %+v with %d files, and error %v", info, len(f.files), err)
+		}
+	}
+}
