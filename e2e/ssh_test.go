@@ -12,6 +12,7 @@ import (
 
 // standInSSH logs in to a folder of the study, with a noisy login script. Some hosts are faulty.
 const standInSSH = `#!/bin/sh
+case "$*" in *RemoteCommand*" old "*) echo "command-line: line 0: Bad configuration option: remotecommand" >&2; exit 255 ;; esac
 while [ "$1" != -- ]; do shift; done
 host=$2
 echo $$ >"$STUDY/$host.pid"
@@ -38,6 +39,8 @@ func sshStudy(t *testing.T) *study {
 	_, err := programs["worker"]()
 	must(t, err)
 	s.writeProgram("path/ssh", standInSSH)
+	// A connection outlives its coordinator for a number of calls of sleep, which last only while a restart is expected.
+	s.writeProgram("path/sleep", "#!/bin/sh\nwhile [ -e \"$STUDY/restarting\" ]; do /bin/sleep 0.1; done\n")
 	s.writeProgram("vax/uname", "#!/bin/sh\necho Linux vax\n")
 	return s.with("STUDY="+s.dir, "PATH="+s.path("path")+":"+os.Getenv("PATH"))
 }
@@ -72,8 +75,8 @@ func TestSSHNamesFaultyHostsAndUsesTheRest(t *testing.T) {
 	t.Parallel()
 	s := sshStudy(t)
 	s.write("s.yaml", "params: {n: [20, 30, 40], eta: [1.1, 1.2]}\n")
-	serve := s.start("coordinator", "serve", "--ssh", "lab1,down,locked,vax,lab2", "--pool", "it's $(a) pool")
-	for _, pattern := range []string{"lab1: the worker has started", "lab2: the worker has started", "down: .*No route to host", "locked: .*ssh-add", "vax: .*architecture, linux/vax"} {
+	serve := s.start("coordinator", "serve", "--ssh", "lab1,down,locked,vax,old", "--pool", "it's $(a) pool")
+	for _, pattern := range []string{"lab1: the worker has started", "old: the worker has started", "down: .*No route to host", "locked: .*ssh-add", "vax: .*architecture, linux/vax"} {
 		serve.says("ssh " + pattern)
 	}
 	s.run(0, "workers").says("The worker on down is failing: .*No route to host")

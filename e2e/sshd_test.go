@@ -6,8 +6,12 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
+	"strconv"
 	"strings"
+	"syscall"
 	"testing"
+	"time"
 )
 
 // isolatedForSSH reports whether the test has its own network, mounts and processes. If not, it runs
@@ -35,16 +39,18 @@ func (s *study) startSSHD() *study {
 		s.start("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key).exits(0)
 	}
 	s.start("sh", "-c", `cat user.pub agent.pub >authorized; echo "lab $(cat host.pub)" >known; mkdir home; echo 'printf Welcome' >home/.bashrc`).exits(0)
+	s.write("banner", "Authorised users only\n")
 	for port, forwarding := range map[int]string{2201: "no", 2202: "local"} {
 		config := fmt.Sprint("sshd", port)
 		s.write(config, strings.ReplaceAll(fmt.Sprintf(`ListenAddress 127.0.0.1:%d
 AllowTcpForwarding %s
 HostKey DIR/host
 AuthorizedKeysFile DIR/authorized
-SetEnv HOME=DIR/home
+SetEnv HOME=DIR/home TMPDIR=/run
 PidFile none
 StrictModes no
 PermitUserRC no
+Banner DIR/banner
 `, port, forwarding), "DIR", s.dir))
 		s.start("/usr/sbin/sshd", "-D", "-e", "-f", s.path(config)).says("Server listening")
 	}
@@ -68,7 +74,7 @@ Host *
 `, "DIR", s.dir))
 	ssh, err := exec.LookPath("ssh")
 	must(s.t, err)
-	s.writeProgram("path/ssh", fmt.Sprintf("#!/bin/sh\nexec %s -F %s \"$@\"\n", ssh, s.path("config")))
+	s.writeProgram("path/ssh", fmt.Sprintf("#!/bin/sh\necho $$ >\"$STUDY/ssh.pid\"\nexec %s -F %s \"$@\"\n", ssh, s.path("config")))
 	s.start("ssh-agent", "-D", "-a", "/run/agent").says("SSH_AUTH_SOCK")
 	s = s.with("SSH_AUTH_SOCK=/run/agent")
 	s.start("ssh-add", "agent").exits(0)
@@ -107,6 +113,65 @@ func TestRealSSH(t *testing.T) {
 	s.run(0, "submit", "endless.yaml")
 	s.await("select count(*) from attempts where outcome = 'running'", "1")
 	serve.kill()
+	s.awaitNoProcess(worker)
+	s.awaitNoProcess(s.path("config"))
+}
+
+// onlyProcess waits until one process has a text in its command line, and returns its id.
+func (s *study) onlyProcess(text string) (pid int) {
+	s.t.Helper()
+	eventually(s.t, func() (bool, string) {
+		found := 0
+		files, _ := filepath.Glob("/proc/[0-9]*/cmdline")
+		for _, file := range files {
+			if line, _ := os.ReadFile(file); strings.Contains(string(line), text) {
+				pid, _ = strconv.Atoi(filepath.Base(filepath.Dir(file)))
+				found++
+			}
+		}
+		return found == 1, fmt.Sprint(processes(text))
+	})
+	return pid
+}
+
+func TestRealSSHKeepsASolveAndBlamesOnlyADeath(t *testing.T) {
+	t.Parallel()
+	if !isolatedForSSH(t) {
+		return
+	}
+	s := sshStudy(t).startSSHD()
+	s.write("s.yaml", "retries: 0\n"+slowSweep(1, endless))
+	s.write("restarting", "")
+	const attempts = "select count(*), sum(outcome = 'running') from attempts"
+	args := []string{"run", "s.yaml", "--ssh", "lab1", "--cores", "0", "--lease", "3s"}
+	run := s.start("coordinator", args...)
+	s.await(attempts, "1,1")
+	worker := s.path("home/.cache")
+	first := s.onlyProcess(worker)
+
+	const outlastsPings = 7 * time.Second
+	run.signal(syscall.SIGSTOP)
+	time.Sleep(outlastsPings)
+	run.signal(syscall.SIGCONT)
+	s.run(0, "workers").says(fmt.Sprintf("-%d-", first))
+	for _, signal := range []syscall.Signal{syscall.SIGKILL, syscall.SIGTERM} {
+		<-run.signal(signal).ended
+		run = s.start("coordinator", args...)
+		run.says(fmt.Sprintf(`worker \S+-%d-\w+ joined`, first))
+		s.expect(attempts, "1,1")
+	}
+
+	s.start("sh", "-c", "kill -9 $(cat ssh.pid)").exits(0)
+	s.await(attempts, "2,1")
+	s.expect("select count(*) from attempts where outcome = 'lost'", "0")
+
+	must(t, syscall.Kill(s.onlyProcess(worker), syscall.SIGKILL))
+	s.await("select count(*) from attempts where outcome = 'lost'", "1")
+	<-run.ended
+	if strings.Contains(run.text(), "Authorised") {
+		t.Errorf("the banner is given as a cause:\n%s", run.text())
+	}
+	must(t, os.Remove(s.path("restarting")))
 	s.awaitNoProcess(worker)
 	s.awaitNoProcess(s.path("config"))
 }

@@ -47,7 +47,7 @@ func (f *hostFlags) register(cmd *cobra.Command, cores int) {
 // minLease leaves room for a heartbeat to be late.
 const minLease = 500 * time.Millisecond
 
-func (f *hostFlags) options(database string) (o coordinator.Options, err error) {
+func (f *hostFlags) options(ctx context.Context, database string) (o coordinator.Options, err error) {
 	o = coordinator.Options{
 		Database: database, Listen: f.listen, TLSCert: f.tlsCert, TLSKey: f.tlsKey, Lease: f.lease, Pool: f.nats.Pool,
 		Log: log.New(os.Stderr, "", 0), Tune: cli.TuneRuntime,
@@ -69,7 +69,7 @@ func (f *hostFlags) options(database string) (o coordinator.Options, err error) 
 	case f.lease < minLease:
 		return o, cli.Usagef("--lease must be at least %v", minLease)
 	}
-	err = cmp.Or(checkAddress("--listen", f.listen, 4222), checkAddress("--http", f.http, 8080), f.launch.apply(f.set, &o))
+	err = cmp.Or(checkAddress("--listen", f.listen, 4222), checkAddress("--http", f.http, 8080), f.launch.apply(ctx, f.set, &o))
 	return o, err
 }
 
@@ -121,7 +121,7 @@ type queueFunc func(coordinator.Commander) (sweep string, err error)
 
 // runToEnd queues jobs, follows their sweep until it finishes, and prints its summary.
 func (a *app) runToEnd(ctx context.Context, flags *hostFlags, queue queueFunc) error {
-	o, err := flags.options(a.database)
+	o, err := flags.options(ctx, a.database)
 	if err != nil {
 		return err
 	}

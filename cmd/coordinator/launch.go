@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"hash/crc32"
 	"path/filepath"
@@ -26,9 +27,9 @@ func (f *launchFlags) register(flags *pflag.FlagSet) {
 }
 
 // apply adds the launchers to a coordinator's options.
-func (f *launchFlags) apply(flags *pflag.FlagSet, o *coordinator.Options) error {
+func (f *launchFlags) apply(ctx context.Context, flags *pflag.FlagSet, o *coordinator.Options) error {
 	if flags.Changed("ssh") {
-		ssh, err := launch.NewSSH(f.ssh)
+		ssh, err := launch.NewSSH(f.ssh, func() bool { return cli.Terminated(ctx) })
 		if err != nil {
 			return cli.Usagef("--ssh: %w", err)
 		}

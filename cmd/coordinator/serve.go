@@ -25,7 +25,7 @@ It may be stopped at any time: workers go on solving, and hand in their results 
   coordinator serve --cores 8 --http 127.0.0.1:8080`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			o, err := host.options(a.database)
+			o, err := host.options(cmd.Context(), a.database)
 			if err != nil {
 				return err
 			}

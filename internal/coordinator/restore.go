@@ -34,7 +34,7 @@ func (s *scheduler) restore(ctx context.Context) error {
 			if err := s.recoverLocalAttempts(ctx, w); err != nil {
 				return err
 			}
-		case s.closed():
+		case s.private():
 			s.removeWorker(w, store.OutcomeInterrupted, "the coordinator was stopped")
 		}
 	}

@@ -26,9 +26,10 @@ const (
 	connecting = 8
 )
 
-// NewSSH returns a launcher that keeps one worker on each host.
-func NewSSH(hosts []string) (Launcher, error) {
-	var names sshHosts
+// NewSSH returns a launcher that keeps one worker on each host. When the coordinator stops, restarting
+// says whether another may follow it, for which the solves should go on.
+func NewSSH(hosts []string, restarting func() bool) (Launcher, error) {
+	var names []string
 	for _, host := range hosts {
 		host = strings.TrimSpace(host)
 		switch {
@@ -47,18 +48,22 @@ func NewSSH(hosts []string) (Launcher, error) {
 	if _, err := exec.LookPath("ssh"); err != nil {
 		return nil, err
 	}
-	return names, nil
+	return sshLauncher{names, restarting}, nil
 }
 
 func notInHostName(r rune) bool {
 	return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("-_.@:/[]%+=", r)
 }
 
-type sshHosts []string
+type sshLauncher struct {
+	names      []string
+	restarting func() bool
+}
 
 // sshRun is the state that the hosts of one run share.
 type sshRun struct {
 	Coordinator
+	sshLauncher
 	logins chan struct{} // holds a value for each login under way
 	giveUp context.CancelCauseFunc
 
@@ -71,16 +76,28 @@ type sshRun struct {
 }
 
 type sshHost struct {
-	name     string
-	pending  Pending // it has no cause while the worker is connected
-	failures int
+	name      string
+	pending   Pending // it has no cause while the worker is connected
+	failures  int
+	natsFault string // the last one logged
+
+	// Only the host's own goroutine uses these.
+	oldSSH bool        // ssh has refused noRemoteCommand
+	silent *sshProcess // a connection that stays open until another works, since closing it would end its worker
 }
 
-func (hosts sshHosts) Run(ctx context.Context, c Coordinator) error {
+func (h *sshHost) closeSilent() {
+	if h.silent != nil {
+		_ = h.silent.close(nil) // its silence has been reported
+		h.silent = nil
+	}
+}
+
+func (l sshLauncher) Run(ctx context.Context, c Coordinator) error {
 	ctx, giveUp := context.WithCancelCause(ctx)
 	defer giveUp(nil)
-	r := &sshRun{Coordinator: c, logins: make(chan struct{}, connecting), giveUp: giveUp, programs: map[Platform]Program{}}
-	for _, name := range hosts {
+	r := &sshRun{Coordinator: c, sshLauncher: l, logins: make(chan struct{}, connecting), giveUp: giveUp, programs: map[Platform]Program{}}
+	for _, name := range l.names {
 		r.hosts = append(r.hosts, &sshHost{name: name, pending: Pending{Name: "The worker on " + name}})
 	}
 	var running sync.WaitGroup
@@ -93,6 +110,7 @@ func (hosts sshHosts) Run(ctx context.Context, c Coordinator) error {
 
 // keep runs one session after another on a host.
 func (r *sshRun) keep(ctx context.Context, h *sshHost) {
+	defer h.closeSilent()
 	r.waiting(h, "ssh is connecting")
 	for pause := firstRetry; ; pause = min(2*pause, lastRetry) {
 		began := time.Now()
@@ -138,6 +156,16 @@ func (r *sshRun) waiting(h *sshHost, cause string) {
 func (r *sshRun) joined(h *sshHost) {
 	r.Log.Printf("ssh %s: the worker has started", h.name)
 	r.update(func() { r.everJoined, h.pending.Failing, h.pending.Cause = true, false, "" })
+}
+
+// natsFailed logs why a host's worker has lost NATS. The worker asks for it again by itself.
+func (r *sshRun) natsFailed(h *sshHost, err error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if h.natsFault != err.Error() {
+		r.Log.Printf("ssh %s: %v", h.name, err)
+	}
+	h.natsFault = err.Error()
 }
 
 func (r *sshRun) failed(h *sshHost, err error) {

@@ -25,6 +25,12 @@ type Options struct {
 	// path through NATS. It must not block.
 	OnBeacon func()
 
+	// OnStart, if set, is given the worker's name before it connects.
+	OnStart func(name string)
+
+	// OnIdle, if set, is called at each tick at which it has nothing to solve. It must not block.
+	OnIdle func(holdsResults bool)
+
 	// Database makes this a coordinator's local worker, which serves that database alone.
 	Database string
 
@@ -79,6 +85,9 @@ type worker struct {
 // what it holds. It fails if NATS refuses it, or if it finds only incompatible coordinators.
 func Run(ctx context.Context, o Options) error {
 	identity := identify(o.Database != "")
+	if o.OnStart != nil {
+		o.OnStart(identity.Name)
+	}
 	conn, err := bus.Connect(o.Access, identity.Name, o.Log)
 	if err != nil {
 		return err
@@ -156,6 +165,9 @@ func (w *worker) timeLeft() time.Duration {
 }
 
 func (w *worker) tick() error {
+	if w.OnIdle != nil && w.executor.idle() {
+		w.OnIdle(w.link != nil && !w.outbox.empty())
+	}
 	if w.errIncompatible != nil && time.Since(w.incompatibleSince) > incompatibleWait {
 		return w.errIncompatible
 	}

@@ -1,21 +1,19 @@
-// Package session is the far end of --ssh: a worker whose connection to NATS is its standard input
-// and output, and which lives no longer than they do.
+// Package session carries NATS over the standard input and output of ssh. Its far end is a worker.
 //
-// The worker prints Ready, and after that its output is plain NATS. Its input comes in frames, each a
-// 32-bit length and so many bytes, so that an empty frame can ask it to hand back its jobs and stop.
+// The worker prints Ready and its name, and after that both sides send frames. When its input closes, it
+// ends at once. When the input is merely silent, it goes on solving, and a later login with the same
+// key takes it over through a socket on its host.
 package session
 
 import (
-	"bufio"
 	"context"
-	"encoding/binary"
 	"fmt"
 	"io"
 	"log"
 	"net"
 	"os"
-	"sync"
-	"sync/atomic"
+	"os/signal"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -40,6 +38,14 @@ const (
 	Ready = "ready"
 )
 
+const (
+	// idlePatience is how long a worker that has nothing to lose outlasts a silent coordinator.
+	idlePatience = 10 * time.Second
+
+	// resultPatience is how long one that has finished its solves keeps their results. It covers a weekend.
+	resultPatience = 72 * time.Hour
+)
+
 // Asked reports whether the process's arguments are for Main.
 func Asked() bool {
 	return len(os.Args) > 1 && (os.Args[1] == Argument || os.Args[1] == ProtocolArgument)
@@ -56,6 +62,7 @@ func Main() int {
 
 func command() *cobra.Command {
 	var budget cli.BudgetFlags
+	var key string
 	o := worker.Options{Log: log.New(io.Discard, "", 0)}
 	cmd := &cobra.Command{
 		Use: "worker", Args: cobra.NoArgs,
@@ -63,83 +70,78 @@ func command() *cobra.Command {
 			if o.Budget, err = budget.Budget(); err != nil {
 				return err
 			}
-			return serve(cmd.Context(), o)
+			return serve(cmd.Context(), o, key)
 		},
 	}
 	cmd.SetArgs(os.Args[2:])
 	budget.Register(cmd.Flags(), solver.Cores(), "")
 	cmd.Flags().StringVar(&o.Pool, "pool", "", "")
+	cmd.Flags().StringVar(&key, "key", "", "")
 	return cmd
 }
 
-func serve(ctx context.Context, o worker.Options) error {
+// login is the ssh connection that started this process.
+type login struct {
+	io.Reader
+	io.WriteCloser
+}
+
+func serve(ctx context.Context, o worker.Options, key string) error {
+	earlier, listener, err := findOrListen(key)
+	if earlier != nil {
+		return forward(earlier)
+	}
+	closeSocket := func() {}
+	if err == nil {
+		closeSocket = func() { listener.Close() }
+	} else {
+		fmt.Fprintln(os.Stderr, "no later login can take this worker over:", err)
+	}
+	defer closeSocket()
+	// The worker may outlive the login that started it.
+	_, _ = syscall.Setsid() // it fails if there is no need
+	signal.Ignore(syscall.SIGPIPE)
+
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	fmt.Println(Mark, Ready)
-	in := bufio.NewReader(os.Stdin)
-	if _, err := in.Peek(1); err != nil { // the client's patience for the server's greeting is short
-		return err
-	}
-	near, far := net.Pipe()
-	sent := make(chan struct{})
-	go func() {
-		defer close(sent)
-		_, _ = io.Copy(os.Stdout, far) // the client notices a fault
-		far.Close()
-	}()
-	go func() {
-		defer far.Close()
-		for size := uint32(0); binary.Read(in, binary.BigEndian, &size) == nil; {
-			if size == 0 {
-				stop()
-			} else if _, err := io.CopyN(far, in, int64(size)); err != nil {
-				return
-			}
+	link := newUplink(stop, func() {
+		closeSocket()
+		os.Exit(0)
+	})
+	defer link.flush()
+	o.Access = bus.Through(link)
+	o.OnStart = func(name string) {
+		link.attach(&login{os.Stdin, os.Stdout}, name)
+		if listener != nil {
+			go acceptLogins(listener, link, name)
 		}
-	}()
-	o.Access = bus.Through(&onlyConnection{conn: near})
-	err := worker.Run(ctx, o)
-	select { // its last message says that it has left
-	case <-sent:
-	case <-time.After(time.Second):
+		select { // the client would pause before a second try
+		case <-link.offered:
+		case <-time.After(idlePatience):
+		}
 	}
-	return err
-}
-
-// onlyConnection ends the process when the client asks for a second connection, as it does when the
-// input has ended or its pings go unanswered. Nothing could be handed in any more.
-type onlyConnection struct {
-	conn net.Conn
-	used atomic.Bool
-}
-
-func (c *onlyConnection) InProcessConn() (net.Conn, error) {
-	if c.used.Swap(true) {
-		fmt.Fprintln(os.Stderr, "the worker lost its connection to the coordinator")
-		os.Exit(1)
+	o.OnIdle = func(holdsResults bool) {
+		if silence := link.silence(); silence > patience(holdsResults) && ctx.Err() == nil {
+			fmt.Fprintf(os.Stderr, "the worker had nothing to solve, and heard nothing for %v\n", silence.Round(time.Second))
+			stop()
+		}
 	}
-	return c.conn, nil
+	return worker.Run(ctx, o)
 }
 
-// Input writes to a session's standard input. It is safe for concurrent use.
-type Input struct {
-	To io.Writer
-	mu sync.Mutex
-}
-
-func (in *Input) Write(data []byte) (int, error) {
-	if len(data) == 0 {
-		return 0, nil
+func patience(holdsResults bool) time.Duration {
+	if holdsResults {
+		return resultPatience
 	}
-	return len(data), in.frame(data)
+	return idlePatience
 }
 
-// Stop asks the worker to hand back its jobs and exit.
-func (in *Input) Stop() error { return in.frame(nil) }
-
-func (in *Input) frame(data []byte) error {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	_, err := in.To.Write(append(binary.BigEndian.AppendUint32(nil, uint32(len(data))), data...))
-	return err
+func acceptLogins(listener net.Listener, link *uplink, name string) {
+	for {
+		conn, err := listener.Accept()
+		if err != nil {
+			return
+		}
+		link.attach(conn, name)
+	}
 }
