@@ -31,7 +31,8 @@ func inOwnNamespaces(t *testing.T) bool {
 	}
 	// Without an address besides 127.0.0.1, the C library resolves no name for Slurm.
 	cmd := exec.Command("unshare", "--net", "--uts", "--pid", "--fork", "--kill-child", "--mount-proc", "sh", "-ec",
-		`ip link set lo up; ip address add 127.0.0.2/8 dev lo; hostname localhost; "$@"`, "sh", os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$")
+		`ip link set lo up; ip address add 127.0.0.2/8 dev lo; hostname localhost; "$@"`, "sh", os.Args[0], "-test.v",
+		"-test.run=^"+strings.ReplaceAll(t.Name(), "/", "$/^")+"$")
 	cmd.Env = append(os.Environ(), marker+"="+bin, "PATH="+os.Getenv("PATH")+":/usr/sbin")
 	if out, err := cmd.CombinedOutput(); err != nil {
 		t.Fatalf("in its own namespaces, which need root: %v\n%s", err, out)
@@ -41,8 +42,7 @@ func inOwnNamespaces(t *testing.T) bool {
 	return false
 }
 
-// A job in the partition urgent pre-empts those in scavenge.
-const slurmConf = `ClusterName=test
+const slurmConf = `ClusterName=%[3]s
 SlurmctldHost=localhost(127.0.0.1)
 SlurmUser=%[2]s
 AuthType=auth/none
@@ -58,28 +58,44 @@ SlurmdPidFile=%[1]s/slurmd.pid
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
-PreemptType=preempt/partition_prio
-PreemptMode=CANCEL
 ReturnToService=2
+%[4]s
+`
+
+// A job in the partition urgent pre-empts those in scavenge.
+const preemptingSite = `PreemptType=preempt/partition_prio
+PreemptMode=CANCEL
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
 PartitionName=scavenge Nodes=localhost PriorityTier=1 Default=YES
 PartitionName=urgent Nodes=localhost PriorityTier=2 PreemptMode=OFF
 `
 
-// newSlurmStudy starts a cluster of one node with two cores. The study's folder has an awkward name.
-func newSlurmStudy(t *testing.T) *study {
+func writeSlurmConf(t *testing.T, cluster, site string) (path string) {
 	me, err := user.Current()
 	must(t, err)
 	dir := t.TempDir()
-	conf := filepath.Join(dir, "slurm.conf")
-	must(t, os.WriteFile(conf, fmt.Appendf(nil, slurmConf, dir, me.Username), 0o600))
-	s := newStudy(t).with("SLURM_CONF=" + conf)
+	path = filepath.Join(dir, "slurm.conf")
+	must(t, os.WriteFile(path, fmt.Appendf(nil, slurmConf, dir, me.Username, cluster, site), 0o600))
+	must(t, os.WriteFile(filepath.Join(dir, "job_submit.lua"), []byte(refuses), 0o600))
+	return path
+}
+
+// newSlurmStudy starts a cluster of one node with two cores.
+func newSlurmStudy(t *testing.T) *study { return newSlurmSite(t, preemptingSite) }
+
+// newSlurmSite starts a cluster with the given node, partitions and rules. The study's folder has an awkward name.
+func newSlurmSite(t *testing.T, site string) *study {
+	s := newStudy(t).with("SLURM_CONF=" + writeSlurmConf(t, "test", site))
 	s.dir = filepath.Join(s.dir, "it's a $study at 100%u")
 	must(t, os.Mkdir(s.dir, 0o700))
+	s.startSlurm()
+	return s
+}
+
+func (s *study) startSlurm() {
 	s.start("slurmctld", "-D")
 	s.start("slurmd", "-D", "-N", "localhost")
-	s.awaitSlurm("idle", "sinfo", "--noheader", "--partition=urgent", "--format=%t")
-	return s
+	s.awaitSlurm("idle", "sinfo", "--noheader", "--format=%t")
 }
 
 func (s *study) awaitSlurm(want, program string, args ...string) {

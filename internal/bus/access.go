@@ -18,6 +18,7 @@ import (
 // Access says how to reach a NATS server.
 type Access struct {
 	URL         string // one, or several with commas between
+	URLFile     string // if set, it may come to hold another URL
 	Token       string
 	TokenFile   string // where Token was read, if from a file
 	Credentials string // a .creds file

@@ -82,6 +82,9 @@ func Connect(access Access, name string, logger *log.Logger) (*Conn, error) {
 	if c.nc, err = nats.Connect(access.URL, options...); err != nil {
 		return nil, fmt.Errorf("connect to NATS at %s: %w", access, err)
 	}
+	if access.URLFile != "" {
+		go c.followURLFile()
+	}
 	c.js, err = jetstream.New(c.nc, jetstream.WithDefaultTimeout(requestTimeout), jetstream.WithPublishAsyncTimeout(requestTimeout),
 		jetstream.WithPublishAsyncErrHandler(func(jetstream.JetStream, *nats.Msg, error) { c.publishFailed.fire() }))
 	return c, err

@@ -5,10 +5,14 @@ import (
 	"fmt"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/dustin/go-humanize/english"
+
+	"github.com/masweep/masweep/internal/shell"
+	"github.com/masweep/masweep/store"
 )
 
 const (
@@ -21,9 +25,6 @@ const (
 	// The wait after a failure doubles likewise.
 	shortestBackOff, longestBackOff = 10 * time.Second, 10 * time.Minute
 
-	// submitAtOnce bounds the calls of sbatch for each look.
-	submitAtOnce = 10
-
 	// A pending worker keeps its place in Slurm's queue, and an idle one its node, through a short lull.
 	surplusFor, idleFor = 5 * time.Second, 30 * time.Second
 
@@ -34,24 +35,31 @@ const (
 	earlyDeath = time.Minute
 )
 
-// slurm submits workers as the queue needs them. Slurm's own list is its only record, so a
+// slurm submits workers as the queue needs them. Slurm's own list is its only record of them, so a
 // restarted coordinator knows as much as the one before.
 type slurm struct {
 	Coordinator
 	sizing
+	slurmClusters
 	maxWorkers        int
 	command           slurmCommand
+	sweeps            func(context.Context) ([]store.Summary, error)
 	name, dir, script string
+	owner             string
+	workerArgs        []string
 
 	jobs      []*slurmJob
-	listed    bool // jobs is complete, so that submitting cannot double a worker
-	listError error
+	listed    bool             // jobs is complete, so that submitting cannot double a worker
+	silent    map[string]error // the clusters that squeue could not list
 	polled    time.Time
 	pollEvery time.Duration
 
-	sawWork bool
-	short   bool      // there were too few workers at the last look
-	needed  time.Time // when every pending worker was last needed
+	sawWork  bool
+	unserved bool      // jobs wait for a first worker
+	short    bool      // there were too few workers at the last look
+	needed   time.Time // when every pending worker was last needed
+
+	plainRefusal string // what sbatch last said against the user's options alone
 
 	trouble string // the last failure, until a success
 	dying   bool   // it was a worker's early end, so one worker at a time is tried
@@ -70,7 +78,7 @@ func NewSlurm(options string, maxWorkers int) (Launcher, error) {
 			return nil, fmt.Errorf("%s is not on PATH; run the coordinator where you submit Slurm jobs", name)
 		}
 	}
-	return &slurm{sizing: sizing{options: parsed}, maxWorkers: maxWorkers, command: runSlurmCommand}, nil
+	return &slurm{sizing: sizing{options: parsed, wholeNodes: parsed.exclusive}, maxWorkers: maxWorkers, command: runSlurmCommand}, nil
 }
 
 func (s *slurm) Run(ctx context.Context, c Coordinator) error {
@@ -79,11 +87,9 @@ func (s *slurm) Run(ctx context.Context, c Coordinator) error {
 		return err
 	}
 	s.Coordinator, s.name, s.dir = c, slurmJobName(database), database+".slurm"
-	program, err := findProgram(ctx, Native, c.Log)
-	if err == nil {
-		err = s.prepare(program)
-	}
-	if err != nil {
+	s.sweeps, s.used = c.DB.Sweeps, s.lines(clustersFile)
+	s.Report(s.pendingWorkers(""))
+	if err := s.prepare(ctx); err != nil && ctx.Err() == nil {
 		return fmt.Errorf("prepare the workers for Slurm: %w", err)
 	}
 	s.supervise(ctx)
@@ -106,6 +112,9 @@ func (s *slurm) supervise(ctx context.Context) {
 
 // look compares the queue with the workers, and submits or cancels some.
 func (s *slurm) look(ctx context.Context) {
+	if s.superseded() {
+		return
+	}
 	if (len(s.jobs) > 0 || !s.listed) && time.Since(s.polled) >= s.pollEvery {
 		s.poll(ctx)
 	}
@@ -120,44 +129,24 @@ func (s *slurm) look(ctx context.Context) {
 	if time.Since(s.failed) > 2*longestBackOff {
 		s.wait = 0
 	}
-	wanted, size, unfit := s.plan(state)
-	coming := len(s.jobsWhere((*slurmJob).coming))
-	missing := min(wanted-coming, s.maxWorkers-len(s.jobs), submitAtOnce)
-	if s.dying {
-		missing = min(missing, 1-coming)
+	s.replaceMisfits(ctx)
+	d := s.plan(state)
+	coming := s.jobsWhere((*slurmJob).coming)
+	if len(coming) > 0 {
+		s.provideWanted(ctx)
 	}
+	missing := min(s.mayBeComing(d, coming)-len(coming), s.maxWorkers-len(s.jobs), submitAtOnce)
 	// The first look at a shortage may only have caught jobs on their way to a worker.
 	if missing > 0 && s.short && s.listed && time.Since(s.failed) >= s.wait {
-		s.submit(ctx, missing, size)
+		s.submit(ctx, missing, state)
+		s.replaceMisfits(ctx)
 		missing = 0
 	}
 	s.short = missing > 0
-	s.cancelSurplus(ctx, max(coming-wanted, len(s.jobsWhere(func(j *slurmJob) bool { return !j.cancelled }))-s.maxWorkers))
+	s.unserved = d.workers > 0 && len(state.Workers) == 0
+	s.cancelSurplus(ctx, max(len(coming)-d.workers, len(s.jobsWhere(func(j *slurmJob) bool { return !j.cancelled }))-s.maxWorkers))
 	if ctx.Err() == nil {
-		s.Report(s.pendingWorkers(unfit))
-	}
-}
-
-func (s *slurm) submit(ctx context.Context, count int, size workerSize) {
-	var ids []string
-	for range count {
-		id, err := s.sbatch(ctx, size)
-		if err != nil {
-			s.listed = false // an sbatch that timed out may have submitted the job all the same
-			if !s.options.setMemory && strings.Contains(err.Error(), "Memory specification can not be satisfied") {
-				s.refused(size)
-			} else if ctx.Err() == nil {
-				s.backOff(fmt.Sprintf("sbatch refuses: %v", err))
-			}
-			break
-		}
-		if !s.dying {
-			s.trouble = ""
-		}
-		ids, s.jobs = append(ids, id), append(s.jobs, &slurmJob{slurmStatus: slurmStatus{state: "PENDING"}, id: id, since: time.Now()})
-	}
-	if s.pollSoon(); len(ids) > 0 {
-		s.Log.Printf("submitted %s to Slurm: %s %s", english.Plural(len(ids), "worker", ""), english.PluralWord(len(ids), "job", ""), strings.Join(ids, ", "))
+		s.Report(s.pendingWorkers(d.unfit))
 	}
 }
 
@@ -182,42 +171,55 @@ func (s *slurm) cancelSurplus(ctx context.Context, surplus int) {
 	s.cancel(ctx, unwanted)
 }
 
-// cancel reports whether it succeeded. If not, the jobs are tried again after another lull.
-func (s *slurm) cancel(ctx context.Context, jobs []*slurmJob) bool {
-	if len(jobs) == 0 {
-		return true
+// cancel leaves the jobs that it cannot cancel for another lull.
+func (s *slurm) cancel(ctx context.Context, jobs []*slurmJob) {
+	clusters, groups := byCluster(jobs)
+	for _, cluster := range clusters {
+		var numbers []string
+		for _, j := range groups[cluster] {
+			numbers = append(numbers, j.id.number)
+		}
+		err := s.scancel(ctx, cluster, numbers)
+		for _, j := range groups[cluster] {
+			j.cancelled, j.busy = err == nil, time.Now()
+		}
+		if err != nil {
+			s.needed = time.Now().Add(longestPoll)
+			s.Log.Printf("'scancel %s' failed: %v", strings.Join(slices.Concat(onCluster(cluster), numbers), " "), err)
+			continue
+		}
+		s.pollSoon()
+		s.Log.Printf("cancelled %s in Slurm", english.Plural(len(numbers), "unneeded worker", ""))
 	}
-	ids := make([]string, len(jobs))
-	for i, j := range jobs {
-		ids[i] = j.id
-	}
-	_, err := s.command(ctx, "", "scancel", append([]string{"--quiet"}, ids...)...)
-	for _, j := range jobs {
-		j.cancelled, j.busy = err == nil, time.Now()
-	}
-	if err != nil {
-		s.needed = time.Now().Add(longestPoll)
-		s.Log.Printf("'scancel %s' failed: %v", strings.Join(ids, " "), err)
-		return false
-	}
-	s.pollSoon()
-	s.Log.Printf("cancelled %s in Slurm", english.Plural(len(ids), "unneeded worker", ""))
-	return true
+}
+
+// solving reports whether any sweep may have a running job, even one that this coordinator has not been asked to run.
+func (s *slurm) solving(ctx context.Context) bool {
+	sweeps, err := s.sweeps(ctx)
+	return err != nil || slices.ContainsFunc(sweeps, func(sweep store.Summary) bool { return sweep.Running > 0 })
 }
 
 // finish cancels every worker if the work is done. Otherwise those that run are left for the next
 // coordinator, since a solve that is stopped must start again.
 func (s *slurm) finish(ctx context.Context) {
+	if s.superseded() {
+		return
+	}
 	if len(s.jobs) > 0 || !s.listed {
 		s.poll(ctx)
 	}
 	state, err := s.State(ctx)
-	done := err == nil && s.sawWork && state.Queued+state.Running == 0
-	ok := s.cancel(ctx, s.jobsWhere(func(j *slurmJob) bool { return !j.cancelled && (done || j.pending()) }))
-	if left := len(s.jobsWhere(func(j *slurmJob) bool { return !j.cancelled && j.state != "COMPLETING" })); left > 0 {
-		s.Log.Printf("leaving %s in Slurm for the next coordinator, until idle for %v; 'scancel --name=%s' ends them at once",
-			english.Plural(left, "worker", ""), orphanTimeout, s.name)
-	} else if ok && s.listed {
+	s.noteWorkers(state.Workers)
+	done := err == nil && state.Queued+state.Running == 0 && !s.solving(ctx)
+	s.cancel(ctx, s.jobsWhere(func(j *slurmJob) bool { return !j.cancelled && (done || j.pending()) }))
+	left := s.jobsWhere(func(j *slurmJob) bool { return !j.cancelled && j.state != "COMPLETING" })
+	clusters, groups := byCluster(left)
+	for _, cluster := range clusters {
+		command := shell.Join(slices.Concat([]string{"scancel"}, onCluster(cluster), []string{"--name=" + s.name})...)
+		s.Log.Printf("leaving %s in Slurm for the next coordinator, until idle for %v; '%s' ends them at once",
+			english.Plural(len(groups[cluster]), "worker", ""), orphanTimeout, command)
+	}
+	if len(left) == 0 && s.listed {
 		s.removeWorkerFiles()
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -14,8 +13,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/masweep/masweep/internal/shell"
 )
 
 // slurmCommand runs one of Slurm's programs, and returns what it printed.
@@ -28,16 +25,22 @@ func runSlurmCommand(ctx context.Context, stdin, name string, args ...string) (s
 	cmd := exec.CommandContext(ctx, name, args...)
 	cmd.Env, cmd.Stdin, cmd.Stderr, cmd.WaitDelay = slurmEnvironment(), strings.NewReader(stdin), &stderr, time.Second
 	out, err := cmd.Output()
-	if said := lastLogLines(strings.ReplaceAll(stderr.String(), name+": error: ", "")); err != nil && said != "" {
+	if said := allLines(name, string(out)+"\n"+stderr.String()); err != nil && said != "" {
 		err = errors.New(said)
 	}
 	return string(out), err
 }
 
-// lastLogLines puts the end of a program's output on one line.
-func lastLogLines(text string) string {
-	lines := strings.Split(strings.TrimSpace(text), "\n")
-	return fmt.Sprintf("%.600s", strings.Join(lines[max(len(lines)-3, 0):], "; "))
+// allLines puts all that a program has said on one line, without blank lines and rules.
+func allLines(program, text string) string {
+	var lines []string
+	for line := range strings.Lines(text) {
+		line = strings.TrimSpace(strings.TrimPrefix(line, program+": error:"))
+		if strings.Trim(line, "-=*#_ ") != "" {
+			lines = append(lines, line)
+		}
+	}
+	return strings.Join(lines, "; ")
 }
 
 // slurmJobName is the same for every coordinator of a database, and differs for a copy of it.
@@ -48,91 +51,68 @@ func slurmJobName(database string) string {
 	return fmt.Sprintf("masweep-%.5x", sha256.Sum256([]byte(database)))
 }
 
-// workerScript takes its budget from the allocation, and leaves a tenth of the memory to the worker itself.
-// It reads the address only when it starts, as the coordinator may have moved while it was pending.
-// The exec lets Slurm's SIGTERM reach the worker.
-const workerScript = `#!/bin/sh
-cores=${SLURM_CPUS_PER_TASK:-$SLURM_CPUS_ON_NODE}
-memory=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * cores))}
-set -- --cores "$cores"
-[ "$memory" -eq 0 ] || set -- "$@" --memory "$((memory * 9 / 10))MiB"
-read -r MASWEEP_NATS <%s || exit
-export MASWEEP_NATS
-exec %s "$@"
-`
+// localCluster stands for the cluster that Slurm's commands reach when none is named.
+const localCluster = ""
 
-// orphanTimeout is how long a worker waits for a coordinator that has gone.
-const orphanTimeout = 5 * time.Minute
+// slurmID names a job. Each cluster numbers its own.
+type slurmID struct{ number, cluster string }
 
-// prepare puts what workers need in the folder beside the database, and writes their script.
-func (s *slurm) prepare(program Program) error {
-	if strings.Contains(s.dir, `\`) {
-		return fmt.Errorf("sbatch cannot write logs to a path with a backslash, so move the database from %s", filepath.Dir(s.dir))
+func (id slurmID) String() string {
+	if id.cluster == localCluster {
+		return id.number
 	}
-	path, err := program.Install(s.dir)
+	return id.number + " on " + id.cluster
+}
+
+// onCluster returns the options that send a command to a cluster.
+func onCluster(cluster string) []string {
+	if cluster == localCluster {
+		return nil
+	}
+	return []string{"--clusters=" + cluster}
+}
+
+// ours returns the options that confine squeue and scancel to this user's workers for this database on one cluster.
+// A number alone may by now belong to another job.
+func (s *slurm) ours(cluster string) []string {
+	return append(onCluster(cluster), fmt.Sprint("--user=", os.Getuid()), "--name="+s.name)
+}
+
+// submittedID also reads the usual sentence, which a site's wrapper may print in spite of --parsable.
+var submittedID = regexp.MustCompile(`(?m)^(?:Submitted batch job )?(\d+)(?:(?:;| on cluster )(\S+))?$`)
+
+// sbatch submits one worker. The user's options come last, so that they prevail.
+func (s *slurm) sbatch(ctx context.Context, size workerSize) (slurmID, error) {
+	logs := filepath.Join(strings.ReplaceAll(s.dir, "%", "%%"), "%j.log")
+	args := []string{"--parsable", "--job-name=" + s.name, "--chdir=" + s.dir, "--output=" + logs, "--open-mode=append"}
+	args = append(args, "--nodes=1", "--no-requeue")
+	if !s.options.setTasks {
+		args = append(args, "--ntasks=1")
+	}
+	out, err := s.command(ctx, s.script, "sbatch", slices.Concat(args, onCluster(s.options.clusters), size.words(), s.options.words)...)
 	if err != nil {
-		return err
+		return slurmID{}, err
 	}
-	words := slices.Concat([]string{path}, program.Args, []string{"--idle-timeout", orphanTimeout.String(), "--pool=" + s.Pool})
-	address, token := filepath.Join(s.dir, "address"), filepath.Join(s.dir, "token")
-	err = writeSecret(address, s.Remote.URL)
-	if s.Remote.Token != "" {
-		words, err = append(words, "--token-file", token), errors.Join(err, writeSecret(token, s.Remote.Token))
+	matches := submittedID.FindAllStringSubmatch(out, -1)
+	if matches == nil {
+		return slurmID{}, fmt.Errorf("it printed no job id, but %q", allLines("sbatch", out))
 	}
-	for _, file := range [][2]string{{"--tls-ca", s.Remote.CA}, {"--creds", s.Remote.Credentials}} {
-		if file[1] != "" {
-			abs, absErr := filepath.Abs(file[1])
-			words, err = append(words, file[0], abs), errors.Join(err, absErr)
-		}
-	}
-	s.script = fmt.Sprintf(workerScript, shell.Quote(address), shell.Join(words...))
+	last := matches[len(matches)-1] // a banner comes first
+	return slurmID{last[1], last[2]}, nil
+}
+
+// scancel cancels workers on one cluster.
+func (s *slurm) scancel(ctx context.Context, cluster string, numbers []string) error {
+	_, err := s.command(ctx, "", "scancel", slices.Concat([]string{"--quiet"}, s.ours(cluster), numbers)...)
 	return err
 }
 
-// writeSecret replaces a file in one step, since a worker may be reading it.
-func writeSecret(path, line string) error {
-	if err := os.WriteFile(path+".new", []byte(line+"\n"), 0o600); err != nil {
-		return err
-	}
-	return os.Rename(path+".new", path)
+// slurmStatus is what squeue says of a job.
+type slurmStatus struct {
+	state     string
+	reason    string // why it is pending
+	wholeNode bool
 }
-
-// removeWorkerFiles leaves only the logs.
-func (s *slurm) removeWorkerFiles() {
-	entries, _ := os.ReadDir(s.dir) // what cannot be removed does no harm
-	for _, e := range entries {
-		if name := e.Name(); name == "address" || name == "token" || strings.HasPrefix(name, "worker-") {
-			_ = os.Remove(filepath.Join(s.dir, name))
-		}
-	}
-	_ = os.Remove(s.dir)
-}
-
-var submittedID = regexp.MustCompile(`(?m)^(\d+)(;.*)?$`)
-
-// sbatch submits one worker. The user's options come last, so that they prevail.
-func (s *slurm) sbatch(ctx context.Context, size workerSize) (id string, err error) {
-	logs := filepath.Join(strings.ReplaceAll(s.dir, "%", "%%"), "%j.log")
-	args := []string{"--parsable", "--job-name=" + s.name, "--chdir=" + s.dir, "--output=" + logs, "--open-mode=append", "--nodes=1", "--ntasks=1", "--no-requeue"}
-	if s.options.cores == 0 && size.cores > 1 {
-		args = append(args, fmt.Sprint("--cpus-per-task=", size.cores))
-	}
-	if !s.options.setMemory {
-		args = append(args, fmt.Sprintf("--mem=%dM", size.mebibytes))
-	}
-	out, err := s.command(ctx, s.script, "sbatch", append(args, s.options.words...)...)
-	if err != nil {
-		return "", err
-	}
-	match := submittedID.FindStringSubmatch(out)
-	if match == nil {
-		return "", fmt.Errorf("it printed no job id, but %q", lastLogLines(out))
-	}
-	return match[1], nil
-}
-
-// slurmStatus is a job's state and, if it is pending, Slurm's reason.
-type slurmStatus struct{ state, reason string }
 
 func (s slurmStatus) pending() bool {
 	return s.state == "PENDING" || strings.HasPrefix(s.state, "REQUEUE")
@@ -149,27 +129,29 @@ func (s slurmStatus) crashed() bool {
 
 func (s slurmStatus) stopped() bool { return s.state == "CANCELLED" || s.state == "PREEMPTED" }
 
-var listedJob = regexp.MustCompile(`(?m)^(\d+) (\w+) (.*)$`)
+// Reasons for pending.
+var (
+	// neverStarts: the job breaks a limit by itself.
+	neverStarts = regexp.MustCompile(`^Partition|PerJob|PerNode|^QOSMin|^MaxMemPerLimit|^BadConstraints`)
 
-// squeue lists this user's workers for this database, with those that have lately ended.
-func (s *slurm) squeue(ctx context.Context) (map[string]slurmStatus, error) {
-	out, err := s.command(ctx, "", "squeue", "--noheader", "--all", fmt.Sprint("--user=", os.Getuid()), "--name="+s.name, "--states=all", "--format=%A %T %r")
-	listed := map[string]slurmStatus{}
+	// wrongSize: that limit may be on its memory or cores.
+	wrongSize = regexp.MustCompile(`^(MaxMemPerLimit|PartitionConfig|BadConstraints|QOSMinMemory|\w+Max(Mem|Memory|Cpu|Billing)Per(Job|Node))`)
+
+	// memoryQuota: it would break a limit on the memory of several jobs together.
+	memoryQuota = regexp.MustCompile(`MemoryPer(User|Account)|GrpMem(Limit)?$`)
+)
+
+// listedFormat gives each field a width that holds any of its values.
+const listedFormat = "--Format=JobID:24,Cluster:128,State:24,OverSubscribe:12,Reason:200"
+
+var listedJob = regexp.MustCompile(`(?m)^(\d+) +(\S+) +(\w+) +(\w+) +(.*?) *$`)
+
+// squeue lists the workers on a cluster, with those that have lately ended. Every id has its cluster's name.
+func (s *slurm) squeue(ctx context.Context, cluster string) (map[slurmID]slurmStatus, error) {
+	out, err := s.command(ctx, "", "squeue", append(s.ours(cluster), "--noheader", "--all", "--states=all", listedFormat)...)
+	listed := map[slurmID]slurmStatus{}
 	for _, match := range listedJob.FindAllStringSubmatch(out, -1) {
-		listed[match[1]] = slurmStatus{match[2], match[3]}
+		listed[slurmID{match[1], match[2]}] = slurmStatus{state: match[3], wholeNode: match[4] == "NO", reason: match[5]}
 	}
 	return listed, err
-}
-
-// describeLog quotes the end of a worker's log.
-func (s *slurm) describeLog(id string) string {
-	path := filepath.Join(s.dir, id+".log")
-	f, err := os.Open(path)
-	if err != nil {
-		return fmt.Sprintf("it has written no log, so check that the nodes can write to %s", s.dir)
-	}
-	defer f.Close()
-	_, _ = f.Seek(-2048, io.SeekEnd) // a shorter log is read from its start
-	text, _ := io.ReadAll(f)         // whatever could be read may help
-	return fmt.Sprintf("%s ends with %q", path, lastLogLines(string(text)))
 }

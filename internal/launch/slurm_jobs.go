@@ -1,6 +1,7 @@
 package launch
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -14,11 +15,13 @@ import (
 // slurmJob is one of the launcher's workers, from its submission until Slurm has ended it.
 type slurmJob struct {
 	slurmStatus
-	id        string
-	adopted   bool      // an earlier coordinator submitted it, perhaps with other options
-	since     time.Time // when it came to be in this state
-	joined    time.Time // zero until its worker has connected
-	busy      time.Time // when its worker was last seen to hold a job
+	id        slurmID
+	size      workerSize // what it asked for, unless it is adopted
+	seen      bool       // squeue has listed it
+	adopted   bool       // an earlier coordinator submitted it, perhaps with other options
+	since     time.Time  // when it came to be in this state
+	joined    time.Time  // zero until its worker has connected
+	busy      time.Time  // when its worker was last seen to hold a job
 	connected bool
 	cancelled bool
 }
@@ -35,7 +38,7 @@ func (s *slurm) jobsWhere(keep func(*slurmJob) bool) []*slurmJob {
 func (s *slurm) noteWorkers(workers []Worker) {
 	now := time.Now()
 	for _, j := range s.jobs {
-		i := slices.IndexFunc(workers, func(w Worker) bool { return w.SlurmJob == j.id })
+		i := slices.IndexFunc(workers, func(w Worker) bool { return s.runsIn(w, j.id) })
 		if i < 0 {
 			if j.connected {
 				j.connected = false
@@ -49,10 +52,11 @@ func (s *slurm) noteWorkers(workers []Worker) {
 				s.trouble, s.dying = "", false
 			}
 			if !j.adopted {
-				s.learn(workers[i])
+				s.learn(j.size, workers[i])
 			}
 		}
-		if j.connected = true; workers[i].Running > 0 {
+		j.connected = true
+		if workers[i].Running > 0 {
 			j.busy = now
 		}
 	}
@@ -62,22 +66,25 @@ func (s *slurm) noteWorkers(workers []Worker) {
 func (s *slurm) pollSoon() { s.pollEvery = shortestPoll }
 
 // poll brings the jobs into line with Slurm's list, and adopts those that it does not know.
-func (s *slurm) poll(ctx context.Context) {
-	listed, err := s.squeue(ctx)
+func (s *slurm) poll(ctx context.Context) (adopted int) {
+	listed, silent, answered := s.list(ctx)
 	now := time.Now()
-	s.polled, s.pollEvery, s.listed, s.listError = now, min(max(2*s.pollEvery, shortestPoll), longestPoll), err == nil, err
-	if err != nil {
-		return
-	}
+	s.polled, s.pollEvery = now, min(max(2*s.pollEvery, shortestPoll), longestPoll)
+	s.listed, s.silent = answered, silent
 	var death string
 	s.jobs = slices.DeleteFunc(s.jobs, func(j *slurmJob) bool {
-		status := listed[j.id]
+		j.id = s.canonical(j.id)
+		status, found := listed[j.id]
+		if !found && silent[j.id.cluster] != nil {
+			return false
+		}
 		delete(listed, j.id)
 		if status.state != j.state {
 			j.since = now
 			s.pollSoon()
 		}
-		if j.slurmStatus = status; j.pending() && !j.connected { // Slurm may have requeued it
+		j.slurmStatus, j.seen = status, true
+		if j.pending() && !j.connected { // Slurm may have requeued it
 			j.joined = time.Time{}
 		}
 		if j.ended() && !j.cancelled {
@@ -97,15 +104,20 @@ func (s *slurm) poll(ctx context.Context) {
 		s.dying = true
 		s.backOff(death)
 	}
-	known := len(s.jobs)
-	for _, id := range slices.Sorted(maps.Keys(listed)) {
+	byNumber := func(a, b slurmID) int {
+		return cmp.Or(cmp.Compare(len(a.number), len(b.number)), cmp.Compare(a.String(), b.String()))
+	}
+	for _, id := range slices.SortedFunc(maps.Keys(listed), byNumber) {
 		if !listed[id].ended() {
 			s.jobs = append(s.jobs, &slurmJob{slurmStatus: listed[id], id: id, adopted: true, since: now})
+			s.use(id.cluster)
+			adopted++
 		}
 	}
-	if len(s.jobs) > known {
-		s.Log.Printf("adopted %s that Slurm already had", english.Plural(len(s.jobs)-known, "worker", ""))
+	if adopted > 0 {
+		s.Log.Printf("adopted %s that Slurm already had", english.Plural(adopted, "worker", ""))
 	}
+	return adopted
 }
 
 // pendingWorkers describes the jobs whose workers have yet to join, those alike together, and any trouble.
@@ -118,7 +130,8 @@ func (s *slurm) pendingWorkers(unfit string) (report []Pending) {
 			p.Cause = "in Slurm's queue"
 		case j.pending():
 			p.Cause = "in Slurm's queue (" + j.reason + ")"
-			if p.Failing = strings.HasPrefix(j.reason, "Partition") || strings.Contains(j.reason, "PerJob") || j.reason == "BadConstraints"; p.Failing {
+			p.Failing = neverStarts.MatchString(j.reason)
+			if p.Failing {
 				p.Cause += ", where it may stay for ever: check the options in --slurm"
 			}
 		case j.state != "RUNNING":
@@ -130,21 +143,29 @@ func (s *slurm) pendingWorkers(unfit string) (report []Pending) {
 		if i < 0 {
 			i, report, ids = len(report), append(report, p), append(ids, nil)
 		}
-		ids[i] = append(ids[i], j.id)
+		ids[i] = append(ids[i], j.id.String())
 	}
 	for i := range report {
-		if report[i].Name = "Slurm job " + ids[i][0]; len(ids[i]) > 1 {
+		report[i].Name = "Slurm job " + ids[i][0]
+		if len(ids[i]) > 1 {
 			report[i].Name += fmt.Sprintf(" (and %d more)", len(ids[i])-1)
 		}
 	}
 	troubles := []string{s.trouble, unfit}
-	if s.listError != nil {
-		troubles = append(troubles, fmt.Sprintf("nothing is submitted until squeue works: %v", s.listError))
+	for _, cluster := range slices.Sorted(maps.Keys(s.silent)) {
+		if s.listed {
+			troubles = append(troubles, fmt.Sprintf("squeue fails for %s: %v", cmp.Or(cluster, "this cluster"), s.silent[cluster]))
+		} else {
+			troubles = append(troubles, fmt.Sprintf("nothing is submitted until squeue works: %v", s.silent[cluster]))
+		}
 	}
 	for _, trouble := range troubles {
 		if trouble != "" {
 			report = append(report, Pending{Name: "Slurm", Failing: true, Cause: trouble})
 		}
+	}
+	if len(report) == 0 && (s.unserved || !s.sawWork && len(s.jobs) == 0) {
+		report = append(report, Pending{Name: "A worker in Slurm", Cause: "it is submitted as soon as a job needs it"})
 	}
 	return report
 }

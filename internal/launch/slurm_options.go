@@ -1,6 +1,7 @@
 package launch
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"slices"
@@ -15,6 +16,9 @@ type sbatchOptions struct {
 	words     []string
 	cores     int // zero if they do not say
 	setMemory bool
+	setTasks  bool
+	exclusive bool   // they ask for whole nodes
+	clusters  string // with commas between
 }
 
 // reservedOptions would hide workers from the launcher, or submit something other than one worker.
@@ -24,7 +28,6 @@ var reservedOptions = []struct{ long, short, why string }{
 	{"--output", "-o", "the workers' logs go beside the database"},
 	{"--error", "-e", "the workers' logs go beside the database"},
 	{"--chdir", "-D", "the workers run beside the database"},
-	{"--clusters", "-M", "set SLURM_CLUSTERS instead, which squeue and scancel read too"},
 	{"--wrap", "", "the coordinator writes the script"},
 	{"--wait", "-W", "sbatch must return at once"},
 	{"--quiet", "-Q", "sbatch must print the job's id"},
@@ -37,6 +40,8 @@ func parseSbatchOptions(text string) (o sbatchOptions, err error) {
 		return o, fmt.Errorf("%s in %q", strings.ToLower(err.Error()), text)
 	}
 	o.setMemory = os.Getenv("SBATCH_MEM_PER_NODE")+os.Getenv("SBATCH_MEM_PER_CPU")+os.Getenv("SBATCH_MEM_PER_GPU") != ""
+	o.clusters = cmp.Or(os.Getenv("SLURM_CLUSTERS"), os.Getenv("SBATCH_CLUSTERS"))
+	var perTask, tasks int
 	for i := 0; i < len(o.words); i++ {
 		word := o.words[i]
 		if len(word) < 2 || word[0] != '-' || word == "--" {
@@ -58,25 +63,39 @@ func parseSbatchOptions(text string) (o sbatchOptions, err error) {
 		}
 		switch {
 		case is("--cpus-per-task", "-c"):
-			if o.cores, err = strconv.Atoi(value); err != nil || o.cores < 1 {
+			perTask, err = strconv.Atoi(value)
+			if err != nil || perTask < 1 {
 				return o, fmt.Errorf("%s takes a number of cores, not %q", name, value)
 			}
-		case name == "--mem" || strings.HasPrefix(name, "--mem-per"):
+		case name == "-n" || name == "--ntasks" || name == "--tasks-per-node" || is("--ntasks-per-node", ""):
+			tasks, _ = strconv.Atoi(value) // sbatch judges it
+			o.setTasks = true
+		case name == "--mem" || strings.HasPrefix(name, "--mem-p"):
 			o.setMemory = true
+		case is("--clusters", "-M"):
+			o.clusters = value
+		case name == "--exclusive":
+			o.exclusive = value == ""
 		}
+	}
+	if perTask > 0 || tasks > 1 {
+		o.cores = max(perTask, 1) * max(tasks, 1)
 	}
 	return o, nil
 }
 
 // slurmEnvironment is this process's without the token, and without the variables that describe a job
-// around it or would change what the commands do. Those that say how to reach Slurm stay.
+// around it or would change what the commands do. Those that say how to reach Slurm stay, but each command is told its cluster.
 func slurmEnvironment() []string {
 	return slices.DeleteFunc(os.Environ(), func(v string) bool {
 		name, _, _ := strings.Cut(v, "=")
-		if slices.Contains([]string{"SLURM_CONF", "SLURM_CONF_SERVER", "SLURM_CLUSTERS", "SLURM_JWT"}, name) {
+		if slices.Contains([]string{"SLURM_CONF", "SLURM_CONF_SERVER", "SLURM_JWT"}, name) {
 			return false
 		}
-		return slices.ContainsFunc([]string{"SLURM_", "SLURMD_", "SQUEUE_", "SCANCEL_", "SBATCH_ARRAY", "SBATCH_WAIT", "SBATCH_ERROR", "MASWEEP_"},
+		if slices.Contains([]string{"SBATCH_ARRAY_INX", "SBATCH_WAIT", "SBATCH_ERROR", "SBATCH_CLUSTERS"}, name) {
+			return true
+		}
+		return slices.ContainsFunc([]string{"SLURM_", "SLURMD_", "SQUEUE_", "SCANCEL_", "MASWEEP_"},
 			func(prefix string) bool { return strings.HasPrefix(name, prefix) })
 	})
 }

@@ -28,6 +28,7 @@ type standInSlurm struct {
 	refuse   func(args []string) error
 	down     bool
 	state    State
+	sweeps   []store.Summary
 	reported string
 	launcher *slurm
 }
@@ -51,6 +52,7 @@ func (c *standInSlurm) restart(options string) {
 		State:  func(context.Context) (State, error) { return c.state, nil },
 		Report: func(p []Pending) { c.reported = fmt.Sprint(p) },
 	}}
+	c.launcher.sweeps = func(context.Context) ([]store.Summary, error) { return c.sweeps, nil }
 }
 
 func (c *standInSlurm) command(_ context.Context, _, name string, args ...string) (out string, err error) {
@@ -68,7 +70,7 @@ func (c *standInSlurm) command(_ context.Context, _, name string, args ...string
 		c.squeues++
 	}
 	for id, state := range c.states {
-		out += fmt.Sprintln(id, state, "Resources")
+		out += fmt.Sprintln(id, "test", state, "OK", "Resources")
 		if name == "scancel" && slices.Contains(args, fmt.Sprint(id)) {
 			c.states[id] = "CANCELLED"
 		}
@@ -167,9 +169,9 @@ func TestSlurmTriesOneWorkerAtATimeWhileTheyDie(t *testing.T) {
 				}
 			}
 		}
-		c.expect(10*time.Minute, strings.Repeat("FAILED ", 8)+"PENDING", "exec format error")
-		c.join(8, 1)
-		if c.expect(time.Minute, strings.Repeat("FAILED ", 8)+"RUNNING PENDING PENDING", ""); strings.Contains(c.reported, "failing") {
+		c.expect(10*time.Minute, strings.Repeat("FAILED ", 6)+"PENDING", "exec format error")
+		c.join(6, 1)
+		if c.expect(time.Minute, strings.Repeat("FAILED ", 6)+"RUNNING PENDING PENDING", ""); strings.Contains(c.reported, "failing") {
 			t.Errorf("after a worker has joined, the report is %s", c.reported)
 		}
 	})
@@ -179,7 +181,7 @@ func TestSlurmAsksForMemoryThatFitsTheJobsAndTheNodes(t *testing.T) {
 	withSlurm(t, "-c 4", func(c *standInSlurm) {
 		var asked int
 		c.refuse = func(args []string) error {
-			if _, err := fmt.Sscanf(args[len(args)-3], "--mem=%dM", &asked); err != nil || asked > 8000 {
+			if _, err := fmt.Sscanf(args[len(args)-3], "--mem=%dM", &asked); err == nil && asked > 8000 {
 				return errors.New("Memory specification can not be satisfied")
 			}
 			return nil
@@ -193,7 +195,11 @@ func TestSlurmAsksForMemoryThatFitsTheJobsAndTheNodes(t *testing.T) {
 			t.Errorf("asked for %d MiB for a job of 5 GiB", asked)
 		}
 		c.queue(8, 9<<30)
-		c.expect(time.Minute, "CANCELLED CANCELLED", "no node has so much memory")
+		c.end(0, "CANCELLED")
+		c.end(1, "CANCELLED")
+		c.expect(time.Minute, "CANCELLED CANCELLED PENDING PENDING", "") // without --mem, Slurm may grant enough
+		c.join(2, 0)
+		c.expect(time.Minute, "CANCELLED CANCELLED CANCELLED CANCELLED", "no node has so much memory")
 	})
 }
 
@@ -233,5 +239,25 @@ func TestSlurmSubmitsNothingForAJobOnItsWayToAWorker(t *testing.T) {
 		c.join(0, 1)
 		c.queue(0, 0)
 		c.expect(time.Minute, "RUNNING", "")
+	})
+}
+
+func TestSlurmCancelsWorkersAtTheEndOnlyIfNoneOfAnotherRunMaySolve(t *testing.T) {
+	withSlurm(t, "", func(c *standInSlurm) {
+		c.states, c.sweeps = []string{"RUNNING"}, []store.Summary{{}}
+		c.sweeps[0].Running = 1
+		c.launcher.finish(t.Context())
+		c.expect(0, "RUNNING", "")
+
+		c.sweeps[0].Running = 0
+		if err := writeSecret(filepath.Join(c.dir, ownerFile), "a successor"); err != nil {
+			t.Fatal(err)
+		}
+		c.launcher.finish(t.Context())
+		c.expect(0, "RUNNING", "")
+
+		c.launcher.owner = "a successor"
+		c.launcher.finish(t.Context()) // it has never seen a queued job
+		c.expect(0, "CANCELLED", "")
 	})
 }

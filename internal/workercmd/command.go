@@ -25,11 +25,12 @@ func Main() int {
 
 func command() *cobra.Command {
 	var (
-		nats   cli.NATSFlags
-		budget cli.BudgetFlags
-		idle   time.Duration
-		limit  time.Duration
-		health string
+		nats    cli.NATSFlags
+		budget  cli.BudgetFlags
+		idle    time.Duration
+		limit   time.Duration
+		health  string
+		urlFile string
 	)
 	cmd := &cobra.Command{
 		Use:   "worker --nats URL",
@@ -48,6 +49,7 @@ For shell completion, see 'worker completion --help'.`,
 			if o.Access, err = nats.Access(); err != nil {
 				return err
 			}
+			o.Access.URLFile = urlFile
 			if o.Budget, err = budget.Budget(); err != nil {
 				return err
 			}
@@ -79,5 +81,7 @@ For shell completion, see 'worker completion --help'.`,
 	cli.DurationVar(cmd.Flags(), &idle, "idle-timeout", 0, "exit after this long without a job (default: never)")
 	cli.DurationVar(cmd.Flags(), &limit, "time-limit", 0, "hand back the jobs and exit within this long; 0 is never (default: what Slurm leaves it)")
 	cmd.Flags().StringVar(&health, "health-file", "", "touch `FILE` whenever the coordinator is heard, for a health check to read its age")
+	cmd.Flags().StringVar(&urlFile, "url-file", "", "while the server cannot be reached, try the URL in `FILE`")
+	_ = cmd.Flags().MarkHidden("url-file") // it is for the workers of --slurm
 	return cmd
 }

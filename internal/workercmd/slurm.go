@@ -12,12 +12,15 @@ import (
 	"time"
 )
 
-// slurmJob returns the id of the Slurm job that started this process, or "". The shell that salloc
+// slurmJob returns the Slurm job that started this process as ID;CLUSTER, or "". The shell that salloc
 // opens on a login node has a job's id too, but no node's name.
 func slurmJob() string {
 	id := os.Getenv("SLURM_JOB_ID")
 	if _, err := strconv.ParseUint(id, 10, 64); err != nil || os.Getenv("SLURMD_NODENAME") == "" {
 		return ""
+	}
+	if cluster := os.Getenv("SLURM_CLUSTER_NAME"); cluster != "" {
+		return id + ";" + cluster
 	}
 	return id
 }
@@ -26,10 +29,13 @@ func slurmJob() string {
 // is not set before Slurm 23.02 and may then be inherited from another job. The variable serves
 // only where squeue is not installed, as in a container.
 func slurmTimeLeft(ctx context.Context, job string) (time.Duration, error) {
+	job, _, _ = strings.Cut(job, ";")
 	ctx, cancel := context.WithTimeout(ctx, 20*time.Second)
 	defer cancel()
 	cmd := exec.CommandContext(ctx, "squeue", "--noheader", "--jobs="+job, "--states=RUNNING", "--format=%A %L")
-	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "SQUEUE_") }) // a user's filters could hide the job
+	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { // these could hide the job, or show another cluster's
+		return strings.HasPrefix(v, "SQUEUE_") || strings.HasPrefix(v, "SLURM_CLUSTERS=")
+	})
 	cmd.WaitDelay = time.Second
 	out, err := cmd.Output()
 	if errors.Is(err, exec.ErrNotFound) {
