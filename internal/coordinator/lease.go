@@ -40,6 +40,9 @@ func (s *scheduler) handleOwnBeacon() {
 		case w.holds() == 1 && !w.assignments()[0].arrived:
 			s.log.Printf("worker %s is lost: silent for %v; requeuing a job that never reached it", w.Name, s.Lease)
 			s.removeWorker(w, store.OutcomeInterrupted, "its worker was gone before the order came")
+		case s.excused.has(w.Name):
+			s.log.Printf("the link to worker %s is lost; requeuing %d jobs", w.Name, w.holds())
+			s.removeWorker(w, store.OutcomeInterrupted, "the link to its worker was lost")
 		default:
 			s.log.Printf("worker %s is lost: silent for %v; requeuing %d jobs", w.Name, s.Lease, w.holds())
 			s.removeWorker(w, store.OutcomeLost, fmt.Sprintf("its worker died or was silent for %v", s.Lease))
