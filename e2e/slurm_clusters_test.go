@@ -21,7 +21,7 @@ StorageUser=root
 
 const accountedSite = `AccountingStorageType=accounting_storage/slurmdbd
 AccountingStorageHost=127.0.0.1
-AccountingStorageEnforce=limits,qos
+AccountingStorageEnforce=limits
 SlurmctldPort=%d
 SlurmdPort=%d
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
@@ -39,7 +39,9 @@ func newSlurmClusters(t *testing.T) (a, b *study) {
 			return err == nil, fmt.Sprintf("%s %q says %s", program, args, out)
 		})
 	}
-	admin.start("mariadbd", "--no-defaults", "--user=root", "--datadir="+t.TempDir(), "--socket="+admin.path("socket"), "--skip-grant-tables",
+	data := "--datadir=" + t.TempDir()
+	admin.start("mariadb-install-db", "--no-defaults", "--user=root", data, "--skip-test-db", "--debug-no-sync").exits(0)
+	admin.start("mariadbd", "--no-defaults", "--user=root", data, "--socket="+admin.path("socket"), "--skip-grant-tables",
 		"--bind-address=127.0.0.1", "--innodb-flush-log-at-trx-commit=0", "--innodb-flush-method=nosync", "--debug-no-sync", "--innodb-log-file-size=8M")
 	succeeds(admin, "mariadb-admin", "--no-defaults", "--socket="+admin.path("socket"), "ping")
 	confA := writeSlurmConf(t, "a", fmt.Sprintf(accountedSite, 7001, 7002))
@@ -52,7 +54,6 @@ func newSlurmClusters(t *testing.T) (a, b *study) {
 	succeeds(a, "sacctmgr", "-i", "add", "cluster", "a")
 	succeeds(a, "sacctmgr", "-i", "add", "cluster", "b")
 	succeeds(a, "sacctmgr", "-i", "add", "qos", "small", "MaxTRESPerJob=mem=200")
-	succeeds(a, "sacctmgr", "-i", "modify", "user", "root", "set", "qos=normal,small")
 	a.startSlurm()
 	b.startSlurm()
 	return a, b

@@ -41,7 +41,7 @@ func TestRealSlurmSitesRunWhatSbatchWould(t *testing.T) {
 	for name, c := range map[string]struct{ conf, options, sweep, joined string }{
 		"MemForbidden":    {filter, "-p nomem -c 2", many, `2 cores and 900 MiB`},
 		"RealMemoryUnset": {"NodeName=localhost NodeAddr=127.0.0.1 CPUs=2\n" + partition, "", many, `1 cores and [\d.]+ GiB`},
-		"WholeNodes":      {largeNode + partition + "OverSubscribe=EXCLUSIVE", "", paired, `32 cores and [\d.]+ GiB`},
+		"WholeNodes":      {largeNode + partition + "OverSubscribe=EXCLUSIVE", "", paired, `32 cores and 56 GiB`},
 		"Exclusive":       {largeNode + partition + "DefMemPerCPU=100", "--exclusive -c 2 --mem-per-cpu=20", many, `32 cores and 576 MiB`},
 		"Tasks":           {largeNode + partition, "--ntasks-per-node=4 -c 2 --mem=1000", paired, `8 cores and 900 MiB`},
 		"MaxMemPerNode":   {largeNode + partition + "MaxMemPerNode=800", "-c 32", large, `32 cores and [4-7]\d\d MiB`},

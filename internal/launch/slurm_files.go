@@ -32,6 +32,10 @@ const workerScript = `#!/bin/sh
 dir=%[1]s
 cores=$SLURM_CPUS_ON_NODE
 memory=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * cores))}
+if [ "$memory" -eq 0 ]; then # it has all that the node declares
+  declared=$(sinfo --noheader --all --Node --nodes="$SLURMD_NODENAME" --format=%%m | head -n 1)
+  [ "${declared:-0}" -le 1 ] || memory=$declared
+fi
 set -- --cores "$cores"
 [ "$memory" -le %[2]d ] || set -- "$@" --memory "$((memory * 9 / 10))MiB"
 machine=$(uname -m)
