@@ -199,7 +199,7 @@ func (s *slurm) solving(ctx context.Context) bool {
 	return err != nil || slices.ContainsFunc(sweeps, func(sweep store.Summary) bool { return sweep.Running > 0 })
 }
 
-// finish cancels every worker if the work is done. Otherwise those that run are left for the next
+// finish cancels every worker if no work is left for them. Otherwise those that run are left for the next
 // coordinator, since a solve that is stopped must start again.
 func (s *slurm) finish(ctx context.Context) {
 	if s.superseded() {
@@ -210,7 +210,7 @@ func (s *slurm) finish(ctx context.Context) {
 	}
 	state, err := s.State(ctx)
 	s.noteWorkers(state.Workers)
-	done := err == nil && state.Queued+state.Running == 0 && !s.solving(ctx)
+	done := err == nil && state.Running == 0 && s.plan(state).workers == 0 && !s.solving(ctx)
 	s.cancel(ctx, s.jobsWhere(func(j *slurmJob) bool { return !j.cancelled && (done || j.pending()) }))
 	left := s.jobsWhere(func(j *slurmJob) bool { return !j.cancelled && j.state != "COMPLETING" })
 	clusters, groups := byCluster(left)
