@@ -50,6 +50,20 @@ func newCopyFolder(parent string) (*copyFolder, error) {
 	return folder, nil
 }
 
+// replaceWithCopy has write make a file in a private folder beside path, and then moves it there.
+func replaceWithCopy(path string, write func(partial string) error) error {
+	folder, err := newCopyFolder(filepath.Dir(path))
+	if err != nil {
+		return err
+	}
+	defer folder.remove()
+	partial := filepath.Join(folder.path, "partial.db")
+	if err := write(partial); err != nil {
+		return err
+	}
+	return os.Rename(partial, path)
+}
+
 // remove deletes the lock last, so that a removal that is cut short can be finished later.
 func (f *copyFolder) remove() {
 	entries, _ := os.ReadDir(f.path) // what stays is tried again by the next command

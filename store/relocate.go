@@ -79,11 +79,12 @@ func (w *Writer) closeOverwritten() error {
 	}
 	var err error
 	if path := w.file.location(); path != "" {
-		partial := unusedName(path+".partial", "")
-		defer os.Remove(partial)
-		if err = writeFile(partial, io.NewSectionReader(w.file, 0, math.MaxInt64)); err == nil {
-			err = errors.Join(os.Chmod(partial, w.main.Mode().Perm()), os.Rename(partial, path))
-		}
+		err = replaceWithCopy(path, func(partial string) error {
+			if err := writeFile(partial, io.NewSectionReader(w.file, 0, math.MaxInt64)); err != nil {
+				return err
+			}
+			return os.Chmod(partial, w.main.Mode().Perm())
+		})
 	}
 	removeIfAt(w.log, w.path+"-wal")
 	removeIfAt(w.index, w.path+"-shm")
@@ -179,14 +180,14 @@ func (w *Writer) saveCopy() (string, error) {
 }
 
 func (w *Writer) copyTo(path string) error {
-	partial := unusedName(path+".partial", "")
-	defer os.Remove(partial)
-	if err := os.WriteFile(partial, nil, w.main.Mode().Perm()|0o600); err != nil {
-		return err
-	}
-	if _, err := w.conn.ExecContext(context.Background(), "VACUUM INTO ?", partial); err != nil { // as synchronous as a commit
-		return err
-	}
-	removeIfAt(w.log, path+"-wal")
-	return os.Rename(partial, path)
+	return replaceWithCopy(path, func(partial string) error {
+		if err := os.WriteFile(partial, nil, w.main.Mode().Perm()|0o600); err != nil {
+			return err
+		}
+		if _, err := w.conn.ExecContext(context.Background(), "VACUUM INTO ?", partial); err != nil { // as synchronous as a commit
+			return err
+		}
+		removeIfAt(w.log, path+"-wal")
+		return nil
+	})
 }

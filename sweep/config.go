@@ -149,17 +149,11 @@ func (c Config) Settings() solver.Settings { return c.point.settings() }
 
 // Cost forecasts what solving needs. It needs no data file, and is zero for the zero Config.
 func (c Config) Cost() solver.Cost {
-	problem, err := c.uniformProblem()
+	problem, err := c.forecastProblem()
 	if err != nil {
 		return solver.Cost{}
 	}
-	s := c.Settings()
-	cost := solver.Estimate(problem, s)
-	if s.Method == solver.Auto && c.point.user != nil && c.point.user.family.Formulas().FImage != nil {
-		// A uniform f cannot show whether the file's f will make auto turn to Newton's method.
-		s.Method = solver.NewtonSqrt
-		cost.Memory = max(cost.Memory, solver.Estimate(problem, s).Memory)
-	}
+	cost := solver.Estimate(problem, c.Settings())
 	for _, file := range c.point.user.distinctFiles() {
 		cost.Memory += 2 * file.bytes() // the values, and the decoder's own pixels
 	}

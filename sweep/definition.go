@@ -12,6 +12,7 @@ import (
 // A definition is the compiled formulas of one of the user's own problems.
 type definition struct {
 	family    *solver.Family // with a uniform image in place of each file
+	forecast  *solver.Family // with each file's thumbnail
 	files     imageFiles
 	transport bool
 	box       box
@@ -29,15 +30,19 @@ var shapeParams = []param{pSigma, pMuX, pMuY, pL, pEps}
 
 // newDefinition compiles formulas. The given names are constants, even if the formula language knows them.
 func newDefinition(formulas solver.Formulas, files imageFiles, given ...string) (*definition, error) {
-	if err := files.setIn(&formulas, (*imageFile).uniform); err != nil {
-		return nil, err
-	}
-	family, err := formulas.CompileWith(given...)
+	family, err := compileWithImages(formulas, files, (*imageFile).uniform, given)
 	if err != nil {
 		return nil, err
 	}
 	f := family.Formulas()
 	d := &definition{family: family, files: files, transport: isTransport(f), box: boxOf(f), text: definitionText(f, files), names: family.Constants()}
+	d.forecast = family
+	if files != (imageFiles{}) {
+		d.forecast, err = compileWithImages(f, files, (*imageFile).inForecasts, given)
+		if err != nil {
+			return nil, err
+		}
+	}
 	var mistakes []error
 	for _, c := range d.names {
 		id, isParam := reservedParam(c.Name)
@@ -53,6 +58,13 @@ func newDefinition(formulas solver.Formulas, files imageFiles, given ...string) 
 	}
 	slices.Sort(d.constants)
 	return d, errors.Join(mistakes...)
+}
+
+func compileWithImages(f solver.Formulas, files imageFiles, imageOf func(*imageFile) (*solver.Image, error), given []string) (*solver.Family, error) {
+	if err := files.setIn(&f, imageOf); err != nil {
+		return nil, err
+	}
+	return f.CompileWith(given...)
 }
 
 // explainSetting says why a formula cannot use the name of a parameter or top-level key.

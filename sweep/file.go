@@ -54,18 +54,32 @@ type imageFile struct {
 	// Mean is given for f, where it sets the scale of the solution. It has two digits, so that it
 	// does not depend on how a decoder rounds.
 	Mean *float64 `json:"mean,omitempty"`
+
+	thumbnail *solver.Image // nil in a job that was parsed from its canonical form
 }
 
 // bytes returns the size of the decoded values.
 func (f *imageFile) bytes() int64 { return 8 * int64(f.Width) * int64(f.Height) }
 
-// uniform returns the one pixel that stands for the file in forecasts and in the default tol.
+// uniform returns the one pixel that stands for the file in the default tol.
 func (f *imageFile) uniform() (*solver.Image, error) {
 	value := 1.0
 	if f.Mean != nil {
 		value = *f.Mean
 	}
 	return &solver.Image{Width: 1, Height: 1, Values: []float64{value}}, nil
+}
+
+// inForecasts returns what stands for the file in [Config.Cost]. Without a thumbnail it is a sharp
+// edge, which takes the most memory.
+func (f *imageFile) inForecasts() (*solver.Image, error) {
+	if f.thumbnail != nil {
+		return f.thumbnail, nil
+	}
+	const dark = 1e-9
+	edge, err := f.uniform()
+	edge.Width, edge.Values = 2, []float64{dark * edge.Values[0], 2 * edge.Values[0]}
+	return edge, err
 }
 
 // fileKeys are the keys of a problem that can be given as files.

@@ -104,7 +104,7 @@ func (r *reader) imageFile(what string, e entry) *imageFile {
 		r.fail(path, "%s: %s %s", what, quote(path.Value), why)
 		return nil
 	}
-	image := &imageFile{Hash: file.Hash, Width: s.Width, Height: s.Height}
+	image := &imageFile{Hash: file.Hash, Width: s.Width, Height: s.Height, thumbnail: s.Thumbnail}
 	if e.name == "f" {
 		mean, _ := strconv.ParseFloat(strconv.FormatFloat(s.Mean, 'e', 1, 64), 64)
 		image.Mean = new(min(mean, math.MaxFloat64))

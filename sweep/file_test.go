@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -118,6 +119,34 @@ func TestCostAllowsForARoughF(t *testing.T) {
 	}
 	if file, formula := memory("{file: a.npy}"), memory("2*(x > 0.5)"); file < formula {
 		t.Errorf("f needs %d bytes as a file, and %d as a formula", file, formula)
+	}
+}
+
+// The estimate from a file's thumbnail must be the one that the solve makes from the whole file.
+func TestCostFollowsThePicture(t *testing.T) {
+	random := rand.New(rand.NewPCG(4, 17))
+	for range 12 {
+		values, floor := make([]float64, 300), math.Pow(10, -3*random.Float64())
+		for i := range values {
+			values[i] = floor + math.Pow(math.Sin(float64(i)/40), 2)*random.Float64()
+		}
+		s, _ := jobWithFile(t, "source: {file: a.npy}, target: 1", "a.npy", npy(values...))
+		s, err := Parse(s.file, []byte(s.Text), Options{Set: []string{"cells=512"}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		c := onlyJob(t, s).Config
+		whole, err := c.ProblemWith(NewImages(func(string) ([]byte, error) { return s.Files()[0].Content, nil }))
+		if err != nil {
+			t.Fatal(err)
+		}
+		want := solver.Estimate(whole, c.Settings()).Memory
+		if got := c.Cost().Memory; got < want || got > want+want/10 {
+			t.Errorf("floor %.2g: the job is put at %d bytes, and its solve at %d", floor, got, want)
+		}
+		if parsed, _ := ParseConfig(c.String()); parsed.Cost().Memory < want {
+			t.Errorf("floor %.2g: without the file the job is put at %d bytes, below %d", floor, parsed.Cost().Memory, want)
+		}
 	}
 }
 

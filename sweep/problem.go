@@ -26,15 +26,19 @@ func (c Config) ProblemWith(images *Images) (solver.Problem, error) {
 	if images == nil {
 		return nil, errors.New("the problem takes data from files, and their contents were not supplied")
 	}
-	f := user.family.Formulas()
-	if err := user.files.setIn(&f, images.get); err != nil {
-		return nil, err
-	}
-	family, err := f.CompileWith(user.constants...)
+	family, err := compileWithImages(user.family.Formulas(), user.files, images.get, user.constants)
 	if err != nil {
 		return nil, err
 	}
 	return family.Problem(user.appendValues(nil, &c.point)...), nil
+}
+
+// forecastProblem returns the problem with a thumbnail in place of each data file.
+func (c Config) forecastProblem() (solver.Problem, error) {
+	if user := c.point.user; user != nil {
+		return user.forecast.Problem(user.appendValues(nil, &c.point)...), nil
+	}
+	return c.uniformProblem()
 }
 
 // uniformProblem returns the problem with a uniform image in place of each data file.

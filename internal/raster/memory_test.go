@@ -2,6 +2,7 @@ package raster
 
 import (
 	"image"
+	"reflect"
 	"runtime"
 	"slices"
 	"testing"
@@ -58,7 +59,8 @@ func TestSummariesAgreeWithTheValues(t *testing.T) {
 		for _, v := range img.Values {
 			want.Mean += v / float64(len(img.Values))
 		}
-		if got, err := Summarise(content); got != want || err != nil {
+		want.Thumbnail = img // which is small enough to be its own
+		if got, err := Summarise(content); !reflect.DeepEqual(got, want) || err != nil {
 			t.Errorf("%s: got %v and error %v, want %v", name, got, err, want)
 		}
 	}
