@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/internal/render/table"
 )
 
 // onCube is the work of peers/lscheme3_fftw.c.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/internal/render/table"
 	"github.com/masweep/masweep/solver"
 )
 

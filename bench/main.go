@@ -15,8 +15,8 @@ import (
 	"os"
 	"slices"
 
-	"github.com/masweep/masweep/internal/stats"
-	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/internal/base/stats"
+	"github.com/masweep/masweep/internal/render/table"
 	"github.com/masweep/masweep/solver"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/internal/render/table"
 	"github.com/masweep/masweep/solver"
 )
 

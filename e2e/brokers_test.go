@@ -15,7 +15,7 @@ import (
 
 func init() {
 	programs["incompatible-worker"] = goBuild("incompatible-worker", []string{"CGO_ENABLED=0"},
-		"-ldflags", "-X github.com/masweep/masweep/internal/bus.protocol=0", "../cmd/worker")
+		"-ldflags", "-X github.com/masweep/masweep/internal/cluster/bus.protocol=0", "../cmd/worker")
 }
 
 func TestServerWithoutJetStream(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/masweep/masweep/internal/nettest"
+	"github.com/masweep/masweep/internal/cluster/nettest"
 )
 
 func TestDataFileTravelsOnceAndOutlivesItsOriginal(t *testing.T) {

@@ -16,7 +16,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/masweep/masweep/internal/bus"
+	"github.com/masweep/masweep/internal/cluster/bus"
 )
 
 // malformedMessages returns noise, messages of the right form with impossible contents, ones that

@@ -19,7 +19,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/internal/render/table"
 	"github.com/masweep/masweep/store"
 )
 

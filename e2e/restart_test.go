@@ -6,7 +6,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/masweep/masweep/internal/bus"
+	"github.com/masweep/masweep/internal/cluster/bus"
 )
 
 // startEndlessSolve returns when a worker that was started by hand is solving the one job of s.yaml.

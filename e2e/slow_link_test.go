@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/masweep/masweep/internal/nettest"
+	"github.com/masweep/masweep/internal/cluster/nettest"
 )
 
 // slowWorker starts a worker behind a proxy.

@@ -7,7 +7,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/masweep/masweep/internal/nettest"
+	"github.com/masweep/masweep/internal/cluster/nettest"
 )
 
 // target is a program that the soak keeps running, or a worker's link. It has one fault at a time.

@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/masweep/masweep/internal/nettest"
+	"github.com/masweep/masweep/internal/cluster/nettest"
 	"github.com/masweep/masweep/store"
 )
 

@@ -1,10 +1,10 @@
 package solver
 
 import (
+	"github.com/masweep/masweep/solver/internal/equation/problem"
 	"github.com/masweep/masweep/solver/internal/linear"
-	"github.com/masweep/masweep/solver/internal/multigrid"
+	"github.com/masweep/masweep/solver/internal/linear/multigrid"
 	"github.com/masweep/masweep/solver/internal/nonlinear"
-	"github.com/masweep/masweep/solver/internal/problem"
 )
 
 // Newton's method takes far more memory than [Estimate] gives for a problem that is not stiff.

@@ -4,14 +4,14 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/masweep/masweep/solver/internal/dirichlet"
+	"github.com/masweep/masweep/solver/internal/equation/dirichlet"
+	"github.com/masweep/masweep/solver/internal/equation/problem"
+	"github.com/masweep/masweep/solver/internal/equation/transport"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/linear"
+	"github.com/masweep/masweep/solver/internal/linear/poisson"
 	"github.com/masweep/masweep/solver/internal/mesh"
 	"github.com/masweep/masweep/solver/internal/nonlinear"
-	"github.com/masweep/masweep/solver/internal/poisson"
-	"github.com/masweep/masweep/solver/internal/problem"
-	"github.com/masweep/masweep/solver/internal/transport"
 )
 
 // Cost is a forecast of what a solve needs.

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/masweep/masweep/solver/internal/equation/problem"
 	"github.com/masweep/masweep/solver/internal/kernel"
-	"github.com/masweep/masweep/solver/internal/problem"
 )
 
 // A remark is one part of a result's message.

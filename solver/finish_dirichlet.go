@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/masweep/masweep/solver/internal/dirichlet"
+	"github.com/masweep/masweep/solver/internal/equation/dirichlet"
+	"github.com/masweep/masweep/solver/internal/equation/problem"
 	"github.com/masweep/masweep/solver/internal/grid"
-	"github.com/masweep/masweep/solver/internal/problem"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 

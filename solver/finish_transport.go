@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/masweep/masweep/solver/internal/equation/transport"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/team"
-	"github.com/masweep/masweep/solver/internal/transport"
 )
 
 const (

@@ -7,11 +7,11 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/masweep/masweep/solver/internal/formula"
+	"github.com/masweep/masweep/solver/internal/equation/formula"
+	"github.com/masweep/masweep/solver/internal/equation/problem"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/mesh"
-	"github.com/masweep/masweep/solver/internal/problem"
 )
 
 // Formulas describes a problem in the language of docs/problems.md. Give Exact, F and Boundary,

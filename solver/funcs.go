@@ -5,10 +5,10 @@ import (
 	"errors"
 	"math"
 
+	"github.com/masweep/masweep/solver/internal/equation/problem"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/mesh"
-	"github.com/masweep/masweep/solver/internal/problem"
 )
 
 // Funcs is a problem given by plain functions. They are called from several goroutines at

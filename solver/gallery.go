@@ -3,9 +3,9 @@ package solver
 import (
 	"math"
 
+	"github.com/masweep/masweep/solver/internal/equation/problem"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/mesh"
-	"github.com/masweep/masweep/solver/internal/problem"
 )
 
 // BuiltIn describes one of the built-in problems. Each is on the unit square or, with

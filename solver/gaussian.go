@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/masweep/masweep/solver/internal/equation/problem"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/mesh"
-	"github.com/masweep/masweep/solver/internal/problem"
 )
 
 // muZ is the centre along z.

@@ -1,8 +1,8 @@
 package solver
 
 import (
-	"github.com/masweep/masweep/solver/internal/iterative"
 	"github.com/masweep/masweep/solver/internal/linear"
+	"github.com/masweep/masweep/solver/internal/linear/iterative"
 )
 
 // Linear names the solver of the linear problem inside each iteration.

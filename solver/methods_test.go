@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/masweep/masweep/solver/internal/dirichlet"
+	"github.com/masweep/masweep/solver/internal/equation/dirichlet"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/linear"

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/masweep/masweep/solver/internal/formula"
+	"github.com/masweep/masweep/solver/internal/equation/formula"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/mesh"
 )

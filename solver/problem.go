@@ -3,10 +3,10 @@ package solver
 import (
 	"fmt"
 
+	"github.com/masweep/masweep/solver/internal/equation/problem"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/mesh"
-	"github.com/masweep/masweep/solver/internal/problem"
 )
 
 // Problem is an equation det D²u = f(x, ∇u) on a box or a curved domain, with the values of u on its

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/masweep/masweep/solver/internal/scheme"
+	"github.com/masweep/masweep/solver/internal/equation/scheme"
 )
 
 // Scheme names a discretisation.

@@ -3,9 +3,9 @@ package solver
 import (
 	"cmp"
 
+	"github.com/masweep/masweep/solver/internal/equation/problem"
 	"github.com/masweep/masweep/solver/internal/linear"
 	"github.com/masweep/masweep/solver/internal/nonlinear"
-	"github.com/masweep/masweep/solver/internal/problem"
 )
 
 // Revision numbers the solver's mathematics. It is part of every job's identity, and rises

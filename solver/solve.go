@@ -17,14 +17,14 @@ import (
 	"math"
 	"time"
 
-	"github.com/masweep/masweep/solver/internal/dirichlet"
+	"github.com/masweep/masweep/solver/internal/equation/dirichlet"
+	"github.com/masweep/masweep/solver/internal/equation/problem"
+	"github.com/masweep/masweep/solver/internal/equation/transport"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/mesh"
 	"github.com/masweep/masweep/solver/internal/nonlinear"
-	"github.com/masweep/masweep/solver/internal/problem"
 	"github.com/masweep/masweep/solver/internal/team"
-	"github.com/masweep/masweep/solver/internal/transport"
 )
 
 // Solve solves the problem. How the iteration ended is the result's [Status]: failing to

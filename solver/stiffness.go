@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/masweep/masweep/solver/internal/equation/transport"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/nonlinear"
 	"github.com/masweep/masweep/solver/internal/team"
-	"github.com/masweep/masweep/solver/internal/transport"
 )
 
 const (

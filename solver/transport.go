@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/masweep/masweep/solver/internal/equation/problem"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/mesh"
-	"github.com/masweep/masweep/solver/internal/problem"
 )
 
 // Image is data that is constant on each of the pixels that tile a rectangle. A node takes its mean

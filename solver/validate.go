@@ -4,10 +4,10 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/masweep/masweep/solver/internal/equation/problem"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/mesh"
-	"github.com/masweep/masweep/solver/internal/problem"
-	"github.com/masweep/masweep/solver/internal/resample"
+	"github.com/masweep/masweep/solver/internal/mesh/resample"
 )
 
 // validate reports every mistake in settings that have their defaults. It passes over those

@@ -9,7 +9,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/masweep/masweep/internal/raster"
+	"github.com/masweep/masweep/internal/base/raster"
 	"github.com/masweep/masweep/sweep"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/masweep/masweep/internal/shell"
+	"github.com/masweep/masweep/internal/base/shell"
 )
 
 // explained marks an error to which advice has already been added.

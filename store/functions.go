@@ -8,7 +8,7 @@ import (
 
 	"github.com/mattn/go-sqlite3"
 
-	"github.com/masweep/masweep/internal/stats"
+	"github.com/masweep/masweep/internal/base/stats"
 )
 
 // registerFunctions adds the mathematics that the stock sqlite3 shell has and the driver's default

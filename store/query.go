@@ -4,7 +4,7 @@ import (
 	"context"
 	"database/sql"
 
-	"github.com/masweep/masweep/internal/sqlhint"
+	"github.com/masweep/masweep/internal/base/sqlhint"
 )
 
 // Query runs one SQL statement that only reads. Beside SQLite's core functions it has ln, log,

@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/masweep/masweep/internal/shell"
+	"github.com/masweep/masweep/internal/base/shell"
 )
 
 // checkpoint moves the log into the database file and empties it. It reports whether another

@@ -10,7 +10,7 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"github.com/masweep/masweep/internal/raster"
+	"github.com/masweep/masweep/internal/base/raster"
 )
 
 // dataFiles reads the data files of one sweep, and decodes each content once.

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/masweep/masweep/internal/spelling"
+	"github.com/masweep/masweep/internal/base/spelling"
 )
 
 // synonyms are other tools' words for keys. They are tried before similar spellings, which would suggest step for stop.

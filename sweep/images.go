@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/masweep/masweep/internal/raster"
+	"github.com/masweep/masweep/internal/base/raster"
 	"github.com/masweep/masweep/solver"
 )
 

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/coordinator"
-	"github.com/masweep/masweep/internal/web"
+	"github.com/masweep/masweep/internal/cluster/coordinator"
+	"github.com/masweep/masweep/internal/results/web"
 	"github.com/masweep/masweep/store"
 )
 

@@ -10,7 +10,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/masweep/masweep/internal/coordinator"
+	"github.com/masweep/masweep/internal/cluster/coordinator"
 	"github.com/masweep/masweep/store"
 )
 

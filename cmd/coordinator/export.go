@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/export"
+	"github.com/masweep/masweep/internal/results/export"
 	"github.com/masweep/masweep/store"
 )
 

@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/coordinator"
-	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/internal/cluster/coordinator"
+	"github.com/masweep/masweep/internal/render/table"
 	"github.com/masweep/masweep/store"
 	"github.com/masweep/masweep/sweep"
 )

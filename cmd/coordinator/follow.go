@@ -7,7 +7,7 @@ import (
 	"log"
 	"time"
 
-	"github.com/masweep/masweep/internal/coordinator"
+	"github.com/masweep/masweep/internal/cluster/coordinator"
 	"github.com/masweep/masweep/store"
 )
 

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/coordinator"
-	"github.com/masweep/masweep/internal/launch"
+	"github.com/masweep/masweep/internal/cluster/coordinator"
+	"github.com/masweep/masweep/internal/cluster/launch"
 )
 
 // launchFlags start workers on other machines.

@@ -10,12 +10,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/masweep/masweep/internal/base/shell"
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/coordinator"
-	"github.com/masweep/masweep/internal/launch"
-	"github.com/masweep/masweep/internal/shell"
-	"github.com/masweep/masweep/internal/table"
-	"github.com/masweep/masweep/internal/workercmd"
+	"github.com/masweep/masweep/internal/cluster/coordinator"
+	"github.com/masweep/masweep/internal/cluster/launch"
+	"github.com/masweep/masweep/internal/cluster/workercmd"
+	"github.com/masweep/masweep/internal/render/table"
 	"github.com/masweep/masweep/store"
 )
 

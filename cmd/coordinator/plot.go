@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/masweep/masweep/internal/chart"
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/report"
+	"github.com/masweep/masweep/internal/render/chart"
+	"github.com/masweep/masweep/internal/results/report"
 	"github.com/masweep/masweep/store"
 )
 

@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/masweep/masweep/internal/base/sqlhint"
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/sqlhint"
-	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/internal/render/table"
 	"github.com/masweep/masweep/store"
 )
 

@@ -14,7 +14,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/coordinator"
+	"github.com/masweep/masweep/internal/cluster/coordinator"
 	"github.com/masweep/masweep/store"
 )
 

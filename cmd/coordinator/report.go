@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/export"
-	"github.com/masweep/masweep/internal/report"
-	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/internal/render/table"
+	"github.com/masweep/masweep/internal/results/export"
+	"github.com/masweep/masweep/internal/results/report"
 	"github.com/masweep/masweep/store"
 )
 

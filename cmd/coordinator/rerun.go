@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/coordinator"
+	"github.com/masweep/masweep/internal/cluster/coordinator"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
 	"github.com/masweep/masweep/sweep"

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/internal/render/table"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
 	"github.com/masweep/masweep/sweep"

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/masweep/masweep/internal/coordinator"
+	"github.com/masweep/masweep/internal/cluster/coordinator"
 )
 
 // startUp is how long submit waits for a coordinator that was started at the same time.

@@ -11,8 +11,8 @@ import (
 	"strings"
 
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/report"
-	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/internal/render/table"
+	"github.com/masweep/masweep/internal/results/report"
 	"github.com/masweep/masweep/store"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/internal/render/table"
 	"github.com/masweep/masweep/store"
 	"github.com/masweep/masweep/sweep"
 )

@@ -7,7 +7,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
-	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/internal/render/table"
 	"github.com/masweep/masweep/store"
 )
 

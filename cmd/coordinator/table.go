@@ -9,7 +9,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/report"
+	"github.com/masweep/masweep/internal/results/report"
 	"github.com/masweep/masweep/store"
 )
 

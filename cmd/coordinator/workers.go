@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/masweep/masweep/internal/coordinator"
-	"github.com/masweep/masweep/internal/table"
+	"github.com/masweep/masweep/internal/cluster/coordinator"
+	"github.com/masweep/masweep/internal/render/table"
 )
 
 func (a *app) workersCommand() *cobra.Command {

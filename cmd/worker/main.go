@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"github.com/masweep/masweep/internal/workercmd"
+	"github.com/masweep/masweep/internal/cluster/workercmd"
 )
 
 func main() { os.Exit(workercmd.Main()) }

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/masweep/masweep/internal/version"
+	"github.com/masweep/masweep/internal/base/version"
 )
 
 // Exit statuses.

@@ -10,7 +10,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/pflag"
 
-	"github.com/masweep/masweep/internal/bus"
+	"github.com/masweep/masweep/internal/cluster/bus"
 	"github.com/masweep/masweep/solver"
 )
 

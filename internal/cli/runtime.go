@@ -4,7 +4,7 @@ import (
 	"runtime"
 	"runtime/debug"
 
-	"github.com/masweep/masweep/internal/bus"
+	"github.com/masweep/masweep/internal/cluster/bus"
 )
 
 // TuneRuntime prepares the Go runtime for a worker with this budget.

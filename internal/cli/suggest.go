@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/masweep/masweep/internal/spelling"
+	"github.com/masweep/masweep/internal/base/spelling"
 )
 
 // Instead says what to do in place of a flag that users expect, and that a command and those below it lack.

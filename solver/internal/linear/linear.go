@@ -3,7 +3,7 @@ package linear
 
 import (
 	"github.com/masweep/masweep/solver/internal/grid"
-	"github.com/masweep/masweep/solver/internal/iterative"
+	"github.com/masweep/masweep/solver/internal/linear/iterative"
 )
 
 // A Solver solves A·v = b with v = 0 on the boundary, where A is -Δ or a negated Jacobian. The

@@ -5,7 +5,7 @@ import (
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
-	"github.com/masweep/masweep/solver/internal/poisson"
+	"github.com/masweep/masweep/solver/internal/linear/poisson"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 

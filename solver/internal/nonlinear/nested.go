@@ -4,7 +4,7 @@ import (
 	"sync"
 
 	"github.com/masweep/masweep/solver/internal/grid"
-	"github.com/masweep/masweep/solver/internal/resample"
+	"github.com/masweep/masweep/solver/internal/mesh/resample"
 )
 
 const (

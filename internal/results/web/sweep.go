@@ -1,0 +1,139 @@
+package web
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"html/template"
+	"net/http"
+	"net/url"
+
+	"github.com/masweep/masweep/internal/render/table"
+	"github.com/masweep/masweep/internal/results/report"
+	"github.com/masweep/masweep/store"
+)
+
+const studyJobs, meshRows, maxReasons = 5000, 200, 20
+
+// study is the costly part of a sweep's page.
+type study struct {
+	Plots   plots
+	Done    int // when it was made
+	Partial bool
+	Meshes  template.HTML
+	Omitted int
+}
+
+type retry struct{ Text, Command string }
+
+type failure struct {
+	store.Failure
+	Link string
+}
+
+type sweepPage struct {
+	Progress     progress
+	Older        int // jobs that the file does not name
+	Waiting      []string
+	Failures     []failure
+	OtherReasons int
+	Retries      []retry
+	Origin       report.Origin
+	Study        *study // nil until it is made
+	StudyError   error
+	List         jobList
+}
+
+func (s *Server) findSweep(ctx context.Context, name string) (store.Summary, error) {
+	summary, err := s.db.Sweep(ctx, name)
+	if errors.Is(err, store.ErrInput) {
+		err = httpError{http.StatusNotFound, err.Error()}
+	}
+	return summary, err
+}
+
+func (s *Server) sweep(w http.ResponseWriter, r *http.Request) error {
+	ctx := r.Context()
+	summary, err := s.findSweep(ctx, r.FormValue("name"))
+	if err != nil {
+		return err
+	}
+	live, err := s.o.Coordinator.Live(ctx)
+	if err != nil {
+		return err
+	}
+	p := sweepPage{Progress: newProgress(summary, live), Older: summary.Older}
+	if p.Waiting, err = live.WhyWaiting(ctx, s.db, summary); err != nil {
+		return err
+	}
+	if p.Origin, err = report.ReadOrigin(ctx, s.db, summary); err != nil {
+		return err
+	}
+	if p.List, err = s.listJobs(r, shown(summary)); err != nil {
+		return err
+	}
+	brief, cancel := withCacheWait(r)
+	defer cancel()
+	version, err := s.versionOf(ctx, summary)
+	if err != nil {
+		return err
+	}
+	failures, err := s.failures.get(brief, summary.Name, version, func(ctx context.Context) ([]store.Failure, error) {
+		return s.db.FailuresOf(ctx, shown(summary))
+	})
+	if err != nil {
+		return err
+	}
+	if failures != nil {
+		for _, f := range (*failures)[:min(len(*failures), maxReasons)] {
+			p.Failures = append(p.Failures, failure{f, filter{Outcome: string(f.State), Reason: f.Message}.link(summary.Name)})
+		}
+		p.OtherReasons = len(*failures) - len(p.Failures)
+		for _, r := range report.Retries(*failures) {
+			p.Retries = append(p.Retries, retry{r.Text, s.rerunCommand(summary.Name, r.Rerun)})
+		}
+	}
+	advice, err := s.adviseAll(brief)
+	if err != nil {
+		return err
+	}
+	p.Progress.take(advice)
+	p.Study, p.StudyError = s.study(brief, summary)
+	return render(w, http.StatusOK, "sweep", summary.Name, p)
+}
+
+// shown leaves out a sweep's older jobs, unless some of them have yet to end.
+func shown(s store.Summary) store.Summary {
+	if inFile := s.InFile(); inFile.Left() == s.Left() {
+		return inFile
+	}
+	return s
+}
+
+// versionOf changes with a sweep's counts, and with its file, since an edit may leave the counts as they were.
+func (s *Server) versionOf(ctx context.Context, summary store.Summary) (dataVersion, error) {
+	file, err := table.Read(s.db.Query(context.WithoutCancel(ctx), "SELECT text, overrides FROM sweep WHERE id = ?", summary.ID))
+	state := fmt.Sprint(summary.Jobs(), summary.Failed, summary.Cancelled, summary.Statuses, summary.Older, crc32.ChecksumIEEE(fmt.Append(nil, file.Rows)))
+	return dataVersion{state, summary.Left() == 0}, err
+}
+
+func (s *Server) study(ctx context.Context, summary store.Summary) (*study, error) {
+	version, err := s.versionOf(ctx, summary)
+	if err != nil {
+		return new(study), err
+	}
+	return s.studies.get(ctx, summary.Name, version, func(ctx context.Context) (made study, err error) {
+		loaded, err := report.Load(ctx, s.db, summary, report.Options{Limit: studyJobs})
+		if err != nil {
+			return made, err
+		}
+		meshes, omitted := loaded.Meshes(meshRows)
+		made = study{Done: shown(summary).Done, Partial: loaded.Partial(), Meshes: meshes.HTML(), Omitted: omitted}
+		figures, err := loaded.Figures(ctx)
+		if err == nil {
+			made.Plots, err = draw(ctx, figures, summary.Name, url.Values{"sweep": {summary.Name}})
+		}
+		return made, err
+	})
+}

@@ -1,0 +1,123 @@
+package dirichlet
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/masweep/masweep/solver/internal/equation/problem"
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/linear"
+	"github.com/masweep/masweep/solver/internal/linear/assembled"
+	"github.com/masweep/masweep/solver/internal/linear/iterative"
+	"github.com/masweep/masweep/solver/internal/linear/multigrid"
+	"github.com/masweep/masweep/solver/internal/linear/poisson"
+	"github.com/masweep/masweep/solver/internal/linear/rectangle"
+	"github.com/masweep/masweep/solver/internal/mesh"
+)
+
+// The relative errors of Poisson solves on a curved domain.
+const (
+	fullAccuracy  = 1e-11 // for a guess, whose second differences magnify the error
+	startAccuracy = 1e-3  // for a start from a coarser mesh, relative to the error of that mesh's u
+)
+
+// solvers chooses the linear solvers that suit a mesh.
+type solvers struct {
+	field     *mesh.Field
+	rectangle *rectangle.Solvers // nil on any other domain
+	fast      linear.Solver      // made on demand, and shared by the guess and the method
+	curved    *multigrid.Solver  // likewise, on a curved domain
+}
+
+func newSolvers(f *mesh.Field) *solvers {
+	s := &solvers{field: f}
+	if f.Dim == 2 && !f.Curved() {
+		s.rectangle = rectangle.New(f)
+	}
+	return s
+}
+
+// fastFor returns the mesh's fast Poisson solver, if the options have a use for it.
+func (s *solvers) fastFor(o linear.Options) linear.Solver {
+	switch f := s.field; {
+	case !o.UsesFast():
+		return nil
+	case f.Curved():
+		if s.curved == nil {
+			s.curved = multigrid.Laplacian(f, fullAccuracy)
+		}
+		if o.Kind != linear.Fast {
+			return s.curved.Within(multigrid.OneCycle) // a preconditioner must be linear
+		}
+		return s.curved.Within(cmp.Or(o.Accuracy, fullAccuracy))
+	case s.fast != nil:
+	case s.rectangle != nil:
+		s.fast = s.rectangle.Laplacian(linear.Options{Kind: linear.Fast})
+	default:
+		s.fast = linear.Exact(poisson.NewBox(f.N, f.H, f.Team, f.Arena))
+	}
+	return s.fast
+}
+
+func (s *solvers) laplacian(o linear.Options) linear.Solver {
+	switch {
+	case o.Kind == linear.Fast:
+		return s.fastFor(o)
+	case s.rectangle != nil:
+		return s.rectangle.Laplacian(o)
+	}
+	return assembled.Laplacian(s.field, o, s.fastFor(o))
+}
+
+// jacobian takes whether the scheme's rows have the centred differences' terms, in their order.
+func (s *solvers) jacobian(o linear.Options, centred bool, rows func(length int, at grid.Piece) []mesh.Row) linear.Solver {
+	if o.Kind == linear.Multigrid {
+		if centred {
+			return multigrid.Jacobian(s.field, o.Accuracy, rows)
+		}
+		o = forWideStencil(o)
+	}
+	if s.rectangle != nil && centred {
+		return s.rectangle.Jacobian(o, rows)
+	}
+	return assembled.Jacobian(s.field, o, s.fastFor(o), rows)
+}
+
+// forWideStencil replaces geometric multigrid, which takes only the nearest neighbours. Its
+// set-up costs more, which repays a more accurate solve.
+func forWideStencil(o linear.Options) linear.Options {
+	return linear.Options{Kind: linear.Iterative, Iteration: iterative.Options{Method: iterative.GMRES, Preconditioner: iterative.AMG, Tol: o.Accuracy / 10}}
+}
+
+// FastMemory returns the bytes of a mesh's fast Poisson solver.
+func FastMemory(t problem.Traits, n, threads int) int64 {
+	switch {
+	case t.Curved:
+		return multigrid.Memory(t.Box, n, multigrid.Offsets(t.Box.Dim, 1))
+	case t.Box.Dim == 3:
+		return poisson.BoxMemory(n, threads)
+	}
+	return poisson.Memory(n, threads)
+}
+
+// SolverMemory returns the bytes of any other solver. entries is 0 for the Laplacian, and otherwise
+// the number in a row of the scheme's Jacobian in two dimensions.
+func SolverMemory(t problem.Traits, n, entries int, o linear.Options) int64 {
+	const centred2, centred3 = 9, 19
+	dim := t.Box.Dim
+	switch {
+	case o.Kind == linear.Fast:
+		return 0
+	case o.Kind == linear.Multigrid && entries == centred2:
+		return multigrid.Memory(t.Box, n, multigrid.Offsets(dim, 2))
+	case o.Kind == linear.Multigrid:
+		o = forWideStencil(o)
+	case dim == 2 && !t.Curved && (entries == 0 || entries == centred2):
+		return rectangle.Memory(n, entries > 0, o)
+	case entries == 0:
+		entries = 2*dim + 1
+	case dim == 3:
+		entries = centred3
+	}
+	return assembled.Memory(int64(math.Pow(float64(n), float64(dim))*cmp.Or(t.Share, 1))+1, dim, entries, o)
+}

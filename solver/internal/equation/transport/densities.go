@@ -1,0 +1,215 @@
+package transport
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/masweep/masweep/solver/internal/equation/problem"
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/mesh"
+)
+
+// A DensityError says why the data are no densities that can be carried to each other.
+type DensityError string
+
+func (e DensityError) Error() string { return string(e) }
+
+type densities struct {
+	data       problem.Sampler
+	source     grid.Grid  // scaled so that its integral is the target's
+	peak       grid.Piece // where it is largest
+	degenerate bool       // it all but vanishes somewhere
+
+	targetContrast float64 // its largest value at a node over its least
+
+	// The target is a function, with an evaluator for each thread, or a table, or neither if it is uniform.
+	target   []mesh.PointFunc
+	table    *table
+	vanished atomic.Bool // the function was not positive at some point between the nodes
+}
+
+// check returns an error unless the values can be those of the source or the target.
+func check(name string, values kernel.Interval, find func(bad func(float64) bool) (float64, string)) error {
+	switch {
+	case !kernel.Finite(values.Lo):
+		v, where := find(func(v float64) bool { return !kernel.Finite(v) })
+		return DensityError(fmt.Sprintf("the %s is %g at %s, but a density must be finite", name, v, where))
+	case values.Lo < -64*kernel.Epsilon*values.Hi:
+		v, where := find(func(v float64) bool { return v == values.Lo })
+		return DensityError(fmt.Sprintf("the %s is %.3g at %s, but a density cannot be negative", name, v, where))
+	case values.Hi == 0:
+		return DensityError(fmt.Sprintf("the %s is zero at every node, so it has no mass: correct it, or refine the mesh if it lies between the nodes", name))
+	case name == "target" && values.Lo <= kernel.Epsilon*values.Hi:
+		_, where := find(func(v float64) bool { return v == values.Lo })
+		return vanishes("at " + where)
+	}
+	return nil
+}
+
+func vanishes(where string) error {
+	return DensityError("the target vanishes " + where + ", which only the source may do: swap the two to get the inverse map, or add a constant to the target")
+}
+
+// checkImages looks at the pixels themselves, as their means can hide a fault.
+func checkImages(p problem.Problem) error {
+	for i, m := range []*problem.Image{p.SourceImage, p.TargetImage} {
+		if m == nil {
+			continue
+		}
+		values := kernel.Empty
+		values.Include(m.Values)
+		if err := check([]string{"source", "target"}[i], values, func(bad func(float64) bool) (float64, string) {
+			i := slices.IndexFunc(m.Values, bad)
+			return m.Values[i], fmt.Sprintf("the pixel %d from the left and %d from the bottom", i%m.Width+1, i/m.Width+1)
+		}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Contrast returns the largest ratio of two values of the target, or of two pixels of a picture.
+func (s *System) Contrast() float64 {
+	contrast := s.targetContrast
+	for _, picture := range []*problem.Image{s.problem.SourceImage, s.problem.TargetImage} {
+		if picture != nil {
+			darkest, brightest := kernel.Bounds(picture.Values)
+			contrast = max(contrast, brightest/darkest)
+		}
+	}
+	return contrast
+}
+
+// tabulate fills a grid on a box with a density, checks it, and returns its bounds and its integral.
+func (s *System) tabulate(name string, box mesh.Box, row func(k int) []float64, fill grid.Visitor) (values kernel.Interval, mass float64, err error) {
+	bands := slices.Repeat([]kernel.Interval{kernel.Empty}, s.field.Bands())
+	mass = box.Volume() * s.mean(func(length int, at grid.Piece) []float64 {
+		at.J, at.K = at.J-1, at.K-1
+		dst := row(at.K)[at.J:][:length]
+		fill(dst, at)
+		bands[at.Band].Include(dst)
+		return dst
+	})
+	if err := s.field.Team.Err(); err != nil {
+		return values, 0, err
+	}
+	values = union(bands)
+	return values, mass, check(name, values, func(bad func(float64) bool) (float64, string) {
+		for k := 0; ; k++ {
+			if j := slices.IndexFunc(row(k), bad); j >= 0 {
+				return row(k)[j], box.Describe(mesh.New(box, s.Nodes.N).Point(j, k))
+			}
+		}
+	})
+}
+
+// sample sets the densities. A coarser mesh treats the target as the finer one does.
+func (s *System) sample(fine *System) error {
+	p, n, threads := s.problem, s.Nodes.N, s.field.Team.Size()
+	s.data, s.source = p.Bind(s.Nodes.Nodes(), threads), s.field.NewGrid()
+	sourceRow := func(k int) []float64 { return s.source.From(1, k+1)[:n+2] }
+	source, from, err := s.tabulate("source", p.Box, sourceRow, s.data.F)
+	if err != nil {
+		return err
+	}
+	table := &s.Nodes.U // which is free until the start
+	target, to, err := s.tabulate("target", p.Target, table.Row, p.BindTarget(n, threads))
+	if err != nil {
+		return err
+	}
+	s.degenerate = source.Lo < 1e-6*source.Hi
+	s.targetContrast = target.Hi / target.Lo
+	for k := 0; s.peak.J == 0; k++ {
+		s.peak = grid.Piece{J: slices.Index(sourceRow(k), source.Hi) + 1, K: k + 1}
+	}
+	if s.ratio = s.source; target.Lo == target.Hi {
+		to = p.Target.Volume()
+	} else {
+		s.ratio = s.field.NewGrid()
+		s.setTarget(table, fine)
+	}
+	s.field.Team.Run(n+2, func(k, _ int) { kernel.Combine(sourceRow(k), to/from, sourceRow(k), 0, sourceRow(k)) })
+	return nil
+}
+
+// setTarget chooses how to evaluate the target. A function with a jump would make the residual jump,
+// so that it might have no root: it becomes a table, as an image does.
+func (s *System) setTarget(values *grid.Grid, fine *System) {
+	p, m := s.problem, mesh.New(s.problem.Target, values.N)
+	function := func() mesh.PointFunc { return p.Points(problem.TargetValue, s.Nodes.Width()) }
+	if p.TargetImage != nil || fine != nil && fine.table != nil || fine == nil && jumps(function(), m, values) {
+		s.table = &table{m, s.Nodes.NewGrid()}
+		copy(s.table.values.Data, values.Data)
+		return
+	}
+	for range s.threads {
+		s.target = append(s.target, function())
+	}
+}
+
+// jumps reports whether a function is discontinuous where its values at the nodes bend most.
+func jumps(f mesh.PointFunc, m *mesh.Mesh, values *grid.Grid) bool {
+	for _, e := range m.Vectors[:2] {
+		var worst float64
+		var a, b mesh.Point
+		for k := e[1]; k < values.Rows()-e[1]; k++ {
+			before, here, after := values.Row(k-e[1]), values.Row(k), values.Row(k+e[1])
+			for j := e[0]; j < len(here)-e[0]; j++ {
+				if bend := math.Abs(before[j-e[0]] - 2*here[j] + after[j+e[0]]); bend > worst {
+					worst, a, b = bend, m.Point(j-e[0], k-e[1]), m.Point(j+e[0], k+e[1])
+				}
+			}
+		}
+		// Bisection follows the greater change, which falls to nothing unless there is a jump.
+		for range 30 {
+			middle := mesh.Point{(a[0] + b[0]) / 2, (a[1] + b[1]) / 2}
+			if v := f.At(middle); math.Abs(v-f.At(a)) > math.Abs(v-f.At(b)) {
+				b = middle
+			} else {
+				a = middle
+			}
+		}
+		if math.Abs(f.At(a)-f.At(b)) > max(worst/10, 1e-9*f.At(a)) {
+			return true
+		}
+	}
+	return false
+}
+
+// clippedMap is mapAt, clipped to the target's rectangle.
+func (s *System) clippedMap(length int, at grid.Piece) mesh.Rows {
+	p, box := s.mapAt(length, at), s.problem.Target
+	for axis, row := range p[:2] {
+		for i, v := range row {
+			if v < box.Lo[axis] {
+				row[i] = box.Lo[axis]
+			} else if v > box.Hi[axis] {
+				row[i] = box.Hi[axis]
+			}
+		}
+	}
+	return p
+}
+
+func (s *System) updateRatio() {
+	if s.target == nil && s.table == nil {
+		return
+	}
+	s.field.Run(s.field.ByPieces(func(length int, at grid.Piece) {
+		ratio := s.ratio.At(at, length)
+		if s.table != nil {
+			s.footprints(length, at, func(i int, f footprint) { ratio[i] = f.mean })
+		} else {
+			s.target[at.Thread](ratio, s.clippedMap(length, at))
+		}
+		for i, source := range s.source.At(at, length) {
+			if ratio[i] <= 0 {
+				s.vanished.Store(true)
+			}
+			ratio[i] = source / ratio[i]
+		}
+	}))
+}

@@ -1,0 +1,258 @@
+// Package transport is the [nonlinear.System] of optimal transport between two rectangles:
+// det D²u = c·source(x)/target(∇u), where ∇u carries the boundary to the target's.
+//
+// Every node is an unknown, so the iterate has a ring of ghost nodes around them, which it fills
+// by reflection. It is u without its linear part, as if both rectangles had their centres at 0.
+package transport
+
+import (
+	"math"
+
+	"github.com/masweep/masweep/solver/internal/equation/problem"
+	"github.com/masweep/masweep/solver/internal/equation/scheme"
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/linear"
+	"github.com/masweep/masweep/solver/internal/linear/poisson"
+	"github.com/masweep/masweep/solver/internal/mesh"
+	"github.com/masweep/masweep/solver/internal/mesh/resample"
+	"github.com/masweep/masweep/solver/internal/nonlinear"
+	"github.com/masweep/masweep/solver/internal/team"
+)
+
+// A System is a transport problem on one mesh, with its current iterate.
+type System struct {
+	Nodes   *mesh.Field // the mesh itself; its U is set by Export and Diagnose
+	field   *mesh.Field // with the ghosts: node (j, k) of the mesh is its (j+1, k+1)
+	problem problem.Problem
+	scheme  scheme.Scheme
+	fast    linear.Solver // made on demand
+	densities
+
+	weights []float64 // of the trapezoid rule, by place in the field
+	ratio   grid.Grid // f/c at the iterate; it is the source itself if the target is uniform
+
+	// c is scaled by the masses, so that it is 1 + mass_error. slope is the derivative of the
+	// square-root residual's mean by sqrt(c), as last measured.
+	c, slope float64
+	size     float64 // of the residual that Source last gave
+	form     kernel.Form
+	threads  []threadState
+}
+
+type threadState struct {
+	extrema        kernel.Extrema
+	gradient       mesh.Rows
+	f, work, spare []float64
+	_              [64]byte // keeps threads off each other's cache lines
+}
+
+// New samples and checks the densities. u receives the solution.
+func New(p problem.Problem, u grid.Grid, t *team.Team, arena *grid.Arena) (*System, error) {
+	if err := checkImages(p); err != nil {
+		return nil, err
+	}
+	return newSystem(p, u, t, arena, nil)
+}
+
+// Coarse implements [nonlinear.Level].
+func (s *System) Coarse(u grid.Grid, arena *grid.Arena) (nonlinear.Level, error) {
+	return newSystem(s.problem, u, s.field.Team, arena, s)
+}
+
+func newSystem(p problem.Problem, u grid.Grid, t *team.Team, arena *grid.Arena, fine *System) (*System, error) {
+	m, padded := mesh.New(p.Box, u.N), mesh.New(p.Box, u.N+2)
+	padded.H = m.H
+	s := &System{
+		Nodes: mesh.NewField(m, u, t, arena), field: mesh.NewField(padded, arena.Grid(padded.Shape()), t, arena),
+		problem: p, weights: make([]float64, padded.N+2), c: 1, threads: make([]threadState, t.Size()),
+	}
+	s.scheme, s.slope = scheme.Centred.New(s.field), -s.stretch(0)-s.stretch(1)
+	for i := range padded.N {
+		s.weights[i+1] = mesh.Trapezoid(m.N, i)
+	}
+	row := func() []float64 { return grid.Aligned(mesh.LongestPiece(padded.N) + grid.Gap(m.N)) }
+	for i := range s.threads {
+		s.threads[i] = threadState{gradient: mesh.Rows{row(), row()}, f: row(), work: row(), spare: row()}
+	}
+	return s, s.sample(fine)
+}
+
+// stretch returns the affine map's derivative along an axis.
+func (s *System) stretch(axis int) float64 {
+	return s.problem.Target.Side(axis) / s.problem.Box.Side(axis)
+}
+
+// affine returns, for each axis, its term of the affine map's potential at the nodes of a mesh.
+// The whole potential has the linear part that the iterate leaves out.
+func (s *System) affine(n int, whole bool) (terms [2][]float64) {
+	for axis := range terms {
+		terms[axis] = make([]float64, n+2)
+		for i := range terms[axis] {
+			x := s.Nodes.Side(axis) * (float64(i)/float64(n+1) - 0.5)
+			if terms[axis][i] = s.stretch(axis) * x * x / 2; whole {
+				terms[axis][i] += s.targetCentre(axis) * x
+			}
+		}
+	}
+	return terms
+}
+
+func (s *System) targetCentre(axis int) float64 {
+	return (s.problem.Target.Lo[axis] + s.problem.Target.Hi[axis]) / 2
+}
+
+// addTerms sets each row of dst to that of src, plus sign times a term for each axis.
+func (s *System) addTerms(dst, src func(k int) []float64, sign float64, terms [2][]float64) {
+	s.field.Team.Run(len(terms[1]), func(k, _ int) {
+		to, from, y := dst(k), src(k), terms[1][k]
+		for j, x := range terms[0] {
+			to[j] = from[j] + sign*(x+y)
+		}
+	})
+}
+
+// row returns the iterate at the k-th row of the mesh.
+func (s *System) row(k int) []float64 { return s.field.U.From(1, k+1)[:s.field.N] }
+
+// Layout implements [nonlinear.Level].
+func (s *System) Layout() (grid.Shape, resample.Nodes) { return s.Nodes.Shape(), resample.All }
+
+// Export implements [nonlinear.Level]. It leaves u less the affine map's potential.
+func (s *System) Export() { s.addTerms(s.Nodes.U.Row, s.row, -1, s.affine(s.Nodes.N, false)) }
+
+// Start implements [nonlinear.Level]. The system's own guess is the affine map.
+func (s *System) Start(from *grid.Grid) error {
+	switch {
+	case from == nil:
+		from = &s.Nodes.U
+		clear(from.Data)
+	case from.N != s.Nodes.N:
+		resample.Blend(&s.Nodes.U, 0, from, 1, resample.All, s.field.Team)
+		from = &s.Nodes.U
+	}
+	s.addTerms(s.row, from.Row, 1, s.affine(s.Nodes.N, false))
+	return s.field.Team.Err()
+}
+
+// StartAt starts from a potential on any mesh, which it overwrites.
+func (s *System) StartAt(u *grid.Grid) error {
+	s.addTerms(u.Row, u.Row, -1, s.affine(u.N, true))
+	return s.Start(u)
+}
+
+// Iterate implements [nonlinear.System].
+func (s *System) Iterate() *mesh.Field { return s.field }
+
+// reflect sets the ghosts, so that the centred derivative across each side is the target's side.
+func (s *System) reflect() {
+	u, n := &s.field.U, s.field.N
+	across, up := s.field.H[0]*s.problem.Target.Side(0), s.field.H[1]*s.problem.Target.Side(1)
+	for k := 1; k <= n; k++ {
+		row := u.Row(k)
+		row[0], row[n+1] = row[2]+across, row[n-1]+across
+	}
+	for _, k := range [2][2]int{{0, 2}, {n + 1, n - 1}} {
+		ghosts := u.Row(k[0])
+		for j, v := range u.Row(k[1]) {
+			ghosts[j] = v + up
+		}
+	}
+}
+
+// mean returns that of what a visitor fills in, by the trapezoid rule.
+func (s *System) mean(values func(length int, at grid.Piece) []float64) float64 {
+	return s.field.Sum(func(length int, at grid.Piece) float64 {
+		return s.weights[at.K] * mesh.Dot(values(length, at), s.weights[at.J:])
+	})
+}
+
+// mapAt leaves ∇u in the thread's scratch rows.
+func (s *System) mapAt(length int, at grid.Piece) mesh.Rows {
+	p := s.threads[at.Thread].gradient.First(length)
+	s.field.Gradient(p, at)
+	for axis, row := range p[:2] {
+		centre := s.targetCentre(axis)
+		for i := range row {
+			row[i] += centre
+		}
+	}
+	return p
+}
+
+// residual fills dst, and leaves f in the thread's scratch row.
+func (s *System) residual(dst []float64, c float64, form kernel.Form, at grid.Piece) {
+	t, ratio := &s.threads[at.Thread], s.ratio.At(at, len(dst))
+	kernel.Combine(t.f[:len(dst)], c, ratio, 0, ratio)
+	s.scheme.Residual(dst, t.f[:len(dst)], form, at, &t.extrema)
+}
+
+// moments returns the mean and the root mean square of the residual.
+func (s *System) moments(c float64, form kernel.Form) (mean, size float64) {
+	mean = s.mean(func(length int, at grid.Piece) []float64 {
+		dst := s.threads[at.Thread].work[:length]
+		s.residual(dst, c, form, at)
+		kernel.Dot(dst, dst, s.field.Squares(at))
+		return dst
+	})
+	return mean, s.field.TakeNorm() / math.Sqrt(s.field.Volume())
+}
+
+// Balance implements [nonlinear.Damped]. It brings the ghosts and the ratio up to date, and
+// sets c to give the residual mean zero.
+func (s *System) Balance(form kernel.Form) float64 {
+	defer s.TakeExtrema()
+	s.reflect()
+	s.updateRatio()
+	mean, size := s.moments(s.c, form)
+	if form == kernel.Determinant() {
+		s.c += mean / s.mean(func(length int, at grid.Piece) []float64 { return s.ratio.At(at, length) })
+		return size
+	}
+	// The mean is concave and nearly linear in sqrt(c), so the secant method needs a pass or two.
+	// What it leaves is far below the rest of the residual, and the Poisson solver drops it.
+	const maxPasses, share, leastRoot = 20, 1e-2, 1e-2
+	root, floor := math.Sqrt(s.c), 16*kernel.Epsilon*(s.stretch(0)+s.stretch(1))*float64(s.field.N)
+	for pass := 0; pass < maxPasses && kernel.Finite(mean); pass++ {
+		next := max(root-mean/s.slope, root/2, leastRoot)
+		if s.c = next * next; math.Abs(mean) <= max(share*size, floor) || next == root {
+			break
+		}
+		before := mean
+		mean, size = s.moments(s.c, form)
+		if slope := (mean - before) / (next - root); slope < 0 && math.Abs(before) > 100*floor {
+			s.slope = slope
+		}
+		root = next
+	}
+	return size
+}
+
+// Source implements [nonlinear.System].
+func (s *System) Source(form kernel.Form) grid.Visitor {
+	s.size, s.form = s.Balance(form), form
+	return func(dst []float64, at grid.Piece) { s.residual(dst, s.c, form, at) }
+}
+
+// TakeExtrema implements [nonlinear.System].
+func (s *System) TakeExtrema() (all kernel.Figures) {
+	for i := range s.threads {
+		all = all.Merge(s.threads[i].extrema.Take())
+	}
+	return all
+}
+
+// Eigenvalues implements [nonlinear.System]. No method of this scheme asks for max f.
+func (s *System) Eigenvalues() (found kernel.Figures, maxF float64) {
+	s.reflect()
+	s.moments(s.c, kernel.Penalised(0))
+	return s.TakeExtrema(), math.NaN()
+}
+
+// Laplacian implements [nonlinear.System].
+func (s *System) Laplacian(linear.Options) linear.Solver {
+	if f := s.field; s.fast == nil {
+		s.fast = linear.Exact(poisson.NewNeumann(f.N, f.H[0], f.H[1], f.Team, f.Arena))
+	}
+	return s.fast
+}

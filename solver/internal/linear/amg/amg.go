@@ -1,0 +1,138 @@
+// Package amg is algebraic multigrid by smoothed aggregation (Vaněk, Mandel and Brezina, 1996),
+// with the constant vector as the one that relaxation cannot reduce.
+package amg
+
+import (
+	"errors"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/lapack/gonum"
+
+	"github.com/masweep/masweep/solver/internal/linear/sparse"
+	"github.com/masweep/masweep/solver/internal/team"
+)
+
+const denseSize = 48 // a level of at most so many unknowns is solved by LU
+
+// An operator is the matrix of a level: a stencil or compressed rows.
+type operator interface {
+	Size() int
+	Reach() int
+	Row(i int, buffer *sparse.RowBuffer) (columns []int32, values []float64)
+	Residual(r, b, x []float64)
+	Relax(x, b []float64, backward bool)
+}
+
+// A Matrix is that of the finest level.
+type Matrix interface {
+	operator
+	Definite() bool
+}
+
+// A level holds A, and the way to the next coarser level.
+type level struct {
+	a                 operator
+	prolong, restrict *sparse.Matrix[float32] // P and R; rounding them only changes the coarse space a little
+	coarse            *sparse.Matrix[float64] // R·A·P
+	x, b              []float64               // of the coarser level
+}
+
+// A Hierarchy is set up once for a matrix, and applied often.
+type Hierarchy struct {
+	team     *team.Team
+	levels   []*level // those past depth only keep their memory
+	depth    int      // of the coarsest level
+	residual []float64
+	lu       []float64
+	pivots   []int
+
+	workspaces         []sparse.Workspace
+	graph              graph
+	definite           bool
+	sweeps             int       // of balance
+	weights, diagonals []float64 // for balance
+
+	target []float64
+	zero   team.Job
+}
+
+const zeroBlock = 16384
+
+// New returns a hierarchy that is ready after Set. It works in scratch, of a value per unknown.
+func New(t *team.Team, scratch []float64) *Hierarchy {
+	h := &Hierarchy{team: t, residual: scratch, workspaces: make([]sparse.Workspace, t.Size())}
+	h.zero = func(task, _ int) { clear(h.target[task*zeroBlock : min((task+1)*zeroBlock, len(h.target))]) }
+	return h
+}
+
+// Set builds the levels for a, in the memory of the previous ones.
+func (h *Hierarchy) Set(fine Matrix) error {
+	var a operator = fine
+	h.definite, h.sweeps = fine.Definite(), balanceSweeps
+	if _, scaled := fine.(*sparse.Rows); scaled {
+		h.sweeps = scaledSweeps
+	}
+	for h.depth = 0; ; h.depth++ {
+		if h.depth == len(h.levels) {
+			h.levels = append(h.levels, &level{
+				prolong: sparse.NewMatrix[float32](h.team), restrict: sparse.NewMatrix[float32](h.team),
+				coarse: sparse.NewMatrix[float64](h.team),
+			})
+		}
+		l := h.levels[h.depth]
+		l.a = a
+		if a.Size() <= denseSize {
+			return h.factorise(a)
+		}
+		if err := h.coarsen(l); err != nil {
+			return err
+		}
+		a = l.coarse
+	}
+}
+
+func (h *Hierarchy) factorise(a operator) error {
+	n := a.Size()
+	h.lu, h.pivots = sparse.Resize(h.lu, n*n), sparse.Resize(h.pivots, n)
+	clear(h.lu)
+	for i := range n {
+		columns, values := a.Row(i, &h.workspaces[0].Buffer)
+		for at, column := range columns {
+			h.lu[i*n+int(column)] = values[at]
+		}
+	}
+	if n > 0 && !(gonum.Implementation{}).Dgetf2(n, n, h.lu, n, h.pivots) {
+		return errors.New("the coarsest multigrid matrix is singular")
+	}
+	return nil
+}
+
+// Apply sets z to the result of one V-cycle on A·z = r from z = 0. If A is symmetric and
+// positive definite, so is that map.
+func (h *Hierarchy) Apply(z, r []float64) { h.cycle(0, z, r) }
+
+func (h *Hierarchy) cycle(depth int, x, b []float64) {
+	if depth == h.depth {
+		if n := copy(x, b); n > 0 {
+			gonum.Implementation{}.Dgetrs(blas.NoTrans, n, 1, h.lu, n, h.pivots, x, 1)
+		}
+		return
+	}
+	l := h.levels[depth]
+	h.target = x
+	h.team.Run((len(x)+zeroBlock-1)/zeroBlock, h.zero)
+	l.smooth(x, b, depth)
+	l.a.Residual(h.residual, b, x)
+	l.restrict.Multiply(l.b, h.residual)
+	h.cycle(depth+1, l.x, l.b)
+	l.prolong.Add(x, l.x)
+	l.smooth(x, b, depth)
+}
+
+// smooth does symmetric Gauss-Seidel sweeps: one on the two finest levels, two where they are cheap.
+func (l *level) smooth(x, b []float64, depth int) {
+	for range min(max(depth, 1), 2) {
+		l.a.Relax(x, b, false)
+		l.a.Relax(x, b, true)
+	}
+}

@@ -1,0 +1,73 @@
+package amg
+
+import (
+	"math"
+	"sync/atomic"
+
+	"github.com/masweep/masweep/solver/internal/linear/sparse"
+)
+
+const (
+	balanceSweeps  = 10
+	scaledSweeps   = 3 // suffice where the rows come scaled to one size
+	balanceDamping = 0.6
+	balanced       = 0.002 // the sweeps end once no weight changes by more than this share
+)
+
+// balance returns positive weights m for the rows of an unsymmetric A, such that diag(m)·A has
+// nearly the same sums by columns as by rows. The constant then suits its transpose too.
+// Without that, rough coefficients give PᵀAP a false drift, and cycles can amplify the error.
+// The weights come from damped Jacobi sweeps on Aᵀm = diag(A·1)·m, from m = 1.
+func (h *Hierarchy) balance(a operator) []float64 {
+	n := a.Size()
+	h.weights, h.diagonals = sparse.Resize(h.weights, n), sparse.Resize(h.diagonals, n)
+	m, excess := h.weights, h.residual
+	h.byBlocks(n, func(from, to, _ int) {
+		for i := from; i < to; i++ {
+			m[i], excess[i] = 1, 0
+		}
+	})
+	// Rows add to the excess of their neighbours, so only every other piece is worked on at once.
+	length := max(2*a.Reach(), sparse.BlockRows)
+	pieces := (n + length - 1) / length
+	var moving atomic.Bool
+	for range h.sweeps {
+		for parity := range 2 {
+			h.team.Run((pieces+1-parity)/2, func(task, thread int) {
+				from := (2*task + parity) * length
+				for i := from; i < min(from+length, n); i++ {
+					columns, values := a.Row(i, &h.workspaces[thread].Buffer)
+					weight, sum := m[i], 0.0
+					for at, column := range columns {
+						excess[column] += weight * values[at]
+						sum += values[at]
+					}
+					excess[i] -= weight * sum
+					h.diagonals[i] = diagonal(i, columns, values)
+				}
+			})
+		}
+		h.byBlocks(n, func(from, to, _ int) {
+			moved := false
+			for i := from; i < to; i++ {
+				change := balanceDamping * excess[i] / math.Abs(h.diagonals[i])
+				moved = moved || math.Abs(change) > balanced*m[i]
+				m[i], excess[i] = min(max(m[i]-change, m[i]/2), 2*m[i]), 0
+			}
+			if moved {
+				moving.Store(true)
+			}
+		})
+		if !moving.Swap(false) {
+			break
+		}
+	}
+	return m
+}
+
+// byBlocks visits the ranges that make up n rows, in parallel.
+func (h *Hierarchy) byBlocks(n int, visit func(from, to, thread int)) {
+	h.team.Run(sparse.Blocks(n), func(block, thread int) {
+		visit(block*sparse.BlockRows, min((block+1)*sparse.BlockRows, n), thread)
+	})
+}

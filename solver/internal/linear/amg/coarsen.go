@@ -1,0 +1,185 @@
+package amg
+
+import (
+	"errors"
+	"math"
+	"math/bits"
+	"sync/atomic"
+
+	"github.com/masweep/masweep/solver/internal/linear/sparse"
+)
+
+const (
+	theta   = 0.25 // the threshold of strength
+	free    = -1   // in no aggregate
+	maxBits = 32   // only so many entries of a row can be strong
+)
+
+// A graph holds the strong couplings and the aggregates of the level that is being coarsened.
+type graph struct {
+	strong    []uint32 // a bit for each entry of a row
+	aggregate []int32
+}
+
+// coarsen builds P, R and R·A·P. R is Pᵀ, after a scaling of the rows unless A is definite.
+func (h *Hierarchy) coarsen(l *level) error {
+	if err := h.findStrong(l.a); err != nil {
+		return err
+	}
+	count := h.aggregate(l.a)
+	// After a cancellation each stage does nothing, and so never reads what the last left undone.
+	l.prolong.Build(l.a.Size(), h.workspaces, func(i int, w *sparse.Workspace) { h.prolongatorRow(l.a, i, w) })
+	var weights []float64
+	if !h.definite {
+		weights = h.balance(l.a)
+	}
+	l.restrict.Transpose(l.prolong, count, weights)
+	l.coarse.Build(count, h.workspaces, l.galerkinRow)
+	l.coarse.PrepareRelax()
+	l.x, l.b = sparse.Resize(l.x, count), sparse.Resize(l.b, count)
+	return h.team.Err()
+}
+
+func diagonal(i int, columns []int32, values []float64) float64 {
+	for at, column := range columns {
+		if int(column) == i {
+			return values[at]
+		}
+	}
+	return 0
+}
+
+// findStrong marks a_ij as strong if -a_ij > θ·max_k(-a_ik), for rows scaled so that a_ii > 0.
+// Smooth error need not vary slowly along a positive coupling, so none is strong.
+func (h *Hierarchy) findStrong(a operator) error {
+	g, n := &h.graph, a.Size()
+	g.strong, g.aggregate = sparse.Resize(g.strong, n), sparse.Resize(g.aggregate, n)
+	var singular atomic.Bool
+	h.byBlocks(n, func(from, to, thread int) {
+		for i := from; i < to; i++ {
+			columns, values := a.Row(i, &h.workspaces[thread].Buffer)
+			d := diagonal(i, columns, values)
+			if d == 0 {
+				singular.Store(true)
+			}
+			sign, largest, strong := -math.Copysign(1, d), 0.0, uint32(0)
+			values = values[:min(len(values), maxBits)]
+			for _, value := range values {
+				if sign*value > largest {
+					largest = sign * value
+				}
+			}
+			for at, value := range values {
+				if sign*value > theta*largest {
+					strong |= 1 << at
+				}
+			}
+			g.strong[i], g.aggregate[i] = strong, free
+		}
+	})
+	if singular.Load() {
+		return errors.New("multigrid met a zero on the diagonal")
+	}
+	return h.team.Err()
+}
+
+// aggregate returns the number of aggregates. A node whose strong neighbours are all free
+// founds one with them; the others then join that of their strongest neighbour in one. A node
+// with no strong neighbour may stay free. Numbering in order keeps the coarse matrix banded.
+func (h *Hierarchy) aggregate(a operator) (count int) {
+	g, buffer := &h.graph, &h.workspaces[0].Buffer
+nodes:
+	for i, strong := range g.strong {
+		if i%sparse.BlockRows == 0 && h.team.Err() != nil {
+			return 0
+		}
+		if strong == 0 || g.aggregate[i] != free {
+			continue
+		}
+		columns, _ := a.Row(i, buffer)
+		for rest := strong; rest != 0; rest &= rest - 1 {
+			if g.aggregate[columns[bits.TrailingZeros32(rest)]] != free {
+				continue nodes
+			}
+		}
+		for rest := strong; rest != 0; rest &= rest - 1 {
+			g.aggregate[columns[bits.TrailingZeros32(rest)]] = int32(count)
+		}
+		g.aggregate[i] = int32(count)
+		count++
+	}
+	for i, strong := range g.strong {
+		if i%sparse.BlockRows == 0 && h.team.Err() != nil {
+			return 0
+		}
+		if g.aggregate[i] != free {
+			continue
+		}
+		columns, values := a.Row(i, buffer)
+		largest := 0.0
+		for rest := strong; rest != 0; rest &= rest - 1 {
+			at := bits.TrailingZeros32(rest)
+			if other := g.aggregate[columns[at]]; other > free && math.Abs(values[at]) > largest {
+				largest, g.aggregate[i] = math.Abs(values[at]), joined(other)
+			}
+		}
+	}
+	return count
+}
+
+// joined encodes an aggregate below free, to mark a late member that draws in no others. It is
+// its own inverse, and keeps free.
+func joined(aggregate int32) int32 { return 2*free - aggregate }
+
+// prolongatorRow gives row i of P = (I - ω·D⁻¹F)·T. T is 1 where a node is in an aggregate,
+// and F is A with its weak entries moved to the diagonal D, which keeps P sparse. The damping
+// is ω = 4/(3ρ), where ρ(D⁻¹F) is near 2 for up to four neighbours and near 1.6 for more.
+// Only a definite matrix is trusted with the larger ω.
+func (h *Hierarchy) prolongatorRow(a operator, i int, w *sparse.Workspace) {
+	g := &h.graph
+	add := func(node int32, weight float64) {
+		if aggregate := g.aggregate[node]; aggregate != free {
+			w.Row.Add(max(aggregate, joined(aggregate)), weight)
+		}
+	}
+	columns, values := a.Row(i, &w.Buffer)
+	strong, pull, d := g.strong[i], 0.0, 0.0
+	for at, value := range values {
+		if strong>>at&1 != 0 {
+			pull -= value
+		} else {
+			d += value
+		}
+	}
+	if !(d/pull >= 1) {
+		d = pull // an indefinite row must not give weights above 1
+	}
+	omega := 2.0 / 3
+	if h.definite && bits.OnesCount32(strong) > 4 {
+		omega = 0.85
+	}
+	add(int32(i), 1-omega)
+	for rest := strong; rest != 0; rest &= rest - 1 {
+		at := bits.TrailingZeros32(rest)
+		add(columns[at], -omega*values[at]/d)
+	}
+}
+
+// galerkinRow gives row i of (R·A)·P, with the diagonal first.
+func (l *level) galerkinRow(i int, w *sparse.Workspace) {
+	w.Scratch.Reset()
+	nodes, weights := l.restrict.Row(i, nil)
+	for k, node := range nodes {
+		columns, values := l.a.Row(int(node), &w.Buffer)
+		for at, column := range columns {
+			w.Scratch.Add(column, float64(weights[k])*values[at])
+		}
+	}
+	w.Row.Add(int32(i), 0)
+	for k, node := range w.Scratch.Columns {
+		columns, values := l.prolong.Row(int(node), nil)
+		for at, column := range columns {
+			w.Row.Add(column, w.Scratch.Values[k]*float64(values[at]))
+		}
+	}
+}

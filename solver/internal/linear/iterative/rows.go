@@ -1,0 +1,43 @@
+package iterative
+
+import (
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/linear/amg"
+	"github.com/masweep/masweep/solver/internal/linear/krylov"
+	"github.com/masweep/masweep/solver/internal/linear/sparse"
+	"github.com/masweep/masweep/solver/internal/team"
+)
+
+// A RowsSolver is a [Solver] for a matrix of any pattern.
+type RowsSolver struct {
+	// Solve is as [Solver.Solve].
+	Solve func(x, b []float64) (steps int, err error)
+	// Update prepares to solve with the matrix as it stands. It must succeed before Solve.
+	Update func() error
+}
+
+// NewRows returns a solver for a, on a mesh of n points a side.
+func NewRows(a *sparse.Rows, n int, o Options, t *team.Team, arena *grid.Arena) *RowsSolver {
+	s := &RowsSolver{Update: func() error { return nil }}
+	c := krylov.Config{A: a, Tol: o.Tol, MaxSteps: maxSteps(n, o), Team: t, Arena: arena}
+	var hierarchy *amg.Hierarchy
+	switch o.Preconditioner {
+	case ILU:
+		factors := sparse.NewRowsILU(a)
+		s.Update, c.Precondition = factors.Set, factors.Apply
+	case AMG:
+		hierarchy = amg.New(t, arena.Floats(a.Size()))
+		c.Precondition = hierarchy.Apply
+	case Custom:
+		c.Precondition = o.Apply
+	}
+	iteration := methods[o.Method].build(c)
+	if s.Solve = iteration.Solve; hierarchy != nil {
+		r := &reuse{iteration: iteration, a: a, hierarchy: hierarchy}
+		s.Update, s.Solve = r.update, r.solve
+	}
+	return s
+}
+
+// Vectors returns how many vectors an iteration holds.
+func (m Method) Vectors() int64 { return methods[m].vectors }
