@@ -16,6 +16,7 @@ linters:
     - errorlint
     - gocritic
     - intrange
+    - lll
     - misspell
     - nolintlint
     - revive
@@ -26,6 +27,8 @@ linters:
     errcheck:
       exclude-functions:
         - (*bufio.Writer).WriteString # Flush reports the error
+    lll:
+      line-length: 140
     misspell:
       locale: UK
       mode: restricted
