@@ -26,6 +26,7 @@ const MaxStencilWidth = scheme.MaxWidth
 // A discretisation is all that is known of a [Scheme].
 type discretisation struct {
 	name       Scheme
+	transport  bool // it is for problems with a source and a target, and not for those with boundary values
 	parameters []Parameter
 	ignores    []Parameter // though the method uses them
 	methods    []Method    // that it has a residual for, the default first; nil for all
@@ -40,18 +41,26 @@ var schemes = []discretisation{
 		name: Monotone, parameters: []Parameter{ParamStencilWidth}, methods: []Method{Auto, Local, NewtonSqrt}, maxDim: 2, entries: 7,
 		kind: func(s Settings) scheme.Kind { return scheme.Monotone(s.StencilWidth) },
 	},
-	{name: Transport, ignores: []Parameter{ParamGuess, ParamLinear}, methods: []Method{Auto, LScheme, Local, NewtonSqrt}, maxDim: 2, entries: 9},
+	{name: Transport, transport: true, ignores: []Parameter{ParamGuess, ParamLinear}, methods: []Method{Auto, LScheme, Local, NewtonSqrt}, maxDim: 2, entries: 9},
 }
 
 // Schemes lists the schemes that a problem with boundary values may choose. A new one goes last.
-func Schemes() (names []Scheme) {
+func Schemes() []Scheme { return schemesFor(false) }
+
+// TransportSchemes lists the schemes that a problem with a source and a target may choose. A new one goes last.
+func TransportSchemes() []Scheme { return schemesFor(true) }
+
+func schemesFor(transport bool) (names []Scheme) {
 	for i := range schemes {
-		if schemes[i].name != Transport {
+		if schemes[i].transport == transport {
 			names = append(names, schemes[i].name)
 		}
 	}
 	return names
 }
+
+// IsTransport reports whether the scheme is one of [TransportSchemes].
+func (s Scheme) IsTransport() bool { return s.declaration().transport }
 
 var unknownScheme discretisation
 
