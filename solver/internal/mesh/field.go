@@ -5,7 +5,6 @@ import (
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
-	"github.com/masweep/masweep/solver/internal/linear/poisson"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
@@ -40,7 +39,7 @@ func Bands(s grid.Shape) int {
 	if s.Dim == 3 {
 		return s.N
 	}
-	return poisson.Bands(s.N)
+	return grid.Bands(s.N)
 }
 
 // Bands returns the number of bands.
@@ -52,11 +51,11 @@ func (m *Mesh) BandRows(band int) (first, end int) {
 		first = m.rowOf(Vector{0, 1, band + 1})
 		return first, first + m.N
 	}
-	return poisson.BandRows(m.N, band)
+	return grid.BandRows(m.N, band)
 }
 
 // LongestPiece bounds the length of a piece on a mesh of n points a side.
-func LongestPiece(n int) int { return grid.RoundUp(min(n, poisson.MaxPiece), 8) }
+func LongestPiece(n int) int { return grid.RoundUp(min(n, grid.MaxPiece), 8) }
 
 // NewGrid returns zeros that are laid out as U is.
 func (f *Field) NewGrid() grid.Grid { return f.Arena.Grid(f.U.Shape) }
@@ -71,8 +70,8 @@ func (f *Field) ByPieces(visit func(length int, at grid.Piece)) team.Job {
 				runs = f.rows[k].runs
 			}
 			for _, r := range runs {
-				for j := r.first; j < r.end; j += poisson.MaxPiece {
-					visit(min(poisson.MaxPiece, r.end-j), grid.Piece{J: j, K: k, Band: band, Thread: thread})
+				for j := r.first; j < r.end; j += grid.MaxPiece {
+					visit(min(grid.MaxPiece, r.end-j), grid.Piece{J: j, K: k, Band: band, Thread: thread})
 				}
 			}
 		}
