@@ -103,21 +103,23 @@ func FastMemory(t problem.Traits, n, threads int) int64 {
 // SolverMemory returns the bytes of any other solver. entries is 0 for the Laplacian, and otherwise
 // the number in a row of the scheme's Jacobian in two dimensions.
 func SolverMemory(t problem.Traits, n, entries int, o linear.Options) int64 {
-	const centred2, centred3 = 9, 19
-	dim := t.Box.Dim
+	dim, stencil := t.Box.Dim, linear.Wide
+	switch entries {
+	case 0:
+		stencil = linear.Axes
+	case linear.Centred.Entries(2):
+		stencil = linear.Centred
+	}
 	switch {
 	case o.Kind == linear.Fast:
 		return 0
-	case o.Kind == linear.Multigrid && entries == centred2:
+	case o.Kind == linear.Multigrid && stencil == linear.Centred:
 		return multigrid.Memory(t.Box, n, multigrid.Offsets(dim, 2))
 	case o.Kind == linear.Multigrid:
 		o = forWideStencil(o)
-	case dim == 2 && !t.Curved && (entries == 0 || entries == centred2):
-		return rectangle.Memory(n, entries > 0, o)
-	case entries == 0:
-		entries = 2*dim + 1
-	case dim == 3:
-		entries = centred3
+	case dim == 2 && !t.Curved && stencil != linear.Wide:
+		return rectangle.Memory(n, stencil == linear.Centred, o)
 	}
-	return assembled.Memory(int64(math.Pow(float64(n), float64(dim))*cmp.Or(t.Share, 1))+1, dim, entries, o)
+	unknowns := int64(math.Pow(float64(n), float64(dim))*cmp.Or(t.Share, 1)) + 1
+	return assembled.Memory(unknowns, dim, stencil, o)
 }

@@ -46,37 +46,46 @@ func (s system) set(row func(i, thread int, entries *sparse.Sum)) error {
 	return s.update()
 }
 
-// Memory estimates the peak bytes of a solver, beside the fast solver's. The sizes of a multigrid
-// hierarchy and of LU factors are fitted to measurements.
-func Memory(unknowns int64, dim, entriesPerRow int, o linear.Options) int64 {
-	size, entries := float64(unknowns), float64(entriesPerRow)
-	laplacian := entriesPerRow == 2*dim+1
-	matrix := 12*entries + 4
-	each := matrix + 8*4 + 12 // with x, b, the scales, the divisors of a sweep and the points
-	if !laplacian {
-		o, each = forJacobian(o), each+rowBytes
+// The bytes that Memory counts. Those of multigrid are fitted to measurements.
+const (
+	floatBytes, indexBytes = 8, 4
+	pointBytes             = 3 * indexBytes
+	ownVectors             = 4  // x, b, the scales and the divisors of a sweep
+	hierarchyBytesPerAxis  = 60 // for each unknown
+	workspaceBytes         = 28 // for each entry of the block of rows that is being built
+)
+
+// Memory estimates the peak bytes of a solver, beside the fast solver's. Any stencil but [linear.Axes] is a Jacobian's.
+func Memory(unknowns int64, dim int, stencil linear.Stencil, o linear.Options) int64 {
+	size, entries := float64(unknowns), float64(stencil.Entries(dim))
+	matrix := (floatBytes+indexBytes)*entries + indexBytes
+	each := matrix + floatBytes*ownVectors + pointBytes
+	if stencil != linear.Axes {
+		o = forJacobian(o)
+		each += rowBytes
 	}
 	if o.Kind == linear.Direct {
-		each += matrix + factorBytes(size, dim, entriesPerRow)
+		each += matrix + factorBytes(size, dim, stencil)
 	} else {
-		each += 8 * float64(o.Iteration.Method.Vectors())
+		each += floatBytes * float64(o.Iteration.Method.Vectors())
 		switch o.Iteration.Preconditioner {
 		case iterative.ILU:
 			each += matrix
 		case iterative.AMG:
-			each += 60 * float64(dim)
+			each += hierarchyBytesPerAxis * float64(dim)
 		}
 	}
-	return int64(min(each*size+28*entries*min(size, sparse.BlockRows), math.MaxInt64/2))
+	workspace := workspaceBytes * entries * min(size, sparse.BlockRows)
+	return int64(min(each*size+workspace, math.MaxInt64/2))
 }
 
-// factorBytes returns what LU takes for each unknown. Seven entries in two dimensions are those of
-// the monotone scheme, whose separators are thicker.
-func factorBytes(size float64, dim, entriesPerRow int) float64 {
+// factorBytes returns what LU takes for each unknown. The laws are those of nested dissection, and
+// their coefficients are fitted to measurements.
+func factorBytes(size float64, dim int, stencil linear.Stencil) float64 {
 	switch {
 	case dim == 3:
 		return max(310*math.Cbrt(size)-1200, 200)
-	case entriesPerRow == 7:
+	case stencil == linear.Wide: // its separators are thicker
 		return 120 * math.Log2(size+1)
 	}
 	return 66 * math.Log2(size+1)

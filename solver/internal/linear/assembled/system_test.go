@@ -41,10 +41,11 @@ type term struct {
 
 // An example is an operator on a box or a ball, with Shortley and Weller's rows.
 type example struct {
-	name            string
-	dim, n, entries int
-	round           bool
-	terms           func(p direct.Point) []term
+	name    string
+	dim, n  int
+	stencil linear.Stencil
+	round   bool
+	terms   func(p direct.Point) []term
 }
 
 func axes(dim int) func(direct.Point) []term {
@@ -77,15 +78,15 @@ func wide(p direct.Point) []term {
 }
 
 var examples = []example{
-	{"box", 3, 20, 7, false, axes(3)},
-	{"ball", 3, 25, 7, true, axes(3)},
-	{"box, 19 points", 3, 18, 19, false, mixed(3)},
-	{"ball, 19 points", 3, 21, 19, true, mixed(3)},
-	{"disk", 2, 101, 5, true, axes(2)},
-	{"disk, 9 points", 2, 81, 9, true, mixed(2)},
-	{"wide", 2, 80, 7, false, wide},
-	{"wide on a disk", 2, 81, 7, true, wide},
-	{"one node", 3, 1, 7, true, axes(3)},
+	{"box", 3, 20, linear.Axes, false, axes(3)},
+	{"ball", 3, 25, linear.Axes, true, axes(3)},
+	{"box, 19 points", 3, 18, linear.Centred, false, mixed(3)},
+	{"ball, 19 points", 3, 21, linear.Centred, true, mixed(3)},
+	{"disk", 2, 101, linear.Axes, true, axes(2)},
+	{"disk, 9 points", 2, 81, linear.Centred, true, mixed(2)},
+	{"wide", 2, 80, linear.Wide, false, wide},
+	{"wide on a disk", 2, 81, linear.Wide, true, wide},
+	{"one node", 3, 1, linear.Axes, true, axes(3)},
 }
 
 // arm returns how many times v leads from p to the boundary of a ball that some nodes all but touch.
@@ -142,7 +143,7 @@ func copyRows(rows []sparse.Sum) func(i, _ int, into *sparse.Sum) {
 func (e example) system(ctx context.Context, t *testing.T, points []direct.Point, o linear.Options, threads int) (system, *grid.Arena) {
 	workers, arena := team.New(ctx, threads), new(grid.Arena)
 	t.Cleanup(func() { workers.Close(); arena.Release() })
-	if e.entries != 2*e.dim+1 {
+	if e.stencil != linear.Axes {
 		o = forJacobian(o)
 	}
 	return newSystem(points, e.n, e.name == "box", o, workers, arena), arena
@@ -186,7 +187,7 @@ func TestEverySolverRecoversAVectorWithTheSameBitsOnAnyThreads(t *testing.T) {
 }
 
 func TestSolvingAllocatesNothingAndStopsWhenCancelled(t *testing.T) {
-	e := example{"wide", 2, 40, 7, true, wide}
+	e := example{"wide", 2, 40, linear.Wide, true, wide}
 	points, rows := e.matrix()
 	for name, o := range choices {
 		ctx, cancel := context.WithCancel(t.Context())
@@ -210,7 +211,7 @@ func TestSolvingAllocatesNothingAndStopsWhenCancelled(t *testing.T) {
 }
 
 func TestBadMatricesAreRefused(t *testing.T) {
-	e := example{"disk", 2, 21, 5, true, axes(2)}
+	e := example{"disk", 2, 21, linear.Axes, true, axes(2)}
 	points, rows := e.matrix()
 	for _, value := range []float64{0, math.NaN(), math.Inf(1)} {
 		rows[100].Values = slices.Repeat([]float64{value}, len(rows[100].Values))
@@ -242,11 +243,11 @@ func TestMemory(t *testing.T) {
 			runtime.ReadMemStats(&after)
 			runtime.KeepAlive(s)
 			beside := 8*2 + 12.0 // x, b and the points
-			if e.entries != 2*e.dim+1 {
+			if e.stencil != linear.Axes {
 				beside += rowBytes
 			}
 			used := float64(after.HeapAlloc-before.HeapAlloc) + float64(arena.Mapped()) + beside*float64(len(points))
-			ratio := float64(Memory(int64(len(points)), e.dim, e.entries, o)) / used
+			ratio := float64(Memory(int64(len(points)), e.dim, e.stencil, o)) / used
 			if ratio < 1/1.5 || ratio > 1.5 {
 				t.Errorf("%s, %s: the estimate is %.2f times the memory", e.name, name, ratio)
 			}
