@@ -112,38 +112,6 @@ func (t *txn) markInFile(sweepID int64, s *sweep.Sweep, ownJobs []string) {
 	}
 }
 
-// undoOverrides mends a database of format 2, in which a run with --set made the file's own jobs
-// older. Where the stored text cannot tell what the file names, every job counts until it is run again.
-func undoOverrides(tx *sql.Tx) error {
-	ctx := context.Background()
-	texts := map[int64][]byte{}
-	err := forEachRow(ctx, tx, func(rows *sql.Rows) error {
-		var id int64
-		var text []byte
-		err := rows.Scan(&id, &text)
-		texts[id] = text
-		return err
-	}, "SELECT id, text FROM sweep WHERE overrides <> '[]'")
-	if err != nil {
-		return err
-	}
-	for id, text := range texts {
-		noData := sweep.Options{Files: map[string]sweep.File{}} // format 2 did not record the paths of data files
-		ownJobs := jobsOfFile(ctx, "stored.yaml", text, noData)
-		if _, err := tx.Exec(insertNamedJobs, id, jsonList(ownJobs)); err != nil {
-			return err
-		}
-		statement := returnToFile(namedJobs)
-		if ownJobs == nil {
-			statement = "UPDATE member SET in_file = 1 WHERE sweep = ?1 AND NOT in_file"
-		}
-		if _, err := tx.Exec(statement, id); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // sparedJobs returns the jobs that are not in_file although the sweep's file names them, on disk or as
 // last run, with their reruns. It counts the older jobs among them; the others are not members.
 func sparedJobs(ctx context.Context, q querier, s Summary) (jobs []int64, older int, err error) {

@@ -37,7 +37,7 @@ func hasOutputs(job, definitions string) string {
 
 // outputsOf is the query for the definitions of a sweep's outputs.
 func outputsOf(sweepID string) string {
-	return "SELECT definition FROM output WHERE output.sweep = " + sweepID
+	return "SELECT definition FROM output WHERE output.wanted AND output.sweep = " + sweepID
 }
 
 // definitionList returns the outputs' definitions as a JSON list.
@@ -53,4 +53,4 @@ func definitionList(outputs []sweep.Output) string {
 // job, so that one solve serves them all.
 const wantedOutputs = `CASE WHEN EXISTS (SELECT 1 FROM output) THEN (SELECT coalesce(group_concat(definition, char(10)), '') FROM (
 	SELECT DISTINCT o.definition FROM member w INDEXED BY member_by_job CROSS JOIN output o ON o.sweep = w.sweep
-	WHERE w.job = j.id AND w.state IN ('queued', 'running'))) ELSE '' END`
+	WHERE o.wanted AND w.job = j.id AND w.state IN ('queued', 'running'))) ELSE '' END`

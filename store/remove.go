@@ -39,7 +39,7 @@ func (p Part) members() (affected, shared string) {
 	case OlderJobs:
 		return candidates + " AND NOT m.in_file", keptElsewhere("m.job", "true")
 	case Solutions:
-		return candidates + " AND m.job IN (SELECT job FROM solution)", keptElsewhere("m.job", "save_solution")
+		return candidates + " AND m.job IN (SELECT job FROM solution)", keptElsewhere("m.job", "(save_solution OR file_saves_solution)")
 	case WholeSweep:
 		return candidates, keptElsewhere("m.job", "true")
 	}
@@ -96,7 +96,7 @@ func (w *Writer) Remove(ctx context.Context, plan Removal) (removed Removal, err
 		if plan.Part == Solutions {
 			t.execInterruptible("DELETE FROM solution WHERE job IN (SELECT job FROM member m WHERE "+affected+" AND NOT "+shared+")", sweep.ID, spare)
 			// The sweep gives up its claim, so that the last sweep to share a solution can delete it.
-			t.exec("UPDATE sweep SET save_solution = 0 WHERE id = ? AND ? = 0", sweep.ID, sweep.Left())
+			t.exec("UPDATE sweep SET save_solution = 0, file_saves_solution = 0 WHERE id = ? AND ? = 0", sweep.ID, sweep.Left())
 			return nil
 		}
 		if removed.Jobs > plan.Jobs {

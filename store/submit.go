@@ -85,6 +85,7 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 	if len(s.Set) > 0 {
 		ownJobs = jobsWithoutOverrides(ctx, s)
 	}
+	kept := overriddenIn(s)
 	err = w.transact(ctx, func(t *txn) (err error) {
 		var newLimits bool
 		t.query("SELECT timeout <> ? OR retries <> ? FROM sweep WHERE name = ?", s.Timeout, s.Retries, s.Name).scan(&newLimits)
@@ -99,6 +100,7 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 			jsonList(s.Set), nullIfEmpty(s.Path)).scan(&id)
 
 		t.setOutputs(id, s.Outputs)
+		kept.keep(id, func(statement string, args ...any) { t.exec(statement, args...) })
 
 		var named []int64
 		var known bool

@@ -14,3 +14,8 @@ CREATE TABLE named_job (
 ALTER TABLE identity ADD COLUMN mount TEXT NOT NULL DEFAULT '';
 ALTER TABLE identity ADD COLUMN path TEXT NOT NULL DEFAULT '';
 ALTER TABLE identity ADD COLUMN inode INTEGER NOT NULL DEFAULT 0;
+
+-- What the sweep's file asks for although --set does not. Such an output is shown, but no job is computed for it.
+-- Such solutions are kept, but no new one is saved.
+ALTER TABLE output ADD COLUMN wanted INTEGER NOT NULL DEFAULT 1;
+ALTER TABLE sweep ADD COLUMN file_saves_solution INTEGER NOT NULL DEFAULT 0;
