@@ -5,8 +5,6 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-
-	"github.com/masweep/masweep/internal/cluster/bus"
 )
 
 // startEndlessSolve returns when a worker that was started by hand is solving the one job of s.yaml.
@@ -31,7 +29,7 @@ func (s *site) keptItsSolve(worker *process) {
 	s.t.Helper()
 	worker.signal(syscall.SIGTERM).exits(0)
 	s.await("select count(*) from attempts where outcome = 'running'", "0")
-	s.expect("select distinct attempt, message from attempts", "1,"+bus.CutShortMessage)
+	s.expect("select distinct attempt, message from attempts", "1,its worker was stopped")
 	if joined := strings.Count(worker.text(), "serves coordinator"); joined != 1 {
 		s.t.Errorf("the worker took the database for %d different ones", joined)
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/masweep/masweep/internal/base/cause"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/sweep"
 )
@@ -115,19 +116,25 @@ func (t *txn) record(a *Attempt, worker int64) {
 
 // reasons returns the attempt's codes as they are stored.
 func (a *Attempt) reasons() sql.NullString {
+	byOutcome := a.Reason == "" || cause.Is(a.Reason)
 	switch {
 	case a.Outcome == OutcomeDone:
 		return reasonList(a.Result.Reasons)
-	case a.Reason == "" && a.Outcome == OutcomeLost:
+	case byOutcome && a.Outcome == OutcomeLost:
 		return nullIfEmpty(string(sweep.ReasonLost))
-	case a.Reason == "" && a.Outcome == OutcomeInterrupted:
+	case byOutcome && a.Outcome == OutcomeInterrupted:
 		return nullIfEmpty(string(sweep.ReasonInterrupted))
 	}
 	return nullIfEmpty(string(a.Reason))
 }
 
+// cause returns the code that only a later coordinator reads.
+func (a *Attempt) cause() sql.NullString {
+	return sql.NullString{String: string(a.Reason), Valid: cause.Is(a.Reason)}
+}
+
 // attemptColumns are written both when an attempt's row is inserted and when it is updated.
-var attemptColumns = append([]string{"outcome", "message", "finished_at", "reasons"}, resultColumns...)
+var attemptColumns = append([]string{"outcome", "message", "finished_at", "reasons", "cause"}, resultColumns...)
 
 var (
 	insertAttempt = "INSERT INTO attempt (" + strings.Join(attemptColumns, ", ") + ", started_at, ticket, sweep, worker, job, number) VALUES (" +
@@ -145,7 +152,7 @@ func (t *txn) putAttempt(a *Attempt, id, job, worker int64) int64 {
 	if a.Outcome != OutcomeRunning {
 		finished = nullIfEmpty(timeOrNow(r.Finished))
 	}
-	args := append(make([]any, 0, len(attemptColumns)+6), a.Outcome, nullIfEmpty(a.Message), finished, a.reasons())
+	args := append(make([]any, 0, len(attemptColumns)+6), a.Outcome, nullIfEmpty(a.Message), finished, a.reasons(), a.cause())
 	if a.Outcome == OutcomeDone {
 		args[1] = nullIfEmpty(r.Message)
 		args = appendResult(args, &r.Result)
@@ -221,13 +228,13 @@ func timeOrNow(t time.Time) string {
 	return timestamp(t)
 }
 
-// Endings counts the job's attempts since its last result that ended with this message.
+// Endings counts the job's attempts since its last result that ended with this message, or code of its cause.
 //
 // Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
-func (w *Writer) Endings(ctx context.Context, job, message string) (count int, err error) {
+func (w *Writer) Endings(ctx context.Context, job, ending string) (count int, err error) {
 	t := &txn{w: w, ctx: ctx}
 	t.query(`SELECT count(*) FROM job j JOIN attempt a ON a.job = j.id
-		WHERE j.hash = ? AND a.message = ? AND a.id > coalesce(j.result, 0)`, job, message).scan(&count)
+		WHERE j.hash = ? AND ? IN (a.cause, a.message) AND a.id > coalesce(j.result, 0)`, job, ending).scan(&count)
 	return count, t.err
 }
 

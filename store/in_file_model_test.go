@@ -82,9 +82,9 @@ func (f *folder) drop(name string, part Part) Removal {
 	return removed
 }
 
-func (f *folder) jobs(query string) []string { return strings.Fields(rowsOf(f.t, f.DB, query)) }
+func (f fixture) jobs(query string) []string { return strings.Fields(rowsOf(f.t, f.DB, query)) }
 
-func (f *folder) stored() []string { return f.jobs("select hash from job where result is not null") }
+func (f fixture) stored() []string { return f.jobs("select hash from job where result is not null") }
 
 func (f *folder) shown(name string) []string {
 	return f.jobs("select job from results where state = 'done' and in_file and sweep = '" + name + "'")

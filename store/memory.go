@@ -1,8 +1,6 @@
 package store
 
 import (
-	"fmt"
-
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/sweep"
 )
@@ -12,17 +10,20 @@ import (
 // report each hold that much, and the buffers have room to spare.
 const sendBytesPerNode = 32
 
-// memoryNeed is the SQL for the bytes that job j needs in sweep s.
-var memoryNeed = fmt.Sprintf("(j.memory + s.save_solution * %d * j.n * j.n * iif(j.dim = 3, j.n, 1))", sendBytesPerNode)
-
-// memoryFor is memoryNeed for a job that is not stored yet.
-func memoryFor(job sweep.Job, cost solver.Cost, s *sweep.Sweep) int64 {
-	if !s.SaveSolution {
-		return cost.Memory
-	}
-	settings, send := job.Config.Settings(), int64(sendBytesPerNode)
+// sendMemory is the memory for sending a job's solution. It is stored with the job, for the scheduler's queries.
+func sendMemory(job sweep.Job) int64 {
+	settings := job.Config.Settings()
+	bytes := int64(sendBytesPerNode)
 	for range settings.Dim {
-		send *= int64(settings.N)
+		bytes *= int64(settings.N)
 	}
-	return cost.Memory + send
+	return bytes
+}
+
+// memoryFor returns the bytes that a job needs in a sweep.
+func memoryFor(job sweep.Job, cost solver.Cost, s *sweep.Sweep) int64 {
+	if s.SaveSolution {
+		return cost.Memory + sendMemory(job)
+	}
+	return cost.Memory
 }

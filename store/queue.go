@@ -14,6 +14,9 @@ import (
 	"github.com/masweep/masweep/sweep"
 )
 
+// memoryNeed is the SQL for the bytes that job j needs in sweep s.
+const memoryNeed = "(j.memory + iif(s.save_solution, j.send_memory, 0))"
+
 // Pending is a queued job with all that is needed to place and run it.
 //
 // Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
@@ -127,11 +130,11 @@ func (w *Writer) TimeOut(ctx context.Context, job string, ran time.Duration) err
 	})
 }
 
-// Interruptions visits the attempts at unfinished jobs that were interrupted with this message since the
-// job last had a result. Of the job it gives the id, the cost, the memory and the threads.
+// Interruptions visits the attempts at unfinished jobs that were interrupted with this message, or code of its cause,
+// since the job last had a result. Of the job it gives the id, the cost, the memory and the threads.
 //
 // Deprecated: This is internal to the coordinator. It keeps working, but other programs should not use it.
-func (w *Writer) Interruptions(ctx context.Context, message string, visit func(job Pending, worker string, ran time.Duration)) error {
+func (w *Writer) Interruptions(ctx context.Context, ending string, visit func(job Pending, worker string, ran time.Duration)) error {
 	return forEachRow(ctx, w.conn, func(rows *sql.Rows) error {
 		var p Pending
 		var worker string
@@ -145,8 +148,8 @@ func (w *Writer) Interruptions(ctx context.Context, message string, visit func(j
 			coalesce((julianday(a.finished_at) - julianday(a.started_at)) * 86400, 0)
 		FROM attempt a CROSS JOIN job j ON j.id = a.job CROSS JOIN member m INDEXED BY member_by_job ON m.job = j.id
 			CROSS JOIN sweep s ON s.id = m.sweep CROSS JOIN worker w ON w.id = a.worker
-		WHERE a.outcome = 'interrupted' AND a.message = ? AND a.id > coalesce(j.result, 0) AND m.state IN ('queued', 'running')
-		GROUP BY a.id`, message)
+		WHERE a.outcome = 'interrupted' AND ? IN (a.cause, a.message) AND a.id > coalesce(j.result, 0) AND m.state IN ('queued', 'running')
+		GROUP BY a.id`, ending)
 }
 
 // Need is what a group of queued jobs asks of a worker.

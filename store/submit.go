@@ -185,7 +185,10 @@ func (t *txn) reconcileAttempts() {
 
 // jobColumns are in the order of the values in addJob.
 var jobColumns = func() []string {
-	columns := []string{"hash", "repeat", "exclusive", "cost", "memory", "parallel", "revision", "h", "log_h", "constants", "definition", "config"}
+	columns := []string{
+		"hash", "repeat", "exclusive", "cost", "memory", "send_memory", "parallel",
+		"revision", "h", "log_h", "constants", "definition", "config",
+	}
 	for _, p := range sweep.Parameters() {
 		columns = append(columns, p.Name)
 	}
@@ -201,7 +204,7 @@ func (t *txn) addJob(job sweep.Job, cost solver.Cost, mayExist bool) (id int64) 
 		return id
 	}
 	c := job.Config
-	args := append(make([]any, 0, 40), hash, job.Repeat, job.Exclusive, cost.Seconds, cost.Memory, cost.Parallel,
+	args := append(make([]any, 0, 40), hash, job.Repeat, job.Exclusive, cost.Seconds, cost.Memory, sendMemory(job), cost.Parallel,
 		solver.Revision, c.H(), math.Log(c.H()), nullIfEmpty(c.Constants()), nullIfEmpty(c.Definition()), c.String())
 	for _, v := range c.Values() {
 		args = append(args, v)

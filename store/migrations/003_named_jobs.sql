@@ -19,3 +19,12 @@ ALTER TABLE identity ADD COLUMN inode INTEGER NOT NULL DEFAULT 0;
 -- Such solutions are kept, but no new one is saved.
 ALTER TABLE output ADD COLUMN wanted INTEGER NOT NULL DEFAULT 1;
 ALTER TABLE sweep ADD COLUMN file_saves_solution INTEGER NOT NULL DEFAULT 0;
+
+-- Why an attempt ended, as a code of package cause, where a later coordinator needs to know. Earlier formats have only the message.
+ALTER TABLE attempt ADD COLUMN cause TEXT;
+UPDATE attempt SET cause = 'cut_short' WHERE outcome = 'interrupted' AND message = 'its worker was stopped';
+UPDATE attempt SET cause = 'coordinator_died' WHERE outcome IN ('interrupted', 'lost') AND message = 'the coordinator died while solving it';
+
+-- The bytes that sending the job's solution takes, beyond those of the solve.
+ALTER TABLE job ADD COLUMN send_memory INTEGER NOT NULL DEFAULT 0;
+UPDATE job SET send_memory = 32 * n * n * iif(dim = 3, n, 1);

@@ -135,10 +135,6 @@ type Heartbeat struct {
 	SlurmJob        string           `json:",omitzero"` // the id of the Slurm job that it runs in, if any
 }
 
-// CutShortMessage is the message of an attempt that was solving, without a pause, until its worker
-// stopped. Only such an attempt shows how long its job takes at least.
-const CutShortMessage = "its worker was stopped"
-
 // TransferProgress counts the bytes of a transfer.
 type TransferProgress struct{ Sent, Size int64 }
 
@@ -169,7 +165,7 @@ const (
 type Completion struct {
 	Ticket
 	Ending  Ending
-	Reason  solver.Reason // why it failed
+	Reason  solver.Reason // why it failed or was handed back
 	Timeout time.Duration // the limit that it ran into, if that is why
 	Message string
 	Result  sweep.Result

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/masweep/masweep/internal/base/cause"
 	"github.com/masweep/masweep/internal/cluster/bus"
 	"github.com/masweep/masweep/internal/cluster/worker"
 	"github.com/masweep/masweep/store"
@@ -53,7 +54,7 @@ func (q *queue) noteCutShort(job store.Pending, ran time.Duration) {
 
 // restoreCutShort reads what earlier coordinators noted. Their own workers stopped only because they did.
 func (q *queue) restoreCutShort(ctx context.Context) error {
-	return q.db.Interruptions(ctx, bus.CutShortMessage, func(job store.Pending, workerName string, ran time.Duration) {
+	return q.db.Interruptions(ctx, string(cause.CutShort), func(job store.Pending, workerName string, ran time.Duration) {
 		if !worker.IsLocal(workerName) {
 			q.noteCutShort(job, ran)
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/masweep/masweep/internal/base/cause"
 	"github.com/masweep/masweep/internal/cluster/bus"
 	"github.com/masweep/masweep/store"
 	"github.com/masweep/masweep/sweep"
@@ -57,7 +58,8 @@ func (s *scheduler) handleCompletion(ctx context.Context, r *bus.Report, o *bus.
 		}
 	case bus.HandedBack:
 		attempt.Outcome = store.OutcomeInterrupted
-		if current && o.Message == bus.CutShortMessage {
+		attempt.Reason = o.Reason
+		if current && o.Reason == cause.CutShort {
 			s.queue.noteCutShort(a.entry.Pending, a.atFullSpeed(o.Result.Finished.Sub(o.Result.Started)))
 		}
 	}

@@ -3,6 +3,7 @@ package coordinator
 import (
 	"context"
 
+	"github.com/masweep/masweep/internal/base/cause"
 	"github.com/masweep/masweep/internal/cluster/bus"
 	"github.com/masweep/masweep/store"
 )
@@ -26,7 +27,8 @@ func (s *scheduler) restore(ctx context.Context) error {
 			s.pendingWrites = append(s.pendingWrites, a)
 			continue
 		}
-		s.adopt(w, bus.Order{Ticket: bus.Ticket{ID: a.Ticket, Job: a.Job, Sweep: a.Sweep}}).recorded = true
+		adopted := s.adopt(w, bus.Order{Ticket: bus.Ticket{ID: a.Ticket, Job: a.Job, Sweep: a.Sweep}})
+		adopted.recorded = true
 	}
 	for _, w := range s.workers {
 		switch {
@@ -57,7 +59,8 @@ func (s *scheduler) adopt(w *workerState, o bus.Order) *assignment {
 		e = &entry{Pending: store.Pending{Job: o.Job, Sweep: o.Sweep}}
 		s.queue.window[o.Job] = e
 	}
-	e.assignment, e.taken = &assignment{Order: o, entry: e, worker: w, sent: s.now(), arrived: true, seen: s.clock.now}, true
+	e.assignment = &assignment{Order: o, entry: e, worker: w, sent: s.now(), arrived: true, seen: s.clock.now}
+	e.taken = true
 	w.add(e.assignment)
 	return e.assignment
 }
@@ -70,16 +73,18 @@ const crashesBeforeBlame = 5
 func (s *scheduler) recoverLocalAttempts(ctx context.Context, w *workerState) error {
 	const message = "the coordinator died while solving it"
 	for _, a := range w.assignments() {
-		before, err := s.db.Endings(ctx, a.Job, message)
+		before, err := s.db.Endings(ctx, a.Job, string(cause.CoordinatorDied))
 		if err != nil {
 			return err
 		}
 		attempt := a.attempt(store.OutcomeInterrupted, message)
+		attempt.Reason = cause.CoordinatorDied
 		if before >= crashesBeforeBlame {
 			attempt.Outcome, attempt.Alone = store.OutcomeLost, w.holds() == 1
 		}
 		if before > 0 {
-			s.log.Printf("the coordinator has died %d times while it was solving job %s; after %d, each death uses up a retry", before+1, a.Job, crashesBeforeBlame)
+			s.log.Printf("the coordinator has died %d times while it was solving job %s; after %d, each death uses up a retry",
+				before+1, a.Job, crashesBeforeBlame)
 		}
 		s.pendingWrites = append(s.pendingWrites, attempt)
 	}

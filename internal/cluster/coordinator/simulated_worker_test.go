@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/masweep/masweep/internal/base/cause"
 	"github.com/masweep/masweep/internal/cluster/bus"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/sweep"
@@ -144,7 +145,7 @@ func (w *simulatedWorker) handBack(tasks []*simulatedTask) {
 	for _, t := range slices.Clone(tasks) {
 		o := bus.Completion{Ending: bus.HandedBack}
 		if !t.started.IsZero() && w.sim.now.Sub(t.started) <= t.worked+step {
-			o.Message = bus.CutShortMessage
+			o.Reason = cause.CutShort
 		}
 		w.end(t, o)
 	}

@@ -26,9 +26,7 @@ func (s *scheduler) tooLong(sweep int64) (groups []LongJobs) {
 		return nil
 	}
 	for job, c := range s.queue.cutShort {
-		if !slices.Contains(c.sweeps, sweep) || s.queue.assignmentOf(job) != nil || slices.ContainsFunc(s.workers, func(w *workerState) bool {
-			return !w.gone && w.joined() && w.budget.Covers(c.size) && c.needsTime() < w.timeLeft()
-		}) {
+		if !slices.Contains(c.sweeps, sweep) || s.queue.assignmentOf(job) != nil || s.someWorkerOutlasts(c) {
 			continue
 		}
 		long := LongJobs{Need: store.Need{Cores: c.size.Cores, Memory: c.size.Memory}, Lasted: c.longest, Time: c.needsTime()}
@@ -37,12 +35,22 @@ func (s *scheduler) tooLong(sweep int64) (groups []LongJobs) {
 		}
 		i := slices.IndexFunc(groups, func(g LongJobs) bool { return sizeOf(g.Need) == c.size && g.Beyond == long.Beyond })
 		if i < 0 {
-			i, groups = len(groups), append(groups, long)
+			i = len(groups)
+			groups = append(groups, long)
 		}
 		g := &groups[i]
-		g.Jobs, g.Lasted, g.Time = g.Jobs+1, min(g.Lasted, long.Lasted), min(g.Time, long.Time)
+		g.Jobs++
+		g.Lasted = min(g.Lasted, long.Lasted)
+		g.Time = min(g.Time, long.Time)
 	}
 	return groups
+}
+
+// someWorkerOutlasts reports whether a connected worker has the room and the time for a job that was cut short.
+func (s *scheduler) someWorkerOutlasts(c cutShort) bool {
+	return slices.ContainsFunc(s.workers, func(w *workerState) bool {
+		return !w.gone && w.joined() && w.budget.Covers(c.size) && c.needsTime() < w.timeLeft()
+	})
 }
 
 func sizeOf(n store.Need) bus.Resources { return bus.Resources{Cores: n.Cores, Memory: n.Memory} }
@@ -68,7 +76,8 @@ func whyTooLong(groups []LongJobs) (reasons []string) {
 		if sum.Jobs == 0 || g.Lasted < sum.Lasted {
 			sum.Lasted = g.Lasted
 		}
-		sum.Jobs, sum.Beyond = sum.Jobs+g.Jobs, g.Beyond
+		sum.Jobs += g.Jobs
+		sum.Beyond = g.Beyond
 	}
 	const precision = 100 * time.Millisecond
 	if fresh.Jobs > 0 {
@@ -76,7 +85,9 @@ func whyTooLong(groups []LongJobs) (reasons []string) {
 			english.Plural(fresh.Jobs, "job waits", "jobs wait"), fresh.Lasted.Round(precision)))
 	}
 	if never.Jobs > 0 {
-		reasons = append(reasons, fmt.Sprintf("%s never finish within the workers' time limit: an attempt was cut short after %v, and no worker has had more than %v. Start one with a longer limit (--time in Slurm's options, or worker --time-limit).",
+		reasons = append(reasons, fmt.Sprintf("%s never finish within the workers' time limit: "+
+			"an attempt was cut short after %v, and no worker has had more than %v. "+
+			"Start one with a longer limit (--time in Slurm's options, or worker --time-limit).",
 			english.Plural(never.Jobs, "job can", "jobs can"), never.Lasted.Round(precision), never.Beyond.Round(precision)))
 	}
 	return reasons

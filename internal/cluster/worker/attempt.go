@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/masweep/masweep/internal/base/cause"
 	"github.com/masweep/masweep/internal/cluster/bus"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/sweep"
@@ -36,9 +37,9 @@ func attempt(ctx context.Context, o bus.Order, clock *pauseClock, solve solveFun
 	case cancelled && errors.As(context.Cause(ctx), &timeout):
 		out.Ending, out.Reason, out.Message, out.Timeout = bus.Failed, sweep.ReasonTimeout, timeout.Error(), time.Duration(timeout)
 	case cancelled:
-		out.Ending, out.Reason, out.Message = bus.HandedBack, sweep.ReasonInterrupted, bus.CutShortMessage
+		out.Ending, out.Reason, out.Message = bus.HandedBack, cause.CutShort, "its worker was stopped"
 		if clock.paused(started, out.Result.Finished) > 0 {
-			out.Message = "its worker was suspended, and later stopped"
+			out.Reason, out.Message = sweep.ReasonInterrupted, "its worker was suspended, and later stopped"
 		}
 	case errors.As(err, &failure):
 		out.Ending, out.Reason, out.Message = bus.Failed, failure.Reason, err.Error()

@@ -14,6 +14,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/masweep/masweep/internal/base/cause"
 	"github.com/masweep/masweep/internal/cluster/bus"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/sweep"
@@ -309,7 +310,7 @@ func TestWorkerHandsBackItsJobsBeforeItsTimeLimit(t *testing.T) {
 		f.pass(29 * time.Second)
 		f.expect()
 		f.pass(3 * time.Second)
-		if c := f.expect(bus.HandedBack)[0].Completions[0]; c.Message != bus.CutShortMessage || !f.lastHeartbeat().Leaving || <-f.ended != nil {
+		if c := f.expect(bus.HandedBack)[0].Completions[0]; c.Reason != cause.CutShort || !f.lastHeartbeat().Leaving || <-f.ended != nil {
 			t.Errorf("it has not left in good order: %+v", c)
 		}
 	})
