@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/cluster/coordinator"
+	"github.com/masweep/masweep/internal/cluster/host"
 	"github.com/masweep/masweep/store"
 )
 
@@ -23,17 +24,7 @@ func (a *app) cancelCommand() *cobra.Command {
 			if _, _, err := a.findJobs(cmd, args, &jobs); err != nil {
 				return err
 			}
-			var cancelled int
-			err := a.write(ctx, func(w *store.Writer) error {
-				selection, err := jobs.Select(ctx, w.DB)
-				if err == nil {
-					cancelled, err = w.Cancel(ctx, selection)
-				}
-				return err
-			}, func(c coordinator.Client) (err error) {
-				cancelled, err = c.Cancel(ctx, jobs)
-				return err
-			})
+			cancelled, err := host.Database(a.database).Cancel(ctx, jobs)
 			switch {
 			case err != nil:
 			case cancelled > 0:

@@ -64,7 +64,10 @@ func regularPath(path string) string {
 	if err == nil {
 		path, err = filepath.EvalSymlinks(path)
 	}
-	if info, statErr := os.Stat(path); err != nil || statErr != nil || !info.Mode().IsRegular() {
+	if err != nil {
+		return ""
+	}
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return ""
 	}
 	return path
@@ -73,7 +76,8 @@ func regularPath(path string) string {
 // warnOfOtherFile says when a file takes over the sweep of another file, which may be by mistake.
 func warnOfOtherFile(name string, plan store.Plan) {
 	if plan.OtherFile != "" {
-		fmt.Fprintf(os.Stderr, "The sweep %q was last run from another file, %s. Running this file under the same name keeps that file's results, "+
+		fmt.Fprintf(os.Stderr, "The sweep %q was last run from another file, %s. "+
+			"Running this file under the same name keeps that file's results, "+
 			"but as older jobs, which tables and figures leave out. To keep the two apart, give this file a name of its own, and run both again.\n",
 			name, table.Printable(plan.OtherFile))
 	}

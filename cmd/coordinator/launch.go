@@ -63,5 +63,6 @@ func usualAddress(database string) string {
 	if path, err := filepath.Abs(database); err == nil {
 		database = path
 	}
-	return fmt.Sprintf("0.0.0.0:%d", 20000+crc32.ChecksumIEEE([]byte(database))%10000)
+	const firstPort, ports = 20000, 10000
+	return fmt.Sprintf("0.0.0.0:%d", firstPort+crc32.ChecksumIEEE([]byte(database))%ports)
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/masweep/masweep/internal/base/shell"
 	"github.com/masweep/masweep/internal/cli"
+	"github.com/masweep/masweep/internal/cluster/control"
 	"github.com/masweep/masweep/internal/cluster/coordinator"
 	"github.com/masweep/masweep/internal/cluster/launch"
 	"github.com/masweep/masweep/internal/cluster/workercmd"
@@ -24,7 +25,7 @@ func main() {
 		os.Args = slices.Delete(os.Args, 1, 2)
 		os.Exit(workercmd.Main())
 	}
-	os.Exit(cli.Main(rootCommand(), coordinator.IsInput))
+	os.Exit(cli.Main(rootCommand(), control.IsInput))
 }
 
 // app holds the flags that every command shares.
@@ -38,9 +39,19 @@ func defaultDatabase() string { return cmp.Or(os.Getenv("MASWEEP_DB"), "masweep.
 
 // synonyms are the words that users try in place of a command's name.
 var synonyms = map[string][]string{
-	"plan": {"check", "validate", "dry-run"}, "run": {"start", "resume", "solve"}, "status": {"list", "ls", "progress"},
-	"delete": {"remove", "rm", "drop"}, "prune": {"clean", "gc", "vacuum"}, "backup": {"copy"}, "merge": {"import"}, "show": {"job", "info"},
-	"rerun": {"retry"}, "cancel": {"stop", "kill", "abort"}, "query": {"sql", "select"}, "plot": {"figure", "draw"}, "report": {"plots"},
+	"plan":   {"check", "validate", "dry-run"},
+	"run":    {"start", "resume", "solve"},
+	"status": {"list", "ls", "progress"},
+	"delete": {"remove", "rm", "drop"},
+	"prune":  {"clean", "gc", "vacuum"},
+	"backup": {"copy"},
+	"merge":  {"import"},
+	"show":   {"job", "info"},
+	"rerun":  {"retry"},
+	"cancel": {"stop", "kill", "abort"},
+	"query":  {"sql", "select"},
+	"plot":   {"figure", "draw"},
+	"report": {"plots"},
 }
 
 func rootCommand() *cobra.Command {
@@ -57,9 +68,12 @@ Exit status: 0 every job is done, converged or not; 1 a job failed or was cancel
 	}
 	root.PersistentFlags().StringVar(&a.database, "db", defaultDatabase(), "the SQLite `FILE` (or MASWEEP_DB)")
 	cobra.EnableCommandSorting = false
-	root.AddCommand(a.initCommand(), a.planCommand(), a.runCommand(), a.serveCommand(), a.submitCommand(), a.statusCommand(), a.workersCommand(),
-		a.sweepsCommand(), a.showCommand(), a.rerunCommand(), a.cancelCommand(), a.queryCommand(), a.tableCommand(), a.plotCommand(), a.reportCommand(), a.exportCommand(),
-		a.pruneCommand(), a.deleteCommand(), a.backupCommand(), a.mergeCommand())
+	root.AddCommand(
+		a.initCommand(), a.planCommand(), a.runCommand(), a.serveCommand(), a.submitCommand(),
+		a.statusCommand(), a.workersCommand(), a.sweepsCommand(), a.showCommand(), a.rerunCommand(), a.cancelCommand(),
+		a.queryCommand(), a.tableCommand(), a.plotCommand(), a.reportCommand(), a.exportCommand(),
+		a.pruneCommand(), a.deleteCommand(), a.backupCommand(), a.mergeCommand(),
+	)
 	cli.Instead(root, "dry-run", "'coordinator plan FILE' checks a sweep and counts its jobs, and runs nothing")
 	for _, cmd := range root.Commands() {
 		cmd.SuggestFor = append(cmd.SuggestFor, synonyms[cmd.Name()]...)

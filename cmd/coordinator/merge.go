@@ -5,13 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/cluster/coordinator"
+	"github.com/masweep/masweep/internal/cluster/control"
+	"github.com/masweep/masweep/internal/cluster/host"
 	"github.com/masweep/masweep/store"
 )
 
@@ -50,19 +50,8 @@ under another name. Merging the same file again changes nothing.`,
 }
 
 func (a *app) merge(ctx context.Context, file string) error {
-	path, err := filepath.Abs(file) // the coordinator may run in another folder
-	if err != nil {
-		return err
-	}
-	var merged store.Merged
-	err = a.write(ctx, func(w *store.Writer) (err error) {
-		merged, err = w.Merge(ctx, path)
-		return err
-	}, func(c coordinator.Client) (err error) {
-		merged, err = c.Merge(ctx, path)
-		return err
-	})
-	if coordinator.IsInput(err) { // the store's advice is for the file that --db names
+	merged, err := host.Database(a.database).Merge(ctx, file)
+	if control.IsInput(err) { // the store's advice is for the file that --db names
 		cause, _, _ := strings.Cut(err.Error(), "; name another file with --db")
 		cause, _, _ = strings.Cut(cause, "; run a sweep first")
 		return cli.Usagef("%s", cause)
@@ -70,7 +59,8 @@ func (a *app) merge(ctx context.Context, file string) error {
 		return err
 	}
 	if merged.Changed {
-		fmt.Printf("%s: added %s, %s and %s.\n", file, count(merged.Results, "result"), count(merged.Attempts, "attempt"), count(merged.Solutions, "saved solution"))
+		fmt.Printf("%s: added %s, %s and %s.\n",
+			file, count(merged.Results, "result"), count(merged.Attempts, "attempt"), count(merged.Solutions, "saved solution"))
 	} else {
 		fmt.Printf("%s: nothing new.\n", file)
 	}

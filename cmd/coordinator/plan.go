@@ -54,8 +54,11 @@ func (a *app) planCommand() *cobra.Command {
 }
 
 func planTable(name string, p store.Plan) table.Table {
-	t := table.Table{Columns: []string{"sweep", "jobs", "new", "done", "failed_or_cancelled", "dropped", "excluded", "impossible", "duplicates", "memory_bytes"}}
-	t.Add(table.Text(name), table.Int(p.Jobs), table.Int(p.New()), table.Int(p.Done), table.Int(p.Stopped), table.Int(p.Excluded+p.Impossible+p.Duplicates),
+	t := table.Table{Columns: []string{
+		"sweep", "jobs", "new", "done", "failed_or_cancelled", "dropped", "excluded", "impossible", "duplicates", "memory_bytes",
+	}}
+	dropped := p.Excluded + p.Impossible + p.Duplicates
+	t.Add(table.Text(name), table.Int(p.Jobs), table.Int(p.New()), table.Int(p.Done), table.Int(p.Stopped), table.Int(dropped),
 		table.Int(p.Excluded), table.Int(p.Impossible), table.Int(p.Duplicates), table.Int(p.Memory))
 	return t
 }

@@ -10,65 +10,20 @@ import (
 	"strings"
 
 	"github.com/dustin/go-humanize"
-	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/cluster/coordinator"
+	"github.com/masweep/masweep/internal/cluster/host"
 	"github.com/masweep/masweep/store"
 )
 
 const yesHelp = "do not ask; needed without a terminal"
 
-func (a *app) pruneCommand() *cobra.Command {
-	var yes bool
-	cmd := a.namesSweep(&cobra.Command{
-		Use:   "prune [SWEEP]",
-		Short: "Delete the jobs that a sweep's file has stopped naming",
-		Long: `Delete a sweep's older jobs: those that neither its file, now or as last run, nor a rerun of it names.
-It says what will go and asks first. What another sweep shares is kept, and the disk space is freed.`,
-		Example: `  coordinator prune
-  coordinator prune study.yaml --yes`,
-		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.remove(cmd.Context(), args, store.OlderJobs, yes)
-		},
-	})
-	cmd.Flags().BoolVarP(&yes, "yes", "y", false, yesHelp)
-	return cmd
-}
-
-func (a *app) deleteCommand() *cobra.Command {
-	var yes, solutions bool
-	cmd := a.namesSweep(&cobra.Command{
-		Use:   "delete SWEEP",
-		Short: "Delete a sweep, or its saved solutions",
-		Long: `Delete a sweep with its results, and stop its jobs if it is running.
-It says what will go and asks first. What another sweep shares is kept, and the disk space is freed.`,
-		Example: `  coordinator delete trial
-  coordinator delete study --solutions --yes`,
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if solutions {
-				return a.remove(cmd.Context(), args, store.Solutions, yes)
-			}
-			return a.remove(cmd.Context(), args, store.WholeSweep, yes)
-		},
-	})
-	cmd.Args = func(_ *cobra.Command, args []string) error {
-		if len(args) != 1 || args[0] == "" { // an unset shell variable must not mean the latest sweep
-			return errors.New("name one sweep; 'coordinator sweeps' lists them")
-		}
-		return nil
-	}
-	cmd.Flags().BoolVar(&solutions, "solutions", false, "delete only the saved solutions, and keep the results")
-	cmd.Flags().BoolVarP(&yes, "yes", "y", false, yesHelp)
-	return cmd
-}
-
 func (a *app) remove(ctx context.Context, args []string, part store.Part, yes bool) error {
 	if len(args) == 1 && args[0] == "" {
 		return cli.Usagef("the sweep's name is empty; 'coordinator sweeps' lists them")
 	}
-	if err := a.otherRelease(ctx); err != nil { // before the user is asked
+	if err := host.Database(a.database).CheckRelease(ctx); err != nil { // before the user is asked
 		return err
 	}
 	var plan store.Removal
@@ -86,21 +41,15 @@ func (a *app) remove(ctx context.Context, args []string, part store.Part, yes bo
 		fmt.Printf("Kept: %s that the file has named again since it was last run.\n", count(plan.NamedAgain, "older job"))
 	}
 	fmt.Println(describeRemoval(plan))
-	if !yes && plan.Jobs == 0 {
-		return nil
-	} else if !yes {
+	if !yes {
+		if plan.Jobs == 0 {
+			return nil
+		}
 		if err := confirm(ctx); err != nil {
 			return err
 		}
 	}
-	var removed coordinator.Removed
-	err = a.write(ctx, func(w *store.Writer) (err error) {
-		removed, err = coordinator.Remove(ctx, w, plan)
-		return err
-	}, func(c coordinator.Client) (err error) {
-		removed, err = c.Remove(ctx, plan)
-		return err
-	})
+	removed, err := host.Database(a.database).Remove(ctx, plan)
 	switch {
 	case err != nil:
 		return err
@@ -171,19 +120,4 @@ func confirm(ctx context.Context) error {
 		}
 		return nil
 	}
-}
-
-// write changes the database here or, if a coordinator holds it, through that.
-func (a *app) write(ctx context.Context, here func(*store.Writer) error, there func(coordinator.Client) error) error {
-	return hereOrRemote(ctx, func() error {
-		w, err := store.OpenWriterContext(ctx, a.database, func(notice string) { fmt.Fprintln(os.Stderr, notice) })
-		if err != nil {
-			return err
-		}
-		err = here(w)
-		return cmp.Or(err, w.Close())
-	}, func() error {
-		defer a.remote().explainWait(ctx)()
-		return there(a.client())
-	})
 }

@@ -17,7 +17,7 @@ import (
 
 func (a *app) rerunCommand() *cobra.Command {
 	var (
-		host    hostFlags
+		hosting hostFlags
 		r       coordinator.Rerun
 		timeout time.Duration
 	)
@@ -42,7 +42,10 @@ linked by the column rerun_of. A parameter that was at its default takes the new
 				return err
 			}
 			if f := &r.Filter; !f.Failed && !f.Unconverged {
-				f.Failed, f.Unconverged, f.Converged = true, f.Where != "", f.Where != ""
+				f.Failed = true
+				if f.Where != "" { // alone, it chooses among all finished jobs
+					f.Unconverged, f.Converged = true, true
+				}
 			}
 			s, found, err := a.findJobs(cmd, args, &r.Jobs)
 			if err != nil {
@@ -52,7 +55,7 @@ linked by the column rerun_of. A parameter that was at its default takes the new
 				fmt.Fprintf(a.notes(), "%s: nothing to rerun, as no job is %s.\n%s\n", s.Name, describeFilter(r.Filter), a.rerunHint(s, r))
 				return nil
 			}
-			return a.runToEnd(cmd.Context(), &host, func(c coordinator.Commander) (string, error) {
+			return a.runToEnd(cmd.Context(), &hosting, func(c coordinator.Commander) (string, error) {
 				plan, err := c.Rerun(cmd.Context(), r)
 				if err == nil {
 					fmt.Fprintln(os.Stderr, describeRerun(r, plan))
@@ -67,7 +70,7 @@ linked by the column rerun_of. A parameter that was at its default takes the new
 	flags.StringVar(&r.Filter.Where, "where", "", whereHelp)
 	flags.StringArrayVar(&r.Set, "set", nil, "change a parameter with `KEY=VALUE`, as in method=guarded; may be repeated")
 	cli.DurationVar(flags, &timeout, "timeout", 0, "limit each of these jobs to this `DURATION` instead of the sweep's; 0 means no limit")
-	host.register(cmd, solver.Cores())
+	hosting.register(cmd, solver.Cores())
 	return a.takesAll(a.printsTable(cmd))
 }
 
@@ -93,7 +96,8 @@ func describeRerun(r coordinator.Rerun, plan store.RerunPlan) string {
 	text := fmt.Sprintf("%s: selected %s (%s)", r.Sweep, count(plan.Selected, "job"), describeFilter(r.Filter))
 	switch {
 	case len(r.Set) > 0:
-		text += fmt.Sprintf("; with %s: %d added to the sweep, %d to compute, %d already done", strings.Join(r.Set, " "), plan.Added, plan.Queued, plan.Done)
+		text += fmt.Sprintf("; with %s: %d added to the sweep, %d to compute, %d already done",
+			strings.Join(r.Set, " "), plan.Added, plan.Queued, plan.Done)
 	case r.Filter.Unconverged && !r.Filter.Converged:
 		text += "; a solve gives the same result each time, unless --set changes it"
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/cluster/coordinator"
+	"github.com/masweep/masweep/internal/cluster/host"
 	"github.com/masweep/masweep/solver"
 )
 
@@ -15,9 +16,9 @@ const forceHelp = "compute every job again, even those with a result"
 
 func (a *app) runCommand() *cobra.Command {
 	var (
-		file  fileFlags
-		host  hostFlags
-		force bool
+		file    fileFlags
+		hosting hostFlags
+		force   bool
 	)
 	cmd := &cobra.Command{
 		Use:   "run FILE",
@@ -36,17 +37,17 @@ run. If a coordinator holds the database, the sweep is handed to it.`,
 			if err != nil {
 				return err
 			}
-			return a.runToEnd(cmd.Context(), &host, queue)
+			return a.runToEnd(cmd.Context(), &hosting, queue)
 		},
 	}
 	file.register(cmd)
-	host.register(cmd, solver.Cores())
+	hosting.register(cmd, solver.Cores())
 	cmd.Flags().BoolVar(&force, "force", false, forceHelp)
 	return a.takesAll(a.printsTable(cmd))
 }
 
 // submission checks a sweep file, and returns what submits it.
-func (f *fileFlags) submission(ctx context.Context, path string, force bool) (queueFunc, error) {
+func (f *fileFlags) submission(ctx context.Context, path string, force bool) (host.Queue, error) {
 	s, sub, err := f.load(ctx, path)
 	sub.Force = force
 	return func(c coordinator.Commander) (string, error) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/masweep/masweep/internal/cluster/host"
 	"github.com/masweep/masweep/internal/render/table"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
@@ -23,7 +24,7 @@ func (a *app) statusCommand() *cobra.Command {
   coordinator status oscillation --format json`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			ctx := cmd.Context()
-			live := fetchLive(ctx, a.client())
+			live := host.FetchLive(ctx, a.client())
 			storing := live != nil && live.Storing != ""
 			if storing {
 				defer fmt.Fprintf(a.notes(), "The coordinator is storing the jobs of %s.\n", live.Storing)
@@ -49,7 +50,7 @@ func (a *app) statusCommand() *cobra.Command {
 				if more != "" {
 					fmt.Fprintln(a.notes(), more)
 				}
-				printFew(a.notes(), whyWaiting(ctx, db, s, live))
+				printFew(a.notes(), host.WhyWaiting(ctx, db, s, live))
 				if s.Older > 0 {
 					fmt.Fprintf(a.notes(), "The counts include %s that the sweep's file no longer names.\n", count(s.Older, "older job"))
 				}

@@ -1,19 +1,14 @@
 package main
 
 import (
-	"errors"
-	"fmt"
 	"log"
 	"os"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/cluster/coordinator"
+	"github.com/masweep/masweep/internal/cluster/host"
 )
-
-// startUp is how long submit waits for a coordinator that was started at the same time.
-const startUp = 3 * time.Second
 
 func (a *app) submitCommand() *cobra.Command {
 	var (
@@ -34,19 +29,12 @@ When the command returns, the sweep's jobs are on disk.`,
 			if err != nil {
 				return err
 			}
-			sweep, err := queue(a.remote())
-			for deadline := time.Now().Add(startUp); errors.Is(err, coordinator.ErrGone); sweep, err = queue(a.remote()) {
-				if time.Now().After(deadline) {
-					return fmt.Errorf("no coordinator is running on %s; start one with '%s', or use 'coordinator run'", a.database, a.suggest("serve", ""))
-				}
-				if err := pause(ctx, 50*time.Millisecond); err != nil {
-					return err
-				}
-			}
+			h := host.Host{Options: coordinator.Options{Database: a.database, Log: log.New(os.Stderr, "", 0)}, Suggest: a.suggest}
+			sweep, err := h.Submit(ctx, queue)
 			if err != nil || !wait {
 				return err
 			}
-			if err := a.followRemote(ctx, sweep, log.New(os.Stderr, "", 0), true); err != nil {
+			if err := h.Wait(ctx, sweep); err != nil {
 				return err
 			}
 			return a.summarise(ctx, sweep)

@@ -7,7 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/masweep/masweep/internal/cluster/coordinator"
+	"github.com/masweep/masweep/internal/cluster/control"
+	"github.com/masweep/masweep/internal/cluster/host"
 	"github.com/masweep/masweep/internal/render/table"
 )
 
@@ -19,7 +20,7 @@ func (a *app) workersCommand() *cobra.Command {
   coordinator workers --format json`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			live := fetchLive(cmd.Context(), a.client())
+			live := host.FetchLive(cmd.Context(), a.client())
 			if live != nil {
 				defer func() {
 					for _, note := range live.PendingNotes() {
@@ -29,7 +30,7 @@ func (a *app) workersCommand() *cobra.Command {
 			}
 			switch {
 			case live == nil:
-				return coordinator.ErrGone
+				return control.ErrGone
 			case live.Silent:
 				return errors.New(live.WhyBlocked())
 			case !live.Connected:

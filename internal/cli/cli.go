@@ -1,4 +1,4 @@
-// Package cli holds what the coordinator and worker programs share: exit statuses, signals and flags.
+// Package cli runs a command line: exit statuses, signals, completion, and hints for mistyped flags.
 package cli
 
 import (
@@ -37,7 +37,8 @@ func Main(root *cobra.Command, isInput func(error) bool) int {
 		started = err == nil
 		return err
 	}
-	root.Version, root.SilenceErrors, root.SilenceUsage = version.String(), true, true
+	root.Version = version.String()
+	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(explainFlag)
 	completeFlags(root)
 	cmd, err := root.ExecuteContextC(ctx)

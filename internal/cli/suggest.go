@@ -53,8 +53,10 @@ func explainFlag(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; it is a flag of %s", err, strings.Join(owners, ", "))
 	}
 	nearest := spelling.Nearest(name, names)
-	if i := slices.IndexFunc(names, func(n string) bool { return strings.HasPrefix(n, name) }); i >= 0 && len(name) < 3 {
-		nearest = names[i]
+	const longestAbbreviation = 2 // too few letters to judge the spelling by
+	begun := slices.IndexFunc(names, func(n string) bool { return strings.HasPrefix(n, name) })
+	if begun >= 0 && len(name) <= longestAbbreviation {
+		nearest = names[begun]
 	}
 	if nearest != "" {
 		return fmt.Errorf("%w; did you mean --%s?", err, nearest)

@@ -70,6 +70,8 @@ func (c *Conn) OpenHub(database string, files FileReader) (*Hub, error) {
 	return h, nil
 }
 
+const helloSpacing = 100 * time.Millisecond
+
 // relayHellos spaces the requests for a beacon. Each beacon goes to every worker, so answering each
 // of many workers that start together would take the square of their number in messages.
 func (h *Hub) relayHellos(hellos signal) {
@@ -79,7 +81,7 @@ func (h *Hub) relayHellos(hellos signal) {
 			return
 		case <-hellos:
 			h.Hellos.fire()
-			sleep(h.ctx, 100*time.Millisecond)
+			sleep(h.ctx, helloSpacing)
 		}
 	}
 }

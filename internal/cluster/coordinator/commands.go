@@ -8,12 +8,10 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/masweep/masweep/internal/cluster/control"
 	"github.com/masweep/masweep/store"
 	"github.com/masweep/masweep/sweep"
 )
-
-// ErrGone means that no coordinator took the command: there is none, or it is stopping.
-var ErrGone = errors.New("no coordinator is running on this database")
 
 // Commander is a coordinator in this process, or a [Client] of one in another.
 type Commander interface {
@@ -56,7 +54,7 @@ type Rerun struct {
 func (c *Coordinator) Live(context.Context) (*Live, error) {
 	select {
 	case <-c.stopped:
-		return nil, ErrGone
+		return nil, control.ErrGone
 	default:
 	}
 	live := *c.scheduler.live.Load()
@@ -77,14 +75,14 @@ func do[T any](ctx context.Context, c *Coordinator, command func(*scheduler) (T,
 	answers := make(chan answer, 1)
 	select {
 	case c.scheduler.commands <- func() {
-		a := answer{err: ErrGone}
+		a := answer{err: control.ErrGone}
 		if !c.scheduler.retired {
 			a.value, a.err = command(c.scheduler)
 		}
 		answers <- a
 	}:
 	case <-c.stopped:
-		return none, ErrGone
+		return none, control.ErrGone
 	case <-ctx.Done():
 		return none, ctx.Err()
 	}
@@ -92,7 +90,7 @@ func do[T any](ctx context.Context, c *Coordinator, command func(*scheduler) (T,
 	case a := <-answers:
 		return a.value, a.err
 	case <-c.stopped:
-		return none, ErrGone
+		return none, control.ErrGone
 	case <-ctx.Done():
 		return none, ctx.Err()
 	}

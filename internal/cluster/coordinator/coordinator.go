@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/masweep/masweep/internal/cluster/bus"
+	"github.com/masweep/masweep/internal/cluster/control"
 	"github.com/masweep/masweep/internal/cluster/launch"
 	"github.com/masweep/masweep/internal/cluster/worker"
 	"github.com/masweep/masweep/store"
@@ -96,7 +97,7 @@ func (c *Coordinator) start(ctx context.Context, o Options) error {
 		return err
 	}
 	c.onClose(db.Close)
-	dir, err := makeRuntimeDir(db)
+	dir, err := control.MakeDir(db)
 	if err != nil {
 		return err
 	}
@@ -123,7 +124,11 @@ func (c *Coordinator) start(ctx context.Context, o Options) error {
 	}
 	s := newScheduler(o, db, hub, time.Now)
 	c.scheduler, c.access = s, access
-	c.onClose(func() error { hub.Close(c.err == nil && len(s.queue.window) == 0); return nil })
+	c.onClose(func() error {
+		finished := c.err == nil && len(s.queue.window) == 0
+		hub.Close(finished)
+		return nil
+	})
 	scheduling, halt := context.WithCancel(context.Background())
 	c.spawn(func(ctx context.Context) error {
 		defer close(c.stopped)
@@ -144,11 +149,11 @@ func (c *Coordinator) start(ctx context.Context, o Options) error {
 		})
 	}
 	c.startLaunchers(o, remote, halt)
-	listener, err := listenControl(dir)
+	commands, err := control.Listen(dir, o.Log)
 	if err != nil {
 		return err
 	}
-	c.spawn(func(ctx context.Context) error { return c.serveControl(ctx, listener, dir, hub) })
+	c.spawn(func(ctx context.Context) error { return c.serveControl(ctx, commands, hub) })
 	return nil
 }
 
@@ -158,10 +163,12 @@ func (c *Coordinator) schedule(ctx context.Context, conn *bus.Conn, hub *bus.Hub
 	work, abandon := context.WithCancel(context.Background())
 	defer abandon()
 	defer context.AfterFunc(ctx, func() {
-		for ; work.Err() == nil; time.Sleep(tick / 10) {
+		const lookEvery = tick / 10
+		for work.Err() == nil {
 			if c.blockedOn() != "" {
 				abandon()
 			}
+			time.Sleep(lookEvery)
 		}
 	})()
 	err := c.scheduler.run(ctx, work, conn, hub)

@@ -16,16 +16,17 @@ import (
 
 	"github.com/masweep/masweep/internal/base/shell"
 	"github.com/masweep/masweep/internal/cluster/bus"
+	"github.com/masweep/masweep/internal/cluster/control"
 )
 
 // startServer starts the embedded NATS and, if it listens, says and returns how to join it.
 func startServer(o Options, database, dir string) (server *bus.Server, remote bus.Access, err error) {
 	options := bus.ServerOptions{Dir: dir, Listen: o.Listen}
 	if o.NATS.Credentials != "" {
-		return nil, remote, inputError("--creds is for an external server, named with --nats; the embedded one takes a token")
+		return nil, remote, control.InputError("--creds is for an external server, named with --nats; the embedded one takes a token")
 	}
 	if o.NATS.CA != "" && o.TLSCert == "" {
-		return nil, remote, inputError("--tls-ca needs --nats, or --listen with --tls-cert and --tls-key")
+		return nil, remote, control.InputError("--tls-ca needs --nats, or --listen with --tls-cert and --tls-key")
 	}
 	if o.Listen == "" {
 		server, err = bus.StartServer(options)
@@ -35,7 +36,8 @@ func startServer(o Options, database, dir string) (server *bus.Server, remote bu
 	if o.TLSCert != "" {
 		pair, err := tls.LoadX509KeyPair(o.TLSCert, o.TLSKey)
 		if err != nil {
-			return nil, remote, inputError(fmt.Sprintf("--tls-cert %s and --tls-key %s must be a certificate and its key, in PEM form: %v", o.TLSCert, o.TLSKey, err))
+			return nil, remote, control.InputError(fmt.Sprintf(
+				"--tls-cert %s and --tls-key %s must be a certificate and its key, in PEM form: %v", o.TLSCert, o.TLSKey, err))
 		}
 		options.Certificate, leaf = &pair, pair.Leaf
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 
 	"github.com/masweep/masweep/internal/cluster/bus"
+	"github.com/masweep/masweep/internal/cluster/control"
 	"github.com/masweep/masweep/internal/cluster/launch"
 	"github.com/masweep/masweep/internal/render/table"
 	"github.com/masweep/masweep/store"
@@ -30,7 +31,7 @@ type Live struct {
 	Solves    []Solve          // the long ones that are running
 
 	// OtherRelease is why a coordinator is Silent, if it refuses commands of this release.
-	OtherRelease ReleaseError `json:"-"`
+	OtherRelease control.ReleaseError `json:"-"`
 
 	// BlockLogged means that this process has already logged Blocked.
 	BlockLogged bool `json:"-"`

@@ -47,7 +47,6 @@ type scheduler struct {
 	live     atomic.Pointer[Live]
 	excused  excusedWorkers
 	retired  bool // it takes no more commands
-	hello    bool // a worker has asked for a beacon
 
 	clock        busClock
 	queue        queue
@@ -98,8 +97,8 @@ func (s *scheduler) run(ctx, work context.Context, conn *bus.Conn, hub *bus.Hub)
 			if b.Epoch == s.epoch {
 				s.handleOwnBeacon()
 			}
-		case <-hub.Hellos:
-			s.handleHello()
+		case <-hub.Hellos: // the hub spaces them
+			s.announce()
 		case <-hub.Opened:
 			err = s.refreshLive(work)
 			s.announce()
@@ -125,17 +124,8 @@ func (s *scheduler) commitAndDispatch(ctx context.Context) error {
 	return s.dispatch(ctx)
 }
 
-// handleHello answers at once while workers are few. Every beacon goes to all of them, so where
-// they are many, those that start together share one.
-func (s *scheduler) handleHello() {
-	const few = 16
-	if s.hello = true; len(s.byName) < few {
-		s.announce()
-	}
-}
-
 func (s *scheduler) announce() {
-	if s.hello = false; s.hub.Ready() {
+	if s.hub.Ready() {
 		s.hub.Announce(bus.Beacon{Epoch: s.epoch, Pool: s.Pool, Version: version.String(), Beat: s.clock.beat, Waiting: s.live.Load().waiting})
 	}
 }
@@ -143,9 +133,6 @@ func (s *scheduler) announce() {
 func (s *scheduler) handleTick(ctx context.Context) error {
 	if err := s.db.KeepFiles(ctx); err != nil {
 		return err
-	}
-	if s.hello {
-		s.announce()
 	}
 	s.workers = slices.DeleteFunc(s.workers, func(w *workerState) bool { return w.gone })
 	s.offers = slices.DeleteFunc(s.offers, func(w *workerState) bool { return w.gone })

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/masweep/masweep/internal/base/raster"
+	"github.com/masweep/masweep/internal/cluster/control"
 	"github.com/masweep/masweep/store"
 	"github.com/masweep/masweep/sweep"
 )
@@ -35,11 +36,11 @@ func (c Client) Submit(ctx context.Context, s Submission) (store.Plan, error) {
 		sent.Files = append(sent.Files, sentFile{path, file.Hash, uint32(len(file.Content))})
 		contents = append(contents, bytes.NewReader(file.Content))
 	}
-	return call[store.Plan](ctx, c, "submit", sent, contents...)
+	return control.Call[store.Plan](ctx, string(c), "submit", sent, contents...)
 }
 
-// readAttachments always makes the map of files, or the coordinator would look for them in its own folder.
-func (s *sentSubmission) readAttachments(body io.Reader) error {
+// ReadAttachments always makes the map of files, or the coordinator would look for them in its own folder.
+func (s *sentSubmission) ReadAttachments(body io.Reader) error {
 	s.Options.Files = map[string]sweep.File{}
 	for _, file := range s.Files {
 		if err := raster.CheckMemory(int64(file.Size)); err != nil {

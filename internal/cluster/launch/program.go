@@ -49,6 +49,7 @@ func readProgram(path string, args ...string) (Program, error) {
 // host's C library: one beside this executable, or else one built from the source. The last resort is
 // this executable.
 func findProgram(ctx context.Context, p Platform, logger *log.Logger) (Program, error) {
+	removeAbandonedBuilds()
 	self, err := os.Executable()
 	if err == nil {
 		self, err = filepath.EvalSymlinks(self)
@@ -107,14 +108,15 @@ func build(ctx context.Context, p Platform, logger *log.Logger) (Program, error)
 	if name, _ := exec.CommandContext(ctx, "go", "list", "-C", source, "-m").Output(); string(bytes.TrimSpace(name)) != module {
 		return Program{}, fmt.Errorf("none can be built without the source of %s", module)
 	}
-	dir, err := os.MkdirTemp("", "masweep-build")
+	dir, remove, err := makeBuildDir()
 	if err != nil {
 		return Program{}, fmt.Errorf("building one failed: %w", err)
 	}
-	defer os.RemoveAll(dir)
+	defer remove()
 	logger.Printf("building a worker for %s", p)
 	path := filepath.Join(dir, "worker")
-	cmd := exec.CommandContext(ctx, "go", "build", "-C", source, "-ldflags=-s -X "+module+"/internal/base/version.release="+version.String(), "-o", path, module+"/cmd/worker")
+	linking := "-ldflags=-s -X " + module + "/internal/base/version.release=" + version.String()
+	cmd := exec.CommandContext(ctx, "go", "build", "-C", source, linking, "-o", path, module+"/cmd/worker")
 	cmd.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+p.OS, "GOARCH="+p.Arch, "GOAMD64=v1", "GOARM64=v8.0", "GOTMPDIR="+dir)
 	if out, err := cmd.CombinedOutput(); err != nil {
 		return Program{}, fmt.Errorf("building one failed (%w: %.300s)", err, strings.Join(strings.Fields(string(out)), " "))

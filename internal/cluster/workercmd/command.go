@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/cli"
+	"github.com/masweep/masweep/internal/cluster/clusterflags"
 	"github.com/masweep/masweep/internal/cluster/launch/session"
 	"github.com/masweep/masweep/internal/cluster/worker"
 	"github.com/masweep/masweep/solver"
@@ -25,8 +26,8 @@ func Main() int {
 
 func command() *cobra.Command {
 	var (
-		nats    cli.NATSFlags
-		budget  cli.BudgetFlags
+		nats    clusterflags.NATS
+		budget  clusterflags.Budget
 		idle    time.Duration
 		limit   time.Duration
 		health  string
@@ -79,7 +80,8 @@ For shell completion, see 'worker completion --help'.`,
 	nats.Register(cmd.Flags(), "the server's `URL`, or a cluster's with commas between")
 	budget.Register(cmd.Flags(), solver.Cores(), "solve on `K` cores")
 	cli.DurationVar(cmd.Flags(), &idle, "idle-timeout", 0, "exit after this long without a job (default: never)")
-	cli.DurationVar(cmd.Flags(), &limit, "time-limit", 0, "hand back the jobs and exit within this long; 0 is never (default: what Slurm leaves it)")
+	cli.DurationVar(cmd.Flags(), &limit, "time-limit", 0,
+		"hand back the jobs and exit within this long; 0 is never (default: what Slurm leaves it)")
 	cmd.Flags().StringVar(&health, "health-file", "", "touch `FILE` whenever the coordinator is heard, for a health check to read its age")
 	cmd.Flags().StringVar(&urlFile, "url-file", "", "while the server cannot be reached, try the URL in `FILE`")
 	_ = cmd.Flags().MarkHidden("url-file") // it is for the workers of --slurm

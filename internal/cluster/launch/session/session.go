@@ -20,6 +20,7 @@ import (
 
 	"github.com/masweep/masweep/internal/cli"
 	"github.com/masweep/masweep/internal/cluster/bus"
+	"github.com/masweep/masweep/internal/cluster/clusterflags"
 	"github.com/masweep/masweep/internal/cluster/worker"
 	"github.com/masweep/masweep/solver"
 )
@@ -61,7 +62,7 @@ func Main() int {
 }
 
 func command() *cobra.Command {
-	var budget cli.BudgetFlags
+	var budget clusterflags.Budget
 	var key string
 	o := worker.Options{Log: log.New(io.Discard, "", 0)}
 	cmd := &cobra.Command{

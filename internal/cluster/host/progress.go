@@ -1,4 +1,4 @@
-package main
+package host
 
 import (
 	"fmt"
@@ -47,7 +47,7 @@ func (p *progress) show(s store.Summary, live *coordinator.Live) {
 		caption += fmt.Sprintf(", %d failed", s.Failed)
 	}
 	if state, _ := live.Sweep(s.ID); state.ETA > 0 {
-		caption += ", ETA " + formatETA(state.ETA)
+		caption += ", ETA " + FormatETA(state.ETA)
 	}
 	var solve string
 	if longest, _ := live.LongestSolves(s.ID, 1); len(longest) > 0 {
@@ -60,17 +60,28 @@ func (p *progress) show(s store.Summary, live *coordinator.Live) {
 	if solve != "" {
 		caption += "; " + solve
 	}
-	if quiet := time.Since(p.printed); quiet >= time.Minute || caption != p.line && quiet >= max(time.Second, time.Since(p.began)/4) {
+	if p.due(caption) {
 		p.printed, p.line = time.Now(), caption
 		p.log.Print(caption)
 	}
+}
+
+// due reports whether to print a line: a new one once the run has grown by a share of its age, and any after a long silence.
+func (p *progress) due(caption string) bool {
+	const shortestGap, longestGap, shareOfAge = time.Second, time.Minute, 4
+	quiet := time.Since(p.printed)
+	if quiet >= longestGap {
+		return true
+	}
+	return caption != p.line && quiet >= max(shortestGap, time.Since(p.began)/shareOfAge)
 }
 
 func (p *progress) draw(s store.Summary, caption, solve string) {
 	p.caption.Store(&caption)
 	p.solve.Store(&solve)
 	if p.bar == nil {
-		p.bars = mpb.New(mpb.WithOutput(os.Stderr), mpb.WithWidth(30))
+		const barWidth = 30
+		p.bars = mpb.New(mpb.WithOutput(os.Stderr), mpb.WithWidth(barWidth))
 		p.bar = p.bars.AddBar(0, mpb.AppendDecorators(decor.Any(func(decor.Statistics) string { return *p.caption.Load() })))
 		p.log.SetOutput(p.bars) // lines go above the bar
 	}
@@ -92,8 +103,8 @@ func (p *progress) close() {
 	}
 }
 
-// formatETA rounds an estimate up to a second or, above an hour, to the nearest minute.
-func formatETA(d time.Duration) string {
+// FormatETA rounds an estimate up to a second or, above an hour, to the nearest minute.
+func FormatETA(d time.Duration) string {
 	if d > time.Hour {
 		return strings.TrimSuffix(d.Round(time.Minute).String(), "0s")
 	}

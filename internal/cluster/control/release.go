@@ -1,4 +1,4 @@
-package coordinator
+package control
 
 import (
 	"cmp"
@@ -37,8 +37,10 @@ type ReleaseError string
 func (e ReleaseError) Error() string { return string(e) }
 
 func releaseError(coordinator, command string) ReleaseError {
-	return ReleaseError(fmt.Sprintf("the running coordinator is masweep %s, and this command is masweep %s. The two releases cannot work together: "+
-		"give the command with the coordinator's own program, or stop the coordinator and start the newer release", coordinator, command))
+	return ReleaseError(fmt.Sprintf("the running coordinator is masweep %s, and this command is masweep %s. "+
+		"The two releases cannot work together: "+
+		"give the command with the coordinator's own program, or stop the coordinator and start the newer release",
+		coordinator, command))
 }
 
 // refuseOtherReleases passes on the commands that have this coordinator's protocol.

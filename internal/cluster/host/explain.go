@@ -1,17 +1,14 @@
-package main
+package host
 
 import (
 	"context"
 	"fmt"
 	"log"
-	"os"
 	"regexp"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/masweep/masweep/internal/cluster/coordinator"
-	"github.com/masweep/masweep/store"
 )
 
 // explainer logs why jobs wait: each reason when it appears, and once a minute while its figures change.
@@ -26,13 +23,19 @@ type saidReason struct {
 	at   time.Time
 }
 
+const (
+	lookWhileIdle    = 2 * time.Second
+	lookWhileRunning = 5 * time.Second
+	repeatAfter      = time.Minute
+)
+
 var figures = regexp.MustCompile(`[0-9][0-9.hms]*( [KMG]i?B)?`)
 
 // explain looks less often while jobs are running, since a look takes time from them.
 func (e *explainer) explain(running bool, why func() []string) {
-	every := 2 * time.Second
+	every := lookWhileIdle
 	if running {
-		every = 5 * time.Second
+		every = lookWhileRunning
 	}
 	if e.looked.IsZero() { // give workers a moment to join
 		e.looked = time.Now()
@@ -48,7 +51,7 @@ func (e *explainer) explain(running bool, why func() []string) {
 			continue
 		}
 		last, known := before[key]
-		if !known || text != last.text && time.Since(last.at) > time.Minute {
+		if !known || text != last.text && time.Since(last.at) > repeatAfter {
 			e.log.Print(text)
 			last = saidReason{text, time.Now()}
 		}
@@ -59,7 +62,7 @@ func (e *explainer) explain(running bool, why func() []string) {
 // explainAll explains every sweep that a coordinator in this process is scheduling, and reports
 // whether it is still running.
 func (e *explainer) explainAll(ctx context.Context, c *coordinator.Coordinator) bool {
-	live := fetchLive(ctx, c)
+	live := FetchLive(ctx, c)
 	if live == nil {
 		return false
 	}
@@ -75,7 +78,7 @@ func (e *explainer) explainAll(ctx context.Context, c *coordinator.Coordinator) 
 		}
 		for _, s := range sweeps {
 			if _, scheduled := live.Sweep(s.ID); scheduled {
-				for _, reason := range whyWaiting(ctx, c.DB(), s, live) {
+				for _, reason := range WhyWaiting(ctx, c.DB(), s, live) {
 					reasons = append(reasons, fmt.Sprintf("sweep %q: %s", s.Name, reason))
 				}
 			}
@@ -83,44 +86,4 @@ func (e *explainer) explainAll(ctx context.Context, c *coordinator.Coordinator) 
 		return reasons
 	})
 	return true
-}
-
-// remote is a client whose commands say why they wait, if the coordinator is slow to answer.
-type remote struct{ coordinator.Client }
-
-func (a *app) remote() remote { return remote{a.client()} }
-
-func (r remote) Submit(ctx context.Context, s coordinator.Submission) (store.Plan, error) {
-	defer r.explainWait(ctx)()
-	return r.Client.Submit(ctx, s)
-}
-
-func (r remote) Rerun(ctx context.Context, rerun coordinator.Rerun) (store.RerunPlan, error) {
-	defer r.explainWait(ctx)()
-	return r.Client.Rerun(ctx, rerun)
-}
-
-func (r remote) explainWait(ctx context.Context) (stop func()) {
-	ctx, cancel := context.WithCancel(ctx)
-	var watching sync.WaitGroup
-	watching.Go(func() {
-		for said := ""; pause(ctx, time.Second) == nil; {
-			live := fetchLive(ctx, r.Client)
-			if live == nil || ctx.Err() != nil {
-				continue
-			}
-			reason := live.WhyBlocked()
-			if reason == "" && live.Storing != "" {
-				reason = fmt.Sprintf("The coordinator is storing the jobs of %s.", live.Storing)
-			}
-			if reason != "" && reason != said {
-				fmt.Fprintln(os.Stderr, reason, "This command waits for it.")
-				said = reason
-			}
-		}
-	})
-	return func() {
-		cancel()
-		watching.Wait()
-	}
 }

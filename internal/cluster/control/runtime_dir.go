@@ -1,4 +1,4 @@
-package coordinator
+package control
 
 import (
 	"errors"
@@ -22,6 +22,8 @@ const (
 	runtimePrefix = "masweep-run-"
 	socketName    = "control"
 	processName   = "pid"
+
+	longestParent = 50 // bytes of TMPDIR that leave room for the rest of the socket's path
 )
 
 // ElsewhereError says that a coordinator on another machine has claimed the database, through a network file system.
@@ -48,13 +50,14 @@ func ownRuntimeDir(database string) (string, error) {
 	return dir, nil
 }
 
-// makeRuntimeDir also clears away the folder of a coordinator that was killed.
-func makeRuntimeDir(db *store.Writer) (string, error) {
+// MakeDir makes the folder for a coordinator's socket, and names it in the lock file.
+// It also clears away the folder of a coordinator that was killed.
+func MakeDir(db *store.Writer) (string, error) {
 	if stale, err := ownRuntimeDir(db.Path()); err == nil && strings.HasPrefix(filepath.Base(stale), runtimePrefix+db.ID()) {
 		_ = os.RemoveAll(stale)
 	}
 	parent, err := filepath.Abs(os.TempDir())
-	if err != nil || len(parent) > 50 {
+	if err != nil || len(parent) > longestParent {
 		parent = "/tmp"
 	}
 	dir, err := os.MkdirTemp(parent, runtimePrefix+db.ID())
@@ -67,7 +70,7 @@ func makeRuntimeDir(db *store.Writer) (string, error) {
 	return dir, nil
 }
 
-func listenControl(dir string) (net.Listener, error) {
+func listen(dir string) (net.Listener, error) {
 	if err := os.WriteFile(filepath.Join(dir, processName), []byte(strconv.Itoa(os.Getpid())), 0o600); err != nil {
 		return nil, fmt.Errorf("open the control socket: %w", err)
 	}
@@ -82,9 +85,9 @@ func listenControl(dir string) (net.Listener, error) {
 	return listener, nil
 }
 
-// restoreControl makes the socket again, and its folder if that has gone too, as happens when a
+// restore makes the socket again, and its folder if that has gone too, as happens when a
 // cleaner of temporary files has been at work. The folder keeps its path, which the embedded NATS uses.
-func restoreControl(dir string) (net.Listener, error) {
+func restore(dir string) (net.Listener, error) {
 	if err := os.Mkdir(dir, 0o700); err != nil && !errors.Is(err, fs.ErrExist) {
 		return nil, err
 	}
@@ -94,7 +97,7 @@ func restoreControl(dir string) (net.Listener, error) {
 	if err := os.Chmod(dir, 0o700); err != nil { // the embedded NATS may have made it first
 		return nil, err
 	}
-	return listenControl(dir)
+	return listen(dir)
 }
 
 func owned(info fs.FileInfo) bool {
