@@ -1,6 +1,10 @@
 package sweep
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/masweep/masweep/sweep/internal/diagnostic"
+)
 
 // assemble combines each case with params, the sample and the overrides, and counts the jobs.
 func (d *builder) assemble(r *reader) {
@@ -14,7 +18,7 @@ func (d *builder) assemble(r *reader) {
 	for _, c := range d.cases {
 		g := common.with(c.crossProduct).with(d.overrides)
 		if g.find(pN) < 0 && !d.malformed {
-			r.add(c.location, `the mesh is missing; give n, cells or h, such as "n: 50"`)
+			r.Add(c.location, `the mesh is missing; give n, cells or h, such as "n: 50"`)
 		}
 		for _, a := range g {
 			if a.size > longest.size {
@@ -33,16 +37,17 @@ func (d *builder) assemble(r *reader) {
 		if longest.size > 1 {
 			detail = fmt.Sprintf(" (%s takes %s values)", longest.name, formatCount(longest.size))
 		}
-		r.add(longest.location, "the sweep has %s jobs%s, over the limit of %s; shrink it, or raise --max-jobs",
-			formatCount(jobs), detail, withCommas(r.maxJobs))
+		r.Add(longest.location, "the sweep has %s jobs%s, over the limit of %s; shrink it, or raise --max-jobs",
+			formatCount(jobs), detail, diagnostic.WithCommas(r.maxJobs))
 	}
 }
 
 func formatCount(n float64) string {
-	if n > 1e15 {
+	const largestExact = 1e15
+	if n > largestExact {
 		return "more than 10^15"
 	}
-	return withCommas(int(n))
+	return diagnostic.WithCommas(int(n))
 }
 
 // expand fills in the ranges of a sweep that is within its limit, and checks what needs their values.
@@ -52,7 +57,7 @@ func (d *builder) expand(r *reader) {
 	}
 	for _, a := range d.params {
 		if i := d.sampled.indexOfSame(a); i >= 0 {
-			r.warn(a.location, "sample gives %s too, so this one has no effect", d.sampled[i].name)
+			r.Warn(a.location, "sample gives %s too, so this one has no effect", d.sampled[i].name)
 		} else {
 			d.axes = append(d.axes, a)
 		}

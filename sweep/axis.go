@@ -5,6 +5,13 @@ import (
 	"slices"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/masweep/masweep/internal/base/spelling"
+	"github.com/masweep/masweep/sweep/internal/diagnostic"
+	"github.com/masweep/masweep/sweep/internal/document"
+	"github.com/masweep/masweep/sweep/internal/number"
+	"github.com/masweep/masweep/sweep/internal/scalar"
+	"github.com/masweep/masweep/sweep/internal/suggest"
 )
 
 // axis is the values that one parameter or constant takes. Its ranges stay unexpanded until the
@@ -13,7 +20,7 @@ type axis struct {
 	*declaration
 	scope    *scope
 	param    param
-	location location
+	location diagnostic.Location
 	size     float64 // the number of values once expanded, as a float so that it cannot overflow
 	values   []float64
 	ranges   []pendingRange
@@ -24,7 +31,7 @@ type axis struct {
 
 type pendingRange struct {
 	before int // its position among the single values
-	valueRange
+	number.Range
 }
 
 // expand replaces the ranges by their values.
@@ -32,17 +39,20 @@ func (a *axis) expand() {
 	if a.ranges == nil {
 		return
 	}
-	all, done := make([]float64, 0, int(a.size)), 0
+	all := make([]float64, 0, int(a.size))
+	done := 0
 	for _, r := range a.ranges {
-		all, done = append(all, a.values[done:r.before]...), r.before
+		all = append(all, a.values[done:r.before]...)
+		done = r.before
 		start := len(all)
-		all = all[:start+int(r.count)]
-		r.fill(all[start:])
+		all = all[:start+int(r.Count)]
+		r.Fill(all[start:])
 		for i := start; i < len(all); i++ {
-			all[i] = a.round(all[i])
+			all[i] = a.Round(all[i])
 		}
 	}
-	a.values, a.ranges = append(all, a.values[done:]...), nil
+	all = append(all, a.values[done:]...)
+	a.values, a.ranges = all, nil
 }
 
 // assign sets the axis's parameter or constant to v in p.
@@ -160,9 +170,9 @@ func (r *reader) crossProduct(what string, n *yaml.Node) crossProduct {
 // extend adds an axis to those of one mapping, or of the overrides.
 func (r *reader) extend(g crossProduct, a *axis) crossProduct {
 	if i := g.indexOfSame(a); i >= 0 && a.param.canonical() == pN {
-		r.add(a.location, "%s and %s (%s) both set the mesh; give one", a.name, g[i].name, g[i].location)
+		r.Add(a.location, "%s and %s (%s) both set the mesh; give one", a.name, g[i].name, g[i].location)
 	} else if i >= 0 {
-		r.add(a.location, "%s is given at %s already", a.name, g[i].location)
+		r.Add(a.location, "%s is given at %s already", a.name, g[i].location)
 	}
 	return append(g, a)
 }
@@ -180,7 +190,7 @@ func (r *reader) unknownParameter(e entry) {
 	case slices.Contains(problemKeys, e.name):
 		r.fail(e.key, "%s belongs to a problem of your own; %s", e.name, userProblemHint)
 	default:
-		r.fail(e.key, "unknown parameter %s%s; %s", describe(e.key), unused, suggest(e.name, r.scope.names()))
+		r.fail(e.key, "unknown parameter %s%s; %s", document.Describe(e.key), unused, suggest.Among(e.name, r.scope.names()))
 	}
 }
 
@@ -200,33 +210,33 @@ func (r *reader) constantAxis(e entry) *axis {
 // axis reads a value, a range, or a list of them.
 func (r *reader) axis(id param, d *declaration, n *yaml.Node) *axis {
 	a := &axis{declaration: d, scope: r.scope, param: id, location: r.location(n.Line)}
-	items := []*yaml.Node{n}
-	if n.Kind == yaml.SequenceNode {
-		items = n.Content
-	}
+	items := document.Items(n)
 	if len(items) == 0 {
 		r.fail(n, "%s is an empty list; give a value or remove the key", d.name)
-	} else if d.kind == decimal && hasDecimalCommas(items) {
-		r.fail(n, "%s seems to have decimal commas; write %s.%s, or put a space after every comma", d.name, truncate(items[0].Value), truncate(items[1].Value))
+	} else if d.Kind == scalar.Decimal && hasDecimalCommas(items) {
+		r.fail(n, "%s seems to have decimal commas; write %s.%s, or put a space after every comma",
+			d.name, diagnostic.Truncate(items[0].Value), diagnostic.Truncate(items[1].Value))
 		return a
 	}
 	for i, item := range items {
-		if i > 0 && isUnspaced(items[i-1], item) && len(item.Value) == 3 && item.Value[0] == '0' && isDigits(item.Value) {
-			r.warn(a.location, "%s: %s,%s is taken as two values; a number has no commas", d.name, truncate(items[i-1].Value), item.Value)
+		if i > 0 && isUnspaced(items[i-1], item) && looksLikeThousands(item.Value) {
+			r.Warn(a.location, "%s: %s,%s is taken as two values; a number has no commas", d.name, diagnostic.Truncate(items[i-1].Value), item.Value)
 		}
-		switch item = resolveAlias(item); {
-		case r.full():
+		item = document.ResolveAlias(item)
+		switch {
+		case r.Full():
 			return a
 		case item.Kind == yaml.SequenceNode:
 			r.fail(item, "%s has a list inside a list; remove the inner brackets", d.name)
 		case item.Kind == yaml.MappingNode:
 			if s, ok := r.valueRange(d, item); ok {
 				a.ranges = append(a.ranges, pendingRange{len(a.values), s})
-				a.size += s.count
+				a.size += s.Count
 			}
 		case id.canonical() != pN && id != pConstant && d.meansDefault(item):
-			if a.values = append(a.values, useDefault); isNull(item) && d.defaultValue.value != nil {
-				r.warn(r.location(item.Line), "%s is null, so it is taken as its default, %s; to mean that, write default", d.name, d.defaultValue.text)
+			a.values = append(a.values, useDefault)
+			if document.IsNull(item) && d.defaultValue.value != nil {
+				r.Warn(r.location(item.Line), "%s is null, so it is taken as its default, %s; to mean that, write default", d.name, d.defaultValue.text)
 			}
 		case r.scalar(d.name, item):
 			a.values = append(a.values, r.axisValue(a, item))
@@ -238,20 +248,23 @@ func (r *reader) axis(id param, d *declaration, n *yaml.Node) *axis {
 
 // axisValue reads one value of an axis. If the text looks like several, the error shows how to write a list or a range.
 func (r *reader) axisValue(a *axis, n *yaml.Node) float64 {
-	v, err := r.parse(&a.valueType, n)
+	v, err := r.parse(&a.Type, n)
 	if err == nil {
 		return v
 	}
-	several := a.severalHint(n.Value)
+	several := a.SeveralHint(n.Value)
 	if r.override && several != "" {
 		several += ", with quotes around the whole of KEY=VALUE"
 	}
-	switch _, noNumber := number(n.Value); {
-	case several != "" && (a.commaHint(n.Value) != "" || dashPattern.MatchString(n.Value) && a.lo < 0):
+	_, numberErr := number.Parse(n.Value)
+	mayBeDifference := number.DashPattern.MatchString(n.Value) && a.Lo < 0
+	mayBeOneValue := a.CommaHint(n.Value) != "" || mayBeDifference
+	switch {
+	case several != "" && mayBeOneValue:
 		r.fail(n, "%s %v, or %s", a.name, err, several)
 	case several != "":
-		r.fail(n, "%s is %s; %s", a.name, quote(n.Value), several)
-	case noNumber == nil && slices.Contains(shapeParams, a.param) && len(r.scope.userProblems) > 0:
+		r.fail(n, "%s is %s; %s", a.name, diagnostic.Quote(n.Value), several)
+	case numberErr == nil && slices.Contains(shapeParams, a.param) && len(r.scope.userProblems) > 0:
 		r.fail(n, "%s %v; a constant of another name may have any value", a.name, err)
 	default:
 		r.fail(n, "%s %v", a.name, err)
@@ -260,22 +273,30 @@ func (r *reader) axisValue(a *axis, n *yaml.Node) float64 {
 }
 
 func (d *declaration) meansDefault(n *yaml.Node) bool {
-	word := foldCase(n.Value)
-	return isNull(n) || word == "default" || d.defaultValue.value == nil && word == d.defaultValue.text
+	word := spelling.FoldCase(n.Value)
+	namesDefault := d.defaultValue.value == nil && word == d.defaultValue.text // as in "threads: auto"
+	return document.IsNull(n) || word == "default" || namesDefault
 }
 
 // hasDecimalCommas recognises [1,5, 2,5]: pairs of digits, with a space only between pairs.
 func hasDecimalCommas(items []*yaml.Node) bool {
-	if len(items) < 4 || len(items)%2 != 0 {
+	const twoPairs = 4
+	if len(items) < twoPairs || len(items)%2 != 0 {
 		return false
 	}
 	for i, item := range items[1:] {
 		previous := items[i]
-		if !isDigits(item.Value) || !isDigits(previous.Value) || isUnspaced(previous, item) != (i%2 == 0) {
+		withinPair := i%2 == 0
+		if !number.IsDigits(item.Value) || !number.IsDigits(previous.Value) || isUnspaced(previous, item) != withinPair {
 			return false
 		}
 	}
 	return true
+}
+
+// looksLikeThousands recognises the 000 of 1,000.
+func looksLikeThousands(text string) bool {
+	return len(text) == len("000") && text[0] == '0' && number.IsDigits(text)
 }
 
 // isUnspaced reports whether two items are separated by a comma and no space.

@@ -8,6 +8,9 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/masweep/masweep/sweep/internal/diagnostic"
+	"github.com/masweep/masweep/sweep/internal/suggest"
 )
 
 // Changes are new values for parameters and constants, to lay over existing configurations. The
@@ -31,49 +34,76 @@ func ParseChanges(set []string) (Changes, error) {
 	all.scope.anyConstant, all.scope.capitalH = true, true
 	for r, e := range all.overrides(set) {
 		if c := r.change(e); c.param != nil || c.constant != nil {
-			ch.changes, g = append(ch.changes, c), append(g, cmp.Or(c.param, c.constant))
+			ch.changes = append(ch.changes, c)
+			g = append(g, cmp.Or(c.param, c.constant))
 		}
 	}
 	if size := g.size(); size > DefaultMaxJobs {
-		all.add(location{source: "--set"}, "the changes have %s combinations, over the limit of %s", formatCount(size), withCommas(DefaultMaxJobs))
+		all.Add(diagnostic.Location{Source: "--set"}, "the changes have %s combinations, over the limit of %s",
+			formatCount(size), diagnostic.WithCommas(DefaultMaxJobs))
 	}
 	if err := all.err(); err != nil {
 		return Changes{}, err
 	}
 	for _, c := range ch.changes {
-		slices.DeleteFunc(crossProduct{c.constant, c.param}, func(a *axis) bool { return a == nil }).expand()
+		for _, a := range []*axis{c.constant, c.param} {
+			if a != nil {
+				a.expand()
+			}
+		}
 	}
 	return ch, nil
 }
 
 func (r *reader) change(e entry) (c change) {
-	before := len(r.mistakes)
 	key, _, _ := strings.Cut(e.name, ".")
-	const ofSweep = "%s belongs to the sweep; only a job's parameters can be changed here"
-	switch id, known := r.scope.lookUp(e.name); {
+	id, known := r.scope.lookUp(e.name)
+	switch {
 	case !known && slices.Contains(topLevelKeys, key):
-		r.fail(e.key, ofSweep, key)
+		r.fail(e.key, belongsToSweep, key)
 	case !known:
 		r.unknownParameter(e)
 	case id == pConstant:
-		if c.constant = r.constantAxis(e); len(r.mistakes) > before && slices.Contains(topLevelKeys, key) {
-			r.mistakes = r.mistakes[:before]
-			r.fail(e.key, ofSweep, key)
-		} else if len(r.mistakes) > before && nearest(e.name, paramNames) != "" {
-			r.mistakes = r.mistakes[:before] // as in metod=newton, the name is the likelier mistake
-			r.unknownParameter(e)
-		}
+		c.constant = r.changeOfConstant(e, key)
 	default:
-		quiet := *r
-		quiet.diagnostics = new(diagnostics)
-		if a := quiet.constantAxis(e); quiet.count == 0 && r.scope.isConstant(e.name) {
-			c.constant, r = a, &quiet
-		}
-		if c.param = r.axisOf(e); c.constant != nil && r.count > 0 {
-			c.param, c.notParam = nil, r.err()
-		}
+		c = r.changeOfParameter(e)
 	}
 	return c
+}
+
+const belongsToSweep = "%s belongs to the sweep; only a job's parameters can be changed here"
+
+// changeOfConstant reads a change whose key is no parameter. If the value is no number either, as
+// in metod=newton, the key is the likelier mistake, and is reported in its place.
+func (r *reader) changeOfConstant(e entry, key string) *axis {
+	before := len(r.Mistakes)
+	a := r.constantAxis(e)
+	switch {
+	case len(r.Mistakes) == before:
+	case slices.Contains(topLevelKeys, key):
+		r.Mistakes = r.Mistakes[:before]
+		r.fail(e.key, belongsToSweep, key)
+	case suggest.Nearest(e.name, paramNames) != "":
+		r.Mistakes = r.Mistakes[:before]
+		r.unknownParameter(e)
+	}
+	return a
+}
+
+// changeOfParameter reads a change whose key is a parameter. If it can be read as a constant too,
+// a mistake in it is kept for the jobs that have no such constant.
+func (r *reader) changeOfParameter(e entry) change {
+	quiet := *r
+	quiet.diagnostics = new(diagnostics)
+	constant := quiet.constantAxis(e)
+	if quiet.Count > 0 || !r.scope.isConstant(e.name) {
+		return change{param: r.axisOf(e)}
+	}
+	param := quiet.axisOf(e)
+	if err := quiet.err(); err != nil {
+		return change{constant: constant, notParam: err}
+	}
+	return change{constant: constant, param: param}
 }
 
 // productFor decides for each change whether it sets a constant or a parameter of p.
@@ -110,14 +140,15 @@ func (ch Changes) Check(configs iter.Seq[Config]) error {
 		for _, b := range c.point.constants {
 			known[b.name] = true
 		}
-		if unused = slices.DeleteFunc(unused, func(a *axis) bool { return known[a.name] }); len(unused) == 0 {
+		unused = slices.DeleteFunc(unused, func(a *axis) bool { return known[a.name] })
+		if len(unused) == 0 {
 			return nil
 		}
 	}
 	var r diagnostics
 	for _, a := range unused {
-		r.add(a.location, "%s is neither a parameter nor a constant of a selected job; %s",
-			quote(a.name), suggest(a.name, append(slices.Sorted(maps.Keys(known)), paramNames...)))
+		r.Add(a.location, "%s is neither a parameter nor a constant of a selected job; %s",
+			diagnostic.Quote(a.name), suggest.Among(a.name, append(slices.Sorted(maps.Keys(known)), paramNames...)))
 	}
 	return r.err()
 }
@@ -146,10 +177,10 @@ func (ch Changes) Apply(c Config) ([]Config, error) {
 	err = g.each(&given, func(given *point) error {
 		p := *given
 		if _, err := cellsOf(p.width, p.user.side()); p.width != 0 && err != nil {
-			return errorAt(location{source: "--set"}, "%v", err)
+			return errorAt(diagnostic.Location{Source: "--set"}, "%v", err)
 		}
 		if err := p.resolve(); err != nil {
-			return errorAt(location{source: "--set"}, "%v", err)
+			return errorAt(diagnostic.Location{Source: "--set"}, "%v", err)
 		}
 		if changed := newConfig(&p); seen.add(changed) {
 			configs = append(configs, changed)

@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/sweep/internal/diagnostic"
+	"github.com/masweep/masweep/sweep/internal/scalar"
 )
 
 // Config says what a job computes, in canonical form: defaults are filled in, and parameters
@@ -19,33 +21,37 @@ type Config struct {
 	text  string
 }
 
+// usualConfigBytes is room enough for the canonical form of most jobs.
+const usualConfigBytes = 512
+
 // newConfig writes the canonical form of a point, which must be resolved.
 func newConfig(p *point) Config {
-	b := append(make([]byte, 0, 512), '{')
+	b := append(make([]byte, 0, usualConfigBytes), '{')
 	for id := range paramCount {
 		d, v := &parameters[id], p.values[id]
 		if !p.has(id) || d.implicit && p.isDefault(id) {
 			continue
 		}
-		b = append(append(append(b, '"'), d.name...), '"', ':')
+		b = append(appendQuoted(b, d.name), ':')
 		switch {
 		case id == pProblem:
-			b = append(append(append(b, '"'), p.problem()...), '"')
-		case d.kind == choice:
-			b = append(append(append(b, '"'), d.choices[int(v)]...), '"')
-		case d.kind == integer:
+			b = appendQuoted(b, p.problem())
+		case d.Kind == scalar.Choice:
+			b = appendQuoted(b, d.Choices[int(v)])
+		case d.Kind == scalar.Integer:
 			b = strconv.AppendInt(b, int64(v), 10)
 		default:
 			b = strconv.AppendFloat(b, v, 'g', -1, 64)
 		}
 		b = append(b, ',')
 	}
-	b = b[:len(b)-1]
+	b = b[:len(b)-1] // the last comma
 	if len(p.constants) > 0 {
 		b = p.appendConstants(append(b, constantsKey...))
 	}
 	if p.user != nil {
-		b = append(append(b, definitionKey...), p.user.text...)
+		b = append(b, definitionKey...)
+		b = append(b, p.user.text...)
 	}
 	return Config{*p, string(append(b, '}'))}
 }
@@ -56,13 +62,20 @@ const (
 	definitionKey = `,"definition":`
 )
 
+// appendQuoted needs no escapes, since a valid name holds no quote or backslash.
+func appendQuoted(b []byte, name string) []byte {
+	b = append(b, '"')
+	b = append(b, name...)
+	return append(b, '"')
+}
+
 func (p *point) appendConstants(b []byte) []byte {
 	b = append(b, '{')
 	for _, c := range p.constants {
-		b = append(append(append(b, '"'), c.name...), '"', ':')
+		b = append(appendQuoted(b, c.name), ':')
 		b = append(strconv.AppendFloat(b, c.value, 'g', -1, 64), ',')
 	}
-	b[len(b)-1] = '}'
+	b[len(b)-1] = '}' // in place of the last comma
 	return b
 }
 
@@ -70,7 +83,8 @@ func (p *point) appendConstants(b []byte) []byte {
 func fields(object string) iter.Seq2[string, string] {
 	return func(yield func(key, value string) bool) {
 		for field := range strings.SplitSeq(strings.Trim(object, "{}"), ",") {
-			if key, value, _ := strings.Cut(field, ":"); field != "" && !yield(strings.Trim(key, `"`), strings.Trim(value, `"`)) {
+			key, value, _ := strings.Cut(field, ":")
+			if field != "" && !yield(strings.Trim(key, `"`), strings.Trim(value, `"`)) {
 				return
 			}
 		}
@@ -81,7 +95,7 @@ func fields(object string) iter.Seq2[string, string] {
 func (p *point) parseUserProblem(name, constants, formulas string) error {
 	var names []string
 	for key, value := range fields(constants) {
-		v, err := anyNumber.parse(value)
+		v, err := scalar.AnyNumber.Parse(value)
 		if err != nil {
 			return fmt.Errorf("%s %w", key, err)
 		}
@@ -89,7 +103,8 @@ func (p *point) parseUserProblem(name, constants, formulas string) error {
 		names = append(names, strings.Clone(key))
 	}
 	d, err := parseDefinition(formulas, names)
-	if err = errors.Join(err, checkProblemName(name)); err != nil {
+	err = errors.Join(err, checkProblemName(name))
+	if err != nil {
 		return err
 	}
 	p.user = &userProblem{name: name, definition: d}
@@ -109,7 +124,7 @@ func (c Config) String() string { return c.text }
 // that text, not users, so its errors are not of type [*Error].
 func ParseConfig(text string) (Config, error) {
 	refuse := func(format string, args ...any) error {
-		return fmt.Errorf("job configuration %s: %w", quote(text), fmt.Errorf(format, args...))
+		return fmt.Errorf("job configuration %s: %w", diagnostic.Quote(text), fmt.Errorf(format, args...))
 	}
 	var p point
 	params, formulas, userDefined := strings.Cut(strings.TrimSuffix(text, "}"), definitionKey+`{`)
@@ -117,7 +132,7 @@ func ParseConfig(text string) (Config, error) {
 	for key, value := range fields(params) {
 		id, ok := paramByName[key]
 		if !ok {
-			return Config{}, refuse("unknown parameter %s", quote(key))
+			return Config{}, refuse("unknown parameter %s", diagnostic.Quote(key))
 		}
 		if id == pProblem && userDefined {
 			if err := p.parseUserProblem(value, constants, "{"+formulas); err != nil {
@@ -125,7 +140,7 @@ func ParseConfig(text string) (Config, error) {
 			}
 			continue
 		}
-		v, err := parameters[id].parse(value)
+		v, err := parameters[id].Parse(value)
 		if err != nil {
 			return Config{}, refuse("%s %w", key, err)
 		}
@@ -165,11 +180,11 @@ func (c Config) Values() []Value {
 	values := make([]Value, paramCount)
 	for id := range paramCount {
 		if c.point.has(id) {
-			values[id] = Value{&parameters[id].valueType, c.point.values[id]}
+			values[id] = Value{&parameters[id].Type, c.point.values[id]}
 		}
 	}
 	if user := c.point.user; user != nil {
-		values[pProblem] = Value{valueType: &valueType{kind: choice, choices: []string{user.name}}}
+		values[pProblem] = Value{ofType: &scalar.Type{Kind: scalar.Choice, Choices: []string{user.name}}}
 	}
 	return values
 }
@@ -177,19 +192,19 @@ func (c Config) Values() []Value {
 // Value is a parameter's value in one job. The zero Value means that the job ignores the
 // parameter or has none.
 type Value struct {
-	valueType *valueType
-	number    float64
+	ofType *scalar.Type
+	number float64
 }
 
 // Value implements [driver.Valuer]. It gives nil, an int64, a float64 or a string.
 func (v Value) Value() (driver.Value, error) {
 	switch {
-	case v.valueType == nil:
+	case v.ofType == nil:
 		return nil, nil
-	case v.valueType.kind == integer:
+	case v.ofType.Kind == scalar.Integer:
 		return int64(v.number), nil
-	case v.valueType.kind == choice:
-		return v.valueType.choices[int(v.number)], nil
+	case v.ofType.Kind == scalar.Choice:
+		return v.ofType.Choices[int(v.number)], nil
 	}
 	return v.number, nil
 }

@@ -4,16 +4,19 @@ import (
 	"strings"
 
 	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/sweep/internal/number"
+	"github.com/masweep/masweep/sweep/internal/scalar"
 )
 
 func defaultGuessC(p point) float64 {
+	const saddle, convex, convexForOscillating = 10, 30, 5
 	switch {
 	case p.guess() == solver.SaddleGuess:
-		return 10
+		return saddle
 	case p.problem() == "oscillating":
-		return 5
+		return convexForOscillating
 	}
-	return 30
+	return convex
 }
 
 func defaultScheme(p point) float64 {
@@ -24,7 +27,7 @@ func defaultScheme(p point) float64 {
 }
 
 func defaultNumber(v float64) defaultValue {
-	return defaultValue{formatNumber(v), func(point) float64 { return v }}
+	return defaultValue{number.Format(v), func(point) float64 { return v }}
 }
 
 func defaultChoice[T ~string](choices []string, name T) defaultValue {
@@ -34,29 +37,30 @@ func defaultChoice[T ~string](choices []string, name T) defaultValue {
 
 // byMethod takes a default from the solver's settings for the job's method. A negative value
 // means that the method has none.
-func byMethod(t valueType, field func(solver.Settings) float64) defaultValue {
+func byMethod(t scalar.Type, field func(solver.Settings) float64) defaultValue {
 	return defaultBy(pMethod, methods, t, func(name string) float64 {
 		return field(solver.Settings{Method: solver.Method(name)}.WithDefaults())
 	})
 }
 
 func defaultMethod() defaultValue {
-	return defaultBy(pScheme, schemes, oneOf(methods), func(name string) float64 {
+	return defaultBy(pScheme, schemes, scalar.OneOf(methods), func(name string) float64 {
 		return index(methods, solver.Settings{Scheme: solver.Scheme(name)}.WithDefaults().Method)
 	})
 }
 
 // defaultBy tabulates a default for each choice of the decider. The empty name gives the usual one.
-func defaultBy(decider param, choices []string, t valueType, valueFor func(name string) float64) defaultValue {
+func defaultBy(decider param, choices []string, t scalar.Type, valueFor func(name string) float64) defaultValue {
 	usual := valueFor("")
 	table := make([]float64, len(choices))
 	var exceptions []string
 	for i, name := range choices {
-		if table[i] = valueFor(name); table[i] != usual && table[i] >= 0 {
-			exceptions = append(exceptions, name+": "+t.format(table[i]))
+		table[i] = valueFor(name)
+		if table[i] != usual && table[i] >= 0 {
+			exceptions = append(exceptions, name+": "+t.Format(table[i]))
 		}
 	}
-	text := t.format(usual)
+	text := t.Format(usual)
 	if exceptions != nil {
 		text += " (" + strings.Join(exceptions, "; ") + ")"
 	}

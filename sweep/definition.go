@@ -20,7 +20,7 @@ type definition struct {
 	names     []solver.Constant // the names that need a value
 	params    []param           // for each name, its parameter or pConstant
 	constants []string          // the names that are not parameters, sorted
-	uses      uint64            // the names that are parameters, with one bit for each
+	uses      paramSet          // the names that are parameters
 
 	tolerances tolerances
 }
@@ -35,8 +35,15 @@ func newDefinition(formulas solver.Formulas, files imageFiles, given ...string) 
 		return nil, err
 	}
 	f := family.Formulas()
-	d := &definition{family: family, files: files, transport: isTransport(f), box: boxOf(f), text: definitionText(f, files), names: family.Constants()}
-	d.forecast = family
+	d := &definition{
+		family:    family,
+		forecast:  family,
+		files:     files,
+		transport: isTransport(f),
+		box:       boxOf(f),
+		text:      definitionText(f, files),
+		names:     family.Constants(),
+	}
 	if files != (imageFiles{}) {
 		d.forecast, err = compileWithImages(f, files, (*imageFile).inForecasts, given)
 		if err != nil {
@@ -48,11 +55,12 @@ func newDefinition(formulas solver.Formulas, files imageFiles, given ...string) 
 		id, isParam := reservedParam(c.Name)
 		switch {
 		case isParam && slices.Contains(shapeParams, id):
-			d.uses |= 1 << id
+			d.uses |= id.bit()
 		case slices.Contains(reservedNames, c.Name):
 			mistakes = append(mistakes, &solver.FormulaError{Position: c.Position, Message: explainSetting(c.Name)})
 		default:
-			id, d.constants = pConstant, append(d.constants, c.Name)
+			id = pConstant
+			d.constants = append(d.constants, c.Name)
 		}
 		d.params = append(d.params, id)
 	}
@@ -60,7 +68,7 @@ func newDefinition(formulas solver.Formulas, files imageFiles, given ...string) 
 	return d, errors.Join(mistakes...)
 }
 
-func compileWithImages(f solver.Formulas, files imageFiles, imageOf func(*imageFile) (*solver.Image, error), given []string) (*solver.Family, error) {
+func compileWithImages(f solver.Formulas, files imageFiles, imageOf imageSource, given []string) (*solver.Family, error) {
 	if err := files.setIn(&f, imageOf); err != nil {
 		return nil, err
 	}
@@ -102,7 +110,14 @@ func definitionText(f solver.Formulas, files imageFiles) string {
 
 // formulaOf returns the formula that a key of a problem gives, or nil if the key gives none.
 func formulaOf(f *solver.Formulas, key string) *string {
-	return map[string]*string{"exact": &f.Exact, "f": &f.F, "boundary": &f.Boundary, "inside": &f.Inside, "source": &f.Source, "target": &f.Target}[key]
+	return map[string]*string{
+		"exact":    &f.Exact,
+		"f":        &f.F,
+		"boundary": &f.Boundary,
+		"inside":   &f.Inside,
+		"source":   &f.Source,
+		"target":   &f.Target,
+	}[key]
 }
 
 func isTransport(f solver.Formulas) bool { return f.Source != "" || f.SourceImage != nil }

@@ -16,7 +16,7 @@ func TestManualListsTheParameters(t *testing.T) {
 	var table strings.Builder
 	for _, d := range parameters {
 		name := strings.Join(append([]string{d.name}, d.aliases[:min(len(d.aliases), 1)]...), "`, `")
-		fmt.Fprintf(&table, "| `%s` | %s | %s | %s | %s |\n", name, d.help, d.text, d.defaultValue.text, cmp.Or(d.usedBy.text, "all"))
+		fmt.Fprintf(&table, "| `%s` | %s | %s | %s | %s |\n", name, d.help, d.Text, d.defaultValue.text, cmp.Or(d.usedBy.text, "all"))
 	}
 	manual, err := os.ReadFile(path)
 	if err != nil {

@@ -7,10 +7,14 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/sweep/internal/document"
 )
 
 // box is a domain as a file gives it: the lower and upper end of each coordinate in turn.
 type box []float64
+
+// The lengths of a box in 2-D and in 3-D.
+const rectangleEnds, cuboidEnds = 4, 6
 
 var unitCube = box{0, 1, 0, 1, 0, 1}
 
@@ -25,7 +29,7 @@ func rectangleOf(d solver.Domain) box { return box{d.X0, d.X1, d.Y0, d.Y1} }
 
 // rectangle returns the box's extent in x and y, which is zero for an empty box.
 func (b box) rectangle() solver.Domain {
-	if len(b) < 4 {
+	if b.dimension() < 2 {
 		return solver.Domain{}
 	}
 	return solver.Domain{X0: b[0], X1: b[1], Y0: b[2], Y1: b[3]}
@@ -35,7 +39,8 @@ func (b box) json() string { return strings.ReplaceAll(fmt.Sprint(b), " ", ",") 
 
 // setIn makes the box the domain of f.
 func (b box) setIn(f *solver.Formulas) {
-	if f.Domain = b.rectangle(); b.dimension() == 3 {
+	f.Domain = b.rectangle()
+	if b.dimension() == 3 {
 		f.Z0, f.Z1 = b[4], b[5]
 	}
 }
@@ -57,22 +62,26 @@ func (b box) contains(at []float64) bool {
 
 // box reads the key domain.
 func (r *reader) box(what string, n *yaml.Node) (b box) {
-	if n.Kind != yaml.SequenceNode || len(n.Content) != 4 && len(n.Content) != 6 {
+	if !isListOf(n, rectangleEnds) && !isListOf(n, cuboidEnds) {
 		r.fail(n, "%s must be a list of four numbers, [x0, x1, y0, y1], or in 3-D of six, [x0, x1, y0, y1, z0, z1]", what)
 		return nil
 	}
-	before := r.count
+	before := r.Count
 	for _, item := range n.Content {
-		b = append(b, r.coordinate(what, resolveAlias(item), "problem for each domain"))
+		b = append(b, r.coordinate(what, document.ResolveAlias(item), "problem for each domain"))
 	}
 	switch {
-	case r.count > before:
-	case len(b) == 6 && (b[0] >= b[1] || b[2] >= b[3] || b[4] >= b[5]):
+	case r.Count > before:
+	case b.dimension() == 3 && (b[0] >= b[1] || b[2] >= b[3] || b[4] >= b[5]):
 		r.fail(n, "%s is [x0, x1, y0, y1, z0, z1], and needs x0 < x1, y0 < y1 and z0 < z1", what)
 	case b[0] >= b[1] || b[2] >= b[3]:
 		r.fail(n, "%s is [x0, x1, y0, y1], and needs x0 < x1 and y0 < y1", what)
 	}
 	return b
+}
+
+func isListOf(n *yaml.Node, length int) bool {
+	return n.Kind == yaml.SequenceNode && len(n.Content) == length
 }
 
 func (p *point) box() box {

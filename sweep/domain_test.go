@@ -13,16 +13,19 @@ func TestDomainsHaveACanonicalForm(t *testing.T) {
 		definition, constants string
 		dim, n                int
 	}{
-		"exact: x^2+y^2+z*uz":                                {`{"exact":"x^2+y^2+z*uz","domain":[0,1,0,1]}`, `{"uz":3,"z":2}`, 2, 3},
-		"exact: x^2+y^2+z^2, domain: [0, 1, 0, 1, -1, 1]":    {`{"exact":"x^2+y^2+z^2","domain":[0,1,0,1,-1,1]}`, "", 3, 7},
-		"exact: x^2+y^2, inside: x^2 + (Y/b)^2 < 1 && x > 0": {`{"exact":"x^2+y^2","domain":[0,1,0,1],"inside":"x^2+(y/b)^2<1&&x>0"}`, `{"b":4}`, 2, 3},
+		"exact: x^2+y^2+z*uz":                             {`{"exact":"x^2+y^2+z*uz","domain":[0,1,0,1]}`, `{"uz":3,"z":2}`, 2, 3},
+		"exact: x^2+y^2+z^2, domain: [0, 1, 0, 1, -1, 1]": {`{"exact":"x^2+y^2+z^2","domain":[0,1,0,1,-1,1]}`, "", 3, 7},
+		"exact: x^2+y^2, inside: x^2 + (Y/b)^2 < 1 && x > 0": {`{"exact":"x^2+y^2","domain":[0,1,0,1],"inside":"x^2+(y/b)^2<1&&x>0"}`,
+			`{"b":4}`, 2, 3},
 	} {
 		params := "h: 1/4, dim: 3"
 		if want.constants != "" {
 			params += ", " + strings.ReplaceAll(strings.Trim(want.constants, "{}"), ":", ": ")
 		}
 		c, err := ParseConfig(mustExpand(t, userSweep(problem, params))[0].Config.String())
-		if s := c.Settings(); err != nil || c.Definition() != want.definition || c.Constants() != want.constants || s.Dim != want.dim || s.N != want.n || c.H() != 0.25 {
+		s := c.Settings()
+		if err != nil || c.Definition() != want.definition || c.Constants() != want.constants || s.Dim != want.dim || s.N != want.n ||
+			c.H() != 0.25 {
 			t.Errorf("%s gives %s, %v", problem, c, err)
 		}
 	}
@@ -33,18 +36,22 @@ func TestDefaultDimensionAndSchemeKeepAJobsID(t *testing.T) {
 	if got := mustExpand(t, "params: {n: 5, dim: 2, scheme: [centred, Centered], stencil_width: 2}"); !slices.Equal(ids(got), ids(plain)) {
 		t.Errorf("got %v", configs(got))
 	}
-	if text := plain[0].Config.String(); strings.Contains(text, "dim") || strings.Contains(text, `"scheme"`) || strings.Contains(text, "stencil") {
+	text := plain[0].Config.String()
+	if strings.Contains(text, "dim") || strings.Contains(text, `"scheme"`) || strings.Contains(text, "stencil") {
 		t.Errorf("got %s", text)
 	}
 }
 
 func TestDefaultsFollowTheSchemeAndDimension(t *testing.T) {
 	flat := mustExpand(t, "params: {n: 5, problem: oscillating}")[0].Config
-	monotone, solid := apply(t, flat, "scheme=monotone"), apply(t, flat, "dim=3")
-	if s := monotone.Settings(); s.Method != solver.Auto || s.StencilWidth != 3 || apply(t, monotone, "scheme=centred").String() != flat.String() {
+	monotone := apply(t, flat, "scheme=monotone")
+	solid := apply(t, flat, "dim=3")
+	s := monotone.Settings()
+	if s.Method != solver.Auto || s.StencilWidth != 3 || apply(t, monotone, "scheme=centred").String() != flat.String() {
 		t.Errorf("got %s", monotone)
 	}
-	if solid.Settings().Dim != 3 || solid.point.values[pEps] != solver.OscillatingEps(12, 3) || apply(t, solid, "dim=2").String() != flat.String() {
+	if solid.Settings().Dim != 3 || solid.point.values[pEps] != solver.OscillatingEps(12, 3) ||
+		apply(t, solid, "dim=2").String() != flat.String() {
 		t.Errorf("got %s", solid)
 	}
 	for _, c := range []Config{monotone, solid} {

@@ -5,6 +5,8 @@ import (
 	"encoding/binary"
 	"hash/maphash"
 	"strings"
+
+	"github.com/masweep/masweep/sweep/internal/diagnostic"
 )
 
 // Counts says what became of a sweep's combinations. Each counts once for each repeat, so the
@@ -45,7 +47,7 @@ type expansion struct {
 	counts Counts
 
 	resolved   point
-	excludedBy location // the last rule that matched
+	excludedBy diagnostic.Location // the last rule that matched
 }
 
 func (e *expansion) visit(given *point) error {
@@ -53,12 +55,13 @@ func (e *expansion) visit(given *point) error {
 		return err
 	}
 	p := &e.resolved
-	if *p = *given; p.resolve() != nil {
+	*p = *given
+	if p.resolve() != nil {
 		e.counts.Impossible += e.repeats
 		return nil
 	}
 	for _, rule := range e.rules {
-		if rule.test(p) == 1 {
+		if rule.matches(p) {
 			e.counts.Excluded += e.repeats
 			e.excludedBy = rule.location
 			return nil
@@ -82,10 +85,10 @@ func (e *expansion) visit(given *point) error {
 }
 
 func (e *expansion) explainEmpty() *Error {
-	total := withCommas(e.counts.Excluded + e.counts.Impossible)
+	total := diagnostic.WithCommas(e.counts.Excluded + e.counts.Impossible)
 	var r diagnostics
 	if e.counts.Impossible > 0 {
-		at := location{source: e.file}
+		at := diagnostic.Location{Source: e.file}
 		for _, g := range e.products {
 			for _, id := range []param{pN, pDim, pBranch, pMethod, pScheme, pLinear} {
 				if i := g.find(id); i >= 0 {
@@ -93,31 +96,35 @@ func (e *expansion) explainEmpty() *Error {
 				}
 			}
 		}
-		r.add(at, "no job is left: %s of %s cannot exist, as %s", withCommas(e.counts.Impossible), total, strings.Join(e.Conflicts(), "; and as "))
+		r.Add(at, "no job is left: %s of %s cannot exist, as %s",
+			diagnostic.WithCommas(e.counts.Impossible), total, strings.Join(e.Conflicts(), "; and as "))
 	}
 	if e.counts.Excluded > 0 {
-		r.add(e.excludedBy, "no job is left: exclude drops %s of %s", withCommas(e.counts.Excluded), total)
+		r.Add(e.excludedBy, "no job is left: exclude drops %s of %s", diagnostic.WithCommas(e.counts.Excluded), total)
 	}
-	if r.count == 0 {
-		return errorAt(location{source: "sweep"}, "no job is left: the sweep did not come from Parse")
+	if r.Count == 0 {
+		return errorAt(diagnostic.Location{Source: "sweep"}, "no job is left: the sweep did not come from Parse")
 	}
-	return &Error{r.mistakes}
+	return &Error{r.Mistakes}
 }
 
 // configSet remembers configurations by 96 bits of hash. Among a million, the chance of a
 // collision is below 1e-17.
 type configSet struct {
 	seeds [2]maphash.Seed
-	keys  map[[12]byte]struct{}
+	keys  map[configKey]struct{}
 }
 
+// configKey is 64 bits of one hash and 32 of another.
+type configKey [8 + 4]byte
+
 func newConfigSet() configSet {
-	return configSet{[2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}, map[[12]byte]struct{}{}}
+	return configSet{[2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}, map[configKey]struct{}{}}
 }
 
 // add reports whether c is new.
 func (s configSet) add(c Config) bool {
-	var key [12]byte
+	var key configKey
 	binary.LittleEndian.PutUint64(key[:], maphash.String(s.seeds[0], c.text))
 	binary.LittleEndian.PutUint32(key[8:], uint32(maphash.String(s.seeds[1], c.text)))
 	before := len(s.keys)

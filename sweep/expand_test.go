@@ -8,8 +8,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/masweep/masweep/solver"
 	"pgregory.net/rapid"
+
+	"github.com/masweep/masweep/solver"
 )
 
 func expand(text string, set ...string) (jobs []Job, counts Counts, err error) {
@@ -56,7 +57,11 @@ func TestIdentityIsFixed(t *testing.T) {
 	if job.Config.String() != canonical || job.ID() != hex.EncodeToString(sum[:10]) {
 		t.Errorf("got %s with ID %s", job.Config, job.ID())
 	}
-	for _, same := range []string{"{cells: 51}", "{N: 50, η: 1.10, tol: 0.000000000001}", "{n: 50, l: 3, guess_c: 2, linear_tol: 0.1, anderson: 0}"} {
+	for _, same := range []string{
+		"{cells: 51}",
+		"{N: 50, η: 1.10, tol: 0.000000000001}",
+		"{n: 50, l: 3, guess_c: 2, linear_tol: 0.1, anderson: 0}",
+	} {
 		if got := mustExpand(t, "params: "+same)[0]; got.ID() != job.ID() {
 			t.Errorf("%s gives %s", same, got.Config)
 		}
@@ -90,7 +95,8 @@ func TestRanges(t *testing.T) {
 
 func TestStepsAreDecimal(t *testing.T) {
 	for seed := range 200 {
-		from, step := rapid.IntRange(1, 99_999).Example(seed), rapid.IntRange(1, 999).Example(seed+1000)
+		from := rapid.IntRange(1, 99_999).Example(seed)
+		step := rapid.IntRange(1, 999).Example(seed + 1000)
 		text := fmt.Sprintf("params: {n: 5, eta: {from: %de-3, to: %de-3, step: %de-3}}", from, from+7*step, step)
 		got := column(mustExpand(t, text), pEta)
 		for i := range 8 {
@@ -118,7 +124,8 @@ repeats: 2`)
 
 func TestOverridesReachEveryCase(t *testing.T) {
 	jobs := mustExpand(t, "{params: {n: 5}, cases: [{cells: 9, eta: 2}, {eta: 3}]}", "n=[20, 30]")
-	if n, eta := column(jobs, pN), column(jobs, pEta); !slices.Equal(n, []float64{20, 30, 20, 30}) || !slices.Equal(eta, []float64{2, 2, 3, 3}) {
+	n, eta := column(jobs, pN), column(jobs, pEta)
+	if !slices.Equal(n, []float64{20, 30, 20, 30}) || !slices.Equal(eta, []float64{2, 2, 3, 3}) {
 		t.Errorf("n = %v, eta = %v", n, eta)
 	}
 }

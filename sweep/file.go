@@ -59,7 +59,10 @@ type imageFile struct {
 }
 
 // bytes returns the size of the decoded values.
-func (f *imageFile) bytes() int64 { return 8 * int64(f.Width) * int64(f.Height) }
+func (f *imageFile) bytes() int64 {
+	const valueBytes = 8
+	return valueBytes * int64(f.Width) * int64(f.Height)
+}
 
 // uniform returns the one pixel that stands for the file in the default tol.
 func (f *imageFile) uniform() (*solver.Image, error) {
@@ -78,7 +81,8 @@ func (f *imageFile) inForecasts() (*solver.Image, error) {
 	}
 	const dark = 1e-9
 	edge, err := f.uniform()
-	edge.Width, edge.Values = 2, []float64{dark * edge.Values[0], 2 * edge.Values[0]}
+	edge.Width = 2
+	edge.Values = []float64{dark * edge.Values[0], 2 * edge.Values[0]}
 	return edge, err
 }
 
@@ -88,8 +92,11 @@ var fileKeys = [...]string{"f", "source", "target"}
 // imageFiles has a problem's file, or nil, for each of fileKeys.
 type imageFiles [len(fileKeys)]*imageFile
 
+// imageSource gives the image that stands for a file: its content, or something smaller.
+type imageSource func(*imageFile) (*solver.Image, error)
+
 // setIn puts an image into the formulas for each file.
-func (files imageFiles) setIn(f *solver.Formulas, imageOf func(*imageFile) (*solver.Image, error)) (err error) {
+func (files imageFiles) setIn(f *solver.Formulas, imageOf imageSource) (err error) {
 	for i, image := range [...]**solver.Image{&f.FImage, &f.SourceImage, &f.TargetImage} {
 		if files[i] == nil {
 			continue

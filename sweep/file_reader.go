@@ -11,6 +11,7 @@ import (
 	"strconv"
 
 	"github.com/masweep/masweep/internal/base/raster"
+	"github.com/masweep/masweep/sweep/internal/diagnostic"
 )
 
 // dataFiles reads the data files of one sweep, and decodes each content once.
@@ -86,44 +87,52 @@ func (s imageSummary) unfitFor(key string) string {
 
 // imageFile reads {file: PATH}, the value of one of fileKeys. It returns nil after reporting a mistake.
 func (r *reader) imageFile(what string, e entry) *imageFile {
-	what, before := what+": "+e.name, r.count
+	what += ": " + e.name
+	before := r.Count
 	entries := r.mapping(what, e.value)
-	if r.count == before && (len(entries) != 1 || entries[0].name != "file") {
+	if r.Count == before && (len(entries) != 1 || entries[0].name != "file") {
 		r.fail(e.value, "%s must be a formula or {file: PATH}, with no other key; put a path that holds a comma in quotes", what)
 	}
-	if r.count > before || !r.scalar(what+": file", entries[0].value) {
+	if r.Count > before || !r.scalar(what+": file", entries[0].value) {
 		return nil
 	}
 	path := entries[0].value
 	file, s, err := r.files.read(path.Value)
 	if err != nil {
-		r.fail(path, "%s: cannot read %s: %v", what, quote(path.Value), err)
+		r.fail(path, "%s: cannot read %s: %v", what, diagnostic.Quote(path.Value), err)
 		return nil
 	}
 	if why := s.unfitFor(e.name); why != "" {
-		r.fail(path, "%s: %s %s", what, quote(path.Value), why)
+		r.fail(path, "%s: %s %s", what, diagnostic.Quote(path.Value), why)
 		return nil
 	}
 	image := &imageFile{Hash: file.Hash, Width: s.Width, Height: s.Height, thumbnail: s.Thumbnail}
 	if e.name == "f" {
-		mean, _ := strconv.ParseFloat(strconv.FormatFloat(s.Mean, 'e', 1, 64), 64)
+		mean, _ := strconv.ParseFloat(strconv.FormatFloat(s.Mean, 'e', 1, 64), 64) // to two digits
 		image.Mean = new(min(mean, math.MaxFloat64))
 	}
 	return image
 }
+
+// unnoticedStretch is the share by which a picture may change its shape without a warning.
+const unnoticedStretch = 0.02
 
 // warnOfStretching warns about a picture that loses its shape on a rectangle that the user did not choose.
 func (r *reader) warnOfStretching(user *userProblem, d *definition) {
 	for i, file := range d.files {
 		key, b := "domain", d.box
 		if fileKeys[i] == "target" {
-			key, b = "target_domain", rectangleOf(d.family.Formulas().TargetDomain)
+			key = "target_domain"
+			b = rectangleOf(d.family.Formulas().TargetDomain)
 		}
-		if _, chosen := user.locations[key]; file == nil || chosen || min(file.Width, file.Height) == 1 {
+		_, chosen := user.locations[key]
+		if file == nil || chosen || min(file.Width, file.Height) == 1 {
 			continue
 		}
-		if stretch := (b[1] - b[0]) / (b[3] - b[2]) * float64(file.Height) / float64(file.Width); math.Abs(stretch-1) > 0.02 {
-			r.warn(user.locations[fileKeys[i]], `problem %s: %s has %d × %d pixels, which are stretched over %s; to keep their shape, give "%s: [0, %[3]d/%[4]d, 0, 1]"`,
+		stretch := (b[1] - b[0]) / (b[3] - b[2]) * float64(file.Height) / float64(file.Width)
+		if math.Abs(stretch-1) > unnoticedStretch {
+			r.Warn(user.locations[fileKeys[i]],
+				`problem %s: %s has %d × %d pixels, which are stretched over %s; to keep their shape, give "%s: [0, %[3]d/%[4]d, 0, 1]"`,
 				user.name, fileKeys[i], file.Width, file.Height, formatList(b), key)
 		}
 	}

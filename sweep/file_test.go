@@ -126,7 +126,8 @@ func TestCostAllowsForARoughF(t *testing.T) {
 func TestCostFollowsThePicture(t *testing.T) {
 	random := rand.New(rand.NewPCG(4, 17))
 	for range 12 {
-		values, floor := make([]float64, 300), math.Pow(10, -3*random.Float64())
+		values := make([]float64, 300)
+		floor := math.Pow(10, -3*random.Float64())
 		for i := range values {
 			values[i] = floor + math.Pow(math.Sin(float64(i)/40), 2)*random.Float64()
 		}
@@ -171,7 +172,9 @@ func TestUnfitFilesAreRefused(t *testing.T) {
 		{f + ", domain: [0, 1, 0, 1, 0, 1]", npy(1, 1), "two dimensions"},
 	} {
 		_, err := parseWithFile(t, c.problem, "a.npy", c.content)
-		if (err == nil) != (c.want == "") || err != nil && (!strings.Contains(err.Error(), "s.yaml:3: problem p") || !strings.Contains(err.Error(), c.want)) {
+		refused := err != nil
+		explained := refused && strings.Contains(err.Error(), "s.yaml:3: problem p") && strings.Contains(err.Error(), c.want)
+		if refused != (c.want != "") || refused && !explained {
 			t.Errorf("%s: got %v, want %q", c.problem, err, c.want)
 		}
 	}
@@ -185,7 +188,8 @@ func TestAdviceOnStretchedPicturesWorks(t *testing.T) {
 		if len(warnings) != 1 || !strings.HasSuffix(warnings[0], `domain: [0, 3/2, 0, 1]"`) {
 			t.Fatalf("%s: the warnings are %q", problem, warnings)
 		}
-		if s, _ = jobWithFile(t, problem+", "+strings.Split(warnings[0], `"`)[1], "a.npy", content); len(s.Warnings()) > 0 {
+		s, _ = jobWithFile(t, problem+", "+strings.Split(warnings[0], `"`)[1], "a.npy", content)
+		if len(s.Warnings()) > 0 {
 			t.Errorf("%s: after the advice, the warnings are %q", problem, s.Warnings())
 		}
 	}
@@ -199,7 +203,10 @@ func TestImagesLoadOnceWithinTheirBudget(t *testing.T) {
 		contents[hashOf(content)], files = content, append(files, &imageFile{Hash: hashOf(content), Width: 1, Height: 2})
 	}
 	var loads atomic.Int64
-	images := NewImages(func(hash string) ([]byte, error) { loads.Add(1); return contents[hash], nil })
+	images := NewImages(func(hash string) ([]byte, error) {
+		loads.Add(1)
+		return contents[hash], nil
+	})
 	images.budget = 3 * files[0].bytes()
 	for _, step := range []struct{ file, loads int }{{0, 1}, {1, 2}, {2, 3}, {0, 3}, {3, 4}, {0, 4}, {1, 5}} {
 		var group sync.WaitGroup
@@ -210,7 +217,8 @@ func TestImagesLoadOnceWithinTheirBudget(t *testing.T) {
 				}
 			})
 		}
-		if group.Wait(); int(loads.Load()) != step.loads {
+		group.Wait()
+		if int(loads.Load()) != step.loads {
 			t.Fatalf("at %+v there were %d loads", step, loads.Load())
 		}
 	}

@@ -53,7 +53,8 @@ func (m *Images) get(file *imageFile) (*solver.Image, error) {
 func (m *Images) use(file *imageFile) *decodedImage {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	entry := &decodedImage{file.Hash, file.bytes(), sync.OnceValues(func() (*solver.Image, error) { return m.decode(file.Hash) })}
+	decodeOnce := sync.OnceValues(func() (*solver.Image, error) { return m.decode(file.Hash) })
+	entry := &decodedImage{file.Hash, file.bytes(), decodeOnce}
 	if i := slices.IndexFunc(m.recent, func(other *decodedImage) bool { return other.hash == file.Hash }); i >= 0 {
 		entry = m.recent[i]
 		m.recent = slices.Delete(m.recent, i, i+1)

@@ -5,18 +5,23 @@ import (
 	"math"
 	"slices"
 
-	"github.com/masweep/masweep/solver"
 	"go.yaml.in/yaml/v3"
+
+	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/sweep/internal/diagnostic"
+	"github.com/masweep/masweep/sweep/internal/document"
+	"github.com/masweep/masweep/sweep/internal/number"
+	"github.com/masweep/masweep/sweep/internal/scalar"
 )
 
 // width declares h, which gives the mesh as n does once the problem's domain is known.
-var width = declaration{name: "h", valueType: positive, defaultValue: defaultValue{text: "required"}}
+var width = declaration{name: "h", Type: scalar.Positive, defaultValue: defaultValue{text: "required"}}
 
 // cellsOf returns the number of cells whose width is nearest to h, and an error if no mesh has it.
 func cellsOf(h, side float64) (float64, error) {
 	cells := math.Round(side / h)
-	if d := &parameters[pCells]; !d.contains(cells) {
-		return 0, fmt.Errorf("h is the mesh width, and on a side of %g it must be from %.3g to %g; not %g", side, side/d.hi, side/d.lo, h)
+	if d := &parameters[pCells]; !d.Contains(cells) {
+		return 0, fmt.Errorf("h is the mesh width, and on a side of %g it must be from %.3g to %g; not %g", side, side/d.Hi, side/d.Lo, h)
 	}
 	return cells, nil
 }
@@ -47,12 +52,13 @@ func (r *reader) checkWidth(a *axis, side float64) {
 	for _, h := range a.values {
 		cells, err := cellsOf(h, side)
 		if err != nil {
-			r.add(a.location, "%v", err)
+			r.Add(a.location, "%v", err)
 			return
 		}
-		if _, divides := nearWhole(side / h); !divides && !warned {
+		if _, divides := number.NearWhole(side / h); !divides && !warned {
 			warned = true
-			r.warn(a.location, "h = %g does not divide the side of %g, so the nearest mesh is taken: %g cells, with h = %g", h, side, cells, side/cells)
+			r.Warn(a.location, "h = %g does not divide the side of %g, so the nearest mesh is taken: %g cells, with h = %g",
+				h, side, cells, side/cells)
 		}
 	}
 }
@@ -73,7 +79,7 @@ func (d *builder) defineH(r *reader, keys []topLevelKey) {
 			params = s.keysOf(k.value)
 		case k.name == "cases":
 			for _, item := range k.value.Content {
-				cases = append(cases, s.keysOf(resolveAlias(item)))
+				cases = append(cases, s.keysOf(document.ResolveAlias(item)))
 			}
 		case k.r.override:
 			overrides = append(overrides, s.keyName(k.key.Value))
@@ -82,14 +88,21 @@ func (d *builder) defineH(r *reader, keys []topLevelKey) {
 	capital := slices.Contains(overrides, "H")
 	for _, names := range append(cases, params) {
 		all := slices.Concat(names, params)
-		capital = capital || slices.Contains(names, "H")
-		s.smallH = s.smallH || slices.Contains(names, "h") && (slices.Contains(all, "n") || slices.Contains(all, "cells"))
+		if slices.Contains(names, "H") {
+			capital = true
+		}
+		hasMesh := slices.Contains(all, "n") || slices.Contains(all, "cells")
+		if hasMesh && slices.Contains(names, "h") {
+			s.smallH = true
+		}
 	}
 	if capital && !s.smallH && slices.Contains(overrides, "h") {
-		r.warn(location{source: "--set"}, "h gives the mesh; to change your constant, write H")
+		r.Warn(diagnostic.Location{Source: "--set"}, "h gives the mesh; to change your constant, write H")
 	}
 	for _, user := range s.userProblems {
-		if user.spells("H") && (capital || s.smallH) || user.spells("h") && s.smallH {
+		ownCapital := user.spells("H") && (capital || s.smallH)
+		ownSmall := user.spells("h") && s.smallH
+		if ownCapital || ownSmall {
 			r.makeHConstant(user)
 		}
 	}
@@ -106,10 +119,11 @@ func (s *scope) keysOf(n *yaml.Node) (names []string) {
 
 func (r *reader) makeHConstant(user *userProblem) {
 	if small := user.spelling("h"); small != nil && user.spells("H") {
-		r.add(user.locations[small.Formula], "problem %s: H and h are one name, as letter case does not matter; give the constant H another name", user.name)
+		r.Add(user.locations[small.Formula],
+			"problem %s: H and h are one name, as letter case does not matter; give the constant H another name", user.name)
 	}
 	user.definition, _ = newDefinition(user.family.Formulas(), user.files, "h") // these formulas have compiled before
-	r.scope.constants = slices.Compact(slices.Sorted(slices.Values(append(r.scope.constants, "h"))))
+	r.scope.addConstants("h")
 }
 
 func (user *userProblem) spells(name string) bool { return user.spelling(name) != nil }

@@ -6,7 +6,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
+
+	"github.com/masweep/masweep/sweep/internal/number"
+	"github.com/masweep/masweep/sweep/internal/scalar"
 )
 
 func userSweep(problem, params string) string {
@@ -15,29 +17,30 @@ func userSweep(problem, params string) string {
 
 func TestNotationsGiveTheSameJobs(t *testing.T) {
 	const plain = "params: {n: 5}"
-	for written, want := range map[string]string{
-		"params: {cells: [2^5, 2**6, pow(2, 7), 0.3/0.1]}":                                               "params: {cells: [32, 64, 128, 3]}",
-		"params: {h: [1/32, 0.1, 2^-6]}":                                                                 "params: {cells: [32, 10, 64]}",
-		"params: {h: {from: 1/3, to: 1/81, factor: 1/3}}":                                                "params: {cells: [3, 9, 27, 81]}",
-		"params: {n: 5}\ncases: [{h: 1/8}, {}]":                                                          "params: {n: [7, 5]}",
-		"params: {n: 5, eta: [sqrt(2), E, 4/3]}":                                                         "params: {n: 5, eta: [1.4142135623730951, 2.718281828459045, 1.3333333333333333]}",
-		"params: {n: 5, eta: {from: 1/3, to: 1, step: 1/3}}":                                             "params: {n: 5, eta: [1/3, 2/3, 1]}",
-		"params: {n: 5, eta: {from: 1, to: 4, factor: sqrt(2)}}":                                         "params: {n: 5, eta: {from: 1, to: 4, count: 5, log: true}}",
-		"params: {n: 5, tol: {from: 2^-40, to: 2^-42, factor: 1/2}}":                                     "params: {n: 5, tol: [2^-40, 2^-41, 2^-42]}",
-		"params: {n: 5, tol: default}\nrepeats: 2*1":                                                     plain + "\nrepeats: 2",
-		userSweep("exact: x^2+y^2, domain: [-pi, π, 0, 1/2]", "h: pi/4"):                                 userSweep("exact: x^2+y^2, domain: [-3.141592653589793, 3.141592653589793, 0, 0.5]", "cells: 8"),
-		userSweep("exact: np.maximum(x, y).^2", "n: 5"):                                                  userSweep(`exact: "max(x,y)^2"`, "n: 5"),
-		userSweep("exact: E^(x^2+y^2)", "n: 5"):                                                          userSweep("exact: e^(x^2+y^2)", "n: 5, e: exp(1)"),
-		"# study\n%YAML 1.2\n---\n" + plain:                                                              plain,
-		"\n```yaml\n" + plain + "\n```\n":                                                                plain,
-		"```json\n// a study\n{\"name\": \"a//b\", /* the\nmesh */ \"params\": {\"n\": 5,}} // end\n```": plain,
+	for _, c := range []struct{ written, want string }{
+		{"params: {cells: [2^5, 2**6, pow(2, 7), 0.3/0.1]}", "params: {cells: [32, 64, 128, 3]}"},
+		{"params: {h: [1/32, 0.1, 2^-6]}", "params: {cells: [32, 10, 64]}"},
+		{"params: {h: {from: 1/3, to: 1/81, factor: 1/3}}", "params: {cells: [3, 9, 27, 81]}"},
+		{"params: {n: 5}\ncases: [{h: 1/8}, {}]", "params: {n: [7, 5]}"},
+		{"params: {n: 5, eta: [sqrt(2), E, 4/3]}", "params: {n: 5, eta: [1.4142135623730951, 2.718281828459045, 1.3333333333333333]}"},
+		{"params: {n: 5, eta: {from: 1/3, to: 1, step: 1/3}}", "params: {n: 5, eta: [1/3, 2/3, 1]}"},
+		{"params: {n: 5, eta: {from: 1, to: 4, factor: sqrt(2)}}", "params: {n: 5, eta: {from: 1, to: 4, count: 5, log: true}}"},
+		{"params: {n: 5, tol: {from: 2^-40, to: 2^-42, factor: 1/2}}", "params: {n: 5, tol: [2^-40, 2^-41, 2^-42]}"},
+		{"params: {n: 5, tol: default}\nrepeats: 2*1", plain + "\nrepeats: 2"},
+		{userSweep("exact: x^2+y^2, domain: [-pi, π, 0, 1/2]", "h: pi/4"),
+			userSweep("exact: x^2+y^2, domain: [-3.141592653589793, 3.141592653589793, 0, 0.5]", "cells: 8")},
+		{userSweep("exact: np.maximum(x, y).^2", "n: 5"), userSweep(`exact: "max(x,y)^2"`, "n: 5")},
+		{userSweep("exact: E^(x^2+y^2)", "n: 5"), userSweep("exact: e^(x^2+y^2)", "n: 5, e: exp(1)")},
+		{"# study\n%YAML 1.2\n---\n" + plain, plain},
+		{"\n```yaml\n" + plain + "\n```\n", plain},
+		{"```json\n// a study\n{\"name\": \"a//b\", /* the\nmesh */ \"params\": {\"n\": 5,}} // end\n```", plain},
 	} {
-		if got, _, err := expand(written); err != nil || !slices.Equal(ids(got), ids(mustExpand(t, want))) {
-			t.Errorf("%q: got %v, %v", written, configs(got), err)
+		if got, _, err := expand(c.written); err != nil || !slices.Equal(ids(got), ids(mustExpand(t, c.want))) {
+			t.Errorf("%q: got %v, %v", c.written, configs(got), err)
 		}
 	}
 	for parts := range 30 {
-		mu := column(mustExpand(t, plain, "mu_x={from: 0, to: pi, step: pi/"+formatNumber(float64(parts+1))+"}"), pMuX)
+		mu := column(mustExpand(t, plain, "mu_x={from: 0, to: pi, step: pi/"+number.Format(float64(parts+1))+"}"), pMuX)
 		if len(mu) != parts+2 || mu[parts+1] != math.Pi {
 			t.Errorf("pi in %d parts gives %v", parts+1, mu)
 		}
@@ -47,8 +50,8 @@ func TestNotationsGiveTheSameJobs(t *testing.T) {
 func TestDoubtfulNotationIsRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		"params: {n: 5, mu_x: 0.1-0.5}":                         "a range or a difference",
-		"params: {n: range(10)}":                                genericRange,
-		"params: {cells: [2**k for k in range(4, 8)]}":          genericRange,
+		"params: {n: range(10)}":                                scalar.GenericRange,
+		"params: {cells: [2**k for k in range(4, 8)]}":          scalar.GenericRange,
 		userSweep("exact: x, domain: [0, L, 0, 1]", "n: 5"):     `cannot depend on "L"`,
 		userSweep("exact: ax^2", "n: 5"):                        "write a*x for a product",
 		"params: {n: 10/3}":                                     "but 10/3 is 3.33",
@@ -68,20 +71,6 @@ func TestDoubtfulNotationIsRefused(t *testing.T) {
 	}
 	if _, _, err := expand(userSweep("f: exp(u), boundary: 0", "n: 5")); err == nil || strings.Contains(err.Error(), "u: 1") {
 		t.Errorf("a value for u would solve another equation: %v", err)
-	}
-}
-
-func TestDurations(t *testing.T) {
-	const day = 24 * time.Hour
-	for text, want := range map[string]time.Duration{
-		"0": 0, "1h 30m": 90 * time.Minute, "1d": day, "1.5D": 36 * time.Hour, "1d12h": 36 * time.Hour, "2 weeks": 14 * day,
-		"10 min": 10 * time.Minute, "00:30:00": 30 * time.Minute, "48:00:01": 2*day + time.Second, "1-00:00:00": day,
-		"2-12": 60 * time.Hour, "0-1:30": 90 * time.Minute,
-		"10": -1, "30:00": -1, "-1s": -1, "1y": -1, "1d5": -1, "": -1, "999999w": -1, "0:99:00": -1,
-	} {
-		if got, err := ParseDuration(text); (err != nil) != (want < 0) || err == nil && got != want {
-			t.Errorf("%q: got %v, %v", text, got, err)
-		}
 	}
 }
 

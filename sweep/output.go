@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/sweep/internal/diagnostic"
 )
 
 // Output is a number that a sweep takes from each solution. It is no part of a job's identity.
@@ -49,12 +50,13 @@ type compiledOutput struct {
 var compiledOutputs cache[*compiledOutput]
 
 func compileOutput(definition string) (*compiledOutput, error) {
-	return compiledOutputs.get(definition, func() (o *compiledOutput, err error) {
-		o = new(compiledOutput)
-		if err = json.Unmarshal([]byte(definition), &o.outputDefinition); err == nil {
-			o.quantity, err = solver.CompileQuantity(o.Formula, slices.Sorted(maps.Keys(o.Constants))...)
+	return compiledOutputs.get(definition, func() (*compiledOutput, error) {
+		var d outputDefinition
+		if err := json.Unmarshal([]byte(definition), &d); err != nil {
+			return nil, err
 		}
-		return o, err
+		quantity, err := solver.CompileQuantity(d.Formula, slices.Sorted(maps.Keys(d.Constants))...)
+		return &compiledOutput{d, quantity}, err
 	})
 }
 
@@ -64,9 +66,10 @@ func compileOutput(definition string) (*compiledOutput, error) {
 func (c Config) Output(definition string) (*solver.Output, error) {
 	o, err := compileOutput(definition)
 	if err != nil {
-		return nil, fmt.Errorf("output %s: %w", quote(definition), err)
+		return nil, fmt.Errorf("output %s: %w", diagnostic.Quote(definition), err)
 	}
-	if o.At != nil && !c.point.box().contains(o.At) || o.quantity.Dim() > c.point.dim() {
+	lacksPoint := o.At != nil && !c.point.box().contains(o.At)
+	if lacksPoint || o.quantity.Dim() > c.point.dim() {
 		return nil, nil
 	}
 	output := &solver.Output{Quantity: o.quantity, At: o.At}

@@ -7,6 +7,9 @@ import (
 	"strings"
 
 	"github.com/dustin/go-humanize/english"
+
+	"github.com/masweep/masweep/sweep/internal/diagnostic"
+	"github.com/masweep/masweep/sweep/internal/suggest"
 )
 
 // posedProblem is a problem as one case poses it.
@@ -17,13 +20,13 @@ type posedProblem struct {
 
 func (d *builder) posedProblems() (posed []posedProblem) {
 	for _, g := range d.products {
-		var choice crossProduct
+		var deciding crossProduct
 		for _, id := range []param{pProblem, pDim} {
 			if at := g.find(id); at >= 0 {
-				choice = append(choice, g[at])
+				deciding = append(deciding, g[at])
 			}
 		}
-		_ = choice.each(new(point), func(given *point) error {
+		_ = deciding.each(new(point), func(given *point) error {
 			p := *given
 			p.resolveParam(pProblem)
 			posed = append(posed, posedProblem{p, g})
@@ -40,7 +43,7 @@ func (p *posedProblem) has(name string) bool {
 	case user == nil:
 		return isParam && parameters[id].usedBy.test(&p.point)
 	case isParam:
-		return user.uses>>id&1 != 0
+		return user.uses.has(id)
 	default:
 		return slices.Contains(user.constants, name)
 	}
@@ -76,18 +79,22 @@ func (d *builder) defineOutputs(r *reader) {
 
 // applicable returns the problems whose dimension suits an output. There must be one, and each must hold its point.
 func (r *reader) applicable(o writtenOutput, all []posedProblem) []posedProblem {
-	posed := slices.DeleteFunc(slices.Clone(all), func(p posedProblem) bool { return o.at != nil && len(o.at) != p.point.dim() })
+	lacksPoint := func(p posedProblem) bool { return o.at != nil && len(o.at) != p.point.dim() }
+	posed := slices.DeleteFunc(slices.Clone(all), lacksPoint)
 	if len(posed) == 0 {
 		p := &all[0].point
-		r.add(o.atLocation, "output %s: at has %s, and problem %s needs %d", o.name, english.Plural(len(o.at), "coordinate", ""), p.problem(), p.dim())
+		r.Add(o.atLocation, "output %s: at has %s, and problem %s needs %d",
+			o.name, english.Plural(len(o.at), "coordinate", ""), p.problem(), p.dim())
 		return nil
 	}
-	if posed = slices.DeleteFunc(posed, func(p posedProblem) bool { return o.quantity.Dim() > p.point.dim() }); len(posed) == 0 {
-		r.add(o.formulaLocation, "output %s: z and derivatives along it exist only in 3-D, and this output is taken in 2-D", o.name)
+	posed = slices.DeleteFunc(posed, func(p posedProblem) bool { return o.quantity.Dim() > p.point.dim() })
+	if len(posed) == 0 {
+		r.Add(o.formulaLocation, "output %s: z and derivatives along it exist only in 3-D, and this output is taken in 2-D", o.name)
 	}
 	for _, p := range posed {
 		if domain := p.point.box(); o.at != nil && !domain.contains(o.at) {
-			r.add(o.atLocation, "output %s: the point %s lies outside the domain %s of problem %s", o.name, formatList(o.at), formatList(domain), p.point.problem())
+			r.Add(o.atLocation, "output %s: the point %s lies outside the domain %s of problem %s",
+				o.name, formatList(o.at), formatList(domain), p.point.problem())
 			break
 		}
 	}
@@ -108,14 +115,14 @@ func (r *reader) fixedValue(o writtenOutput, name string, posed []posedProblem) 
 		}
 		a := p.axisOf(name)
 		if a == nil || slices.ContainsFunc(a.values, math.IsNaN) {
-			r.add(o.formulaLocation, "output %s: %s has no value; %s", o.name, quote(name), r.adviseOnOutputName(name))
+			r.Add(o.formulaLocation, "output %s: %s has no value; %s", o.name, diagnostic.Quote(name), r.adviseOnOutputName(name))
 			return nil
 		}
 		if fixed == nil {
 			fixed = &a.values[0]
 		}
 		if slices.ContainsFunc(a.values, func(v float64) bool { return v != *fixed }) {
-			r.add(o.formulaLocation, "output %s: %s has several values, but problem %s does not use it, so they give the same job; "+
+			r.Add(o.formulaLocation, "output %s: %s has several values, but problem %s does not use it, so they give the same job; "+
 				"write the number in the formula, with one output for each value", o.name, name, p.point.problem())
 			return nil
 		}
@@ -127,9 +134,9 @@ func (r *reader) fixedValue(o writtenOutput, name string, posed []posedProblem) 
 // adviseOnOutputName says what a name without a value in an output's formula may have meant.
 func (r *reader) adviseOnOutputName(name string) string {
 	variables := []string{"x", "y", "u", "ux", "uy", "uxx", "uxy", "uyy", "h"}
-	advice := fmt.Sprintf(`if it is a constant, give it under params, as "%s: 1"`, truncate(name))
+	advice := fmt.Sprintf(`if it is a constant, give it under params, as "%s: 1"`, diagnostic.Truncate(name))
 	others := slices.DeleteFunc(slices.Clone(r.scope.constants), func(other string) bool { return other == name })
-	if meant := nearest(name, slices.Concat(others, variables)); meant != "" && len(name) > 1 {
+	if meant := suggest.Nearest(name, slices.Concat(others, variables)); meant != "" && len(name) > 1 {
 		return fmt.Sprintf("did you mean %q? Or %s", meant, advice)
 	}
 	return fmt.Sprintf("an output may use %s; %s", english.WordSeries(variables, "and"), advice)

@@ -8,7 +8,11 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/masweep/masweep/internal/base/spelling"
 	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/sweep/internal/diagnostic"
+	"github.com/masweep/masweep/sweep/internal/document"
+	"github.com/masweep/masweep/sweep/internal/suggest"
 )
 
 // writtenOutput is an output as the file gives it.
@@ -17,7 +21,7 @@ type writtenOutput struct {
 	quantity *solver.Quantity
 	at       []float64 // nil for the integral
 
-	formulaLocation, atLocation location
+	formulaLocation, atLocation diagnostic.Location
 }
 
 const (
@@ -32,21 +36,22 @@ var outputKeys = []string{"at", "of", "integral"}
 // outputs reads the key outputs, and adds the constants of their formulas to the scope. It leaves
 // out those that have a mistake.
 func (r *reader) outputs(n *yaml.Node) (outputs []writtenOutput) {
-	if isEmpty(n) || isNull(n) {
+	if document.IsAbsent(n) {
 		return nil
 	}
 	if n.Kind != yaml.MappingNode {
-		r.fail(n, "outputs must give each output a name, %s; it is %s", outputHint, describe(n))
+		r.fail(n, "outputs must give each output a name, %s; it is %s", outputHint, document.Describe(n))
 		return nil
 	}
-	entries, before := r.mapping("outputs", n), r.count
+	entries := r.mapping("outputs", n)
+	before := r.Count
 	if len(entries) > maxOutputs {
 		r.fail(n, "there are more than %d outputs; for so many values, use save_solution", maxOutputs)
 		entries = nil
 	}
 	var names, constants []string
 	for _, e := range entries {
-		names = append(names, foldCase(e.key.Value))
+		names = append(names, spelling.FoldCase(e.key.Value))
 		if o, ok := r.output(e); ok {
 			outputs = append(outputs, o)
 			for _, c := range o.quantity.Constants() {
@@ -57,8 +62,10 @@ func (r *reader) outputs(n *yaml.Node) (outputs []writtenOutput) {
 		}
 	}
 	s := r.scope
-	s.constants = slices.Compact(slices.Sorted(slices.Values(append(constants, s.constants...))))
-	s.anyConstant = s.anyConstant || r.count > before
+	s.addConstants(constants...)
+	if r.Count > before {
+		s.anyConstant = true
+	}
 	for _, e := range entries {
 		r.checkOutputName(e.key, names)
 	}
@@ -66,13 +73,14 @@ func (r *reader) outputs(n *yaml.Node) (outputs []writtenOutput) {
 }
 
 func (r *reader) output(output entry) (o writtenOutput, ok bool) {
-	o.name = foldCase(output.key.Value)
-	what, before := "output "+truncate(o.name), r.count
+	o.name = spelling.FoldCase(output.key.Value)
+	what := "output " + diagnostic.Truncate(o.name)
+	before := r.Count
 	if output.value.Kind != yaml.MappingNode {
 		if slices.Contains(outputKeys, output.name) {
 			r.fail(output.key, "the output has no name; give one, %s", outputHint)
 		} else {
-			r.fail(output.key, "%s needs at or integral, %s; it is %s", what, outputHint, describe(output.value))
+			r.fail(output.key, "%s needs at or integral, %s; it is %s", what, outputHint, document.Describe(output.value))
 		}
 		return o, false
 	}
@@ -85,14 +93,14 @@ func (r *reader) output(output entry) (o writtenOutput, ok bool) {
 			of = e.value
 		case e.name == "integral":
 			integral = e.value
-		case isEmpty(e.value):
-			r.fail(e.key, "%s: %s is no key; put a formula that holds a comma in quotes", what, describe(e.key))
+		case document.IsEmpty(e.value):
+			r.fail(e.key, "%s: %s is no key; put a formula that holds a comma in quotes", what, document.Describe(e.key))
 		default:
-			r.fail(e.key, "%s: unknown key %s; %s", what, describe(e.key), suggest(e.name, outputKeys))
+			r.fail(e.key, "%s: unknown key %s; %s", what, document.Describe(e.key), suggest.Among(e.name, outputKeys))
 		}
 	}
 	switch {
-	case r.count > before:
+	case r.Count > before:
 	case at != nil && integral != nil:
 		r.fail(output.key, "%s has both at and integral; give one, or make two outputs", what)
 	case at == nil && integral == nil:
@@ -100,15 +108,18 @@ func (r *reader) output(output entry) (o writtenOutput, ok bool) {
 	case integral != nil && of != nil:
 		r.fail(of, "%s: of goes with at; give the formula to integrate as integral", what)
 	case integral != nil:
-		o.quantity, o.formulaLocation = r.quantity(what+": integral", integral), r.location(integral.Line)
+		o.quantity = r.quantity(what+": integral", integral)
+		o.formulaLocation = r.location(integral.Line)
 	default:
 		if of == nil {
 			of = &yaml.Node{Kind: yaml.ScalarNode, Line: at.Line, Value: "u"}
 		}
-		o.quantity, o.formulaLocation = r.quantity(what+": of", of), r.location(of.Line)
-		o.at, o.atLocation = r.position(what+": at", at), r.location(at.Line)
+		o.quantity = r.quantity(what+": of", of)
+		o.formulaLocation = r.location(of.Line)
+		o.at = r.position(what+": at", at)
+		o.atLocation = r.location(at.Line)
 	}
-	return o, r.count == before && o.quantity != nil
+	return o, r.Count == before && o.quantity != nil
 }
 
 // position reads a point. Its number of coordinates is checked later, against each problem.
@@ -118,7 +129,7 @@ func (r *reader) position(what string, n *yaml.Node) (at []float64) {
 		return nil
 	}
 	for _, item := range n.Content {
-		at = append(at, r.coordinate(what, resolveAlias(item), "output for each point"))
+		at = append(at, r.coordinate(what, document.ResolveAlias(item), "output for each point"))
 	}
 	return at
 }
@@ -162,17 +173,20 @@ func isColumn(name string) bool {
 
 // checkOutputName makes sure that an output's name, and the three that tables derive from it, each stand for one column.
 func (r *reader) checkOutputName(key *yaml.Node, outputs []string) {
-	name := foldCase(key.Value)
+	name := spelling.FoldCase(key.Value)
 	switch {
 	case !constantPattern.MatchString(name) || utf8.RuneCountInString(name) > maxOutputNameLength:
-		r.fail(key, `an output's name has up to %d letters, digits and "_", and does not start with a digit; not %s`, maxOutputNameLength, quote(name))
+		r.fail(key, `an output's name has up to %d letters, digits and "_", and does not start with a digit; not %s`,
+			maxOutputNameLength, diagnostic.Quote(name))
 	case isColumn(name):
 		r.fail(key, "%s is a column of the results already; give the output another name, such as my_%[1]s", name)
 	case slices.Contains(r.scope.constants, name):
 		r.fail(key, "%s is a constant already; give the output another name, such as my_%[1]s", name)
 	}
 	for _, suffix := range []string{"_order", "_limit", "_error"} {
-		if stem, found := strings.CutSuffix(name, suffix); found && (stem == "u_mean" || stem == "wasserstein" || slices.Contains(outputs, stem)) {
+		stem, found := strings.CutSuffix(name, suffix)
+		extrapolated := stem == "u_mean" || stem == "wasserstein" || slices.Contains(outputs, stem)
+		if found && extrapolated {
 			r.fail(key, "%s is the column that tables add for the %s of %s; give the output another name", name, suffix[1:], stem)
 		} else if slices.Contains(r.scope.constants, name+suffix) {
 			r.fail(key, "tables add the column %s for this output, and that is a constant already; give the output another name", name+suffix)

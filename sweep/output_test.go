@@ -38,7 +38,8 @@ outputs:
 	if !slices.Equal(ids(mustExpand(t, text)), ids(mustExpand(t, jobs+"}"))) {
 		t.Error("outputs changed the jobs' identities")
 	}
-	if s := mustParse(t, text, "outputs={mass: {integral: u*p}}", "p=2"); !slices.Equal(s.Outputs, []Output{{"mass", `{"formula":"u*p","constants":{"p":2}}`}}) {
+	s := mustParse(t, text, "outputs={mass: {integral: u*p}}", "p=2")
+	if !slices.Equal(s.Outputs, []Output{{"mass", `{"formula":"u*p","constants":{"p":2}}`}}) {
 		t.Errorf("--set gives %v", s.Outputs)
 	}
 	if s := mustParse(t, text, "outputs="); s.Outputs != nil {
@@ -69,7 +70,8 @@ outputs: {mixed: {integral: a*σ*u*log(e)}}`
 
 func TestAnotherProblemMayLackAnOutput(t *testing.T) {
 	other := mustExpand(t, "params: {n: 5}")[0].Config
-	for _, o := range mustParse(t, bowl+"params: {problem: bowl, n: 5, a: 1}\noutputs: {far: {at: [-1, 2]}, scaled: {integral: a*u}}").Outputs {
+	s := mustParse(t, bowl+"params: {problem: bowl, n: 5, a: 1}\noutputs: {far: {at: [-1, 2]}, scaled: {integral: a*u}}")
+	for _, o := range s.Outputs {
 		if got, err := other.Output(o.Definition); got != nil || err != nil {
 			t.Errorf("%s: got %v, %v", o.Name, got, err)
 		}
@@ -102,7 +104,7 @@ func TestMistakesInOutputs(t *testing.T) {
 		"{m: {at: [0, 0]}, M: {at: [0, 1]}}":       "is repeated",
 	} {
 		_, _, err := expand(bowl + "params: {problem: [gaussian, bowl], n: 5, a: [1, 2]}\noutputs: " + outputs)
-		if err == nil || !strings.HasPrefix(err.Error(), "study.yaml:3: ") || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "\n") {
+		if !isOneMistake(err, "study.yaml:3: ", want) {
 			t.Errorf("%s: got %v, want only %s", outputs, err, want)
 		}
 	}
@@ -114,7 +116,8 @@ params: {problem: p, n: 5, outputs: 2}
 sample: {count: 3, ranges: {sample: {from: 1, to: 2}}}
 outputs: {m: {integral: outputs*u}}`
 	jobs := mustExpand(t, text, "sample=4", "outputs=5")
-	if len(mustExpand(t, text)) != 3 || len(jobs) != 1 || jobs[0].Config.Constants() != `{"outputs":5,"sample":4}` || len(mustParse(t, text, "outputs=5").Outputs) != 1 {
+	if len(mustExpand(t, text)) != 3 || len(jobs) != 1 || jobs[0].Config.Constants() != `{"outputs":5,"sample":4}` ||
+		len(mustParse(t, text, "outputs=5").Outputs) != 1 {
 		t.Errorf("got %v", configs(jobs))
 	}
 }

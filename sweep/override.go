@@ -5,6 +5,9 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/masweep/masweep/internal/base/spelling"
+	"github.com/masweep/masweep/sweep/internal/diagnostic"
 )
 
 // overrides parses texts of the form KEY=VALUE. Each entry comes with a reader whose errors name that text.
@@ -12,7 +15,9 @@ func (r *reader) overrides(set []string) iter.Seq2[*reader, entry] {
 	return func(yield func(*reader, entry) bool) {
 		seen := map[string]string{}
 		for _, text := range set {
-			sub := &reader{diagnostics: r.diagnostics, source: "--set " + truncate(text), override: true, maxJobs: r.maxJobs, scope: r.scope, files: r.files}
+			sub := new(*r)
+			sub.source = "--set " + diagnostic.Truncate(text)
+			sub.override = true
 			e, ok := sub.assignment(text)
 			if !ok {
 				continue
@@ -21,7 +26,8 @@ func (r *reader) overrides(set []string) iter.Seq2[*reader, entry] {
 				sub.fail(e.key, "%s sets this already; give several values as one list, in brackets", earlier)
 				continue
 			}
-			if seen[e.identity()] = sub.source; !yield(sub, e) {
+			seen[e.identity()] = sub.source
+			if !yield(sub, e) {
 				return
 			}
 		}
@@ -30,7 +36,8 @@ func (r *reader) overrides(set []string) iter.Seq2[*reader, entry] {
 
 func (r *reader) assignment(text string) (entry, bool) {
 	key, value, found := strings.Cut(text, "=")
-	if key = strings.TrimSpace(key); strings.HasPrefix(foldCase(key), "params.") {
+	key = strings.TrimSpace(key)
+	if strings.HasPrefix(spelling.FoldCase(key), "params.") {
 		_, key, _ = strings.Cut(key, ".")
 	}
 	names := scope{capitalH: true} // the formulas are not known yet, so H may be a constant

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/sweep/internal/number"
+	"github.com/masweep/masweep/sweep/internal/scalar"
 )
 
 // Parameter describes one of the parameters that a sweep can vary.
@@ -64,11 +66,18 @@ const (
 	pWidth    = maxParams + 1 // on an axis: h
 )
 
+// paramSet has one bit for each parameter.
+type paramSet uint64
+
+func (id param) bit() paramSet { return 1 << id }
+
+func (s paramSet) has(id param) bool { return s&id.bit() != 0 }
+
 // declaration is all that is known of a parameter.
 type declaration struct {
 	name    string
 	aliases []string
-	valueType
+	scalar.Type
 	defaultValue defaultValue
 	usedBy       usage
 	help         string
@@ -104,102 +113,147 @@ var (
 // parameters declares each parameter. The canonical form follows this order, so a new row goes last.
 var parameters = [...]declaration{
 	pProblem: {
-		name: "problem", valueType: oneOf(problems), defaultValue: defaultChoice(problems, "gaussian"),
-		help: "the equation to solve",
+		name:         "problem",
+		Type:         scalar.OneOf(problems),
+		defaultValue: defaultChoice(problems, "gaussian"),
+		help:         "the equation to solve",
 	},
 	pN: {
-		name: "n", valueType: whole(1, solver.MaxN), defaultValue: defaultValue{text: "required"},
-		help:       "interior points a side",
-		toSettings: func(s *solver.Settings, v float64) { s.N = int(v) },
+		name:         "n",
+		Type:         scalar.Whole(1, solver.MaxN),
+		defaultValue: defaultValue{text: "required"},
+		help:         "interior points a side",
+		toSettings:   func(s *solver.Settings, v float64) { s.N = int(v) },
 	},
 	pCells: {
-		name: "cells", valueType: whole(2, solver.MaxN+1),
-		defaultValue: defaultValue{"n + 1", func(p point) float64 { return p.values[pN] + 1 }}, implicit: true,
-		help: "cells a side, given instead of n",
+		name:         "cells",
+		Type:         scalar.Whole(2, solver.MaxN+1),
+		defaultValue: defaultValue{"n + 1", func(p point) float64 { return p.values[pN] + 1 }},
+		implicit:     true,
+		help:         "cells a side, given instead of n",
 	},
 	pSigma: {
-		name: "sigma", aliases: []string{"σ"}, valueType: positive, defaultValue: defaultNumber(1),
-		usedBy:  ifProblemUses(solver.ParamSigma).orFormulas(pSigma),
-		help:    "width of the Gaussian",
-		toShape: func(s *solver.Shape, v float64) { s.Sigma = v },
+		name:         "sigma",
+		aliases:      []string{"σ"},
+		Type:         scalar.Positive,
+		defaultValue: defaultNumber(1),
+		usedBy:       ifProblemUses(solver.ParamSigma).orFormulas(pSigma),
+		help:         "width of the Gaussian",
+		toShape:      func(s *solver.Shape, v float64) { s.Sigma = v },
 	},
 	pMuX: {
-		name: "mu_x", aliases: []string{"μ_x", "µ_x"}, valueType: anyNumber, defaultValue: defaultNumber(0.5),
-		usedBy:  ifProblemUses(solver.ParamMuX).orFormulas(pMuX),
-		help:    "x of the Gaussian's centre",
-		toShape: func(s *solver.Shape, v float64) { s.MuX = v },
+		name:         "mu_x",
+		aliases:      []string{"μ_x", "µ_x"},
+		Type:         scalar.AnyNumber,
+		defaultValue: defaultNumber(0.5),
+		usedBy:       ifProblemUses(solver.ParamMuX).orFormulas(pMuX),
+		help:         "x of the Gaussian's centre",
+		toShape:      func(s *solver.Shape, v float64) { s.MuX = v },
 	},
 	pMuY: {
-		name: "mu_y", aliases: []string{"μ_y", "µ_y"}, valueType: anyNumber, defaultValue: defaultNumber(0.5),
-		usedBy:  ifProblemUses(solver.ParamMuY).orFormulas(pMuY),
-		help:    "y of the Gaussian's centre",
-		toShape: func(s *solver.Shape, v float64) { s.MuY = v },
+		name:         "mu_y",
+		aliases:      []string{"μ_y", "µ_y"},
+		Type:         scalar.AnyNumber,
+		defaultValue: defaultNumber(0.5),
+		usedBy:       ifProblemUses(solver.ParamMuY).orFormulas(pMuY),
+		help:         "y of the Gaussian's centre",
+		toShape:      func(s *solver.Shape, v float64) { s.MuY = v },
 	},
 	pL: {
-		name: "l", valueType: between(0.001, 100_000), defaultValue: defaultNumber(12),
-		usedBy:  ifProblemUses(solver.ParamL, solver.ParamEps).orFormulas(pL, pEps), // the default of eps needs l
-		help:    "frequency of the oscillation",
-		toShape: func(s *solver.Shape, v float64) { s.L = v },
+		name:         "l",
+		Type:         scalar.Between(0.001, 100_000),
+		defaultValue: defaultNumber(12),
+		usedBy:       ifProblemUses(solver.ParamL, solver.ParamEps).orFormulas(pL, pEps), // the default of eps needs l
+		help:         "frequency of the oscillation",
+		toShape:      func(s *solver.Shape, v float64) { s.L = v },
 	},
 	pEps: {
-		name: "eps", aliases: []string{"ε", "epsilon"}, valueType: anyNumber, usedBy: ifProblemUses(solver.ParamEps).orFormulas(pEps),
-		defaultValue: defaultValue{"e^(-1/4) / (2 l²π²) in 2-D", func(p point) float64 { return solver.OscillatingEps(p.values[pL], p.dim()) }},
-		help:         "amplitude of the oscillation",
-		toShape:      func(s *solver.Shape, v float64) { s.Eps = v },
+		name:    "eps",
+		aliases: []string{"ε", "epsilon"},
+		Type:    scalar.AnyNumber,
+		usedBy:  ifProblemUses(solver.ParamEps).orFormulas(pEps),
+		defaultValue: defaultValue{"e^(-1/4) / (2 l²π²) in 2-D", func(p point) float64 {
+			return solver.OscillatingEps(p.values[pL], p.dim())
+		}},
+		help:    "amplitude of the oscillation",
+		toShape: func(s *solver.Shape, v float64) { s.Eps = v },
 	},
 	pGuess: {
-		name: "guess", valueType: oneOf(guesses), defaultValue: defaultChoice(guesses, standard.Guess), usedBy: ifMethodUses(solver.ParamGuess),
-		help:       "initial iterate",
-		toSettings: func(s *solver.Settings, v float64) { s.Guess = solver.Guess(guesses[int(v)]) },
+		name:         "guess",
+		Type:         scalar.OneOf(guesses),
+		defaultValue: defaultChoice(guesses, standard.Guess),
+		usedBy:       ifMethodUses(solver.ParamGuess),
+		help:         "initial iterate",
+		toSettings:   func(s *solver.Settings, v float64) { s.Guess = solver.Guess(guesses[int(v)]) },
 	},
 	pGuessC: {
-		name: "guess_c", valueType: anyNumber, usedBy: ifGuessIs(solver.ConvexGuess, solver.SaddleGuess),
+		name:         "guess_c",
+		Type:         scalar.AnyNumber,
+		usedBy:       ifGuessIs(solver.ConvexGuess, solver.SaddleGuess),
 		defaultValue: defaultValue{"convex: 30 (5 for oscillating); saddle: 10", defaultGuessC},
 		help:         "C in the guesses u - C·B (convex) and u + C·B (saddle), B = x(1-x)y(1-y)",
 		toSettings:   func(s *solver.Settings, v float64) { s.GuessC = v },
 	},
 	pMethod: {
-		name: "method", valueType: oneOf(methods), defaultValue: defaultMethod(),
-		help:       "nonlinear iteration",
-		toSettings: func(s *solver.Settings, v float64) { s.Method = solver.Method(methods[int(v)]) },
+		name:         "method",
+		Type:         scalar.OneOf(methods),
+		defaultValue: defaultMethod(),
+		help:         "nonlinear iteration",
+		toSettings:   func(s *solver.Settings, v float64) { s.Method = solver.Method(methods[int(v)]) },
 	},
 	pLinear: {
-		name: "linear", valueType: oneOf(linears), usedBy: ifMethodUses(solver.ParamLinear),
-		defaultValue: byMethod(oneOf(linears), func(s solver.Settings) float64 { return index(linears, s.Linear) }),
+		name:         "linear",
+		Type:         scalar.OneOf(linears),
+		usedBy:       ifMethodUses(solver.ParamLinear),
+		defaultValue: byMethod(scalar.OneOf(linears), func(s solver.Settings) float64 { return index(linears, s.Linear) }),
 		help:         "linear solver inside each iteration",
 		toSettings:   func(s *solver.Settings, v float64) { s.Linear = solver.Linear(linears[int(v)]) },
 	},
 	pEta: {
-		name: "eta", aliases: []string{"η"}, valueType: positive, defaultValue: defaultNumber(standard.Eta), usedBy: ifMethodUses(solver.ParamEta),
-		help:       "safety factor on the largest eigenvalue",
-		toSettings: func(s *solver.Settings, v float64) { s.Eta = v },
+		name:         "eta",
+		aliases:      []string{"η"},
+		Type:         scalar.Positive,
+		defaultValue: defaultNumber(standard.Eta),
+		usedBy:       ifMethodUses(solver.ParamEta),
+		help:         "safety factor on the largest eigenvalue",
+		toSettings:   func(s *solver.Settings, v float64) { s.Eta = v },
 	},
 	pLambdaMax: {
-		name: "lambda_max", aliases: []string{"λ_max", "lambda_thresh"}, valueType: positive,
-		defaultValue: defaultValue{text: "none"}, usedBy: ifMethodUses(solver.ParamLambdaMax),
-		help:       "upper bound on Λ",
-		toSettings: func(s *solver.Settings, v float64) { s.LambdaMax = v },
+		name:         "lambda_max",
+		aliases:      []string{"λ_max", "lambda_thresh"},
+		Type:         scalar.Positive,
+		defaultValue: defaultValue{text: "none"},
+		usedBy:       ifMethodUses(solver.ParamLambdaMax),
+		help:         "upper bound on Λ",
+		toSettings:   func(s *solver.Settings, v float64) { s.LambdaMax = v },
 	},
 	pTol: {
-		name: "tol", aliases: []string{"tolerance"}, valueType: positive,
-		defaultValue: defaultValue{formatNumber(standard.Tol) + ", scaled to the units of your own problem", defaultTol},
+		name:         "tol",
+		aliases:      []string{"tolerance"},
+		Type:         scalar.Positive,
+		defaultValue: defaultValue{number.Format(standard.Tol) + ", scaled to the units of your own problem", defaultTol},
 		help:         "stop when the update's norm is at most this",
 		toSettings:   func(s *solver.Settings, v float64) { s.Tol = v },
 	},
 	pMaxIterations: {
-		name: "max_iterations", valueType: whole(1, 10_000_000),
-		defaultValue: byMethod(anyNumber, func(s solver.Settings) float64 { return float64(s.MaxIterations) }),
+		name:         "max_iterations",
+		Type:         scalar.Whole(1, 10_000_000),
+		defaultValue: byMethod(scalar.AnyNumber, func(s solver.Settings) float64 { return float64(s.MaxIterations) }),
 		help:         "most updates to apply",
 		toSettings:   func(s *solver.Settings, v float64) { s.MaxIterations = int(v) },
 	},
 	pLinearTol: {
-		name: "linear_tol", valueType: fraction, defaultValue: defaultNumber(standard.LinearTol),
-		usedBy:     ifLinearUses(solver.ParamLinearTol),
-		help:       "relative residual at which an iterative linear solve stops",
-		toSettings: func(s *solver.Settings, v float64) { s.LinearTol = v },
+		name:         "linear_tol",
+		Type:         scalar.Fraction,
+		defaultValue: defaultNumber(standard.LinearTol),
+		usedBy:       ifLinearUses(solver.ParamLinearTol),
+		help:         "relative residual at which an iterative linear solve stops",
+		toSettings:   func(s *solver.Settings, v float64) { s.LinearTol = v },
 	},
 	pGreenM: {
-		name: "green_m", valueType: whole(1, solver.MaxN), usedBy: ifLinearUses(solver.ParamGreenM),
+		name:   "green_m",
+		Type:   scalar.Whole(1, solver.MaxN),
+		usedBy: ifLinearUses(solver.ParamGreenM),
 		defaultValue: defaultValue{"n", func(p point) float64 {
 			return float64(solver.Settings{N: int(p.values[pN])}.WithDefaults().GreenM)
 		}},
@@ -207,34 +261,50 @@ var parameters = [...]declaration{
 		toSettings: func(s *solver.Settings, v float64) { s.GreenM = int(v) },
 	},
 	pAnderson: {
-		name: "anderson", valueType: whole(0, 100), defaultValue: defaultNumber(float64(standard.Anderson)), implicit: true,
-		usedBy:     ifMethodUses(solver.ParamAnderson),
-		help:       "depth of Anderson mixing",
-		toSettings: func(s *solver.Settings, v float64) { s.Anderson = int(v) },
+		name:         "anderson",
+		Type:         scalar.Whole(0, 100),
+		defaultValue: defaultNumber(float64(standard.Anderson)),
+		implicit:     true,
+		usedBy:       ifMethodUses(solver.ParamAnderson),
+		help:         "depth of Anderson mixing",
+		toSettings:   func(s *solver.Settings, v float64) { s.Anderson = int(v) },
 	},
 	pBranch: {
-		name: "branch", valueType: oneOf(branches), defaultValue: defaultChoice(branches, standard.Branch), implicit: true,
-		help:       "which of the two elliptic solutions to find",
-		toSettings: func(s *solver.Settings, v float64) { s.Branch = solver.Branch(branches[int(v)]) },
+		name:         "branch",
+		Type:         scalar.OneOf(branches),
+		defaultValue: defaultChoice(branches, standard.Branch),
+		implicit:     true,
+		help:         "which of the two elliptic solutions to find",
+		toSettings:   func(s *solver.Settings, v float64) { s.Branch = solver.Branch(branches[int(v)]) },
 	},
 	pThreads: {
-		name: "threads", valueType: whole(1, 4096), defaultValue: defaultValue{text: "auto"},
-		help:       "most cores for this job; otherwise the scheduler chooses",
-		toSettings: func(s *solver.Settings, v float64) { s.Threads = int(v) },
+		name:         "threads",
+		Type:         scalar.Whole(1, 4096),
+		defaultValue: defaultValue{text: "auto"},
+		help:         "most cores for this job; otherwise the scheduler chooses",
+		toSettings:   func(s *solver.Settings, v float64) { s.Threads = int(v) },
 	},
 	pDim: {
-		name: "dim", valueType: whole(2, 3), implicit: true, usedBy: ifBuiltIn(),
+		name:         "dim",
+		Type:         scalar.Whole(2, 3),
+		implicit:     true,
+		usedBy:       ifBuiltIn(),
 		defaultValue: defaultValue{"2", func(p point) float64 { return float64(p.user.dim()) }},
 		help:         "dimension; your own problem takes it from its domain",
 		toSettings:   func(s *solver.Settings, v float64) { s.Dim = int(v) },
 	},
 	pScheme: {
-		name: "scheme", valueType: oneOf(schemes), defaultValue: defaultValue{"centred (with source and target: transport)", defaultScheme}, implicit: true,
-		help:       "discretisation of det D²u",
-		toSettings: func(s *solver.Settings, v float64) { s.Scheme = solver.Scheme(schemes[int(v)]) },
+		name:         "scheme",
+		Type:         scalar.OneOf(schemes).WithVariant("centered", string(solver.Centred)),
+		defaultValue: defaultValue{"centred (with source and target: transport)", defaultScheme},
+		implicit:     true,
+		help:         "discretisation of det D²u",
+		toSettings:   func(s *solver.Settings, v float64) { s.Scheme = solver.Scheme(schemes[int(v)]) },
 	},
 	pStencilWidth: {
-		name: "stencil_width", valueType: whole(1, solver.MaxStencilWidth), usedBy: ifSchemeUses(solver.ParamStencilWidth),
+		name:         "stencil_width",
+		Type:         scalar.Whole(1, solver.MaxStencilWidth),
+		usedBy:       ifSchemeUses(solver.ParamStencilWidth),
 		defaultValue: defaultNumber(float64(solver.Settings{Scheme: solver.Monotone}.WithDefaults().StencilWidth)),
 		help:         "most cells that a difference reaches along an axis",
 		toSettings:   func(s *solver.Settings, v float64) { s.StencilWidth = int(v) },
@@ -259,7 +329,8 @@ var paramNames, paramByName = func() ([]string, map[string]param) {
 	byName := map[string]param{}
 	for id := range paramCount {
 		d := &parameters[id]
-		list, byName[d.name] = append(list, d.name), id
+		list = append(list, d.name)
+		byName[d.name] = id
 		for _, alias := range d.aliases {
 			byName[alias] = id
 		}

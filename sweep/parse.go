@@ -10,6 +10,11 @@ import (
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/masweep/masweep/internal/base/spelling"
+	"github.com/masweep/masweep/sweep/internal/charset"
+	"github.com/masweep/masweep/sweep/internal/diagnostic"
+	"github.com/masweep/masweep/sweep/internal/document"
 )
 
 // DefaultMaxJobs is the most jobs that a sweep may have unless [Options] raises the limit.
@@ -60,9 +65,9 @@ type Sweep struct {
 	repeats   int
 	exclusive bool
 
-	axes         []*axis      // all that were given, in order
-	warnings     []diagnostic // those found in reading
-	saveLocation location
+	axes         []*axis              // all that were given, in order
+	warnings     []diagnostic.Message // those found in reading
+	saveLocation diagnostic.Location
 }
 
 // builder gathers the parts of a sweep, which may come in any order.
@@ -73,14 +78,14 @@ type builder struct {
 	sample            *sample
 	sampled           crossProduct // the axes of the sample
 	outputs           []writtenOutput
-	paramsLocation    location
-	nameLocation      location
+	paramsLocation    diagnostic.Location
+	nameLocation      diagnostic.Location
 	malformed         bool // a malformed mapping was already reported, so the check for n is skipped
 }
 
 type sweepCase struct {
 	crossProduct crossProduct
-	location     location
+	location     diagnostic.Location
 }
 
 // Parse validates a sweep file in YAML or JSON, and checks its number of jobs against the
@@ -90,17 +95,29 @@ func Parse(filename string, data []byte, opts Options) (*Sweep, error) {
 	if len(data) > maxFileSize {
 		return nil, tooLarge(filename)
 	}
-	r := &reader{diagnostics: new(diagnostics), source: filename, maxJobs: min(cmp.Or(opts.MaxJobs, DefaultMaxJobs), hardMaxJobs)}
-	r.scope, r.files = newScope(), newDataFiles(filename, opts)
+	r := &reader{
+		diagnostics: new(diagnostics),
+		source:      filename,
+		maxJobs:     min(cmp.Or(opts.MaxJobs, DefaultMaxJobs), hardMaxJobs),
+		scope:       newScope(),
+		files:       newDataFiles(filename, opts),
+	}
 	d := builder{
-		Sweep:          Sweep{Text: decode(data), Set: slices.Clone(opts.Set), Path: opts.Path, Retries: defaultRetries, file: filename, repeats: 1},
+		Sweep: Sweep{
+			Text:    charset.Decode(data),
+			Set:     slices.Clone(opts.Set),
+			Path:    opts.Path,
+			Retries: defaultRetries,
+			file:    filename,
+			repeats: 1,
+		},
 		paramsLocation: r.location(1),
 	}
 	var keys []topLevelKey
 	switch root := r.document(d.Text); {
 	case root == nil:
 		d.malformed = true
-	case isEmpty(root):
+	case document.IsEmpty(root):
 		r.fail(root, `the file is empty; the smallest sweep is "params: {n: 50}"`)
 		d.malformed = true
 	default:
@@ -117,54 +134,56 @@ func Parse(filename string, data []byte, opts Options) (*Sweep, error) {
 		base := strings.ToValidUTF8(filepath.Base(filename), "?")
 		d.Name = cmp.Or(strings.TrimSuffix(base, filepath.Ext(base)), base)
 		r.checkName(d.Name, r.location(1))
-	} else if d.nameLocation.source == filename && dependsOnCodePage(d.Name, d.Text, data) {
-		r.add(d.nameLocation, "the sweep's name is in an unknown code page; save the file as UTF-8")
+	} else if d.nameLocation.Source == filename && charset.DependsOnCodePage(d.Name, d.Text, data) {
+		r.Add(d.nameLocation, "the sweep's name is in an unknown code page; save the file as UTF-8")
 	}
 	d.assemble(r)
-	if r.count == 0 {
+	if r.Count == 0 {
 		d.expand(r)
 	}
 	if err := r.err(); err != nil {
 		return nil, err
 	}
 	s := d.Sweep
-	s.warnings, s.files = r.warnings, r.files.byPath
+	s.warnings, s.files = r.Warnings, r.files.byPath
 	return &s, nil
 }
 
 func (d *builder) readCases(r *reader, n *yaml.Node) {
 	d.cases = nil
 	switch {
-	case isEmpty(n), isNull(n):
+	case document.IsAbsent(n):
 	case n.Kind != yaml.SequenceNode:
-		r.fail(n, `cases must be a list, not %s; start each case with "- "`, describe(n))
+		r.fail(n, `cases must be a list, not %s; start each case with "- "`, document.Describe(n))
 		d.malformed = true
 	case len(n.Content) == 0:
 		r.fail(n, "cases is an empty list; give a case or remove the key")
 	default:
 		for _, item := range n.Content {
-			if r.full() {
+			if r.Full() {
 				return
 			}
-			d.cases = append(d.cases, sweepCase{r.crossProduct("a case", resolveAlias(item)), r.location(item.Line)})
-			d.malformed = d.malformed || resolveAlias(item).Kind != yaml.MappingNode
+			d.cases = append(d.cases, sweepCase{r.crossProduct("a case", document.ResolveAlias(item)), r.location(item.Line)})
+			if document.ResolveAlias(item).Kind != yaml.MappingNode {
+				d.malformed = true
+			}
 		}
 	}
 }
 
-func (r *reader) checkName(name string, at location) {
+func (r *reader) checkName(name string, at diagnostic.Location) {
 	switch {
 	case strings.TrimSpace(name) == "":
-		r.add(at, "the sweep's name is empty")
+		r.Add(at, "the sweep's name is empty")
 	case !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl):
-		r.add(at, "the sweep's name %s holds a control character or is not UTF-8; give another as name", quote(name))
+		r.Add(at, "the sweep's name %s holds a control character or is not UTF-8; give another as name", diagnostic.Quote(name))
 	case utf8.RuneCountInString(name) > maxNameLength:
-		r.add(at, "the sweep's name is longer than %d characters; give another as name", maxNameLength)
+		r.Add(at, "the sweep's name is longer than %d characters; give another as name", maxNameLength)
 	}
 }
 
 func (r *reader) timeout(n *yaml.Node) time.Duration {
-	if !r.scalar("timeout", n) || isNull(n) || foldCase(n.Value) == "none" {
+	if !r.scalar("timeout", n) || document.IsNull(n) || spelling.FoldCase(n.Value) == "none" {
 		return 0
 	}
 	timeout, err := ParseDuration(n.Value)

@@ -32,10 +32,11 @@ func TestSpellingsGiveTheSameJobs(t *testing.T) {
 		"upper case":      strings.ToUpper(clean),
 		"numbers":         `params: {n: ["10", 1_000], tol: 1E-3, guess: convex}`,
 		"anchors":         "params: &p {n: [&a 10, 1e3, *a], tol: .001}\ncases: [{<<: *p, guess: convex}]",
-		"harmless tabs":   "params:\n\t\n\t# a comment\n  n: [\n\t10,\n\t1000\n\t]\n  tol: !!float 0.001\n  guess: convex # ! \nexclude: n > 1 && !(n > 1)",
-		"JSON":            json,
-		"JSON in UTF-16":  wide(unicode.LittleEndian, unicode.UseBOM, json),
-		"JSON with tabs":  strings.ReplaceAll(json, " ", "\r\n\t"),
+		"harmless tabs": "params:\n\t\n\t# a comment\n  n: [\n\t10,\n\t1000\n\t]\n" +
+			"  tol: !!float 0.001\n  guess: convex # ! \nexclude: n > 1 && !(n > 1)",
+		"JSON":           json,
+		"JSON in UTF-16": wide(unicode.LittleEndian, unicode.UseBOM, json),
+		"JSON with tabs": strings.ReplaceAll(json, " ", "\r\n\t"),
 	} {
 		if jobs, _, err := expand(text); err != nil || !slices.Equal(ids(jobs), want) {
 			t.Errorf("%s: got %v, %v", name, jobs, err)
@@ -146,8 +147,10 @@ func FuzzParse(f *testing.F) {
 	f.Add("params: {n: {from: 2, to: 9, factor: 2}, eta: [1, {from: 1, to: 2, count: 3, log: true}]}\nrepeats: 2")
 	f.Add("params: &a {cells: 5}\ncases: [{<<: *a, method: newton}, {linear: green}]\nexclude: [h < 0.1 || linear in ['cg']]")
 	f.Add(`{"name": "x", "params": {"n": "1e1", "problem": "oscillating"}, "timeout": "1m"}`)
-	f.Add("params: {n: 5, problem: [bowl, flat], a: [1, 2], l: 3}\nexclude: [a > 1]\nproblems: {bowl: {exact: 'exp(a*x^2) + eps*y', domain: [-1, 2, 0, 1]}}")
-	f.Add(`{"cases": [{"n": 3, "problem": "d_1", "definition": 2}], "problems": {"D-1": {"f": "x < 1 ? definition : max(ux, σ)", "boundary": 0}}}`)
+	f.Add("params: {n: 5, problem: [bowl, flat], a: [1, 2], l: 3}\nexclude: [a > 1]\n" +
+		"problems: {bowl: {exact: 'exp(a*x^2) + eps*y', domain: [-1, 2, 0, 1]}}")
+	f.Add(`{"cases": [{"n": 3, "problem": "d_1", "definition": 2}], ` +
+		`"problems": {"D-1": {"f": "x < 1 ? definition : max(ux, σ)", "boundary": 0}}}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		s, err := Parse("fuzz.yaml", []byte(text), Options{MaxJobs: 1000})
 		if err == nil {
@@ -163,4 +166,13 @@ func FuzzParse(f *testing.F) {
 			t.Fatal(err)
 		}
 	})
+}
+
+// isOneMistake reports whether err is a single line, which starts with a place and holds want.
+func isOneMistake(err error, place, want string) bool {
+	if err == nil {
+		return false
+	}
+	message := err.Error()
+	return strings.HasPrefix(message, place) && strings.Contains(message, want) && !strings.Contains(message, "\n")
 }

@@ -8,7 +8,7 @@ import (
 
 // point holds a value for some of the parameters. The others' values are zero.
 type point struct {
-	present uint64
+	present paramSet
 	values  [maxParams]float64
 
 	width float64 // h, if that gives the mesh; zero once resolved
@@ -45,15 +45,15 @@ func (p *point) bind(name string, v float64) {
 // useDefault stands on an axis for a value that is left to its default.
 var useDefault = math.NaN()
 
-func (p *point) has(id param) bool { return p.present>>id&1 != 0 }
+func (p *point) has(id param) bool { return p.present.has(id) }
 
 func (p *point) set(id param, v float64) {
-	p.present |= 1 << id
+	p.present |= id.bit()
 	p.values[id] = v
 }
 
 func (p *point) clear(id param) {
-	p.present &^= 1 << id
+	p.present &^= id.bit()
 	p.values[id] = 0
 }
 
@@ -94,7 +94,7 @@ func (p *point) resolve() error {
 		for i, name := range p.user.constants {
 			used[i] = binding{name, p.constant(name)}
 		}
-		if p.user.uses>>pL&1 == 0 {
+		if !p.user.uses.has(pL) {
 			p.clear(pL) // l was needed only for the default of eps
 		}
 	}

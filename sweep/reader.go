@@ -5,6 +5,12 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/masweep/masweep/internal/base/spelling"
+	"github.com/masweep/masweep/sweep/internal/diagnostic"
+	"github.com/masweep/masweep/sweep/internal/document"
+	"github.com/masweep/masweep/sweep/internal/number"
+	"github.com/masweep/masweep/sweep/internal/scalar"
 )
 
 // reader reads one source, a file or an override, and reports its mistakes. Scalars are
@@ -18,47 +24,15 @@ type reader struct {
 	files    *dataFiles
 }
 
-func (r *reader) location(line int) location {
+func (r *reader) location(line int) diagnostic.Location {
 	if r.override {
 		line = 0
 	}
-	return location{r.source, line}
+	return diagnostic.Location{Source: r.source, Line: line}
 }
 
 func (r *reader) fail(n *yaml.Node, format string, args ...any) {
-	r.add(r.location(n.Line), format, args...)
-}
-
-func resolveAlias(n *yaml.Node) *yaml.Node {
-	if n.Kind == yaml.AliasNode {
-		return n.Alias
-	}
-	return n
-}
-
-func isEmpty(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.Value == "" && n.Style == 0 }
-
-func isNull(n *yaml.Node) bool {
-	return n.Kind == yaml.ScalarNode && n.Style == 0 && (n.Value == "~" || strings.EqualFold(n.Value, "null"))
-}
-
-func describe(n *yaml.Node) string {
-	switch {
-	case n.Kind == yaml.MappingNode:
-		return "a mapping"
-	case n.Kind == yaml.SequenceNode:
-		return "a list"
-	case isEmpty(n):
-		return "empty"
-	}
-	return quote(n.Value) + colonHint(n.Value)
-}
-
-func colonHint(text string) string {
-	if strings.Contains(text, ":") && !strings.Contains(text, ": ") {
-		return " (put a space after the colon)"
-	}
-	return ""
+	r.Add(r.location(n.Line), format, args...)
 }
 
 // entry is a key of a mapping with its value.
@@ -76,7 +50,7 @@ func (e entry) identity() string {
 }
 
 func keyName(text string) string {
-	name := strings.ReplaceAll(foldCase(text), "-", "_")
+	name := strings.ReplaceAll(spelling.FoldCase(text), "-", "_")
 	if id, ok := reservedParam(name); ok {
 		return paramNames[id]
 	}
@@ -89,11 +63,11 @@ const maxKeys = 1000
 // mapping returns a mapping's entries in order, with those of merge keys in their place.
 func (r *reader) mapping(what string, n *yaml.Node) []entry {
 	if n.Kind != yaml.MappingNode {
-		r.fail(n, `%s must be a mapping of "key: value", not %s`, what, describe(n))
+		r.fail(n, `%s must be a mapping of "key: value", not %s`, what, document.Describe(n))
 		return nil
 	}
 	if len(n.Content)/2 > maxKeys {
-		r.fail(n, "%s has more than %s keys", what, withCommas(maxKeys))
+		r.fail(n, "%s has more than %s keys", what, diagnostic.WithCommas(maxKeys))
 		return nil
 	}
 	entries := make([]entry, 0, len(n.Content)/2)
@@ -103,27 +77,28 @@ func (r *reader) mapping(what string, n *yaml.Node) []entry {
 	}
 	var merged []entry
 	mergeAt := 0
-	for i := 0; i+1 < len(n.Content) && !r.full(); i += 2 {
-		key := resolveAlias(n.Content[i])
-		e := entry{r.scope.keyName(key.Value), key, resolveAlias(n.Content[i+1])}
+	for i := 0; i+1 < len(n.Content) && !r.Full(); i += 2 {
+		key := document.ResolveAlias(n.Content[i])
+		e := entry{r.scope.keyName(key.Value), key, document.ResolveAlias(n.Content[i+1])}
 		switch twin := find(e); {
 		case key.Kind != yaml.ScalarNode:
-			r.fail(key, "a key must be a name, not %s", describe(key))
+			r.fail(key, "a key must be a name, not %s", document.Describe(key))
 		case e.name == "<<":
-			merged, mergeAt = append(merged, r.merge(e.value)...), len(entries)
-		case isEmpty(e.value) && key.Value != "" && isDigit(key.Value[0]) && len(entries) > 0:
+			merged = append(merged, r.merge(e.value)...)
+			mergeAt = len(entries)
+		case document.IsEmpty(e.value) && key.Value != "" && number.IsDigit(key.Value[0]) && len(entries) > 0:
 			// In braces, "eta: 1,5" is "eta: 1" and then a key "5".
 			last := &entries[len(entries)-1]
-			last.value = &yaml.Node{Kind: yaml.ScalarNode, Line: key.Line, Value: truncate(last.value.Value + "," + key.Value)}
+			last.value = &yaml.Node{Kind: yaml.ScalarNode, Line: key.Line, Value: diagnostic.Truncate(last.value.Value + "," + key.Value)}
 		case twin < 0:
 			entries = append(entries, e)
 		case entries[twin].name != e.name:
 			r.fail(key, "%s and %s (line %d) both set the mesh; give one", e.name, entries[twin].name, entries[twin].key.Line)
 		case key.Value != entries[twin].key.Value && r.scope.isConstant(e.name):
 			r.fail(key, "the key %s is repeated: %s and %s (line %d) are one name, as letter case does not matter; rename one, in the formulas too",
-				quote(e.name), truncate(key.Value), truncate(entries[twin].key.Value), entries[twin].key.Line)
+				diagnostic.Quote(e.name), diagnostic.Truncate(key.Value), diagnostic.Truncate(entries[twin].key.Value), entries[twin].key.Line)
 		default:
-			r.fail(key, "the key %s is repeated; it is first given on line %d", quote(e.name), entries[twin].key.Line)
+			r.fail(key, "the key %s is repeated; it is first given on line %d", diagnostic.Quote(e.name), entries[twin].key.Line)
 		}
 	}
 	for _, e := range merged {
@@ -143,12 +118,9 @@ func (r *reader) mapping(what string, n *yaml.Node) []entry {
 const maxMerged = 100
 
 func (r *reader) merge(n *yaml.Node) (entries []entry) {
-	sources := []*yaml.Node{n}
-	if n.Kind == yaml.SequenceNode {
-		sources = n.Content
-	}
+	sources := document.Items(n)
 	for _, source := range sources {
-		entries = append(entries, r.mapping("the value of <<", resolveAlias(source))...)
+		entries = append(entries, r.mapping("the value of <<", document.ResolveAlias(source))...)
 	}
 	return entries
 }
@@ -156,17 +128,17 @@ func (r *reader) merge(n *yaml.Node) (entries []entry) {
 // scalar reports whether n is a single value, as it must be.
 func (r *reader) scalar(name string, n *yaml.Node) bool {
 	switch {
-	case isEmpty(n):
+	case document.IsEmpty(n):
 		r.fail(n, "%s has no value", name)
 	case n.Kind != yaml.ScalarNode:
-		r.fail(n, "%s must be a single value, not %s", name, describe(n))
+		r.fail(n, "%s must be a single value, not %s", name, document.Describe(n))
 	default:
 		return true
 	}
 	return false
 }
 
-func (r *reader) value(name string, d *valueType, n *yaml.Node) (float64, bool) {
+func (r *reader) value(name string, d *scalar.Type, n *yaml.Node) (float64, bool) {
 	if !r.scalar(name, n) {
 		return 0, false
 	}
@@ -177,15 +149,15 @@ func (r *reader) value(name string, d *valueType, n *yaml.Node) (float64, bool) 
 	return v, err == nil
 }
 
-func (r *reader) parse(d *valueType, n *yaml.Node) (float64, error) {
-	if d.kind != choice && isExpression(n.Value) && eulerPattern.MatchString(n.Value) {
+func (r *reader) parse(d *scalar.Type, n *yaml.Node) (float64, error) {
+	if d.Kind != scalar.Choice && number.UsesEuler(n.Value) {
 		r.euler = r.location(n.Line)
 	}
-	return d.parse(n.Value)
+	return d.Parse(n.Value)
 }
 
 func (r *reader) integer(name string, lo, hi int, n *yaml.Node) int {
-	d := whole(lo, hi)
+	d := scalar.Whole(lo, hi)
 	v, _ := r.value(name, &d, n)
 	return int(v)
 }
@@ -194,12 +166,20 @@ func (r *reader) boolean(name string, n *yaml.Node) bool {
 	if !r.scalar(name, n) {
 		return false
 	}
-	switch foldCase(n.Value) {
+	switch spelling.FoldCase(n.Value) {
 	case "true", "yes", "on":
 		return true
 	case "false", "no", "off":
 	default:
-		r.fail(n, "%s must be true or false, not %s", name, quote(n.Value))
+		r.fail(n, "%s must be true or false, not %s", name, diagnostic.Quote(n.Value))
 	}
 	return false
+}
+
+// document parses YAML or JSON. It returns nil after reporting a mistake.
+func (r *reader) document(text string) *yaml.Node {
+	return document.Parse(text, document.Options{
+		AnySize: r.maxJobs > DefaultMaxJobs,
+		Fail:    func(line int, format string, args ...any) { r.Add(r.location(line), format, args...) },
+	})
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 )
 
@@ -44,7 +43,8 @@ func TestSampleIsEvenlySpread(t *testing.T) {
 			ranges: {mu_x: {from: -2, to: 2}, tol: {from: 1e-9, to: 1e-6, log: true}, anderson: {from: 1, to: 5}}}}`, seed)) {
 			v := job.Config.point.values
 			cell := [3]float64{math.Floor(v[pMuX]), math.Floor(math.Log10(v[pTol])), v[paramByName["anderson"]]}
-			if cells[cell] = true; !(box{-2, 1, -9, -7, 1, 5}).contains(cell[:]) {
+			cells[cell] = true
+			if !(box{-2, 1, -9, -7, 1, 5}).contains(cell[:]) {
 				t.Fatalf("%s is out of range", job.Config)
 			}
 		}
@@ -93,7 +93,7 @@ func TestMistakesInSample(t *testing.T) {
 		"{count: 2e9, ranges: {eta: {from: 1, to: 2}}}":                    "2,000,000,000 jobs",
 	} {
 		_, _, err := expand("params: {n: 5}\nsample: " + sample)
-		if err == nil || !strings.HasPrefix(err.Error(), "study.yaml:2: ") || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "\n") {
+		if !isOneMistake(err, "study.yaml:2: ", want) {
 			t.Errorf("%s: got %v, want only %s", sample, err, want)
 		}
 	}

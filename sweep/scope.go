@@ -4,6 +4,9 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/masweep/masweep/internal/base/spelling"
+	"github.com/masweep/masweep/sweep/internal/scalar"
 )
 
 // A user's name wins. These are the only names that a constant, or a problem, cannot have, and
@@ -38,7 +41,7 @@ func newScope() *scope { return &scope{problem: parameters[pProblem]} }
 // declarationOf takes a key and what [scope.lookUp] made of it.
 func (s *scope) declarationOf(id param, key string) *declaration {
 	if id == pConstant {
-		return &declaration{name: foldCase(key), valueType: anyNumber}
+		return &declaration{name: spelling.FoldCase(key), Type: scalar.AnyNumber}
 	}
 	return s.declaration(id)
 }
@@ -56,9 +59,18 @@ func (s *scope) declaration(id param) *declaration {
 
 var constantPattern = regexp.MustCompile(`^[\pL_][\pL\d_]*$`)
 
+func (s *scope) addConstants(names ...string) {
+	all := slices.Concat(s.constants, names)
+	slices.Sort(all)
+	s.constants = slices.Compact(all)
+}
+
 func (s *scope) isConstant(name string) bool {
 	_, found := slices.BinarySearch(s.constants, name)
-	return found || s.anyConstant && constantPattern.MatchString(name) && !slices.Contains(reservedNames, name)
+	if found {
+		return true
+	}
+	return s.anyConstant && constantPattern.MatchString(name) && !slices.Contains(reservedNames, name)
 }
 
 // lookUp says what a key stands for: a parameter, pWidth or pConstant.

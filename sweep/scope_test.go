@@ -26,7 +26,9 @@ func apply(t *testing.T, c Config, set string) Config {
 // addNames stands in for a later version, with one more name of each kind.
 func addNames(t *testing.T) {
 	keys, builtIn := topLevelKeys, problems
-	paramByName["depth"], topLevelKeys, problems = paramByName["anderson"], append(slices.Clip(keys), "notes"), append(slices.Clip(builtIn), "cone")
+	paramByName["depth"] = paramByName["anderson"]
+	topLevelKeys = append(slices.Clip(keys), "notes")
+	problems = append(slices.Clip(builtIn), "cone")
 	t.Cleanup(func() {
 		delete(paramByName, "depth")
 		topLevelKeys, problems = keys, builtIn
@@ -45,7 +47,8 @@ func TestAUsersNameWins(t *testing.T) {
 			`"constants":{%q:%g},"definition":{"exact":"%[2]s*x^2+y^2","domain":[0,1,0,1]}}`, problem, constant, value)
 	}
 	check := func(problem, name string) {
-		text := fmt.Sprintf("problems: {%s: {exact: %s*x^2+y^2}}\nparams: {problem: %[1]s, n: 5, %[2]s: [1.5, 3]}\nexclude: [%[2]s > 2]", problem, name)
+		text := fmt.Sprintf("problems: {%s: {exact: %s*x^2+y^2}}\nparams: {problem: %[1]s, n: 5, %[2]s: [1.5, 3]}\nexclude: [%[2]s > 2]",
+			problem, name)
 		jobs := mustExpand(t, text)
 		back, err := ParseConfig(jobs[0].Config.String())
 		if err != nil || len(jobs) != 1 || back.String() != canonical(problem, name, 1.5) {
@@ -86,7 +89,8 @@ func TestGivingHDefinesIt(t *testing.T) {
 		problem, _ := c.Problem()
 		_, row := solver.Exact(problem, c.Settings())
 		top := make([]float64, 5)
-		if row(top, 4); c.H() != 0.25 || top[0] != want {
+		row(top, 4)
+		if c.H() != 0.25 || top[0] != want {
 			t.Errorf("%s: got %v at y = 1, want %g", params, top, want)
 		}
 	}

@@ -21,7 +21,9 @@ func defaultTol(p point) float64 {
 	if p.user == nil {
 		return standard.Tol
 	}
-	values, key := p.user.appendValues(make([]float64, 0, 8), &p), make([]byte, 0, 64)
+	const usualConstants, valueBytes = 8, 8
+	values := p.user.appendValues(make([]float64, 0, usualConstants), &p)
+	key := make([]byte, 0, usualConstants*valueBytes)
 	for _, v := range values {
 		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(v))
 	}

@@ -5,12 +5,21 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/masweep/masweep/sweep/internal/document"
+	"github.com/masweep/masweep/sweep/internal/suggest"
 )
 
 var topLevelKeys = []string{
 	"name", "params", "cases", "exclude", "repeats", "exclusive", "timeout", "retries", "priority", "save_solution",
 	"problems", "outputs", "sample",
 }
+
+const (
+	maxRepeats  = 1_000_000
+	maxRetries  = 1000
+	maxPriority = 1_000_000
+)
 
 // topLevelKey is a key of the file or an override, with the reader of its source.
 type topLevelKey struct {
@@ -27,19 +36,11 @@ func (k topLevelKey) isConstant() bool {
 // maxFormulaText bounds each of problems, exclude and outputs, since compiling costs far more than reading.
 const maxFormulaText = 512 << 10
 
-func textSize(n *yaml.Node) int {
-	n = resolveAlias(n)
-	size := len(n.Value)
-	for _, child := range n.Content {
-		size += textSize(child)
-	}
-	return size
-}
-
 // readAll starts with the problems and the outputs, since the other keys use their names.
 func (d *builder) readAll(r *reader, keys []topLevelKey) {
 	for _, k := range keys {
-		if (k.name == "problems" || k.name == "exclude" || k.name == "outputs") && textSize(k.value) > maxFormulaText {
+		hasFormulas := k.name == "problems" || k.name == "exclude" || k.name == "outputs"
+		if hasFormulas && document.TextSize(k.value) > maxFormulaText {
 			k.r.fail(k.key, "%s holds more text than the limit of %d KiB; constants and ranges say the same in less", k.name, maxFormulaText>>10)
 			d.malformed = true
 			return
@@ -83,36 +84,43 @@ func (d *builder) readAll(r *reader, keys []topLevelKey) {
 func (d *builder) read(r *reader, e entry) {
 	switch n := e.value; e.name {
 	case "name":
-		if d.Name = ""; !isNull(n) && r.scalar(e.name, n) {
-			d.Name, d.nameLocation = n.Value, r.location(n.Line)
+		d.Name = ""
+		if !document.IsNull(n) && r.scalar(e.name, n) {
+			d.Name = n.Value
+			d.nameLocation = r.location(n.Line)
 			r.checkName(d.Name, d.nameLocation)
 		}
 	case "params":
-		d.params, d.paramsLocation = nil, r.location(e.key.Line)
-		if !isEmpty(n) && !isNull(n) {
+		d.params = nil
+		d.paramsLocation = r.location(e.key.Line)
+		if !document.IsAbsent(n) {
 			d.params = r.crossProduct(e.name, n)
-			d.malformed = d.malformed || n.Kind != yaml.MappingNode
+			if n.Kind != yaml.MappingNode {
+				d.malformed = true
+			}
 		}
 	case "cases":
 		d.readCases(r, n)
 	case "exclude":
-		if d.rules = nil; !isEmpty(n) && !isNull(n) {
+		d.rules = nil
+		if !document.IsAbsent(n) {
 			d.rules = r.rules(n)
 		}
 	case "sample":
 		d.sample = r.sample(e)
 	case "repeats":
-		d.repeats = r.integer(e.name, 1, 1_000_000, n)
+		d.repeats = r.integer(e.name, 1, maxRepeats, n)
 	case "exclusive":
 		d.exclusive = r.boolean(e.name, n)
 	case "timeout":
 		d.Timeout = r.timeout(n)
 	case "retries":
-		d.Retries = r.integer(e.name, 0, 1000, n)
+		d.Retries = r.integer(e.name, 0, maxRetries, n)
 	case "priority":
-		d.Priority = r.integer(e.name, -1_000_000, 1_000_000, n)
+		d.Priority = r.integer(e.name, -maxPriority, maxPriority, n)
 	case "save_solution":
-		d.SaveSolution, d.saveLocation = r.boolean(e.name, n), r.location(n.Line)
+		d.SaveSolution = r.boolean(e.name, n)
+		d.saveLocation = r.location(n.Line)
 	default:
 		d.unknownKey(r, e)
 	}
@@ -133,11 +141,13 @@ func (d *builder) unknownKey(r *reader, e entry) {
 	}
 	if id, ok := r.scope.lookUp(e.name); ok && id != pConstant {
 		r.fail(e.key, "%s is a parameter; indent it under params", e.name)
-		d.malformed = d.malformed || id.canonical() == pN
+		if id.canonical() == pN {
+			d.malformed = true
+		}
 		return
 	}
-	r.fail(e.key, "unknown key %s; %s", describe(e.key), suggest(e.name, valid))
-	if meant := nearest(e.name, valid); meant == "params" || meant == "cases" {
+	r.fail(e.key, "unknown key %s; %s", document.Describe(e.key), suggest.Among(e.name, valid))
+	if meant := suggest.Nearest(e.name, valid); meant == "params" || meant == "cases" {
 		d.malformed = true
 	}
 }

@@ -47,7 +47,13 @@ func TestTransportJobs(t *testing.T) {
 
 func TestTransportIgnoresGuessAndLinear(t *testing.T) {
 	want := ids(mustExpand(t, transportSweep, "method=lscheme"))
-	for key, values := range map[string]string{"guess": "[convex, saddle]", "guess_c": "[1, 2]", "linear": "[cg, green]", "linear_tol": "[0.1, 0.01]", "green_m": "[2, 3]"} {
+	for key, values := range map[string]string{
+		"guess":      "[convex, saddle]",
+		"guess_c":    "[1, 2]",
+		"linear":     "[cg, green]",
+		"linear_tol": "[0.1, 0.01]",
+		"green_m":    "[2, 3]",
+	} {
 		set := []string{"method=lscheme", key + "=" + values}
 		if got := mustExpand(t, transportSweep, set...); !slices.Equal(ids(got), want) {
 			t.Errorf("%s changes the jobs to %v", key, got)
@@ -66,7 +72,8 @@ func TestTransportConflicts(t *testing.T) {
 		"scheme=monotone": "a source and a target cannot use scheme monotone",
 		"branch=concave":  "concave",
 	} {
-		if _, _, err := expand(transportSweep, set); err == nil || !strings.HasPrefix(err.Error(), "--set "+set) || !strings.Contains(err.Error(), want) {
+		_, _, err := expand(transportSweep, set)
+		if err == nil || !strings.HasPrefix(err.Error(), "--set "+set) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v", set, err)
 		}
 	}
@@ -93,7 +100,8 @@ func TestTransportMistakes(t *testing.T) {
 		`source: {file: [a.png, b.png]}, target: 1`:               "must be a single value",
 	} {
 		_, _, err := expand("params: {problem: p, n: 4}\nproblems:\n  p: {" + problem + "}")
-		if err == nil || !strings.Contains(err.Error(), ":3: problem p") || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "\n") {
+		if err == nil || !strings.Contains(err.Error(), ":3: problem p") || !strings.Contains(err.Error(), want) ||
+			strings.Contains(err.Error(), "\n") {
 			t.Errorf("%s: got %v", problem, err)
 		}
 	}

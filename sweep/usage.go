@@ -18,8 +18,10 @@ type usage struct {
 
 func ifMethodUses(p solver.Parameter) usage {
 	u := usageBy(pMethod, methods, func(i int) bool { return solver.Method(methods[i]).Uses(p) })
-	byMethod, ignored := u.test, func(at *point) bool { return at.scheme().Ignores(p) }
-	u.test, u.ignoredByScheme = func(at *point) bool { return byMethod(at) && !ignored(at) }, ignored
+	usedByMethod := u.test
+	ignored := func(at *point) bool { return at.scheme().Ignores(p) }
+	u.test = func(at *point) bool { return usedByMethod(at) && !ignored(at) }
+	u.ignoredByScheme = ignored
 	return u
 }
 
@@ -48,11 +50,13 @@ func ifGuessIs(wanted ...solver.Guess) usage {
 
 // usageBy selects the jobs in which decider has one of the choices whose index uses accepts.
 func usageBy(decider param, choices []string, uses func(i int) bool) usage {
-	var mask uint64
+	var accepted uint64 // one bit for each choice
 	var users, others []string
 	for i, name := range choices {
-		if name = "`" + name + "`"; uses(i) {
-			mask, users = mask|1<<i, append(users, name)
+		name = "`" + name + "`"
+		if uses(i) {
+			accepted |= 1 << i
+			users = append(users, name)
 		} else {
 			others = append(others, name)
 		}
@@ -61,16 +65,22 @@ func usageBy(decider param, choices []string, uses func(i int) bool) usage {
 	if len(others) == 1 && len(users) > 2 {
 		text = "all but " + others[0]
 	}
-	return usage{text: text, decider: decider, test: func(p *point) bool { return p.has(decider) && mask>>int(p.values[decider])&1 != 0 }}
+	return usage{text: text, decider: decider, test: func(p *point) bool {
+		chosen := int(p.values[decider])
+		return p.has(decider) && accepted&(1<<chosen) != 0
+	}}
 }
 
 // orFormulas adds the user's own problems whose formulas use one of ids.
 func (u usage) orFormulas(ids ...param) usage {
-	var mask uint64
+	var wanted paramSet
 	for _, id := range ids {
-		mask |= 1 << id
+		wanted |= id.bit()
 	}
-	return usage{text: u.text + ", formulas", decider: u.decider, test: func(p *point) bool { return u.test(p) || p.user != nil && p.user.uses&mask != 0 }}
+	return usage{text: u.text + ", formulas", decider: u.decider, test: func(p *point) bool {
+		inFormulas := p.user != nil && p.user.uses&wanted != 0
+		return inFormulas || u.test(p)
+	}}
 }
 
 // deciderAt returns the parameter whose value makes a resolved point ignore the one with this usage.

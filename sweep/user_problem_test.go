@@ -60,7 +60,14 @@ func TestOwnIdentity(t *testing.T) {
 			t.Errorf("%q gives %s", change, got)
 		}
 	}
-	for _, damage := range [][2]string{{`"a":1`, `"b":1`}, {`"a":1`, `"a":1,"b":1`}, {"x^2", "x^ 2"}, {"x^2", "x^*"}, {"bowl", "exp"}, {`"problem":"bowl",`, ""}} {
+	for _, damage := range [][2]string{
+		{`"a":1`, `"b":1`},
+		{`"a":1`, `"a":1,"b":1`},
+		{"x^2", "x^ 2"},
+		{"x^2", "x^*"},
+		{"bowl", "exp"},
+		{`"problem":"bowl",`, ""},
+	} {
 		if c, err := ParseConfig(strings.Replace(canonical, damage[0], damage[1], 1)); err == nil {
 			t.Errorf("%q was read as %s", damage, c)
 		}
@@ -133,7 +140,8 @@ func TestMistakesInOwnProblems(t *testing.T) {
 }
 
 func BenchmarkExpandMillionOwn(b *testing.B) {
-	s, err := Parse("big.yaml", []byte(ownFile), Options{Set: []string{"problem=bowl", "k=1", "n={from: 1, to: 1000}", "a={from: 1, to: 2, count: 1000}"}})
+	s, err := Parse("big.yaml", []byte(ownFile),
+		Options{Set: []string{"problem=bowl", "k=1", "n={from: 1, to: 1000}", "a={from: 1, to: 2, count: 1000}"}})
 	if err != nil {
 		b.Fatal(err)
 	}

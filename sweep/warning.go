@@ -9,44 +9,49 @@ import (
 
 	"github.com/dustin/go-humanize/english"
 
+	"github.com/masweep/masweep/internal/base/spelling"
 	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/sweep/internal/diagnostic"
+	"github.com/masweep/masweep/sweep/internal/scalar"
 )
 
 // Warnings says what was assumed in reading the sweep, and which of its values have no effect.
 // Each is a line of the form "file:line: message".
 func (s *Sweep) Warnings() []string {
-	r := diagnostics{warnings: slices.Clone(s.warnings)}
+	r := diagnostics{List: diagnostic.List{Warnings: slices.Clone(s.warnings)}}
 	s.warnOfUnused(&r)
 	s.warnOfUnmatchedRules(&r)
 	s.warnOfUnsaved(&r)
-	sortByLine(r.warnings)
-	return lines(r.warnings)
+	diagnostic.SortByLine(r.Warnings)
+	return diagnostic.Lines(r.Warnings)
 }
 
 // warnOfNames warns about the names in a problem's formulas that may not mean what they seem to.
 func (r *reader) warnOfNames(user *userProblem) {
 	first := map[string]string{}
 	for _, c := range user.written {
-		name, at := keyName(c.Name), user.locations[c.Formula]
+		name := keyName(c.Name)
+		at := user.locations[c.Formula]
 		if earlier, seen := first[name]; seen && name != "pi" {
-			r.warn(at, "problem %s: %s and %s are one name, with one value; if they should differ, rename one", user.name, earlier, c.Name)
+			r.Warn(at, "problem %s: %s and %s are one name, with one value; if they should differ, rename one", user.name, earlier, c.Name)
 		}
 		first[name] = c.Name
 		switch userDefined := slices.Contains(user.constants, "h"); {
 		case name != "h":
 		case userDefined && c.Name == "h":
-			r.warn(at, "problem %s: h is your constant and not the mesh width, since n or cells gives the mesh", user.name)
+			r.Warn(at, "problem %s: h is your constant and not the mesh width, since n or cells gives the mesh", user.name)
 		case !userDefined && c.Name == "H":
-			r.warn(at, `problem %s: H has no value, so it is taken as the mesh width h; to define it, give it under params, as "H: 1"`, user.name)
+			r.Warn(at, `problem %s: H has no value, so it is taken as the mesh width h; to define it, give it under params, as "H: 1"`, user.name)
 		case !userDefined && c.Formula != "f":
-			r.warn(at, "problem %s: h is the mesh width, so %s changes with the mesh; if it should not, rename h", user.name, c.Formula)
+			r.Warn(at, "problem %s: h is the mesh width, so %s changes with the mesh; if it should not, rename h", user.name, c.Formula)
 		}
 	}
 }
 
 // warnOfDefault warns about a name that a case leaves without a value, and that has a default.
 func (r *reader) warnOfDefault(user *userProblem, c solver.Constant, g crossProduct) {
-	written := user.written[slices.IndexFunc(user.written, func(w solver.Constant) bool { return foldCase(w.Name) == c.Name })].Name
+	firstUse := slices.IndexFunc(user.written, func(w solver.Constant) bool { return spelling.FoldCase(w.Name) == c.Name })
+	written := user.written[firstUse].Name
 	taken := "Euler's number, 2.71828"
 	if id, ok := reservedParam(c.Name); ok {
 		d := &parameters[id]
@@ -58,7 +63,8 @@ func (r *reader) warnOfDefault(user *userProblem, c solver.Constant, g crossProd
 		}
 		taken = fmt.Sprintf("the default of the parameter %s, %s", d.name, value)
 	}
-	r.warn(user.locations[c.Formula], "problem %s: %s has no value, so it is taken as %s; for another value, give %[2]s under params", user.name, written, taken)
+	r.Warn(user.locations[c.Formula], "problem %s: %s has no value, so it is taken as %s; for another value, give %[2]s under params",
+		user.name, written, taken)
 }
 
 // warnOfRepeats names the first value that an expanded axis has twice.
@@ -69,7 +75,7 @@ func (r *reader) warnOfRepeats(a *axis) {
 	sorted := slices.Sorted(slices.Values(a.values))
 	for i, v := range sorted[1:] {
 		if v == sorted[i] {
-			r.warn(a.location, "%s has the value %s more than once; the duplicate adds no job", a.name, a.format(v))
+			r.Warn(a.location, "%s has the value %s more than once; the duplicate adds no job", a.name, a.Format(v))
 			return
 		}
 	}
@@ -89,7 +95,7 @@ func (s *Sweep) warnOfUnused(r *diagnostics) {
 	for _, g := range s.products {
 		var choices crossProduct
 		for _, a := range g {
-			if a.kind == choice {
+			if a.Kind == scalar.Choice {
 				choices = append(choices, a)
 			}
 			use := uses[a]
@@ -110,41 +116,55 @@ func (s *Sweep) warnOfUnused(r *diagnostics) {
 	for _, a := range s.axes {
 		switch use := uses[a]; {
 		case !use.reached && len(s.Set) == 0:
-			r.warn(a.location, "every case gives its own %s, so this one has no effect", a.name)
+			r.Warn(a.location, "every case gives its own %s, so this one has no effect", a.name)
 		case use.ignoredBy == nil, a.usedByOutput && len(a.values) == 1:
 		case !use.used && use.byScheme:
-			r.warn(a.location, "%s, so it has no effect", use.describe(a))
+			r.Warn(a.location, "%s, so it has no effect", use.describe(a))
 		case !use.used:
-			r.warn(a.location, "%s, so it has no effect%s", use.describe(a), a.whereUsed())
+			r.Warn(a.location, "%s, so it has no effect%s", use.describe(a), a.whereUsed())
 		case len(a.values) > 1:
-			r.warn(a.location, "%s, so those jobs run once and not for each value", use.describe(a))
+			r.Warn(a.location, "%s, so those jobs run once and not for each value", use.describe(a))
 		case use.byProblem && a.param != pConstant:
-			r.warn(a.location, "%s; only the other problems use it", use.describe(a))
+			r.Warn(a.location, "%s; only the other problems use it", use.describe(a))
 		}
 	}
 }
 
 // with returns the record updated for p, a resolved point of g.
 func (use axisUse) with(a *axis, g crossProduct, p *point) axisUse {
-	decider := pProblem
-	switch {
-	case a.param == pConstant && p.user != nil && slices.Contains(p.user.constants, a.name),
-		a.param == pL && p.user != nil && p.has(pEps) && g.leavesDefault(pEps), // which follows l
-		a.param != pConstant && (a.usedBy.test == nil || a.usedBy.test(p)) && (a.param != pL || p.has(pL)):
+	if a.isUsedAt(p, g) {
 		use.used = true
 		return use
-	case a.param != pConstant:
+	}
+	decider := pProblem
+	if a.param != pConstant {
 		decider = a.usedBy.deciderAt(p)
 	}
-	use.byScheme = use.byScheme || decider == pScheme && a.usedBy.decider != pScheme
+	if decider == pScheme && a.usedBy.decider != pScheme {
+		use.byScheme = true
+	}
 	name := "problem " + p.problem()
 	if decider != pProblem {
-		name = paramNames[decider] + " " + p.choice(decider, parameters[decider].choices)
+		name = paramNames[decider] + " " + p.choice(decider, parameters[decider].Choices)
 	}
-	if use.byProblem = use.byProblem || decider == pProblem; !slices.Contains(use.ignoredBy, name) {
+	use.byProblem = use.byProblem || decider == pProblem
+	if !slices.Contains(use.ignoredBy, name) {
 		use.ignoredBy = append(use.ignoredBy, name)
 	}
 	return use
+}
+
+// isUsedAt reports whether the axis has an effect on p, a resolved point of g.
+func (a *axis) isUsedAt(p *point, g crossProduct) bool {
+	if a.param == pConstant {
+		return p.user != nil && slices.Contains(p.user.constants, a.name)
+	}
+	used := a.usedBy.test == nil || a.usedBy.test(p)
+	if a.param == pL {
+		epsFollowsL := p.user != nil && p.has(pEps) && g.leavesDefault(pEps)
+		return epsFollowsL || used && p.has(pL)
+	}
+	return used
 }
 
 func (g crossProduct) leavesDefault(id param) bool {
@@ -177,7 +197,8 @@ func (s *Sweep) anyPoint(condition func(*point) bool) bool {
 	var p point
 	return slices.ContainsFunc(s.products, func(g crossProduct) bool {
 		return g.each(new(point), func(given *point) error {
-			if p = *given; p.resolve() == nil && condition(&p) {
+			p = *given
+			if p.resolve() == nil && condition(&p) {
 				return errFound
 			}
 			return nil
@@ -192,20 +213,24 @@ func (s *Sweep) warnOfUnmatchedRules(r *diagnostics) {
 	}
 	idle := slices.Clone(s.rules)
 	s.anyPoint(func(p *point) bool {
-		idle = slices.DeleteFunc(idle, func(rule rule) bool { return rule.test(p) == 1 })
+		idle = slices.DeleteFunc(idle, func(rule rule) bool { return rule.matches(p) })
 		return len(idle) == 0
 	})
 	for _, rule := range idle {
-		r.warn(rule.location, "this condition of exclude matches no job")
+		r.Warn(rule.location, "this condition of exclude matches no job")
 	}
 }
 
 func (s *Sweep) warnOfUnsaved(r *diagnostics) {
-	n, limit := math.NaN(), 0
-	if s.SaveSolution && s.anyPoint(func(p *point) bool {
-		n, limit = p.values[pN], maxSavedN(p.dim())
-		return n > float64(limit) && !slices.ContainsFunc(s.rules, func(rule rule) bool { return rule.test(p) == 1 })
-	}) {
-		r.warn(s.saveLocation, "save_solution works up to n = %d, so the solution at n = %g cannot be saved; give the larger meshes a sweep without it", limit, n)
+	var n float64
+	var limit int
+	tooLarge := func(p *point) bool {
+		n = p.values[pN]
+		limit = maxSavedN(p.dim())
+		return n > float64(limit) && !slices.ContainsFunc(s.rules, func(rule rule) bool { return rule.matches(p) })
+	}
+	if s.SaveSolution && s.anyPoint(tooLarge) {
+		r.Warn(s.saveLocation, "save_solution works up to n = %d, so the solution at n = %g cannot be saved; "+
+			"give the larger meshes a sweep without it", limit, n)
 	}
 }

@@ -65,17 +65,24 @@ func parseDtype(descr string) (dtype, error) {
 
 // float16 converts an IEEE 754 number of half precision.
 func float16(bits uint16) float64 {
-	exponent, fraction := int(bits>>10&0x1f), float64(bits&0x3ff)
-	v := math.Ldexp(1024+fraction, exponent-25)
+	const (
+		fractionBits = 10
+		bias         = 15
+		notFinite    = 0x1f // the exponent with all its bits set
+		signBit      = 1 << 15
+	)
+	exponent := int(bits >> fractionBits & notFinite)
+	fraction := float64(bits % (1 << fractionBits))
+	v := math.Ldexp(1<<fractionBits+fraction, exponent-bias-fractionBits)
 	switch {
-	case exponent == 0:
-		v = math.Ldexp(fraction, -24)
-	case exponent == 0x1f && fraction == 0:
+	case exponent == 0: // subnormal
+		v = math.Ldexp(fraction, 1-bias-fractionBits)
+	case exponent == notFinite && fraction == 0:
 		v = math.Inf(1)
-	case exponent == 0x1f:
+	case exponent == notFinite:
 		v = math.NaN()
 	}
-	if bits>>15 == 1 {
+	if bits&signBit != 0 {
 		return -v
 	}
 	return v

@@ -25,9 +25,15 @@ const exifPrefix = "Exif\x00\x00"
 // exifOrientation finds the Orientation tag in the first directory of EXIF data. Data that cannot
 // be read leaves the picture as it is stored, which is how viewers show it.
 func exifOrientation(exif []byte) orientation {
-	const orientationTag, longType, entryBytes = 0x0112, 4, 12
+	const (
+		orientationTag = 0x0112
+		longType       = 4
+		headerBytes    = 8  // the byte order, 42 and the directory's offset
+		countBytes     = 2  // a directory starts with its number of entries
+		entryBytes     = 12 // a tag, a type, a count and a value
+	)
 	exif = bytes.TrimPrefix(exif, []byte(exifPrefix))
-	if len(exif) < 8 {
+	if len(exif) < headerBytes {
 		return orientation{}
 	}
 	var order binary.ByteOrder = binary.BigEndian
@@ -35,11 +41,11 @@ func exifOrientation(exif []byte) orientation {
 		order = binary.LittleEndian
 	}
 	offset := int64(order.Uint32(exif[4:]))
-	if offset+2 > int64(len(exif)) {
+	if offset+countBytes > int64(len(exif)) {
 		return orientation{}
 	}
-	entry := exif[offset+2:]
-	for n := order.Uint16(exif[offset:]); n > 0 && len(entry) >= entryBytes; n, entry = n-1, entry[entryBytes:] {
+	entry := exif[offset+countBytes:]
+	for n := order.Uint16(exif[offset:]); n > 0 && len(entry) >= entryBytes; n-- {
 		value := uint32(order.Uint16(entry[8:]))
 		if order.Uint16(entry[2:]) == longType {
 			value = order.Uint32(entry[8:])
@@ -47,6 +53,7 @@ func exifOrientation(exif []byte) orientation {
 		if order.Uint16(entry) == orientationTag && value < uint32(len(orientations)) {
 			return orientations[value]
 		}
+		entry = entry[entryBytes:]
 	}
 	return orientation{}
 }

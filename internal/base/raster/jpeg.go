@@ -12,6 +12,9 @@ import (
 
 const jpegMagic = "\xff\xd8\xff"
 
+// markerStart is the first byte of every marker. It may be repeated as padding.
+const markerStart = 0xff
+
 // The second bytes of the markers that matter here.
 const (
 	progressiveFrame = 0xc2
@@ -61,10 +64,14 @@ func (p *jpegFile) verify() error {
 		if err := segments.next(); err != nil {
 			return damaged("JPEG", err)
 		}
-		p.progressive = p.progressive || segments.marker == progressiveFrame
+		if segments.marker == progressiveFrame {
+			p.progressive = true
+		}
 	}
 	// Each block of 8 × 8 pixels takes at least one bit.
-	if 8*segments.coded < p.width*p.height/64 {
+	const blockPixels = 8 * 8
+	bits := 8 * segments.coded
+	if bits < p.width*p.height/blockPixels {
 		return damaged("JPEG", fmt.Errorf("it holds too little data for %d × %d pixels", p.width, p.height))
 	}
 	return nil
@@ -118,16 +125,17 @@ func (s *segmentReader) next() error {
 	if err := s.findMarker(); err != nil || s.marker == endOfImage {
 		return err
 	}
-	head, err := s.r.Peek(2)
+	const lengthBytes = 2 // the length counts itself
+	head, err := s.r.Peek(lengthBytes)
 	if err != nil {
 		return err
 	}
-	length := max(int(head[0])<<8|int(head[1]), 2)
+	length := max(int(head[0])<<8|int(head[1]), lengthBytes)
 	segment, err := s.r.Peek(length)
 	if err != nil {
 		return err
 	}
-	s.data = segment[2:]
+	s.data = segment[lengthBytes:]
 	_, err = s.r.Discard(length)
 	return err
 }
@@ -135,15 +143,18 @@ func (s *segmentReader) next() error {
 // findMarker passes coded pixels, padding and the markers that have no data.
 func (s *segmentReader) findMarker() error {
 	for {
-		passed, err := s.r.ReadSlice(0xff)
+		passed, err := s.r.ReadSlice(markerStart)
 		s.coded += len(passed)
 		if errors.Is(err, bufio.ErrBufferFull) {
 			continue
 		}
-		for s.marker = 0xff; err == nil && s.marker == 0xff; {
+		s.marker = markerStart
+		for err == nil && s.marker == markerStart {
 			s.marker, err = s.r.ReadByte()
 		}
-		if err != nil || s.marker != 0 && (s.marker < firstRestart || s.marker > startOfImage) {
+		inPixels := s.marker == 0 // coded pixels escape markerStart with a zero
+		hasNoData := firstRestart <= s.marker && s.marker <= startOfImage
+		if err != nil || !inPixels && !hasNoData {
 			return err
 		}
 	}

@@ -12,7 +12,8 @@ func leaveMemory(t *testing.T, bytes int64) {
 	t.Helper()
 	runtime.GC()
 	runtime.GC() // the second empties the pools
-	limit, before := heapBytes()+bytes, memoryLimit
+	limit := heapBytes() + bytes
+	before := memoryLimit
 	memoryLimit = func() (int64, error) { return limit, nil }
 	t.Cleanup(func() { memoryLimit = before })
 }

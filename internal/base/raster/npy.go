@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -30,13 +31,17 @@ var (
 
 func readNPYHeader(file *io.SectionReader) (decoder, error) {
 	const maxHeaderBytes = 1 << 20
-	var start [12]byte
+	// The magic is followed by the version and the header's length, which version 1 gives in two bytes and not four.
+	const versionAt, lengthAt = 6, 8
+	var start [lengthAt + 4]byte
 	if _, err := file.ReadAt(start[:], 0); err != nil {
 		return nil, damaged(".npy", err)
 	}
-	offset, length := int64(12), int64(binary.LittleEndian.Uint32(start[8:]))
-	if version := start[6]; version == 1 {
-		offset, length = 10, int64(binary.LittleEndian.Uint16(start[8:]))
+	offset := int64(lengthAt + 4)
+	length := int64(binary.LittleEndian.Uint32(start[lengthAt:]))
+	if version := start[versionAt]; version == 1 {
+		offset = lengthAt + 2
+		length = int64(binary.LittleEndian.Uint16(start[lengthAt:]))
 	} else if version != 2 && version != 3 {
 		return nil, fmt.Errorf("the .npy file has format version %d, and only versions 1 to 3 can be read", version)
 	}
@@ -44,7 +49,9 @@ func readNPYHeader(file *io.SectionReader) (decoder, error) {
 	if _, err := file.ReadAt(header, offset); err != nil {
 		return nil, damaged(".npy", err)
 	}
-	descr, order, shape := descrKey.FindSubmatch(header), orderKey.FindSubmatch(header), shapeKey.FindSubmatch(header)
+	descr := descrKey.FindSubmatch(header)
+	order := orderKey.FindSubmatch(header)
+	shape := shapeKey.FindSubmatch(header)
 	if descr == nil || order == nil || shape == nil {
 		return nil, damaged(".npy", errors.New("its header does not give the type, order and shape"))
 	}
@@ -72,7 +79,7 @@ func (a *npyFile) setShape(text string) error {
 	if len(shape) == 2 {
 		shape = append(shape, 1)
 	}
-	if len(shape) != 3 || shape[2] != 1 && shape[2] != 3 && shape[2] != 4 {
+	if len(shape) != 3 || !slices.Contains([]int{1, 3, 4}, shape[2]) {
 		return fmt.Errorf("the array has shape (%.60s); it must be (rows, columns), or (rows, columns, 1, 3 or 4) for grey, RGB or RGBA", text)
 	}
 	a.height, a.width, a.channels = shape[0], shape[1], shape[2]
@@ -83,7 +90,8 @@ func (a *npyFile) size() (width, height int) { return a.width, a.height }
 
 // verify refuses spare bytes too: a copy that changed line endings has them, and wrong values.
 func (a *npyFile) verify() error {
-	have, want := a.data.Size(), int64(a.width)*int64(a.height)*int64(a.channels*a.dtype.bytes)
+	have := a.data.Size()
+	want := int64(a.width) * int64(a.height) * int64(a.channels*a.dtype.bytes)
 	switch {
 	case have < want:
 		return damaged(".npy", fmt.Errorf("it is cut short, with %d of its %d bytes of data", have, want))
@@ -103,13 +111,14 @@ func (a *npyFile) decode() ([]float64, error) {
 
 // each visits the values in the order of the file, with their indices in the image.
 func (a *npyFile) each(visit func(i int, v float64)) error {
+	const bufferBytes = 64 << 10
 	// In Fortran order each channel is stored whole, column by column, so each has its own reader.
 	lines, lineLength, lineStep, step := a.height, a.width, a.width, 1
-	readers := [4]*bufio.Reader{bufio.NewReaderSize(from(a.data, 0), 64<<10)}
+	readers := [4]*bufio.Reader{bufio.NewReaderSize(from(a.data, 0), bufferBytes)}
 	for c := 1; c < a.channels; c++ {
 		readers[c] = readers[0]
 		if a.fortranOrder {
-			readers[c] = bufio.NewReaderSize(from(a.data, a.data.Size()/int64(a.channels)*int64(c)), 64<<10)
+			readers[c] = bufio.NewReaderSize(from(a.data, a.data.Size()/int64(a.channels)*int64(c)), bufferBytes)
 		}
 	}
 	if a.fortranOrder {

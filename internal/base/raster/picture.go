@@ -24,7 +24,9 @@ func (p picture) size() (width, height int) {
 // values returns the brightness of the upright picture, from its bottom row to its top row.
 func (p picture) values(img image.Image) []float64 {
 	width, height := p.size()
-	first, right, down := (height-1)*width, 1, -width
+	first := (height - 1) * width
+	right := 1
+	down := -width
 	if p.orientation.mirrorX {
 		first, right = first+width-1, -1
 	}

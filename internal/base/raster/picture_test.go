@@ -60,9 +60,11 @@ func withSegment(content []byte, marker byte, data []byte) []byte {
 
 // exif holds the image's width, and then its orientation.
 func exif(orientation uint16, littleEndian bool) []byte {
-	order, fields := binary.ByteOrder(binary.BigEndian), []uint16{0x4d4d, 42, 0, 8, 2, 0x100, 3, 0, 1, 3, 0, 0x112, 3, 0, 1, orientation, 0, 0, 0}
+	order := binary.ByteOrder(binary.BigEndian)
+	fields := []uint16{0x4d4d, 42, 0, 8, 2, 0x100, 3, 0, 1, 3, 0, 0x112, 3, 0, 1, orientation, 0, 0, 0}
 	if littleEndian {
-		order, fields = binary.LittleEndian, []uint16{0x4949, 42, 8, 0, 2, 0x100, 3, 1, 0, 3, 0, 0x112, 3, 1, 0, orientation, 0, 0, 0}
+		order = binary.LittleEndian
+		fields = []uint16{0x4949, 42, 8, 0, 2, 0x100, 3, 1, 0, 3, 0, 0x112, 3, 1, 0, orientation, 0, 0, 0}
 	}
 	data, _ := binary.Append(nil, order, fields)
 	return data

@@ -13,7 +13,25 @@ import (
 
 const pngMagic = "\x89PNG\r\n\x1a\n"
 
-const greyColourType = 0
+// PNG's colour types.
+const (
+	greyColourType      = 0
+	rgbColourType       = 2
+	paletteColourType   = 3
+	greyAlphaColourType = 4
+	rgbaColourType      = 6
+)
+
+// A chunk is its length, its kind, its data and a checksum.
+const (
+	chunkHeadBytes = 4 + 4
+	checksumBytes  = 4
+)
+
+const (
+	maxExifBytes   = 1 << 20
+	pngBufferBytes = 32 << 10
+)
 
 type pngFile struct {
 	picture
@@ -43,9 +61,14 @@ func readPNGHeader(file *io.SectionReader) (decoder, error) {
 	if _, err := png.DecodeConfig(from(file, 0)); err != nil {
 		return nil, damaged("PNG", err)
 	}
-	channels := [...]int64{0: 1, 2: 3, 3: 1, 4: 2, 6: 4}[h.Colour]
-	p := &pngFile{picture{file: file, width: int(h.Width), height: int(h.Height)}, channels * int64(h.Depth), h.Interlace != 0,
-		h.Depth == 16, channels == 1}
+	channels := [...]int64{greyColourType: 1, rgbColourType: 3, paletteColourType: 1, greyAlphaColourType: 2, rgbaColourType: 4}[h.Colour]
+	p := &pngFile{
+		picture:      picture{file: file, width: int(h.Width), height: int(h.Height)},
+		bitsPerPixel: channels * int64(h.Depth),
+		interlaced:   h.Interlace != 0,
+		sixteenBits:  h.Depth == 16,
+		oneChannel:   channels == 1,
+	}
 	// The EXIF data may follow the pixels. Damage on the way to it is left for verify to report.
 	oriented := false
 	for chunks := p.chunks(); chunks.next() == nil; {
@@ -53,7 +76,7 @@ func readPNGHeader(file *io.SectionReader) (decoder, error) {
 			p.oneChannel = false
 		}
 		if chunks.kind == "eXIf" && !oriented {
-			exif, _ := io.ReadAll(io.LimitReader(chunks.data, 1<<20))
+			exif, _ := io.ReadAll(io.LimitReader(chunks.data, maxExifBytes))
 			p.orientation = exifOrientation(exif)
 			oriented = true
 		}
@@ -63,7 +86,7 @@ func readPNGHeader(file *io.SectionReader) (decoder, error) {
 
 // verify checks every chunk's checksum.
 func (p *pngFile) verify() error {
-	buffer := make([]byte, 32<<10)
+	buffer := make([]byte, pngBufferBytes)
 	for chunks := p.chunks(); chunks.kind != "IEND"; {
 		if err := chunks.next(); err != nil {
 			return damaged("PNG", err)
@@ -73,7 +96,7 @@ func (p *pngFile) verify() error {
 		if _, err := io.CopyBuffer(sum, chunks.data, buffer); err != nil {
 			return err
 		}
-		if _, err := p.file.ReadAt(buffer[:4], chunks.end-4); err != nil {
+		if _, err := p.file.ReadAt(buffer[:checksumBytes], chunks.end-checksumBytes); err != nil {
 			return damaged("PNG", err)
 		}
 		if binary.BigEndian.Uint32(buffer) != sum.Sum32() {
@@ -121,10 +144,10 @@ func (p *pngFile) checkRows() error {
 	if err != nil {
 		return err
 	}
-	rows := bufio.NewReaderSize(inflated, 32<<10)
+	rows := bufio.NewReaderSize(inflated, pngBufferBytes)
 	type pass struct{ x, y, dx, dy int }
 	passes := []pass{{0, 0, 1, 1}}
-	if p.interlaced {
+	if p.interlaced { // the seven passes of Adam7
 		passes = []pass{{0, 0, 8, 8}, {4, 0, 8, 8}, {0, 4, 4, 8}, {2, 0, 4, 4}, {0, 2, 2, 4}, {1, 0, 2, 2}, {0, 1, 1, 2}}
 	}
 	for _, s := range passes {
@@ -142,9 +165,11 @@ func (p *pngFile) checkRows() error {
 			}
 		}
 	}
-	if _, err = rows.ReadByte(); err == nil {
+	_, err = rows.ReadByte()
+	if err == nil {
 		return errors.New("it holds more pixels than its header says")
-	} else if !errors.Is(err, io.EOF) {
+	}
+	if !errors.Is(err, io.EOF) {
 		return err
 	}
 	return nil
@@ -167,13 +192,15 @@ func (c *chunkReader) next() error {
 	if c.kind == "IEND" {
 		return io.EOF
 	}
-	var head [8]byte
+	var head [chunkHeadBytes]byte
 	if _, err := c.file.ReadAt(head[:], c.end); err != nil {
 		return err
 	}
 	length := int64(binary.BigEndian.Uint32(head[:]))
-	c.kind, c.data = string(head[4:]), io.NewSectionReader(c.file, c.end+8, length)
-	if c.end += 8 + length + 4; c.end > c.file.Size() {
+	c.kind = string(head[4:])
+	c.data = io.NewSectionReader(c.file, c.end+chunkHeadBytes, length)
+	c.end += chunkHeadBytes + length + checksumBytes
+	if c.end > c.file.Size() {
 		return io.ErrUnexpectedEOF
 	}
 	return nil

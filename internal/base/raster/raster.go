@@ -120,7 +120,8 @@ func readHeader(file *io.SectionReader) (decoder, error) {
 	if file.Size() > maxBytes {
 		return nil, fmt.Errorf("the file has %d bytes, and the limit is %d MB; scale the image down", file.Size(), maxBytes/1_000_000)
 	}
-	start, err := io.ReadAll(io.NewSectionReader(file, 0, 64))
+	const startBytes = 64 // enough to tell every format
+	start, err := io.ReadAll(io.NewSectionReader(file, 0, startBytes))
 	switch {
 	case err != nil:
 		return nil, err

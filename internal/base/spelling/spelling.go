@@ -10,12 +10,19 @@ import (
 // longest bounds the cost of a comparison. A longer text cannot resemble any valid name.
 const longest = 200
 
+const (
+	slips          = 2 // so many edits are allowed in a name of any length
+	lettersPerSlip = 3 // a long name is allowed one edit for so many letters
+	shortestPrefix = 3 // from this length, a name resembles those that it starts
+)
+
 // Nearest returns the valid name that a misspelt one most resembles, or "".
 func Nearest(name string, valid []string) string {
 	if len(name) > longest {
 		return ""
 	}
-	best, least := "", max(2, len(name)/3)+1
+	best := ""
+	least := max(slips, len(name)/lettersPerSlip) + 1
 	for _, v := range valid {
 		d := levenshtein.ComputeDistance(name, v)
 		switch {
@@ -23,8 +30,8 @@ func Nearest(name string, valid []string) string {
 			continue
 		case d == 2 && len(name) == len(v) && strings.Trim(name, v) == "":
 			d = 1 // two letters changed places
-		case len(name) >= 3 && strings.HasPrefix(v, name), len(v) >= 3 && strings.HasPrefix(name, v):
-			d = min(d, 2)
+		case len(name) >= shortestPrefix && strings.HasPrefix(v, name), len(v) >= shortestPrefix && strings.HasPrefix(name, v):
+			d = min(d, slips)
 		}
 		if d < least {
 			best, least = v, d
@@ -32,3 +39,6 @@ func Nearest(name string, valid []string) string {
 	}
 	return best
 }
+
+// FoldCase gives the form in which keys and names are compared.
+func FoldCase(s string) string { return strings.ToLower(strings.TrimSpace(s)) }

@@ -28,7 +28,8 @@ const (
 // Expand turns .tables and .schema [VIEW], which users know from the sqlite3 shell, into SQL. It
 // returns any other text as it is.
 func Expand(text string) string {
-	switch words := strings.Fields(strings.ToLower(strings.TrimRight(text, "; \t\r\n"))); {
+	words := strings.Fields(strings.ToLower(strings.TrimRight(text, "; \t\r\n")))
+	switch {
 	case len(words) == 1 && (words[0] == ".tables" || words[0] == ".table"):
 		return listViews
 	case len(words) == 1 && words[0] == ".schema":
@@ -36,7 +37,8 @@ func Expand(text string) string {
 	case len(words) == 2 && words[0] == ".schema":
 		view := strings.Trim(words[1], "'\"`")
 		// The subquery makes a misspelt view an error, where there would be no rows.
-		return fmt.Sprintf("SELECT '%s' AS view, name AS \"column\" FROM pragma_table_info('%[1]s') WHERE NOT EXISTS (SELECT 1 FROM `%s` LIMIT 0)",
+		return fmt.Sprintf("SELECT '%s' AS view, name AS \"column\" FROM pragma_table_info('%[1]s') "+
+			"WHERE NOT EXISTS (SELECT 1 FROM `%s` LIMIT 0)",
 			strings.ReplaceAll(view, "'", "''"), strings.ReplaceAll(view, "`", "``"))
 	}
 	return text
@@ -50,7 +52,11 @@ func schema(ctx context.Context, query Query) map[string][]string {
 		return nil
 	}
 	defer rows.Close()
-	for view, column := "", ""; rows.Next() && rows.Scan(&view, &column) == nil; {
+	for rows.Next() {
+		var view, column string
+		if err := rows.Scan(&view, &column); err != nil {
+			break
+		}
 		views[view] = append(views[view], column)
 	}
 	if rows.Err() != nil {
@@ -75,7 +81,8 @@ func Explain(ctx context.Context, query Query, statement string, err error) stri
 	case match == nil:
 		return ""
 	}
-	views, name := schema(ctx, query), strings.ToLower(match[2][strings.LastIndex(match[2], ".")+1:])
+	views := schema(ctx, query)
+	name := strings.ToLower(match[2][strings.LastIndex(match[2], ".")+1:])
 	if match[1] == "column" {
 		if hint := columnHint(views, statement, name); hint != "" {
 			return hint
@@ -99,9 +106,11 @@ func columnHint(views map[string][]string, statement, name string) string {
 		all = append(all, views[view]...)
 	}
 	owners := func(column string) string {
-		return english.WordSeries(slices.DeleteFunc(slices.Sorted(maps.Keys(views)), func(view string) bool { return !slices.Contains(views[view], column) }), "and")
+		lacks := func(view string) bool { return !slices.Contains(views[view], column) }
+		return english.WordSeries(slices.DeleteFunc(slices.Sorted(maps.Keys(views)), lacks), "and")
 	}
-	near, far := spelling.Nearest(name, used), spelling.Nearest(name, all)
+	near := spelling.Nearest(name, used)
+	far := spelling.Nearest(name, all)
 	switch {
 	case slices.Contains(all, name) && near != "" && near != name && strings.HasPrefix(near, name):
 		return fmt.Sprintf("it is a column of %s; or did you mean %s?", owners(name), near)

@@ -42,6 +42,13 @@ const (
 	formalOrder = 2
 	orderSlack  = 0.1 // two orders agree if they differ by at most this share
 
+	leastOrder    = 0.05 // below this, the differences count as not shrinking
+	greatestOrder = 32.0 // the search for the order goes no higher
+	bisections    = 50   // narrow that search down to rounding
+
+	// roundingNoise is the relative change of a value that rounding alone can cause.
+	roundingNoise = 8 * 0x1p-52
+
 	// The safety factors of the grid convergence index, with and without a confirmed order.
 	safety, wideSafety = 1.25, 3
 )
@@ -51,7 +58,8 @@ const (
 func Series(h, v []float64, noise float64) []Extrapolation {
 	all := make([]Extrapolation, len(h))
 	for i := range all {
-		if all[i] = unknown(TooFew); i >= 2 {
+		all[i] = unknown(TooFew)
+		if i >= 2 {
 			all[i] = extrapolate([3]float64(h[i-2:]), [3]float64(v[i-2:]), noise, all[i-1].Order)
 		}
 	}
@@ -65,9 +73,10 @@ func unknown(v Verdict) Extrapolation { return Extrapolation{math.NaN(), math.Na
 // absolute value and with the order capped at the scheme's. Differences up to noise count as none.
 func extrapolate(h, v [3]float64, noise, earlierOrder float64) Extrapolation {
 	coarse, fine := v[1]-v[0], v[2]-v[1]
-	noise = max(noise, 8*0x1p-52*math.Abs(v[2]))
+	noise = max(noise, roundingNoise*math.Abs(v[2]))
+	refined := h[0] > h[1] && h[1] > h[2] && h[2] > 0
 	switch {
-	case !(h[0] > h[1] && h[1] > h[2] && h[2] > 0) || math.IsNaN(coarse+fine) || math.IsInf(coarse+fine, 0):
+	case !refined || math.IsNaN(coarse+fine) || math.IsInf(coarse+fine, 0):
 		return unknown(TooFew)
 	case max(math.Abs(coarse), math.Abs(fine)) <= noise:
 		return Extrapolation{math.NaN(), v[2], wideSafety * noise, Settled}
@@ -75,16 +84,23 @@ func extrapolate(h, v [3]float64, noise, earlierOrder float64) Extrapolation {
 		return unknown(Oscillating)
 	}
 	order := observedOrder(h, math.Abs(coarse)/max(math.Abs(fine), noise))
-	if order < 0.05 {
+	if order < leastOrder {
 		return unknown(NotConverging)
 	}
-	beyond := func(p float64) float64 { return 1 / (math.Pow(h[1]/h[2], p) - 1) } // the differences to come, in units of the last
-	e := Extrapolation{order, v[2] + fine*beyond(order), safety * math.Abs(fine) * beyond(min(order, formalOrder)), Asymptotic}
+	// beyond sums the differences to come at order p, in units of the last.
+	beyond := func(p float64) float64 { return 1 / (math.Pow(h[1]/h[2], p) - 1) }
+	e := Extrapolation{
+		Order:   order,
+		Limit:   v[2] + fine*beyond(order),
+		Error:   safety * math.Abs(fine) * beyond(min(order, formalOrder)),
+		Verdict: Asymptotic,
+	}
 	agrees := func(other float64) bool { return math.Abs(order-other) <= orderSlack*other }
 	if !agrees(formalOrder) && !agrees(earlierOrder) {
 		// The last difference may be small by chance, so the one before has a say as well.
 		expected := math.Abs(coarse) / (math.Pow(h[0]/h[2], formalOrder) - math.Pow(h[1]/h[2], formalOrder))
-		e.Error, e.Verdict = wideSafety*max(e.Error/safety, expected), NotAsymptotic
+		e.Error = wideSafety * max(e.Error/safety, expected)
+		e.Verdict = NotAsymptotic
 	}
 	e.Error += noise
 	return e
@@ -92,8 +108,8 @@ func extrapolate(h, v [3]float64, noise, earlierOrder float64) Extrapolation {
 
 // observedOrder solves (h₀ᵖ - h₁ᵖ)/(h₁ᵖ - h₂ᵖ) = ratio by bisection, as the left side rises with p.
 func observedOrder(h [3]float64, ratio float64) float64 {
-	lo, hi := 0.0, 32.0
-	for range 50 {
+	lo, hi := 0.0, greatestOrder
+	for range bisections {
 		p := (lo + hi) / 2
 		if math.Expm1(p*math.Log(h[0]/h[1])) < -ratio*math.Expm1(p*math.Log(h[2]/h[1])) {
 			lo = p

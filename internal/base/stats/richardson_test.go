@@ -46,7 +46,8 @@ func TestErrorBarsCoverTheTruth(t *testing.T) {
 		}
 		return solver.Output{Quantity: q, At: at}
 	}
-	outputs := []solver.Output{quantity("u", 0.5, 0.5), quantity("u", 0.31, 0.77), quantity("ux", 0.25, 0.5), quantity("uxx+uyy", 0.4, 0.3), quantity("ux^2+uy^2")}
+	outputs := []solver.Output{quantity("u", 0.5, 0.5), quantity("u", 0.31, 0.77), quantity("ux", 0.25, 0.5), quantity("uxx+uyy", 0.4, 0.3),
+		quantity("ux^2+uy^2")}
 	const (
 		// The integrals of exp(t²/2) and exp(t²) from 0 to 1.
 		i1, i2 = 1.1949576619102276, 1.4626517459071816
@@ -61,7 +62,8 @@ func TestErrorBarsCoverTheTruth(t *testing.T) {
 		{solver.Formulas{F: "(1+x^2+y^2)*exp(x^2+y^2)", Boundary: "exp((x^2+y^2)/2)"},
 			[]float64{math.Exp(0.25), math.Exp(0.3445), 0.25 * math.Exp(0.15625), 2.25 * math.Exp(0.125), i2 * (e - i2), i1 * i1}},
 		{solver.Formulas{F: "exp(x)*cosh(y)", Boundary: "exp(x)+cosh(y)"},
-			[]float64{math.Exp(0.5) + math.Cosh(0.5), math.Exp(0.31) + math.Cosh(0.77), math.Exp(0.25), math.Exp(0.4) + math.Cosh(0.3), (e*e-1)/2 + math.Sinh(2)/4 - 0.5, e - 1 + math.Sinh(1)}},
+			[]float64{math.Exp(0.5) + math.Cosh(0.5), math.Exp(0.31) + math.Cosh(0.77), math.Exp(0.25), math.Exp(0.4) + math.Cosh(0.3),
+				(e*e-1)/2 + math.Sinh(2)/4 - 0.5, e - 1 + math.Sinh(1)}},
 		// The gradient is unbounded at a corner, so the orders fall.
 		{solver.Formulas{F: "2/(2-x^2-y^2)^2", Boundary: "-sqrt(2-x^2-y^2)"},
 			[]float64{-math.Sqrt(1.5), -math.Sqrt(1.311), 0.25 / math.Sqrt(1.6875), 3.75 / math.Pow(1.75, 1.5)}},
@@ -74,7 +76,8 @@ func TestErrorBarsCoverTheTruth(t *testing.T) {
 			var h []float64
 			values := make([][]float64, len(c.truth))
 			for cells := 8 + random.IntN(8); cells < 130; cells += cells/3 + random.IntN(cells) {
-				r, err := solver.SolveWith(t.Context(), family.Problem(), solver.Settings{N: cells - 1, Method: solver.Auto}, solver.Options{Outputs: outputs})
+				r, err := solver.SolveWith(t.Context(), family.Problem(), solver.Settings{N: cells - 1, Method: solver.Auto},
+					solver.Options{Outputs: outputs})
 				if err != nil || r.Status != solver.Converged {
 					t.Fatal(r.Status, err)
 				}
@@ -88,7 +91,8 @@ func TestErrorBarsCoverTheTruth(t *testing.T) {
 					if math.IsNaN(x.Error) {
 						continue
 					}
-					if bars++; x.Verdict == Asymptotic {
+					bars++
+					if x.Verdict == Asymptotic {
 						trusted++
 					}
 					if max(math.Abs(x.Limit-truth), math.Abs(values[i][k]-truth)) > x.Error {
@@ -98,7 +102,8 @@ func TestErrorBarsCoverTheTruth(t *testing.T) {
 			}
 		}
 	}
-	if t.Logf("%d bars, %d of them trusted", bars, trusted); bars < 200 || trusted < bars/2 {
+	t.Logf("%d bars, %d of them trusted", bars, trusted)
+	if bars < 200 || trusted < bars/2 {
 		t.Error("too few")
 	}
 }

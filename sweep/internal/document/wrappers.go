@@ -1,4 +1,4 @@
-package sweep
+package document
 
 import (
 	"bytes"
@@ -34,7 +34,7 @@ func stripWrappers(text []byte) []byte {
 	if at := directive.FindSubmatchIndex(text); at != nil {
 		blank(text[at[2]:at[3]])
 	}
-	if !jsonStart.Match(text) || !bytes.Contains(text, []byte("//")) && !bytes.Contains(text, []byte("/*")) {
+	if !jsonStart.Match(text) || !mayHaveComment(text) {
 		return text
 	}
 	bare := slices.Clone(text)
@@ -54,6 +54,10 @@ func stripWrappers(text []byte) []byte {
 	return text
 }
 
+func mayHaveComment(text []byte) bool {
+	return bytes.Contains(text, []byte("//")) || bytes.Contains(text, []byte("/*"))
+}
+
 func blank(text []byte) {
 	for i, c := range text {
 		if c != '\n' {
@@ -65,12 +69,15 @@ func blank(text []byte) {
 // rejoinCalls joins the values that YAML has cut at a comma inside round brackets, as in
 // {exact: max(x, y)} and [pow(2, 5)].
 func rejoinCalls(n *yaml.Node) {
+	isMapping := n.Kind == yaml.MappingNode
 	kept := n.Content[:0]
 	for i := 0; i < len(n.Content); i++ {
 		item := n.Content[i]
-		if kept = append(kept, item); item.Kind != yaml.ScalarNode {
+		kept = append(kept, item)
+		isKey := isMapping && i%2 == 0
+		if item.Kind != yaml.ScalarNode {
 			rejoinCalls(item)
-		} else if isMapping := n.Kind == yaml.MappingNode; n.Style == yaml.FlowStyle && item.Style == 0 && (!isMapping || i%2 == 1) {
+		} else if n.Style == yaml.FlowStyle && item.Style == 0 && !isKey {
 			i += joinUntilClosed(item, n.Content[i+1:], isMapping)
 		}
 	}
@@ -79,19 +86,21 @@ func rejoinCalls(n *yaml.Node) {
 
 // joinUntilClosed extends item until its brackets close, and returns the number of nodes that it used.
 func joinUntilClosed(item *yaml.Node, rest []*yaml.Node, isMapping bool) int {
-	const maxPieces = 200
+	const maxPieces, maxLength = 200, 4096 // bound the time spent on a bracket that never closes
 	text := item.Value
 	for i := 0; i < min(len(rest), maxPieces) && isOpen(text); i++ {
 		piece := rest[i]
-		if piece.Kind != yaml.ScalarNode || piece.Style != 0 || len(text) > maxRuleLength {
+		if piece.Kind != yaml.ScalarNode || piece.Style != 0 || len(text) > maxLength {
 			break
 		}
 		if isMapping {
-			if i++; !isEmpty(rest[i]) {
+			i++
+			if !IsEmpty(rest[i]) {
 				break
 			}
 		}
-		if text += ", " + piece.Value; !isOpen(text) {
+		text += ", " + piece.Value
+		if !isOpen(text) {
 			item.Value = text
 			return i + 1
 		}

@@ -1,11 +1,8 @@
-package sweep
+// Package charset converts a text file to UTF-8 from the encodings in which editors save it.
+package charset
 
 import (
 	"bytes"
-	"errors"
-	"io"
-	"io/fs"
-	"os"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -16,39 +13,8 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-const maxFileSize = 16 << 20
-
-// ReadFile reads a sweep file, which may be a pipe. It refuses one over 16 MiB without
-// reading the rest. Its errors are of type [*Error].
-func ReadFile(path string) ([]byte, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, readError(path, err)
-	}
-	defer f.Close()
-	data, err := io.ReadAll(io.LimitReader(f, maxFileSize+1))
-	if err != nil {
-		return nil, readError(path, err)
-	}
-	if len(data) > maxFileSize {
-		return nil, tooLarge(path)
-	}
-	return data, nil
-}
-
-func readError(path string, err error) *Error {
-	if inner, ok := errors.AsType[*fs.PathError](err); ok {
-		err = inner.Err
-	}
-	return errorAt(location{source: path}, "cannot read the sweep file: %v", err)
-}
-
-func tooLarge(path string) *Error {
-	return errorAt(location{source: path}, "the file is over the limit of %d MiB; ranges say the same in less", maxFileSize>>20)
-}
-
-// decode converts a file to UTF-8 without a byte-order mark.
-func decode(data []byte) string {
+// Decode converts a file to UTF-8 without a byte-order mark.
+func Decode(data []byte) string {
 	if wide := wideEncoding(data); wide != nil {
 		if decoded, err := wide.NewDecoder().Bytes(data); err == nil {
 			data = decoded
@@ -64,7 +30,9 @@ func decode(data []byte) string {
 	for len(data) > 0 {
 		r, size := utf8.DecodeRune(data)
 		if data[0] >= utf8.RuneSelf && (size == 1 || !unicode.IsGraphic(r)) {
-			if r, size = charmap.Windows1252.DecodeByte(data[0]), 1; unicode.IsControl(r) {
+			r = charmap.Windows1252.DecodeByte(data[0])
+			size = 1
+			if unicode.IsControl(r) {
 				r = utf8.RuneError
 			}
 		}
@@ -74,16 +42,17 @@ func decode(data []byte) string {
 	return text.String()
 }
 
-// dependsOnCodePage reports whether a part of the decoded text depends on decode's guess at a code page.
-func dependsOnCodePage(part, text string, data []byte) bool {
+// DependsOnCodePage reports whether a part of the decoded text depends on decode's guess at a code page.
+func DependsOnCodePage(part, text string, data []byte) bool {
 	return wideEncoding(data) == nil && strings.Contains(text, part) && !bytes.Contains(data, []byte(part))
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, or by the zero bytes of a
 // first character in ASCII.
 func wideEncoding(b []byte) encoding.Encoding {
+	const utf32Bytes = 4
 	switch {
-	case len(b) < 4:
+	case len(b) < utf32Bytes:
 		return nil
 	case b[0] == 0 && b[1] == 0:
 		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
