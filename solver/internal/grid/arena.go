@@ -23,19 +23,21 @@ type region struct {
 }
 
 func newRegion(n int) *region {
-	mapping := mapPages(8*n + hugePage)
+	mapping := mapPages(floatBytes*n + hugePage)
 	if mapping == nil {
 		return nil
 	}
-	data := mapping[padding(unsafe.Pointer(&mapping[0]), hugePage):][:8*n]
+	data := mapping[padding(unsafe.Pointer(&mapping[0]), hugePage):][:floatBytes*n]
 	adviseHuge(data)
 	return &region{mapping: mapping, data: unsafe.Slice((*float64)(unsafe.Pointer(&data[0])), n)}
 }
 
 func (r *region) take(n int) []float64 {
 	start := r.used
-	clear(r.data[start:max(start, min(start+n, r.dirty))])
-	r.used = min(RoundUp(start+n, line), len(r.data))
+	if start < r.dirty { // the rest is still as the system gave it
+		clear(r.data[start:min(start+n, r.dirty)])
+	}
+	r.used = min(RoundUp(start+n, Line), len(r.data))
 	r.dirty = max(r.dirty, r.used)
 	return r.data[start : start+n : start+n]
 }
@@ -58,11 +60,12 @@ func (a *Arena) Part() *Arena {
 func (a *Arena) Floats(n int) []float64 {
 	var r *region
 	switch {
-	case 8*n >= hugePage:
-		if r = newRegion(n); r != nil {
+	case floatBytes*n >= hugePage:
+		r = newRegion(n)
+		if r != nil {
 			a.own = append(a.own, r)
 		}
-	case 8*n >= minSlabBytes:
+	case floatBytes*n >= minSlabBytes:
 		r = a.slabFor(n)
 	}
 	if r == nil {
@@ -80,7 +83,7 @@ func (a *Arena) slabFor(n int) (slab *region) {
 	select {
 	case slab = <-spareSlabs:
 	default:
-		slab = newRegion(slabBytes / 8)
+		slab = newRegion(slabBytes / floatBytes)
 	}
 	if slab != nil {
 		a.slabs = append(a.slabs, slab)
@@ -92,7 +95,7 @@ func (a *Arena) slabFor(n int) (slab *region) {
 func (a *Arena) Mapped() (bytes int64) {
 	for _, regions := range [][]*region{a.own, a.slabs} {
 		for _, r := range regions {
-			bytes += 8 * int64(r.used)
+			bytes += floatBytes * int64(r.used)
 		}
 	}
 	for _, part := range a.parts {

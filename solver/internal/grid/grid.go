@@ -6,9 +6,18 @@ import (
 	"unsafe"
 )
 
+// Line is the number of values in a cache line.
+const Line = 8
+
 const (
-	line     = 8       // float64 values in a cache line
-	hugePage = 2 << 20 // bytes
+	floatBytes = 8
+	hugePage   = 2 << 20 // bytes
+
+	// slowBytes is the size from which the runtime takes noticeable time to clear an array.
+	slowBytes = 32 * hugePage
+
+	leastThreaded = 128  // points a side: a smaller grid has only one thread
+	prefetchReach = 1024 // values that a processor may fetch beyond the end of an array
 )
 
 // RoundUp returns the least multiple of m that is at least n.
@@ -16,25 +25,31 @@ func RoundUp(n, m int) int { return (n + m - 1) / m * m }
 
 // Stride returns the spacing for rows of n values: an odd number of cache lines, so that
 // successive rows fall into different cache sets.
-func Stride(n int) int { return RoundUp(n, line) | line }
+func Stride(n int) int {
+	lines := RoundUp(n, Line) / Line
+	if lines%2 == 0 {
+		lines++
+	}
+	return lines * Line
+}
 
 // Gap returns how many values to leave between the scratch arrays of two threads, on a grid of n
 // points a side. A processor prefetches beyond an array's end, and would take lines from the next
-// thread while it writes them. A small grid has only one thread.
+// thread while it writes them.
 func Gap(n int) int {
-	if n < 128 {
+	if n < leastThreaded {
 		return 0
 	}
-	return 1024
+	return prefetchReach
 }
 
 // Aligned returns n zeros on the Go heap, starting on a cache line.
 func Aligned(n int) []float64 {
-	data := make([]float64, n+line-1)
-	if 8*n >= 2*hugePage {
-		adviseHuge(unsafe.Slice((*byte)(unsafe.Pointer(&data[0])), 8*n))
+	data := make([]float64, n+Line-1)
+	if floatBytes*n >= 2*hugePage {
+		adviseHuge(unsafe.Slice((*byte)(unsafe.Pointer(&data[0])), floatBytes*n))
 	}
-	skip := padding(unsafe.Pointer(&data[0]), 8*line) / 8
+	skip := padding(unsafe.Pointer(&data[0]), floatBytes*Line) / floatBytes
 	return data[skip : skip+n : skip+n]
 }
 
@@ -53,7 +68,7 @@ func (s Shape) Rows() int {
 }
 
 // Size returns the number of values that a grid takes.
-func (s Shape) Size() int { return s.Rows()*Stride(s.N+2) + line - 1 }
+func (s Shape) Size() int { return s.Rows()*Stride(s.N+2) + Line - 1 }
 
 // A Grid holds a value at each node, row after row. Node 1 of every row starts a cache line.
 type Grid struct {
@@ -62,7 +77,7 @@ type Grid struct {
 	Data   []float64
 }
 
-func layOut(s Shape, data []float64) Grid { return Grid{s, Stride(s.N + 2), data[line-1:]} }
+func layOut(s Shape, data []float64) Grid { return Grid{s, Stride(s.N + 2), data[Line-1:]} }
 
 // Grid returns a grid of zeros that is valid until Release.
 func (a *Arena) Grid(s Shape) Grid { return layOut(s, a.Floats(s.Size())) }
@@ -73,7 +88,7 @@ func New(s Shape) Grid { return layOut(s, Aligned(s.Size())) }
 // OnHeap is New for a grid of any size. The runtime can take seconds to
 // clear a huge one, so OnHeap stops waiting for it when the context is cancelled.
 func OnHeap(ctx context.Context, s Shape) (Grid, error) {
-	if 8*s.Size() < 32*hugePage {
+	if floatBytes*s.Size() < slowBytes {
 		return New(s), nil
 	}
 	ready := make(chan Grid, 1)

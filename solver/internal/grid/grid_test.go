@@ -15,12 +15,12 @@ func TestLayout(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, g := range []Grid{onHeap, arena.Grid(Shape{n, 2})} {
-			if g.Stride < n+2 || g.Stride/line%2 != 1 {
+			if g.Stride < n+2 || g.Stride/Line%2 != 1 {
 				t.Errorf("n = %d: stride %d", n, g.Stride)
 			}
 			for k := range n + 2 {
 				row := g.Row(k)
-				if padding(unsafe.Pointer(&row[1]), 8*line) != 0 || slices.Max(row) != 0 {
+				if padding(unsafe.Pointer(&row[1]), floatBytes*Line) != 0 || slices.Max(row) != 0 {
 					t.Fatalf("n = %d: row %d is not aligned, or not zero", n, k)
 				}
 				row[0], row[n+1] = 1, 1
@@ -35,7 +35,8 @@ func TestArenaGivesZerosAgain(t *testing.T) {
 		for i := range 30 {
 			values := a.Floats(1000 + 9001*((i+round)%31))
 			for k, v := range values {
-				if values[k] = 1; v != 0 {
+				values[k] = 1
+				if v != 0 {
 					t.Fatalf("round %d: value %d of array %d is %g", round, k, i, v)
 				}
 			}

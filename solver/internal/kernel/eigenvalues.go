@@ -9,6 +9,8 @@ const (
 	doubleRoot, singular = 1e-4, 1e-12
 	// cubeRootBias, added to a third of a number's bits, gives its cube root within 4%.
 	cubeRootBias = 0x2A9F7893 << 32
+	// The Newton steps that bring the largest eigenvalue to half precision, and the shift to full.
+	largestSteps, shiftSteps = 3, 4
 )
 
 // A cubic is the characteristic polynomial of H = mean·I + B, where B has no trace:
@@ -41,17 +43,18 @@ func (c cubic) root(constant, estimate float64, steps int) float64 {
 
 // largest returns the largest eigenvalue. It loses half its digits if it is repeated.
 func (c cubic) largest() float64 {
-	return c.mean + c.radius + c.root(max(c.cube+c.det, 0), float64(0.5*c.radius), 3)
+	return c.mean + c.radius + c.root(max(c.cube+c.det, 0), float64(0.5*c.radius), largestSteps)
 }
 
 // shiftedMean returns mean + t for the shift t, and whether it is correct to rounding.
 func (c cubic) shiftedMean(f float64) (mean float64, sure bool) {
 	constant := math.Abs(c.cube - c.det + max(f, 0))
+	// The shifts add up to a third of the bits: 1/4 + 1/16 + 1/64 + …
 	third := math.Float64bits(constant) >> 2
 	third += third >> 2
 	third += third >> 4
 	third += third >> 8
-	y := c.root(constant, math.Float64frombits(third+cubeRootBias), 4)
+	y := c.root(constant, math.Float64frombits(third+cubeRootBias), shiftSteps)
 	return c.radius + y, constant >= math.FMA(c.cube, doubleRoot, tiny)
 }
 

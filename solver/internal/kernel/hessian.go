@@ -46,20 +46,20 @@ func Penalised(m float64) Form { return Form{penalised, m} }
 // Extrema gathers figures over calls of [Residual], in any order. The zero value is empty.
 type Extrema struct {
 	// Eight lanes each of max |ρ|, twice the high and the low figure, and a sum that is 0 while ρ is finite.
-	lanes [32]float64
+	lanes [4 * wideLanes]float64
 }
 
 const (
-	rhoLane    = 0
-	highLane   = 8
-	lowLane    = 16
-	poisonLane = 24
+	rhoLane = iota * wideLanes
+	highLane
+	lowLane
+	poisonLane
 )
 
 // Reduce returns max |ab - c² - f|, max(high, 0) and min(low, 0), or three NaNs if one was not finite.
 func (e *Extrema) Reduce() (rho, high, low float64) {
 	poison := 0.0
-	for i := range 8 {
+	for i := range wideLanes {
 		rho = max(rho, e.lanes[rhoLane+i])
 		high = max(high, e.lanes[highLane+i])
 		low = min(low, e.lanes[lowLane+i])
@@ -91,12 +91,13 @@ func (e *Extrema) Take() (f Figures) {
 func Residual(dst, south, centre, north, f []float64, form Form, w Weights, e *Extrema) {
 	n := len(dst)
 	south, centre, north, f = south[:n+2], centre[:n+2], north[:n+2], f[:n]
-	wide := active == avx512 && n >= 8
-	if !wide && (active == plain || n < 4) {
+	set := stencilISA(n)
+	if set == plain {
 		plainResidual(dst, south, centre, north, f, form, w, e)
 		return
 	}
 	d, s, c, t, r, l := &dst[0], &south[0], &centre[0], &north[0], &f[0], &e.lanes[0]
+	wide := set == avx512
 	switch {
 	case form.kind == determinant && wide:
 		determinantAVX512(d, s, c, t, r, l, -w.XX, -w.YY, w.XY, 0, n)
@@ -118,7 +119,8 @@ func plainResidual(dst, south, centre, north, f []float64, form Form, w Weights,
 	for i := range dst {
 		a, b, c := w.Hessian(south, centre, north, i)
 		cc := float64(c * c)
-		rho, gapSquared := math.FMA(a, b, -(cc+f[i])), math.FMA(a-b, a-b, 4*cc)
+		rho := math.FMA(a, b, -(cc + f[i]))
+		gapSquared := math.FMA(a-b, a-b, 4*cc)
 		high, low := 0.0, a+b
 		switch form.kind {
 		case determinant:
@@ -132,7 +134,7 @@ func plainResidual(dst, south, centre, north, f []float64, form Form, w Weights,
 			product := float64((max(high, 0) / 2) * (max(low, 0) / 2))
 			dst[i] = math.FMA((min(high, 0)+min(low, 0))/2, form.penalty, product-f[i])
 		}
-		poison += rho * 0
+		poison += rho * 0 // NaN unless ρ is finite, without a branch
 		if math.Abs(rho) > maxRho {
 			maxRho = math.Abs(rho)
 		}

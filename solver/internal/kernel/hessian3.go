@@ -30,8 +30,8 @@ func (w Weights3) Hessian(u []float64, i, row, plane int) Hessian3 {
 // Residual3 sets dst[k] to [Hessian3.Residual] at u[first+k] with f[k]. dst must not overlap an input.
 func Residual3(dst, u []float64, first, row, plane int, f []float64, form Form, w Weights3, e *Extrema) {
 	n := len(dst)
-	wide := active == avx512 && n >= 8
-	if !wide && (active == plain || n < 4) {
+	set := stencilISA(n)
+	if set == plain {
 		for k := range dst {
 			dst[k] = w.Hessian(u, first+k, row, plane).Residual(f[k], form, e)
 		}
@@ -40,8 +40,9 @@ func Residual3(dst, u []float64, first, row, plane int, f []float64, form Form, 
 	if min(row, plane) <= 0 {
 		panic("kernel: bad strides of a stencil")
 	}
-	_, _, _ = u[first-row-plane], u[first+n-1+row+plane], f[n-1]
+	_, _, _ = u[first-row-plane], u[first+n-1+row+plane], f[n-1] // checks the bounds
 	d, c, r, l := &dst[0], &u[first], &f[0], &e.lanes[0]
+	wide := set == avx512
 	switch {
 	case form.kind == determinant && wide:
 		determinant3AVX512(d, c, r, &w.xx, l, row, plane, n)
@@ -61,7 +62,8 @@ func Residual3(dst, u []float64, first, row, plane int, f []float64, form Form, 
 	}
 	// The assembly leaves NaN where it is not sure.
 	var squares Squares
-	if Dot(dst, dst, &squares); !math.IsNaN(squares.Sum()) {
+	Dot(dst, dst, &squares)
+	if !math.IsNaN(squares.Sum()) {
 		return
 	}
 	for k, x := range dst {
@@ -136,7 +138,7 @@ func (h Hessian3) Derivatives(f float64, form Form) (by Hessian3, byF float64) {
 	h = h.scaled(1/size, 1/size)
 	cofactors := h.cofactors()
 	sum := cofactors.trace()
-	if sum < 1e-12 { // H + tI has rank one, and I - H projects onto its null space
+	if sum < singular { // H + tI has rank one, and I - H projects onto its null space
 		return h.scaled(-1, -2).shifted(1), 0
 	}
 	if f > 0 {

@@ -29,7 +29,8 @@ func TestFormsInThreeDimensionsFollowTheEigenvalues(t *testing.T) {
 		gap := func() float64 {
 			return unit * float64(random.IntN(3)) * math.Pow(10, -12*math.Pow(random.Float64(), 3))
 		}
-		z, a, b, shift := gap(), gap(), gap(), unit*random.NormFloat64()*float64(random.IntN(2))
+		z, a, b := gap(), gap(), gap()
+		shift := unit * random.NormFloat64() * float64(random.IntN(2))
 		f, values := z*(z+a)*(z+a+b), [3]float64{z - shift, z + a - shift, z + a + b - shift}
 		if z > 0 && f < tiny {
 			continue
@@ -55,7 +56,8 @@ func TestFormsInThreeDimensionsFollowTheEigenvalues(t *testing.T) {
 
 		product, negative := 1.0, 0.0
 		for _, value := range values {
-			product, negative = product*max(value, 0), negative+min(value, 0)
+			product *= max(value, 0)
+			negative += min(value, 0)
 		}
 		check("the penalised form", h.Residual(f, Penalised(size*size), &e), product-f+size*size*negative, 1e-14*volume)
 		check("its low", e.Take().Low, min(values[0], 0), 1e-14*size)
@@ -102,7 +104,8 @@ func BenchmarkResidual3(b *testing.B) {
 	u, f, dst := make([]float64, 4*plane), make([]float64, n), make([]float64, n)
 	for i := range u {
 		x, y, z := float64(i%row), float64(i%plane/row), float64(i/plane)
-		u[i], f[i%n] = x*x+2*y*y+(3-x/1000)*z*z+x*y, 40
+		u[i] = x*x + 2*y*y + (3-x/1000)*z*z + x*y
+		f[i%n] = 40
 	}
 	for name, form := range map[string]Form{"determinant": Determinant(), "squareRoot": SquareRoot(), "penalised": Penalised(1)} {
 		b.Run(name, func(b *testing.B) {

@@ -33,7 +33,7 @@ func (v *Interval) Include(values []float64) {
 func Negate(rows ...[]float64) {
 	for _, row := range rows {
 		for i, x := range row {
-			row[i] = 0 - x
+			row[i] = 0 - x // unlike -x, this leaves +0 as it is
 		}
 	}
 }

@@ -17,5 +17,30 @@ const (
 	avx512
 )
 
+// The values in a register of each instruction set.
+const (
+	narrowLanes = 4 // AVX2
+	wideLanes   = 8 // AVX-512
+)
+
+// vectorPart returns how many of n values the assembly takes: whole wide registers, whichever set is active.
+func vectorPart(n int) int {
+	if active == plain {
+		return 0
+	}
+	return n &^ (wideLanes - 1)
+}
+
+// stencilISA returns the best set whose register a row of n nodes fills.
+func stencilISA(n int) isa {
+	switch {
+	case active == avx512 && n >= wideLanes:
+		return avx512
+	case active != plain && n >= narrowLanes:
+		return avx2
+	}
+	return plain
+}
+
 // active changes only in tests.
 var active = detect()

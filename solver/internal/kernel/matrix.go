@@ -9,10 +9,10 @@ const Lanes = 16
 // (i, k) of a is a[i*aRow+k*aCol]; b and c are stored by rows. rows must be a multiple of 4
 // and cols of 16, and every size and stride positive.
 func Product(c []float64, cRow int, a []float64, aRow, aCol int, b []float64, bRow, rows, cols, depth int) {
-	if rows&3 != 0 || cols&15 != 0 || min(rows, cols, depth, cRow, aRow, aCol, bRow) <= 0 {
+	if rows%4 != 0 || cols%16 != 0 || min(rows, cols, depth, cRow, aRow, aCol, bRow) <= 0 {
 		panic("kernel: bad shape of a product")
 	}
-	_, _, _ = c[(rows-1)*cRow+cols-1], a[(rows-1)*aRow+(depth-1)*aCol], b[(depth-1)*bRow+cols-1]
+	_, _, _ = c[(rows-1)*cRow+cols-1], a[(rows-1)*aRow+(depth-1)*aCol], b[(depth-1)*bRow+cols-1] // checks the bounds
 	switch active {
 	case avx512:
 		productAVX512(&c[0], cRow, &a[0], aRow, aCol, &b[0], bRow, rows, cols, depth)
@@ -36,10 +36,10 @@ func Product(c []float64, cRow int, a []float64, aRow, aCol int, b []float64, bR
 // Transpose sets dst to the transpose of the rows × cols matrix src. Both sizes must be
 // positive multiples of 8.
 func Transpose(dst []float64, dstRow int, src []float64, srcRow, rows, cols int) {
-	if (rows|cols)&7 != 0 || min(rows, cols, dstRow, srcRow) <= 0 {
+	if rows%wideLanes != 0 || cols%wideLanes != 0 || min(rows, cols, dstRow, srcRow) <= 0 {
 		panic("kernel: bad shape of a transposition")
 	}
-	_, _ = dst[(cols-1)*dstRow+rows-1], src[(rows-1)*srcRow+cols-1]
+	_, _ = dst[(cols-1)*dstRow+rows-1], src[(rows-1)*srcRow+cols-1] // checks the bounds
 	switch active {
 	case avx512:
 		transposeAVX512(&dst[0], dstRow, &src[0], srcRow, rows, cols)
@@ -83,7 +83,8 @@ func Eliminate(dst, src, pivots []float64, carry *[Lanes]float64, a, b []float64
 func Substitute(data, pivots []float64, carry *[Lanes]float64) {
 	n := len(data) / Lanes
 	pivots = pivots[:len(data)]
-	switch last := (n - 1) * Lanes; active {
+	last := (n - 1) * Lanes
+	switch active {
 	case avx512:
 		substituteAVX512(&data[last], &pivots[last], &carry[0], n)
 	case avx2:

@@ -5,7 +5,7 @@ import "math"
 // Butterflies replaces n > 0 pairs of points of [Lanes] values with their sums and differences.
 // The pairs are points a+i and b+i·step of data, where step is 1 or -1.
 func Butterflies(data []float64, a, b, step, n int) {
-	_, _ = point(data, a+n-1), point(data, b+(n-1)*step)
+	_, _ = point(data, a+n-1), point(data, b+(n-1)*step) // checks the bounds
 	switch active {
 	case avx512:
 		butterfliesAVX512(&point(data, a)[0], &point(data, b)[0], step*Lanes, n)
@@ -29,7 +29,7 @@ func Tridiagonals(data []float64, stride int, diagonal, pivots []float64, scale 
 	if width%Lanes != 0 || min(width, stride, n) <= 0 {
 		panic("kernel: bad shape of tridiagonal systems")
 	}
-	_, _ = data[(n-1)*stride+width-1], pivots[n*width-1]
+	_, _ = data[(n-1)*stride+width-1], pivots[n*width-1] // checks the bounds
 	switch {
 	case active == plain || n == 1:
 		plainTridiagonals(data, stride, diagonal, pivots, scale, n)
@@ -49,7 +49,8 @@ func plainTridiagonals(data []float64, stride int, diagonal, pivots []float64, s
 	for i := 1; i < n; i++ {
 		for k, d := range diagonal {
 			p := 1 / (d - pivots[(i-1)*width+k])
-			pivots[i*width+k], data[i*stride+k] = p, math.FMA(data[i*stride+k], scale, data[(i-1)*stride+k])*p
+			pivots[i*width+k] = p
+			data[i*stride+k] = math.FMA(data[i*stride+k], scale, data[(i-1)*stride+k]) * p
 		}
 	}
 	for i := n - 2; i >= 0; i-- {

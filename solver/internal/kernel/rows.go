@@ -3,7 +3,7 @@ package kernel
 import "math"
 
 // Squares is a sum of squares or other products, kept in eight lanes whatever the vector width.
-type Squares [8]float64
+type Squares [wideLanes]float64
 
 // Sum adds up the lanes.
 func (s *Squares) Sum() float64 {
@@ -13,10 +13,9 @@ func (s *Squares) Sum() float64 {
 // AddScaled adds scale·src to dst, and the squares of those increments to s. dst may be src.
 func AddScaled(dst, src []float64, scale float64, s *Squares) {
 	src = src[:len(dst)]
-	done := len(dst) &^ 7
+	done := vectorPart(len(dst))
 	switch {
-	case done == 0 || active == plain:
-		done = 0
+	case done == 0:
 	case active == avx512:
 		addScaledAVX512(&dst[0], &src[0], &s[0], scale, done)
 	default:
@@ -25,17 +24,16 @@ func AddScaled(dst, src []float64, scale float64, s *Squares) {
 	for i := done; i < len(dst); i++ {
 		t := float64(scale * src[i])
 		dst[i] += t
-		s[i&7] += float64(t * t)
+		s[i&(wideLanes-1)] += float64(t * t)
 	}
 }
 
 // Difference sets dst to (a - b)·scale. dst may be a or b.
 func Difference(dst, a, b []float64, scale float64) {
 	a, b = a[:len(dst)], b[:len(dst)]
-	done := len(dst) &^ 7
+	done := vectorPart(len(dst))
 	switch {
-	case done == 0 || active == plain:
-		done = 0
+	case done == 0:
 	case active == avx512:
 		differenceAVX512(&dst[0], &a[0], &b[0], scale, done)
 	default:
@@ -49,10 +47,9 @@ func Difference(dst, a, b []float64, scale float64) {
 // Combine sets dst to alpha·a + beta·b. dst may be a or b.
 func Combine(dst []float64, alpha float64, a []float64, beta float64, b []float64) {
 	a, b = a[:len(dst)], b[:len(dst)]
-	done := len(dst) &^ 7
+	done := vectorPart(len(dst))
 	switch {
-	case done == 0 || active == plain:
-		done = 0
+	case done == 0:
 	case active == avx512:
 		combineAVX512(&dst[0], &a[0], &b[0], alpha, beta, done)
 	default:
@@ -66,38 +63,36 @@ func Combine(dst []float64, alpha float64, a []float64, beta float64, b []float6
 // Dot adds the products of a and b to s.
 func Dot(a, b []float64, s *Squares) {
 	b = b[:len(a)]
-	done := len(a) &^ 7
+	done := vectorPart(len(a))
 	switch {
-	case done == 0 || active == plain:
-		done = 0
+	case done == 0:
 	case active == avx512:
 		dotAVX512(&a[0], &b[0], &s[0], done)
 	default:
 		dotAVX2(&a[0], &b[0], &s[0], done)
 	}
 	for i := done; i < len(a); i++ {
-		s[i&7] += float64(a[i] * b[i])
+		s[i&(wideLanes-1)] += float64(a[i] * b[i])
 	}
 }
 
 // Bounds returns the least and greatest of the values, or two NaNs if one is not finite.
 func Bounds(values []float64) (lo, hi float64) {
-	var lanes [16]float64 // the assembly's minima and maxima: they have the bounds of what it read
-	done, width := len(values)&^7, 0
+	var lanes [2 * wideLanes]float64 // the assembly's minima and maxima: they have the bounds of what it read
+	done, width := vectorPart(len(values)), 0
 	switch {
-	case done == 0 || active == plain:
-		done = 0
+	case done == 0:
 	case active == avx512:
 		boundsAVX512(&values[0], &lanes[0], done)
-		width = 8
+		width = wideLanes
 	default:
 		boundsAVX2(&values[0], &lanes[0], done)
-		width = 4
+		width = narrowLanes
 	}
 	lo, hi = math.Inf(1), math.Inf(-1)
 	for _, part := range [2][]float64{lanes[:2*width], values[done:]} {
 		for _, x := range part {
-			if !(math.Abs(x) <= math.MaxFloat64) {
+			if !Finite(x) {
 				return math.NaN(), math.NaN()
 			}
 			if x < lo {

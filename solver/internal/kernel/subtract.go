@@ -3,10 +3,9 @@ package kernel
 // SubtractProducts sets dst to from - a·b, value by value. dst may be any of the others.
 func SubtractProducts(dst, from, a, b []float64) {
 	from, a, b = from[:len(dst)], a[:len(dst)], b[:len(dst)]
-	done := len(dst) &^ 7
+	done := vectorPart(len(dst))
 	switch {
-	case done == 0 || active == plain:
-		done = 0
+	case done == 0:
 	case active == avx512:
 		subtractProductsAVX512(&dst[0], &from[0], &a[0], &b[0], done)
 	default:

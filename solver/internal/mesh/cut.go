@@ -37,6 +37,14 @@ type Arm struct {
 	share float64
 }
 
+// length returns the fraction of its vector that the arm covers.
+func (a Arm) length() float64 {
+	if a.Theta == 0 {
+		return 1
+	}
+	return a.Theta
+}
+
 // A Cut is an unknown with an arm that ends on the boundary.
 type Cut struct {
 	J    int
@@ -48,7 +56,7 @@ type row struct {
 	cuts []Cut
 }
 
-// A run is the unknowns from first to before end.
+// A run is the unknowns from first to before end, of which the first has the given number.
 type run struct{ first, end, number int }
 
 // Cut finds the unknowns and their arms, after Shortley and Weller. The vectors must begin with the
@@ -58,32 +66,44 @@ func (m *Mesh) Cut(vectors []Vector, boundary, inside func() PointFunc, t *team.
 	m.Vectors, m.rows = vectors, make([]row, m.Shape().Rows())
 	cutters := make([]cutter, t.Size())
 	for i := range cutters {
-		if cutters[i] = (cutter{Mesh: m, boundary: boundary()}); inside != nil {
+		cutters[i] = cutter{Mesh: m, boundary: boundary()}
+		if inside != nil {
 			cutters[i].inside = inside()
 		}
 	}
 	m.inside = cutters[0].inside
 	t.Run(len(m.rows), func(k, thread int) { m.rows[k].runs = cutters[thread].findRuns(k) })
+	m.numberUnknowns()
+	t.Run(len(m.rows), func(k, thread int) { m.rows[k].cuts = cutters[thread].findCuts(k) })
+	if err := t.Err(); err != nil {
+		return err
+	}
+	if m.unknowns == 0 {
+		return ErrEmpty
+	}
+	return m.measureArms()
+}
+
+func (m *Mesh) numberUnknowns() {
 	m.unknowns = 0
 	for k := range m.rows {
 		for i := range m.rows[k].runs {
 			r := &m.rows[k].runs[i]
-			r.number, m.unknowns = m.unknowns, m.unknowns+r.end-r.first
+			r.number = m.unknowns
+			m.unknowns += r.end - r.first
 		}
 	}
-	t.Run(len(m.rows), func(k, thread int) { m.rows[k].cuts = cutters[thread].findCuts(k) })
-	if err := t.Err(); err != nil {
-		return err
-	} else if m.unknowns == 0 {
-		return ErrEmpty
-	}
-	var err error
+}
+
+// measureArms notes the shortest arm and the range of the boundary values, which must be finite.
+func (m *Mesh) measureArms() (err error) {
 	m.eachArm(func(k int, c *Cut, arm int) {
 		a := c.Arms[arm]
 		if !kernel.Finite(a.Value) && err == nil {
 			err = m.NotFinite("the boundary value", a.Value, m.armEnd(k, c, arm))
 		}
-		m.arms, m.shortest = m.arms.Union(kernel.Interval{Lo: a.Value, Hi: a.Value}), min(m.shortest, a.Theta)
+		m.arms = m.arms.Union(kernel.Interval{Lo: a.Value, Hi: a.Value})
+		m.shortest = min(m.shortest, a.Theta)
 	})
 	return err
 }
@@ -110,6 +130,12 @@ func (m *Mesh) direction(arm int) Vector {
 	}
 	return e
 }
+
+// alongAxis reports whether an arm follows an axis, which is then arm/2.
+func (m *Mesh) alongAxis(arm int) bool { return arm < 2*m.Dim }
+
+// opposite returns the arm that leads the other way.
+func opposite(arm int) int { return arm ^ 1 }
 
 func (m *Mesh) armEnd(row int, c *Cut, arm int) Point {
 	return m.advance(m.Point(c.J, row), m.direction(arm), c.Arms[arm].Theta)

@@ -16,13 +16,15 @@ func (f *Field) Offset(e Vector) int { return f.Index(e[0], f.rowOf(e)) }
 func (f *Field) Differences(c *Cut, row, vector int) (second, first float64) {
 	i, offset := f.Index(c.J, row), f.Offset(f.Vectors[vector])
 	seconds, firsts := c.weights(vector)
+	neighbours := [2]int{i + offset, i - offset}
 	for side, arm := range c.Arms[2*vector:][:2] {
 		end := f.armSign * arm.Value
 		if arm.Theta == 0 {
-			end = f.U.Data[i+offset*(1-2*side)]
+			end = f.U.Data[neighbours[side]]
 		}
 		rise := end - f.U.Data[i]
-		second, first = second+seconds[side]*rise, first+firsts[side]*rise
+		second += seconds[side] * rise
+		first += firsts[side] * rise
 	}
 	return second, first
 }
@@ -33,8 +35,9 @@ func (f *Field) CutHessian(c *Cut, row, a, b int) float64 {
 		second, _ := f.Differences(c, row, a)
 		return second / (f.H[a] * f.H[a])
 	}
-	sum, _ := f.Differences(c, row, f.Dim+2*(a+b-1))
-	difference, _ := f.Differences(c, row, f.Dim+2*(a+b-1)+1)
+	rising, falling := f.diagonals(a, b)
+	sum, _ := f.Differences(c, row, rising)
+	difference, _ := f.Differences(c, row, falling)
 	return (sum - difference) / (4 * f.H[a] * f.H[b])
 }
 
@@ -89,7 +92,7 @@ func (f *Field) Curvature(dst []float64, a, b int, at grid.Piece) {
 		kernel.Difference(dst, dst, corner(1, -1), 1)
 		kernel.Combine(dst, 1, dst, 1, corner(-1, -1))
 	}
-	kernel.Combine(dst, weight, dst, 0, dst)
+	kernel.Combine(dst, weight, dst, 0, dst) // scales dst
 	for _, c := range f.nearCuts(len(dst), at) {
 		dst[c.J-at.J] = f.CutHessian(&c, at.K, a, b)
 	}

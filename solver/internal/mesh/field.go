@@ -54,8 +54,8 @@ func (m *Mesh) BandRows(band int) (first, end int) {
 	return grid.BandRows(m.N, band)
 }
 
-// LongestPiece bounds the length of a piece on a mesh of n points a side.
-func LongestPiece(n int) int { return grid.RoundUp(min(n, grid.MaxPiece), 8) }
+// LongestPiece bounds the length of a piece on a mesh of n points a side, in whole cache lines.
+func LongestPiece(n int) int { return grid.RoundUp(min(n, grid.MaxPiece), grid.Line) }
 
 // NewGrid returns zeros that are laid out as U is.
 func (f *Field) NewGrid() grid.Grid { return f.Arena.Grid(f.U.Shape) }
@@ -65,7 +65,8 @@ func (f *Field) ByPieces(visit func(length int, at grid.Piece)) team.Job {
 	return func(band, thread int) {
 		first, end := f.BandRows(band)
 		whole := [1]run{{first: 1, end: f.N + 1}}
-		for k, runs := first, whole[:]; k < end && f.Team.Err() == nil; k++ {
+		runs := whole[:]
+		for k := first; k < end && f.Team.Err() == nil; k++ {
 			if f.Curved() {
 				runs = f.rows[k].runs
 			}
@@ -136,92 +137,4 @@ func (f *Field) With(values grid.Grid) *Field {
 	other := *f
 	other.U, other.armSign = values, 0
 	return &other
-}
-
-// Border visits the nodes on the boundary of a box that touch a piece, in runs. A pass so meets
-// each of them once. The weight is that of the trapezoid rule, beside 1 for an interior node.
-func (m *Mesh) Border(length int, at grid.Piece, visit func(length int, at grid.Piece, weight float64)) {
-	if m.Curved() {
-		return
-	}
-	// reach returns the steps along an axis to the boundary nodes beside a place.
-	reach := func(i int) (from, to int) {
-		if i == 1 {
-			from = -1
-		}
-		if i == m.N {
-			to = 1
-		}
-		return from, to
-	}
-	place := m.Place(at.J, at.K)
-	kFrom, kTo := reach(place[1])
-	lFrom, lTo := reach(place[2])
-	for dl := lFrom; dl <= lTo; dl++ {
-		for dk := kFrom; dk <= kTo; dk++ {
-			weight, row := 1/float64((1+dk*dk)*(1+dl*dl)), at
-			row.K += m.rowOf(Vector{0, dk, dl})
-			if end := row; at.J == 1 {
-				end.J = 0
-				visit(1, end, weight/2)
-			}
-			if end := row; at.J+length == m.N+1 {
-				end.J = m.N + 1
-				visit(1, end, weight/2)
-			}
-			if weight < 1 {
-				visit(length, row, weight)
-			}
-		}
-	}
-}
-
-// Blank sets the nodes of a curved domain that are no unknowns to NaN.
-func (f *Field) Blank() {
-	if !f.Curved() {
-		return
-	}
-	f.Team.Run(f.U.Rows(), func(k, _ int) {
-		values, j := f.U.Row(k), 0
-		for _, r := range append(f.rows[k].runs, run{first: len(values)}) {
-			for ; j < r.first; j++ {
-				values[j] = math.NaN()
-			}
-			j = r.end
-		}
-	})
-}
-
-// Extend gives each node of a grid that is no unknown the value of one that is, near it.
-func (f *Field) Extend(g grid.Grid) {
-	filled := make([]bool, g.Rows())
-	f.Team.Run(g.Rows(), func(k, _ int) {
-		values, runs := g.Row(k), f.rows[k].runs
-		for i, r := range runs {
-			for j := r.end; j < len(values) && (i+1 == len(runs) || j < runs[i+1].first); j++ {
-				values[j] = values[r.end-1]
-			}
-		}
-		if filled[k] = len(runs) > 0; filled[k] {
-			for j := range runs[0].first {
-				values[j] = values[runs[0].first]
-			}
-		}
-	})
-	// Empty rows copy their neighbours: within each plane, and then from plane to plane.
-	for axis := 1; axis < f.Dim; axis++ {
-		for _, sign := range [2]int{1, -1} {
-			step := f.rowOf(unit(axis, sign))
-			for i := range filled {
-				k := i
-				if sign < 0 {
-					k = len(filled) - 1 - i
-				}
-				if before := f.Place(0, k)[axis] - sign; !filled[k] && before >= 0 && before <= f.N+1 && filled[k-step] {
-					copy(g.Row(k), g.Row(k-step))
-					filled[k] = true
-				}
-			}
-		}
-	}
 }

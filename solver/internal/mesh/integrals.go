@@ -2,6 +2,7 @@ package mesh
 
 import (
 	"math"
+	"slices"
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
@@ -42,7 +43,11 @@ func (f *Field) Norms() Norms {
 	var n Norms
 	for i := range bands {
 		b := &bands[i]
-		n = Norms{max(n.Max, b.values.Magnitude()), n.L2 + b.l2.Sum(), n.H1 + b.h1.Sum(), n.H2 + b.diagonal.Sum() + 2*b.mixed.Sum()}
+		n.Max = max(n.Max, b.values.Magnitude())
+		n.L2 += b.l2.Sum()
+		n.H1 += b.h1.Sum()
+		n.H2 += b.diagonal.Sum()
+		n.H2 += 2 * b.mixed.Sum()
 	}
 	return Norms{n.Max, math.Sqrt(f.Cell() * n.L2), math.Sqrt(f.Cell() * n.H1), math.Sqrt(f.Cell() * n.H2)}
 }
@@ -82,17 +87,17 @@ func Trapezoid(n, i int) float64 {
 
 // Mean returns that of the iterate: on a box by the trapezoid rule, and otherwise by [Field.Integrate].
 func (f *Field) Mean() float64 {
-	ones := make([]float64, LongestPiece(f.N))
-	for i := range ones {
-		ones[i] = 1
-	}
+	ones := slices.Repeat([]float64{1}, LongestPiece(f.N))
 	if f.Curved() {
-		return f.Integrate(func(dst []float64, at grid.Piece) { copy(dst, f.U.At(at, len(dst))) }) /
-			f.Integrate(func(dst []float64, _ grid.Piece) { copy(dst, ones) })
+		integral := f.Integrate(func(dst []float64, at grid.Piece) { copy(dst, f.U.At(at, len(dst))) })
+		volume := f.Integrate(func(dst []float64, _ grid.Piece) { copy(dst, ones) })
+		return integral / volume
 	}
 	return f.Cell() / f.Volume() * f.Sum(func(length int, at grid.Piece) float64 {
 		total := Dot(f.U.At(at, length), ones)
-		f.Border(length, at, func(length int, at grid.Piece, weight float64) { total += weight * Dot(f.U.At(at, length), ones) })
+		f.Border(length, at, func(length int, at grid.Piece, weight float64) {
+			total += weight * Dot(f.U.At(at, length), ones)
+		})
 		return total
 	})
 }
@@ -102,7 +107,8 @@ func (f *Field) Integrate(integrand grid.Visitor) float64 {
 	weights, scratch := openWeights(f.N), f.scratchRows()
 	return f.Cell() * f.Sum(func(length int, at grid.Piece) float64 {
 		row := scratch[at.Thread][:length]
-		if integrand(row, at); f.Curved() {
+		integrand(row, at)
+		if f.Curved() {
 			return f.sumCurved(row, at, integrand)
 		}
 		place := f.Place(at.J, at.K)
@@ -120,27 +126,45 @@ func (f *Field) sumCurved(values []float64, at grid.Piece, integrand grid.Visito
 	for _, v := range values {
 		total += v
 	}
-	var inner []float64
-	for _, c := range f.Cuts(len(values), at) {
+	cuts := f.Cuts(len(values), at)
+	if len(cuts) == 0 {
+		return total
+	}
+	scratch := make([]float64, 1)
+	for _, c := range cuts {
+		node := at
+		node.J = c.J
 		for i, arm := range c.Arms[:2*f.Dim] {
 			if arm.Theta == 0 {
 				continue
 			}
-			// The integrand's backward differences, from the node and up to two behind it.
-			g, back, t := [3]float64{values[c.J-at.J]}, f.direction(i^1), arm.Theta
-			for behind := 1; behind <= 2; behind++ {
-				node := grid.Piece{J: c.J + behind*back[0], K: at.K + behind*f.rowOf(back), Band: at.Band, Thread: at.Thread}
-				if f.Number(node.J, node.K) < 0 {
-					break
-				}
-				inner = append(inner[:0], 0)
-				integrand(inner, node)
-				g[behind] = float64(2*behind-3)*(inner[0]-g[0]) + float64(2*behind-2)*g[1]
-			}
+			g := f.backwardDifferences(values[c.J-at.J], node, f.direction(opposite(i)), integrand, scratch)
+			t := arm.Theta
 			total += arm.share * ((t-0.5)*g[0] + t*t/2*g[1] + (t*t*t/6+t*t/4+t/12)*g[2])
 		}
 	}
 	return total
+}
+
+// backwardDifferences returns an integrand's value at a node, and its first and second difference
+// with the nodes behind it. A difference is zero if it needs a node that is no unknown.
+func (f *Field) backwardDifferences(value float64, node grid.Piece, back Vector, integrand grid.Visitor, scratch []float64) [3]float64 {
+	g := [3]float64{value}
+	for order := 1; order < len(g); order++ {
+		node.J += back[0]
+		node.K += f.rowOf(back)
+		if f.Number(node.J, node.K) < 0 {
+			break
+		}
+		scratch[0] = 0
+		integrand(scratch, node)
+		if order == 1 {
+			g[1] = value - scratch[0]
+		} else {
+			g[2] = (scratch[0] - value) + 2*g[1]
+		}
+	}
+	return g
 }
 
 // openWeights returns, by node, a rule of fourth order that needs no value on the boundary, where
@@ -151,8 +175,12 @@ func openWeights(n int) []float64 {
 	for i := 1; i <= n; i++ {
 		weights[i] = 1
 	}
-	slopes := lagrange(min(n, 5), -1, 1, 1.0/12)
-	for i, value := range lagrange(min(n, 5), -1, 0, 0.5) {
+	const extrapolationNodes = 5
+	const boundary = -1 // its place, where the first interior node is 0
+	count := min(n, extrapolationNodes)
+	values := lagrange(count, boundary, 0, 0.5)
+	slopes := lagrange(count, boundary, 1, 1.0/12)
+	for i, value := range values {
 		weights[1+i] += value + slopes[i]
 		weights[n-i] += value + slopes[i]
 	}

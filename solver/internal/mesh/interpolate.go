@@ -2,8 +2,13 @@ package mesh
 
 import "math"
 
-// interpolationNodes along each axis make even second derivatives accurate to fourth order.
-const interpolationNodes = 6
+const (
+	// interpolationNodes along each axis make even second derivatives accurate to fourth order.
+	interpolationNodes = 6
+
+	// maxShift is how many nodes a block may be moved along each axis, to fit into a curved domain.
+	maxShift = 5
+)
 
 // Interpolate returns a derivative, at any point of the domain, of the polynomial through the
 // nearest nodes. It is NaN outside a curved domain.
@@ -18,7 +23,8 @@ func (f *Field) Interpolate(d Derivative, p Point) (value float64) {
 	}
 	weights := Rows{2: {1}}
 	for axis := range f.Dim {
-		weights[axis] = lagrange(count, t[axis]-float64(first[axis]), d[axis], math.Pow(f.H[axis], -float64(d[axis])))
+		scale := math.Pow(f.H[axis], -float64(d[axis]))
+		weights[axis] = lagrange(count, t[axis]-float64(first[axis]), d[axis], scale)
 	}
 	for l, wz := range weights[2] {
 		for k, wy := range weights[1] {
@@ -42,7 +48,7 @@ func (m *Mesh) touches(p Point) bool {
 }
 
 // window returns the first node and the side of the largest block of nodes with values near a point.
-func (m *Mesh) window(t Point) (best Vector, count int) {
+func (m *Mesh) window(t Point) (first Vector, count int) {
 	for count = min(interpolationNodes, m.N+2); count > 0; count-- {
 		var centred Vector
 		for axis := range m.Dim {
@@ -51,33 +57,41 @@ func (m *Mesh) window(t Point) (best Vector, count int) {
 		if !m.Curved() {
 			return centred, count
 		}
-		const reach, span = 5, 11
-		least := math.Inf(1)
-		for i := range span * span * max(1, span*(m.Dim-2)) {
-			first, distance := centred, 0.0
-			for axis, shift := range []int{i % span, i / span % span, i / span / span}[:m.Dim] {
-				first[axis] += shift - reach
-				off := float64(first[axis]) + float64(count-1)/2 - t[axis]
-				distance += off * off
-			}
-			if distance < least && m.allUnknown(first, count) {
-				best, least = first, distance
-			}
-		}
-		if !math.IsInf(least, 1) {
-			break
+		if nearest, found := m.nearestBlock(t, centred, count); found {
+			return nearest, count
 		}
 	}
-	return best, count
+	return Vector{}, 0
+}
+
+// nearestBlock shifts a block of nodes, to the place nearest to t at which all are unknowns.
+func (m *Mesh) nearestBlock(t Point, centred Vector, count int) (best Vector, found bool) {
+	const span = 2*maxShift + 1
+	least := math.Inf(1)
+	for i := range span * span * m.layers(span) {
+		shift := Vector{i % span, i / span % span, i / span / span}
+		first, distance := centred, 0.0
+		for axis := range m.Dim {
+			first[axis] += shift[axis] - maxShift
+			off := float64(first[axis]) + float64(count-1)/2 - t[axis]
+			distance += off * off
+		}
+		if distance < least && m.allUnknown(first, count) {
+			best, least, found = first, distance, true
+		}
+	}
+	return best, found
 }
 
 func (m *Mesh) allUnknown(first Vector, count int) bool {
-	if !m.interior(first) || !m.interior(Vector{first[0] + count - 1, first[1] + count - 1, first[2] + count - 1}) {
+	last := first.plus(Vector{count - 1, count - 1, count - 1})
+	if !m.interior(first) || !m.interior(last) {
 		return false
 	}
-	for i := range count * max(1, count*(m.Dim-2)) {
+	for i := range count * m.layers(count) {
 		row := m.rowOf(first) + m.rowOf(Vector{0, i % count, i / count})
-		if start := m.Number(first[0], row); start < 0 || m.Number(first[0]+count-1, row) != start+count-1 {
+		start := m.Number(first[0], row)
+		if start < 0 || m.Number(last[0], row) != start+count-1 {
 			return false
 		}
 	}
@@ -92,7 +106,11 @@ func lagrange(count int, t float64, order int, scale float64) []float64 {
 		for q := range count {
 			if q != p {
 				value, slope := (t-float64(q))/float64(p-q), 1/float64(p-q)
-				taylor = [3]float64{taylor[0] * value, taylor[1]*value + taylor[0]*slope, taylor[2]*value + 2*taylor[1]*slope}
+				taylor = [3]float64{
+					taylor[0] * value,
+					taylor[1]*value + taylor[0]*slope,
+					taylor[2]*value + 2*taylor[1]*slope,
+				}
 			}
 		}
 		weights[p] = taylor[order]

@@ -44,11 +44,28 @@ func (b Box) Volume() float64 {
 // A Vector leads from one node to another, in cells along each axis.
 type Vector [3]int
 
+func (v Vector) plus(e Vector) Vector { return Vector{v[0] + e[0], v[1] + e[1], v[2] + e[2]} }
+
 // nearVectors are those of the centred differences, by dimension: the axes, and then for each two
 // axes their sum and their difference.
 var nearVectors = [4][]Vector{
 	2: {{1, 0}, {0, 1}, {1, 1}, {1, -1}},
 	3: {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {1, 1, 0}, {1, -1, 0}, {1, 0, 1}, {1, 0, -1}, {0, 1, 1}, {0, 1, -1}},
+}
+
+// diagonals returns the indices in nearVectors of the sum and the difference of two different axes.
+func (b Box) diagonals(first, second int) (sum, difference int) {
+	pair := first + second - 1 // xy, xz and yz are 0, 1 and 2
+	sum = b.Dim + 2*pair
+	return sum, sum + 1
+}
+
+// layers returns how many planes a block of nodes with the given side has.
+func (b Box) layers(side int) int {
+	if b.Dim == 3 {
+		return side
+	}
+	return 1
 }
 
 // A Mesh has N+2 nodes along each side of a box. Those numbered 0 or N+1 lie on its boundary. The
@@ -70,7 +87,8 @@ type Mesh struct {
 func New(b Box, n int) *Mesh {
 	m := &Mesh{Box: b, N: n, Vectors: nearVectors[b.Dim], unknowns: 1, arms: kernel.Empty, shortest: 1}
 	for axis := range b.Dim {
-		m.H[axis], m.unknowns = b.Side(axis)/float64(n+1), m.unknowns*n
+		m.H[axis] = b.Side(axis) / float64(n+1)
+		m.unknowns *= n
 	}
 	return m
 }
@@ -137,10 +155,17 @@ func (m *Mesh) Number(j, row int) int {
 				return r.number + j - r.first
 			}
 		}
-	} else if p := m.Place(j, row); m.interior(p) {
-		return (max(p[2]-1, 0)*m.N+p[1]-1)*m.N + j - 1
+		return -1
 	}
-	return -1
+	place := m.Place(j, row)
+	if !m.interior(place) {
+		return -1
+	}
+	rowsBefore := place[1] - 1
+	if m.Dim == 3 {
+		rowsBefore += (place[2] - 1) * m.N
+	}
+	return rowsBefore*m.N + j - 1
 }
 
 // Nodes are the points of a tensor grid, which need not be uniform.
@@ -162,7 +187,12 @@ func (m *Mesh) Nodes() Nodes {
 }
 
 // Dim returns the number of axes.
-func (n Nodes) Dim() int { return 2 + min(len(n.Axes[2]), 1) }
+func (n Nodes) Dim() int {
+	if len(n.Axes[2]) > 0 {
+		return 3
+	}
+	return 2
+}
 
 // Split returns the places of a row along y and z.
 func (n Nodes) Split(row int) (k, l int) { return row % len(n.Axes[1]), row / len(n.Axes[1]) }
@@ -183,7 +213,10 @@ func (n Nodes) Along(axis int, at grid.Piece, length int) []float64 {
 		return n.Axes[0][at.J:][:length]
 	}
 	k, l := n.Split(at.K)
-	return n.Axes[axis][[3]int{1: k, 2: l}[axis]:][:1]
+	if axis == 1 {
+		return n.Axes[1][k:][:1]
+	}
+	return n.Axes[2][l:][:1]
 }
 
 // Rows holds a row of values for each axis, such as a gradient or the coordinates of some points.

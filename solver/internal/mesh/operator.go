@@ -26,13 +26,7 @@ func (m *Mesh) LaplacianRow() Row {
 // weights returns the factors of u(x+θe) - u(x) and u(x-θe) - u(x) in the second difference along
 // one of the mesh's vectors, and in the first.
 func (c *Cut) weights(vector int) (second, first [2]float64) {
-	plus, minus := c.Arms[2*vector].Theta, c.Arms[2*vector+1].Theta
-	if plus == 0 {
-		plus = 1
-	}
-	if minus == 0 {
-		minus = 1
-	}
+	plus, minus := c.Arms[2*vector].length(), c.Arms[2*vector+1].length()
 	second = [2]float64{2 / ((plus + minus) * plus), 2 / ((plus + minus) * minus)}
 	return second, [2]float64{minus * second[0], -plus * second[1]}
 }
@@ -58,9 +52,11 @@ func (m *Mesh) Entries(dst []Entry, r *Row, j, row int) []Entry {
 			second, first = cut.weights(vector)
 		}
 		for side := range 2 {
-			w, e := weight*second[side]+slope*first[side], m.direction(2*vector+side)
+			arm := 2*vector + side
+			w, e := weight*second[side]+slope*first[side], m.direction(arm)
 			dst[diagonal].Weight += w
-			if (cut == nil || cut.Arms[2*vector+side].Theta == 0) && m.interior(Vector{place[0] + e[0], place[1] + e[1], place[2] + e[2]}) {
+			reachesNode := cut == nil || cut.Arms[arm].Theta == 0
+			if reachesNode && m.interior(place.plus(e)) {
 				dst = append(dst, Entry{j + e[0], row + m.rowOf(e), -w})
 			}
 		}
@@ -68,7 +64,9 @@ func (m *Mesh) Entries(dst []Entry, r *Row, j, row int) []Entry {
 	for term, vector := range r.Vector[:r.Terms] {
 		slope := 0.0
 		if int(vector) < m.Dim {
-			slope, slopes[vector] = slopes[vector], 0
+			// The first difference along an axis shares the entries of the second.
+			slope = slopes[vector]
+			slopes[vector] = 0
 		}
 		add(int(vector), r.Weight[term], slope)
 	}

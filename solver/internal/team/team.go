@@ -10,6 +10,9 @@ import (
 	"sync/atomic"
 )
 
+// cacheLine is the padding, in bytes, that keeps threads from slowing each other.
+const cacheLine = 64
+
 // A Job does one task. Calls that run at the same time have different threads, numbered from 0.
 type Job func(task, thread int)
 
@@ -23,9 +26,9 @@ type Team struct {
 	round    atomic.Uint64 // rises with each Run, and at Close
 	closed   atomic.Bool
 	panicked atomic.Pointer[any]
-	_        [64]byte
+	_        [cacheLine]byte
 	pending  atomic.Int64 // tasks of this round that have not finished
-	_        [64]byte
+	_        [cacheLine]byte
 
 	start, finish gate
 	workers       sync.WaitGroup
@@ -34,21 +37,27 @@ type Team struct {
 // A share is the range of tasks that a thread does first, so that it meets the same data in
 // every round. Threads with nothing left take from the far end of the others' shares.
 type share struct {
-	bounds atomic.Uint64 // next<<32 | end
-	_      [120]byte
+	bounds atomic.Uint64         // the next task and the end, packed so that they change together
+	_      [2*cacheLine - 8]byte // processors fetch lines in pairs
 }
+
+func pack(next, end int) uint64 { return uint64(next)<<32 | uint64(end) }
+
+func unpack(bounds uint64) (next, end int) { return int(bounds >> 32), int(uint32(bounds)) }
 
 func (s *share) claim(own bool) (task int, ok bool) {
 	for {
 		bounds := s.bounds.Load()
-		next, end := int(bounds>>32), int(uint32(bounds))
-		switch {
-		case next >= end:
+		next, end := unpack(bounds)
+		if next >= end {
 			return 0, false
-		case own && s.bounds.CompareAndSwap(bounds, bounds+1<<32):
-			return next, true
-		case !own && s.bounds.CompareAndSwap(bounds, bounds-1):
-			return end - 1, true
+		}
+		task, rest := next, pack(next+1, end)
+		if !own {
+			task, rest = end-1, pack(next, end-1)
+		}
+		if s.bounds.CompareAndSwap(bounds, rest) {
+			return task, true
 		}
 	}
 }
@@ -96,7 +105,7 @@ func (t *Team) Run(tasks int, job Job) {
 	t.job = job
 	t.pending.Store(int64(tasks))
 	for i := range t.shares {
-		t.shares[i].bounds.Store(uint64(i*tasks/t.Size())<<32 | uint64((i+1)*tasks/t.Size()))
+		t.shares[i].bounds.Store(pack(i*tasks/t.Size(), (i+1)*tasks/t.Size()))
 	}
 	t.round.Add(1)
 	t.start.wake()
@@ -131,7 +140,12 @@ func (t *Team) serve(thread int) {
 func (t *Team) work(thread int) {
 	for i := range t.shares {
 		s := &t.shares[(thread+i)%len(t.shares)]
-		for task, ok := s.claim(i == 0); ok; task, ok = s.claim(i == 0) {
+		own := i == 0
+		for {
+			task, ok := s.claim(own)
+			if !ok {
+				break
+			}
 			t.do(task, thread)
 		}
 	}

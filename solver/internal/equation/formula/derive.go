@@ -20,8 +20,10 @@ func (g *graph) hessianDeterminant(u ref, dim int) ref {
 		return minor
 	}
 	dz := g.by(opZ)
-	xx, yy, xy, xz, yz := dx.of(ux), dy.of(uy), dy.of(ux), dz.of(ux), dz.of(uy)
-	first, second := g.sub(g.mul(xy, yz), g.mul(yy, xz)), g.sub(g.mul(xy, xz), g.mul(xx, yz))
+	xx, yy := dx.of(ux), dy.of(uy)
+	xy, xz, yz := dy.of(ux), dz.of(ux), dz.of(uy)
+	first := g.sub(g.mul(xy, yz), g.mul(yy, xz))
+	second := g.sub(g.mul(xy, xz), g.mul(xx, yz))
 	return g.add(g.mul(dz.of(dz.of(u)), minor), g.add(g.mul(xz, first), g.mul(yz, second)))
 }
 
@@ -39,7 +41,8 @@ func (d deriver) rule(r ref) ref {
 	n := d.nodes[r]
 	if n.op == d.variable {
 		return one
-	} else if n.op < opAdd {
+	}
+	if n.op.isLeaf() {
 		return zero
 	}
 	a, b := n.a, n.b

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/bits"
 	"sync"
 )
 
@@ -52,7 +51,6 @@ type Formulas struct {
 // exact, and a missing boundary is exact. Its error joins an [*Error] for each bad formula.
 // The given names are constants, even those that the language knows.
 func Parse(text Formulas, given ...string) (*Equation, error) {
-	exact, f, boundary := text.Exact, text.F, text.Boundary
 	e := &Equation{graph: newGraph(), given: given, dim: text.Dim}
 	var mistakes []error
 	read := func(name, text string, otherwise ref) ref {
@@ -63,8 +61,9 @@ func Parse(text Formulas, given ...string) (*Equation, error) {
 		mistakes = append(mistakes, err)
 		return r
 	}
-	u := read("exact", exact, zero)
-	rhs, edge := read("f", f, zero), read("boundary", boundary, u)
+	u := read("exact", text.Exact, zero)
+	rhs := read("f", text.F, zero)
+	edge := read("boundary", text.Boundary, u)
 	rhs = read("source", text.Source, rhs)
 	// These are read for their constants and mistakes. Each is evaluated as an Expression.
 	read("inside", text.Inside, zero)
@@ -78,7 +77,7 @@ func Parse(text Formulas, given ...string) (*Equation, error) {
 	}
 	// Planning a sweep needs no more than the above, so the rest waits for the first solve.
 	e.compiled = sync.OnceValue(func() *programs {
-		if f == "" && text.Source == "" {
+		if text.F == "" && text.Source == "" {
 			rhs = e.hessianDeterminant(u, e.dim)
 		}
 		return e.compile(u, rhs, edge)
@@ -116,7 +115,7 @@ func (e *Equation) findCachedParts(r ref, seen map[ref]bool) {
 		for _, operand := range n.operands() {
 			e.findCachedParts(operand, seen)
 		}
-	} else if bits.OnesCount8(uint8(n.on)) > 1 && len(e.cachedParts) < maxCachedParts {
+	} else if n.on.several() && len(e.cachedParts) < maxCachedParts {
 		e.cachedParts = append(e.cachedParts, r)
 	}
 }
@@ -132,9 +131,14 @@ func (e *Equation) compile(exact, f, boundary ref) *programs {
 		p.slots = max(p.slots, compiled.slots)
 		return compiled
 	}
-	p.exact, p.boundary = compile(onPoint, exact), compile(onPoint, boundary)
+	p.exact = compile(onPoint, exact)
+	p.boundary = compile(onPoint, boundary)
 	p.f = compile(onPoint|onGradient, f)
-	p.slopes = compile(onPoint|onGradient, []ref{e.by(opUx).of(f), e.by(opUy).of(f), e.by(opUz).of(f)}[:max(e.dim, 2)]...)
+	slopes := []ref{e.by(opUx).of(f), e.by(opUy).of(f), e.by(opUz).of(f)}
+	if e.dim < 3 {
+		slopes = slopes[:2]
+	}
+	p.slopes = compile(onPoint|onGradient, slopes...)
 	// Each of these adds to the tables of the later ones.
 	p.fill[fromCache] = compile(onPoint, e.cachedParts...)
 	p.fill[fromX] = compile(onX, c.tables[fromX]...)

@@ -26,7 +26,8 @@ type scratch struct {
 func (e *Equation) Bind(axes [3][]float64, constants []float64, h float64, threads int) *Evaluator {
 	xs, ys, zs := axes[0], axes[1], axes[2]
 	p := e.compiled()
-	v := &Evaluator{programs: p, width: len(xs), height: len(ys), block: min(len(xs), maxBlock), threads: make([]scratch, threads)}
+	v := &Evaluator{programs: p, width: len(xs), height: len(ys), block: min(len(xs), maxBlock)}
+	v.threads = make([]scratch, threads)
 	const padding = 3 // slice headers: keeps threads off each other's cache lines
 	for i := range v.threads {
 		v.threads[i] = scratch{rows(p.slots, v.block), make([][]float64, p.slots, p.slots+padding)}
@@ -100,7 +101,8 @@ func (v *Evaluator) run(p *program, at At, outputs [][]float64, arguments ...[]f
 	t := &v.threads[at.Thread]
 	slots := t.slots
 	copy(slots, t.buffers[:p.slots])
-	for start, total := 0, len(outputs[0]); start < total; start += v.block {
+	total := len(outputs[0])
+	for start := 0; start < total; start += v.block {
 		length := min(v.block, total-start)
 		for i, in := range p.inputs {
 			switch {

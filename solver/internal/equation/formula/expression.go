@@ -29,7 +29,8 @@ type RowEvaluator struct {
 
 // Evaluator returns one for rows of any length, which works best for about the given one.
 func (x *Expression) Evaluator(length int) *RowEvaluator {
-	v := &RowEvaluator{Expression: x, Inputs: make([][]float64, len(x.Inputs)), own: rows(len(x.nodes), min(length, maxBlock))}
+	v := &RowEvaluator{Expression: x, Inputs: make([][]float64, len(x.Inputs))}
+	v.own = rows(len(x.nodes), min(length, maxBlock))
 	v.rows = slices.Clone(v.own)
 	for i, n := range x.nodes {
 		if n.op == opNumber {
@@ -41,7 +42,8 @@ func (x *Expression) Evaluator(length int) *RowEvaluator {
 
 // Evaluate fills dst, and allocates nothing.
 func (v *RowEvaluator) Evaluate(dst []float64) {
-	for start, block := 0, len(v.own[0]); start < len(dst); start += block {
+	block := len(v.own[0])
+	for start := 0; start < len(dst); start += block {
 		length := min(block, len(dst)-start)
 		for i, n := range v.nodes[:v.root+1] {
 			switch {

@@ -146,6 +146,9 @@ func TestDerivedFMatchesDifferences(t *testing.T) {
 	}
 }
 
+// asConstants renames the variables, but not the functions whose names hold an x or a y.
+var asConstants = strings.NewReplacer("hypot", "hypot", "max", "max", "exp", "exp", "ux", "cux", "uy", "cuy", "x", "cx", "y", "cy")
+
 // Rows of several blocks, with their tables and grids, must equal the formula with its variables
 // as constants, which takes none of those paths.
 func TestRowsAndSlopes(t *testing.T) {
@@ -157,7 +160,9 @@ func TestRowsAndSlopes(t *testing.T) {
 			row[i] = 2*r.Float64() - 1
 		}
 	}
-	xs, ys, ux, uy, f, dx, dy := data[0], data[1][:2], data[2][:length], data[3][:length], data[4][:length], data[5][:length], data[6][:length]
+	xs, ys := data[0], data[1][:2]
+	ux, uy := data[2][:length], data[3][:length]
+	f, dx, dy := data[4][:length], data[5][:length], data[6][:length]
 	texts := []string{"ux", "x", "y", "2", "ux + uy", "x*y*ux + sin(x*y)*uy + (x+y)*ux^2 + (x-y)*uy^2 + x/y*ux*uy + x*y^2"}
 	for i := range 400 {
 		texts = append(texts, randomFormula(r, 1+i%3, "x", "y", "x", "y", "ux", "uy"))
@@ -172,7 +177,7 @@ func TestRowsAndSlopes(t *testing.T) {
 		}); allocations > 0 {
 			t.Fatalf("%s allocates", text)
 		}
-		scalar := mustParse(t, "0*cx*cy*cux*cuy", strings.NewReplacer("hypot", "hypot", "max", "max", "exp", "exp", "ux", "cux", "uy", "cuy", "x", "cx", "y", "cy").Replace(text))
+		scalar := mustParse(t, "0*cx*cy*cux*cuy", asConstants.Replace(text))
 		for _, i := range []int{0, maxBlock - 1, maxBlock, length - 1} {
 			value := func(dp, dq float64) float64 {
 				return single(scalar.Bind([3][]float64{ys, ys}, []float64{xs[first+i], ys[1], ux[i] + dp, uy[i] + dq}, 1, 1).F)
@@ -195,7 +200,8 @@ func TestWorstFormulasStaySmall(t *testing.T) {
 		strings.Repeat("tan(", 818) + "x*y" + strings.Repeat(")", 818),
 	} {
 		e := mustParse(t, text, "")
-		if at(e, 0.5, 0.5, 0); len(e.nodes) > 30*MaxLength {
+		at(e, 0.5, 0.5, 0) // compiles it
+		if len(e.nodes) > 30*MaxLength {
 			t.Errorf("%.20s… has %d nodes", text, len(e.nodes))
 		}
 	}
@@ -203,7 +209,9 @@ func TestWorstFormulasStaySmall(t *testing.T) {
 
 // Any text is either refused at a position in it, or runs and means the same in its normal form.
 func FuzzFormula(f *testing.F) {
-	for _, seed := range []string{"exp(a*(x^2+y^2)/2)", "x < 1 && !y ? -2**-x : max(ux, uy, h)", "K*(1+ux^2+uy^2)^1.5/hypot(x,y)", "1..2 | 'a'"} {
+	for _, seed := range []string{
+		"exp(a*(x^2+y^2)/2)", "x < 1 && !y ? -2**-x : max(ux, uy, h)", "K*(1+ux^2+uy^2)^1.5/hypot(x,y)", "1..2 | 'a'",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

@@ -2,7 +2,10 @@
 // programs that evaluate a row of nodes at a time. A formula can compute and do nothing else.
 package formula
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
 type op uint8
 
@@ -39,6 +42,9 @@ const (
 	opCopy
 )
 
+// isLeaf reports whether the operation is a number, a constant or a variable.
+func (o op) isLeaf() bool { return o < opAdd }
+
 // A ref is the position of a node in its graph. Operands come before their users.
 type ref int32
 
@@ -59,6 +65,8 @@ const (
 
 	onPoint = onX | onY | onZ
 )
+
+func (v variables) several() bool { return bits.OnesCount8(uint8(v)) > 1 }
 
 type node struct {
 	op      op
@@ -90,7 +98,8 @@ func (g *graph) intern(n node) ref {
 	r, known := g.refs[n]
 	if !known {
 		r = ref(len(g.nodes))
-		g.nodes, g.refs[n] = append(g.nodes, n), r
+		g.nodes = append(g.nodes, n)
+		g.refs[n] = r
 	}
 	return r
 }
@@ -107,7 +116,9 @@ func (g *graph) fold(n node) ref {
 	known := true
 	for i, r := range n.operands() {
 		v, ok := g.literal(r)
-		values[i], known, n.on = v, known && ok, n.on|g.nodes[r].on
+		values[i] = v
+		known = known && ok
+		n.on |= g.nodes[r].on
 	}
 	if known {
 		return g.number(n.value(values))
@@ -128,10 +139,14 @@ func (g *graph) call(f function, a ref) ref {
 	return g.fold(node{op: opCall, index: int32(f), a: a})
 }
 
+// inOrder sorts the operands of a sum or a product, so that both orders give one node.
+func inOrder(a, b ref) (first, second ref) { return min(a, b), max(a, b) }
+
 // The operations below simplify only where that keeps the value, even one that is not finite.
 
 func (g *graph) add(a, b ref) ref {
-	if a, b = min(a, b), max(a, b); a == zero {
+	a, b = inOrder(a, b)
+	if a == zero {
 		return b
 	}
 	return g.binary(opAdd, a, b)
@@ -148,7 +163,8 @@ func (g *graph) sub(a, b ref) ref {
 }
 
 func (g *graph) mul(a, b ref) ref {
-	if a, b = min(a, b), max(a, b); a == one {
+	a, b = inOrder(a, b)
+	if a == one {
 		return b
 	}
 	return g.binary(opMul, a, b)

@@ -51,8 +51,12 @@ var fortranExponent = regexp.MustCompile(`^d\d*$`)
 func (p *parser) refuseDefinition() {
 	if p.token == "lambda" && isName(textAt(p.rest, 0)) {
 		p.fail(p.at, "found a lambda; %s", bodyHint)
-	} else if i := slices.IndexFunc(p.rest, func(t token) bool { return t.text == "=" }); i >= 0 && hints[p.token] == "" {
-		p.fail(Position{p.at.Formula, p.rest[i].character}, `found "="; give only the right-hand side of a definition, and compare with ==`)
+		return
+	}
+	i := slices.IndexFunc(p.rest, func(t token) bool { return t.text == "=" })
+	if i >= 0 && hints[p.token] == "" {
+		at := Position{p.at.Formula, p.rest[i].character}
+		p.fail(at, `found "="; give only the right-hand side of a definition, and compare with ==`)
 	}
 }
 
@@ -68,7 +72,10 @@ func (p *parser) unexpected(wanted string) ref {
 	case hint == "" && (isName(p.token) || isNumber(p.token) || p.token == "("):
 		hint = productHint
 	}
-	return p.fail(p.at, "found %.40q where %s", p.token, strings.TrimSuffix(wanted+" is needed; "+hint, "; "))
+	if hint == "" {
+		return p.fail(p.at, "found %.40q where %s is needed", p.token, wanted)
+	}
+	return p.fail(p.at, "found %.40q where %s is needed; %s", p.token, wanted, hint)
 }
 
 // suggestFunction advises on an unknown function, given the tokens after its opening bracket.
@@ -87,7 +94,8 @@ func suggestFunction(name string, arguments []token) string {
 	}
 	distance := func(other string) int { return levenshtein.ComputeDistance(name, other) }
 	best := slices.MinFunc(callableNames, func(a, b string) int { return cmp.Compare(distance(a), distance(b)) })
-	if distance(best) <= (len(best)+1)/3 {
+	const lettersPerSlip = 3
+	if distance(best) <= (len(best)+1)/lettersPerSlip {
 		return fmt.Sprintf("did you mean %q? After a constant, %s", best, productHint)
 	}
 	return "choose from " + strings.Join(callableNames, ", ") + "; after a constant, " + productHint

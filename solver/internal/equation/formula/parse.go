@@ -53,10 +53,13 @@ func (e *Equation) parse(name, text string) (ref, error) {
 }
 
 func (p *parser) next() {
-	p.previous, p.token, p.at.Character = p.token, "", len(p.written)+1
-	if len(p.rest) > 0 {
-		p.token, p.at.Character, p.rest = p.rest[0].text, p.rest[0].character, p.rest[1:]
+	p.previous = p.token
+	if len(p.rest) == 0 {
+		p.token, p.at.Character = "", len(p.written)+1
+		return
 	}
+	p.token, p.at.Character = p.rest[0].text, p.rest[0].character
+	p.rest = p.rest[1:]
 }
 
 func (p *parser) accept(token string) bool {
@@ -105,9 +108,9 @@ func (p *parser) conditional() ref {
 const (
 	precOr = iota + 1
 	precAnd
-	comparison
-	sum
-	product
+	precComparison
+	precSum
+	precProduct
 )
 
 var infixes = map[string]struct {
@@ -116,16 +119,16 @@ var infixes = map[string]struct {
 }{
 	"||": {precOr, func(g *graph, a, b ref) ref { return g.not(g.mul(g.not(a), g.not(b))) }},
 	"&&": {precAnd, func(g *graph, a, b ref) ref { return g.not(g.add(g.not(a), g.not(b))) }},
-	"==": {comparison, binaryOp(opEqual)},
-	"!=": {comparison, func(g *graph, a, b ref) ref { return g.not(g.binary(opEqual, a, b)) }},
-	"<":  {comparison, binaryOp(opLess)},
-	"<=": {comparison, binaryOp(opAtMost)},
-	">":  {comparison, func(g *graph, a, b ref) ref { return g.binary(opLess, b, a) }},
-	">=": {comparison, func(g *graph, a, b ref) ref { return g.binary(opAtMost, b, a) }},
-	"+":  {sum, (*graph).add},
-	"-":  {sum, (*graph).sub},
-	"*":  {product, (*graph).mul},
-	"/":  {product, (*graph).div},
+	"==": {precComparison, binaryOp(opEqual)},
+	"!=": {precComparison, func(g *graph, a, b ref) ref { return g.not(g.binary(opEqual, a, b)) }},
+	"<":  {precComparison, binaryOp(opLess)},
+	"<=": {precComparison, binaryOp(opAtMost)},
+	">":  {precComparison, func(g *graph, a, b ref) ref { return g.binary(opLess, b, a) }},
+	">=": {precComparison, func(g *graph, a, b ref) ref { return g.binary(opAtMost, b, a) }},
+	"+":  {precSum, (*graph).add},
+	"-":  {precSum, (*graph).sub},
+	"*":  {precProduct, (*graph).mul},
+	"/":  {precProduct, (*graph).div},
 }
 
 func (p *parser) infix(lowest int) ref {
@@ -133,7 +136,7 @@ func (p *parser) infix(lowest int) ref {
 	for o := infixes[p.token]; o.precedence >= lowest; o = infixes[p.token] {
 		p.next()
 		left = o.build(p.graph, left, p.infix(o.precedence+1))
-		if o.precedence == comparison && infixes[p.token].precedence == comparison {
+		if o.precedence == precComparison && infixes[p.token].precedence == precComparison {
 			return p.fail(p.at, "comparisons do not chain; write a < b && b < c")
 		}
 	}
@@ -158,7 +161,8 @@ func (p *parser) power() ref {
 }
 
 func (p *parser) operand() ref {
-	switch token, at := p.token, p.at; {
+	token, at := p.token, p.at
+	switch {
 	case p.accept("("):
 		r := p.conditional()
 		p.close(")", `an operator or ")"`)
@@ -171,7 +175,8 @@ func (p *parser) operand() ref {
 		p.next()
 		return p.number(v)
 	case isName(token) && hints[token] == "":
-		if p.next(); p.token == "(" {
+		p.next()
+		if p.token == "(" {
 			return p.functionCall(token, at)
 		}
 		return p.name(token, at)
@@ -179,9 +184,12 @@ func (p *parser) operand() ref {
 	return p.unexpected(`a number, a name or "("`)
 }
 
+var gradientOps = map[string]op{"ux": opUx, "uy": opUy, "uz": opUz}
+
 func (p *parser) name(name string, at Position) ref {
 	p.noteSpelling(name, at)
-	if slices.Contains(p.given, name) || p.dim < 3 && (name == "z" || name == "uz") {
+	ofThirdAxis := name == "z" || name == "uz"
+	if slices.Contains(p.given, name) || (ofThirdAxis && p.dim < 3) {
 		return p.constant(name, at)
 	}
 	switch name {
@@ -199,7 +207,7 @@ func (p *parser) name(name string, at Position) ref {
 		if at.Formula != "f" {
 			return p.fail(at, "only f may depend on %s", name)
 		}
-		return p.intern(node{op: opUx + op(name[1]-'x'), on: onGradient})
+		return p.intern(node{op: gradientOps[name], on: onGradient})
 	}
 	if slices.Contains(reservedFunctions, name) {
 		return p.fail(at, "%s is a function; put its argument in round brackets straight after it, as %[1]s(x) or %[1]s(x)^2", name)
@@ -217,7 +225,8 @@ func (p *parser) noteSpelling(name string, at Position) {
 func (p *parser) constant(name string, at Position) ref {
 	i := slices.IndexFunc(p.Constants, func(c Constant) bool { return c.Name == name })
 	if i < 0 {
-		if i = len(p.Constants); i == maxConstants {
+		i = len(p.Constants)
+		if i == maxConstants {
 			return p.fail(at, "a problem may have at most %d constants", maxConstants)
 		}
 		p.Constants = append(p.Constants, Constant{name, at})
@@ -239,6 +248,11 @@ func (p *parser) functionCall(name string, at Position) ref {
 		args = append(args, p.conditional())
 	}
 	p.close(")", `an operator or ")"`)
+	return p.applyFunction(f, name, args, at)
+}
+
+// applyFunction checks the number of arguments, and builds the call.
+func (p *parser) applyFunction(f callable, name string, args []ref, at Position) ref {
 	switch {
 	case f.unary != nil && len(args) == 1:
 		return f.unary(p.graph, args[0])
@@ -263,11 +277,14 @@ func (p *parser) functionCall(name string, at Position) ref {
 func (p *parser) piecewise() ref {
 	const form = ` of Piecewise((a, condition), (b, True))`
 	p.close("(", `the "("`+form)
-	value, condition, otherwise := p.conditional(), one, p.number(math.NaN())
-	if p.close(",", `the ","`+form); !p.accept("true") {
+	value := p.conditional()
+	condition, otherwise := one, p.number(math.NaN())
+	p.close(",", `the ","`+form)
+	if !p.accept("true") {
 		condition = p.conditional()
 	}
-	if p.close(")", `the ")"`+form); p.accept(",") {
+	p.close(")", `the ")"`+form)
+	if p.accept(",") {
 		otherwise = p.piecewise()
 	} else {
 		p.close(")", `the last ")"`+form)

@@ -53,7 +53,7 @@ func (c *compiler) sourceOf(r ref, over variables) (source, bool) {
 		return fromY, true
 	case n.on == onZ && over != onZ:
 		return fromZ, true
-	case n.op < opAdd:
+	case n.op.isLeaf():
 		return fromArgument, true
 	}
 	return fromCache, over&onGradient != 0 && slices.Contains(c.tables[fromCache], r)
@@ -61,10 +61,14 @@ func (c *compiler) sourceOf(r ref, over variables) (source, bool) {
 
 func (c *compiler) input(r ref, from source) input {
 	if from == fromArgument {
-		return input{from, max(int(c.nodes[r].op)-int(opUx), 0)}
+		if o := c.nodes[r].op; o >= opUx {
+			return input{from, int(o - opUx)}
+		}
+		return input{from, 0} // a coordinate is the only argument of its program
 	}
 	if _, known := c.columns[r]; !known {
-		c.columns[r], c.tables[from] = len(c.tables[from]), append(c.tables[from], r)
+		c.columns[r] = len(c.tables[from])
+		c.tables[from] = append(c.tables[from], r)
 	}
 	return input{from, c.columns[r]}
 }
@@ -81,11 +85,13 @@ func (c *compiler) compile(over variables, outputs ...ref) *program {
 	var order []ref
 	var visit func(r ref)
 	visit = func(r ref) {
-		if uses[r]++; uses[r] > 1 {
+		uses[r]++
+		if uses[r] > 1 {
 			return
 		}
 		if from, read := c.sourceOf(r, over); read {
-			slot[r], p.inputs = len(p.inputs), append(p.inputs, c.input(r, from))
+			slot[r] = len(p.inputs)
+			p.inputs = append(p.inputs, c.input(r, from))
 			return
 		}
 		for _, operand := range c.nodes[r].operands() {
@@ -96,7 +102,10 @@ func (c *compiler) compile(over variables, outputs ...ref) *program {
 	for _, r := range outputs {
 		visit(r)
 	}
-	steps := c.fuse(order, func(r ref) bool { _, read := slot[r]; return !read && uses[r] == 1 })
+	steps := c.fuse(order, func(r ref) bool {
+		_, read := slot[r]
+		return !read && uses[r] == 1
+	})
 
 	var copies []instruction
 	for i, r := range outputs {
@@ -120,9 +129,11 @@ func (c *compiler) fuse(order []ref, private func(ref) bool) []step {
 	for i, r := range order {
 		n := c.nodes[r]
 		for _, terms := range [][2]ref{{n.a, n.b}, {n.b, n.a}} {
-			if m := c.nodes[terms[0]]; fusions[n.op] != 0 && m.op == opMul && private(terms[0]) && !merged[terms[0]] {
-				n = node{op: fusions[n.op], a: m.a, b: m.b, c: terms[1]}
-				fused[terms[0]], merged[r] = true, true
+			term, other := terms[0], terms[1]
+			fusion, fusible := fusions[n.op]
+			if product := c.nodes[term]; fusible && product.op == opMul && private(term) && !merged[term] {
+				n = node{op: fusion, a: product.a, b: product.b, c: other}
+				fused[term], merged[r] = true, true
 			}
 		}
 		steps[i] = step{r, n}
@@ -144,8 +155,10 @@ func (p *program) allocate(steps []step, slot map[ref]int) {
 	for i, s := range steps {
 		in := instruction{op: s.op, index: s.index}
 		for k, r := range s.operands() {
-			if in.operands[k] = slot[r]; lastUse[r] == i && slot[r] >= firstRegister {
-				free, lastUse[r] = append(free, slot[r]), -1
+			in.operands[k] = slot[r]
+			if lastUse[r] == i && slot[r] >= firstRegister {
+				free = append(free, slot[r])
+				lastUse[r] = -1 // it may be another operand of this step too
 			}
 		}
 		if _, isOutput := slot[s.r]; !isOutput {
@@ -153,7 +166,8 @@ func (p *program) allocate(steps []step, slot map[ref]int) {
 				free = append(free, p.slots)
 				p.slots++
 			}
-			slot[s.r], free = free[len(free)-1], free[:len(free)-1]
+			slot[s.r] = free[len(free)-1]
+			free = free[:len(free)-1]
 		}
 		in.dst = slot[s.r]
 		p.code = append(p.code, in)

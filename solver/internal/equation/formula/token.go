@@ -14,7 +14,13 @@ type token struct {
 	character int // from 1
 }
 
-var tokenPattern = regexp.MustCompile(`^(?s:(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[\pL_][\pL\d_]*|\*\*|\.[*/^]|[<>=!~]=|&&|\|\||::|⁻?[⁰¹²³⁴-⁹]+|.)`)
+var tokenPattern = regexp.MustCompile(`^(?s:` + strings.Join([]string{
+	`(\d+\.?\d*|\.\d+)(e[-+]?\d+)?`,    // a number
+	`[\pL_][\pL\d_]*`,                  // a name
+	`\*\*|\.[*/^]|[<>=!~]=|&&|\|\||::`, // an operator of two characters
+	`⁻?[⁰¹²³⁴-⁹]+`,                     // a superscript
+	`.`,
+}, "|") + `)`)
 
 // Normal returns a valid formula without the differences of white space, letter case and spelling.
 func Normal(text string) string {
@@ -25,17 +31,24 @@ func Normal(text string) string {
 	return normal.String()
 }
 
-// tokenise splits a formula, and respells what MATLAB, NumPy, SymPy, Mathematica and typeset
-// text write differently.
-func tokenise(text string) []token {
-	var tokens []token
-	for rest, character := strings.ToLower(text), 1; rest != ""; {
+// split cuts a formula into tokens as they are written, and drops white space.
+func split(text string) (tokens []token) {
+	rest, character := strings.ToLower(text), 1
+	for rest != "" {
 		found := tokenPattern.FindString(rest)
 		if strings.TrimFunc(found, unicode.IsSpace) != "" {
 			tokens = append(tokens, token{found, character})
 		}
-		rest, character = rest[len(found):], character+utf8.RuneCountInString(found)
+		rest = rest[len(found):]
+		character += utf8.RuneCountInString(found)
 	}
+	return tokens
+}
+
+// tokenise splits a formula, and respells what MATLAB, NumPy, SymPy, Mathematica and typeset
+// text write differently.
+func tokenise(text string) []token {
+	tokens := split(text)
 	s := normaliser{rest: tokens}
 	for i := range tokens {
 		s.fromZero = s.fromZero || startsWith(tokens[i:], "x", "[", "0", "]")
@@ -103,7 +116,8 @@ type normaliser struct {
 func (s *normaliser) next() (taken int, texts []string) {
 	previous, text, following := textAt(s.done, len(s.done)-1), s.rest[0].text, textAt(s.rest, 1)
 	_, called := callables[previous]
-	switch digits := superscripts.Replace(text); {
+	digits := superscripts.Replace(text)
+	switch {
 	case slices.Contains(modules, text) && startsWith(s.rest[1:], ".", "e"):
 		return 3, []string{"exp", "(", "1", ")"}
 	case slices.Contains(modules, text) && (following == "." || following == "::") && isName(textAt(s.rest, 2)):
@@ -121,9 +135,11 @@ func (s *normaliser) next() (taken int, texts []string) {
 	case text == "|" && previous == ")" && following == "(": // any other bar may belong to |x|
 		text = "||"
 	case text == "[" && called:
-		text, s.brackets = "(", s.brackets+1
+		text = "("
+		s.brackets++
 	case text == "]" && s.brackets > 0:
-		text, s.brackets = ")", s.brackets-1
+		text = ")"
+		s.brackets--
 	case text == ";" && following == "" && previous != "":
 		return 1, nil
 	case digits != text && digits[0] == '-':

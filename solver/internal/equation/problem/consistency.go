@@ -8,8 +8,33 @@ import (
 	"github.com/masweep/masweep/solver/internal/mesh"
 )
 
+const (
+	checkStep  = 1e-3 // of a side, between the nodes of a difference
+	checkReach = 2    // steps to each side of a check point
+	checkWidth = 2*checkReach + 1
+
+	// Data may be off by this many rounding errors, and by this part of its size.
+	dataRoundings = 256
+	dataTolerance = 1e-6
+
+	// stepSafety times the disagreement between two steps bounds the error of the shorter.
+	stepSafety = 4
+
+	outlinePoints = 128 // sampled on a curved boundary
+	sideCells     = 32  // between the samples along a side of a box
+
+	// leastBend is the part of the solution's depth by which a side must bend to count.
+	leastBend = 1e-4
+)
+
 // Curvature says which ways a function was seen to bend.
 type Curvature struct{ Up, Down bool }
+
+// note records the least and the largest of some second differences, where they exceed the slack.
+func (c *Curvature) note(least, largest, slack float64) {
+	c.Up = c.Up || largest > slack
+	c.Down = c.Down || least < -slack
+}
 
 // A Mismatch is a point at which two parts of the data disagree.
 type Mismatch struct {
@@ -28,51 +53,92 @@ var checkPoints = [4][]float64{2: {0.013, 0.171, 0.337, 0.509, 0.683, 0.847, 0.9
 // furthest from its determinant. Two steps are used, whose disagreement bounds the error, so a
 // kink or a rapid oscillation raises no false alarm. h is the width of the solve's mesh.
 func (p Problem) CheckExact(h float64) (bend Curvature, worst Mismatch) {
-	const width, step = 5, 1e-3
-	dim, at := p.Box.Dim, mesh.Nodes{Width: h}
-	for axis := range dim {
-		for _, c := range checkPoints[dim] {
-			for i := -2.0; i <= 2; i++ {
-				at.Axes[axis] = append(at.Axes[axis], p.Box.Lo[axis]+(c+i*step)*p.Box.Side(axis))
-			}
-		}
-	}
-	side, data, inside := len(at.Axes[0]), p.Bind(at, 1), p.contains(h)
-	u := make([]float64, side*side*max(len(at.Axes[2]), 1))
+	dim, nodes := p.Box.Dim, p.checkNodes(h)
+	data, inside := p.Bind(nodes, 1), p.contains(h)
+	side := len(nodes.Axes[0])
+	u := make([]float64, side*side*max(len(nodes.Axes[2]), 1))
 	for k := range len(u) / side {
 		data.Exact(u[k*side:][:side], grid.Piece{K: k})
 	}
-	cell := math.Pow(p.Box.Volume()*math.Pow(step, float64(dim)), 2)
+	// unit is that of a determinant whose differences take a step as the unit of each axis.
+	unit := math.Pow(p.Box.Volume()*math.Pow(checkStep, float64(dim)), 2)
 	for i := range u {
 		here := grid.Piece{J: i % side, K: i / side}
-		if k, l := at.Split(here.K); here.J%width != 2 || k%width != 2 || dim == 3 && l%width != 2 || !inside(at.Point(here)) {
+		if !isCheckPoint(nodes, here) || !inside(nodes.Point(here)) {
 			continue
 		}
-		near, far := differentiate(u, i, side, dim, 1), differentiate(u, i, side, dim, 2)
-		point, rounding := at.Point(here), math.Abs(u[i])
-		var gradients [2]mesh.Rows
-		for axis := range dim {
-			length := step * p.Box.Side(axis)
-			gradients[0][axis], gradients[1][axis] = []float64{near.slope[axis] / length}, []float64{far.slope[axis] / length}
-			rounding += math.Abs(near.slope[axis] / length * point[axis])
-		}
+		point := nodes.Point(here)
+		near, far := differentiate(u, i, side, dim, 1), differentiate(u, i, side, dim, checkReach)
 		size := near.distance(derivatives{})
-		doubt := 4*near.distance(far) + 256*kernel.Epsilon*rounding + 1e-6*size
+		rounding := p.roundingScale(u[i], near, point)
+		doubt := stepSafety*near.distance(far) + dataRoundings*kernel.Epsilon*rounding + dataTolerance*size
 		least, largest, det := near.spectrum(dim)
-		bend = Curvature{bend.Up || largest > doubt, bend.Down || least < -doubt}
+		bend.note(least, largest, doubt)
 
-		var f0, f, f2 [1]float64
-		data.F(f0[:], here)
-		if f, f2 = f0, f0; p.Gradient {
-			data.(GradientSampler).FGradient(f[:], f0[:], gradients[0], here)
-			data.(GradientSampler).FGradient(f2[:], f0[:], gradients[1], here)
-		}
-		m := Mismatch{point, f[0], det / cell}
-		if m.Gap() > doubt*math.Pow(size+doubt, float64(dim-1))/cell+4*math.Abs(f[0]-f2[0]) && m.Gap() > worst.Gap() {
+		fNear, fFar := p.fAt(data, here, near, far)
+		m := Mismatch{point, fNear, det / unit}
+		explained := doubt*math.Pow(size+doubt, float64(dim-1))/unit + stepSafety*math.Abs(fNear-fFar)
+		if m.Gap() > explained && m.Gap() > worst.Gap() {
 			worst = m
 		}
 	}
 	return bend, worst
+}
+
+// checkNodes returns a tensor grid with a cluster of nodes around each check point.
+func (p Problem) checkNodes(h float64) mesh.Nodes {
+	nodes := mesh.Nodes{Width: h}
+	for axis := range p.Box.Dim {
+		for _, centre := range checkPoints[p.Box.Dim] {
+			for i := -checkReach; i <= checkReach; i++ {
+				fraction := centre + float64(i)*checkStep
+				nodes.Axes[axis] = append(nodes.Axes[axis], p.Box.Lo[axis]+fraction*p.Box.Side(axis))
+			}
+		}
+	}
+	return nodes
+}
+
+// isCheckPoint reports whether a node is the centre of its cluster.
+func isCheckPoint(nodes mesh.Nodes, at grid.Piece) bool {
+	k, l := nodes.Split(at.K)
+	for _, i := range []int{at.J, k, l}[:nodes.Dim()] {
+		if i%checkWidth != checkReach {
+			return false
+		}
+	}
+	return true
+}
+
+// gradient returns that of the derivatives, in the problem's units.
+func (p Problem) gradient(d derivatives) (g mesh.Rows) {
+	for axis := range p.Box.Dim {
+		g[axis] = []float64{d.slope[axis] / (checkStep * p.Box.Side(axis))}
+	}
+	return g
+}
+
+// roundingScale returns the size to which the rounding of a value is proportional: its own, and
+// what the rounding of the point's coordinates adds.
+func (p Problem) roundingScale(value float64, d derivatives, at mesh.Point) float64 {
+	scale, g := math.Abs(value), p.gradient(d)
+	for axis := range p.Box.Dim {
+		scale += math.Abs(g[axis][0] * at[axis])
+	}
+	return scale
+}
+
+// fAt returns f at a node, for each of two estimates of the gradient.
+func (p Problem) fAt(data Sampler, at grid.Piece, near, far derivatives) (fNear, fFar float64) {
+	var flat, first, second [1]float64
+	data.F(flat[:], at)
+	if !p.Gradient {
+		return flat[0], flat[0]
+	}
+	first, second = flat, flat
+	data.(GradientSampler).FGradient(first[:], flat[:], p.gradient(near), at)
+	data.(GradientSampler).FGradient(second[:], flat[:], p.gradient(far), at)
+	return first[0], second[0]
 }
 
 // derivatives are taken with a step as the unit of each axis, which keeps them comparable.
@@ -85,7 +151,8 @@ type derivatives struct {
 func differentiate(u []float64, i, side, dim, r int) (d derivatives) {
 	steps, w := [3]int{r, r * side, r * side * side}, 1/float64(r*r)
 	for a, p := range steps[:dim] {
-		d.slope[a], d.hessian[a][a] = (u[i+p]-u[i-p])/float64(2*r), w*(u[i+p]-2*u[i]+u[i-p])
+		d.slope[a] = (u[i+p] - u[i-p]) / float64(2*r)
+		d.hessian[a][a] = w * (u[i+p] - 2*u[i] + u[i-p])
 		for b, q := range steps[:a] {
 			d.hessian[a][b] = w * (u[i+p+q] - u[i+p-q] - u[i-p+q] + u[i-p-q]) / 4
 			d.hessian[b][a] = d.hessian[a][b]
@@ -96,8 +163,10 @@ func differentiate(u []float64, i, side, dim, r int) (d derivatives) {
 
 // distance adds up the differences of the Hessians' entries.
 func (d derivatives) distance(other derivatives) (sum float64) {
-	for i := range 9 {
-		sum += math.Abs(d.hessian[i/3][i%3] - other.hessian[i/3][i%3])
+	for a, row := range d.hessian {
+		for b, entry := range row {
+			sum += math.Abs(entry - other.hessian[a][b])
+		}
 	}
 	return sum
 }
@@ -117,30 +186,31 @@ func (d derivatives) spectrum(dim int) (least, largest, det float64) {
 // the exact solution and, on a box, how they bend along its sides. No convex function takes values
 // that bend down, and the discrete solution then has a layer at every n.
 func (p Problem) CheckBoundary(m *mesh.Mesh, size Scale) (bend Curvature, worst Mismatch) {
-	rounding := 256 * kernel.Epsilon * size.Magnitude
+	rounding := dataRoundings * kernel.Epsilon * size.Magnitude
 	var points mesh.Rows
 	var values []float64
 	if m.Curved() {
-		points, values = m.Outline(128)
+		points, values = m.Outline(outlinePoints)
 	} else {
-		const cells = 32
-		points = sideLines(p.Box, cells)
+		points = sideLines(p.Box)
 		values = make([]float64, len(points[0]))
 		p.Points(BoundaryValue, m.Width())(values, points)
-		slack := 1e-4*size.Depth/(cells*cells) + rounding
+		slack := leastBend*size.Depth/(sideCells*sideCells) + rounding
 		for i := range values {
-			if i%(cells+1) >= 2 {
+			if i%(sideCells+1) >= 2 { // the two before it lie on the same line
 				second := values[i] - 2*values[i-1] + values[i-2]
-				bend = Curvature{bend.Up || second > slack, bend.Down || second < -slack}
+				bend.note(second, second, slack)
 			}
 		}
 	}
 	if p.Exact && !p.BuiltIn {
 		exact := make([]float64, len(values))
 		p.Points(ExactValue, m.Width())(exact, points)
+		slack := dataTolerance*size.Depth + rounding
 		for i := range exact {
-			if m := (Mismatch{points.At(i), values[i], exact[i]}); m.Gap() > max(1e-6*size.Depth+rounding, worst.Gap()) {
-				worst = m
+			here := Mismatch{points.At(i), values[i], exact[i]}
+			if here.Gap() > max(slack, worst.Gap()) {
+				worst = here
 			}
 		}
 	}
@@ -149,19 +219,22 @@ func (p Problem) CheckBoundary(m *mesh.Mesh, size Scale) (bend Curvature, worst 
 
 // sideLines returns the nodes of the edges of a box, and in three dimensions those of the middle
 // lines of its faces, one line after another.
-func sideLines(b mesh.Box, cells int) (points mesh.Rows) {
-	m := mesh.New(b, cells-1)
+func sideLines(b mesh.Box) (points mesh.Rows) {
+	const lo, mid, hi = 0, sideCells / 2, sideCells
+	// A line along one axis has a place along each of the following ones.
+	lines := [][]int{{lo}, {hi}}
+	if b.Dim == 3 {
+		lines = [][]int{{lo, lo}, {mid, lo}, {hi, lo}, {lo, mid}, {hi, mid}, {lo, hi}, {mid, hi}, {hi, hi}}
+	}
+	m := mesh.New(b, sideCells-1)
 	for axis := range b.Dim {
-		for across := range 3 * max(1, 3*(b.Dim-2)) {
-			if across == 1+3*(b.Dim-2) { // through the centre
-				continue
-			}
+		for _, places := range lines {
 			var p mesh.Point
-			for i, place := range []int{across % 3, across / 3}[:b.Dim-1] {
+			for i, place := range places {
 				other := (axis + 1 + i) % b.Dim
-				p[other] = m.Coordinate(other, place*cells/2)
+				p[other] = m.Coordinate(other, place)
 			}
-			for i := range cells + 1 {
+			for i := range sideCells + 1 {
 				p[axis] = m.Coordinate(axis, i)
 				points.Append(p, b.Dim)
 			}

@@ -31,6 +31,7 @@ type cover struct {
 // covers gives each node the cell that reaches half way to its neighbours.
 func covers(nodes []float64, lo, side float64, pixels int) []cover {
 	list := make([]cover, len(nodes))
+	// edge returns the place, in pixels, half way between two nodes.
 	edge := func(a, b int) float64 {
 		at := ((nodes[max(a, 0)] - lo) + (nodes[min(b, len(nodes)-1)] - lo)) / 2 / side * float64(pixels)
 		return min(max(at, 0), float64(pixels))
@@ -52,7 +53,8 @@ func covers(nodes []float64, lo, side float64, pixels int) []cover {
 // Means returns a visitor that gives each node the image's mean over its cell. The trapezoid rule
 // then gives the image's own integral, on any mesh.
 func (m Image) Means(box mesh.Box, at mesh.Nodes) grid.Visitor {
-	across, up := covers(at.Axes[0], box.Lo[0], box.Side(0), m.Width), covers(at.Axes[1], box.Lo[1], box.Side(1), m.Height)
+	across := covers(at.Axes[0], box.Lo[0], box.Side(0), m.Width)
+	up := covers(at.Axes[1], box.Lo[1], box.Side(1), m.Height)
 	return func(dst []float64, at grid.Piece) {
 		clear(dst)
 		for k, height := range up[at.K].shares {

@@ -41,14 +41,16 @@ func (s mirrored) Boundary(dst []float64, at grid.Piece) {
 }
 
 func (s mirrored) F(dst []float64, at grid.Piece) {
-	if s.Sampler.F(dst, at); s.odd {
+	s.Sampler.F(dst, at)
+	if s.odd {
 		kernel.Negate(dst)
 	}
 }
 
 // negateArguments turns the arguments of f into those of the other problem.
 func (s mirrored) negateArguments(f0 []float64, g mesh.Rows) {
-	if kernel.Negate(g[:]...); s.odd {
+	kernel.Negate(g[:]...)
+	if s.odd {
 		kernel.Negate(f0)
 	}
 }
@@ -56,7 +58,8 @@ func (s mirrored) negateArguments(f0 []float64, g mesh.Rows) {
 func (s mirrored) FGradient(dst, f0 []float64, g mesh.Rows, at grid.Piece) {
 	s.negateArguments(f0, g)
 	s.Sampler.(GradientSampler).FGradient(dst, f0, g, at)
-	if s.negateArguments(f0, g); s.odd {
+	s.negateArguments(f0, g)
+	if s.odd {
 		kernel.Negate(dst)
 	}
 }
@@ -64,7 +67,8 @@ func (s mirrored) FGradient(dst, f0 []float64, g mesh.Rows, at grid.Piece) {
 func (s mirrored) FSlopes(dst mesh.Rows, f0 []float64, g mesh.Rows, at grid.Piece) {
 	s.negateArguments(f0, g)
 	s.Sampler.(GradientSampler).FSlopes(dst, f0, g, at)
-	if s.negateArguments(f0, g); !s.odd {
+	s.negateArguments(f0, g)
+	if !s.odd {
 		kernel.Negate(dst[:]...)
 	}
 }

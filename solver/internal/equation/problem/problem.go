@@ -85,17 +85,21 @@ func (p Problem) contains(h float64) func(mesh.Point) bool {
 	return func(at mesh.Point) bool { return inside.At(at) > 0 }
 }
 
+// shareNodes are, by dimension, the nodes a side at which InsideShare samples.
+var shareNodes = [4]int{2: 24, 3: 12}
+
 // InsideShare estimates what part of the box lies in a curved domain.
 func (p Problem) InsideShare() float64 {
-	m := mesh.New(p.Box, 24/(p.Box.Dim-1))
+	m := mesh.New(p.Box, shareNodes[p.Box.Dim])
 	var points mesh.Rows
 	for k := range m.Shape().Rows() {
 		for j := 1; j <= m.N && m.Number(j, k) >= 0; j++ {
 			points.Append(m.Point(j, k), m.Dim)
 		}
 	}
-	values, count := make([]float64, len(points[0])), 1.0
+	values := make([]float64, len(points[0]))
 	p.Points(Inside, m.Width())(values, points)
+	count := 1.0 // a domain that the samples miss still has a share
 	for _, v := range values {
 		if v > 0 {
 			count++

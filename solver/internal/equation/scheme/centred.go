@@ -59,7 +59,9 @@ func (s *centred) Jacobian(rows []mesh.Row, f []float64, form kernel.Form, at gr
 			}
 			r, xy := &rows[i], byC*s.weights.XY
 			r.Terms, r.Vector, r.ByF = 4, mesh.InOrder, byF
-			r.Weight[0], r.Weight[1], r.Weight[2], r.Weight[3] = byA*s.weights.XX, byB*s.weights.YY, xy, -xy
+			r.Weight[0] = byA * s.weights.XX
+			r.Weight[1] = byB * s.weights.YY
+			r.Weight[2], r.Weight[3] = xy, -xy
 		}
 	})
 }

@@ -31,7 +31,8 @@ func (s *centred3) Residual(dst, f []float64, form kernel.Form, at grid.Piece, e
 			dst[from] = s.hessian(at.J+from, at.K, cut).Residual(f[from], form, e)
 			return
 		}
-		kernel.Residual3(dst[from:to], s.field.U.Data, s.field.Index(at.J+from, at.K), s.row, s.plane, f[from:to], form, s.weights, e)
+		first := s.field.Index(at.J+from, at.K)
+		kernel.Residual3(dst[from:to], s.field.U.Data, first, s.row, s.plane, f[from:to], form, s.weights, e)
 	})
 }
 
@@ -40,10 +41,11 @@ func (s *centred3) Jacobian(rows []mesh.Row, f []float64, form kernel.Form, at g
 	s.field.Segments(len(rows), at, func(from, to int, cut *mesh.Cut) {
 		for i := from; i < to; i++ {
 			by, byF := s.hessian(at.J+i, at.K, cut).Derivatives(f[i], form)
+			xx, yy, zz := by.XX/(h[0]*h[0]), by.YY/(h[1]*h[1]), by.ZZ/(h[2]*h[2])
 			xy, xz, yz := by.XY/(4*h[0]*h[1]), by.XZ/(4*h[0]*h[2]), by.YZ/(4*h[1]*h[2])
 			rows[i] = mesh.Row{
 				Terms: 9, Vector: mesh.InOrder, ByF: byF,
-				Weight: [9]float64{by.XX / (h[0] * h[0]), by.YY / (h[1] * h[1]), by.ZZ / (h[2] * h[2]), xy, -xy, xz, -xz, yz, -yz},
+				Weight: [9]float64{xx, yy, zz, xy, -xy, xz, -xz, yz, -yz},
 			}
 		}
 	})

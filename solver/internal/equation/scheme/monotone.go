@@ -2,7 +2,6 @@ package scheme
 
 import (
 	"math"
-	"slices"
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
@@ -34,7 +33,8 @@ func Monotone(width int) Kind {
 		s := &monotone{field: f, lattice: l, cell: f.Cell() * f.Cell()}
 		for _, e := range l.vectors {
 			x, y := float64(e[0])*f.H[0], float64(e[1])*f.H[1]
-			s.lengths, s.offsets = append(s.lengths, x*x+y*y), append(s.offsets, f.Offset(e))
+			s.lengths = append(s.lengths, x*x+y*y)
+			s.offsets = append(s.offsets, f.Offset(e))
 		}
 		for range f.Team.Size() {
 			s.threads = append(s.threads, monotoneScratch{rows: f.Arena.Floats(len(l.vectors) * block)})
@@ -60,7 +60,7 @@ func (s *monotone) each(length int, at grid.Piece, visit func(i int, d *differen
 		for i := from; i < to; i++ {
 			node := s.field.Index(at.J+i, at.K)
 			for e, offset := range s.offsets {
-				if cut != nil && cut.Arms[2*e].Theta+cut.Arms[2*e+1].Theta > 0 {
+				if cut != nil && (cut.Arms[2*e].Theta > 0 || cut.Arms[2*e+1].Theta > 0) {
 					d[e], _ = s.field.Differences(cut, at.K, e)
 				} else {
 					d[e] = (u[node+offset] - u[node]) + (u[node-offset] - u[node])
@@ -89,13 +89,14 @@ func (s *monotone) winner(d *differences, f float64) candidate {
 	l, target := s.lengths, max(f, 0)*s.cell
 	best := candidate{superbase: superbase{p: 0, q: 1}, t: pairShift(d[0], d[1], l[0], l[1], target)}
 	for _, b := range s.superbases {
-		p, q, v := b.p%maxVectors, b.q%maxVectors, b.v%maxVectors
+		p, q, v := b.p%maxVectors, b.q%maxVectors, b.v%maxVectors // spares the checks of bounds
 		c, g := (d[v]-d[p]-d[q])/2, (l[v]-l[p]-l[q])/2
 		if c+best.t*g >= 0 {
 			continue
 		}
 		t := shift(d[p], d[q], c, l[p], l[q], g, target)
-		if mixed := c + t*g; mixed < 0 && d[p]+t*l[p]+mixed > 0 && d[q]+t*l[q]+mixed > 0 {
+		mixed := c + t*g
+		if mixed < 0 && d[p]+t*l[p]+mixed > 0 && d[q]+t*l[q]+mixed > 0 {
 			if t > best.t {
 				best = candidate{b, true, t}
 			}
@@ -118,13 +119,23 @@ func (s *monotone) mixed(w candidate, d *differences, t float64) float64 {
 	return (d[w.v] - d[w.p] - d[w.q] + t*(s.lengths[w.v]-s.lengths[w.p]-s.lengths[w.q])) / 2
 }
 
+// ifFinite returns rho, or NaN if the other value is not finite. Extrema learn of a failure only through ρ.
+func ifFinite(rho, other float64) float64 {
+	if !kernel.Finite(other) {
+		return math.NaN()
+	}
+	return rho
+}
+
 // residual is Residual by the definition, node by node.
 func (s *monotone) residual(dst, f []float64, at grid.Piece, e *kernel.Extrema) {
 	s.each(len(dst), at, func(i int, d *differences) {
 		w := s.winner(d, f[i])
 		c := s.mixed(w, d, 0)
 		dst[i] = -2 * w.t
-		e.Add((d[w.p]*d[w.q]-c*c)/s.cell-f[i]+0*w.t, 2*(d[0]/s.lengths[0]+d[1]/s.lengths[1]), dst[i])
+		rho := (d[w.p]*d[w.q]-c*c)/s.cell - f[i]
+		trace := d[0]/s.lengths[0] + d[1]/s.lengths[1]
+		e.Add(ifFinite(rho, w.t), 2*trace, dst[i])
 	})
 }
 
@@ -133,13 +144,17 @@ func (s *monotone) Jacobian(rows []mesh.Row, f []float64, _ kernel.Form, at grid
 	s.each(len(rows), at, func(i int, d *differences) {
 		w := s.winner(d, f[i])
 		c := s.mixed(w, d, w.t)
-		r := mesh.Row{Terms: 2, Vector: [9]uint8{w.p, w.q, w.v}, Weight: [9]float64{max(d[w.q]+w.t*l[w.q]+c, 0), max(d[w.p]+w.t*l[w.p]+c, 0), -c}}
+		r := mesh.Row{Terms: 2, Vector: [9]uint8{w.p, w.q, w.v}}
+		r.Weight[0] = max(d[w.q]+w.t*l[w.q]+c, 0)
+		r.Weight[1] = max(d[w.p]+w.t*l[w.p]+c, 0)
+		r.Weight[2] = -c
 		if w.full {
 			r.Terms = 3
 		}
 		byT := r.Weight[0]*l[w.p] + r.Weight[1]*l[w.q] + r.Weight[2]*l[w.v]
 		if !(byT > 0) { // both m vanish, and the residual has a kink
-			r.Weight[0], r.Weight[1], byT = l[w.q], l[w.p], 2*l[w.p]*l[w.q]
+			r.Weight[0], r.Weight[1] = l[w.q], l[w.p]
+			byT = 2 * l[w.p] * l[w.q]
 		} else if f[i] > 0 {
 			r.ByF = -2 * s.cell / byT
 		}
@@ -150,18 +165,27 @@ func (s *monotone) Jacobian(rows []mesh.Row, f []float64, _ kernel.Form, at grid
 	})
 }
 
+// A mixed entry is clearly negative if it exceeds the sum of these.
+const (
+	noiseRoundings = 1e4  // rounding errors of u
+	noiseShifts    = 8    // times the shift, which is what the iteration has left unsolved
+	leastMixed     = 1e-4 // of the diagonal entries
+)
+
 // Limited counts the nodes of a piece at which a wider stencil could change the residual: the
 // winner is a pair p, q whose sum lies beyond the stencil, and whose mixed entry is clearly negative.
 // That entry follows from the difference along q - p, the third vector of their superbase.
 func (s *monotone) Limited(f []float64, at grid.Piece) (count int) {
 	s.each(len(f), at, func(i int, d *differences) {
 		w := s.winner(d, f[i])
-		if w.full || slices.ContainsFunc(s.superbases, func(b superbase) bool { return b.p == w.p && b.q == w.q || b.p == w.q && b.q == w.p }) {
+		if w.full || s.hasSum(w.p, w.q) {
 			return
 		}
-		b := s.superbases[slices.IndexFunc(s.superbases, func(b superbase) bool { return b.v == w.q })]
-		noise := 1e4*kernel.Epsilon*math.Abs(s.field.U.At(at, len(f))[i])/s.field.Cell() + 8*math.Abs(w.t)
-		if d[w.p]+d[w.q]-d[b.p+b.q-w.p] < -noise*s.lengths[w.q]-1e-4*(d[w.p]+d[w.q]) {
+		u := s.field.U.At(at, len(f))[i]
+		noise := noiseRoundings*kernel.Epsilon*math.Abs(u)/s.field.Cell() + noiseShifts*math.Abs(w.t)
+		diagonal := d[w.p] + d[w.q]
+		twiceMixed := diagonal - d[s.difference(w.p, w.q)]
+		if twiceMixed < -noise*s.lengths[w.q]-leastMixed*diagonal {
 			count++
 		}
 	})

@@ -23,9 +23,11 @@ type monotoneScratch struct {
 // no wider one can win. Only the nodes where that fails go by the definition.
 func (s *monotone) Residual(dst, f []float64, _ kernel.Form, at grid.Piece, e *kernel.Extrema) {
 	s.field.Segments(len(dst), at, func(from, to int, cut *mesh.Cut) {
-		for piece := at; from < to; from += block {
+		for ; from < to; from += block {
 			end := min(from+block, to)
-			if piece.J = at.J + from; cut != nil {
+			piece := at
+			piece.J += from
+			if cut != nil {
 				s.residual(dst[from:end], f[from:end], piece, e)
 			} else {
 				s.regularBlock(dst[from:end], f[from:end], piece, e)
@@ -34,10 +36,11 @@ func (s *monotone) Residual(dst, f []float64, _ kernel.Form, at grid.Piece, e *k
 	})
 }
 
+// regularBlock is Residual for at most a block of nodes, none of them cut.
 func (s *monotone) regularBlock(dst, f []float64, at grid.Piece, e *kernel.Extrema) {
 	t := &s.threads[at.Thread]
 	s.narrow(dst, f, at, t)
-	if len(s.superbases) > 2 {
+	if len(s.superbases) > narrowest {
 		s.markWide(dst, at, t)
 	}
 	for from := 0; from < len(dst); {
@@ -45,13 +48,14 @@ func (s *monotone) regularBlock(dst, f []float64, at grid.Piece, e *kernel.Extre
 		for to < len(dst) && t.wide[to] == t.wide[from] {
 			to++
 		}
-		if piece.J += from; t.wide[from] {
+		piece.J += from
+		if t.wide[from] {
 			s.residual(dst[from:to], f[from:to], piece, e)
 		} else {
 			lo, hi := kernel.Bounds(t.rho[from:to])
 			_, trace := kernel.Bounds(t.trace[from:to])
 			least, _ := kernel.Bounds(dst[from:to])
-			e.Add(max(-lo, hi)+0*least, 2*trace, least)
+			e.Add(ifFinite(max(-lo, hi), least), 2*trace, least)
 		}
 		from = to
 	}
@@ -61,17 +65,23 @@ func (s *monotone) regularBlock(dst, f []float64, at grid.Piece, e *kernel.Extre
 // the one with the more negative mixed entry wins, if it counts; the node is marked if it does not.
 func (s *monotone) narrow(dst, f []float64, at grid.Piece, t *monotoneScratch) {
 	u, n := &s.field.U, len(dst)
-	south, centre, north := u.From(at.J-1, at.K-1)[:n+2], u.From(at.J-1, at.K)[:n+2], u.From(at.J-1, at.K+1)[:n+2]
-	lx, ly, overX, overY, overCell := s.lengths[0], s.lengths[1], 1/s.lengths[0], 1/s.lengths[1], 1/s.cell
-	rho, traces, wide, f := t.rho[:n], t.trace[:n], t.wide[:n], f[:n]
+	south := u.From(at.J-1, at.K-1)[:n+2]
+	centre := u.From(at.J-1, at.K)[:n+2]
+	north := u.From(at.J-1, at.K+1)[:n+2]
+	lx, ly := s.lengths[0], s.lengths[1]
+	overX, overY, overCell := 1/lx, 1/ly, 1/s.cell
+	rho, traces, wide := t.rho[:n], t.trace[:n], t.wide[:n]
+	f = f[:n]
 	for i := range dst {
 		here := centre[i+1]
-		dx, dy := (centre[i+2]-here)+(centre[i]-here), (north[i+1]-here)+(south[i+1]-here)
+		dx := (centre[i+2] - here) + (centre[i] - here)
+		dy := (north[i+1] - here) + (south[i+1] - here)
 		diagonal := min((north[i+2]-here)+(south[i]-here), (south[i+2]-here)+(north[i]-here))
 		c := min((diagonal-dx-dy)/2, 0)
 		a, b, cc := dx*overX, dy*overY, c*c*overCell
 		dst[i] = a + b - math.Sqrt((a-b)*(a-b)+4*(cc+max(f[i], 0)))
-		rho[i], traces[i] = a*b-cc-f[i], a+b
+		rho[i] = a*b - cc - f[i]
+		traces[i] = a + b
 		wide[i] = min(dx-dst[i]/2*lx, dy-dst[i]/2*ly)+c < 0
 	}
 }
@@ -86,7 +96,7 @@ func (s *monotone) markWide(residual []float64, at grid.Piece, t *monotoneScratc
 		kernel.Combine(d, 1, d, -2, u[node:])
 	}
 	margin := t.margin[:n]
-	for _, b := range s.superbases[2:] {
+	for _, b := range s.superbases[narrowest:] {
 		kernel.Combine(margin, 1, row(b.v), -(s.lengths[b.v]-s.lengths[b.p]-s.lengths[b.q])/2, residual)
 		kernel.Difference(margin, margin, row(b.p), 1)
 		kernel.Difference(margin, margin, row(b.q), 1)

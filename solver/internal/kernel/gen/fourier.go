@@ -9,11 +9,13 @@ import (
 // number is a register of complex numbers.
 type number struct{ re, im VecVirtual }
 
-func (v isa) loadNumber(m Mem) number { return number{v.load(m), v.load(m.Offset(64))} }
+func (v isa) loadNumber(m Mem) number {
+	return number{v.load(m), v.load(m.Offset(floatBytes * signals))}
+}
 
 func (z number) store(m Mem) {
 	VMOVUPD(z.re, m)
-	VMOVUPD(z.im, m.Offset(64))
+	VMOVUPD(z.im, m.Offset(floatBytes*signals))
 }
 
 func (v isa) sumAndDifference(a, b number) (number, number) {
@@ -22,7 +24,7 @@ func (v isa) sumAndDifference(a, b number) (number, number) {
 
 // times multiplies z by the complex128 at w, or by its conjugate.
 func (v isa) times(z number, w Mem, conjugate bool) number {
-	re, im := v.broadcast(w), v.broadcast(w.Offset(8))
+	re, im := v.broadcast(w), v.broadcast(w.Offset(floatBytes))
 	p := number{v.mul(z.re, re), v.mul(z.im, re)}
 	if conjugate {
 		VFMADD231PD(z.im, im, p.re)
@@ -46,16 +48,16 @@ func (v isa) butterfly(z [4]number) [4]number {
 func (v isa) radix4(name string, inverse bool) {
 	v.begin(name, "data *float64, twiddles *complex128, quarter, n int")
 	data, step := arg("data"), arg("quarter")
-	SHLQ(U8(7), step)
+	SHLQ(U8(7), step) // from points to bytes
 	step3 := triple(step)
 	repeat("blocks", arg("n"), 1, func() {
 		twiddles := arg("twiddles")
 		repeat("butterflies", arg("quarter"), 1, func() {
-			for lane := 0; lane < 8; lane += v.lanes {
+			for lane := 0; lane < signals; lane += v.lanes {
 				points := fourRows(data, step, step3)
 				var z [4]number
 				for i := range z {
-					points[i] = points[i].Offset(8 * lane)
+					points[i] = points[i].Offset(floatBytes * lane)
 					z[i] = v.loadNumber(points[i])
 					if inverse && i > 0 {
 						z[i] = v.times(z[i], at(twiddles, 2*i-2), true)
@@ -72,8 +74,8 @@ func (v isa) radix4(name string, inverse bool) {
 					z[i].store(points[i])
 				}
 			}
-			advance(16, data)
-			advance(6, twiddles)
+			advance(pointSize, data)
+			advance(6, twiddles) // three complex numbers
 		})
 		ADDQ(step3, data)
 	})
@@ -84,13 +86,13 @@ func (v isa) pairs() {
 	v.begin("pairs", "data *float64, n int")
 	data := arg("data")
 	repeat("loop", arg("n"), 1, func() {
-		for lane := 0; lane < 8; lane += v.lanes {
-			a, b := at(data, lane), at(data, 16+lane)
+		for lane := 0; lane < signals; lane += v.lanes {
+			a, b := at(data, lane), at(data, pointSize+lane)
 			sum, difference := v.sumAndDifference(v.loadNumber(a), v.loadNumber(b))
 			sum.store(a)
 			difference.store(b)
 		}
-		advance(32, data)
+		advance(2*pointSize, data)
 	})
 	v.end()
 }
@@ -99,10 +101,10 @@ func (v isa) modulate() {
 	v.begin("modulate", "data *float64, factors *complex128, n int")
 	data, factors := arg("data"), arg("factors")
 	repeat("loop", arg("n"), 1, func() {
-		for lane := 0; lane < 8; lane += v.lanes {
+		for lane := 0; lane < signals; lane += v.lanes {
 			v.times(v.loadNumber(at(data, lane)), at(factors, 0), false).store(at(data, lane))
 		}
-		advance(16, data)
+		advance(pointSize, data)
 		advance(2, factors)
 	})
 	v.end()

@@ -50,15 +50,26 @@ func (v isa) penalised() {
 	})
 }
 
+// loadExtrema loads the four figures of an Extrema.
+func (v isa) loadExtrema(p Register) (maxRho, maxHigh, minLow, poison VecVirtual) {
+	figure := func(k int) VecVirtual { return v.load(at(p, k*sumLanes)) }
+	return figure(0), figure(1), figure(2), figure(3)
+}
+
+func storeExtrema(p Register, figures ...VecVirtual) {
+	for k, r := range figures {
+		VMOVUPD(r, at(p, k*sumLanes))
+	}
+}
+
 // hessian writes the loop that the forms share. prepare may load constants before it.
 func (v isa) hessian(name string, prepare func() form) {
 	v.begin(name, "dst, south, centre, north, f, extrema *float64, xx, yy, xy, penalty float64, n int")
 	dst, south, centre, north, f := arg("dst"), arg("south"), arg("centre"), arg("north"), arg("f")
 	xx, yy, xy := v.scalar("xx"), v.scalar("yy"), v.scalar("xy")
 	extrema := arg("extrema")
-	maxRho, maxHigh := v.load(at(extrema, 0)), v.load(at(extrema, 8))
-	minLow, poison := v.load(at(extrema, 16)), v.load(at(extrema, 24))
-	magnitude, zero, body := v.pattern(1<<63-1), v.zero(), prepare()
+	maxRho, maxHigh, minLow, poison := v.loadExtrema(extrema)
+	magnitude, zero, body := v.pattern(allButSign), v.zero(), prepare()
 
 	i, last := GP64(), arg("n")
 	XORQ(i, i)
@@ -99,8 +110,6 @@ func (v isa) hessian(name string, prepare func() form) {
 	JMP(LabelRef("loop"))
 
 	Label("done")
-	for k, r := range []VecVirtual{maxRho, maxHigh, minLow, poison} {
-		VMOVUPD(r, at(extrema, 8*k))
-	}
+	storeExtrema(extrema, maxRho, maxHigh, minLow, poison)
 	v.end()
 }

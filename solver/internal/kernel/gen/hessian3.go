@@ -13,7 +13,11 @@ import (
 const (
 	tiny, doubleRoot, singular = 1e-280, 1e-4, 1e-12
 	cubeRootBias               = 0x2A9F7893 << 32
+	largestSteps, shiftSteps   = 3, 4
 )
+
+// rootMargin lies far above the relative error of the largest root.
+const rootMargin = 1e-6
 
 // table holds the constants that are read from memory, as AVX2 has too few registers for them.
 var table = map[uint64]Mem{}
@@ -31,7 +35,7 @@ func word(bits uint64) Mem {
 
 func literal(x float64) Mem { return word(math.Float64bits(x)) }
 
-func (v isa) abs(x Op) VecVirtual { return v.binary(VANDPD, x, word(1<<63-1)) }
+func (v isa) abs(x Op) VecVirtual { return v.binary(VANDPD, x, word(allButSign)) }
 
 // fma returns a·b + c, in a new register.
 func (v isa) fma(a, b, c Op) VecVirtual {
@@ -95,9 +99,9 @@ func (v isa) root(c cubic, constant, estimate VecVirtual, steps int) VecVirtual 
 func (v isa) raiseToLargest(maxHigh VecVirtual, c cubic, size bool) {
 	constant, base := v.binary(VMAXPD, v.add(c.cube, c.det), literal(0)), v.add(c.mean, c.radius)
 	y := v.sub(v.mul(maxHigh, literal(0.5)), v.abs(base))
-	excess := v.sub(v.mul(v.mul(y, y), v.fma(c.radius, literal(3), y)), v.fma(constant, literal(1+1e-6), literal(tiny)))
+	excess := v.sub(v.mul(v.mul(y, y), v.fma(c.radius, literal(3), y)), v.fma(constant, literal(1+rootMargin), literal(tiny)))
 	v.jumpUnlessNegative(v.binary(VORPD, y, excess), "raised")
-	largest := v.add(base, v.root(c, constant, v.mul(c.radius, literal(0.5)), 3))
+	largest := v.add(base, v.root(c, constant, v.mul(c.radius, literal(0.5)), largestSteps))
 	if size {
 		largest = v.abs(largest)
 	}
@@ -147,7 +151,7 @@ func (v isa) squareRoot3() {
 		for _, bits := range []uint8{2, 4, 8} {
 			third = v.binary(VPADDQ, third, v.shiftRight(third, bits))
 		}
-		high := v.add(c.radius, v.root(c.cubic, constant, v.binary(VPADDQ, third, word(cubeRootBias)), 4))
+		high := v.add(c.radius, v.root(c.cubic, constant, v.binary(VPADDQ, third, word(cubeRootBias)), shiftSteps))
 		VMAXPD(c.maxHigh, v.add(high, high), c.maxHigh)
 		half := v.sub(c.mean, high)
 		return v.doubt(v.add(half, half), margin), v.mul(c.mean, literal(1.5))
@@ -172,20 +176,19 @@ func (v isa) hessian3(name string, body form3) {
 	SUBQ(row, south)
 	ADDQ(row, north)
 	NEGQ(down)
-	SUBQ(U8(8*v.lanes), left)
-	maxRho, maxHigh := v.load(at(extrema, 0)), v.load(at(extrema, 8))
-	minLow, poison := v.load(at(extrema, 16)), v.load(at(extrema, 24))
+	SUBQ(U8(floatBytes*v.lanes), left)
+	maxRho, maxHigh, minLow, poison := v.loadExtrema(extrema)
 	in := func(plane, row Register) Mem { return Mem{Base: row, Index: plane, Scale: 1} }
 
 	Label("loop")
 	for _, m := range []Mem{in(up, north), in(down, north), at(north, 0), at(f, 0)} {
-		PREFETCHT0(m.Offset(8 * ahead))
+		PREFETCHT0(m.Offset(floatBytes * ahead))
 	}
 	u := v.load(at(centre, 0))
 	second := func(before, after Mem, weight int) VecVirtual {
 		return v.mul(v.add(v.sub(u, before), v.sub(u, after)), v.broadcast(at(weights, weight)))
 	}
-	alongX := func(m Mem) VecVirtual { return v.sub(v.load(m.Offset(8)), m.Offset(-8)) }
+	alongX := func(m Mem) VecVirtual { return v.sub(v.load(m.Offset(floatBytes)), m.Offset(-floatBytes)) }
 	alongY := func(plane Register) VecVirtual { return v.sub(v.load(in(plane, north)), in(plane, south)) }
 	mixed := func(after, before VecVirtual, weight int) VecVirtual {
 		return v.mul(v.sub(after, before), v.broadcast(at(weights, weight)))
@@ -210,7 +213,7 @@ func (v isa) hessian3(name string, body form3) {
 	}
 	Comment("The last vector overlaps the one before it.")
 	step := GP64()
-	MOVQ(U32(8*v.lanes), step)
+	MOVQ(U32(floatBytes*v.lanes), step)
 	CMPQ(left, step)
 	CMOVQLT(left, step)
 	for _, p := range []Register{dst, f, south, centre, north} {
@@ -220,8 +223,6 @@ func (v isa) hessian3(name string, body form3) {
 	TESTQ(step, step)
 	JNZ(LabelRef("loop"))
 
-	for k, r := range []VecVirtual{maxRho, maxHigh, minLow, poison} {
-		VMOVUPD(r, at(extrema, 8*k))
-	}
+	storeExtrema(extrema, maxRho, maxHigh, minLow, poison)
 	v.end()
 }

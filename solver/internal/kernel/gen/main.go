@@ -10,6 +10,16 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
+// The layout of package kernel's data.
+const (
+	floatBytes = 8
+	signals    = 8           // complex sequences side by side
+	pointSize  = 2 * signals // values in a point of them, or of tridiagonal systems
+	sumLanes   = 8           // of a Squares, and of each figure of an Extrema
+
+	allButSign = 1<<63 - 1
+)
+
 // isa is a vector instruction set.
 type isa struct {
 	name  string
@@ -139,11 +149,11 @@ func clone(r Register) Register {
 // ahead is how many values in advance the kernels that stream a grid ask for it.
 const ahead = 384
 
-func at(p Register, i int) Mem { return Mem{Base: p, Disp: 8 * i} }
+func at(p Register, i int) Mem { return Mem{Base: p, Disp: floatBytes * i} }
 
 func advance(values int, pointers ...Register) {
 	for _, p := range pointers {
-		ADDQ(I32(8*values), p)
+		ADDQ(I32(floatBytes*values), p)
 	}
 }
 

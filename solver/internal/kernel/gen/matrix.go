@@ -121,7 +121,7 @@ func (v isa) transposeBlock(block []VecVirtual) []VecVirtual {
 func (v isa) eliminate() {
 	v.begin("eliminate", "dst, src, pivots, carry, a, b, weights *float64, n int")
 	dst, src, pivots, carry, a, b := arg("dst"), arg("src"), arg("pivots"), arg("carry"), arg("a"), arg("b")
-	weights, z := arg("weights"), v.loadAll(carry, 16)
+	weights, z := arg("weights"), v.loadAll(carry, pointSize)
 	repeat("loop", arg("n"), 1, func() {
 		PREFETCHT0(at(src, ahead))
 		PREFETCHT0(at(src, ahead+8))
@@ -130,11 +130,11 @@ func (v isa) eliminate() {
 			lane := i * v.lanes
 			w, p := v.load(at(src, lane)), v.load(at(pivots, lane))
 			VFMADD231PD(at(weights, lane), fromA, w)
-			VFMADD231PD(at(weights, 16+lane), fromB, w)
+			VFMADD231PD(at(weights, pointSize+lane), fromB, w)
 			VFMADD213PD(v.mul(w, p), p, z[i])
 		}
 		v.storeAll(z, dst)
-		advance(16, dst, src, pivots)
+		advance(pointSize, dst, src, pivots)
 		advance(1, a, b)
 	})
 	v.storeAll(z, carry)
@@ -144,13 +144,13 @@ func (v isa) eliminate() {
 func (v isa) substitute() {
 	v.begin("substitute", "last, lastPivots, carry *float64, n int")
 	data, pivots, carry := arg("last"), arg("lastPivots"), arg("carry")
-	z := v.loadAll(carry, 16)
+	z := v.loadAll(carry, pointSize)
 	repeat("loop", arg("n"), 1, func() {
 		for i := range z {
 			VFMADD213PD(at(data, i*v.lanes), v.load(at(pivots, i*v.lanes)), z[i])
 		}
 		v.storeAll(z, data)
-		advance(-16, data, pivots)
+		advance(-pointSize, data, pivots)
 	})
 	v.storeAll(z, carry)
 	v.end()

@@ -10,12 +10,12 @@ func (v isa) butterflies() {
 	v.begin("butterflies", "a, b *float64, step, n int")
 	a, b, step := arg("a"), arg("b"), stride("step")
 	repeat("loop", arg("n"), 1, func() {
-		for i := 0; i < 16; i += v.lanes {
+		for i := 0; i < pointSize; i += v.lanes {
 			p, q := v.load(at(a, i)), v.load(at(b, i))
 			VMOVUPD(v.add(p, q), at(a, i))
 			VMOVUPD(v.sub(p, q), at(b, i))
 		}
-		advance(16, a)
+		advance(pointSize, a)
 		ADDQ(step, b)
 	})
 	v.end()
@@ -31,7 +31,7 @@ func (v isa) tridiagonals() {
 		XORQ(k, k)
 		Label(label)
 		body()
-		ADDQ(U8(8*v.lanes), k)
+		ADDQ(U8(floatBytes*v.lanes), k)
 		CMPQ(k, width)
 		JL(LabelRef(label))
 	}

@@ -7,15 +7,15 @@ import (
 func (v isa) addScaled() {
 	v.begin("addScaled", "dst, src, squares *float64, scale float64, n int")
 	dst, src, squares, scale := arg("dst"), arg("src"), arg("squares"), v.scalar("scale")
-	sums := v.loadAll(squares, 8)
-	repeat("loop", arg("n"), 8, func() {
+	sums := v.loadAll(squares, sumLanes)
+	repeat("loop", arg("n"), sumLanes, func() {
 		PREFETCHT0(at(dst, ahead))
 		for i, sum := range sums {
 			t := v.mul(scale, at(src, i*v.lanes))
 			VMOVUPD(v.add(t, at(dst, i*v.lanes)), at(dst, i*v.lanes))
 			VADDPD(v.mul(t, t), sum, sum)
 		}
-		advance(8, dst, src)
+		advance(sumLanes, dst, src)
 	})
 	v.storeAll(sums, squares)
 	v.end()
@@ -46,12 +46,12 @@ func (v isa) combine() {
 func (v isa) dot() {
 	v.begin("dot", "a, b, lanes *float64, n int")
 	a, b, lanes := arg("a"), arg("b"), arg("lanes")
-	sums := v.loadAll(lanes, 8)
-	repeat("loop", arg("n"), 8, func() {
+	sums := v.loadAll(lanes, sumLanes)
+	repeat("loop", arg("n"), sumLanes, func() {
 		for i, sum := range sums {
 			VADDPD(v.mul(v.load(at(a, i*v.lanes)), at(b, i*v.lanes)), sum, sum)
 		}
-		advance(8, a, b)
+		advance(sumLanes, a, b)
 	})
 	v.storeAll(sums, lanes)
 	v.end()

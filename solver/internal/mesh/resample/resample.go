@@ -35,13 +35,16 @@ func taps(to, from, skip int) []tap {
 	list := make([]tap, to+2-2*skip)
 	for i := range list {
 		t := &list[i]
-		t.first = min(max((i+skip)*(from+1)/(to+1)-(points/2-1), 0), from+2-points)
-		x := float64((i+skip)*(from+1)-t.first*(to+1)) / float64(to+1)
+		place := (i + skip) * (from + 1) // in cells of the source, times to+1
+		centred := place/(to+1) - (points/2 - 1)
+		t.first = min(max(centred, 0), from+2-points)
+		x := float64(place-t.first*(to+1)) / float64(to+1)
 		for p := range points {
 			above, below := 1.0, 1.0
 			for q := range points {
 				if q != p {
-					above, below = above*(x-float64(q)), below*float64(p-q)
+					above *= x - float64(q)
+					below *= float64(p - q)
 				}
 			}
 			t.weights[p] = above / below
@@ -57,7 +60,8 @@ func Blend(dst *grid.Grid, keep float64, src *grid.Grid, weight float64, nodes N
 	n := dst.N + 2 - 2*skip
 	stride := grid.Stride(n)
 	perThread := points*stride + src.Stride + grid.Gap(n)
-	axis, scratch := taps(dst.N, src.N, skip), grid.Aligned(threads.Size()*perThread)
+	axis := taps(dst.N, src.N, skip)
+	scratch := grid.Aligned(threads.Size() * perThread)
 	// blendRows does the rows from first to before end of one plane, counted from 0 inside it.
 	blendRows := func(plane, first, end, thread int, source func(k int) []float64) {
 		// widened holds the latest rows of src, interpolated along x.
@@ -68,7 +72,8 @@ func Blend(dst *grid.Grid, keep float64, src *grid.Grid, weight float64, nodes N
 			for next = max(next, t.first); next < t.first+points; next++ {
 				widen(widened(next), source(next), axis)
 			}
-			row, own := dst.From(skip, plane*(dst.N+2)+k+skip)[:n], keep
+			row := dst.From(skip, plane*(dst.N+2)+k+skip)[:n]
+			own := keep // the factor of what the row holds, which applies once
 			if keep == 0 {
 				clear(row) // a write first, so that a fresh page faults once
 			}
@@ -96,6 +101,7 @@ func Blend(dst *grid.Grid, keep float64, src *grid.Grid, weight float64, nodes N
 	})
 }
 
+// widen interpolates a row along x.
 func widen(dst, src []float64, axis []tap) {
 	for i := range axis[:len(dst)] {
 		w, v := &axis[i].weights, (*[points]float64)(src[axis[i].first:])
