@@ -10,6 +10,8 @@ import (
 	"slices"
 
 	"github.com/masweep/masweep/internal/base/raster"
+	"github.com/masweep/masweep/store/internal/result"
+	"github.com/masweep/masweep/store/internal/sqltx"
 	"github.com/masweep/masweep/sweep"
 )
 
@@ -27,13 +29,13 @@ func (db *DB) FileRange(ctx context.Context, hash string, offset, length int64) 
 		err = fs.ErrNotExist
 	}
 	if length = min(length, size-offset); err == nil && offset >= 0 && length > 0 {
-		if length > partBytes {
+		if length > result.PartBytes {
 			if err := raster.CheckMemory(length); err != nil {
 				return nil, 0, fmt.Errorf("read data file %.12s from the database: %w", hash, err)
 			}
 		}
 		content = make([]byte, 0, length)
-		err = forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
+		err = sqltx.ForEachRow(ctx, db.reader, func(rows *sql.Rows) error {
 			var data sql.RawBytes
 			err := rows.Scan(&data)
 			content = append(content, data...)
@@ -54,12 +56,12 @@ func (db *DB) FileRange(ctx context.Context, hash string, offset, length int64) 
 // addFiles stores those of the files that some job reads and the database lacks.
 func (t *txn) addFiles(files []sweep.File) {
 	for _, f := range files {
-		if !t.query("SELECT 1 FROM job_file WHERE hash = ?1 AND NOT EXISTS (SELECT 1 FROM file_part WHERE hash = ?1)", f.Hash).scan(new(int)) {
+		if !t.Query("SELECT 1 FROM job_file WHERE hash = ?1 AND NOT EXISTS (SELECT 1 FROM file_part WHERE hash = ?1)", f.Hash).Scan(new(int)) {
 			continue
 		}
 		start := 0
-		for part := range slices.Chunk(f.Content, partBytes) {
-			t.execInterruptible("INSERT INTO file_part VALUES (?, ?, ?)", f.Hash, start, part)
+		for part := range slices.Chunk(f.Content, result.PartBytes) {
+			t.ExecInterruptible("INSERT INTO file_part VALUES (?, ?, ?)", f.Hash, start, part)
 			start += len(part)
 		}
 	}
@@ -68,12 +70,12 @@ func (t *txn) addFiles(files []sweep.File) {
 // mergeFiles copies the data files that this database lacks, and counts their parts.
 func (t *txn) mergeFiles() int {
 	// As in mergeDetail, they are listed first.
-	t.exec("CREATE TEMP TABLE lacking_file AS SELECT hash FROM other.file_part EXCEPT SELECT hash FROM main.file_part")
-	defer t.exec("DROP TABLE lacking_file")
+	t.Exec("CREATE TEMP TABLE lacking_file AS SELECT hash FROM other.file_part EXCEPT SELECT hash FROM main.file_part")
+	defer t.Exec("DROP TABLE lacking_file")
 	return t.copyRows("file_part", nil, "lacking_file l CROSS JOIN other.file_part o ON o.hash = l.hash")
 }
 
 // removeUnusedFiles deletes the data files that no job reads.
 func (t *txn) removeUnusedFiles() {
-	t.execInterruptible("DELETE FROM file_part WHERE NOT EXISTS (SELECT 1 FROM job_file WHERE job_file.hash = file_part.hash)")
+	t.ExecInterruptible("DELETE FROM file_part WHERE NOT EXISTS (SELECT 1 FROM job_file WHERE job_file.hash = file_part.hash)")
 }

@@ -10,6 +10,8 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+
+	"github.com/masweep/masweep/store/internal/result"
 )
 
 // submitImage stores a sweep that reads seeded noise, and returns the file's hash and content. The file is then gone.
@@ -42,8 +44,8 @@ func TestAnyRangeOfADataFileCanBeRead(t *testing.T) {
 	f.expect("select count(*) from file_part", "3")
 	f.expectFile(hash, content)
 	size := int64(len(content))
-	for _, offset := range []int64{0, 1, partBytes - 1, partBytes, partBytes + 1, size - 1, size, size + 1} {
-		for _, length := range []int64{1, 2, partBytes, partBytes + 2} {
+	for _, offset := range []int64{0, 1, result.PartBytes - 1, result.PartBytes, result.PartBytes + 1, size - 1, size, size + 1} {
+		for _, length := range []int64{1, 2, result.PartBytes, result.PartBytes + 2} {
 			got, whole, err := f.FileRange(t.Context(), hash, offset, length)
 			if want := content[min(offset, size):min(offset+length, size)]; err != nil || whole != size || !bytes.Equal(got, want) {
 				t.Errorf("%d bytes from %d: got %d of %d, %v", length, offset, len(got), whole, err)

@@ -2,130 +2,33 @@ package store
 
 import (
 	"context"
-	"database/sql"
-	"errors"
-	"io/fs"
-	"sync"
-	"time"
+
+	"github.com/masweep/masweep/store/internal/dbfile"
 )
 
 // DB reads a database. It is safe for concurrent use, and can change nothing.
-type DB struct{ reader *reader }
-
-type missingError string
-
-func (e missingError) Error() string {
-	path := string(e)
-	if hasData(path + "-wal") {
-		return "there is no database at " + path + ", but its log " + path + "-wal is there and may hold results. " +
-			"If you moved the database, move the log beside it, under the database's name plus -wal, and name the database with --db"
-	}
-	return "there is no database at " + path + "; run a sweep first, or name another with --db"
-}
-func (missingError) Is(target error) bool { return target == fs.ErrNotExist || target == ErrInput }
+type DB struct{ reader *dbfile.Reader }
 
 // Open opens a database for reading, and neither changes nor locks out a writer. A database of an
 // earlier format is read through a temporary copy in the current one. Where there is none, the
 // error matches fs.ErrNotExist.
 func Open(path string) (*DB, error) {
-	path, err := resolve(path)
+	reader, err := dbfile.Open(path, schema())
 	if err != nil {
 		return nil, err
 	}
-	removeLeftovers(path)
-	s, err := openSource(path)
-	if err != nil {
-		return nil, err
-	}
-	return &DB{&reader{path: path, pool: s.pool, source: s}}, nil
+	return &DB{reader}, nil
 }
 
 // Path returns the file's absolute path, with links resolved. It changes if the file is moved.
-func (db *DB) Path() string {
-	db.reader.RLock()
-	defer db.reader.RUnlock()
-	return db.reader.path
-}
+func (db *DB) Path() string { return db.reader.Path() }
 
 // Close releases the file.
-func (db *DB) Close() error {
-	r := db.reader
-	r.Lock()
-	defer r.Unlock()
-	err := r.pool.Close()
-	if r.source != nil {
-		r.source.file.release()
-		r.source = nil
-	}
-	return err
-}
+func (db *DB) Close() error { return db.reader.Close() }
 
-// reader is a pool of read-only connections, which is replaced when the files behind it change.
-type reader struct {
-	sync.RWMutex
-	path   string
-	pool   *sql.DB
-	source *source // nil if a Writer looks after the pool
-}
-
-// QueryContext is that of [sql.DB].
-func (r *reader) QueryContext(ctx context.Context, query string, args ...any) (rows *sql.Rows, err error) {
-	r.retryWhileMoved(func() error {
-		rows, err = r.pool.QueryContext(ctx, query, args...)
-		return err
-	})
-	return rows, err
-}
-
-// QueryRowContext is that of [sql.DB].
-func (r *reader) QueryRowContext(ctx context.Context, query string, args ...any) (row *sql.Row) {
-	r.retryWhileMoved(func() error {
-		row = r.pool.QueryRowContext(ctx, query, args...)
-		return row.Err()
-	})
-	return row
-}
-
-// retryWhileMoved runs a query. No connection can be made while the files are moved or deleted,
-// so the query waits up to a minute for the Writer to restore them, or for a connection to come free.
-func (r *reader) retryWhileMoved(query func() error) {
-	r.refresh()
-	for range 6000 {
-		r.RLock()
-		err := query()
-		r.RUnlock()
-		if !errors.Is(err, errFilesMoved) {
-			return
-		}
-		time.Sleep(10 * time.Millisecond)
-	}
-}
-
-// refresh opens the database again if the source is out of date. If that fails, the old one stays.
-func (r *reader) refresh() {
-	r.RLock()
-	old := r.source
-	r.RUnlock()
-	if old == nil || !old.outdated() {
-		return
-	}
-	r.Lock()
-	defer r.Unlock()
-	path := old.file.location()
-	if path == "" {
-		path = old.path
-	}
-	if r.source != old || !exists(path) {
-		return
-	}
-	if !old.snapshot {
-		// A new connection would share the old ones' index of the log.
-		old.pool.SetMaxIdleConns(0)
-		defer old.pool.SetMaxIdleConns(2)
-	}
-	if s, err := openSource(path); err == nil {
-		r.path, r.pool, r.source = path, s.pool, s
-		old.pool.Close()
-		old.file.release()
-	}
+// Backup copies the database at path, as it is at one moment and in its own format, to one ordinary
+// file. It neither waits for a writer nor holds one up. The copy gets its name only when it is
+// complete. If that name is taken and replace is false, the error matches fs.ErrExist.
+func Backup(ctx context.Context, path, to string, replace bool) error {
+	return dbfile.Backup(ctx, schema(), path, to, replace)
 }

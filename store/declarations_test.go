@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/store/internal/queue"
 	"github.com/masweep/masweep/sweep"
 )
 
@@ -19,7 +20,7 @@ func (f fixture) columnsOf(table string) []string {
 func TestMigrationsMatchTheDeclarations(t *testing.T) {
 	f := newFixture(t)
 	for table, declared := range map[string][]string{
-		"attempt": slices.Concat([]string{"id", "job", "number", "ticket", "sweep", "worker", "started_at"}, attemptColumns),
+		"attempt": slices.Concat([]string{"id", "job", "number", "ticket", "sweep", "worker", "started_at"}, queue.AttemptColumns),
 		"job":     slices.Concat([]string{"id", "result"}, jobColumns),
 	} {
 		if got, want := slices.Sorted(slices.Values(f.columnsOf(table))), slices.Sorted(slices.Values(declared)); !slices.Equal(got, want) {

@@ -13,9 +13,11 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/masweep/masweep/store/internal/dbfile"
 )
 
-func init() { fileChangeDelay, lockNoticeDelay = 0, 0 }
+func init() { dbfile.ChangeDelay, dbfile.LockNoticeDelay = 0, 0 }
 
 // standsAlone checks that a copy of the file alone is whole, and that reading it needs no other file.
 func standsAlone(t *testing.T, path string, done int) {
@@ -161,7 +163,8 @@ func TestWriterWaitsForAnotherProgramAndSaysSo(t *testing.T) {
 		t.Errorf("an interrupted wait gives %v", err)
 	}
 	f.record(newAttempt(job, 1, OutcomeDone))
-	if must(t, w.Close()); waits != 3 {
+	must(t, w.Close())
+	if waits != 3 {
 		t.Errorf("%d waits were announced, want 3", waits)
 	}
 	standsAlone(t, path, 1)
@@ -182,7 +185,7 @@ func crash(t *testing.T, dir string) string {
 func TestLogOfAMovedDatabaseIsKept(t *testing.T) {
 	path := crash(t, t.TempDir())
 	must(t, os.Rename(path, path+"2"))
-	if _, err := Open(path); !errorContains(err, "move the log beside it") {
+	if _, err := Open(path); !dbfile.ErrorContains(err, "move the log beside it") {
 		t.Errorf("a reader is told: %v", err)
 	}
 	openFixture(t, path).expect("select count(*) from results", "0")
@@ -211,10 +214,11 @@ func TestBackupWrittenOverARunningDatabaseStaysWhole(t *testing.T) {
 	job := f.submit("s", "params: {n: 9}")[0]
 	backup := contents(t, restore(t, "testdata/format1.sql"))
 	must(t, os.WriteFile(f.Path(), backup, 0o600))
-	if err := f.Record(t.Context(), []Attempt{newAttempt(job, 1, OutcomeDone)}); !errorContains(err, "was written over") {
+	if err := f.Record(t.Context(), []Attempt{newAttempt(job, 1, OutcomeDone)}); !dbfile.ErrorContains(err, "was written over") {
 		t.Errorf("got %v", err)
 	}
-	if must(t, f.Close()); !bytes.Equal(contents(t, f.Path()), backup) {
+	must(t, f.Close())
+	if !bytes.Equal(contents(t, f.Path()), backup) {
 		t.Error("the backup was changed")
 	}
 	openFixture(t, f.Path()).expect("select name from sweeps order by 1", "a b")

@@ -12,6 +12,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/mattn/go-sqlite3"
+
+	"github.com/masweep/masweep/store/internal/sandbox"
 	"github.com/masweep/masweep/sweep"
 )
 
@@ -29,7 +32,8 @@ func restore(t *testing.T, dump string) string {
 func holdsRecorded(t *testing.T, db *DB, dir string) {
 	t.Helper()
 	files, err := filepath.Glob(dir + "/*.csv")
-	if must(t, err); len(files) < 5 {
+	must(t, err)
+	if len(files) < 5 {
 		t.Fatalf("%s records only %v", dir, files)
 	}
 	for _, file := range files {
@@ -72,7 +76,8 @@ func holdsRecorded(t *testing.T, db *DB, dir string) {
 // A format that is released needs a dump in testdata, and a folder with what its release printed of each view.
 func TestReleasedFormatsOpenWhole(t *testing.T) {
 	dumps, err := filepath.Glob("testdata/format*.sql")
-	if must(t, err); len(dumps) < len(migrations)-1 {
+	must(t, err)
+	if len(dumps) < len(migrations)-1 {
 		t.Fatalf("%d formats have the dumps %v", len(migrations), dumps)
 	}
 	for _, dump := range dumps {
@@ -151,6 +156,13 @@ func TestReaderOfAnEarlierFormatSeesLaterWrites(t *testing.T) {
 	}
 }
 
+// withFunctions names a driver that can run the migrations.
+const withFunctions = "sqlite3 with functions"
+
+func init() {
+	sql.Register(withFunctions, &sqlite3.SQLiteDriver{ConnectHook: sandbox.RegisterFunctions})
+}
+
 func TestReleasedMigrationIsUnchanged(t *testing.T) {
 	schema := func(path string) (text string) {
 		db, err := sql.Open("sqlite3", path)
@@ -161,7 +173,7 @@ func TestReleasedMigrationIsUnchanged(t *testing.T) {
 	}
 	for format := 1; format < len(migrations); format++ {
 		fresh := filepath.Join(t.TempDir(), "x.db")
-		db, err := connect(fresh, "mode=rwc", registerFunctions)
+		db, err := sql.Open(withFunctions, fresh)
 		must(t, err)
 		_, err = db.Exec(strings.Join(migrations[:format], "\n"))
 		must(t, errors.Join(err, db.Close()))

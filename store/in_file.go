@@ -4,10 +4,11 @@ import (
 	"context"
 	"crypto/sha256"
 	"database/sql"
-	"encoding/json"
 	"fmt"
+	"os"
 	"strings"
 
+	"github.com/masweep/masweep/store/internal/sqltx"
 	"github.com/masweep/masweep/sweep"
 )
 
@@ -58,11 +59,6 @@ func jobsWithoutOverrides(ctx context.Context, s *sweep.Sweep) []string {
 	return jobsOfFile(ctx, s.Name+".yaml", []byte(s.Text), sweep.Options{Files: s.FilesByPath()})
 }
 
-func jsonList[T string | int64](values []T) string {
-	list, _ := json.Marshal(append([]T{}, values...)) // strings and integers always encode
-	return string(list)
-}
-
 func dataHashes(s *sweep.Sweep) (hashes []string) {
 	for _, file := range s.Files() {
 		hashes = append(hashes, file.Hash)
@@ -88,41 +84,41 @@ func editionOf(s *sweep.Sweep, ownJobs []string) string {
 // With --set, jobs become older only if the file was edited too.
 func (t *txn) markInFile(sweepID int64, s *sweep.Sweep, ownJobs []string) {
 	var previous string
-	t.query("SELECT coalesce(edition, '') FROM sweep WHERE id = ?", sweepID).scan(&previous)
+	t.Query("SELECT coalesce(edition, '') FROM sweep WHERE id = ?", sweepID).Scan(&previous)
 	edition := editionOf(s, ownJobs)
 	if ownJobs == nil && strings.HasPrefix(previous, editionOfJobs) {
 		// The file may still name all that it did, and only pass the limit on jobs.
-		t.execInterruptible(returnToFile(chosenJobs), sweepID)
+		t.ExecInterruptible(returnToFile(chosenJobs), sweepID)
 		return
 	}
-	t.exec("UPDATE sweep SET edition = ? WHERE id = ?", edition, sweepID)
-	t.execInterruptible("DELETE FROM named_job WHERE sweep = ?", sweepID)
+	t.Exec("UPDATE sweep SET edition = ? WHERE id = ?", edition, sweepID)
+	t.ExecInterruptible("DELETE FROM named_job WHERE sweep = ?", sweepID)
 
 	overridden := len(s.Set) > 0
 	edited := previous != "" && previous != edition
 	if overridden && !edited {
-		t.execInterruptible(returnToFile(chosenJobs), sweepID)
+		t.ExecInterruptible(returnToFile(chosenJobs), sweepID)
 	} else {
-		t.execInterruptible(withReruns(chosenJobs)+`UPDATE member SET in_file = NOT in_file
+		t.ExecInterruptible(withReruns(chosenJobs)+`UPDATE member SET in_file = NOT in_file
 			WHERE sweep = ?1 AND in_file <> (job IN chosen OR job IN reruns)`, sweepID)
 	}
 	if overridden {
-		t.execInterruptible(insertNamedJobs, sweepID, jsonList(ownJobs))
-		t.execInterruptible(returnToFile(namedJobs), sweepID)
+		t.ExecInterruptible(insertNamedJobs, sweepID, sqltx.JSONList(ownJobs))
+		t.ExecInterruptible(returnToFile(namedJobs), sweepID)
 	}
 }
 
 // sparedJobs returns the jobs that are not in_file although the sweep's file names them, on disk or as
 // last run, with their reruns. It counts the older jobs among them; the others are not members.
-func sparedJobs(ctx context.Context, q querier, s Summary) (jobs []int64, older int, err error) {
+func sparedJobs(ctx context.Context, q sqltx.Querier, s Summary) (jobs []int64, older int, err error) {
 	var ids []string
-	if info := stat(s.File); info != nil && info.Mode().IsRegular() {
+	if info, err := os.Stat(s.File); err == nil && info.Mode().IsRegular() {
 		if text, err := sweep.ReadFile(s.File); err == nil { // otherwise the file as last run decides
 			ids = jobsOfFile(ctx, s.File, text, sweep.Options{Path: s.File})
 		}
 	}
 	const onDisk = "SELECT j.id FROM json_each(?2) e CROSS JOIN job j ON j.hash = e.value"
-	err = forEachRow(ctx, q, func(rows *sql.Rows) error {
+	err = sqltx.ForEachRow(ctx, q, func(rows *sql.Rows) error {
 		var job int64
 		var isOlder bool
 		err := rows.Scan(&job, &isOlder)
@@ -132,6 +128,6 @@ func sparedJobs(ctx context.Context, q querier, s Summary) (jobs []int64, older 
 		}
 		return err
 	}, withReruns(onDisk+" UNION ALL "+namedJobs)+`SELECT DISTINCT n.job, m.job IS NOT NULL
-		FROM named n LEFT JOIN member m ON m.sweep = ?1 AND m.job = n.job WHERE m.in_file IS NOT 1`, s.ID, jsonList(ids))
+		FROM named n LEFT JOIN member m ON m.sweep = ?1 AND m.job = n.job WHERE m.in_file IS NOT 1`, s.ID, sqltx.JSONList(ids))
 	return jobs, older, err
 }

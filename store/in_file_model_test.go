@@ -138,7 +138,8 @@ func TestMergeKeepsApartOneFileWithDifferentData(t *testing.T) {
 		f.finish(f.start())
 	}
 	plan, err := a.Plan(t.Context(), b.parse())
-	if must(t, err); plan.OtherFile != filepath.Join(a.dir, "s.yaml") {
+	must(t, err)
+	if plan.OtherFile != filepath.Join(a.dir, "s.yaml") {
 		t.Errorf("the other folder's file passes for this one: %+v", plan)
 	}
 	a.merge(b.Path())

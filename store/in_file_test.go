@@ -89,7 +89,8 @@ func TestAnotherFileUnderTheSameNameIsNoticed(t *testing.T) {
 		planned, err := f.Plan(t.Context(), s)
 		must(t, err)
 		submitted, err := f.Submit(t.Context(), s, false)
-		if must(t, err); planned.OtherFile != c.want || submitted.OtherFile != c.want {
+		must(t, err)
+		if planned.OtherFile != c.want || submitted.OtherFile != c.want {
 			t.Errorf("%v: got %q and %q", c, planned.OtherFile, submitted.OtherFile)
 		}
 	}

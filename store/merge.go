@@ -3,9 +3,9 @@ package store
 import (
 	"context"
 	"fmt"
-	"net/url"
-	"os"
 	"strings"
+
+	"github.com/masweep/masweep/store/internal/queue"
 )
 
 // Merged counts what a merge added.
@@ -32,8 +32,8 @@ func (w *Writer) Merge(ctx context.Context, path string) (m Merged, err error) {
 	if err := w.KeepFiles(ctx); err != nil {
 		return m, err
 	}
-	conn := w.conn
-	if err := w.attach(ctx, path); err != nil {
+	conn := w.file.Conn()
+	if err := w.file.Attach(ctx, path); err != nil {
 		return m, err
 	}
 	defer func() { _, _ = conn.ExecContext(context.Background(), "DETACH other") }() // it fails only if the connection has closed
@@ -47,33 +47,6 @@ func (w *Writer) Merge(ctx context.Context, path string) (m Merged, err error) {
 	return m, w.replaceOldJobs(ctx)
 }
 
-// attach makes a private copy of a database, in the current format, readable as the schema "other".
-// The copy is deleted as soon as it is open.
-func (w *Writer) attach(ctx context.Context, path string) error {
-	path, err := resolve(path)
-	if err != nil {
-		return err
-	}
-	if isAt(w.main, path) {
-		return inputErrorf("%s is the database itself; name the others, and give the one that receives them with --db", path)
-	}
-	folder, err := newCopyFolder(os.TempDir())
-	if err != nil {
-		return copyError(path, err)
-	}
-	defer folder.remove()
-	private, err := snapshot(ctx, path, folder.path)
-	if err != nil {
-		return err
-	}
-	if err := migrateCopy(private, path); err != nil {
-		return err
-	}
-	uri := url.URL{Scheme: "file", Path: private, RawQuery: immutable}
-	_, err = w.conn.ExecContext(ctx, "ATTACH ? AS other", uri.String())
-	return err
-}
-
 // During a merge, the temporary table merged_T gives each row of the other's table T its id here.
 var mergedTables = []string{"sweep", "worker", "job", "attempt"}
 
@@ -84,7 +57,7 @@ func idHere(table, there string) string {
 
 func (t *txn) merge() (m Merged, err error) {
 	for _, table := range mergedTables {
-		t.exec("CREATE TEMP TABLE merged_" + table + " (there INTEGER PRIMARY KEY, here INTEGER NOT NULL, new INTEGER NOT NULL)")
+		t.Exec("CREATE TEMP TABLE merged_" + table + " (there INTEGER PRIMARY KEY, here INTEGER NOT NULL, new INTEGER NOT NULL)")
 	}
 	var before, after int
 	t.match("worker", "h.name = o.name")
@@ -99,27 +72,27 @@ func (t *txn) merge() (m Merged, err error) {
 	m.Results = t.mergeResults()
 
 	const countSolutions = "SELECT count(*) FROM main.solution WHERE part = 0"
-	t.query(countSolutions).scan(&before)
+	t.Query(countSolutions).Scan(&before)
 	added := t.mergeFiles()
 	for _, d := range details {
 		added += t.mergeDetail(d)
 	}
-	t.query(countSolutions).scan(&after)
+	t.Query(countSolutions).Scan(&after)
 	m.Solutions = after - before
 	added += t.mergeMembers(m.Sweeps)
 	t.finishChosen()
 	m.Changed = added+m.Attempts+m.Results > 0
 
 	for _, table := range mergedTables {
-		t.exec("DROP TABLE merged_" + table)
+		t.Exec("DROP TABLE merged_" + table)
 	}
 	return m, nil
 }
 
 // match fills merged_T. A row o of the other's table is the row h here that meets the condition, or else a new one.
 func (t *txn) match(table, same string) {
-	t.execInterruptible(fmt.Sprintf("INSERT OR IGNORE INTO merged_%[1]s SELECT o.id, h.id, 0 FROM other.%[1]s o CROSS JOIN main.%[1]s h ON %s", table, same))
-	t.execInterruptible(fmt.Sprintf(`INSERT INTO merged_%[1]s SELECT id, (SELECT coalesce(max(id), 0) FROM main.%[1]s) + row_number() OVER (ORDER BY id), 1
+	t.ExecInterruptible(fmt.Sprintf("INSERT OR IGNORE INTO merged_%[1]s SELECT o.id, h.id, 0 FROM other.%[1]s o CROSS JOIN main.%[1]s h ON %s", table, same))
+	t.ExecInterruptible(fmt.Sprintf(`INSERT INTO merged_%[1]s SELECT id, (SELECT coalesce(max(id), 0) FROM main.%[1]s) + row_number() OVER (ORDER BY id), 1
 		FROM other.%[1]s WHERE id NOT IN (SELECT there FROM merged_%[1]s)`, table))
 }
 
@@ -149,7 +122,7 @@ func (t *txn) copyRows(table string, special expressions, from string, args ...a
 			values[i] = there
 		}
 	}
-	return t.execInterruptible("INSERT INTO main."+table+" ("+strings.Join(columns, ", ")+") SELECT "+strings.Join(values, ", ")+" FROM "+from, args...)
+	return t.ExecInterruptible("INSERT INTO main."+table+" ("+strings.Join(columns, ", ")+") SELECT "+strings.Join(values, ", ")+" FROM "+from, args...)
 }
 
 // mergeAttempts adds the new attempts after those that their job has here, and gives an attempt
@@ -166,10 +139,10 @@ func (t *txn) mergeAttempts() int {
 
 	const endedThere = `SELECT k.there FROM merged_attempt k CROSS JOIN main.attempt h ON h.id = k.here CROSS JOIN other.attempt a ON a.id = k.there
 		WHERE NOT k.new AND (h.outcome <> 'done' AND a.outcome = 'done' OR h.outcome = 'interrupted' AND a.outcome NOT IN ('running', 'interrupted'))`
-	t.execInterruptible("UPDATE merged_attempt SET new = 2 WHERE there IN (" + endedThere + ")")
+	t.ExecInterruptible("UPDATE merged_attempt SET new = 2 WHERE there IN (" + endedThere + ")")
 	// Here and below, the rows are listed first, or SQLite would repeat the query for each row that it might update.
-	ending := append([]string{"started_at"}, attemptColumns...)
-	return added + t.execInterruptible(`WITH o AS MATERIALIZED (SELECT k.here, a.* FROM merged_attempt k CROSS JOIN other.attempt a ON a.id = k.there WHERE k.new = 2)
+	ending := append([]string{"started_at"}, queue.AttemptColumns...)
+	return added + t.ExecInterruptible(`WITH o AS MATERIALIZED (SELECT k.here, a.* FROM merged_attempt k CROSS JOIN other.attempt a ON a.id = k.there WHERE k.new = 2)
 		UPDATE main.attempt SET (`+strings.Join(ending, ", ")+") = ("+columns("o.", ending)[2:]+") FROM o WHERE attempt.id = o.here")
 }
 
@@ -177,9 +150,9 @@ func (t *txn) mergeAttempts() int {
 // computing the job again. It chooses every job with a new result, current or not, and counts those that changed.
 func (t *txn) mergeResults() int {
 	const newResults = "other.job o CROSS JOIN merged_attempt a ON a.there = o.result AND a.new CROSS JOIN merged_job k ON k.there = o.id"
-	t.exec("DELETE FROM chosen")
-	t.execInterruptible("INSERT INTO chosen SELECT k.here FROM " + newResults)
-	return t.execInterruptible(`WITH r AS MATERIALIZED (
+	t.Exec("DELETE FROM chosen")
+	t.ExecInterruptible("INSERT INTO chosen SELECT k.here FROM " + newResults)
+	return t.ExecInterruptible(`WITH r AS MATERIALIZED (
 		SELECT k.here AS job, a.here AS result FROM ` + newResults + ` CROSS JOIN main.job j ON j.id = k.here
 		WHERE j.result IS NULL OR EXISTS (SELECT 1 FROM other.attempt earlier CROSS JOIN merged_attempt e ON e.there = earlier.id
 			WHERE earlier.job = o.id AND e.here = j.result AND earlier.finished_at < (SELECT finished_at FROM other.attempt WHERE id = o.result))
@@ -193,12 +166,12 @@ func (t *txn) mergeDetail(d detail) int {
 	if d.key != "" {
 		same += " AND h." + d.key + " = o." + d.key
 	}
-	t.exec("CREATE TEMP TABLE lacking (there INTEGER PRIMARY KEY, here INTEGER NOT NULL)")
-	defer t.exec("DROP TABLE lacking")
-	t.execInterruptible(fmt.Sprintf(`INSERT INTO lacking SELECT there, here FROM merged_%[2]s k WHERE EXISTS (
+	t.Exec("CREATE TEMP TABLE lacking (there INTEGER PRIMARY KEY, here INTEGER NOT NULL)")
+	defer t.Exec("DROP TABLE lacking")
+	t.ExecInterruptible(fmt.Sprintf(`INSERT INTO lacking SELECT there, here FROM merged_%[2]s k WHERE EXISTS (
 		SELECT 1 FROM other.%[1]s o WHERE o.%[2]s = k.there AND NOT EXISTS (SELECT 1 FROM main.%[1]s h WHERE %[3]s))`, d.table, d.owner, same))
 	if d.owner == "job" {
-		t.execInterruptible("INSERT OR IGNORE INTO chosen SELECT here FROM lacking")
+		t.ExecInterruptible("INSERT OR IGNORE INTO chosen SELECT here FROM lacking")
 	}
 	return t.copyRows(d.table, expressions{d.owner: "k.here"},
 		fmt.Sprintf("lacking k CROSS JOIN other.%s o WHERE o.%s = k.there ON CONFLICT DO NOTHING", d.table, d.owner))

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/store/internal/sqltx"
 )
 
 // sweepVersion is what tells whether two sweeps of one name are the same.
@@ -26,12 +27,12 @@ const namedByFile = "m.in_file AND m.rerun_of IS NULL"
 func (t *txn) version(schema, name string) *sweepVersion {
 	v := &sweepVersion{name: name}
 	var jobs, outputs string
-	if !t.query(fmt.Sprintf(`SELECT id, text, overrides,
+	if !t.Query(fmt.Sprintf(`SELECT id, text, overrides,
 		(SELECT coalesce(group_concat(j.hash, '' ORDER BY j.hash), '') FROM %[1]s.member m CROSS JOIN %[1]s.job j ON j.id = m.job WHERE m.sweep = s.id AND %[2]s),
 		(SELECT json_group_object(name, definition ORDER BY name) FROM %[1]s.output WHERE sweep = s.id),
 		(SELECT coalesce(group_concat(hash, '' ORDER BY hash), '') FROM (
 			SELECT DISTINCT f.hash FROM %[1]s.job_file f CROSS JOIN %[1]s.member m ON m.sweep = s.id AND m.job = f.job WHERE %[2]s))
-		FROM %[1]s.sweep s WHERE name = ?`, schema, namedByFile), name).scan(&v.id, &v.text, &v.overrides, &jobs, &outputs, &v.data) {
+		FROM %[1]s.sweep s WHERE name = ?`, schema, namedByFile), name).Scan(&v.id, &v.text, &v.overrides, &jobs, &outputs, &v.data) {
 		return nil
 	}
 	v.digest = fmt.Sprintf("%x", sha256.Sum256([]byte(jobs+outputs)))
@@ -50,10 +51,10 @@ func (t *txn) sameSweep(here, there *sweepVersion) (same bool) {
 		return here.overrides == there.overrides
 	}
 	// Format 1 recorded neither --set nor which jobs are older, so its sweep may hold more than the file names.
-	t.query(`WITH a AS (SELECT job FROM main.member m WHERE sweep = ? AND `+namedByFile+`),
+	t.Query(`WITH a AS (SELECT job FROM main.member m WHERE sweep = ? AND `+namedByFile+`),
 			b AS (SELECT `+idHere("job", "m.job")+` FROM other.member m WHERE sweep = ? AND `+namedByFile+`)
 		SELECT ? AND NOT EXISTS (SELECT * FROM b EXCEPT SELECT * FROM a) OR ? AND NOT EXISTS (SELECT * FROM a EXCEPT SELECT * FROM b)`,
-		here.id, there.id, !here.overrides.Valid, !there.overrides.Valid).scan(&same)
+		here.id, there.id, !here.overrides.Valid, !there.overrides.Valid).Scan(&same)
 	return same
 }
 
@@ -81,7 +82,7 @@ func (t *txn) place(there *sweepVersion) (same *sweepVersion, free string) {
 
 // mergeSweeps fills merged_sweep, and adds the new sweeps without their jobs.
 func (t *txn) mergeSweeps() (sweeps []MergedSweep, err error) {
-	err = forEachRow(t.ctx, t.w.conn, func(rows *sql.Rows) error {
+	err = sqltx.ForEachRow(t.Ctx, t.Conn, func(rows *sql.Rows) error {
 		sweeps = append(sweeps, MergedSweep{})
 		return rows.Scan(&sweeps[len(sweeps)-1].Original)
 	}, "SELECT name FROM other.sweep ORDER BY sequence")
@@ -93,22 +94,22 @@ func (t *txn) mergeSweeps() (sweeps []MergedSweep, err error) {
 		s := &sweeps[i]
 		there := t.version("other", s.Original)
 		if there == nil {
-			return nil, t.err
+			return nil, t.Err
 		}
 		same, free := t.place(there)
 		if same != nil {
 			s.Name = same.name
-			t.exec("INSERT INTO merged_sweep VALUES (?, ?, 0)", there.id, same.id)
+			t.Exec("INSERT INTO merged_sweep VALUES (?, ?, 0)", there.id, same.id)
 			continue
 		}
 		s.Name, s.New, added = free, true, true
-		t.exec("INSERT INTO merged_sweep SELECT ?, coalesce(max(id), 0) + 1, 1 FROM main.sweep", there.id)
+		t.Exec("INSERT INTO merged_sweep SELECT ?, coalesce(max(id), 0) + 1, 1 FROM main.sweep", there.id)
 		t.copyRows("sweep", expressions{"name": "?2"}, newRows("sweep")+" AND o.id = ?1", there.id, free)
 		t.copyRows("output", nil, "other.output o WHERE o.sweep = ?", there.id)
 		t.copyRows("named_job", nil, "other.named_job o WHERE o.sweep = ?", there.id)
 	}
 	if added {
-		t.exec(`UPDATE main.sweep SET sequence = r.place
+		t.Exec(`UPDATE main.sweep SET sequence = r.place
 			FROM (SELECT id, row_number() OVER (ORDER BY submitted_at, sequence) AS place FROM main.sweep) r WHERE sweep.id = r.id`)
 	}
 	return sweeps, nil
@@ -118,7 +119,7 @@ func (t *txn) mergeSweeps() (sweeps []MergedSweep, err error) {
 func (t *txn) mergeMembers(sweeps []MergedSweep) (added int) {
 	// A job that is new to a sweep may have a result from another sweep here. But if the job is queued
 	// here in spite of its result, it is being computed again.
-	t.execInterruptible(`INSERT OR IGNORE INTO chosen SELECT k.here FROM other.member o CROSS JOIN merged_job k ON k.there = o.job
+	t.ExecInterruptible(`INSERT OR IGNORE INTO chosen SELECT k.here FROM other.member o CROSS JOIN merged_job k ON k.there = o.job
 		WHERE NOT EXISTS (SELECT 1 FROM main.member WHERE job = k.here AND (sweep = ` + idHere("sweep", "o.sweep") + ` OR state IN ('queued', 'running')))`)
 	added = t.copyRows("replacement", nil, "other.replacement o WHERE true ON CONFLICT DO NOTHING")
 	const current = "(SELECT a.%s FROM main.job j JOIN main.attempt a ON a.id = j.result WHERE j.id = k.here)"
@@ -127,8 +128,8 @@ func (t *txn) mergeMembers(sweeps []MergedSweep) (added int) {
 		// jobs, and those of another revision are older here.
 		var id int64
 		var knownHere, knownThere bool
-		t.query("SELECT id, overrides IS NOT NULL FROM main.sweep WHERE name = ?", s.Name).scan(&id, &knownHere)
-		t.query("SELECT overrides IS NOT NULL FROM other.sweep WHERE name = ?", s.Original).scan(&knownThere)
+		t.Query("SELECT id, overrides IS NOT NULL FROM main.sweep WHERE name = ?", s.Name).Scan(&id, &knownHere)
+		t.Query("SELECT overrides IS NOT NULL FROM other.sweep WHERE name = ?", s.Original).Scan(&knownThere)
 		sweeps[i].Jobs = t.copyRows("member", expressions{
 			"job": "k.here", "state": "iif(o.state = 'running', 'queued', o.state)",
 			"in_file": "o.in_file AND (?2 OR ?3 AND (SELECT revision FROM other.job WHERE id = o.job) = ?4)",
@@ -137,7 +138,7 @@ func (t *txn) mergeMembers(sweeps []MergedSweep) (added int) {
 		}, `other.member o CROSS JOIN merged_job k ON k.there = o.job
 			WHERE o.sweep = (SELECT id FROM other.sweep WHERE name = ?1) ON CONFLICT DO NOTHING`, s.Original, s.New || !knownHere, knownThere, solver.Revision)
 		added += sweeps[i].Jobs
-		t.execInterruptible(returnToFile("SELECT job FROM main.member WHERE sweep = ?1 AND in_file UNION ALL "+namedJobs), id)
+		t.ExecInterruptible(returnToFile("SELECT job FROM main.member WHERE sweep = ?1 AND in_file UNION ALL "+namedJobs), id)
 	}
 	return added
 }
@@ -145,12 +146,12 @@ func (t *txn) mergeMembers(sweeps []MergedSweep) (added int) {
 // finishChosen marks the chosen jobs as done in every sweep that has all it wants of them, and
 // stops the attempts that this makes needless.
 func (t *txn) finishChosen() {
-	t.execInterruptible(`WITH r AS MATERIALIZED (
+	t.ExecInterruptible(`WITH r AS MATERIALIZED (
 		SELECT m.sweep, m.job, a.status, a.reasons FROM chosen c CROSS JOIN main.job j ON j.id = c.job CROSS JOIN main.attempt a ON a.id = j.result
 		CROSS JOIN main.member m INDEXED BY member_by_job ON m.job = c.job CROSS JOIN main.sweep s ON s.id = m.sweep
 		WHERE iif(m.state = 'done', m.status <> a.status OR m.reasons IS NOT a.reasons, ` + satisfiesSweep + `)
 		) UPDATE main.member SET state = 'done', message = NULL, status = r.status, reasons = r.reasons FROM r WHERE member.sweep = r.sweep AND member.job = r.job`)
-	t.exec(`UPDATE member INDEXED BY member_unfinished SET state = 'queued' WHERE state <> 'done' AND state = 'running'
+	t.Exec(`UPDATE member INDEXED BY member_unfinished SET state = 'queued' WHERE state <> 'done' AND state = 'running'
 		AND NOT EXISTS (SELECT 1 FROM attempt WHERE job = member.job AND outcome = 'running')`)
 	t.reconcileAttempts()
 }

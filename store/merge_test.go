@@ -25,7 +25,7 @@ func TestMergeAndRemoveKnowEveryTable(t *testing.T) {
 			t.Errorf("Merge and Remove do not know the table %s", table)
 		}
 		var keys string
-		must(t, f.conn.QueryRowContext(t.Context(), `select coalesce(group_concat("from" || ':' || "table", ' '), '') from pragma_foreign_key_list(?)`, table).Scan(&keys))
+		must(t, f.file.Conn().QueryRowContext(t.Context(), `select coalesce(group_concat("from" || ':' || "table", ' '), '') from pragma_foreign_key_list(?)`, table).Scan(&keys))
 		for key := range strings.FieldsSeq(keys) {
 			if column, target, _ := strings.Cut(key, ":"); references[column] != target {
 				t.Errorf("%s.%s refers to %s, which references does not say", table, column, target)
@@ -43,7 +43,7 @@ func (f fixture) solve(ticket int64, jobs ...Pending) {
 		a, n := newAttempt(p, ticket, OutcomeDone), config.Settings().N
 		a.Result.U = solver.Field{N: n, Stride: n + 2, Data: make([]float64, (n+2)*(n+2))}
 		f.record(a)
-		_, err = f.conn.ExecContext(f.t.Context(), "insert or ignore into output_value select id, 'ticket ' || ?, n from job where hash = ?", ticket, p.Job)
+		_, err = f.file.Conn().ExecContext(f.t.Context(), "insert or ignore into output_value select id, 'ticket ' || ?, n from job where hash = ?", ticket, p.Job)
 		must(f.t, err)
 	}
 }
@@ -79,7 +79,8 @@ func (f fixture) expectNothingNew(path string) {
 	f.t.Helper()
 	before := f.dump()
 	m, err := f.Merge(f.t.Context(), path)
-	if must(f.t, err); m.Changed || f.dump() != before {
+	must(f.t, err)
+	if m.Changed || f.dump() != before {
 		f.t.Fatalf("merging again gave %+v, and changed\n%s\nto\n%s", m, before, f.dump())
 	}
 }

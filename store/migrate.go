@@ -1,11 +1,12 @@
 package store
 
 import (
-	"context"
 	"database/sql"
 	"embed"
 	"fmt"
 	"io/fs"
+
+	"github.com/masweep/masweep/store/internal/dbfile"
 )
 
 // applicationID marks a file as ours: "MASW".
@@ -20,6 +21,16 @@ var migrationFiles embed.FS
 // migrations holds the scripts in order; user_version counts those applied. A released script
 // is never edited.
 var migrations = loadMigrations()
+
+// schema describes the current format. The temporary table chosen holds the jobs that one statement is to change.
+func schema() dbfile.Schema {
+	return dbfile.Schema{
+		ApplicationID: applicationID,
+		Format:        len(migrations),
+		Migrate:       migrate,
+		Setup:         "CREATE TEMP TABLE chosen (job INTEGER PRIMARY KEY)",
+	}
+}
 
 func loadMigrations() []string {
 	names, err := fs.Glob(migrationFiles, "migrations/*.sql")
@@ -37,29 +48,9 @@ func loadMigrations() []string {
 	return scripts
 }
 
-// formatOf returns the file's format version, 0 for an empty file, and refuses a foreign or
-// newer one.
-func formatOf(q querier, path string) (int, error) {
-	var application, version, objects int
-	err := q.QueryRowContext(context.Background(), `SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master)
-		FROM pragma_application_id, pragma_user_version`).Scan(&application, &version, &objects)
-	switch {
-	case err != nil:
-		return 0, openError(path, err)
-	case application == 0 && version == 0 && objects == 0:
-		return 0, nil
-	case application != applicationID || version < 1:
-		return 0, inputErrorf("%s is not a masweep database; name another file with --db", path)
-	case version > len(migrations):
-		return 0, inputErrorf("%s was written by a newer masweep (format %d; this one reads up to %d): upgrade to open it",
-			path, version, len(migrations))
-	}
-	return version, nil
-}
-
 // migrate applies every missing script, or none.
 func migrate(db *sql.DB, path string) error {
-	version, err := formatOf(db, path)
+	version, err := schema().FormatOf(db, path)
 	if err != nil || version == len(migrations) {
 		return err
 	}

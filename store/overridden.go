@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/masweep/masweep/store/internal/sqltx"
 	"github.com/masweep/masweep/sweep"
 )
 
@@ -89,7 +90,7 @@ type storedRun struct {
 func undoOverrides(tx *sql.Tx) error {
 	ctx := context.Background()
 	var runs []storedRun
-	err := forEachRow(ctx, tx, func(rows *sql.Rows) error {
+	err := sqltx.ForEachRow(ctx, tx, func(rows *sql.Rows) error {
 		var run storedRun
 		var set []byte
 		if err := rows.Scan(&run.id, &run.text, &set); err != nil {
@@ -115,7 +116,7 @@ func (r storedRun) undoOverrides(ctx context.Context, exec func(statement string
 	const filename = "stored.yaml"
 	options := sweep.Options{Files: map[string]sweep.File{}} // format 2 did not record the paths of data files
 	ownJobs := jobsOfFile(ctx, filename, r.text, options)
-	exec(insertNamedJobs, r.id, jsonList(ownJobs))
+	exec(insertNamedJobs, r.id, sqltx.JSONList(ownJobs))
 	if ownJobs == nil {
 		exec("UPDATE member SET in_file = 1 WHERE sweep = ?1 AND NOT in_file", r.id)
 	} else {

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/masweep/masweep/store/internal/dbfile"
 )
 
 const owner, stranger = 60001, 60002
@@ -69,7 +71,7 @@ func TestReadersNeverLockTheOwnerOut(t *testing.T) {
 			as(t, owner, func() {
 				must(t, os.Chmod(path, 0o444))
 				readsUntouched(t, path)
-				if _, err := OpenWriter(path); !errorContains(err, "chmod u+w") {
+				if _, err := OpenWriter(path); !dbfile.ErrorContains(err, "chmod u+w") {
 					t.Errorf("writing a read-only file gives %v", err)
 				}
 				must(t, os.Chmod(path, 0o644))
@@ -111,7 +113,7 @@ func TestAdviceOnALogThatCannotBeReplacedWorks(t *testing.T) {
 		must(t, os.WriteFile(path, main, 0o644))
 		_, refusal = OpenWriter(path)
 	})
-	if !errorContains(refusal, "cannot be replaced") {
+	if !dbfile.ErrorContains(refusal, "cannot be replaced") {
 		t.Fatalf("got %v", refusal)
 	}
 	_, command, _ := strings.Cut(refusal.Error(), "\n")

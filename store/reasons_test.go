@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/store/internal/result"
 	"github.com/masweep/masweep/sweep"
 )
 
@@ -15,7 +16,7 @@ import (
 func solved(p Pending, e float64, status solver.Status, reasons ...solver.Reason) Attempt {
 	a := newAttempt(p, 1, OutcomeDone)
 	a.Result.Status, a.Result.ErrorMax, a.Result.ErrorL2 = status, e, e
-	a.Result.Reasons, a.Result.Message = reasons, reasonList(reasons).String
+	a.Result.Reasons, a.Result.Message = reasons, result.ReasonList(reasons).String
 	return a
 }
 
@@ -76,7 +77,8 @@ func TestOrdersNeedNoFunctionsAndStopAtTheFloor(t *testing.T) {
 	must(t, err)
 	defer bare.Close()
 	var order float64
-	if must(t, bare.QueryRow("select max(order_max) from convergence").Scan(&order)); math.Abs(order-2) > 1e-12 {
+	must(t, bare.QueryRow("select max(order_max) from convergence").Scan(&order))
+	if math.Abs(order-2) > 1e-12 {
 		t.Errorf("without our functions the order is %v", order)
 	}
 }

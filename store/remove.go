@@ -3,9 +3,9 @@ package store
 import (
 	"cmp"
 	"context"
-	"database/sql"
-	"fmt"
-	"os"
+
+	"github.com/masweep/masweep/store/internal/dbfile"
+	"github.com/masweep/masweep/store/internal/sqltx"
 )
 
 // Part is what to remove of a sweep.
@@ -62,7 +62,7 @@ func (db *DB) PlanRemoval(ctx context.Context, sweep Summary, part Part) (Remova
 }
 
 // planRemoval also returns the list of jobs to spare, for [Part.members].
-func planRemoval(ctx context.Context, q querier, sweep Summary, part Part) (r Removal, spare string, err error) {
+func planRemoval(ctx context.Context, q sqltx.Querier, sweep Summary, part Part) (r Removal, spare string, err error) {
 	var spared []int64
 	var namedAgain int
 	if part == OlderJobs {
@@ -70,7 +70,7 @@ func planRemoval(ctx context.Context, q querier, sweep Summary, part Part) (r Re
 			return r, "", err
 		}
 	}
-	r, spare = Removal{Sweep: sweep.Name, Part: part, File: sweep.File, NamedAgain: namedAgain}, jsonList(spared)
+	r, spare = Removal{Sweep: sweep.Name, Part: part, File: sweep.File, NamedAgain: namedAgain}, sqltx.JSONList(spared)
 	affected, shared := part.members()
 	err = q.QueryRowContext(ctx, `SELECT count(*), count(*) FILTER (WHERE state IN ('queued', 'running')), count(*) FILTER (WHERE `+shared+`),
 		count(*) FILTER (WHERE EXISTS (SELECT 1 FROM solution WHERE job = m.job) AND NOT `+shared+`)
@@ -89,24 +89,24 @@ func (w *Writer) Remove(ctx context.Context, plan Removal) (removed Removal, err
 	sweep.File = cmp.Or(plan.File, sweep.File)
 	err = w.transactUnchecked(ctx, func(t *txn) error {
 		var spare string
-		if removed, spare, err = planRemoval(ctx, w.conn, sweep, plan.Part); err != nil {
+		if removed, spare, err = planRemoval(ctx, w.file.Conn(), sweep, plan.Part); err != nil {
 			return err
 		}
 		affected, shared := plan.Part.members()
 		if plan.Part == Solutions {
-			t.execInterruptible("DELETE FROM solution WHERE job IN (SELECT job FROM member m WHERE "+affected+" AND NOT "+shared+")", sweep.ID, spare)
+			t.ExecInterruptible("DELETE FROM solution WHERE job IN (SELECT job FROM member m WHERE "+affected+" AND NOT "+shared+")", sweep.ID, spare)
 			// The sweep gives up its claim, so that the last sweep to share a solution can delete it.
-			t.exec("UPDATE sweep SET save_solution = 0, file_saves_solution = 0 WHERE id = ? AND ? = 0", sweep.ID, sweep.Left())
+			t.Exec("UPDATE sweep SET save_solution = 0, file_saves_solution = 0 WHERE id = ? AND ? = 0", sweep.ID, sweep.Left())
 			return nil
 		}
 		if removed.Jobs > plan.Jobs {
-			return inputErrorf("sweep %q has changed meanwhile, so nothing was removed; give the command again", sweep.Name)
+			return dbfile.InputErrorf("sweep %q has changed meanwhile, so nothing was removed; give the command again", sweep.Name)
 		}
-		t.exec("DELETE FROM chosen")
-		t.execInterruptible("INSERT INTO chosen SELECT job FROM member m WHERE "+affected, sweep.ID, spare)
+		t.Exec("DELETE FROM chosen")
+		t.ExecInterruptible("INSERT INTO chosen SELECT job FROM member m WHERE "+affected, sweep.ID, spare)
 		t.removeChosenMembers(sweep.ID)
 		if plan.Part == WholeSweep {
-			t.execInterruptible("DELETE FROM replacement WHERE sweep = ?", sweep.ID)
+			t.ExecInterruptible("DELETE FROM replacement WHERE sweep = ?", sweep.ID)
 		}
 		t.removeUnusedJobs(sweep.ID, spare)
 		if plan.Part == WholeSweep {
@@ -120,9 +120,9 @@ func (w *Writer) Remove(ctx context.Context, plan Removal) (removed Removal, err
 
 // removeChosenMembers takes the chosen jobs out of a sweep, with its links to them.
 func (t *txn) removeChosenMembers(sweep int64) {
-	t.execInterruptible("DELETE FROM member WHERE sweep = ? AND job IN chosen", sweep)
-	t.execInterruptible("DELETE FROM replacement WHERE sweep = ? AND (+job IN chosen OR +original IN chosen)", sweep)
-	t.execInterruptible(`UPDATE member SET rerun_of = (SELECT min(original) FROM replacement r WHERE r.sweep = ?1 AND r.job = member.job)
+	t.ExecInterruptible("DELETE FROM member WHERE sweep = ? AND job IN chosen", sweep)
+	t.ExecInterruptible("DELETE FROM replacement WHERE sweep = ? AND (+job IN chosen OR +original IN chosen)", sweep)
+	t.ExecInterruptible(`UPDATE member SET rerun_of = (SELECT min(original) FROM replacement r WHERE r.sweep = ?1 AND r.job = member.job)
 		WHERE sweep = ?1 AND rerun_of IN chosen`, sweep)
 }
 
@@ -130,68 +130,28 @@ func (t *txn) removeChosenMembers(sweep int64) {
 // earlier unless another sweep tried them. Where a rerun in another sweep still refers to one, its
 // configuration and attempts stay. So does all of a job in the JSON list spare.
 func (t *txn) removeUnusedJobs(sweep int64, spare string) {
-	t.execInterruptible(`INSERT OR IGNORE INTO chosen SELECT id FROM job j WHERE NOT EXISTS (SELECT 1 FROM member WHERE job = j.id)
+	t.ExecInterruptible(`INSERT OR IGNORE INTO chosen SELECT id FROM job j WHERE NOT EXISTS (SELECT 1 FROM member WHERE job = j.id)
 		AND NOT EXISTS (SELECT 1 FROM attempt WHERE job = j.id AND sweep NOT IN (0, ?))`, sweep)
-	t.execInterruptible("DELETE FROM chosen WHERE EXISTS (SELECT 1 FROM member WHERE member.job = chosen.job)")
-	t.execInterruptible("DELETE FROM chosen WHERE job IN (SELECT value FROM json_each(?2)) OR "+keptElsewhere("chosen.job", "true"), sweep, spare)
-	t.execInterruptible("DELETE FROM solution WHERE job IN chosen")
-	t.execInterruptible(`DELETE FROM chosen WHERE job IN (SELECT rerun_of FROM member WHERE rerun_of IS NOT NULL
+	t.ExecInterruptible("DELETE FROM chosen WHERE EXISTS (SELECT 1 FROM member WHERE member.job = chosen.job)")
+	t.ExecInterruptible("DELETE FROM chosen WHERE job IN (SELECT value FROM json_each(?2)) OR "+keptElsewhere("chosen.job", "true"), sweep, spare)
+	t.ExecInterruptible("DELETE FROM solution WHERE job IN chosen")
+	t.ExecInterruptible(`DELETE FROM chosen WHERE job IN (SELECT rerun_of FROM member WHERE rerun_of IS NOT NULL
 		UNION ALL SELECT job FROM replacement UNION ALL SELECT original FROM replacement)`)
 	owners := map[string]string{"job": "chosen", "attempt": "(SELECT id FROM attempt WHERE job IN chosen)"}
 	for _, d := range details {
-		t.execInterruptible("DELETE FROM " + d.table + " WHERE " + d.owner + " IN " + owners[d.owner])
+		t.ExecInterruptible("DELETE FROM " + d.table + " WHERE " + d.owner + " IN " + owners[d.owner])
 	}
 	t.removeUnusedFiles()
-	t.execInterruptible("DELETE FROM attempt WHERE job IN chosen")
-	t.execInterruptible("DELETE FROM job WHERE id IN chosen")
-	t.execInterruptible("DELETE FROM worker WHERE id NOT IN (SELECT worker FROM attempt)")
+	t.ExecInterruptible("DELETE FROM attempt WHERE job IN chosen")
+	t.ExecInterruptible("DELETE FROM job WHERE id IN chosen")
+	t.ExecInterruptible("DELETE FROM worker WHERE id NOT IN (SELECT worker FROM attempt)")
 }
 
 // removeSweep deletes a sweep without members. A later sweep may get its id, so nothing may keep that.
 func (t *txn) removeSweep(sweep int64) {
-	t.execInterruptible("UPDATE attempt SET sweep = 0 WHERE sweep = ?", sweep)
-	t.execInterruptible("DELETE FROM named_job WHERE sweep = ?", sweep)
-	t.exec("DELETE FROM output WHERE sweep = ?", sweep)
-	t.exec("DELETE FROM tally WHERE sweep = ?", sweep)
-	t.exec("DELETE FROM sweep WHERE id = ?", sweep)
-}
-
-// Compact returns the file's unused space to the disk, and counts the bytes by which the database shrank.
-func (w *Writer) Compact(ctx context.Context) (freed int64, err error) {
-	if err := w.KeepFiles(ctx); err != nil {
-		return 0, err
-	}
-	// The Writer's own connection keeps temporary data in memory, and VACUUM's is as large as the database.
-	conn, err := w.pool.Conn(ctx)
-	if err != nil {
-		return 0, err
-	}
-	defer conn.Close()
-	const size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
-	var before, after int64
-	if err := conn.QueryRowContext(ctx, size).Scan(&before); err != nil {
-		return 0, err
-	}
-	err = w.retryWhileLocked(ctx, func() error {
-		_, err := conn.ExecContext(ctx, "VACUUM")
-		return err
-	})
-	if err != nil {
-		return 0, fmt.Errorf("free the unused space of %s, which needs room for a copy of what is kept, both beside it and in TMPDIR (%s): %w", w.path, os.TempDir(), err)
-	}
-	if err := conn.QueryRowContext(ctx, size).Scan(&after); err != nil {
-		return 0, err
-	}
-	return max(before-after, 0), w.truncateLog(ctx, conn)
-}
-
-// truncateLog moves the log into the file, which only then shrinks. It gives readers a few seconds to finish.
-func (w *Writer) truncateLog(ctx context.Context, conn *sql.Conn) error {
-	for range 30 { // each try waits for the connection's busy timeout
-		if busy, _, err := checkpoint(ctx, conn); err != nil || !busy {
-			return err
-		}
-	}
-	w.notify("another program is reading " + w.path + ", so the file shrinks only after that has finished")
-	return nil
+	t.ExecInterruptible("UPDATE attempt SET sweep = 0 WHERE sweep = ?", sweep)
+	t.ExecInterruptible("DELETE FROM named_job WHERE sweep = ?", sweep)
+	t.Exec("DELETE FROM output WHERE sweep = ?", sweep)
+	t.Exec("DELETE FROM tally WHERE sweep = ?", sweep)
+	t.Exec("DELETE FROM sweep WHERE id = ?", sweep)
 }

@@ -2,6 +2,7 @@ package store
 
 import (
 	"errors"
+	"os"
 	"strings"
 	"testing"
 )
@@ -19,7 +20,8 @@ func (f fixture) remove(want Removal) {
 	f.t.Helper()
 	plan := f.planRemoval(want.Sweep, want.Part)
 	removed, err := f.Remove(f.t.Context(), plan)
-	if must(f.t, err); plan != want || removed != want {
+	must(f.t, err)
+	if plan != want || removed != want {
 		f.t.Fatalf("planned %+v and removed %+v, want %+v", plan, removed, want)
 	}
 	f.expectWhole()
@@ -56,7 +58,7 @@ func TestTheLastSweepToSaveASolutionDeletesIt(t *testing.T) {
 	f.expect("select count(*), sum(state = 'done') from results", "3,3")
 	freed, err := f.Compact(t.Context())
 	must(t, err)
-	if size := stat(f.Path()).Size() + stat(f.Path()+"-wal").Size(); freed < 1e6 || size > 200e3 {
+	if size := sizeOf(t, f.Path()) + sizeOf(t, f.Path()+"-wal"); freed < 1e6 || size > 200e3 {
 		t.Errorf("%d bytes were freed, and %d are left", freed, size)
 	}
 }
@@ -71,4 +73,11 @@ func TestRemovalTakesNoMoreThanWasAgreed(t *testing.T) {
 		t.Errorf("an outdated plan gave %v", err)
 	}
 	f.expect("select count(*) from results", "3")
+}
+
+func sizeOf(t *testing.T, path string) int64 {
+	t.Helper()
+	info, err := os.Stat(path)
+	must(t, err)
+	return info.Size()
 }

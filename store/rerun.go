@@ -6,6 +6,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/masweep/masweep/store/internal/dbfile"
+	"github.com/masweep/masweep/store/internal/sqltx"
 	"github.com/masweep/masweep/sweep"
 )
 
@@ -50,7 +52,7 @@ func (db *DB) Select(ctx context.Context, sweep Summary, f Filter) (Selection, e
 		}
 	}
 	if err = rows.Err(); err != nil && ctx.Err() == nil {
-		err = inputErrorf("SQL: %w", err)
+		err = dbfile.InputErrorf("SQL: %w", err)
 	}
 	return s, err
 }
@@ -60,7 +62,7 @@ func (db *DB) Select(ctx context.Context, sweep Summary, f Filter) (Selection, e
 func (w *Writer) Cancel(ctx context.Context, s Selection) (cancelled int, err error) {
 	err = w.transact(ctx, func(t *txn) error {
 		t.setChosen(s.jobs)
-		cancelled = t.execInterruptible(`UPDATE member SET state = 'cancelled', reasons = 'cancelled', message = 'stopped by the cancel command'
+		cancelled = t.ExecInterruptible(`UPDATE member SET state = 'cancelled', reasons = 'cancelled', message = 'stopped by the cancel command'
 			WHERE sweep = ? AND job IN chosen AND state IN ('queued', 'running')`, s.sweep)
 		t.reconcileAttempts()
 		return nil
@@ -102,7 +104,7 @@ func (w *Writer) Rerun(ctx context.Context, s Selection, r Rerun) (plan RerunPla
 			if plan.Queued, err = t.chooseSuccessors(s.sweep, r.Timeout, true); err != nil {
 				return err
 			}
-			plan.Queued += t.execInterruptible(requeue+" AND state NOT IN ('queued', 'running')", s.sweep, r.Timeout, true)
+			plan.Queued += t.ExecInterruptible(requeue+" AND state NOT IN ('queued', 'running')", s.sweep, r.Timeout, true)
 		} else if err := t.derive(s.sweep, changes, r.Timeout, &plan); err != nil {
 			return err
 		}
@@ -125,7 +127,7 @@ type original struct {
 
 // originals returns the chosen jobs of a sweep, except those of the given revision.
 func (t *txn) originals(sweepID int64, timeout *time.Duration, exceptRevision int) (originals []original, err error) {
-	err = forEachRow(t.ctx, t.w.conn, func(rows *sql.Rows) error {
+	err = sqltx.ForEachRow(t.Ctx, t.Conn, func(rows *sql.Rows) error {
 		var o original
 		err := rows.Scan(&o.id, &o.config, &o.repeat, &o.exclusive, &o.timeout, &o.rerunOf, &o.inFile)
 		originals = append(originals, o)
@@ -140,13 +142,13 @@ func (t *txn) originals(sweepID int64, timeout *time.Duration, exceptRevision in
 // the job's row, and 1 if it is new to the sweep.
 func (t *txn) addDerived(sweepID int64, o original, c sweep.Config, rerunOf *int64) (id int64, added int) {
 	id = t.addJob(sweep.Job{Config: c, Repeat: o.repeat, Exclusive: o.exclusive}, c.Cost(), true)
-	added, _ = t.exec(insertMembers+"FROM sweep s CROSS JOIN job j WHERE s.id = ?1 AND j.id = ?5 ON CONFLICT DO NOTHING", sweepID, o.timeout, rerunOf, o.inFile, id)
+	added, _ = t.Exec(insertMembers+"FROM sweep s CROSS JOIN job j WHERE s.id = ?1 AND j.id = ?5 ON CONFLICT DO NOTHING", sweepID, o.timeout, rerunOf, o.inFile, id)
 	if added == 0 && o.inFile { // an older job returns to the file, with its own reruns
-		t.exec(`WITH RECURSIVE named(job) AS (SELECT job FROM member WHERE sweep = ?1 AND job = ?2 AND NOT in_file
+		t.Exec(`WITH RECURSIVE named(job) AS (SELECT job FROM member WHERE sweep = ?1 AND job = ?2 AND NOT in_file
 				UNION SELECT r.job FROM named CROSS JOIN replacement r ON r.sweep = ?1 AND r.original = named.job)
 			UPDATE member SET in_file = 1 WHERE sweep = ?1 AND job IN named`, sweepID, id)
 	}
-	t.exec("INSERT INTO replacement SELECT ?1, ?2, ?3 WHERE ?2 <> ?3 ON CONFLICT DO NOTHING", sweepID, id, o.id)
+	t.Exec("INSERT INTO replacement SELECT ?1, ?2, ?3 WHERE ?2 <> ?3 ON CONFLICT DO NOTHING", sweepID, id, o.id)
 	return id, added
 }
 
@@ -179,20 +181,20 @@ func (t *txn) derive(sweepID int64, changes sweep.Changes, timeout *time.Duratio
 			return err
 		}
 		if len(derived)+len(configs) > sweep.DefaultMaxJobs {
-			return inputErrorf("the rerun would add more than %d jobs; select fewer with --where", sweep.DefaultMaxJobs)
+			return dbfile.InputErrorf("the rerun would add more than %d jobs; select fewer with --where", sweep.DefaultMaxJobs)
 		}
 		for _, c := range configs {
 			id, added := t.addDerived(sweepID, o, c, &o.id)
 			derived = append(derived, id)
 			plan.Added += added
 		}
-		if t.err != nil || t.ctx.Err() != nil {
+		if t.Err != nil || t.Ctx.Err() != nil {
 			return nil // transact reports either
 		}
 	}
-	t.execInterruptible(returnToFile(namedJobs), sweepID) // an older job's rerun may be one that the file names
+	t.ExecInterruptible(returnToFile(namedJobs), sweepID) // an older job's rerun may be one that the file names
 	t.setChosen(derived)
-	t.execInterruptible(requeue+" AND state IN ('failed', 'cancelled')", sweepID, timeout, true)
-	t.query("SELECT sum(state <> 'done'), sum(state = 'done') FROM member WHERE sweep = ? AND job IN chosen", sweepID).scan(&plan.Queued, &plan.Done)
+	t.ExecInterruptible(requeue+" AND state IN ('failed', 'cancelled')", sweepID, timeout, true)
+	t.Query("SELECT sum(state <> 'done'), sum(state = 'done') FROM member WHERE sweep = ? AND job IN chosen", sweepID).Scan(&plan.Queued, &plan.Done)
 	return nil
 }

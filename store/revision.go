@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/store/internal/sqltx"
 	"github.com/masweep/masweep/sweep"
 )
 
@@ -28,11 +29,11 @@ func (t *txn) chooseSuccessors(sweepID int64, timeout *time.Duration, asRerun bo
 			o.rerunOf = &o.id
 		}
 		id, added := t.addDerived(sweepID, o, config, o.rerunOf)
-		if added > 0 && t.query("SELECT 1 FROM member WHERE sweep = ? AND job = ? AND state = 'queued'", sweepID, id).scan(new(int)) {
+		if added > 0 && t.Query("SELECT 1 FROM member WHERE sweep = ? AND job = ? AND state = 'queued'", sweepID, id).Scan(new(int)) {
 			queued++
 		}
-		t.exec("DELETE FROM chosen WHERE job = ?", o.id)
-		t.exec("INSERT OR IGNORE INTO chosen VALUES (?)", id)
+		t.Exec("DELETE FROM chosen WHERE job = ?", o.id)
+		t.Exec("INSERT OR IGNORE INTO chosen VALUES (?)", id)
 	}
 	return queued, nil
 }
@@ -40,7 +41,7 @@ func (t *txn) chooseSuccessors(sweepID int64, timeout *time.Duration, asRerun bo
 // replaceOldJobs withdraws the queued and running jobs of other revisions, and queues their successors.
 func (w *Writer) replaceOldJobs(ctx context.Context) error {
 	old := map[int64][]int64{} // by sweep
-	err := forEachRow(ctx, w.conn, func(rows *sql.Rows) error {
+	err := sqltx.ForEachRow(ctx, w.file.Conn(), func(rows *sql.Rows) error {
 		var sweepID, job int64
 		err := rows.Scan(&sweepID, &job)
 		old[sweepID] = append(old[sweepID], job)
@@ -59,9 +60,9 @@ func (w *Writer) replaceOldJobs(ctx context.Context) error {
 			t.setChosen(jobs)
 			t.withdraw("sweep = ? AND job IN chosen", sweepID)
 		}
-		t.exec(`UPDATE attempt SET outcome = 'cancelled', reasons = ?, message = 'the numerical revision changed', finished_at = ?
+		t.Exec(`UPDATE attempt SET outcome = 'cancelled', reasons = ?, message = 'the numerical revision changed', finished_at = ?
 			WHERE outcome = 'running' AND (SELECT revision FROM job WHERE id = attempt.job) <> ?`,
-			sweep.ReasonOldRevision, timestamp(time.Now()), solver.Revision)
+			sweep.ReasonOldRevision, sqltx.Timestamp(time.Now()), solver.Revision)
 		t.reconcileAttempts()
 		return nil
 	})

@@ -21,7 +21,8 @@ func TestSolutionInThreeDimensionsKeepsEveryBit(t *testing.T) {
 	a.Result.Status, a.Result.U = solver.Converged, u
 	f.record(a)
 	got, _, err := f.Solution(t.Context(), a.Job)
-	if must(t, err); got.Dim != 3 || got.N != n {
+	must(t, err)
+	if got.Dim != 3 || got.N != n {
 		t.Fatalf("got n = %d in %d dimensions", got.N, got.Dim)
 	}
 	for k := range u.Rows() {

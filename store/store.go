@@ -12,11 +12,7 @@
 // The views results, history, attempts, convergence, sweeps and outputs are the public schema.
 package store
 
-import (
-	"errors"
-	"fmt"
-	"time"
-)
+import "github.com/masweep/masweep/store/internal/dbfile"
 
 // State is what the system has done with a job, as opposed to what the mathematics did.
 type State string
@@ -33,18 +29,12 @@ const (
 var (
 	// ErrInput matches, by errors.Is, every error that the caller's input caused: a file that
 	// is not a masweep database, an unknown sweep, bad SQL.
-	ErrInput = errors.New("bad input")
+	ErrInput = dbfile.ErrInput
 
 	// ErrLocked is returned by [OpenWriter] while another Writer holds the database.
-	ErrLocked = errors.New("another coordinator holds the database")
+	ErrLocked = dbfile.ErrLocked
 )
 
-type inputError struct{ error }
-
-func (inputError) Is(target error) bool { return target == ErrInput }
-func (e inputError) Unwrap() error      { return e.error }
-
-func inputErrorf(format string, args ...any) error { return inputError{fmt.Errorf(format, args...)} }
-
-// timestamp has a fixed width, so that text order is time order.
-func timestamp(t time.Time) string { return t.UTC().Format("2006-01-02T15:04:05.000000Z") }
+// Explain adds advice to an error that comes from damage to the database at path, or from another
+// program's lock on it. It returns any other error, and nil, as it is.
+func Explain(path string, err error) error { return dbfile.Explain(path, err) }

@@ -210,7 +210,7 @@ func TestQueueIsReadCostliestFirstInPages(t *testing.T) {
 func TestStatementsOfEachJobAreCompiledOnce(t *testing.T) {
 	compilations := func(count int) (asked int) {
 		f := newFixture(t)
-		must(t, f.conn.Raw(func(conn any) error {
+		must(t, f.file.Conn().Raw(func(conn any) error {
 			conn.(*sqlite3.SQLiteConn).RegisterAuthorizer(func(int, string, string, string) int { asked++; return sqlite3.SQLITE_OK })
 			return nil
 		}))

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/store/internal/result"
+	"github.com/masweep/masweep/store/internal/sqltx"
 	"github.com/masweep/masweep/sweep"
 )
 
@@ -27,11 +29,11 @@ type Plan struct {
 func (db *DB) Plan(ctx context.Context, s *sweep.Sweep) (plan Plan, err error) {
 	ended := map[string]bool{} // true if done, and false if stopped
 	if db != nil {
-		other := db.reader.QueryRowContext(ctx, otherFile, s.Name, s.Path, s.Text, jsonList(dataHashes(s)))
+		other := db.reader.QueryRowContext(ctx, otherFile, s.Name, s.Path, s.Text, sqltx.JSONList(dataHashes(s)))
 		if err := other.Scan(&plan.OtherFile); err != nil {
 			return plan, err
 		}
-		err := forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
+		err := sqltx.ForEachRow(ctx, db.reader, func(rows *sql.Rows) error {
 			var hash string
 			var stopped bool
 			err := rows.Scan(&hash, &stopped)
@@ -73,7 +75,7 @@ func (p Plan) New() int { return p.Jobs - p.Done - p.Stopped }
 // outputs that a query selects.
 func hasAll(saveSolution, outputs string) string {
 	return "(j.result IS NOT NULL AND (NOT " + saveSolution + " OR EXISTS (SELECT 1 FROM solution WHERE solution.job = j.id)) AND " +
-		hasOutputs("j.id", outputs) + ")"
+		result.HasOutputs("j.id", outputs) + ")"
 }
 
 // Submit stores a sweep and queues its jobs that lack a result or an output; with force, all of
@@ -88,23 +90,23 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 	kept := overriddenIn(s)
 	err = w.transact(ctx, func(t *txn) (err error) {
 		var newLimits bool
-		t.query("SELECT timeout <> ? OR retries <> ? FROM sweep WHERE name = ?", s.Timeout, s.Retries, s.Name).scan(&newLimits)
-		t.query(otherFile, s.Name, s.Path, s.Text, jsonList(dataHashes(s))).scan(&plan.OtherFile)
+		t.Query("SELECT timeout <> ? OR retries <> ? FROM sweep WHERE name = ?", s.Timeout, s.Retries, s.Name).Scan(&newLimits)
+		t.Query(otherFile, s.Name, s.Path, s.Text, sqltx.JSONList(dataHashes(s))).Scan(&plan.OtherFile)
 		var id int64
-		t.query(`INSERT INTO sweep (name, text, priority, timeout, retries, save_solution, submitted_at, overrides, file, sequence)
+		t.Query(`INSERT INTO sweep (name, text, priority, timeout, retries, save_solution, submitted_at, overrides, file, sequence)
 			VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, (SELECT coalesce(max(sequence), 0) + 1 FROM sweep))
 			ON CONFLICT (name) DO UPDATE SET text = excluded.text, priority = excluded.priority, timeout = excluded.timeout,
 				retries = excluded.retries, save_solution = excluded.save_solution, submitted_at = excluded.submitted_at,
 				overrides = excluded.overrides, file = excluded.file, sequence = excluded.sequence
-			RETURNING id`, s.Name, s.Text, s.Priority, s.Timeout, s.Retries, s.SaveSolution, timestamp(time.Now()),
-			jsonList(s.Set), nullIfEmpty(s.Path)).scan(&id)
+			RETURNING id`, s.Name, s.Text, s.Priority, s.Timeout, s.Retries, s.SaveSolution, sqltx.Timestamp(time.Now()),
+			sqltx.JSONList(s.Set), sqltx.NullIfEmpty(s.Path)).Scan(&id)
 
 		t.setOutputs(id, s.Outputs)
-		kept.keep(id, func(statement string, args ...any) { t.exec(statement, args...) })
+		kept.keep(id, func(statement string, args ...any) { t.Exec(statement, args...) })
 
 		var named []int64
 		var known bool
-		t.query("SELECT EXISTS (SELECT 1 FROM job)").scan(&known)
+		t.Query("SELECT EXISTS (SELECT 1 FROM job)").Scan(&known)
 		plan.Counts, err = s.Expand(ctx, func(job sweep.Job) error {
 			cost := job.Config.Cost()
 			plan.Memory = max(plan.Memory, memoryFor(job, cost, s))
@@ -112,7 +114,7 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 			if len(s.Set) == 0 {
 				ownJobs = append(ownJobs, job.ID())
 			}
-			return t.err
+			return t.Err
 		})
 		if err != nil {
 			return err
@@ -123,17 +125,17 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 		const unnamed = "sweep = ? AND state <> 'done' AND rerun_of IS NULL AND job NOT IN chosen"
 		plan.Withdrawn = t.withdraw(unnamed, id)
 		t.markInFile(id, s, ownJobs)
-		t.execInterruptible(insertMembers+"FROM sweep s CROSS JOIN chosen c CROSS JOIN job j ON j.id = c.job WHERE s.id = ?1 ON CONFLICT DO NOTHING", id, nil, nil, true)
-		t.execInterruptible(requeue+` AND (?4 AND state NOT IN ('queued', 'running') OR ?5 AND state = 'failed'
+		t.ExecInterruptible(insertMembers+"FROM sweep s CROSS JOIN chosen c CROSS JOIN job j ON j.id = c.job WHERE s.id = ?1 ON CONFLICT DO NOTHING", id, nil, nil, true)
+		t.ExecInterruptible(requeue+` AND (?4 AND state NOT IN ('queued', 'running') OR ?5 AND state = 'failed'
 			OR state = 'done' AND ?6 AND NOT EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job))`,
 			id, nil, false, force, newLimits, s.SaveSolution)
 		if len(s.Outputs) > 0 { // reruns are shown with the file's jobs, so they need the outputs too
-			t.execInterruptible(withReruns(chosenJobs)+`UPDATE member SET state = 'queued', status = NULL, reasons = NULL, lost = 0
-				WHERE sweep = ?1 AND job IN named AND state = 'done' AND NOT `+hasOutputs("member.job", outputsOf("?1")), id)
+			t.ExecInterruptible(withReruns(chosenJobs)+`UPDATE member SET state = 'queued', status = NULL, reasons = NULL, lost = 0
+				WHERE sweep = ?1 AND job IN named AND state = 'done' AND NOT `+result.HasOutputs("member.job", result.OutputsOf("?1")), id)
 		}
-		t.query("SELECT sum(state = 'done'), sum(state IN ('failed', 'cancelled')) FROM member WHERE sweep = ? AND job IN chosen", id).scan(&plan.Done, &plan.Stopped)
+		t.Query("SELECT sum(state = 'done'), sum(state IN ('failed', 'cancelled')) FROM member WHERE sweep = ? AND job IN chosen", id).Scan(&plan.Done, &plan.Stopped)
 		if newLimits { // the jobs that reruns added are not in the file, but are under its limits
-			t.execInterruptible(withReruns(chosenJobs)+`UPDATE member SET state = 'queued', message = NULL, reasons = NULL, lost = 0
+			t.ExecInterruptible(withReruns(chosenJobs)+`UPDATE member SET state = 'queued', message = NULL, reasons = NULL, lost = 0
 				WHERE sweep = ?1 AND state = 'failed' AND rerun_of IS NOT NULL AND timeout IS NULL AND job IN named`, id)
 		}
 		t.reconcileAttempts()
@@ -146,8 +148,8 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 // being computed again stays, with its earlier result.
 func (t *txn) withdraw(condition string, args ...any) int {
 	const earlier = "(SELECT a.status, a.reasons FROM job j JOIN attempt a ON a.id = j.result WHERE j.id = member.job)"
-	t.execInterruptible("UPDATE member SET state = 'done', message = NULL, (status, reasons) = "+earlier+" WHERE "+condition+" AND EXISTS "+earlier, args...)
-	return t.execInterruptible("DELETE FROM member WHERE "+condition, args...)
+	t.ExecInterruptible("UPDATE member SET state = 'done', message = NULL, (status, reasons) = "+earlier+" WHERE "+condition+" AND EXISTS "+earlier, args...)
+	return t.ExecInterruptible("DELETE FROM member WHERE "+condition, args...)
 }
 
 // requeue queues the chosen jobs of sweep ?1 afresh. Their timeout is ?2 or, if that is NULL,
@@ -158,14 +160,14 @@ const requeue = `UPDATE member SET state = 'queued', status = NULL, message = NU
 
 // setChosen puts the jobs in the temporary table chosen, so that one statement can change them all.
 func (t *txn) setChosen(jobs []int64) {
-	t.exec("DELETE FROM chosen")
+	t.Exec("DELETE FROM chosen")
 	if len(jobs) > 0 {
-		t.execInterruptible("INSERT OR IGNORE INTO chosen SELECT value FROM json_each(?)", jsonList(jobs))
+		t.ExecInterruptible("INSERT OR IGNORE INTO chosen SELECT value FROM json_each(?)", sqltx.JSONList(jobs))
 	}
 }
 
 // satisfiesSweep is the SQL condition that job j has all that the stored sweep s wants of it.
-var satisfiesSweep = hasAll("s.save_solution", outputsOf("s.id"))
+var satisfiesSweep = hasAll("s.save_solution", result.OutputsOf("s.id"))
 
 // insertMembers begins a statement that adds jobs j to sweep s, with timeout ?2, rerun_of ?3 and
 // in_file ?4. Those that another sweep has computed are done.
@@ -177,9 +179,9 @@ var insertMembers = `INSERT INTO member (sweep, job, cost, timeout, rerun_of, in
 // reconcileAttempts cancels the running attempts that no sweep is waiting for, and marks a queued
 // member as running if its job already has a running attempt.
 func (t *txn) reconcileAttempts() {
-	t.exec(`UPDATE attempt SET outcome = 'cancelled', reasons = 'cancelled', finished_at = ? WHERE outcome = 'running'
-		AND NOT EXISTS (SELECT 1 FROM member WHERE member.job = attempt.job AND state IN ('queued', 'running'))`, timestamp(time.Now()))
-	t.exec(`UPDATE member INDEXED BY member_by_job SET state = 'running'
+	t.Exec(`UPDATE attempt SET outcome = 'cancelled', reasons = 'cancelled', finished_at = ? WHERE outcome = 'running'
+		AND NOT EXISTS (SELECT 1 FROM member WHERE member.job = attempt.job AND state IN ('queued', 'running'))`, sqltx.Timestamp(time.Now()))
+	t.Exec(`UPDATE member INDEXED BY member_by_job SET state = 'running'
 		WHERE state = 'queued' AND job IN (SELECT job FROM attempt WHERE outcome = 'running')`)
 }
 
@@ -195,26 +197,23 @@ var jobColumns = func() []string {
 	return columns
 }()
 
-var insertJob = "INSERT INTO job (" + strings.Join(jobColumns, ", ") + ") VALUES (" + placeholders(len(jobColumns)) + ")"
+var insertJob = "INSERT INTO job (" + strings.Join(jobColumns, ", ") + ") VALUES (" + sqltx.Placeholders(len(jobColumns)) + ")"
 
 // addJob returns the job's row, which it first looks for if mayExist.
 func (t *txn) addJob(job sweep.Job, cost solver.Cost, mayExist bool) (id int64) {
 	hash := job.ID()
-	if mayExist && t.query("SELECT id FROM job WHERE hash = ?", hash).scan(&id) {
+	if mayExist && t.Query("SELECT id FROM job WHERE hash = ?", hash).Scan(&id) {
 		return id
 	}
 	c := job.Config
 	args := append(make([]any, 0, 40), hash, job.Repeat, job.Exclusive, cost.Seconds, cost.Memory, sendMemory(job), cost.Parallel,
-		solver.Revision, c.H(), math.Log(c.H()), nullIfEmpty(c.Constants()), nullIfEmpty(c.Definition()), c.String())
+		solver.Revision, c.H(), math.Log(c.H()), sqltx.NullIfEmpty(c.Constants()), sqltx.NullIfEmpty(c.Definition()), c.String())
 	for _, v := range c.Values() {
 		args = append(args, v)
 	}
-	_, id = t.exec(insertJob, args...)
+	_, id = t.Exec(insertJob, args...)
 	for _, file := range c.Files() {
-		t.exec("INSERT OR IGNORE INTO job_file VALUES (?, ?)", id, file)
+		t.Exec("INSERT OR IGNORE INTO job_file VALUES (?, ?)", id, file)
 	}
 	return id
 }
-
-// nullIfEmpty stores the empty string as NULL.
-func nullIfEmpty(s string) sql.NullString { return sql.NullString{String: s, Valid: s != ""} }

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/store/internal/dbfile"
+	"github.com/masweep/masweep/store/internal/sqltx"
 )
 
 // Summary counts a sweep's jobs.
@@ -50,7 +52,7 @@ func (s Summary) Left() int { return s.Queued + s.Running }
 
 // Sweeps summarises every sweep, the latest last. Its cost does not depend on the number of jobs.
 func (db *DB) Sweeps(ctx context.Context) (sweeps []Summary, err error) {
-	err = forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
+	err = sqltx.ForEachRow(ctx, db.reader, func(rows *sql.Rows) error {
 		next := Summary{Statuses: map[solver.Status]int{}}
 		var state State
 		var status solver.Status
@@ -102,7 +104,7 @@ func (db *DB) Sweep(ctx context.Context, name string) (Summary, error) {
 		return Summary{}, err
 	}
 	if len(sweeps) == 0 {
-		return Summary{}, inputErrorf("%s holds no sweep yet", db.Path())
+		return Summary{}, dbfile.InputErrorf("%s holds no sweep yet", db.Path())
 	}
 	var latest []string
 	for i := len(sweeps) - 1; i >= 0; i-- {
@@ -113,7 +115,7 @@ func (db *DB) Sweep(ctx context.Context, name string) (Summary, error) {
 			latest = append(latest, strconv.Quote(sweeps[i].Name))
 		}
 	}
-	return Summary{}, inputErrorf("there is no sweep named %q; the latest are %s", name, strings.Join(latest, ", "))
+	return Summary{}, dbfile.InputErrorf("there is no sweep named %q; the latest are %s", name, strings.Join(latest, ", "))
 }
 
 // Failure is one reason for which jobs of a sweep failed or were cancelled.
@@ -132,7 +134,7 @@ func (db *DB) Failures(ctx context.Context, sweep int64) ([]Failure, error) {
 
 // FailuresOf is [DB.Failures] for the jobs that s counts, so it leaves out the older ones after [Summary.InFile].
 func (db *DB) FailuresOf(ctx context.Context, s Summary) (failures []Failure, err error) {
-	err = forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
+	err = sqltx.ForEachRow(ctx, db.reader, func(rows *sql.Rows) error {
 		var f Failure
 		err := rows.Scan(&f.State, &f.Message, &f.Jobs, &f.Replaced, &f.Reason)
 		failures = append(failures, f)

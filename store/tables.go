@@ -1,10 +1,9 @@
 package store
 
 import (
-	"context"
 	"database/sql"
-	"errors"
-	"fmt"
+
+	"github.com/masweep/masweep/store/internal/sqltx"
 )
 
 // Merge and Remove work from the declarations here and from the tables' own lists of columns. A
@@ -26,28 +25,11 @@ var details = []detail{{"step", "attempt", ""}, {"solution", "job", ""}, {"outpu
 
 // columnsOf returns the names of a table's columns.
 func (t *txn) columnsOf(table string) (names []string) {
-	if t.err == nil {
-		t.err = forEachRow(t.ctx, t.w.conn, func(rows *sql.Rows) error {
+	if t.Err == nil {
+		t.Err = sqltx.ForEachRow(t.Ctx, t.Conn, func(rows *sql.Rows) error {
 			names = append(names, "")
 			return rows.Scan(&names[len(names)-1])
 		}, "SELECT name FROM pragma_table_info(?, 'main')", table)
 	}
 	return names
-}
-
-// transactUnchecked is transact without the checks of foreign keys. Several of the keys have no
-// index, so SQLite would read a whole table for each row that it adds or removes.
-func (w *Writer) transactUnchecked(ctx context.Context, body func(*txn) error) error {
-	if err := w.KeepFiles(ctx); err != nil {
-		return err
-	}
-	conn := w.conn
-	if _, err := conn.ExecContext(ctx, "PRAGMA foreign_keys = OFF"); err != nil {
-		return err
-	}
-	err := w.transact(ctx, body)
-	if _, failure := conn.ExecContext(context.Background(), "PRAGMA foreign_keys = ON"); failure != nil && !errors.Is(failure, sql.ErrConnDone) {
-		return errors.Join(err, fmt.Errorf("check foreign keys again: %w", failure))
-	}
-	return err
 }

@@ -6,8 +6,26 @@ import (
 	"strings"
 
 	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/store/internal/result"
 	"github.com/masweep/masweep/sweep"
 )
+
+// figures are the columns of a result.
+var figures = solver.Figures()
+
+// format1Figures counts the figures that have a fixed place in the views. Later ones go last.
+const format1Figures = 8
+
+func figureNames(list []solver.Figure) (names []string) {
+	for _, f := range list {
+		names = append(names, f.Name)
+	}
+	return names
+}
+
+func withOrder(list []solver.Figure) []solver.Figure {
+	return slices.DeleteFunc(slices.Clone(list), func(f solver.Figure) bool { return f.Order == "" })
+}
 
 // view is part of the public schema. A new column goes last, since scripts may count columns. The
 // SQL uses only what every build of SQLite 3.25 has, so that any program can read it.
@@ -97,7 +115,7 @@ func convergenceView(original, added []string) string {
 	var errors []string
 	var least strings.Builder // of repeated measurements
 	for _, f := range withOrder(figures) {
-		errors = append(errors, f.Name, logColumn(f))
+		errors = append(errors, f.Name, result.LogColumn(f))
 	}
 	for _, name := range slices.Concat(errors, []string{"iterations", "seconds", "u_mean"}) {
 		fmt.Fprintf(&least, ", min(%s) AS %[1]s", name)
@@ -127,7 +145,7 @@ func errorsAndOrders(list []solver.Figure) string {
 	list = withOrder(list)
 	var orders []string
 	for _, f := range list {
-		orders = append(orders, fmt.Sprintf("(lag(%s) OVER series - %[1]s) / (lag(log_h) OVER series - log_h) AS %s", logColumn(f), f.Order))
+		orders = append(orders, fmt.Sprintf("(lag(%s) OVER series - %[1]s) / (lag(log_h) OVER series - log_h) AS %s", result.LogColumn(f), f.Order))
 	}
 	return columns("", figureNames(list)) + columns("\n  ", orders)
 }

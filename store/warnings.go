@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/store/internal/sqltx"
 )
 
 // Warning counts the jobs of a sweep whose results carry one reason.
@@ -29,7 +30,7 @@ func (db *DB) Warnings(ctx context.Context, sweep int64) ([]Warning, error) {
 // WarningsOf is [DB.Warnings] for the jobs that s counts, so it leaves out the older ones after [Summary.InFile].
 func (db *DB) WarningsOf(ctx context.Context, s Summary) (warnings []Warning, err error) {
 	// The first row with a reason gives its example, so converged jobs with few reasons come first.
-	err = forEachRow(ctx, db.reader, func(rows *sql.Rows) error {
+	err = sqltx.ForEachRow(ctx, db.reader, func(rows *sql.Rows) error {
 		var reasons string
 		var group Warning
 		if err := rows.Scan(&reasons, &group.Jobs, &group.Converged, &group.Job, &group.Message); err != nil {
@@ -53,13 +54,4 @@ func (db *DB) WarningsOf(ctx context.Context, s Summary) (warnings []Warning, er
 		ORDER BY t.status <> 'converged', length(t.reasons) - length(replace(t.reasons, ' ', '')), t.reasons, t.status, NOT t.in_file`, s.ID, s.FileOnly)
 	slices.SortFunc(warnings, func(a, b Warning) int { return cmp.Or(b.Jobs-a.Jobs, cmp.Compare(a.Reason, b.Reason)) })
 	return warnings, err
-}
-
-// reasonList is how reasons are stored: separated by spaces, or NULL if there is none.
-func reasonList(reasons []solver.Reason) sql.NullString {
-	codes := make([]string, len(reasons))
-	for i, reason := range reasons {
-		codes[i] = string(reason)
-	}
-	return nullIfEmpty(strings.Join(codes, " "))
 }

@@ -1,5 +1,0 @@
-//go:build !linux && !darwin
-
-package store
-
-func mountOf(string) mount { return mount{} }

@@ -1,0 +1,5 @@
+//go:build !linux && !darwin
+
+package dbfile
+
+func mountOf(string) mount { return mount{} }
