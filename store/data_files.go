@@ -24,28 +24,14 @@ func (db *DB) File(ctx context.Context, hash string) ([]byte, error) {
 
 // FileRange is like [DB.File] for up to length bytes from an offset. It also returns the size of the whole file.
 func (db *DB) FileRange(ctx context.Context, hash string, offset, length int64) (content []byte, size int64, err error) {
-	err = db.reader.QueryRowContext(ctx, "SELECT start + length(data) FROM file_part WHERE hash = ? ORDER BY start DESC LIMIT 1", hash).Scan(&size)
+	const endOfLastPart = "SELECT start + length(data) FROM file_part WHERE hash = ? ORDER BY start DESC LIMIT 1"
+	err = db.reader.QueryRowContext(ctx, endOfLastPart, hash).Scan(&size)
 	if errors.Is(err, sql.ErrNoRows) {
 		err = fs.ErrNotExist
 	}
-	if length = min(length, size-offset); err == nil && offset >= 0 && length > 0 {
-		if length > result.PartBytes {
-			if err := raster.CheckMemory(length); err != nil {
-				return nil, 0, fmt.Errorf("read data file %.12s from the database: %w", hash, err)
-			}
-		}
-		content = make([]byte, 0, length)
-		err = sqltx.ForEachRow(ctx, db.reader, func(rows *sql.Rows) error {
-			var data sql.RawBytes
-			err := rows.Scan(&data)
-			content = append(content, data...)
-			return err
-		}, `SELECT substr(data, max(?2 - start, 0) + 1, min(?3 - max(?2, start), length(data))) FROM file_part
-			WHERE hash = ?1 AND start < ?3 AND start >= (SELECT max(start) FROM file_part WHERE hash = ?1 AND start <= ?2)
-			ORDER BY start`, hash, offset, offset+length)
-		if err == nil && int64(len(content)) != length {
-			err = fmt.Errorf("part of the %w", fs.ErrNotExist)
-		}
+	length = min(length, size-offset)
+	if err == nil && offset >= 0 && length > 0 {
+		content, err = db.readParts(ctx, hash, offset, length)
 	}
 	if err != nil {
 		return nil, 0, fmt.Errorf("read data file %.12s from the database: %w", hash, err)
@@ -53,10 +39,33 @@ func (db *DB) FileRange(ctx context.Context, hash string, offset, length int64) 
 	return content, size, nil
 }
 
+// readParts returns a range that lies within a data file.
+func (db *DB) readParts(ctx context.Context, hash string, offset, length int64) ([]byte, error) {
+	if length > result.PartBytes {
+		if err := raster.CheckMemory(length); err != nil {
+			return nil, err
+		}
+	}
+	content := make([]byte, 0, length)
+	err := sqltx.ForEachRow(ctx, db.reader, func(rows *sql.Rows) error {
+		var data sql.RawBytes
+		err := rows.Scan(&data)
+		content = append(content, data...)
+		return err
+	}, `SELECT substr(data, max(?2 - start, 0) + 1, min(?3 - max(?2, start), length(data))) FROM file_part
+		WHERE hash = ?1 AND start < ?3 AND start >= (SELECT max(start) FROM file_part WHERE hash = ?1 AND start <= ?2)
+		ORDER BY start`, hash, offset, offset+length)
+	if err == nil && int64(len(content)) != length {
+		err = fmt.Errorf("part of the %w", fs.ErrNotExist)
+	}
+	return content, err
+}
+
 // addFiles stores those of the files that some job reads and the database lacks.
 func (t *txn) addFiles(files []sweep.File) {
 	for _, f := range files {
-		if !t.Query("SELECT 1 FROM job_file WHERE hash = ?1 AND NOT EXISTS (SELECT 1 FROM file_part WHERE hash = ?1)", f.Hash).Scan(new(int)) {
+		const lacking = "SELECT 1 FROM job_file WHERE hash = ?1 AND NOT EXISTS (SELECT 1 FROM file_part WHERE hash = ?1)"
+		if !t.Query(lacking, f.Hash).Scan(new(int)) {
 			continue
 		}
 		start := 0

@@ -39,12 +39,16 @@ func TestMigrationsMatchTheDeclarations(t *testing.T) {
 func TestEachFigureIsStoredUnderItsName(t *testing.T) {
 	f := newFixture(t)
 	a := newAttempt(f.submit("s", "params: {n: 9}")[0], 1, OutcomeDone)
-	a.Result.Result = solver.Result{Status: solver.Converged, Iterations: 1, InnerIterations: 2, UpdateNorm: 3, ResidualMax: 4, ErrorMax: 5, ErrorL2: 6, UMin: 7, FMin: 8,
-		ErrorH1: 9, ErrorH2: 10, UMean: 11, Transport: true, Wasserstein: 12, MassError: 13}
+	a.Result.Result = solver.Result{
+		Status: solver.Converged, Iterations: 1, InnerIterations: 2, UpdateNorm: 3, ResidualMax: 4,
+		ErrorMax: 5, ErrorL2: 6, UMin: 7, FMin: 8, ErrorH1: 9, ErrorH2: 10, UMean: 11,
+		Transport: true, Wasserstein: 12, MassError: 13,
+	}
 	f.record(a)
 	for _, view := range []string{"results", "attempts"} {
 		for _, figure := range figures {
-			f.expect(fmt.Sprintf("select %s = %v, typeof(%[1]s) = 'integer' is %[3]v from %s", figure.Name, figure.Value(&a.Result.Result), figure.Whole, view), "1,1")
+			f.expect(fmt.Sprintf("select %s = %v, typeof(%[1]s) = 'integer' is %[3]v from %s",
+				figure.Name, figure.Value(&a.Result.Result), figure.Whole, view), "1,1")
 		}
 	}
 }

@@ -17,7 +17,7 @@ import (
 	"github.com/masweep/masweep/store/internal/dbfile"
 )
 
-func init() { dbfile.ChangeDelay, dbfile.LockNoticeDelay = 0, 0 }
+func init() { dbfile.ChangeDelay, dbfile.LockNoticeDelay, dbfile.SnapshotLifeFactor = 0, 0, 0 }
 
 // standsAlone checks that a copy of the file alone is whole, and that reading it needs no other file.
 func standsAlone(t *testing.T, path string, done int) {
@@ -31,8 +31,9 @@ func standsAlone(t *testing.T, path string, done int) {
 	}
 	alone := filepath.Join(t.TempDir(), "alone.db")
 	must(t, os.WriteFile(alone, data, 0o600))
-	openFixture(t, alone).expect("select (select count(*) from results where state = 'done'), (select count(*) from history), * from pragma_integrity_check",
-		fmt.Sprint(done, ",", done, ",ok"))
+	const query = `select (select count(*) from results where state = 'done'), (select count(*) from history), *
+		from pragma_integrity_check`
+	openFixture(t, alone).expect(query, fmt.Sprint(done, ",", done, ",ok"))
 }
 
 // TestRandomFileFaultsLoseNoResult is the rule that no ordinary accident to the files loses an accepted result.

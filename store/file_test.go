@@ -96,7 +96,7 @@ func TestQueriesCannotWrite(t *testing.T) {
 		}
 	}
 	f.expect("select n, state from results", "9,queued")
-	if exists(other) {
+	if _, err := os.Stat(other); err == nil {
 		t.Error("a file was created")
 	}
 }

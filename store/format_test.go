@@ -10,7 +10,6 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/mattn/go-sqlite3"
 
@@ -65,7 +64,8 @@ func holdsRecorded(t *testing.T, db *DB, dir string) {
 				}
 			}
 			var found int
-			must(t, db.reader.QueryRowContext(t.Context(), "select count(*) from "+view+" where "+strings.Join(conditions, " and "), args...).Scan(&found))
+			must(t, db.reader.QueryRowContext(t.Context(), "select count(*) from "+view+" where "+strings.Join(conditions, " and "),
+				args...).Scan(&found))
 			if found != 1 {
 				t.Errorf("%s has this row %d times: %v", view, found, row)
 			}
@@ -120,14 +120,17 @@ func TestMigrationDerivesReasonsAndKeepsAUsersObjects(t *testing.T) {
 		create index notes_by_job on notes (job); create view noted as select problem, note from results join notes using (job);
 		create trigger annotate instead of update on results begin select 1; end;
 		create view broken as select * from nowhere;
-		update attempt set error_max = 2e-13, error_l2 = 1e-13, update_norm = 5e-13 where job = (select id from job where problem = 'gaussian' and n = 3);
-		update attempt set message = 'f falls to -0.3, and so on; green_m = 1 is below n = 2, so the higher modes of the guess are never corrected'
+		update attempt set error_max = 2e-13, error_l2 = 1e-13, update_norm = 5e-13
+			where job = (select id from job where problem = 'gaussian' and n = 3);
+		update attempt set message = 'f falls to -0.3, and so on; ' ||
+			'green_m = 1 is below n = 2, so the higher modes of the guess are never corrected'
 			where job = (select id from job where problem = 'gaussian' and n = 2)`)
 	f := openFixture(t, path)
 	f.expect("select * from noted", "hole,mine")
 	f.expect("select name from sqlite_master where name in ('notes_by_job', 'annotate', 'broken') order by 1", "annotate broken notes_by_job")
 	f.expect("select problem, n, reason, reasons, revision from results where reason is not null order by 1, 2",
-		"gaussian,2,negative_f,negative_f truncated_series,1 gaussian,3,error_at_floor,error_at_floor,1 gaussian,5,cancelled,cancelled,1 hole,3,bad_data,bad_data,1")
+		"gaussian,2,negative_f,negative_f truncated_series,1 gaussian,3,error_at_floor,error_at_floor,1 gaussian,5,cancelled,cancelled,1 "+
+			"hole,3,bad_data,bad_data,1")
 	f.expect("select problem, count(order_max) from convergence group by 1", "bowl,1 gaussian,0")
 }
 
@@ -149,10 +152,8 @@ func TestReaderOfAnEarlierFormatSeesLaterWrites(t *testing.T) {
 		t.Fatalf("before the commit: %s", got)
 	}
 	must(t, tx.Commit())
-	for deadline := time.Now().Add(time.Minute); rowsOf(t, db, query) != "7,"; time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatal("the commit was never seen")
-		}
+	if got := rowsOf(t, db, query); got != "7," {
+		t.Errorf("after the commit: %s", got)
 	}
 }
 

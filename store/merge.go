@@ -91,8 +91,10 @@ func (t *txn) merge() (m Merged, err error) {
 
 // match fills merged_T. A row o of the other's table is the row h here that meets the condition, or else a new one.
 func (t *txn) match(table, same string) {
-	t.ExecInterruptible(fmt.Sprintf("INSERT OR IGNORE INTO merged_%[1]s SELECT o.id, h.id, 0 FROM other.%[1]s o CROSS JOIN main.%[1]s h ON %s", table, same))
-	t.ExecInterruptible(fmt.Sprintf(`INSERT INTO merged_%[1]s SELECT id, (SELECT coalesce(max(id), 0) FROM main.%[1]s) + row_number() OVER (ORDER BY id), 1
+	t.ExecInterruptible(fmt.Sprintf(`INSERT OR IGNORE INTO merged_%[1]s
+		SELECT o.id, h.id, 0 FROM other.%[1]s o CROSS JOIN main.%[1]s h ON %s`, table, same))
+	t.ExecInterruptible(fmt.Sprintf(`INSERT INTO merged_%[1]s
+		SELECT id, (SELECT coalesce(max(id), 0) FROM main.%[1]s) + row_number() OVER (ORDER BY id), 1
 		FROM other.%[1]s WHERE id NOT IN (SELECT there FROM merged_%[1]s)`, table))
 }
 
@@ -122,7 +124,8 @@ func (t *txn) copyRows(table string, special expressions, from string, args ...a
 			values[i] = there
 		}
 	}
-	return t.ExecInterruptible("INSERT INTO main."+table+" ("+strings.Join(columns, ", ")+") SELECT "+strings.Join(values, ", ")+" FROM "+from, args...)
+	insert := fmt.Sprintf("INSERT INTO main.%s (%s) SELECT %s FROM %s", table, strings.Join(columns, ", "), strings.Join(values, ", "), from)
+	return t.ExecInterruptible(insert, args...)
 }
 
 // mergeAttempts adds the new attempts after those that their job has here, and gives an attempt
@@ -130,20 +133,27 @@ func (t *txn) copyRows(table string, special expressions, from string, args ...a
 func (t *txn) mergeAttempts() int {
 	// No worker will report here on an attempt that is running there.
 	ifRunning := func(then, column string) string { return "iif(o.outcome = 'running', " + then + ", o." + column + ")" }
+	attemptsHere := "(SELECT count(*) FROM main.attempt WHERE job = " + idHere("job", "o.job") + ")"
 	added := t.copyRows("attempt", expressions{
-		"number":  "(SELECT count(*) FROM main.attempt WHERE job = " + idHere("job", "o.job") + ") + row_number() OVER (PARTITION BY o.job ORDER BY o.number)",
+		"number":  attemptsHere + " + row_number() OVER (PARTITION BY o.job ORDER BY o.number)",
 		"sweep":   "coalesce(" + idHere("sweep", "o.sweep") + ", 0)",
-		"outcome": ifRunning("'interrupted'", "outcome"), "reasons": ifRunning("'interrupted'", "reasons"),
+		"outcome": ifRunning("'interrupted'", "outcome"),
+		"reasons": ifRunning("'interrupted'", "reasons"),
 		"message": ifRunning("'it was still running when its database was merged'", "message"),
 	}, newRows("attempt"))
 
-	const endedThere = `SELECT k.there FROM merged_attempt k CROSS JOIN main.attempt h ON h.id = k.here CROSS JOIN other.attempt a ON a.id = k.there
-		WHERE NOT k.new AND (h.outcome <> 'done' AND a.outcome = 'done' OR h.outcome = 'interrupted' AND a.outcome NOT IN ('running', 'interrupted'))`
-	t.ExecInterruptible("UPDATE merged_attempt SET new = 2 WHERE there IN (" + endedThere + ")")
+	const endedThere = `SELECT k.there FROM merged_attempt k CROSS JOIN main.attempt h ON h.id = k.here
+		CROSS JOIN other.attempt a ON a.id = k.there
+		WHERE NOT k.new AND (h.outcome <> 'done' AND a.outcome = 'done'
+			OR h.outcome = 'interrupted' AND a.outcome NOT IN ('running', 'interrupted'))`
+	const newEnding = "2" // in place of 1, which marks a new row
+	t.ExecInterruptible("UPDATE merged_attempt SET new = " + newEnding + " WHERE there IN (" + endedThere + ")")
 	// Here and below, the rows are listed first, or SQLite would repeat the query for each row that it might update.
 	ending := append([]string{"started_at"}, queue.AttemptColumns...)
-	return added + t.ExecInterruptible(`WITH o AS MATERIALIZED (SELECT k.here, a.* FROM merged_attempt k CROSS JOIN other.attempt a ON a.id = k.there WHERE k.new = 2)
-		UPDATE main.attempt SET (`+strings.Join(ending, ", ")+") = ("+columns("o.", ending)[2:]+") FROM o WHERE attempt.id = o.here")
+	ended := t.ExecInterruptible(`WITH o AS MATERIALIZED (
+		SELECT k.here, a.* FROM merged_attempt k CROSS JOIN other.attempt a ON a.id = k.there WHERE k.new = ` + newEnding + `)
+		UPDATE main.attempt SET (` + strings.Join(ending, ", ") + ") = (o." + strings.Join(ending, ", o.") + ") FROM o WHERE attempt.id = o.here")
+	return added + ended
 }
 
 // mergeResults gives a job the other's result if it has none, or if the other replaced this one by

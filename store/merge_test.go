@@ -25,7 +25,8 @@ func TestMergeAndRemoveKnowEveryTable(t *testing.T) {
 			t.Errorf("Merge and Remove do not know the table %s", table)
 		}
 		var keys string
-		must(t, f.file.Conn().QueryRowContext(t.Context(), `select coalesce(group_concat("from" || ':' || "table", ' '), '') from pragma_foreign_key_list(?)`, table).Scan(&keys))
+		must(t, f.file.Conn().QueryRowContext(t.Context(), `select coalesce(group_concat("from" || ':' || "table", ' '), '')
+			from pragma_foreign_key_list(?)`, table).Scan(&keys))
 		for key := range strings.FieldsSeq(keys) {
 			if column, target, _ := strings.Cut(key, ":"); references[column] != target {
 				t.Errorf("%s.%s refers to %s, which references does not say", table, column, target)
@@ -43,7 +44,8 @@ func (f fixture) solve(ticket int64, jobs ...Pending) {
 		a, n := newAttempt(p, ticket, OutcomeDone), config.Settings().N
 		a.Result.U = solver.Field{N: n, Stride: n + 2, Data: make([]float64, (n+2)*(n+2))}
 		f.record(a)
-		_, err = f.file.Conn().ExecContext(f.t.Context(), "insert or ignore into output_value select id, 'ticket ' || ?, n from job where hash = ?", ticket, p.Job)
+		_, err = f.file.Conn().ExecContext(f.t.Context(),
+			"insert or ignore into output_value select id, 'ticket ' || ?, n from job where hash = ?", ticket, p.Job)
 		must(f.t, err)
 	}
 }
@@ -107,7 +109,8 @@ func TestMergeJoinsASweepThatRanInTwoPlaces(t *testing.T) {
 	b.record(newAttempt(there[3], 6, OutcomeRunning))
 
 	a.merge(b.Path())
-	const results = "select n, state, coalesce(iterations, 0), attempts, in_file, rerun_of is not null from results where sweep = 's' order by n"
+	const results = "select n, state, coalesce(iterations, 0), attempts, in_file, rerun_of is not null from results " +
+		"where sweep = 's' order by n"
 	a.expect(results, "3,queued,0,1,1,0 4,done,4,2,1,0 5,done,4,2,1,0 6,done,1,2,1,0 7,done,5,1,1,1")
 	a.expect("select outcome, count(*) from attempts group by 1", "cancelled,1 done,6 failed,1 interrupted,1")
 	a.expect("select (select count(*) from solution), (select count(*) from output_value), (select count(*) from sweeps)", "5,6,2")

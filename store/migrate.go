@@ -82,7 +82,8 @@ func migrate(db *sql.DB, path string) error {
 func replaceViews(tx *sql.Tx) error {
 	for _, v := range views() {
 		var triggers string
-		err := tx.QueryRow("SELECT coalesce(group_concat(sql, ';'), '') FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?", v.name).Scan(&triggers)
+		err := tx.QueryRow("SELECT coalesce(group_concat(sql, ';'), '') FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?",
+			v.name).Scan(&triggers)
 		if err != nil {
 			return err
 		}

@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"database/sql"
 
 	"github.com/masweep/masweep/store/internal/sqltx"
 	"github.com/masweep/masweep/sweep"
@@ -10,11 +9,7 @@ import (
 
 // OutputNames returns the names of a sweep's outputs, in the order of its file. Their values are in the view outputs.
 func (db *DB) OutputNames(ctx context.Context, sweep int64) (names []string, err error) {
-	err = sqltx.ForEachRow(ctx, db.reader, func(rows *sql.Rows) error {
-		names = append(names, "")
-		return rows.Scan(&names[len(names)-1])
-	}, "SELECT name FROM output WHERE sweep = ? ORDER BY position", sweep)
-	return names, err
+	return sqltx.Column[string](ctx, db.reader, "SELECT name FROM output WHERE sweep = ? ORDER BY position", sweep)
 }
 
 // setOutputs replaces the outputs that a sweep asks for. The values of the earlier ones stay with their jobs.

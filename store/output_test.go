@@ -35,7 +35,8 @@ func TestOnlyJobsThatLackAnOutputAreComputed(t *testing.T) {
 	f.record(withOutputs(expectNew("a", "{params: {n: 3}, outputs: {m: {at: [0, 0]}}}", 1)[0], 1, 7))
 	expectNew("a", "{params: {n: 3}, outputs: {renamed: {at: [0, 0]}}}", 0)
 	f.record(withOutputs(expectNew("b", "{params: {n: [3, 4]}, outputs: {shared: {at: [0, 0]}}}", 1)[0], 1, math.Inf(1)))
-	f.expect("select sweep, n, name, value from outputs join results using (sweep, job) order by 1, 2", "a,3,renamed,7 b,3,shared,7 b,4,shared,")
+	f.expect("select sweep, n, name, value from outputs join results using (sweep, job) order by 1, 2",
+		"a,3,renamed,7 b,3,shared,7 b,4,shared,")
 	expectNew("b", "{params: {n: [3, 4]}, outputs: {shared: {at: [0, 0]}}}", 0)
 
 	f.record(withOutputs(expectNew("a", "{params: {n: 3}, outputs: {m: {at: [0, 1]}}}", 1)[0], 2, 8))

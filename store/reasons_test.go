@@ -39,13 +39,15 @@ func TestReasonsFollowTheResultIntoEverySweep(t *testing.T) {
 	timeout.Reason = sweep.ReasonTimeout
 	f.record(solved(jobs[0], 1, solver.Diverged, solver.ReasonNegativeF, solver.ReasonDiverged), solved(jobs[1], 1, solver.Converged),
 		solved(jobs[2], 1, solver.Converged, solver.ReasonNegativeF), newAttempt(jobs[3], 1, OutcomeLost), timeout)
-	f.expect("select n, reason, reasons from results order by n", "5,timeout,timeout 6,, 7,negative_f,negative_f 8,, 9,negative_f,negative_f diverged")
+	f.expect("select n, reason, reasons from results order by n",
+		"5,timeout,timeout 6,, 7,negative_f,negative_f 8,, 9,negative_f,negative_f diverged")
 	f.expect("select outcome, reason from attempts where outcome <> 'done' order by 1", "failed,timeout lost,lost")
 	if failures, err := f.Failures(t.Context(), jobs[0].Sweep); err != nil || len(failures) != 1 || failures[0].Reason != sweep.ReasonTimeout {
 		t.Errorf("the failures are %+v (%v)", failures, err)
 	}
 
-	want := []Warning{{solver.ReasonNegativeF, 2, 1, jobs[2].Job, "negative_f"}, {solver.ReasonDiverged, 1, 0, jobs[0].Job, "negative_f diverged"}}
+	want := []Warning{{solver.ReasonNegativeF, 2, 1, jobs[2].Job, "negative_f"},
+		{solver.ReasonDiverged, 1, 0, jobs[0].Job, "negative_f diverged"}}
 	for _, id := range []int64{jobs[0].Sweep, f.submit("b", text)[0].Sweep} {
 		if got, err := f.Warnings(t.Context(), id); err != nil || !slices.Equal(got, want) {
 			t.Errorf("sweep %d warns of %+v (%v), want %+v", id, got, err, want)

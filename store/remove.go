@@ -70,7 +70,8 @@ func planRemoval(ctx context.Context, q sqltx.Querier, sweep Summary, part Part)
 			return r, "", err
 		}
 	}
-	r, spare = Removal{Sweep: sweep.Name, Part: part, File: sweep.File, NamedAgain: namedAgain}, sqltx.JSONList(spared)
+	r = Removal{Sweep: sweep.Name, Part: part, File: sweep.File, NamedAgain: namedAgain}
+	spare = sqltx.JSONList(spared)
 	affected, shared := part.members()
 	err = q.QueryRowContext(ctx, `SELECT count(*), count(*) FILTER (WHERE state IN ('queued', 'running')), count(*) FILTER (WHERE `+shared+`),
 		count(*) FILTER (WHERE EXISTS (SELECT 1 FROM solution WHERE job = m.job) AND NOT `+shared+`)
@@ -94,9 +95,12 @@ func (w *Writer) Remove(ctx context.Context, plan Removal) (removed Removal, err
 		}
 		affected, shared := plan.Part.members()
 		if plan.Part == Solutions {
-			t.ExecInterruptible("DELETE FROM solution WHERE job IN (SELECT job FROM member m WHERE "+affected+" AND NOT "+shared+")", sweep.ID, spare)
-			// The sweep gives up its claim, so that the last sweep to share a solution can delete it.
-			t.Exec("UPDATE sweep SET save_solution = 0, file_saves_solution = 0 WHERE id = ? AND ? = 0", sweep.ID, sweep.Left())
+			t.ExecInterruptible("DELETE FROM solution WHERE job IN (SELECT job FROM member m WHERE "+affected+" AND NOT "+shared+")",
+				sweep.ID, spare)
+			if sweep.Left() == 0 {
+				// The sweep gives up its claim, so that the last sweep to share a solution can delete it.
+				t.Exec("UPDATE sweep SET save_solution = 0, file_saves_solution = 0 WHERE id = ?", sweep.ID)
+			}
 			return nil
 		}
 		if removed.Jobs > plan.Jobs {
@@ -133,7 +137,8 @@ func (t *txn) removeUnusedJobs(sweep int64, spare string) {
 	t.ExecInterruptible(`INSERT OR IGNORE INTO chosen SELECT id FROM job j WHERE NOT EXISTS (SELECT 1 FROM member WHERE job = j.id)
 		AND NOT EXISTS (SELECT 1 FROM attempt WHERE job = j.id AND sweep NOT IN (0, ?))`, sweep)
 	t.ExecInterruptible("DELETE FROM chosen WHERE EXISTS (SELECT 1 FROM member WHERE member.job = chosen.job)")
-	t.ExecInterruptible("DELETE FROM chosen WHERE job IN (SELECT value FROM json_each(?2)) OR "+keptElsewhere("chosen.job", "true"), sweep, spare)
+	t.ExecInterruptible("DELETE FROM chosen WHERE job IN (SELECT value FROM json_each(?2)) OR "+keptElsewhere("chosen.job", "true"),
+		sweep, spare)
 	t.ExecInterruptible("DELETE FROM solution WHERE job IN chosen")
 	t.ExecInterruptible(`DELETE FROM chosen WHERE job IN (SELECT rerun_of FROM member WHERE rerun_of IS NOT NULL
 		UNION ALL SELECT job FROM replacement UNION ALL SELECT original FROM replacement)`)

@@ -33,7 +33,8 @@ func TestRemovalKeepsWhatAnotherSweepShares(t *testing.T) {
 	f.solve(2, f.rerunWhere("a", "n = 3", "n=6")...)
 	f.submit("b", "params: {n: 4}")
 	f.solve(3, f.rerunWhere("b", "n = 4", "n=7")...)
-	const ofB = `select r.*, (select count(*) from history where job = r.job), (select count(*) from solution s join job j on j.id = s.job where hash = r.job)
+	const ofB = `select r.*, (select count(*) from history where job = r.job),
+			(select count(*) from solution s join job j on j.id = s.job where hash = r.job)
 		from results r where sweep = 'b' order by n`
 	before := rowsOf(t, f.DB, ofB)
 	f.submit("a", "params: {n: [5, 8]}")

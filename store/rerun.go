@@ -142,7 +142,8 @@ func (t *txn) originals(sweepID int64, timeout *time.Duration, exceptRevision in
 // the job's row, and 1 if it is new to the sweep.
 func (t *txn) addDerived(sweepID int64, o original, c sweep.Config, rerunOf *int64) (id int64, added int) {
 	id = t.addJob(sweep.Job{Config: c, Repeat: o.repeat, Exclusive: o.exclusive}, c.Cost(), true)
-	added, _ = t.Exec(insertMembers+"FROM sweep s CROSS JOIN job j WHERE s.id = ?1 AND j.id = ?5 ON CONFLICT DO NOTHING", sweepID, o.timeout, rerunOf, o.inFile, id)
+	const fromOneJob = "FROM sweep s CROSS JOIN job j WHERE s.id = ?1 AND j.id = ?5 ON CONFLICT DO NOTHING"
+	added, _ = t.Exec(insertMembers+fromOneJob, sweepID, o.timeout, rerunOf, o.inFile, id)
 	if added == 0 && o.inFile { // an older job returns to the file, with its own reruns
 		t.Exec(`WITH RECURSIVE named(job) AS (SELECT job FROM member WHERE sweep = ?1 AND job = ?2 AND NOT in_file
 				UNION SELECT r.job FROM named CROSS JOIN replacement r ON r.sweep = ?1 AND r.original = named.job)
@@ -195,6 +196,7 @@ func (t *txn) derive(sweepID int64, changes sweep.Changes, timeout *time.Duratio
 	t.ExecInterruptible(returnToFile(namedJobs), sweepID) // an older job's rerun may be one that the file names
 	t.setChosen(derived)
 	t.ExecInterruptible(requeue+" AND state IN ('failed', 'cancelled')", sweepID, timeout, true)
-	t.Query("SELECT sum(state <> 'done'), sum(state = 'done') FROM member WHERE sweep = ? AND job IN chosen", sweepID).Scan(&plan.Queued, &plan.Done)
+	t.Query("SELECT sum(state <> 'done'), sum(state = 'done') FROM member WHERE sweep = ? AND job IN chosen",
+		sweepID).Scan(&plan.Queued, &plan.Done)
 	return nil
 }

@@ -29,7 +29,8 @@ func (t *txn) chooseSuccessors(sweepID int64, timeout *time.Duration, asRerun bo
 			o.rerunOf = &o.id
 		}
 		id, added := t.addDerived(sweepID, o, config, o.rerunOf)
-		if added > 0 && t.Query("SELECT 1 FROM member WHERE sweep = ? AND job = ? AND state = 'queued'", sweepID, id).Scan(new(int)) {
+		const isQueued = "SELECT 1 FROM member WHERE sweep = ? AND job = ? AND state = 'queued'"
+		if added > 0 && t.Query(isQueued, sweepID, id).Scan(new(int)) {
 			queued++
 		}
 		t.Exec("DELETE FROM chosen WHERE job = ?", o.id)

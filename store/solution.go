@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"database/sql"
 	"fmt"
 
 	"github.com/masweep/masweep/solver"
@@ -18,12 +17,9 @@ func (db *DB) Solution(ctx context.Context, job string) (solver.Field, bool, err
 
 // Saved returns, in order, the IDs of a sweep's jobs that are done and have a saved solution.
 func (db *DB) Saved(ctx context.Context, sweep int64) (jobs []string, err error) {
-	err = sqltx.ForEachRow(ctx, db.reader, func(rows *sql.Rows) error {
-		jobs = append(jobs, "")
-		return rows.Scan(&jobs[len(jobs)-1])
-	}, `SELECT j.hash FROM solution s CROSS JOIN member m ON m.sweep = ? AND m.job = s.job CROSS JOIN job j ON j.id = s.job
+	return sqltx.Column[string](ctx, db.reader, `SELECT j.hash FROM solution s
+		CROSS JOIN member m ON m.sweep = ? AND m.job = s.job CROSS JOIN job j ON j.id = s.job
 		WHERE s.part = 0 AND m.state = 'done' ORDER BY 1`, sweep)
-	return jobs, err
 }
 
 // Config returns what a job computes.

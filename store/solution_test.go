@@ -1,12 +1,14 @@
 package store
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
 
 	"github.com/masweep/masweep/solver"
 )
+
 
 func TestSolutionInThreeDimensionsKeepsEveryBit(t *testing.T) {
 	const n = 60 // large enough for several parts
@@ -30,5 +32,5 @@ func TestSolutionInThreeDimensionsKeepsEveryBit(t *testing.T) {
 			t.Fatalf("row %d differs", k)
 		}
 	}
-	f.expect("select "+memoryNeed+" - j.memory from job j, sweep s", "6912000")
+	f.expect(fmt.Sprintf("select %d - memory from job", job.Memory), "6912000")
 }

@@ -103,7 +103,8 @@ func (f fixture) expect(query, want string) {
 		f.t.Fatalf("%s\n got: %s\nwant: %s", query, got, want)
 	}
 	const counted = "select sweep, state, coalesce(status, ''), coalesce(reasons, ''), in_file, count(*) from member group by 1, 2, 3, 4, 5"
-	if got, want := rowsOf(f.t, f.DB, "select sweep, state, status, reasons, in_file, jobs from tally where jobs > 0"), rowsOf(f.t, f.DB, counted); got != want {
+	const tallied = "select sweep, state, status, reasons, in_file, jobs from tally where jobs > 0"
+	if got, want := rowsOf(f.t, f.DB, tallied), rowsOf(f.t, f.DB, counted); got != want {
 		f.t.Fatalf("the tally is %s, but the jobs count %s", got, want)
 	}
 }
@@ -125,7 +126,8 @@ func TestLateAndRepeatedNewsChangesNothing(t *testing.T) {
 	job := f.submit("s", "params: {n: 9}")[0]
 	f.record(newAttempt(job, 1, OutcomeRunning), newAttempt(job, 1, OutcomeLost), newAttempt(job, 1, OutcomeDone))
 	f.expect("select state, iterations from results", "queued,")
-	f.record(newAttempt(job, 40, OutcomeRunning), newAttempt(job, 40, OutcomeDone), newAttempt(job, 40, OutcomeDone), newAttempt(job, 3, OutcomeDone), newAttempt(job, 4, OutcomeFailed))
+	f.record(newAttempt(job, 40, OutcomeRunning), newAttempt(job, 40, OutcomeDone), newAttempt(job, 40, OutcomeDone),
+		newAttempt(job, 3, OutcomeDone), newAttempt(job, 4, OutcomeFailed))
 	f.expect("select state, iterations, attempts from results", "done,40,2")
 	f.expect("select attempt, outcome from attempts", "1,lost 2,done")
 	f.expect("select count(*), min(iteration), max(iteration) from history", "40,1,40")
@@ -134,7 +136,8 @@ func TestLateAndRepeatedNewsChangesNothing(t *testing.T) {
 func TestResultOfAnInterruptedAttemptCounts(t *testing.T) {
 	f := newFixture(t)
 	job := f.submit("s", "params: {n: 9}")[0]
-	f.record(newAttempt(job, 1, OutcomeInterrupted), newAttempt(job, 2, OutcomeRunning), newAttempt(job, 1, OutcomeDone), newAttempt(job, 2, OutcomeDone))
+	f.record(newAttempt(job, 1, OutcomeInterrupted), newAttempt(job, 2, OutcomeRunning), newAttempt(job, 1, OutcomeDone),
+		newAttempt(job, 2, OutcomeDone))
 	f.expect("select attempt, outcome, is_current from attempts", "1,done,1 2,interrupted,0")
 }
 
@@ -211,7 +214,10 @@ func TestStatementsOfEachJobAreCompiledOnce(t *testing.T) {
 	compilations := func(count int) (asked int) {
 		f := newFixture(t)
 		must(t, f.file.Conn().Raw(func(conn any) error {
-			conn.(*sqlite3.SQLiteConn).RegisterAuthorizer(func(int, string, string, string) int { asked++; return sqlite3.SQLITE_OK })
+			conn.(*sqlite3.SQLiteConn).RegisterAuthorizer(func(int, string, string, string) int {
+				asked++
+				return sqlite3.SQLITE_OK
+			})
 			return nil
 		}))
 		text := fmt.Sprintf("params: {n: {from: 3, count: %d, to: %d}}", count, count+2)

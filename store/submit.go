@@ -2,74 +2,12 @@ package store
 
 import (
 	"context"
-	"database/sql"
-	"math"
-	"strings"
 	"time"
 
-	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store/internal/result"
 	"github.com/masweep/masweep/store/internal/sqltx"
 	"github.com/masweep/masweep/sweep"
 )
-
-// Plan counts what running a sweep involves.
-type Plan struct {
-	sweep.Counts
-	Done      int   // jobs that need no computing
-	Stopped   int   // jobs that failed or were cancelled in this sweep, and stay so until a rerun
-	Memory    int64 // the largest need of a job, in bytes
-	Withdrawn int   // unfinished jobs of the same sweep that this run does not name; set by Submit
-
-	// OtherFile is the file from which a sweep of this name was last run, if its path differs, and its text or data too.
-	OtherFile string
-}
-
-// Plan counts a sweep's jobs against the results so far. On a nil DB, every job is new.
-func (db *DB) Plan(ctx context.Context, s *sweep.Sweep) (plan Plan, err error) {
-	ended := map[string]bool{} // true if done, and false if stopped
-	if db != nil {
-		other := db.reader.QueryRowContext(ctx, otherFile, s.Name, s.Path, s.Text, sqltx.JSONList(dataHashes(s)))
-		if err := other.Scan(&plan.OtherFile); err != nil {
-			return plan, err
-		}
-		err := sqltx.ForEachRow(ctx, db.reader, func(rows *sql.Rows) error {
-			var hash string
-			var stopped bool
-			err := rows.Scan(&hash, &stopped)
-			ended[hash] = !stopped
-			return err
-		}, `SELECT j.hash, ifnull(m.state <> 'done', 0) FROM job j LEFT JOIN sweep s ON s.name = ?2
-			LEFT JOIN member m ON m.sweep = s.id AND m.job = j.id
-			WHERE ifnull(m.state, 'done') = 'done' AND `+hasAll("?1", "SELECT value AS definition FROM json_each(?5)")+`
-				OR m.state = 'cancelled' OR m.state = 'failed' AND s.timeout = ?3 AND s.retries = ?4`,
-			s.SaveSolution, s.Name, s.Timeout, s.Retries, definitionList(s.Outputs))
-		if err != nil {
-			return plan, err
-		}
-	}
-	plan.Counts, err = s.Expand(ctx, func(job sweep.Job) error {
-		plan.Memory = max(plan.Memory, memoryFor(job, job.Config.Cost(), s))
-		if len(ended) == 0 {
-			return nil
-		}
-		if done, found := ended[job.ID()]; done {
-			plan.Done++
-		} else if found {
-			plan.Stopped++
-		}
-		return nil
-	})
-	return plan, err
-}
-
-// otherFile selects [Plan.OtherFile], given the name, path, text and data files of a sweep.
-const otherFile = `SELECT coalesce((SELECT file FROM sweep s WHERE name = ?1 AND file <> nullif(?2, '') AND (text <> ?3 OR EXISTS (
-	SELECT 1 FROM job_file f CROSS JOIN member m ON m.sweep = s.id AND m.job = f.job
-	WHERE m.in_file AND f.hash NOT IN (SELECT value FROM json_each(?4))))), '')`
-
-// New returns the number of jobs to compute.
-func (p Plan) New() int { return p.Jobs - p.Done - p.Stopped }
 
 // hasAll is the SQL condition that job j has a result, the solution if that is wanted, and the
 // outputs that a query selects.
@@ -92,16 +30,7 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 		var newLimits bool
 		t.Query("SELECT timeout <> ? OR retries <> ? FROM sweep WHERE name = ?", s.Timeout, s.Retries, s.Name).Scan(&newLimits)
 		t.Query(otherFile, s.Name, s.Path, s.Text, sqltx.JSONList(dataHashes(s))).Scan(&plan.OtherFile)
-		var id int64
-		t.Query(`INSERT INTO sweep (name, text, priority, timeout, retries, save_solution, submitted_at, overrides, file, sequence)
-			VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, (SELECT coalesce(max(sequence), 0) + 1 FROM sweep))
-			ON CONFLICT (name) DO UPDATE SET text = excluded.text, priority = excluded.priority, timeout = excluded.timeout,
-				retries = excluded.retries, save_solution = excluded.save_solution, submitted_at = excluded.submitted_at,
-				overrides = excluded.overrides, file = excluded.file, sequence = excluded.sequence
-			RETURNING id`, s.Name, s.Text, s.Priority, s.Timeout, s.Retries, s.SaveSolution, sqltx.Timestamp(time.Now()),
-			sqltx.JSONList(s.Set), sqltx.NullIfEmpty(s.Path)).Scan(&id)
-
-		t.setOutputs(id, s.Outputs)
+		id := t.putSweep(s)
 		kept.keep(id, func(statement string, args ...any) { t.Exec(statement, args...) })
 
 		var named []int64
@@ -125,30 +54,52 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 		const unnamed = "sweep = ? AND state <> 'done' AND rerun_of IS NULL AND job NOT IN chosen"
 		plan.Withdrawn = t.withdraw(unnamed, id)
 		t.markInFile(id, s, ownJobs)
-		t.ExecInterruptible(insertMembers+"FROM sweep s CROSS JOIN chosen c CROSS JOIN job j ON j.id = c.job WHERE s.id = ?1 ON CONFLICT DO NOTHING", id, nil, nil, true)
-		t.ExecInterruptible(requeue+` AND (?4 AND state NOT IN ('queued', 'running') OR ?5 AND state = 'failed'
-			OR state = 'done' AND ?6 AND NOT EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job))`,
-			id, nil, false, force, newLimits, s.SaveSolution)
-		if len(s.Outputs) > 0 { // reruns are shown with the file's jobs, so they need the outputs too
-			t.ExecInterruptible(withReruns(chosenJobs)+`UPDATE member SET state = 'queued', status = NULL, reasons = NULL, lost = 0
-				WHERE sweep = ?1 AND job IN named AND state = 'done' AND NOT `+result.HasOutputs("member.job", result.OutputsOf("?1")), id)
-		}
-		t.Query("SELECT sum(state = 'done'), sum(state IN ('failed', 'cancelled')) FROM member WHERE sweep = ? AND job IN chosen", id).Scan(&plan.Done, &plan.Stopped)
-		if newLimits { // the jobs that reruns added are not in the file, but are under its limits
-			t.ExecInterruptible(withReruns(chosenJobs)+`UPDATE member SET state = 'queued', message = NULL, reasons = NULL, lost = 0
-				WHERE sweep = ?1 AND state = 'failed' AND rerun_of IS NOT NULL AND timeout IS NULL AND job IN named`, id)
-		}
+		plan.Done, plan.Stopped = t.queueChosen(id, s, force, newLimits)
 		t.reconcileAttempts()
 		return nil
 	})
 	return plan, err
 }
 
+// putSweep stores the settings and outputs of a sweep, in place of those under its name, and returns its row.
+func (t *txn) putSweep(s *sweep.Sweep) (id int64) {
+	t.Query(`INSERT INTO sweep (name, text, priority, timeout, retries, save_solution, submitted_at, overrides, file, sequence)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, (SELECT coalesce(max(sequence), 0) + 1 FROM sweep))
+		ON CONFLICT (name) DO UPDATE SET text = excluded.text, priority = excluded.priority, timeout = excluded.timeout,
+			retries = excluded.retries, save_solution = excluded.save_solution, submitted_at = excluded.submitted_at,
+			overrides = excluded.overrides, file = excluded.file, sequence = excluded.sequence
+		RETURNING id`, s.Name, s.Text, s.Priority, s.Timeout, s.Retries, s.SaveSolution, sqltx.Timestamp(time.Now()),
+		sqltx.JSONList(s.Set), sqltx.NullIfEmpty(s.Path)).Scan(&id)
+	t.setOutputs(id, s.Outputs)
+	return id
+}
+
+// queueChosen makes the chosen jobs members of a sweep, queues those that need computing, and counts the others.
+func (t *txn) queueChosen(id int64, s *sweep.Sweep, force, newLimits bool) (done, stopped int) {
+	const fromChosen = "FROM sweep s CROSS JOIN chosen c CROSS JOIN job j ON j.id = c.job WHERE s.id = ?1 ON CONFLICT DO NOTHING"
+	t.ExecInterruptible(insertMembers+fromChosen, id, nil, nil, true)
+	t.ExecInterruptible(requeue+` AND (?4 AND state NOT IN ('queued', 'running') OR ?5 AND state = 'failed'
+		OR state = 'done' AND ?6 AND NOT EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job))`,
+		id, nil, false, force, newLimits, s.SaveSolution)
+	if len(s.Outputs) > 0 { // reruns are shown with the file's jobs, so they need the outputs too
+		t.ExecInterruptible(withReruns(chosenJobs)+`UPDATE member SET state = 'queued', status = NULL, reasons = NULL, lost = 0
+			WHERE sweep = ?1 AND job IN named AND state = 'done' AND NOT `+result.HasOutputs("member.job", result.OutputsOf("?1")), id)
+	}
+	t.Query("SELECT sum(state = 'done'), sum(state IN ('failed', 'cancelled')) FROM member WHERE sweep = ? AND job IN chosen",
+		id).Scan(&done, &stopped)
+	if newLimits { // the jobs that reruns added are not in the file, but are under its limits
+		t.ExecInterruptible(withReruns(chosenJobs)+`UPDATE member SET state = 'queued', message = NULL, reasons = NULL, lost = 0
+			WHERE sweep = ?1 AND state = 'failed' AND rerun_of IS NOT NULL AND timeout IS NULL AND job IN named`, id)
+	}
+	return done, stopped
+}
+
 // withdraw removes the unfinished members that meet the condition, and counts them. A job that was
 // being computed again stays, with its earlier result.
 func (t *txn) withdraw(condition string, args ...any) int {
 	const earlier = "(SELECT a.status, a.reasons FROM job j JOIN attempt a ON a.id = j.result WHERE j.id = member.job)"
-	t.ExecInterruptible("UPDATE member SET state = 'done', message = NULL, (status, reasons) = "+earlier+" WHERE "+condition+" AND EXISTS "+earlier, args...)
+	t.ExecInterruptible("UPDATE member SET state = 'done', message = NULL, (status, reasons) = "+earlier+" WHERE "+condition+
+		" AND EXISTS "+earlier, args...)
 	return t.ExecInterruptible("DELETE FROM member WHERE "+condition, args...)
 }
 
@@ -183,37 +134,4 @@ func (t *txn) reconcileAttempts() {
 		AND NOT EXISTS (SELECT 1 FROM member WHERE member.job = attempt.job AND state IN ('queued', 'running'))`, sqltx.Timestamp(time.Now()))
 	t.Exec(`UPDATE member INDEXED BY member_by_job SET state = 'running'
 		WHERE state = 'queued' AND job IN (SELECT job FROM attempt WHERE outcome = 'running')`)
-}
-
-// jobColumns are in the order of the values in addJob.
-var jobColumns = func() []string {
-	columns := []string{
-		"hash", "repeat", "exclusive", "cost", "memory", "send_memory", "parallel",
-		"revision", "h", "log_h", "constants", "definition", "config",
-	}
-	for _, p := range sweep.Parameters() {
-		columns = append(columns, p.Name)
-	}
-	return columns
-}()
-
-var insertJob = "INSERT INTO job (" + strings.Join(jobColumns, ", ") + ") VALUES (" + sqltx.Placeholders(len(jobColumns)) + ")"
-
-// addJob returns the job's row, which it first looks for if mayExist.
-func (t *txn) addJob(job sweep.Job, cost solver.Cost, mayExist bool) (id int64) {
-	hash := job.ID()
-	if mayExist && t.Query("SELECT id FROM job WHERE hash = ?", hash).Scan(&id) {
-		return id
-	}
-	c := job.Config
-	args := append(make([]any, 0, 40), hash, job.Repeat, job.Exclusive, cost.Seconds, cost.Memory, sendMemory(job), cost.Parallel,
-		solver.Revision, c.H(), math.Log(c.H()), sqltx.NullIfEmpty(c.Constants()), sqltx.NullIfEmpty(c.Definition()), c.String())
-	for _, v := range c.Values() {
-		args = append(args, v)
-	}
-	_, id = t.Exec(insertJob, args...)
-	for _, file := range c.Files() {
-		t.Exec("INSERT OR IGNORE INTO job_file VALUES (?, ?)", id, file)
-	}
-	return id
 }

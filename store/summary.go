@@ -67,7 +67,8 @@ func (db *DB) Sweeps(ctx context.Context) (sweeps []Summary, err error) {
 			sweeps = append(sweeps, next)
 		}
 		s := &sweeps[len(sweeps)-1]
-		if s.add(state, status, jobs, cost); inFile {
+		s.add(state, status, jobs, cost)
+		if inFile {
 			s.inFile.add(state, status, jobs, cost)
 		} else {
 			s.Older += jobs
@@ -97,6 +98,9 @@ func (s *Summary) add(state State, status solver.Status, jobs int, cost float64)
 	}
 }
 
+// suggestedSweeps is how many names the error for an unknown sweep lists.
+const suggestedSweeps = 10
+
 // Sweep summarises the named sweep, or the latest if name is empty.
 func (db *DB) Sweep(ctx context.Context, name string) (Summary, error) {
 	sweeps, err := db.Sweeps(ctx)
@@ -111,7 +115,7 @@ func (db *DB) Sweep(ctx context.Context, name string) (Summary, error) {
 		if name == "" || sweeps[i].Name == name {
 			return sweeps[i], nil
 		}
-		if len(latest) < 10 {
+		if len(latest) < suggestedSweeps {
 			latest = append(latest, strconv.Quote(sweeps[i].Name))
 		}
 	}
@@ -143,6 +147,7 @@ func (db *DB) FailuresOf(ctx context.Context, s Summary) (failures []Failure, er
 			SELECT original FROM replacement CROSS JOIN member USING (sweep, job) WHERE sweep = ?1 AND state = 'done'
 			UNION SELECT original FROM replaced CROSS JOIN replacement r ON r.sweep = ?1 AND r.job = replaced.job)
 		SELECT state, message, count(*), sum(job IN replaced), coalesce(max(reasons), '') FROM member INDEXED BY member_unfinished
-		WHERE sweep = ?1 AND state <> 'done' AND state IN ('failed', 'cancelled') AND in_file >= ?2 GROUP BY 1, 2 ORDER BY 3 DESC, 2`, s.ID, s.FileOnly)
+		WHERE sweep = ?1 AND state <> 'done' AND state IN ('failed', 'cancelled') AND (in_file OR NOT ?2) GROUP BY 1, 2 ORDER BY 3 DESC, 2`,
+		s.ID, s.FileOnly)
 	return failures, err
 }

@@ -1,10 +1,6 @@
 package store
 
-import (
-	"database/sql"
-
-	"github.com/masweep/masweep/store/internal/sqltx"
-)
+import "github.com/masweep/masweep/store/internal/sqltx"
 
 // Merge and Remove work from the declarations here and from the tables' own lists of columns. A
 // new column needs no change to them unless it refers to a row. A test fails until a new table is declared.
@@ -26,10 +22,7 @@ var details = []detail{{"step", "attempt", ""}, {"solution", "job", ""}, {"outpu
 // columnsOf returns the names of a table's columns.
 func (t *txn) columnsOf(table string) (names []string) {
 	if t.Err == nil {
-		t.Err = sqltx.ForEachRow(t.Ctx, t.Conn, func(rows *sql.Rows) error {
-			names = append(names, "")
-			return rows.Scan(&names[len(names)-1])
-		}, "SELECT name FROM pragma_table_info(?, 'main')", table)
+		names, t.Err = sqltx.Column[string](t.Ctx, t.Conn, "SELECT name FROM pragma_table_info(?, 'main')", table)
 	}
 	return names
 }

@@ -145,7 +145,8 @@ func errorsAndOrders(list []solver.Figure) string {
 	list = withOrder(list)
 	var orders []string
 	for _, f := range list {
-		orders = append(orders, fmt.Sprintf("(lag(%s) OVER series - %[1]s) / (lag(log_h) OVER series - log_h) AS %s", result.LogColumn(f), f.Order))
+		orders = append(orders, fmt.Sprintf("(lag(%s) OVER series - %[1]s) / (lag(log_h) OVER series - log_h) AS %s",
+			result.LogColumn(f), f.Order))
 	}
 	return columns("", figureNames(list)) + columns("\n  ", orders)
 }

@@ -46,12 +46,14 @@ func (db *DB) WarningsOf(ctx context.Context, s Summary) (warnings []Warning, er
 			}
 		}
 		return nil
-	}, `SELECT t.reasons, t.jobs, t.jobs * (t.status = 'converged'), j.hash, coalesce(a.message, '')
+	}, `SELECT t.reasons, t.jobs, iif(t.status = 'converged', t.jobs, 0), j.hash, coalesce(a.message, '')
 		FROM tally t CROSS JOIN job j ON j.id = (SELECT job FROM member INDEXED BY member_by_reasons
-			WHERE sweep = t.sweep AND reasons = t.reasons AND status = t.status AND in_file = t.in_file AND state = 'done' AND reasons IS NOT NULL LIMIT 1)
+			WHERE sweep = t.sweep AND reasons = t.reasons AND status = t.status AND in_file = t.in_file AND state = 'done'
+			AND reasons IS NOT NULL LIMIT 1)
 		LEFT JOIN attempt a ON a.id = j.result
-		WHERE t.sweep = ? AND t.state = 'done' AND t.reasons <> '' AND t.jobs > 0 AND t.in_file >= ?
-		ORDER BY t.status <> 'converged', length(t.reasons) - length(replace(t.reasons, ' ', '')), t.reasons, t.status, NOT t.in_file`, s.ID, s.FileOnly)
+		WHERE t.sweep = ? AND t.state = 'done' AND t.reasons <> '' AND t.jobs > 0 AND (t.in_file OR NOT ?)
+		ORDER BY t.status <> 'converged', length(t.reasons) - length(replace(t.reasons, ' ', '')), t.reasons, t.status, NOT t.in_file`,
+		s.ID, s.FileOnly)
 	slices.SortFunc(warnings, func(a, b Warning) int { return cmp.Or(b.Jobs-a.Jobs, cmp.Compare(a.Reason, b.Reason)) })
 	return warnings, err
 }

@@ -40,7 +40,7 @@ func Backup(ctx context.Context, schema Schema, path, to string, replace bool) e
 		return err
 	}
 	if info := stat(path); info != nil {
-		_ = os.Chmod(partial, info.Mode().Perm()|0o600) // some file systems have no modes
+		_ = os.Chmod(partial, info.Mode().Perm()|ownerReadWrite) // some file systems have no modes
 	}
 	if err := errors.Join(syncPath(partial), checkBackupName(path, to, replace)); err != nil {
 		return err
@@ -99,9 +99,11 @@ func snapshot(ctx context.Context, schema Schema, path, dir string) (string, err
 		return "", Explain(path, err)
 	}
 	defer db.Close()
-	if version, err := schema.FormatOf(db, path); err != nil {
+	version, err := schema.FormatOf(db, path)
+	if err != nil {
 		return "", Explain(path, err)
-	} else if version == 0 {
+	}
+	if version == 0 {
 		return "", missingError(path)
 	}
 	if _, err := db.ExecContext(ctx, "VACUUM INTO ?", to); err != nil {

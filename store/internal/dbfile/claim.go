@@ -26,6 +26,12 @@ var (
 	claimTimeout   = 30 * time.Second
 )
 
+const (
+	triesPerHeartbeat  = 10 // to make a claim whose file comes and goes
+	looksPerHeartbeat  = 5  // at another's claim, for a sign of life
+	missedBeforeNotice = 3  // heartbeats, before the user is told of the wait
+)
+
 // heartbeatWidth is the length of the count's line, which is rewritten without touching the rest.
 const heartbeatWidth = 16
 
@@ -54,10 +60,11 @@ var machineOf = func(path string) string {
 func startOf(process int) string {
 	text, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", process))
 	fields := strings.Fields(string(text[bytes.LastIndexByte(text, ')')+1:]))
-	if len(fields) < 20 || fields[0] == "Z" {
+	const state, startTime, zombie = 0, 19, "Z" // the fields are counted from the one after the program's name
+	if len(fields) <= startTime || fields[state] == zombie {
 		return ""
 	}
-	return fields[19]
+	return fields[startTime]
 }
 
 // readClaim returns the lock file's text and its holder, which is zero if the text names none.
@@ -96,10 +103,12 @@ func takeClaim(ctx context.Context, path string, notify func(string)) (c *networ
 		} else if !errors.Is(err, fs.ErrExist) {
 			return nil, false, fmt.Errorf("lock the database: %w", err)
 		}
-		if err := awaitAbandoned(ctx, path, notify); errors.Is(err, fs.ErrNotExist) && ctx.Err() == nil {
-			time.Sleep(claimHeartbeat / 10)
+		err = awaitAbandoned(ctx, path, notify)
+		if errors.Is(err, fs.ErrNotExist) && ctx.Err() == nil { // it was released meanwhile
+			time.Sleep(claimHeartbeat / triesPerHeartbeat)
 			continue
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, false, err
 		}
 		// Emptying it tells a holder whose machine still finds the removed file under its name.
@@ -129,18 +138,20 @@ func awaitAbandoned(ctx context.Context, path string, notify func(string)) error
 	}
 	told := false
 	for start := time.Now(); time.Since(start) < claimTimeout; {
-		if !told && time.Since(start) > 3*claimHeartbeat {
+		if !told && time.Since(start) > missedBeforeNotice*claimHeartbeat {
 			told = true
 			notify(fmt.Sprintf("waiting: %s is claimed by %s, which is silent; taking over if it stays so for %v", path, h, claimTimeout))
 		}
 		select {
 		case <-ctx.Done():
 			return explained{fmt.Errorf("stopped waiting to take over %s: %w", path, ctx.Err())}
-		case <-time.After(claimHeartbeat / 5):
+		case <-time.After(claimHeartbeat / looksPerHeartbeat):
 		}
-		if text, h, err := readClaim(path); err != nil {
+		text, h, err := readClaim(path)
+		if err != nil {
 			return err
-		} else if text != first {
+		}
+		if text != first {
 			return fmt.Errorf("%w (%s)", ErrLocked, h)
 		}
 	}
@@ -158,8 +169,8 @@ func (h holder) String() string {
 
 func startClaim(path string, file *os.File) (*networkClaim, error) {
 	host, _ := os.Hostname() // it is only shown
-	c := &networkClaim{path: path, file: file, stop: make(chan struct{}),
-		holder: holder{Token: rand.Text(), Host: host, Machine: machineOf(path), Process: os.Getpid(), Started: startOf(os.Getpid())}}
+	self := holder{Token: rand.Text(), Host: host, Machine: machineOf(path), Process: os.Getpid(), Started: startOf(os.Getpid())}
+	c := &networkClaim{path: path, file: file, holder: self, stop: make(chan struct{})}
 	if err := errors.Join(c.beat(0), c.write(c.holder)); err != nil {
 		return nil, errors.Join(err, file.Close(), os.Remove(path+".lock"))
 	}
@@ -208,7 +219,8 @@ func (c *networkClaim) verify() error {
 	case h.Token == c.holder.Token:
 		return nil
 	case h.Token != "":
-		return explained{fmt.Errorf("%s was taken over by %s while this coordinator was silent, so this one stops. What was stored is safe", c.path, h)}
+		return explained{fmt.Errorf("%s was taken over by %s while this coordinator was silent, so this one stops. What was stored is safe",
+			c.path, h)}
 	case err != nil && !errors.Is(err, fs.ErrNotExist):
 		return explained{fmt.Errorf("cannot tell whether this coordinator still holds %s, so it stops: %w", c.path, err)}
 	}

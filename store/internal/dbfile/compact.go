@@ -28,7 +28,8 @@ func (w *Writer) Compact(ctx context.Context) (freed int64, err error) {
 		return err
 	})
 	if err != nil {
-		return 0, fmt.Errorf("free the unused space of %s, which needs room for a copy of what is kept, both beside it and in TMPDIR (%s): %w", w.path, os.TempDir(), err)
+		return 0, fmt.Errorf("free the unused space of %s, which needs room for a copy of what is kept, both beside it and in TMPDIR (%s): %w",
+			w.path, os.TempDir(), err)
 	}
 	if err := conn.QueryRowContext(ctx, size).Scan(&after); err != nil {
 		return 0, err
@@ -38,7 +39,8 @@ func (w *Writer) Compact(ctx context.Context) (freed int64, err error) {
 
 // truncateLog moves the log into the file, which only then shrinks. It gives readers a few seconds to finish.
 func (w *Writer) truncateLog(ctx context.Context, conn *sql.Conn) error {
-	for range 30 { // each try waits for the connection's busy timeout
+	const tries = 30 // each waits for the connection's busy timeout
+	for range tries {
 		if busy, _, err := checkpoint(ctx, conn); err != nil || !busy {
 			return err
 		}

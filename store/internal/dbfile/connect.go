@@ -14,6 +14,17 @@ import (
 	"github.com/mattn/go-sqlite3"
 )
 
+// Options of a connection.
+const (
+	immutable  = "mode=ro&immutable=1"
+	largeCache = "&_cache_size=-65536" // in KiB
+
+	// A Writer's busy timeout is short, since it tries again by itself and tells the user why it waits.
+	writeOptions = "mode=rw&_busy_timeout=100&_journal_mode=WAL&_synchronous=FULL&_txlock=immediate" +
+		"&_foreign_keys=1&_mutex=no" + largeCache
+	defaultBusyTimeout = "&_busy_timeout=10000" // in milliseconds
+)
+
 // connector opens connections to one file, each prepared by the driver's hook.
 type connector struct {
 	driver *sqlite3.SQLiteDriver
@@ -39,7 +50,7 @@ func (c connector) Connect(context.Context) (driver.Conn, error) {
 
 // newPool escapes the path, since a bare ?, # or % in a file: URI would name another file.
 func newPool(path, options string, prepare func(*sqlite3.SQLiteConn) error, check func() error) *sql.DB {
-	uri := url.URL{Scheme: "file", Path: path, RawQuery: options + "&_busy_timeout=10000"} // the first value of an option counts
+	uri := url.URL{Scheme: "file", Path: path, RawQuery: options + defaultBusyTimeout} // the first value of an option counts
 	return sql.OpenDB(connector{&sqlite3.SQLiteDriver{ConnectHook: prepare}, uri.String(), check})
 }
 

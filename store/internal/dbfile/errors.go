@@ -53,10 +53,11 @@ func Explain(path string, err error) error {
 	case isDamage(err):
 		// Many builds of sqlite3 lack .recover. The pragma lets .dump read a file that is cut short.
 		stem := strings.TrimSuffix(path, ".db")
+		salvaged, damaged := unusedName(stem+"-salvaged", ".db"), unusedName(stem+"-damaged", ".db")
 		return explained{fmt.Errorf(`%s is damaged (%w). Restore a backup, or save what can still be read, to query it in sqlite3:
   sqlite3 %s 'PRAGMA writable_schema=ON' .dump | sed 's/^ROLLBACK;.*/COMMIT;/' | sqlite3 %s
 To compute the results again, set the file aside and run the sweep:
-  mv %[3]s %[5]s`, path, err, shell.Quote(path), shell.Quote(unusedName(stem+"-salvaged", ".db")), shell.Quote(unusedName(stem+"-damaged", ".db")))}
+  mv %[3]s %[5]s`, path, err, shell.Quote(path), shell.Quote(salvaged), shell.Quote(damaged))}
 	case isBusy(err):
 		return explained{fmt.Errorf("another program, such as sqlite3, is changing %s (%w): end its Transaction and try again", path, err)}
 	}
@@ -66,7 +67,8 @@ To compute the results again, set the file aside and run the sweep:
 // explainFull adds advice to the errors that a full disk or quota causes in writing the database.
 func explainFull(path string, err error) error {
 	if !errors.As(err, new(explained)) && ErrorContains(err, "disk is full", "disk I/O error", "no space left", "quota exceeded") {
-		return explained{fmt.Errorf("cannot write %s: %w. The disk or quota is probably full. What was stored is safe: make room, then run the same command to resume", path, err)}
+		return explained{fmt.Errorf("cannot write %s: %w. The disk or quota is probably full. What was stored is safe: make room, "+
+			"then run the same command to resume", path, err)}
 	}
 	return err
 }

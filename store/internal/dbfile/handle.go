@@ -49,7 +49,8 @@ func openHandle(path string) (*handle, error) {
 func (h *handle) release() {
 	handles.Lock()
 	defer handles.Unlock()
-	if h.users--; h.users == 0 {
+	h.users--
+	if h.users == 0 {
 		handles.open = slices.DeleteFunc(handles.open, func(other *handle) bool { return other == h })
 		h.Close()
 	}
@@ -60,7 +61,10 @@ func (h *handle) release() {
 func (h *handle) setWriting(writing bool) bool {
 	handles.Lock()
 	defer handles.Unlock()
-	if writing && h.writing || !claim(h.File, writing) {
+	if writing && h.writing {
+		return false
+	}
+	if !claim(h.File, writing) {
 		return false
 	}
 	h.writing = writing
@@ -75,6 +79,16 @@ func (h *handle) location() string {
 	return ""
 }
 
+// The header of SQLite's file format.
+const (
+	headerBytes     = 100
+	writeVersionAt  = 18
+	userVersionAt   = 60
+	applicationIDAt = 68
+
+	writeVersionOfLog = 2
+)
+
 // header is what the file's first bytes say, without its write-ahead log.
 type header struct {
 	usesLog     bool // it is in WAL mode
@@ -83,13 +97,19 @@ type header struct {
 }
 
 func (h *handle) header() header {
-	var b [100]byte
+	var b [headerBytes]byte
 	if _, err := h.ReadAt(b[:], 0); err != nil || !bytes.HasPrefix(b[:], []byte("SQLite format 3\x00")) {
 		return header{}
 	}
-	version, application := binary.BigEndian.Uint32(b[60:]), binary.BigEndian.Uint32(b[68:])
-	return header{usesLog: b[18] == 2, format: int(version), application: int(application)}
+	return header{
+		usesLog:     b[writeVersionAt] == writeVersionOfLog,
+		format:      int(binary.BigEndian.Uint32(b[userVersionAt:])),
+		application: int(binary.BigEndian.Uint32(b[applicationIDAt:])),
+	}
 }
+
+// ownerReadWrite is added to the mode of a copy, since its original may be read-only.
+const ownerReadWrite = 0o600
 
 // stat returns nil for a file that is not there.
 func stat(path string) os.FileInfo {

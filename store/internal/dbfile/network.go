@@ -20,6 +20,9 @@ import (
 const (
 	privateIndex   = "&vfs=unix-excl"
 	takeOverSuffix = ".takeover-"
+
+	// requestInterval is how often the Writer looks for a reader's request to keep the log.
+	requestInterval = time.Second
 )
 
 // claimOnNetwork takes the claim, and shuts out any earlier holder.
@@ -103,12 +106,16 @@ func indexBlocked(path string) bool {
 
 // keepingLog stops connections from deleting the log as they close, since by then its name may be a successor's.
 func keepingLog(prepare func(*sqlite3.SQLiteConn) error) func(*sqlite3.SQLiteConn) error {
-	return func(conn *sqlite3.SQLiteConn) error { return errors.Join(persistLog(conn, 1), prepare(conn)) }
+	return func(conn *sqlite3.SQLiteConn) error { return errors.Join(persistLog(conn, true), prepare(conn)) }
 }
 
 // persistLog goes through an interface, since the driver lacks the method when built without cgo.
-func persistLog(conn any, on int) error {
+func persistLog(conn any, persist bool) error {
 	const persistWAL = 10 // SQLITE_FCNTL_PERSIST_WAL
+	on := 0
+	if persist {
+		on = 1
+	}
 	return conn.(interface {
 		SetFileControlInt(string, int, int) error
 	}).SetFileControlInt("main", persistWAL, on)
@@ -123,7 +130,7 @@ func (w *Writer) keepOnNetwork() error {
 		return explained{fmt.Errorf("%s or its log was moved, replaced or deleted during the run, so this coordinator stops. "+
 			"Put them back if you can, and run the same command to resume", w.path)}
 	}
-	if time.Since(w.soughtRequest) < time.Second {
+	if time.Since(w.soughtRequest) < requestInterval {
 		return nil
 	}
 	w.soughtRequest = time.Now()
@@ -132,7 +139,7 @@ func (w *Writer) keepOnNetwork() error {
 	}
 	pages := checkpointPages
 	if time.Now().Before(w.keepLogUntil) {
-		pages = 0
+		pages = 0 // which turns checkpoints off
 	}
 	_, err := w.conn.ExecContext(context.Background(), fmt.Sprintf("PRAGMA wal_autocheckpoint = %d", pages))
 	return err

@@ -15,6 +15,12 @@ const (
 	// requestSuffix names an empty file by which a reader asks the Writer not to restart its log for copyTime.
 	requestSuffix = ".reading"
 	copyTime      = 30 * time.Second
+
+	// A reader gives up only when it has passed both of these.
+	copyTries    = 3
+	copyPatience = 4 * copyTime
+
+	logHeaderBytes = 32
 )
 
 // openFresh opens a file for reading, and has this machine drop what it has cached of it.
@@ -37,11 +43,13 @@ func refreshFolder(path string) {
 // Every page that changes in the database meanwhile comes from the log, so the copy is consistent
 // unless the log was restarted, which changes its header.
 func copyInUse(path, to string) error {
-	for start, tries := time.Now(), 1; ; tries++ {
+	start := time.Now()
+	for tries := 1; ; tries++ {
 		before := generation(path)
 		err := copyMain(path, to)
 		if err == nil {
-			if err = copyFresh(path+"-wal", to+"-wal"); errors.Is(err, fs.ErrNotExist) {
+			err = copyFresh(path+"-wal", to+"-wal")
+			if errors.Is(err, fs.ErrNotExist) {
 				err = nil
 			}
 		}
@@ -50,7 +58,7 @@ func copyInUse(path, to string) error {
 		}
 		_ = os.Remove(to)
 		_ = os.Remove(to + "-wal")
-		if tries > 3 && time.Since(start) > 4*copyTime {
+		if tries > copyTries && time.Since(start) > copyPatience {
 			return explained{fmt.Errorf("%s changes faster than it can be copied for reading: try again when fewer results arrive", path)}
 		}
 		if tries > 1 && exists(path+".lock") {
@@ -64,7 +72,7 @@ func generation(path string) string {
 	refreshFolder(path)
 	if log, err := openFresh(path + "-wal"); err == nil {
 		defer log.Close()
-		var header [32]byte
+		var header [logHeaderBytes]byte
 		if _, err := io.ReadFull(log, header[:]); err == nil {
 			return string(header[:])
 		}

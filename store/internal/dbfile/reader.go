@@ -8,6 +8,14 @@ import (
 	"time"
 )
 
+const (
+	// A query that finds the files moved tries again after each movedPause, for movedPatience.
+	movedPause    = 10 * time.Millisecond
+	movedPatience = time.Minute
+
+	defaultIdleConnections = 2 // that of database/sql
+)
+
 // Reader is a pool of read-only connections, which is replaced when the files behind it change.
 type Reader struct {
 	sync.RWMutex
@@ -70,17 +78,17 @@ func (r *Reader) QueryRowContext(ctx context.Context, query string, args ...any)
 }
 
 // retryWhileMoved runs a query. No connection can be made while the files are moved or deleted,
-// so the query waits up to a minute for the Writer to restore them, or for a connection to come free.
+// so the query waits for the Writer to restore them, or for a connection to come free.
 func (r *Reader) retryWhileMoved(query func() error) {
 	r.refresh()
-	for range 6000 {
+	for range movedPatience / movedPause {
 		r.RLock()
 		err := query()
 		r.RUnlock()
 		if !errors.Is(err, errFilesMoved) {
 			return
 		}
-		time.Sleep(10 * time.Millisecond)
+		time.Sleep(movedPause)
 	}
 }
 
@@ -104,7 +112,7 @@ func (r *Reader) refresh() {
 	if !old.snapshot {
 		// A new connection would share the old ones' index of the log.
 		old.pool.SetMaxIdleConns(0)
-		defer old.pool.SetMaxIdleConns(2)
+		defer old.pool.SetMaxIdleConns(defaultIdleConnections)
 	}
 	if s, err := openSource(path, old.schema); err == nil {
 		r.path, r.pool, r.source = path, s.pool, s

@@ -68,13 +68,7 @@ var ChangeDelay = 50 * time.Millisecond
 // closeOverwritten ends the Writer after its file was overwritten in place. A checkpoint would
 // write the old log into the new contents and corrupt them, so they go to a new file of the same name.
 func (w *Writer) closeOverwritten() error {
-	for size := int64(-1); ; time.Sleep(ChangeDelay) { // until the writing has ended
-		info, err := w.file.Stat()
-		if err != nil || info.Size() == size {
-			break
-		}
-		size = info.Size()
-	}
+	w.file.awaitSteadySize()
 	var err error
 	if path := w.file.location(); path != "" {
 		err = replaceWithCopy(path, func(partial string) error {
@@ -91,12 +85,25 @@ func (w *Writer) closeOverwritten() error {
 		"It holds what was written over it: run the same command to compute what that lacks", w.path), err)}
 }
 
+// awaitSteadySize returns when another program seems to have finished writing the file.
+func (h *handle) awaitSteadySize() {
+	size := int64(-1)
+	for {
+		info, err := h.Stat()
+		if err != nil || info.Size() == size {
+			return
+		}
+		size = info.Size()
+		time.Sleep(ChangeDelay)
+	}
+}
+
 // relocate writes the database and its log into one file that has a path, and opens that file.
 func (w *Writer) relocate(ctx context.Context) error {
 	// This process's queries must end first, as their connections share the old log's index.
 	w.reader.pool.SetMaxIdleConns(0)
 	for w.reader.pool.Stats().OpenConnections > 0 && ctx.Err() == nil {
-		time.Sleep(5 * time.Millisecond)
+		time.Sleep(connectionPause)
 	}
 	w.reader.Lock()
 	defer w.reader.Unlock()
@@ -107,7 +114,7 @@ func (w *Writer) relocate(ctx context.Context) error {
 	if path != old.path {
 		news = old.path + " was moved; all results go to " + path + ", so name that with --db"
 	}
-	if path == "" || checkWritable(path) != nil || w.checkpointLog(ctx) != nil || w.relock(path) != nil {
+	if !w.settleAt(ctx, path) {
 		var err error
 		if path, err = w.saveCopy(); err != nil {
 			return err
@@ -129,6 +136,17 @@ func (w *Writer) relocate(ctx context.Context) error {
 		return err
 	}
 	return w.recordHome(ctx)
+}
+
+// settleAt empties the log into the database's file at its present path, and locks it there. It reports whether it could.
+func (w *Writer) settleAt(ctx context.Context, path string) bool {
+	if path == "" || checkWritable(path) != nil {
+		return false
+	}
+	if err := w.checkpointLog(ctx); err != nil {
+		return false
+	}
+	return w.relock(path) == nil
 }
 
 // checkpointLog writes the log into the database file, through their descriptors, and empties it.
@@ -179,7 +197,7 @@ func (w *Writer) saveCopy() (string, error) {
 
 func (w *Writer) copyTo(path string) error {
 	return replaceWithCopy(path, func(partial string) error {
-		if err := os.WriteFile(partial, nil, w.main.Mode().Perm()|0o600); err != nil {
+		if err := os.WriteFile(partial, nil, w.main.Mode().Perm()|ownerReadWrite); err != nil {
 			return err
 		}
 		if _, err := w.conn.ExecContext(context.Background(), "VACUUM INTO ?", partial); err != nil { // as synchronous as a commit

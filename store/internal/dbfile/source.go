@@ -31,6 +31,9 @@ type source struct {
 	keepUntil time.Time   // a snapshot that was slow to make is not renewed at once
 }
 
+// SnapshotLifeFactor is how many times longer a snapshot is kept than it took to make.
+var SnapshotLifeFactor time.Duration = 4
+
 func openSource(path string, schema Schema) (*source, error) {
 	file, err := openHandle(path)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -46,14 +49,12 @@ func openSource(path string, schema Schema) (*source, error) {
 		return nil, Explain(path, err)
 	}
 	if s.snapshot {
-		s.keepUntil = time.Now().Add(4 * time.Since(start))
+		s.keepUntil = time.Now().Add(SnapshotLifeFactor * time.Since(start))
 	} else {
 		s.log = stat(path + "-wal")
 	}
 	return s, nil
 }
-
-const immutable = "mode=ro&immutable=1"
 
 // readMode chooses how to open the file. It returns "" if only a copy of it and its log can be read.
 func (s *source) readMode() string {
@@ -75,8 +76,11 @@ func (s *source) readMode() string {
 
 func ownsAndMayWrite(path string) bool {
 	var file syscall.Stat_t
-	return syscall.Stat(path, &file) == nil && (int(file.Uid) == os.Geteuid() || os.Geteuid() == 0) && // root's files get the owner's name
-		file.Mode&0o200 != 0 && unix.Access(path, unix.W_OK) == nil && unix.Access(filepath.Dir(path), unix.W_OK) == nil
+	if syscall.Stat(path, &file) != nil {
+		return false
+	}
+	owns := int(file.Uid) == os.Geteuid() || os.Geteuid() == 0 // root's files get the owner's name
+	return owns && file.Mode&syscall.S_IWUSR != 0 && unix.Access(path, unix.W_OK) == nil && unix.Access(filepath.Dir(path), unix.W_OK) == nil
 }
 
 func (s *source) connect() error {
@@ -159,7 +163,8 @@ func copyError(path string, err error) error {
 	if errors.Is(err, ErrInput) || isDamage(err) || isBusy(err) {
 		return err
 	}
-	return explained{fmt.Errorf("%s is read through a temporary copy, which could not be made in %s (%w): set TMPDIR to a folder with room for it",
+	return explained{fmt.Errorf("%s is read through a temporary copy, which could not be made in %s (%w): "+
+		"set TMPDIR to a folder with room for it",
 		path, os.TempDir(), err)}
 }
 
@@ -171,7 +176,10 @@ func (s *source) outdated() bool {
 		}
 		return os.SameFile(was, is) && (!s.snapshot || was.Size() == is.Size() && was.ModTime().Equal(is.ModTime()))
 	}
-	return time.Now().After(s.keepUntil) && (!same(s.main, stat(s.path)) || !same(s.log, stat(s.path+"-wal")))
+	if time.Now().Before(s.keepUntil) {
+		return false
+	}
+	return !same(s.main, stat(s.path)) || !same(s.log, stat(s.path+"-wal"))
 }
 
 // writeFile creates a file that is on disk when it returns.
@@ -186,7 +194,7 @@ func writeFile(path string, data io.Reader) error {
 
 // migrateCopy brings a private copy of the database at path to the current format.
 func (s Schema) migrateCopy(private, path string) error {
-	db, err := connect(private, "mode=rw&_journal_mode=OFF&_synchronous=OFF&_cache_size=-65536", sandbox.RegisterFunctions)
+	db, err := connect(private, "mode=rw&_journal_mode=OFF&_synchronous=OFF"+largeCache, sandbox.RegisterFunctions)
 	if err != nil {
 		return err
 	}

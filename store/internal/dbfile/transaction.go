@@ -13,6 +13,9 @@ import (
 // LockNoticeDelay is how long the Writer waits for another program before it says so.
 var LockNoticeDelay = 2 * time.Second
 
+// lockPause separates the tries at another program's lock.
+const lockPause = 20 * time.Millisecond
+
 // retryWhileLocked repeats try for as long as another program's lock makes it fail, or until ctx ends.
 func (w *Writer) retryWhileLocked(ctx context.Context, try func() error) error {
 	start, told := time.Now(), false
@@ -30,7 +33,7 @@ func (w *Writer) retryWhileLocked(ctx context.Context, try func() error) error {
 			told = true
 			w.notify("waiting: " + w.path + " is locked by another program, such as sqlite3, Python or R; end its Transaction or close it")
 		}
-		time.Sleep(20 * time.Millisecond)
+		time.Sleep(lockPause)
 	}
 }
 
@@ -71,7 +74,8 @@ func (w *Writer) TransactUnchecked(ctx context.Context, body func(*sqltx.Tx) err
 		return err
 	}
 	err := w.Transact(ctx, body)
-	if _, failure := conn.ExecContext(context.Background(), "PRAGMA foreign_keys = ON"); failure != nil && !errors.Is(failure, sql.ErrConnDone) {
+	_, failure := conn.ExecContext(context.Background(), "PRAGMA foreign_keys = ON")
+	if failure != nil && !errors.Is(failure, sql.ErrConnDone) {
 		return errors.Join(err, fmt.Errorf("check foreign keys again: %w", failure))
 	}
 	return err

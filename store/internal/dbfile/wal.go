@@ -26,7 +26,8 @@ func checkpoint(ctx context.Context, conn *sql.Conn) (busy bool, left int, err e
 func checkWritable(path string) error {
 	for _, name := range []string{path, filepath.Dir(path)} {
 		if err := unix.Access(name, unix.W_OK); err != nil && exists(name) {
-			return InputErrorf("cannot write %s: %w. Allow it with \"chmod u+w %s\" if it is yours, or use a copy of the database elsewhere with --db",
+			return InputErrorf("cannot write %s: %w. Allow it with \"chmod u+w %s\" if it is yours, "+
+				"or use a copy of the database elsewhere with --db",
 				name, err, shell.Quote(name))
 		}
 	}
@@ -54,7 +55,10 @@ func (w *Writer) setLogAside(path string) error {
 func (w *Writer) reclaimLog(path string, mode os.FileMode) error {
 	var foreign []string
 	for _, name := range []string{path + "-wal", path + "-shm"} {
-		if exists(name) && unix.Access(name, unix.R_OK|unix.W_OK) != nil && os.Chmod(name, mode.Perm()|0o600) != nil {
+		if !exists(name) || unix.Access(name, unix.R_OK|unix.W_OK) == nil {
+			continue
+		}
+		if err := os.Chmod(name, mode.Perm()|ownerReadWrite); err != nil {
 			foreign = append(foreign, name)
 		}
 	}
@@ -100,6 +104,7 @@ var errInUse = errors.New("database is locked")
 
 // inUse reports whether another process has the database open, by the bytes that SQLite's readers lock.
 func (h *handle) inUse() bool {
-	lock := unix.Flock_t{Type: unix.F_WRLCK, Start: 1 << 30, Len: 512}
+	const firstLockedByte, lockedBytes = 1 << 30, 512
+	lock := unix.Flock_t{Type: unix.F_WRLCK, Start: firstLockedByte, Len: lockedBytes}
 	return unix.FcntlFlock(h.Fd(), unix.F_GETLK, &lock) == nil && lock.Type != unix.F_UNLCK
 }

@@ -142,8 +142,9 @@ func (w *Writer) connect(ctx context.Context) error {
 	if err := w.claimFile(); err != nil {
 		return err
 	}
-	options := "mode=rw&_busy_timeout=100&_journal_mode=WAL&_synchronous=FULL&_txlock=immediate&_foreign_keys=1&_cache_size=-65536&_mutex=no"
-	readOptions, prepare, prepareReader := "mode=ro&_query_only=1", sandbox.RegisterFunctions, sandbox.Confine
+	options := writeOptions
+	readOptions := "mode=ro&_query_only=1"
+	prepare, prepareReader := sandbox.RegisterFunctions, sandbox.Confine
 	if w.claim != nil {
 		if err := blockIndex(w.path); err != nil {
 			return err
@@ -208,9 +209,15 @@ func (w *Writer) disconnect() {
 	w.pool, w.file = nil, nil
 }
 
+const (
+	closePatience   = 2 * time.Second        // for another program's lock, while the files are repaired a last time
+	readerPatience  = 500 * time.Millisecond // for short reads to end
+	connectionPause = 5 * time.Millisecond   // between looks at whether other connections have closed
+)
+
 // Close leaves the database as one ordinary file, unless another program has it open, and frees the lock.
 func (w *Writer) Close() error {
-	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
+	ctx, cancel := context.WithTimeout(context.Background(), closePatience)
 	defer cancel()
 	err := errors.Join(w.KeepFiles(ctx), w.reader.Close())
 	if err == nil && w.claim != nil {
@@ -230,9 +237,9 @@ func (w *Writer) Close() error {
 // needs exclusive access to the file, so it gives short reads a moment to end.
 func (w *Writer) leaveWALMode() {
 	ctx := context.Background()
-	w.pool.SetMaxIdleConns(0)                                           // a spare connection would count as another program
-	_ = w.conn.Raw(func(conn any) error { return persistLog(conn, 0) }) // at worst an empty log stays
-	for start := time.Now(); time.Since(start) < 500*time.Millisecond; time.Sleep(5 * time.Millisecond) {
+	w.pool.SetMaxIdleConns(0)                                               // a spare connection would count as another program
+	_ = w.conn.Raw(func(conn any) error { return persistLog(conn, false) }) // at worst an empty log stays
+	for start := time.Now(); time.Since(start) < readerPatience; time.Sleep(connectionPause) {
 		_, err := w.conn.ExecContext(ctx, "PRAGMA journal_mode = DELETE")
 		if err == nil {
 			return

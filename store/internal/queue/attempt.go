@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -68,14 +69,19 @@ func addWorker(t *sqltx.Tx, w Worker) (id int64) {
 	return id
 }
 
+const tooManyLost = "too many lost attempts (%d, with retries: %d): its worker died or fell silent each time, " +
+	"the last time running nothing else, so the job may be what kills it; check the memory it needs"
+
 func record(t *sqltx.Tx, a *Attempt, worker int64) {
 	var job, id int64
 	var before Outcome
-	t.Query(`SELECT j.id, coalesce(a.id, 0), coalesce(a.outcome, '') FROM job j LEFT JOIN attempt a ON a.job = j.id AND a.ticket = CAST(? AS INTEGER)
+	t.Query(`SELECT j.id, coalesce(a.id, 0), coalesce(a.outcome, '')
+		FROM job j LEFT JOIN attempt a ON a.job = j.id AND a.ticket = CAST(? AS INTEGER)
 		WHERE j.hash = CAST(? AS TEXT) AND EXISTS (SELECT 1 FROM member WHERE job = j.id AND (state = 'queued' OR state = 'running'))`,
 		a.Ticket, a.Job).Scan(&job, &id, &before)
 	resumed := before == OutcomeInterrupted && (a.Outcome == OutcomeDone || a.Outcome == OutcomeRunning)
-	if job == 0 || before != "" && before != OutcomeRunning && !resumed {
+	ended := before != "" && before != OutcomeRunning
+	if job == 0 || ended && !resumed {
 		return
 	}
 	id = putAttempt(t, a, id, job, worker)
@@ -96,8 +102,7 @@ func record(t *sqltx.Tx, a *Attempt, worker int64) {
 			RETURNING lost, (SELECT retries FROM sweep WHERE id = member.sweep)`, a.Sweep, job).Scan(&lost, &retries)
 		if a.Alone && lost > retries {
 			t.Exec("UPDATE member SET state = 'failed', message = ?, reasons = ? WHERE sweep = ? AND job = ?",
-				fmt.Sprintf("too many lost attempts (%d, with retries: %d): its worker died or fell silent each time, the last time running nothing else, so the job may be what kills it; check the memory it needs", lost, retries),
-				sweep.ReasonLost, a.Sweep, job)
+				fmt.Sprintf(tooManyLost, lost, retries), sweep.ReasonLost, a.Sweep, job)
 		}
 	}
 	t.Exec(`UPDATE member SET state = 'queued' WHERE job = ?1 AND state = 'running'
@@ -127,8 +132,10 @@ func (a *Attempt) cause() sql.NullString {
 var AttemptColumns = append([]string{"outcome", "message", "finished_at", "reasons", "cause"}, result.Columns...)
 
 var (
-	insertAttempt = "INSERT INTO attempt (" + strings.Join(AttemptColumns, ", ") + ", started_at, ticket, sweep, worker, job, number) VALUES (" +
-		sqltx.Placeholders(len(AttemptColumns)+5) + ", (SELECT count(*) + 1 FROM attempt WHERE job = ?))"
+	insertedColumns = slices.Concat(AttemptColumns, []string{"started_at", "ticket", "sweep", "worker", "job"})
+
+	insertAttempt = "INSERT INTO attempt (" + strings.Join(insertedColumns, ", ") + ", number) VALUES (" +
+		sqltx.Placeholders(len(insertedColumns)) + ", (SELECT count(*) + 1 FROM attempt WHERE job = ?))"
 	updateAttempt = "UPDATE attempt SET (" + strings.Join(AttemptColumns, ", ") + ", started_at) = (" +
 		sqltx.Placeholders(len(AttemptColumns)) + ", iif(?, started_at, ?)) WHERE id = ?"
 )
@@ -140,9 +147,13 @@ func putAttempt(t *sqltx.Tx, a *Attempt, id, job, worker int64) int64 {
 	if a.Outcome != OutcomeRunning {
 		finished = sqltx.NullIfEmpty(timeOrNow(r.Finished))
 	}
-	args := append(make([]any, 0, len(AttemptColumns)+6), a.Outcome, sqltx.NullIfEmpty(a.Message), finished, a.reasons(), a.cause())
+	message := a.Message
 	if a.Outcome == OutcomeDone {
-		args[1] = sqltx.NullIfEmpty(r.Message)
+		message = r.Message
+	}
+	args := make([]any, 0, len(insertedColumns)+1) // the job is given twice
+	args = append(args, a.Outcome, sqltx.NullIfEmpty(message), finished, a.reasons(), a.cause())
+	if a.Outcome == OutcomeDone {
 		args = result.AppendValues(args, &r.Result)
 	} else {
 		args = append(args, make([]any, len(result.Columns))...)
@@ -158,8 +169,9 @@ func putAttempt(t *sqltx.Tx, a *Attempt, id, job, worker int64) int64 {
 // finishMembers gives the members of job ?3 the status ?1 and the reasons ?2. One whose sweep wants
 // a solution or an output that the job still lacks is queued again if it was running.
 var finishMembers = func() string {
+	hasOutputs := result.HasOutputs("member.job", result.OutputsOf("member.sweep"))
 	satisfies := `(state = 'done' OR (NOT (SELECT save_solution FROM sweep WHERE id = member.sweep)
-		OR EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job)) AND ` + result.HasOutputs("member.job", result.OutputsOf("member.sweep")) + ")"
+		OR EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job)) AND ` + hasOutputs + ")"
 	return `UPDATE member SET state = iif(` + satisfies + `, 'done', 'queued'), status = iif(` + satisfies + `, ?1, NULL), message = NULL,
 		reasons = CASE WHEN ?2 IS NOT NULL AND ` + satisfies + ` THEN ?2 END
 		WHERE job = ?3 AND (state = 'running' OR ` + satisfies + `)`
@@ -174,7 +186,8 @@ func acceptResult(t *sqltx.Tx, r *sweep.Result, attempt, job int64) {
 	}
 	result.AddOutputValues(t, job, r.OutputValues)
 	t.Exec(finishMembers, string(r.Status), result.ReasonList(r.Reasons), job)
-	t.Exec(`UPDATE attempt SET outcome = 'interrupted', reasons = 'interrupted', message = 'an earlier attempt gave the result', finished_at = ?
+	t.Exec(`UPDATE attempt SET outcome = 'interrupted', reasons = 'interrupted',
+		message = 'an earlier attempt gave the result', finished_at = ?
 		WHERE job = ? AND outcome = 'running'`, sqltx.Timestamp(time.Now()), job)
 }
 

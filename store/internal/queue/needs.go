@@ -54,7 +54,8 @@ func (q Queue) Refuse(ctx context.Context, sweepID int64, cores int, memory int6
 		}, `SELECT j.id, coalesce(j.threads, 1), `+memoryNeed+` FROM member m JOIN job j ON j.id = m.job JOIN sweep s ON s.id = m.sweep
 			WHERE m.sweep = ? AND m.state = 'queued' AND (j.threads > ? OR `+memoryNeed+` > ?)`, sweepID, cores, memory)
 		for _, r := range refusals {
-			t.Exec("UPDATE member SET state = 'failed', message = ?, reasons = ? WHERE sweep = ? AND job = ?", why(r.need), sweep.ReasonTooLarge, sweepID, r.job)
+			t.Exec("UPDATE member SET state = 'failed', message = ?, reasons = ? WHERE sweep = ? AND job = ?",
+				why(r.need), sweep.ReasonTooLarge, sweepID, r.job)
 		}
 		return err
 	})

@@ -58,9 +58,11 @@ func (q Queue) Next(ctx context.Context, sweep int64, cores int, memory int64, a
 		return err
 	}
 	// Two queries, since each can seek in the index and their union cannot.
-	err := sqltx.ForEachRow(ctx, q.File.Conn(), add, from+"m.cost = ?4 AND m.job > ?5 ORDER BY m.job LIMIT ?6", sweep, cores, memory, after.Seconds, after.row, limit)
+	asCostly := from + "m.cost = ?4 AND m.job > ?5 ORDER BY m.job LIMIT ?6"
+	cheaper := from + "m.cost < ?4 ORDER BY m.cost DESC, m.job LIMIT ?5"
+	err := sqltx.ForEachRow(ctx, q.File.Conn(), add, asCostly, sweep, cores, memory, after.Seconds, after.row, limit)
 	if err == nil && len(jobs) < limit {
-		err = sqltx.ForEachRow(ctx, q.File.Conn(), add, from+"m.cost < ?4 ORDER BY m.cost DESC, m.job LIMIT ?5", sweep, cores, memory, after.Seconds, limit-len(jobs))
+		err = sqltx.ForEachRow(ctx, q.File.Conn(), add, cheaper, sweep, cores, memory, after.Seconds, limit-len(jobs))
 	}
 	return jobs, err
 }

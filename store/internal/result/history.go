@@ -8,8 +8,10 @@ import (
 	"github.com/masweep/masweep/store/internal/sqltx"
 )
 
+const stepsPerInsert = 32
+
 // insertSteps[k] inserts k+1 rows: most of a statement's cost is per call.
-var insertSteps = func() (statements [32]string) {
+var insertSteps = func() (statements [stepsPerInsert]string) {
 	for k := range statements {
 		rows := make([]string, k+1)
 		for i := range rows {
@@ -22,11 +24,13 @@ var insertSteps = func() (statements [32]string) {
 
 // AddHistory stores the iterations of an attempt.
 func AddHistory(t *sqltx.Tx, attempt int64, history []solver.Step) {
-	for done := 0; done < len(history); done += len(insertSteps) {
-		steps := history[done:min(done+len(insertSteps), len(history))]
-		args := append(make([]any, 0, 2+4*len(steps)), attempt, int64(done))
+	for done := 0; done < len(history); done += stepsPerInsert {
+		steps := history[done:min(done+stepsPerInsert, len(history))]
+		const sharedValues, valuesPerStep = 2, 4
+		args := append(make([]any, 0, sharedValues+valuesPerStep*len(steps)), attempt, int64(done))
 		for _, s := range steps {
-			args = append(args, sqltx.FiniteOrNaN(s.UpdateNorm), sqltx.FiniteOrNaN(s.ResidualMax), sqltx.FiniteOrNaN(s.Lambda), int64(s.InnerIterations))
+			args = append(args, sqltx.FiniteOrNaN(s.UpdateNorm), sqltx.FiniteOrNaN(s.ResidualMax), sqltx.FiniteOrNaN(s.Lambda),
+				int64(s.InnerIterations))
 		}
 		t.Exec(insertSteps[len(steps)-1], args...)
 	}

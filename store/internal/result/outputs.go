@@ -14,7 +14,8 @@ func AddOutputValues(t *sqltx.Tx, job int64, values []sweep.OutputValue) {
 
 // HasOutputs is the SQL condition that a job has a value for each definition that a query selects.
 func HasOutputs(job, definitions string) string {
-	return "NOT EXISTS (SELECT 1 FROM (" + definitions + ") o WHERE NOT EXISTS (SELECT 1 FROM output_value v WHERE v.job = " + job + " AND v.definition = o.definition))"
+	value := "SELECT 1 FROM output_value v WHERE v.job = " + job + " AND v.definition = o.definition"
+	return "NOT EXISTS (SELECT 1 FROM (" + definitions + ") o WHERE NOT EXISTS (" + value + "))"
 }
 
 // OutputsOf is the query for the definitions of a sweep's outputs.

@@ -15,11 +15,14 @@ import (
 // PartBytes is the size past which a part of a solution takes no further row. Data files are cut into parts of this size.
 const PartBytes = 1 << 20
 
+const valueBytes = 8 // of a float64
+
 // AddSolution replaces the saved solution of a job.
 func AddSolution(t *sqltx.Tx, job int64, u solver.Field) {
 	t.Exec("DELETE FROM solution WHERE job = ?", job)
 	var data []byte
-	for k, part := 0, 0; k < u.Rows(); k++ {
+	part := 0
+	for k := range u.Rows() {
 		for _, x := range u.Row(k) {
 			data = binary.LittleEndian.AppendUint64(data, math.Float64bits(x))
 		}
@@ -40,10 +43,10 @@ func ReadSolution(ctx context.Context, q sqltx.Querier, job string) (solver.Fiel
 			return err
 		}
 		if u.Data == nil {
-			u.Stride = u.N + 2
+			u.Stride = u.N + 2 // with the boundary
 			u.Data = make([]float64, 0, u.Stride*u.Rows())
 		}
-		for ; len(data) >= 8; data = data[8:] {
+		for ; len(data) >= valueBytes; data = data[valueBytes:] {
 			u.Data = append(u.Data, math.Float64frombits(binary.LittleEndian.Uint64(data)))
 		}
 		return nil

@@ -10,11 +10,18 @@ import (
 
 // Codes of sqlite3.h, which the driver does not export when built without cgo.
 const (
-	authOK, authDeny = 0, 1
+	authOK   = 0
+	authDeny = 1
 
-	actionPragma, actionRead, actionSelect, actionUpdate, actionFunction, actionRecursive = 19, 20, 21, 23, 31, 33
+	actionPragma    = 19
+	actionRead      = 20
+	actionSelect    = 21
+	actionUpdate    = 23
+	actionFunction  = 31
+	actionRecursive = 33
 
-	limitLength, limitAttached = 0, 7
+	limitLength   = 0
+	limitAttached = 7
 )
 
 // maxValueBytes bounds one string or blob, and so what a careless query can allocate at once.
@@ -35,6 +42,11 @@ func setLimit(conn any, id, value int) {
 	}
 }
 
+var (
+	reportingPragmas = []string{"table_info", "table_xinfo", "table_list", "integrity_check", "quick_check", "foreign_key_check"}
+	readableSettings = []string{"user_version", "application_id", "journal_mode"} // pragmas that write if given a value
+)
+
 func authorise(action int, first, second, _ string) int {
 	allowed := false
 	switch action {
@@ -46,8 +58,7 @@ func authorise(action int, first, second, _ string) int {
 		allowed = first == "sqlite_master"
 	case actionPragma:
 		name := strings.ToLower(first)
-		allowed = slices.Contains([]string{"table_info", "table_xinfo", "table_list", "integrity_check", "quick_check", "foreign_key_check"}, name) ||
-			second == "" && slices.Contains([]string{"user_version", "application_id", "journal_mode"}, name)
+		allowed = slices.Contains(reportingPragmas, name) || second == "" && slices.Contains(readableSettings, name)
 	}
 	if allowed {
 		return authOK
