@@ -1,4 +1,8 @@
 // Package linear says what the nonlinear iterations ask of a linear solver, on any mesh.
+//
+// The folders below it hold the solvers. Two of them join a mesh to the solver that the options
+// choose: rectangle, and assembled for any other mesh or stencil. The methods are poisson,
+// multigrid, green, direct and iterative. The last is made of krylov, amg and sparse.
 package linear
 
 import (
@@ -53,7 +57,10 @@ func (broken) Store(grid.Visitor)               {}
 
 // UsesFast reports whether the solver needs the mesh's fast Poisson solver.
 func (o Options) UsesFast() bool {
-	return o.Kind == Fast || o.Kind == Iterative && o.Iteration.Preconditioner == iterative.Custom
+	if o.Kind == Iterative {
+		return o.Iteration.Preconditioner == iterative.Custom
+	}
+	return o.Kind == Fast
 }
 
 // Exact makes a Solver of one that cannot fail and takes no steps.

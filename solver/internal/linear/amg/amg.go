@@ -27,6 +27,8 @@ type operator interface {
 type Matrix interface {
 	operator
 	Definite() bool
+	// Scaled reports whether the rows have been brought to one size.
+	Scaled() bool
 }
 
 // A level holds A, and the way to the next coarser level.
@@ -56,7 +58,7 @@ type Hierarchy struct {
 	zero   team.Job
 }
 
-const zeroBlock = 16384
+const zeroBlock = 16384 // values that a task clears
 
 // New returns a hierarchy that is ready after Set. It works in scratch, of a value per unknown.
 func New(t *team.Team, scratch []float64) *Hierarchy {
@@ -69,14 +71,15 @@ func New(t *team.Team, scratch []float64) *Hierarchy {
 func (h *Hierarchy) Set(fine Matrix) error {
 	var a operator = fine
 	h.definite, h.sweeps = fine.Definite(), balanceSweeps
-	if _, scaled := fine.(*sparse.Rows); scaled {
+	if fine.Scaled() {
 		h.sweeps = scaledSweeps
 	}
 	for h.depth = 0; ; h.depth++ {
 		if h.depth == len(h.levels) {
 			h.levels = append(h.levels, &level{
-				prolong: sparse.NewMatrix[float32](h.team), restrict: sparse.NewMatrix[float32](h.team),
-				coarse: sparse.NewMatrix[float64](h.team),
+				prolong:  sparse.NewMatrix[float32](h.team),
+				restrict: sparse.NewMatrix[float32](h.team),
+				coarse:   sparse.NewMatrix[float64](h.team),
 			})
 		}
 		l := h.levels[h.depth]
@@ -101,7 +104,11 @@ func (h *Hierarchy) factorise(a operator) error {
 			h.lu[i*n+int(column)] = values[at]
 		}
 	}
-	if n > 0 && !(gonum.Implementation{}).Dgetf2(n, n, h.lu, n, h.pivots) {
+	if n == 0 {
+		return nil
+	}
+	regular := gonum.Implementation{}.Dgetf2(n, n, h.lu, n, h.pivots)
+	if !regular {
 		return errors.New("the coarsest multigrid matrix is singular")
 	}
 	return nil
@@ -113,7 +120,8 @@ func (h *Hierarchy) Apply(z, r []float64) { h.cycle(0, z, r) }
 
 func (h *Hierarchy) cycle(depth int, x, b []float64) {
 	if depth == h.depth {
-		if n := copy(x, b); n > 0 {
+		n := copy(x, b)
+		if n > 0 {
 			gonum.Implementation{}.Dgetrs(blas.NoTrans, n, 1, h.lu, n, h.pivots, x, 1)
 		}
 		return
@@ -131,7 +139,11 @@ func (h *Hierarchy) cycle(depth int, x, b []float64) {
 
 // smooth does symmetric Gauss-Seidel sweeps: one on the two finest levels, two where they are cheap.
 func (l *level) smooth(x, b []float64, depth int) {
-	for range min(max(depth, 1), 2) {
+	sweeps := 1
+	if depth >= 2 {
+		sweeps = 2
+	}
+	for range sweeps {
 		l.a.Relax(x, b, false)
 		l.a.Relax(x, b, true)
 	}

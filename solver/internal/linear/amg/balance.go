@@ -33,41 +33,57 @@ func (h *Hierarchy) balance(a operator) []float64 {
 	var moving atomic.Bool
 	for range h.sweeps {
 		for parity := range 2 {
-			h.team.Run((pieces+1-parity)/2, func(task, thread int) {
+			h.team.Run(sparse.WithParity(pieces, parity), func(task, thread int) {
 				from := (2*task + parity) * length
-				for i := from; i < min(from+length, n); i++ {
-					columns, values := a.Row(i, &h.workspaces[thread].Buffer)
-					weight, sum := m[i], 0.0
-					for at, column := range columns {
-						excess[column] += weight * values[at]
-						sum += values[at]
-					}
-					excess[i] -= weight * sum
-					h.diagonals[i] = diagonal(i, columns, values)
-				}
+				h.addExcess(a, from, min(from+length, n), thread)
 			})
 		}
+		moving.Store(false)
 		h.byBlocks(n, func(from, to, _ int) {
-			moved := false
-			for i := from; i < to; i++ {
-				change := balanceDamping * excess[i] / math.Abs(h.diagonals[i])
-				moved = moved || math.Abs(change) > balanced*m[i]
-				m[i], excess[i] = min(max(m[i]-change, m[i]/2), 2*m[i]), 0
-			}
+			moved := h.moveWeights(from, to)
 			if moved {
 				moving.Store(true)
 			}
 		})
-		if !moving.Swap(false) {
+		if !moving.Load() {
 			break
 		}
 	}
 	return m
 }
 
+// addExcess adds the share of some rows to Aᵀm - diag(A·1)·m, and notes their diagonal entries.
+func (h *Hierarchy) addExcess(a operator, from, to, thread int) {
+	m, excess := h.weights, h.residual
+	for i := from; i < to; i++ {
+		columns, values := a.Row(i, &h.workspaces[thread].Buffer)
+		weight, sum := m[i], 0.0
+		for at, column := range columns {
+			excess[column] += weight * values[at]
+			sum += values[at]
+		}
+		excess[i] -= weight * sum
+		h.diagonals[i] = diagonal(i, columns, values)
+	}
+}
+
+// moveWeights uses up the excess of some rows, and reports whether any was out of balance. A weight
+// at most halves or doubles, and so stays positive.
+func (h *Hierarchy) moveWeights(from, to int) (moved bool) {
+	m, excess := h.weights, h.residual
+	for i := from; i < to; i++ {
+		change := balanceDamping * excess[i] / math.Abs(h.diagonals[i])
+		moved = moved || math.Abs(change) > balanced*m[i]
+		m[i] = min(max(m[i]-change, m[i]/2), 2*m[i])
+		excess[i] = 0
+	}
+	return moved
+}
+
 // byBlocks visits the ranges that make up n rows, in parallel.
 func (h *Hierarchy) byBlocks(n int, visit func(from, to, thread int)) {
 	h.team.Run(sparse.Blocks(n), func(block, thread int) {
-		visit(block*sparse.BlockRows, min((block+1)*sparse.BlockRows, n), thread)
+		from, to := sparse.BlockRange(block, n)
+		visit(from, to, thread)
 	})
 }

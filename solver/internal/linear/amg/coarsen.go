@@ -15,6 +15,14 @@ const (
 	maxBits = 32   // only so many entries of a row can be strong
 )
 
+// The damping of the prolongator is ω = 4/(3ρ), where ρ(D⁻¹F) is near 2 for up to fewNeighbours
+// and near 1.6 for more. Only a definite matrix is trusted with the larger ω.
+const (
+	fewNeighbours = 4
+	omegaForFew   = 2.0 / 3
+	omegaForMany  = 0.85
+)
+
 // A graph holds the strong couplings and the aggregates of the level that is being coarsened.
 type graph struct {
 	strong    []uint32 // a bit for each entry of a row
@@ -62,7 +70,8 @@ func (h *Hierarchy) findStrong(a operator) error {
 			if d == 0 {
 				singular.Store(true)
 			}
-			sign, largest, strong := -math.Copysign(1, d), 0.0, uint32(0)
+			sign := -math.Copysign(1, d)
+			largest, strong := 0.0, uint32(0)
 			values = values[:min(len(values), maxBits)]
 			for _, value := range values {
 				if sign*value > largest {
@@ -83,10 +92,19 @@ func (h *Hierarchy) findStrong(a operator) error {
 	return h.team.Err()
 }
 
-// aggregate returns the number of aggregates. A node whose strong neighbours are all free
-// founds one with them; the others then join that of their strongest neighbour in one. A node
-// with no strong neighbour may stay free. Numbering in order keeps the coarse matrix banded.
+// aggregate returns the number of aggregates. A node with no strong neighbour may stay free.
 func (h *Hierarchy) aggregate(a operator) (count int) {
+	count = h.foundAggregates(a)
+	h.joinAggregates(a)
+	if h.team.Err() != nil {
+		return 0
+	}
+	return count
+}
+
+// foundAggregates lets each node whose strong neighbours are all free found an aggregate with them.
+// Numbering in order keeps the coarse matrix banded.
+func (h *Hierarchy) foundAggregates(a operator) (count int) {
 	g, buffer := &h.graph, &h.workspaces[0].Buffer
 nodes:
 	for i, strong := range g.strong {
@@ -108,9 +126,15 @@ nodes:
 		g.aggregate[i] = int32(count)
 		count++
 	}
+	return count
+}
+
+// joinAggregates adds each free node to the aggregate of its strongest neighbour in one.
+func (h *Hierarchy) joinAggregates(a operator) {
+	g, buffer := &h.graph, &h.workspaces[0].Buffer
 	for i, strong := range g.strong {
 		if i%sparse.BlockRows == 0 && h.team.Err() != nil {
-			return 0
+			return
 		}
 		if g.aggregate[i] != free {
 			continue
@@ -120,11 +144,11 @@ nodes:
 		for rest := strong; rest != 0; rest &= rest - 1 {
 			at := bits.TrailingZeros32(rest)
 			if other := g.aggregate[columns[at]]; other > free && math.Abs(values[at]) > largest {
-				largest, g.aggregate[i] = math.Abs(values[at]), joined(other)
+				largest = math.Abs(values[at])
+				g.aggregate[i] = joined(other)
 			}
 		}
 	}
-	return count
 }
 
 // joined encodes an aggregate below free, to mark a late member that draws in no others. It is
@@ -132,20 +156,19 @@ nodes:
 func joined(aggregate int32) int32 { return 2*free - aggregate }
 
 // prolongatorRow gives row i of P = (I - ω·D⁻¹F)·T. T is 1 where a node is in an aggregate,
-// and F is A with its weak entries moved to the diagonal D, which keeps P sparse. The damping
-// is ω = 4/(3ρ), where ρ(D⁻¹F) is near 2 for up to four neighbours and near 1.6 for more.
-// Only a definite matrix is trusted with the larger ω.
+// and F is A with its weak entries moved to the diagonal D, which keeps P sparse.
 func (h *Hierarchy) prolongatorRow(a operator, i int, w *sparse.Workspace) {
 	g := &h.graph
 	add := func(node int32, weight float64) {
 		if aggregate := g.aggregate[node]; aggregate != free {
-			w.Row.Add(max(aggregate, joined(aggregate)), weight)
+			number := max(aggregate, joined(aggregate)) // the one that is not negative
+			w.Row.Add(number, weight)
 		}
 	}
 	columns, values := a.Row(i, &w.Buffer)
 	strong, pull, d := g.strong[i], 0.0, 0.0
 	for at, value := range values {
-		if strong>>at&1 != 0 {
+		if strong&(1<<at) != 0 {
 			pull -= value
 		} else {
 			d += value
@@ -154,9 +177,9 @@ func (h *Hierarchy) prolongatorRow(a operator, i int, w *sparse.Workspace) {
 	if !(d/pull >= 1) {
 		d = pull // an indefinite row must not give weights above 1
 	}
-	omega := 2.0 / 3
-	if h.definite && bits.OnesCount32(strong) > 4 {
-		omega = 0.85
+	omega := omegaForFew
+	if h.definite && bits.OnesCount32(strong) > fewNeighbours {
+		omega = omegaForMany
 	}
 	add(int32(i), 1-omega)
 	for rest := strong; rest != 0; rest &= rest - 1 {

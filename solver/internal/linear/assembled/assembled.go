@@ -50,42 +50,59 @@ func Laplacian(f *mesh.Field, o linear.Options, fast linear.Solver) linear.Solve
 // Jacobian returns a solver for -J. At each Load it calls rows at every piece, right after the source.
 func Jacobian(f *mesh.Field, o linear.Options, fast linear.Solver, rows func(length int, at grid.Piece) []mesh.Row) linear.Solver {
 	s := newSolver(f, forJacobian(o), fast, false)
-	s.rows, s.source = make([]mesh.Row, f.Unknowns()), rows
+	s.rows = make([]mesh.Row, f.Unknowns())
+	s.source = rows
 	return s
 }
 
 func newSolver(f *mesh.Field, o linear.Options, fast linear.Solver, definite bool) *solver {
 	size := f.Unknowns()
 	s := &solver{
-		field: f, points: make([]direct.Point, size), x: f.Arena.Floats(size), b: f.Arena.Floats(size),
-		entries: make([]entries, f.Team.Size()), spans: make([]span, f.Shape().Rows()),
+		field:   f,
+		points:  make([]direct.Point, size),
+		spans:   make([]span, f.Shape().Rows()),
+		x:       f.Arena.Floats(size),
+		b:       f.Arena.Floats(size),
+		entries: make([]entries, f.Team.Size()),
 	}
-	f.Run(f.ByPieces(func(length int, at grid.Piece) {
-		first, place := f.Number(at.J, at.K), f.Place(at.J, at.K)
-		for i := range length {
-			s.points[first+i] = direct.Point{int32(at.J + i), int32(place[1]), int32(place[2])}
-		}
-		if r := &s.spans[at.K]; r.end == 0 || r.end == at.J {
-			*r = span{at.J + length, first - at.J}
-		}
-	}))
+	f.Run(f.ByPieces(s.locatePiece))
 	if o.UsesFast() {
 		o.Iteration.Apply = s.preconditioner(fast)
 	}
 	s.system = newSystem(s.points, f.N, definite, o, f.Team, f.Arena)
-	s.load = f.ByPieces(func(length int, at grid.Piece) {
-		if s.visitor(s.piece(s.b, length, at), at); s.source != nil {
-			copy(s.rows[f.Number(at.J, at.K):], s.source(length, at))
-		}
-	})
-	s.scale = func(block, _ int) {
-		for i := block * sparse.BlockRows; i < min((block+1)*sparse.BlockRows, size); i++ {
-			s.b[i] *= s.matrix.Scales[i]
-		}
-	}
-	s.store = f.ByPieces(func(length int, at grid.Piece) { s.visitor(s.piece(s.x, length, at), at) })
+	s.load = f.ByPieces(s.loadPiece)
+	s.scale = s.scaleBlock
+	s.store = f.ByPieces(s.storePiece)
 	return s
 }
+
+// locatePiece sets the points of a piece, and adds it to its row's span if it continues that.
+func (s *solver) locatePiece(length int, at grid.Piece) {
+	first, place := s.field.Number(at.J, at.K), s.field.Place(at.J, at.K)
+	for i := range length {
+		s.points[first+i] = direct.Point{int32(at.J + i), int32(place[1]), int32(place[2])}
+	}
+	if r := &s.spans[at.K]; r.end == 0 || r.end == at.J {
+		*r = span{end: at.J + length, offset: first - at.J}
+	}
+}
+
+func (s *solver) loadPiece(length int, at grid.Piece) {
+	s.visitor(s.piece(s.b, length, at), at)
+	if s.source != nil {
+		copy(s.rows[s.field.Number(at.J, at.K):], s.source(length, at))
+	}
+}
+
+// scaleBlock scales a block of b as the matrix's rows are.
+func (s *solver) scaleBlock(block, _ int) {
+	from, to := sparse.BlockRange(block, len(s.b))
+	for i := from; i < to; i++ {
+		s.b[i] *= s.matrix.Scales[i]
+	}
+}
+
+func (s *solver) storePiece(length int, at grid.Piece) { s.visitor(s.piece(s.x, length, at), at) }
 
 // number is [mesh.Mesh.Number] for an unknown, and much quicker.
 func (s *solver) number(j, row int) int {
@@ -123,10 +140,16 @@ func (s *solver) preconditioner(fast linear.Solver) func(z, r []float64) {
 
 // row gives the entries of unknown i. Zeros are left out, as they would only cause fill.
 func (s *solver) row(i, thread int, into *sparse.Sum) {
-	f, p, buffer := s.field, s.points[i], &s.entries[thread].row
-	*buffer = f.Entries((*buffer)[:0], &s.rows[min(i, len(s.rows)-1)], int(p[0]), int(p[1])+int(p[2])*(f.N+2))
-	into.Add(int32(i), (*buffer)[0].Weight)
-	for _, e := range (*buffer)[1:] {
+	f, p := s.field, s.points[i]
+	j, k := int(p[0]), int(p[1])+int(p[2])*(f.N+2)
+	operator := &s.rows[0]
+	if s.source != nil {
+		operator = &s.rows[i]
+	}
+	own := &s.entries[thread]
+	own.row = f.Entries(own.row[:0], operator, j, k)
+	into.Add(int32(i), own.row[0].Weight)
+	for _, e := range own.row[1:] {
 		if e.Weight != 0 {
 			into.Add(int32(s.number(e.J, e.K)), e.Weight)
 		}
@@ -135,14 +158,16 @@ func (s *solver) row(i, thread int, into *sparse.Sum) {
 
 func (s *solver) Load(source grid.Visitor) (steps int, err error) {
 	s.visitor = source
-	if s.field.Run(s.load); s.source != nil {
+	s.field.Run(s.load)
+	if s.source != nil {
 		s.broken = s.set(s.row)
 	}
 	if s.broken != nil {
 		return 0, s.broken
 	}
 	s.field.Team.Run(sparse.Blocks(len(s.b)), s.scale)
-	if steps, err = s.solve(s.x, s.b); s.broken != nil {
+	steps, err = s.solve(s.x, s.b)
+	if s.broken != nil { // the preconditioner failed
 		return steps, s.broken
 	}
 	return steps, err

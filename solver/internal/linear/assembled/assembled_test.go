@@ -18,7 +18,8 @@ func bowl(p mesh.Point) float64 { return 1 - p[0]*p[0] - p[0]*p[1] - 2*p[1]*p[1]
 
 func ellipsoid(t *testing.T, dim, n int) *mesh.Field {
 	workers, arena := team.New(t.Context(), 2), new(grid.Arena)
-	t.Cleanup(func() { workers.Close(); arena.Release() })
+	t.Cleanup(arena.Release)
+	t.Cleanup(workers.Close)
 	box := mesh.Box{Dim: dim}
 	for axis := range dim {
 		box.Lo[axis], box.Hi[axis] = -1.25, 1.25
@@ -28,7 +29,10 @@ func ellipsoid(t *testing.T, dim, n int) *mesh.Field {
 	inside := func() mesh.PointFunc {
 		return func(dst []float64, at mesh.Rows) {
 			for i := range dst {
-				dst[i] = max(math.Copysign(1, bowl(at.At(i))), 0)
+				dst[i] = 0
+				if bowl(at.At(i)) >= 0 {
+					dst[i] = 1
+				}
 			}
 		}
 	}

@@ -23,10 +23,10 @@ func newSystem(points []direct.Point, n int, definite bool, o linear.Options, t 
 	a := sparse.NewRows(t, arena.Floats(len(points)), definite)
 	if o.Kind == linear.Direct {
 		s := direct.NewGraph(a, points, t)
-		return system{a, s.Update, s.Solve}
+		return system{matrix: a, update: s.Update, solve: s.Solve}
 	}
 	s := iterative.NewRows(a, n, o.Iteration, t, arena)
-	return system{a, s.Update, s.Solve}
+	return system{matrix: a, update: s.Update, solve: s.Solve}
 }
 
 // forJacobian puts the biconjugate gradients in place of the plain ones. Those bear the slight

@@ -54,9 +54,13 @@ func axes(dim int) func(direct.Point) []term {
 }
 
 func mixed(dim int) func(direct.Point) []term {
+	diagonals := [][2]direct.Point{{{1, 1, 0}, {1, -1, 0}}, {{1, 0, 1}, {1, 0, -1}}, {{0, 1, 1}, {0, 1, -1}}}
+	if dim == 2 {
+		diagonals = diagonals[:1]
+	}
 	return func(p direct.Point) []term {
 		terms := slices.Clone(axes(dim)(p))
-		for i, pair := range [][2]direct.Point{{{1, 1, 0}, {1, -1, 0}}, {{1, 0, 1}, {1, 0, -1}}, {{0, 1, 1}, {0, 1, -1}}}[:2*dim-3] {
+		for i, pair := range diagonals {
 			weight := 0.2 * math.Sin(0.1*float64(p[i]+p[1])+0.5)
 			terms = append(terms, term{pair[0], weight}, term{pair[1], -weight})
 		}
@@ -107,8 +111,10 @@ func (e example) arm(p, v direct.Point) float64 {
 func (e example) matrix() (points []direct.Point, rows []sparse.Sum) {
 	numbers := map[direct.Point]int32{}
 	for i := range int(math.Pow(float64(e.n), float64(e.dim))) {
-		if p := (direct.Point{int32(i%e.n + 1), int32(i/e.n%e.n + 1), int32(i/e.n/e.n + 1)}); !e.round || e.arm(p, direct.Point{1}) > 0 {
-			numbers[p], points = int32(len(points)), append(points, p)
+		p := direct.Point{int32(i%e.n + 1), int32(i/e.n%e.n + 1), int32(i/e.n/e.n + 1)}
+		if !e.round || e.arm(p, direct.Point{1}) > 0 {
+			numbers[p] = int32(len(points))
+			points = append(points, p)
 		}
 	}
 	var row sparse.Sum
@@ -142,7 +148,8 @@ func copyRows(rows []sparse.Sum) func(i, _ int, into *sparse.Sum) {
 
 func (e example) system(ctx context.Context, t *testing.T, points []direct.Point, o linear.Options, threads int) (system, *grid.Arena) {
 	workers, arena := team.New(ctx, threads), new(grid.Arena)
-	t.Cleanup(func() { workers.Close(); arena.Release() })
+	t.Cleanup(arena.Release)
+	t.Cleanup(workers.Close)
 	if e.stencil != linear.Axes {
 		o = forJacobian(o)
 	}
@@ -174,7 +181,8 @@ func TestEverySolverRecoversAVectorWithTheSameBitsOnAnyThreads(t *testing.T) {
 					if distance := floats.Distance(x, want, math.Inf(1)); err != nil || !(distance < 1e-6) {
 						t.Fatalf("error %g after %d steps: %v", distance, steps, err)
 					}
-					if results[run] = x; o.Iteration.Preconditioner == iterative.AMG && steps > 25 {
+					results[run] = x
+					if o.Iteration.Preconditioner == iterative.AMG && steps > 25 {
 						t.Errorf("multigrid took %d steps", steps)
 					}
 				}
@@ -258,7 +266,11 @@ func TestMemory(t *testing.T) {
 // Small domains give fronts with no pivots, no ring, or nothing after them in memory.
 func TestDirectSolvesEverySmallSize(t *testing.T) {
 	for _, e := range examples {
-		for e.n = 1; e.n <= 48-13*e.dim; e.n++ {
+		largest := 22
+		if e.dim == 3 {
+			largest = 9
+		}
+		for e.n = 1; e.n <= largest; e.n++ {
 			points, rows := e.matrix()
 			if len(points) == 0 {
 				continue
@@ -269,7 +281,8 @@ func TestDirectSolvesEverySmallSize(t *testing.T) {
 			if err == nil {
 				_, err = s.solve(x, b)
 			}
-			if s.matrix.Residual(r, b, x); err != nil || !(floats.Norm(r, math.Inf(1)) < 1e-10) {
+			s.matrix.Residual(r, b, x)
+			if err != nil || !(floats.Norm(r, math.Inf(1)) < 1e-10) {
 				t.Errorf("%s, n = %d: residual %g: %v", e.name, e.n, floats.Norm(r, math.Inf(1)), err)
 			}
 		}

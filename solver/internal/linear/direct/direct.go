@@ -26,7 +26,7 @@ var (
 
 const (
 	unknownsPerTask = 2048 // small fronts are handed out in batches that cover about so many
-	sharedOrder     = 256  // a front of this order is worth sharing among threads
+	sharedOrder     = 128  // a level is worth sharing front by front if its first, in a corner, has this order
 )
 
 // A Solver holds the factors of one matrix. Its results do not depend on the number of threads.
@@ -42,7 +42,7 @@ type Solver struct {
 	broken    error       // why Solve cannot work
 	perturbed atomic.Bool // a pivot was replaced
 
-	offsets  []extent // of box b of level l, at 2^l + b
+	offsets  []extent // of each box, at its boxIndex
 	factors  []float64
 	updates  [2][]float64 // the Schur complements of an even and an odd level
 	vectors  []float64    // a right-hand side for each front
@@ -76,14 +76,20 @@ func New(n int, t *team.Team, arena *grid.Arena) *Solver {
 // bare returns a solver that has no dissection yet.
 func bare(size, chunk int, t *team.Team) *Solver {
 	s := &Solver{size: size, chunk: chunk, team: t, broken: errNoMatrix}
-	s.norms, s.workers = make([]norms, pieces(size, chunk)), make([]worker, t.Size())
-	s.batchJob, s.scaleJob, s.checkJob = s.visitBatch, s.scaleChunk, s.checkChunk
+	s.norms = make([]norms, pieces(size, chunk))
+	s.workers = make([]worker, t.Size())
+	s.batchJob = s.visitBatch
+	s.scaleJob = s.scaleChunk
+	s.checkJob = s.checkChunk
 	s.phaseJob = func(task, thread int) { s.phase(&s.workers[0].front, task, &s.workers[thread].scratch) }
 	return s
 }
 
+// largestRemembered is the greatest n for which Memory keeps its result.
+const largestRemembered = 1 << 15
+
 // memories holds the results of Memory by n, for five and for nine points.
-var memories [2][1<<15 + 1]atomic.Int64
+var memories [2][largestRemembered + 1]atomic.Int64
 
 // Memory returns the peak bytes of a solver on one thread, without its matrix. Each further
 // thread adds about 40 kB. It takes O(log n) at first, then O(1), and allocates nothing.
@@ -105,14 +111,15 @@ func (t tree) memory() int64 {
 	n := t.n
 	all, updates := t.total()
 	floats := all.factors + updates[0] + updates[1] + all.vectors + 2*n*n
-	tables := int(unsafe.Sizeof(extent{}))<<(t.last+1) + 4*all.swaps + n*int(unsafe.Sizeof(norms{}))
-	return int64(8*floats+tables) + int64(unsafe.Sizeof(Solver{})+unsafe.Sizeof(worker{}))
+	tables := boxCount(t.last)*int(unsafe.Sizeof(extent{})) + 4*all.swaps + n*int(unsafe.Sizeof(norms{}))
+	fixed := unsafe.Sizeof(Solver{}) + unsafe.Sizeof(worker{})
+	return int64(8*floats+tables) + int64(fixed)
 }
 
 // allocate lays out the fronts, unless the team is cancelled first.
 func (s *Solver) allocate(corners bool) {
 	t := newTree(s.n, corners)
-	offsets := make([]extent, 2<<t.last)
+	offsets := make([]extent, boxCount(t.last))
 	var next extent
 	var box shape
 	for level := range t.last + 1 {
@@ -121,14 +128,15 @@ func (s *Solver) allocate(corners bool) {
 			if s.team.Err() != nil {
 				return
 			}
-			offsets[1<<level+b] = next
+			offsets[boxIndex(level, b)] = next
 			box.set(t, level, b)
 			next.add(&box, 1)
 		}
 	}
 	all, updates := t.total()
 	floats := s.arena.Floats
-	s.tree, s.offsets, s.swaps = t, offsets, make([]int32, all.swaps)
+	s.tree, s.offsets = t, offsets
+	s.swaps = make([]int32, all.swaps)
 	s.factors, s.vectors = floats(all.factors), floats(all.vectors)
 	s.updates = [2][]float64{floats(updates[0]), floats(updates[1])}
 	s.scales, s.residual = floats(s.n*s.n), floats(s.n*s.n)
@@ -138,7 +146,7 @@ func (s *Solver) allocate(corners bool) {
 // memory of the last matrix if that had as many points.
 func (s *Solver) SetMatrix(a *stencil.Matrix) error {
 	s.matrix, s.definite = a, a.Definite
-	if corners := a.Weights[0][0] != nil; s.offsets == nil || corners != s.corners {
+	if corners := a.HasCorners(); s.offsets == nil || corners != s.corners {
 		s.allocate(corners)
 	}
 	s.broken = s.cancelledOr(s.factorise())
@@ -163,7 +171,8 @@ func (s *Solver) factorise() error {
 	}
 	s.perturbed.Store(false)
 	for level := s.last; level >= 0 && s.team.Err() == nil; level-- {
-		if 1<<level >= 2*s.team.Size() || s.open(level, 0, 0).order() < sharedOrder/2 {
+		manyBoxes := 1<<level >= 2*s.team.Size()
+		if manyBoxes || s.open(level, 0, 0).order() < sharedOrder {
 			s.visitLevel(level, (*front).factorise)
 			continue
 		}
@@ -212,15 +221,24 @@ func (s *Solver) largestEntries(largest []float64, k int) {
 
 // visitLevel visits the fronts of a level, each on one thread. Their subtrees are independent.
 func (s *Solver) visitLevel(level int, visit func(*front)) {
-	s.level, s.visit, s.batch = level, visit, max(unknownsPerTask<<level/s.size, 1)
-	s.team.Run(pieces(1<<level, s.batch), s.batchJob)
+	boxes := 1 << level
+	s.level, s.visit = level, visit
+	s.batch = max(unknownsPerTask*boxes/s.size, 1)
+	s.team.Run(pieces(boxes, s.batch), s.batchJob)
 }
 
 func (s *Solver) visitBatch(task, thread int) {
-	for box := task * s.batch; box < min((task+1)*s.batch, 1<<s.level); box++ {
+	end := min((task+1)*s.batch, 1<<s.level)
+	for box := task * s.batch; box < end; box++ {
 		s.visit(s.open(s.level, box, thread))
 	}
 }
+
+// boxIndex numbers the boxes of all levels from 1. Level l has 2^l of them.
+func boxIndex(level, box int) int { return (1 << level) + box }
+
+// boxCount returns the length of an array that holds the boxes down to the last level by their index.
+func boxCount(last int) int { return boxIndex(last+1, 0) }
 
 // pieces returns how many pieces of the given size cover a length.
 func pieces(length, size int) int { return (length + size - 1) / size }

@@ -44,7 +44,10 @@ func laplacian(n int) *stencil.Matrix {
 
 // random returns a matrix that is unsymmetric and thoroughly indefinite.
 func random(n int, corners bool, seed uint64) *stencil.Matrix {
-	a := stencil.New(n, corners, func(size int) []float64 { seed++; return noise(size, seed) })
+	a := stencil.New(n, corners, func(size int) []float64 {
+		seed++
+		return noise(size, seed)
+	})
 	for k := range n {
 		a.Trim(k)
 	}
@@ -92,7 +95,8 @@ func TestAgainstDenseSolve(t *testing.T) {
 			if err := want.SolveVec(dense, mat.NewVecDense(n*n, b)); err != nil {
 				t.Fatal(err)
 			}
-			if got := floats.Distance(solve(t, s, a, b), want.RawVector().Data, 2) / want.Norm(2); math.IsNaN(got) || got > 1e-10 {
+			x := solve(t, s, a, b)
+			if got := floats.Distance(x, want.RawVector().Data, 2) / want.Norm(2); math.IsNaN(got) || got > 1e-10 {
 				t.Errorf("n = %d, matrix %d: error %g", n, kind, got)
 			}
 		}
@@ -189,7 +193,8 @@ type countdown struct {
 }
 
 func (c *countdown) Err() error {
-	if c.left--; c.left < 0 {
+	c.left--
+	if c.left < 0 {
 		return context.Canceled
 	}
 	return nil

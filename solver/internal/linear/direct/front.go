@@ -37,17 +37,20 @@ type run struct{ child, parent, length int }
 // open makes a thread's front that of the given box.
 func (s *Solver) open(level, box, thread int) *front {
 	w := &s.workers[thread]
-	f, at := &w.front, &s.offsets[1<<level+box]
+	f, at := &w.front, &s.offsets[boxIndex(level, box)]
 	if s.graph != nil {
-		f.shape = s.graph.boxes[1<<level+box].shape()
+		f.shape = s.graph.boxes[boxIndex(level, box)].shape()
 	} else {
 		f.set(s.tree, level, box)
 	}
-	f.solver, f.scratch, f.level, f.box, f.shared = s, &w.scratch, level, box, false
+	f.solver, f.scratch = s, &w.scratch
+	f.level, f.box = level, box
+	f.shared = false
 	f.top = s.factors[at.factors:]
 	f.left = f.top[f.pivots*f.stride():][:f.ring*f.pivots]
 	f.update = s.updates[level%2][at.updates:][:f.ring*f.ring]
-	f.vector, f.swaps = s.vectors[at.vectors:][:f.order()], s.swaps[at.swaps:][:f.pivots]
+	f.vector = s.vectors[at.vectors:][:f.order()]
+	f.swaps = s.swaps[at.swaps:][:f.pivots]
 	return f
 }
 
@@ -69,7 +72,7 @@ func (f *front) link() {
 		h.runs = h.room[:0]
 		for q := range child.parts {
 			if p := &child.parts[q]; q != middle && p.size() > 0 {
-				h.runs = append(h.runs, run{p.start - child.pivots, f.position(p.x, p.y), p.size()})
+				h.runs = append(h.runs, run{child: p.start - child.pivots, parent: f.position(p.x, p.y), length: p.size()})
 			}
 		}
 	}
@@ -78,8 +81,10 @@ func (f *front) link() {
 // attach makes half i that of a box in the next level, but for its runs.
 func (f *front) attach(i, box, pivots, ring int) *half {
 	s := f.solver
-	h, at := &f.halves[i], &s.offsets[2<<f.level+box]
-	h.ring, h.update, h.vector = ring, s.updates[(f.level+1)%2][at.updates:], s.vectors[at.vectors+pivots:]
+	h, at := &f.halves[i], &s.offsets[boxIndex(f.level+1, box)]
+	h.ring = ring
+	h.update = s.updates[(f.level+1)%2][at.updates:]
+	h.vector = s.vectors[at.vectors+pivots:]
 	return h
 }
 
@@ -125,7 +130,8 @@ func (f *front) gatherRows(task int, _ *scratch) {
 				pivots, ring := f.row(i)
 				source := h.update[(rows.child+i-rows.parent)*h.ring:]
 				for _, r := range runs {
-					if from := source[r.child:][:r.length]; r.parent < f.pivots {
+					from := source[r.child:][:r.length]
+					if r.parent < f.pivots {
 						add(pivots[r.parent:], from)
 					} else {
 						add(ring[r.parent-f.pivots:], from)

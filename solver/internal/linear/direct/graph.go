@@ -15,7 +15,7 @@ const leafNodes = 32
 type Point [3]int32
 
 // A graph is the nested dissection of any set of lattice points, for a matrix of any pattern.
-// Box b of level l is at 2^l + b, so the halves of box i are 2i and 2i+1.
+// Boxes lie at their boxIndex, and the halves of box i are 2i and 2i+1.
 type graph struct {
 	rows, columns *sparse.Matrix[float64]
 	points        []Point
@@ -46,17 +46,26 @@ func NewGraph(a *sparse.Rows, points []Point, t *team.Team) *Solver {
 		s.last++
 	}
 	s.graph = &graph{
-		rows: a.Matrix, columns: sparse.NewMatrix[float64](t), points: points, boxes: make([]box, 2<<s.last),
-		order: make([]int32, size), rank: make([]int32, size), owner: make([]int32, size),
+		rows:    a.Matrix,
+		columns: sparse.NewMatrix[float64](t),
+		points:  points,
+		boxes:   make([]box, boxCount(s.last)),
+		order:   make([]int32, size),
+		rank:    make([]int32, size),
+		owner:   make([]int32, size),
 	}
-	s.definite, s.offsets = a.Definite(), make([]extent, 2<<s.last)
-	s.scales, s.residual, s.swaps = make([]float64, size), make([]float64, size), make([]int32, size)
+	s.definite = a.Definite()
+	s.offsets = make([]extent, boxCount(s.last))
+	s.scales = make([]float64, size)
+	s.residual = make([]float64, size)
+	s.swaps = make([]int32, size)
 	return s
 }
 
 // Update factorises the matrix of [NewGraph] as it stands. Its pattern may have changed.
 func (s *Solver) Update() error {
-	if s.dissect(); s.team.Err() == nil {
+	s.dissect()
+	if s.team.Err() == nil {
 		s.layOut()
 	}
 	s.broken = s.cancelledOr(s.factorise())
@@ -70,7 +79,9 @@ func (s *Solver) dissect() {
 		g.order[i], g.owner[i] = int32(i), 1
 	}
 	g.boxes[1].end = s.size
-	each := func(level int, visit func(at int)) { s.team.Run(1<<level, func(b, _ int) { visit(1<<level + b) }) }
+	each := func(level int, visit func(at int)) {
+		s.team.Run(1<<level, func(b, _ int) { visit(boxIndex(level, b)) })
+	}
 	for level := range s.last {
 		each(level, g.cut)
 	}
@@ -84,10 +95,12 @@ func (s *Solver) dissect() {
 
 // plane returns the axis along which some unknowns spread furthest, and their mean place on it.
 func (g *graph) plane(nodes []int32) (axis int, place int32) {
-	low, high, sum := Point{math.MaxInt32, math.MaxInt32, math.MaxInt32}, Point{}, [3]int{}
+	low, high := Point{math.MaxInt32, math.MaxInt32, math.MaxInt32}, Point{}
+	var sum [3]int
 	for _, node := range nodes {
 		for a, x := range &g.points[node] {
-			low[a], high[a], sum[a] = min(low[a], x), max(high[a], x), sum[a]+int(x)
+			low[a], high[a] = min(low[a], x), max(high[a], x)
+			sum[a] += int(x)
 		}
 	}
 	for a := range low {
@@ -102,7 +115,8 @@ func (g *graph) plane(nodes []int32) (axis int, place int32) {
 // reaches across it, so it is thick only where the stencil is wide.
 func (g *graph) cut(at int) {
 	b, own := &g.boxes[at], int32(at)
-	nodes, lower, upper := g.order[b.first:b.end], 2*own, 2*own+1
+	nodes := g.order[b.first:b.end]
+	lower, upper := 2*own, 2*own+1
 	axis, place := g.plane(nodes)
 	for _, node := range nodes {
 		if x := g.points[node][axis]; x < place {
@@ -120,7 +134,8 @@ func (g *graph) cut(at int) {
 			g.owner[node] = own
 		}
 	}
-	sorted, ends := g.rank[b.first:b.first], [3]int{} // the ranks are not in use yet
+	sorted := g.rank[b.first:b.first] // the ranks are not in use yet
+	var ends [3]int
 	for i, part := range [...]int32{lower, upper, own} {
 		for _, node := range nodes {
 			if g.owner[node] == part {
@@ -144,7 +159,7 @@ func (g *graph) findRing(at int) {
 		halves = g.boxes[2*at:][:2]
 	}
 	b := &g.boxes[at]
-	var room [1024]int32
+	var room [1024]int32 // most rings fit, and so need no allocation
 	ranks := room[:0]
 	include := func(nodes []int32) {
 		for _, node := range nodes {
@@ -180,8 +195,9 @@ func (b *box) findRuns(parent *box) {
 	to := 0
 	for from, node := range b.ring() {
 		skipped := slices.Index(parent.nodes[to:], node)
-		if to += skipped; from == 0 || skipped > 0 || to == parent.pivots() {
-			b.runs = append(b.runs, run{from, to, 0})
+		to += skipped
+		if from == 0 || skipped > 0 || to == parent.pivots() {
+			b.runs = append(b.runs, run{child: from, parent: to})
 		}
 		b.runs[len(b.runs)-1].length++
 		to++
@@ -194,7 +210,7 @@ func (s *Solver) layOut() {
 	updates := [2]int{s.size, s.size} // probe borrows this much
 	for level := range s.last + 1 {
 		next.updates = 0
-		for at := 1 << level; at < 2<<level; at++ {
+		for at := boxIndex(level, 0); at < boxIndex(level+1, 0); at++ {
 			shape := s.graph.boxes[at].shape()
 			s.offsets[at] = next
 			next.add(&shape, 1)
@@ -223,13 +239,15 @@ func (s *Solver) resize(v []float64, size int) []float64 {
 
 func (g *graph) link(f *front) {
 	for i := range f.halves {
-		half := &g.boxes[2<<f.level+2*f.box+i]
-		f.attach(i, 2*f.box+i, half.pivots(), len(half.ring())).runs = half.runs
+		box := 2*f.box + i
+		child := &g.boxes[boxIndex(f.level+1, box)]
+		h := f.attach(i, box, child.pivots(), len(child.ring()))
+		h.runs = child.runs
 	}
 }
 
 func (g *graph) addEntries(f *front) {
-	b, scales := &g.boxes[1<<f.level+f.box], f.solver.scales
+	b, scales := &g.boxes[boxIndex(f.level, f.box)], f.solver.scales
 	inRing := func(node int32) int {
 		at, _ := slices.BinarySearchFunc(b.ring(), g.rank[node], func(other, rank int32) int { return int(g.rank[other] - rank) })
 		return at
@@ -238,9 +256,10 @@ func (g *graph) addEntries(f *front) {
 		row := f.top[i*f.stride():]
 		others, values := g.rows.Row(int(node), nil)
 		for at, other := range others {
-			if rank := int(g.rank[other]); rank >= b.end {
+			switch rank := int(g.rank[other]); {
+			case rank >= b.end:
 				row[f.pivots+inRing(other)] += scales[node] * values[at]
-			} else if rank >= b.separator {
+			case rank >= b.separator:
 				row[rank-b.separator] += scales[node] * values[at]
 			}
 		}

@@ -13,6 +13,7 @@ const (
 	strip = 16  // columns in a panel, and in one call of kernel.Product
 	band  = 64  // rows or columns in a task
 	wide  = 512 // columns in a task of the Schur complement
+	quad  = 4   // kernel.Product takes rows in multiples of this
 	terms = 192 // of a sum, taken at once so that a strip stays in the first cache
 
 	// A pivot below tinyPivot becomes sparePivot, whose size balances the change to the matrix
@@ -43,7 +44,8 @@ func (f *front) factorise() {
 // updatePanel applies the earlier panels to a band of the panel's pivot rows.
 func (f *front) updatePanel(task int, w *scratch) {
 	top, i := block{f.top, f.stride()}, f.from+task*band
-	w.subtract(top.at(i, f.from), top.at(i, 0), top.at(0, f.from), min(band, f.pivots-i), f.to-f.from, f.from)
+	rows := min(band, f.pivots-i)
+	w.subtract(top.at(i, f.from), top.at(i, 0), top.at(0, f.from), rows, f.to-f.from, f.from)
 }
 
 // factorisePanel eliminates within the panel's pivot rows, with partial pivoting.
@@ -120,8 +122,10 @@ func (f *front) solveLower(task int, w *scratch) {
 func (f *front) complement(task int, w *scratch) {
 	bands := pieces(f.ring, band)
 	i, j := task%bands*band, task/bands*wide
-	w.subtract(block{f.update, f.ring}.at(i, j), block{f.left, f.pivots}.at(i, 0), block{f.top, f.stride()}.at(0, f.pivots+j),
-		min(band, f.ring-i), min(wide, f.ring-j), f.pivots)
+	update := block{f.update, f.ring}.at(i, j)
+	lower := block{f.left, f.pivots}.at(i, 0)
+	upper := block{f.top, f.stride()}.at(0, f.pivots+j)
+	w.subtract(update, lower, upper, min(band, f.ring-i), min(wide, f.ring-j), f.pivots)
 }
 
 // A block is a matrix stored by rows.
@@ -135,13 +139,13 @@ func (b block) at(i, j int) block { return block{b.data[i*b.stride+j:], b.stride
 // scratch pads products to the sizes that the kernel needs.
 type scratch struct {
 	product [band * band]float64
-	tail    [4 * terms]float64 // the last rows of a, when they are fewer than four
+	tail    [quad * terms]float64 // the last rows of a, when they are fewer than four
 }
 
 // subtract takes a·b from the rows × cols matrix c, for at most band rows. It reads, and
 // ignores, up to strip-1 values past each row of b.
 func (w *scratch) subtract(c, a, b block, rows, cols, depth int) {
-	whole := rows &^ 3
+	whole := rows - rows%quad
 	for k := 0; k < depth; k += terms {
 		count := min(terms, depth-k)
 		for i := whole; i < rows; i++ {
@@ -156,7 +160,7 @@ func (w *scratch) subtract(c, a, b block, rows, cols, depth int) {
 					kernel.Product(w.product[q:], stride, a.data[k:], a.stride, 1, right, b.stride, whole, strip, count)
 				}
 				if whole < rows {
-					kernel.Product(w.product[whole*stride+q:], stride, w.tail[:], terms, 1, right, b.stride, 4, strip, count)
+					kernel.Product(w.product[whole*stride+q:], stride, w.tail[:], terms, 1, right, b.stride, quad, strip, count)
 				}
 			}
 			for i := range rows {

@@ -25,7 +25,8 @@ func (s *Solver) Solve(x, b []float64) (steps int, err error) {
 	}
 	s.substitute(x, b)
 	if !s.definite || s.perturbed.Load() {
-		switch found := s.refine(x, b); {
+		found := s.refine(x, b)
+		switch {
 		case !kernel.Finite(found.b):
 			err = errNotFinite
 		case !found.passable():
@@ -44,7 +45,8 @@ func (s *Solver) probe() error {
 		b[i] = (random.Float64() - 0.5) / s.scales[i]
 	}
 	s.substitute(x, b)
-	if s.refine(x, b).passable() {
+	found := s.refine(x, b)
+	if found.passable() {
 		return nil
 	}
 	return errSingular
@@ -59,15 +61,23 @@ func (n norms) within(backwardError float64) bool {
 
 func (n norms) passable() bool { return n.within(passableError) && n.residual <= passableResidual*n.b }
 
+// include raises each norm to that of another part of the vectors.
+func (n *norms) include(x, b, residual float64) {
+	n.x = max(n.x, x)
+	n.b = max(n.b, b)
+	n.residual = max(n.residual, residual)
+}
+
 func (s *Solver) largestNorms() (all norms) {
 	for _, row := range s.norms {
-		all = norms{max(all.x, row.x), max(all.b, row.b), max(all.residual, row.residual)}
+		all.include(row.x, row.b, row.residual)
 	}
 	return all
 }
 
 func (s *Solver) refine(x, b []float64) norms {
-	for last := math.Inf(1); ; {
+	last := math.Inf(1)
+	for {
 		s.x, s.b = x, b
 		s.team.Run(len(s.norms), s.checkJob)
 		found := s.largestNorms()
@@ -85,11 +95,20 @@ func (s *Solver) refine(x, b []float64) norms {
 // subtractProduct takes A·x from the residual on a row of the grid.
 func (s *Solver) subtractProduct(residual []float64, k int) {
 	n := s.n
-	for dk := max(1-k, 0); dk < min(n+1-k, 3); dk++ {
-		x := s.x[(k+dk-1)*n:][:n]
+	for dk := range 3 {
+		row := k + dk - 1
+		if row < 0 || row >= n {
+			continue
+		}
+		x := s.x[row*n:][:n]
 		for dj, weights := range s.matrix.Weights[dk] {
-			for j := max(1-dj, 0); weights != nil && j < min(n+1-dj, n); j++ {
-				residual[j] -= weights[k*n+j] * x[j+dj-1]
+			if weights == nil {
+				continue
+			}
+			shift := dj - 1
+			from, to := max(0, -shift), min(n, n-shift) // the nodes that have this neighbour
+			for j := from; j < to; j++ {
+				residual[j] -= weights[k*n+j] * x[j+shift]
 			}
 		}
 	}
@@ -107,7 +126,7 @@ func (s *Solver) checkChunk(k, _ int) {
 	var found norms
 	for j, r := range residual {
 		i := k*s.chunk + j
-		found = norms{max(found.x, math.Abs(s.x[i])), max(found.b, math.Abs(s.scales[i]*s.b[i])), max(found.residual, math.Abs(s.scales[i]*r))}
+		found.include(math.Abs(s.x[i]), math.Abs(s.scales[i]*s.b[i]), math.Abs(s.scales[i]*r))
 	}
 	s.norms[k] = found
 }
@@ -132,7 +151,7 @@ func (f *front) forward() {
 			v[y*p.w+x] = s.scales[node] * s.b[node]
 		}
 	}
-	for i, node := range f.nodes[:min(f.pivots, len(f.nodes))] {
+	for i, node := range f.pivotNodes() {
 		v[i] = s.scales[node] * s.b[node]
 	}
 	clear(v[f.pivots:])
@@ -159,8 +178,11 @@ func (f *front) forward() {
 func (f *front) backward() {
 	s, v := f.solver, f.vector
 	for q := range f.parts {
+		if q == middle {
+			continue
+		}
 		p := &f.parts[q]
-		for y := 0; q != middle && y < p.h; y++ {
+		for y := range p.h {
 			for x := range p.w {
 				v[p.start+y*p.w+x] = s.x[(p.y+y)*s.n+p.x+x]
 			}
@@ -174,7 +196,7 @@ func (f *front) backward() {
 		row := f.top[i*stride:][:len(v)]
 		v[i] = (v[i] - floats.Dot(row[i+1:], v[i+1:])) / row[i]
 	}
-	for i, node := range f.nodes[:min(f.pivots, len(f.nodes))] {
+	for i, node := range f.pivotNodes() {
 		s.x[node] = v[i]
 	}
 	p := &f.parts[middle]

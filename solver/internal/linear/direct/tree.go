@@ -5,6 +5,9 @@ import "github.com/masweep/masweep/solver/internal/grid"
 // leafArea bounds the mean number of mesh cells in a box that is not cut any further.
 const leafArea = 25
 
+// paddedOrder is the least order of a front whose rows are worth padding against cache conflicts.
+const paddedOrder = 256
+
 // A tree is the nested dissection of the grid. Level l has 2^l boxes, parted by lines of
 // unknowns; even levels cut theirs across x, odd ones across y, and the last not at all.
 type tree struct {
@@ -26,8 +29,10 @@ func cuts(level int) (x, y int) { return (level + 1) / 2, level / 2 }
 
 // interval returns the first unknown and the length of the i-th of the 2^cuts pieces of an axis.
 func (t tree) interval(cuts, i int) (first, length int) {
-	first = i * (t.n + 1) >> cuts
-	return first, (i+1)*(t.n+1)>>cuts - first - 1
+	cells := t.n + 1
+	first = (i * cells) >> cuts
+	next := ((i + 1) * cells) >> cuts
+	return first, next - first - 1 // a separator lies between the two
 }
 
 // children returns the numbers, in the next level, of the halves of a box.
@@ -36,8 +41,9 @@ func children(level, box int) [2]int {
 		return [2]int{2 * box, 2*box + 1}
 	}
 	x, _ := cuts(level)
-	low := box + box>>x<<x
-	return [2]int{low, low + 1<<x}
+	perRow, row := 1<<x, box>>x
+	low := box + row*perRow // each row of boxes below has become two
+	return [2]int{low, low + perRow}
 }
 
 // A part is a rectangle of unknowns, which a front numbers from start, along x first.
@@ -62,7 +68,7 @@ func (s *shape) set(t tree, level, box int) {
 	y, h := t.interval(cy, k)
 	inner := part{x: x, y: y, w: w, h: h}
 	switch {
-	case level == t.last:
+	case level == t.last: // a leaf is all pivots
 	case level%2 == 0:
 		_, half := t.interval(cx+1, 2*i)
 		inner.x, inner.w = x+half, 1
@@ -70,13 +76,17 @@ func (s *shape) set(t tree, level, box int) {
 		_, half := t.interval(cy+1, 2*k)
 		inner.y, inner.h = y+half, 1
 	}
+	// The ring is one unknown thick, and absent where the box meets the boundary.
 	xs, ws := [3]int{x - 1, x, x + w}, [3]int{min(x, 1), w, min(t.n-x-w, 1)}
 	ys, hs := [3]int{y - 1, y, y + h}, [3]int{min(y, 1), h, min(t.n-y-h, 1)}
 	next := inner.size()
 	for q := range s.parts {
 		p := &s.parts[q]
-		p.x, p.y, p.w, p.h, p.start = xs[q%3], ys[q/3], ws[q%3], hs[q/3], next
-		if q == middle || q%2 == 0 && !t.corners {
+		p.x, p.w = xs[q%3], ws[q%3]
+		p.y, p.h = ys[q/3], hs[q/3]
+		p.start = next
+		corner := q%2 == 0
+		if q == middle || (corner && !t.corners) {
 			p.w = 0
 		}
 		next += p.size()
@@ -86,6 +96,14 @@ func (s *shape) set(t tree, level, box int) {
 }
 
 func (s *shape) order() int { return s.pivots + s.ring }
+
+// pivotNodes returns the pivots of a graph's front. That of a rectangle lists none.
+func (s *shape) pivotNodes() []int32 {
+	if s.nodes == nil {
+		return nil
+	}
+	return s.nodes[:s.pivots]
+}
 
 // position returns the number in the front of unknown (x, y), or -1.
 func (s *shape) position(x, y int) int {
@@ -110,9 +128,9 @@ func (s *shape) position(x, y int) int {
 	return p.start + y*p.w + x
 }
 
-// stride is the spacing of the pivot rows. Only long ones are worth padding against cache conflicts.
+// stride is the spacing of the pivot rows.
 func (s *shape) stride() int {
-	if s.order() < 256 {
+	if s.order() < paddedOrder {
 		return s.order()
 	}
 	return grid.Stride(s.order())
@@ -162,7 +180,7 @@ func (t tree) total() (all extent, updates [2]int) {
 		for _, y := range t.classes(cy) {
 			for _, x := range t.classes(cx) {
 				if count := x.count * y.count; count > 0 {
-					s.set(t, level, y.example<<cx+x.example)
+					s.set(t, level, (y.example<<cx)+x.example)
 					all.add(&s, count)
 				}
 			}

@@ -31,10 +31,10 @@ func NewDense(n, modes int, hx, hy float64, t *team.Team, arena *grid.Arena) *De
 	t.Run(size, func(i, _ int) {
 		j0, k0 := i%n, i/n
 		for k := range n {
-			near, far := cosines.row(max(k-k0, k0-k)), cosines.row(k+k0+2)
+			near, far := cosines.row(distance(k, k0)), cosines.row(k+k0+2)
 			row := entries[i*size+k*n:][:n]
 			for j := range row {
-				difference, sum := max(j-j0, j0-j), j+j0+2
+				difference, sum := distance(j, j0), j+j0+2
 				row[j] = ((near[difference] - near[sum]) - (far[difference] - far[sum])) / 4
 			}
 		}
@@ -48,10 +48,13 @@ func NewDense(n, modes int, hx, hy float64, t *team.Team, arena *grid.Arena) *De
 	return d
 }
 
+func distance(i, j int) int { return max(i-j, j-i) }
+
 // DenseMemory returns the peak bytes of a [Dense], or math.MaxInt64 if they are more.
 func DenseMemory(n, modes int) int64 {
 	m, span, size := min(modes, n), 2*n+1, int64(n)*int64(n)
-	tables := overhead + 8*int64(wavesSize(n, span, m)+matrixSize(span, m)+matrixSize(span, span)+matrixSize(m, m))
+	values := wavesSize(n, span, m) + matrixSize(span, m) + matrixSize(span, span) + matrixSize(m, m)
+	tables := overhead + 8*int64(values)
 	if size > (math.MaxInt64-tables)/8/max(size, 1) {
 		return math.MaxInt64
 	}

@@ -19,6 +19,7 @@ import (
 
 const (
 	strip = 16 // the kernel's products have a multiple of so many columns
+	quad  = 4  // and a multiple of so many rows
 	tile  = 64 // rows and columns in a task of a product
 
 	overhead = 1 << 10 // bytes in structures and closures
@@ -35,7 +36,8 @@ func matrixSize(rows, cols int) int {
 }
 
 func newMatrix(rows, cols int, arena *grid.Arena) matrix {
-	return matrix{rows, cols, grid.Stride(grid.RoundUp(cols, strip)), arena.Floats(matrixSize(rows, cols))}
+	stride := grid.Stride(grid.RoundUp(cols, strip))
+	return matrix{rows: rows, cols: cols, stride: stride, data: arena.Floats(matrixSize(rows, cols))}
 }
 
 func (m matrix) row(i int) []float64 { return m.data[i*m.stride:][:m.cols] }
@@ -50,12 +52,14 @@ func (p pass) run(t *team.Team) { t.Run(p.tasks, p.job) }
 
 // product returns the pass that sets c to a·b.
 func product(c, a, b matrix) pass {
-	rows, cols := grid.RoundUp(c.rows, 4), grid.RoundUp(c.cols, strip)
-	across := (cols + tile - 1) / tile
-	return pass{(rows + tile - 1) / tile * across, func(task, _ int) {
+	rows, cols := grid.RoundUp(c.rows, quad), grid.RoundUp(c.cols, strip)
+	down, across := (rows+tile-1)/tile, (cols+tile-1)/tile
+	return pass{down * across, func(task, _ int) {
 		i, first := task/across*tile, task%across*tile
+		height := min(tile, rows-i)
 		for j := first; j < min(first+tile, cols); j += strip {
-			kernel.Product(c.data[i*c.stride+j:], c.stride, a.data[i*a.stride:], a.stride, 1, b.data[j:], b.stride, min(tile, rows-i), strip, a.cols)
+			dst, left, right := c.data[i*c.stride+j:], a.data[i*a.stride:], b.data[j:]
+			kernel.Product(dst, c.stride, left, a.stride, 1, right, b.stride, height, strip, a.cols)
 		}
 	}}
 }
@@ -118,7 +122,8 @@ func aliasSum(a float64, first, step, last int) (sum float64) {
 		return sum
 	}
 	h := float64(step)
-	from, to := float64(p), float64(p+((last-p)/step+1)*step)
+	remaining := (last-p)/step + 1
+	from, to := float64(p), float64(p+remaining*step)
 	integral := math.Atan(a*(to-from)/(a*a+from*to)) / (a * h)
 	return sum + integral + endTerms(a, from, h) - endTerms(a, to, h)
 }

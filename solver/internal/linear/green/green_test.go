@@ -28,9 +28,15 @@ type form struct {
 	memory func(n, modes int) int64
 }
 
-var forms = []form{
-	{"series", func(n, m int, t *team.Team, a *grid.Arena) solver { return NewSeries(n, m, hx, hy, t, a) }, SeriesMemory},
-	{"dense", func(n, m int, t *team.Team, a *grid.Arena) solver { return NewDense(n, m, hx, hy, t, a) }, DenseMemory},
+var (
+	series = form{"series", func(n, m int, t *team.Team, a *grid.Arena) solver { return NewSeries(n, m, hx, hy, t, a) }, SeriesMemory}
+	dense  = form{"dense", func(n, m int, t *team.Team, a *grid.Arena) solver { return NewDense(n, m, hx, hy, t, a) }, DenseMemory}
+	forms  = []form{series, dense}
+)
+
+type example struct {
+	form     form
+	n, modes int
 }
 
 func resources(ctx context.Context, tb testing.TB, threads int) (*team.Team, *grid.Arena) {
@@ -108,8 +114,8 @@ func TestAliasSum(t *testing.T) {
 }
 
 func TestAnyThreads(t *testing.T) {
-	for i, c := range [][3]int{{0, 150, 77}, {0, 131, 300}, {0, 9, 32768}, {1, 37, 50}} {
-		f, n, modes := forms[c[0]], c[1], c[2]
+	for i, c := range []example{{series, 150, 77}, {series, 131, 300}, {series, 9, 32768}, {dense, 37, 50}} {
+		f, n, modes := c.form, c.n, c.modes
 		b := noise(n)
 		want := solve(t, f.start(t.Context(), t, n, modes, 1), b)
 		for _, threads := range []int{2, 5} {
@@ -123,8 +129,9 @@ func TestAnyThreads(t *testing.T) {
 func TestFormsAgreeAcrossTiles(t *testing.T) {
 	const n, modes = 67, 66
 	b := noise(n)
-	series, dense := solve(t, forms[0].start(t.Context(), t, n, modes, 2), b), solve(t, forms[1].start(t.Context(), t, n, modes, 2), b)
-	if got := floats.Distance(series, dense, 2) / floats.Norm(series, 2); math.IsNaN(got) || got > 1e-12 {
+	bySeries := solve(t, series.start(t.Context(), t, n, modes, 2), b)
+	byMatrix := solve(t, dense.start(t.Context(), t, n, modes, 2), b)
+	if got := floats.Distance(bySeries, byMatrix, 2) / floats.Norm(bySeries, 2); math.IsNaN(got) || got > 1e-12 {
 		t.Errorf("they differ by %g", got)
 	}
 }
@@ -164,11 +171,11 @@ func TestMemory(t *testing.T) {
 }
 
 func BenchmarkSolve(b *testing.B) {
-	for _, c := range [][2]int{{0, 100}, {0, 1000}, {1, 50}, {1, 100}} {
-		f, n := forms[c[0]], c[1]
+	for _, c := range []example{{series, 100, 100}, {series, 1000, 1000}, {dense, 50, 50}, {dense, 100, 100}} {
+		f, n := c.form, c.n
 		for threads := 1; threads <= 2; threads++ {
 			b.Run(fmt.Sprintf("%s/n=%d/threads=%d", f.name, n, threads), func(b *testing.B) {
-				s, x, rhs := f.start(b.Context(), b, n, n, threads), noise(n), noise(n)
+				s, x, rhs := f.start(b.Context(), b, n, c.modes, threads), noise(n), noise(n)
 				for b.Loop() {
 					_, _ = s.Solve(x, rhs)
 				}

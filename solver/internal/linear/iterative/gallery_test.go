@@ -16,7 +16,8 @@ func floats(size int) []float64 { return make([]float64, size) }
 func start(ctx context.Context, tb testing.TB, a *stencil.Matrix, o Options, threads int) *Solver {
 	tb.Helper()
 	workers, arena := team.New(ctx, threads), new(grid.Arena)
-	tb.Cleanup(func() { workers.Close(); arena.Release() })
+	tb.Cleanup(arena.Release)
+	tb.Cleanup(workers.Close)
 	s := New(a.N, o, workers, arena)
 	if err := s.SetMatrix(a); err != nil {
 		tb.Fatal(err)

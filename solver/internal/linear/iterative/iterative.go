@@ -34,6 +34,9 @@ var methods = [...]struct {
 	BiCGStab:   {krylov.NewBiCGStab, krylov.BiCGStabVectors},
 }
 
+// Vectors returns how many vectors an iteration holds.
+func (m Method) Vectors() int64 { return methods[m].vectors }
+
 // A Preconditioner is an approximation M to the matrix.
 type Preconditioner int
 
@@ -63,10 +66,11 @@ type Solver struct {
 
 // maxSteps bounds an iteration on a mesh of n points a side. Without multigrid the steps needed grow with n.
 func maxSteps(n int, o Options) int {
+	const withMultigrid, least, perPoint = 1000, 2000, 20
 	if o.Preconditioner == AMG {
-		return 1000
+		return withMultigrid
 	}
-	return max(2000, 20*n)
+	return max(least, perPoint*n)
 }
 
 // New returns a solver that is ready after SetMatrix, and valid until the arena is released.
@@ -76,10 +80,12 @@ func New(n int, o Options, t *team.Team, arena *grid.Arena) *Solver {
 	switch o.Preconditioner {
 	case ILU:
 		factors := sparse.NewILU(t, arena)
-		s.setUp, c.Precondition = factors.Set, factors.Apply
+		s.setUp = factors.Set
+		c.Precondition = factors.Apply
 	case AMG:
 		hierarchy := amg.New(t, arena.Floats(n*n))
-		s.setUp, c.Precondition = func(a *sparse.Stencil) error { return hierarchy.Set(a) }, hierarchy.Apply
+		s.setUp = func(a *sparse.Stencil) error { return hierarchy.Set(a) }
+		c.Precondition = hierarchy.Apply
 	case Custom:
 		c.Precondition = o.Apply
 	}
@@ -90,7 +96,8 @@ func New(n int, o Options, t *team.Team, arena *grid.Arena) *Solver {
 // SetMatrix prepares to solve with a, reusing the memory of earlier calls. It does not copy a,
 // and must be called again whenever a changes.
 func (s *Solver) SetMatrix(a *stencil.Matrix) error {
-	if s.unready = s.a.Set(a); s.unready == nil && s.setUp != nil {
+	s.unready = s.a.Set(a)
+	if s.unready == nil && s.setUp != nil {
 		s.unready = s.setUp(s.a)
 	}
 	return s.unready
@@ -109,17 +116,25 @@ func (s *Solver) Solve(x, b []float64) (steps int, err error) {
 // Memory estimates the peak bytes of a Solver, without the matrix, x and b. The size of a
 // multigrid hierarchy is measured: it lies between those of isotropic and anisotropic matrices.
 func Memory(n int, corners bool, o Options) int64 {
+	const (
+		overhead         = 16 << 10
+		levelBytes       = 120 // for each unknown
+		balanceBytes     = 32  // likewise, and more for an unsymmetric matrix
+		workspaceBytes   = 100 // likewise, for building blocks of rows
+		largestWorkspace = 400 << 10
+	)
 	unknowns := int64(n) * int64(n)
-	bytes := 8*methods[o.Method].vectors*unknowns + 16<<10
+	vector := 8 * unknowns
+	bytes := o.Method.Vectors()*vector + overhead
 	switch {
 	case o.Preconditioner == ILU && corners:
-		bytes += 8 * 9 * unknowns
+		bytes += 9 * vector
 	case o.Preconditioner == ILU:
-		bytes += 8 * 5 * unknowns
+		bytes += 5 * vector
 	case o.Preconditioner == AMG:
-		bytes += 120*unknowns + min(100*unknowns, 400<<10) // the second term is for building blocks of rows
+		bytes += levelBytes*unknowns + min(workspaceBytes*unknowns, largestWorkspace)
 		if corners {
-			bytes += 32 * unknowns
+			bytes += balanceBytes * unknowns
 		}
 	}
 	return bytes

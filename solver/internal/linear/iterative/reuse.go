@@ -13,6 +13,9 @@ import (
 // up for. A row has moved if its product with a random vector in [0, 1) has, by more than drift.
 const drift, movedShare = 0.1, 0.01
 
+// Old levels get staleFactor times the steps that new ones took, and staleSpare more.
+const staleFactor, staleSpare = 2, 5
+
 // reuse keeps the coarse levels of a hierarchy while the matrix hardly changes, as in the last steps
 // of Newton's method. Building them costs as much as ten cycles.
 type reuse struct {
@@ -31,27 +34,36 @@ func (r *reuse) update() error {
 	var moved atomic.Int64
 	r.iteration.Team.Run(sparse.Blocks(size), func(block, _ int) {
 		far := int64(0)
-		for i := block * sparse.BlockRows; i < min((block+1)*sparse.BlockRows, size); i++ {
-			columns, values := r.a.Row(i, nil)
-			product := 0.0
-			for at, column := range columns {
-				product += values[at] * float64(uint32(column)*uint32(column+1)*0x9e3779b1)
-			}
-			r.latest[i] = float32(product / (1 << 32))
+		from, to := sparse.BlockRange(block, size)
+		for i := from; i < to; i++ {
+			r.latest[i] = r.randomProduct(i)
 			if math.Abs(float64(r.latest[i]-r.built[i])) > drift {
 				far++
 			}
 		}
 		moved.Add(far)
 	})
-	if r.stale = r.steps > 0 && float64(moved.Load()) <= movedShare*float64(size); r.stale {
+	r.stale = r.steps > 0 && float64(moved.Load()) <= movedShare*float64(size)
+	if r.stale {
 		return r.iteration.Team.Err()
 	}
 	return r.rebuild()
 }
 
+// randomProduct returns the product of row i with a fixed vector that looks random in [0, 1).
+func (r *reuse) randomProduct(i int) float32 {
+	columns, values := r.a.Row(i, nil)
+	product := 0.0
+	for at, column := range columns {
+		hash := uint32(column) * uint32(column+1) * sparse.HashFactor
+		product += values[at] * float64(hash)
+	}
+	return float32(product / (1 << 32))
+}
+
 func (r *reuse) rebuild() error {
-	r.built, r.latest, r.stale, r.steps = r.latest, r.built, false, 0
+	r.built, r.latest = r.latest, r.built
+	r.stale, r.steps = false, 0
 	return r.hierarchy.Set(r.a)
 }
 
@@ -59,9 +71,10 @@ func (r *reuse) rebuild() error {
 func (r *reuse) solve(x, b []float64) (steps int, err error) {
 	if r.stale {
 		limit := r.iteration.MaxSteps
-		r.iteration.MaxSteps = min(2*r.steps+5, limit)
+		r.iteration.MaxSteps = min(staleFactor*r.steps+staleSpare, limit)
 		steps, err = r.iteration.Solve(x, b)
-		if r.iteration.MaxSteps = limit; err == nil {
+		r.iteration.MaxSteps = limit
+		if err == nil {
 			return steps, nil
 		}
 		if err := r.rebuild(); err != nil {

@@ -35,8 +35,9 @@ func TestCoarseLevelsAreKeptOnlyWhileTheyServe(t *testing.T) {
 			t.Fatal(err)
 		}
 		steps, err := s.Solve(x, b)
-		if a.Residual(r, b, x); err != nil || max(slices.Max(r), -slices.Min(r)) > 1e-8*n {
-			t.Fatalf("residual %g after %d steps: %v", max(slices.Max(r), -slices.Min(r)), steps, err)
+		a.Residual(r, b, x)
+		if largest := max(slices.Max(r), -slices.Min(r)); err != nil || largest > 1e-8*n {
+			t.Fatalf("residual %g after %d steps: %v", largest, steps, err)
 		}
 		return steps
 	}
@@ -44,7 +45,7 @@ func TestCoarseLevelsAreKeptOnlyWhileTheyServe(t *testing.T) {
 	if steps := solve(0.051); steps > fresh+2 {
 		t.Errorf("a small change took %d steps, against %d", steps, fresh)
 	}
-	if steps := solve(1e-6); steps <= 2*fresh+5 || steps > 2*fresh+50 {
+	if steps := solve(1e-6); steps <= staleFactor*fresh+staleSpare || steps > 2*fresh+50 {
 		t.Errorf("a hidden change took %d steps, against %d: the old levels were not tried and then dropped", steps, fresh)
 	}
 	if steps := solve(1); steps > 30 {

@@ -24,7 +24,8 @@ func NewRows(a *sparse.Rows, n int, o Options, t *team.Team, arena *grid.Arena) 
 	switch o.Preconditioner {
 	case ILU:
 		factors := sparse.NewRowsILU(a)
-		s.Update, c.Precondition = factors.Set, factors.Apply
+		s.Update = factors.Set
+		c.Precondition = factors.Apply
 	case AMG:
 		hierarchy = amg.New(t, arena.Floats(a.Size()))
 		c.Precondition = hierarchy.Apply
@@ -32,12 +33,10 @@ func NewRows(a *sparse.Rows, n int, o Options, t *team.Team, arena *grid.Arena) 
 		c.Precondition = o.Apply
 	}
 	iteration := methods[o.Method].build(c)
-	if s.Solve = iteration.Solve; hierarchy != nil {
+	s.Solve = iteration.Solve
+	if hierarchy != nil {
 		r := &reuse{iteration: iteration, a: a, hierarchy: hierarchy}
 		s.Update, s.Solve = r.update, r.solve
 	}
 	return s
 }
-
-// Vectors returns how many vectors an iteration holds.
-func (m Method) Vectors() int64 { return methods[m].vectors }

@@ -21,22 +21,23 @@ type biCGStab struct {
 // symmetry. A step is one product with A, as in [NewCG], and the residual is tested in the same way.
 func NewBiCGStab(c Config) *Solver {
 	s := newSolver(c, "biconjugate gradients")
-	s.method = &biCGStab{s, s.vector(), s.vector(), s.vector(), s.vector(), s.vector()}
+	s.method = &biCGStab{Solver: s, shadow: s.vector(), p: s.vector(), v: s.vector(), t: s.vector(), z: s.vector()}
 	return s
 }
 
 func (m *biCGStab) iterate(x []float64) (steps int, err error) {
 	r, residual := m.b, m.normB
 	var rho, alpha, omega, normShadow float64
-	for !(residual <= m.goal) {
+	for !m.converged(residual) {
 		if err := m.check(steps, residual); err != nil {
 			return steps, err
 		}
-		if next := m.dot(m.shadow, r); omega != 0 && math.Abs(next) > orthogonal*residual*normShadow {
+		next := m.dot(m.shadow, r)
+		if omega != 0 && math.Abs(next) > orthogonal*residual*normShadow {
 			m.add(m.p, -omega, m.v)
 			m.redirect(m.p, next/rho*alpha/omega, r)
 			rho = next
-		} else {
+		} else { // start afresh from this residual
 			m.scale(m.shadow, 1, r)
 			m.scale(m.p, 1, r)
 			rho, normShadow = residual*residual, residual
@@ -44,17 +45,20 @@ func (m *biCGStab) iterate(x []float64) (steps int, err error) {
 		z := m.precondition(m.z, m.p)
 		m.A.Multiply(m.v, z)
 		steps++
-		if alpha = rho / m.dot(m.shadow, m.v); !kernel.Finite(alpha) {
+		alpha = rho / m.dot(m.shadow, m.v)
+		if !kernel.Finite(alpha) {
 			return steps, m.breakdown(steps)
 		}
 		m.add(x, alpha, z)
-		if residual = m.reduce(r, alpha, m.v); residual <= m.goal {
+		residual = m.reduce(r, alpha, m.v)
+		if m.converged(residual) {
 			break
 		}
 		z = m.precondition(m.z, r)
 		m.A.Multiply(m.t, z)
 		steps++
-		if omega = m.dot(m.t, r) / m.dot(m.t, m.t); !kernel.Finite(omega) {
+		omega = m.dot(m.t, r) / m.dot(m.t, m.t)
+		if !kernel.Finite(omega) {
 			return steps, m.breakdown(steps)
 		}
 		m.add(x, omega, z)

@@ -15,17 +15,19 @@ type cg struct {
 // It carries on where A is not symmetric or not definite, and may then fail.
 func NewCG(c Config) *Solver {
 	s := newSolver(c, "conjugate gradients")
-	s.method = &cg{s, s.vector(), s.vector()}
+	s.method = &cg{Solver: s, p: s.vector(), q: s.vector()}
 	return s
 }
 
 func (m *cg) iterate(x []float64) (steps int, err error) {
-	r, residual, previous := m.b, m.normB, 0.0
-	for ; !(residual <= m.goal); steps++ {
+	r, residual := m.b, m.normB
+	var previous float64 // rho at the last step
+	for ; !m.converged(residual); steps++ {
 		if err := m.check(steps, residual); err != nil {
 			return steps, err
 		}
-		z, rho := m.precondition(m.q, r), residual*residual
+		z := m.precondition(m.q, r)
+		rho := residual * residual
 		if m.Precondition != nil {
 			rho = m.dot(r, z)
 		}
@@ -39,7 +41,8 @@ func (m *cg) iterate(x []float64) (steps int, err error) {
 			return steps, m.breakdown(steps + 1)
 		}
 		m.add(x, alpha, m.p)
-		previous, residual = rho, m.reduce(r, alpha, m.q)
+		residual = m.reduce(r, alpha, m.q)
+		previous = rho
 	}
 	return steps, nil
 }

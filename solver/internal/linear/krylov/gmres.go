@@ -43,7 +43,8 @@ func NewGMRES(c Config) *Solver {
 	for i := range m.basis {
 		m.basis[i] = s.vector()
 	}
-	m.project, m.combine, s.method = m.projectBlock, m.combineBlock, m
+	m.project, m.combine = m.projectBlock, m.combineBlock
+	s.method = m
 	return s
 }
 
@@ -58,10 +59,12 @@ func (m *gmres) iterate(x []float64) (steps int, err error) {
 		}
 		m.scale(m.basis[0], 1/residual, r)
 		m.g[0] = residual
+		goal := max(m.goal, cycleGain*residual)
 		k := 0
-		for goal := max(m.goal, cycleGain*residual); k < restart && steps < m.MaxSteps && math.Abs(m.g[k]) > goal; k++ {
+		for ; k < restart && steps < m.MaxSteps && math.Abs(m.g[k]) > goal; k++ {
 			steps++
-			if !m.extend(k) || m.Team.Err() != nil {
+			extended := m.extend(k)
+			if !extended || m.Team.Err() != nil {
 				return steps, m.breakdown(steps)
 			}
 		}
@@ -90,8 +93,10 @@ func (m *gmres) extend(k int) bool {
 	for i, r := range m.rotations[:k] {
 		h[i], h[i+1] = r.cos*h[i]+r.sin*h[i+1], r.cos*h[i+1]-r.sin*h[i]
 	}
-	pivot, r := math.Hypot(h[k], length), &m.rotations[k]
-	r.cos, r.sin, h[k] = h[k]/pivot, length/pivot, pivot
+	pivot := math.Hypot(h[k], length)
+	r := &m.rotations[k]
+	r.cos, r.sin = h[k]/pivot, length/pivot
+	h[k] = pivot
 	m.g[k], m.g[k+1] = r.cos*m.g[k], -r.sin*m.g[k]
 	return pivot > 0 && kernel.Finite(pivot)
 }

@@ -16,6 +16,9 @@ const (
 	epsilon   = 0x1p-52
 	blowUp    = 1e10 // growth of the residual that counts as divergence
 	worstStop = 1e-6 // a rounding floor above this relative residual means that A is singular
+	stagnant  = 0.9  // a residual that keeps more than this share of the last has ceased to fall
+
+	largestExponent = 1000 // of the scale of b, so that its inverse is finite too
 )
 
 // An Operator is the matrix A.
@@ -81,7 +84,7 @@ func (s *Solver) solve(x, b []float64) (steps int, err error) {
 		return 0, nil
 	}
 	_, exponent := math.Frexp(largest)
-	scale := math.Ldexp(1, min(max(exponent, -1000), 1000))
+	scale := math.Ldexp(1, min(max(exponent, -largestExponent), largestExponent))
 	s.scale(s.b, 1/scale, b)
 	s.normB = s.norm(s.b)
 	s.goal = max(s.Tol, epsilon) * s.normB
@@ -95,12 +98,15 @@ func (s *Solver) solve(x, b []float64) (steps int, err error) {
 	return steps, nil
 }
 
+// converged reports whether a residual has met the goal. A NaN has not.
+func (s *Solver) converged(residual float64) bool { return residual <= s.goal }
+
 // check returns why an iteration that has not converged must stop, if it must.
 func (s *Solver) check(steps int, residual float64) error {
 	switch {
 	case s.Team.Err() != nil:
 		return s.Team.Err()
-	case !(residual <= blowUp*s.normB):
+	case residual > blowUp*s.normB || math.IsNaN(residual):
 		return fmt.Errorf("%s diverged at step %d", s.name, steps)
 	case steps >= s.MaxSteps:
 		return fmt.Errorf("%s did not reach linear_tol in %d steps", s.name, steps)
@@ -115,8 +121,12 @@ func (s *Solver) breakdown(steps int) error {
 // settled reports whether a true residual has met the goal, or has ceased to fall at the size
 // that the rounding of x explains.
 func (s *Solver) settled(x []float64, residual, previous float64) bool {
-	return residual <= s.goal ||
-		residual > 0.9*previous && residual <= worstStop*s.normB && residual <= 2*epsilon*s.A.Norm()*s.norm(x)
+	if s.converged(residual) {
+		return true
+	}
+	ceasedToFall := residual > stagnant*previous
+	small := residual <= worstStop*s.normB
+	return ceasedToFall && small && residual <= 2*epsilon*s.A.Norm()*s.norm(x)
 }
 
 // precondition returns M⁻¹r: in z, or r itself if M = I.

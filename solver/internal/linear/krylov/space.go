@@ -50,7 +50,10 @@ func (s *space) total() (sum float64) {
 }
 
 func (s *space) zero(y []float64) {
-	s.run(y, 0, y, func(y []float64, _ float64, _ []float64) float64 { clear(y); return 0 })
+	s.run(y, 0, y, func(y []float64, _ float64, _ []float64) float64 {
+		clear(y)
+		return 0
+	})
 }
 
 // largest returns max |x|, or NaN if x holds one.
@@ -58,7 +61,7 @@ func (s *space) largest(x []float64) (largest float64) {
 	s.run(x, 0, x, func(_ []float64, _ float64, x []float64) float64 {
 		var bits uint64 // magnitudes are ordered as their bits are, with NaN last
 		for _, v := range x {
-			bits = max(bits, math.Float64bits(v)<<1)
+			bits = max(bits, math.Float64bits(v)<<1) // the shift drops the sign
 		}
 		return math.Float64frombits(bits >> 1)
 	})
@@ -80,12 +83,18 @@ func (s *space) scale(y []float64, a float64, x []float64) {
 
 // add adds a·x to y.
 func (s *space) add(y []float64, a float64, x []float64) {
-	s.run(y, a, x, func(y []float64, a float64, x []float64) float64 { floats.AddScaled(y, a, x); return 0 })
+	s.run(y, a, x, func(y []float64, a float64, x []float64) float64 {
+		floats.AddScaled(y, a, x)
+		return 0
+	})
 }
 
 // redirect sets y = x + a·y.
 func (s *space) redirect(y []float64, a float64, x []float64) {
-	s.run(y, a, x, func(y []float64, a float64, x []float64) float64 { floats.AddScaledTo(y, x, a, y); return 0 })
+	s.run(y, a, x, func(y []float64, a float64, x []float64) float64 {
+		floats.AddScaledTo(y, x, a, y)
+		return 0
+	})
 }
 
 // reduce subtracts a·x from y, and returns the norm of what is left.

@@ -11,7 +11,7 @@ type stationary struct {
 // NewStationary returns the iteration x += M⁻¹(b - A·x).
 func NewStationary(c Config) *Solver {
 	s := newSolver(c, "the stationary iteration")
-	s.method = &stationary{s, s.vector(), s.vector()}
+	s.method = &stationary{Solver: s, r: s.vector(), z: s.vector()}
 	return s
 }
 

@@ -21,8 +21,9 @@ type level struct {
 // the smoother needs couplings of like strength, so an axis waits while another has far shorter cells.
 func (s shape) toHalve() (axes []int) {
 	for axis := s.dim - 1; axis >= 0; axis-- {
-		waits := func(other int) bool { return s.dim == 3 && s.n[other] > coarsestN && s.h[axis] > 2*s.h[other] }
-		if s.n[axis] > coarsestN && !waits(0) && !waits(1) && !waits(2) {
+		farShorter := func(other int) bool { return s.n[other] > coarsestN && s.h[axis] > 2*s.h[other] }
+		waits := s.dim == 3 && (farShorter(0) || farShorter(1) || farShorter(2))
+		if s.n[axis] > coarsestN && !waits {
 			axes = append(axes, axis)
 		}
 	}
@@ -38,23 +39,27 @@ func newLevel(m *matrix, w *workers, arena *grid.Arena) *level {
 	var t *transfer
 	for _, axis := range axes {
 		t = newTransfer(m, axis, w, arena)
-		l.transfers, m = append(l.transfers, t), t.coarse
+		l.transfers = append(l.transfers, t)
+		m = t.coarse
 	}
-	t.x, l.next = arena.Floats(m.size()), newLevel(m, w, arena)
+	t.x = arena.Floats(m.size())
+	l.next = newLevel(m, w, arena)
 	return l
 }
 
 // levelFloats returns the number of values in a level and all below it.
 func levelFloats(s shape, offsets []Offset) int64 {
-	count := int64(len(offsets)+4) * int64(s.size())
+	const smootherVectors = 4 // three diagonals and the correction
+	count := int64(len(offsets)+smootherVectors) * int64(s.size())
 	axes := s.toHalve()
 	if axes == nil {
 		return count
 	}
 	for i, axis := range axes {
-		count += int64(s.size())
+		count += int64(s.size()) // the weights of the interpolation
 		s, offsets = halve(s, offsets, axis)
-		if count += int64(s.size()); i+1 < len(axes) {
+		count += int64(s.size()) // the coarse b
+		if i+1 < len(axes) {     // the last matrix counts with the next level
 			count += int64(len(offsets)) * int64(s.size())
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
@@ -11,17 +12,18 @@ import (
 )
 
 const (
-	maxRestart = 16
-	leastGain  = 0.2 // a first step can gain far more than the next, by removing one smooth mode
+	maxRestart   = 16
+	shortRestart = 5
+	leastGain    = 0.2 // a first step can gain far more than the next, by removing one smooth mode
 )
 
 // restartFor returns the number of steps between restarts. Mixed derivatives give the smoother a few
 // growing modes, which GMRES must remember.
-func restartFor(dim int, offsets []Offset) int {
-	if len(offsets) > 2*dim+1 {
+func restartFor(offsets []Offset) int {
+	if slices.ContainsFunc(offsets, Offset.isDiagonal) {
 		return maxRestart
 	}
-	return 5
+	return shortRestart
 }
 
 var errNotFinite = errors.New("the solution of the linear system is not finite")
@@ -46,32 +48,51 @@ type gmres struct {
 }
 
 func newGMRES(m *matrix, w *workers, arena *grid.Arena) *gmres {
-	g := &gmres{level: newLevel(m, w, arena), workers: w, x: arena.Floats(m.size()), b: arena.Floats(m.size()), sums: make([][maxRestart + 1]float64, m.rows())}
-	for range restartFor(m.dim, m.offsets) + 1 {
+	g := &gmres{
+		level:   newLevel(m, w, arena),
+		workers: w,
+		x:       arena.Floats(m.size()),
+		b:       arena.Floats(m.size()),
+		sums:    make([][maxRestart + 1]float64, m.rows()),
+	}
+	for range restartFor(m.offsets) + 1 {
 		g.basis = append(g.basis, arena.Floats(m.size()))
 	}
-	g.multiply = w.byRows(m, func(row int, _ *scratch) { m.subtract(m.part(g.b, row), m.zeros, m.couplings, g.basis[g.count-1], row) })
-	g.project = w.byRows(m, func(row int, _ *scratch) {
-		for i, v := range g.basis[:g.count] {
-			g.sums[row][i] = mesh.Dot(m.part(v, row), m.part(g.basis[g.count], row))
-		}
-	})
-	g.orthogonalise = w.byRows(m, func(row int, _ *scratch) {
-		next := m.part(g.basis[g.count], row)
-		g.combine(next, g.scale, g.weights[:g.count], 0, row)
-		g.sums[row][0] = mesh.Dot(next, next)
-	})
-	g.update = w.byRows(m, func(row int, _ *scratch) {
-		x := m.part(g.x, row)
-		if g.first {
-			clear(x)
-		}
-		g.combine(x, 1, g.weights[:g.count+1], 0, row)
-		if g.residual[0] != 0 {
-			g.combine(m.part(g.basis[0], row), g.residual[0], g.residual[1:g.count+1], 1, row)
-		}
-	})
+	g.multiply = w.byRows(m, g.multiplyRow)
+	g.project = w.byRows(m, g.projectRow)
+	g.orthogonalise = w.byRows(m, g.orthogonaliseRow)
+	g.update = w.byRows(m, g.updateRow)
 	return g
+}
+
+// multiplyRow sets b to -A times the last vector of the basis.
+func (g *gmres) multiplyRow(row int, _ *scratch) {
+	g.subtract(g.part(g.b, row), g.zeros, g.couplings, g.basis[g.count-1], row)
+}
+
+func (g *gmres) projectRow(row int, _ *scratch) {
+	next := g.part(g.basis[g.count], row)
+	for i, v := range g.basis[:g.count] {
+		g.sums[row][i] = mesh.Dot(g.part(v, row), next)
+	}
+}
+
+func (g *gmres) orthogonaliseRow(row int, _ *scratch) {
+	next := g.part(g.basis[g.count], row)
+	g.combine(next, g.scale, g.weights[:g.count], 0, row)
+	g.sums[row][0] = mesh.Dot(next, next)
+}
+
+// updateRow adds to x, and makes the residual the first vector of the basis if there is one.
+func (g *gmres) updateRow(row int, _ *scratch) {
+	x := g.part(g.x, row)
+	if g.first {
+		clear(x)
+	}
+	g.combine(x, 1, g.weights[:g.count+1], 0, row)
+	if g.residual[0] != 0 {
+		g.combine(g.part(g.basis[0], row), g.residual[0], g.residual[1:g.count+1], 1, row)
+	}
 }
 
 // combine sets a row to keep times itself plus a combination of the basis, from the given vector on.
@@ -89,68 +110,96 @@ func (g *gmres) total(i int) (sum float64) {
 	return sum
 }
 
-// solve sets x, with an estimated relative error of tol, and returns the number of cycles. To save
-// passes the basis is not normalised: lengths holds its norms.
+// leastSquares is the small problem that GMRES solves between two restarts.
+type leastSquares struct {
+	lengths   [maxRestart + 1]float64             // of the basis, which is not normalised, to save passes
+	triangle  [maxRestart][maxRestart + 1]float64 // columns of the Hessenberg matrix, once rotated
+	rhs       [maxRestart + 1]float64             // rotated too
+	rotations [maxRestart]struct{ cos, sin float64 }
+}
+
+// rotate brings column k, with the given entry below it, into the triangle. It returns the share of
+// the residual that this step leaves.
+func (p *leastSquares) rotate(k int, below float64) float64 {
+	h := &p.triangle[k]
+	for i, r := range p.rotations[:k] {
+		h[i], h[i+1] = r.cos*h[i]+r.sin*h[i+1], r.cos*h[i+1]-r.sin*h[i]
+	}
+	pivot := math.Hypot(h[k], below)
+	r := &p.rotations[k]
+	r.cos, r.sin = h[k]/pivot, below/pivot
+	h[k] = pivot
+	p.rhs[k], p.rhs[k+1] = r.cos*p.rhs[k], -r.sin*p.rhs[k]
+	return r.sin
+}
+
+// solution returns the update of x and the residual after k steps, as combinations of the basis.
+// When the solve is done, the residual goes into the update.
+func (p *leastSquares) solution(k int, done bool) (update, residual [maxRestart + 1]float64) {
+	update = p.rhs
+	update[k], residual[k] = 0, p.rhs[k]
+	for i := k - 1; i >= 0; i-- {
+		update[i] /= p.triangle[i][i]
+		for j := range i {
+			update[j] -= update[i] * p.triangle[i][j]
+		}
+		r := p.rotations[i]
+		residual[i], residual[i+1] = -r.sin*residual[i+1], r.cos*residual[i+1]
+	}
+	for i, length := range p.lengths[:k+1] {
+		if done {
+			update[i] += residual[i]
+			residual[i] = 0
+		}
+		if length > 0 {
+			update[i] /= length
+			residual[i] /= length
+		}
+	}
+	return update, residual
+}
+
+// solve sets x, with an estimated relative error of tol, and returns the number of cycles.
 func (g *gmres) solve(tol float64, maxCycles int) (cycles int, err error) {
 	if tol >= OneCycle {
 		g.cycle(g.x, g.b)
 		return 1, nil
 	}
 	g.cycle(g.basis[0], g.b)
-	cycles, g.first = 1, true
-	for goal := 0.0; ; g.first = false {
-		var lengths, rhs [maxRestart + 1]float64
-		var triangle [maxRestart][maxRestart + 1]float64
-		var rotations [maxRestart]struct{ cos, sin float64 }
+	cycles = 1
+	var goal float64
+	for g.first = true; ; g.first = false {
 		g.count = 0
 		g.orthogonalise()
-		lengths[0] = math.Sqrt(g.total(0))
-		if rhs[0] = lengths[0]; g.first {
-			goal = tol * rhs[0]
+		norm := math.Sqrt(g.total(0))
+		if g.first {
+			goal = tol * norm
 		}
-		if rhs[0] == 0 || !kernel.Finite(rhs[0]) {
+		if norm == 0 || !kernel.Finite(norm) {
 			g.weights[0], g.residual[0] = 1, 0
-			if g.update(); rhs[0] != 0 {
+			g.update()
+			if norm != 0 {
 				return cycles, errNotFinite
 			}
 			return cycles, nil
 		}
 
+		var p leastSquares
+		p.lengths[0], p.rhs[0] = norm, norm
 		k, done, gain := 0, false, leastGain
 		for ; k+1 < len(g.basis) && !done && cycles < maxCycles; k++ {
-			h := triangle[k][:k+1]
-			below := g.extend(h, lengths[:k+2])
-			for i, r := range rotations[:k] {
-				h[i], h[i+1] = r.cos*h[i]+r.sin*h[i+1], r.cos*h[i+1]-r.sin*h[i]
-			}
-			pivot, r := math.Hypot(h[k], below), &rotations[k]
-			r.cos, r.sin, h[k] = h[k]/pivot, below/pivot, pivot
-			rhs[k], rhs[k+1] = r.cos*rhs[k], -r.sin*rhs[k]
-			if cycles++; !kernel.Finite(rhs[k+1]) {
+			below := g.extend(p.triangle[k][:k+1], p.lengths[:k+2])
+			share := p.rotate(k, below)
+			cycles++
+			if !kernel.Finite(p.rhs[k+1]) {
 				return cycles, errNotFinite
 			}
 			// The last, free cycle is taken to do as well as the worst step.
-			gain = max(gain, r.sin)
-			done = math.Abs(rhs[k+1])*gain <= goal
+			gain = max(gain, share)
+			done = math.Abs(p.rhs[k+1])*gain <= goal
 		}
 
-		g.weights, g.residual = rhs, [maxRestart + 1]float64{}
-		g.weights[k], g.residual[k] = 0, rhs[k]
-		for i := k - 1; i >= 0; i-- {
-			g.weights[i] /= triangle[i][i]
-			for j := range i {
-				g.weights[j] -= g.weights[i] * triangle[i][j]
-			}
-			g.residual[i], g.residual[i+1] = -rotations[i].sin*g.residual[i+1], rotations[i].cos*g.residual[i+1]
-		}
-		for i, length := range lengths[:k+1] {
-			if done {
-				g.weights[i], g.residual[i] = g.weights[i]+g.residual[i], 0
-			}
-			if length > 0 {
-				g.weights[i], g.residual[i] = g.weights[i]/length, g.residual[i]/length
-			}
-		}
+		g.weights, g.residual = p.solution(k, done)
 		g.update()
 		if err := g.workers.team.Err(); done || err != nil {
 			return cycles, err

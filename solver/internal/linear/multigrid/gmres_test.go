@@ -45,9 +45,17 @@ func shortleyWeller(dim int, level func(p [3]float64) float64) operator {
 
 func ball(dim int, radius float64) operator {
 	return shortleyWeller(dim, func(p [3]float64) float64 {
-		return math.Hypot(math.Hypot(p[0]-0.5, p[1]-0.5), float64(dim-2)*(p[2]-0.5)) - radius
+		distance := math.Hypot(p[0]-0.5, p[1]-0.5)
+		if dim == 3 {
+			distance = math.Hypot(distance, p[2]-0.5)
+		}
+		return distance - radius
 	})
 }
+
+func thinEllipse(p [3]float64) float64 { return math.Hypot(p[0]+p[1]-1, 30*(p[0]-p[1])) - 0.9 }
+
+func ring(p [3]float64) float64 { return math.Abs(math.Hypot(p[0]-0.5, p[1]-0.5)-0.3) - 0.15 }
 
 // rotated diffuses a thousand times more along the given angle than across it.
 func rotated(angle func(p [3]float64) float64) operator {
@@ -82,15 +90,20 @@ func neumann(p [3]float64, o Offset, h float64) float64 {
 // newTestSystem returns a system whose solution is a constant plus noise.
 func newTestSystem(t *testing.T, n, dim, axes, threads int, op operator) (g *gmres, want []float64) {
 	arena, helpers := new(grid.Arena), team.New(t.Context(), threads)
-	t.Cleanup(func() { helpers.Close(); arena.Release() })
+	t.Cleanup(arena.Release)
+	t.Cleanup(helpers.Close)
 	s, h := shapeOf(mesh.Box{Dim: dim, Hi: [3]float64{1, 1, 1}}, n), 1/float64(n+1)
 	point := func(j, row int) [3]float64 { return moved([3]float64{float64(j) * h}, s.node(row), h) }
 	spans := make([]span, s.rows())
 	for row := range spans {
 		at := s.node(row)
-		for j := 1; j <= n && slices.Min(at[1:dim]) >= 1 && slices.Max(at[:]) <= n; j++ {
+		if slices.Min(at[1:dim]) < 1 || slices.Max(at[:]) > n {
+			continue
+		}
+		for j := 1; j <= n; j++ {
 			if op(point(j, row), Offset{}, h) != 0 {
-				if spans[row].end = j + 1; spans[row].first == 0 {
+				spans[row].end = j + 1
+				if spans[row].first == 0 {
 					spans[row].first = j
 				}
 			}
@@ -128,8 +141,8 @@ func TestSolvesInFewCycles(t *testing.T) {
 		{"disk", 2, 1, 10, []int{1, 2, 3, 4, 5, 8, 31, 100, 255, 256}, ball(2, 0.5)},
 		{"short arms", 2, 1, 10, []int{39, 159}, ball(2, 0.25+1e-9)},
 		{"few unknowns", 2, 1, 10, []int{63, 64}, ball(2, 0.02)},
-		{"thin", 2, 1, 10, []int{50, 201}, shortleyWeller(2, func(p [3]float64) float64 { return math.Hypot(p[0]+p[1]-1, 30*(p[0]-p[1])) - 0.9 })},
-		{"ring", 2, 1, 10, []int{100}, shortleyWeller(2, func(p [3]float64) float64 { return math.Abs(math.Hypot(p[0]-0.5, p[1]-0.5)-0.3) - 0.15 })},
+		{"thin", 2, 1, 10, []int{50, 201}, shortleyWeller(2, thinEllipse)},
+		{"ring", 2, 1, 10, []int{100}, shortleyWeller(2, ring)},
 		{"ball", 3, 1, 13, []int{1, 2, 5, 16, 39}, ball(3, 0.5)},
 		{"neumann", 2, 1, 12, []int{100, 129}, neumann},
 		{"along x", 2, 2, 9, []int{100}, rotated(func([3]float64) float64 { return 0 })},
@@ -142,7 +155,8 @@ func TestSolvesInFewCycles(t *testing.T) {
 				cycles, err := g.solve(tol, c.cycles)
 				kernel.Difference(want, want, g.x, 1)
 				miss := math.Sqrt(mesh.Dot(want, want) / mesh.Dot(g.x, g.x))
-				if t.Log(cycles, miss); err != nil || !(miss <= 10*tol) {
+				t.Log(cycles, miss)
+				if err != nil || !(miss <= 10*tol) {
 					t.Errorf("relative error %.2g after %d cycles: %v", miss, cycles, err)
 				}
 			})
@@ -153,8 +167,8 @@ func TestSolvesInFewCycles(t *testing.T) {
 func TestThreadsChangeNoBit(t *testing.T) {
 	for dim, n := range map[int]int{2: 200, 3: 30} {
 		var solutions [2][]float64
-		for i := range solutions {
-			g, _ := newTestSystem(t, n, dim, 1, 1+2*i, ball(dim, 0.5))
+		for i, threads := range []int{1, 3} {
+			g, _ := newTestSystem(t, n, dim, 1, threads, ball(dim, 0.5))
 			if _, err := g.solve(1e-3, maxCycles); err != nil {
 				t.Fatal(err)
 			}

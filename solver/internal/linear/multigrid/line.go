@@ -11,7 +11,8 @@ type line struct{ lower, inverse, upper []float64 }
 func (d line) factorise(diagonal []float64) {
 	upper := 0.0
 	for i, pivot := range d.inverse {
-		if pivot += d.lower[i] * upper; !(pivot > leastPivot*diagonal[i]) {
+		pivot += d.lower[i] * upper
+		if !(pivot > leastPivot*diagonal[i]) { // or is NaN
 			pivot = diagonal[i]
 		}
 		inverse := 0.0
@@ -19,7 +20,8 @@ func (d line) factorise(diagonal []float64) {
 			inverse = 1 / pivot
 		}
 		upper = -d.upper[i] * inverse
-		d.lower[i], d.inverse[i], d.upper[i] = -d.lower[i]*inverse, inverse, upper
+		d.lower[i] = -d.lower[i] * inverse
+		d.inverse[i], d.upper[i] = inverse, upper
 	}
 }
 
@@ -28,7 +30,8 @@ func (d line) solve(x []float64) {
 	lower, inverse, upper := d.lower[:len(x)], d.inverse[:len(x)], d.upper[:len(x)]
 	carry, i := 0.0, 0
 	for ; i < len(x)-1; i += 2 {
-		a, b, l, m := x[i]*inverse[i], x[i+1]*inverse[i+1], lower[i], lower[i+1]
+		a, b := x[i]*inverse[i], x[i+1]*inverse[i+1]
+		l, m := lower[i], lower[i+1]
 		x[i] = a + l*carry
 		carry = (b + m*a) + (m*l)*carry
 		x[i+1] = carry
@@ -38,7 +41,8 @@ func (d line) solve(x []float64) {
 	}
 	carry = 0
 	for i = len(x) - 1; i > 0; i -= 2 {
-		a, b, l, m := x[i], x[i-1], upper[i], upper[i-1]
+		a, b := x[i], x[i-1]
+		l, m := upper[i], upper[i-1]
 		x[i] = a + l*carry
 		carry = (b + m*a) + (m*l)*carry
 		x[i-1] = carry
@@ -53,7 +57,7 @@ func (d line) solve(x []float64) {
 func (d line) negatedInverse(bands [][]float64, from int, spare []float64) {
 	n := len(d.inverse)
 	// An entry left of the diagonal is -left times the next in its row, and one above it is -up times the next in its column.
-	diagonal, left := bands[3][from:][:n], spare[from:][:n]
+	diagonal, left := bands[inverseReach][from:][:n], spare[from:][:n]
 	diagonal[n-1] = -d.inverse[n-1]
 	for i := n - 2; i >= 0; i-- {
 		if d.inverse[i+1] != 0 {
@@ -61,14 +65,14 @@ func (d line) negatedInverse(bands [][]float64, from int, spare []float64) {
 		}
 		diagonal[i] = -d.inverse[i] - d.upper[i]*left[i]*diagonal[i+1]
 	}
-	for k := 1; k <= 3; k++ {
-		below := bands[3-k][from:][:n]
-		kernel.SubtractProducts(below, below, bands[4-k][from:], spare[from-k:])
+	for k := 1; k <= inverseReach; k++ {
+		below, nearer := bands[inverseReach-k][from:][:n], bands[inverseReach-k+1]
+		kernel.SubtractProducts(below, below, nearer[from:], spare[from-k:])
 	}
 	up := left
 	kernel.Combine(up, -1, d.upper, 0, d.upper)
-	for k := 1; k <= 3; k++ {
-		above := bands[3+k][from:][:n]
-		kernel.SubtractProducts(above, above, bands[2+k][from+1:], up)
+	for k := 1; k <= inverseReach; k++ {
+		above, nearer := bands[inverseReach+k][from:][:n], bands[inverseReach+k-1]
+		kernel.SubtractProducts(above, above, nearer[from+1:], up)
 	}
 }

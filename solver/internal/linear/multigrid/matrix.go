@@ -10,38 +10,58 @@ import (
 // An Offset leads from a node to itself or to a neighbour: each entry is -1, 0 or 1.
 type Offset [3]int
 
-// margin is the number of zeros before node 0 of a row. It puts node 1 at the start of a cache line.
-const margin = 7
+// maxOffsets is the number of offsets that there are.
+const maxOffsets = 3 * 3 * 3
 
-// A shape lays out vectors by rows along x. The nodes of an axis are numbered from 1 to n, with one
-// zero before them and two after.
+// axes returns along how many axes an offset moves.
+func (o Offset) axes() int { return o[0]*o[0] + o[1]*o[1] + o[2]*o[2] }
+
+func (o Offset) isDiagonal() bool { return o.axes() > 1 }
+
+// padding is the number of zeros along an axis: one before its nodes and two after.
+const padding = 3
+
+// lineValues is the number of values in a cache line.
+const lineValues = 8
+
+// margin is the number of zeros before node 0 of a row. It puts node 1 at the start of a cache line.
+const margin = lineValues - 1
+
+// overhang is the room in a row beyond the padding, for the smoother's shifted diagonals.
+const overhang = 2
+
+// A shape lays out vectors by rows along x. The nodes of an axis are numbered from 1 to n, and padded.
 type shape struct {
 	dim int
 	n   [3]int
 	h   [3]float64 // the spacings
 }
 
-func (s shape) stride() int { return grid.RoundUp(margin+s.n[0]+5, 8) }
+func (s shape) stride() int { return grid.RoundUp(margin+s.n[0]+padding+overhang, lineValues) }
 func (s shape) size() int   { return s.rows() * s.stride() }
 
 func (s shape) rows() int {
 	if s.dim == 2 {
-		return s.n[1] + 3
+		return s.planeRows()
 	}
-	return (s.n[1] + 3) * (s.n[2] + 3)
+	return s.planeRows() * (s.n[2] + padding)
 }
 
+func (s shape) planeRows() int { return s.n[1] + padding }
+
 // row returns the number of the row through a node, or the distance in rows of an offset.
-func (s shape) row(at [3]int) int { return at[1] + at[2]*(s.n[1]+3) }
+func (s shape) row(at [3]int) int { return at[1] + at[2]*s.planeRows() }
 
 // node returns node 0 of a row.
-func (s shape) node(row int) [3]int { return [3]int{0, row % (s.n[1] + 3), row / (s.n[1] + 3)} }
+func (s shape) node(row int) [3]int { return [3]int{0, row % s.planeRows(), row / s.planeRows()} }
 
 // from returns a vector from node j of a row onwards.
 func (s shape) from(vector []float64, j, row int) []float64 { return vector[row*s.stride()+margin+j:] }
 
 // A span holds all the unknowns of a row.
 type span struct{ first, end int }
+
+func (s span) clamp(j int) int { return min(max(j, s.first), s.end) }
 
 // A coupling is the tridiagonal block between a row and one next to it.
 type coupling struct {
@@ -63,10 +83,18 @@ type matrix struct {
 }
 
 func newMatrix(s shape, offsets []Offset, spans []span, arena *grid.Arena) *matrix {
-	m := &matrix{shape: s, offsets: offsets, spans: spans, weights: arena.Floats(len(offsets) * s.size()), zeros: make([]float64, s.stride())}
+	m := &matrix{
+		shape:   s,
+		offsets: offsets,
+		weights: arena.Floats(len(offsets) * s.size()),
+		spans:   spans,
+		zeros:   make([]float64, s.stride()),
+	}
 	for _, o := range append([]Offset{{}}, offsets...) {
-		if o[0] = 0; !slices.ContainsFunc(m.couplings, func(c coupling) bool { return c.to == o }) {
-			m.couplings = append(m.couplings, coupling{o, s.row(o), m.slots(o, 0)})
+		o[0] = 0
+		known := slices.ContainsFunc(m.couplings, func(c coupling) bool { return c.to == o })
+		if !known {
+			m.couplings = append(m.couplings, coupling{to: o, shift: s.row(o), slots: m.slots(o, 0)})
 		}
 	}
 	for row, at := range spans {
@@ -121,7 +149,8 @@ func (m *matrix) trim(row int, _ *scratch) {
 	own := m.spans[row]
 	for slot, o := range m.offsets {
 		other, weights := m.spans[row+m.row(o)], m.at(slot, 0, row)
-		clear(weights[own.first:max(own.first, min(own.end, other.first-o[0]))])
-		clear(weights[min(own.end, max(own.first, other.end-o[0])):own.end])
+		from, to := own.clamp(other.first-o[0]), own.clamp(other.end-o[0]) // the nodes whose neighbour is in its span
+		clear(weights[own.first:from])
+		clear(weights[to:own.end])
 	}
 }

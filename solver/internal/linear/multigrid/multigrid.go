@@ -21,11 +21,15 @@ const OneCycle = 1
 // Offsets lists a node and the neighbours that differ from it along at most the given number of axes.
 // They are in the order of the nodes.
 func Offsets(dim, axes int) (offsets []Offset) {
-	for l := 2 - dim; l <= dim-2; l++ {
+	alongZ := []int{0}
+	if dim == 3 {
+		alongZ = []int{-1, 0, 1}
+	}
+	for _, l := range alongZ {
 		for k := -1; k <= 1; k++ {
 			for j := -1; j <= 1; j++ {
-				if j*j+k*k+l*l <= axes {
-					offsets = append(offsets, Offset{j, k, l})
+				if o := (Offset{j, k, l}); o.axes() <= axes {
+					offsets = append(offsets, o)
 				}
 			}
 		}
@@ -55,11 +59,15 @@ type Solver struct {
 // at every piece, right after the source.
 func New(f *mesh.Field, offsets []Offset, tol float64, rows Rows) *Solver {
 	layout := shapeOf(f.Box, f.N)
-	rowOf := func(at grid.Piece) int { return at.K + at.K/(f.N+2) }
+	rowOf := func(at grid.Piece) int {
+		plane := at.K / (f.N + 2)
+		return at.K + plane // each plane has a row more than the mesh's
+	}
 	spans := make([]span, layout.rows())
 	f.Run(f.ByPieces(func(length int, at grid.Piece) {
 		whole := &spans[rowOf(at)]
-		if whole.end = at.J + length; whole.first == 0 {
+		whole.end = at.J + length
+		if whole.first == 0 {
 			whole.first = at.J
 		}
 	}))
@@ -93,7 +101,10 @@ func shapeOf(b mesh.Box, n int) shape {
 func Memory(b mesh.Box, n int, offsets []Offset) int64 {
 	s := shapeOf(b, n)
 	const bytesPerRow, bytesPerLevel = 300, 4 << 10
-	return 8*(levelFloats(s, offsets)+int64(restartFor(b.Dim, offsets)+3)*int64(s.size())) + bytesPerRow*int64(s.rows()) + int64(bits.Len(uint(n)))*bytesPerLevel
+	vectors := restartFor(offsets) + 3 // the basis, x and b
+	floats := levelFloats(s, offsets) + int64(vectors)*int64(s.size())
+	levels := bits.Len(uint(n))
+	return 8*floats + bytesPerRow*int64(s.rows()) + bytesPerLevel*int64(levels)
 }
 
 // Load returns the number of cycles.

@@ -32,7 +32,10 @@ func ofRows(f *mesh.Field, offsets []Offset, tol float64, rowsAt func(length int
 		rows := rowsAt(len(weights[0]), at)
 		f.Segments(len(weights[0]), at, func(from, to int, cut *mesh.Cut) {
 			for i := from; i < to; i++ {
-				r := &rows[min(i, len(rows)-1)]
+				r := &rows[0]
+				if len(rows) > 1 {
+					r = &rows[i]
+				}
 				if cut != nil {
 					setCut(weights, i, offsets, f.Mesh, r, at)
 					continue
@@ -43,7 +46,9 @@ func ofRows(f *mesh.Field, offsets []Offset, tol float64, rowsAt func(length int
 					if int(vector) < f.Dim {
 						slope = r.Slope[vector]
 					}
-					weights[along[vector]][i], weights[last-along[vector]][i] = -w-slope, -w+slope
+					ahead, behind := along[vector], last-along[vector]
+					weights[ahead][i] = -w - slope
+					weights[behind][i] = -w + slope
 					diagonal += 2 * w
 				}
 				weights[own][i] = diagonal
@@ -57,10 +62,11 @@ func setCut(weights [][]float64, i int, offsets []Offset, m *mesh.Mesh, r *mesh.
 	for _, w := range weights {
 		w[i] = 0
 	}
-	var room [27]mesh.Entry
+	var room [maxOffsets]mesh.Entry
 	from := m.Place(at.J+i, at.K)
 	for _, e := range m.Entries(room[:0], r, at.J+i, at.K) {
 		to := m.Place(e.J, e.K)
-		weights[slices.Index(offsets, Offset{to[0] - from[0], to[1] - from[1], to[2] - from[2]})][i] += e.Weight
+		slot := slices.Index(offsets, Offset{to[0] - from[0], to[1] - from[1], to[2] - from[2]})
+		weights[slot][i] += e.Weight
 	}
 }

@@ -31,30 +31,53 @@ type sweep struct {
 // leastPivot is the smallest share of the matrix's diagonal that a pivot may be.
 const leastPivot = 1e-6
 
-func newSmoother(m *matrix, w *workers, arena *grid.Arena) *smoother {
-	s := &smoother{matrix: m, factors: arena.Floats(3 * m.size()), z: arena.Floats(m.size())}
-	const low, high, middle = 0, 1, 2
-	var sweeps [3]sweep
+// The tridiagonal part of L·D⁻¹·U needs five diagonals of D⁻¹·U, and those need seven of D⁻¹.
+const (
+	productReach = 2
+	inverseReach = 3
+	productBands = 2*productReach + 1
+	inverseBands = 2*inverseReach + 1
+)
+
+// The sweeps: from each end of the last axis, and then over the rows in its middle.
+const (
+	low = iota
+	high
+	middle
+)
+
+// planSweeps divides the rows among the sweeps, and each sweep's couplings into L and U.
+func (m *matrix) planSweeps() (sweeps [3]sweep) {
 	last := m.dim - 1
+	centre := (m.n[last] + 1) / 2
 	for _, row := range m.used {
 		which := middle
-		if beyond := m.node(row)[last] - (m.n[last]+1)/2; beyond < 0 {
+		switch place := m.node(row)[last]; {
+		case place < centre:
 			which = low
-		} else if beyond > 0 {
+		case place > centre:
 			which = high
 		}
 		sweeps[which].rows = append(sweeps[which].rows, row)
 	}
 	slices.Reverse(sweeps[high].rows)
 	for _, c := range m.couplings[1:] {
-		for which, earlier := range [3]bool{low: c.shift < 0, high: c.shift > 0, middle: c.shift < 0 || c.to[last] != 0} {
-			if p := &sweeps[which]; earlier {
+		earlier := [3]bool{low: c.shift < 0, high: c.shift > 0, middle: c.shift < 0 || c.to[last] != 0}
+		for which := range sweeps {
+			p := &sweeps[which]
+			if earlier[which] {
 				p.earlier = append(p.earlier, c)
 			} else {
 				p.later = append(p.later, c)
 			}
 		}
 	}
+	return sweeps
+}
+
+func newSmoother(m *matrix, w *workers, arena *grid.Arena) *smoother {
+	s := &smoother{matrix: m, factors: arena.Floats(3 * m.size()), z: arena.Floats(m.size())}
+	sweeps := m.planSweeps()
 	inwards := func(visit func(int, *sweep, *scratch)) func() {
 		do := func(which int, own *scratch) {
 			for _, row := range sweeps[which].rows {
@@ -62,7 +85,10 @@ func newSmoother(m *matrix, w *workers, arena *grid.Arena) *smoother {
 			}
 		}
 		halves := w.pass(m, 2, do)
-		return func() { halves(); do(middle, &w.scratch[0]) }
+		return func() {
+			halves()
+			do(middle, &w.scratch[0])
+		}
 	}
 	outwards := func(which int, own *scratch) {
 		for _, row := range slices.Backward(sweeps[which].rows) {
@@ -71,7 +97,10 @@ func newSmoother(m *matrix, w *workers, arena *grid.Arena) *smoother {
 	}
 	halves := w.pass(m, 2, outwards)
 	s.factorise, s.forward = inwards(s.factoriseRow), inwards(s.forwardRow)
-	s.backward = func() { outwards(middle, &w.scratch[0]); halves() }
+	s.backward = func() {
+		outwards(middle, &w.scratch[0])
+		halves()
+	}
 	return s
 }
 
@@ -104,7 +133,7 @@ func (s *smoother) backwardRow(row int, p *sweep, own *scratch) {
 func (s *smoother) line(row int) line {
 	at := s.spans[row]
 	part := func(i int) []float64 { return s.from(s.factors, at.first, 3*row+i)[:at.end-at.first] }
-	return line{part(0), part(1), part(2)}
+	return line{lower: part(0), inverse: part(1), upper: part(2)}
 }
 
 func (s *smoother) factoriseRow(row int, p *sweep, own *scratch) {
@@ -121,7 +150,7 @@ func (s *smoother) factoriseRow(row int, p *sweep, own *scratch) {
 		for t, band := range bands {
 			for l, slot := range c.slots {
 				if slot >= 0 {
-					kernel.SubtractProducts(band, band, s.at(slot, first, row), product[t-l+2][margin+first+l-1:])
+					kernel.SubtractProducts(band, band, s.at(slot, first, row), product[productReach+t-l][margin+first+l-1:])
 				}
 			}
 		}
@@ -136,12 +165,18 @@ func (s *smoother) eliminated(row int, c coupling, own *scratch) [][]float64 {
 		clear(r[:s.stride()])
 	}
 	first, d := s.spans[row].first, s.line(row)
-	inverse, product := own.rows[:7], own.rows[7:12]
-	d.negatedInverse(inverse, margin+first, own.rows[12])
+	inverse := own.rows[:inverseBands]
+	product := own.rows[inverseBands:][:productBands]
+	spare := own.rows[inverseBands+productBands]
+	d.negatedInverse(inverse, margin+first, spare)
 	for u, slot := range s.slots(Offset{0, -c.to[1], -c.to[2]}, 0) {
-		for t := 0; t < len(product) && slot >= 0; t++ {
-			band, dst := t-u-1, product[t][margin+first:][:len(d.inverse)]
-			kernel.SubtractProducts(dst, dst, inverse[3+band][margin+first:], s.at(slot, first+band, row))
+		if slot < 0 {
+			continue
+		}
+		for t := range product {
+			band := (t - productReach) - (u - 1) // each counts from the main diagonal
+			dst := product[t][margin+first:][:len(d.inverse)]
+			kernel.SubtractProducts(dst, dst, inverse[inverseReach+band][margin+first:], s.at(slot, first+band, row))
 		}
 	}
 	return product

@@ -20,6 +20,9 @@ type transfer struct {
 	weigh, multiply, restrict, interpolate func()
 }
 
+// roundingSum is the share of its diagonal up to which a row's weights count as adding up to zero.
+const roundingSum = 1e-9
+
 // halve returns the shape and the offsets of the coarse matrix.
 func halve(s shape, offsets []Offset, axis int) (_ shape, coarse []Offset) {
 	s.n[axis], s.h[axis] = s.n[axis]/2, 2*s.h[axis]
@@ -45,7 +48,13 @@ func newTransfer(fine *matrix, axis int, w *workers, arena *grid.Arena) *transfe
 			spans[s.row(at)] = whole
 		}
 	}
-	t := &transfer{axis: axis, fine: fine, coarse: newMatrix(s, offsets, spans, arena), weights: arena.Floats(fine.size()), b: arena.Floats(s.size())}
+	t := &transfer{
+		axis:    axis,
+		fine:    fine,
+		coarse:  newMatrix(s, offsets, spans, arena),
+		weights: arena.Floats(fine.size()),
+		b:       arena.Floats(s.size()),
+	}
 	t.x = t.b
 	t.weigh, t.interpolate = w.byRows(fine, t.weighRow), w.byRows(fine, t.interpolateRow)
 	t.multiply, t.restrict = w.byRows(t.coarse, t.multiplyRow), w.byRows(t.coarse, t.restrictRow)
@@ -66,18 +75,27 @@ func (t *transfer) fineRow(row int) int {
 	return t.fine.row(at)
 }
 
+// firstEvenAndOdd returns where a span that begins at the given node has its first even and odd nodes.
+func firstEvenAndOdd(first int) (even, odd int) {
+	if first%2 == 0 {
+		return 0, 1
+	}
+	return 1, 0
+}
+
 // weighRow interpolates linearly, except where a node's weights do not add up to zero. The boundary
 // is then near, and the equation, summed across the axis, says how much smaller the value is.
 func (t *transfer) weighRow(row int, s *scratch) {
 	m, weights := t.fine, t.fine.part(t.weights, row)
 	first, diagonal := m.spans[row].first, m.diagonal(m.spans[row].first, row)
 	for i := range weights {
-		if weights[i] = 0; diagonal[i] != 0 {
+		weights[i] = 0
+		if diagonal[i] != 0 {
 			weights[i] = -1
 		}
 	}
 	dj, rows := t.step()
-	if dj == 0 && m.node(row)[t.axis]%2 == 0 {
+	if t.axis != 0 && m.node(row)[t.axis]%2 == 0 {
 		return
 	}
 	own, others := s.rows[0][:len(weights)], s.rows[1][:len(weights)]
@@ -91,8 +109,13 @@ func (t *transfer) weighRow(row int, s *scratch) {
 		kernel.Combine(sum, 1, sum, 1, m.at(slot, first, row))
 	}
 	before, after := m.diagonal(first-dj, row-rows), m.diagonal(first+dj, row+rows)
-	for i := dj * (1 - first%2); i < len(weights); i += 1 + dj {
-		if own[i]+others[i] > 1e-9*diagonal[i] {
+	start, every := 0, 1 // of the nodes that are dropped
+	if t.axis == 0 {
+		_, start = firstEvenAndOdd(first)
+		every = 2
+	}
+	for i := start; i < len(weights); i += every {
+		if own[i]+others[i] > roundingSum*diagonal[i] {
 			if share := -others[i] / own[i]; share > 0 && share < 1 {
 				weights[i] *= share
 			} else {
@@ -111,7 +134,7 @@ func (t *transfer) multiplyRow(row int, _ *scratch) {
 	f, c, fineRow := t.fine, t.coarse, t.fineRow(row)
 	dj, rows := t.step()
 	first, length := c.spans[row].first, c.spans[row].end-c.spans[row].first
-	j := first << dj
+	j := first << dj // along x, and only then, a fine node has twice the number of its coarse one
 	weights := func(o Offset, by int) []float64 { return f.from(t.weights, j+o[0]+by*dj, fineRow+f.row(o)+by*rows) }
 	left, centre, right := weights(Offset{}, -1), weights(Offset{}, 0), weights(Offset{}, 1)
 	for _, o := range c.offsets {
@@ -132,13 +155,18 @@ func (t *transfer) multiplyRow(row int, _ *scratch) {
 		for k := range length {
 			i := k << dj
 			l, m, r := left[i], centre[i], right[i]
-			if l == -0.5 && r == -0.5 && m == -1 && w1[i] == -0.5 && w3[i] == -0.5 && w0[i]*w2[i]*w4[i] == -1 {
+			// The interpolation is linear around both this node and its neighbour.
+			if l == -0.5 && r == -0.5 && m == -1 &&
+				w1[i] == -0.5 && w3[i] == -0.5 && w0[i]*w2[i]*w4[i] == -1 {
 				mean := func(d int) float64 { return a[1][d][i] + (a[0][d][i]+a[2][d][i])/2 }
 				before, own, after := mean(0), mean(1), mean(2)
-				to[0][k], to[1][k], to[2][k] = before/2+own/8, (before+after)/2+own*0.75, after/2+own/8
+				to[0][k] = before/2 + own/8
+				to[1][k] = (before+after)/2 + own*0.75
+				to[2][k] = after/2 + own/8
 				continue
 			}
-			before, after := w1[i]*(l*a[0][1][i]+m*a[1][0][i]), w3[i]*(r*a[2][1][i]+m*a[1][2][i])
+			before := w1[i] * (l*a[0][1][i] + m*a[1][0][i])
+			after := w3[i] * (r*a[2][1][i] + m*a[1][2][i])
 			to[0][k] = m * w0[i] * (before + w0[i]*l*a[0][0][i])
 			to[1][k] = m * w2[i] * (before + after + w2[i]*(l*a[0][2][i]+m*a[1][1][i]+r*a[2][0][i]))
 			to[2][k] = m * w4[i] * (after + w4[i]*r*a[2][2][i])
@@ -169,10 +197,11 @@ func (t *transfer) interpolateRow(row int, _ *scratch) {
 	x, weights, first := f.part(t.fineX, row), f.part(t.weights, row), f.spans[row].first
 	if t.axis == 0 {
 		coarse := c.from(t.x, 0, row)
-		for i := first % 2; i < len(x); i += 2 {
+		even, odd := firstEvenAndOdd(first)
+		for i := even; i < len(x); i += 2 {
 			x[i] = -weights[i] * coarse[(first+i)>>1]
 		}
-		for i := 1 - first%2; i < len(x); i += 2 {
+		for i := odd; i < len(x); i += 2 {
 			k := (first + i) >> 1
 			x[i] = -weights[i] * (coarse[k] + coarse[k+1])
 		}
@@ -182,7 +211,8 @@ func (t *transfer) interpolateRow(row int, _ *scratch) {
 	odd := at[t.axis]%2 == 1
 	at[t.axis] /= 2
 	kernel.SubtractProducts(x, f.zeros, weights, c.from(t.x, first, c.row(at)))
-	if at[t.axis]++; odd {
+	if odd {
+		at[t.axis]++
 		kernel.SubtractProducts(x, x, weights, c.from(t.x, first, c.row(at)))
 	}
 }

@@ -6,7 +6,7 @@ import (
 )
 
 const (
-	scratchRows = 13
+	scratchRows = inverseBands + productBands + 1
 	rowsPerTask = 16
 	leastShared = 1 << 13 // nodes; a smaller pass is over before another thread could join it
 )
@@ -14,7 +14,7 @@ const (
 // scratch is one thread's rows.
 type scratch struct {
 	rows    [scratchRows][]float64
-	weights [27][]float64
+	weights [maxOffsets][]float64
 }
 
 // workers make passes that can be repeated without allocating.
@@ -24,7 +24,7 @@ type workers struct {
 }
 
 func newWorkers(s shape, t *team.Team) *workers {
-	w := &workers{t, make([]scratch, t.Size())}
+	w := &workers{team: t, scratch: make([]scratch, t.Size())}
 	for i := range w.scratch {
 		all := grid.Aligned(scratchRows * s.stride())
 		for k := range scratchRows {
@@ -48,7 +48,8 @@ func (w *workers) pass(m *matrix, tasks int, do func(task int, own *scratch)) fu
 
 // byRows returns a pass over the rows that hold unknowns.
 func (w *workers) byRows(m *matrix, visit func(row int, own *scratch)) func() {
-	return w.pass(m, (len(m.used)+rowsPerTask-1)/rowsPerTask, func(task int, own *scratch) {
+	tasks := (len(m.used) + rowsPerTask - 1) / rowsPerTask
+	return w.pass(m, tasks, func(task int, own *scratch) {
 		for _, row := range m.used[task*rowsPerTask : min((task+1)*rowsPerTask, len(m.used))] {
 			visit(row, own)
 		}

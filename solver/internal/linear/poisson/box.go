@@ -38,8 +38,12 @@ type boxLayout struct {
 
 func newBoxLayout(n int) boxLayout {
 	l := boxLayout{n: n, padded: grid.RoundUp(n, lanes)}
-	l.row, l.panel, l.plane = grid.Stride(l.padded), grid.Stride(l.padded*lanes), grid.Stride(l.padded*n)
-	l.perThread = max(lanes*l.row+(2+l.padded/lanes)*l.panel, n*min(systems, l.padded*n)) + grid.Gap(n*n)
+	l.row = grid.Stride(l.padded)
+	l.panel = grid.Stride(l.padded * lanes)
+	l.plane = grid.Stride(l.padded * n)
+	forTransforms := lanes*l.row + (2+l.padded/lanes)*l.panel // see buffers
+	forPivots := n * min(systems, l.padded*n)
+	l.perThread = max(forTransforms, forPivots) + grid.Gap(n*n)
 	return l
 }
 
@@ -94,7 +98,8 @@ func (b *Box) buffers(thread int) (rows, signal, modes, half []float64) {
 // visitRows visits up to 16 rows of a plane, from row k on. Both count from 0.
 func (b *Box) visitRows(rows []float64, k, plane, thread int) {
 	for r := range min(lanes, b.n-k) {
-		b.visit(rows[r*b.row:][:b.n], grid.Piece{J: 1, K: k + r + 1 + (plane+1)*(b.n+2), Band: plane, Thread: thread})
+		row := k + r + 1 + (plane+1)*(b.n+2)
+		b.visit(rows[r*b.row:][:b.n], grid.Piece{J: 1, K: row, Band: plane, Thread: thread})
 	}
 }
 

@@ -35,13 +35,16 @@ type block struct {
 func newFoldedSine(n int) *foldedSine {
 	t := &foldedSine{}
 	first, factor := 0, 1
-	for ; n >= leastSplit; first, factor, n = first+(n+1)/2, 2*factor, n/2 {
-		t.before = append(t.before, fold{first, first + n - 1, -1, n / 2})
+	for n >= leastSplit {
+		t.before = append(t.before, fold{a: first, b: first + n - 1, step: -1, n: n / 2})
 		t.addOdd(first, 1, n+1, factor)
 		if n%2 == 0 { // the differences lie in reverse order
 			t.addBlock(first+n/2, 1, sequence(n/2, -1, n/2), sequence(2, 2, n/2), n+1, factor)
 			return t
 		}
+		first += (n + 1) / 2
+		factor *= 2
+		n /= 2
 	}
 	t.addBlock(first, 1, sequence(1, 1, n), sequence(1, 1, n), n+1, factor)
 	return t
@@ -67,7 +70,7 @@ func (t *foldedSine) addOdd(first, step, cells, factor int) []int {
 	// The odd j give the same in modes k and cells-k, and the even j the opposite.
 	waves := t.addOdd(first+step, 2*step, size, factor)
 	t.addBlock(first, 2*step, sequence(1, 2, size/2), waves, cells, factor)
-	t.after = append(t.after, fold{start, start + size/2, 1, size / 2})
+	t.after = append(t.after, fold{a: start, b: start + size/2, step: 1, n: size / 2})
 	// The butterfly leaves even - odd, which is the negative of mode cells-k and so mode k-cells.
 	for i, k := range waves {
 		waves = append(waves, k-cells)
@@ -77,7 +80,7 @@ func (t *foldedSine) addOdd(first, step, cells, factor int) []int {
 }
 
 func (t *foldedSine) addBlock(first, step int, nodes, waves []int, cells, factor int) {
-	b := block{first, step, len(t.modes), len(nodes), make([]float64, 0, len(nodes)*len(nodes))}
+	b := block{first: first, step: step, mode: len(t.modes), size: len(nodes), sines: make([]float64, 0, len(nodes)*len(nodes))}
 	sines := make([]float64, 2*cells)
 	for i := range sines {
 		sines[i] = imag(turn(i, 2*cells))
@@ -120,7 +123,7 @@ func (t *foldedSine) back(signal, modes []float64) {
 // multiply applies the matrix, read with the strides row and col. Products come four rows at a time,
 // so the last four may overlap those before.
 func (b *block) multiply(dst []float64, dstRow, row, col int, src []float64, srcRow int) {
-	if b.size < 4 {
+	if b.size < quad {
 		for i := range b.size {
 			for q := range lanes {
 				sum := 0.0
@@ -132,8 +135,10 @@ func (b *block) multiply(dst []float64, dstRow, row, col int, src []float64, src
 		}
 		return
 	}
-	kernel.Product(dst, dstRow, b.sines, row, col, src, srcRow, b.size&^3, lanes, b.size)
-	if last := b.size - 4; last%4 != 0 {
-		kernel.Product(dst[last*dstRow:], dstRow, b.sines[last*row:], row, col, src, srcRow, 4, lanes, b.size)
+	whole := b.size - b.size%quad
+	kernel.Product(dst, dstRow, b.sines, row, col, src, srcRow, whole, lanes, b.size)
+	if whole < b.size {
+		last := b.size - quad
+		kernel.Product(dst[last*dstRow:], dstRow, b.sines[last*row:], row, col, src, srcRow, quad, lanes, b.size)
 	}
 }

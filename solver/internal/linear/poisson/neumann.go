@@ -29,8 +29,10 @@ func NeumannMemory(m, threads int) int64 {
 // NewNeumann prepares to solve on a mesh of m ≥ 3 nodes a side, with spacings hx and hy.
 func NewNeumann(m int, hx, hy float64, t *team.Team, arena *grid.Arena) *Neumann {
 	s := &Neumann{
-		strips: mesh{n: m, reflected: true}.newSolver(hx, hy, t, arena),
-		hy:     hy, weights: grid.Aligned(m), rows: make([]float64, m),
+		strips:  mesh{n: m, reflected: true}.newSolver(hx, hy, t, arena),
+		hy:      hy,
+		weights: grid.Aligned(m),
+		rows:    make([]float64, m),
 	}
 	for j := range s.weights {
 		s.weights[j] = 1
@@ -45,11 +47,11 @@ func (s *Neumann) Load(source grid.Visitor) {
 	strips := s.strips
 	clear(s.rows)
 	s.source, strips.visit = source, s.gather
-	strips.team.Run(Bands(strips.n), strips.load)
+	strips.team.Run(grid.Bands(strips.n), strips.load)
 	strips.schur.solveModes()
 	s.solveRows()
 	for band := range strips.separators() {
-		_, end := BandRows(strips.n, band)
+		_, end := grid.BandRows(strips.n, band)
 		strips.schur.separator(band)[0] = 2 * s.rows[end-2] / float64(strips.cells()) // sumModes halves it
 	}
 	strips.schur.sumModes()

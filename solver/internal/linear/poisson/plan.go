@@ -69,8 +69,8 @@ type stripPlan struct {
 func newStripPlan(m mesh, b *basis, hx, hy float64) *stripPlan {
 	n, rows := m.n, b.rows
 	ratio := hx * hx / (hy * hy)
-	tables := make([]float64, (4+grid.RoundUp(rows, 4))*lanes)
-	p := &stripPlan{basis: b, edges: tables[:4*lanes], back: tables[4*lanes:]}
+	tables := make([]float64, (quad+grid.RoundUp(rows, quad))*lanes)
+	p := &stripPlan{basis: b, edges: tables[:quad*lanes], back: tables[quad*lanes:]}
 	for i := range p.back {
 		p.back[i] = hx * hx * b.vectors[i]
 	}
@@ -105,8 +105,10 @@ func newStripPlan(m mesh, b *basis, hx, hy float64) *stripPlan {
 		}
 	}
 	p.pivots = grid.Aligned(lanes * min(n, p.settled+chunk))
-	for i, now := 0, first; i < len(p.pivots); i, now = i+lanes, next(now) {
+	now := first
+	for i := 0; i < len(p.pivots); i += lanes {
 		copy(p.pivots[i:], now[:])
+		now = next(now)
 	}
 
 	if m.reflected {

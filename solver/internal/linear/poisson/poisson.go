@@ -24,18 +24,12 @@ import (
 
 const (
 	lanes  = kernel.Lanes
-	period = lanes + 1 // a strip and the separator above it
-	chunk  = 64        // columns that pass through all kernels while in the first-level cache
+	period = grid.BandHeight // a strip of a row for each lane, and the separator above it
+	chunk  = 64              // columns that pass through all kernels while in the first-level cache; it divides grid.MaxPiece
 
-	// MaxPiece is the greatest length of a piece of a row.
-	MaxPiece = 16 * chunk
+	quad          = 4 // kernel.Product takes rows in multiples of this, and columns in multiples of lanes
+	transposeSide = 8 // kernel.Transpose takes both in multiples of this
 )
-
-// Bands returns the number of bands of rows, which bounds the useful number of threads.
-func Bands(n int) int { return (n + period - 1) / period }
-
-// BandRows returns the first row of a band, and the row after its last.
-func BandRows(n, band int) (first, end int) { return band*period + 1, min((band+1)*period, n) + 1 }
 
 // A mesh has n × n unknowns. They are the interior nodes or, if v is reflected evenly at the
 // boundary, all nodes. The last row of a reflected mesh is a separator, so that no strip is singular.
@@ -52,11 +46,16 @@ func (m mesh) node(j int) int {
 	return j + 1
 }
 
-func (m mesh) cells() int { return m.node(m.n-1) + m.node(0) }
+func (m mesh) cells() int {
+	if m.reflected {
+		return m.n - 1
+	}
+	return m.n + 1
+}
 
 func (m mesh) separators() int {
 	if m.reflected {
-		return Bands(m.n)
+		return grid.Bands(m.n)
 	}
 	return m.n / period
 }
@@ -66,7 +65,7 @@ func (m mesh) hasSeparator(band int) bool { return band >= 0 && band < m.separat
 
 // stripRows returns the number of rows in a band's strip, which may be none.
 func (m mesh) stripRows(band int) int {
-	first, end := BandRows(m.n, band)
+	first, end := grid.BandRows(m.n, band)
 	if m.hasSeparator(band) {
 		end--
 	}
@@ -106,10 +105,10 @@ type layout struct {
 
 func newLayout(n int) layout {
 	l := layout{
-		stripSize: lanes * grid.RoundUp(n, 8),
-		pieceRow:  grid.Stride(grid.RoundUp(min(n, MaxPiece), 16)),
-		pieceRows: min(grid.RoundUp(n, 4), period),
-		tileRow:   grid.RoundUp(min(n, chunk), 16),
+		stripSize: lanes * grid.RoundUp(n, transposeSide),
+		pieceRow:  grid.Stride(grid.RoundUp(min(n, grid.MaxPiece), lanes)),
+		pieceRows: min(grid.RoundUp(n, quad), period),
+		tileRow:   grid.RoundUp(min(n, chunk), lanes),
 	}
 	l.perThread = l.stripSize + l.pieceRows*l.pieceRow + lanes*l.tileRow + grid.Gap(n)
 	return l
@@ -120,7 +119,7 @@ func Memory(n, threads int) int64 { return mesh{n: n}.memory(threads) }
 
 func (m mesh) memory(threads int) int64 {
 	l := newLayout(m.n)
-	return 8*int64(Bands(m.n)*l.stripSize+threads*l.perThread+m.n) + schurMemory(m, threads)
+	return 8*int64(grid.Bands(m.n)*l.stripSize+threads*l.perThread+m.n) + schurMemory(m, threads)
 }
 
 // New prepares to solve on a mesh with spacings hx and hy.
@@ -130,8 +129,8 @@ func New(n int, hx, hy float64, t *team.Team, arena *grid.Arena) *Solver {
 
 func (m mesh) newSolver(hx, hy float64, t *team.Team, arena *grid.Arena) *Solver {
 	n := m.n
-	s := &Solver{mesh: m, team: t, layout: newLayout(n), plans: make([]*stripPlan, Bands(n))}
-	s.modes = arena.Floats(Bands(n) * s.layout.stripSize)
+	s := &Solver{mesh: m, team: t, layout: newLayout(n), plans: make([]*stripPlan, grid.Bands(n))}
+	s.modes = arena.Floats(grid.Bands(n) * s.layout.stripSize)
 	s.scratch = arena.Floats(t.Size() * s.layout.perThread)
 	s.zeros = make([]float64, n)
 	if m.separators() > 0 {
@@ -157,7 +156,7 @@ func (m mesh) newSolver(hx, hy float64, t *team.Team, arena *grid.Arena) *Solver
 // Load begins a solve: source fills in b, once at every interior node.
 func (s *Solver) Load(source grid.Visitor) {
 	s.visit = source
-	s.team.Run(Bands(s.n), s.load)
+	s.team.Run(grid.Bands(s.n), s.load)
 	if s.schur != nil {
 		s.schur.solveModes()
 		s.schur.sumModes()
@@ -167,7 +166,7 @@ func (s *Solver) Load(source grid.Visitor) {
 // Store ends the solve that Load began: sink receives v, once at every interior node.
 func (s *Solver) Store(sink grid.Visitor) {
 	s.visit = sink
-	s.team.Run(Bands(s.n), s.store)
+	s.team.Run(grid.Bands(s.n), s.store)
 }
 
 // Solve sets v from b, which may be the same slice. Both hold the interior nodes alone, in rows

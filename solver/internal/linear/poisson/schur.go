@@ -40,8 +40,10 @@ func schurMemory(m mesh, threads int) int64 {
 	if m.separators() == 0 {
 		return 0
 	}
-	rows := 3*m.separators() + kernel.Signals
-	return 8 * int64(rows*grid.Stride(m.n)+(min(threads, m.groups())*kernel.PointSize+6)*m.convolutionLength())
+	const tables = 6                          // of the transform, in convolution lengths
+	rows := 3*m.separators() + kernel.Signals // values, above and pivots, and the padding of the last group
+	buffers := min(threads, m.groups()) * kernel.PointSize
+	return 8 * int64(rows*grid.Stride(m.n)+(buffers+tables)*m.convolutionLength())
 }
 
 func newSchur(m mesh, hx, hy float64, t *team.Team, arena *grid.Arena) *schur {
@@ -67,7 +69,11 @@ func (s *schur) blockPivots(block, i int) []float64 {
 
 // blockCoupling returns what couples separator i to the one below it.
 func (s *schur) blockCoupling(block, i int) []float64 {
-	return s.coupling[(i+1)/s.count][block*modeBlock : min((block+1)*modeBlock, s.n)]
+	coupling := s.coupling[0]
+	if i == s.count-1 {
+		coupling = s.coupling[1]
+	}
+	return coupling[block*modeBlock : min((block+1)*modeBlock, s.n)]
 }
 
 func (s *schur) factorBlock(block, _ int) {
@@ -78,7 +84,8 @@ func (s *schur) factorBlock(block, _ int) {
 		// The constant mode is singular. Its neighbour stands in, and [Neumann] replaces the result.
 		wave := max(1, s.node(block*modeBlock+j))
 		theta := 2 * math.Asinh(s.hy/s.hx*imag(turn(wave, 4*s.cells())))
-		sinh, gap := math.Sinh(theta), float64(s.stripRows(s.count-1)+1)
+		sinh := math.Sinh(theta)
+		gap := float64(s.stripRows(s.count-1) + 1)
 		full[j], fullCoupling[j] = sinh/math.Tanh(period*theta), sinh/math.Sinh(period*theta)
 		below[j], lastCoupling[j] = sinh/math.Tanh(gap*theta), sinh/math.Sinh(gap*theta)
 		if s.reflected {

@@ -24,11 +24,13 @@ func (s *Solver) strip(band, thread int) strip {
 	scratch := s.scratch[thread*l.perThread:][:l.perThread]
 	pieces := l.pieceRows * l.pieceRow
 	return strip{
-		stripPlan: s.plans[band], mesh: s.mesh, tileRow: l.tileRow,
-		modes:  s.modes[band*l.stripSize:][:l.stripSize],
-		pieces: scratch[:pieces],
-		sweep:  scratch[pieces:][:l.stripSize],
-		tile:   scratch[pieces+l.stripSize:][:lanes*l.tileRow],
+		stripPlan: s.plans[band],
+		mesh:      s.mesh,
+		tileRow:   l.tileRow,
+		modes:     s.modes[band*l.stripSize:][:l.stripSize],
+		pieces:    scratch[:pieces],
+		sweep:     scratch[pieces:][:l.stripSize],
+		tile:      scratch[pieces+l.stripSize:][:lanes*l.tileRow],
 	}
 }
 
@@ -69,26 +71,30 @@ func (t *strip) substitute(x int, dst []float64, dstRow int, combinations []floa
 		t.flush()
 	}
 	kernel.Substitute(t.sweep[x*lanes:][:cols*lanes], t.pivotsFrom(x), &t.carry)
-	kernel.Transpose(t.tile, t.tileRow, t.sweep[x*lanes:], lanes, grid.RoundUp(cols, 8), grid.RoundUp(t.rows, 8))
-	kernel.Product(dst, dstRow, combinations, lanes, 1, t.tile, t.tileRow, grid.RoundUp(rows, 4), grid.RoundUp(cols, 16), t.rows)
+	kernel.Transpose(t.tile, t.tileRow, t.sweep[x*lanes:], lanes, grid.RoundUp(cols, transposeSide), grid.RoundUp(t.rows, transposeSide))
+	kernel.Product(dst, dstRow, combinations, lanes, 1, t.tile, t.tileRow, grid.RoundUp(rows, quad), grid.RoundUp(cols, lanes), t.rows)
 }
 
 // flush drops a negligible carry. Where b is zero it would decay into subnormal numbers, which
 // are slow on many processors, and stay there.
 func (t *strip) flush() {
+	const negligible = 1e-250
 	for q := range t.carry {
-		if math.Abs(t.carry[q]) < 1e-250 {
+		if math.Abs(t.carry[q]) < negligible {
 			t.carry[q] = 0
 		}
 	}
 }
 
+// lastStart returns where the last part begins, when a length is cut into parts of the given size.
+func lastStart(length, size int) int { return (length - 1) / size * size }
+
 // loadStrip is the first stage, for one band.
 func (s *Solver) loadStrip(band, thread int) {
 	t, stride := s.strip(band, thread), s.layout.pieceRow
-	first, _ := BandRows(s.n, band)
-	for start := 0; start < s.n; start += MaxPiece {
-		end := min(start+MaxPiece, s.n)
+	first, _ := grid.BandRows(s.n, band)
+	for start := 0; start < s.n; start += grid.MaxPiece {
+		end := min(start+grid.MaxPiece, s.n)
 		for r := range t.rows {
 			s.visit(t.pieces[r*stride:][:end-start], grid.Piece{J: start + 1, K: first + r, Band: band, Thread: thread})
 		}
@@ -96,7 +102,7 @@ func (s *Solver) loadStrip(band, thread int) {
 			s.visit(s.schur.separator(band)[start:end], grid.Piece{J: start + 1, K: first + t.rows, Band: band, Thread: thread})
 		}
 		for x := start; x < end && t.rows > 0; x += chunk {
-			cols := grid.RoundUp(min(chunk, end-x), 4)
+			cols := grid.RoundUp(min(chunk, end-x), quad)
 			kernel.Product(t.modes[x*lanes:], lanes, t.pieces[x-start:], 1, stride, t.forward, lanes, cols, lanes, t.rows)
 			if s.schur != nil {
 				t.eliminate(x, 0, s.zeros, s.zeros)
@@ -107,7 +113,7 @@ func (s *Solver) loadStrip(band, thread int) {
 		return
 	}
 	var unused kernel.Squares
-	for x := (s.n - 1) / chunk * chunk; x >= 0; x -= chunk {
+	for x := lastStart(s.n, chunk); x >= 0; x -= chunk {
 		end := min(x+chunk, s.n)
 		t.substitute(x, t.pieces, stride, t.edges, 2)
 		if s.hasSeparator(band - 1) {
@@ -122,7 +128,7 @@ func (s *Solver) loadStrip(band, thread int) {
 // storeStrip is the third stage, for one band.
 func (s *Solver) storeStrip(band, thread int) {
 	t, stride := s.strip(band, thread), s.layout.pieceRow
-	first, _ := BandRows(s.n, band)
+	first, _ := grid.BandRows(s.n, band)
 	below, above := s.zeros, s.zeros
 	if s.hasSeparator(band - 1) {
 		below = s.schur.separator(band - 1)
@@ -133,9 +139,9 @@ func (s *Solver) storeStrip(band, thread int) {
 	for x := 0; x < s.n && t.rows > 0; x += chunk {
 		t.eliminate(x, s.mean, below, above)
 	}
-	for start := (s.n - 1) / MaxPiece * MaxPiece; start >= 0; start -= MaxPiece {
-		end := min(start+MaxPiece, s.n)
-		for x := (end - 1) / chunk * chunk; x >= start && t.rows > 0; x -= chunk {
+	for start := lastStart(s.n, grid.MaxPiece); start >= 0; start -= grid.MaxPiece {
+		end := min(start+grid.MaxPiece, s.n)
+		for x := lastStart(end, chunk); x >= start && t.rows > 0; x -= chunk {
 			t.substitute(x, t.pieces[x-start:], stride, t.back, t.rows)
 		}
 		for r := range t.rows {

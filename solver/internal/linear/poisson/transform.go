@@ -30,7 +30,7 @@ const cachedPoints = 128
 // one value, and share a place on a reflected mesh, whose n is often one above a power of two.
 func (m mesh) convolutionLength() int {
 	if m.reflected {
-		return max(8, 1<<bits.Len(uint(2*m.n-3)))
+		return max(transposeSide, 1<<bits.Len(uint(2*m.n-3)))
 	}
 	return 1 << bits.Len(uint(2*m.n-2))
 }
@@ -48,10 +48,12 @@ func newTransform(m mesh, buffer []float64) *transform {
 	for size := length; size >= 4; size /= 4 {
 		pass := make([]complex128, 3*size/4)
 		for i := range pass {
+			point, power := i/3, i%3+1 // each point has three twiddles
 			if size == length {
-				pass[i] = cmplx.Conj(turn(i/3*(i%3+1), size))
-			} else {
-				pass[i] = t.twiddles[len(t.twiddles)-1][i/3*12+i%3]
+				pass[i] = cmplx.Conj(turn(point*power, size))
+			} else { // those of every fourth point of the pass before
+				longer := t.twiddles[len(t.twiddles)-1]
+				pass[i] = longer[3*(4*point)+power-1]
 			}
 		}
 		t.twiddles = append(t.twiddles, pass)
@@ -79,9 +81,10 @@ func newTransform(m mesh, buffer []float64) *transform {
 // apply transforms eight rows in place. Each must have room for n values rounded up to a
 // multiple of 8. The buffer holds convolutionLength points.
 func (t *transform) apply(rows []float64, stride int, buffer []float64) {
-	padded, part := grid.RoundUp(t.n, 8), kernel.Signals
+	const realPart, imaginaryPart = 0, kernel.Signals // where they lie in a point
+	padded, part := grid.RoundUp(t.n, transposeSide), imaginaryPart
 	if t.reflected {
-		part = 0
+		part = realPart
 		for r := range kernel.Signals {
 			rows[r*stride] /= 2
 			rows[r*stride+t.n-1] /= 2
@@ -105,7 +108,8 @@ func convolve(data []float64, filter []complex128, twiddles [][]complex128) {
 		return
 	}
 	kernel.Split(data, twiddles[0])
-	for i, q := 0, len(filter)/4; i < len(filter); i += q {
+	q := len(filter) / 4
+	for i := 0; i < len(filter); i += q {
 		convolve(data[i*kernel.PointSize:][:q*kernel.PointSize], filter[i:i+q], twiddles[1:])
 	}
 	kernel.Merge(data, twiddles[0])

@@ -1,5 +1,10 @@
 // Package rectangle holds the linear solvers of a rectangle in two dimensions, whose matrices
 // have five or nine points. Its fast Poisson solver is fused with the passes of the iteration.
+//
+// Package assembled could solve the same systems, but a rectangle's own matrix needs no indices,
+// the Laplacian's needs no weights either, and its dissection is known beforehand. At n = 300,
+// compressed rows take 2 to 4 times as long for conjugate gradients (plain, with ILU or with
+// algebraic multigrid), and 1.7 to 3 times as long for LU.
 package rectangle
 
 import (
@@ -28,19 +33,20 @@ func New(f *mesh.Field) *Solvers { return &Solvers{field: f} }
 
 // Memory returns the bytes of a solver for the Laplacian or a Jacobian, beside the fast solver's.
 func Memory(n int, jacobian bool, o linear.Options) (bytes int64) {
+	const buffers, fivePoints, corners = 2, 5, 4 // in vectors
 	vector := 8 * int64(n) * int64(n)
 	switch o.Kind {
 	case linear.Series:
-		bytes = 2*vector + green.SeriesMemory(n, max(o.Modes, 1))
+		bytes = buffers*vector + green.SeriesMemory(n, max(o.Modes, 1))
 	case linear.DenseSeries:
-		bytes = 2*vector + min(green.DenseMemory(n, max(o.Modes, 1)), math.MaxInt64/2)
+		bytes = buffers*vector + min(green.DenseMemory(n, max(o.Modes, 1)), math.MaxInt64/2)
 	case linear.Direct:
-		bytes = 7*vector + direct.Memory(n, jacobian)
+		bytes = (buffers+fivePoints)*vector + direct.Memory(n, jacobian)
 	case linear.Iterative:
-		bytes = 7*vector + iterative.Memory(n, jacobian, o.Iteration)
+		bytes = (buffers+fivePoints)*vector + iterative.Memory(n, jacobian, o.Iteration)
 	}
 	if jacobian {
-		bytes += 4 * vector
+		bytes += corners * vector
 	}
 	return bytes
 }
@@ -63,7 +69,8 @@ func (s *Solvers) Laplacian(o linear.Options) linear.Solver {
 	case linear.DenseSeries:
 		return newBuffered(f, green.NewDense(f.N, o.Modes, f.H[0], f.H[1], f.Team, f.Arena).Solve)
 	}
-	matrix, w := stencil.New(f.N, false, f.Arena.Floats), kernel.NewWeights(f.H[0], f.H[1])
+	w := kernel.NewWeights(f.H[0], f.H[1])
+	matrix := stencil.New(f.N, false, f.Arena.Floats)
 	matrix.Definite = true
 	f.Team.Run(f.N, func(k, _ int) { matrix.SetLaplacian(k, w.XX, w.YY) })
 	solver := s.matrixSolver(o)
@@ -76,7 +83,8 @@ func (s *Solvers) Laplacian(o linear.Options) linear.Solver {
 // Jacobian returns a solver for -J. At each Load it calls rows at every piece, right after the source.
 func (s *Solvers) Jacobian(o linear.Options, rows func(length int, at grid.Piece) []mesh.Row) linear.Solver {
 	f := s.field
-	matrix, solver := stencil.New(f.N, true, f.Arena.Floats), s.matrixSolver(o)
+	matrix := stencil.New(f.N, true, f.Arena.Floats)
+	solver := s.matrixSolver(o)
 	b := newBuffered(f, func(x, b []float64) (int, error) {
 		if err := solver.SetMatrix(matrix); err != nil {
 			return 0, err
@@ -90,17 +98,21 @@ func (s *Solvers) Jacobian(o linear.Options, rows func(length int, at grid.Piece
 // SetRows sets a piece of a nine-point matrix to the negated rows of the centred scheme.
 func SetRows(m *stencil.Matrix, rows []mesh.Row, at grid.Piece) {
 	var w [3][3][]float64
-	for i := range 9 {
-		w[i/3][i%3] = stencil.Flat(m.Weights[i/3][i%3], m.N, len(rows), at)
+	for dk := range 3 {
+		for dj := range 3 {
+			w[dk][dj] = stencil.Flat(m.Weights[dk][dj], m.N, len(rows), at)
+		}
 	}
 	for i := range rows {
 		r := &rows[i]
-		xx, yy, xy, x, y := r.Weight[0], r.Weight[1], r.Weight[2], r.Slope[0], r.Slope[1]
+		xx, yy, xy := r.Weight[0], r.Weight[1], r.Weight[2]
+		x, y := r.Slope[0], r.Slope[1]
 		w[2][0][i], w[2][1][i], w[2][2][i] = xy, -yy-y, -xy
 		w[1][0][i], w[1][1][i], w[1][2][i] = -xx+x, 2*(xx+yy), -xx-x
 		w[0][0][i], w[0][1][i], w[0][2][i] = -xy, -yy+y, xy
 	}
-	if at.J+len(rows) > m.N {
+	endsRow := at.J+len(rows) > m.N
+	if endsRow {
 		m.Trim(at.K - 1)
 	}
 }
@@ -137,7 +149,8 @@ type buffered struct {
 func newBuffered(f *mesh.Field, solve func(x, b []float64) (int, error)) *buffered {
 	l := &buffered{field: f, solve: solve, v: f.Arena.Floats(f.N * f.N), b: f.Arena.Floats(f.N * f.N)}
 	l.load = f.ByPieces(func(length int, at grid.Piece) {
-		if l.visitor(stencil.Flat(l.b, f.N, length, at), at); l.assemble != nil {
+		l.visitor(stencil.Flat(l.b, f.N, length, at), at)
+		if l.assemble != nil {
 			l.assemble(length, at)
 		}
 	})

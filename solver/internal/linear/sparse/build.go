@@ -17,6 +17,14 @@ func Resize[T any](s []T, n int) []T {
 	return make([]T, n, n+n/8)
 }
 
+// HashFactor is 2³² over the golden ratio. Products with it scatter numbers that lie close together.
+const HashFactor = 0x9e3779b1
+
+const (
+	leastTable    = 1024 // slots in the hash table of a Sum
+	slotsPerEntry = 4    // at the least, so that few entries collide
+)
+
 // A Sum adds up the entries of a sparse row. The zero value is empty.
 type Sum struct {
 	Columns []int32 // in the order in which they first came
@@ -28,11 +36,12 @@ type Sum struct {
 
 // Add adds value to the entry in column.
 func (s *Sum) Add(column int32, value float64) {
-	if 4*len(s.Columns) >= len(s.table) {
+	if slotsPerEntry*len(s.Columns) >= len(s.table) {
 		s.grow()
 	}
 	mask := uint32(len(s.table) - 1)
-	slot := uint32(column) * 0x9e3779b1 >> 8 & mask
+	hash := (uint32(column) * HashFactor) >> 8 // the lowest bits are the least mixed
+	slot := hash & mask
 	for ; s.table[slot] != 0; slot = (slot + 1) & mask {
 		if at := s.table[slot] - 1; s.Columns[at] == column {
 			s.Values[at] += value
@@ -48,7 +57,7 @@ func (s *Sum) Add(column int32, value float64) {
 
 func (s *Sum) grow() {
 	old := *s
-	*s = Sum{table: make([]int32, max(2*len(s.table), 1024))}
+	*s = Sum{table: make([]int32, max(2*len(s.table), leastTable))}
 	for at, column := range old.Columns {
 		s.Add(column, old.Values[at])
 	}
@@ -70,12 +79,17 @@ type Workspace struct {
 	thread  int
 	columns []int32
 	values  []float64
-	_       [64]byte
+	_       [64]byte // keeps threads off each other's cache lines
 }
 
 func (m *Matrix[T]) resize(rows int) {
 	m.rows = rows
 	m.blocks = slices.Grow(m.blocks[:0], Blocks(rows))[:Blocks(rows)]
+}
+
+func (b *block[T]) resize(entries int) {
+	b.columns = Resize(b.columns, entries)
+	b.values = Resize(b.values, entries)
 }
 
 // Build replaces the matrix, in parallel. The function row adds the entries of row i to w.Row,
@@ -85,7 +99,8 @@ func (m *Matrix[T]) Build(rows int, workspaces []Workspace, row func(i int, w *W
 	m.team.Run(len(m.blocks), func(block, thread int) {
 		b, w, first := &m.blocks[block], &workspaces[thread], block*BlockRows
 		b.starts = Resize(b.starts, min(BlockRows, rows-first)+1)
-		w.thread, w.columns, w.values = thread, w.columns[:0], w.values[:0]
+		w.thread = thread
+		w.columns, w.values = w.columns[:0], w.values[:0]
 		for i := range len(b.starts) - 1 {
 			w.Row.Reset()
 			row(first+i, w)
@@ -93,7 +108,7 @@ func (m *Matrix[T]) Build(rows int, workspaces []Workspace, row func(i int, w *W
 			w.values = append(w.values, w.Row.Values...)
 			b.starts[i+1] = int32(len(w.columns))
 		}
-		b.columns, b.values = Resize(b.columns, len(w.columns)), Resize(b.values, len(w.values))
+		b.resize(len(w.columns))
 		b.low, b.high = math.MaxInt32, -1
 		for at, column := range w.columns {
 			b.columns[at], b.values[at] = column, T(w.values[at])
@@ -111,9 +126,12 @@ func (m *Matrix[T]) Transpose(of *Matrix[T], columns int, weights []float64) {
 		m.blocks[block].low, m.blocks[block].high = of.rows, -1
 	}
 	for source := range of.blocks {
-		for block := of.blocks[source].low / BlockRows; block < min(Blocks(of.blocks[source].high+1), len(m.blocks)); block++ {
+		from, to := BlockRange(source, of.rows)
+		firstReached := of.blocks[source].low / BlockRows
+		endReached := min(Blocks(of.blocks[source].high+1), len(m.blocks))
+		for block := firstReached; block < endReached; block++ {
 			b := &m.blocks[block]
-			b.low, b.high = min(b.low, source*BlockRows), min((source+1)*BlockRows, of.rows)-1
+			b.low, b.high = min(b.low, from), to-1
 		}
 	}
 	m.team.Run(len(m.blocks), func(block, _ int) {
@@ -123,9 +141,10 @@ func (m *Matrix[T]) Transpose(of *Matrix[T], columns int, weights []float64) {
 		of.visit(b.low, b.high, first, rows, func(_, column int, _ T) { next[column]++ })
 		b.starts = Resize(b.starts, rows+1)
 		for i, count := range next[:rows] {
-			next[i], b.starts[i+1] = b.starts[i], b.starts[i]+count
+			next[i] = b.starts[i]
+			b.starts[i+1] = b.starts[i] + count
 		}
-		b.columns, b.values = Resize(b.columns, int(b.starts[rows])), Resize(b.values, int(b.starts[rows]))
+		b.resize(int(b.starts[rows]))
 		of.visit(b.low, b.high, first, rows, func(row, column int, value T) {
 			if weights != nil {
 				value *= T(weights[row])
@@ -141,7 +160,7 @@ func (m *Matrix[T]) visit(low, high, first, count int, entry func(row, column in
 	for i := low; i <= high; i++ {
 		columns, values := m.Row(i, nil)
 		for at, column := range columns {
-			if c := int(column) - first; uint(c) < uint(count) {
+			if c := int(column) - first; 0 <= c && c < count {
 				entry(i, c, values[at])
 			}
 		}

@@ -25,7 +25,7 @@ func NewILU(t *team.Team, arena *grid.Arena) *ILU { return &ILU{team: t, arena: 
 // Set factorises the matrix of a.
 func (f *ILU) Set(a *Stencil) error {
 	n, w := a.n, &a.a.Weights
-	if corners := w[0][0] != nil; f.factors == nil || corners != (f.factors.Weights[0][0] != nil) {
+	if corners := a.a.HasCorners(); f.factors == nil || corners != f.factors.HasCorners() {
 		f.factors = stencil.New(n, corners, f.arena.Floats)
 	}
 	lu := &f.factors.Weights
@@ -60,8 +60,10 @@ func (f *ILU) eliminate(i int) {
 		pivot := i + (lower.k-1)*f.factors.N + lower.j - 1
 		l[i] *= lu[1][1][pivot]
 		for _, upper := range [...]struct{ k, j int }{{1, 2}, {2, 0}, {2, 1}, {2, 2}} {
-			u, k, j := lu[upper.k][upper.j], lower.k+upper.k-1, lower.j+upper.j-1
-			if u != nil && 0 <= j && j < 3 && lu[k][j] != nil {
+			u := lu[upper.k][upper.j]
+			k, j := lower.k+upper.k-1, lower.j+upper.j-1
+			onPattern := 0 <= j && j < 3 && lu[k][j] != nil
+			if u != nil && onPattern {
 				lu[k][j][i] -= l[i] * u[pivot]
 			}
 		}

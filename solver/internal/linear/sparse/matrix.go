@@ -12,6 +12,11 @@ const BlockRows = 1024
 // Blocks returns the number of blocks that hold the given number of rows.
 func Blocks(rows int) int { return (rows + BlockRows - 1) / BlockRows }
 
+// BlockRange returns the first of a block's rows and the one after its last, of so many in all.
+func BlockRange(block, rows int) (from, to int) {
+	return block * BlockRows, min((block+1)*BlockRows, rows)
+}
+
 // A Value is an entry of a Matrix.
 type Value interface{ float32 | float64 }
 
@@ -39,7 +44,10 @@ type block[T Value] struct {
 // NewMatrix returns a matrix of no rows.
 func NewMatrix[T Value](t *team.Team) *Matrix[T] {
 	m := &Matrix[T]{team: t}
-	m.multiply, m.add, m.residual, m.relax = m.multiplyBlock, m.addBlock, m.residualBlock, m.relaxPiece
+	m.multiply = m.multiplyBlock
+	m.add = m.addBlock
+	m.residual = m.residualBlock
+	m.relax = m.relaxPiece
 	return m
 }
 
@@ -61,7 +69,8 @@ func (b *block[T]) row(i int) (columns []int32, values []T) {
 
 // part returns the values of v that go with the rows of a block.
 func (m *Matrix[T]) part(v []float64, block int) []float64 {
-	return v[block*BlockRows : min((block+1)*BlockRows, m.rows)]
+	from, to := BlockRange(block, m.rows)
+	return v[from:to]
 }
 
 // accumulate sets y = base + sign·B·x.
@@ -110,9 +119,11 @@ func (m *Matrix[T]) residualBlock(block, _ int) {
 	m.blocks[block].accumulate(m.part(m.y, block), m.part(m.b, block), -1, m.x)
 }
 
+// leastDominance bounds a sweep's divisor from below, as a share of Σ|others| in its row. Coarse
+// forms of an unsymmetric matrix can have rows whose diagonal entry would amplify the error.
+const leastDominance = 0.8
+
 // PrepareRelax must come between Build and Relax. Each row must begin with its diagonal entry.
-// A sweep divides by that entry, but by no less than 0.8·Σ|others|: coarse forms of an unsymmetric
-// matrix can have rows that would amplify the error.
 func (m *Matrix[T]) PrepareRelax() {
 	m.team.Run(len(m.blocks), func(block, _ int) {
 		b := &m.blocks[block]
@@ -123,19 +134,22 @@ func (m *Matrix[T]) PrepareRelax() {
 			for _, value := range values[1:] {
 				others += math.Abs(float64(value))
 			}
-			b.inverses[i] = math.Copysign(1/max(math.Abs(diagonal), 0.8*others), diagonal)
+			divisor := max(math.Abs(diagonal), leastDominance*others)
+			b.inverses[i] = math.Copysign(1/divisor, diagonal)
 		}
 	})
 	m.span = 1
 	for i := range m.blocks {
-		m.span = max(m.span, i-m.blocks[i].low/BlockRows, m.blocks[i].high/BlockRows-i)
+		lowest, highest := m.blocks[i].low/BlockRows, m.blocks[i].high/BlockRows
+		m.span = max(m.span, i-lowest, highest-i)
 	}
 }
 
 // Relax is like [Stencil.Relax].
 func (m *Matrix[T]) Relax(x, b []float64, backward bool) {
 	m.x, m.b = x, b
-	m.order.sweep(m.team, (len(m.blocks)+m.span-1)/m.span, backward, m.relax)
+	pieces := (len(m.blocks) + m.span - 1) / m.span
+	m.order.sweep(m.team, pieces, backward, m.relax)
 }
 
 func (m *Matrix[T]) relaxPiece(task, _ int) {
@@ -155,7 +169,7 @@ func (b *block[T]) relax(own, rhs, x []float64, backward bool) {
 	if backward {
 		i, step = len(own)-1, -1
 	}
-	for ; uint(i) < uint(len(own)); i += step {
+	for ; uint(i) < uint(len(own)); i += step { // unsigned, so that one test finds either end
 		at, end := int(starts[i]), int(starts[i+1])
 		odd, even := rhs[i], 0.0 // two sums, as each row waits for the last
 		for ; at+1 < end; at += 2 {

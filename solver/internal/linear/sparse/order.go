@@ -13,9 +13,12 @@ func (o *order) sweep(t *team.Team, pieces int, backward bool, job team.Job) {
 	o.backward = backward
 	for half := range 2 {
 		o.parity = o.within(half, 0, 2)
-		t.Run((pieces+1-o.parity)/2, job)
+		t.Run(WithParity(pieces, o.parity), job)
 	}
 }
+
+// WithParity returns how many of the numbers from 0 to count-1 are even, for parity 0, or odd, for 1.
+func WithParity(count, parity int) int { return (count + 1 - parity) / 2 }
 
 func (o *order) piece(task int) int { return 2*task + o.parity }
 

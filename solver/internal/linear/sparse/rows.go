@@ -27,8 +27,11 @@ type Rows struct {
 // one is symmetric and positive definite, and has the same diagonal entry in every row.
 func NewRows(t *team.Team, scales []float64, definite bool) *Rows {
 	a := &Rows{
-		Matrix: NewMatrix[float64](t), Scales: scales, definite: definite,
-		partial: make([]float64, Blocks(len(scales))), workspaces: make([]Workspace, t.Size()),
+		Matrix:     NewMatrix[float64](t),
+		Scales:     scales,
+		definite:   definite,
+		partial:    make([]float64, Blocks(len(scales))),
+		workspaces: make([]Workspace, t.Size()),
 	}
 	a.resize(len(scales))
 	a.product = func(block, thread int) {
@@ -47,7 +50,8 @@ func (a *Rows) Set(row func(i, thread int, entries *Sum)) error {
 		largest, sum := 0.0, 0.0
 		for _, value := range w.Row.Values {
 			size := math.Abs(value)
-			if sum += size; size > largest {
+			sum += size
+			if size > largest {
 				largest = size
 			}
 		}
@@ -59,6 +63,7 @@ func (a *Rows) Set(row func(i, thread int, entries *Sum)) error {
 			w.Row.Values[at] *= scale
 		}
 		a.Scales[i] = scale
+		// Writing seldom keeps threads off each other's cache lines. The test lets a NaN through.
 		if norm := &a.partial[i/BlockRows]; !(sum*scale <= *norm) {
 			*norm = max(*norm, sum*scale)
 		}
@@ -81,6 +86,9 @@ var errNotFinite = errors.New("the matrix is not finite")
 
 // Definite reports whether the matrix is known to be symmetric and positive definite.
 func (a *Rows) Definite() bool { return a.definite }
+
+// Scaled reports that the rows have been brought to one size.
+func (*Rows) Scaled() bool { return true }
 
 // Norm returns ‖A‖∞.
 func (a *Rows) Norm() float64 { return a.norm }

@@ -31,7 +31,8 @@ func (f *RowsILU) Set() error {
 
 func (f *RowsILU) copySorted(block, _ int) {
 	from, b := &f.a.blocks[block], &f.factors.blocks[block]
-	b.starts, b.columns, b.values = from.starts, Resize(b.columns, len(from.columns)), Resize(b.values, len(from.values))
+	b.starts = from.starts
+	b.resize(len(from.columns))
 	for i := range len(b.starts) - 1 {
 		columns, values := b.row(i)
 		unsorted, entries := from.row(i)
@@ -64,7 +65,7 @@ func (f *RowsILU) eliminate(i int) float64 {
 				to++
 			case others[from] == columns[to]:
 				values[to] -= values[at] * upper[from]
-				fallthrough
+				from++
 			default:
 				from++
 			}

@@ -4,13 +4,17 @@ package sparse
 
 import (
 	"math"
+	"slices"
 
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/linear/stencil"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
-const stripNodes = 4096 // the least work that is worth a task
+const (
+	stripNodes     = 4096 // the least work that is worth a task
+	leastStripRows = 8
+)
 
 // A Stencil applies a [stencil.Matrix] in parallel, by strips of grid rows.
 type Stencil struct {
@@ -34,25 +38,35 @@ type Stencil struct {
 
 // NewStencil returns an operator on n × n unknowns, which is ready after Set.
 func NewStencil(n int, t *team.Team) *Stencil {
-	s := &Stencil{team: t, n: n, height: max(stripNodes/n, 8), zeros: make([]float64, n), scratch: make([]float64, n*t.Size())}
-	strips := (n + s.height - 1) / s.height
-	s.partial, s.varies = make([]float64, strips), make([]bool, strips)
-	s.inspect, s.multiply, s.residual, s.relax = s.inspectStrip, s.multiplyStrip, s.residualStrip, s.relaxStrip
+	height := max(stripNodes/n, leastStripRows)
+	strips := (n + height - 1) / height
+	s := &Stencil{
+		team:    t,
+		n:       n,
+		height:  height,
+		zeros:   make([]float64, n),
+		scratch: make([]float64, n*t.Size()),
+		partial: make([]float64, strips),
+		varies:  make([]bool, strips),
+	}
+	s.inspect = s.inspectStrip
+	s.multiply = s.multiplyStrip
+	s.residual = s.residualStrip
+	s.relax = s.relaxStrip
 	return s
 }
 
 // Set adopts a, without copying it. It must be called again whenever a changes.
 func (s *Stencil) Set(a *stencil.Matrix) error {
 	w := &a.Weights
-	s.a, s.cross = a, cross{w[1][1][0], w[1][2][0], w[2][1][0]}
+	s.a = a
+	s.cross = cross{centre: w[1][1][0], x: w[1][2][0], y: w[2][1][0]}
 	s.team.Run(len(s.partial), s.inspect)
 	if err := s.team.Err(); err != nil {
 		return err
 	}
-	s.norm, s.uniform = 0, w[0][0] == nil
-	for strip, norm := range s.partial {
-		s.norm, s.uniform = max(s.norm, norm), s.uniform && !s.varies[strip]
-	}
+	s.norm = slices.Max(s.partial)
+	s.uniform = !a.HasCorners() && !slices.Contains(s.varies, true)
 	if !kernel.Finite(s.norm) {
 		return errNotFinite
 	}
@@ -79,8 +93,12 @@ func (s *Stencil) inspectStrip(strip, thread int) {
 		for j, sum := range sums {
 			i := k*n + j
 			norm = max(norm, sum)
-			varies = varies || w[1][1][i] != c.centre || j > 0 && w[1][0][i] != c.x || j < n-1 && w[1][2][i] != c.x ||
-				k > 0 && w[0][1][i] != c.y || k < n-1 && w[2][1][i] != c.y
+			varies = varies ||
+				w[1][1][i] != c.centre ||
+				(j > 0 && w[1][0][i] != c.x) ||
+				(j < n-1 && w[1][2][i] != c.x) ||
+				(k > 0 && w[0][1][i] != c.y) ||
+				(k < n-1 && w[2][1][i] != c.y)
 		}
 	}
 	s.partial[strip], s.varies[strip] = norm, varies
@@ -94,6 +112,9 @@ func (s *Stencil) Reach() int { return s.n + 1 }
 
 // Definite reports whether the matrix is known to be symmetric and positive definite.
 func (s *Stencil) Definite() bool { return s.a.Definite }
+
+// Scaled reports that the rows keep the sizes that they came with.
+func (*Stencil) Scaled() bool { return false }
 
 // Norm returns ‖A‖∞.
 func (s *Stencil) Norm() float64 { return s.norm }
@@ -110,7 +131,8 @@ func (s *Stencil) Row(i int, buffer *RowBuffer) (columns []int32, values []float
 	for dk := range 3 {
 		for dj, weights := range &s.a.Weights[dk] {
 			if weights != nil && weights[i] != 0 {
-				buffer.columns[count], buffer.values[count] = int32(i+(dk-1)*s.n+dj-1), weights[i]
+				buffer.columns[count] = int32(i + (dk-1)*s.n + dj - 1)
+				buffer.values[count] = weights[i]
 				count++
 			}
 		}
@@ -188,7 +210,8 @@ func (s *Stencil) relaxStrip(task, thread int) {
 	w, rest := &s.a.Weights, s.line(s.scratch, thread)
 	for k := from; k < to; k++ {
 		k := s.order.within(k, from, to)
-		b, south, x, north := s.line(s.b, k), s.line(s.x, k-1), s.line(s.x, k), s.line(s.x, k+1)
+		b := s.line(s.b, k)
+		south, x, north := s.line(s.x, k-1), s.line(s.x, k), s.line(s.x, k+1)
 		switch {
 		case s.uniform && s.order.backward:
 			s.cross.relaxBackward(x, b, south, north)

@@ -22,7 +22,7 @@ func (m *Matrix) Trim(k int) {
 			}
 			row := weights[k*m.N:][:m.N]
 			switch {
-			case dk == 0 && k == 0 || dk == 2 && k == m.N-1:
+			case dk == 0 && k == 0, dk == 2 && k == m.N-1:
 				clear(row)
 			case dj == 0:
 				row[0] = 0
@@ -37,7 +37,9 @@ func (m *Matrix) Trim(k int) {
 func (m *Matrix) SetLaplacian(k int, xx, yy float64) {
 	w := &m.Weights
 	for i := k * m.N; i < (k+1)*m.N; i++ {
-		w[1][1][i], w[1][0][i], w[1][2][i], w[0][1][i], w[2][1][i] = 2*(xx+yy), -xx, -xx, -yy, -yy
+		w[1][1][i] = 2 * (xx + yy)
+		w[1][0][i], w[1][2][i] = -xx, -xx
+		w[0][1][i], w[2][1][i] = -yy, -yy
 	}
 	m.Trim(k)
 }

@@ -1,4 +1,4 @@
-// Package stencil holds the sparse matrix that the nonlinear methods hand to the linear solvers.
+// Package stencil holds the matrix of a rectangle: five or nine points, stored by diagonals.
 package stencil
 
 import "github.com/masweep/masweep/solver/internal/grid"
@@ -15,6 +15,9 @@ type Matrix struct {
 	// Definite says that the matrix is symmetric and positive definite.
 	Definite bool
 }
+
+// HasCorners reports whether the matrix has nine points.
+func (m *Matrix) HasCorners() bool { return m.Weights[0][0] != nil }
 
 // Flat returns a piece of a vector that holds the n × n unknowns alone, row after row.
 func Flat(vector []float64, n, length int, at grid.Piece) []float64 {
