@@ -165,6 +165,7 @@ func TestEverySolverRecoversAVectorWithTheSameBitsOnAnyThreads(t *testing.T) {
 		}
 		for name, o := range choices {
 			t.Run(e.name+"/"+name, func(t *testing.T) {
+				t.Parallel()
 				var results [2][]float64
 				for run, threads := range []int{1, 3} {
 					s, _ := e.system(t.Context(), t, points, o, threads)

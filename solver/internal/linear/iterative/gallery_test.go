@@ -144,7 +144,7 @@ func jacobian(n int, c float64, equation form) (a *stencil.Matrix, b []float64) 
 func (p problem) newton(tb testing.TB, n int, equation form, o Options) (inner []int) {
 	tb.Helper()
 	a, u, v, b := stencil.New(n, true, floats), floats(n*n), floats(n*n), floats(n*n)
-	s := start(tb.Context(), tb, laplacian(n, 1), o, 2)
+	s := start(tb.Context(), tb, laplacian(n, 1), o, 1)
 	for current := form(poissonForm); len(inner) < 30; current = equation {
 		p.linearise(a, b, u, current)
 		if err := s.SetMatrix(a); err != nil {

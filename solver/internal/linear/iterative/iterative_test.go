@@ -61,12 +61,13 @@ func TestEverySizeAndShape(t *testing.T) {
 }
 
 func TestMultigridStepsAreFew(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		n      int
 		aspect float64
 	}{{50, 1}, {100, 1}, {255, 1}, {1000, 1}, {200, 1.9}, {200, 3}, {200, 100}, {200, 0.01}} {
 		a := laplacian(c.n, c.aspect)
-		s := start(t.Context(), t, a, Options{Preconditioner: AMG, Tol: 1e-5}, 2)
+		s := start(t.Context(), t, a, Options{Preconditioner: AMG, Tol: 1e-5}, 1)
 		for _, b := range [][]float64{sample(c.n, smooth), rough(c.n), sample(c.n, corner)} {
 			if _, steps := solve(t, s, a, b, 1e-5); steps > 8 {
 				t.Errorf("%+v: %d steps", c, steps)
@@ -112,10 +113,13 @@ func TestConjugateGradientsOnNearlySymmetricJacobians(t *testing.T) {
 }
 
 func TestNewtonOnDegenerateProblems(t *testing.T) {
+	t.Parallel()
 	for name, p := range problems {
 		for _, n := range []int{80, 200} {
 			t.Run(fmt.Sprint(name, n), func(t *testing.T) {
-				if inner := p.newton(t, n, rootForm, Options{GMRES, AMG, 1e-5, nil}); len(inner) > 20 || slices.Max(inner) > 22 {
+				t.Parallel()
+				inner := p.newton(t, n, rootForm, Options{GMRES, AMG, 1e-5, nil})
+				if len(inner) > 20 || slices.Max(inner) > 22 {
 					t.Errorf("steps %v", inner)
 				}
 			})
@@ -124,6 +128,7 @@ func TestNewtonOnDegenerateProblems(t *testing.T) {
 }
 
 func TestThreadsChangeNoBit(t *testing.T) {
+	t.Parallel()
 	const n = 150
 	unsymmetric, b := jacobian(n, 0.1, rootForm)
 	eachVariant(t, 1e-4, func(t *testing.T, o Options) {

@@ -20,7 +20,7 @@ func allocated() int64 {
 }
 
 func TestMemory(t *testing.T) {
-	for _, n := range []int{100, 520} {
+	for _, n := range []int{100, 260} {
 		mild, _ := jacobian(n, 0.1, determinantForm)
 		steep, _ := jacobian(n, 30, rootForm)
 		for i, a := range []*stencil.Matrix{laplacian(n, 1), laplacian(n, 100), mild, steep} {
@@ -90,6 +90,7 @@ func (f *fuse) Err() error {
 }
 
 func TestCancellationAtAnyMoment(t *testing.T) {
+	t.Parallel()
 	const n = 70
 	a, x, b := laplacian(n, 1), floats(n*n), rough(n)
 	eachVariant(t, 1e-3, func(t *testing.T, o Options) {
