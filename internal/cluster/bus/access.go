@@ -77,10 +77,7 @@ func (a Access) Check() error {
 // turn part of it into a host name, to be logged and looked up.
 func (a Access) checkURL() error {
 	for address := range strings.SplitSeq(a.URL, ",") {
-		if address = strings.TrimSpace(address); !strings.Contains(address, "://") {
-			address = "nats://" + address
-		}
-		u, err := url.Parse(address)
+		u, err := parseAddress(address)
 		switch {
 		case err == nil && namesServer(u) && (u.User != nil) == a.SecretInURL():
 		case a.SecretInURL():
@@ -93,8 +90,19 @@ func (a Access) checkURL() error {
 	return nil
 }
 
+// parseAddress reads one address of a URL, whose scheme may be left out.
+func parseAddress(address string) (*url.URL, error) {
+	address = strings.TrimSpace(address)
+	if !strings.Contains(address, "://") {
+		address = "nats://" + address
+	}
+	return url.Parse(address)
+}
+
 func namesServer(u *url.URL) bool {
 	_, err := strconv.ParseUint(u.Port(), 10, 16)
-	return slices.Contains([]string{"nats", "tls", "ws", "wss"}, u.Scheme) && u.Hostname() != "" && (u.Port() == "" || err == nil) &&
-		!strings.Contains(u.Path+u.RawQuery+u.Fragment, "@")
+	validPort := u.Port() == "" || err == nil
+	knownScheme := slices.Contains([]string{"nats", "tls", "ws", "wss"}, u.Scheme)
+	straySecret := strings.Contains(u.Path+u.RawQuery+u.Fragment, "@")
+	return knownScheme && u.Hostname() != "" && validPort && !straySecret
 }

@@ -22,7 +22,8 @@ func TestURLIsShownWithoutSecrets(t *testing.T) {
 func TestBadURLIsRefusedWithoutItsSecret(t *testing.T) {
 	for _, url := range []string{
 		",", "nats://:4222", "nats://a:70000", "nats://a:b", "http://a",
-		"nats://hush/x@a", "nats://hush,x@a", "nats://me:hush#x@a", "nats://me:hush?x@a", "nats://x@hush/x@a", "nats://me:hush%@a", "nats://hush@a:b",
+		"nats://hush/x@a", "nats://hush,x@a", "nats://me:hush#x@a", "nats://me:hush?x@a",
+		"nats://x@hush/x@a", "nats://me:hush%@a", "nats://hush@a:b",
 	} {
 		if a := (Access{URL: url}); a.Check() == nil || strings.Contains(a.Check().Error()+a.String(), "hush") {
 			t.Errorf("%s is shown as %s, with error %v", url, a, a.Check())

@@ -2,12 +2,14 @@ package bus
 
 import (
 	"bytes"
+	"flag"
 	"fmt"
 	"log"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"strings"
 	"sync"
 	"testing"
@@ -20,6 +22,15 @@ import (
 
 // patience is how long a test waits for anything. It is no measure of speed.
 const patience = 90 * time.Second
+
+// Most of these tests wait for a slow link or a timeout, so more can run at once than there are cores.
+func TestMain(m *testing.M) {
+	const atOnce = 12
+	if err := flag.Set("test.parallel", fmt.Sprint(max(atOnce, runtime.GOMAXPROCS(0)))); err != nil {
+		log.Fatal(err)
+	}
+	m.Run()
+}
 
 func must(t *testing.T, err error) {
 	t.Helper()
@@ -78,7 +89,8 @@ func newNetwork(t *testing.T, config string) *network {
 	t.Helper()
 	dir := t.TempDir()
 	file := filepath.Join(dir, "nats.conf")
-	must(t, os.WriteFile(file, []byte("listen: \"127.0.0.1:-1\"\n"+strings.ReplaceAll(config, "STORE", fmt.Sprintf("store_dir: %q", dir))), 0o600))
+	config = strings.ReplaceAll(config, "STORE", fmt.Sprintf("store_dir: %q", dir))
+	must(t, os.WriteFile(file, []byte("listen: \"127.0.0.1:-1\"\n"+config), 0o600))
 	options, err := server.ProcessConfigFile(file)
 	must(t, err)
 	options.NoSigs = true

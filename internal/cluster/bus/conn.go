@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"log"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -39,6 +38,16 @@ type Conn struct {
 // just died gets no answer at all, and every caller tries again.
 const requestTimeout = 3 * time.Second
 
+const (
+	reconnectWait      = 200 * time.Millisecond
+	reconnectJitter    = 100 * time.Millisecond // so that workers do not all come back at once
+	reconnectJitterTLS = 200 * time.Millisecond
+
+	// A connection counts as dead when more than pingsOutstanding have had no answer.
+	pingEvery        = 2 * time.Second
+	pingsOutstanding = 2
+)
+
 // Connect returns at once, whether or not the server is up yet.
 func Connect(access Access, name string, logger *log.Logger) (*Conn, error) {
 	if err := access.Check(); err != nil {
@@ -50,11 +59,11 @@ func Connect(access Access, name string, logger *log.Logger) (*Conn, error) {
 		nats.Name(name),
 		nats.RetryOnFailedConnect(true),
 		nats.MaxReconnects(-1),
-		nats.ReconnectWait(200 * time.Millisecond),
-		nats.ReconnectJitter(100*time.Millisecond, 200*time.Millisecond),
+		nats.ReconnectWait(reconnectWait),
+		nats.ReconnectJitter(reconnectJitter, reconnectJitterTLS),
 		nats.ReconnectBufSize(-1), // a buffer would hide an outage and deliver stale messages after it
-		nats.PingInterval(2 * time.Second),
-		nats.MaxPingsOutstanding(2),
+		nats.PingInterval(pingEvery),
+		nats.MaxPingsOutstanding(pingsOutstanding),
 		nats.ConnectHandler(c.handleConnect),
 		nats.ReconnectHandler(c.handleConnect),
 		nats.ReconnectErrHandler(c.handleDisconnect),
@@ -136,7 +145,8 @@ func (c *Conn) explainClose(err error) error {
 	case refused && c.access.SecretInURL():
 		return fmt.Errorf("NATS at %s refused authorization: the token or password in the URL is wrong", c.access)
 	case refused:
-		return fmt.Errorf("NATS at %s refused authorization: the token or credentials are wrong or missing; set MASWEEP_TOKEN, --token-file or --creds", c.access)
+		return fmt.Errorf("NATS at %s refused authorization: the token or credentials are wrong or missing; "+
+			"set MASWEEP_TOKEN, --token-file or --creds", c.access)
 	}
 	return fmt.Errorf("the connection to NATS at %s was closed: %w", c.access, errors.Join(nats.ErrConnectionClosed, err))
 }
@@ -146,7 +156,9 @@ func (c *Conn) explainClose(err error) error {
 func checkServerVersion(version string) error {
 	const oldestMajor, oldestMinor = 2, 10
 	var major, minor int
-	if _, err := fmt.Sscanf(version, "%d.%d", &major, &minor); err == nil && (major < oldestMajor || major == oldestMajor && minor < oldestMinor) {
+	_, err := fmt.Sscanf(version, "%d.%d", &major, &minor)
+	tooOld := major < oldestMajor || major == oldestMajor && minor < oldestMinor
+	if err == nil && tooOld {
 		return fmt.Errorf("the server is version %s, and masweep needs %d.%d or later", version, oldestMajor, oldestMinor)
 	}
 	return nil
@@ -216,64 +228,4 @@ func (c *Conn) subscribe(ctx context.Context, subject string, handle nats.MsgHan
 		context.AfterFunc(ctx, func() { _ = sub.Unsubscribe() })
 	}
 	return err
-}
-
-func send[T any](ctx context.Context, out chan<- T, m T) {
-	select {
-	case out <- m:
-	case <-ctx.Done():
-	}
-}
-
-func sleep(ctx context.Context, d time.Duration) {
-	select {
-	case <-time.After(d):
-	case <-ctx.Done():
-	}
-}
-
-// signal remembers that something happened, however many times.
-type signal chan struct{}
-
-func newSignal() signal { return make(signal, 1) }
-
-func (s signal) fire() {
-	select {
-	case s <- struct{}{}:
-	default:
-	}
-}
-
-func (s signal) clear() {
-	select {
-	case <-s:
-	default:
-	}
-}
-
-// throttledLog logs a recurring problem once a minute.
-type throttledLog struct {
-	log        *log.Logger
-	mu         sync.Mutex
-	lastLogged map[string]time.Time
-}
-
-func (c *throttledLog) printf(format string, args ...any) {
-	text := fmt.Sprintf(format, args...)
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if time.Since(c.lastLogged[text]) < time.Minute {
-		return
-	}
-	if c.lastLogged == nil || len(c.lastLogged) > 1000 {
-		c.lastLogged = map[string]time.Time{}
-	}
-	c.lastLogged[text] = time.Now()
-	c.log.Print(text)
-}
-
-func (c *throttledLog) reset() {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.lastLogged = nil
 }

@@ -13,7 +13,10 @@ const retryPause = 250 * time.Millisecond
 // keepConsuming passes messages to handle until ctx ends. At any sign of trouble (a reconnection,
 // a missed heartbeat, a deleted stream, a refused publish) it starts over from open, and it calls
 // onOpen with the error of each try, or nil.
-func (c *Conn) keepConsuming(ctx context.Context, open func(context.Context) (jetstream.Consumer, error), handle jetstream.MessageHandler, onOpen func(error)) {
+func (c *Conn) keepConsuming(
+	ctx context.Context, open func(context.Context) (jetstream.Consumer, error), handle jetstream.MessageHandler, onOpen func(error),
+) {
+	const pullExpiry, pullHeartbeat = 10 * time.Second, time.Second
 	for ctx.Err() == nil {
 		c.reconnected.clear()
 		c.publishFailed.clear()
@@ -22,7 +25,7 @@ func (c *Conn) keepConsuming(ctx context.Context, open func(context.Context) (je
 		consumer, err := open(ctx)
 		if err == nil {
 			consuming, err = consumer.Consume(handle, jetstream.PullMaxMessages(c.pullBatch(consumer)),
-				jetstream.PullExpiry(10*time.Second), jetstream.PullHeartbeat(time.Second),
+				jetstream.PullExpiry(pullExpiry), jetstream.PullHeartbeat(pullHeartbeat),
 				jetstream.ConsumeErrHandler(func(jetstream.ConsumeContext, error) { trouble.fire() }))
 		}
 		onOpen(err)
@@ -47,9 +50,10 @@ func (c *Conn) keepConsuming(ctx context.Context, open func(context.Context) (je
 // pullBatch is how many messages to ask for at once. Over a network they are few, so that no
 // heartbeat or ping waits long behind them.
 func (c *Conn) pullBatch(consumer jetstream.Consumer) int {
-	batch := 16
+	const overNetwork, inProcess = 16, 64
+	batch := overNetwork
 	if c.access.embedded != nil {
-		batch = 64
+		batch = inProcess
 	}
 	if limit := consumer.CachedInfo().Config.MaxRequestBatch; limit > 0 {
 		return min(batch, limit)

@@ -9,9 +9,14 @@ import (
 )
 
 // downloadMemory bounds the large reports that a hub holds at once; the others wait on their
-// workers. Each counts as at least 1/64 of it, which bounds their number, and as at most half, so
-// that no one report keeps out the rest.
+// workers.
 const downloadMemory = 1 << 30
+
+// The bounds of what one report counts as.
+const (
+	leastShare = downloadMemory / 64 // this bounds their number
+	mostShare  = downloadMemory / 2  // so that no one report keeps out the rest
+)
 
 // downloads tracks the large reports that a hub is taking in.
 type downloads struct {
@@ -64,7 +69,7 @@ func (h *Hub) fetchReport(announced Report, size int64) {
 
 // deliver downloads a report and passes it on. It holds a share of memory until share ends.
 func (h *Hub) deliver(share context.Context, s *sender, d *download) error {
-	weight := min(max(d.size, downloadMemory/64), downloadMemory/2)
+	weight := min(max(d.size, leastShare), mostShare)
 	if err := h.downloads.memory.Acquire(share, weight); err != nil {
 		return err
 	}

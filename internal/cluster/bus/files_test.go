@@ -34,7 +34,8 @@ func TestFilesOfAnySizeArrive(t *testing.T) {
 	l := n.join(n.address, "w")
 	for _, size := range []int{1, minWindow - 1, minWindow, minWindow + 1, len(testFile)} {
 		got, err := l.FetchFile(strconv.Itoa(size))
-		if must(t, err); !bytes.Equal(bytes.Join(got, nil), testFile[:size]) {
+		must(t, err)
+		if !bytes.Equal(bytes.Join(got, nil), testFile[:size]) {
 			t.Errorf("a file of %d bytes arrived changed", size)
 		}
 	}
@@ -45,9 +46,11 @@ func TestFilesOfAnySizeArrive(t *testing.T) {
 
 func TestFileDownloadResumesAfterCuts(t *testing.T) {
 	t.Parallel()
-	ends(t, func() *nettest.Proxy { return &nettest.Proxy{Rate: 2_000_000, CutAfter: 800_000} }, func(t *testing.T, proxy *nettest.Proxy, _ *Hub, l *Link) {
+	cutting := func() *nettest.Proxy { return &nettest.Proxy{Rate: 2_000_000, CutAfter: 800_000} }
+	ends(t, cutting, func(t *testing.T, proxy *nettest.Proxy, _ *Hub, l *Link) {
 		got, err := l.FetchFile(strconv.Itoa(len(testFile)))
-		if must(t, err); !bytes.Equal(bytes.Join(got, nil), testFile) {
+		must(t, err)
+		if !bytes.Equal(bytes.Join(got, nil), testFile) {
 			t.Error("the file arrived changed")
 		}
 		if cuts, moved := proxy.Cuts.Load(), proxy.Bytes.Load(); cuts < 2 || moved > int64(len(testFile))*13/10 {

@@ -26,25 +26,34 @@ const (
 	// holdingSize is more than a compressed holding takes.
 	holdingSize = 96
 
+	// otherFieldsSize is the room that is kept for the rest of a heartbeat.
+	otherFieldsSize = 8 * holdingSize
+
 	// maxHoldings is more than any worker is sent.
 	maxHoldings = 2 * maxCores
 )
 
 func (c *Conn) postHeartbeat(subject string, h Heartbeat) {
-	holds, most := h.Holdings, max(min(c.maxMessage(), batchSize)/holdingSize-8, 1)
-	for part := (heartbeatPart{Heartbeat: h, More: true}); part.More; part.Skipped += most {
-		part.Holdings, part.More = holds[part.Skipped:min(part.Skipped+most, len(holds))], part.Skipped+most < len(holds)
+	room := min(c.maxMessage(), batchSize) - otherFieldsSize
+	most := max(room/holdingSize, 1)
+	part := heartbeatPart{Heartbeat: h, More: true}
+	for part.More {
+		end := min(part.Skipped+most, len(h.Holdings))
+		part.Holdings = h.Holdings[part.Skipped:end]
+		part.More = end < len(h.Holdings)
 		data := encodeJSON(part)
 		if len(data) > min(compressAbove, c.maxMessage()) {
 			data = c.heartbeats.compress(data)
 		}
 		c.publish(subject, data)
+		part.Skipped = end
 	}
 }
 
 // listenToHeartbeats passes on each heartbeat whose parts have all arrived.
 func (h *Hub) listenToHeartbeats() error {
-	subject, incomplete := h.namespace.heartbeats(), map[string][]Holding{}
+	subject := h.namespace.heartbeats()
+	incomplete := map[string][]Holding{}
 	return h.conn.subscribe(h.ctx, subject, func(msg *nats.Msg) {
 		data, err := decompress(msg.Data)
 		if err != nil {

@@ -44,8 +44,9 @@ type Delivery struct {
 // serves them data files.
 func (c *Conn) OpenHub(database string, files FileReader) (*Hub, error) {
 	ctx, stop := context.WithCancel(c.alive)
+	const buffered = 256 // messages that may wait while the scheduler commits
 	h := &Hub{
-		Heartbeats: make(chan Heartbeat, 256), Reports: make(chan Delivery, 256), Beacons: make(chan Beacon, 1),
+		Heartbeats: make(chan Heartbeat, buffered), Reports: make(chan Delivery, buffered), Beacons: make(chan Beacon, 1),
 		Hellos: newSignal(), Opened: newSignal(), conn: c, namespace: namespace(database), ctx: ctx, stop: stop,
 		downloads: downloads{memory: semaphore.NewWeighted(downloadMemory), senders: map[string]*sender{}},
 	}
@@ -103,7 +104,7 @@ func (h *Hub) opened(err error) {
 	case time.Since(h.failingSince) > rebuildAfter && !h.onlyBusy(err):
 		h.rebuild(h.ctx, err)
 		h.failingSince = time.Now()
-	case time.Since(h.failingSince) > 2*time.Second:
+	case time.Since(h.failingSince) > complainAfter:
 		h.conn.throttledLog.printf("JetStream is not ready (%v); trying again", err)
 	}
 }
@@ -147,7 +148,9 @@ func (h *Hub) receive(msg jetstream.Msg) {
 		_ = msg.Ack()
 		return
 	}
-	report, size, err := Report{}, int64(0), errTooLarge
+	var report Report
+	var size int64
+	err := errTooLarge
 	if len(msg.Data()) <= largestMessage {
 		report, size, err = decodeReport(bytes.NewReader(msg.Data()))
 	}
@@ -183,7 +186,9 @@ func (h *Hub) Announce(b Beacon) {
 // SendControl sends a worker a command, which may be lost.
 func (h *Hub) SendControl(worker string, c Control) {
 	data := encodeJSON(c)
-	if revoke, timeouts := len(c.Revoke), len(c.Timeouts); len(data) > h.conn.maxMessage() && max(revoke, timeouts) > 1 {
+	revoke, timeouts := len(c.Revoke), len(c.Timeouts)
+	divisible := max(revoke, timeouts) > 1
+	if len(data) > h.conn.maxMessage() && divisible {
 		h.SendControl(worker, Control{Revoke: c.Revoke[:revoke/2], Timeouts: c.Timeouts[:timeouts/2], Receipt: c.Receipt})
 		h.SendControl(worker, Control{Revoke: c.Revoke[revoke/2:], Timeouts: c.Timeouts[timeouts/2:]})
 		return
@@ -209,7 +214,8 @@ func (h *Hub) Assign(worker string, batch []Order) error {
 		}
 		data := encodeJSON(o)
 		if len(data) > limit {
-			o.Config, o.Outputs, o.Refusal = "", "", fmt.Sprintf("its configuration takes %d bytes, and a message holds %d; "+
+			o.Config, o.Outputs = "", ""
+			o.Refusal = fmt.Sprintf("its configuration takes %d bytes, and a message holds %d; "+
 				"shorten its formulas, or raise max_payload on the NATS server (up to 1MB)", len(data), limit)
 			data = encodeJSON(o)
 		}

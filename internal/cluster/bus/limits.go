@@ -27,7 +27,10 @@ const (
 var errTooLarge = errors.New("it is too large")
 
 // maxMessage leaves room for headers below the server's limit.
-func (c *Conn) maxMessage() int { return int(min(c.nc.MaxPayload(), largestMessage)) * 7 / 8 }
+func (c *Conn) maxMessage() int {
+	const eighthsUsed = 7
+	return int(min(c.nc.MaxPayload(), largestMessage)) * eighthsUsed / 8
+}
 
 // The server's codes for what it refuses.
 const (
@@ -58,7 +61,8 @@ func fitLimits(config *jetstream.StreamConfig, refusal error) bool {
 	case refusedWith(refusal, errSizeRequired) && config.MaxBytes == 0:
 		config.MaxBytes = largestStream
 	case noRoom && config.MaxBytes > smallestStream:
-		config.MaxBytes /= 4
+		const shrinkBy = 4
+		config.MaxBytes /= shrinkBy
 	case noRoom && config.Storage == jetstream.FileStorage:
 		config.Storage, config.MaxBytes = jetstream.MemoryStorage, 0
 	default:
@@ -77,7 +81,8 @@ func explainRefusal(err error) error {
 		advice = "each coordinator needs two streams, so raise max_streams on the NATS server"
 	case refusedWith(err, errAccountFull, errNoMemory, errNoStorage, errStreamTooLarge):
 		advice = "the NATS server must allow JetStream more storage"
-	case errors.Is(err, nats.ErrNoResponders), errors.Is(err, jetstream.ErrJetStreamNotEnabled), errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount):
+	case errors.Is(err, nats.ErrNoResponders),
+		errors.Is(err, jetstream.ErrJetStreamNotEnabled), errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount):
 		advice = "the server must run with JetStream enabled (-js)"
 	default:
 		return err

@@ -44,7 +44,8 @@ func TestServersWithLimits(t *testing.T) {
 			random := rand.New(rand.NewPCG(9, 1))
 			for i := range 4096 {
 				tickets = append(tickets, random.Int64())
-				holds = append(holds, Holding{Ticket: Ticket{ID: tickets[i], Job: fmt.Sprintf("%016x", random.Uint64()), Sweep: 1}, Resources: oneCore, Timeout: time.Hour})
+				ticket := Ticket{ID: tickets[i], Job: fmt.Sprintf("%016x", random.Uint64()), Sweep: 1}
+				holds = append(holds, Holding{Ticket: ticket, Resources: oneCore, Timeout: time.Hour})
 			}
 			l.SendHeartbeat(Heartbeat{Budget: oneCore, Holdings: holds})
 			if beat := receive(t, h.Heartbeats); !slices.Equal(beat.Holdings, holds) {
@@ -134,7 +135,8 @@ func TestTwoThousandWorkersComeAndGo(t *testing.T) {
 		if got := receive(t, l.Orders)[0].ID; got != int64(i) {
 			t.Fatalf("worker %d got order %d", i, got)
 		}
-		if links = append(links, l); len(links) > atOnce {
+		links = append(links, l)
+		if len(links) > atOnce {
 			leave()
 		}
 	}

@@ -14,7 +14,8 @@ import (
 
 // Beacons asks every coordinator to announce itself, and relays their beacons until ctx ends.
 func (c *Conn) Beacons(ctx context.Context) (<-chan Beacon, error) {
-	beacons := make(chan Beacon, 16)
+	const buffered = 16
+	beacons := make(chan Beacon, buffered)
 	err := listen(ctx, c, beaconSubject, beacons)
 	_ = c.nc.Publish(helloSubject, nil) // a beacon comes soon in any case
 	return beacons, err
@@ -78,7 +79,7 @@ func (l *Link) openQueue(ctx context.Context) (jetstream.Consumer, error) {
 	}
 	return l.conn.js.CreateOrUpdateConsumer(ctx, stream, jetstream.ConsumerConfig{
 		Durable: name, FilterSubject: l.namespace.orders(name), InactiveThreshold: staleQueue,
-		AckPolicy: jetstream.AckExplicitPolicy, AckWait: 5 * time.Second, MaxDeliver: -1,
+		AckPolicy: jetstream.AckExplicitPolicy, AckWait: redeliverOrdersAfter, MaxDeliver: -1,
 	})
 }
 

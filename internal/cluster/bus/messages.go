@@ -248,8 +248,12 @@ func (o Completion) check() error {
 
 func holdsItsNodes(u solver.Field) bool {
 	planar := (u.Dim == 0 || u.Dim == 2) && u.N <= solver.MaxN
-	return (planar || u.Dim == 3 && u.N <= solver.MaxN3) && u.N >= 1 &&
-		u.Stride >= u.N+2 && u.Stride <= len(u.Data) && len(u.Data) >= (u.Rows()-1)*u.Stride+u.N+2
+	spatial := u.Dim == 3 && u.N <= solver.MaxN3
+	if u.N < 1 || !planar && !spatial {
+		return false
+	}
+	row := u.N + 2 // with the boundary nodes
+	return u.Stride >= row && u.Stride <= len(u.Data) && len(u.Data) >= (u.Rows()-1)*u.Stride+row
 }
 
 const (

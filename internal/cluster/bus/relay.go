@@ -15,6 +15,7 @@ import (
 	"net"
 	"net/url"
 	"os"
+	"strconv"
 	"strings"
 	"time"
 
@@ -38,7 +39,7 @@ func (a Access) Relay(ctx context.Context, fromClient io.Reader, toClient io.Wri
 	if err != nil {
 		return err
 	}
-	ended := make(chan error, 2)
+	ended := make(chan error, 2) // one for each direction
 	go func() {
 		info, err := amend(server.info, []byte(`{"tls_required":false,"tls_available":false,"auth_required":false,"nonce":""}`))
 		if err == nil {
@@ -89,17 +90,16 @@ func (a Access) dial(ctx context.Context) (g greeted, err error) {
 		return a.greet(ctx, conn, &url.URL{})
 	}
 	for address := range strings.SplitSeq(a.URL, ",") {
-		if address = strings.TrimSpace(address); !strings.Contains(address, "://") {
-			address = "nats://" + address
-		}
-		u, _ := url.Parse(address) // Check has accepted it
+		u, _ := parseAddress(address) // Check has accepted it
 		if strings.HasPrefix(u.Scheme, "ws") {
 			err = errors.New("--ssh needs a nats:// or tls:// URL")
 			continue
 		}
 		var conn net.Conn
 		dialer := net.Dialer{Timeout: requestTimeout}
-		if conn, err = dialer.DialContext(ctx, "tcp", net.JoinHostPort(u.Hostname(), cmp.Or(u.Port(), "4222"))); err != nil {
+		port := cmp.Or(u.Port(), strconv.Itoa(nats.DefaultPort))
+		conn, err = dialer.DialContext(ctx, "tcp", net.JoinHostPort(u.Hostname(), port))
+		if err != nil {
 			continue
 		}
 		if g, err = a.greet(ctx, conn, u); err == nil {

@@ -23,11 +23,15 @@ type header struct {
 // largestReport is well above the largest solution that may be saved.
 const largestReport = 16 << 30
 
+const largestCompletion = largestReport / 4
+
 // Size is about the most bytes that the completion takes in a report.
 func (o *Completion) Size() int {
-	size := 400 + len(o.Message) + 2*len(o.Result.Message) + 40*len(o.Result.History) + 9*len(o.Result.U.Data)
+	const fixed, perStep, perNode, perOutput = 400, 40, 9, 24
+	size := fixed + len(o.Message) + 2*len(o.Result.Message)
+	size += perStep*len(o.Result.History) + perNode*len(o.Result.U.Data)
 	for _, v := range o.Result.OutputValues {
-		size += 24 + len(v.Definition)
+		size += perOutput + len(v.Definition)
 	}
 	return size
 }
@@ -48,7 +52,7 @@ func encodeReport(h header, completions []Completion) *EncodedReport {
 	for i := range completions {
 		o := &completions[i]
 		err := o.check()
-		if err == nil && int64(o.Size()) > largestReport/4 {
+		if err == nil && int64(o.Size()) > largestCompletion {
 			err = errTooLarge
 		}
 		if err == nil {

@@ -44,7 +44,9 @@ func StartServer(o ServerOptions) (*Server, error) {
 	fatal := make(fatalLogger, 1) // a busy port shows only in the log
 	s.SetLogger(fatal, false, false)
 	s.Start()
-	for deadline := time.Now().Add(30 * time.Second); err == nil; {
+	const readyWithin = 30 * time.Second
+	deadline := time.Now().Add(readyWithin)
+	for err == nil {
 		select {
 		case err = <-fatal:
 		default:
@@ -76,7 +78,8 @@ func configureListener(options *server.Options, o ServerOptions) error {
 		return errors.New("a listening server needs a token")
 	}
 	if o.Certificate != nil {
-		options.TLS, options.TLSTimeout = true, 5
+		const handshakeSeconds = 5
+		options.TLS, options.TLSTimeout = true, handshakeSeconds
 		options.TLSConfig = &tls.Config{Certificates: []tls.Certificate{*o.Certificate}, MinVersion: tls.VersionTLS12}
 	}
 	return nil

@@ -23,6 +23,16 @@ const (
 	// rebuildAfter is how long the streams may fail to open, for whatever reason, before they are
 	// made anew. It is well above an election in a cluster.
 	rebuildAfter = 30 * time.Second
+
+	// complainAfter is how long they may fail before the log says so.
+	complainAfter = 2 * time.Second
+
+	// replicateEvery is how often missing replicas are asked for.
+	replicateEvery = 2 * time.Second
+
+	// JetStream delivers a message again if it has not been acknowledged for so long.
+	redeliverOrdersAfter  = 5 * time.Second
+	redeliverReportsAfter = time.Minute
 )
 
 var errBroken = errors.New("a stream takes no messages")
@@ -43,11 +53,12 @@ func (h *Hub) open(ctx context.Context) (jetstream.Consumer, error) {
 	h.underReplicated.Store(h.clustered()) // until keepReplicating has looked
 
 	// A new consumer redelivers at once what an earlier one left unacknowledged.
-	if err := js.DeleteConsumer(ctx, h.namespace.reportStream(), reportConsumer); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
+	err = js.DeleteConsumer(ctx, h.namespace.reportStream(), reportConsumer)
+	if err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
 		return nil, err
 	}
 	return js.CreateConsumer(ctx, h.namespace.reportStream(), jetstream.ConsumerConfig{
-		Durable: reportConsumer, AckPolicy: jetstream.AckExplicitPolicy, AckWait: time.Minute, MaxDeliver: -1,
+		Durable: reportConsumer, AckPolicy: jetstream.AckExplicitPolicy, AckWait: redeliverReportsAfter, MaxDeliver: -1,
 	})
 }
 
@@ -125,7 +136,8 @@ func (h *Hub) create(ctx context.Context, config jetstream.StreamConfig) error {
 // keepReplicating gives streams their missing replicas as soon as the cluster has the nodes.
 func (h *Hub) keepReplicating(ctx context.Context) {
 	for {
-		if sleep(ctx, 2*time.Second); ctx.Err() != nil {
+		sleep(ctx, replicateEvery)
+		if ctx.Err() != nil {
 			return
 		}
 		if !h.underReplicated.Swap(false) {

@@ -31,6 +31,12 @@ const (
 
 	// abandonAfter is how long a transfer may make no progress at all.
 	abandonAfter = 2 * time.Minute
+
+	// A window is sent in about so many chunks, so that a cut loses little of it.
+	chunksPerWindow, minChunk = 8, 1 << 10
+
+	// maxGrowth bounds the growth of a window in one round, since a short burst may pass faster than the link can sustain.
+	maxGrowth = 4
 )
 
 var errWithdrawn = errors.New("the sender does not have it")
@@ -50,7 +56,7 @@ func (r rangeRequest) check() error {
 }
 
 // A chunk is its offset, the size of the whole and its bytes. One without bytes says that the data is not there.
-const chunkHeader = 16
+const chunkSizeAt, chunkHeader = 8, 16
 
 // rangeReader returns the bytes that a request asks for, as far as there are any, and the size of the whole.
 // After an error the request gets no answer, and so is repeated.
@@ -75,9 +81,11 @@ func (c *Conn) serveRanges(ctx context.Context, subject string, read rangeReader
 			return
 		}
 		var chunk []byte
-		for part := range slices.Chunk(data, min(max(int(r.Length)/8, 1<<10), c.maxMessage()-chunkHeader)) {
+		chunkSize := min(max(int(r.Length)/chunksPerWindow, minChunk), c.maxMessage()-chunkHeader)
+		for part := range slices.Chunk(data, chunkSize) {
 			chunk = binary.BigEndian.AppendUint64(chunk[:0], uint64(r.Offset))
-			chunk = append(binary.BigEndian.AppendUint64(chunk, uint64(size)), part...)
+			chunk = binary.BigEndian.AppendUint64(chunk, uint64(size))
+			chunk = append(chunk, part...)
 			if msg.Respond(chunk) != nil {
 				return
 			}
@@ -94,16 +102,16 @@ type window struct {
 
 func (w *window) bytes() int64 { return max(w.size, minWindow) }
 
-// adapt sets the size from how long a round took. A window at most quadruples, since a short burst may pass
-// faster than the link can sustain.
+// adapt sets the size from how long a round took.
 func (w *window) adapt(received int64, took time.Duration) {
 	took = max(took, time.Microsecond)
 	if w.latency == 0 || took < w.latency {
 		w.latency = took
 	}
 	target := min(roundTime+w.latency, time.Second)
-	if fitting := int64(float64(received) * float64(target) / float64(took)); took > target || fitting > w.bytes() {
-		w.size = min(fitting, max(4*received, w.bytes()), maxWindow)
+	fitting := int64(float64(received) * float64(target) / float64(took))
+	if took > target || fitting > w.bytes() {
+		w.size = min(fitting, max(maxGrowth*received, w.bytes()), maxWindow)
 	}
 }
 
@@ -156,7 +164,8 @@ func (d *download) run(ctx context.Context) error {
 // round asks for one window, and fails if it has to wait too long for any one chunk.
 func (d *download) round(ctx context.Context, inbox *nats.Subscription, wait time.Duration) error {
 	r := d.wanted
-	r.Offset, r.Length = d.received, min(d.window.bytes(), d.size-d.received)
+	r.Offset = d.received
+	r.Length = min(d.window.bytes(), d.size-d.received)
 	if err := d.conn.nc.PublishRequest(d.subject, inbox.Subject, encodeJSON(r)); err != nil {
 		return err
 	}
@@ -171,11 +180,14 @@ func (d *download) round(ctx context.Context, inbox *nats.Subscription, wait tim
 			return errWithdrawn
 		}
 		// Chunks that answer an earlier request may overlap what has arrived, or lie beyond a gap.
-		offset, data := binary.BigEndian.Uint64(msg.Data), msg.Data[chunkHeader:]
-		if known := uint64(d.received) - offset; offset <= uint64(d.received) && known < uint64(len(data)) {
+		offset := binary.BigEndian.Uint64(msg.Data)
+		whole := binary.BigEndian.Uint64(msg.Data[chunkSizeAt:])
+		data := msg.Data[chunkHeader:]
+		known := uint64(d.received) - offset
+		if offset <= uint64(d.received) && known < uint64(len(data)) {
 			d.chunks = append(d.chunks, data[known:])
 			d.received += int64(len(data[known:]))
-			d.size = int64(min(uint64(d.size), binary.BigEndian.Uint64(msg.Data[8:])))
+			d.size = int64(min(uint64(d.size), whole))
 			d.progress.Store(&TransferProgress{d.received, d.size})
 		}
 	}

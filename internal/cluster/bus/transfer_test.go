@@ -1,7 +1,7 @@
 package bus
 
 import (
-	"strings"
+	"bytes"
 	"testing"
 	"time"
 
@@ -102,7 +102,8 @@ func TestOutcomeThatCannotBeAcceptedFailsItsJob(t *testing.T) {
 	t.Parallel()
 	o := solution(3)
 	o.Result.U.N++
-	r, _, err := decodeReport(strings.NewReader(string(encodeReport(header{Identity: Identity{Name: "w"}, ProtocolVersion: ProtocolVersion()}, []Completion{o}).data)))
+	encoded := encodeReport(header{Identity: Identity{Name: "w"}, ProtocolVersion: ProtocolVersion()}, []Completion{o})
+	r, _, err := decodeReport(bytes.NewReader(encoded.data))
 	must(t, err)
 	if got := r.Completions[0]; got.Ticket != o.Ticket || got.Ending != Failed || got.Reason != sweep.ReasonUndeliverable {
 		t.Errorf("got %+v", got)

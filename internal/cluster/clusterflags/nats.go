@@ -43,7 +43,8 @@ func (f *NATS) Access() (bus.Access, error) {
 		if err != nil {
 			return a, cli.Usagef("--token-file: %w", err)
 		}
-		if a.Token = strings.TrimSpace(string(data)); a.Token == "" {
+		a.Token = strings.TrimSpace(string(data))
+		if a.Token == "" {
 			return a, cli.Usagef("--token-file: %s is empty", f.tokenFile)
 		}
 	}

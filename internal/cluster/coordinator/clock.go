@@ -14,8 +14,10 @@ type busClock struct {
 // advance notes that one of those beacons arrived, and reports whether an outage came before it.
 func (c *busClock) advance(at time.Time, reconnections uint64) (outage bool) {
 	gap := at.Sub(c.lastBeacon)
-	outage = !c.lastBeacon.IsZero() && (gap > 3*c.beat || reconnections != c.reconnections)
-	if !c.lastBeacon.IsZero() && !outage {
+	const longestGap = 3 // beats
+	first := c.lastBeacon.IsZero()
+	outage = !first && (gap > longestGap*c.beat || reconnections != c.reconnections)
+	if !first && !outage {
 		c.now += gap
 	}
 	c.lastBeacon, c.reconnections = at, reconnections

@@ -73,14 +73,15 @@ func do[T any](ctx context.Context, c *Coordinator, command func(*scheduler) (T,
 		err   error
 	}
 	answers := make(chan answer, 1)
-	select {
-	case c.scheduler.commands <- func() {
+	run := func() {
 		a := answer{err: control.ErrGone}
 		if !c.scheduler.retired {
 			a.value, a.err = command(c.scheduler)
 		}
 		answers <- a
-	}:
+	}
+	select {
+	case c.scheduler.commands <- run:
 	case <-c.stopped:
 		return none, control.ErrGone
 	case <-ctx.Done():
@@ -198,7 +199,8 @@ func (s *scheduler) schedule(ctx context.Context, name string) error {
 	if s.private() && !s.Serve {
 		err = s.db.Refuse(ctx, summary.ID, s.Local.Cores, s.Local.Memory, func(need store.Need) string {
 			if need.Memory > s.Local.Memory {
-				return fmt.Sprintf("it needs %s of memory, and the only worker has %s", humanize.IBytes(uint64(need.Memory)), humanize.IBytes(uint64(s.Local.Memory)))
+				return fmt.Sprintf("it needs %s of memory, and the only worker has %s",
+					humanize.IBytes(uint64(need.Memory)), humanize.IBytes(uint64(s.Local.Memory)))
 			}
 			return fmt.Sprintf("it needs %d cores for its threads, and the only worker has %d", need.Cores, s.Local.Cores)
 		})

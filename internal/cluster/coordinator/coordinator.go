@@ -1,3 +1,7 @@
+// Package coordinator holds a database, assigns its queued jobs to workers and records what they report.
+//
+// One goroutine, the scheduler, owns the database's writer and all state in memory. That state is
+// only a window on the database: a restarted coordinator rebuilds it from there and from heartbeats.
 package coordinator
 
 import (

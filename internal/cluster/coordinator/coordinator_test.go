@@ -31,7 +31,8 @@ type fixture struct {
 
 func start(t *testing.T, budget bus.Resources) fixture {
 	t.Helper()
-	c, err := Start(t.Context(), Options{Database: filepath.Join(t.TempDir(), "x.db"), Local: budget, Lease: DefaultLease, Log: log.New(t.Output(), "", 0)})
+	database := filepath.Join(t.TempDir(), "x.db")
+	c, err := Start(t.Context(), Options{Database: database, Local: budget, Lease: DefaultLease, Log: log.New(t.Output(), "", 0)})
 	must(t, err)
 	t.Cleanup(func() { must(t, c.Close()) })
 	return fixture{c, t}
@@ -74,6 +75,7 @@ func (f fixture) expect(query, want string) {
 var twoCores = bus.Resources{Cores: 2, Memory: 1 << 30}
 
 func TestOverlappingSweepsComputeEachJobOnce(t *testing.T) {
+	t.Parallel()
 	f := start(t, twoCores)
 	f.submit("a", "params: {n: [3, 4]}\nrepeats: 300")
 	f.submit("b", "params: {n: [4, 5]}\nrepeats: 300")
@@ -83,6 +85,7 @@ func TestOverlappingSweepsComputeEachJobOnce(t *testing.T) {
 }
 
 func TestSecondCoordinatorIsRefused(t *testing.T) {
+	t.Parallel()
 	f := start(t, twoCores)
 	if _, err := Start(t.Context(), Options{Database: f.DB().Path()}); !errors.Is(err, store.ErrLocked) {
 		t.Errorf("got %v", err)
@@ -90,6 +93,7 @@ func TestSecondCoordinatorIsRefused(t *testing.T) {
 }
 
 func TestHistoryLargerThanAMessageArrives(t *testing.T) {
+	t.Parallel()
 	f := start(t, twoCores)
 	f.submit("s", "params: {n: 2, eta: 1e6, max_iterations: 60000}")
 	f.finish()

@@ -35,19 +35,25 @@ func (c cutShort) needsTime() time.Duration {
 	if c.times == 0 {
 		return 0
 	}
-	return c.longest + c.longest/50 + time.Second
+	const marginDivisor, leastMargin = 50, time.Second
+	return c.longest + c.longest/marginDivisor + leastMargin
 }
 
 func (c cutShort) deferred() bool { return c.times >= deferAfter }
 
 // outlivedBy reports whether a worker of this age has lived clearly longer than those attempts.
-func (c cutShort) outlivedBy(age time.Duration) bool { return age > 2*c.longest }
+func (c cutShort) outlivedBy(age time.Duration) bool {
+	const clearly = 2
+	return age > clearly*c.longest
+}
 
 func (q *queue) noteCutShort(job store.Pending, ran time.Duration) {
 	c := q.cutShort[job.Job]
-	c.times, c.longest = c.times+1, max(c.longest, ran)
+	c.times++
+	c.longest = max(c.longest, ran)
 	if job.Memory > 0 { // of an adopted job only the id is known
-		c.seconds, c.size = job.Seconds, bus.Resources{Cores: max(job.Threads, 1), Memory: job.Memory}
+		c.seconds = job.Seconds
+		c.size = bus.Resources{Cores: max(job.Threads, 1), Memory: job.Memory}
 	}
 	q.cutShort[job.Job] = c
 }
@@ -87,7 +93,8 @@ func (q *queue) countDeferred(ctx context.Context) error {
 			for _, l := range limits {
 				c.sweeps = append(c.sweeps, l.Sweep)
 			}
-			if q.cutShort[job] = c; c.sweeps == nil {
+			q.cutShort[job] = c
+			if c.sweeps == nil {
 				q.forget(job)
 			}
 		}
@@ -99,7 +106,9 @@ func (q *queue) countDeferred(ctx context.Context) error {
 			if sum.jobs == 0 || c.seconds < sum.seconds {
 				sum.seconds = c.seconds
 			}
-			sum.jobs, sum.times, sum.longest = sum.jobs+1, max(sum.times, c.times), max(sum.longest, c.longest)
+			sum.jobs++
+			sum.times = max(sum.times, c.times)
+			sum.longest = max(sum.longest, c.longest)
 			sums[sweep] = sum
 		}
 	}

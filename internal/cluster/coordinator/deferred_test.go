@@ -6,6 +6,7 @@ import (
 )
 
 func TestJobGoesOnlyToAWorkerWithTimeForIt(t *testing.T) {
+	t.Parallel()
 	sim := simulate(t, 0)
 	sim.submit("a", "cases: [{n: 23}, {n: 3}]") // of 20 s and 1 ms
 	sim.submit("b", "params: {n: 23}")
@@ -33,6 +34,7 @@ func TestJobGoesOnlyToAWorkerWithTimeForIt(t *testing.T) {
 }
 
 func TestJobThatWasPreemptedWaitsForAFreshWorker(t *testing.T) {
+	t.Parallel()
 	sim := simulate(t, 0)
 	sim.submit("a", "params: {n: 23}")
 	first := sim.addWorkerFor(30*time.Second, 1, plenty)

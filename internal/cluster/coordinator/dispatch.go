@@ -14,7 +14,8 @@ import (
 // the cost of a message does not grow with the number of workers.
 func (s *scheduler) offer(w *workerState) {
 	if !w.offered {
-		w.offered, s.offers = true, append(s.offers, w)
+		w.offered = true
+		s.offers = append(s.offers, w)
 	}
 }
 
@@ -48,32 +49,16 @@ func (s *scheduler) dispatch(ctx context.Context) error {
 	offers := s.offers
 	s.offers = nil
 	orders := map[*workerState][]bus.Order{}
-	for _, ahead := range []int{0, backlogTotal/max(len(s.byName), 1) + 1} {
-		for round := offers; len(round) > 0; {
-			var next []*workerState
-			most := mostFreeCores(round)
-			for _, w := range round {
-				if ahead == 0 && 2*w.freeCores() < most { // the costliest jobs go where they can be widest
-					next = append(next, w)
-					continue
-				}
-				e, p, err := s.choose(ctx, w, ahead)
-				if err != nil {
-					return err
-				} else if e == nil {
-					continue
-				}
-				a, err := s.assign(ctx, w, e, p)
-				if err != nil {
-					return err
-				}
-				orders[w], next = append(orders[w], a.Order), append(next, w)
-			}
-			round = next
-		}
+	if err := s.deal(ctx, offers, 0, orders); err != nil {
+		return err
+	}
+	shareOfBacklog := backlogTotal/max(len(s.byName), 1) + 1
+	if err := s.deal(ctx, offers, shareOfBacklog, orders); err != nil {
+		return err
 	}
 	for _, w := range offers {
-		if w.offered = false; len(orders[w]) == 0 {
+		w.offered = false
+		if len(orders[w]) == 0 {
 			continue
 		}
 		if err := s.recordLargeLocalStarts(ctx, w); err != nil {
@@ -82,6 +67,36 @@ func (s *scheduler) dispatch(ctx context.Context) error {
 		if err := s.hub.Assign(w.Name, orders[w]); err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+// deal adds to orders in rounds of one job for each worker, until none takes another. So many may wait on a worker.
+func (s *scheduler) deal(ctx context.Context, round []*workerState, ahead int, orders map[*workerState][]bus.Order) error {
+	for len(round) > 0 {
+		var next []*workerState
+		most := mostFreeCores(round)
+		for _, w := range round {
+			underHalfAsFree := 2*w.freeCores() < most
+			if ahead == 0 && underHalfAsFree { // the costliest jobs go where they can be widest
+				next = append(next, w)
+				continue
+			}
+			e, p, err := s.choose(ctx, w, ahead)
+			if err != nil {
+				return err
+			}
+			if e == nil {
+				continue
+			}
+			a, err := s.assign(ctx, w, e, p)
+			if err != nil {
+				return err
+			}
+			orders[w] = append(orders[w], a.Order)
+			next = append(next, w)
+		}
+		round = next
 	}
 	return nil
 }
@@ -103,7 +118,8 @@ func (s *scheduler) choose(ctx context.Context, w *workerState, ahead int) (e *e
 	if !w.hasCapacity(ahead) || s.clock.now-w.lastHeartbeat > explainAfter {
 		return nil, p, nil
 	}
-	if e, err = s.nextFor(ctx, w, ahead); e == nil || err != nil {
+	e, err = s.nextFor(ctx, w, ahead)
+	if e == nil || err != nil {
 		return nil, p, err
 	}
 	if w.takes(e, ahead) {
@@ -164,7 +180,8 @@ func (s *scheduler) reserve(w *workerState, e *entry) {
 	w.reserved = e
 	i := slices.IndexFunc(s.reservations, func(r *reservation) bool { return r.size == e.size() })
 	if i < 0 {
-		i, s.reservations = len(s.reservations), append(s.reservations, &reservation{size: e.size()})
+		i = len(s.reservations)
+		s.reservations = append(s.reservations, &reservation{size: e.size()})
 	}
 	s.reservations[i].holders = append(s.reservations[i].holders, w)
 }
@@ -202,7 +219,9 @@ func (s *scheduler) assign(ctx context.Context, w *workerState, e *entry, p plac
 		Ticket: bus.Ticket{ID: rand.Int64(), Job: e.Job, Sweep: e.Sweep},
 		Config: e.Config, Timeout: e.Timeout, SaveSolution: e.SaveSolution, Outputs: e.Outputs,
 	}}
-	a.Resources, a.Threads, a.seconds = p.room, p.threads, e.secondsOn(p.threads)
+	a.Resources = p.room
+	a.Threads = p.threads
+	a.seconds = e.secondsOn(p.threads)
 	if s.queue.forecast != nil {
 		s.queue.forecast.queued[e.Sweep] -= e.Seconds
 		s.queue.forecast.hold(p.room.Cores, a.seconds)

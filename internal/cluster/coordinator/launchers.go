@@ -94,7 +94,8 @@ func (c *Coordinator) launchState(ctx context.Context) (state launch.State, err 
 		if err != nil {
 			return state, err
 		}
-		state.Queued, state.Running = state.Queued+s.Queued, state.Running+s.Running
+		state.Queued += s.Queued
+		state.Running += s.Running
 		state.Needs = append(state.Needs, needs...)
 		for _, long := range sweep.TooLong {
 			state.Long = append(state.Long, launch.LongJobs{Need: long.Need, Time: long.Time})

@@ -55,7 +55,8 @@ func (s *scheduler) workerNamed(id bus.Identity) *workerState {
 	w := s.byName[id.Name]
 	if w == nil {
 		w = &workerState{Identity: id, now: s.now, lastHeartbeat: s.clock.now, silentSinceOutage: true}
-		s.byName[id.Name], s.workers = w, append(s.workers, w)
+		s.byName[id.Name] = w
+		s.workers = append(s.workers, w)
 	}
 	return w
 }
@@ -77,15 +78,27 @@ func (s *scheduler) handleHeartbeat(ctx context.Context, h bus.Heartbeat) error 
 	}
 	joining := !w.joined()
 	if joining {
-		w.budget, w.prefetch, w.joinedAt, w.idleSince = h.Budget, 2*h.Budget.Cores, s.clock.now, s.now()
-		w.life, w.slurmJob, s.longestLife = h.TimeLeft, h.SlurmJob, max(s.longestLife, h.TimeLeft)
+		w.budget = h.Budget
+		w.prefetch = firstPrefetch * h.Budget.Cores
+		w.joinedAt = s.clock.now
+		w.idleSince = s.now()
+		w.life = h.TimeLeft
+		w.slurmJob = h.SlurmJob
+		s.longestLife = max(s.longestLife, h.TimeLeft)
 		if !w.local() {
 			s.log.Printf("worker %s joined with %d cores and %s", w.Name, h.Budget.Cores, humanize.IBytes(uint64(h.Budget.Memory)))
 		}
 	}
-	w.lastHeartbeat, w.heardAt, w.silentSinceOutage = s.clock.now, s.now(), false
-	w.left, w.fetching, w.download = h.TimeLeft, h.Fetching, h.Download
-	w.stopping, w.trouble, w.backlogged, w.upload = h.JetStreamFailed, h.Trouble, h.Backlogged, h.Upload
+	w.lastHeartbeat = s.clock.now
+	w.heardAt = s.now()
+	w.silentSinceOutage = false
+	w.left = h.TimeLeft
+	w.fetching = h.Fetching
+	w.download = h.Download
+	w.stopping = h.JetStreamFailed
+	w.trouble = h.Trouble
+	w.backlogged = h.Backlogged
+	w.upload = h.Upload
 	if h.JetStreamFailed {
 		s.hub.Repair()
 	}
@@ -133,7 +146,9 @@ func (s *scheduler) compareHoldings(ctx context.Context, w *workerState, holds [
 				return err
 			}
 		}
-		a.seen, a.arrived, w.missed = s.clock.now, true, 0
+		a.seen = s.clock.now
+		a.arrived = true
+		w.missed = 0
 		if held.Ended {
 			a.ended = cmp.Or(a.ended, s.clock.now)
 			continue
@@ -177,7 +192,8 @@ func (s *scheduler) requeueMissing(w *workerState) {
 	missing := slices.DeleteFunc(w.assignments(), func(a *assignment) bool { return s.clock.now-a.seen <= missingAfter })
 	if len(missing) > 0 {
 		s.requeue(missing, store.OutcomeInterrupted, "its order was lost on the way to the worker")
-		w.retryAt = s.clock.now + time.Duration(min(w.missed, 10))*missingAfter
+		const mostCounted = 10
+		w.retryAt = s.clock.now + time.Duration(min(w.missed, mostCounted))*missingAfter
 		w.missed++
 	}
 }
@@ -187,15 +203,16 @@ func (s *scheduler) requeueMissing(w *workerState) {
 // since the slow link may be one that all workers share.
 func (s *scheduler) requeueOverdue(w *workerState) {
 	overdue := slices.DeleteFunc(w.assignments(), func(a *assignment) bool {
-		return a.ended == 0 || s.clock.now-a.ended <= max(overdueAfter, a.ran) ||
-			s.queue.moved[a.Job] || s.idle == nil || !s.idle.takes(a.entry, 0)
+		late := a.ended != 0 && s.clock.now-a.ended > max(overdueAfter, a.ran)
+		return !late || s.queue.moved[a.Job] || s.idle == nil || !s.idle.takes(a.entry, 0)
 	})
 	if len(overdue) == 0 {
 		return
 	}
 	s.log.Printf("worker %s is slow to deliver %s; requeuing for an idle worker", w.Name, english.Plural(len(overdue), "result", ""))
 	for _, a := range overdue {
-		s.queue.moved[a.Job], w.overdue = true, a.ID
+		s.queue.moved[a.Job] = true
+		w.overdue = a.ID
 	}
 	s.requeue(overdue, store.OutcomeInterrupted, "its worker was too slow to deliver the result")
 }

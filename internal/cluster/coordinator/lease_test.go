@@ -19,6 +19,7 @@ func withEndlessJob(t *testing.T) (*simulation, *simulatedWorker) {
 }
 
 func TestLeaseEndsOnlyAfterAWholeLeaseOfSilence(t *testing.T) {
+	t.Parallel()
 	sim, w := withEndlessJob(t)
 	lease := sim.scheduler.Lease
 	for range 3 {
@@ -35,6 +36,7 @@ func TestLeaseEndsOnlyAfterAWholeLeaseOfSilence(t *testing.T) {
 }
 
 func TestLeaseStandsStillInAnOutage(t *testing.T) {
+	t.Parallel()
 	for loss, want := range map[float64]string{0: "running", 1: "interrupted"} {
 		sim, w := withEndlessJob(t)
 		lease := sim.scheduler.Lease
@@ -47,6 +49,7 @@ func TestLeaseStandsStillInAnOutage(t *testing.T) {
 }
 
 func TestRestartedCoordinatorGivesWorkersANewLease(t *testing.T) {
+	t.Parallel()
 	for loss, want := range map[float64]string{0: "running", 1: "interrupted"} {
 		sim, w := withEndlessJob(t)
 		lease := sim.scheduler.Lease
@@ -61,6 +64,7 @@ func TestRestartedCoordinatorGivesWorkersANewLease(t *testing.T) {
 }
 
 func TestWorkerThatFindsARestartedCoordinatorLateKeepsItsSolve(t *testing.T) {
+	t.Parallel()
 	sim, late := withEndlessJob(t)
 	sim.pass(time.Minute)
 	sim.scheduler, late.loss = nil, 1

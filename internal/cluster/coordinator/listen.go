@@ -45,7 +45,8 @@ func startServer(o Options, database, dir string) (server *bus.Server, remote bu
 	if err != nil {
 		return nil, remote, err
 	}
-	options.Token, o.NATS.TokenFile = token, cmp.Or(file, o.NATS.TokenFile)
+	options.Token = token
+	o.NATS.TokenFile = cmp.Or(file, o.NATS.TokenFile)
 	if server, err = bus.StartServer(options); err != nil {
 		return nil, remote, err
 	}
@@ -148,7 +149,8 @@ func Token(database, given string) (token, file string, err error) {
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return "", "", fmt.Errorf("read the token: %w", err)
 	}
-	if token = strings.TrimSpace(string(data)); token == "" {
+	token = strings.TrimSpace(string(data))
+	if token == "" {
 		token = rand.Text()
 		if err := os.WriteFile(file, []byte(token+"\n"), 0o600); err != nil {
 			return "", "", fmt.Errorf("save the token: %w", err)

@@ -10,6 +10,7 @@ import (
 )
 
 func TestInvitationNamesAnAddressThatWorks(t *testing.T) {
+	t.Parallel()
 	host, err := os.Hostname()
 	if err != nil {
 		t.Fatal(err)
@@ -27,7 +28,8 @@ func TestInvitationNamesAnAddressThatWorks(t *testing.T) {
 		{"a.example.org:0", certificate, "tls://a.example.org:7"},
 		{"127.0.0.1:0", certificate, "tls://localhost:7"},
 	} {
-		if got := joinInstructions(Options{Listen: c.listen, NATS: bus.Access{TokenFile: "/t"}}, 7, c.certificate); !strings.Contains(got, c.want) {
+		got := joinInstructions(Options{Listen: c.listen, NATS: bus.Access{TokenFile: "/t"}}, 7, c.certificate)
+		if !strings.Contains(got, c.want) {
 			t.Errorf("--listen %s prints %q, want %q in it", c.listen, got, c.want)
 		}
 	}

@@ -1,13 +1,8 @@
 package coordinator
 
 import (
-	"context"
-	"fmt"
-	"slices"
 	"strings"
 	"time"
-
-	"github.com/dustin/go-humanize/english"
 
 	"github.com/masweep/masweep/internal/cluster/bus"
 	"github.com/masweep/masweep/internal/cluster/control"
@@ -80,10 +75,13 @@ func (l *Live) Sweep(id int64) (SweepState, bool) {
 
 // WorkerTable lists the connected workers.
 func (l *Live) WorkerTable() table.Table {
-	t := table.Table{Columns: []string{"worker", "host", "cores", "busy_cores", "memory_bytes", "running", "solved", "silent_seconds", "cpu", "version"}}
+	t := table.Table{Columns: []string{
+		"worker", "host", "cores", "busy_cores", "memory_bytes", "running", "solved", "silent_seconds", "cpu", "version",
+	}}
 	for _, w := range l.Workers {
 		t.Add(table.Text(w.Name), table.Text(w.Host), table.Int(w.Budget.Cores), table.Int(w.BusyCores), table.Int(w.Budget.Memory),
-			table.Int(w.Running), table.Int(w.Solved), table.Rounded(time.Since(w.Heard).Seconds(), "%.0f"), table.Text(w.CPU), table.Text(w.Version))
+			table.Int(w.Running), table.Int(w.Solved),
+			table.Rounded(time.Since(w.Heard).Seconds(), "%.0f"), table.Text(w.CPU), table.Text(w.Version))
 	}
 	return t
 }
@@ -100,37 +98,6 @@ func (l *Live) PendingNotes() (notes []string) {
 	return notes
 }
 
-// refreshLive rebuilds the live view, and stops scheduling sweeps that have finished.
-func (s *scheduler) refreshLive(ctx context.Context) error {
-	now := s.now()
-	live := &Live{Connected: s.hub.Ready(), Trouble: s.hub.Trouble(), Private: s.private(), LocalCores: s.Local.Cores, at: now}
-	cores := s.describeWorkers(live)
-	if len(s.queue.sweeps) > 0 {
-		summaries, err := s.db.Sweeps(ctx)
-		if err != nil {
-			return err
-		}
-		for _, summary := range summaries {
-			switch a := s.queue.find(summary.ID); {
-			case a != nil && summary.Left() > 0:
-				if summary.Queued == 0 || !live.Connected {
-					a.queuedSince = now
-				}
-				live.waiting = live.waiting || summary.Queued > 0
-				live.Sweeps = append(live.Sweeps, SweepState{a.id, a.priority, a.etaEstimator.eta(summary, cores, now), now.Sub(a.queuedSince), a.deferredJobs.describe(), s.tooLong(a.id)})
-			case a != nil && s.Serve:
-				s.log.Printf("sweep %q %s: %d done, %d failed, %d cancelled", summary.Name, Ending(summary), summary.Done, summary.Failed, summary.Cancelled)
-			}
-		}
-	}
-	s.queue.sweeps = slices.DeleteFunc(s.queue.sweeps, func(a *activeSweep) bool {
-		_, unfinished := live.Sweep(a.id)
-		return !unfinished
-	})
-	s.live.Store(live)
-	return nil
-}
-
 // Ending says how a sweep came to have no job left, in words that follow its name.
 func Ending(s store.Summary) string {
 	switch {
@@ -140,59 +107,4 @@ func Ending(s store.Summary) string {
 		return "ended with failures"
 	}
 	return "finished"
-}
-
-// describeWorkers adds the workers to a view, and counts their cores.
-func (s *scheduler) describeWorkers(live *Live) (cores int) {
-	const named = 3
-	troubled := 0
-	for _, w := range s.workers {
-		if w.gone {
-			continue
-		}
-		live.Solves = w.appendSolves(live.Solves)
-		state := WorkerState{Identity: w.Identity, Budget: w.budget, BusyCores: w.busyCores(), Running: len(w.running), Solved: w.solved, Heard: w.heardAt, Life: w.life, SlurmJob: w.slurmJob}
-		if trouble := s.troubleOf(w); trouble != "" {
-			if troubled++; troubled <= named {
-				live.WorkerTroubles = append(live.WorkerTroubles, fmt.Sprintf("Worker %s %s.", w.Name, trouble))
-			}
-		} else if w.holds() == 0 && w.available() {
-			state.Idle = live.at.Sub(w.idleSince)
-		}
-		if w.joined() {
-			cores += w.budget.Cores
-			live.Workers = append(live.Workers, state)
-		}
-	}
-	if troubled > named {
-		live.WorkerTroubles = append(live.WorkerTroubles, english.Plural(troubled-named, "more worker is", "more workers are")+" held up too.")
-	}
-	return cores
-}
-
-// jobOverhead is about what a job costs, in seconds, beside its solve.
-const jobOverhead = 1e-4
-
-// etaEstimator calibrates a sweep's estimated costs against the cores and time that they have really taken.
-type etaEstimator struct {
-	lastTick time.Time
-	done     float64 // estimated seconds of the jobs solved
-	spent    float64 // core-seconds that passed up to the last of them
-	since    float64 // and after it
-}
-
-func (p *etaEstimator) finished(estimate float64) {
-	p.done += estimate + jobOverhead
-	p.spent, p.since = p.spent+p.since, 0
-}
-
-func (p *etaEstimator) eta(s store.Summary, cores int, now time.Time) time.Duration {
-	p.since += now.Sub(p.lastTick).Seconds() * float64(cores)
-	p.lastTick = now
-	if p.spent == 0 || cores == 0 {
-		return 0
-	}
-	needed := (max(s.WorkLeft, 0) + jobOverhead*float64(s.Left())) * p.spent / p.done
-	seconds := max(needed-p.since, needed/4) / float64(cores)
-	return max(time.Duration(min(seconds, 1e9)*float64(time.Second)), time.Millisecond)
 }

@@ -180,6 +180,7 @@ func jobsAt(meshes string, jobs int) string {
 func cases(list ...string) string { return "cases: [" + strings.Join(list, ", ") + "]" }
 
 func TestSweepsEndNearTheLowerBound(t *testing.T) {
+	t.Parallel()
 	const ample, scarce = 4 << 30, 128 << 20
 	study := cases(jobsAt("100, 255, 511, 1023, 2047, 4095", 50))
 	for _, c := range []struct {
@@ -209,6 +210,7 @@ func TestSweepsEndNearTheLowerBound(t *testing.T) {
 
 // The bound is not attainable for every mix, and here the estimates are wrong as well.
 func TestRandomSweepsEndNearTheLowerBound(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(24) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			t.Parallel()

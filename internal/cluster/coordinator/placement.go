@@ -103,7 +103,9 @@ func (s *scheduler) place(ctx context.Context, w *workerState, e *entry) (placem
 	if err != nil {
 		return placement{}, err
 	}
-	work, blocked, least := f.workBeside(e, &s.queue), coresBlocked(e, next, w.budget), s.leastThreads(w, e)
+	work := f.workBeside(e, &s.queue)
+	blocked := coresBlocked(e, next, w.budget)
+	least := s.leastThreads(w, e)
 	nearEnd := work < lastRounds*float64(f.cores)*e.Seconds
 	if nearEnd && f.stale { // only here does it matter which cores are free
 		s.queue.forecast = nil
@@ -114,8 +116,10 @@ func (s *scheduler) place(ctx context.Context, w *workerState, e *entry) (placem
 	}
 	endings := s.endings(w)
 	best, soonest := e.on(least), math.Inf(1)
-	for threads, most := least, e.usefulThreads(w.budget); threads <= most; threads++ {
-		p, seconds := e.on(threads), e.secondsOn(threads)
+	most := e.usefulThreads(w.budget)
+	for threads := least; threads <= most; threads++ {
+		p := e.on(threads)
+		seconds := e.secondsOn(threads)
 		wait, idle := endings.waitFor(p.room, w.budget)
 		own := idle + max(float64(threads), blocked)*seconds
 		end := max(wait+seconds, f.timeFor(own+work))
@@ -213,7 +217,8 @@ func (all endings) waitFor(room, budget bus.Resources) (wait, idle float64) {
 			break
 		}
 		idle += float64(max(free.Cores, 0)) * (e.seconds - wait)
-		wait, free = e.seconds, free.Plus(e.room)
+		wait = e.seconds
+		free = free.Plus(e.room)
 	}
 	return wait, idle
 }

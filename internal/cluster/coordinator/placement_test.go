@@ -7,6 +7,7 @@ import (
 )
 
 func TestThreadsAndBusyCores(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		name, text    string
 		running, busy int
@@ -34,6 +35,7 @@ func TestThreadsAndBusyCores(t *testing.T) {
 }
 
 func TestBusyCoresSurviveARestart(t *testing.T) {
+	t.Parallel()
 	sim := simulate(t, 0)
 	sim.addWorker(16, plenty)
 	sim.submit("s", "params: {n: 20}\nexclusive: true")
@@ -46,6 +48,7 @@ func TestBusyCoresSurviveARestart(t *testing.T) {
 }
 
 func TestThreadsStayWithinMemory(t *testing.T) {
+	t.Parallel()
 	const text = "params: {n: 4095}"
 	for _, job := range startTimed(t, text, nil, asEstimated).jobs {
 		r := startTimed(t, text, []bus.Resources{{Cores: 64, Memory: job.memory + 2*job.scaling.MemoryPerThread}}, asEstimated)

@@ -165,16 +165,18 @@ func (q *queue) take(ctx context.Context, budget bus.Resources, age, left time.D
 	// A job that was cut short is costlier than those that the cursor has yet to pass.
 	costliest := func(a *activeSweep, below float64) (*entry, error) {
 		e, err := q.next(ctx, a, cursorKey{budget, below})
-		return cmp.Or(q.nextCutShort(a, func(e *entry) bool {
+		again := q.nextCutShort(a, func(e *entry) bool {
 			c := q.cutShort[e.Job]
 			return suits(e) && e.Seconds < below && (!c.deferred() || c.outlivedBy(age))
-		}), e), err
+		})
+		return cmp.Or(again, e), err
 	}
 	// The later choices find something only if jobs are deferred.
 	choices := [...]func(*activeSweep) (*entry, error){
 		func(a *activeSweep) (*entry, error) {
 			if d := a.deferredJobs; d.jobs > 0 && !d.outlivedBy(age) { // jobs of a like cost would fare no better
-				return costliest(a, d.seconds/2)
+				const clearlyCheaper = 0.5
+				return costliest(a, clearlyCheaper*d.seconds)
 			}
 			return costliest(a, unbounded)
 		},
@@ -183,10 +185,13 @@ func (q *queue) take(ctx context.Context, budget bus.Resources, age, left time.D
 	}
 	for _, choice := range choices {
 		for _, a := range q.sweeps {
-			if e, err = choice(a); err != nil {
+			e, err = choice(a)
+			if err != nil {
 				return nil, err
-			} else if e != nil {
-				e.taken, e.needsTime = true, q.cutShort[e.Job].needsTime()
+			}
+			if e != nil {
+				e.taken = true
+				e.needsTime = q.cutShort[e.Job].needsTime()
 				return e, nil
 			}
 		}
@@ -248,7 +253,8 @@ func (q *queue) readOn(ctx context.Context, a *activeSweep, key cursorKey) error
 		} else if !e.taken && !e.fits(key.budget) { // it was read for another sweep, which wants the solution too
 			e.Pending = job
 		}
-		l.entries, l.last = append(l.entries, e), &jobs[i]
+		l.entries = append(l.entries, e)
+		l.last = &jobs[i]
 	}
 	return nil
 }

@@ -21,6 +21,7 @@ const (
 )
 
 func TestWorkMovesOrSaysWhyNot(t *testing.T) {
+	t.Parallel()
 	for seed := range *seeds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			t.Parallel()
@@ -36,7 +37,8 @@ func TestWorkMovesOrSaysWhyNot(t *testing.T) {
 				sim.startCoordinator()
 			}
 			for _, w := range sim.workers {
-				if w.loss = 0; w.uploadTime != never {
+				w.loss = 0
+				if w.uploadTime != never {
 					w.uploadTime = 0
 				}
 			}
@@ -56,12 +58,14 @@ func TestWorkMovesOrSaysWhyNot(t *testing.T) {
 			sim.expect("select job from attempts where outcome = 'running'", "")
 			sim.expect("select job from results where state <> 'done' and reason is null", "")
 			sim.expect("select job from attempts where outcome <> 'done' and reason is null", "")
+			// A job that its file has dropped is not run again.
 			for _, row := range sim.column(`select j.n || ' ' || coalesce(m.timeout, s.timeout) from member m
-				join job j on j.id = m.job join sweep s on s.id = m.sweep where m.reasons = 'timeout' and m.in_file`) { // a job that its file has dropped is not run again
+				join job j on j.id = m.job join sweep s on s.id = m.sweep where m.reasons = 'timeout' and m.in_file`) {
 				var n int
 				var limit time.Duration
 				_, err := fmt.Sscan(row, &n, &limit)
-				if must(t, err); limit == 0 || solveTime(n) <= limit {
+				must(t, err)
+				if limit == 0 || solveTime(n) <= limit {
 					t.Errorf("a job of %v has failed for a timeout of %v", solveTime(n), limit)
 				}
 			}
@@ -84,7 +88,8 @@ func (sim *simulation) randomEvent() {
 		sim.cancel(name, where)
 	case die < 9:
 		r := Rerun{Jobs: Jobs{pick(sim, sweeps...).Name, store.Filter{Failed: true, Converged: pick(sim, false, true)}}}
-		r.Timeout, r.Set = pick(sim, nil, new(time.Duration(0)), new(5*time.Second)), pick(sim, nil, nil, []string{"eta=3"})
+		r.Timeout = pick(sim, nil, new(time.Duration(0)), new(5*time.Second))
+		r.Set = pick(sim, nil, nil, []string{"eta=3"})
 		sim.note("rerun %+v %v %v", r.Jobs, r.Timeout, r.Set)
 		sim.rerun(r)
 	case die < 10:
@@ -92,7 +97,8 @@ func (sim *simulation) randomEvent() {
 		sim.scheduler = nil
 	case die < 11:
 		sim.note("NATS is down")
-		sim.outageUntil, sim.reconnections = sim.now.Add(pick[time.Duration](sim, 1, 4, 10)*time.Second), sim.reconnections+1
+		sim.outageUntil = sim.now.Add(pick[time.Duration](sim, 1, 4, 10) * time.Second)
+		sim.reconnections = sim.reconnections + 1
 	case die < 15 || len(sim.workers) == 0:
 		limit := pick[time.Duration](sim, 0, 0, 0, 3, 6, 15) * time.Second
 		w := sim.addWorkerFor(limit, pick(sim, 1, 2, 4), pick[int64](sim, little, plenty))
@@ -107,7 +113,8 @@ func (sim *simulation) randomEvent() {
 		sim.note("%s starts with %v for %v, dropsOrders %v, upload %v, loss %v", w.name, w.budget, limit, w.dropsOrders, w.uploadTime, w.loss)
 	default:
 		w, fate := pick(sim, sim.workers...), pick(sim, "stops", "stops", "is killed", "stalls")
-		switch sim.note("%s %s", w.name, fate); fate {
+		sim.note("%s %s", w.name, fate)
+		switch fate {
 		case "stops":
 			w.stop()
 		case "is killed":
@@ -127,10 +134,13 @@ func (sim *simulation) randomSubmit() {
 		}
 	}
 	name, force := pick(sim, "a", "b", "c"), sim.random.IntN(4) == 0
-	text := fmt.Sprintf("{cases: [%s], timeout: %s, retries: %d, priority: %d, save_solution: %v, exclusive: %v, outputs: {%s}}", strings.Join(cases, ", "),
+	text := fmt.Sprintf("{cases: [%s], timeout: %s, retries: %d, priority: %d, save_solution: %v, exclusive: %v, outputs: {%s}}",
+		strings.Join(cases, ", "),
 		pick(sim, "1s", "5s", "10s", "1h"), pick(sim, 0, 2), pick(sim, 0, 0, 1), pick(sim, false, false, true), sim.random.IntN(8) == 0,
 		pick(sim, "", "", "m: {integral: u}", "m: {at: [0, 0]}, k: {integral: u}"))
-	text = strings.Replace(text, "timeout: 1h, ", "", sim.random.IntN(2))
+	if pick(sim, false, true) {
+		text = strings.Replace(text, "timeout: 1h, ", "", 1)
+	}
 	sim.note("submit %s %s, force %v", name, text, force)
 	sim.submitWith(name, text, force)
 }

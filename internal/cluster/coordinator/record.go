@@ -49,7 +49,8 @@ func (s *scheduler) handleCompletion(ctx context.Context, r *bus.Report, o *bus.
 		s.queue.forget(o.Job)
 		if o.Reason == sweep.ReasonTimeout {
 			var more bool
-			if attempt.Sweep, more, err = s.blameTimeout(ctx, o); more && current {
+			attempt.Sweep, more, err = s.blameTimeout(ctx, o)
+			if more && current {
 				s.timedOut = append(s.timedOut, timedOut{o.Job, o.Timeout})
 			}
 		}
@@ -68,7 +69,8 @@ func (s *scheduler) handleCompletion(ctx context.Context, r *bus.Report, o *bus.
 	}
 	switch {
 	case current:
-		a.worker.stopping, a.worker.missed = a.worker.stopping || r.Stopping, 0
+		a.worker.stopping = a.worker.stopping || r.Stopping
+		a.worker.missed = 0
 		s.drop(a)
 	case o.Ending != bus.HandedBack: // the database decides whether it is late
 		s.staleReports = append(s.staleReports, o.Job)
@@ -132,7 +134,8 @@ const largeJobMemory = 16 << 20
 // recordLargeLocalStarts commits the starts of the local worker's big jobs before it is sent them, as one
 // may end this process at once.
 func (s *scheduler) recordLargeLocalStarts(ctx context.Context, w *workerState) error {
-	if w.local() && slices.ContainsFunc(w.running, func(a *assignment) bool { return !a.recorded && a.Resources.Memory > largeJobMemory }) {
+	largeAndUnrecorded := func(a *assignment) bool { return !a.recorded && a.Resources.Memory > largeJobMemory }
+	if w.local() && slices.ContainsFunc(w.running, largeAndUnrecorded) {
 		s.recordStarts(0)
 		return s.commit(ctx)
 	}

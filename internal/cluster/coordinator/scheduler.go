@@ -1,7 +1,3 @@
-// Package coordinator holds a database, assigns its queued jobs to workers and records what they report.
-//
-// One goroutine, the scheduler, owns the database's writer and all state in memory. That state is
-// only a window on the database: a restarted coordinator rebuilds it from there and from heartbeats.
 package coordinator
 
 import (
@@ -20,6 +16,15 @@ import (
 
 // tick is how often running attempts are recorded, requeued jobs are looked for and the live view is refreshed.
 const tick = 100 * time.Millisecond
+
+const (
+	// A lease lasts for at least beatsPerLease beats, so that a few lost heartbeats do not end it.
+	beatsPerLease = 5
+	longestBeat   = time.Second
+
+	// recordStartAfter is the age at which a tick records a running attempt.
+	recordStartAfter = tick / 4
+)
 
 // sender is the sending half of a [bus.Hub].
 type sender interface {
@@ -67,7 +72,7 @@ type scheduler struct {
 func newScheduler(o Options, db *store.Writer, hub sender, now func() time.Time) *scheduler {
 	s := &scheduler{
 		Options: o, db: db, hub: hub, now: now, log: o.Log, epoch: rand.Text(), commands: make(chan func()), drained: make(chan struct{}, 1),
-		clock: busClock{beat: min(o.Lease/5, time.Second)}, queue: newQueue(db), byName: map[string]*workerState{},
+		clock: busClock{beat: min(o.Lease/beatsPerLease, longestBeat)}, queue: newQueue(db), byName: map[string]*workerState{},
 	}
 	s.live.Store(&Live{at: now()})
 	return s
@@ -138,18 +143,20 @@ func (s *scheduler) handleTick(ctx context.Context) error {
 	s.offers = slices.DeleteFunc(s.offers, func(w *workerState) bool { return w.gone })
 	s.idle = nil
 	for _, w := range s.workers {
-		if w.available() && w.missed == 0 && w.holds() == 0 && (s.idle == nil || w.budget.Memory > s.idle.budget.Memory) {
+		idle := w.available() && w.missed == 0 && w.holds() == 0
+		if idle && (s.idle == nil || w.budget.Memory > s.idle.budget.Memory) {
 			s.idle = w
 		}
 	}
-	s.recordStarts(tick / 4)
+	s.recordStarts(recordStartAfter)
 	if err := s.commit(ctx); err != nil {
 		return err
 	}
 	requeued, err := s.queue.requeued(ctx)
 	if err != nil {
 		return err
-	} else if requeued {
+	}
+	if requeued {
 		s.rewind()
 		for _, a := range s.queue.sweeps {
 			a.queuedSince = s.now()

@@ -11,6 +11,7 @@ import (
 const states = "select sweep || ' ' || state from results order by sweep"
 
 func TestJobIsComputedAgainForItsSolution(t *testing.T) {
+	t.Parallel()
 	sim := simulate(t, 0)
 	sim.addWorker(1, plenty)
 	sim.submit("a", "params: {n: 21}")
@@ -22,6 +23,7 @@ func TestJobIsComputedAgainForItsSolution(t *testing.T) {
 }
 
 func TestChangedTimeoutAppliesToARunningAttempt(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		name, before, after string
 		lost                bool // the command to the worker
@@ -37,7 +39,8 @@ func TestChangedTimeoutAppliesToARunningAttempt(t *testing.T) {
 			sim := simulate(t, 0)
 			w := sim.addWorker(1, plenty)
 			sim.submit("a", "params: {n: 23}\n"+c.before)
-			if sim.pass(2 * time.Second); c.lost {
+			sim.pass(2 * time.Second)
+			if c.lost {
 				w.loss = 1
 			}
 			sim.submit("a", "params: {n: 23}\n"+c.after)
@@ -51,6 +54,7 @@ func TestChangedTimeoutAppliesToARunningAttempt(t *testing.T) {
 }
 
 func TestSharedJobMeetsEachSweepsOwnTimeout(t *testing.T) {
+	t.Parallel()
 	sim := simulate(t, 0)
 	sim.addWorker(1, plenty)
 	sim.submit("a", "params: {n: 20}\ntimeout: 5s")
@@ -68,6 +72,7 @@ func TestSharedJobMeetsEachSweepsOwnTimeout(t *testing.T) {
 }
 
 func TestSharedJobOutlivesTheSweepThatStartedIt(t *testing.T) {
+	t.Parallel()
 	sim := simulate(t, 0)
 	sim.addWorker(1, plenty)
 	sim.submit("a", "params: {n: 23}\ntimeout: 5s")
@@ -83,6 +88,7 @@ func TestSharedJobOutlivesTheSweepThatStartedIt(t *testing.T) {
 }
 
 func TestLongJobsDoNotUseUpShortLivedWorkers(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct{ name, long, short string }{
 		{"few", "{n: 23, eta: [2, 3, 4]}", "3"},
 		{"many", "{n: 23, eta: {from: 2, to: 41, step: 1}}", "3"},
@@ -107,6 +113,7 @@ func TestLongJobsDoNotUseUpShortLivedWorkers(t *testing.T) {
 }
 
 func TestSoundWorkerRescuesJobsFromAFaultyOne(t *testing.T) {
+	t.Parallel()
 	for reason, fault := range map[string]func(*simulatedWorker){
 		"until it has sent its results":   func(w *simulatedWorker) { w.uploadTime = never },
 		"did not receive its last orders": func(w *simulatedWorker) { w.dropsOrders = true },
@@ -129,6 +136,7 @@ func TestSoundWorkerRescuesJobsFromAFaultyOne(t *testing.T) {
 }
 
 func TestWaitWithoutAKnownCauseIsNamed(t *testing.T) {
+	t.Parallel()
 	sim := simulate(t, 0)
 	sim.addWorker(1, plenty)
 	sim.submit("a", "params: {n: 3}")

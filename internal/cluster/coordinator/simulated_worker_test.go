@@ -17,7 +17,9 @@ const (
 	endlessN = 20
 )
 
-var solveTimes = map[int]time.Duration{endlessN: 1000 * time.Hour, 21: 2 * time.Second, 22: 7 * time.Second, 23: 20 * time.Second, 1500: 4 * time.Second}
+var solveTimes = map[int]time.Duration{
+	endlessN: 1000 * time.Hour, 21: 2 * time.Second, 22: 7 * time.Second, 23: 20 * time.Second, 1500: 4 * time.Second,
+}
 
 func solveTime(n int) time.Duration { return max(solveTimes[n], time.Millisecond) }
 
@@ -123,7 +125,8 @@ func (w *simulatedWorker) work() {
 				w.end(t, bus.Completion{Ending: bus.Failed, Reason: sweep.ReasonPanic, Message: "panic"})
 			case t.worked >= solveTime(t.n):
 				o := bus.Completion{Ending: bus.Solved}
-				if o.Result.Status = solver.Converged; t.SaveSolution {
+				o.Result.Status = solver.Converged
+				if t.SaveSolution {
 					o.Result.U.N, o.Result.U.Stride, o.Result.U.Data = 1, 3, make([]float64, 9)
 				}
 				for definition := range strings.FieldsSeq(t.Outputs) {
@@ -173,7 +176,9 @@ func (w *simulatedWorker) beat(leaving bool) {
 		h.TimeLeft = max(w.endsAt.Sub(w.sim.now), 1)
 	}
 	for _, t := range slices.Concat(w.running, w.waiting) {
-		h.Holdings = append(h.Holdings, bus.Holding{Ticket: t.Ticket, Resources: t.Resources, Threads: t.Threads, Timeout: t.Timeout, Ran: t.worked})
+		h.Holdings = append(h.Holdings, bus.Holding{
+			Ticket: t.Ticket, Resources: t.Resources, Threads: t.Threads, Timeout: t.Timeout, Ran: t.worked,
+		})
 	}
 	for _, r := range w.reports {
 		h.Backlogged = h.Backlogged || w.sim.now.Sub(r.made) > 2*time.Second

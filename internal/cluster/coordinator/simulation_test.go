@@ -171,7 +171,8 @@ func (sim *simulation) pass(d time.Duration) {
 			if w.stalled() {
 				continue
 			}
-			if w.work(); beat && slices.Contains(sim.workers, w) {
+			w.work()
+			if beat && slices.Contains(sim.workers, w) {
 				w.beat(false)
 			}
 		}

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
 
 	"github.com/masweep/masweep/store"
@@ -106,7 +105,8 @@ func (l *Live) whyQueued(needs []store.Need, state SweepState, partial bool) (re
 		reasons = append(reasons, "A sweep of higher priority goes first.")
 	}
 	if ignored && state.Queued > explainAfter && len(l.WorkerTroubles) == 0 {
-		reasons = append(reasons, fmt.Sprintf("Jobs have been queued for %v beside an idle worker that fits them, %s. Restarting it loses no result.",
+		reasons = append(reasons, fmt.Sprintf("Jobs have been queued for %v beside an idle worker that fits them, %s. "+
+			"Restarting it loses no result.",
 			state.Queued.Round(time.Second), unexplained))
 	}
 	return reasons
@@ -134,39 +134,4 @@ func (c capacity) fits(n store.Need) bool {
 		}
 	}
 	return false
-}
-
-// troubleOf says how a worker holds up jobs or why it takes none, in words that follow its name,
-// or returns "".
-func (s *scheduler) troubleOf(w *workerState) string {
-	switch silence := s.clock.now - w.lastHeartbeat; {
-	case !w.joined():
-		return fmt.Sprintf("had %s when the last coordinator stopped, and gets %v to come back", english.Plural(w.holds(), "job", ""), s.Lease)
-	case silence > explainAfter:
-		return fmt.Sprintf("has been silent for %v; after %v (--lease) its jobs are queued again", silence.Round(time.Second), s.Lease)
-	case w.trouble != "":
-		return fmt.Sprintf("takes no jobs: %.300s", w.trouble)
-	case w.fetching && w.download.Size > 0:
-		return fmt.Sprintf("waits for a data file from the coordinator: %s of %s so far", humanize.Bytes(uint64(w.download.Sent)), humanize.Bytes(uint64(w.download.Size)))
-	case w.fetching:
-		return "waits for a data file from the coordinator"
-	case w.backlogged && w.upload.Size > 0:
-		return fmt.Sprintf("takes no jobs until it has sent its results: %s of %s so far", humanize.Bytes(uint64(w.upload.Sent)), humanize.Bytes(uint64(w.upload.Size)))
-	case w.backlogged || w.overdue != 0:
-		return "takes no jobs until it has sent its results"
-	case w.missed > 0 && w.lastHeartbeat <= w.retryAt+2*missingAfter:
-		return "did not receive its last orders, so it is tried less often; its own log may say why"
-	case len(w.waiting) > 0 && s.now().Sub(w.waiting[0].sent) > explainAfter-time.Second: // a sound worker hands them back sooner
-		return fmt.Sprintf("has neither started nor handed back %s", english.Plural(len(w.waiting), "job", ""))
-	}
-	return ""
-}
-
-// describe explains the deferred jobs of a sweep, if there are any.
-func (d deferredJobs) describe() string {
-	if d.jobs == 0 {
-		return ""
-	}
-	return fmt.Sprintf("%s cut short by workers that stopped (up to %d times, after at most %v). A solve cannot resume, so other jobs go first until a worker stays longer.",
-		english.Plural(d.jobs, "job keeps being", "jobs keep being"), d.times, d.longest.Round(100*time.Millisecond))
 }

@@ -36,7 +36,8 @@ type assignment struct {
 
 // attempt describes the assignment to the database.
 func (a *assignment) attempt(outcome store.Outcome, message string) store.Attempt {
-	attempt := store.Attempt{Job: a.Job, Ticket: a.ID, Sweep: a.Sweep, Worker: store.Worker(a.worker.Identity), Outcome: outcome, Message: message}
+	attempt := store.Attempt{Job: a.Job, Ticket: a.ID, Sweep: a.Sweep, Worker: store.Worker(a.worker.Identity),
+		Outcome: outcome, Message: message}
 	if !a.recorded || outcome == store.OutcomeRunning {
 		attempt.Result.Started = a.started
 	}
@@ -122,7 +123,8 @@ func (w *workerState) remove(a *assignment) {
 	} else if i := slices.Index(w.waiting, a); i >= 0 {
 		w.waiting = slices.Delete(w.waiting, i, i+1)
 	}
-	if w.advance(); w.holds() == 0 {
+	w.advance()
+	if w.holds() == 0 {
 		w.idleSince = w.now()
 	}
 }
@@ -145,22 +147,28 @@ const (
 	backlogTime  = 100 * time.Millisecond // of work per core
 	backlogJobs  = 256                    // per core
 	backlogTotal = 4096                   // over all workers, which bounds memory and a heartbeat's size
+
+	firstPrefetch  = 2            // per core
+	prefetchGrowth = 2            // for each prompt result
+	lateResult     = 2 * shortJob // from when its order was sent
 )
 
 // delivered adapts prefetch to a result, as TCP adapts its window: it grows while results come back promptly,
 // and halves when one is late. So a worker behind a slow link is sent little ahead.
 func (w *workerState) delivered(a *assignment) {
 	w.solved++
-	if w.now().Sub(a.sent) > 2*shortJob {
+	if w.now().Sub(a.sent) > lateResult {
 		w.prefetch /= 2
 	} else {
-		w.prefetch = min(w.prefetch+2, backlogJobs*w.budget.Cores)
+		w.prefetch = min(w.prefetch+prefetchGrowth, backlogJobs*w.budget.Cores)
 	}
 }
 
 // available reports whether the worker is in a state to be sent orders, whether or not it has free resources.
 func (w *workerState) available() bool {
-	return w.joined() && !w.gone && !w.silentSinceOutage && !w.stopping && !w.backlogged && w.overdue == 0 && w.lastHeartbeat >= w.retryAt && w.timeLeft() > 0
+	present := w.joined() && !w.gone && !w.silentSinceOutage && !w.stopping
+	delivering := !w.backlogged && w.overdue == 0
+	return present && delivering && w.lastHeartbeat >= w.retryAt && w.timeLeft() > 0
 }
 
 // hasCapacity reports whether the worker could take some job now or, if so many may wait on it, soon.

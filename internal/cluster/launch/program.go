@@ -41,8 +41,9 @@ type Program struct {
 
 func readProgram(path string, args ...string) (Program, error) {
 	data, err := os.ReadFile(path)
+	const nameBytes = 12
 	sum := sha256.Sum256(data)
-	return Program{data, fmt.Sprintf("worker-%x", sum[:12]), args}, err
+	return Program{data, fmt.Sprintf("worker-%x", sum[:nameBytes]), args}, err
 }
 
 // findProgram returns a worker for a platform. A static one comes first, since it runs whatever the

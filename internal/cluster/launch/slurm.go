@@ -33,6 +33,15 @@ const (
 
 	// earlyDeath is for how long after it joined a worker's crash suggests that the next will crash too.
 	earlyDeath = time.Minute
+
+	// queuedWithin is how long 'run' may take to queue the jobs that adopted workers are for.
+	queuedWithin = time.Minute
+
+	// finishWithin bounds the last commands to Slurm, when the coordinator stops.
+	finishWithin = 15 * time.Second
+
+	// forgetFailureAfter is when the wait after a failure starts from the shortest again.
+	forgetFailureAfter = 2 * longestBackOff
 )
 
 // slurm submits workers as the queue needs them. Slurm's own list is its only record of them, so a
@@ -86,8 +95,11 @@ func (s *slurm) Run(ctx context.Context, c Coordinator) error {
 	if err != nil {
 		return err
 	}
-	s.Coordinator, s.name, s.dir = c, slurmJobName(database), database+".slurm"
-	s.sweeps, s.used = c.DB.Sweeps, s.lines(clustersFile)
+	s.Coordinator = c
+	s.name = slurmJobName(database)
+	s.dir = database + ".slurm"
+	s.sweeps = c.DB.Sweeps
+	s.used = s.lines(clustersFile)
 	s.Report(s.pendingWorkers(""))
 	if err := s.prepare(ctx); err != nil && ctx.Err() == nil {
 		return fmt.Errorf("prepare the workers for Slurm: %w", err)
@@ -97,7 +109,7 @@ func (s *slurm) Run(ctx context.Context, c Coordinator) error {
 }
 
 func (s *slurm) supervise(ctx context.Context) {
-	s.needed = time.Now().Add(time.Minute) // 'run' has yet to queue the jobs that adopted workers are for
+	s.needed = time.Now().Add(queuedWithin)
 	for ctx.Err() == nil {
 		s.look(ctx)
 		select {
@@ -105,7 +117,7 @@ func (s *slurm) supervise(ctx context.Context) {
 		case <-time.After(lookEvery):
 		}
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 15*time.Second)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), finishWithin)
 	defer cancel()
 	s.finish(ctx)
 }
@@ -126,7 +138,7 @@ func (s *slurm) look(ctx context.Context) {
 	if !s.sawWork && state.Queued+state.Running > 0 {
 		s.sawWork, s.needed = true, time.Now()
 	}
-	if time.Since(s.failed) > 2*longestBackOff {
+	if time.Since(s.failed) > forgetFailureAfter {
 		s.wait = 0
 	}
 	s.replaceMisfits(ctx)
@@ -144,7 +156,8 @@ func (s *slurm) look(ctx context.Context) {
 	}
 	s.short = missing > 0
 	s.unserved = d.workers > 0 && len(state.Workers) == 0
-	s.cancelSurplus(ctx, max(len(coming)-d.workers, len(s.jobsWhere(func(j *slurmJob) bool { return !j.cancelled }))-s.maxWorkers))
+	kept := s.jobsWhere(func(j *slurmJob) bool { return !j.cancelled })
+	s.cancelSurplus(ctx, max(len(coming)-d.workers, len(kept)-s.maxWorkers))
 	if ctx.Err() == nil {
 		s.Report(s.pendingWorkers(d.unfit))
 	}
@@ -153,7 +166,8 @@ func (s *slurm) look(ctx context.Context) {
 // backOff holds back submissions, for longer at each failure. Deaths during one wait count as one.
 func (s *slurm) backOff(cause string) {
 	if time.Since(s.failed) >= s.wait {
-		s.failed, s.wait = time.Now(), min(max(2*s.wait, shortestBackOff), longestBackOff)
+		s.failed = time.Now()
+		s.wait = min(max(2*s.wait, shortestBackOff), longestBackOff)
 	}
 	s.trouble = fmt.Sprintf("%s; trying again after %v", cause, s.wait)
 }
@@ -161,7 +175,8 @@ func (s *slurm) backOff(cause string) {
 // cancelSurplus cancels workers that stay idle, and up to so many pending ones, the newest first.
 func (s *slurm) cancelSurplus(ctx context.Context, surplus int) {
 	pending := s.jobsWhere(func(j *slurmJob) bool { return j.pending() && !j.cancelled })
-	if surplus = min(surplus, len(pending)); surplus <= 0 && s.sawWork {
+	surplus = min(surplus, len(pending))
+	if surplus <= 0 && s.sawWork {
 		s.needed = time.Now()
 	}
 	unwanted := s.jobsWhere(func(j *slurmJob) bool { return j.connected && !j.cancelled && time.Since(j.busy) > idleFor })

@@ -151,7 +151,8 @@ func (s *slurm) squeue(ctx context.Context, cluster string) (map[slurmID]slurmSt
 	out, err := s.command(ctx, "", "squeue", append(s.ours(cluster), "--noheader", "--all", "--states=all", listedFormat)...)
 	listed := map[slurmID]slurmStatus{}
 	for _, match := range listedJob.FindAllStringSubmatch(out, -1) {
-		listed[slurmID{match[1], match[2]}] = slurmStatus{state: match[3], wholeNode: match[4] == "NO", reason: match[5]}
+		number, clusterName, state, overSubscribe, reason := match[1], match[2], match[3], match[4], match[5]
+		listed[slurmID{number, clusterName}] = slurmStatus{state: state, wholeNode: overSubscribe == "NO", reason: reason}
 	}
 	return listed, err
 }

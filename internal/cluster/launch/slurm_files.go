@@ -81,10 +81,11 @@ func (s *slurm) prepare(ctx context.Context) error {
 		s.workerArgs = append(s.workerArgs, "--token-file", s.path(tokenFile))
 		err = errors.Join(err, writeSecret(s.path(tokenFile), s.Remote.Token))
 	}
-	for _, file := range [][2]string{{"--tls-ca", s.Remote.CA}, {"--creds", s.Remote.Credentials}} {
-		if file[1] != "" {
-			abs, absErr := filepath.Abs(file[1])
-			s.workerArgs, err = append(s.workerArgs, file[0], abs), errors.Join(err, absErr)
+	for _, file := range []struct{ flag, path string }{{"--tls-ca", s.Remote.CA}, {"--creds", s.Remote.Credentials}} {
+		if file.path != "" {
+			abs, absErr := filepath.Abs(file.path)
+			s.workerArgs = append(s.workerArgs, file.flag, abs)
+			err = errors.Join(err, absErr)
 		}
 	}
 	if err != nil {
@@ -169,6 +170,9 @@ func (s *slurm) removeWorkerFiles() {
 	_ = os.Remove(s.dir) // if it is empty
 }
 
+// quotedLines is how many of a program's last lines a message quotes.
+const quotedLines = 3
+
 // describeLog quotes the end of a worker's log.
 func (s *slurm) describeLog(id slurmID) string {
 	path := s.path(id.number + ".log")
@@ -177,13 +181,14 @@ func (s *slurm) describeLog(id slurmID) string {
 		return fmt.Sprintf("it has written no log, so check that the nodes can write to %s", s.dir)
 	}
 	defer f.Close()
-	_, _ = f.Seek(-2048, io.SeekEnd) // a shorter log is read from its start
-	text, _ := io.ReadAll(f)         // whatever could be read may help
+	const tailBytes = 2048
+	_, _ = f.Seek(-tailBytes, io.SeekEnd) // a shorter log is read from its start
+	text, _ := io.ReadAll(f)              // whatever could be read may help
 	return fmt.Sprintf("%s ends with %q", path, lastLogLines(string(text)))
 }
 
 // lastLogLines puts the end of a program's output on one line.
 func lastLogLines(text string) string {
 	lines := strings.Split(strings.TrimSpace(text), "\n")
-	return fmt.Sprintf("%.600s", strings.Join(lines[max(len(lines)-3, 0):], "; "))
+	return fmt.Sprintf("%.600s", strings.Join(lines[max(len(lines)-quotedLines, 0):], "; "))
 }

@@ -69,7 +69,8 @@ func (s *slurm) pollSoon() { s.pollEvery = shortestPoll }
 func (s *slurm) poll(ctx context.Context) (adopted int) {
 	listed, silent, answered := s.list(ctx)
 	now := time.Now()
-	s.polled, s.pollEvery = now, min(max(2*s.pollEvery, shortestPoll), longestPoll)
+	s.polled = now
+	s.pollEvery = min(max(2*s.pollEvery, shortestPoll), longestPoll)
 	s.listed, s.silent = answered, silent
 	var death string
 	s.jobs = slices.DeleteFunc(s.jobs, func(j *slurmJob) bool {
@@ -137,11 +138,14 @@ func (s *slurm) pendingWorkers(unfit string) (report []Pending) {
 		case j.state != "RUNNING":
 			p.Cause = "Slurm has it as " + j.state
 		case time.Since(j.since) > joinWithin:
-			p.Failing, p.Cause = true, fmt.Sprintf("it runs but has not reached %s; %s", s.Remote, s.describeLog(j.id))
+			p.Failing = true
+			p.Cause = fmt.Sprintf("it runs but has not reached %s; %s", s.Remote, s.describeLog(j.id))
 		}
 		i := slices.IndexFunc(report, func(other Pending) bool { return other == p || other.Failing && p.Failing && !j.pending() })
 		if i < 0 {
-			i, report, ids = len(report), append(report, p), append(ids, nil)
+			i = len(report)
+			report = append(report, p)
+			ids = append(ids, nil)
 		}
 		ids[i] = append(ids[i], j.id.String())
 	}

@@ -55,7 +55,10 @@ func parseSbatchOptions(text string) (o sbatchOptions, err error) {
 			i++
 			value = o.words[i]
 		}
-		is := func(long, short string) bool { return name == short || len(name) > 3 && strings.HasPrefix(long, name) } // sbatch takes abbreviations
+		is := func(long, short string) bool {
+			const shortestAbbreviation = len("--ab")
+			return name == short || len(name) >= shortestAbbreviation && strings.HasPrefix(long, name)
+		}
 		for _, r := range reservedOptions {
 			if is(r.long, r.short) {
 				return o, fmt.Errorf("leave out %s: %s", name, r.why)

@@ -35,7 +35,11 @@ func (size workerSize) words() (words []string) {
 const workerOverhead = 256
 
 // allocation returns the MiB of which the script's nine tenths hold jobs of so many bytes.
-func allocation(bytes int64) int64 { return (bytes>>20+1)*10/9 + workerOverhead }
+func allocation(bytes int64) int64 {
+	const tenthsForJobs = 9
+	mebibytes := bytes/humanize.MiByte + 1
+	return mebibytes*10/tenthsForJobs + workerOverhead
+}
 
 // siteLimits are what a site's refusals have shown. They are found by trial, since a filter may refuse anything.
 type siteLimits struct {
@@ -52,7 +56,8 @@ func (l *siteLimits) lower(refused workerSize) bool {
 	case refused.allMemory:
 		l.noAllMemory = true
 	case refused.mebibytes > 0:
-		next := max(refused.mebibytes*2/3, refused.least)
+		twoThirds := refused.mebibytes * 2 / 3
+		next := max(twoThirds, refused.least)
 		if refused.mebibytes == refused.least {
 			next = refused.least - 1
 		}
@@ -91,7 +96,8 @@ func (z *sizing) learn(asked workerSize, w Worker) {
 		z.granted = map[int]int{}
 	}
 	z.granted[asked.cores] = cmp.Or(z.granted[asked.cores], w.Budget.Cores)
-	z.mostCores, z.life = max(z.mostCores, w.Budget.Cores), w.Life
+	z.mostCores = max(z.mostCores, w.Budget.Cores)
+	z.life = w.Life
 	if asked.mebibytes == 0 {
 		z.givenMemory = max(z.givenMemory, w.Budget.Memory)
 	}
@@ -156,7 +162,8 @@ func (z *sizing) plan(state State) (d demand) {
 		d.size.allMemory = true
 	case z.limits.allowMemory(largest):
 		full := allocation(bytesToFill(each, needs))
-		d.size.mebibytes, d.size.least = min(full, cmp.Or(z.limits.mebibytes, full)), allocation(largest.Memory)
+		d.size.mebibytes = min(full, cmp.Or(z.limits.mebibytes, full))
+		d.size.least = allocation(largest.Memory)
 	}
 	return d
 }
@@ -168,7 +175,8 @@ func (z *sizing) shortEnough(state State) []store.Need {
 		for i := range needs {
 			if n := &needs[i]; z.life > 0 && long.Time >= z.life && n.Cores == long.Cores && n.Memory == long.Memory {
 				alike := min(n.Jobs, long.Jobs)
-				n.Jobs, long.Jobs = n.Jobs-alike, long.Jobs-alike
+				n.Jobs -= alike
+				long.Jobs -= alike
 			}
 		}
 	}

@@ -91,7 +91,8 @@ func (c *standInSlurm) queue(jobs int, memory int64) {
 
 func (c *standInSlurm) join(id, running int) {
 	c.states[id] = "RUNNING"
-	c.state.Workers = append(c.state.Workers, Worker{SlurmJob: fmt.Sprint(id), Budget: bus.Resources{Cores: 4, Memory: 1 << 30}, Life: time.Hour, Running: running})
+	budget := bus.Resources{Cores: 4, Memory: 1 << 30}
+	c.state.Workers = append(c.state.Workers, Worker{SlurmJob: fmt.Sprint(id), Budget: budget, Life: time.Hour, Running: running})
 	c.pass(lookEvery)
 }
 
@@ -102,7 +103,8 @@ func (c *standInSlurm) end(id int, state string) {
 
 func (c *standInSlurm) expect(after time.Duration, states, reported string) {
 	c.t.Helper()
-	if c.pass(after); strings.Join(c.states, " ") != states || !strings.Contains(c.reported, reported) {
+	c.pass(after)
+	if strings.Join(c.states, " ") != states || !strings.Contains(c.reported, reported) {
 		c.t.Fatalf("Slurm has %v and the report is %s; want %s and %q", c.states, c.reported, states, reported)
 	}
 }
@@ -116,7 +118,8 @@ func TestSlurmWorkersFollowTheQueue(t *testing.T) {
 		c.join(0, 4)
 		c.expect(time.Minute, "RUNNING PENDING PENDING", "")
 		c.squeues = 0
-		if c.pass(10 * time.Minute); c.squeues > 20 {
+		c.pass(10 * time.Minute)
+		if c.squeues > 20 {
 			t.Errorf("%d calls of squeue in ten quiet minutes", c.squeues)
 		}
 
@@ -146,7 +149,8 @@ func TestSlurmBacksOffWhileSbatchRefuses(t *testing.T) {
 	withSlurm(t, "", func(c *standInSlurm) {
 		c.refuse = func([]string) error { return errors.New("invalid partition") }
 		c.queue(1, 1<<20)
-		if c.expect(time.Hour, "", "sbatch refuses: invalid partition"); len(c.args) > 12 {
+		c.expect(time.Hour, "", "sbatch refuses: invalid partition")
+		if len(c.args) > 12 {
 			t.Errorf("%d calls of sbatch in an hour", len(c.args))
 		}
 		c.refuse = func([]string) error {
@@ -171,7 +175,8 @@ func TestSlurmTriesOneWorkerAtATimeWhileTheyDie(t *testing.T) {
 		}
 		c.expect(10*time.Minute, strings.Repeat("FAILED ", 6)+"PENDING", "exec format error")
 		c.join(6, 1)
-		if c.expect(time.Minute, strings.Repeat("FAILED ", 6)+"RUNNING PENDING PENDING", ""); strings.Contains(c.reported, "failing") {
+		c.expect(time.Minute, strings.Repeat("FAILED ", 6)+"RUNNING PENDING PENDING", "")
+		if strings.Contains(c.reported, "failing") {
 			t.Errorf("after a worker has joined, the report is %s", c.reported)
 		}
 	})
@@ -187,11 +192,13 @@ func TestSlurmAsksForMemoryThatFitsTheJobsAndTheNodes(t *testing.T) {
 			return nil
 		}
 		c.queue(4, 1<<30)
-		if c.expect(time.Minute, "PENDING", ""); asked*9/10 < 4096 {
+		c.expect(time.Minute, "PENDING", "")
+		if asked*9/10 < 4096 {
 			t.Errorf("asked for %d MiB for four jobs of 1 GiB", asked)
 		}
 		c.queue(8, 5<<30)
-		if c.expect(time.Minute, "PENDING PENDING", ""); asked*9/10 < 5120 {
+		c.expect(time.Minute, "PENDING PENDING", "")
+		if asked*9/10 < 5120 {
 			t.Errorf("asked for %d MiB for a job of 5 GiB", asked)
 		}
 		c.queue(8, 9<<30)
@@ -222,7 +229,8 @@ func TestSlurmStopsSubmittingForJobsThatNoWorkerCouldFinish(t *testing.T) {
 
 func TestSbatchOptionsAreData(t *testing.T) {
 	o, err := parseSbatchOptions(`-c16 --comment 'a b; $(c)' -C "x|y" --wait-all-nodes=1 --exclusive`)
-	if want := []string{"-c16", "--comment", "a b; $(c)", "-C", "x|y", "--wait-all-nodes=1", "--exclusive"}; err != nil || !slices.Equal(o.words, want) || o.cores != 16 {
+	want := []string{"-c16", "--comment", "a b; $(c)", "-C", "x|y", "--wait-all-nodes=1", "--exclusive"}
+	if err != nil || !slices.Equal(o.words, want) || o.cores != 16 {
 		t.Errorf("got %+v, %v", o, err)
 	}
 	for _, text := range []string{"scavenge", "-p a b", "--time=1 job.sh", "-p 'a", "--array=1-9", "-Jx", "--job=x", "-c many", "-- x"} {

@@ -175,8 +175,10 @@ func (r *sshRun) failed(h *sshHost, err error) {
 		}
 		h.pending.Failing, h.pending.Cause = true, err.Error()
 		h.failures++
-		if r.Alone && !r.everJoined && !slices.ContainsFunc(r.hosts, func(h *sshHost) bool { return h.failures < hopelessAfter }) {
-			r.giveUp(errors.New("no worker could be started on any host of --ssh, and with --cores 0 there is none here; the jobs stay queued, and the same command resumes"))
+		hope := slices.ContainsFunc(r.hosts, func(h *sshHost) bool { return h.failures < hopelessAfter })
+		if r.Alone && !r.everJoined && !hope {
+			r.giveUp(errors.New("no worker could be started on any host of --ssh, and with --cores 0 there is none here; " +
+				"the jobs stay queued, and the same command resumes"))
 		}
 	})
 }

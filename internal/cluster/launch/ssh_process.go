@@ -78,7 +78,8 @@ func startSSH(host string, options []string) (_ *sshProcess, err error) {
 	// With no terminal, the ssh of a jump host cannot prompt either, and Ctrl-C does not cut the
 	// connection before the worker has handed back its jobs.
 	c.cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
-	c.cmd.Env = slices.DeleteFunc(append(os.Environ(), "SSH_ASKPASS_REQUIRE=never"), func(v string) bool { return strings.HasPrefix(v, "MASWEEP_") })
+	c.cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "MASWEEP_") })
+	c.cmd.Env = append(c.cmd.Env, "SSH_ASKPASS_REQUIRE=never")
 	stdin, in, errIn := os.Pipe()
 	out, stdout, errOut := os.Pipe()
 	orders, keeper, errKeeper := os.Pipe()
@@ -184,7 +185,8 @@ func (c *sshProcess) close(err error) error {
 	case strings.Contains(strings.ToLower(said), "bad configuration option: remotecommand"):
 		return fmt.Errorf("%w: %s", errOldSSH, said)
 	case strings.Contains(said, "Permission denied (") || strings.Contains(said, "Host key verification failed"):
-		return fmt.Errorf("%s ('ssh %s true' must work without asking anything: accept the host's key, and load yours with ssh-add)", said, c.host)
+		return fmt.Errorf("%s ('ssh %s true' must work without asking anything: accept the host's key, and load yours with ssh-add)",
+			said, c.host)
 	case said != "":
 		return errors.New(said)
 	case c.exit != nil:
@@ -208,15 +210,17 @@ func (c *sshProcess) commandFailed() bool {
 type tail []byte
 
 func (t *tail) Write(p []byte) (int, error) {
+	const keptBytes = 1000
 	*t = append(*t, p...)
-	*t = (*t)[max(0, len(*t)-1000):]
+	*t = (*t)[max(0, len(*t)-keptBytes):]
 	return len(p), nil
 }
 
-// lastLines returns the last three, as one line without control characters. What came before a mark,
+// lastLines returns the last few, as one line without control characters. What came before a mark,
 // such as a login banner, is the cause of nothing.
 func (t *tail) lastLines() string {
 	parts := strings.Split(strings.ToValidUTF8(string(*t), ""), session.Mark)
 	lines := strings.FieldsFunc(parts[len(parts)-1], func(r rune) bool { return r == '\n' || r == '\r' })
-	return strings.Join(strings.FieldsFunc(strings.Join(lines[max(0, len(lines)-3):], "; "), unicode.IsControl), " ")
+	last := strings.Join(lines[max(0, len(lines)-quotedLines):], "; ")
+	return strings.Join(strings.FieldsFunc(last, unicode.IsControl), " ")
 }

@@ -138,7 +138,8 @@ func (r *sshRun) startWorker(ctx context.Context, h *sshHost, c *sshProcess, out
 // key is the same for the logins that may take over each other's worker, and so differs for another database.
 func (r *sshRun) key(h *sshHost) string {
 	sum := sha256.Sum256(fmt.Appendf(nil, "%q %q %q %q", r.Database, r.Pool, h.name, bus.ProtocolVersion()))
-	return hex.EncodeToString(sum[:8])
+	const keyBytes = 8 // it names a socket, whose path must be short
+	return hex.EncodeToString(sum[:keyBytes])
 }
 
 // ask sends something to the host, and returns its next marked line.

@@ -64,7 +64,7 @@ func discountPauses(r *sweep.Result, clock *pauseClock) {
 		r.Message += "; "
 	}
 	r.Message += fmt.Sprintf("its worker was suspended for %v, which its times leave out to within about 0.1 s; rerun it for exact times",
-		total.Round(100*time.Millisecond))
+		total.Round(tick))
 }
 
 // progress holds the time and the last step of a solve, for heartbeats to read while it runs.
@@ -119,14 +119,16 @@ func (f *dataFiles) solve(ctx context.Context, o bus.Order, progress *progress) 
 		return result, err
 	}
 	settings := config.Settings()
-	settings.Threads, settings.DiscardU = o.Threads, !o.SaveSolution
+	settings.Threads = o.Threads
+	settings.DiscardU = !o.SaveSolution
 	if o.SaveSolution && settings.N > config.MaxSavedN() {
 		return result, &solver.Error{Reason: sweep.ReasonTooLarge, Err: fmt.Errorf("save_solution works up to n = %d", config.MaxSavedN())}
 	}
 	progress.set(bus.SolveProgress{N: settings.N})
-	result.Result, err = solver.SolveWith(ctx, problem, settings, solver.Options{Outputs: outputs.forSolver, OnStep: func(iteration int, step solver.Step) {
+	onStep := func(iteration int, step solver.Step) {
 		progress.set(bus.SolveProgress{N: settings.N, Iteration: iteration, UpdateNorm: bus.Float(step.UpdateNorm)})
-	}})
+	}
+	result.Result, err = solver.SolveWith(ctx, problem, settings, solver.Options{Outputs: outputs.forSolver, OnStep: onStep})
 	result.OutputValues = outputs.with(result.Outputs)
 	return result, err
 }

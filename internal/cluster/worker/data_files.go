@@ -62,7 +62,8 @@ func newDataFiles(readFile func(context.Context, string) ([]byte, error), logger
 func (f *dataFiles) content(hash string) ([]byte, error) {
 	for {
 		file := f.request(hash)
-		if <-file.done; file.err != nil {
+		<-file.done
+		if file.err != nil {
 			return nil, file.err
 		}
 		content, err := file.read()
@@ -169,7 +170,8 @@ func (f *dataFiles) reserve(size int64) (cache *os.File, start int64, err error)
 	if f.length+size > f.bound {
 		f.empty()
 	}
-	start, f.length = f.length, f.length+size
+	start = f.length
+	f.length = f.length + size
 	if f.cache == nil {
 		if f.cache, err = os.CreateTemp("", "masweep-data-"); err != nil {
 			return nil, 0, err

@@ -24,7 +24,8 @@ func TestJobsShareOneDownloadAndAFailedOneIsRepeated(t *testing.T) {
 			defer f.close()
 			f.fetchFrom(func(hash string) (net.Buffers, error) {
 				time.Sleep(time.Minute)
-				if fetches++; fetches == 1 {
+				fetches++
+				if fetches == 1 {
 					return nil, io.ErrUnexpectedEOF
 				}
 				return net.Buffers{[]byte("content of "), []byte(hash)}, nil
@@ -66,7 +67,8 @@ func TestWaitingForADataFileKeepsTheLeaseAndTakesNoneOfTheTimeout(t *testing.T) 
 		f.pass(39 * time.Second)
 		f.expect()
 		f.pass(2 * time.Second)
-		if c := f.expect(bus.Failed)[0].Completions[0]; c.Reason != sweep.ReasonTimeout || c.Result.Finished.Sub(c.Result.Started) != 10*time.Second {
+		c := f.expect(bus.Failed)[0].Completions[0]
+		if c.Reason != sweep.ReasonTimeout || c.Result.Finished.Sub(c.Result.Started) != 10*time.Second {
 			t.Errorf("got %+v", c)
 		}
 	})

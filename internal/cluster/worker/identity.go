@@ -24,7 +24,8 @@ var notInName = regexp.MustCompile(`[^A-Za-z0-9_-]`)
 func identify(local bool) bus.Identity {
 	host, _ := os.Hostname() // a nameless host still gets a distinct worker name
 	short, _, _ := strings.Cut(host, ".")
-	name := fmt.Sprintf("%.40s-%d-%06x", notInName.ReplaceAllString(short, "_"), os.Getpid(), rand.N(1<<24))
+	const sixHexDigits = 1 << 24
+	name := fmt.Sprintf("%.40s-%d-%06x", notInName.ReplaceAllString(short, "_"), os.Getpid(), rand.N(sixHexDigits))
 	if local {
 		name += localSuffix
 	}

@@ -86,7 +86,8 @@ func (o *outbox) open(link sender) {
 func (o *outbox) sendAll(ctx context.Context) {
 	for r := o.next(o.link.SmallReport()); r != nil; r = o.next(o.link.SmallReport()) {
 		if r.encoded == nil {
-			r.encoded, r.completions = o.link.Encode(r.number, r.completions), nil
+			r.encoded = o.link.Encode(r.number, r.completions)
+			r.completions = nil
 		}
 		err := o.link.Send(ctx, r.encoded)
 		o.mu.Lock()
@@ -128,13 +129,16 @@ func (o *outbox) next(small int) *pendingReport {
 			r.added = u.added
 		}
 		r.longest = max(r.longest, solveTime(u.Completion))
-		r.completions, r.tickets, size = append(r.completions, u.Completion), append(r.tickets, u.Ticket), size+u.Size()
+		r.completions = append(r.completions, u.Completion)
+		r.tickets = append(r.tickets, u.Ticket)
+		size += u.Size()
 		return true
 	})
 	if size == 0 {
 		return nil
 	}
-	r.number, r.large = reportNumbers.Add(1), size > small
+	r.number = reportNumbers.Add(1)
+	r.large = size > small
 	o.reports = append(o.reports, r)
 	if o.unsentSize > reportSize {
 		notify(o.freed)

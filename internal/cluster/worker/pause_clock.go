@@ -54,8 +54,9 @@ func (c *pauseClock) observe() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	now, cpu := time.Now(), c.cpuTime()
+	const mostWork = 2 * tick
 	worked := (cpu - c.seenCPU) / time.Duration(runtime.GOMAXPROCS(0))
-	if now.Sub(c.seen) >= shortestPause && worked < 2*tick {
+	if now.Sub(c.seen) >= shortestPause && worked < mostWork {
 		c.pauses = append(c.pauses, interval{c.seen.Add(tick), now})
 	}
 	c.seen, c.seenCPU = now, cpu
@@ -73,7 +74,9 @@ func (c *pauseClock) paused(from, to time.Time) (total time.Duration) {
 	defer c.mu.Unlock()
 	for i := len(c.pauses) - 1; i >= 0 && c.pauses[i].to.After(from); i-- {
 		p := c.pauses[i]
-		total += max(0, min(p.to.Sub(from), to.Sub(from))-max(p.from.Sub(from), 0))
+		begins := max(p.from.Sub(from), 0)
+		ends := min(p.to.Sub(from), to.Sub(from))
+		total += max(0, ends-begins)
 	}
 	return total
 }

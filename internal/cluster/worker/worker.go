@@ -50,6 +50,9 @@ const (
 	// Slurm and Kubernetes allow between SIGTERM and SIGKILL.
 	uploadGrace = 20 * time.Second
 
+	// uploadStalledAfter is the silence after which it no longer counts as getting through.
+	uploadStalledAfter = 2 * shutdownGrace
+
 	// tick is how often a worker wakes unprompted, and so the error in the length of a pause.
 	// Hundreds of workers on one machine spend much of its time on waking.
 	tick = 100 * time.Millisecond
@@ -107,7 +110,9 @@ func (w *worker) run(ctx context.Context, beacons <-chan bus.Beacon, solve solve
 	watching, stopWatching := context.WithCancel(context.Background())
 	defer stopWatching()
 	clock := startPauseClock(watching)
-	w.executor, w.began, w.lastBusy = newExecutor(w.Budget, clock, solve), time.Now(), time.Now()
+	w.executor = newExecutor(w.Budget, clock, solve)
+	w.began = time.Now()
+	w.lastBusy = time.Now()
 	w.outboxes = map[string]*outbox{}
 	defer w.leave()
 	ticker := time.NewTicker(tick)
@@ -160,7 +165,8 @@ func (w *worker) timeLeft() time.Duration {
 	if w.TimeLimit == 0 {
 		return 0
 	}
-	kept := min(w.TimeLimit/10, uploadGrace+shutdownGrace)
+	const keptDivisor = 10
+	kept := min(w.TimeLimit/keptDivisor, uploadGrace+shutdownGrace)
 	return max(w.TimeLimit-kept-w.executor.clock.since(w.began), noTimeLeft)
 }
 
@@ -199,7 +205,8 @@ func (w *worker) handleBeacon(b bus.Beacon) error {
 		if w.errIncompatible == nil && (ours || w.link == nil) {
 			w.leave()
 			w.incompatibleSince = time.Now()
-			w.errIncompatible = fmt.Errorf("incompatible version: this worker (%s) speaks %s, but the coordinator (%.80q) speaks %.80q; build both from the same release",
+			w.errIncompatible = fmt.Errorf("incompatible version: this worker (%s) speaks %s, but the coordinator (%.80q) speaks %.80q; "+
+				"build both from the same release",
 				w.identity.Version, bus.ProtocolVersion(), b.Version, b.ProtocolVersion)
 		}
 		return nil
@@ -226,7 +233,10 @@ func (w *worker) handleBeacon(b bus.Beacon) error {
 	if w.outboxes[b.Namespace] == nil {
 		w.outboxes[b.Namespace] = newOutbox()
 	}
-	w.link, w.outbox, w.beacon, w.errIncompatible = link, w.outboxes[b.Namespace], b, nil
+	w.link = link
+	w.outbox = w.outboxes[b.Namespace]
+	w.beacon = b
+	w.errIncompatible = nil
 	w.outbox.open(link)
 	w.files.fetchFrom(link.FetchFile)
 	w.Log.Printf("worker %s serves coordinator %s", w.identity.Name, b.Namespace)
@@ -259,7 +269,8 @@ func (w *worker) finish(t *task) {
 }
 
 func (w *worker) sendHeartbeat(leaving bool) {
-	w.lastBeat, w.backlogged = time.Now(), w.stopping || w.outbox.backlogged()
+	w.lastBeat = time.Now()
+	w.backlogged = w.stopping || w.outbox.backlogged()
 	w.link.SendHeartbeat(bus.Heartbeat{
 		Budget: w.Budget, Holdings: append(w.executor.holdings(), w.outbox.holdings()...),
 		Backlogged: w.backlogged, Leaving: leaving, TimeLeft: w.timeLeft(), SlurmJob: w.SlurmJob,
@@ -288,14 +299,15 @@ func (w *worker) leave() {
 func (w *worker) awaitReceipts() {
 	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
-	for began := time.Now(); !w.executor.idle() || !w.outbox.empty(); {
+	began := time.Now()
+	for !w.executor.idle() || !w.outbox.empty() {
 		select {
 		case t := <-w.executor.finished:
 			w.finish(t)
 		case c := <-w.link.controls:
 			w.handleControl(c)
 		case <-ticker.C:
-			uploading := time.Since(w.link.LastUpload()) < 2*shutdownGrace
+			uploading := time.Since(w.link.LastUpload()) < uploadStalledAfter
 			if waited := time.Since(began); waited > uploadGrace || waited > shutdownGrace && !uploading {
 				return
 			}

@@ -65,7 +65,9 @@ For shell completion, see 'worker completion --help'.`,
 					return cli.Usagef("--health-file: %w", err)
 				}
 			}
-			if o.SlurmJob, o.TimeLimit = slurmJob(), limit; o.SlurmJob != "" && !cmd.Flags().Changed("time-limit") {
+			o.SlurmJob = slurmJob()
+			o.TimeLimit = limit
+			if o.SlurmJob != "" && !cmd.Flags().Changed("time-limit") {
 				if o.TimeLimit, err = slurmTimeLeft(cmd.Context(), o.SlurmJob); err != nil {
 					o.Log.Printf("assuming no time limit, as Slurm does not tell the time left to job %s (%v); --time-limit sets one", o.SlurmJob, err)
 				}

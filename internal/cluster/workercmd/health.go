@@ -15,7 +15,8 @@ func healthFile(ctx context.Context, path string, logger *log.Logger) (touch fun
 	}
 	due := make(chan time.Time, 1)
 	go func() {
-		for failing := false; ; {
+		failing := false
+		for {
 			select {
 			case <-ctx.Done():
 				return

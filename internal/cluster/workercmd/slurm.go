@@ -30,7 +30,8 @@ func slurmJob() string {
 // only where squeue is not installed, as in a container.
 func slurmTimeLeft(ctx context.Context, job string) (time.Duration, error) {
 	job, _, _ = strings.Cut(job, ";")
-	ctx, cancel := context.WithTimeout(ctx, 20*time.Second)
+	const patience = 20 * time.Second
+	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	cmd := exec.CommandContext(ctx, "squeue", "--noheader", "--jobs="+job, "--states=RUNNING", "--format=%A %L")
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { // these could hide the job, or show another cluster's

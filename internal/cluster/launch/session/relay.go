@@ -43,7 +43,9 @@ func (r *Relay) connection(onFault func(error)) error {
 	go func() {
 		defer close(relayed)
 		defer far.Close()
-		if err := r.server.Relay(ctx, far, far); err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrClosedPipe) && ctx.Err() == nil {
+		err := r.server.Relay(ctx, far, far)
+		endedByWorker := errors.Is(err, io.EOF) || errors.Is(err, io.ErrClosedPipe) || ctx.Err() != nil
+		if err != nil && !endedByWorker {
 			onFault(err)
 		}
 	}()
