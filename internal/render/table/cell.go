@@ -161,7 +161,8 @@ func Distinguish(rows [][]Cell, column int) {
 		widened = false
 		for x, text := range texts {
 			if uses[text] > 1 {
-				texts[x], widened = strconv.FormatFloat(x, 'g', digits, 64), true
+				texts[x] = strconv.FormatFloat(x, 'g', digits, 64)
+				widened = true
 				if exact := Float(x).Exact(); len(exact) <= len(texts[x]) {
 					texts[x] = exact
 				}

@@ -28,7 +28,8 @@ func writeCSV(out *bufio.Writer, columns []string, rows iter.Seq[[]Cell]) {
 	_ = w.Write(record) // out keeps the error
 	for row := range rows {
 		for i, c := range row {
-			if record[i] = c.Exact(); c.kind == text {
+			record[i] = c.Exact()
+			if c.kind == text {
 				record[i] = escapeFormula(c.text)
 			}
 		}

@@ -2,7 +2,6 @@ package table
 
 import (
 	"regexp"
-	"strconv"
 	"strings"
 	"unicode"
 
@@ -15,7 +14,18 @@ type box struct {
 	width float64
 }
 
-const spaceWidth = 4.5 // after a full stop, where it is widest
+const (
+	spaceWidth    = 4.5 // after a full stop, where it is widest
+	commaWidth    = 3
+	pointWidth    = 2.8
+	symbolWidth   = 8
+	bracketsWidth = 8
+	letterWidth   = 8.4  // of the widest small letter
+	timesTenWidth = 18.4 // of ×10
+
+	digitWidth, minusWidth             = 5, 7.8
+	raisedDigitWidth, raisedMinusWidth = 4.4, 6.6
+)
 
 func characterWidth(r rune) float64 {
 	switch {
@@ -26,7 +36,7 @@ func characterWidth(r rune) float64 {
 	case r >= '0' && r <= '9' || strings.ContainsRune("acegoz/*", r):
 		return 5
 	case r == 'm' || r == 'w':
-		return 8.4
+		return letterWidth
 	case r >= 'a' && r <= 'z':
 		return 5.6
 	case r < unicode.MaxASCII && !strings.ContainsRune("MW%", r):
@@ -43,7 +53,8 @@ func words(text string, most float64) (list []box) {
 		start, width := 0, 0.0
 		for i, r := range word {
 			if width+characterWidth(r) > most {
-				list, start, width = append(list, box{latexText(word[start:i]), width}), i, 0
+				list = append(list, box{latexText(word[start:i]), width})
+				start, width = i, 0
 			}
 			width += characterWidth(r)
 		}
@@ -57,7 +68,8 @@ func wrap(words []box, most float64) (lines [][]box) {
 	var width float64
 	for _, word := range words {
 		if lines == nil || width+word.width > most {
-			lines, width = append(lines, nil), 0
+			lines = append(lines, nil)
+			width = 0
 		}
 		lines[len(lines)-1] = append(lines[len(lines)-1], word)
 		width += word.width + spaceWidth
@@ -80,9 +92,11 @@ func textBox(text string, most float64, align string) (b box) {
 	var lines []string
 	for _, words := range wrap(words(text, most), most) {
 		line := joined(words)
-		lines, b.width = append(lines, line.latex), max(b.width, line.width)
+		lines = append(lines, line.latex)
+		b.width = max(b.width, line.width)
 	}
-	if b.latex = strings.Join(lines, `\\`); len(lines) > 1 {
+	b.latex = strings.Join(lines, `\\`)
+	if len(lines) > 1 {
 		b.latex = `\begin{tabular}[` + align + `]{@{}l@{}}` + b.latex + `\end{tabular}`
 	}
 	return b
@@ -91,23 +105,24 @@ func textBox(text string, most float64, align string) (b box) {
 var mathSymbol = regexp.MustCompile(`\\[a-zA-Z]+|\\.|[^{}_^ ]`)
 
 func mathBox(math string) box {
-	return box{"$" + math + "$", 8 * float64(len(mathSymbol.FindAllString(math, -1)))}
+	return box{"$" + math + "$", symbolWidth * float64(len(mathSymbol.FindAllString(math, -1)))}
 }
 
 // markBox sets footnote marks in brackets, since a superscript would read as part of an exponent.
-func markBox(marks string) box { return box{"(" + marks + ")", 8 + 8.4*float64(len(marks))} }
+func markBox(marks string) box {
+	return box{"(" + marks + ")", bracketsWidth + letterWidth*float64(len(marks))}
+}
 
 // numberBox sets a number that fmt has written.
 func numberBox(number string) box {
-	digits, exponent, scientific := strings.Cut(number, "e")
+	digits, exponent := splitNumber(number)
 	width := func(text string, digit, minus float64) float64 {
 		points, signs := float64(strings.Count(text, ".")), float64(strings.Count(text, "-"))
-		return digit*(float64(len(text))-points-signs) + 2.8*points + minus*signs
+		return digit*(float64(len(text))-points-signs) + pointWidth*points + minus*signs
 	}
-	if !scientific {
-		return box{"$" + digits + "$", width(digits, 5, 7.8)}
+	b := box{booktabs.number(number), width(digits, digitWidth, minusWidth)}
+	if exponent != "" {
+		b.width = b.width + timesTenWidth + width(exponent, raisedDigitWidth, raisedMinusWidth)
 	}
-	power, _ := strconv.Atoi(exponent) // fmt wrote it
-	exponent = strconv.Itoa(power)
-	return box{"$" + digits + `{\times}10^{` + exponent + "}$", width(digits, 5, 7.8) + 18.4 + width(exponent, 4.4, 6.6)}
+	return b
 }

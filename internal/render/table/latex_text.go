@@ -11,7 +11,8 @@ import (
 // latexSpellings holds the characters that LaTeX can set without a package, but not as they are.
 var latexSpellings = func() map[rune]string {
 	spellings := map[rune]string{
-		'\\': `\textbackslash{}`, '~': `\textasciitilde{}`, '^': `\textasciicircum{}`, '<': `\textless{}`, '>': `\textgreater{}`, '|': `\textbar{}`,
+		'\\': `\textbackslash{}`, '~': `\textasciitilde{}`, '^': `\textasciicircum{}`,
+		'<': `\textless{}`, '>': `\textgreater{}`, '|': `\textbar{}`,
 		'&': `\&`, '%': `\%`, '$': `\$`, '#': `\#`, '_': `\_`, '{': `\{`, '}': `\}`, '"': `\texttt{"}`,
 		'[': "{[}", '*': "{*}", // either would join the \\ of the row before
 		'`': "{}`{}", '–': "{--}", '—': "{---}", '‘': "{}`{}", '’': "{'}", '“': "{``}", '”': "{''}", '…': `\ldots{}`,
@@ -23,7 +24,8 @@ var latexSpellings = func() map[rune]string {
 		}
 	}
 	math("αβγδεϵζηθϑικλμνξπρσςτυφϕχψω", `\%s`,
-		"alpha beta gamma delta varepsilon epsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi rho sigma varsigma tau upsilon varphi phi chi psi omega")
+		"alpha beta gamma delta varepsilon epsilon zeta eta theta vartheta iota kappa lambda mu "+
+			"nu xi pi rho sigma varsigma tau upsilon varphi phi chi psi omega")
 	math("ΓΔΘΛΞΠΣΥΦΨΩ", `\%s`, "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega")
 	math("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", `\mathrm{%s}`, "A B E Z H I K M N O P T X o")
 	math("∞∂∇∆√∫∑∏≤≥≠≈∼≡±×·⋅÷∈→←‖ℓ⟨⟩", `\%s`,
@@ -35,7 +37,8 @@ var latexSpellings = func() map[rune]string {
 }()
 
 var latexAccents = map[rune]string{
-	0x300: "`", 0x301: "'", 0x302: "^", 0x303: "~", 0x304: "=", 0x306: "u", 0x307: ".", 0x308: `"`, 0x30a: "r", 0x30b: "H", 0x30c: "v", 0x323: "d", 0x327: "c",
+	0x300: "`", 0x301: "'", 0x302: "^", 0x303: "~", 0x304: "=", 0x306: "u", 0x307: ".", 0x308: `"`,
+	0x30a: "r", 0x30b: "H", 0x30c: "v", 0x323: "d", 0x327: "c",
 }
 
 // latexText spells a text in ASCII. A character that plain LaTeX lacks is shown by its code point.

@@ -52,7 +52,7 @@ func (s Sheet) Write(w io.Writer, f Format) error {
 	case Plain:
 		s.writePlain(out)
 	case LaTeX:
-		s.writeLaTeX(out)
+		s.writePaper(out)
 	default:
 		return write(w, f, s.names(), s.rows)
 	}
@@ -109,6 +109,9 @@ func (s Sheet) seriesStarts() (starts []int) {
 	return starts
 }
 
+// hasLongSeries reports whether the series, which start at these rows, have two rows or more on average.
+func (s Sheet) hasLongSeries(starts []int) bool { return 2*len(starts) <= s.Rows }
+
 // A typeset column holds its texts in one format, and their greatest width.
 type typeset struct {
 	Column
@@ -117,6 +120,9 @@ type typeset struct {
 	width   float64
 	numeric bool
 }
+
+// isRowFlag reports whether the column holds flags that concern the whole row.
+func (c typeset) isRowFlag() bool { return c.Role == Flag && c.Group == "" }
 
 func withRole(columns []typeset, role Role) (with, others []typeset) {
 	for _, c := range columns {
@@ -146,13 +152,16 @@ func split(columns []typeset, fits func([]typeset) bool) (parts [][]typeset) {
 	part := keys
 	for len(columns) > 0 {
 		n := 1
-		for n < len(columns) && columns[0].Group != "" && columns[n].Group == columns[0].Group && fits(slices.Concat(keys, columns[:n+1])) {
+		group := columns[0].Group
+		for n < len(columns) && group != "" && columns[n].Group == group && fits(slices.Concat(keys, columns[:n+1])) {
 			n++
 		}
 		if len(part) > len(keys) && !fits(slices.Concat(part, columns[:n])) {
-			parts, part = append(parts, part), keys
+			parts = append(parts, part)
+			part = keys
 		}
-		part, columns = slices.Concat(part, columns[:n]), columns[n:]
+		part = slices.Concat(part, columns[:n])
+		columns = columns[n:]
 	}
 	return append(parts, part)
 }
@@ -163,8 +172,10 @@ func Scientific(digits int) string { return fmt.Sprintf("%%.%de", digits-1) }
 // Notation returns one verb for numbers whose sizes range from least to greatest, which gives
 // the least so many significant digits. It is fixed notation unless that would be much the longer.
 func Notation(least, greatest float64, digits int) string {
-	if !(least > 0) || least < 1e-4 || greatest >= 1e5 || greatest > 1e4*least {
+	const smallestFixed, tooLargeForFixed, widestRatio = 1e-4, 1e5, 1e4
+	if !(least >= smallestFixed) || greatest >= tooLargeForFixed || greatest > widestRatio*least {
 		return Scientific(digits)
 	}
-	return fmt.Sprintf("%%.%df", max(0, digits-1-int(math.Floor(math.Log10(least)))))
+	exponent := int(math.Floor(math.Log10(least)))
+	return fmt.Sprintf("%%.%df", max(0, digits-1-exponent))
 }

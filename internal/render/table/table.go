@@ -32,7 +32,8 @@ func (*Format) Type() string { return "FORMAT" }
 
 // Set parses the flag.
 func (f *Format) Set(name string) error {
-	if name = strings.ToLower(name); !slices.Contains(Formats, name) {
+	name = strings.ToLower(name)
+	if !slices.Contains(Formats, name) {
 		return fmt.Errorf("choose one of %s", strings.Join(Formats, ", "))
 	}
 	*f = Format(name)
@@ -72,7 +73,17 @@ func (t Table) distinguished() Table {
 	return t
 }
 
-// Write prints the table.
+// sheet returns the table for people to read, with no limit to its width.
+func (t Table) sheet() Sheet {
+	rows := t.distinguished().Rows
+	s := Sheet{Rows: len(rows)}
+	for i, name := range t.Columns {
+		s.Columns = append(s.Columns, Column{Name: name, Cell: func(row int) Cell { return rows[row][i] }})
+	}
+	return s
+}
+
+// Write prints the table. Its LaTeX needs no package.
 func (t Table) Write(w io.Writer, f Format) error {
 	return write(w, f, t.Columns, slices.Values(t.Rows))
 }
@@ -85,11 +96,11 @@ func write(w io.Writer, f Format, columns []string, rows iter.Seq[[]Cell]) error
 	case JSON:
 		writeJSON(out, columns, rows)
 	case Markdown:
-		writeMarkdown(out, Table{columns, collect(rows)})
+		Table{columns, collect(rows)}.sheet().writeMarkdown(out)
 	case LaTeX:
-		writeLaTeX(out, Table{columns, collect(rows)})
+		Table{columns, collect(rows)}.sheet().writeTabular(out)
 	default:
-		writePlain(out, Table{columns, collect(rows)})
+		Table{columns, collect(rows)}.sheet().writePlain(out)
 	}
 	return out.Flush()
 }
@@ -102,7 +113,8 @@ func scan(rows *sql.Rows, width int, err *error) iter.Seq[[]Cell] {
 			targets[i] = &row[i]
 		}
 		for rows.Next() {
-			if *err = rows.Scan(targets...); *err != nil || !yield(row) {
+			*err = rows.Scan(targets...)
+			if *err != nil || !yield(row) {
 				return
 			}
 		}

@@ -30,6 +30,16 @@ name,x,x
   {"name": "a|<b>\n\"", "x": null, "x_2": 2e-07}
 ]
 `,
+		LaTeX: `
+\begin{tabular}{lrr}
+\hline
+name                                                             &           x &                   x \\
+\hline
+=1+1                                                             & $0.3333333$ &                $-7$ \\
+a\textbar{}\textless{}b\textgreater{}\textbackslash{}n\texttt{"} &             & $2.00\times10^{-7}$ \\
+\hline
+\end{tabular}
+`,
 		Markdown: `
 | name          |         x |        x |
 |---------------|----------:|---------:|

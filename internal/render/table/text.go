@@ -1,7 +1,6 @@
 package table
 
 import (
-	"bufio"
 	"strconv"
 	"strings"
 	"unicode"
@@ -26,59 +25,41 @@ func Printable(s string) string {
 	return b.String()
 }
 
-// layout is a table as lines of padded fields, the header first. Numbers align to the right.
-type layout struct {
-	lines   [][]string
-	widths  []int
-	numeric []bool
+// spelt returns the columns with their headers and cells as spell writes them, and their widths in characters.
+func (s Sheet) spelt(spell func(Cell) string) []typeset {
+	columns := make([]typeset, len(s.Columns))
+	for i, column := range s.Columns {
+		c := typeset{Column: column, header: spell(Text(column.Name)), texts: make([]string, s.Rows)}
+		c.numeric = c.Any(s.Rows, Cell.IsNumber)
+		for k := range s.Rows {
+			c.texts[k] = spell(c.shown(k))
+			c.width = max(c.width, float64(runewidth.StringWidth(c.texts[k])))
+		}
+		columns[i] = c
+	}
+	return columns
 }
 
-func newLayout(t Table, show func(Cell) string) layout {
-	t = t.distinguished()
-	l := layout{lines: make([][]string, 1+len(t.Rows)), numeric: t.numeric()}
-	for i, name := range t.Columns {
-		l.lines[0] = append(l.lines[0], show(Text(name)))
-		for k, row := range t.Rows {
-			l.lines[k+1] = append(l.lines[k+1], show(row[i]))
+func plainCell(c Cell) string { return Printable(c.String()) }
+
+func (c typeset) plainWidth() int { return max(int(c.width), runewidth.StringWidth(c.header)) }
+
+// headerRow is the number of the row of headers, for [padded].
+const headerRow = -1
+
+// padded returns the fields of a row, each as wide as its column. Numbers align to the right.
+func padded(columns []typeset, row int) []string {
+	fields := make([]string, len(columns))
+	for i, c := range columns {
+		text := c.header
+		if row != headerRow {
+			text = c.texts[row]
 		}
-		width := 0
-		for _, line := range l.lines {
-			width = max(width, runewidth.StringWidth(line[i]))
-		}
-		l.widths = append(l.widths, width)
-		for _, line := range l.lines {
-			if l.numeric[i] {
-				line[i] = runewidth.FillLeft(line[i], width)
-			} else {
-				line[i] = runewidth.FillRight(line[i], width)
-			}
+		if c.numeric {
+			fields[i] = runewidth.FillLeft(text, c.plainWidth())
+		} else {
+			fields[i] = runewidth.FillRight(text, c.plainWidth())
 		}
 	}
-	return l
-}
-
-func writePlain(out *bufio.Writer, t Table) {
-	for _, line := range newLayout(t, func(c Cell) string { return Printable(c.String()) }).lines {
-		out.WriteString(strings.TrimRight(strings.Join(line, "  "), " ") + "\n")
-	}
-}
-
-var markdownEscapes = strings.NewReplacer(`\`, `\\`, "|", `\|`, "<", "&lt;", "&", "&amp;", "*", `\*`, "`", "\\`", "[", `\[`)
-
-func writeMarkdown(out *bufio.Writer, t Table) {
-	l := newLayout(t, func(c Cell) string { return markdownEscapes.Replace(Printable(c.String())) })
-	for k, line := range l.lines {
-		out.WriteString("| " + strings.Join(line, " | ") + " |\n")
-		if k > 0 {
-			continue
-		}
-		for i, width := range l.widths {
-			end := "-"
-			if l.numeric[i] {
-				end = ":"
-			}
-			out.WriteString("|" + strings.Repeat("-", width+1) + end)
-		}
-		out.WriteString("|\n")
-	}
+	return fields
 }

@@ -35,7 +35,7 @@ func (f font) width(columns []typeset) float64 {
 	return width
 }
 
-// paper sets a sheet as tabulars with booktabs rules.
+// paper fits a sheet to a page: it chooses the font, the headings and footnotes, and where one tabular ends and the next begins.
 type paper struct {
 	Sheet
 	out    *bufio.Writer
@@ -44,7 +44,7 @@ type paper struct {
 	codes  []string  // of the footnotes, in the order of their marks
 }
 
-func (s Sheet) writeLaTeX(out *bufio.Writer) {
+func (s Sheet) writePaper(out *bufio.Writer) {
 	p := paper{Sheet: s, out: out}
 	var columns []typeset
 	for i := range s.Columns {
@@ -53,13 +53,13 @@ func (s Sheet) writeLaTeX(out *bufio.Writer) {
 		}
 	}
 	starts := s.seriesStarts()
-	if labels, rest := withRole(columns, Label); 2*len(starts) <= s.Rows || fonts[0].width(labels) > textWidth/2 {
+	labels, rest := withRole(columns, Label)
+	if s.hasLongSeries(starts) || fonts[0].width(labels) > textWidth/2 {
 		p.labels, columns = labels, rest
 	}
 	// Each part of a split table repeats the flags that concern the whole row.
-	rowFlag := func(c typeset) bool { return c.Role == Flag && c.Group == "" }
-	flags := slices.DeleteFunc(slices.Clone(columns), func(c typeset) bool { return !rowFlag(c) })
-	columns = slices.DeleteFunc(columns, rowFlag)
+	flags := slices.DeleteFunc(slices.Clone(columns), func(c typeset) bool { return !c.isRowFlag() })
+	columns = slices.DeleteFunc(columns, typeset.isRowFlag)
 	fits := func(columns []typeset) bool { return p.font.width(slices.Concat(columns, flags)) <= textWidth }
 	for _, p.font = range slices.Concat(fonts, []font{splitFont}) {
 		if fits(columns) {
@@ -112,8 +112,7 @@ func (p *paper) typeset(i int) typeset {
 // notation returns the one way in which a column's numbers are written. Numbers that were given,
 // and not computed, get as many digits as the longest of them has.
 func (p *paper) notation(c Column) func(Cell) string {
-	fraction := func(cell Cell) bool { k := 1 / cell.Number(); return k >= 1 && math.Abs(k-math.Round(k)) < 1e-9*k }
-	if c.Fractions && !c.Any(p.Rows, func(cell Cell) bool { return !fraction(cell) }) {
+	if c.Fractions && !c.Any(p.Rows, func(cell Cell) bool { return !isUnitFraction(cell.Number()) }) {
 		return func(cell Cell) string { return fmt.Sprintf("1/%.0f", 1/cell.Number()) }
 	}
 	if !c.Any(p.Rows, func(cell Cell) bool { return cell.kind == float }) {
@@ -121,21 +120,37 @@ func (p *paper) notation(c Column) func(Cell) string {
 	}
 	verb := c.Verb
 	if verb == "" {
-		digits, decimals, scientific := 1, 0, false
-		for k := range p.Rows {
-			if cell := c.Cell(k); cell.IsNumber() {
-				given, _ := strconv.ParseFloat(cell.String(), 64) // it is a number
-				mantissa, _, _ := strings.Cut(strconv.FormatFloat(math.Abs(given), 'e', -1, 64), "e")
-				_, after, _ := strings.Cut(strconv.FormatFloat(given, 'f', -1, 64), ".")
-				digits, decimals = max(digits, len(mantissa)-1), max(decimals, len(after))
-				scientific = scientific || strings.Contains(cell.String(), "e")
-			}
-		}
-		if verb = fmt.Sprintf("%%.%df", decimals); scientific {
-			verb = Scientific(digits)
-		}
+		verb = p.verbOfGiven(c)
 	}
 	return func(cell Cell) string { return fmt.Sprintf(verb, cell.Number()) }
+}
+
+// isUnitFraction reports whether x is 1/k for a natural number k, but for rounding.
+func isUnitFraction(x float64) bool {
+	const rounding = 1e-9
+	k := 1 / x
+	return k >= 1 && math.Abs(k-math.Round(k)) < rounding*k
+}
+
+// verbOfGiven returns the verb that shows every digit that a column's numbers were given with.
+func (p *paper) verbOfGiven(c Column) string {
+	digits, decimals, scientific := 1, 0, false
+	for k := range p.Rows {
+		cell := c.Cell(k)
+		if !cell.IsNumber() {
+			continue
+		}
+		given, _ := strconv.ParseFloat(cell.String(), 64) // it is a number
+		mantissa, _, _ := strings.Cut(strconv.FormatFloat(math.Abs(given), 'e', -1, 64), "e")
+		_, after, _ := strings.Cut(strconv.FormatFloat(given, 'f', -1, 64), ".")
+		digits = max(digits, len(mantissa)-len("."))
+		decimals = max(decimals, len(after))
+		scientific = scientific || strings.Contains(cell.String(), "e")
+	}
+	if scientific {
+		return Scientific(digits)
+	}
+	return fmt.Sprintf("%%.%df", decimals)
 }
 
 // marks returns the footnote marks for a flag's codes.
@@ -157,19 +172,29 @@ func (p *paper) marks(codes string) box {
 }
 
 // mark returns a, b, …, z, aa, bb and so on.
-func mark(i int) string { return strings.Repeat(string(rune('a'+i%26)), 1+i/26) }
+func mark(i int) string {
+	const letters = "abcdefghijklmnopqrstuvwxyz"
+	return strings.Repeat(string(letters[i%len(letters)]), 1+i/len(letters))
+}
 
 // writePart prints some of the columns, in as many tabulars as their rows need.
 func (p *paper) writePart(columns []typeset, starts []int) {
-	room := max(p.font.width(columns), textWidth*0.7) / p.font.scale // for a line that spans the columns
+	const leastRoom = textWidth * 0.7
+	room := max(p.font.width(columns), leastRoom) / p.font.scale // for a line that spans the columns
+	t := tabular{booktabs, p.out, columns}
+	headers := make([]string, len(columns))
+	for i, c := range columns {
+		headers[i] = c.header
+	}
 	first, lines := 0, 0
 	var heading [][]box
-	p.begin(columns)
+	t.begin(headers)
 	for k := range p.Rows {
 		need := 1
 		starting := len(starts) > 0 && starts[0] == k
 		if starting {
-			heading, starts = wrap(p.heading(k), room), starts[1:]
+			heading = wrap(p.heading(k), room)
+			starts = starts[1:]
 			end := p.Rows
 			if len(starts) > 0 {
 				end = starts[0]
@@ -177,49 +202,35 @@ func (p *paper) writePart(columns []typeset, starts []int) {
 			need = min(len(heading)+end-k, pageLines/2)
 		}
 		if lines+need > pageLines {
-			p.end(columns, first, k, room)
+			t.end(p.footnotes(columns, first, k, room))
 			p.out.WriteString(between)
-			p.begin(columns)
+			t.begin(headers)
 			first, lines = k, 0
 		}
 		if starting || lines == 0 {
 			if lines > 0 && heading != nil {
-				p.out.WriteString("\\addlinespace\n")
+				t.line(`\addlinespace`)
 			}
-			p.span(len(columns), heading)
+			t.span(heading)
 			lines += len(heading)
 		}
 		fields, height := make([]string, len(columns)), 1
 		for i, c := range columns {
-			fields[i], height = c.texts[k], max(height, 1+strings.Count(c.texts[k], `\\`))
+			fields[i] = c.texts[k]
+			height = max(height, 1+strings.Count(c.texts[k], `\\`))
 		}
-		p.out.WriteString(strings.Join(fields, " & ") + " \\\\\n")
+		t.row(fields...)
 		lines += height
 	}
-	p.end(columns, first, p.Rows, room)
+	t.end(p.footnotes(columns, first, p.Rows, room))
 }
 
-func (p *paper) begin(columns []typeset) {
-	var alignment string
-	var headers []string
-	for _, c := range columns {
-		align := "l"
-		if c.numeric {
-			align = "r"
-		} else if c.Role == Flag {
-			align = `@{\ }l`
-		}
-		alignment, headers = alignment+align, append(headers, c.header)
-	}
-	fmt.Fprintf(p.out, "\\noindent\\begin{tabular}{@{}%s@{}}\n\\toprule\n%s \\\\\n\\midrule\n", alignment, strings.Join(headers, " & "))
-}
-
-// end closes a tabular, with the footnotes that its rows have.
-func (p *paper) end(columns []typeset, first, end int, room float64) {
-	p.out.WriteString("\\bottomrule\n")
+// footnotes returns the lines that explain the flags in the rows from first to before end.
+func (p *paper) footnotes(columns []typeset, first, end int, room float64) (lines [][]box) {
 	used := map[string]bool{}
-	for _, c := range columns {
-		for k := first; k < end && c.Role == Flag; k++ {
+	flags, _ := withRole(columns, Flag)
+	for _, c := range flags {
+		for k := first; k < end; k++ {
 			for code := range strings.FieldsSeq(c.Cell(k).text) {
 				used[code] = true
 			}
@@ -227,17 +238,11 @@ func (p *paper) end(columns []typeset, first, end int, room float64) {
 	}
 	for i, code := range p.codes {
 		if used[code] {
-			p.span(len(columns), wrap(append([]box{markBox(mark(i))}, words(p.Explain(code), room)...), room))
+			note := append([]box{markBox(mark(i))}, words(p.Explain(code), room)...)
+			lines = append(lines, wrap(note, room)...)
 		}
 	}
-	p.out.WriteString("\\end{tabular}\n")
-}
-
-// span prints lines across all the columns.
-func (p *paper) span(columns int, lines [][]box) {
-	for _, line := range lines {
-		fmt.Fprintf(p.out, "\\multicolumn{%d}{@{}l@{}}{%s} \\\\\n", columns, joined(line).latex)
-	}
+	return lines
 }
 
 // heading returns the words that name the series of a row, or nil if the labels have columns.
@@ -248,7 +253,7 @@ func (p *paper) heading(row int) (heading []box) {
 			continue
 		}
 		if last := len(heading) - 1; last >= 0 {
-			heading[last] = box{heading[last].latex + ",", heading[last].width + 3}
+			heading[last] = box{heading[last].latex + ",", heading[last].width + commaWidth}
 		}
 		name := words(c.Name, 2*cellWidth)
 		if c.Math != "" {
@@ -258,7 +263,8 @@ func (p *paper) heading(row int) (heading []box) {
 		switch {
 		case cell.IsNumber():
 			last := len(name) - 1
-			heading = append(append(heading, name[:last]...), joined([]box{name[last], mathBox("="), numberBox(cell.String())}))
+			equation := joined([]box{name[last], mathBox("="), numberBox(cell.String())})
+			heading = slices.Concat(heading, name[:last], []box{equation})
 		case c.Bare:
 			heading = append(heading, value...)
 		default:

@@ -1,0 +1,90 @@
+package table
+
+import (
+	"bufio"
+	"slices"
+	"strings"
+)
+
+const gap = "  "
+
+// writePlain prints the sheet as text. While it is too wide, first the labels move into headings,
+// then the headers are shortened, and then it is split.
+func (s Sheet) writePlain(out *bufio.Writer) {
+	columns := s.spelt(plainCell)
+	fits := func(columns []typeset) bool { return s.Width == 0 || plainWidth(columns) <= s.Width }
+	starts := s.seriesStarts()
+	labels, rest := withRole(columns, Label)
+	long := s.hasLongSeries(starts)
+	wideLabels := plainWidth(labels) > s.Width/2
+	preferred := long && s.Headings
+	needed := !fits(columns) && (long || wideLabels)
+	headed := len(labels) > 0 && (preferred || needed)
+	if !headed {
+		labels, rest, starts = nil, columns, nil
+	}
+	// A flag is rare and may overhang, which is easier to read than a table split for its sake.
+	valuesFit := func(columns []typeset) bool {
+		return fits(slices.DeleteFunc(slices.Clone(columns), typeset.isRowFlag))
+	}
+	if !valuesFit(rest) {
+		shortenHeaders(rest)
+	}
+	for i, part := range split(rest, valuesFit) {
+		if i > 0 {
+			out.WriteString("\n")
+		}
+		writePlainRow(out, part, headerRow)
+		for k, next := 0, starts; k < s.Rows; k++ {
+			if len(next) > 0 && next[0] == k {
+				out.WriteString(plainHeading(labels, k) + ":\n")
+				next = next[1:]
+			}
+			writePlainRow(out, part, k)
+		}
+	}
+}
+
+// shortenHeaders gives each column but the first the shortest header that it has.
+func shortenHeaders(columns []typeset) {
+	for i := 1; i < len(columns); i++ {
+		switch c := &columns[i]; {
+		case c.Short != "" && c.Group == columns[i-1].Group:
+			c.header = c.Short
+		case c.Title != "" && len(c.Title) < len(c.header):
+			c.header = c.Title
+		}
+	}
+}
+
+func plainWidth(columns []typeset) int {
+	width := -len(gap)
+	for _, c := range columns {
+		width += len(gap) + c.plainWidth()
+	}
+	return width
+}
+
+func writePlainRow(out *bufio.Writer, columns []typeset, row int) {
+	out.WriteString(strings.TrimRight(strings.Join(padded(columns, row), gap), " ") + "\n")
+}
+
+// unlabelled heads a series that has no value for any label.
+const unlabelled = "default"
+
+func plainHeading(labels []typeset, row int) string {
+	var terms []string
+	for _, c := range labels {
+		switch text := c.texts[row]; {
+		case text == "":
+		case c.Bare:
+			terms = append(terms, text)
+		default:
+			terms = append(terms, c.header+" = "+text)
+		}
+	}
+	if terms == nil {
+		return unlabelled
+	}
+	return strings.Join(terms, ", ")
+}
