@@ -14,7 +14,8 @@ func (b *runner) fill() {
 	t := table.Table{Columns: []string{"n", "jobs", "chosen, s"}}
 	for threads := 1; threads < 2*solver.Cores(); threads *= 2 {
 		fixed := fmt.Sprint("threads: ", min(threads, solver.Cores()))
-		choices, t.Columns = append(choices, ", "+fixed), append(t.Columns, fixed+", s")
+		choices = append(choices, ", "+fixed)
+		t.Columns = append(t.Columns, fixed+", s")
 	}
 	for _, c := range []struct{ n, jobs int }{{400, 200}, {1023, 40}} {
 		var measurements []func() float64

@@ -26,8 +26,15 @@ type part struct {
 }
 
 var parts = []part{
-	{"solver", (*runner).solver}, {"threads", (*runner).threads}, {"amg", (*runner).amg}, {"memory", (*runner).memory}, {"jobs", (*runner).jobs},
-	{"fill", (*runner).fill}, {"cube", (*runner).cube}, {"singular", (*runner).singular}, {"transport", (*runner).transport},
+	{"solver", (*runner).solver},
+	{"threads", (*runner).threads},
+	{"amg", (*runner).amg},
+	{"memory", (*runner).memory},
+	{"jobs", (*runner).jobs},
+	{"fill", (*runner).fill},
+	{"cube", (*runner).cube},
+	{"singular", (*runner).singular},
+	{"transport", (*runner).transport},
 }
 
 // runner holds a run's tools and findings. After its first error it runs nothing more.
@@ -72,7 +79,8 @@ func (b *runner) run(chosen []string) (err error) {
 			p.run(b)
 		}
 	}
-	if b.print(b.targets); b.err == nil && b.missed > 0 {
+	b.print(b.targets)
+	if b.err == nil && b.missed > 0 {
 		return fmt.Errorf("%d of %d targets were missed", b.missed, len(b.targets.Rows))
 	}
 	return b.err

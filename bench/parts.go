@@ -9,6 +9,8 @@ import (
 	"github.com/masweep/masweep/solver"
 )
 
+const bytesPerValue = 8
+
 // timed returns a measurement of a solve's seconds, which keeps the solve's last answer.
 func timed(last *solve, run func() solve) func() float64 {
 	return func() float64 {
@@ -19,8 +21,10 @@ func timed(last *solve, run func() solve) func() float64 {
 
 // agree checks that two programs found one solution, as nearly as the stop rule determines it.
 func (b *runner) agree(what string, got, want solve, sameIteration bool) {
-	differs := math.Abs(got.Error-want.Error) > 1e-4*want.Error+1e-11 || sameIteration && got.Iterations != want.Iterations
-	if b.err == nil && differs {
+	const relative, absolute = 1e-4, 1e-11
+	errorsDiffer := math.Abs(got.Error-want.Error) > relative*want.Error+absolute
+	countsDiffer := sameIteration && got.Iterations != want.Iterations
+	if b.err == nil && (errorsDiffer || countsDiffer) {
 		b.err = fmt.Errorf("%s gives %+v, and its peer %+v", what, got, want)
 	}
 }
@@ -36,6 +40,14 @@ func (b *runner) near(what string, got, want, tolerance float64) {
 type comparison struct {
 	table.Table
 	ratios []float64
+}
+
+func (c *comparison) addRow(n, iterations int, numbers ...float64) {
+	row := []table.Cell{table.Int(n), table.Int(iterations)}
+	for _, x := range numbers {
+		row = append(row, formatNumber(x))
+	}
+	c.Add(row...)
 }
 
 // conclude prints a comparison, and judges its least ratio and the geometric mean.
@@ -75,7 +87,8 @@ func (b *runner) timeInY(works []work) {
 }
 
 func (b *runner) solver() {
-	t := comparison{Table: table.Table{Columns: []string{"n", "iterations", "SciPy, s", "C, s", "lscheme, s", "C / lscheme", "auto, s", "C / auto"}}}
+	var t comparison
+	t.Columns = []string{"n", "iterations", "SciPy, s", "C, s", "lscheme, s", "C / lscheme", "auto, s", "C / auto"}
 	for _, n := range []int{100, 255, 500, 1000, 1008, 1023, 2047} {
 		var scipy, c, lscheme, auto solve
 		s := b.alternate(
@@ -87,10 +100,11 @@ func (b *runner) solver() {
 		b.agree(fmt.Sprint("lscheme at n = ", n), lscheme, c, true)
 		b.agree(fmt.Sprint("lscheme at n = ", n), lscheme, scipy, true)
 		b.agree(fmt.Sprint("auto at n = ", n), auto, c, false)
-		t.Add(table.Int(n), table.Int(c.Iterations), formatNumber(s[0]), formatNumber(s[1]), formatNumber(s[2]), formatNumber(s[1]/s[2]), formatNumber(s[3]), formatNumber(s[1]/s[3]))
-		t.ratios = append(t.ratios, s[1]/s[2])
+		scipyTime, cTime, lschemeTime, autoTime := s[0], s[1], s[2], s[3]
+		t.addRow(n, c.Iterations, scipyTime, cTime, lschemeTime, cTime/lschemeTime, autoTime, cTime/autoTime)
+		t.ratios = append(t.ratios, cTime/lschemeTime)
 		if n == 1000 || n == 2047 {
-			b.atLeast(fmt.Sprint("C / auto at n = ", n), s[1]/s[3], 10)
+			b.atLeast(fmt.Sprint("C / auto at n = ", n), cTime/autoTime, 10)
 		}
 	}
 	b.conclude("C / lscheme", t, 1.3, 2)
@@ -124,7 +138,7 @@ func (b *runner) memory() {
 		method string
 		most   float64
 	}{{"auto", 12}, {"lscheme", 6}} {
-		grids := b.sweep(problem(n, "method: "+c.method)).memory / (8 * n * n)
+		grids := b.sweep(problem(n, "method: "+c.method)).memory / (bytesPerValue * n * n)
 		b.atMost(fmt.Sprintf("grids of memory for %s at n = %d (%.3g s)", c.method, n, b.lastSolve().Seconds), grids, c.most)
 	}
 }
@@ -148,5 +162,6 @@ func (b *runner) jobs() {
 		})
 		b.atLeast(fmt.Sprintf("%% of core time in solves of %.0f ms on %s", 1000*last.Seconds, c.kind), 100*busy[0], 95)
 	}
-	b.atMost("seconds to run a sweep of one job", b.alternate(func() float64 { return b.sweep("params: {n: 10}").seconds })[0], 0.3)
+	single := b.alternate(func() float64 { return b.sweep("params: {n: 10}").seconds })
+	b.atMost("seconds to run a sweep of one job", single[0], 0.3)
 }

@@ -29,15 +29,18 @@ func (b *runner) exec(program string, args ...string) (e execution) {
 	}
 	var complaints bytes.Buffer
 	cmd := exec.Command(program, args...)
-	cmd.Env, cmd.Stderr = append(os.Environ(), fmt.Sprint("OMP_NUM_THREADS=", solver.Cores()), "MASWEEP_NATS="), &complaints
+	cmd.Env = append(os.Environ(), fmt.Sprint("OMP_NUM_THREADS=", solver.Cores()), "MASWEEP_NATS=")
+	cmd.Stderr = &complaints
 	began := time.Now()
-	if e.output, b.err = cmd.Output(); b.err != nil {
+	e.output, b.err = cmd.Output()
+	if b.err != nil {
 		b.err = fmt.Errorf("%s: %w\n%sdocs/performance.md lists what the peers need", cmd, b.err, &complaints)
 		return e
 	}
-	e.seconds, e.memory = time.Since(began).Seconds(), float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
+	e.seconds = time.Since(began).Seconds()
+	e.memory = float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
 	if runtime.GOOS == "linux" {
-		e.memory *= 1024
+		e.memory *= 1024 // it counts in KiB
 	}
 	return e
 }
@@ -63,7 +66,8 @@ func (b *runner) sweep(text string) execution {
 // query returns the first row of a query on the last sweep.
 func query[Row solve | share](b *runner, sql string) Row {
 	rows := make([]Row, 1)
-	if e := b.exec(b.path("coordinator"), "query", sql, "--db", b.path("bench.db"), "--format", "json"); b.err == nil {
+	e := b.exec(b.path("coordinator"), "query", sql, "--db", b.path("bench.db"), "--format", "json")
+	if b.err == nil {
 		b.err = json.Unmarshal(e.output, &rows)
 	}
 	if len(rows) == 0 {
@@ -100,7 +104,8 @@ func (b *runner) solve(text string) solve {
 func (b *runner) masweep(n int, more string) solve { return b.solve(problem(n, more)) }
 
 func (b *runner) peer(program string, args ...string) (s solve) {
-	if e := b.exec(program, args...); b.err == nil {
+	e := b.exec(program, args...)
+	if b.err == nil {
 		b.err = json.Unmarshal(e.output, &s)
 	}
 	return s
@@ -114,7 +119,8 @@ func (b *runner) scipy(n int) solve {
 
 // dask returns the no-op tasks that Dask does in a second.
 func (b *runner) dask() (rate float64) {
-	if e := b.exec(b.python, "bench/peers/dask_noop.py", "10000", "1"); b.err == nil {
+	e := b.exec(b.python, "bench/peers/dask_noop.py", "10000", "1")
+	if b.err == nil {
 		_, b.err = fmt.Sscanf(string(regexp.MustCompile(`best: \d+`).Find(e.output)), "best: %g", &rate)
 	}
 	return rate

@@ -20,7 +20,8 @@ var singularCases = []struct {
 	{"auto, exp on the unit disk, n = 1023", "problem: disk, n: 1023, method: auto", 1, 1.719756e-4 / 256, 0.05},
 	{"lscheme, exp on the unit disk, n = 1023", "problem: disk, n: 1023, method: lscheme", 5, 1.719756e-4 / 256, 0.05},
 	// The value of newton-sqrt, which at 50 cells is that of Bonnet and Mirebeau's program.
-	{"monotone, width 2, f = 1 on the square, 200 cells", "problem: square, cells: 200, scheme: monotone, stencil_width: 2", 0.5, -0.184074592, 1e-6},
+	{"monotone, width 2, f = 1 on the square, 200 cells", "problem: square, cells: 200, scheme: monotone, stencil_width: 2",
+		0.5, -0.184074592, 1e-6},
 	// Anything up to Chen, Wan and Lin's error at 64 cells with width 2.
 	{"monotone, width 3, sphere, 1024 cells", "problem: sphere, cells: 1024, scheme: monotone, stencil_width: 3", 6, 8.211e-5 / 2, 1},
 }

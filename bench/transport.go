@@ -29,7 +29,9 @@ func publishedMapError(mapX, mapY solver.Field) (largest float64) {
 		const pi = math.Pi
 		t := float64(j)/float64(mapX.N+1) - 0.5
 		sin, cos := math.Sincos(8 * pi * t)
-		z[j], q[j], slope[j] = t, (-t*t/(8*pi)+1/(256*pi*pi*pi)+1/(32*pi))*cos+t*sin/(32*pi*pi), (t*t-0.25)*sin
+		z[j] = t
+		q[j] = (-t*t/(8*pi)+1/(256*pi*pi*pi)+1/(32*pi))*cos + t*sin/(32*pi*pi)
+		slope[j] = (t*t - 0.25) * sin
 	}
 	for k, y := range z {
 		for j, x := range z {
@@ -46,8 +48,10 @@ func (b *runner) transport() {
 		{"auto, the published transport test, 1024 cells", 0.4, func() solve {
 			s, p, u := b.carry(published, 1024)
 			if b.err == nil {
-				if s.Error = publishedMapError(solver.Map(p, u)); !(s.Error < 1e-6) {
-					b.err = fmt.Errorf("the map of the published transport test should be within 1e-6, but its error is %g", s.Error)
+				const tolerance = 1e-6
+				s.Error = publishedMapError(solver.Map(p, u))
+				if !(s.Error < tolerance) {
+					b.err = fmt.Errorf("the map of the published transport test should be within %g, but its error is %g", tolerance, s.Error)
 				}
 			}
 			return s
@@ -69,13 +73,15 @@ func (b *runner) carry(source string, cells int) (s solve, p solver.Problem, u s
 		return s, p, u
 	}
 	family, err := solver.Formulas{Domain: solver.Domain{X0: -0.5, X1: 0.5, Y0: -0.5, Y1: 0.5}, Source: source, Target: "1"}.Compile()
-	if b.err = err; err != nil {
+	if err != nil {
+		b.err = err
 		return s, p, u
 	}
 	p = family.Problem()
 	began := time.Now()
 	r, err := solver.Solve(context.Background(), p, solver.Settings{N: cells - 1, Method: solver.Auto})
-	if b.err = err; err == nil && r.Status != solver.Converged {
+	b.err = err
+	if err == nil && r.Status != solver.Converged {
 		b.err = fmt.Errorf("transport from %s ends as %s: %s", source, r.Status, r.Message)
 	}
 	return solve{Iterations: r.Iterations, Seconds: time.Since(began).Seconds()}, p, r.U

@@ -21,24 +21,31 @@ type Axis struct {
 
 // CanPlot reports whether a value has a place on the axis. The bounds keep ratios and squares finite.
 func (a Axis) CanPlot(v float64) bool {
-	return math.Abs(v) < 1e50 && (!a.Log || v > 1e-50)
+	const largest, smallestOnLog = 1e50, 1e-50
+	return math.Abs(v) < largest && (!a.Log || v > smallestOnLog)
 }
 
 // fit gives the plot's axis its scale and ticks, with room around the data.
 func (a Axis) fit(axis *plot.Axis, lo, hi float64) {
+	const (
+		rangePerRoom            = 25
+		leastRatio              = 1.5        // of the ends of a logarithmic axis
+		valuePerRoom, leastRoom = 10, 1e-100 // around a single value
+	)
 	if a.Log {
-		room := max(math.Pow(hi/lo, 0.04), math.Sqrt(1.5*lo/hi))
-		axis.Min, axis.Max, axis.Scale, axis.Tick.Marker = lo/room, hi*room, plot.LogScale{}, plot.TickerFunc(logTicks)
+		room := max(math.Pow(hi/lo, 1.0/rangePerRoom), math.Sqrt(leastRatio*lo/hi))
+		axis.Min, axis.Max = lo/room, hi*room
+		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
 		return
 	}
 	if a.FromZero {
 		lo = min(lo, 0)
 	}
-	room := (hi - lo) / 25
+	room := (hi - lo) / rangePerRoom
 	if a.Whole && hi-lo < 2 {
 		room = 1
 	} else if room == 0 {
-		room = max(math.Abs(hi)/10, 1e-100)
+		room = max(math.Abs(hi)/valuePerRoom, leastRoom)
 	}
 	axis.Min, axis.Max = lo-room, hi+room
 	if lo == 0 && a.FromZero {
@@ -49,11 +56,12 @@ func (a Axis) fit(axis *plot.Axis, lo, hi float64) {
 
 // thinLabels drops each label of a horizontal axis that would touch the one before it.
 func thinLabels(axis *plot.Axis, length vg.Length) {
+	const gap = 4
 	ticks := axis.Tick.Marker.Ticks(axis.Min, axis.Max)
 	end := vg.Length(math.Inf(-1))
 	for i, tick := range ticks {
 		at, half := length*vg.Length(axis.Norm(tick.Value)), axis.Tick.Label.Width(tick.Label)/2
-		if at-half < end+4 {
+		if at-half < end+gap {
 			ticks[i].Label = ""
 		} else if tick.Label != "" {
 			end = at + half
@@ -64,13 +72,21 @@ func thinLabels(axis *plot.Axis, length vg.Length) {
 
 // markValues moves the ticks to the data's own values, if those are few and lie well apart.
 func markValues(axis *plot.Axis, values []float64) {
+	const (
+		mostValues, fewestFractions = 10, 3
+		leastApart                  = 0.075 // as a part of the axis
+		longestLabel                = 5
+	)
 	slices.Sort(values)
-	if values = slices.Compact(values); len(values) > 10 || len(values) < 3 && slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) }) {
+	values = slices.Compact(values)
+	fractions := slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) })
+	if len(values) > mostValues || fractions && len(values) < fewestFractions {
 		return
 	}
 	var ticks plot.ConstantTicks
 	for i, v := range values {
-		if i > 0 && axis.Norm(v)-axis.Norm(values[i-1]) < 0.075 || len(number(v)) > 5 {
+		crowded := i > 0 && axis.Norm(v)-axis.Norm(values[i-1]) < leastApart
+		if crowded || len(number(v)) > longestLabel {
 			return
 		}
 		ticks = append(ticks, plot.Tick{Value: v, Label: number(v)})
@@ -80,19 +96,26 @@ func markValues(axis *plot.Axis, values []float64) {
 
 // linearTicks gives three to seven ticks, at multiples of 1, 2 or 5 times a power of ten.
 func linearTicks(lo, hi float64, whole bool) (ticks []plot.Tick) {
-	step := math.Pow(10, math.Floor(math.Log10((hi-lo)/7)))
+	const (
+		mostSteps = 7
+		mostTicks = 10 // ends the loop where a step is lost in rounding
+		rounding  = 1e-9
+	)
+	step := math.Pow(10, math.Floor(math.Log10((hi-lo)/mostSteps)))
 	for _, factor := range []float64{2, 2.5, 2} {
-		if (hi-lo)/step > 7 {
+		if (hi-lo)/step > mostSteps {
 			step *= factor
 		}
 	}
 	if whole {
 		step = max(step, 1)
 	}
-	for i, first := 0.0, math.Ceil(lo/step); i < 10 && (first+i)*step <= hi; i++ {
+	first := math.Ceil(lo / step)
+	decimals := int(math.Ceil(-math.Log10(step) - rounding))
+	for i := 0.0; i < mostTicks && (first+i)*step <= hi; i++ {
 		v := (first + i) * step
 		label := number(v)
-		if decimals := int(math.Ceil(-math.Log10(step) - 1e-9)); decimals > 0 && v != 0 && !strings.ContainsAny(label, marks) {
+		if decimals > 0 && v != 0 && !strings.ContainsAny(label, marks) {
 			label = strings.Replace(strconv.FormatFloat(v, 'f', decimals, 64), "-", "−", 1)
 		}
 		ticks = append(ticks, plot.Tick{Value: v, Label: label})
@@ -102,20 +125,24 @@ func linearTicks(lo, hi float64, whole bool) (ticks []plot.Tick) {
 
 // logTicks labels at most nine decades, and within few decades their 2 and 5 too.
 func logTicks(lo, hi float64) (ticks []plot.Tick) {
+	const (
+		linearBelow, minorTicksBelow, mostLabels = 0.35, 7, 9 // in decades
+		smallestPlain, largestPlain              = 1e-3, 1e5
+	)
 	decades := math.Log10(hi / lo)
-	if decades < 0.35 {
+	if decades < linearBelow {
 		return linearTicks(lo, hi, false)
 	}
-	every := int(decades/9) + 1
+	every := int(decades/mostLabels) + 1
 	for exponent := int(math.Floor(math.Log10(lo))); exponent <= int(math.Ceil(math.Log10(hi))); exponent++ {
-		for digit := 1; digit < 10 && (digit == 1 || decades < 7); digit++ {
+		for digit := 1; digit < 10 && (digit == 1 || decades < minorTicksBelow); digit++ {
 			tick := plot.Tick{Value: float64(digit) * math.Pow10(exponent)}
 			switch {
 			case tick.Value < lo || tick.Value > hi:
 				continue
-			case decades < 2 && (digit <= 2 || digit == 5 || decades < 1 && digit%4 == 3):
+			case slices.Contains(labelledDigits(decades), digit):
 				tick.Label = number(tick.Value)
-				if lo < 1e-3 || hi > 1e5 {
+				if lo < smallestPlain || hi > largestPlain {
 					tick.Label = scientific(tick.Value)
 				}
 			case digit == 1 && exponent%every == 0:
@@ -127,16 +154,30 @@ func logTicks(lo, hi float64) (ticks []plot.Tick) {
 	return ticks
 }
 
+// labelledDigits returns the leading digits that have a label on an axis of few decades.
+func labelledDigits(decades float64) []int {
+	switch {
+	case decades < 1:
+		return []int{1, 2, 3, 5, 7}
+	case decades < 2:
+		return []int{1, 2, 5}
+	}
+	return nil
+}
+
+const tickDigits = 12
+
 // number prints a tick's value without the noise of its last bits.
 func number(v float64) string {
-	if size := math.Abs(v); v != 0 && (size < 0.999e-3 || size >= 1e6) {
+	const smallestPlain, tooLargeForPlain = 0.999e-3, 1e6
+	if size := math.Abs(v); v != 0 && (size < smallestPlain || size >= tooLargeForPlain) {
 		return scientific(v)
 	}
-	return strings.Replace(strconv.FormatFloat(v+0, 'g', 12, 64), "-", "−", 1)
+	return strings.Replace(strconv.FormatFloat(v+0, 'g', tickDigits, 64), "-", "−", 1) // adding 0 turns −0 into 0
 }
 
 func scientific(v float64) string {
-	digits, exponent, _ := strings.Cut(strconv.FormatFloat(v, 'e', 11, 64), "e")
+	digits, exponent, _ := strings.Cut(strconv.FormatFloat(v, 'e', tickDigits-1, 64), "e")
 	power, _ := strconv.Atoi(exponent) // FormatFloat wrote it
 	digits = strings.Replace(strings.TrimSuffix(strings.TrimRight(digits, "0"), "."), "-", "−", 1) + "×"
 	if digits == "1×" {

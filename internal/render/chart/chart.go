@@ -104,19 +104,25 @@ func withResolution(png []byte, dpi int) []byte {
 	const afterHeader, metresPerInch = 33, 0.0254
 	number := func(n uint32) []byte { return binary.BigEndian.AppendUint32(nil, n) }
 	perMetre := number(uint32(math.Round(float64(dpi) / metresPerInch)))
-	chunk := slices.Concat([]byte("pHYs"), perMetre, perMetre, []byte{1})
-	return slices.Concat(png[:afterHeader], number(9), chunk, number(crc32.ChecksumIEEE(chunk)), png[afterHeader:])
+	const name, unitMetre = "pHYs", 1
+	chunk := slices.Concat([]byte(name), perMetre, perMetre, []byte{unitMetre})
+	length := number(uint32(len(chunk) - len(name)))
+	return slices.Concat(png[:afterHeader], length, chunk, number(crc32.ChecksumIEEE(chunk)), png[afterHeader:])
 }
 
 // newPlot wraps the title to the given width.
 func newPlot(title, x, y string, width vg.Length) *plot.Plot {
 	p := plot.New()
 	handler := textStyle(fontSize).Handler
-	p.Title.TextStyle.Font.Size, p.Title.TextStyle.Handler, p.Title.Padding = fontSize, handler, margin
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = italicSymbols(wrap(title, p.Title.TextStyle, width)), x, y
+	p.Title.TextStyle.Font.Size, p.Title.TextStyle.Handler = fontSize, handler
+	p.Title.Padding = margin
+	p.Title.Text = italicSymbols(wrap(title, p.Title.TextStyle, width))
+	p.X.Label.Text, p.Y.Label.Text = x, y
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Label.TextStyle.Font.Size, axis.Label.Padding = fontSize, 4
-		axis.Tick.Label.Font.Size, axis.Tick.Length, axis.Padding = fontSize-1, 5, 0
+		axis.Label.TextStyle.Font.Size, axis.Tick.Label.Font.Size = fontSize, fontSize-1
+		axis.Label.Padding = 4
+		axis.Tick.Length = 5
+		axis.Padding = 0
 		axis.Label.TextStyle.Handler, axis.Tick.Label.Handler = handler, handler
 	}
 	p.X.Tick.Label.YAlign = -1.15 // exponents would otherwise touch the ticks

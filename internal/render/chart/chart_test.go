@@ -42,7 +42,9 @@ func texts(t *testing.T, svg []byte) (all []string) {
 func TestAwkwardDataDraws(t *testing.T) {
 	const hostile = `<script>"η"&`
 	var charts []Chart
-	for _, values := range [][]float64{{1}, {0, 0}, {5, 5}, {1e-300, 1e300}, {1e-100, 1e100}, {1e-49, 1e49}, {-1, math.NaN(), math.Inf(1), 2}, {1, 1 + 1e-15}} {
+	for _, values := range [][]float64{
+		{1}, {0, 0}, {5, 5}, {1e-300, 1e300}, {1e-100, 1e100}, {1e-49, 1e49}, {-1, math.NaN(), math.Inf(1), 2}, {1, 1 + 1e-15},
+	} {
 		curve := Curve{Label: hostile}
 		for _, v := range values {
 			curve.Points = append(curve.Points, Point{X: v, Y: v})
@@ -65,7 +67,8 @@ func TestAwkwardDataDraws(t *testing.T) {
 }
 
 func TestHeatHasYUpwards(t *testing.T) {
-	picture, err := png.Decode(bytes.NewReader(render(t, Heat{Frame: Frame{X1: 1, Y1: 1}, Values: [][]float64{{-1, 0}, {0, 1}}, Signed: true}, PNG)))
+	heat := Heat{Frame: Frame{X1: 1, Y1: 1}, Values: [][]float64{{-1, 0}, {0, 1}}, Signed: true}
+	picture, err := png.Decode(bytes.NewReader(render(t, heat, PNG)))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -19,24 +19,32 @@ type Frame struct {
 const (
 	frameSide = 220
 	frameAxes = 42 // room for ticks and a label
+
+	leastAspect, greatestAspect   = 0.2, 8
+	greatestWidth, greatestHeight = 1.6, 1.3 // in units of frameSide
+
+	tickLabelWidth, tickLabelHeight = 28, 14
 )
 
 // ToScale reports whether both axes have one scale, as they do unless the rectangle is very long.
 func (f Frame) ToScale() bool { return f.aspect() == (f.X1-f.X0)/(f.Y1-f.Y0) }
 
-func (f Frame) aspect() float64 { return min(max((f.X1-f.X0)/(f.Y1-f.Y0), 0.2), 8) }
+func (f Frame) aspect() float64 {
+	return min(max((f.X1-f.X0)/(f.Y1-f.Y0), leastAspect), greatestAspect)
+}
 
 // sides returns the size of the rectangle.
 func (f Frame) sides() (width, height vg.Length) {
 	aspect := vg.Length(f.aspect())
-	width = frameSide * min(max(aspect, 1), 1.6, 1.3*aspect)
+	width = frameSide * min(max(aspect, 1), greatestWidth, greatestHeight*aspect)
 	return width, width / aspect
 }
 
 // room returns the space for the rectangle, which leaves enough for a title and a colour bar.
 func (f Frame) room() (width, height vg.Length) {
 	width, height = f.sides()
-	return max(width, frameSide*0.7), max(height, frameSide/2)
+	const leastWidth, leastHeight = frameSide * 0.7, frameSide / 2
+	return max(width, leastWidth), max(height, leastHeight)
 }
 
 func (f Frame) plot() *plot.Plot {
@@ -56,7 +64,7 @@ func (f Frame) drawAround(c draw.Canvas, content plot.Plotter) draw.Canvas {
 	p := f.plot()
 	p.Add(content)
 	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = f.X0, f.X1, f.Y0, f.Y1
-	p.X.Tick.Marker, p.Y.Tick.Marker = spacedTicks(width, 28), spacedTicks(height, 14)
+	p.X.Tick.Marker, p.Y.Tick.Marker = spacedTicks(width, tickLabelWidth), spacedTicks(height, tickLabelHeight)
 	// The labels take an unforeseen part of the room, so the rectangle is cut to its shape within the rest.
 	data := p.DataCanvas(c)
 	room := data.Size()

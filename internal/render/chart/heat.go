@@ -21,8 +21,9 @@ type Heat struct {
 }
 
 const (
-	barWidth  = 92
-	minPixels = 400 // viewers blur an image that they must enlarge
+	barWidth   = 92  // with its labels
+	stripWidth = 12  // of its colours
+	minPixels  = 400 // viewers blur an image that they must enlarge
 )
 
 // scale returns the colours, and the values at their two ends.
@@ -43,10 +44,12 @@ func (h Heat) scale() (colours colourMap, lo, hi float64) {
 	}
 	colours = viridis
 	if h.Signed {
-		colours, lo, hi = blueRed(), min(lo, -hi), max(hi, -lo)
+		colours = blueRed()
+		lo, hi = min(lo, -hi), max(hi, -lo)
 	}
-	if size := max(-lo, hi); hi-lo <= 1e-6*size { // constant but for rounding
-		room := size / 100
+	const rounding, sizePerRoom = 1e-6, 100
+	if size := max(-lo, hi); hi-lo <= rounding*size { // constant but for rounding
+		room := size / sizePerRoom
 		if size == 0 {
 			room = 1
 		}
@@ -96,8 +99,8 @@ func (h Heat) draw(c draw.Canvas) {
 	bar := newPlot("", "", h.Label, 0)
 	bar.Add(plotter.NewImage(scale, 0, lo, 1, hi))
 	bar.HideX()
-	bar.Y.Tick.Marker = spacedTicks(data.Size().Y, 14)
+	bar.Y.Tick.Marker = spacedTicks(data.Size().Y, tickLabelHeight)
 	c.Min, c.Max.Y = vg.Point{X: left.Max.X + 2*margin, Y: data.Min.Y}, data.Max.Y
-	c.Max.X = bar.DataCanvas(c).Min.X + 12
+	c.Max.X = bar.DataCanvas(c).Min.X + stripWidth
 	bar.Draw(c)
 }

@@ -17,7 +17,7 @@ type legend struct {
 	thumbnails []plot.Thumbnailer
 }
 
-const thumbnailWidth, thumbnailGap, columnGap = 22, 4, 10
+const thumbnailWidth, thumbnailGap, columnGap, rowGap = 22, 4, 10, 2
 
 func (l *legend) add(label string, thumbnail plot.Thumbnailer) {
 	l.labels = append(l.labels, italicSymbols(wrap(label, textStyle(fontSize-1), l.width-thumbnailWidth-thumbnailGap)))
@@ -40,7 +40,7 @@ func (l *legend) layOut() (corners []vg.Point, height vg.Length) {
 			depth = margin
 		}
 		corners = append(corners, vg.Point{X: left + vg.Length(i/rows)*pitch, Y: -depth})
-		depth += textStyle(fontSize-1).Height(label) + 2
+		depth += textStyle(fontSize-1).Height(label) + rowGap
 		height = max(height, depth)
 	}
 	return corners, height

@@ -71,31 +71,42 @@ func (l Lines) Empty() bool { return len(l.strokes()) == 0 }
 
 func (l Lines) strokes() (strokes []stroke) {
 	for i, curve := range l.Curves {
-		var points []Point
-		detached := false
-		for _, p := range curve.Points {
-			if detached = detached || p.Detached; l.X.CanPlot(p.X) && l.Y.CanPlot(p.Y) {
-				if p.Detached, detached = detached, false; !l.Y.CanPlot(p.Low) || !l.Y.CanPlot(p.High) {
-					p.Low, p.High = p.Y, p.Y
-				}
-				points = append(points, p)
-			}
-		}
+		curve.Points = l.plottable(curve.Points)
 		if limit := curve.Limit; limit != nil && (!l.Y.CanPlot(limit.Low) || !l.Y.CanPlot(limit.High)) {
 			curve.Limit = nil
 		}
-		if curve.Points = points; len(points) > 0 {
+		if len(curve.Points) > 0 {
 			strokes = append(strokes, stroke{styleOf(i), curve, i})
 		}
 	}
 	return strokes
 }
 
+// plottable returns the points that have a place on the axes, without the bars that have none.
+func (l Lines) plottable(all []Point) (points []Point) {
+	detached := false // a point that is left out passes this on
+	for _, p := range all {
+		detached = detached || p.Detached
+		if !l.X.CanPlot(p.X) || !l.Y.CanPlot(p.Y) {
+			continue
+		}
+		p.Detached = detached
+		detached = false
+		if !l.Y.CanPlot(p.Low) || !l.Y.CanPlot(p.High) {
+			p.Low, p.High = p.Y, p.Y
+		}
+		points = append(points, p)
+	}
+	return points
+}
+
 func (l Lines) build() (*plot.Plot, *legend) {
 	width, height := l.axesSize()
-	const ticksRoom = 45
+	const ticksRoom, shortestLabel = 45, 60
 	style := textStyle(fontSize)
-	p, key := newPlot(l.Title, wrap(l.X.Label, style, width-ticksRoom), wrap(l.Y.Label, style, max(height-ticksRoom/2, 60)), width), &legend{width: width}
+	xLabel := wrap(l.X.Label, style, width-ticksRoom)
+	yLabel := wrap(l.Y.Label, style, max(height-ticksRoom/2, shortestLabel))
+	p, key := newPlot(l.Title, xLabel, yLabel, width), &legend{width: width}
 	faint := draw.LineStyle{Color: rgb(0xe4e4e4), Width: 0.4}
 	p.Add(&plotter.Grid{Vertical: faint, Horizontal: faint})
 	var all, limits []Point
@@ -114,7 +125,7 @@ func (l Lines) build() (*plot.Plot, *legend) {
 		return p, key
 	}
 	if l.Filled != "" {
-		circle := lineStyle{colour: color.Black, corners: 16}
+		circle := lineStyle{colour: color.Black, corners: circleCorners}
 		key.add(l.Open, legendEntry{lineStyle: circle})
 		key.add(l.Filled, legendEntry{lineStyle: circle, filled: true})
 	}

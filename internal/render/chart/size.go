@@ -40,7 +40,8 @@ func (s *Size) Set(text string) error {
 		}
 		number, _ := strconv.ParseFloat(m[i], 64) // one that overflows is infinite, and so too long
 		side := vg.Length(number) * units[m[i+1]]
-		if side < 39.9*vg.Millimeter || side > 500.1*vg.Millimeter {
+		const shortest, longest = 39.9 * vg.Millimeter, 500.1 * vg.Millimeter // with room for rounding
+		if side < shortest || side > longest {
 			return fmt.Errorf("a side must be from 40 to 500 mm, which %s%s is not", m[i], m[i+1])
 		}
 		sides = append(sides, side)
@@ -72,7 +73,8 @@ func Print(l Lines, size Size, f Format) ([]byte, error) {
 		const least = 100
 		l.height = size.Height/printScale - 2*margin - l.textHeight()
 		if l.height < least {
-			return nil, fmt.Errorf("%w; they need a height of %.0f mm", ErrTooSmall, (size.Height+(least-l.height)*printScale)/vg.Millimeter+0.5)
+			needed := size.Height + (least-l.height)*printScale
+			return nil, fmt.Errorf("%w; they need a height of %.0f mm", ErrTooSmall, needed/vg.Millimeter+0.5) // rounded up
 		}
 	}
 	return encode(l, f, printScale, printDPI)

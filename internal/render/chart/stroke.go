@@ -16,11 +16,14 @@ const MaxCurves = 8
 // The colours are from Okabe and Ito's palette for colour-blind readers, with grey for its yellow.
 // Markers and dashes tell the curves apart without them.
 var lineStyles = [MaxCurves]lineStyle{
-	{rgb(0x0072b2), nil, 16, 0}, {rgb(0xd55e00), []vg.Length{5, 2}, 4, 45},
+	{rgb(0x0072b2), nil, circleCorners, 0}, {rgb(0xd55e00), []vg.Length{5, 2}, 4, 45},
 	{rgb(0x009e73), []vg.Length{1.5, 1.5}, 3, 90}, {rgb(0xcc79a7), []vg.Length{6, 2, 1.5, 2}, 4, 0},
 	{rgb(0xe69f00), []vg.Length{9, 3}, 3, 270}, {rgb(0x56b4e9), []vg.Length{3, 3}, 5, 90},
 	{color.Black, []vg.Length{6, 2, 1.5, 2, 1.5, 2}, 3, 0}, {grey, nil, 3, 180},
 }
+
+// circleCorners is so many that a marker looks round.
+const circleCorners = 16
 
 var grey = rgb(0x808080)
 
@@ -37,11 +40,13 @@ func (p lineStyle) line() draw.LineStyle {
 }
 
 func (p lineStyle) mark(c *draw.Canvas, at vg.Point, filled bool) {
-	radius := 2.4 + 4.5/float64(p.corners)
+	const leastRadius, growth = 2.4, 4.5 // a marker with few corners must be larger to look as large
+	radius := leastRadius + growth/float64(p.corners)
 	var outline vg.Path
 	for i := range p.corners {
 		sin, cos := math.Sincos((p.degrees/180 + 2*float64(i)/float64(p.corners)) * math.Pi)
-		if corner := at.Add(vg.Point{X: vg.Length(radius * cos), Y: vg.Length(radius * sin)}); i == 0 {
+		corner := at.Add(vg.Point{X: vg.Length(radius * cos), Y: vg.Length(radius * sin)})
+		if i == 0 {
 			outline.Move(corner)
 		} else {
 			outline.Line(corner)
@@ -49,7 +54,8 @@ func (p lineStyle) mark(c *draw.Canvas, at vg.Point, filled bool) {
 	}
 	outline.Close()
 	c.SetLineStyle(draw.LineStyle{Color: p.colour, Width: 0.9})
-	if c.Stroke(outline); filled {
+	c.Stroke(outline)
+	if filled {
 		c.Fill(outline)
 	}
 }
@@ -78,7 +84,11 @@ type stroke struct {
 
 const (
 	maxMarkers = 24   // the most points of a line that all get a marker
+	fewMarkers = 8    // about so many mark a longer line
 	maxShapes  = 1000 // the most points of a curve that are drawn as lines or markers, and not as dots
+
+	limitBarInset = 5
+	barCap        = 2 // half the width of the ends of a bar
 )
 
 func (s stroke) dotted() bool { return len(s.Points) > maxShapes }
@@ -92,15 +102,15 @@ func (s stroke) Plot(c draw.Canvas, p *plot.Plot) {
 	}
 	if s.Limit != nil {
 		c.StrokeLine2(draw.LineStyle{Color: s.colour, Width: 0.5}, c.Min.X, y(s.Limit.Y), c.Max.X, y(s.Limit.Y))
-		s.bar(c, c.Min.X+5, y(s.Limit.Low), y(s.Limit.High))
+		s.bar(c, c.Min.X+limitBarInset, y(s.Limit.Low), y(s.Limit.High))
 		if s.Limit.Doubtful {
 			cross(&c, vg.Point{X: c.Center().X, Y: y(s.Limit.Y)})
 		}
 	}
 	for rest := s.Points; len(rest) > 0; {
-		length := 1 + slices.IndexFunc(rest[1:], func(p Point) bool { return p.Detached })
-		if length == 0 {
-			length = len(rest)
+		length := len(rest)
+		if gap := slices.IndexFunc(rest[1:], func(p Point) bool { return p.Detached }); gap >= 0 {
+			length = 1 + gap
 		}
 		points, line := rest[:length], make([]vg.Point, length)
 		rest = rest[length:]
@@ -112,10 +122,11 @@ func (s stroke) Plot(c draw.Canvas, p *plot.Plot) {
 		}
 		every := 1
 		if length > maxMarkers {
-			every = length / 8
+			every = length / fewMarkers
 		}
+		stagger := s.index % MaxCurves * every / MaxCurves // so that equal curves all show
 		for i, point := range points {
-			if s.corners > 0 && i%every == s.index%MaxCurves*every/MaxCurves { // staggered, so that equal curves all show
+			if s.corners > 0 && i%every == stagger {
 				s.mark(&c, line[i], point.Filled)
 				if point.Low < point.High {
 					s.bar(c, line[i].X, y(point.Low), y(point.High))
@@ -130,7 +141,8 @@ func (s stroke) Plot(c draw.Canvas, p *plot.Plot) {
 
 func (s stroke) bar(c draw.Canvas, x, low, high vg.Length) {
 	c.StrokeLines(draw.LineStyle{Color: s.colour, Width: 0.6}, []vg.Point{{X: x, Y: low}, {X: x, Y: high}},
-		[]vg.Point{{X: x - 2, Y: low}, {X: x + 2, Y: low}}, []vg.Point{{X: x - 2, Y: high}, {X: x + 2, Y: high}})
+		[]vg.Point{{X: x - barCap, Y: low}, {X: x + barCap, Y: low}},
+		[]vg.Point{{X: x - barCap, Y: high}, {X: x + barCap, Y: high}})
 }
 
 // plotDots fills the squares of a fine grid that hold a point, a row's neighbours as one rectangle.
@@ -138,16 +150,20 @@ func (s stroke) bar(c draw.Canvas, x, low, high vg.Length) {
 func (s stroke) plotDots(c draw.Canvas, place func(Point) vg.Point) {
 	const side, crossesApart = 1.25, 8
 	columns := int(c.Size().X/side) + 2
-	filled, crosses := make([]bool, columns*(int(c.Size().Y/side)+1)), map[[2]int]bool{}
+	rows := int(c.Size().Y/side) + 1
+	filled := make([]bool, columns*rows)
+	crosses := map[[2]int]bool{}
 	var distinct, doubtful []vg.Point
 	for _, point := range s.Points {
 		at := place(point)
 		j, k := int((at.X-c.Min.X)/side), int((at.Y-c.Min.Y)/side)
 		if cell := &filled[min(max(k*columns+j, 0), len(filled)-2)]; !*cell {
-			*cell, distinct = true, append(distinct, at)
+			*cell = true
+			distinct = append(distinct, at)
 		}
 		if cell := [2]int{j / crossesApart, k / crossesApart}; point.Doubtful && !crosses[cell] {
-			crosses[cell], doubtful = true, append(doubtful, at)
+			crosses[cell] = true
+			doubtful = append(doubtful, at)
 		}
 	}
 	var dots vg.Path

@@ -37,7 +37,8 @@ func italicSymbols(label string) string {
 // mathText sets labels with the marks of [Italic], [Sub] and [Sup], which may be nested.
 type mathText struct{ text.Handler }
 
-const scriptScale = 0.72
+// These are parts of the size of the font.
+const scriptScale, subscriptDrop, superscriptRise = 0.72, 0.22, 0.38
 
 // run is a piece of a line in one font.
 type run struct {
@@ -55,18 +56,22 @@ func (h mathText) layOut(line string, f font.Font) (runs []run, width vg.Length)
 			end = len(line)
 		}
 		if end > 0 {
-			top.text, top.at.X, line = line[:end], width, line[end:]
+			top.text, line = line[:end], line[end:]
+			top.at.X = width
 			w, _, _ := h.Handler.Box(top.text, top.font)
-			runs, width = append(runs, top), width+w
+			runs = append(runs, top)
+			width += w
 			continue
 		}
 		switch line[0] {
 		case markItalic:
 			top.font.Style = xfont.StyleItalic
 		case markSub:
-			top.at.Y, top.font.Size = top.at.Y-0.22*top.font.Size, scriptScale*top.font.Size
+			top.at.Y -= subscriptDrop * top.font.Size
+			top.font.Size *= scriptScale
 		case markSup:
-			top.at.Y, top.font.Size = top.at.Y+0.38*top.font.Size, scriptScale*top.font.Size
+			top.at.Y += superscriptRise * top.font.Size
+			top.font.Size *= scriptScale
 		}
 		if line[0] == markEnd {
 			stack = stack[:max(len(stack)-1, 1)]
@@ -116,11 +121,13 @@ func wrap(s string, style text.Style, width vg.Length) string {
 	line := ""
 	for part := range strings.SplitAfterSeq(s, ", ") {
 		if line != "" && style.Width(strings.TrimSpace(line+part)) > width {
-			lines, line = append(lines, strings.TrimSpace(line)), ""
+			lines = append(lines, strings.TrimSpace(line))
+			line = ""
 		}
 		for _, r := range part {
 			if line != "" && r != ' ' && style.Width(line+string(r)) > width {
-				lines, line = append(lines, line), ""
+				lines = append(lines, line)
+				line = ""
 			}
 			line += string(r)
 		}

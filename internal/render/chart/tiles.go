@@ -25,7 +25,7 @@ type Tile struct {
 // The fills are from Paul Tol's light scheme for colour-blind readers, on which black text is legible.
 var fills = []color.Color{rgb(0x99ddff), rgb(0xee8866), rgb(0xffaabb), rgb(0xeedd88), rgb(0xaaaa00), rgb(0xdddddd)}
 
-const tileHeight = 17
+const tileHeight, leastTileWidth = 17, 38
 
 type swatch struct{ color.Color }
 
@@ -56,19 +56,21 @@ func widest(labels []string) (width vg.Length) {
 }
 
 func (t Tiles) width() vg.Length {
-	return max(linesWidth, widest(t.Rows)+2*margin+vg.Length(len(t.Columns))*max(38, widest(t.Columns)+margin))
+	tileWidth := max(leastTileWidth, widest(t.Columns)+margin)
+	return max(linesWidth, widest(t.Rows)+2*margin+vg.Length(len(t.Columns))*tileWidth)
 }
 
 // Wide reports whether the tiles need more width than a plot of lines.
 func (t Tiles) Wide() bool {
 	drawing.Lock()
 	defer drawing.Unlock()
-	return t.width() > 1.15*linesWidth
+	const slack = 1.15
+	return t.width() > slack*linesWidth
 }
 
 func (t Tiles) size() (width, height vg.Length) {
 	p, key := t.build()
-	return t.width(), p.Title.TextStyle.Height(p.Title.Text) + 42 + tileHeight*vg.Length(len(t.Rows)) + key.height()
+	return t.width(), p.Title.TextStyle.Height(p.Title.Text) + frameAxes + tileHeight*vg.Length(len(t.Rows)) + key.height()
 }
 
 func (t Tiles) draw(c draw.Canvas) {
@@ -85,8 +87,11 @@ func (t Tiles) build() (*plot.Plot, *legend) {
 			ticks = append(ticks, plot.Tick{Value: sign * float64(i), Label: italicSymbols(text)})
 		}
 		last := sign * float64(len(labels)-1)
-		axis.Min, axis.Max, axis.Tick.Marker = min(last, 0)-0.5, max(last, 0)+0.5, ticks
-		axis.Color, axis.Width, axis.Tick.Width, axis.Tick.Length, axis.Padding = color.White, 0, 0, 0, 2
+		axis.Min, axis.Max = min(last, 0)-0.5, max(last, 0)+0.5
+		axis.Tick.Marker = ticks
+		axis.Color = color.White
+		axis.Width, axis.Tick.Width, axis.Tick.Length = 0, 0, 0
+		axis.Padding = 2
 	}
 	label(&p.X, t.Columns, 1)
 	label(&p.Y, t.Rows, -1)
