@@ -74,7 +74,9 @@ func (s *study) certify(name string, selfSigned bool, lifetime time.Duration, ho
 	}
 	public, private, err := ed25519.GenerateKey(nil)
 	must(s.t, err)
-	leaf := &x509.Certificate{Subject: pkix.Name{CommonName: name}, NotBefore: time.Now().Add(-24 * time.Hour), NotAfter: time.Now().Add(lifetime)}
+	leaf := &x509.Certificate{
+		Subject: pkix.Name{CommonName: name}, NotBefore: time.Now().Add(-24 * time.Hour), NotAfter: time.Now().Add(lifetime),
+	}
 	for _, host := range hosts {
 		if ip := net.ParseIP(host); ip != nil {
 			leaf.IPAddresses = append(leaf.IPAddresses, ip)
@@ -352,10 +354,11 @@ func (p *process) internetSockets() (count int) {
 		target, _ := os.Readlink(descriptor) // it may have been closed
 		own[target] = true
 	}
+	const inodeField = 9
 	for _, protocol := range []string{"tcp", "tcp6", "udp", "udp6"} {
 		sockets, _ := os.ReadFile(root + "net/" + protocol) // there may be no IPv6
 		for line := range strings.Lines(string(sockets)) {
-			if fields := strings.Fields(line); len(fields) > 9 && own["socket:["+fields[9]+"]"] {
+			if fields := strings.Fields(line); len(fields) > inodeField && own["socket:["+fields[inodeField]+"]"] {
 				count++
 			}
 		}

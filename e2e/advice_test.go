@@ -124,8 +124,11 @@ problems:
   quadratic: {exact: "1+x^2+2*y^2"}
   fine: {exact: "exp((x^2+y^2)/2)"}`)
 	summary := s.run(0, "run", "s.yaml", "--set", "cells=[16, 32]")
-	for _, row := range []string{`dome:\n +16 .* other_branch\n`, `clipped:\n.*\n +32 .* negative_f\n`, `wrong:\n.*\n +32 .* inconsistent_f error_not_falling\n`,
-		`quadratic:\n.*\n +32 .* error_at_floor\n`, `fine:\n.*\n +32 .*\d\n`} {
+	for _, row := range []string{
+		`dome:\n +16 .* other_branch\n`, `clipped:\n.*\n +32 .* negative_f\n`,
+		`wrong:\n.*\n +32 .* inconsistent_f error_not_falling\n`,
+		`quadratic:\n.*\n +32 .* error_at_floor\n`, `fine:\n.*\n +32 .*\d\n`,
+	} {
 		summary.says(row)
 	}
 	s.run(0, "report")
@@ -135,7 +138,9 @@ problems:
 		"report": s.read("report.html"), "overview": d.shows("", "negative_f").body, "sweep": d.shows("sweep?name=s", "negative_f").body,
 	}
 	for place, text := range places {
-		for _, note := range []string{"other_branch: 2 jobs", "negative_f: 2 jobs", "inconsistent_f: 2 jobs", "error_at_floor: 2 jobs", "error_not_falling: 2 jobs"} {
+		for _, note := range []string{
+			"other_branch: 2 jobs", "negative_f: 2 jobs", "inconsistent_f: 2 jobs", "error_at_floor: 2 jobs", "error_not_falling: 2 jobs",
+		} {
 			if !strings.Contains(text, note) {
 				t.Errorf("the %s lacks %q", place, note)
 			}
@@ -144,5 +149,6 @@ problems:
 			t.Errorf("the %s does not show the override", place)
 		}
 	}
-	d.get("job?id="+s.query("select job from results where problem = 'wrong' and n = 31")).is(200, "inconsistent_f: this job", "error_not_falling: this job")
+	job := s.query("select job from results where problem = 'wrong' and n = 31")
+	d.get("job?id="+job).is(200, "inconsistent_f: this job", "error_not_falling: this job")
 }

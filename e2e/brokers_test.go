@@ -10,12 +10,11 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 )
 
 func init() {
-	programs["incompatible-worker"] = goBuild("incompatible-worker", []string{"CGO_ENABLED=0"},
-		"-ldflags", "-X github.com/masweep/masweep/internal/cluster/bus.protocol=0", "../cmd/worker")
+	programs["incompatible-worker"] = goBuild("incompatible-worker", "../cmd/worker",
+		"-X github.com/masweep/masweep/internal/cluster/bus.protocol=0", "CGO_ENABLED=0")
 }
 
 func TestServerWithoutJetStream(t *testing.T) {
@@ -161,7 +160,7 @@ func TestSlurmScript(t *testing.T) {
 	requeued := s.with("SLURM_CPUS_ON_NODE=2", "SLURM_MEM_PER_CPU=4000").sbatch(url, "masweep.db.token", "--idle-timeout", "3s")
 	requeued.says("2 cores and 7.0 GiB")
 	s.await("select state from results", "running")
-	time.Sleep(3200 * time.Millisecond)
+	s.await("select "+secondsRunning+" > 3.2 from attempts where outcome = 'running'", "1")
 	s.expect("select state from results", "running")
 	s.run(0, "cancel")
 	requeued.exits(0).says("idle for 3s")

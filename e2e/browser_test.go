@@ -26,7 +26,8 @@ type browser struct {
 
 func newBrowser(t *testing.T) browser {
 	// Chromium's sandbox does not start as root or in most containers.
-	ctx, stop := chromedp.NewExecAllocator(context.WithoutCancel(t.Context()), append(chromedp.DefaultExecAllocatorOptions[:], chromedp.NoSandbox)...)
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.NoSandbox)
+	ctx, stop := chromedp.NewExecAllocator(context.WithoutCancel(t.Context()), options...)
 	t.Cleanup(stop)
 	ctx, _ = chromedp.NewContext(ctx)
 	ctx, cancel := context.WithTimeout(ctx, 2*patience)
@@ -90,13 +91,15 @@ func (b browser) show(width int64, colours string) {
 const pageFaults = `faults.concat(document.documentElement.scrollWidth > innerWidth ? ["too wide"] : [],
 	[...document.querySelectorAll("figure svg text")].filter(text => {
 		const box = text.getBoundingClientRect(), plot = text.ownerSVGElement.getBoundingClientRect();
-		return box.left < plot.left || box.right > plot.right || box.bottom > plot.bottom || 10 * Math.hypot(text.getScreenCTM().a, text.getScreenCTM().b) < 8;
+		const pixels = 10 * Math.hypot(text.getScreenCTM().a, text.getScreenCTM().b);
+		return box.left < plot.left || box.right > plot.right || box.bottom > plot.bottom || pixels < 8;
 	}).map(text => "illegible: " + text.textContent))`
 
 func (b browser) check(screenshot string) {
 	b.t.Helper()
 	faults, err := chromedp.Run(b.ctx, chromedp.Evaluate[[]string](pageFaults))
-	if must(b.t, err); len(faults) > 0 {
+	must(b.t, err)
+	if len(faults) > 0 {
 		b.t.Errorf("%s: %q", screenshot, faults)
 	}
 	if dir := os.Getenv("MASWEEP_SCREENSHOTS"); dir != "" {
@@ -141,7 +144,8 @@ func TestBrowser(t *testing.T) {
 	b.click("#failures a")
 	b.click("#list tbody a")
 	b.sees("failed-job", "Attempts")
-	b.do(chromedp.Navigate(d.url+"sweep?name=mixed"), chromedp.SetValue(chromedp.CSS("select"), "converged"), chromedp.SendKeys(chromedp.CSS("[name=with]"), "n=32 l=4"))
+	b.do(chromedp.Navigate(d.url+"sweep?name=mixed"),
+		chromedp.SetValue(chromedp.CSS("select"), "converged"), chromedp.SendKeys(chromedp.CSS("[name=with]"), "n=32 l=4"))
 	b.click("button")
 	b.await("document.querySelectorAll('#list tbody tr').length === 1")
 	b.click("#list tbody a")
@@ -160,7 +164,8 @@ func TestBrowserShowsTheReport(t *testing.T) {
 	s := newStudy(t)
 	s.write("s.yaml", `
 problems: {a_problem_whose_name_is_too_long_for_one_line_of_a_legend: {f: "1 + x^2", boundary: "(x^2 + y^2)/2"}}
-params: {problem: [gaussian, a_problem_whose_name_is_too_long_for_one_line_of_a_legend], cells: [8, 16, 32], method: [lscheme, newton], max_iterations: 30}
+params: {problem: [gaussian, a_problem_whose_name_is_too_long_for_one_line_of_a_legend], cells: [8, 16, 32],
+  method: [lscheme, newton], max_iterations: 30}
 save_solution: true`)
 	s.run(0, "run", "s.yaml")
 	s.run(0, "report")

@@ -22,7 +22,9 @@ func newCluster(t *testing.T) (*site, []*broker) {
 	}
 	var nodes []*broker
 	for i, route := range routes {
-		nodes = append(nodes, s.newBroker("--name", fmt.Sprint("node", i), "--cluster_name", "test", "--cluster", route, "--routes", strings.Join(routes, ",")))
+		node := s.newBroker("--name", fmt.Sprint("node", i), "--cluster_name", "test",
+			"--cluster", route, "--routes", strings.Join(routes, ","))
+		nodes = append(nodes, node)
 	}
 	s.url, s.flags = nodes[0].url, []string{"--nats", nodes[0].url}
 	return s, nodes
@@ -74,27 +76,32 @@ func whole(info *jetstream.StreamInfo) bool {
 	return info.Config.Replicas == 3 && c != nil && c.Leader != "" && len(c.Replicas) == 2 && c.Replicas[0].Current && c.Replicas[1].Current
 }
 
-func TestClusterLosesANode(t *testing.T) {
-	t.Parallel()
-	for _, victim := range []string{"the clients' own", "the leader of results"} {
-		t.Run(victim, func(t *testing.T) {
-			t.Parallel()
-			s, nodes := newCluster(t)
-			s.write("s.yaml", largeReportSweep)
-			run := s.coordinator("run", "s.yaml", longLease)
-			for _, node := range nodes {
-				node.up()
-			}
-			leader, lost := replicated(t, s.url), 0
-			if victim == "the leader of results" {
-				lost = slices.IndexFunc(nodes, func(b *broker) bool { return slices.Contains(b.args, leader) })
-			}
-			s.worker()
-			s.harass(1, nodes[lost].kill)
-			run.exits(0)
-			s.losesNothing(largeReportJobs)
-		})
+// clusterLosesANode kills the node that choose picks, given the name of the one that leads the stream of results.
+func clusterLosesANode(t *testing.T, choose func(nodes []*broker, leader string) *broker) {
+	s, nodes := newCluster(t)
+	s.write("s.yaml", largeReportSweep)
+	run := s.coordinator("run", "s.yaml", longLease)
+	for _, node := range nodes {
+		node.up()
 	}
+	victim := choose(nodes, replicated(t, s.url))
+	s.worker()
+	s.harass(1, victim.kill)
+	run.exits(0)
+	s.losesNothing(largeReportJobs)
+}
+
+// These two wait long for elections. As subtests they would be the last to start.
+func TestClusterLosesTheClientsOwnNode(t *testing.T) {
+	t.Parallel()
+	clusterLosesANode(t, func(nodes []*broker, _ string) *broker { return nodes[0] })
+}
+
+func TestClusterLosesTheLeaderOfResults(t *testing.T) {
+	t.Parallel()
+	clusterLosesANode(t, func(nodes []*broker, leader string) *broker {
+		return nodes[slices.IndexFunc(nodes, func(b *broker) bool { return slices.Contains(b.args, leader) })]
+	})
 }
 
 func TestClusterThatLacksANodeAtFirst(t *testing.T) {

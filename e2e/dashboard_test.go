@@ -114,6 +114,7 @@ save_solution: true
 `
 
 func TestDashboardPages(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	d := s.start("coordinator", "serve", "--cores", "1", "--http", "127.0.0.1:0").dashboard()
 	d.get("").is(200, "no sweep yet")
@@ -134,7 +135,8 @@ func TestDashboardPages(t *testing.T) {
 	d.get(failed[0]).is(200, "<b>failed</b>", "broken")
 
 	chosen := d.get("sweep?name=mixed&outcome=converged&with=" + url.QueryEscape("N>16, l = 4")).links("./job")
-	if want := "./job?id=" + s.query("select job from results where status = 'converged' and n = 32 and l = 4"); !slices.Equal(chosen, []string{want}) {
+	want := "./job?id=" + s.query("select job from results where status = 'converged' and n = 32 and l = 4")
+	if !slices.Equal(chosen, []string{want}) {
 		t.Fatalf("the filter gives %q, want %s", chosen, want)
 	}
 	plots := d.shows(chosen[0], "error-field").is(200, "History", "Attempts").links("./plot")
@@ -142,7 +144,8 @@ func TestDashboardPages(t *testing.T) {
 		d.get(plots[i]).is(200, magic)
 		d.get(page.links("./plot")[i]).is(200, magic)
 	}
-	d.get("metrics").is(200, `masweep_jobs{state="failed",sweep="mixed"} 6`, `masweep_results{status="converged",sweep="mixed"} 6`, "masweep_cores 1")
+	d.get("metrics").is(200, `masweep_jobs{state="failed",sweep="mixed"} 6`,
+		`masweep_results{status="converged",sweep="mixed"} 6`, "masweep_cores 1")
 
 	for route, status := range map[string]int{
 		"sweep?name=other": 404, "job?id=0": 404, "plot?sweep=mixed&name=other": 404, "plot?sweep=mixed&name=error&format=gif": 404,
@@ -155,13 +158,15 @@ func TestDashboardPages(t *testing.T) {
 	s.run(0, "submit", "many.yaml", "--wait")
 	first := d.get("sweep?name=many")
 	second := d.get("sweep"+first.links("?")[0]).is(200, "Previous")
-	if jobs := slices.Sorted(slices.Values(append(first.links("./job"), second.links("./job")...))); len(jobs) != 70 || len(slices.Compact(jobs)) != 70 {
+	jobs := slices.Sorted(slices.Values(append(first.links("./job"), second.links("./job")...)))
+	if len(jobs) != 70 || len(slices.Compact(jobs)) != 70 {
 		t.Fatalf("two pages list %d jobs, want each of 70 once", len(jobs))
 	}
 	d.signal(syscall.SIGTERM).exits(0)
 }
 
 func TestDashboardKeepsNamesAsText(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	d := s.start("coordinator", "serve", "--cores", "1", "--http", "127.0.0.1:0").dashboard()
 	s.submitNamed(awkwardNames...)
@@ -188,6 +193,7 @@ func TestDashboardKeepsNamesAsText(t *testing.T) {
 }
 
 func TestDashboardSQL(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	d := s.start("coordinator", "serve", "--cores", "1", "--http", "127.0.0.1:0").dashboard()
 	const counting = "with recursive c(i) as (select 1 union all select i + 1 from c) "
@@ -218,8 +224,11 @@ func TestDashboardSQL(t *testing.T) {
 }
 
 func TestDashboardOnLoopback(t *testing.T) {
+	t.Parallel()
 	d := newStudy(t).start("coordinator", "serve", "--http", "127.0.0.1:0").dashboard()
-	for host, status := range map[string]int{"localhost:1": 200, "[::1]:1": 200, "other.test": 403, "localhost.other.test": 403, "127.0.0.1.other.test:80": 403} {
+	for host, status := range map[string]int{
+		"localhost:1": 200, "[::1]:1": 200, "other.test": 403, "localhost.other.test": 403, "127.0.0.1.other.test:80": 403,
+	} {
 		d.get("", "Host", host).is(status)
 	}
 	d.sql("select 1", "csv", "Sec-Fetch-Site", "same-origin").is(200)
@@ -229,6 +238,7 @@ func TestDashboardOnLoopback(t *testing.T) {
 }
 
 func TestDashboardNeedsTokenBeyondLoopback(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	d := s.start("coordinator", "serve", "--http", "0.0.0.0:0").dashboard()
 	data, err := os.ReadFile(d.says(`the token is in (.*)\)`))
@@ -250,7 +260,8 @@ func TestDashboardNeedsTokenBeyondLoopback(t *testing.T) {
 	} {
 		cookie, err := http.ParseSetCookie(r.is(303).header.Get("Set-Cookie"))
 		must(t, err)
-		if r.header.Get("Location") != next || !cookie.HttpOnly || cookie.SameSite != http.SameSiteLaxMode || strings.Contains(cookie.Value, token) {
+		guarded := cookie.HttpOnly && cookie.SameSite == http.SameSiteLaxMode && !strings.Contains(cookie.Value, token)
+		if r.header.Get("Location") != next || !guarded {
 			t.Fatalf("signing in for %s gives %v", next, r.header)
 		}
 		d.get("", "Cookie", cookie.Name+"="+cookie.Value).is(200)
@@ -262,6 +273,7 @@ func TestDashboardNeedsTokenBeyondLoopback(t *testing.T) {
 }
 
 func TestDashboardHealthFollowsNATS(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	b := s.newBroker().up()
 	d := s.start("coordinator", "serve", "--nats", b.url, "--http", "127.0.0.1:0").dashboard()
@@ -277,6 +289,7 @@ func TestDashboardHealthFollowsNATS(t *testing.T) {
 }
 
 func TestDashboardAddress(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	s.write("study.yaml", slowSweep(1, endless))
 	busy, err := net.Listen("tcp", "127.0.0.1:0")

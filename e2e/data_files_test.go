@@ -46,7 +46,8 @@ retries: 0`)
 	serve.signal(syscall.SIGTERM).exits(0)
 
 	// The map from the density 1 + x to a uniform one is (2x + x²)/3, which gives W₂² = 1/270.
-	const right = "select count(*) from results where scheme = 'transport' and status = 'converged' and abs(270 * wasserstein * wasserstein - 1) < 0.03 and abs(mass_error) < 0.01"
+	const right = "select count(*) from results where scheme = 'transport' and status = 'converged' " +
+		"and abs(270 * wasserstein * wasserstein - 1) < 0.03 and abs(mass_error) < 0.01"
 	s.expect(right, "12")
 	s.run(0, "rerun", "--where", "n = 20", "--set", "n=32")
 	s.expect(right, "13")

@@ -25,7 +25,8 @@ func (s *study) killOnceItRunsTheKiller(victim, run *process) (killed bool) {
 	eventually(s.t, func() (bool, string) {
 		running, _ := s.tryQuery(fmt.Sprintf(`select count(*) from attempts a join results r using (job)
 			where r.n = 251 and a.outcome = 'running' and a.worker like '%%-%d-%%'`, victim.cmd.Process.Pid)) // there may be no database yet
-		if killed = running == "1"; killed {
+		killed = running == "1"
+		if killed {
 			victim.kill()
 		}
 		return killed || !run.running(), "the run goes on"
@@ -38,11 +39,8 @@ func (s *study) onlyTheKillerFailed() {
 	s.t.Helper()
 	s.expect("select n, state, message like 'too many lost attempts%kills it%' from results where state <> 'done'", "251,failed,1")
 	s.expect("select count(*), count(distinct job) from attempts where outcome = 'done'", fmt.Sprint(bystanderJobs, ",", bystanderJobs))
-	quiet := s.with()
-	quiet.db = "quiet.db"
-	quiet.write("quiet.yaml", "cases: ["+bystanders+"]")
-	quiet.run(0, "run", "quiet.yaml", "--db", quiet.db)
-	s.expect(strings.Replace(numbers, "order by", "where state = 'done' order by", 1), quiet.query(numbers))
+	done := strings.Replace(numbers, "order by", "where state = 'done' order by", 1)
+	s.expect(done, s.quietNumbers("cases: ["+bystanders+"]"))
 }
 
 func TestJobThatKillsItsWorkerFailsAlone(t *testing.T) {
@@ -74,9 +72,11 @@ func TestJobThatKillsTheCoordinatorFailsInTheEnd(t *testing.T) {
 	const fiveFreeAndTwoLost = 7
 	for deaths := range fiveFreeAndTwoLost + 1 {
 		run := s.start("coordinator", "run", "s.yaml", "--cores", "2", "--memory", "1TiB")
-		if killed := s.killOnceItRunsTheKiller(run, run); killed != (deaths < fiveFreeAndTwoLost) {
+		killed := s.killOnceItRunsTheKiller(run, run)
+		if killed != (deaths < fiveFreeAndTwoLost) {
 			t.Fatalf("after %d deaths, the job ran again: %v", deaths, killed)
-		} else if !killed {
+		}
+		if !killed {
 			run.exits(1)
 		}
 		if deaths == 2 {

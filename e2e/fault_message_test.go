@@ -32,7 +32,10 @@ func malformedMessages(t *testing.T) [][]byte {
 	ghost := bus.Identity{Name: "ghost"}
 	for _, h := range []bus.Heartbeat{
 		{Identity: ghost, ProtocolVersion: bus.ProtocolVersion(), Budget: bus.Resources{Cores: 1 << 60, Memory: 1 << 60}},
-		{Identity: ghost, ProtocolVersion: bus.ProtocolVersion(), Budget: bus.Resources{Cores: 1, Memory: 1 << 30}, Holdings: []bus.Holding{{Resources: bus.Resources{Cores: -1}}}},
+		{
+			Identity: ghost, ProtocolVersion: bus.ProtocolVersion(), Budget: bus.Resources{Cores: 1, Memory: 1 << 30},
+			Holdings: []bus.Holding{{Resources: bus.Resources{Cores: -1}}},
+		},
 	} {
 		data, err := json.Marshal(h)
 		must(t, err)
@@ -84,8 +87,10 @@ func TestMalformedMessagesAreLoggedAndDropped(t *testing.T) {
 	defer nc.Close()
 	messages := malformedMessages(t)
 	for subject, readers := range map[string][]*process{
-		"masweep.hello": nil, "masweep.beacon": {serve, worker}, space + ".heartbeat": {serve}, space + ".results": {serve}, space + ".files": {serve},
-		space + ".jobs." + name: {worker}, space + ".control." + name: {worker}, space + ".upload." + name: {worker}, space + ".jobs.nobody": nil,
+		"masweep.hello": nil, "masweep.beacon": {serve, worker},
+		space + ".heartbeat": {serve}, space + ".results": {serve}, space + ".files": {serve},
+		space + ".jobs." + name: {worker}, space + ".control." + name: {worker}, space + ".upload." + name: {worker},
+		space + ".jobs.nobody": nil,
 	} {
 		for _, message := range append(messages, []byte("the last of them all")) {
 			must(t, nc.Publish(subject, message))

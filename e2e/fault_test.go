@@ -77,12 +77,13 @@ retries: 0
 // the system has recovered.
 func (s *site) harass(times int, strike func()) {
 	s.t.Helper()
+	const latestMilliseconds = 30
 	random := rand.New(rand.NewPCG(4, uint64(times)))
 	s.await("select count(*) from sweeps", "1")
 	for range times {
 		done := int(s.number("select done from sweeps"))
 		s.await(fmt.Sprintf("select done > %d or done = jobs from sweeps", done), "1")
-		time.Sleep(time.Duration(random.IntN(30)) * time.Millisecond)
+		time.Sleep(time.Duration(random.IntN(latestMilliseconds)) * time.Millisecond)
 		strike()
 	}
 }
@@ -159,7 +160,10 @@ func (b *broker) wipe() {
 func TestBrokerFaultsCostNoRetry(t *testing.T) {
 	t.Parallel()
 	for name, strike := range map[string]func(*broker){
-		"killed":                func(b *broker) { b.kill(); b.up() },
+		"killed": func(b *broker) {
+			b.kill()
+			b.up()
+		},
 		"data deleted while up": (*broker).wipe,
 		"data deleted while down": func(b *broker) {
 			b.kill()
@@ -237,7 +241,8 @@ func TestFrozenWorkerReportsLateAndGoesOn(t *testing.T) {
 	other := s.worker()
 	s.await("select done from sweeps", "10")
 	other.signal(syscall.SIGTERM).exits(0)
-	const attempts = "select job, attempt, worker, outcome, finished_at from attempts where job in (select job from results where n = 250) order by 1, 2"
+	const attempts = "select job, attempt, worker, outcome, finished_at from attempts " +
+		"where job in (select job from results where n = 250) order by 1, 2"
 	before := s.query(attempts)
 
 	// A coordinator that is awake would revoke the jobs before they could be reported.
@@ -267,7 +272,7 @@ func TestHeartbeatsKeepAJobAndTerminationHandsItBack(t *testing.T) {
 	s.write("s.yaml", slowSweep(1, endless)+"retries: 0")
 	s.coordinator("run", "s.yaml")
 	first := s.worker()
-	s.await("select (julianday('now') - julianday(started_at)) * 86400 > 7, outcome from attempts", "1,running") // the lease is 2 s
+	s.await("select "+secondsRunning+" > 7, outcome from attempts", "1,running") // the lease is 2 s
 	first.signal(syscall.SIGTERM).exits(0)
 	s.await("select state, outcome from results join attempts using (job)", "queued,interrupted")
 	s.worker()
@@ -314,6 +319,7 @@ func TestSolutionTravelsAsALargeReport(t *testing.T) {
 	s.losesNothing(1)
 	quiet := s.with()
 	quiet.db = "quiet.db"
+	quiet.run(0, "run", "s.yaml", "--db", quiet.db)
 	const solution = "select hex(data) from solution order by part"
 	want := quiet.query(solution)
 	if size := len(strings.ReplaceAll(want, "\n", "")) / 2; size != 702*702*8 {

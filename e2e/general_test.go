@@ -13,7 +13,8 @@ func runExample(t *testing.T, name, cells string) *study {
 	s := newStudy(t)
 	file := example(t, name)
 	s.run(0, "plan", file)
-	if text := s.run(0, "run", file, "--set", "cells="+cells).text(); strings.Contains(text, name) || strings.Contains(text, "dropped") {
+	text := s.run(0, "run", file, "--set", "cells="+cells).text()
+	if strings.Contains(text, name) || strings.Contains(text, "dropped") {
 		t.Errorf("the run warns of the file:\n%s", text)
 	}
 	s.expect("select distinct status, reasons from results", "converged,")
@@ -39,7 +40,8 @@ func TestMonotoneExample(t *testing.T) {
 
 func TestDiskAndBallExample(t *testing.T) {
 	s := runExample(t, "disk-and-ball.yaml", "[16, 24]")
-	s.expect("select problem, dim, max(iterations) < 1.25 * min(iterations), round(max(order_l2)) from convergence group by 1 order by 1", "ball,3,1,2\ndisk,2,1,2")
+	s.expect("select problem, dim, max(iterations) < 1.25 * min(iterations), round(max(order_l2)) from convergence group by 1 order by 1",
+		"ball,3,1,2\ndisk,2,1,2")
 }
 
 func TestRerunWithTheMonotoneScheme(t *testing.T) {
@@ -75,7 +77,8 @@ func TestReferenceValuesThroughASweepFile(t *testing.T) {
 		{square + `, inside: "y < 1.7*x && x+0.6*y < 1"`, "n: 63, method: local", "error_l2", 1.799976e-06},
 		{cube + `, domain: [-1, 1, -1, 1, -1, 1], inside: "x^2+y^2+z^2 < 1"`, "n: 13, method: local", "error_max", 0.003388204},
 		{"f: 1, boundary: 0", "n: 49, scheme: monotone, stencil_width: 2", "u_min", -0.1836934},
-		{square + `, domain: [-1, 1, -1, 1], inside: "x^2+y^2 < 1"`, "n: 63, method: local, scheme: monotone, stencil_width: 2", "error_max", 0.000183707},
+		{square + `, domain: [-1, 1, -1, 1], inside: "x^2+y^2 < 1"`, "n: 63, method: local, scheme: monotone, stencil_width: 2",
+			"error_max", 0.000183707},
 	}
 	var problems, params strings.Builder
 	for i, c := range cases {
@@ -86,11 +89,13 @@ func TestReferenceValuesThroughASweepFile(t *testing.T) {
 	s.write("s.yaml", "save_solution: true\nproblems:\n"+problems.String()+"cases:\n"+params.String())
 	s.run(0, "run", "s.yaml")
 	for i, c := range cases {
-		if got := s.number(fmt.Sprintf("select %s from results where problem = 'p%d'", c.column, i)); math.Abs(got/c.want-1) > 1e-4 {
+		got := s.number(fmt.Sprintf("select %s from results where problem = 'p%d'", c.column, i))
+		if math.Abs(got/c.want-1) > 1e-4 {
 			t.Errorf("{%s} with %s: %s is %g, want %g", c.problem, c.params, c.column, got, c.want)
 		}
 	}
-	s.expect("select count(*), sum(bytes = 8 * pow(n + 2, dim)) from job join (select job as id, sum(length(data)) as bytes from solution group by 1) using (id)", "7,7")
+	s.expect("select count(*), sum(bytes = 8 * pow(n + 2, dim)) "+
+		"from job join (select job as id, sum(length(data)) as bytes from solution group by 1) using (id)", "7,7")
 }
 
 func TestSolutionOnABallIsMergedWhole(t *testing.T) {
@@ -99,5 +104,6 @@ func TestSolutionOnABallIsMergedWhole(t *testing.T) {
 	s.run(0, "run", example(t, "disk-and-ball.yaml"), "--set", "cells=6", "--set", "save_solution=true", "--db", "other.db")
 	s.run(0, "merge", "other.db")
 	// The first node is a corner of the box, so its value is a NaN, whose last two bytes these are.
-	s.expect("select dim, length(data), hex(substr(data, 7, 2)) in ('F87F', 'F8FF') from solution join job on job.id = job order by 1", "2,392,1\n3,2744,1")
+	s.expect("select dim, length(data), hex(substr(data, 7, 2)) in ('F87F', 'F8FF') from solution join job on job.id = job order by 1",
+		"2,392,1\n3,2744,1")
 }

@@ -20,7 +20,8 @@ func TestAStudyIsEditedPrunedCopiedAndMerged(t *testing.T) {
 
 	s.write("study.yaml", "save_solution: true\nparams: {n: {from: 3, to: 20, step: 1}}\n")
 	s.run(0, "run", "study.yaml")
-	s.run(2, "show", s.query("select substr(job, 1, 1) from results group by 1 order by count(*) desc limit 1")).says(`several jobs.*\n +\w{20} `)
+	commonest := s.query("select substr(job, 1, 1) from results group by 1 order by count(*) desc limit 1")
+	s.run(2, "show", commonest).says(`several jobs.*\n +\w{20} `)
 	s.run(0, "sweeps", "--format", "csv").says(`\nstudy,19,0,0,19,0,0,1,19,`)
 	s.run(2, "prune").says(`(?s)1 older job of sweep "study".*--yes`)
 	s.run(0, "prune", "--yes").says(`1\d\d KiB freed`)
@@ -91,9 +92,12 @@ func TestAKilledPruneDeleteOrMergeLeavesTheDatabaseWhole(t *testing.T) {
 			p := s.start("coordinator", args...)
 			time.Sleep(took * time.Duration(i+1) / 4)
 			p.kill()
-			if got := s.query(state); got != before && got != after || before == after {
+			got := s.query(state)
+			whole := got == before || got == after
+			if !whole || before == after {
 				t.Fatalf("a killed %s left %s, between %s and %s", command, got, before, after)
-			} else if got == before {
+			}
+			if got == before {
 				s.run(0, args...)
 				s.expect(state, after)
 			}

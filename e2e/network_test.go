@@ -28,7 +28,8 @@ func (s *study) mounted() *study {
 	})
 	eventually(s.t, func() (bool, string) {
 		var folder, mount syscall.Stat_t
-		return syscall.Stat(s.dir, &folder) == nil && syscall.Stat(other.dir, &mount) == nil && folder.Dev != mount.Dev, "bindfs has not mounted"
+		found := syscall.Stat(s.dir, &folder) == nil && syscall.Stat(other.dir, &mount) == nil
+		return found && folder.Dev != mount.Dev, "bindfs has not mounted"
 	})
 	return &other
 }
@@ -144,7 +145,7 @@ func TestNetworkFolderKeepsASolveThroughATakeover(t *testing.T) {
 	// The frozen one will wake to heartbeats that list an order which it never sent.
 	there.write("second.yaml", "params: {n: 251, eta: 100001, max_iterations: 10000000}")
 	there.run(0, "submit", "second.yaml")
-	there.await("select (julianday('now') - julianday(started_at)) * 86400 > 3 from attempts where job in (select job from results where n = 251)", "1")
+	there.await("select "+secondsRunning+" > 3 from attempts where job in (select job from results where n = 251)", "1")
 	frozen.signal(syscall.SIGCONT).exits(1).says("taken over")
 	there.keptItsSolve(worker)
 }

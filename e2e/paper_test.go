@@ -11,8 +11,10 @@ import (
 
 // TestPaperStudies plans each study in full, and runs it on small meshes for its query.
 func TestPaperStudies(t *testing.T) {
+	t.Parallel()
 	files, err := filepath.Glob(example(t, "paper") + "/*.yaml")
-	if must(t, err); len(files) != 10 {
+	must(t, err)
+	if len(files) != 10 {
 		t.Fatalf("the studies are %v", files)
 	}
 	s := newStudy(t)
@@ -24,7 +26,8 @@ func TestPaperStudies(t *testing.T) {
 		sql, err := os.ReadFile(strings.TrimSuffix(file, "yaml") + "sql")
 		must(t, err)
 		s.stdin = string(sql)
-		if data[name] = s.run(0, "query", "-", "--format", "csv").records(); len(data[name]) < 2 {
+		data[name] = s.run(0, "query", "-", "--format", "csv").records()
+		if len(data[name]) < 2 {
 			t.Errorf("%s has no data", name)
 		}
 	}
@@ -32,7 +35,9 @@ func TestPaperStudies(t *testing.T) {
 	for _, name := range []string{"figure1", "figure2"} {
 		least := math.Inf(1)
 		for i, row := range data[name][1:] {
-			if j, k := i%32, i/32; min(j, k) > 0 && max(j, k) < 31 {
+			const side = 32 // n and the boundary
+			j, k := i%side, i/side
+			if min(j, k) > 0 && max(j, k) < side-1 {
 				f, err := strconv.ParseFloat(row[3], 64)
 				must(t, err)
 				least = min(least, f)
@@ -45,6 +50,7 @@ func TestPaperStudies(t *testing.T) {
 }
 
 func TestJobThatCannotFitIsRefusedWithItsNeed(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	s.write("s.yaml", "params: {n: [10, 1000], linear: green-dense}")
 	s.run(0, "plan", "s.yaml").says("needs 7.3 TiB")

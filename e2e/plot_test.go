@@ -24,12 +24,14 @@ func TestFiguresShowTheFileAsItStands(t *testing.T) {
 		if file := read(command[2]); strings.Contains(file, "= 1.25<") || !strings.Contains(file, "= 1.75<") {
 			t.Errorf("%s shows the wrong jobs", command[0])
 		}
-		if s.run(0, append(command, "--all")...); !strings.Contains(read(command[2]), "= 1.25<") {
+		s.run(0, append(command, "--all")...)
+		if !strings.Contains(read(command[2]), "= 1.25<") {
 			t.Errorf("%s --all leaves out the older jobs", command[0])
 		}
 	}
 	s.run(0, "plot", "--where", "eta = 1.5", "--no-title", "--size", "200x150pt", "--out", "x.svg")
-	if file := read("x.svg"); !strings.Contains(file, `width="200pt" height="150pt"`) || strings.Contains(file, "gaussian") || strings.Contains(file, "1.75<") {
+	file := read("x.svg")
+	if !strings.Contains(file, `width="200pt" height="150pt"`) || strings.Contains(file, "gaussian") || strings.Contains(file, "1.75<") {
 		t.Errorf("got %s", file)
 	}
 

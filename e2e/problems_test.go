@@ -3,10 +3,12 @@ package e2e
 import "testing"
 
 func TestOwnProblems(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	file := example(t, "own-problem.yaml")
 	s.run(0, "run", file).says(`16 of 16 jobs done \(16 converged\)`)
-	s.expect("select problem, constants ->> 'a', constants ->> 'k', h, sigma is null, error_max is null from results where n = 15 order by 1, 2, 3",
+	s.expect("select problem, constants ->> 'a', constants ->> 'k', h, sigma is null, error_max is null "+
+		"from results where n = 15 order by 1, 2, 3",
 		"bowl,0.25,,0.1875,1,0\nbowl,0.5,,0.1875,1,0\ndome,,0.25,0.0625,1,1\ndome,,0.5,0.0625,1,1")
 	s.expect(`select count(*) from results coarse join results fine using (problem, constants)
 		where coarse.h = 2 * fine.h and abs(coarse.error_max / fine.error_max - 4) < 0.2`, "6")
@@ -14,6 +16,7 @@ func TestOwnProblems(t *testing.T) {
 }
 
 func TestEditedFormulaGivesNewJobs(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	for _, exact := range []string{"exp(x^2+y^2)", "EXP(x**2 + y**2)", "exp((x^2+y^2)/2)"} {
 		s.write("s.yaml", "params: {problem: p, cells: [16, 32]}\nproblems: {p: {exact: "+exact+"}}")
@@ -24,6 +27,7 @@ func TestEditedFormulaGivesNewJobs(t *testing.T) {
 }
 
 func TestWorkerNeedsOnlyTheJob(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t).with("MASWEEP_TOKEN=a-token-for-this-test")
 	s.write("s.yaml", `
 params: {problem: [cone, mine, gaussian], n: [3, 4], sigma: 2}
@@ -39,6 +43,7 @@ problems:
 }
 
 func TestPlanRefusesABadFormula(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	s.write("s.yaml", "params: {problem: p, n: 5}\nproblems:\n  p:\n    exact: x^2 + 2y")
 	s.run(2, "plan", "s.yaml").says(`s.yaml:4: problem p: exact, at character 8: .*write a product with \*`)

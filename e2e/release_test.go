@@ -21,12 +21,14 @@ type releasedSweep struct {
 }
 
 var releasedSweeps = []releasedSweep{
-	{"gallery", `params: {problem: [gaussian, curvature, oscillating, exp, sphere], cells: [8, 12, 32], method: [lscheme, guarded, local, newton, newton-sqrt, auto]}`, 0},
+	{"gallery", `params: {problem: [gaussian, curvature, oscillating, exp, sphere], cells: [8, 12, 32],
+  method: [lscheme, guarded, local, newton, newton-sqrt, auto]}`, 0},
 	{"linear", `params: {n: [5, 9], linear: [dst, green, amg, cg, pcg-ilu, direct], guess: [poisson, convex], threads: 1}
 repeats: 2
 exclusive: true`, 0},
 	{"statuses", `params: {n: 12}
-cases: [{max_iterations: 2}, {tol: 1e-30}, {eta: 0.01}, {method: newton, guess: saddle, guess_c: 300}, {linear: green, green_m: 3}, {branch: concave, anderson: 3}]`, 0},
+cases: [{max_iterations: 2}, {tol: 1e-30}, {eta: 0.01}, {method: newton, guess: saddle, guess_c: 300},
+  {linear: green, green_m: 3}, {branch: concave, anderson: 3}]`, 0},
 	{"own", `problems:
   bowl: {exact: "exp(a*(x^2+y^2)/2) + z*x + dim", domain: [-1, 2, 0, 1]}
   dent: {f: "x - 0.3", boundary: "x^2 + y^2"}
@@ -135,7 +137,8 @@ func TestReleaseWritesADatabaseThatOpensWhole(t *testing.T) {
 	for job := range strings.SplitSeq(s.query("select job from results where sweep = 'own'"), "\n") {
 		_, was, _ := strings.Cut(s.read("before/"+job+".npy"), "}")
 		_, is, _ := strings.Cut(s.read("after/"+job+".npy"), "}")
-		if was = strings.TrimLeft(was, " "); was == "" || was != strings.TrimLeft(is, " ") { // the header's padding may differ
+		was = strings.TrimLeft(was, " ")
+		if was == "" || was != strings.TrimLeft(is, " ") { // the header's padding may differ
 			t.Errorf("the solution of %s differs", job)
 		}
 	}
@@ -168,7 +171,10 @@ func sameRows(t *testing.T, what string, got, want [][]string) {
 			if i > 0 && strings.HasPrefix(column, "order_") {
 				x, errX := strconv.ParseFloat(is, 64)
 				y, errY := strconv.ParseFloat(was, 64)
-				if errX == nil && errY == nil && math.Abs(x-y) < 1e-12 || is == "" && slices.Contains(row, "quadratic") {
+				const rounding = 1e-12
+				alike := errX == nil && errY == nil && math.Abs(x-y) < rounding
+				withheld := is == "" && slices.Contains(row, "quadratic")
+				if alike || withheld {
 					continue
 				}
 			}

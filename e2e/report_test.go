@@ -66,9 +66,12 @@ save_solution: true`)
 	if found := regexp.MustCompile(`<script|(src|href)="[^d#]`).Find(page); found != nil {
 		t.Errorf("the page has a script, or needs another file: %s", found)
 	}
-	for _, name := range []string{"error", "time", "iterations-n", "iterations-eta", "iterations-l", "history", "map", "solution", "error-field"} {
+	plots := []string{"error", "time", "iterations-n", "iterations-eta", "iterations-l", "history", "map", "solution", "error-field"}
+	const leastBytes = 1000
+	for _, name := range plots {
 		for _, file := range []string{name + ".svg", name + ".pdf", name + ".png"} {
-			if info, err := os.Stat(s.path("plots/" + file)); err != nil || info.Size() < 1000 || !strings.Contains(string(page), `download="`+file) {
+			info, err := os.Stat(s.path("plots/" + file))
+			if err != nil || info.Size() < leastBytes || !strings.Contains(string(page), `download="`+file) {
 				t.Errorf("%s is missing from the folder (%v) or the page", file, err)
 			}
 		}

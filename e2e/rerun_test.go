@@ -6,6 +6,7 @@ import (
 )
 
 func TestRerunWithALongerTimeout(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	s.write("s.yaml", slowSweep(2, 3000)+"timeout: 20ms")
 	s.run(1, "run", "s.yaml").says(`2 jobs failed: timeout(?s).*coordinator rerun s --timeout 0`)
@@ -17,6 +18,7 @@ func TestRerunWithALongerTimeout(t *testing.T) {
 }
 
 func TestRerunWithChanges(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	s.write("s.yaml", "params: {n: 50, guess: [poisson, saddle], eta: [1.1, 1.2]}")
 	s.run(0, "run", "s.yaml")
@@ -36,6 +38,7 @@ func TestRerunWithChanges(t *testing.T) {
 
 // Both failed jobs become the same one, as local has no eta.
 func TestRerunThatReplacesFailuresSucceeds(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	s.write("s.yaml", slowSweep(2, endless)+"timeout: 20ms")
 	s.run(1, "run", "s.yaml")
@@ -44,6 +47,7 @@ func TestRerunThatReplacesFailuresSucceeds(t *testing.T) {
 }
 
 func TestRerunWhereKeepsEarlierFigures(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	s.write("s.yaml", "params: {n: [10, 20]}")
 	s.write("other.yaml", "params: {n: 30}")
@@ -64,6 +68,7 @@ func TestRerunWhereKeepsEarlierFigures(t *testing.T) {
 }
 
 func TestServeSubmitCancelAndRerun(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	s.write("long.yaml", slowSweep(3, endless))
 	s.write("short.yaml", "params: {n: [10, 20]}")
@@ -91,6 +96,7 @@ func TestServeSubmitCancelAndRerun(t *testing.T) {
 }
 
 func TestCancelWithoutACoordinator(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	s.write("s.yaml", slowSweep(3, endless))
 	run := s.start("coordinator", "run", "s.yaml", "--cores", "1")
@@ -102,6 +108,7 @@ func TestCancelWithoutACoordinator(t *testing.T) {
 }
 
 func TestCancelEndsARun(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	s.write("s.yaml", slowSweep(3, endless))
 	run := s.start("coordinator", "run", "s.yaml")

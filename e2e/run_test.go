@@ -21,6 +21,7 @@ func example(t testing.TB, name string) string {
 }
 
 func TestQuickstart(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	file := example(t, "quickstart.yaml")
 	s.run(0, "plan", file).says("32 jobs, 32 new, 0 already done")
@@ -45,6 +46,7 @@ func TestQuickstart(t *testing.T) {
 }
 
 func TestOverlappingSweepComputesOnlyWhatIsNew(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	s.write("a.yaml", "params: {n: [10, 20], tol: 1e-3}")
 	s.write("b.yaml", "params: {cells: [21, 31], tol: 0.001, l: 7}")
@@ -59,6 +61,7 @@ func TestOverlappingSweepComputesOnlyWhatIsNew(t *testing.T) {
 }
 
 func TestDivergedSolveIsAResult(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	s.write("s.yaml", "params: {n: 50, guess: saddle}")
 	s.run(0, "run", "s.yaml").says("1 diverged")
@@ -66,8 +69,10 @@ func TestDivergedSolveIsAResult(t *testing.T) {
 }
 
 func TestResumeComputesNothingTwice(t *testing.T) {
+	t.Parallel()
 	for signal, status := range map[syscall.Signal]int{syscall.SIGINT: 130, syscall.SIGKILL: -1} {
 		t.Run(signal.String(), func(t *testing.T) {
+			t.Parallel()
 			s := newStudy(t)
 			s.write("s.yaml", slowSweep(30, 500))
 			run := s.start("coordinator", "run", "s.yaml")
@@ -84,6 +89,7 @@ func TestResumeComputesNothingTwice(t *testing.T) {
 }
 
 func TestInterruptStopsALongSolve(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	s.write("s.yaml", slowSweep(1, endless))
 	run := s.start("coordinator", "run", "s.yaml")
@@ -94,6 +100,7 @@ func TestInterruptStopsALongSolve(t *testing.T) {
 }
 
 func TestChangedFileWithdrawsUnfinishedJobs(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	s.write("s.yaml", "params: {n: 10}\ncases: [{}, {n: 250, eta: 1e5, max_iterations: 10000000}]")
 	run := s.start("coordinator", "run", "s.yaml", "--cores", "2")
@@ -105,6 +112,7 @@ func TestChangedFileWithdrawsUnfinishedJobs(t *testing.T) {
 }
 
 func TestMistakesAreReportedTogetherAndNothingIsWritten(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	s.write("bad.yaml", "params:\n  n: 10\n  etta: 1\n  guess: convx\n")
 	s.write("empty.yaml", "params: {n: 10}\nexclude: [n > 1]")
@@ -124,6 +132,7 @@ func TestMistakesAreReportedTogetherAndNothingIsWritten(t *testing.T) {
 }
 
 func TestQuery(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	s.db = "odd ?#%41.db"
 	s = s.with("MASWEEP_DB=" + s.db)
@@ -155,6 +164,7 @@ func TestQuery(t *testing.T) {
 func serverURL(coordinator *process) string { return coordinator.says(`worker --nats (\S+)`) }
 
 func TestWorkerJoinsWithTheToken(t *testing.T) {
+	t.Parallel()
 	s := newStudy(t)
 	s.write("s.yaml", "params: {n: [10, 20, 30]}")
 	run := s.start("coordinator", "run", "s.yaml", "--cores", "0", "--listen", "127.0.0.1:0")

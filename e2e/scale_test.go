@@ -51,7 +51,8 @@ func measureSweep(b *testing.B, jobs int) (f footprint) {
 		case <-time.After(500 * time.Millisecond):
 		}
 	}
-	f.run, f.memory = time.Since(began).Seconds(), run.exits(0).peakMemory()
+	f.run = time.Since(began).Seconds()
+	f.memory = run.exits(0).peakMemory()
 	s.expect("select done from sweeps", fmt.Sprint(jobs))
 	return f
 }

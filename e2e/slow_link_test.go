@@ -26,7 +26,8 @@ func TestSolutionsArriveOverASlowLinkThatIsCut(t *testing.T) {
 	run.exits(0)
 	s.losesNothing(2)
 	s.expect("select count(*) from attempts", "2")
-	if moved, stored := proxy.Bytes.Load(), s.number("select sum(length(data)) from solution"); proxy.Cuts.Load() == 0 || float64(moved) > 1.5*stored {
+	moved, stored := proxy.Bytes.Load(), s.number("select sum(length(data)) from solution")
+	if proxy.Cuts.Load() == 0 || float64(moved) > 1.5*stored {
 		t.Errorf("%g bytes of solutions took %d, with %d cuts", stored, moved, proxy.Cuts.Load())
 	}
 }
@@ -34,7 +35,7 @@ func TestSolutionsArriveOverASlowLinkThatIsCut(t *testing.T) {
 func TestHealthyWorkerTakesOverFromOneBehindASlowLink(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, false)
-	s.write("s.yaml", "params: {n: 127, eta: {from: 2, to: 101, step: 1}}\nsave_solution: true\nretries: 0")
+	s.write("s.yaml", "params: {n: 127, eta: {from: 2, to: 101, step: 1}, max_iterations: 200}\nsave_solution: true\nretries: 0")
 	run := s.coordinator("run", "s.yaml", longLease)
 	s.slowWorker(&nettest.Proxy{Rate: 500_000})
 	run.says("joined")

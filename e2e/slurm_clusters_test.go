@@ -42,7 +42,8 @@ func newSlurmClusters(t *testing.T) (a, b *study) {
 	data := "--datadir=" + t.TempDir()
 	admin.start("mariadb-install-db", "--no-defaults", "--user=root", data, "--skip-test-db", "--debug-no-sync").exits(0)
 	admin.start("mariadbd", "--no-defaults", "--user=root", data, "--socket="+admin.path("socket"), "--skip-grant-tables",
-		"--bind-address=127.0.0.1", "--innodb-flush-log-at-trx-commit=0", "--innodb-flush-method=nosync", "--debug-no-sync", "--innodb-log-file-size=8M")
+		"--bind-address=127.0.0.1", "--innodb-flush-log-at-trx-commit=0", "--innodb-flush-method=nosync",
+		"--debug-no-sync", "--innodb-log-file-size=8M")
 	succeeds(admin, "mariadb-admin", "--no-defaults", "--socket="+admin.path("socket"), "ping")
 	confA := writeSlurmConf(t, "a", fmt.Sprintf(accountedSite, 7001, 7002))
 	confB := writeSlurmConf(t, "b", fmt.Sprintf(accountedSite, 7003, 7004))

@@ -34,6 +34,7 @@ func TestRealSlurmSitesRunWhatSbatchWould(t *testing.T) {
 	const (
 		partition = "PartitionName=main Nodes=localhost Default=YES "
 		filter    = largeNode + "JobSubmitPlugins=lua\nPartitionName=nomem Nodes=localhost Default=YES DefMemPerCPU=500"
+		enforced  = "EnforcePartLimits=ALL\n"
 		many      = "params: {n: 10, eta: {from: 1.1, to: 1.2, count: 32}}"
 		large     = "params: {n: 1000, max_iterations: 1, eta: {from: 1.1, to: 1.2, count: 32}}"
 		paired    = "params: {n: 10, threads: 2, eta: {from: 1.1, to: 1.2, count: 32}}"
@@ -45,7 +46,7 @@ func TestRealSlurmSitesRunWhatSbatchWould(t *testing.T) {
 		"Exclusive":       {largeNode + partition + "DefMemPerCPU=100", "--exclusive -c 2 --mem-per-cpu=20", many, `32 cores and 576 MiB`},
 		"Tasks":           {largeNode + partition, "--ntasks-per-node=4 -c 2 --mem=1000", paired, `8 cores and 900 MiB`},
 		"MaxMemPerNode":   {largeNode + partition + "MaxMemPerNode=800", "-c 32", large, `32 cores and [4-7]\d\d MiB`},
-		"EnforcedLimits":  {largeNode + "EnforcePartLimits=ALL\n" + partition + "MaxMemPerNode=800", "-c 32", large, `32 cores and [4-7]\d\d MiB`},
+		"EnforcedLimits":  {largeNode + enforced + partition + "MaxMemPerNode=800", "-c 32", large, `32 cores and [4-7]\d\d MiB`},
 		"MaxMemPerCPU":    {largeNode + partition + "MaxMemPerCPU=20", "-c 32", large, `32 cores and [3-5]\d\d MiB`},
 	} {
 		t.Run(name, func(t *testing.T) {

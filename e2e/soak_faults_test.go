@@ -94,8 +94,9 @@ func cutLink(v *target) recovery {
 }
 
 func slowLink(v *target) recovery {
+	const bytesPerSecond = 30_000
 	before := v.link.Bytes.Load()
-	v.link.Throttle(30_000)
+	v.link.Throttle(bytesPerSecond)
 	return func() bool {
 		v.link.Throttle(0)
 		return v.link.Bytes.Load() > before

@@ -123,8 +123,9 @@ func (s *soak) programs() []*target {
 // disturb strikes until every job is done. Faults fall due with the progress of the first four
 // fifths of the jobs, which leaves the rest for those that must wait for a target.
 func (s *soak) disturb(ctx context.Context) {
+	const pollEvery, logEvery, faultyShare = 25 * time.Millisecond, 10 * time.Second, 0.8
 	done, progressed, logged := 0, time.Now(), time.Now()
-	for ; ; time.Sleep(25 * time.Millisecond) {
+	for ; ; time.Sleep(pollEvery) {
 		s.recoverTargets(time.Now())
 		var now, failed int
 		_, err := fmt.Sscanf(s.query("select coalesce(sum(done), 0), coalesce(sum(failed), 0) from sweeps"), "%d,%d", &now, &failed)
@@ -142,11 +143,11 @@ func (s *soak) disturb(ctx context.Context) {
 		if done == *soakJobs {
 			break
 		}
-		if time.Since(logged) > 10*time.Second {
+		if time.Since(logged) > logEvery {
 			s.t.Logf("%s: %d jobs, %d faults, %d waiting for a target", time.Now().Format(time.TimeOnly), done, s.hits, len(s.due))
 			logged = time.Now()
 		}
-		share := min(1, float64(done)/(0.8*float64(*soakJobs)))
+		share := min(1, float64(done)/(faultyShare*float64(*soakJobs)))
 		s.submitUpTo(1 + int(share*largeSweeps))
 		for ; s.drawn < int(share*float64(*soakFaults)); s.drawn++ {
 			s.due = append(s.due, s.draw())

@@ -76,7 +76,10 @@ func TestSSHNamesFaultyHostsAndUsesTheRest(t *testing.T) {
 	s := sshStudy(t)
 	s.write("s.yaml", "params: {n: [20, 30, 40], eta: [1.1, 1.2]}\n")
 	serve := s.start("coordinator", "serve", "--ssh", "lab1,down,locked,vax,old", "--pool", "it's $(a) pool")
-	for _, pattern := range []string{"lab1: the worker has started", "old: the worker has started", "down: .*No route to host", "locked: .*ssh-add", "vax: .*architecture, linux/vax"} {
+	for _, pattern := range []string{
+		"lab1: the worker has started", "old: the worker has started",
+		"down: .*No route to host", "locked: .*ssh-add", "vax: .*architecture, linux/vax",
+	} {
 		serve.says("ssh " + pattern)
 	}
 	s.run(0, "workers").says("The worker on down is failing: .*No route to host")

@@ -21,8 +21,10 @@ func isolatedForSSH(t *testing.T) bool {
 	if os.Getenv("SSHD_TEST_ISOLATED") != "" {
 		return true
 	}
-	args := []string{"unshare", "--net", "--pid", "--fork", "--kill-child", "--mount-proc", "env", "SSHD_TEST_ISOLATED=1", "PATH=" + os.Getenv("PATH") + ":/usr/sbin",
-		"sh", "-c", `ip link set lo up && mount -t tmpfs tmpfs /run && mkdir -m 755 /run/sshd && "$@"; exit`, "sh", os.Args[0], "-test.run=^" + t.Name() + "$"}
+	args := []string{"unshare", "--net", "--pid", "--fork", "--kill-child", "--mount-proc",
+		"env", "SSHD_TEST_ISOLATED=1", "PATH=" + os.Getenv("PATH") + ":/usr/sbin",
+		"sh", "-c", `ip link set lo up && mount -t tmpfs tmpfs /run && mkdir -m 755 /run/sshd && "$@"; exit`,
+		"sh", os.Args[0], "-test.run=^" + t.Name() + "$"}
 	if os.Geteuid() != 0 {
 		args = append([]string{"sudo", "-E"}, args...)
 	}
@@ -38,7 +40,8 @@ func (s *study) startSSHD() *study {
 	for _, key := range []string{"host", "user", "agent"} {
 		s.start("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key).exits(0)
 	}
-	s.start("sh", "-c", `cat user.pub agent.pub >authorized; echo "lab $(cat host.pub)" >known; mkdir home; echo 'printf Welcome' >home/.bashrc`).exits(0)
+	s.start("sh", "-c", `cat user.pub agent.pub >authorized; echo "lab $(cat host.pub)" >known
+		mkdir home; echo 'printf Welcome' >home/.bashrc`).exits(0)
 	s.write("banner", "Authorised users only\n")
 	for port, forwarding := range map[int]string{2201: "no", 2202: "local"} {
 		config := fmt.Sprint("sshd", port)
@@ -88,7 +91,10 @@ func TestRealSSH(t *testing.T) {
 	s := sshStudy(t).startSSHD()
 	s.write("s.yaml", "params: {n: [20, 30, 40], eta: [1.1, 1.2]}\n")
 	serve := s.start("coordinator", "serve", "--ssh", "lab1,lab2,down,locked", "--lease", "2s")
-	for _, pattern := range []string{"lab1: the worker has started", "lab2: the worker has started", "down: .*Connection refused", "locked: .*Permission denied.*ssh-add"} {
+	for _, pattern := range []string{
+		"lab1: the worker has started", "lab2: the worker has started",
+		"down: .*Connection refused", "locked: .*Permission denied.*ssh-add",
+	} {
 		serve.says("ssh " + pattern)
 	}
 	s.run(0, "run", "s.yaml")

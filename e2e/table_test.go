@@ -66,17 +66,20 @@ func TestCorrectedFormulaLeavesTheTable(t *testing.T) {
 	s.write("s.yaml", fmt.Sprintf(file, "exp(x^2+y^2)"))
 	for _, command := range [][]string{{"run", "s.yaml"}, {"table"}} {
 		p := s.run(0, command...)
-		if p.says("Left out: 2 older jobs"); strings.Contains(p.text(), "other_branch") {
+		p.says("Left out: 2 older jobs")
+		if strings.Contains(p.text(), "other_branch") {
 			t.Errorf("%s shows older jobs:\n%s", command[0], p.text())
 		}
 		p = s.run(0, append(command, "--all")...)
-		if p.says(`(?s)exact = -exp\(x\^2\+y\^2\).*other_branch: 2 jobs`); strings.Contains(p.text(), "{") {
+		p.says(`(?s)exact = -exp\(x\^2\+y\^2\).*other_branch: 2 jobs`)
+		if strings.Contains(p.text(), "{") {
 			t.Errorf("%s shows JSON:\n%s", command[0], p.text())
 		}
 	}
 	rows := s.run(0, "run", "s.yaml", "--format", "csv").records()
 	released := strings.Fields("definition n status iterations error_max order_max error_l2 order_l2 seconds warning")
-	if first := slices.Index(rows[0], "definition"); len(rows) != 5 || first < 0 || !slices.Equal(rows[0][first:][:len(released)], released) {
+	first := slices.Index(rows[0], "definition")
+	if len(rows) != 5 || first < 0 || !slices.Equal(rows[0][first:][:len(released)], released) {
 		t.Errorf("the summary's CSV is %q", rows)
 	}
 }
@@ -104,14 +107,16 @@ cases:
 	s.write("long.yaml", "params: {n: 5, eta: {from: 1, to: 2.5, count: 61}}")
 	document := `\documentclass{article}\usepackage{booktabs}\begin{document}`
 	for i, args := range [][]string{
-		{"errors"}, {"outputs"}, {"parameters"}, {"long", "--columns", "eta,iterations,seconds"}, {"errors", "--digits", "12", "--where", "l = 2 and eta = 1.1"},
+		{"errors"}, {"outputs"}, {"parameters"}, {"long", "--columns", "eta,iterations,seconds"},
+		{"errors", "--digits", "12", "--where", "l = 2 and eta = 1.1"},
 		{"outputs", "--columns", "cells,job,definition,constants,cpu,order_h2,residual_max,slope_limit"},
 	} {
 		s.run(0, "run", args[0]+".yaml")
 		latex := s.run(0, append([]string{"table", "--format", "latex"}, args...)...)
 		if i == 0 {
 			latex.says(`\$n\$ & \$h\$ & iter. & \$\\\|u-u_h\\\|_\\infty\$ & order`)
-			latex.says(`\{\$l\$ \$=\$ \$2\$, guess \$=\$ convex, \$\\eta\$ \$=\$ \$1.1\$\}.*\n\$20\$ & \$1/21\$ & \$\d+\$ & \$\d\.\d\d\{\\times\}10\^\{-\d\}\$`)
+			latex.says(`\{\$l\$ \$=\$ \$2\$, guess \$=\$ convex, \$\\eta\$ \$=\$ \$1.1\$\}.*\n` +
+				`\$20\$ & \$1/21\$ & \$\d+\$ & \$\d\.\d\d\{\\times\}10\^\{-\d\}\$`)
 		}
 		document += latex.stdout.String() + "\\bigskip\n"
 	}

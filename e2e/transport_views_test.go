@@ -29,21 +29,24 @@ problems: {move: {source: 1, target: 1, domain: [-1, 1, 0, 1], target_domain: [3
 	array, err := npy.NewReader(strings.NewReader(s.read("out/" + job + "-map.npy")))
 	must(t, err)
 	var values []float64
-	if must(t, array.Read(&values)); !slices.Equal(array.Header.Descr.Shape, []int{2, 9, 9}) {
+	must(t, array.Read(&values))
+	if !slices.Equal(array.Header.Descr.Shape, []int{2, 9, 9}) {
 		t.Fatalf("the shape is %v", array.Header.Descr.Shape)
 	}
 	xml, raw, _ := strings.Cut(s.read("out/"+job+".vti"), `"raw">_`)
-	vectors := func(name string) (v [81][3]float64) {
+	const side, nodes, lengthBytes = 9, 9 * 9, 8
+	vectors := func(name string) (v [nodes][3]float64) {
 		offset, err := strconv.Atoi(regexp.MustCompile(`Name="` + name + `".*offset="(\d+)"`).FindStringSubmatch(xml)[1])
 		must(t, err)
-		must(t, binary.Read(strings.NewReader(raw[offset+8:]), binary.LittleEndian, &v))
+		must(t, binary.Read(strings.NewReader(raw[offset+lengthBytes:]), binary.LittleEndian, &v))
 		return v
 	}
 	images, moves := vectors("map"), vectors("displacement")
-	for i := range 81 {
-		x, y := -1+float64(i%9)/4, float64(i/9)/8
+	for i := range nodes {
+		x, y := -1+float64(i%side)/4, float64(i/side)/8
 		toX, toY := 3.5+x/2, 2+3*y
-		got, want := slices.Concat([]float64{values[i], values[81+i]}, images[i][:], moves[i][:]), []float64{toX, toY, toX, toY, 0, toX - x, toY - y, 0}
+		got := slices.Concat([]float64{values[i], values[nodes+i]}, images[i][:], moves[i][:])
+		want := []float64{toX, toY, toX, toY, 0, toX - x, toY - y, 0}
 		if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-10 }) {
 			t.Fatalf("at (%v, %v) the files hold %v, want %v", x, y, got, want)
 		}
@@ -76,7 +79,8 @@ func TestViewsNeedNoDataFile(t *testing.T) {
 	picture, err := os.ReadFile(example(t, "images/sailing.png"))
 	must(t, err)
 	s.write("f.png", string(picture))
-	s.write("s.yaml", "save_solution: true\nparams: {problem: drawn, cells: 16, method: auto}\nproblems: {drawn: {f: {file: f.png}, boundary: x^2 + y^2}}")
+	s.write("s.yaml", "save_solution: true\nparams: {problem: drawn, cells: 16, method: auto}\n"+
+		"problems: {drawn: {f: {file: f.png}, boundary: x^2 + y^2}}")
 	s.run(0, "run", "s.yaml")
 	must(t, os.Remove(s.path("f.png")))
 	s.run(0, "report", "--out", "r.html")
