@@ -10,7 +10,8 @@ import (
 const (
 	killer = "{n: 251, threads: 1, eta: 100001, max_iterations: 10000000}"
 
-	bystanders    = "{n: 250, threads: 1, eta: [100001, 100002], max_iterations: 200}, {n: 3, eta: {from: 2, to: 301, step: 1}}"
+	bystanders = "{n: 250, threads: 1, eta: [100001, 100002], max_iterations: 200}, " +
+		"{n: 3, eta: {from: 2, to: 301, step: 1}, max_iterations: 20}"
 	bystanderJobs = 302
 )
 
