@@ -229,7 +229,7 @@ func TestFrozenWorkerReportsLateAndGoesOn(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, true)
 	s.broker.up()
-	s.write("s.yaml", slowSweep(10, 1000))
+	s.write("s.yaml", slowSweep(10, 600))
 	serve := s.coordinator("serve")
 	sleeper := s.worker()
 	name := sleeper.says(`worker (\S+) serves`)
@@ -258,7 +258,7 @@ func TestFrozenWorkerReportsLateAndGoesOn(t *testing.T) {
 	must(t, err)
 	serve.signal(syscall.SIGCONT)
 
-	s.write("s.yaml", slowSweep(10, 1000)+"cases: [{}, {n: 20}]")
+	s.write("s.yaml", slowSweep(10, 600)+"cases: [{}, {n: 20}]")
 	s.run(0, "submit", "s.yaml", "--wait")
 	s.expect("select distinct worker from results where n = 20", name)
 	s.expect(attempts, before)

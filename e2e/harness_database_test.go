@@ -116,10 +116,13 @@ func (s *study) quietNumbers(sweep string) string {
 	return run.numbers
 }
 
+// retriesLine makes no difference to an undisturbed run.
+var retriesLine = regexp.MustCompile(`(?m)^retries: \d+$`)
+
 // matchesQuietRun checks the results against those of an undisturbed run of the file.
 func (s *study) matchesQuietRun(file string) {
 	s.t.Helper()
-	s.expect(numbers, s.quietNumbers(s.read(file)))
+	s.expect(numbers, s.quietNumbers(retriesLine.ReplaceAllString(s.read(file), "")))
 }
 
 // secondsRunning is the age of an attempt, in SQL.
