@@ -43,7 +43,8 @@ func randomDomain(random *rand.Rand, dim int, curved bool) domain {
 func (d domain) inside(p Point) float64 {
 	value := 1.0
 	for axis := range d.Dim {
-		value -= math.Pow((p[axis]-d.centre[axis])/d.axes[axis], 2)
+		x := (p[axis] - d.centre[axis]) / d.axes[axis]
+		value -= x * x
 	}
 	return value
 }
