@@ -49,7 +49,7 @@ func (a *app) findJobs(cmd *cobra.Command, args []string, jobs *coordinator.Jobs
 		return sweep, 0, err
 	}
 	err = a.withSweep(cmd.Context(), args, func(db *store.DB, s store.Summary) error {
-		warnOfQuotes(cmd.Context(), db, "SELECT 1 FROM results WHERE "+jobs.Filter.Where)
+		warnOfWhere(cmd.Context(), db, jobs.Filter.Where)
 		selection, err := db.Select(cmd.Context(), s, jobs.Filter)
 		sweep, found, jobs.Sweep = s, selection.Len(), s.Name
 		if errors.Is(err, store.ErrInput) {

@@ -40,11 +40,13 @@ and likewise y_k and z_l. An earlier export in the folder is replaced, and no ot
 				if s.Left() > 0 {
 					fmt.Fprintf(os.Stderr, "The sweep has %s still to finish.\n", count(s.Left(), "job"))
 				}
-				if s.Failed+s.Cancelled > 0 {
-					fmt.Fprintf(os.Stderr, "There is no result for %s that failed or were cancelled: see %s\n", count(s.Failed+s.Cancelled, "job"), a.suggest("status", s.Name))
+				if gaps := s.Failed + s.Cancelled; gaps > 0 {
+					fmt.Fprintf(os.Stderr, "There is no result for %s that failed or were cancelled: see %s\n",
+						count(gaps, "job"), a.suggest("status", s.Name))
 				}
 				if solutions < s.Done {
-					fmt.Fprintf(os.Stderr, "No solution is saved for %s. Running the sweep with --set save_solution=true computes those that are missing.\n",
+					fmt.Fprintf(os.Stderr, "No solution is saved for %s. "+
+						"Running the sweep with --set save_solution=true computes those that are missing.\n",
 						count(s.Done-solutions, "finished job"))
 				}
 				return a.advise(cmd.Context(), os.Stderr, db, s)

@@ -12,21 +12,22 @@ import (
 
 	"github.com/masweep/masweep/internal/cli"
 	"github.com/masweep/masweep/internal/render/chart"
-	"github.com/masweep/masweep/internal/results/report"
+	"github.com/masweep/masweep/internal/results/plot"
+	"github.com/masweep/masweep/internal/results/study"
 	"github.com/masweep/masweep/store"
 )
 
 // plotOptions are the flags of plot.
 type plotOptions struct {
-	report.PlotRequest
-	jobs    report.Options
+	plot.Request
+	jobs    study.Options
 	out     string
 	size    chart.Size
 	noTitle bool
 }
 
 func (a *app) plotCommand() *cobra.Command {
-	o := plotOptions{PlotRequest: report.PlotRequest{XScale: report.AutoScale, YScale: report.AutoScale}, size: chart.Column}
+	o := plotOptions{Request: plot.Request{XScale: plot.AutoScale, YScale: plot.AutoScale}, size: chart.Column}
 	cmd := a.namesSweep(&cobra.Command{
 		Use:   "plot [SWEEP]",
 		Short: "Draw one figure for a paper, as PDF, SVG or PNG",
@@ -68,18 +69,16 @@ func (o plotOptions) plot(cmd *cobra.Command, db *store.DB, s store.Summary, for
 			return cli.Usagef("%s is a folder or the database; name another file with --out", o.out)
 		}
 	}
-	if o.jobs.Where != "" {
-		warnOfQuotes(ctx, db, "SELECT 1 FROM results WHERE "+o.jobs.Where)
-	}
+	warnOfWhere(ctx, db, o.jobs.Where)
 	o.jobs.Columns = []string{o.X, o.Y}
-	study, err := report.Load(ctx, db, s, o.jobs)
+	loaded, err := study.Load(ctx, db, s, o.jobs)
 	if err != nil {
 		return err
 	}
-	if note := study.OlderNote(); note != "" {
+	if note := loaded.OlderNote(); note != "" {
 		fmt.Fprintln(os.Stderr, note)
 	}
-	lines, notes, err := study.Plot(ctx, o.PlotRequest)
+	lines, notes, err := plot.Columns(ctx, loaded, o.Request)
 	if err != nil {
 		return err
 	}

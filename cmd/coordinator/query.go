@@ -13,6 +13,7 @@ import (
 	"github.com/masweep/masweep/internal/base/sqlhint"
 	"github.com/masweep/masweep/internal/cli"
 	"github.com/masweep/masweep/internal/render/table"
+	"github.com/masweep/masweep/internal/results/lookup"
 	"github.com/masweep/masweep/store"
 )
 
@@ -51,7 +52,7 @@ The views are results, history, attempts, convergence and sweeps: .tables lists 
 			if err != nil {
 				return err
 			}
-			warnOfQuotes(cmd.Context(), db, args[0])
+			printWarnings(sqlhint.Warnings(cmd.Context(), db.Query, args[0]))
 			err = table.Stream(os.Stdout, a.format, rows)
 			if err != nil && cmd.Context().Err() == nil && !errors.As(err, new(*fs.PathError)) {
 				return cli.Usagef("SQL: %w", err)
@@ -61,8 +62,15 @@ The views are results, history, attempts, convergence and sweeps: .tables lists 
 	})
 }
 
-func warnOfQuotes(ctx context.Context, db *store.DB, statement string) {
-	for _, warning := range sqlhint.Warnings(ctx, db.Query, statement) {
+// warnOfWhere points out the likely slips in the value of --where.
+func warnOfWhere(ctx context.Context, db *store.DB, where string) {
+	if where != "" {
+		printWarnings(lookup.WhereWarnings(ctx, db, where))
+	}
+}
+
+func printWarnings(warnings []string) {
+	for _, warning := range warnings {
 		fmt.Fprintln(os.Stderr, "warning:", table.Printable(warning))
 	}
 }

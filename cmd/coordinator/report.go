@@ -14,7 +14,8 @@ import (
 	"github.com/masweep/masweep/internal/cli"
 	"github.com/masweep/masweep/internal/render/table"
 	"github.com/masweep/masweep/internal/results/export"
-	"github.com/masweep/masweep/internal/results/report"
+	"github.com/masweep/masweep/internal/results/page"
+	"github.com/masweep/masweep/internal/results/study"
 	"github.com/masweep/masweep/store"
 )
 
@@ -23,7 +24,7 @@ const reportJobs = 100_000
 
 func (a *app) reportCommand() *cobra.Command {
 	var out, plots string
-	jobs := report.Options{Limit: reportJobs}
+	jobs := study.Options{Limit: reportJobs}
 	cmd := a.namesSweep(&cobra.Command{
 		Use:   "report [SWEEP]",
 		Short: "Write a sweep's plots and tables as one HTML file",
@@ -38,16 +39,16 @@ The plots follow from the parameters that vary. The page offers each as SVG, PDF
 				if err := checkReportPath(out, db.Path()); err != nil {
 					return err
 				}
-				study, err := report.Load(ctx, db, s, jobs)
+				loaded, err := study.Load(ctx, db, s, jobs)
 				if err != nil {
 					return err
 				}
-				var page bytes.Buffer
-				files, advice, err := study.WriteHTML(ctx, &page)
+				var html bytes.Buffer
+				files, advised, err := page.Write(ctx, &html, loaded)
 				if err != nil {
 					return err
 				}
-				if err := os.WriteFile(out, page.Bytes(), 0o666); err != nil {
+				if err := os.WriteFile(out, html.Bytes(), 0o666); err != nil {
 					return err
 				}
 				fmt.Fprintf(os.Stderr, "wrote %s\n", out)
@@ -55,10 +56,10 @@ The plots follow from the parameters that vary. The page offers each as SVG, PDF
 				if err := writePlots(ctx, plots, files); err != nil {
 					return err
 				}
-				if note := study.OlderNote(); note != "" {
+				if note := loaded.OlderNote(); note != "" {
 					fmt.Fprintln(os.Stderr, note)
 				}
-				a.printAdvice(os.Stderr, study.Sweep, advice)
+				a.printAdvice(os.Stderr, loaded.Sweep, advised)
 				return nil
 			})
 		},
@@ -71,23 +72,33 @@ The plots follow from the parameters that vary. The page offers each as SVG, PDF
 
 // checkReportPath keeps a slip in --out from replacing results, and makes the file's folder.
 func checkReportPath(out, database string) error {
-	if info, err := os.Stat(out); out == "" || err == nil && info.IsDir() {
+	info, err := os.Stat(out)
+	exists := err == nil
+	own, _ := os.Stat(database) // if it is gone, no file is the same
+	switch {
+	case out == "" || exists && info.IsDir():
 		return cli.Usagef("--out names the file to write, such as report.html")
-	} else if err == nil && info.Mode().IsRegular() && info.Size() > 0 && !strings.Contains(strings.ToLower(filepath.Ext(out)), "htm") {
-		return cli.Usagef("%s exists and is not an HTML file; name another with --out, or get the plots as PDF, SVG and PNG with --plots DIR", out)
-	} else if own, _ := os.Stat(database); err == nil && os.SameFile(info, own) {
+	case exists && info.Mode().IsRegular() && info.Size() > 0 && !namedAsHTML(out):
+		return cli.Usagef("%s exists and is not an HTML file; name another with --out, "+
+			"or get the plots as PDF, SVG and PNG with --plots DIR", out)
+	case exists && os.SameFile(info, own):
 		return cli.Usagef("%s is the database; name another file with --out", out)
 	}
 	return os.MkdirAll(filepath.Dir(out), 0o777)
 }
 
-func writePlots(ctx context.Context, dir string, files []report.File) error {
+func namedAsHTML(path string) bool {
+	return strings.Contains(strings.ToLower(filepath.Ext(path)), "htm")
+}
+
+func writePlots(ctx context.Context, dir string, files []page.File) error {
 	if dir == "" {
 		return nil
 	}
 	movedTo, others, err := export.Plots(ctx, dir, files)
 	if movedTo != "" {
-		fmt.Fprintf(os.Stderr, "Files that had the plots' names, but were changed or are not known to be from a report, are kept in %s\n", movedTo)
+		const moved = "Files that had the plots' names, but were changed or are not known to be from a report, are kept in %s\n"
+		fmt.Fprintf(os.Stderr, moved, movedTo)
 	}
 	if errors.Is(err, export.ErrOccupied) {
 		return cli.Usagef("%w with --plots", err)
@@ -96,15 +107,15 @@ func writePlots(ctx context.Context, dir string, files []report.File) error {
 	}
 	fmt.Fprintf(os.Stderr, "wrote %s in %s\n", count(len(files), "file"), dir)
 	if len(others) > 0 {
-		fmt.Fprintf(os.Stderr, "warning: %s also holds %s not from this report, such as %s\n", dir, count(len(others), "picture"), table.Printable(others[0]))
+		fmt.Fprintf(os.Stderr, "warning: %s also holds %s not from this report, such as %s\n",
+			dir, count(len(others), "picture"), table.Printable(others[0]))
 	}
 	return nil
 }
 
 // warnOfFormat says so if the report's name promises something other than HTML.
 func (a *app) warnOfFormat(out, sweep string) {
-	extension := strings.ToLower(filepath.Ext(out))
-	if extension == "" || strings.Contains(extension, "htm") {
+	if filepath.Ext(out) == "" || namedAsHTML(out) {
 		return
 	}
 	name := strings.TrimSuffix(out, filepath.Ext(out))

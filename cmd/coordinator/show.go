@@ -11,9 +11,8 @@ import (
 
 	"github.com/masweep/masweep/internal/cli"
 	"github.com/masweep/masweep/internal/render/table"
-	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/internal/results/lookup"
 	"github.com/masweep/masweep/store"
-	"github.com/masweep/masweep/sweep"
 )
 
 func (a *app) showCommand() *cobra.Command {
@@ -31,15 +30,11 @@ The start of its id will do, if no other job's id starts in the same way.`,
 			}
 			return nil
 		},
-		ValidArgsFunction: func(cmd *cobra.Command, args []string, prefix string) (ids []string, _ cobra.ShellCompDirective) {
-			if db, err := store.Open(a.database); err == nil {
-				defer db.Close()
-				found, _ := jobsStarting(cmd.Context(), db, prefix, 200*(1-len(args))) // an error leaves nothing to complete
-				for _, row := range found.Rows {
-					ids = append(ids, row[0].Exact()+"\t"+table.Printable(row[1].Exact()))
-				}
+		ValidArgsFunction: func(cmd *cobra.Command, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
+			if len(args) > 0 {
+				return nil, cobra.ShellCompDirectiveNoFileComp
 			}
-			return ids, cobra.ShellCompDirectiveNoFileComp
+			return a.completeJob(cmd.Context(), prefix), cobra.ShellCompDirectiveNoFileComp
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
 			db, err := store.Open(a.database)
@@ -51,10 +46,11 @@ The start of its id will do, if no other job's id starts in the same way.`,
 			if err != nil {
 				return err
 			}
-			facts, err := describeJob(cmd.Context(), db, id)
+			facts, err := lookup.Facts(cmd.Context(), db, id)
 			if err != nil {
 				return err
-			} else if a.format != table.Plain {
+			}
+			if a.format != table.Plain {
 				return facts.Write(os.Stdout, a.format)
 			}
 			_, err = fmt.Print(bySection(facts))
@@ -63,81 +59,43 @@ The start of its id will do, if no other job's id starts in the same way.`,
 	})
 }
 
-// jobsStarting returns the id and a short description of the jobs whose id has the prefix.
-func jobsStarting(ctx context.Context, db *store.DB, prefix string, limit int) (table.Table, error) {
-	return table.Read(db.Query(ctx, `SELECT hash, problem || ', n = ' || n || ', ' || method FROM job
-		WHERE hash >= ?1 AND hash < ?1 || '~' ORDER BY hash LIMIT max(?2, 0)`, strings.ToLower(prefix), limit))
+// completeJob returns the ids that a shell may offer, each with its description. An error leaves none.
+func (a *app) completeJob(ctx context.Context, prefix string) (ids []string) {
+	const offered = 200
+	db, err := store.Open(a.database)
+	if err != nil {
+		return nil
+	}
+	defer db.Close()
+	matches, _ := lookup.JobsStarting(ctx, db, prefix, offered)
+	for _, m := range matches {
+		ids = append(ids, m.ID+"\t"+table.Printable(m.Description))
+	}
+	return ids
 }
 
 func (a *app) findJob(ctx context.Context, db *store.DB, prefix string) (string, error) {
 	const listed = 10
-	found, err := jobsStarting(ctx, db, prefix, listed+1)
+	matches, err := lookup.JobsStarting(ctx, db, prefix, listed+1)
 	switch {
 	case err != nil:
 		return "", err
-	case len(found.Rows) == 1:
-		return found.Rows[0][0].Exact(), nil
-	case len(found.Rows) == 0:
-		return "", cli.Usagef("no job's id starts with %q. To list the jobs:\n  %s", prefix, a.suggest("query", "select job, sweep, problem, n from results"))
+	case len(matches) == 1:
+		return matches[0].ID, nil
+	case len(matches) == 0:
+		return "", cli.Usagef("no job's id starts with %q. To list the jobs:\n  %s", prefix, a.suggest("query", lookup.ListingSQL))
 	}
 	var list strings.Builder
-	for _, row := range found.Rows[:min(listed, len(found.Rows))] {
-		fmt.Fprintf(&list, "\n  %s  %s", row[0].Exact(), table.Printable(row[1].Exact()))
+	for _, m := range matches[:min(listed, len(matches))] {
+		fmt.Fprintf(&list, "\n  %s  %s", m.ID, table.Printable(m.Description))
 	}
-	if len(found.Rows) > listed {
+	if len(matches) > listed {
 		list.WriteString("\n  and more")
 	}
 	return "", cli.Usagef("%q is the start of several jobs' ids; give more of it:%s", prefix, list.String())
 }
 
-// describeJob returns a row for each fact about a job: its section, name and value.
-func describeJob(ctx context.Context, db *store.DB, id string) (facts table.Table, err error) {
-	facts.Columns = []string{"section", "name", "value"}
-	add := func(section, name string, value table.Cell) {
-		if !value.IsNull() {
-			facts.Add(table.Text(section), table.Text(name), value)
-		}
-	}
-	// Each query selects the section, and then either a name and a value, or a column for each fact.
-	read := func(query string) {
-		var t table.Table
-		if err == nil {
-			t, err = table.Read(db.Query(ctx, query, id))
-		}
-		for _, row := range t.Rows {
-			if t.Columns[1] == "name" {
-				add(row[0].Exact(), row[1].Exact(), row[2])
-				continue
-			}
-			for i := 1; i < len(row); i++ {
-				add(row[0].Exact(), t.Columns[i], row[i])
-			}
-		}
-	}
-	var parameters, figures string
-	for _, p := range sweep.Parameters() {
-		parameters += ", " + p.Name
-	}
-	for _, f := range solver.Figures() {
-		figures += ", " + f.Name
-	}
-	read("SELECT 'job', hash AS id, repeat, nullif(exclusive, 0) AS exclusive, revision FROM job WHERE hash = ?")
-	read("SELECT 'configuration'" + parameters + ", h FROM job WHERE hash = ?")
-	read("SELECT 'constants', e.key AS name, e.value FROM job, json_each(constants) e WHERE hash = ?")
-	read("SELECT 'formulas', e.key AS name, e.value FROM job, json_each(definition) e WHERE hash = ?")
-	read("SELECT 'result', attempt, status" + figures + `, setup_seconds, solve_seconds, threads,
-		iif(EXISTS (SELECT 1 FROM solution WHERE job = (SELECT id FROM job WHERE hash = ?1)), 'saved', 'not saved') AS solution
-		FROM attempts WHERE job = ?1 AND is_current`)
-	read("SELECT 'warnings', reasons, message FROM attempts WHERE job = ? AND is_current")
-	read("SELECT DISTINCT 'outputs', name, coalesce(value, 'not finite') FROM outputs WHERE job = ?")
-	read(`SELECT 'sweep ' || sweep, state, iif(state <> 'done', message, NULL) AS message, iif(in_file, 'yes', 'no') AS in_file, rerun_of
-		FROM results WHERE job = ?`)
-	read(`SELECT 'attempt ' || attempt, outcome, status, iif(is_current, NULL, message) AS message, started_at, finished_at, worker, host, cpu, version
-		FROM attempts WHERE job = ? ORDER BY attempt`)
-	return facts, err
-}
-
-// bySection lays out the rows of describeJob under headings.
+// bySection lays out the facts about a job under headings.
 func bySection(facts table.Table) string {
 	width := 0
 	for _, row := range facts.Rows {
@@ -151,5 +109,5 @@ func bySection(facts table.Table) string {
 		}
 		fmt.Fprintf(&text, "  %-*s  %s\n", width, table.Printable(row[1].Exact()), table.Printable(row[2].String()))
 	}
-	return text.String()[1:]
+	return strings.TrimPrefix(text.String(), "\n")
 }

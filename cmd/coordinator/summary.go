@@ -12,12 +12,17 @@ import (
 
 	"github.com/masweep/masweep/internal/cli"
 	"github.com/masweep/masweep/internal/render/table"
-	"github.com/masweep/masweep/internal/results/report"
+	"github.com/masweep/masweep/internal/results/advice"
+	"github.com/masweep/masweep/internal/results/study"
 	"github.com/masweep/masweep/store"
 )
 
 // A summary reads few jobs and prints few rows, however large the sweep.
-const summaryJobs, terminalRows, fileRows = 2000, 40, 500
+const (
+	summaryJobs  = 2000
+	terminalRows = 40
+	fileRows     = 500
+)
 
 // usualWidth is that of a terminal, for a summary that goes to a file.
 const usualWidth = 80
@@ -45,11 +50,11 @@ func (a *app) summarise(ctx context.Context, sweep string) error {
 
 // printMeshes prints the summary's table. CSV and JSON keep the rows of older jobs.
 func (a *app) printMeshes(ctx context.Context, db *store.DB, s store.Summary) error {
-	options := report.Options{Limit: summaryJobs, All: a.all}
+	options := study.Options{Limit: summaryJobs, All: a.all}
 	if a.format.IsData() {
 		options.All, options.Columns = true, []string{"in_file"}
 	}
-	study, err := report.Load(ctx, db, s, options)
+	loaded, err := study.Load(ctx, db, s, options)
 	if err != nil {
 		return err
 	}
@@ -57,11 +62,11 @@ func (a *app) printMeshes(ctx context.Context, db *store.DB, s store.Summary) er
 	var omitted int
 	switch {
 	case a.format.IsData():
-		sheet, omitted = study.SummaryData(fileRows)
+		sheet, omitted = loaded.SummaryData(fileRows)
 	case a.format == table.Plain:
-		sheet, omitted = study.Summary(terminalRows)
+		sheet, omitted = loaded.Summary(terminalRows)
 	default:
-		sheet, omitted = study.Summary(fileRows)
+		sheet, omitted = loaded.Summary(fileRows)
 	}
 	sheet.Width = cmp.Or(terminalWidth(), usualWidth)
 	if a.format == table.LaTeX { // unlike that of the command table, it needs no package
@@ -69,10 +74,10 @@ func (a *app) printMeshes(ctx context.Context, db *store.DB, s store.Summary) er
 	} else {
 		err = sheet.Write(os.Stdout, a.format)
 	}
-	if omitted > 0 || study.Partial() {
+	if omitted > 0 || loaded.Partial() {
 		fmt.Fprintf(a.notes(), "These are not all the rows: see %s\n", a.suggest("table", s.Name, a.allFlag()...))
 	}
-	if note := study.OlderNote(); note != "" {
+	if note := loaded.OlderNote(); note != "" {
 		fmt.Fprintf(a.notes(), "\n%s\n", note)
 	}
 	return err
@@ -80,14 +85,15 @@ func (a *app) printMeshes(ctx context.Context, db *store.DB, s store.Summary) er
 
 // advise says what makes results doubtful, why jobs did not converge, and what would help.
 func (a *app) advise(ctx context.Context, w io.Writer, db *store.DB, s store.Summary) error {
-	advice, err := report.Advise(ctx, db, s)
-	a.printAdvice(w, s, advice)
+	advised, err := advice.OnSweep(ctx, db, s)
+	a.printAdvice(w, s, advised)
 	return err
 }
 
-func (a *app) printAdvice(w io.Writer, s store.Summary, advice []report.Advice) {
-	for _, group := range advice {
-		if fmt.Fprint(w, group); group.Rerun != nil {
+func (a *app) printAdvice(w io.Writer, s store.Summary, advised []advice.Advice) {
+	for _, group := range advised {
+		fmt.Fprint(w, group)
+		if group.Rerun != nil {
 			fmt.Fprintf(w, " Try:\n  %s", a.suggest("rerun", s.Name, group.Rerun...))
 		}
 		if group.Example != "" {
@@ -124,11 +130,12 @@ func (a *app) explainFailures(ctx context.Context, db *store.DB, s store.Summary
 		lines = append(lines, line)
 	}
 	printFew(a.notes(), lines)
-	for _, retry := range report.Retries(failures) {
+	for _, retry := range advice.OnFailures(failures) {
+		text := retry.String()
 		if retry.Rerun != nil {
-			retry.Text += " " + a.suggest("rerun", s.Name, retry.Rerun...)
+			text += " " + a.suggest("rerun", s.Name, retry.Rerun...)
 		}
-		fmt.Fprintln(a.notes(), retry.Text)
+		fmt.Fprintln(a.notes(), text)
 	}
 	return gaps, nil
 }

@@ -3,11 +3,9 @@ package main
 import (
 	"context"
 	"errors"
-	"path/filepath"
-	"strings"
 
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/render/table"
+	"github.com/masweep/masweep/internal/results/lookup"
 	"github.com/masweep/masweep/store"
 	"github.com/masweep/masweep/sweep"
 )
@@ -27,16 +25,15 @@ func (a *app) findSweep(ctx context.Context, db *store.DB, name string) (store.S
 	if invalid == nil {
 		named = parsed.Name
 	}
-	// The text finds a sweep that --set named or completed, and the file's own name one whose file is being edited.
-	found, err := table.Read(db.Query(ctx, `SELECT name FROM sweeps WHERE name = ?1 OR text = ?2 OR ?1 = '' AND name = ?3
-		ORDER BY name = ?1 DESC, text = ?2 DESC, submitted_at DESC LIMIT 1`, named, string(data), strings.TrimSuffix(filepath.Base(name), filepath.Ext(name))))
+	found, err := lookup.SweepOfFile(ctx, db, name, string(data), named)
 	switch {
 	case err != nil:
 		return summary, err
-	case len(found.Rows) > 0:
-		return db.Sweep(ctx, found.Rows[0][0].Exact())
+	case found != "":
+		return db.Sweep(ctx, found)
 	case invalid != nil:
 		return summary, unknown
 	}
-	return summary, cli.Usagef("%s describes the sweep %q, which is not in %s yet. To run it:\n  %s", name, named, a.database, a.suggest("run", name))
+	const notRun = "%s describes the sweep %q, which is not in %s yet. To run it:\n  %s"
+	return summary, cli.Usagef(notRun, name, named, a.database, a.suggest("run", name))
 }

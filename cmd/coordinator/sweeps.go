@@ -3,29 +3,15 @@ package main
 import (
 	"fmt"
 	"os"
+	"time"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/masweep/masweep/internal/render/table"
+	"github.com/masweep/masweep/internal/results/lookup"
 	"github.com/masweep/masweep/store"
 )
-
-// sweepsQuery estimates what each sweep takes on disk. Solutions and data files are measured.
-// The rest is divided among the jobs by the length of their rows: one in job, and one for each iteration.
-const sweepsQuery = `WITH sized AS MATERIALIZED (
-	SELECT j.id, 500 + 2 * length(j.config) + 40 * (SELECT total(iterations) FROM attempt WHERE job = j.id) AS weight,
-		(SELECT total(length(data)) FROM solution WHERE job = j.id) AS solution FROM job j
-), used AS (
-	SELECT m.sweep, sum(NOT m.in_file) AS older, sum(z.solution > 0) AS solutions, total(z.weight) AS weight, total(z.solution) AS solution
-	FROM sized z CROSS JOIN member m ON m.job = z.id GROUP BY m.sweep
-), files AS MATERIALIZED (
-	SELECT hash, total(length(data)) AS bytes FROM file_part GROUP BY hash
-)
-SELECT v.name, v.jobs, v.queued, v.running, v.done, v.failed, v.cancelled, u.older, u.solutions,
-	CAST(u.solution + (SELECT total(bytes) FROM files WHERE hash IN (SELECT f.hash FROM job_file f CROSS JOIN member m ON m.sweep = s.id AND m.job = f.job))
-		+ u.weight * (SELECT max(? - total(solution) - (SELECT total(bytes) FROM files), 0) / total(weight) FROM sized) AS INTEGER) AS bytes, v.submitted_at
-FROM used u JOIN sweep s ON s.id = u.sweep JOIN sweeps v ON v.name = s.name ORDER BY s.sequence`
 
 func (a *app) sweepsCommand() *cobra.Command {
 	return a.printsTable(&cobra.Command{
@@ -42,13 +28,7 @@ The size is an estimate, and a job or data file that several sweeps share counts
 				return err
 			}
 			defer db.Close()
-			var size int64
-			for _, file := range []string{db.Path(), db.Path() + "-wal"} {
-				if info, err := os.Stat(file); err == nil {
-					size += info.Size()
-				}
-			}
-			t, err := table.Read(db.Query(cmd.Context(), sweepsQuery, size))
+			t, err := lookup.Sweeps(cmd.Context(), db)
 			switch {
 			case err != nil:
 				return err
@@ -63,13 +43,14 @@ The size is an estimate, and a job or data file that several sweeps share counts
 	})
 }
 
-// briefSweeps fits the rows of sweepsQuery to a terminal.
+// briefSweeps fits the list of sweeps to a terminal.
 func briefSweeps(full table.Table) table.Table {
 	t := table.Table{Columns: []string{"name", "jobs", "done", "left", "failed", "cancelled", "older", "size", "submitted"}}
-	for _, r := range full.Rows {
-		name, jobs, queued, running, done, failed, cancelled, older, bytes, submitted := r[0], r[1], r[2], r[3], r[4], r[5], r[6], r[7], r[9], r[10]
-		t.Add(name, jobs, done, table.Int(queued.Int()+running.Int()), failed, cancelled, older,
-			table.Text(humanize.IBytes(uint64(bytes.Int()))), table.Text(fmt.Sprintf("%.10s", submitted.Exact())))
+	for _, r := range lookup.Records(full) {
+		left := table.Int(r.Cell("queued").Int() + r.Cell("running").Int())
+		size := table.Text(humanize.IBytes(uint64(r.Cell("bytes").Int())))
+		day := table.Text(fmt.Sprintf("%.*s", len(time.DateOnly), r.Text("submitted_at")))
+		t.Add(r.Cell("name"), r.Cell("jobs"), r.Cell("done"), left, r.Cell("failed"), r.Cell("cancelled"), r.Cell("older"), size, day)
 	}
 	return t
 }

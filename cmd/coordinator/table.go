@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"strings"
@@ -9,7 +10,8 @@ import (
 	"golang.org/x/term"
 
 	"github.com/masweep/masweep/internal/cli"
-	"github.com/masweep/masweep/internal/results/report"
+	"github.com/masweep/masweep/internal/results/advice"
+	"github.com/masweep/masweep/internal/results/study"
 	"github.com/masweep/masweep/store"
 )
 
@@ -17,7 +19,7 @@ import (
 const mostDigits = 17
 
 func (a *app) tableCommand() *cobra.Command {
-	var options report.Options
+	var options study.Options
 	var digits int
 	cmd := a.takesAll(a.printsTable(a.namesSweep(&cobra.Command{
 		Use:   "table [SWEEP]",
@@ -45,38 +47,38 @@ and NAME_verdict. With --format latex, the table needs the package booktabs.`,
 			}
 			options.All = a.all
 			ctx := cmd.Context()
-			return a.withSweep(ctx, args, func(db *store.DB, s store.Summary) error {
-				study, err := report.Load(ctx, db, s, options)
-				if err != nil {
-					return err
-				}
-				if options.Where != "" {
-					warnOfQuotes(ctx, db, "SELECT 1 FROM results WHERE "+options.Where)
-				}
-				sheet, err := study.Table(ctx, a.format, digits)
-				if err != nil {
-					return err
-				}
-				sheet.Width = terminalWidth()
-				if err := sheet.Write(os.Stdout, a.format); err != nil {
-					return err
-				}
-				if study.Empty() && options.Where != "" {
-					fmt.Fprintf(os.Stderr, "No job of %s meets --where.\n", s.Name)
-				}
-				if note := study.OlderNote(); note != "" {
-					fmt.Fprintln(a.notes(), note)
-				}
-				advice, err := study.Advise(ctx)
-				a.printAdvice(a.notes(), s, advice)
-				return err
-			})
+			return a.withSweep(ctx, args, func(db *store.DB, s store.Summary) error { return a.printStudy(ctx, db, s, options, digits) })
 		},
 	})))
 	cmd.Flags().StringVar(&options.Where, "where", "", "show only the jobs that meet this `SQL` condition on the view results")
 	cmd.Flags().StringSliceVar(&options.Columns, "columns", nil, "show these `COLUMNS`, separated by commas")
 	cmd.Flags().IntVar(&digits, "digits", 0, "round errors, outputs and times to `K` significant digits")
 	return cmd
+}
+
+func (a *app) printStudy(ctx context.Context, db *store.DB, s store.Summary, options study.Options, digits int) error {
+	loaded, err := study.Load(ctx, db, s, options)
+	if err != nil {
+		return err
+	}
+	warnOfWhere(ctx, db, options.Where)
+	sheet, err := loaded.Table(ctx, a.format, digits)
+	if err != nil {
+		return err
+	}
+	sheet.Width = terminalWidth()
+	if err := sheet.Write(os.Stdout, a.format); err != nil {
+		return err
+	}
+	if loaded.Empty() && options.Where != "" {
+		fmt.Fprintf(os.Stderr, "No job of %s meets --where.\n", s.Name)
+	}
+	if note := loaded.OlderNote(); note != "" {
+		fmt.Fprintln(a.notes(), note)
+	}
+	advised, err := advice.OnStudy(ctx, loaded)
+	a.printAdvice(a.notes(), s, advised)
+	return err
 }
 
 // takesAll gives a command the --all flag.

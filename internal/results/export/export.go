@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/masweep/masweep/internal/render/table"
-	"github.com/masweep/masweep/internal/results/report"
+	"github.com/masweep/masweep/internal/results/lookup"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
 	"github.com/masweep/masweep/sweep"
@@ -17,7 +17,8 @@ import (
 // views are the queries behind the CSV files. Each takes the sweep's name.
 var views = []struct{ file, query string }{
 	{"results.csv", "SELECT * FROM results WHERE sweep = ?"},
-	{"history.csv", "SELECT * FROM history WHERE job IN (SELECT job FROM results WHERE sweep = ? AND state = 'done') ORDER BY job, iteration"},
+	{"history.csv", `SELECT * FROM history WHERE job IN (SELECT job FROM results WHERE sweep = ? AND state = 'done')
+		ORDER BY job, iteration`},
 	{"attempts.csv", "SELECT * FROM attempts WHERE job IN (SELECT job FROM results WHERE sweep = ?) ORDER BY job, attempt"},
 	{"convergence.csv", "SELECT * FROM convergence WHERE sweep = ?"},
 	{"outputs.csv", "SELECT * FROM outputs WHERE sweep = ?"},
@@ -44,14 +45,17 @@ func Write(ctx context.Context, db *store.DB, summary store.Summary, dir string)
 		}})
 	}
 	grids := table.Table{Columns: []string{"job", "file", "n", "x0", "x1", "y0", "y1", "z0", "z1", "map"}}
-	jobs := reader{db, report.Images(ctx, db)}
+	jobs := reader{db, lookup.Images(ctx, db)}
 	for _, job := range saved {
 		g, err := jobs.grid(ctx, job)
 		if err != nil {
 			return 0, err
 		}
 		array, mapArray := job+".npy", table.Cell{}
-		files = append(files, file{array, jobs.withSolution(ctx, job, false, solution.writeNPY)}, file{job + ".vti", jobs.withSolution(ctx, job, g.transport, g.writeVTI)})
+		files = append(files,
+			file{array, jobs.withSolution(ctx, job, false, solution.writeNPY)},
+			file{job + ".vti", jobs.withSolution(ctx, job, g.transport, g.writeVTI)},
+		)
 		if g.transport {
 			mapArray = table.Text(job + "-map.npy")
 			files = append(files, file{mapArray.Exact(), jobs.withSolution(ctx, job, true, solution.writeMapNPY)})
@@ -122,10 +126,11 @@ func (r reader) grid(ctx context.Context, job string) (grid, error) {
 
 // cells returns n and the box for the job's row in gridsFile.
 func (g grid) cells() []table.Cell {
-	cells := make([]table.Cell, 7)
-	cells[0] = table.Int(g.n)
+	const bounds = 6 // of a box in three dimensions
+	cells := make([]table.Cell, 0, 1+bounds)
+	cells = append(cells, table.Int(g.n))
 	for i := range g.lo {
-		cells[1+2*i], cells[2+2*i] = table.Float(g.lo[i]), table.Float(g.hi[i])
+		cells = append(cells, table.Float(g.lo[i]), table.Float(g.hi[i]))
 	}
-	return cells
+	return cells[:1+bounds]
 }

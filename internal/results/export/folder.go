@@ -22,6 +22,8 @@ const (
 
 	// staging holds the files until all are complete.
 	staging = ".masweep-partial"
+
+	bufferBytes = 1 << 20
 )
 
 // ErrOccupied means that the folder cannot take the export without harm to something else.
@@ -65,7 +67,8 @@ func (to folder) replace(ctx context.Context, files []file) error {
 		}
 		if to.onConflict == nil {
 			return fmt.Errorf("%s is not from an export, or has been changed since; move it, or %w", path, ErrOccupied)
-		} else if err := to.onConflict(path); err != nil {
+		}
+		if err := to.onConflict(path); err != nil {
 			return err
 		}
 	}
@@ -145,7 +148,7 @@ func writeAll(ctx context.Context, dir, manifest string, files []file) error {
 		return err
 	}
 	var sums []byte
-	buffer := bufio.NewWriterSize(nil, 1<<20)
+	buffer := bufio.NewWriterSize(nil, bufferBytes)
 	for _, f := range files {
 		out, err := os.Create(filepath.Join(dir, f.name))
 		if err != nil {

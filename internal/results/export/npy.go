@@ -23,8 +23,10 @@ func writeArray(w io.Writer, fields ...solver.Field) error {
 		shape = slices.Insert(shape, 0, strconv.Itoa(len(fields)))
 	}
 	header := fmt.Sprintf("{'descr': '<f8', 'fortran_order': False, 'shape': (%s), }", strings.Join(shape, ", "))
-	header += strings.Repeat(" ", alignment-1-(len(magic)+lengthBytes+len(header))%alignment) + "\n"
-	if _, err := w.Write(append(binary.LittleEndian.AppendUint16([]byte(magic), uint16(len(header))), header...)); err != nil {
+	padding := alignment - (len(magic)+lengthBytes+len(header))%alignment
+	header += strings.Repeat(" ", padding-1) + "\n"
+	start := binary.LittleEndian.AppendUint16([]byte(magic), uint16(len(header)))
+	if _, err := w.Write(append(start, header...)); err != nil {
 		return err
 	}
 	for _, f := range fields {

@@ -9,12 +9,12 @@ import (
 	"strings"
 
 	"github.com/masweep/masweep/internal/render/chart"
-	"github.com/masweep/masweep/internal/results/report"
+	"github.com/masweep/masweep/internal/results/page"
 )
 
 // Plots writes a report's plots into dir, in place of those of any earlier report. Other files with
 // their names are moved into a new folder, movedTo. others names the pictures that remain beside them.
-func Plots(ctx context.Context, dir string, plots []report.File) (movedTo string, others []string, err error) {
+func Plots(ctx context.Context, dir string, plots []page.File) (movedTo string, others []string, err error) {
 	var files []file
 	for _, plot := range plots {
 		files = append(files, file{plot.Name, func(w io.Writer) error {

@@ -13,6 +13,8 @@ import (
 // hiddenPoint is VTK's mark, in the array vtkGhostType, for a node whose cells are not drawn.
 const hiddenPoint = 2
 
+const floatBytes = 8
+
 // A pointArray has a value at every node.
 type pointArray struct {
 	attributes string
@@ -25,10 +27,12 @@ func (g grid) writeVTI(s solution, w io.Writer) error {
 	var last [3]int
 	origin, spacing := [3]float64{}, [3]float64{1, 1, 1}
 	for i := range g.lo {
-		last[i], origin[i], spacing[i] = g.n+1, g.lo[i], (g.hi[i]-g.lo[i])/float64(g.n+1)
+		last[i] = g.n + 1
+		origin[i] = g.lo[i]
+		spacing[i] = (g.hi[i] - g.lo[i]) / float64(g.n+1)
 	}
 	active := `Scalars="u"`
-	arrays := []pointArray{{`type="Float64" Name="u"`, 8, func(w io.Writer) error { return writeValues(w, s.u) }}}
+	arrays := []pointArray{{`type="Float64" Name="u"`, floatBytes, func(w io.Writer) error { return writeValues(w, s.u) }}}
 	if g.transport {
 		active += ` Vectors="displacement"`
 		arrays = append(arrays, s.mapArray("map", [3]float64{}, [3]float64{}), s.mapArray("displacement", origin, spacing))
@@ -42,14 +46,16 @@ func (g grid) writeVTI(s solution, w io.Writer) error {
 		elements = fmt.Appendf(elements, "\n      <DataArray %s format=\"appended\" offset=\"%d\"/>", a.attributes, offset)
 		offset += lengthBytes + a.nodeBytes*nodes
 	}
-	if _, err := fmt.Fprintf(w, `<?xml version="1.0"?>
+	extent := fmt.Sprintf("0 %d 0 %d 0 %d", last[0], last[1], last[2])
+	_, err := fmt.Fprintf(w, `<?xml version="1.0"?>
 <VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
   <ImageData WholeExtent="%[1]s" Origin="%[2]v %[3]v %[4]v" Spacing="%[5]v %[6]v %[7]v">
     <Piece Extent="%[1]s"><PointData %[8]s>%[9]s
     </PointData></Piece>
   </ImageData>
   <AppendedData encoding="raw">_`,
-		fmt.Sprintf("0 %d 0 %d 0 %d", last[0], last[1], last[2]), origin[0], origin[1], origin[2], spacing[0], spacing[1], spacing[2], active, elements); err != nil {
+		extent, origin[0], origin[1], origin[2], spacing[0], spacing[1], spacing[2], active, elements)
+	if err != nil {
 		return err
 	}
 	for _, a := range arrays {
@@ -60,18 +66,20 @@ func (g grid) writeVTI(s solution, w io.Writer) error {
 			return err
 		}
 	}
-	_, err := io.WriteString(w, "\n  </AppendedData>\n</VTKFile>\n")
+	_, err = io.WriteString(w, "\n  </AppendedData>\n</VTKFile>\n")
 	return err
 }
 
 // mapArray holds the transport map, less the nodes of a grid. VTK's vectors have three components.
 func (s solution) mapArray(name string, origin, spacing [3]float64) pointArray {
-	return pointArray{`type="Float64" Name="` + name + `" NumberOfComponents="3"`, 3 * 8, func(w io.Writer) error {
+	return pointArray{`type="Float64" Name="` + name + `" NumberOfComponents="3"`, 3 * floatBytes, func(w io.Writer) error {
 		var row []float64
 		for k := range s.x.Rows() {
 			row = row[:0]
 			for j, x := range s.x.Row(k) {
-				row = append(row, x-(origin[0]+float64(j)*spacing[0]), s.y.At(j, k)-(origin[1]+float64(k)*spacing[1]), 0)
+				nodeX := origin[0] + float64(j)*spacing[0]
+				nodeY := origin[1] + float64(k)*spacing[1]
+				row = append(row, x-nodeX, s.y.At(j, k)-nodeY, 0)
 			}
 			if err := binary.Write(w, binary.LittleEndian, row); err != nil {
 				return err
@@ -86,7 +94,8 @@ func writeMarks(w io.Writer, u solver.Field) error {
 	marks := make([]byte, u.N+2)
 	for k := range u.Rows() {
 		for j, v := range u.Row(k) {
-			if marks[j] = 0; math.IsNaN(v) {
+			marks[j] = 0
+			if math.IsNaN(v) {
 				marks[j] = hiddenPoint
 			}
 		}

@@ -69,6 +69,9 @@ func (s *Server) authorised(next http.Handler) http.Handler {
 	})
 }
 
+// returnPages are those to which signing in may lead.
+var returnPages = []string{"./sweep", "./job", "./plot", "./sql", "./metrics"}
+
 type loginPage struct {
 	Next  string
 	Wrong bool
@@ -88,7 +91,7 @@ func (s *Server) admit(w http.ResponseWriter, token, next string) error {
 	if !equal(token, s.o.Token) {
 		return askToken(w, loginPage{Next: next, Wrong: true})
 	}
-	if route, _, _ := strings.Cut(next, "?"); !slices.Contains([]string{"./sweep", "./job", "./plot", "./sql", "./metrics"}, route) {
+	if route, _, _ := strings.Cut(next, "?"); !slices.Contains(returnPages, route) {
 		next = "./"
 	}
 	http.SetCookie(w, s.cookie())

@@ -4,33 +4,28 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/masweep/masweep/internal/results/report"
-	"github.com/masweep/masweep/store"
+	"github.com/masweep/masweep/internal/results/advice"
 )
 
-// advice is a warning, with the command that it suggests, if any.
-type advice struct {
-	report.Advice
+// suggestion is a piece of advice, with the command that it suggests, if any.
+type suggestion struct {
+	advice.Advice
 	Command string
 }
 
-func (s *Server) advise(ctx context.Context, summary store.Summary) (list []advice, err error) {
-	found, err := report.Advise(ctx, s.db, summary.InFile())
-	for _, a := range found {
-		list = append(list, advice{a, s.rerunCommand(summary.Name, a.Rerun)})
+func (s *Server) withCommands(sweep string, advised []advice.Advice) (list []suggestion) {
+	for _, a := range advised {
+		shown := suggestion{Advice: a}
+		if a.Rerun != nil {
+			shown.Command = s.o.Suggest("rerun", sweep, a.Rerun...)
+		}
+		list = append(list, shown)
 	}
-	return list, err
-}
-
-func (s *Server) rerunCommand(sweep string, flags []string) string {
-	if flags == nil {
-		return ""
-	}
-	return s.o.Suggest("rerun", sweep, flags...)
+	return list
 }
 
 // adviceBySweep holds the advice on each sweep, by its name.
-type adviceBySweep map[string][]advice
+type adviceBySweep map[string][]suggestion
 
 // adviseAll returns the advice on every sweep, or nil while it is first being worked out. The
 // sweeps share one entry of the cache, since the overview needs them all.
@@ -47,12 +42,14 @@ func (s *Server) adviseAll(ctx context.Context) (adviceBySweep, error) {
 		}
 		now = dataVersion{fmt.Sprintln(now.state, summary.ID, own.state), now.final && own.final}
 	}
-	all, err := s.advice.get(ctx, "", now, func(ctx context.Context) (all adviceBySweep, err error) {
-		all = adviceBySweep{}
+	all, err := s.advice.get(ctx, "", now, func(ctx context.Context) (adviceBySweep, error) {
+		all := adviceBySweep{}
 		for _, summary := range sweeps {
-			if all[summary.Name], err = s.advise(ctx, summary); err != nil {
+			advised, err := advice.OnSweep(ctx, s.db, summary.InFile())
+			if err != nil {
 				return nil, err
 			}
+			all[summary.Name] = s.withCommands(summary.Name, advised)
 		}
 		return all, nil
 	})

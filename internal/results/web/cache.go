@@ -18,6 +18,9 @@ const (
 	// maxAge catches the change that a dataVersion misses: a rerun that leaves every count as it was.
 	maxAge = time.Minute
 
+	// restsAtMaxAge lengthens maxAge for a value that is costly to build.
+	restsAtMaxAge = 10
+
 	buildTimeout = 5 * time.Minute
 )
 
@@ -87,11 +90,15 @@ func (c *cache[T]) use(key string) *entry[T] {
 }
 
 func (c *cache[T]) due(e *entry[T], now dataVersion) bool {
-	age, rest := time.Since(e.built), max(c.minRest, restFactor*e.cost)
+	age := time.Since(e.built)
+	rest := max(c.minRest, restFactor*e.cost)
 	if e.dataVersion != now {
 		return now.final || age >= rest
 	}
-	return age >= max(maxAge, 10*rest) || e.err != nil && age >= rest
+	if e.err != nil {
+		return age >= rest
+	}
+	return age >= max(maxAge, restsAtMaxAge*rest)
 }
 
 func (c *cache[T]) build(e *entry[T], now dataVersion, build func(context.Context) (T, error)) {
@@ -104,7 +111,10 @@ func (c *cache[T]) build(e *entry[T], now dataVersion, build func(context.Contex
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	close(e.building)
-	e.dataVersion, e.value, e.err, e.built, e.cost, e.building = now, &value, err, time.Now(), time.Since(began), nil
+	e.building = nil
+	e.dataVersion = now
+	e.value, e.err = &value, err
+	e.built, e.cost = time.Now(), time.Since(began)
 }
 
 // recoverPanic turns a panic into an error: gonum panics at data that it cannot scale, and a plot

@@ -10,36 +10,40 @@ import (
 
 	"github.com/masweep/masweep/internal/cluster/coordinator"
 	"github.com/masweep/masweep/internal/render/table"
-	"github.com/masweep/masweep/internal/results/report"
-	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/internal/results/advice"
+	"github.com/masweep/masweep/internal/results/lookup"
+	"github.com/masweep/masweep/internal/results/plot"
 	"github.com/masweep/masweep/store"
 )
 
 const historyRows, attemptRows = 100, 200
 
-// record is a row of results.
-type record struct {
-	columns []string
-	cells   []table.Cell
-}
+var (
+	// standingColumns of results are shown for each of a job's sweeps, or not at all.
+	standingColumns = []string{"sweep", "job", "state", "status", "message", "reason", "rerun_of", "attempts", "in_file"}
+	// setupColumns are shown as a job's configuration.
+	setupColumns   = slices.Concat(configColumns, []string{"h", "definition", "exclusive", "revision"})
+	attemptColumns = []string{"attempt", "outcome", "status", "worker", "started_at", "finished_at", "iterations", "error_max", "message"}
+)
 
-func (r record) get(column string) string { return r.cells[slices.Index(r.columns, column)].Exact() }
+func isDone(r lookup.Record) bool { return r.Text("state") == string(store.Done) }
 
 // findJob returns a job's record in each of its sweeps, those with a result first.
-func (s *Server) findJob(ctx context.Context, id string) (records []record, err error) {
-	t, err := table.Read(s.db.Query(ctx, "SELECT * FROM results WHERE job = ? ORDER BY state <> 'done', sweep", id))
-	if err == nil && len(t.Rows) == 0 {
+func (s *Server) findJob(ctx context.Context, id string) ([]lookup.Record, error) {
+	records, err := lookup.Memberships(ctx, s.db, id)
+	if err == nil && len(records) == 0 {
 		err = httpError{http.StatusNotFound, fmt.Sprintf("No sweep has a job %q.", id)}
 	}
-	for _, row := range t.Rows {
-		records = append(records, record{t.Columns, row})
-	}
+	slices.SortFunc(records, func(a, b lookup.Record) int {
+		switch {
+		case isDone(a) == isDone(b):
+			return cmp.Compare(a.Text("sweep"), b.Text("sweep"))
+		case isDone(a):
+			return -1
+		}
+		return 1
+	})
 	return records, err
-}
-
-type field struct {
-	Name  string
-	Value table.Cell
 }
 
 // membership is how a job stands in one sweep.
@@ -48,12 +52,28 @@ type membership struct {
 	Warnings                               []string
 }
 
+func newMembership(r lookup.Record, onSweep []suggestion) membership {
+	m := membership{
+		Sweep: r.Text("sweep"), State: r.Text("state"), Status: r.Text("status"),
+		Message: r.Text("message"), RerunOf: r.Text("rerun_of"),
+	}
+	if isDone(r) {
+		m.Warnings = advice.OnJob(r.Text("reasons"))
+	}
+	for _, a := range onSweep {
+		if a.Names(r.Text("job")) {
+			m.Warnings = append(m.Warnings, advice.OnJob(string(a.Reason))...)
+		}
+	}
+	return m
+}
+
 type jobPage struct {
 	Solve             *coordinator.Solve
 	ID                string
 	Sweeps            []membership
-	Config, Figures   []field
-	Outputs           []field
+	Config, Figures   []lookup.Field
+	Outputs           []lookup.Field
 	Plots             *plots // nil until they are drawn
 	PlotError         error
 	Attempts, History table.Table
@@ -73,76 +93,86 @@ func (s *Server) job(w http.ResponseWriter, r *http.Request) error {
 	p.Solve = live.SolveOf(p.ID)
 	brief, cancel := withCacheWait(r)
 	defer cancel()
-	advice, err := s.adviseAll(brief)
+	advised, err := s.adviseAll(brief)
 	if err != nil {
 		return err
 	}
-	for _, in := range records {
-		m := membership{in.get("sweep"), in.get("state"), in.get("status"), in.get("message"), in.get("rerun_of"), nil}
-		if m.State == string(store.Done) {
-			m.Warnings = report.Warnings(in.get("reasons"))
-		}
-		for _, a := range advice[m.Sweep] {
-			if a.Names(p.ID) {
-				m.Warnings = append(m.Warnings, report.Warnings(string(a.Reason))...)
-			}
-		}
-		p.Sweeps = append(p.Sweeps, m)
+	for _, record := range records {
+		p.Sweeps = append(p.Sweeps, newMembership(record, advised[record.Text("sweep")]))
 	}
-	for i, name := range records[0].columns {
-		switch f := (field{name, records[0].cells[i]}); {
-		case f.Value.IsNull() || slices.Contains([]string{"sweep", "job", "state", "status", "message", "reason", "rerun_of", "attempts", "in_file"}, name):
-		case slices.Contains(configColumns, name) || name == "h" || name == "definition" || name == "exclusive" || name == "revision":
-			p.Config = append(p.Config, field{name, table.Text(f.Value.Exact())}) // in full, as another job may differ in the last digit
-		default:
-			p.Figures = append(p.Figures, f)
-		}
-	}
-	outputs, err := table.Read(s.db.Query(ctx, "SELECT DISTINCT name, value FROM outputs WHERE job = ? ORDER BY name", p.ID))
-	if err != nil {
+	p.addFields(records[0])
+	if err := p.readTables(r, s.db); err != nil {
 		return err
 	}
-	for _, row := range outputs.Rows {
-		p.Outputs = append(p.Outputs, field{row[0].Exact(), table.Text(cmp.Or(row[1].Exact(), "not finite"))})
-	}
-	p.Attempts, err = table.Read(s.db.Query(ctx, `SELECT attempt, outcome, status, worker, started_at, finished_at, iterations, error_max, message
-		FROM attempts WHERE job = ? ORDER BY attempt DESC LIMIT ?`, p.ID, attemptRows))
-	if err != nil {
-		return err
-	}
-	if p.Pager, err = newPager(r, historyRows); err != nil {
-		return err
-	}
-	p.History, err = table.Read(s.db.Query(ctx, `SELECT iteration, update_norm, residual_max, lambda, inner_iterations
-		FROM history WHERE job = ? ORDER BY iteration`+p.Pager.limit(), p.ID))
-	if err != nil {
-		return err
-	}
-	p.History.Rows = p.History.Rows[:p.Pager.turn(r, len(p.History.Rows))]
 	p.Plots, p.PlotError = s.drawJob(brief, records[0])
 	return render(w, http.StatusOK, "job", "Job "+p.ID, p)
 }
 
-func (s *Server) drawJob(ctx context.Context, job record) (*plots, error) {
-	if job.get("state") != string(store.Done) {
+// inFull keeps every digit of a value, as another job's may differ in the last.
+func inFull(f lookup.Field) lookup.Field {
+	return lookup.Field{Name: f.Name, Value: table.Text(f.Value.Exact())}
+}
+
+func (p *jobPage) addFields(r lookup.Record) {
+	for i, name := range r.Columns {
+		f := lookup.Field{Name: name, Value: r.Cells[i]}
+		switch {
+		case f.Value.IsNull() || slices.Contains(standingColumns, name):
+		case slices.Contains(setupColumns, name):
+			p.Config = append(p.Config, inFull(f))
+		default:
+			p.Figures = append(p.Figures, f)
+		}
+	}
+}
+
+func (p *jobPage) readTables(r *http.Request, db *store.DB) error {
+	ctx := r.Context()
+	outputs, err := lookup.Outputs(ctx, db, p.ID)
+	if err != nil {
+		return err
+	}
+	slices.SortStableFunc(outputs, func(a, b lookup.Field) int { return cmp.Compare(a.Name, b.Name) })
+	for _, output := range outputs {
+		p.Outputs = append(p.Outputs, inFull(output))
+	}
+	attempts, err := lookup.Attempts(ctx, db, p.ID)
+	if err != nil {
+		return err
+	}
+	slices.Reverse(attempts)
+	p.Attempts = lookup.Select(attempts[:min(len(attempts), attemptRows)], attemptColumns...)
+	if p.Pager, err = newPager(r, historyRows); err != nil {
+		return err
+	}
+	if p.History, err = lookup.Steps(ctx, db, p.ID, p.Pager.window()); err != nil {
+		return err
+	}
+	p.History.Rows = p.History.Rows[:p.Pager.turn(r, len(p.History.Rows))]
+	return nil
+}
+
+func (s *Server) drawJob(ctx context.Context, job lookup.Record) (*plots, error) {
+	if !isDone(job) {
 		return new(plots), nil
 	}
-	id := job.get("job")
-	return s.jobPlots.get(ctx, id, dataVersion{job.get("finished_at"), true}, func(ctx context.Context) (plots, error) {
-		history, err := report.History(ctx, s.db, id)
+	id := job.Text("job")
+	return s.jobPlots.get(ctx, id, dataVersion{job.Text("finished_at"), true}, func(ctx context.Context) (plots, error) {
+		history, err := plot.History(ctx, s.db, id)
 		if err != nil {
 			return nil, err
 		}
-		title := job.get("problem")
-		if job.get("scheme") == string(solver.Monotone) {
-			title += ", monotone, stencil width = " + job.get("stencil_width")
+		title := job.Text("problem")
+		if width := job.Text("stencil_width"); width != "" {
+			title += ", " + job.Text("scheme") + ", stencil width = " + width
 		}
-		figures, err := report.Fields(ctx, s.db, id, title+", n = "+job.get("n"))
+		figures, err := plot.Fields(ctx, s.db, id, title+", n = "+job.Text("n"))
 		if err != nil {
 			return nil, err
 		}
 		if !history.Empty() {
-			figures = slices.Insert(figures, 0, report.Figure{Name: "history", Section: "Convergence", Caption: "The size of each update.", Chart: history})
+			first := plot.Figure{Name: "history", Section: "Convergence", Caption: "The size of each update.", Chart: history}
+			figures = slices.Insert(figures, 0, first)
 		}
 		return draw(ctx, figures, id, url.Values{"job": {id}})
 	})

@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/masweep/masweep/internal/render/table"
+	"github.com/masweep/masweep/internal/results/lookup"
+	"github.com/masweep/masweep/internal/results/study"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
 	"github.com/masweep/masweep/sweep"
@@ -20,7 +22,7 @@ const listRows = 50
 // configColumns are those of results that say what a job computes.
 var configColumns = func() (names []string) {
 	for _, p := range sweep.Parameters() {
-		if p.Name != "threads" { // which results gives as used
+		if lookup.ColumnOf(p.Name) == p.Name {
 			names = append(names, p.Name)
 		}
 	}
@@ -45,32 +47,33 @@ func (f filter) link(sweep string) string {
 
 var comparison = regexp.MustCompile(`^\s*(\w+)\s*(<=|>=|!=|=|<|>)\s*([^\s,]+)[\s,]*`)
 
-// condition returns SQL on results, and its arguments as database/sql wants them.
-func (f filter) condition(s store.Summary) (text string, args []any, err error) {
-	text, args = "sweep = ?", []any{s.Name}
-	if s.FileOnly && !f.All {
-		text += " AND in_file"
+// condition picks the sweep's jobs that pass the filter.
+func (f filter) condition(s store.Summary) (lookup.Condition, error) {
+	if f.All {
+		s.FileOnly = false
 	}
-	and := func(test, value string) { text, args = text+" AND "+test+" ?", append(args, value) }
+	where := lookup.Chosen(s, "")
 	switch {
 	case slices.ContainsFunc(stateCounts(s), func(c stateCount) bool { return string(c.state) == f.Outcome }):
-		and("state =", f.Outcome)
+		where.And("state =", table.Text(f.Outcome))
 	case f.Outcome != "":
-		and("status =", f.Outcome)
+		where.And("status =", table.Text(f.Outcome))
 	}
 	if f.Reason != "" {
-		and("message =", f.Reason)
+		where.And("message =", table.Text(f.Reason))
 	}
+	mostComparisons := 2 * len(configColumns) // two bounds on each
 	for rest := strings.TrimSpace(f.With); rest != ""; {
 		m := comparison.FindStringSubmatch(rest)
-		if m == nil || !slices.Contains(configColumns, strings.ToLower(m[1])) || len(args) > 2*len(configColumns) {
-			return "", nil, httpError{http.StatusBadRequest, fmt.Sprintf("Cannot filter by %q. Compare a few parameters with values, as in n>=100 method=newton. They are %s.",
-				rest, strings.Join(configColumns, ", "))}
+		if m == nil || !slices.Contains(configColumns, strings.ToLower(m[1])) || len(where.Args) > mostComparisons {
+			const help = "Cannot filter by %q. Compare a few parameters with values, as in n>=100 method=newton. They are %s."
+			return where, httpError{http.StatusBadRequest, fmt.Sprintf(help, rest, strings.Join(configColumns, ", "))}
 		}
-		and(m[1]+" "+m[2], m[3]) // the column's type converts the value
-		rest = rest[len(m[0]):]
+		whole, column, operator, value := m[0], m[1], m[2], m[3]
+		where.And(column+" "+operator, table.Text(value)) // the column's type converts the value
+		rest = rest[len(whole):]
 	}
-	return text, args, nil
+	return where, nil
 }
 
 type jobList struct {
@@ -90,28 +93,27 @@ type listRow struct {
 	Cells        []table.Cell
 }
 
-// listJobs reads a page of jobs in the order of an index, as sorting would read them all.
-// Of the parameters it shows the problem, n, and those that differ on the page.
+// listJobs reads a page of jobs. Of the parameters it shows the problem, n, and those that differ on the page.
 func (s *Server) listJobs(r *http.Request, summary store.Summary) (l jobList, err error) {
 	l.Filter = filter{r.FormValue("outcome"), r.FormValue("reason"), r.FormValue("with"), r.FormValue("all") != ""}
 	if l.Pager, err = newPager(r, listRows); err != nil {
 		return l, err
 	}
-	where, args, err := l.Filter.condition(summary)
+	where, err := l.Filter.condition(summary)
 	if err != nil {
 		return l, err
 	}
-	const first = 3 // the columns before those shown as they are
-	t, err := table.Read(s.db.Query(r.Context(), "SELECT job, status, state, "+strings.Join(configColumns, ", ")+
-		", iterations, error_max, seconds, message FROM results WHERE "+where+l.Pager.limit(), args...))
+	heading := []string{"job", "status", "state"} // the other columns are shown as they are
+	columns := slices.Concat(heading, configColumns, []string{"iterations", "error_max", "seconds", "message"})
+	t, err := lookup.List(r.Context(), s.db, columns, where, l.Pager.window())
 	if err != nil {
 		return l, err
 	}
 	t.Rows = t.Rows[:l.Pager.turn(r, len(t.Rows))]
-	for _, row := range t.Rows {
-		l.Rows = append(l.Rows, listRow{Job: row[0].Exact(), Outcome: cmp.Or(row[1].Exact(), row[2].Exact())})
+	for _, job := range lookup.Records(t) {
+		l.Rows = append(l.Rows, listRow{Job: job.Text("job"), Outcome: cmp.Or(job.Text("status"), job.Text("state"))})
 	}
-	for i := first; i < len(t.Columns); i++ {
+	for i := len(heading); i < len(t.Columns); i++ {
 		name := t.Columns[i]
 		some := func(test func(table.Cell) bool) bool {
 			return slices.ContainsFunc(t.Rows, func(row []table.Cell) bool { return test(row[i]) })
@@ -153,7 +155,8 @@ func (jobList) Outcomes() (names []string) {
 	for _, c := range stateCounts(store.Summary{}) {
 		names = append(names, string(c.state))
 	}
-	for _, status := range []solver.Status{solver.Converged, solver.Diverged, solver.WrongBranch, solver.MaxIterations, solver.Stagnated, solver.LinearFailure} {
+	names = append(names, string(solver.Converged))
+	for _, status := range study.Unconverged {
 		names = append(names, string(status))
 	}
 	return names

@@ -53,7 +53,8 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		connected = 1
 	}
 	for _, w := range live.Workers {
-		cores, busy = cores+float64(w.Budget.Cores), busy+float64(w.BusyCores)
+		cores += float64(w.Budget.Cores)
+		busy += float64(w.BusyCores)
 	}
 	gauge(connectedMetric, connected)
 	gauge(workersMetric, float64(len(live.Workers)))

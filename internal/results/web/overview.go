@@ -22,7 +22,7 @@ type progress struct {
 	Solves     []coordinator.Solve
 	MoreSolves string
 	Shares     []share
-	Advice     []advice
+	Advice     []suggestion
 	Examined   bool // whether Advice is known yet
 }
 
@@ -85,7 +85,9 @@ type stateCount struct {
 }
 
 func stateCounts(s store.Summary) []stateCount {
-	return []stateCount{{store.Done, s.Done}, {store.Failed, s.Failed}, {store.Cancelled, s.Cancelled}, {store.Running, s.Running}, {store.Queued, s.Queued}}
+	return []stateCount{
+		{store.Done, s.Done}, {store.Failed, s.Failed}, {store.Cancelled, s.Cancelled}, {store.Running, s.Running}, {store.Queued, s.Queued},
+	}
 }
 
 type overviewPage struct {
@@ -105,14 +107,15 @@ func (s *Server) overview(w http.ResponseWriter, r *http.Request) error {
 	}
 	brief, cancel := withCacheWait(r)
 	defer cancel()
-	advice, err := s.adviseAll(brief)
+	advised, err := s.adviseAll(brief)
 	if err != nil {
 		return err
 	}
 	p := overviewPage{Database: s.db.Path(), Live: live}
 	for _, summary := range slices.Backward(sweeps) {
-		p.Sweeps = append(p.Sweeps, newProgress(summary, live))
-		p.Sweeps[len(p.Sweeps)-1].take(advice)
+		shown := newProgress(summary, live)
+		shown.take(advised)
+		p.Sweeps = append(p.Sweeps, shown)
 	}
 	return render(w, http.StatusOK, "overview", "Overview", p)
 }

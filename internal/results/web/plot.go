@@ -14,13 +14,13 @@ import (
 	"sync"
 
 	"github.com/masweep/masweep/internal/render/chart"
-	"github.com/masweep/masweep/internal/results/report"
+	"github.com/masweep/masweep/internal/results/plot"
 )
 
 // plots are the figures of a sweep or a job, by section.
-type plots []report.Section[plot]
+type plots []plot.Section[picture]
 
-type plot struct {
+type picture struct {
 	Name, Caption string
 	Class         string
 	Image         string // its link, which changes when the picture does
@@ -37,10 +37,10 @@ var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9_]+`)
 
 // draw renders figures as SVG, and in the other formats when first asked. File names start with
 // owner, and the query names the sweep or job in their links.
-func draw(ctx context.Context, figures []report.Figure, owner string, query url.Values) (plots, error) {
+func draw(ctx context.Context, figures []plot.Figure, owner string, query url.Values) (plots, error) {
 	prefix := cmp.Or(strings.Trim(unsafeInName.ReplaceAllString(owner, "-"), "-"), "sweep")
-	return report.Arrange(figures, func(f report.Figure) (plot, error) {
-		p := plot{Name: f.Name, Caption: f.Caption, Class: f.Class()}
+	return plot.Arrange(figures, func(f plot.Figure) (picture, error) {
+		p := picture{Name: f.Name, Caption: f.Caption, Class: f.Class()}
 		for _, format := range chart.Formats {
 			q := maps.Clone(query)
 			q.Set("name", f.Name)
@@ -70,7 +70,8 @@ func (all plots) find(name string, format chart.Format) (file, error) {
 			names = append(names, p.Name)
 		}
 	}
-	return file{}, httpError{http.StatusNotFound, fmt.Sprintf("There is no plot %q as %q. The formats are %v, and the plots %v.", name, format, chart.Formats, names)}
+	message := fmt.Sprintf("There is no plot %q as %q. The formats are %v, and the plots %v.", name, format, chart.Formats, names)
+	return file{}, httpError{http.StatusNotFound, message}
 }
 
 // plotsOf waits for the plots of the job or the sweep that a request names.

@@ -23,6 +23,7 @@ import (
 const (
 	queryTimeout = 5 * time.Second
 	queryMemory  = 128 << 20 // SQLite's heap, and each of its temporary files
+	queryNice    = 10        // so that jobs come first
 )
 
 // limit bounds a result. Its bytes are those of the values as text, and one more for each.
@@ -33,7 +34,8 @@ var (
 	csvLimit  = limit{100_000, 16 << 20}
 
 	tooSlow = fmt.Sprintf("The query was stopped after %v. 'coordinator query' has no such limit.", queryTimeout)
-	tooBig  = fmt.Sprintf("The query needs more than %s of memory or temporary space. 'coordinator query' has no such limit.", humanize.IBytes(queryMemory))
+	tooBig  = fmt.Sprintf("The query needs more than %s of memory or temporary space. 'coordinator query' has no such limit.",
+		humanize.IBytes(queryMemory))
 )
 
 type queryRequest struct {
@@ -83,7 +85,7 @@ func limitResources() error {
 	runtime.LockOSThread() // on Linux, a priority is a thread's
 
 	// Either fails only where the process is more confined already.
-	_ = unix.Setpriority(unix.PRIO_PROCESS, 0, 10)
+	_ = unix.Setpriority(unix.PRIO_PROCESS, 0, queryNice)
 	_ = unix.Setrlimit(unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: queryMemory, Max: queryMemory})
 
 	db, err := sql.Open("sqlite3", ":memory:") // the store's connections may set no pragma
@@ -131,7 +133,8 @@ func (l limit) read(rows *sql.Rows) (t table.Table, truncated string, err error)
 	for size := 0; rows.Next(); {
 		if len(t.Rows) == l.rows {
 			return t, fmt.Sprintf("at the limit of %d rows", l.rows), nil
-		} else if (len(t.Rows)+1)*len(targets) > maxCells {
+		}
+		if (len(t.Rows)+1)*len(targets) > maxCells {
 			return t, fmt.Sprintf("at the limit of %d values", maxCells), nil
 		}
 		row := make([]table.Cell, len(targets))

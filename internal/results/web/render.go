@@ -16,7 +16,8 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/masweep/masweep/internal/base/version"
-	"github.com/masweep/masweep/internal/results/report"
+	"github.com/masweep/masweep/internal/results/lookup"
+	"github.com/masweep/masweep/internal/results/page"
 )
 
 var (
@@ -27,10 +28,11 @@ var (
 	//go:embed assets/live.js
 	script string
 
-	style = report.Style + ownStyle
+	style = page.Style + ownStyle
 
 	// Pages carry their style and script, and the policy admits just those, by their hashes.
-	pagePolicy = "default-src 'none'; img-src 'self' data:; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'; " +
+	pagePolicy = "default-src 'none'; img-src 'self' data:; connect-src 'self'; " +
+		"form-action 'self'; base-uri 'none'; frame-ancestors 'none'; " +
 		"style-src " + policyHash(style) + "; script-src " + policyHash(script)
 
 	templates = template.Must(template.New("").Funcs(template.FuncMap{
@@ -51,10 +53,14 @@ func policyHash(text string) string {
 
 // render writes the named template as a page, or nothing if that fails.
 func render[T any](w http.ResponseWriter, status int, name, title string, data T) error {
-	var page bytes.Buffer
-	err := cmp.Or(templates.ExecuteTemplate(&page, "head", title), templates.ExecuteTemplate(&page, name, data), templates.ExecuteTemplate(&page, "foot", nil))
+	var html bytes.Buffer
+	err := cmp.Or(
+		templates.ExecuteTemplate(&html, "head", title),
+		templates.ExecuteTemplate(&html, name, data),
+		templates.ExecuteTemplate(&html, "foot", nil),
+	)
 	if err == nil {
-		send(w, status, "text/html; charset=utf-8", page.Bytes())
+		send(w, status, "text/html; charset=utf-8", html.Bytes())
 	}
 	return err
 }
@@ -66,12 +72,14 @@ func send(w http.ResponseWriter, status int, mediaType string, body []byte) {
 	_, _ = w.Write(body) // the visitor may have left
 }
 
+const cacheWait = 700 * time.Millisecond
+
 // withCacheWait bounds a page's wait for what is being built. The refreshes of an open page do not wait.
 func withCacheWait(r *http.Request) (context.Context, context.CancelFunc) {
 	if r.Header.Get("Prefer") == "wait=0" {
 		return context.WithTimeout(r.Context(), 0)
 	}
-	return context.WithTimeout(r.Context(), 700*time.Millisecond)
+	return context.WithTimeout(r.Context(), cacheWait)
 }
 
 func number(n int) string { return humanize.Comma(int64(n)) }
@@ -106,9 +114,9 @@ func newPager(r *http.Request, size int) (pager, error) {
 	return pager{Page: int(page), size: size}, nil
 }
 
-// limit is SQL for the page's rows, and one more to tell whether another page follows.
-func (p *pager) limit() string {
-	return " LIMIT " + strconv.Itoa(p.size+1) + " OFFSET " + strconv.Itoa((p.Page-1)*p.size)
+// window holds the page's rows, and one more to tell whether another page follows.
+func (p *pager) window() lookup.Window {
+	return lookup.Window{Offset: (p.Page - 1) * p.size, Rows: p.size + 1}
 }
 
 // turn links the neighbouring pages, given how many rows came, and returns how many to show.

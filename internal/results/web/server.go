@@ -45,22 +45,27 @@ type Server struct {
 	pages, queries chan struct{} // a slot for each under way
 	failures       *cache[[]store.Failure]
 	advice         *cache[adviceBySweep]
-	studies        *cache[study]
+	studies        *cache[meshStudy]
 	jobPlots       *cache[plots]
 }
 
 const (
 	maxPages    = 4
 	pageTimeout = 30 * time.Second
+	closeWait   = 100 * time.Millisecond // for the requests under way
+	studyRest   = 10 * time.Second       // the least time between two drawings of a sweep
 )
 
 // Serve answers on the listener until Close.
 func Serve(listener net.Listener, o Options) *Server {
 	ctx, stop := context.WithCancel(context.Background())
-	s := &Server{o: o, db: o.Coordinator.DB(), stop: stop, pages: make(chan struct{}, maxPages), queries: make(chan struct{}, maxQueries)}
+	s := &Server{
+		o: o, db: o.Coordinator.DB(), stop: stop,
+		pages: make(chan struct{}, maxPages), queries: make(chan struct{}, maxQueries),
+	}
 	s.failures = newCache[[]store.Failure](ctx, &s.working, time.Second)
 	s.advice = newCache[adviceBySweep](ctx, &s.working, time.Second)
-	s.studies = newCache[study](ctx, &s.working, 10*time.Second)
+	s.studies = newCache[meshStudy](ctx, &s.working, studyRest)
 	s.jobPlots = newCache[plots](ctx, &s.working, 0)
 	s.http = &http.Server{
 		Handler: s.routes(), ErrorLog: o.Log, BaseContext: func(net.Listener) context.Context { return ctx },
@@ -77,7 +82,7 @@ func Serve(listener net.Listener, o Options) *Server {
 // Close ends the requests and the drawing under way.
 func (s *Server) Close() {
 	s.stop()
-	ctx, cancel := context.WithTimeout(context.Background(), 100*time.Millisecond)
+	ctx, cancel := context.WithTimeout(context.Background(), closeWait)
 	defer cancel()
 	_ = s.http.Shutdown(ctx) // connections that outlast it are closed next
 	s.http.Close()

@@ -16,6 +16,9 @@ import (
 const (
 	maxQueries   = 2
 	maxFormBytes = 256 << 10
+
+	// killDelay is how long after its time limit a query's process is killed, in case it cannot stop itself.
+	killDelay = 3 * time.Second
 )
 
 type sqlPage struct {
@@ -28,14 +31,16 @@ type sqlPage struct {
 	Table         template.HTML
 }
 
-var limitsText = fmt.Sprintf("One read-only statement, for up to %v and %s of memory; %d at a time. A page shows up to %s rows or %s, and CSV %s rows or %s.",
+var limitsText = fmt.Sprintf(
+	"One read-only statement, for up to %v and %s of memory; %d at a time. A page shows up to %s rows or %s, and CSV %s rows or %s.",
 	queryTimeout, humanize.IBytes(queryMemory), maxQueries,
 	number(pageLimit.rows), humanize.IBytes(uint64(pageLimit.bytes)), number(csvLimit.rows), humanize.IBytes(uint64(csvLimit.bytes)))
 
 // sql shows the box and, for a POST, runs its query.
 func (s *Server) sql(w http.ResponseWriter, r *http.Request) error {
 	if err := r.ParseForm(); err != nil {
-		return httpError{http.StatusBadRequest, fmt.Sprintf("The form cannot be read (%v). It may hold up to %s.", err, humanize.IBytes(maxFormBytes))}
+		message := fmt.Sprintf("The form cannot be read (%v). It may hold up to %s.", err, humanize.IBytes(maxFormBytes))
+		return httpError{http.StatusBadRequest, message}
 	}
 	p := sqlPage{Query: r.Form.Get("q"), Limits: limitsText}
 	if r.Method != http.MethodPost {
@@ -44,8 +49,9 @@ func (s *Server) sql(w http.ResponseWriter, r *http.Request) error {
 	q := queryRequest{SQL: p.Query, CSV: r.Form.Get("format") == "csv"}
 	a, err := s.runQuery(r.Context(), q)
 	if err != nil || !q.CSV {
-		p.Warnings = a.Warnings
-		p.Error, p.Ran, p.Rows, p.Truncated, p.Table = err, err == nil, a.Rows, a.Truncated, template.HTML(a.Body) // the table has escaped its texts
+		p.Error, p.Ran = err, err == nil
+		p.Rows, p.Truncated, p.Warnings = a.Rows, a.Truncated, a.Warnings
+		p.Table = template.HTML(a.Body) // the table has escaped its texts
 		return render(w, statusOf(err), "sql", "SQL", p)
 	}
 	name := "query.csv"
@@ -69,7 +75,7 @@ func (s *Server) runQuery(ctx context.Context, q queryRequest) (a queryResult, e
 	default:
 		return a, httpError{http.StatusTooManyRequests, fmt.Sprintf("%d queries are running already; try again in a moment.", maxQueries)}
 	}
-	ctx, cancel := context.WithTimeout(ctx, queryTimeout+3*time.Second) // in case it cannot stop itself
+	ctx, cancel := context.WithTimeout(ctx, queryTimeout+killDelay)
 	defer cancel()
 	var in, stderr bytes.Buffer
 	if err := gob.NewEncoder(&in).Encode(q); err != nil {

@@ -9,23 +9,27 @@ import (
 	"net/http"
 	"net/url"
 
-	"github.com/masweep/masweep/internal/render/table"
-	"github.com/masweep/masweep/internal/results/report"
+	"github.com/masweep/masweep/internal/results/advice"
+	"github.com/masweep/masweep/internal/results/lookup"
+	"github.com/masweep/masweep/internal/results/plot"
+	"github.com/masweep/masweep/internal/results/study"
 	"github.com/masweep/masweep/store"
 )
 
-const studyJobs, meshRows, maxReasons = 5000, 200, 20
+const (
+	studyJobs  = 5000 // the most that are read for a sweep's plots
+	meshRows   = 200
+	maxReasons = 20
+)
 
-// study is the costly part of a sweep's page.
-type study struct {
+// meshStudy is the costly part of a sweep's page.
+type meshStudy struct {
 	Plots   plots
 	Done    int // when it was made
 	Partial bool
 	Meshes  template.HTML
 	Omitted int
 }
-
-type retry struct{ Text, Command string }
 
 type failure struct {
 	store.Failure
@@ -38,9 +42,9 @@ type sweepPage struct {
 	Waiting      []string
 	Failures     []failure
 	OtherReasons int
-	Retries      []retry
-	Origin       report.Origin
-	Study        *study // nil until it is made
+	Retries      []suggestion
+	Origin       lookup.Origin
+	Study        *meshStudy // nil until it is made
 	StudyError   error
 	List         jobList
 }
@@ -67,7 +71,7 @@ func (s *Server) sweep(w http.ResponseWriter, r *http.Request) error {
 	if p.Waiting, err = live.WhyWaiting(ctx, s.db, summary); err != nil {
 		return err
 	}
-	if p.Origin, err = report.ReadOrigin(ctx, s.db, summary); err != nil {
+	if p.Origin, err = lookup.ReadOrigin(ctx, s.db, summary); err != nil {
 		return err
 	}
 	if p.List, err = s.listJobs(r, shown(summary)); err != nil {
@@ -90,15 +94,13 @@ func (s *Server) sweep(w http.ResponseWriter, r *http.Request) error {
 			p.Failures = append(p.Failures, failure{f, filter{Outcome: string(f.State), Reason: f.Message}.link(summary.Name)})
 		}
 		p.OtherReasons = len(*failures) - len(p.Failures)
-		for _, r := range report.Retries(*failures) {
-			p.Retries = append(p.Retries, retry{r.Text, s.rerunCommand(summary.Name, r.Rerun)})
-		}
+		p.Retries = s.withCommands(summary.Name, advice.OnFailures(*failures))
 	}
-	advice, err := s.adviseAll(brief)
+	advised, err := s.adviseAll(brief)
 	if err != nil {
 		return err
 	}
-	p.Progress.take(advice)
+	p.Progress.take(advised)
 	p.Study, p.StudyError = s.study(brief, summary)
 	return render(w, http.StatusOK, "sweep", summary.Name, p)
 }
@@ -113,24 +115,25 @@ func shown(s store.Summary) store.Summary {
 
 // versionOf changes with a sweep's counts, and with its file, since an edit may leave the counts as they were.
 func (s *Server) versionOf(ctx context.Context, summary store.Summary) (dataVersion, error) {
-	file, err := table.Read(s.db.Query(context.WithoutCancel(ctx), "SELECT text, overrides FROM sweep WHERE id = ?", summary.ID))
-	state := fmt.Sprint(summary.Jobs(), summary.Failed, summary.Cancelled, summary.Statuses, summary.Older, crc32.ChecksumIEEE(fmt.Append(nil, file.Rows)))
+	file, err := lookup.ReadFile(context.WithoutCancel(ctx), s.db, summary.Name)
+	checksum := crc32.ChecksumIEEE(fmt.Append(nil, file))
+	state := fmt.Sprint(summary.Jobs(), summary.Failed, summary.Cancelled, summary.Statuses, summary.Older, checksum)
 	return dataVersion{state, summary.Left() == 0}, err
 }
 
-func (s *Server) study(ctx context.Context, summary store.Summary) (*study, error) {
+func (s *Server) study(ctx context.Context, summary store.Summary) (*meshStudy, error) {
 	version, err := s.versionOf(ctx, summary)
 	if err != nil {
-		return new(study), err
+		return new(meshStudy), err
 	}
-	return s.studies.get(ctx, summary.Name, version, func(ctx context.Context) (made study, err error) {
-		loaded, err := report.Load(ctx, s.db, summary, report.Options{Limit: studyJobs})
+	return s.studies.get(ctx, summary.Name, version, func(ctx context.Context) (made meshStudy, err error) {
+		loaded, err := study.Load(ctx, s.db, summary, study.Options{Limit: studyJobs})
 		if err != nil {
 			return made, err
 		}
 		meshes, omitted := loaded.Meshes(meshRows)
-		made = study{Done: shown(summary).Done, Partial: loaded.Partial(), Meshes: meshes.HTML(), Omitted: omitted}
-		figures, err := loaded.Figures(ctx)
+		made = meshStudy{Done: shown(summary).Done, Partial: loaded.Partial(), Meshes: meshes.HTML(), Omitted: omitted}
+		figures, err := plot.Figures(ctx, loaded)
 		if err == nil {
 			made.Plots, err = draw(ctx, figures, summary.Name, url.Values{"sweep": {summary.Name}})
 		}

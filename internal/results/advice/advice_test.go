@@ -1,0 +1,113 @@
+package advice
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/masweep/masweep/internal/results/study"
+	"github.com/masweep/masweep/internal/results/study/studytest"
+	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/store"
+	"github.com/masweep/masweep/sweep"
+)
+
+func TestStagnationAtTheDefaultTolGetsALargerOne(t *testing.T) {
+	s := studytest.Invent(t, "params: {n: 10}", 100, func(_ sweep.Job, a *store.Attempt) {
+		a.Result.Status, a.Result.UpdateNorm, a.Result.Reasons = solver.Stagnated, 2e-10, []solver.Reason{solver.ReasonRoundingFloor}
+	})
+	advised, err := OnSweep(t.Context(), s.DB, s.Sweep)
+	studytest.Must(t, err)
+	if len(advised) != 1 || !slices.Contains(advised[0].Rerun, "tol=1e-9") {
+		t.Errorf("got %#v", advised)
+	}
+}
+
+func TestAnOscillatingLimitIsNamed(t *testing.T) {
+	alternating := func(h float64) float64 { return math.Cos(math.Pi / 10 / h) }
+	s := studytest.Invent(t, "params: {cells: [10, 20, 30]}", 0, studytest.WithMean(alternating))
+	advised, err := OnSweep(t.Context(), s.DB, s.Sweep)
+	studytest.Must(t, err)
+	if len(advised) != 1 || !strings.HasPrefix(advised[0].String(), "oscillating: in 1 series the values of u_mean oscillate") {
+		t.Errorf("got %v", advised)
+	}
+}
+
+func TestAdviceSuitsTransport(t *testing.T) {
+	unusable := regexp.MustCompile(`guess|linear solver|linear=|monotone|guarded|=newton\b|concave`)
+	others := []solver.Reason{
+		"", solver.ReasonOtherBranch, solver.ReasonFolded, solver.ReasonMassError, solver.ReasonSmallSteps, solver.ReasonLooseTol,
+	}
+	for _, reason := range slices.Concat(others, study.Symptoms) {
+		s := studytest.Invent(t, studytest.TransportSweep("auto, lscheme, local, newton-sqrt"), 0, func(j sweep.Job, a *store.Attempt) {
+			// An error of the first order would bring up the monotone scheme in another problem.
+			a.Result.ErrorMax, a.Result.ErrorH2 = j.Config.H(), 1
+			a.Result.Transport, a.Result.Wasserstein = true, 0.25
+			if reason != "" {
+				a.Result.Reasons = []solver.Reason{reason}
+			}
+		})
+		advised, err := OnStudy(t.Context(), s)
+		studytest.Must(t, err)
+		if (len(advised) == 0) != (reason == "") {
+			t.Errorf("%q: the advice is %v", reason, advised)
+		}
+		for _, a := range advised {
+			if text := fmt.Sprint(a.Explained(), a.Rerun); unusable.MatchString(text) {
+				t.Errorf("%q: %s", reason, text)
+			}
+		}
+		triesAuto := slices.ContainsFunc(advised, func(a Advice) bool { return slices.Contains(a.Rerun, "method=auto") })
+		if reason == solver.ReasonFolded && !triesAuto {
+			t.Errorf("a map that folds under another method should be tried with auto: %v", advised)
+		}
+	}
+}
+
+func TestARerunPicksTheJobsThatWereCounted(t *testing.T) {
+	const text = "params: {n: 9, method: [auto, lscheme, guarded], max_iterations: [3, default], dim: [2, 3], branch: [convex]}"
+	reasons := slices.Concat(study.Symptoms, []solver.Reason{solver.ReasonOtherBranch, solver.ReasonLooseTol, solver.ReasonSlowProgress})
+	for seed := range uint64(5) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		s := studytest.Invent(t, text+"\nrepeats: 8", 0, func(_ sweep.Job, a *store.Attempt) {
+			a.Result.Reasons = []solver.Reason{reasons[random.IntN(len(reasons))]}
+			a.Result.FMin = float64(random.IntN(2))
+		})
+		advised, err := OnSweep(t.Context(), s.DB, s.Sweep)
+		studytest.Must(t, err)
+		advised = slices.DeleteFunc(advised, func(a Advice) bool { return a.Rerun == nil })
+		if len(advised) == 0 {
+			t.Fatalf("seed %d: no rerun is advised", seed)
+		}
+		for _, a := range advised {
+			where := a.Rerun[slices.Index(a.Rerun, "--where")+1]
+			picked, err := study.Load(t.Context(), s.DB, s.Sweep, study.Options{Where: where})
+			studytest.Must(t, err)
+			// An earlier rule may have taken some of the jobs that meet a later one's condition.
+			if len(picked.Jobs) < a.Jobs || len(picked.Jobs) > a.Jobs && a.Reason != solver.ReasonSlowProgress {
+				t.Errorf("seed %d: %s picks %d jobs for %q", seed, where, len(picked.Jobs), a)
+			}
+		}
+	}
+}
+
+func TestFailuresWithOneRemedyShareTheirAdvice(t *testing.T) {
+	var got []string
+	for _, a := range OnFailures([]store.Failure{
+		{Reason: sweep.ReasonTooLarge, Jobs: 2},
+		{Reason: sweep.ReasonTimeout, Jobs: 3, Replaced: 1},
+		{Reason: solver.ReasonOutOfMemory, Jobs: 1},
+		{Reason: solver.ReasonBadData, Jobs: 1},
+		{Reason: sweep.ReasonPanic, Jobs: 1, Replaced: 1},
+	}) {
+		got = append(got, fmt.Sprint(a.Jobs, a.Rerun))
+	}
+	want := []string{"3 [--where reason in ('too_large', 'out_of_memory')]", "2 [--where reason = 'timeout' --timeout 0]", "1 []"}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %q", got)
+	}
+}

@@ -1,0 +1,170 @@
+package advice
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/dustin/go-humanize/english"
+
+	"github.com/masweep/masweep/internal/render/table"
+	"github.com/masweep/masweep/internal/results/lookup"
+	"github.com/masweep/masweep/internal/results/study"
+	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/store"
+	"github.com/masweep/masweep/sweep"
+)
+
+// A jobGroup sums up the jobs that have the same reasons, and meet the same conditions of the rules.
+type jobGroup struct {
+	reasons  string
+	replaced bool
+	meets    []condition
+
+	jobs, unconverged int
+	defaultTol        bool // of jobs that stagnated
+	lowLimit          bool // max_iterations is below the default
+	degenerate        bool // f vanishes somewhere
+
+	// The greatest of each.
+	stencilWidth, maxIterations, iterations int
+	updateNorm                              float64
+}
+
+// onJobs advises on the reasons that the jobs' own results carry.
+func onJobs(ctx context.Context, db *store.DB, s store.Summary, where string) (list []Advice, err error) {
+	examples, err := db.WarningsOf(ctx, s)
+	if err != nil || len(examples) == 0 {
+		return nil, err
+	}
+	all, err := readJobGroups(ctx, db, s, where)
+	if err != nil {
+		return nil, err
+	}
+	byTopic := sortByTopic(all)
+	byText := func(a, b topic) int { return strings.Compare(fmt.Sprint(a), fmt.Sprint(b)) }
+	for _, t := range slices.SortedFunc(maps.Keys(byTopic), byText) {
+		total, reasonLists := merge(byTopic[t])
+		a := Advice{Reason: t.reason, Jobs: total.jobs, finding: counted(total.jobs, t.reason), remedy: t.reason.Remedy(), replaced: t.replaced}
+		if total.unconverged > 0 && !slices.Contains(study.Symptoms, t.reason) {
+			a.finding += fmt.Sprintf(" (%d did not converge)", total.unconverged)
+		}
+		if t.rule != noRule {
+			r := rules[t.rule]
+			a.Rerun = r.rerun(total, withReason(t.reason, reasonLists, all)+rerunScope(s, where))
+			a.remedy = cmp.Or(r.remedy, a.remedy)
+		}
+		example := slices.IndexFunc(examples, func(w store.Warning) bool { return w.Reason == t.reason })
+		if example >= 0 && !t.replaced && slices.Contains(inputFaults, t.reason) {
+			a.Example = examples[example].Message
+		}
+		list = append(list, a)
+	}
+	return list, nil
+}
+
+// counted says what happened to so many jobs.
+func counted(jobs int, reason solver.Reason) string {
+	return english.Plural(jobs, "job", "") + " " + study.DescribeReason(reason)
+}
+
+// A topic is what the jobs of one piece of advice have in common.
+type topic struct {
+	reason   solver.Reason
+	rule     int // its place in rules, or noRule
+	replaced bool
+}
+
+const noRule = -1
+
+func sortByTopic(all []jobGroup) map[topic][]jobGroup {
+	byTopic := map[topic][]jobGroup{}
+	for _, g := range all {
+		for _, reason := range causes(g.reasons) {
+			t := topic{reason, noRule, g.replaced}
+			if !g.replaced && !blocked(reason, g.reasons) {
+				t.rule = slices.IndexFunc(rules, func(r rule) bool { return r.fits(reason, g) })
+			}
+			byTopic[t] = append(byTopic[t], g)
+		}
+	}
+	return byTopic
+}
+
+// readJobGroups has SQLite test the rules' conditions, so a suggested rerun picks the very jobs that were counted.
+func readJobGroups(ctx context.Context, db *store.DB, s store.Summary, where string) (all []jobGroup, err error) {
+	conditions := ruleConditions()
+	var tests strings.Builder
+	for i, c := range conditions {
+		fmt.Fprintf(&tests, ", (%s) AS meets_%d", c, i)
+	}
+	keys := "reasons, replaced, stagnated_tol, low_limit, degenerate, stencil_width, scheme, dim"
+	for i := range conditions {
+		keys += fmt.Sprint(", meets_", i)
+	}
+	chosen := lookup.Chosen(s, where)
+	query := `SELECT reasons, ` + lookup.IsReplaced(s) + ` AS replaced, stencil_width, f_min <= 0 AS degenerate,
+		iif(status = 'stagnated', tol, NULL) AS stagnated_tol, ` + string(belowDefaultLimit) + ` AS low_limit,
+		count(*) AS jobs, sum(status <> 'converged') AS unconverged, min(job) AS first_job, max(max_iterations) AS most_allowed,
+		max(iterations) AS most_iterations, coalesce(max(update_norm), 0) AS largest_update` + tests.String() + `
+		FROM results WHERE state = 'done' AND reasons IS NOT NULL AND ` + chosen.SQL + " GROUP BY " + keys
+	t, err := table.Read(db.Query(ctx, query, chosen.Args...))
+	for _, r := range lookup.Records(t) {
+		g := jobGroup{
+			reasons:       r.Text("reasons"),
+			replaced:      r.IsTrue("replaced"),
+			jobs:          r.Cell("jobs").Int(),
+			unconverged:   r.Cell("unconverged").Int(),
+			defaultTol:    !r.Cell("stagnated_tol").IsNull() && hasDefaultTol(ctx, db, r.Text("first_job")),
+			lowLimit:      r.IsTrue("low_limit"),
+			degenerate:    r.IsTrue("degenerate"),
+			stencilWidth:  r.Cell("stencil_width").Int(),
+			maxIterations: r.Cell("most_allowed").Int(),
+			iterations:    r.Cell("most_iterations").Int(),
+			updateNorm:    r.Cell("largest_update").Number(),
+		}
+		for i, c := range conditions {
+			if r.IsTrue(fmt.Sprint("meets_", i)) {
+				g.meets = append(g.meets, c)
+			}
+		}
+		all = append(all, g)
+	}
+	return all, err
+}
+
+// hasDefaultTol reports whether tol=default would leave a job as it is. The default follows the problem's units.
+func hasDefaultTol(ctx context.Context, db *store.DB, job string) bool {
+	config, err := db.Config(ctx, job)
+	if err != nil {
+		return false
+	}
+	changes, err := sweep.ParseChanges([]string{"tol=default"})
+	if err != nil {
+		return false
+	}
+	changed, err := changes.Apply(config)
+	return err == nil && len(changed) == 1 && changed[0].String() == config.String()
+}
+
+// merge adds up the figures of the groups, and returns their distinct lists of reasons.
+func merge(groups []jobGroup) (total jobGroup, reasonLists []string) {
+	for _, g := range groups {
+		total.jobs += g.jobs
+		total.unconverged += g.unconverged
+		total.defaultTol = total.defaultTol || g.defaultTol
+		total.lowLimit = total.lowLimit || g.lowLimit
+		total.degenerate = total.degenerate || g.degenerate
+		total.stencilWidth = max(total.stencilWidth, g.stencilWidth)
+		total.maxIterations = max(total.maxIterations, g.maxIterations)
+		total.iterations = max(total.iterations, g.iterations)
+		total.updateNorm = max(total.updateNorm, g.updateNorm)
+		if !slices.Contains(reasonLists, g.reasons) {
+			reasonLists = append(reasonLists, g.reasons)
+		}
+	}
+	return total, reasonLists
+}

@@ -1,0 +1,115 @@
+package plot
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/masweep/masweep/internal/render/chart"
+	"github.com/masweep/masweep/internal/results/lookup"
+	"github.com/masweep/masweep/internal/results/study"
+	"github.com/masweep/masweep/solver"
+	"github.com/masweep/masweep/store"
+)
+
+const maxFields, fieldSection = 4, "Saved solutions"
+
+// fieldFigures maps the saved solutions, each series on its finest mesh. It prefers converged ones.
+func fieldFigures(ctx context.Context, s *study.Study) (figures []Figure, err error) {
+	ids, err := s.DB.Saved(ctx, s.Sweep.ID)
+	if err != nil {
+		return nil, err
+	}
+	saved := study.Filter(s.Jobs, func(j *study.Job) bool {
+		_, found := slices.BinarySearch(ids, j.ID)
+		return found
+	})
+	if slices.ContainsFunc(saved, (*study.Job).Converged) {
+		saved = study.Filter(saved, (*study.Job).Converged)
+	}
+	series := study.Group(saved, study.Without(s.Axes, "n"))
+	most := maxFields
+	solid := slices.ContainsFunc(saved, func(j *study.Job) bool { return s.Parameter("dim").Of(j).Int() == 3 })
+	if solid && len(series) > most {
+		most /= 2 // as each has three times the maps
+	}
+	for _, jobs := range subsample(series, most) {
+		j := jobs[len(jobs)-1]
+		title := titleOf(s, []*study.Job{j}, nil)
+		if !j.Converged() {
+			title = study.Join(title, j.Outcome())
+		}
+		maps, err := Fields(ctx, s.DB, j.ID, title)
+		if err != nil {
+			return nil, err
+		}
+		for _, f := range maps {
+			f.Caption += omissionNote(most, len(series), "series with saved solutions") + warningNote([]*study.Job{j})
+			figures = append(figures, f)
+		}
+	}
+	return figures, nil
+}
+
+// Fields maps a job's saved solution, its Hessian's determinant and, where that is known, its
+// error. In 3-D each has three slices. A transport job has its densities and its map in place of
+// the determinant. A job without a saved solution has no figures.
+func Fields(ctx context.Context, db *store.DB, job, title string) (figures []Figure, err error) {
+	field, found, err := db.Solution(ctx, job)
+	if err != nil || !found {
+		return nil, err
+	}
+	config, err := db.Config(ctx, job)
+	if err != nil {
+		return nil, err
+	}
+	problem, err := config.ProblemWith(lookup.Images(ctx, db))
+	if err != nil {
+		return nil, err
+	}
+	u := solution{Field: field}
+	u.lo, u.hi = solver.Bounds(problem, config.Settings())
+	add := func(name, label, caption, where string, through node, value func(node) float64) {
+		for i, p := range u.planes() {
+			f := Figure{Name: name, Section: fieldSection, Caption: caption}
+			heat := chart.Heat{
+				Frame: u.frame(title, p), Label: label, Values: u.slice(p, through, value), Signed: name == "error-field",
+			}
+			if u.Dim == 3 {
+				heat.Title = study.Join(title, fmt.Sprintf("%s = %.4g", axisNames[p.normal], u.coordinate(p.normal, through)))
+				f.Name += when(i > 0, "-"+heat.XName+heat.YName)
+				f.Caption += " This slice passes through " + where + "."
+			}
+			f.Chart = heat
+			f.Caption += scaleNote(heat.Frame)
+			figures = append(figures, f)
+		}
+	}
+	uh := chart.Italic("u") + chart.Sub(chart.Italic("h"))
+	centre := u.centre()
+	const middle = "the middle of the domain"
+	if solver.IsTransport(problem) {
+		if figures, err = transportFigures(problem, u, title); err != nil {
+			return nil, err
+		}
+		add("solution", uh, "The potential, whose gradient is the map.", middle, centre, u.at)
+	} else {
+		add("solution", uh, "The solution.", middle, centre, u.at)
+		caption := "The determinant of its Hessian by centred differences, which is f once the centred scheme has converged."
+		if curved := math.IsNaN(u.at(node{})); curved {
+			caption += " It is blank where those would leave the domain."
+		}
+		add("determinant", "det "+chart.Italic("D")+chart.Sup("2")+uh, caption, middle, centre, u.determinant)
+	}
+	if _, exact := solver.Exact(problem, config.Settings()); exact != nil {
+		e, through := u.errorAgainst(exact), centre
+		if u.Dim == 3 {
+			through = u.largest(e)
+		}
+		add("error-field", uh+" − "+chart.Italic("u"), "Its error.", "the node where that is largest", through, e)
+	}
+	return figures, nil
+}
+
+func scaleNote(f chart.Frame) string { return when(!f.ToScale(), " The axes have different scales.") }

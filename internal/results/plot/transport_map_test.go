@@ -1,0 +1,62 @@
+package plot
+
+import (
+	"math"
+	"testing"
+
+	"github.com/masweep/masweep/solver"
+)
+
+// onUnitSquare samples a function on a mesh with the given cells a side.
+func onUnitSquare(cells int, value func(s, t float64) float64) solver.Field {
+	f := solver.Field{N: cells - 1, Stride: cells + 1}
+	for i := range (cells + 1) * (cells + 1) {
+		f.Data = append(f.Data, value(float64(i%f.Stride)/float64(cells), float64(i/f.Stride)/float64(cells)))
+	}
+	return f
+}
+
+// stretch has the slope (1 + 2s)/2 along x, and is affine along y.
+func stretch(cells int) transportMap {
+	return transportMap{
+		x:    onUnitSquare(cells, func(s, _ float64) float64 { return 3 + s + s*s }),
+		y:    onUnitSquare(cells, func(_, t float64) float64 { return t/2 - 1 }),
+		onto: solver.Domain{X0: 3, X1: 5, Y0: -1, Y1: -0.5},
+	}
+}
+
+func TestPushForwardKeepsTheMassWithoutMoire(t *testing.T) {
+	want := func(x, y float64) float64 { return 2 / math.Sqrt(1+8*x) * (0.5 + y) }
+	for _, c := range []struct{ source, target int }{{100, 100}, {101, 97}, {300, 64}} {
+		got := stretch(c.source).pushForward(onUnitSquare(c.source, func(_, t float64) float64 { return 0.5 + t }), c.target)
+		if mass := trapezoidMean(got.N, got.At); math.Abs(mass-1) > 1e-12 {
+			t.Errorf("%+v: the mass is %v", c, mass)
+		}
+		for i, v := range onUnitSquare(c.target, want).Data {
+			slack := 0.005
+			if j, k := i%got.Stride, i/got.Stride; j%c.target == 0 || k%c.target == 0 {
+				slack = 0.03 // a node on a side has a one-sided mean
+			}
+			if math.Abs(got.Data[i]/v-1) > slack {
+				t.Fatalf("%+v: node %d has the density %v, want %v", c, i, got.Data[i], v)
+			}
+		}
+	}
+}
+
+func TestPushForwardShowsAWrongMap(t *testing.T) {
+	uniform := onUnitSquare(32, func(_, _ float64) float64 { return 1 })
+	m := stretch(32)
+	m.x = onUnitSquare(32, func(s, _ float64) float64 { return 3 + 2*math.Abs(s-0.5) })
+	if got := m.pushForward(uniform, 32); math.Abs(got.At(8, 8)-2) > 1e-9 || got.At(24, 8) != 0 {
+		t.Errorf("a map that folds onto the left half delivers %v there and %v on the right", got.At(8, 8), got.At(24, 8))
+	}
+	for _, wild := range []float64{math.NaN(), math.Inf(1), 1e300} {
+		m = stretch(32)
+		m.x.Row(9)[9] = wild
+		got := m.pushForward(uniform, 32)
+		if lost := 1 - trapezoidMean(got.N, got.At); !(math.Abs(lost*32*32-4) < 1e-6) {
+			t.Errorf("a node at %v loses the mass of %v cells", wild, lost*32*32)
+		}
+	}
+}

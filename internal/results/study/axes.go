@@ -1,0 +1,146 @@
+package study
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/masweep/masweep/internal/render/table"
+)
+
+// An Axis is a parameter, or one of the user's constants.
+type Axis struct {
+	Name     string
+	column   int  // of job.values
+	constant bool // it is the user's
+	inCells  bool // it is n, which plots show as n + 1 since the sweep gave cells or h
+	*dictionary
+}
+
+// A dictionary holds each value of an axis once, the empty one first. Once they are sorted, jobs
+// are compared by the places of their values, which keeps a large study small and quick to sort.
+type dictionary struct {
+	cells  []table.Cell
+	places map[table.Cell]uint32
+}
+
+func newAxis(name string, column int) Axis {
+	return Axis{Name: name, column: column, dictionary: &dictionary{[]table.Cell{{}}, map[table.Cell]uint32{{}: 0}}}
+}
+
+// Of returns the job's value. The zero axis, which stands for one that does not vary, has none.
+func (a Axis) Of(j *Job) table.Cell {
+	if a.dictionary == nil {
+		return table.Cell{}
+	}
+	return a.cells[j.values[a.column]]
+}
+
+func (a Axis) set(j *Job, value table.Cell) {
+	place, known := a.places[value]
+	if !known {
+		place = uint32(len(a.cells))
+		a.cells = append(a.cells, value)
+		a.places[value] = place
+	}
+	j.values[a.column] = place
+}
+
+// sortValues puts the dictionary in order, and gives more digits to numbers that would print alike.
+func (a Axis) sortValues(jobs []*Job) {
+	moved := make([]uint32, len(a.cells))
+	slices.SortFunc(a.cells, table.Compare)
+	rows := make([][]table.Cell, len(a.cells))
+	for i, c := range a.cells {
+		moved[a.places[c]] = uint32(i)
+		rows[i] = a.cells[i : i+1]
+	}
+	for _, j := range jobs {
+		j.values[a.column] = moved[j.values[a.column]]
+	}
+	table.Distinguish(rows, 0)
+	a.places = nil
+}
+
+// Shown returns the job's value in plots.
+func (a Axis) Shown(j *Job) table.Cell {
+	if a.inCells {
+		return table.Int(j.N + 1)
+	}
+	return a.Of(j)
+}
+
+// ShownName is the name of the column that plots show for the axis.
+func (a Axis) ShownName() string {
+	if a.inCells {
+		return "cells"
+	}
+	return a.Name
+}
+
+// Is reports whether the axis is the parameter of that name, and not a user's constant.
+func (a Axis) Is(name string) bool { return a.Name == name && !a.constant }
+
+// Symbol returns the axis's name in plots.
+func (a Axis) Symbol() string {
+	symbols := map[string]string{
+		"eta": "η", "sigma": "σ", "eps": "ε", "guess_c": "C", "green_m": "M",
+		"threads_requested": "threads", "stencil_width": "stencil width",
+	}
+	return cmp.Or(symbols[a.Name], a.ShownName())
+}
+
+// Values returns the distinct values that the jobs have, in order.
+func (a Axis) Values(jobs []*Job) (list []table.Cell) {
+	seen := map[uint32]bool{}
+	for _, j := range jobs {
+		seen[j.values[a.column]] = true
+	}
+	delete(seen, 0)
+	for _, place := range slices.Sorted(maps.Keys(seen)) {
+		list = append(list, a.cells[place])
+	}
+	return list
+}
+
+// findAxes picks the parameters that tell the jobs apart. It leaves out one whose default is computed
+// from another, as eps is from l, and one that has the same value in all the jobs that use it.
+func (s *Study) findAxes() {
+	var others []Axis
+	for _, a := range s.parameters {
+		follower := !a.constant && (a.Name == "eps" || a.Name == "max_iterations" || a.Name == "definition")
+		redefined := a.isDefinition() && slices.ContainsFunc(s.Jobs, func(j *Job) bool { return j.formulas != "" })
+		if redefined || !follower && len(a.Values(s.Jobs)) > 1 {
+			s.Axes = append(s.Axes, a)
+		} else {
+			others = append(others, a)
+		}
+	}
+	for _, a := range others {
+		if Varies(s.Jobs, a) && !Follows(s.Jobs, a, Without(s.Axes, "n")) {
+			s.Axes = append(s.Axes, a)
+		} else if len(a.Values(s.Jobs)) == 1 {
+			s.Fixed = append(s.Fixed, a)
+		}
+	}
+	slices.SortFunc(s.Axes, ByColumn)
+}
+
+// ByColumn orders axes as the parameters are declared.
+func ByColumn(a, b Axis) int { return a.column - b.column }
+
+func (a Axis) isDefinition() bool { return a.Is("definition") }
+
+// Axis finds one that varies.
+func (s *Study) Axis(name string) (Axis, bool) {
+	i := slices.IndexFunc(s.Axes, func(a Axis) bool { return a.Name == name })
+	if i < 0 {
+		return Axis{}, false
+	}
+	return s.Axes[i], true
+}
+
+// Without returns the axes that have none of the names.
+func Without(axes []Axis, names ...string) []Axis {
+	return slices.DeleteFunc(slices.Clone(axes), func(a Axis) bool { return slices.Contains(names, a.Name) })
+}
