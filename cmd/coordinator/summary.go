@@ -77,6 +77,9 @@ func (a *app) printMeshes(ctx context.Context, db *store.DB, s store.Summary) er
 	if omitted > 0 || loaded.Partial() {
 		fmt.Fprintf(a.notes(), "These are not all the rows: see %s\n", a.suggest("table", s.Name, a.allFlag()...))
 	}
+	if note := loaded.MixedThreadsNote(); note != "" {
+		fmt.Fprintln(a.notes(), note)
+	}
 	if note := loaded.OlderNote(); note != "" {
 		fmt.Fprintf(a.notes(), "\n%s\n", note)
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -72,6 +73,9 @@ func (a *app) printStudy(ctx context.Context, db *store.DB, s store.Summary, opt
 	}
 	if loaded.Empty() && options.Where != "" {
 		fmt.Fprintf(os.Stderr, "No job of %s meets --where.\n", s.Name)
+	}
+	if note := loaded.MixedThreadsNote(); note != "" && slices.Contains(options.Columns, "seconds") {
+		fmt.Fprintln(a.notes(), note)
 	}
 	if note := loaded.OlderNote(); note != "" {
 		fmt.Fprintln(a.notes(), note)

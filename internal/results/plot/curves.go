@@ -85,6 +85,9 @@ func timeFigures(s *study.Study) (figures []Figure) {
 			lines:  chart.Lines{X: plotAxis(x, jobs), Y: chart.Axis{Label: "time (s)", Log: true}},
 			jobs:   jobs, axes: study.Without(s.Axes, x.Name), curve: medianCurve(x, study.Seconds),
 		}
+		if note := s.MixedThreadsNoteOn(jobs); note != "" {
+			f.Caption += " " + note
+		}
 		if len(machines) > 1 {
 			f.lines.Title = study.Truncate(table.Printable(jobs[0].CPU))
 		}
@@ -95,7 +98,9 @@ func timeFigures(s *study.Study) (figures []Figure) {
 				f.lines.Title = study.Join(f.lines.Title, english.Plural(jobs[0].Threads, "thread", ""))
 			}
 			f.curve = func(jobs []*study.Job) chart.Curve {
-				return chart.Curve{Points: acrossThreads(jobs, n, filled, func(jobs []*study.Job) []chart.Point { return plain(jobs).Points })}
+				c := plain(jobs)
+				fillMarkers(c.Points, subsample(study.Group(jobs, []study.Axis{n}), maxPoints), filled)
+				return c
 			}
 		}
 		figures = append(figures, panelsOf(s, f)...)

@@ -50,6 +50,9 @@ func (p *plotter) addCurves(jobs []*study.Job) {
 		p.notes = append(p.notes, limitDoubts(series, quantity)...)
 	}
 	timed := isTime(p.x.name) || isTime(p.y.name)
+	if note := p.MixedThreadsNoteOn(jobs); timed && note != "" {
+		p.notes = append(p.notes, note)
+	}
 	var many func(*study.Job) bool
 	isThreads := func(a study.Axis) bool { return a.Name == "threads_requested" }
 	showsThreads := p.x.name == "threads" || isThreads(along) || slices.ContainsFunc(styled, isThreads)
@@ -66,7 +69,8 @@ func (p *plotter) addCurves(jobs []*study.Job) {
 				curve.Points = p.scatter(alike, many)
 			} else {
 				for _, one := range study.Group(alike, differ) {
-					points := acrossThreads(one, along, many, func(jobs []*study.Job) []chart.Point { return p.line(jobs, along) })
+					points := p.line(one, along)
+					fillMarkers(points, study.Group(one, []study.Axis{along}), many)
 					points[0].Detached = true
 					curve.Points = append(curve.Points, points...)
 				}

@@ -32,29 +32,15 @@ func markThreads(lines *chart.Lines, jobs []*study.Job) (filled func(*study.Job)
 
 func threadsOf(j *study.Job) int { return j.Threads }
 
-// acrossThreads returns the points of a series of times, where line gives a point for each value of
-// the axis. One line joins them all, since finer meshes get more threads. Only if a value was timed
-// with different counts does each count get its own line, as no median may mix them.
-func acrossThreads(
-	jobs []*study.Job, along study.Axis, filled func(*study.Job) bool, line func([]*study.Job) []chart.Point,
-) (points []chart.Point) {
+// fillMarkers fills each point of a line of times if any of its repeats has more than the fewest threads.
+// One line joins all counts, since the scheduler chose them. The points are those of the groups of repeats.
+func fillMarkers(points []chart.Point, repeats [][]*study.Job, filled func(*study.Job) bool) {
 	if filled == nil {
-		return line(jobs)
+		return
 	}
-	parts := study.Group(jobs, []study.Axis{along})
-	apart := slices.ContainsFunc(parts, func(repeats []*study.Job) bool { return len(study.Partition(repeats, threadsOf)) > 1 })
-	if apart {
-		parts = study.Partition(jobs, threadsOf)
-		slices.SortFunc(parts, func(a, b []*study.Job) int { return a[0].Threads - b[0].Threads })
+	for i := range points {
+		points[i].Filled = slices.ContainsFunc(repeats[i], filled)
 	}
-	for _, part := range parts {
-		for i, p := range line(part) {
-			p.Filled = filled(part[0])
-			p.Detached = apart && i == 0
-			points = append(points, p)
-		}
-	}
-	return points
 }
 
 // forCurves returns the study without the axes that would only break its curves: a count of threads

@@ -2,6 +2,7 @@ package plot
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/masweep/masweep/internal/results/study/studytest"
@@ -25,5 +26,37 @@ func TestChosenThreadsSplitNoSeries(t *testing.T) {
 	}
 	if curves := linesOf(t, s, "error")[0].Curves; len(curves[0].Points) != 4 {
 		t.Errorf("the errors form the curves %v", curves)
+	}
+}
+
+func TestRepeatsAreSplitOnlyByTheThreadsThatWereSet(t *testing.T) {
+	for params, want := range map[string]struct {
+		rows    int
+		curves  string
+		flagged bool
+	}{
+		"n: [10, 20]":                  {2, "o-*", true},
+		"n: [10, 20], threads: [1, 2]": {4, "o-oo-o", false},
+	} {
+		s := studytest.Invent(t, "params: {"+params+"}\nrepeats: 3", 100, func(j sweep.Job, a *store.Attempt) {
+			if settings := j.Config.Settings(); !want.flagged {
+				a.Result.Threads = settings.Threads
+			} else if settings.N == 20 {
+				a.Result.Threads = j.Repeat
+			}
+		})
+		rows, _ := s.Meshes(100)
+		threads := rows.Rows[len(rows.Rows)-1][slices.Index(rows.Columns, "threads")].String()
+		if len(rows.Rows) != want.rows || (threads == "1-3") != want.flagged {
+			t.Errorf("%s: %d rows, the last with %s threads", params, len(rows.Rows), threads)
+		}
+		lines, notes := mustPlot(t, s, Request{X: "n", Y: "seconds"})
+		curves := ""
+		for _, c := range lines.Curves {
+			curves += pattern(c)
+		}
+		if curves != want.curves || strings.Contains(notes, "exclusive: true") != want.flagged {
+			t.Errorf("%s: got %s, and the notes %q", params, curves, notes)
+		}
 	}
 }

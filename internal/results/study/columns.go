@@ -90,6 +90,9 @@ func (t *layout) builtIn(name string) table.Column {
 	case "warning":
 		c.Role = table.Flag
 		c.Cell = func(k int) table.Cell { return t.rows[k].warning() }
+	case "threads":
+		c.Cell = func(k int) table.Cell { return t.rows[k].threads(t.data) }
+		c.Verb = t.notation(c, cmp.Or(t.digits, t.errorDigits))
 	case "seconds":
 		c.Cell = func(k int) table.Cell { return t.rows[k].seconds() }
 		c.Verb = t.notation(c, cmp.Or(t.digits, timeDigits))

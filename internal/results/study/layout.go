@@ -137,7 +137,8 @@ func (t *layout) addTimes() {
 				distinct[cell] = true
 			}
 		}
-		if len(distinct) > 1 {
+		mixed := name == "threads" && slices.ContainsFunc(t.rows, row.mixesThreads)
+		if len(distinct) > 1 || mixed {
 			t.add(name)
 		}
 	}

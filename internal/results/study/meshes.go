@@ -98,25 +98,10 @@ func (s *Study) Table(ctx context.Context, format table.Format, digits int) (tab
 }
 
 // rows returns at most limit rows, in whole series if one fits, and counts the others. Repeats share
-// a row unless they ended differently or, where times are shown, ran on another kind of processor
-// or number of threads.
+// a row unless they ended differently or, where times are shown, ran on another kind of processor.
+// The threads that the scheduler chose part no repeats; those that the user set are an axis.
 func (s *Study) rows(limit int, timed bool) (rows []row, omitted int) {
-	type likeness struct {
-		outcome, cpu, extras string
-		threads              int
-	}
-	key := func(j *Job) likeness {
-		l := likeness{outcome: j.Outcome()}
-		if timed {
-			l.cpu, l.threads = j.CPU, j.Threads
-		}
-		for i, c := range j.extras {
-			if s.extras[i] != "in_file" {
-				l.extras += c.Exact() + "\x00"
-			}
-		}
-		return l
-	}
+	key := s.likeness(timed)
 	for _, series := range Group(s.Jobs, Without(s.Axes, "n")) {
 		var own []row
 		for _, repeats := range Group(series, s.Axes) {
@@ -134,4 +119,22 @@ func (s *Study) rows(limit int, timed bool) (rows []row, omitted int) {
 		}
 	}
 	return rows, omitted
+}
+
+// A likeness is what repeats must have in common to share a row.
+type likeness struct{ outcome, cpu, extras string }
+
+func (s *Study) likeness(timed bool) func(*Job) likeness {
+	return func(j *Job) likeness {
+		l := likeness{outcome: j.Outcome()}
+		if timed {
+			l.cpu = j.CPU
+		}
+		for i, c := range j.extras {
+			if s.extras[i] != "in_file" {
+				l.extras += c.Exact() + "\x00"
+			}
+		}
+		return l
+	}
 }

@@ -29,6 +29,7 @@ type meshStudy struct {
 	Partial bool
 	Meshes  template.HTML
 	Omitted int
+	Timings string // why its times are doubtful
 }
 
 type failure struct {
@@ -133,6 +134,7 @@ func (s *Server) study(ctx context.Context, summary store.Summary) (*meshStudy, 
 		}
 		meshes, omitted := loaded.Meshes(meshRows)
 		made = meshStudy{Done: shown(summary).Done, Partial: loaded.Partial(), Meshes: meshes.HTML(), Omitted: omitted}
+		made.Timings = loaded.MixedThreadsNote()
 		figures, err := plot.Figures(ctx, loaded)
 		if err == nil {
 			made.Plots, err = draw(ctx, figures, summary.Name, url.Values{"sweep": {summary.Name}})
