@@ -9,7 +9,6 @@ import (
 	"github.com/masweep/masweep/solver"
 )
 
-
 func TestSolutionInThreeDimensionsKeepsEveryBit(t *testing.T) {
 	const n = 60 // large enough for several parts
 	f := newFixture(t)
