@@ -62,7 +62,8 @@ func TestCurvedDomainsWithLongCells(t *testing.T) {
 		{Domain: Domain{-1, 1, -1, 1}, Z0: -0.01, Z1: 0.01, Exact: bowl3, Inside: "x^2+y^2+(100*z)^2 < 1"},
 	} {
 		for _, m := range []Method{Local, Auto} {
-			if r := mustSolve(t, compiled(t, f), Settings{N: 32, Method: m}); r.Status != Converged || r.Iterations > 50 || r.InnerIterations > 4*r.Iterations || r.ErrorMax > 1e-4 {
+			r := mustSolve(t, compiled(t, f), Settings{N: 32, Method: m})
+			if r.Status != Converged || r.Iterations > 50 || r.InnerIterations > 4*r.Iterations || r.ErrorMax > 1e-4 {
 				t.Errorf("%s, %s: %s after %d iterations with an error of %g", f.Inside, m, r.Status, r.Iterations, r.ErrorMax)
 			}
 		}

@@ -7,8 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/masweep/masweep/solver/internal/equation/problem"
-	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/equation"
 )
 
 // A remark is one part of a result's message.
@@ -21,67 +20,84 @@ func remarkf(reason Reason, format string, args ...any) remark {
 	return remark{reason, fmt.Sprintf(format, args...)}
 }
 
+// worded returns a scheme's remarks with their remedies.
+func worded(found ...equation.Remark) (remarks []remark) {
+	for _, m := range found {
+		reason := Reason(m.Reason)
+		if m.WithRemedy {
+			m.Text += ": " + reason.Remedy()
+		}
+		remarks = append(remarks, remark{reason, m.Text})
+	}
+	return remarks
+}
+
 // trendSteps is the fewest iterations from which the rate of convergence is extrapolated.
 const trendSteps = 50
 
-// explain sets the message and reasons of a result that has its status and figures. flaw says why
-// the status is [WrongBranch] or [LinearFailure]. The remarks concern the problem, and the doubts a converged result.
-func (v *solve) explain(r *Result, flaw string, remarks, doubts []remark) {
+// explain sets the message and reasons of a result that has its status and figures. failure is the cause of a [LinearFailure].
+func (v *solve) explain(r *Result, found equation.Findings, failure error) {
 	s := v.settings
+	remarks := worded(found.Faults...)
+	sound := len(remarks) == 0 || s.truncated()
 	if s.truncated() {
-		remarks = append(remarks, remarkf(ReasonTruncatedSeries, "green_m = %d is below n = %d, so the higher modes of the guess are never corrected", s.GreenM, s.N))
+		remarks = append(remarks, remarkf(ReasonTruncatedSeries,
+			"green_m = %d is below n = %d, so the higher modes of the guess are never corrected", s.GreenM, s.N))
 	}
 	if r.Status == Converged {
-		remarks = slices.Concat(remarks, doubts, checkAccuracy(r, s, v.problem.Scale()))
+		remarks = slices.Concat(remarks, worded(found.Doubts...), checkAccuracy(r, s, v.problem.Scale()))
 	} else {
-		remarks = append(remarks, v.explainStatus(r, flaw, len(remarks) == 0 || s.truncated()))
+		m, advice := v.explainStatus(r, found.Flaw, failure)
+		if sound && advice != "" { // no method helps a faulty problem
+			m.text += ": " + advice
+		}
+		remarks = append(remarks, m)
 	}
 	var texts []string
 	for _, m := range remarks {
-		r.Reasons, texts = append(r.Reasons, m.reason), append(texts, m.text)
+		r.Reasons = append(r.Reasons, m.reason)
+		texts = append(texts, m.text)
 	}
 	r.Message = strings.Join(texts, "; ")
 }
 
-// explainStatus says why the iteration did not converge. It advises on the method only if the
-// problem is sound, as no method helps otherwise.
-func (v *solve) explainStatus(r *Result, flaw string, sound bool) remark {
+// explainStatus says why the iteration did not converge, and which settings to try.
+func (v *solve) explainStatus(r *Result, flaw equation.Remark, failure error) (m remark, advice string) {
 	s := v.settings
-	var m remark
-	advice := remedy(s)
 	switch r.Status {
 	case WrongBranch:
-		if s.Scheme == Transport {
-			return remarkf(ReasonFolded, "%s: %s", flaw, ReasonFolded.Remedy())
+		if flaw.WithRemedy {
+			return worded(flaw)[0], ""
 		}
-		m = remarkf(ReasonWrongBranch, "%s, so this is not the %s solution", flaw, s.Branch)
+		return worded(flaw)[0], remedy(s)
 	case Stagnated:
-		return remarkf(ReasonRoundingFloor, "updates stay near %.2g, the rounding floor: raise tol above that", r.UpdateNorm)
+		return remarkf(ReasonRoundingFloor, "updates stay near %.2g, the rounding floor: raise tol above that", r.UpdateNorm), ""
 	case MaxIterations:
-		m = remarkf(ReasonIterationLimit, "the update is still %.2g after %d iterations", r.UpdateNorm, r.Iterations)
-		if r.Iterations < trendSteps || progressing(r.History, s.Tol) {
-			advice = "raise max_iterations"
-		} else {
-			m.reason, m.text = ReasonSlowProgress, m.text+", with little progress"
-			if other := s.Method.Remedy(); other != "" && !s.uses(ParamGreenM) {
-				advice = "try method " + string(other)
-			} else if s.Method == Auto && r.FMin <= 0 && v.problem.Box.Dim == 2 && s.Scheme != Transport {
-				advice = "where f = 0 multigrid can fail, so try method newton-sqrt with linear direct"
-			}
-		}
+		return v.explainLimit(r)
 	case Diverged:
 		cause := "the iterate blew up"
 		if r.History[r.Iterations-1].Lambda == 0 {
 			cause = "the largest eigenvalue was zero at every node"
 		}
-		m = remarkf(ReasonDiverged, "%s at iteration %d", cause, r.Iterations)
-	default:
-		m, advice = remark{ReasonLinearFailure, flaw}, linearRemedy(s)
+		return remarkf(ReasonDiverged, "%s at iteration %d", cause, r.Iterations), remedy(s)
 	}
-	if sound {
-		m.text += ": " + advice
+	return remark{ReasonLinearFailure, failure.Error()}, linearRemedy(s)
+}
+
+func (v *solve) explainLimit(r *Result) (m remark, advice string) {
+	s := v.settings
+	text := fmt.Sprintf("the update is still %.2g after %d iterations", r.UpdateNorm, r.Iterations)
+	if r.Iterations < trendSteps || progressing(r.History, s.Tol) {
+		return remark{ReasonIterationLimit, text}, "raise max_iterations"
 	}
-	return m
+	m = remark{ReasonSlowProgress, text + ", with little progress"}
+	switch other := s.Method.Remedy(); {
+	case other != "" && !s.uses(ParamGreenM):
+		return m, "try method " + string(other)
+	case s.Method == Auto && r.FMin <= 0 && v.problem.Box.Dim == 2 && !s.Scheme.Ignores(ParamLinear):
+		return m, "where f = 0 multigrid can fail, so try method newton-sqrt with linear direct"
+	}
+	return m, remedy(s)
 }
 
 // progressing reports whether ten times as many updates will surely reach tol: half as many would
@@ -91,62 +107,13 @@ func progressing(history []Step, tol float64) bool {
 		steps := history[quarter*len(history)/4 : (quarter+1)*len(history)/4]
 		return slices.MinFunc(steps, func(a, b Step) int { return cmp.Compare(a.UpdateNorm, b.UpdateNorm) }).UpdateNorm
 	}
+	const (
+		steadyRate = 0.85 // of the earlier one
+		quarters   = 16   // of the history: with the four of it, half of ten times as many steps
+	)
 	earlier, latest := math.Log(least(1)/least(2)), math.Log(least(2)/least(3))
 	left := math.Log(least(3) / tol)
-	return latest > 0 && (left <= latest || latest >= 0.85*earlier && left <= 16*latest)
-}
-
-// checkAccuracy looks for what spoils the figures of a converged result: an error of the iteration,
-// or of rounding, above a tenth of the error of the mesh.
-func checkAccuracy(r *Result, s Settings, size problem.Scale) (remarks []remark) {
-	cells := float64(s.N + 1)
-	meshError := r.ErrorL2
-	if math.IsNaN(meshError) {
-		meshError = size.Norm(size.Depth) / (10 * cells * cells) // typical of a smooth solution
-	}
-	rounding := kernel.Epsilon * size.Norm(size.Magnitude)
-	remaining := r.UpdateNorm
-	if remaining > 2*problem.TolRoundings*rounding || s.Eta > 100 { // a large η makes updates small anywhere
-		remaining *= remainingUpdates(r.History, s)
-	}
-	if size.FromF > 0 && kernel.Epsilon*size.Magnitude*cells*cells > size.Depth/100 {
-		remarks = append(remarks, remarkf(ReasonLostDigits, "u is about %.2g but departs from a plane by only %.2g, so rounding spoils its second differences at this n: %s",
-			size.Magnitude, size.Depth, ReasonLostDigits.Remedy()))
-	}
-	loosest := size.LoosestTol()
-	switch short := remaining > max(meshError/10, 2*problem.TolRoundings*rounding); {
-	case short && s.Tol <= loosest && remaining > 1e3*loosest:
-		remarks = append(remarks, remarkf(ReasonSmallSteps, "the updates were so small that they met tol about %.1g from the discrete solution: %s",
-			remaining, ReasonSmallSteps.Remedy()))
-	case short && s.Tol > loosest:
-		m := remarkf(ReasonLooseTol, "tol = %g stopped the iteration about %.1g from the discrete solution, which spoils the figures: try tol = %g, the default for this problem",
-			s.Tol, remaining, size.Tol())
-		if s.Method != Auto && r.Iterations >= trendSteps && !progressing(r.History, size.Tol()) {
-			m.text += ", with method auto"
-		}
-		remarks = append(remarks, m)
-	case r.ErrorL2 <= 10*(remaining+2*rounding):
-		remarks = append(remarks, remarkf(ReasonErrorAtFloor, "the error is no larger than rounding and tol explain, so it gives no order"))
-	}
-	return remarks
-}
-
-// remainingUpdates estimates the sum of the updates that would have followed, in units of the last.
-func remainingUpdates(history []Step, s Settings) float64 {
-	last := len(history) - 1
-	back := min(1+last/4, last, 50)
-	damping := 1.0
-	if s.uses(ParamEta) {
-		damping = max(s.Eta, 1)
-	}
-	switch {
-	case back == 0 && damping > 1:
-		return 10 * damping
-	case back == 0 || s.Method.declaration().matrix == jacobian:
-		return 1
-	}
-	rate := min(math.Pow(history[last].UpdateNorm/history[last-back].UpdateNorm, 1/float64(back)), 1)
-	return min(max(rate/(1-rate), 1), 1000*damping)
+	return latest > 0 && (left <= latest || latest >= steadyRate*earlier && left <= quarters*latest)
 }
 
 // remedy suggests what to change when an iteration goes astray.
@@ -169,10 +136,8 @@ func remedy(s Settings) string {
 		}
 		changes = append(changes, "a larger eta")
 	}
-	if changes == nil && s.Scheme == Transport {
-		return "try a finer mesh, or smoother densities"
-	} else if changes == nil {
-		return "the problem may have no solution"
+	if changes == nil {
+		return s.Scheme.declaration().lastResort
 	}
 	return "try " + strings.Join(changes, ", or ")
 }

@@ -75,7 +75,8 @@ func TestAdviceOnIterationsWorks(t *testing.T) {
 			if r.Status == Converged {
 				continue
 			}
-			if seen[r.Reasons[0]]++; r.Reasons[0] == ReasonIterationLimit {
+			seen[r.Reasons[0]]++
+			if r.Reasons[0] == ReasonIterationLimit {
 				s.MaxIterations *= 10
 			} else {
 				s = Settings{N: s.N, Method: Auto}

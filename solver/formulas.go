@@ -38,6 +38,16 @@ func (f Formulas) transport() bool {
 	return f.Source != "" || f.Target != "" || f.SourceImage != nil || f.TargetImage != nil
 }
 
+// pixels counts those of all the images.
+func (f Formulas) pixels() (count int) {
+	for _, image := range [...]*Image{f.FImage, f.SourceImage, f.TargetImage} {
+		if image != nil {
+			count += len(image.Values)
+		}
+	}
+	return count
+}
+
 // checkParts says which parts are missing, or do not go together.
 func (f Formulas) checkParts() error {
 	hasF := f.F != "" || f.FImage != nil
@@ -90,14 +100,18 @@ func (f Formulas) CompileWith(constants ...string) (*Family, error) {
 	if err := errors.Join(f.checkParts(), f.validate(), validateHeight(f.Z0, f.Z1)); err != nil {
 		return nil, err
 	}
-	if f.Domain = f.orUnit(); f.transport() {
+	f.Domain = f.orUnit()
+	if f.transport() {
 		f.TargetDomain = cmp.Or(f.TargetDomain, f.Domain)
 	}
 	for _, text := range []*string{&f.Exact, &f.F, &f.Boundary, &f.Inside, &f.Source, &f.Target} {
 		*text = formula.Normal(*text)
 	}
 	family := &Family{formulas: f, equation: equation, parts: new(expressions)}
-	for part, text := range [...]string{problem.ExactValue: f.Exact, problem.BoundaryValue: cmp.Or(f.Boundary, f.Exact), problem.Inside: f.Inside, problem.TargetValue: f.Target} {
+	texts := [...]string{
+		problem.ExactValue: f.Exact, problem.BoundaryValue: cmp.Or(f.Boundary, f.Exact), problem.Inside: f.Inside, problem.TargetValue: f.Target,
+	}
+	for part, text := range texts {
 		family.parts[part] = sync.OnceValue(func() *formula.Expression {
 			expression, _ := formula.ParseExpression("", text) // it was checked above
 			return expression
@@ -155,7 +169,8 @@ func (p formulaProblem) bind(at mesh.Nodes, threads int) problem.Sampler {
 }
 
 func (p formulaProblem) points(part problem.Part, _ int, h float64) mesh.PointFunc {
-	v := p.parts[part]().Evaluator(256)
+	const pointsAtOnce = 256
+	v := p.parts[part]().Evaluator(pointsAtOnce)
 	axes := [3]int{-1, -1, -1} // the inputs that are coordinates
 	for i, in := range v.Expression.Inputs {
 		if k := slices.IndexFunc(p.equation.Constants, func(c Constant) bool { return c.Name == in.Name }); k >= 0 {

@@ -149,14 +149,15 @@ func (s *funcsSampler) FGradient(dst, _ []float64, gradient mesh.Rows, at grid.P
 // FSlopes uses central differences, whose error of about 1e-10 hardly slows Newton's method.
 // The step follows the size of the gradient, or what f makes it over one cell, in any units.
 func (s *funcsSampler) FSlopes(dst mesh.Rows, f0 []float64, gradient mesh.Rows, at grid.Piece) {
+	const step = 6e-6 // the cube root of the rounding error
 	p, dim := s.Point(at), s.Dim()
 	for i, x := range s.Along(0, at, len(f0)) {
 		g := gradient.At(i)
-		d := 6e-6 * (math.Abs(g[0]) + math.Abs(g[1]) + math.Abs(g[2]))
-		if least := 6e-6 * s.Width * math.Pow(math.Abs(f0[i]), 1/float64(dim)); kernel.Finite(least) {
+		d := step * (math.Abs(g[0]) + math.Abs(g[1]) + math.Abs(g[2]))
+		if least := step * s.Width * math.Pow(math.Abs(f0[i]), 1/float64(dim)); kernel.Finite(least) {
 			d += least
 		}
-		d = cmp.Or(d, 6e-6)
+		d = cmp.Or(d, step)
 		for axis := range dim {
 			up, down := g, g
 			up[axis], down[axis] = g[axis]+d, g[axis]-d

@@ -52,7 +52,8 @@ func Oscillating(sigma, muX, muY, l, eps float64) Problem {
 // and a central μ: the Gaussian's least eigenvalue, over l²π².
 func OscillatingEps(l float64, dim int) float64 {
 	// These are e^(-1/4) / 2π² and e^(-3/8) / 4π², as constants with the same bits on every machine.
-	const inPlane, inSpace = 0.778800783071404868245170266978320647 / (2 * math.Pi * math.Pi), 0.687289278790972198545 / (4 * math.Pi * math.Pi)
+	const inPlane = 0.778800783071404868245170266978320647 / (2 * math.Pi * math.Pi)
+	const inSpace = 0.687289278790972198545 / (4 * math.Pi * math.Pi)
 	if dim == 3 {
 		return inSpace / (l * l)
 	}
@@ -72,50 +73,63 @@ func Flat() Problem { return flat }
 
 // builtIn returns the traits of a built-in problem.
 func builtIn(dim int) problem.Traits {
-	return problem.Traits{Box: Domain{}.box(0, float64(max(dim-2, 0))), Exact: true, BuiltIn: true}
+	height := 0.0
+	if dim == 3 {
+		height = 1
+	}
+	return problem.Traits{Box: Domain{}.box(0, height), Exact: true, BuiltIn: true}
 }
 
 // plainProblem is a built-in problem that is given by functions, in two and in three dimensions.
-type plainProblem struct{ in [2]Funcs3 }
+type plainProblem struct{ square, cube Funcs3 }
+
+func (p *plainProblem) in(dim int) Funcs3 {
+	if dim == 3 {
+		return p.cube
+	}
+	return p.square
+}
 
 func (*plainProblem) traits(dim int) problem.Traits { return builtIn(dim) }
 func (*plainProblem) validate() error               { return nil }
 
 func (p *plainProblem) bind(at mesh.Nodes, threads int) problem.Sampler {
-	return p.in[at.Dim()-2].bind(at, threads)
+	return p.in(at.Dim()).bind(at, threads)
 }
 
 func (p *plainProblem) points(_ problem.Part, dim int, _ float64) mesh.PointFunc {
-	return pointwise(p.in[max(dim-2, 0)].Exact)
+	return pointwise(p.in(dim).Exact)
 }
 
-var sphere = &plainProblem{[2]Funcs3{{
+var sphere = &plainProblem{square: Funcs3{
 	Exact: func(x, y, _ float64) float64 { return -math.Sqrt(2 - x*x - y*y) },
 	F: func(x, y, _ float64) float64 {
 		d := 2 - x*x - y*y
 		return 2 / (d * d)
 	},
-}, {
+}, cube: Funcs3{
 	Exact: func(x, y, z float64) float64 { return -math.Sqrt(3 - x*x - y*y - z*z) },
 	F: func(x, y, z float64) float64 {
 		d := 3 - x*x - y*y - z*z
 		return 3 / (d * d * math.Sqrt(d))
 	},
-}}}
+}}
 
-var flat = &plainProblem{[2]Funcs3{{
+const flatRadius = 0.2
+
+var flat = &plainProblem{square: Funcs3{
 	Exact: func(x, y, _ float64) float64 { return flatValue(fromCentre(x, y, 0.5)) },
-	F:     func(x, y, _ float64) float64 { return max(1-0.2/fromCentre(x, y, 0.5), 0) },
-}, {
+	F:     func(x, y, _ float64) float64 { return max(1-flatRadius/fromCentre(x, y, 0.5), 0) },
+}, cube: Funcs3{
 	Exact: func(x, y, z float64) float64 { return flatValue(fromCentre(x, y, z)) },
 	F: func(x, y, z float64) float64 {
-		across := max(1-0.2/fromCentre(x, y, z), 0)
+		across := max(1-flatRadius/fromCentre(x, y, z), 0)
 		return across * across
 	},
-}}}
+}}
 
 func flatValue(r float64) float64 {
-	d := max(r-0.2, 0)
+	d := max(r-flatRadius, 0)
 	return d * d / 2
 }
 
@@ -171,7 +185,8 @@ func (s expSampler) F(dst []float64, at grid.Piece) {
 	y, cubed := s.across(at), s.Dim() == 3
 	for i, x := range s.factors[at.J:][:len(dst)] {
 		u := x.exp * y.exp
-		if dst[i] = (1 + x.square + y.square) * u * u; cubed {
+		dst[i] = (1 + x.square + y.square) * u * u
+		if cubed {
 			dst[i] *= u
 		}
 	}

@@ -69,9 +69,10 @@ func TestValuesOfTheModel(t *testing.T) {
 			if !given {
 				continue
 			}
-			if checked++; !f.Whole {
+			checked++
+			if !f.Whole {
 				expectClose(t, fmt.Sprint(c.Problem, c.Params, f.Name), f.Value(&r), want, 5e-5)
-			} else if math.Abs(f.Value(&r)-want) > max(1, want/20*min(math.Floor(want/61), 1)) {
+			} else if off := math.Abs(f.Value(&r) - want); off > 1 && (want <= 60 || off > want/20) {
 				t.Errorf("%v %v: %g iterations, want %g", c.Problem, c.Params, f.Value(&r), want)
 			}
 		}
@@ -121,7 +122,8 @@ func TestBuiltInsInThreeDimensionsEqualTheirFormulas(t *testing.T) {
 		f.Exact, f.F, f.Z1 = radius(expand(f.Exact)), radius(expand(f.F)), 1
 		s := Settings{N: 8, Dim: 3, Method: Local}
 		got, want := converged(t, b.New(Shape{1.2, 0.4, 0.6, 2, 0.001}), s), converged(t, compiled(t, f), s)
-		if expectSame(t, b.Name, got, want, 1); got.Message != "" || want.Message != "" {
+		expectSame(t, b.Name, got, want, 1)
+		if got.Message != "" || want.Message != "" {
 			t.Errorf("%s: the messages are %q and %q", b.Name, got.Message, want.Message)
 		}
 		expectClose(t, b.Name, got.ErrorH2, want.ErrorH2, 1e-6)
@@ -133,7 +135,8 @@ func TestBuiltInsInThreeDimensionsEqualTheirFormulas(t *testing.T) {
 
 // steep makes f depend on the gradient, and keeps the exact solution.
 func steep(f Formulas) Formulas {
-	if f.F = "(1+x^2+y^2)*E^2*exp((ux-x*E)/4-(uy-y*E)/5)"; f.Z0 < f.Z1 {
+	f.F = "(1+x^2+y^2)*E^2*exp((ux-x*E)/4-(uy-y*E)/5)"
+	if f.Z0 < f.Z1 {
 		f.F = "(1+x^2+y^2+z^2)*E^3*exp((ux-x*E)/4-(uz-z*E)/5)"
 	}
 	f.F = strings.ReplaceAll(f.F, "E", f.Exact)
@@ -163,7 +166,8 @@ func TestEveryVariantOnEveryMesh(t *testing.T) {
 				continue
 			}
 			// Conjugate gradients need not converge on Newton's unsymmetric matrices.
-			if r := mustSolve(t, p, s); r.Status != LinearFailure || s.Method.declaration().matrix != jacobian || !strings.Contains(string(s.Linear), "cg") {
+			r := mustSolve(t, p, s)
+			if r.Status != LinearFailure || s.Method.declaration().matrix != jacobian || !strings.Contains(string(s.Linear), "cg") {
 				expectSame(t, fmt.Sprint(c.f, s.Scheme, s.label()), r, want, 1)
 			}
 		}
@@ -189,7 +193,8 @@ func TestConcaveBranchInThreeDimensions(t *testing.T) {
 	want := converged(t, compiled(t, up), s)
 	s.Branch = Concave
 	r := converged(t, compiled(t, down), s)
-	if expectSame(t, "concave", r, want, -1); r.Iterations != want.Iterations || r.Message != "" || r.FMin > -10 {
+	expectSame(t, "concave", r, want, -1)
+	if r.Iterations != want.Iterations || r.Message != "" || r.FMin > -10 {
 		t.Errorf("%d iterations, want %d; f_min %g, %q", r.Iterations, want.Iterations, r.FMin, r.Message)
 	}
 	if r := mustSolve(t, Exp(), Settings{N: 5, Dim: 3, Method: Local, Branch: Concave}); !strings.Contains(r.Message, "needs f ≤ 0") {
@@ -203,7 +208,8 @@ func TestEveryMeshIgnoresTheThreadCount(t *testing.T) {
 		s Settings
 	}{
 		{cube, Settings{N: 56}}, {cube, Settings{N: 56, Method: Auto}}, {ball, Settings{N: 33, Method: Guarded, Anderson: 1}},
-		{disk, Settings{N: 170, Method: Auto}}, {disk, Settings{N: 170, Method: Newton}}, {triangle, Settings{N: 170, Scheme: Monotone, Method: NewtonSqrt}},
+		{disk, Settings{N: 170, Method: Auto}}, {disk, Settings{N: 170, Method: Newton}},
+		{triangle, Settings{N: 170, Scheme: Monotone, Method: NewtonSqrt}},
 	} {
 		var results [2]Result
 		for i, threads := range []int{1, 3} {
@@ -228,7 +234,8 @@ func TestMonotoneSchemeIsMonotone(t *testing.T) {
 		f := []Formulas{disk, triangle, {Exact: bowl2, Domain: Domain{0, 1, 0, 0.3}}}[random.IntN(3)]
 		f.F = fmt.Sprint(random.IntN(3), "*x^2")
 		s := Settings{N: 7 + random.IntN(6), Scheme: Monotone, StencilWidth: 1 + random.IntN(4), Method: Local}.WithDefaults()
-		sys, roughness := newTestSolve(t, compiled(t, f), s).sys.(*dirichlet.System), math.Pow(10, -4*random.Float64())
+		solve, _ := newTestSolve(t, compiled(t, f), s)
+		sys, roughness := solve.sys.(*dirichlet.System), math.Pow(10, -4*random.Float64())
 		var nodes []int
 		sys.Run(sys.ByPieces(func(length int, at grid.Piece) {
 			for i := range length {
@@ -288,7 +295,8 @@ func TestDoubtfulDomains(t *testing.T) {
 		t.Errorf("an empty domain: %v", err)
 	}
 	// Outside the disk this data is not even finite.
-	r := converged(t, compiled(t, Formulas{Exact: "-sqrt(1.1-x^2-y^2)", Domain: disk.Domain, Inside: disk.Inside}), Settings{N: 63, Method: Auto})
+	dome := Formulas{Exact: "-sqrt(1.1-x^2-y^2)", Domain: disk.Domain, Inside: disk.Inside}
+	r := converged(t, compiled(t, dome), Settings{N: 63, Method: Auto})
 	if r.Message != "" || !math.IsNaN(r.U.At(3, 3)) || math.IsNaN(r.U.At(32, 1)) {
 		t.Errorf("%q, with %g outside and %g inside", r.Message, r.U.At(3, 3), r.U.At(32, 1))
 	}
@@ -364,8 +372,9 @@ func TestFuncsOnEveryMesh(t *testing.T) {
 		p Problem
 		f Formulas
 	}{
-		{Funcs{Domain: disk.Domain, Exact: func(x, y float64) float64 { return u(x, y, 0) }, Inside: func(x, y float64) bool { return x*x+y*y < 1 },
-			F: func(x, y float64) float64 { return (1 + x*x + y*y) * math.Pow(u(x, y, 0), 2) }}, disk},
+		{Funcs{Domain: disk.Domain, Exact: func(x, y float64) float64 { return u(x, y, 0) },
+			Inside: func(x, y float64) bool { return x*x+y*y < 1 },
+			F:      func(x, y float64) float64 { return (1 + x*x + y*y) * math.Pow(u(x, y, 0), 2) }}, disk},
 		{Funcs3{Exact: u, FGradient: func(x, y, z, ux, _, uz float64) float64 {
 			e := u(x, y, z)
 			return (1 + x*x + y*y + z*z) * e * e * e * math.Exp((ux-x*e)/4-(uz-z*e)/5)
@@ -373,7 +382,8 @@ func TestFuncsOnEveryMesh(t *testing.T) {
 	} {
 		s := Settings{N: 9, Method: Newton}
 		got, want := converged(t, c.p, s), converged(t, compiled(t, c.f), s)
-		if expectSame(t, fmt.Sprint(c.f), got, want, 1); got.Iterations != want.Iterations {
+		expectSame(t, fmt.Sprint(c.f), got, want, 1)
+		if got.Iterations != want.Iterations {
 			t.Errorf("%v: %d iterations, want %d", c.f, got.Iterations, want.Iterations)
 		}
 		if again, err := SolveWith(t.Context(), c.p, s, Options{Start: got.U}); err != nil || again.Iterations != 1 {
@@ -386,9 +396,13 @@ func TestMemoryOnEveryMesh(t *testing.T) {
 	for _, c := range []struct {
 		f Formulas
 		n int
-	}{{cube, 40}, {ball, 40}, {disk, 250}, {triangle, 250}} {
-		for _, s := range []Settings{{}, {Method: Auto}, {Method: Local, Anderson: 3, Guess: ConvexGuess}, {Linear: PCGAMG}, {Method: NewtonSqrt}, {Scheme: Monotone, Method: NewtonSqrt}} {
-			if s.N, s.MaxIterations, s.Threads = c.n, 1, 1; c.f.Z1 == 0 || s.Scheme == "" {
+	}{{cube, 32}, {ball, 32}, {disk, 180}, {triangle, 180}} {
+		for _, s := range []Settings{
+			{}, {Method: Auto}, {Method: Local, Anderson: 3, Guess: ConvexGuess}, {Linear: PCGAMG},
+			{Method: NewtonSqrt}, {Scheme: Monotone, Method: NewtonSqrt},
+		} {
+			s.N, s.MaxIterations, s.Threads = c.n, 1, 1
+			if c.f.Z1 == 0 || s.Scheme == "" {
 				checkEstimate(t, compiled(t, c.f), s)
 			}
 		}

@@ -1,10 +1,13 @@
 package solver
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/dustin/go-humanize"
+
+	"github.com/masweep/masweep/solver/internal/auto"
 )
 
 // Memory returns the bytes that this process may use: the least of the machine's, its cgroup's,
@@ -21,23 +24,25 @@ func Memory() (int64, error) {
 }
 
 // checkMemory refuses a solve that would exhaust the machine. Small ones skip the system calls.
-func checkMemory(p Problem, s Settings) error {
-	if s.nodes(p.traits(s.Dim)) < 64*64 && s.MaxIterations < spareMemory/bytesPerStep {
+func (t task) checkMemory(ctx context.Context, plan *auto.Plan) error {
+	const fewNodes = 64 * 64
+	if t.size.Nodes() < fewNodes && t.settings.MaxIterations < auto.SpareMemory/bytesPerStep {
 		return nil
 	}
-	need := Estimate(p, s).Memory
-	if need < spareMemory {
+	need := t.cost(ctx, plan).Memory
+	if need < auto.SpareMemory {
 		return nil
 	}
 	if have, err := Memory(); err == nil && need > have {
-		return errorf(ReasonOutOfMemory, "the solve needs %s of memory, and this process may use %s", humanize.IBytes(uint64(need)), humanize.IBytes(uint64(have)))
+		return errorf(ReasonOutOfMemory, "the solve needs %s of memory, and this process may use %s",
+			humanize.IBytes(uint64(need)), humanize.IBytes(uint64(have)))
 	}
 	return nil
 }
 
 // checkGrowth refuses a change of method in mid-solve that would exhaust the machine.
 func checkGrowth(bytes int64) error {
-	if bytes < spareMemory {
+	if bytes < auto.SpareMemory {
 		return nil
 	}
 	have, err := Memory()

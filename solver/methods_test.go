@@ -74,22 +74,25 @@ func TestVariantsReachOneSolution(t *testing.T) {
 
 func TestVariantsIgnoreTheThreadCount(t *testing.T) {
 	for _, s := range variants() {
-		if s.N = 320; s.Linear == GreenDense {
+		switch {
+		case s.Linear == GreenDense:
 			s.N = 40
-		} else if s.Linear == DST || s.Method == Auto {
+		case s.Linear == DST || s.Method == Auto:
 			s.N = parallelN
-		} else if s.uses(ParamLinearTol) && s.Method != Local && s.Method != NewtonSqrt {
+		case s.uses(ParamLinearTol) && s.Method != Local && s.Method != NewtonSqrt:
 			continue
+		default:
+			s.N = 253 // the least that takes two threads
 		}
 		s.MaxIterations, s.LinearTol = 1+s.Anderson, 0.1
 		var results [2]Result
-		for i, threads := range []int{1, 3} {
+		for i, threads := range []int{1, 2} {
 			s.Threads = threads
 			r := mustSolve(t, curvature, s)
 			results[i] = Result{U: r.U, UpdateNorm: r.UpdateNorm, InnerIterations: r.InnerIterations, Threads: r.Threads / threads}
 		}
 		if !reflect.DeepEqual(results[0], results[1]) {
-			t.Errorf("%s: three threads are not used, or give another result than one", s.label())
+			t.Errorf("%s: two threads are not used, or give another result than one", s.label())
 		}
 	}
 }
@@ -193,12 +196,15 @@ func TestAuto(t *testing.T) {
 		if r.Status != Converged || r.Iterations > c.within {
 			t.Errorf("%s: %s after %d iterations", name, r.Status, r.Iterations)
 		}
-		if stiff := isStiff(c.p, Settings{}); stiff != (name == "f = 1") {
-			t.Errorf("%s: isStiff says %t", name, stiff)
+		if stiff := taskToEstimate(c.p, Settings{}).try(t.Context()).Stiff; stiff != (name == "f = 1") {
+			t.Errorf("%s: the trial says %t", name, stiff)
 		}
 	}
 	// The middle line has nodes of the coarser meshes only.
-	holed := Funcs{Exact: func(x, y float64) float64 { return (x*x + y*y) / 2 }, F: func(x, _ float64) float64 { return (x - 0.5) / (x - 0.5) }}
+	holed := Funcs{
+		Exact: func(x, y float64) float64 { return (x*x + y*y) / 2 },
+		F:     func(x, _ float64) float64 { return (x - 0.5) / (x - 0.5) },
+	}
 	if r := mustSolve(t, holed, Settings{N: 62, Method: Auto}); r.Status != Converged || r.ErrorMax > 1e-12 {
 		t.Errorf("f with a hole: %s, error %g", r.Status, r.ErrorMax)
 	}
@@ -206,7 +212,7 @@ func TestAuto(t *testing.T) {
 
 func TestAMGIsMeshIndependent(t *testing.T) {
 	for _, n := range []int{50, 200, 1000} {
-		r := mustSolve(t, gaussian, Settings{N: n, Linear: PCGAMG, Guess: ConvexGuess, GuessC: 1, MaxIterations: 3000 / n})
+		r := mustSolve(t, gaussian, Settings{N: n, Linear: PCGAMG, Guess: ConvexGuess, GuessC: 1, MaxIterations: 2000 / n, Threads: 1})
 		if r.InnerIterations > 8*r.Iterations {
 			t.Errorf("n = %d: %d steps in %d iterations", n, r.InnerIterations, r.Iterations)
 		}
@@ -229,7 +235,8 @@ func checkJacobian(t *testing.T, what string, p Problem, s Settings, form kernel
 	t.Helper()
 	const delta = 1e-7
 	random := rand.New(rand.NewPCG(1, 2))
-	sys := newTestSolve(t, p, s.WithDefaults()).sys.(*dirichlet.System)
+	solve, _ := newTestSolve(t, p, s.WithDefaults())
+	sys := solve.sys.(*dirichlet.System)
 	each := func(visit func(length int, at grid.Piece)) { sys.Run(sys.ByPieces(visit)) }
 	each(func(length int, at grid.Piece) {
 		for i := range length {

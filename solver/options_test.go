@@ -19,11 +19,13 @@ func TestStartFromAField(t *testing.T) {
 		for _, m := range Methods() {
 			s := Settings{N: 40, Method: m, Branch: branch, Guess: SaddleGuess, GuessC: 1e3}
 			r, err := SolveWith(t.Context(), p, s, Options{Start: want.U})
-			if expectSame(t, s.label(), r, want, 1); err != nil || r.History[0].UpdateNorm > 1e-10 || !slices.Equal(before, want.U.Data) {
+			expectSame(t, s.label(), r, want, 1)
+			if err != nil || r.History[0].UpdateNorm > 1e-10 || !slices.Equal(before, want.U.Data) {
 				t.Errorf("%s from its solution: a first update of %g, %v", m, r.History[0].UpdateNorm, err)
 			}
 			r, err = SolveWith(t.Context(), p, s, Options{Start: coarse.U})
-			if expectSame(t, s.label(), r, want, 1); err != nil || r.History[0].UpdateNorm > 1e-3 {
+			expectSame(t, s.label(), r, want, 1)
+			if err != nil || r.History[0].UpdateNorm > 1e-3 {
 				t.Errorf("%s from a coarser mesh: a first update of %g, %v", m, r.History[0].UpdateNorm, err)
 			}
 		}
@@ -45,7 +47,8 @@ func TestOnStepSeesTheHistoryAndCanStop(t *testing.T) {
 	defer cancel()
 	want := mustSolve(t, gaussian, Settings{N: 20})
 	_, err := SolveWith(ctx, gaussian, Settings{N: 20}, Options{OnStep: func(iteration int, step Step) {
-		if seen = append(seen, step); iteration == 5 {
+		seen = append(seen, step)
+		if iteration == 5 {
 			cancel()
 		}
 	}})

@@ -23,7 +23,8 @@ func TestOutputsAreExactForACubic(t *testing.T) {
 		scaled := output(t, "k*x*uy")
 		scaled.Constants = []float64{2}
 		outputs := []Output{
-			output(t, "u", 1.3, 0.7), output(t, "U_X", 2, 3), output(t, "uxx*y + uyx + uyy", 1.01, 2.9), output(t, "u"), output(t, "uxx + uxy*h/h"), scaled,
+			output(t, "u", 1.3, 0.7), output(t, "U_X", 2, 3), output(t, "uxx*y + uyx + uyy", 1.01, 2.9),
+			output(t, "u"), output(t, "uxx + uxy*h/h"), scaled,
 		}
 		for _, n := range []int{3, 4, 20, 1030} {
 			r, err := SolveWith(t.Context(), p, Settings{N: n, Method: Auto, Branch: branch}, Options{Outputs: outputs})
@@ -69,7 +70,8 @@ func TestBadOutputs(t *testing.T) {
 	for want, o := range map[string]Output{
 		"outside": output(t, "u", 0.5, 1.1), "2 coordinates": output(t, "u", 0.5), "constants": output(t, "uxxx"), "quantity": {},
 	} {
-		if _, err := SolveWith(t.Context(), gaussian, Settings{N: 3}, Options{Outputs: []Output{o}}); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := SolveWith(t.Context(), gaussian, Settings{N: 3}, Options{Outputs: []Output{o}})
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

@@ -67,7 +67,8 @@ var peakFamilies = []func(d draw) (Formulas, Settings){
 		return Formulas{Exact: d.convex("")}, Settings{N: d.size(600, 900), Method: Auto}
 	},
 	func(d draw) (Formulas, Settings) {
-		return Formulas{F: d.bell(), Boundary: fmt.Sprintf("%.3g*(x^2+y^2)", max(d.between(-0.5, 0.5), 0))}, Settings{N: d.size(250, 400), Method: Auto}
+		f := Formulas{F: d.bell(), Boundary: fmt.Sprintf("%.3g*(x^2+y^2)", max(d.between(-0.5, 0.5), 0))}
+		return f, Settings{N: d.size(250, 400), Method: Auto}
 	},
 	func(d draw) (Formulas, Settings) {
 		return Formulas{Exact: d.convex(""), Inside: roundDomain}, Settings{N: d.size(250, 400), Method: Auto}

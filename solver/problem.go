@@ -57,7 +57,8 @@ func validateHeight(z0, z1 float64) error {
 
 // box returns the domain, with a third side if z0 < z1.
 func (d Domain) box(z0, z1 float64) mesh.Box {
-	if d = d.orUnit(); z0 < z1 {
+	d = d.orUnit()
+	if z0 < z1 {
 		return mesh.Box{Dim: 3, Lo: mesh.Point{d.X0, d.Y0, z0}, Hi: mesh.Point{d.X1, d.Y1, z1}}
 	}
 	return mesh.Box{Dim: 2, Lo: mesh.Point{d.X0, d.Y0}, Hi: mesh.Point{d.X1, d.Y1}}

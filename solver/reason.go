@@ -1,6 +1,11 @@
 package solver
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/masweep/masweep/solver/internal/equation/dirichlet"
+	"github.com/masweep/masweep/solver/internal/equation/transport"
+)
 
 // Reason is a stable code for one remark in a message. Programs should test it, since the wording
 // of a message may change.
@@ -9,21 +14,21 @@ type Reason string
 // The reasons of a [Result] that concern the problem. They may come with any status, and outrank
 // the others, as they are the cause of whatever else went wrong.
 const (
-	ReasonOtherBranch          Reason = "other_branch"
-	ReasonExactNotElliptic     Reason = "exact_not_elliptic"
-	ReasonNegativeF            Reason = "negative_f"
-	ReasonInconsistentF        Reason = "inconsistent_f"
-	ReasonInconsistentBoundary Reason = "inconsistent_boundary"
-	ReasonBoundaryNotConvex    Reason = "boundary_not_convex"
-	ReasonDomainNotConvex      Reason = "domain_not_convex"
-	ReasonDomainCutOff         Reason = "domain_cut_off"
+	ReasonOtherBranch          Reason = dirichlet.OtherBranch
+	ReasonExactNotElliptic     Reason = dirichlet.ExactNotElliptic
+	ReasonNegativeF            Reason = dirichlet.NegativeF
+	ReasonInconsistentF        Reason = dirichlet.InconsistentF
+	ReasonInconsistentBoundary Reason = dirichlet.InconsistentBoundary
+	ReasonBoundaryNotConvex    Reason = dirichlet.BoundaryNotConvex
+	ReasonDomainNotConvex      Reason = dirichlet.DomainNotConvex
+	ReasonDomainCutOff         Reason = dirichlet.DomainCutOff
 	ReasonTruncatedSeries      Reason = "truncated_series"
 )
 
 // The reasons for a status other than [Converged].
 const (
-	ReasonWrongBranch    Reason = "wrong_branch"
-	ReasonFolded         Reason = "folded"
+	ReasonWrongBranch    Reason = dirichlet.WrongBranch
+	ReasonFolded         Reason = transport.Folded
 	ReasonRoundingFloor  Reason = "rounding_floor"
 	ReasonIterationLimit Reason = "iteration_limit" // ten times the iterations should be enough
 	ReasonSlowProgress   Reason = "slow_progress"   // they would not
@@ -36,9 +41,9 @@ const (
 	ReasonLooseTol      Reason = "loose_tol"
 	ReasonSmallSteps    Reason = "small_steps"
 	ReasonLostDigits    Reason = "lost_digits"
-	ReasonNarrowStencil Reason = "narrow_stencil"
-	ReasonMassError     Reason = "mass_error"
-	ReasonInvertedCells Reason = "inverted_cells"
+	ReasonNarrowStencil Reason = dirichlet.NarrowStencil
+	ReasonMassError     Reason = transport.MassError
+	ReasonInvertedCells Reason = transport.InvertedCells
 	ReasonErrorAtFloor  Reason = "error_at_floor"
 )
 
@@ -52,15 +57,30 @@ const (
 )
 
 var reasons = map[Reason]struct{ summary, remedy string }{
-	ReasonOtherBranch:          {"had an exact solution or boundary values of the other branch", "set branch to the other one"},
-	ReasonExactNotElliptic:     {"had an exact solution that is neither convex nor concave", "choose an exact solution that is convex on the whole domain"},
-	ReasonNegativeF:            {"had f < 0 somewhere, where the equation is not elliptic", "keep f ≥ 0 on the whole domain"},
-	ReasonInconsistentF:        {"had an f that is not det D² of the exact solution", "correct f, or leave it out to have it derived from exact"},
-	ReasonInconsistentBoundary: {"had boundary values that differ from the exact solution", "correct boundary, or leave it out to have it taken from exact"},
-	ReasonBoundaryNotConvex:    {"had boundary values that bend the wrong way along a side", "give boundary values that are convex along each side (concave, on that branch)"},
-	ReasonDomainNotConvex:      {"had a domain that is not convex, which the theory does not cover", "make inside describe a convex set"},
-	ReasonDomainCutOff:         {"had a domain that its box cuts off", "widen domain, or add the cut to inside if you mean it"},
-	ReasonTruncatedSeries:      {"had green_m below n, which leaves the higher modes uncorrected", "leave green_m at its default"},
+	ReasonOtherBranch: {"had an exact solution or boundary values of the other branch", "set branch to the other one"},
+	ReasonExactNotElliptic: {
+		"had an exact solution that is neither convex nor concave",
+		"choose an exact solution that is convex on the whole domain",
+	},
+	ReasonNegativeF: {"had f < 0 somewhere, where the equation is not elliptic", "keep f ≥ 0 on the whole domain"},
+	ReasonInconsistentF: {
+		"had an f that is not det D² of the exact solution",
+		"correct f, or leave it out to have it derived from exact",
+	},
+	ReasonInconsistentBoundary: {
+		"had boundary values that differ from the exact solution",
+		"correct boundary, or leave it out to have it taken from exact",
+	},
+	ReasonBoundaryNotConvex: {
+		"had boundary values that bend the wrong way along a side",
+		"give boundary values that are convex along each side (concave, on that branch)",
+	},
+	ReasonDomainNotConvex: {
+		"had a domain that is not convex, which the theory does not cover",
+		"make inside describe a convex set",
+	},
+	ReasonDomainCutOff:    {"had a domain that its box cuts off", "widen domain, or add the cut to inside if you mean it"},
+	ReasonTruncatedSeries: {"had green_m below n, which leaves the higher modes uncorrected", "leave green_m at its default"},
 
 	ReasonWrongBranch:    {"ended on the wrong branch", "try another method"},
 	ReasonFolded:         {"ended at a map that folds", "use method auto, on a finer mesh or with smoother densities"},
@@ -70,13 +90,19 @@ var reasons = map[Reason]struct{ summary, remedy string }{
 	ReasonDiverged:       {"diverged", "try another method"},
 	ReasonLinearFailure:  {"had a linear solve fail", "try another linear solver"},
 
-	ReasonLooseTol:      {"stopped well short of the discrete solution, as tol is too large", "lower tol, or leave it at its default"},
-	ReasonSmallSteps:    {"stopped well short of the discrete solution, as the steps were tiny", "try a smaller eta, or method auto"},
-	ReasonLostDigits:    {"lost too many digits to rounding, as u is large beside its curvature", "subtract a constant or a plane from the solution"},
+	ReasonLooseTol:   {"stopped well short of the discrete solution, as tol is too large", "lower tol, or leave it at its default"},
+	ReasonSmallSteps: {"stopped well short of the discrete solution, as the steps were tiny", "try a smaller eta, or method auto"},
+	ReasonLostDigits: {
+		"lost too many digits to rounding, as u is large beside its curvature",
+		"subtract a constant or a plane from the solution",
+	},
 	ReasonNarrowStencil: {"had a stencil too narrow for the solution, which limits the accuracy", "raise stencil_width"},
 	ReasonMassError:     {"had a large mass_error, as the mesh is too coarse for the densities", "refine the mesh"},
-	ReasonInvertedCells: {"had a map whose differences invert a few thin cells", "refine the mesh to shrink them, or smooth the densities"},
-	ReasonErrorAtFloor:  {"had errors no larger than rounding and tol explain, so they give no order", ""},
+	ReasonInvertedCells: {
+		"had a map whose differences invert a few thin cells",
+		"refine the mesh to shrink them, or smooth the densities",
+	},
+	ReasonErrorAtFloor: {"had errors no larger than rounding and tol explain, so they give no order", ""},
 
 	ReasonInvalid:     {"had an invalid problem or settings", ""},
 	ReasonBadData:     {"had data that is not finite at a node", ""},

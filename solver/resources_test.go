@@ -6,33 +6,38 @@ import (
 	"testing/fstest"
 
 	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/nonlinear"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
-// newTestSolve returns a solve at its initial guess.
-func newTestSolve(t *testing.T, p Problem, s Settings) *solve {
+// newTestSolve returns a solve at its initial guess, and its method.
+func newTestSolve(t *testing.T, p Problem, s Settings) (*solve, nonlinear.Method) {
 	t.Helper()
-	threads, arena := team.New(t.Context(), s.threads(p.traits(s.Dim))), new(grid.Arena)
+	task := newTask(p, s)
+	threads, arena := team.New(t.Context(), task.size.Threads), new(grid.Arena)
 	t.Cleanup(arena.Release)
 	t.Cleanup(threads.Close)
-	v, err := newSolve(p, s, Options{}, threads, arena)
+	v, err := newSolve(task, Options{}, threads, arena)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return v
+	method, err := v.start(task.plan(t.Context()))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return v, method
 }
 
 func TestIterationsDoNotAllocate(t *testing.T) {
 	for _, s := range []Settings{{}, {Method: Guarded, Anderson: 2}, {Method: Local, Guess: SaddleGuess}, {Linear: PCGAMG}} {
 		s.N, s.Threads = parallelN, 2
 		s = s.WithDefaults()
-		v := newTestSolve(t, curvature, s)
-		method := v.newMethod(s)
+		v, method := newTestSolve(t, curvature, s)
 		allocs := testing.AllocsPerRun(8, func() {
 			if _, err := method.Step(); err != nil {
 				t.Error(err)
 			}
-			v.solution.Size()
+			v.sys.Solution().Size()
 		})
 		if allocs != 0 {
 			t.Errorf("%s: %g allocations an iteration", s.label(), allocs)
@@ -45,15 +50,16 @@ func checkEstimate(t *testing.T, p Problem, s Settings) float64 {
 	t.Helper()
 	s = s.on(p)
 	mustSolve(t, gaussian, Settings{N: s.N, MaxIterations: 1}) // builds the shared tables
+	estimate := Estimate(p, s).Memory
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	v := newTestSolve(t, p, s)
-	if _, err := v.run(v.newMethod(s)); err != nil {
+	v, method := newTestSolve(t, p, s)
+	if _, err := v.run(method); err != nil {
 		t.Fatal(err)
 	}
 	runtime.ReadMemStats(&after)
-	used := float64(after.TotalAlloc-before.TotalAlloc) + float64(v.solution.Arena.Mapped())
-	if ratio := float64(Estimate(p, s).Memory) / used; ratio < 1/1.5 || ratio > 1.5 {
+	used := float64(after.TotalAlloc-before.TotalAlloc) + float64(v.sys.Solution().Arena.Mapped())
+	if ratio := float64(estimate) / used; ratio < 1/1.5 || ratio > 1.5 {
 		t.Errorf("%s, %d threads: the estimate is %.2f times the %g bytes used", s.label(), s.Threads, ratio, used)
 	}
 	return used / float64(8*(s.N+2)*(s.N+2))
@@ -68,7 +74,8 @@ func TestMemory(t *testing.T) {
 		}
 	}
 	for _, s := range variants() {
-		if s.N, s.MaxIterations, s.LinearTol = 200, 1, 0.1; s.Linear == GreenDense {
+		s.N, s.MaxIterations, s.LinearTol = 200, 1, 0.1
+		if s.Linear == GreenDense {
 			s.N = 30
 		} else if s.Method == Auto {
 			s.N = 2100 // where the coarse meshes take their memory as the fine one does

@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/masweep/masweep/solver/internal/equation"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/nonlinear"
 )
@@ -50,6 +51,19 @@ type Result struct {
 	Outputs []float64 // a value for each of [Options.Outputs]; taking them counts in neither time
 	History []Step
 	U       Field // the last iterate
+}
+
+// take sets the figures of the last iterate, and the status if they change it.
+func (r *Result) take(found equation.Findings) {
+	r.ResidualMax, r.UMin, r.UMean, r.FMin = found.Residual, found.UMin, found.UMean, found.FMin
+	r.ErrorMax, r.ErrorL2, r.ErrorH1, r.ErrorH2 = found.Errors.Max, found.Errors.L2, found.Errors.H1, found.Errors.H2
+	r.Wasserstein, r.MassError = found.Transport.Wasserstein, found.Transport.MassError
+	switch {
+	case r.settled() && math.IsNaN(found.Residual):
+		r.Status = Diverged
+	case found.Flaw.Reason != "":
+		r.Status = WrongBranch
+	}
 }
 
 // settled reports whether the iterate stopped changing.

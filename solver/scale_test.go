@@ -57,7 +57,8 @@ func TestUnitsDoNotMatter(t *testing.T) {
 				r := mustSolve(t, inUnits(t, f, size, length), s)
 				what := fmt.Sprintf("%v, %s, n = %d, u × %g, lengths × %g", f, method, s.N, size, length)
 				if r.Status != want.Status || !slices.Equal(r.Reasons, want.Reasons) {
-					t.Errorf("%s: %s %v after %d iterations, want %s %v after %d", what, r.Status, r.Reasons, r.Iterations, want.Status, want.Reasons, want.Iterations)
+					t.Errorf("%s: %s %v after %d iterations, want %s %v after %d",
+						what, r.Status, r.Reasons, r.Iterations, want.Status, want.Reasons, want.Iterations)
 				} else if r.Status == Converged {
 					expectClose(t, what+": the centre", r.U.At(s.N/2, s.N/2)/size, want.U.At(s.N/2, s.N/2), 1e-6)
 					if want.ErrorMax > 1e-9 {
@@ -78,7 +79,8 @@ func TestOrdersInAnyUnits(t *testing.T) {
 		var errors []float64
 		for _, cells := range []int{16, 64, 256} {
 			r := mustSolve(t, inUnits(t, Formulas{Exact: c.exact}, c.size, c.length), Settings{N: cells - 1})
-			if errors = append(errors, r.ErrorMax/c.size); r.Status != Converged || r.Message != "" {
+			errors = append(errors, r.ErrorMax/c.size)
+			if r.Status != Converged || r.Message != "" {
 				t.Errorf("%v, %d cells: %s (%s)", c, cells, r.Status, r.Message)
 			}
 		}

@@ -1,6 +1,11 @@
 package solver
 
-import "math"
+import (
+	"context"
+	"math"
+
+	"github.com/masweep/masweep/solver/internal/linear"
+)
 
 // Scaling forecasts what a solve gains from threads, by Amdahl's law, and what they cost.
 type Scaling struct {
@@ -21,23 +26,21 @@ func EstimateScaling(p Problem, s Settings) Scaling {
 	if p == nil {
 		return Scaling{MaxThreads: 1, Serial: 1}
 	}
-	s.N = min(max(s.N, 1), MaxN)
 	narrow, wide := s, s
 	narrow.Threads, wide.Threads = 1, math.MaxInt32
-	threads := wide.on(p).threads(p.traits(s.on(p).Dim))
+	t := taskToEstimate(p, wide)
+	threads := t.size.Threads
 	if threads == 1 {
 		return Scaling{MaxThreads: 1, Serial: 1}
 	}
 	growth := Estimate(p, wide).Memory - Estimate(p, narrow).Memory
-	return Scaling{MaxThreads: threads, Serial: s.on(p).serialShare(p), MemoryPerThread: max(growth, 0) / int64(threads-1)}
+	return Scaling{MaxThreads: threads, Serial: t.serialShare(), MemoryPerThread: max(growth, 0) / int64(threads-1)}
 }
 
 // Serial shares, fitted to greedy schedules of solves' timed tasks on 16 and 64 cores. Such a
 // schedule ignores memory bandwidth, so a real machine gains less.
 const (
-	serialTransport = 0.3
 	serialMultigrid = 0.25 // its smoother has two tasks; it stands for every linear solver but the fast one
-	serialMonotone  = 0.08
 	serialNested    = 0.04 // what the coarser meshes of Auto add
 
 	// With the fast solver the share falls as 1/n. These are the rows, or planes, that it amounts to.
@@ -45,18 +48,16 @@ const (
 	serialPlanes = 5
 )
 
-func (s Settings) serialShare(p Problem) float64 {
-	t := p.traits(s.Dim)
+func (t task) serialShare() float64 {
+	s := t.settings
 	switch {
-	case t.Transport:
-		return serialTransport
-	case t.Curved, s.uses(ParamLinear) && s.Linear != DST:
+	case s.linearKind() != linear.Fast:
 		return serialMultigrid
-	case s.Scheme == Monotone:
-		return serialMonotone
-	case s.Method == Auto && isStiff(p, s):
+	case t.profile.Serial > 0:
+		return t.profile.Serial
+	case s.Method == Auto && t.try(context.Background()).Stiff:
 		return serialMultigrid
-	case t.Box.Dim == 3:
+	case t.size.Box.Dim == 3:
 		return serialPlanes / float64(s.N)
 	case s.Method == Auto:
 		return serialRows/float64(s.N) + serialNested

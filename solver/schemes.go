@@ -5,7 +5,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/masweep/masweep/solver/internal/equation"
+	"github.com/masweep/masweep/solver/internal/equation/dirichlet"
 	"github.com/masweep/masweep/solver/internal/equation/scheme"
+	"github.com/masweep/masweep/solver/internal/equation/transport"
 )
 
 // Scheme names a discretisation.
@@ -25,23 +28,34 @@ const MaxStencilWidth = scheme.MaxWidth
 
 // A discretisation is all that is known of a [Scheme].
 type discretisation struct {
-	name       Scheme
-	transport  bool // it is for problems with a source and a target, and not for those with boundary values
+	name      Scheme
+	equation  func(Settings) equation.Scheme
+	transport bool // it is for problems with a source and a target, and not for those with boundary values
+	maxDim    int
+
 	parameters []Parameter
 	ignores    []Parameter // though the method uses them
 	methods    []Method    // that it has a residual for, the default first; nil for all
-	maxDim     int
-	entries    int // in a row of its Jacobian, in two dimensions
-	kind       func(Settings) scheme.Kind
+	lastResort string      // the advice when no other method is likely to do better
 }
 
+const mayHaveNoSolution = "the problem may have no solution"
+
 var schemes = []discretisation{
-	{name: Centred, maxDim: 3, entries: 9, kind: func(Settings) scheme.Kind { return scheme.Centred }},
 	{
-		name: Monotone, parameters: []Parameter{ParamStencilWidth}, methods: []Method{Auto, Local, NewtonSqrt}, maxDim: 2, entries: 7,
-		kind: func(s Settings) scheme.Kind { return scheme.Monotone(s.StencilWidth) },
+		name: Centred, equation: func(Settings) equation.Scheme { return dirichlet.Centred }, maxDim: 3,
+		lastResort: mayHaveNoSolution,
 	},
-	{name: Transport, transport: true, ignores: []Parameter{ParamGuess, ParamLinear}, methods: []Method{Auto, LScheme, Local, NewtonSqrt}, maxDim: 2, entries: 9},
+	{
+		name: Monotone, equation: func(s Settings) equation.Scheme { return dirichlet.Monotone(s.StencilWidth) }, maxDim: 2,
+		parameters: []Parameter{ParamStencilWidth}, methods: []Method{Auto, Local, NewtonSqrt},
+		lastResort: mayHaveNoSolution,
+	},
+	{
+		name: Transport, equation: func(Settings) equation.Scheme { return transport.Scheme{} }, transport: true, maxDim: 2,
+		ignores: []Parameter{ParamGuess, ParamLinear}, methods: []Method{Auto, LScheme, Local, NewtonSqrt},
+		lastResort: "try a finer mesh, or smoother densities",
+	},
 }
 
 // Schemes lists the schemes that a problem with boundary values may choose. A new one goes last.
@@ -62,7 +76,8 @@ func schemesFor(transport bool) (names []Scheme) {
 // IsTransport reports whether the scheme is one of [TransportSchemes].
 func (s Scheme) IsTransport() bool { return s.declaration().transport }
 
-var unknownScheme discretisation
+// unknownScheme has an equation only so that any settings can be estimated.
+var unknownScheme = discretisation{equation: schemes[0].equation}
 
 func (s Scheme) declaration() *discretisation {
 	for i := range schemes {
@@ -89,7 +104,7 @@ func Conflict(dim int, s Settings) error {
 		return fmt.Errorf("scheme %s exists only in two dimensions", s.Scheme)
 	case d.methods != nil && !slices.Contains(d.methods, s.Method):
 		return fmt.Errorf("scheme %s cannot use method %s", s.Scheme, s.Method)
-	case s.Scheme == Transport && s.Branch == Concave:
+	case d.transport && s.Branch == Concave:
 		return errors.New("the potential of a transport map is convex, so there is no concave branch")
 	case s.uses(ParamLinear) && !s.Method.Supports(s.Linear):
 		return fmt.Errorf("method %s cannot use linear %s", s.Method, s.Linear)

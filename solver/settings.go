@@ -52,21 +52,6 @@ const (
 	Concave Branch = "concave"
 )
 
-// sign returns the factor that makes the branch's solution convex.
-func (b Branch) sign() float64 {
-	if b == Concave {
-		return -1
-	}
-	return 1
-}
-
-func (b Branch) other() Branch {
-	if b == Convex {
-		return Concave
-	}
-	return Convex
-}
-
 // MaxN is the largest number of interior points a side.
 const MaxN = 32768
 
@@ -139,29 +124,42 @@ func (s Settings) WithDefaults() Settings {
 // on returns the settings with their defaults, and with the scheme of a transport problem.
 func (s Settings) on(p Problem) Settings {
 	if IsTransport(p) && (s.Scheme == "" || s.Scheme == Centred) {
-		s.Scheme = Transport
+		s.Scheme = Transport // which is the centred scheme of such a problem
 	}
 	return s.WithDefaults()
 }
 
 // uses reports whether the method, its linear solver or the scheme has a use for a parameter.
 func (s Settings) uses(p Parameter) bool {
-	return !s.Scheme.Ignores(p) && (s.Method.Uses(p) || s.Scheme.Uses(p) || p != ParamLinear && s.uses(ParamLinear) && s.Linear.Uses(p))
+	switch {
+	case s.Scheme.Ignores(p):
+		return false
+	case s.Method.Uses(p), s.Scheme.Uses(p):
+		return true
+	}
+	return p != ParamLinear && s.uses(ParamLinear) && s.Linear.Uses(p)
 }
 
 // perturbed reports whether the guess is one with a bump.
 func (s Settings) perturbed() bool { return s.uses(ParamGuess) && s.Guess != PoissonGuess }
 
+// linearKind returns that of the linear solver that the user chose, or else the fast one's.
+func (s Settings) linearKind() linear.Kind {
+	if !s.uses(ParamLinear) {
+		return linear.Fast
+	}
+	return s.Linear.declaration().options.Kind
+}
+
+func (s Settings) limits() nonlinear.Limits {
+	return nonlinear.Limits{Tol: s.Tol, MaxIterations: s.MaxIterations}
+}
+
 func (s Settings) options() nonlinear.Options {
-	o := nonlinear.Options{
-		Limits: nonlinear.Limits{Tol: s.Tol, MaxIterations: s.MaxIterations},
-		Linear: s.Linear.declaration().options, Eta: s.Eta, LambdaMax: s.LambdaMax,
-	}
-	o.Linear.Iteration.Tol, o.Linear.Modes = s.LinearTol, s.GreenM
+	o := nonlinear.Options{Limits: s.limits(), Linear: s.Linear.declaration().options, Eta: s.Eta, LambdaMax: s.LambdaMax}
+	o.Linear.Iteration.Tol = s.LinearTol
+	o.Linear.Modes = s.GreenM
 	o.Linear.Accuracy = stepAccuracy
-	if s.Scheme == Transport {
-		o.Linear = linear.Options{Kind: linear.Multigrid, Accuracy: stepAccuracy}
-	}
 	if s.uses(ParamAnderson) {
 		o.Anderson = min(s.Anderson, maxAnderson)
 	}

@@ -17,7 +17,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/masweep/masweep/solver/internal/equation/dirichlet"
+	"github.com/masweep/masweep/solver/internal/auto"
+	"github.com/masweep/masweep/solver/internal/equation"
 	"github.com/masweep/masweep/solver/internal/equation/problem"
 	"github.com/masweep/masweep/solver/internal/equation/transport"
 	"github.com/masweep/masweep/solver/internal/grid"
@@ -40,8 +41,7 @@ func Solve(ctx context.Context, p Problem, s Settings) (Result, error) {
 type Options struct {
 	// Start, unless it is empty, is the initial iterate in place of the settings' guess. Its N may
 	// differ from the solve's if it is at least 4 and the domain is a box, and it is then interpolated.
-	// The boundary values
-	// are the problem's. It is not changed.
+	// The boundary values are the problem's. It is not changed.
 	Start Field
 
 	// OnStep, if set, is called after each iteration, counted from 1, on the caller's goroutine.
@@ -62,24 +62,33 @@ func SolveWith(ctx context.Context, p Problem, s Settings, o Options) (Result, e
 		s.Tol = DefaultTol(p)
 	}
 	s = s.on(p)
-	t := p.traits(s.Dim)
-	if err := errors.Join(p.validate(), s.validate(t), o.Start.validate(s.N, t), validateOutputs(o.Outputs, t.Box)); err != nil {
-		return Result{}, errors.Join(&Error{ReasonInvalid, err}, ctx.Err())
+	traits := p.traits(s.Dim)
+	mistakes := errors.Join(p.validate(), s.validate(traits), o.Start.validate(s.N, traits), validateOutputs(o.Outputs, traits.Box))
+	if mistakes != nil {
+		return Result{}, errors.Join(&Error{ReasonInvalid, mistakes}, ctx.Err())
 	}
-	if err := cmp.Or(ctx.Err(), checkSpacing(t.Box, s.N), checkMemory(p, s)); err != nil {
+	if err := cmp.Or(ctx.Err(), checkSpacing(traits.Box, s.N)); err != nil {
+		return Result{}, err
+	}
+	t := newTask(p, s)
+	plan := t.plan(ctx)
+	if err := cmp.Or(ctx.Err(), t.checkMemory(ctx, plan)); err != nil {
 		return Result{}, err
 	}
 
 	var arena grid.Arena
 	defer arena.Release()
-	threads := team.New(ctx, s.threads(t))
+	threads := team.New(ctx, t.size.Threads)
 	defer threads.Close()
 
-	v, err := newSolve(p, s, o, threads, &arena)
+	v, err := newSolve(t, o, threads, &arena)
 	if err != nil {
 		return Result{}, withReason(err)
 	}
-	method := v.newMethod(s)
+	method, err := v.start(plan)
+	if err != nil {
+		return Result{}, withReason(err)
+	}
 	setup := time.Since(began)
 
 	r, err := v.run(method)
@@ -88,7 +97,7 @@ func SolveWith(ctx context.Context, p Problem, s Settings, o Options) (Result, e
 	}
 	r.Threads, r.SetupTime, r.SolveTime = threads.Size(), setup, time.Since(began)-setup
 	for _, output := range o.Outputs {
-		r.Outputs = append(r.Outputs, output.of(v.solution))
+		r.Outputs = append(r.Outputs, output.of(v.sys.Solution()))
 	}
 	return r, ctx.Err()
 }
@@ -108,90 +117,94 @@ func withReason(err error) error {
 
 // A solve is one call of [SolveWith].
 type solve struct {
-	given    Problem
-	problem  problem.Problem // on the wanted branch
-	settings Settings
-	options  Options
-	forecast nonlinear.Forecast
-
-	sys      system
-	solution *mesh.Field // holds u once finish has run
-	// finish measures the last iterate, checks its branch and explains the status. flaw says why that is [LinearFailure].
-	finish func(r *Result, flaw string) error
+	task
+	problem problem.Problem // on the wanted branch
+	options Options
+	team    *team.Team
+	sys     equation.System
 }
 
-type system interface {
-	nonlinear.Level
-	StartAt(u *grid.Grid) error
-}
-
-// newSolve returns a solve at its initial iterate.
-func newSolve(p Problem, s Settings, o Options, threads *team.Team, arena *grid.Arena) (v *solve, err error) {
-	v = &solve{given: p, problem: onBranch(p, s), settings: s, options: o}
+func newSolve(t task, o Options, threads *team.Team, arena *grid.Arena) (v *solve, err error) {
+	v = &solve{task: t, problem: onBranch(t.given, t.settings), options: o, team: threads}
 	var u grid.Grid
-	if s.DiscardU {
-		u = arena.Grid(s.shape(v.problem.Traits))
-	} else if u, err = grid.OnHeap(threads.Context(), s.shape(v.problem.Traits)); err != nil {
+	if t.settings.DiscardU {
+		u = arena.Grid(t.size.Shape())
+	} else if u, err = grid.OnHeap(threads.Context(), t.size.Shape()); err != nil {
 		return nil, err
 	}
-	setUp := v.setUpDirichlet
-	if v.problem.Transport {
-		setUp = v.setUpTransport
+	v.sys, err = t.scheme.New(v.problem, u, threads, arena)
+	return v, err
+}
+
+// start sets the initial iterate, and returns the method. It takes the task's plan.
+func (v *solve) start(plan *auto.Plan) (nonlinear.Method, error) {
+	given := v.options.Start.Data != nil
+	if plan != nil && !given {
+		return plan.Start(v.sys, v.afford)
 	}
-	if err := setUp(u, threads, arena); err != nil {
+	if err := v.guess(); err != nil {
 		return nil, err
 	}
-	switch {
-	case o.Start.Data != nil:
-		start := arena.Grid(o.Start.shape())
-		for k := range start.Rows() {
-			if copy(start.Row(k), o.Start.Row(k)); s.Branch == Concave {
-				kernel.Negate(start.Row(k))
-			}
-		}
-		return v, v.sys.StartAt(&start)
-	case s.Method == Auto:
-		v.forecast, err = nonlinear.NestedStart(v.sys, v.plan())
-		return v, err
-	case s.perturbed() && s.Guess == ConvexGuess:
-		return v, v.sys.(*dirichlet.System).StartPerturbed(-s.GuessC)
-	case s.perturbed():
-		return v, v.sys.(*dirichlet.System).StartPerturbed(s.GuessC)
+	if plan != nil {
+		return plan.Method(v.sys, v.afford), nil
 	}
-	return v, v.sys.Start(nil)
+	declared, o := v.settings.Method.declaration(), v.settings.options()
+	o.Linear.Afford = v.afford
+	method := declared.new(v.sys, o)
+	if declared.freezes && v.settings.perturbed() && !given {
+		unit := min(DefaultTol(v.given)/problem.OrdinaryTol, 1)
+		return nonlinear.FreezeGradient(v.sys.(nonlinear.Freezer), method, unit), nil
+	}
+	return method, nil
 }
 
-func (v *solve) newMethod(s Settings) nonlinear.Method {
-	declared := s.Method.declaration()
-	if declared.new == nil {
-		return nonlinear.Auto(v.sys, v.plan(), v.forecast)
-	}
-	method := declared.new(v.sys, v.methodOptions(s))
-	if declared.freezes && s.perturbed() && v.options.Start.Data == nil {
-		return nonlinear.FreezeGradient(v.sys.(nonlinear.Freezer), method, min(DefaultTol(v.given)/problem.OrdinaryTol, 1))
-	}
-	return method
-}
+// A perturber is the system of a scheme that uses [ParamGuess].
+type perturber interface{ StartPerturbed(c float64) error }
 
-func (v *solve) methodOptions(s Settings) nonlinear.Options {
-	o := s.options()
-	o.Linear.Afford = func(bytes int64) error {
-		err := checkGrowth(bytes)
-		if err != nil {
-			v.solution.Team.Abort(err)
-		}
-		return err
-	}
-	return o
-}
-
-// run iterates, measures the last iterate, checks its branch and explains the status.
-func (v *solve) run(method nonlinear.Method) (Result, error) {
+func (v *solve) guess() error {
 	s := v.settings
-	r := Result{UpdateNorm: math.NaN(), Transport: v.problem.Transport, History: make([]Step, 0, min(s.MaxIterations, 32))}
-	outcome, err := nonlinear.Run(v.sys.Iterate(), method, s.options().Limits, func(done nonlinear.Step) {
+	switch {
+	case v.options.Start.Data != nil:
+		return v.sys.StartAt(v.startOnBranch())
+	case !s.perturbed():
+		return v.sys.Start(nil)
+	case s.Guess == ConvexGuess:
+		return v.sys.(perturber).StartPerturbed(-s.GuessC)
+	}
+	return v.sys.(perturber).StartPerturbed(s.GuessC)
+}
+
+// startOnBranch returns a copy of the caller's starting field, negated if that is concave.
+func (v *solve) startOnBranch() *grid.Grid {
+	given := v.options.Start
+	start := v.sys.Solution().Arena.Grid(given.shape())
+	for k := range start.Rows() {
+		copy(start.Row(k), given.Row(k))
+		if v.settings.Branch == Concave {
+			kernel.Negate(start.Row(k))
+		}
+	}
+	return &start
+}
+
+// afford ends the solve if it cannot have so much more memory.
+func (v *solve) afford(bytes int64) error {
+	err := checkGrowth(bytes)
+	if err != nil {
+		v.team.Abort(err)
+	}
+	return err
+}
+
+// run iterates, measures the last iterate and explains the status.
+func (v *solve) run(method nonlinear.Method) (Result, error) {
+	const usualSteps = 32
+	s := v.settings
+	r := Result{UpdateNorm: math.NaN(), Transport: s.Scheme.IsTransport(), History: make([]Step, 0, min(s.MaxIterations, usualSteps))}
+	outcome, err := nonlinear.Run(v.sys.Iterate(), method, s.limits(), func(done nonlinear.Step) {
 		step := Step{done.UpdateNorm, done.ResidualMax, done.Lambda, done.InnerIterations}
-		r.History, r.Iterations, r.UpdateNorm = append(r.History, step), r.Iterations+1, step.UpdateNorm
+		r.History = append(r.History, step)
+		r.Iterations, r.UpdateNorm = len(r.History), step.UpdateNorm
 		if v.options.OnStep != nil {
 			v.options.OnStep(r.Iterations, step)
 		}
@@ -200,16 +213,17 @@ func (v *solve) run(method nonlinear.Method) (Result, error) {
 		return r, err
 	}
 	r.Status, r.InnerIterations = Status(outcome.Status), outcome.InnerIterations
-	var flaw string
-	if outcome.Failure != nil {
-		flaw = outcome.Failure.Error()
-	}
-	if err := v.finish(&r, flaw); err != nil {
+
+	end := equation.Ending{Settled: r.settled(), Tol: s.Tol, ClampsF: s.Method.declaration().clampsF, Concave: s.Branch == Concave}
+	found, err := v.sys.Finish(end)
+	if err != nil {
 		return r, err
 	}
-	if u := v.solution.U; !s.DiscardU {
-		v.solution.Blank()
-		r.U = Field{N: s.N, Stride: u.Stride, Data: u.Data, Dim: u.Dim}
+	r.take(found)
+	v.explain(&r, found, outcome.Failure)
+	if solution := v.sys.Solution(); !s.DiscardU {
+		solution.Blank()
+		r.U = Field{N: s.N, Stride: solution.U.Stride, Data: solution.U.Data, Dim: solution.Dim}
 	}
-	return r, v.solution.Team.Err()
+	return r, v.team.Err()
 }

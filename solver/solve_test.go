@@ -31,6 +31,14 @@ var tilted = Funcs{
 
 func constant(c float64) func(x, y float64) float64 { return func(_, _ float64) float64 { return c } }
 
+// sign returns the factor that makes the branch's solution convex.
+func (b Branch) sign() float64 {
+	if b == Concave {
+		return -1
+	}
+	return 1
+}
+
 func mustSolve(tb testing.TB, p Problem, s Settings) Result {
 	tb.Helper()
 	r, err := Solve(tb.Context(), p, s)

@@ -28,7 +28,8 @@ func TestStatuses(t *testing.T) {
 		{"cycle", gaussian, Settings{N: 30, Method: Guarded, Eta: 0.4}, MaxIterations, "little progress", 1500},
 		{"aliased", gaussian, Settings{N: 10, Method: Local, Linear: Green, GreenM: 50}, Diverged, "green_m no larger than n", 1500},
 		{"floor", gaussian, Settings{N: 50, Tol: 1e-20}, Stagnated, "raise tol", 200},
-		{"large floor", Funcs{F: constant(1e16), Exact: func(x, y float64) float64 { return -1e8 * dome(x, y) }}, Settings{N: 50, Tol: 1e-12}, Stagnated, "raise tol", 200},
+		{"large floor", Funcs{F: constant(1e16), Exact: func(x, y float64) float64 { return -1e8 * dome(x, y) }},
+			Settings{N: 50, Tol: 1e-12}, Stagnated, "raise tol", 200},
 		{"concave root", Funcs{F: constant(1), Exact: dome}, Settings{N: 30, Guess: ConvexGuess}, WrongBranch, "not the convex", 1},
 		{"saddle", gaussian, Settings{N: 50, Guess: SaddleGuess, GuessC: 10}, Diverged, "smaller guess_c", 100},
 		{"small eta", gaussian, Settings{N: 50, LambdaMax: 0.01}, Diverged, "lambda_max", 20},
@@ -37,7 +38,8 @@ func TestStatuses(t *testing.T) {
 	} {
 		r := mustSolve(t, c.p, c.s)
 		if r.Status != c.want || r.Iterations > c.within || !strings.Contains(r.Message, c.message) || (r.Message == "") != (c.message == "") {
-			t.Errorf("%s: %s after %d iterations (%q), want %s within %d (%q)", c.name, r.Status, r.Iterations, r.Message, c.want, c.within, c.message)
+			t.Errorf("%s: %s after %d iterations (%q), want %s within %d (%q)",
+				c.name, r.Status, r.Iterations, r.Message, c.want, c.within, c.message)
 		}
 	}
 }
@@ -49,7 +51,8 @@ func (brokenMethod) Step() (nonlinear.Step, error) {
 }
 
 func TestLinearFailure(t *testing.T) {
-	r, err := newTestSolve(t, gaussian, Settings{N: 5}.WithDefaults()).run(brokenMethod{})
+	v, _ := newTestSolve(t, gaussian, Settings{N: 5}.WithDefaults())
+	r, err := v.run(brokenMethod{})
 	if err != nil || r.Status != LinearFailure || r.Iterations != 0 || !strings.Contains(r.Message, "a pivot is zero") {
 		t.Errorf("%s after %d iterations: %q, %v", r.Status, r.Iterations, r.Message, err)
 	}

@@ -125,7 +125,8 @@ func newField(n int) Field {
 func Densities(p Problem, n int) (source, target Field, targetDomain Domain, err error) {
 	if !IsTransport(p) || n < 1 || n > MaxN {
 		return source, target, targetDomain, errorf(ReasonInvalid, "densities need a transport problem, and n from 1 to %d", MaxN)
-	} else if err := p.validate(); err != nil {
+	}
+	if err := p.validate(); err != nil {
 		return source, target, targetDomain, &Error{ReasonInvalid, err}
 	}
 	inner := onBranch(p, Settings{})

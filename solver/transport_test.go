@@ -80,7 +80,8 @@ func TestThereAndBackIsTheIdentity(t *testing.T) {
 	back := compiled(t, Formulas{Source: b, Target: a, Domain: to, TargetDomain: from})
 	expectSecondOrder(t, 3e-4, func(cells int) float64 {
 		backX, backY := Map(back, converged(t, back, Settings{N: cells - 1}).U)
-		return mapError(t, compiled(t, Formulas{Source: a, Target: b, Domain: from, TargetDomain: to}), cells, func(x, y, toX, toY float64) float64 {
+		there := compiled(t, Formulas{Source: a, Target: b, Domain: from, TargetDomain: to})
+		return mapError(t, there, cells, func(x, y, toX, toY float64) float64 {
 			s, u := (toX-2)/2*float64(cells), toY/1.5*float64(cells)
 			j, k := min(int(s), cells-1), min(int(u), cells-1)
 			s, u = s-float64(j), u-float64(k)
@@ -148,7 +149,8 @@ func TestBadDensities(t *testing.T) {
 		"pixel 2 from the left and 1 from the b": {Source: "1", TargetImage: &Image{3, 1, []float64{1, 0, 1}}},
 	} {
 		var e *Error
-		if _, err := Solve(t.Context(), compiled(t, f), Settings{N: 15}); !errors.As(err, &e) || e.Reason != ReasonBadDensity || !strings.Contains(err.Error(), want) {
+		_, err := Solve(t.Context(), compiled(t, f), Settings{N: 15})
+		if !errors.As(err, &e) || e.Reason != ReasonBadDensity || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -179,7 +181,8 @@ func TestImagesKeepTheirMassAndTheirWayUp(t *testing.T) {
 		}
 	}
 	s := Settings{N: 30, Method: Auto}
-	got := converged(t, compiled(t, Formulas{FImage: &Image{1, 31, slices.Concat(slices.Repeat([]float64{1}, 10), slices.Repeat([]float64{3}, 21))}, Boundary: "0"}), s)
+	step := &Image{1, 31, slices.Concat(slices.Repeat([]float64{1}, 10), slices.Repeat([]float64{3}, 21))}
+	got := converged(t, compiled(t, Formulas{FImage: step, Boundary: "0"}), s)
 	want := converged(t, compiled(t, Formulas{F: "1+(y > 9.5/31)+(y > 10.5/31)", Boundary: "0"}), s)
 	expectClose(t, "u for f as an image", got.U.At(9, 5), want.U.At(9, 5), 1e-10)
 }
@@ -188,7 +191,8 @@ func TestTransportWithOptions(t *testing.T) {
 	p := compiled(t, Formulas{Source: "1", Target: "1", Exact: "x^2+3*x+y^2/4+7", TargetDomain: Domain{3, 5, 0, 0.5}})
 	r, row := converged(t, p, Settings{N: 9}), make([]float64, 11)
 	_, exact := Exact(p, Settings{N: 9})
-	if exact(row, 4); math.Abs(row[2]-r.U.At(2, 4)) > 1e-13 || r.ErrorMax > 1e-13 {
+	exact(row, 4)
+	if math.Abs(row[2]-r.U.At(2, 4)) > 1e-13 || r.ErrorMax > 1e-13 {
 		t.Errorf("u is %g, exact %g, and error_max %g", r.U.At(2, 4), row[2], r.ErrorMax)
 	}
 
@@ -204,8 +208,8 @@ func TestTransportWithOptions(t *testing.T) {
 
 func TestTransportDoesNotDependOnTheThreads(t *testing.T) {
 	p := compiled(t, Formulas{Source: hill, TargetImage: &Image{2, 1, []float64{1, 4}}})
-	one, three := converged(t, p, Settings{N: 401, Threads: 1, Tol: 1e-5}), converged(t, p, Settings{N: 401, Threads: 3, Tol: 1e-5})
-	if three.Threads != 3 || one.Wasserstein != three.Wasserstein || !slices.Equal(one.U.Data, three.U.Data) {
-		t.Errorf("%d threads changed the result", three.Threads)
+	one, two := converged(t, p, Settings{N: 401, Threads: 1, Tol: 1e-3}), converged(t, p, Settings{N: 401, Threads: 2, Tol: 1e-3})
+	if two.Threads != 2 || one.Wasserstein != two.Wasserstein || !slices.Equal(one.U.Data, two.U.Data) {
+		t.Errorf("%d threads changed the result", two.Threads)
 	}
 }

@@ -16,7 +16,11 @@ func (s Settings) validate(t problem.Traits) error {
 	var mistakes []error
 	refuse := func(format string, args ...any) { mistakes = append(mistakes, fmt.Errorf(format, args...)) }
 
-	if most := map[int]int{2: MaxN, 3: MaxN3}[t.Box.Dim]; s.N < 1 || s.N > most {
+	most := MaxN
+	if t.Box.Dim == 3 {
+		most = MaxN3
+	}
+	if s.N < 1 || s.N > most {
 		refuse("N must be from 1 to %d, not %d", most, s.N)
 	}
 	if s.Dim != 2 && s.Dim != 3 {
@@ -28,8 +32,10 @@ func (s Settings) validate(t problem.Traits) error {
 	switch {
 	case s.Method.declaration() == &unknownMethod:
 		refuse("unknown method %q", s.Method)
-	case t.Transport != (s.Scheme == Transport):
-		refuse("scheme %s is for problems with a source and a target, and the only one for them", Transport)
+	case t.Transport && !s.Scheme.IsTransport():
+		refuse("a problem with a source and a target needs one of the schemes %s, not %s", TransportSchemes(), s.Scheme)
+	case !t.Transport && s.Scheme.IsTransport():
+		refuse("scheme %s is for problems with a source and a target", s.Scheme)
 	case t.Curved:
 		mistakes = append(mistakes, Conflict(t.Box.Dim, s), ConflictCurved(s))
 	default:

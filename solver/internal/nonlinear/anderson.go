@@ -48,9 +48,14 @@ type anderson struct {
 	needsConvexity bool
 }
 
-// AndersonMemory returns the bytes that mixing takes, on a field of so many values and bands.
-func AndersonMemory(values, bands, depth int) int64 {
-	return 8 * (int64(2*depth+1)*int64(values) + int64(16*depth*bands+2*depth*depth))
+// AndersonMemory returns the bytes that mixing of a depth takes.
+func AndersonMemory(shape grid.Shape, depth int) int64 {
+	if depth <= 0 {
+		return 0
+	}
+	grids := int64(2*depth+1) * int64(shape.Size())
+	sums := 2 * depth * mesh.Bands(shape) * len(kernel.Squares{})
+	return 8 * (grids + int64(sums+2*depth*depth))
 }
 
 func newAnderson(sys System, o Options, needsConvexity bool) *anderson {
@@ -61,7 +66,8 @@ func newAnderson(sys System, o Options, needsConvexity bool) *anderson {
 		gram: make([]float64, depth*depth), factor: make([]float64, depth*depth), gamma: make([]float64, depth),
 	}
 	for range depth {
-		a.dv, a.dg = append(a.dv, f.NewGrid()), append(a.dg, f.NewGrid())
+		a.dv = append(a.dv, f.NewGrid())
+		a.dg = append(a.dg, f.NewGrid())
 	}
 	a.record, a.mix = a.recordPiece, f.ByPieces(a.mixPiece)
 	a.undo = f.ByPieces(func(length int, at grid.Piece) { f.Add(a.dg[a.newest].At(at, length), -1, at) })
@@ -77,7 +83,8 @@ func (a *anderson) advance(solver linear.Solver, scale float64) (norm float64, r
 	if a.columns < 0 {
 		a.newest = 0
 	}
-	a.columns, a.scale = min(a.columns+1, a.depth), scale
+	a.columns = min(a.columns+1, a.depth)
+	a.scale = scale
 	clear(a.sums)
 	solver.Store(a.record)
 	norm = a.field.TakeNorm()
@@ -143,7 +150,9 @@ func (a *anderson) fit() bool {
 	}
 	for i := range a.columns {
 		product := total(a.depth + i)
-		a.gamma[i], a.gram[i*a.depth+a.newest], a.gram[a.newest*a.depth+i] = total(i), product, product
+		a.gram[i*a.depth+a.newest] = product
+		a.gram[a.newest*a.depth+i] = product
+		a.gamma[i] = total(i)
 	}
 	copy(a.factor, a.gram)
 	for i := range a.columns {

@@ -46,7 +46,10 @@ func (m *damped) Step() (Step, error) {
 	if err != nil || !kernel.Finite(done.UpdateNorm) || done.UpdateNorm <= noiseRoundings*kernel.Epsilon*f.Size() {
 		return done, err
 	}
-	m.recent = append(m.recent[max(len(m.recent)+1-recentSteps, 0):], before)
+	if len(m.recent) == recentSteps {
+		m.recent = m.recent[1:]
+	}
+	m.recent = append(m.recent, before)
 	for range maxHalvings {
 		if after := m.balance(m.form); after < slices.Max(m.recent) {
 			return done, nil

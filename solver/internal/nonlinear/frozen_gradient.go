@@ -35,7 +35,8 @@ func (m *frozenGradient) Step() (Step, error) {
 		return done, err
 	}
 	done.Provisional = true
-	if m.frozen = done.UpdateNorm > releaseNorm*max(m.unit, m.sys.Iterate().Size()); !m.frozen {
+	m.frozen = done.UpdateNorm > releaseNorm*max(m.unit, m.sys.Iterate().Size())
+	if !m.frozen {
 		m.sys.Release()
 		if mixed, ok := m.Method.(interface{ Restart() }); ok {
 			mixed.Restart()

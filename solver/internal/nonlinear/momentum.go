@@ -1,8 +1,6 @@
 package nonlinear
 
 import (
-	"math"
-
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 )
@@ -14,21 +12,24 @@ const (
 	stepWeight = 1.3
 	inertia    = 0.5
 
-	momentumPatience = 30 // steps without a new low, after which the steps are plain
+	// The steps become plain after so many without a new low, or once an update is so many times the lowest.
+	momentumPatience, momentumGrowth = 30, 1000
 )
 
-// momentum is [Local] with Polyak's heavy ball. Its update norm stays that of the plain step.
+// The update norm of momentum stays that of the plain step.
 type momentum struct {
 	local
-	plain      grid.Visitor
-	lowest     float64
-	sinceLower int
+	plain grid.Visitor
+	lows  Lows
 }
 
-func newMomentum(sys System, o Options) Method {
-	m, f := &momentum{local: local{newFixedPoint(sys, o, false)}, lowest: math.Inf(1)}, sys.Iterate()
+// Momentum returns [Local] with Polyak's heavy ball.
+func Momentum(sys System, o Options) Method {
+	m := &momentum{local: local{newFixedPoint(sys, o, false)}, lows: NoLows()}
+	f := sys.Iterate()
 	last := f.NewGrid()
-	m.plain, m.update = m.update, func(v []float64, at grid.Piece) {
+	m.plain = m.update
+	m.update = func(v []float64, at grid.Piece) {
 		change, u := last.At(at, len(v)), f.U.At(at, len(v))
 		kernel.Dot(v, v, f.Squares(at))
 		kernel.Combine(change, inertia, change, stepWeight, v)
@@ -39,10 +40,8 @@ func newMomentum(sys System, o Options) Method {
 
 func (m *momentum) Step() (Step, error) {
 	done, err := m.local.Step()
-	if m.sinceLower++; done.UpdateNorm < m.lowest {
-		m.lowest, m.sinceLower = done.UpdateNorm, 0
-	}
-	if m.sinceLower >= momentumPatience || done.UpdateNorm > 1000*m.lowest {
+	m.lows.Add(done.UpdateNorm)
+	if m.lows.Since >= momentumPatience || done.UpdateNorm > momentumGrowth*m.lows.Lowest {
 		m.update = m.plain
 	}
 	return done, err

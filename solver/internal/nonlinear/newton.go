@@ -44,7 +44,8 @@ func (m *newton) Step() (Step, error) {
 		done.UpdateNorm = 0 // u is a root already, where J may be singular
 		return done, nil
 	}
-	if done.InnerIterations = steps; err != nil {
+	done.InnerIterations = steps
+	if err != nil {
 		return done, err
 	}
 	m.linear.Store(m.update)

@@ -1,5 +1,5 @@
 // Package nonlinear holds the iterations, each written once for every mesh and scheme: the stop
-// rule, the fixed-point methods, Anderson mixing, Newton's method and the nested start.
+// rule, the fixed-point methods, Anderson mixing and Newton's method.
 package nonlinear
 
 import (
@@ -66,7 +66,8 @@ func Run(f *mesh.Field, m Method, limits Limits, record func(Step)) (o Outcome, 
 		if err := f.Team.Err(); err != nil {
 			return o, err
 		}
-		if o.InnerIterations += step.InnerIterations; failure != nil {
+		o.InnerIterations += step.InnerIterations
+		if failure != nil {
 			o.Status, o.Failure = LinearFailure, failure
 			break
 		}

@@ -35,22 +35,18 @@ type stopRule struct {
 	remaining int
 	size      func() float64 // of the current iterate, in the norm of the updates
 
-	ceiling    float64 // zero before the first update
-	lowest     float64
-	sinceLower int
+	ceiling float64 // zero before the first update
+	lows    Lows
 }
 
 func newStopRule(s Limits, size func() float64) stopRule {
-	return stopRule{tol: s.Tol, remaining: s.MaxIterations, size: size, lowest: math.Inf(1)}
+	return stopRule{tol: s.Tol, remaining: s.MaxIterations, size: size, lows: NoLows()}
 }
 
 // judge returns the status after an update of the given norm, or "" to go on.
 func (m *stopRule) judge(norm float64, provisional bool) Status {
 	m.remaining--
-	m.sinceLower++
-	if norm < m.lowest {
-		m.lowest, m.sinceLower = norm, 0
-	}
+	m.lows.Add(norm)
 	if m.ceiling == 0 {
 		m.ceiling = blowUp * max(norm, m.size())
 	}
@@ -59,7 +55,7 @@ func (m *stopRule) judge(norm float64, provisional bool) Status {
 		return Converged
 	case !kernel.Finite(norm) || norm > m.ceiling:
 		return Diverged
-	case !provisional && m.sinceLower > 0 && m.sinceLower%patience == 0 && atFloor(norm, m.size()):
+	case !provisional && m.lows.Since > 0 && m.lows.Since%patience == 0 && AtFloor(norm, m.size()):
 		return Stagnated
 	case m.remaining == 0:
 		return MaxIterations
@@ -67,5 +63,22 @@ func (m *stopRule) judge(norm float64, provisional bool) Status {
 	return ""
 }
 
-// atFloor reports whether rounding explains an update, beside an iterate of the given size.
-func atFloor(norm, size float64) bool { return norm <= floorRoundings*kernel.Epsilon*size }
+// AtFloor reports whether rounding explains an update, beside an iterate of the given size.
+func AtFloor(norm, size float64) bool { return norm <= floorRoundings*kernel.Epsilon*size }
+
+// Lows follows the least of the updates so far.
+type Lows struct {
+	Lowest float64
+	Since  int // updates that set no new low
+}
+
+// NoLows returns the state before the first update.
+func NoLows() Lows { return Lows{Lowest: math.Inf(1)} }
+
+// Add takes the next update.
+func (l *Lows) Add(norm float64) {
+	l.Since++
+	if norm < l.Lowest {
+		*l = Lows{Lowest: norm}
+	}
+}

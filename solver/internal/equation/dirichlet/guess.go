@@ -10,7 +10,7 @@ import (
 	"github.com/masweep/masweep/solver/internal/mesh/resample"
 )
 
-// Start implements [nonlinear.Level]. The system's own guess is the Poisson guess.
+// Start implements [equation.Level]. The system's own guess is the Poisson guess.
 func (s *System) Start(from *grid.Grid) error {
 	switch {
 	case from == nil:
@@ -25,13 +25,14 @@ func (s *System) Start(from *grid.Grid) error {
 	resample.Blend(&laplacian, 0, s.fine.coarser, 1, resample.Interior, s.Team)
 	s.Run(s.ByPieces(func(length int, at grid.Piece) { copy(s.U.At(at, length), laplacian.At(at, length)) }))
 	resample.Blend(&laplacian, 0, from, 1, resample.Interior, s.Team)
-	return s.checkGuess(s.solvePoisson(startAccuracy, func(dst []float64, at grid.Piece) { kernel.Difference(dst, dst, laplacian.At(at, len(dst)), 1) }))
+	subtract := func(dst []float64, at grid.Piece) { kernel.Difference(dst, dst, laplacian.At(at, len(dst)), 1) }
+	return s.checkGuess(s.solvePoisson(startAccuracy, subtract))
 }
 
-// Layout implements [nonlinear.Level].
+// Layout implements [equation.Level].
 func (s *System) Layout() (grid.Shape, resample.Nodes) { return s.Shape(), resample.Interior }
 
-// Export implements [nonlinear.Level]. On a curved domain it leaves Δu, extended over the box: an
+// Export implements [equation.Level]. On a curved domain it leaves Δu, extended over the box: an
 // interpolant of u itself would miss the boundary values, and short arms magnify that. It serves
 // only to start the Poisson solve from.
 func (s *System) Export() {
@@ -49,7 +50,7 @@ func (s *System) Export() {
 	s.Extend(s.U)
 }
 
-// StartAt sets the iterate from a field, which on a curved domain must be of the same mesh.
+// StartAt implements [equation.System]. On a curved domain the field must be of the same mesh.
 func (s *System) StartAt(from *grid.Grid) error {
 	if from.N != s.N {
 		return s.Start(from)
@@ -118,7 +119,8 @@ func (s *System) bump(arena *grid.Arena) (func(at grid.Piece) (row []float64, fa
 // checkGuess passes on an error, or else requires f to be finite. At later iterates, an f that is
 // not is the iteration's fault and not the data's.
 func (s *System) checkGuess(err error) error {
-	if err = cmp.Or(s.err(), err); s.gradient == nil || err != nil {
+	err = cmp.Or(s.err(), err)
+	if s.gradient == nil || err != nil {
 		return err
 	}
 	return s.eachPiece(func(length int, at grid.Piece) {
@@ -134,9 +136,11 @@ func (s *System) poissonGuess() error {
 			s.require("f at zero gradient", f, at)
 		}
 		for i, v := range f {
-			if v > 0 && s.Dim == 2 {
+			switch {
+			case !(v > 0):
+			case s.Dim == 2:
 				dst[i] -= 2 * math.Sqrt(v)
-			} else if v > 0 {
+			default:
 				dst[i] -= 3 * math.Cbrt(v)
 			}
 		}

@@ -2,9 +2,8 @@ package dirichlet
 
 import (
 	"cmp"
-	"math"
 
-	"github.com/masweep/masweep/solver/internal/equation/problem"
+	"github.com/masweep/masweep/solver/internal/equation"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/linear"
 	"github.com/masweep/masweep/solver/internal/linear/assembled"
@@ -69,8 +68,8 @@ func (s *solvers) laplacian(o linear.Options) linear.Solver {
 	return assembled.Laplacian(s.field, o, s.fastFor(o))
 }
 
-// jacobian takes whether the scheme's rows have the centred differences' terms, in their order.
-func (s *solvers) jacobian(o linear.Options, centred bool, rows func(length int, at grid.Piece) []mesh.Row) linear.Solver {
+func (s *solvers) jacobian(o linear.Options, stencil linear.Stencil, rows func(length int, at grid.Piece) []mesh.Row) linear.Solver {
+	centred := stencil == linear.Centred
 	if o.Kind == linear.Multigrid {
 		if centred {
 			return multigrid.Jacobian(s.field, o.Accuracy, rows)
@@ -86,40 +85,35 @@ func (s *solvers) jacobian(o linear.Options, centred bool, rows func(length int,
 // forWideStencil replaces geometric multigrid, which takes only the nearest neighbours. Its
 // set-up costs more, which repays a more accurate solve.
 func forWideStencil(o linear.Options) linear.Options {
-	return linear.Options{Kind: linear.Iterative, Iteration: iterative.Options{Method: iterative.GMRES, Preconditioner: iterative.AMG, Tol: o.Accuracy / 10}}
+	const timesAsAccurate = 10
+	gmres := iterative.Options{Method: iterative.GMRES, Preconditioner: iterative.AMG, Tol: o.Accuracy / timesAsAccurate}
+	return linear.Options{Kind: linear.Iterative, Iteration: gmres}
 }
 
-// FastMemory returns the bytes of a mesh's fast Poisson solver.
-func FastMemory(t problem.Traits, n, threads int) int64 {
+// fastMemory returns the bytes of a mesh's fast Poisson solver.
+func fastMemory(s equation.Size) int64 {
 	switch {
-	case t.Curved:
-		return multigrid.Memory(t.Box, n, multigrid.Offsets(t.Box.Dim, 1))
-	case t.Box.Dim == 3:
-		return poisson.BoxMemory(n, threads)
+	case s.Curved:
+		return multigrid.Memory(s.Box, s.N, multigrid.Offsets(s.Box.Dim, 1))
+	case s.Box.Dim == 3:
+		return poisson.BoxMemory(s.N, s.Threads)
 	}
-	return poisson.Memory(n, threads)
+	return poisson.Memory(s.N, s.Threads)
 }
 
-// SolverMemory returns the bytes of any other solver. entries is 0 for the Laplacian, and otherwise
-// the number in a row of the scheme's Jacobian in two dimensions.
-func SolverMemory(t problem.Traits, n, entries int, o linear.Options) int64 {
-	dim, stencil := t.Box.Dim, linear.Wide
-	switch entries {
-	case 0:
-		stencil = linear.Axes
-	case linear.Centred.Entries(2):
-		stencil = linear.Centred
-	}
+// solverMemory returns the bytes of any other solver.
+func solverMemory(s equation.Size, stencil linear.Stencil, o linear.Options) int64 {
+	dim := s.Box.Dim
 	switch {
 	case o.Kind == linear.Fast:
 		return 0
 	case o.Kind == linear.Multigrid && stencil == linear.Centred:
-		return multigrid.Memory(t.Box, n, multigrid.Offsets(dim, 2))
+		return multigrid.Memory(s.Box, s.N, multigrid.Offsets(dim, 2))
 	case o.Kind == linear.Multigrid:
 		o = forWideStencil(o)
-	case dim == 2 && !t.Curved && stencil != linear.Wide:
-		return rectangle.Memory(n, stencil == linear.Centred, o)
+	case dim == 2 && !s.Curved && stencil != linear.Wide:
+		return rectangle.Memory(s.N, stencil == linear.Centred, o)
 	}
-	unknowns := int64(math.Pow(float64(n), float64(dim))*cmp.Or(t.Share, 1)) + 1
+	unknowns := int64(float64(s.Nodes())*cmp.Or(s.Share, 1)) + 1
 	return assembled.Memory(unknowns, dim, stencil, o)
 }

@@ -1,25 +1,25 @@
-// Package dirichlet joins a problem's data, a mesh, a scheme and the mesh's linear solvers into a
-// [nonlinear.System] with u given on the boundary.
+// Package dirichlet joins a problem's data, a mesh, a scheme and the mesh's linear solvers into an
+// [equation.System] with u given on the boundary.
 package dirichlet
 
 import (
+	"github.com/masweep/masweep/solver/internal/equation"
 	"github.com/masweep/masweep/solver/internal/equation/problem"
 	"github.com/masweep/masweep/solver/internal/equation/scheme"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/linear"
 	"github.com/masweep/masweep/solver/internal/mesh"
-	"github.com/masweep/masweep/solver/internal/nonlinear"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
 // A System is a problem on one mesh, with its current iterate.
 type System struct {
 	*mesh.Field
-	problem problem.Problem
-	kind    scheme.Kind
-	scheme  scheme.Scheme
-	solvers *solvers
+	problem  problem.Problem
+	declared *Scheme
+	scheme   scheme.Scheme
+	solvers  *solvers
 
 	data     problem.Sampler
 	gradient problem.GradientSampler // nil unless f depends on ∇u
@@ -53,25 +53,26 @@ type bandState struct {
 	err  error // the band's first datum that is not finite
 }
 
-// ScratchBytes returns the size of one thread's scratch rows.
-func ScratchBytes(n, dim int) int { return 8 * ((dim+2)*mesh.LongestPiece(n) + grid.Gap(n)) }
+// scratchSize returns the number of values in one thread's scratch rows: work, spare and the gradient.
+func scratchSize(n, dim int) int { return (2+dim)*mesh.LongestPiece(n) + grid.Gap(n) }
 
-// New samples f and the boundary values. The iterate u must be zero, and stays so inside.
-func New(p problem.Problem, kind scheme.Kind, u grid.Grid, t *team.Team, arena *grid.Arena) (*System, error) {
-	m, err := newMesh(p, kind, u.N, t)
+// newSystem samples f and the boundary values. The iterate u must be zero, and stays so inside.
+func newSystem(p problem.Problem, declared *Scheme, u grid.Grid, t *team.Team, arena *grid.Arena) (*System, error) {
+	m, err := newMesh(p, declared.kind, u.N, t)
 	if err != nil {
 		return nil, err
 	}
 	field := mesh.NewField(m, u, t, arena)
 	s := &System{
-		Field: field, problem: p, kind: kind, scheme: kind.New(field), solvers: newSolvers(field),
+		Field: field, problem: p, declared: declared, scheme: declared.kind.New(field), solvers: newSolvers(field),
 		data: p.Bind(field.Nodes(), t.Size()), f: field.NewGrid(),
 		threads: make([]threadState, t.Size()), bands: make([]bandState, field.Bands()),
 	}
-	if s.fine = s; p.Gradient {
+	s.fine = s
+	if p.Gradient {
 		s.gradient = s.data.(problem.GradientSampler)
 	}
-	size, row := ScratchBytes(s.N, s.Dim)/8, mesh.LongestPiece(s.N)
+	size, row := scratchSize(s.N, s.Dim), mesh.LongestPiece(s.N)
 	scratch := arena.Floats(t.Size() * size)
 	for i := range s.threads {
 		own, t := scratch[i*size:], &s.threads[i]
@@ -91,11 +92,13 @@ func New(p problem.Problem, kind scheme.Kind, u grid.Grid, t *team.Team, arena *
 
 func newMesh(p problem.Problem, kind scheme.Kind, n int, t *team.Team) (*mesh.Mesh, error) {
 	m := mesh.New(p.Box, n)
+	wide := len(kind.Vectors) > len(m.Vectors)
+	if !wide && !p.Curved {
+		return m, nil // no arm is cut
+	}
 	vectors := m.Vectors
-	if len(kind.Vectors) > len(vectors) {
+	if wide {
 		vectors = kind.Vectors
-	} else if !p.Curved {
-		return m, nil
 	}
 	var inside func() mesh.PointFunc
 	if p.Curved {
@@ -104,9 +107,9 @@ func newMesh(p problem.Problem, kind scheme.Kind, n int, t *team.Team) (*mesh.Me
 	return m, m.Cut(vectors, func() mesh.PointFunc { return p.Points(problem.BoundaryValue, m.Width()) }, inside, t)
 }
 
-// Coarse implements [nonlinear.Level].
-func (s *System) Coarse(u grid.Grid, arena *grid.Arena) (nonlinear.Level, error) {
-	coarse, err := New(s.problem, s.kind, u, s.Team, arena)
+// Coarse implements [equation.Level].
+func (s *System) Coarse(u grid.Grid, arena *grid.Arena) (equation.Level, error) {
+	coarse, err := newSystem(s.problem, s.declared, u, s.Team, arena)
 	if err != nil {
 		return nil, err
 	}
@@ -158,7 +161,8 @@ func (s *System) require(what string, values []float64, at grid.Piece) {
 // rhs returns f at the iterate. If that depends on ∇u, it leaves ∇u in the thread's scratch rows.
 func (s *System) rhs(length int, at grid.Piece) []float64 {
 	t := &s.threads[at.Thread]
-	if t.f = s.f.At(at, length); s.followsGradient() {
+	t.f = s.f.At(at, length)
+	if s.followsGradient() {
 		g := t.gradient.First(length)
 		s.Gradient(g, at)
 		s.gradient.FGradient(t.work[:length], t.f, g, at)
@@ -175,6 +179,9 @@ func (s *System) residual(dst, f []float64, form kernel.Form, at grid.Piece) {
 
 // Iterate implements [nonlinear.System].
 func (s *System) Iterate() *mesh.Field { return s.Field }
+
+// Solution implements [equation.System].
+func (s *System) Solution() *mesh.Field { return s.Field }
 
 // Source implements [nonlinear.System].
 func (s *System) Source(form kernel.Form) grid.Visitor {
@@ -224,7 +231,7 @@ func (s *System) Jacobian(o linear.Options) linear.Solver {
 			t.slopes[axis] = make([]float64, length)
 		}
 	}
-	return s.solvers.jacobian(o, s.kind.Vectors == nil, s.jacobianRows)
+	return s.solvers.jacobian(o, s.declared.stencil, s.jacobianRows)
 }
 
 // jacobianRows must follow the source at the same piece, whose f and gradient it uses.

@@ -1,6 +1,7 @@
 package transport
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -31,17 +32,26 @@ type densities struct {
 	vanished atomic.Bool // the function was not positive at some point between the nodes
 }
 
+const (
+	negativeRoundings = 64   // of the largest value, by which a density may lie below zero
+	degenerateShare   = 1e-6 // of its largest value, below which a source all but vanishes
+)
+
+// A finder returns the first value of a density that is bad, and says where it lies.
+type finder func(bad func(float64) bool) (value float64, where string)
+
 // check returns an error unless the values can be those of the source or the target.
-func check(name string, values kernel.Interval, find func(bad func(float64) bool) (float64, string)) error {
+func check(name string, values kernel.Interval, find finder) error {
 	switch {
 	case !kernel.Finite(values.Lo):
 		v, where := find(func(v float64) bool { return !kernel.Finite(v) })
 		return DensityError(fmt.Sprintf("the %s is %g at %s, but a density must be finite", name, v, where))
-	case values.Lo < -64*kernel.Epsilon*values.Hi:
+	case values.Lo < -negativeRoundings*kernel.Epsilon*values.Hi:
 		v, where := find(func(v float64) bool { return v == values.Lo })
 		return DensityError(fmt.Sprintf("the %s is %.3g at %s, but a density cannot be negative", name, v, where))
 	case values.Hi == 0:
-		return DensityError(fmt.Sprintf("the %s is zero at every node, so it has no mass: correct it, or refine the mesh if it lies between the nodes", name))
+		return DensityError("the " + name + " is zero at every node, so it has no mass: " +
+			"correct it, or refine the mesh if it lies between the nodes")
 	case name == "target" && values.Lo <= kernel.Epsilon*values.Hi:
 		_, where := find(func(v float64) bool { return v == values.Lo })
 		return vanishes("at " + where)
@@ -50,30 +60,39 @@ func check(name string, values kernel.Interval, find func(bad func(float64) bool
 }
 
 func vanishes(where string) error {
-	return DensityError("the target vanishes " + where + ", which only the source may do: swap the two to get the inverse map, or add a constant to the target")
+	return DensityError("the target vanishes " + where + ", which only the source may do: " +
+		"swap the two to get the inverse map, or add a constant to the target")
 }
 
 // checkImages looks at the pixels themselves, as their means can hide a fault.
 func checkImages(p problem.Problem) error {
-	for i, m := range []*problem.Image{p.SourceImage, p.TargetImage} {
-		if m == nil {
-			continue
-		}
-		values := kernel.Empty
-		values.Include(m.Values)
-		if err := check([]string{"source", "target"}[i], values, func(bad func(float64) bool) (float64, string) {
-			i := slices.IndexFunc(m.Values, bad)
-			return m.Values[i], fmt.Sprintf("the pixel %d from the left and %d from the bottom", i%m.Width+1, i/m.Width+1)
-		}); err != nil {
-			return err
-		}
-	}
-	return nil
+	return cmp.Or(checkImage("source", p.SourceImage), checkImage("target", p.TargetImage))
 }
 
-// Contrast returns the largest ratio of two values of the target, or of two pixels of a picture.
+func checkImage(name string, m *problem.Image) error {
+	if m == nil {
+		return nil
+	}
+	values := kernel.Empty
+	values.Include(m.Values)
+	return check(name, values, func(bad func(float64) bool) (float64, string) {
+		i := slices.IndexFunc(m.Values, bad)
+		return m.Values[i], fmt.Sprintf("the pixel %d from the left and %d from the bottom", i%m.Width+1, i/m.Width+1)
+	})
+}
+
+// Contrast returns the largest ratio of two values of the target, of two pixels of a picture, or of
+// the source at two neighbouring nodes.
 func (s *System) Contrast() float64 {
 	contrast := s.targetContrast
+	for k := 1; k < s.field.N; k++ {
+		row, above := s.source.Row(k), s.source.Row(k+1)
+		for j := 1; j < s.field.N; j++ {
+			if least := min(row[j], row[j+1], above[j]); least > 0 {
+				contrast = max(contrast, max(row[j], row[j+1], above[j])/least)
+			}
+		}
+	}
 	for _, picture := range []*problem.Image{s.problem.SourceImage, s.problem.TargetImage} {
 		if picture != nil {
 			darkest, brightest := kernel.Bounds(picture.Values)
@@ -84,9 +103,9 @@ func (s *System) Contrast() float64 {
 }
 
 // tabulate fills a grid on a box with a density, checks it, and returns its bounds and its integral.
-func (s *System) tabulate(name string, box mesh.Box, row func(k int) []float64, fill grid.Visitor) (values kernel.Interval, mass float64, err error) {
-	bands := slices.Repeat([]kernel.Interval{kernel.Empty}, s.field.Bands())
-	mass = box.Volume() * s.mean(func(length int, at grid.Piece) []float64 {
+func (s *System) tabulate(name string, box mesh.Box, row func(k int) []float64, fill grid.Visitor) (kernel.Interval, float64, error) {
+	bands := s.emptyBands()
+	mass := box.Volume() * s.mean(func(length int, at grid.Piece) []float64 {
 		at.J, at.K = at.J-1, at.K-1
 		dst := row(at.K)[at.J:][:length]
 		fill(dst, at)
@@ -94,9 +113,9 @@ func (s *System) tabulate(name string, box mesh.Box, row func(k int) []float64, 
 		return dst
 	})
 	if err := s.field.Team.Err(); err != nil {
-		return values, 0, err
+		return kernel.Empty, 0, err
 	}
-	values = union(bands)
+	values := union(bands)
 	return values, mass, check(name, values, func(bad func(float64) bool) (float64, string) {
 		for k := 0; ; k++ {
 			if j := slices.IndexFunc(row(k), bad); j >= 0 {
@@ -120,12 +139,13 @@ func (s *System) sample(fine *System) error {
 	if err != nil {
 		return err
 	}
-	s.degenerate = source.Lo < 1e-6*source.Hi
+	s.degenerate = source.Lo < degenerateShare*source.Hi
 	s.targetContrast = target.Hi / target.Lo
 	for k := 0; s.peak.J == 0; k++ {
 		s.peak = grid.Piece{J: slices.Index(sourceRow(k), source.Hi) + 1, K: k + 1}
 	}
-	if s.ratio = s.source; target.Lo == target.Hi {
+	if target.Lo == target.Hi {
+		s.ratio = s.source
 		to = p.Target.Volume()
 	} else {
 		s.ratio = s.field.NewGrid()
@@ -140,7 +160,13 @@ func (s *System) sample(fine *System) error {
 func (s *System) setTarget(values *grid.Grid, fine *System) {
 	p, m := s.problem, mesh.New(s.problem.Target, values.N)
 	function := func() mesh.PointFunc { return p.Points(problem.TargetValue, s.Nodes.Width()) }
-	if p.TargetImage != nil || fine != nil && fine.table != nil || fine == nil && jumps(function(), m, values) {
+	var tabulated bool
+	if fine != nil {
+		tabulated = fine.table != nil
+	} else {
+		tabulated = p.TargetImage != nil || jumps(function(), m, values)
+	}
+	if tabulated {
 		s.table = &table{m, s.Nodes.NewGrid()}
 		copy(s.table.values.Data, values.Data)
 		return
@@ -152,6 +178,11 @@ func (s *System) setTarget(values *grid.Grid, fine *System) {
 
 // jumps reports whether a function is discontinuous where its values at the nodes bend most.
 func jumps(f mesh.PointFunc, m *mesh.Mesh, values *grid.Grid) bool {
+	const (
+		halvings  = 30
+		bendRatio = 10   // the bend is at most so many times a jump
+		leastJump = 1e-9 // of the value
+	)
 	for _, e := range m.Vectors[:2] {
 		var worst float64
 		var a, b mesh.Point
@@ -164,7 +195,7 @@ func jumps(f mesh.PointFunc, m *mesh.Mesh, values *grid.Grid) bool {
 			}
 		}
 		// Bisection follows the greater change, which falls to nothing unless there is a jump.
-		for range 30 {
+		for range halvings {
 			middle := mesh.Point{(a[0] + b[0]) / 2, (a[1] + b[1]) / 2}
 			if v := f.At(middle); math.Abs(v-f.At(a)) > math.Abs(v-f.At(b)) {
 				b = middle
@@ -172,7 +203,7 @@ func jumps(f mesh.PointFunc, m *mesh.Mesh, values *grid.Grid) bool {
 				a = middle
 			}
 		}
-		if math.Abs(f.At(a)-f.At(b)) > max(worst/10, 1e-9*f.At(a)) {
+		if math.Abs(f.At(a)-f.At(b)) > max(worst/bendRatio, leastJump*f.At(a)) {
 			return true
 		}
 	}

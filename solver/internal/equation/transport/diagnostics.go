@@ -4,58 +4,70 @@ import (
 	"math"
 	"slices"
 
+	"github.com/masweep/masweep/solver/internal/equation"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/mesh"
 )
 
-// Diagnostics describe an iterate.
-type Diagnostics struct {
-	kernel.Figures            // the determinant's residual, and the bounds of the eigenvalues
-	Errors         mesh.Norms // NaN without an exact solution
-	UMin, FMin     float64
+// diagnostics describe an iterate.
+type diagnostics struct {
+	kernel.Figures // the determinant's residual, and the bounds of the eigenvalues
 
-	Wasserstein, MassError float64
-	Folded                 float64 // the area of the cells with mass that the map turns over, as a share of the target's
+	errors     mesh.Norms // NaN without an exact solution
+	uMin, fMin float64
+	figures    equation.TransportFigures
+	folded     float64 // the area of the cells with mass that the map turns over, as a share of the target's
 }
 
-// Diagnose measures the iterate, with c balanced for the given form, and sets Nodes.U to u. No step may follow.
-func (s *System) Diagnose(form kernel.Form) (d Diagnostics, err error) {
+// diagnose measures the iterate, with c balanced for the given form, and sets Nodes.U to u. No step may follow.
+func (s *System) diagnose(form kernel.Form) (diagnostics, error) {
 	s.Balance(form)
 	s.moments(s.c, kernel.Penalised(0))
-	d.Figures, d.MassError, d.Folded, d.Errors = s.TakeExtrema(), s.c-1, s.folded(), mesh.UnknownNorms
+	d := diagnostics{Figures: s.TakeExtrema(), errors: mesh.UnknownNorms, fMin: s.c * s.leastRatio(), folded: s.folded()}
+	d.figures = equation.TransportFigures{Wasserstein: s.distance(), MassError: s.c - 1}
+	s.storeSolution()
+	d.uMin = s.Nodes.Range().Lo
+	if s.problem.Exact {
+		d.errors = s.errors()
+	}
+	if s.vanished.Load() {
+		return d, vanishes("between the nodes")
+	}
+	return d, s.field.Team.Err()
+}
 
-	nodes, least := s.Nodes.Nodes().Axes, slices.Repeat([]kernel.Interval{kernel.Empty}, s.field.Bands())
-	mass := s.mean(func(length int, at grid.Piece) []float64 {
-		least[at.Band].Include(s.ratio.At(at, length))
-		return s.source.At(at, length)
-	})
-	d.FMin = s.c * union(least).Lo
-	d.Wasserstein = math.Sqrt(s.mean(func(length int, at grid.Piece) []float64 {
+func (s *System) leastRatio() float64 {
+	bands := s.emptyBands()
+	s.field.Run(s.field.ByPieces(func(length int, at grid.Piece) { bands[at.Band].Include(s.ratio.At(at, length)) }))
+	return union(bands).Lo
+}
+
+// distance returns the root mean square distance that the mass moves.
+func (s *System) distance() float64 {
+	nodes := s.Nodes.Nodes().Axes
+	mass := s.mean(func(length int, at grid.Piece) []float64 { return s.source.At(at, length) })
+	cost := s.mean(func(length int, at grid.Piece) []float64 {
 		p, y := s.mapAt(length, at), nodes[1][at.K-1]
 		for i, source := range s.source.At(at, length) {
 			dx, dy := p[0][i]-nodes[0][at.J-1+i], p[1][i]-y
 			p[0][i] = source * (dx*dx + dy*dy)
 		}
 		return p[0]
-	}) / mass)
+	})
+	return math.Sqrt(cost / mass)
+}
 
-	// The linear part has mean zero.
-	n, mean := s.Nodes.N, s.mean(func(length int, at grid.Piece) []float64 { return s.field.U.At(at, length) })
-	terms := s.affine(n, true)
-	for axis, quadratic := range s.affine(n, false) {
+// storeSolution sets Nodes.U to the iterate with its linear part, and with mean zero.
+func (s *System) storeSolution() {
+	mean := s.mean(func(length int, at grid.Piece) []float64 { return s.field.U.At(at, length) })
+	terms := s.affine(s.Nodes.N, true)
+	for axis, quadratic := range s.affine(s.Nodes.N, false) {
 		for i, v := range quadratic {
-			terms[axis][i] -= v + mean/2
+			terms[axis][i] -= v + mean/2 // the linear part has mean zero, and each axis takes half the rest
 		}
 	}
 	s.addTerms(s.Nodes.U.Row, s.row, 1, terms)
-	if d.UMin = s.Nodes.Range().Lo; s.problem.Exact {
-		d.Errors = s.errors()
-	}
-	if s.vanished.Load() {
-		return d, vanishes("between the nodes")
-	}
-	return d, s.field.Team.Err()
 }
 
 // folded adds up the negative areas among the images of the cells. It leaves out those where the source
@@ -102,7 +114,7 @@ func (s *System) errors() mesh.Norms {
 		kernel.Difference(row, row, s.Nodes.U.At(at, len(row)), 1)
 	})
 	norms := s.Nodes.With(e).Norms()
-	largest := slices.Repeat([]kernel.Interval{kernel.Empty}, s.field.Bands())
+	largest := s.emptyBands()
 	norms.L2 = math.Sqrt(s.Nodes.Volume() * each(func(row []float64, at grid.Piece) {
 		for i, v := range row {
 			row[i] = (v - mean) * (v - mean)
@@ -111,6 +123,10 @@ func (s *System) errors() mesh.Norms {
 	}))
 	norms.Max = math.Sqrt(union(largest).Hi)
 	return norms
+}
+
+func (s *System) emptyBands() []kernel.Interval {
+	return slices.Repeat([]kernel.Interval{kernel.Empty}, s.field.Bands())
 }
 
 func union(bands []kernel.Interval) kernel.Interval {

@@ -48,7 +48,8 @@ func (w *hat) set(centre, reach float64, last int) {
 			above = height * height / 2
 		}
 		for node < 0 || node > last {
-			node = min(max(node, -node), 2*last-max(node, -node))
+			node = max(node, -node)
+			node = min(node, 2*last-node)
 		}
 		w.node[i], w.weight[i] = node, above-below
 		w.byCentre[i], w.byReach[i] = (heightBelow-height)/reach, (heightBelow*tBelow-height*t)/reach
@@ -70,7 +71,9 @@ func (t *table) at(p mesh.Point, a, b, c float64, h mesh.Point, w *[2]hat) (f fo
 		along[axis], across[axis] = hatWidth*h[axis]/t.H[axis], hatWidth*h[1-axis]/t.H[axis]
 		x, y := second*along[axis], c*across[axis]
 		reach[axis] = math.Sqrt(1 + x*x + y*y)
-		if along[axis], across[axis] = x*along[axis]/reach[axis], y*across[axis]/reach[axis]; reach[axis] > maxReach {
+		along[axis] = x * along[axis] / reach[axis]
+		across[axis] = y * across[axis] / reach[axis]
+		if reach[axis] > maxReach {
 			reach[axis], along[axis], across[axis] = maxReach, 0, 0
 		}
 		if math.IsNaN(p[axis] + reach[axis]) {
@@ -85,11 +88,15 @@ func (t *table) at(p mesh.Point, a, b, c float64, h mesh.Point, w *[2]hat) (f fo
 		row := t.values.Data[node*t.values.Stride:]
 		for j, node := range x.node[:x.count] {
 			v := row[node]
-			sum, byCentre, byWidth = sum+v*x.weight[j], byCentre+v*x.byCentre[j], byWidth+v*x.byReach[j]
+			sum += v * x.weight[j]
+			byCentre += v * x.byCentre[j]
+			byWidth += v * x.byReach[j]
 		}
 		f.mean += sum * y.weight[k]
-		f.byMap[0], f.byMap[1] = f.byMap[0]+byCentre*y.weight[k], f.byMap[1]+sum*y.byCentre[k]
-		byReach[0], byReach[1] = byReach[0]+byWidth*y.weight[k], byReach[1]+sum*y.byReach[k]
+		f.byMap[0] += byCentre * y.weight[k]
+		f.byMap[1] += sum * y.byCentre[k]
+		byReach[0] += byWidth * y.weight[k]
+		byReach[1] += sum * y.byReach[k]
 	}
 	f.byMap = [2]float64{f.byMap[0] / t.H[0], f.byMap[1] / t.H[1]}
 	f.byHessian = [3]float64{byReach[0] * along[0], byReach[1] * along[1], byReach[0]*across[0] + byReach[1]*across[1]}

@@ -32,15 +32,17 @@ type jacobian struct {
 // Jacobian implements [nonlinear.System].
 func (s *System) Jacobian(o linear.Options) linear.Solver {
 	f := s.field
-	if err := o.Afford(NewtonMemory(s.problem.Box, s.Nodes.N, false)); err != nil {
+	if err := o.Afford(newtonMemory(s.problem.Box, s.Nodes.N, false)); err != nil {
 		return linear.Broken(err)
 	}
 	vector := func() []float64 { return f.Arena.Floats(f.N * f.N) }
-	j := &jacobian{System: s, matrix: stencil.New(f.N, true, f.Arena.Floats), b: vector(), byC: vector(), v: vector(), w: vector(), cycles: f.Arena.Part()}
+	j := &jacobian{
+		System: s, matrix: stencil.New(f.N, true, f.Arena.Floats), cycles: f.Arena.Part(), afford: o.Afford,
+		b: vector(), byC: vector(), v: vector(), w: vector(),
+	}
 	for range s.threads {
 		j.rows = append(j.rows, make([]mesh.Row, mesh.LongestPiece(f.N)))
 	}
-	j.afford = o.Afford
 	own := *f
 	own.Arena = j.cycles
 	j.solver = multigrid.ForStencil(&own, o.Accuracy)
@@ -53,6 +55,12 @@ var errSingular = errors.New("the Jacobian is singular")
 // (Levenberg's method). Far from a root that keeps it elliptic, and near one it does no harm.
 const regularisation = 3
 
+// stalledGain is the ratio of successive residuals from which multigrid is given up, where the source vanishes.
+const stalledGain = 0.8
+
+// slopeStep is that of the target's differences, relative to its rectangle.
+const slopeStep = 1e-8
+
 func (j *jacobian) Load(source grid.Visitor) (steps int, err error) {
 	f := j.field
 	j.shift = regularisation * j.size / (j.stretch(0) + j.stretch(1))
@@ -62,7 +70,7 @@ func (j *jacobian) Load(source grid.Visitor) (steps int, err error) {
 	}))
 	stencil.Flat(j.matrix.Weights[1][1], f.N, 1, j.peak)[0] *= 2
 	// Where the source vanishes, multigrid can also misjudge its error. The residual then stops falling.
-	if j.degenerate && j.before > 0 && j.size > 0.8*j.before {
+	if j.degenerate && j.before > 0 && j.size > stalledGain*j.before {
 		j.useDirect()
 	}
 	j.before = j.size
@@ -93,7 +101,8 @@ func (j *jacobian) solve() (steps int, err error) {
 		return steps, err
 	}
 	more, err := j.solver.Solve(j.w, j.byC)
-	if steps += more; err != nil {
+	steps += more
+	if err != nil {
 		return steps, err
 	}
 	n := j.field.N
@@ -142,8 +151,11 @@ func (j *jacobian) assemble(length int, at grid.Piece) {
 	// On a side, a first difference moves the ghost's weight to the node that it mirrors.
 	for i := range rows {
 		for axis, place := range [2]int{at.J + i, at.K} {
-			if r := &rows[i]; place == 1 || place == n {
-				r.Weight[2], r.Slope[axis] = 0, r.Weight[axis]*float64(1-2*(place/n))
+			switch r := &rows[i]; place {
+			case 1:
+				r.Weight[2], r.Slope[axis] = 0, r.Weight[axis]
+			case n:
+				r.Weight[2], r.Slope[axis] = 0, -r.Weight[axis]
 			}
 		}
 	}
@@ -157,11 +169,13 @@ func (j *jacobian) setSlopes(rows []mesh.Row, byC []float64, at grid.Piece) {
 	p := j.clippedMap(len(rows), at)
 	j.target[at.Thread](here, p)
 	for axis, row := range p[:2] {
-		step, centre := 1e-8*max(box.Side(axis), -box.Lo[axis], box.Hi[axis]), j.targetCentre(axis)
+		step, centre := slopeStep*max(box.Side(axis), -box.Lo[axis], box.Hi[axis]), j.targetCentre(axis)
 		copy(kept, row)
 		for i, v := range kept {
-			if row[i] += step; v > centre {
+			if v > centre {
 				row[i] = v - step
+			} else {
+				row[i] = v + step
 			}
 		}
 		j.target[at.Thread](beside, p)
@@ -177,10 +191,10 @@ func (j *jacobian) setSlopes(rows []mesh.Row, byC []float64, at grid.Piece) {
 // Degenerate reports whether the source all but vanishes somewhere. Multigrid then fails, so Newton's method factorises.
 func (s *System) Degenerate() bool { return s.degenerate }
 
-// NewtonMemory returns the bytes that Newton's method takes on a mesh, beside the system's.
-func NewtonMemory(box mesh.Box, n int, factorises bool) int64 {
-	const vectors = 9 + 4 + 1
-	n += 2
+// newtonMemory returns the bytes that Newton's method takes on a mesh, beside the system's.
+func newtonMemory(box mesh.Box, n int, factorises bool) int64 {
+	const vectors = 9 + 4 + 1 // the matrix, those of a jacobian, and the start of a damped step
+	n += 2                    // the ghosts
 	solver := multigrid.Memory(box, n, multigrid.Offsets(2, 2))
 	if factorises {
 		solver = max(solver, direct.Memory(n, true))

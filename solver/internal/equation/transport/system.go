@@ -1,4 +1,4 @@
-// Package transport is the [nonlinear.System] of optimal transport between two rectangles:
+// Package transport is optimal transport between two rectangles, by centred differences:
 // det D²u = c·source(x)/target(∇u), where ∇u carries the boundary to the target's.
 //
 // Every node is an unknown, so the iterate has a ring of ghost nodes around them, which it fills
@@ -8,6 +8,7 @@ package transport
 import (
 	"math"
 
+	"github.com/masweep/masweep/solver/internal/equation"
 	"github.com/masweep/masweep/solver/internal/equation/problem"
 	"github.com/masweep/masweep/solver/internal/equation/scheme"
 	"github.com/masweep/masweep/solver/internal/grid"
@@ -16,13 +17,12 @@ import (
 	"github.com/masweep/masweep/solver/internal/linear/poisson"
 	"github.com/masweep/masweep/solver/internal/mesh"
 	"github.com/masweep/masweep/solver/internal/mesh/resample"
-	"github.com/masweep/masweep/solver/internal/nonlinear"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
 // A System is a transport problem on one mesh, with its current iterate.
 type System struct {
-	Nodes   *mesh.Field // the mesh itself; its U is set by Export and Diagnose
+	Nodes   *mesh.Field // the mesh itself; its U is set by Export and Finish
 	field   *mesh.Field // with the ghosts: node (j, k) of the mesh is its (j+1, k+1)
 	problem problem.Problem
 	scheme  scheme.Scheme
@@ -47,16 +47,8 @@ type threadState struct {
 	_              [64]byte // keeps threads off each other's cache lines
 }
 
-// New samples and checks the densities. u receives the solution.
-func New(p problem.Problem, u grid.Grid, t *team.Team, arena *grid.Arena) (*System, error) {
-	if err := checkImages(p); err != nil {
-		return nil, err
-	}
-	return newSystem(p, u, t, arena, nil)
-}
-
-// Coarse implements [nonlinear.Level].
-func (s *System) Coarse(u grid.Grid, arena *grid.Arena) (nonlinear.Level, error) {
+// Coarse implements [equation.Level].
+func (s *System) Coarse(u grid.Grid, arena *grid.Arena) (equation.Level, error) {
 	return newSystem(s.problem, u, s.field.Team, arena, s)
 }
 
@@ -67,7 +59,8 @@ func newSystem(p problem.Problem, u grid.Grid, t *team.Team, arena *grid.Arena, 
 		Nodes: mesh.NewField(m, u, t, arena), field: mesh.NewField(padded, arena.Grid(padded.Shape()), t, arena),
 		problem: p, weights: make([]float64, padded.N+2), c: 1, threads: make([]threadState, t.Size()),
 	}
-	s.scheme, s.slope = scheme.Centred.New(s.field), -s.stretch(0)-s.stretch(1)
+	s.scheme = scheme.Centred.New(s.field)
+	s.slope = -s.stretch(0) - s.stretch(1)
 	for i := range padded.N {
 		s.weights[i+1] = mesh.Trapezoid(m.N, i)
 	}
@@ -90,7 +83,8 @@ func (s *System) affine(n int, whole bool) (terms [2][]float64) {
 		terms[axis] = make([]float64, n+2)
 		for i := range terms[axis] {
 			x := s.Nodes.Side(axis) * (float64(i)/float64(n+1) - 0.5)
-			if terms[axis][i] = s.stretch(axis) * x * x / 2; whole {
+			terms[axis][i] = s.stretch(axis) * x * x / 2
+			if whole {
 				terms[axis][i] += s.targetCentre(axis) * x
 			}
 		}
@@ -115,13 +109,13 @@ func (s *System) addTerms(dst, src func(k int) []float64, sign float64, terms [2
 // row returns the iterate at the k-th row of the mesh.
 func (s *System) row(k int) []float64 { return s.field.U.From(1, k+1)[:s.field.N] }
 
-// Layout implements [nonlinear.Level].
+// Layout implements [equation.Level].
 func (s *System) Layout() (grid.Shape, resample.Nodes) { return s.Nodes.Shape(), resample.All }
 
-// Export implements [nonlinear.Level]. It leaves u less the affine map's potential.
+// Export implements [equation.Level]. It leaves u less the affine map's potential.
 func (s *System) Export() { s.addTerms(s.Nodes.U.Row, s.row, -1, s.affine(s.Nodes.N, false)) }
 
-// Start implements [nonlinear.Level]. The system's own guess is the affine map.
+// Start implements [equation.Level]. The system's own guess is the affine map.
 func (s *System) Start(from *grid.Grid) error {
 	switch {
 	case from == nil:
@@ -135,7 +129,7 @@ func (s *System) Start(from *grid.Grid) error {
 	return s.field.Team.Err()
 }
 
-// StartAt starts from a potential on any mesh, which it overwrites.
+// StartAt implements [equation.System]. It takes a potential on any mesh.
 func (s *System) StartAt(u *grid.Grid) error {
 	s.addTerms(u.Row, u.Row, -1, s.affine(u.N, true))
 	return s.Start(u)
@@ -143,6 +137,9 @@ func (s *System) StartAt(u *grid.Grid) error {
 
 // Iterate implements [nonlinear.System].
 func (s *System) Iterate() *mesh.Field { return s.field }
+
+// Solution implements [equation.System].
+func (s *System) Solution() *mesh.Field { return s.Nodes }
 
 // reflect sets the ghosts, so that the centred derivative across each side is the target's side.
 func (s *System) reflect() {
@@ -152,9 +149,9 @@ func (s *System) reflect() {
 		row := u.Row(k)
 		row[0], row[n+1] = row[2]+across, row[n-1]+across
 	}
-	for _, k := range [2][2]int{{0, 2}, {n + 1, n - 1}} {
-		ghosts := u.Row(k[0])
-		for j, v := range u.Row(k[1]) {
+	for _, rows := range [2]struct{ ghost, mirrored int }{{0, 2}, {n + 1, n - 1}} {
+		ghosts := u.Row(rows.ghost)
+		for j, v := range u.Row(rows.mirrored) {
 			ghosts[j] = v + up
 		}
 	}
@@ -211,16 +208,24 @@ func (s *System) Balance(form kernel.Form) float64 {
 	}
 	// The mean is concave and nearly linear in sqrt(c), so the secant method needs a pass or two.
 	// What it leaves is far below the rest of the residual, and the Poisson solver drops it.
-	const maxPasses, share, leastRoot = 20, 1e-2, 1e-2
-	root, floor := math.Sqrt(s.c), 16*kernel.Epsilon*(s.stretch(0)+s.stretch(1))*float64(s.field.N)
+	const (
+		maxPasses = 20
+		share     = 1e-2 // of the residual's size, which its mean may keep
+		leastRoot = 1e-2
+		roundings = 16  // of the trace, for each node along a side: the floor of the mean
+		reliable  = 100 // times that floor: a mean from which a slope can be measured
+	)
+	root := math.Sqrt(s.c)
+	floor := roundings * kernel.Epsilon * (s.stretch(0) + s.stretch(1)) * float64(s.field.N)
 	for pass := 0; pass < maxPasses && kernel.Finite(mean); pass++ {
 		next := max(root-mean/s.slope, root/2, leastRoot)
-		if s.c = next * next; math.Abs(mean) <= max(share*size, floor) || next == root {
+		s.c = next * next
+		if math.Abs(mean) <= max(share*size, floor) || next == root {
 			break
 		}
 		before := mean
 		mean, size = s.moments(s.c, form)
-		if slope := (mean - before) / (next - root); slope < 0 && math.Abs(before) > 100*floor {
+		if slope := (mean - before) / (next - root); slope < 0 && math.Abs(before) > reliable*floor {
 			s.slope = slope
 		}
 		root = next

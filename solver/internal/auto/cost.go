@@ -1,0 +1,36 @@
+package auto
+
+import (
+	"github.com/masweep/masweep/solver/internal/equation"
+	"github.com/masweep/masweep/solver/internal/nonlinear"
+)
+
+// A Cost is what a plan adds to that of its system.
+type Cost struct {
+	Memory             int64
+	Steps, NewtonSteps float64 // on the fine mesh
+}
+
+// Cost forecasts the way that the plan will most likely go. The size is the plan's, with the share of a curved domain.
+func (p *Plan) Cost(size equation.Size) Cost {
+	coarser := 2 * size.GridBytes() / (1<<size.Box.Dim - 1) // each mesh's solution, and the blend of them
+	c := Cost{Memory: coarser + nonlinear.AndersonMemory(size.Shape(), p.local.Anderson), Steps: expectedSteps}
+	if p.newton == never || !p.Try().Stiff {
+		if p.profile.Wide && p.local.Anderson == 0 {
+			c.Memory += size.GridBytes() // the momentum, which such a scheme nearly always gets
+		}
+		return c
+	}
+	c.NewtonSteps = expectedNewtonSteps
+	size.Factorises = p.Try().Factorises
+	newton := size.GridBytes() + p.Scheme.JacobianMemory(size, p.quick.Linear) // with the iterate to go back to
+	if p.reserve {
+		exact := p.Scheme.JacobianMemory(size, p.exact.Linear)
+		newton = (newton + exact) / 2 // either may be the one that runs
+		if p.profile.Wide {
+			newton += exact / 3 // the coarser meshes' matrices, until they are collected
+		}
+	}
+	c.Memory += newton
+	return c
+}

@@ -1,0 +1,146 @@
+package dirichlet
+
+import (
+	"math"
+
+	"github.com/masweep/masweep/solver/internal/equation"
+	"github.com/masweep/masweep/solver/internal/equation/problem"
+)
+
+// The reasons that these schemes give.
+const (
+	OtherBranch          = "other_branch"
+	ExactNotElliptic     = "exact_not_elliptic"
+	NegativeF            = "negative_f"
+	InconsistentF        = "inconsistent_f"
+	InconsistentBoundary = "inconsistent_boundary"
+	BoundaryNotConvex    = "boundary_not_convex"
+	DomainNotConvex      = "domain_not_convex"
+	DomainCutOff         = "domain_cut_off"
+	WrongBranch          = "wrong_branch"
+	NarrowStencil        = "narrow_stencil"
+)
+
+// limitedShare is the share of the nodes at which a stencil may be too narrow without a warning.
+const limitedShare = 0.005
+
+// A branch holds the words and the sign with which findings go back to the user's problem.
+type branch struct {
+	name, other string
+	sign        float64
+}
+
+func branchOf(end equation.Ending) branch {
+	if end.Concave {
+		return branch{"concave", "convex", -1}
+	}
+	return branch{"convex", "concave", 1}
+}
+
+// Finish implements [equation.System].
+func (s *System) Finish(end equation.Ending) (equation.Findings, error) {
+	last, err := s.diagnose()
+	if err != nil {
+		return equation.Findings{}, err
+	}
+	found := equation.Findings{Residual: last.Residual, UMin: last.u.Lo, UMean: last.mean, FMin: last.f.Lo, Errors: last.errors}
+	if end.Settled && !math.IsNaN(last.Residual) {
+		if figure, value := s.notConvex(last, end); figure != "" {
+			wanted := branchOf(end)
+			found.Flaw = equation.Remarkf(WrongBranch, "%s reaches %.3g, so this is not the %s solution", figure, wanted.sign*value, wanted.name)
+		}
+	}
+	if last.limited > limitedShare {
+		found.Doubts = append(found.Doubts, equation.Remedyf(NarrowStencil,
+			"the stencil's widest vectors decide at %.2g%% of the nodes, so its width limits the accuracy", 100*last.limited))
+	}
+	found.Faults = s.faults(last, end)
+	if end.Concave {
+		s.mirror(&found, last)
+	}
+	return found, nil
+}
+
+// mirror returns to the user's concave problem. It subtracts from 0, as negating would give -0.
+func (s *System) mirror(found *equation.Findings, last diagnostics) {
+	s.Negate()
+	found.UMin = 0 - last.u.Hi
+	found.UMean = 0 - last.mean
+	if s.Dim == 3 {
+		found.FMin = 0 - last.f.Hi
+	}
+}
+
+// faults looks for what makes the problem itself doubtful.
+func (s *System) faults(last diagnostics, end equation.Ending) []equation.Remark {
+	p, wanted := s.problem, branchOf(end)
+	faults := s.domainFaults()
+	if p.Exact && !p.BuiltIn {
+		faults = append(faults, s.exactFaults(wanted)...)
+	}
+	var bend problem.Curvature
+	if !p.BuiltIn || end.Concave {
+		var values problem.Mismatch
+		bend, values = p.CheckBoundary(s.Mesh, p.Scale())
+		if values.Gap() > 0 {
+			faults = append(faults, equation.Remedyf(InconsistentBoundary,
+				"the boundary value differs from the exact solution by %.3g at %s", values.Gap(), p.Box.Describe(values.At)))
+		}
+	}
+	if last.negativeF() {
+		faults = append(faults, s.negativeF(last, end))
+	}
+	switch {
+	case faults != nil: // any of them can explain the boundary values
+	case bend.Down && bend.Up:
+		faults = append(faults, equation.Remarkf(BoundaryNotConvex,
+			"the boundary values are not %s along every side, so no %[1]s function takes them: give values that are", wanted.name))
+	case bend.Down:
+		faults = append(faults, equation.Remarkf(OtherBranch,
+			"the boundary values are %s along the sides, so no %s function takes them: set branch to %[1]s", wanted.other, wanted.name))
+	}
+	return faults
+}
+
+func (s *System) domainFaults() (faults []equation.Remark) {
+	if !s.Curved() {
+		return nil
+	}
+	if at, found := s.Dent(); found {
+		faults = append(faults, equation.Remarkf(DomainNotConvex,
+			"the domain is not convex, as %s lies outside it but between two of its points, so there may be no solution", s.Describe(at)))
+	}
+	if at, found := s.Overhang(); found {
+		faults = append(faults, equation.Remedyf(DomainCutOff, "the box cuts the domain off near %s", s.Describe(at)))
+	}
+	return faults
+}
+
+func (s *System) exactFaults(wanted branch) (faults []equation.Remark) {
+	bend, f := s.problem.CheckExact(s.Width())
+	switch {
+	case bend.Down && bend.Up:
+		faults = append(faults, equation.Remedyf(ExactNotElliptic, "the exact solution is neither convex nor concave, so no branch gives it"))
+	case bend.Down:
+		faults = append(faults, equation.Remarkf(OtherBranch,
+			"the exact solution that the errors refer to is not %s: set branch to %s", wanted.name, wanted.other))
+	}
+	if f.Gap() > 0 {
+		faults = append(faults, equation.Remedyf(InconsistentF,
+			"f is %.6g at %s, where det D² of the exact solution is %.6g", f.Given, s.Describe(f.At), f.Own))
+	}
+	return faults
+}
+
+func (s *System) negativeF(last diagnostics, end equation.Ending) equation.Remark {
+	if end.Concave && s.Dim == 3 {
+		return equation.Remarkf(NegativeF,
+			"f rises to %.3g, but in three dimensions a concave solution needs f ≤ 0: change the sign of f, or the branch", -last.f.Lo)
+	}
+	remark := equation.Remarkf(NegativeF,
+		"f falls to %.3g, and where f < 0 the equation is not elliptic and has no %s solution", last.f.Lo, branchOf(end).name)
+	if end.ClampsF {
+		remark.Text += ", so this method solves it for max(f, 0)"
+	}
+	return remark
+}
