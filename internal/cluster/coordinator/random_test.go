@@ -98,7 +98,7 @@ func (sim *simulation) randomEvent() {
 	case die < 11:
 		sim.note("NATS is down")
 		sim.outageUntil = sim.now.Add(pick[time.Duration](sim, 1, 4, 10) * time.Second)
-		sim.reconnections = sim.reconnections + 1
+		sim.reconnections++
 	case die < 15 || len(sim.workers) == 0:
 		limit := pick[time.Duration](sim, 0, 0, 0, 3, 6, 15) * time.Second
 		w := sim.addWorkerFor(limit, pick(sim, 1, 2, 4), pick[int64](sim, little, plenty))

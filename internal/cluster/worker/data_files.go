@@ -171,7 +171,7 @@ func (f *dataFiles) reserve(size int64) (cache *os.File, start int64, err error)
 		f.empty()
 	}
 	start = f.length
-	f.length = f.length + size
+	f.length += size
 	if f.cache == nil {
 		if f.cache, err = os.CreateTemp("", "masweep-data-"); err != nil {
 			return nil, 0, err
