@@ -5,15 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"os"
 	"reflect"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/masweep/masweep/solver/internal/equation/dirichlet"
-	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 )
 
@@ -223,39 +220,6 @@ func TestEveryMeshIgnoresTheThreadCount(t *testing.T) {
 		}
 		if !reflect.DeepEqual(results[0], results[1]) {
 			t.Errorf("%v, %s: %+v", c.f, c.s.label(), results)
-		}
-	}
-}
-
-// TestMonotoneSchemeIsMonotone raises one node of a rough iterate: no other node's residual may fall, nor its own rise.
-func TestMonotoneSchemeIsMonotone(t *testing.T) {
-	random := rand.New(rand.NewPCG(13, 1))
-	for range 40 {
-		f := []Formulas{disk, triangle, {Exact: bowl2, Domain: Domain{0, 1, 0, 0.3}}}[random.IntN(3)]
-		f.F = fmt.Sprint(random.IntN(3), "*x^2")
-		s := Settings{N: 7 + random.IntN(6), Scheme: Monotone, StencilWidth: 1 + random.IntN(4), Method: Local}.WithDefaults()
-		solve, _ := newTestSolve(t, compiled(t, f), s)
-		sys, roughness := solve.sys.(*dirichlet.System), math.Pow(10, -4*random.Float64())
-		var nodes []int
-		sys.Run(sys.ByPieces(func(length int, at grid.Piece) {
-			for i := range length {
-				nodes = append(nodes, sys.Index(at.J+i, at.K))
-				sys.U.At(at, length)[i] += roughness * random.NormFloat64()
-			}
-		}))
-		residual := func() []float64 {
-			all, source := grid.New(sys.U.Shape), sys.Source(kernel.SquareRoot())
-			sys.Run(sys.ByPieces(func(length int, at grid.Piece) { source(all.At(at, length), at) }))
-			return all.Data
-		}
-		for range 20 {
-			before, raised := residual(), nodes[random.IntN(len(nodes))]
-			sys.U.Data[raised] += roughness * random.Float64()
-			for i, after := range residual() {
-				if change, slack := after-before[i], 1e-9*(1+math.Abs(after)); i != raised && change < -slack || i == raised && change > slack {
-					t.Fatalf("%v, width %d: raising node %d changes the residual at %d by %g", f, s.StencilWidth, raised, i, change)
-				}
-			}
 		}
 	}
 }

@@ -208,7 +208,7 @@ func TestTransportWithOptions(t *testing.T) {
 
 func TestTransportDoesNotDependOnTheThreads(t *testing.T) {
 	p := compiled(t, Formulas{Source: hill, TargetImage: &Image{2, 1, []float64{1, 4}}})
-	one, two := converged(t, p, Settings{N: 401, Threads: 1, Tol: 1e-3}), converged(t, p, Settings{N: 401, Threads: 2, Tol: 1e-3})
+	one, two := converged(t, p, Settings{N: 401, Threads: 1, Tol: 1e-5}), converged(t, p, Settings{N: 401, Threads: 2, Tol: 1e-5})
 	if two.Threads != 2 || one.Wasserstein != two.Wasserstein || !slices.Equal(one.U.Data, two.U.Data) {
 		t.Errorf("%d threads changed the result", two.Threads)
 	}
