@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 
@@ -25,7 +26,10 @@ type userProblem struct {
 	written     []solver.Constant              // the names in those formulas, as the file spells them
 }
 
-var problemNamePattern = regexp.MustCompile(`^[\pL\d][\pL\d_.-]{0,59}$`)
+// The pattern does not count the letters itself, as compiling that would double the time that a program takes to start.
+var problemNamePattern = regexp.MustCompile(`^[\pL\d][\pL\d_.-]*$`)
+
+const longestProblemName = 60
 
 // filenamePattern matches no valid formula.
 var filenamePattern = regexp.MustCompile(`(?i)\w\.(png|jpe?g|npy)$`)
@@ -77,9 +81,9 @@ func checkProblemName(name string) error {
 		return fmt.Errorf("%s is a built-in problem; give yours another name, such as my-%[1]s", name)
 	case name == "default" || name == "null":
 		return fmt.Errorf("%s stands for the default problem; give yours another name", name)
-	case !problemNamePattern.MatchString(name):
-		return fmt.Errorf(`a problem's name has up to 60 letters, digits, "-", "_" and ".", and starts with a letter or digit; not %s`,
-			diagnostic.Quote(name))
+	case !problemNamePattern.MatchString(name) || utf8.RuneCountInString(name) > longestProblemName:
+		return fmt.Errorf(`a problem's name has up to %d letters, digits, "-", "_" and ".", and starts with a letter or digit; not %s`,
+			longestProblemName, diagnostic.Quote(name))
 	}
 	return nil
 }
