@@ -37,7 +37,7 @@ linters:
       - std-error-handling
     rules:
       # Package store marks the coordinator's internals as deprecated for other programs only.
-      - path: ^internal/cluster/(control|coordinator|launch)/|_test\.go$
+      - path: ^internal/cluster/(control|coordinator|launch)/|/studytest/|_test\.go$
         linters:
           - staticcheck
         text: "SA1019: .* is deprecated: This is internal to the coordinator"
