@@ -18,7 +18,7 @@ const module = "github.com/masweep/masweep/"
 // layers lists the folders from the bottom up. A package belongs to the longest folder that holds
 // it, and may import only from its own layer and those below.
 var layers = [][]string{
-	{"solver/internal/kernel", "solver/internal/grid", "solver/internal/team"},
+	{"solver/internal/kernel", "solver/internal/grid", "solver/internal/team", "solver/internal/formula"},
 	{"solver/internal/mesh"},
 	{"solver/internal/linear"},
 	{"solver/internal/nonlinear"},

@@ -44,7 +44,8 @@ func paraboloid(random *rand.Rand, curvature float64) problem.Problem {
 		inside = func(p mesh.Point) float64 {
 			room := 0.23
 			for axis := range box.Dim {
-				room -= math.Pow(p[axis]/box.Hi[axis]-0.5, 2)
+				off := p[axis]/box.Hi[axis] - 0.5
+				room -= off * off
 			}
 			return room
 		}

@@ -13,12 +13,6 @@ const (
 	meshWidth      = -1 // the index of the constant h
 )
 
-// Constant is a name in the formulas that needs a value, with the position of its first use.
-type Constant struct {
-	Name string
-	Position
-}
-
 // An Equation holds the formulas of one problem. It is safe for concurrent use.
 type Equation struct {
 	Constants []Constant
@@ -97,7 +91,7 @@ func Evaluate(text string) (float64, error) {
 	}
 	for _, c := range e.Constants {
 		if c.Name != "e" {
-			return 0, &Error{c.Position, fmt.Sprintf("a value may use pi and e, but not %.40q", c.Name)}
+			return 0, &Error{Position: c.Position, Message: fmt.Sprintf("a value may use pi and e, but not %.40q", c.Name)}
 		}
 	}
 	return e.uniforms([]float64{math.E}, 0)[r], nil

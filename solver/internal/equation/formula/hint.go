@@ -55,7 +55,7 @@ func (p *parser) refuseDefinition() {
 	}
 	i := slices.IndexFunc(p.rest, func(t token) bool { return t.text == "=" })
 	if i >= 0 && hints[p.token] == "" {
-		at := Position{p.at.Formula, p.rest[i].character}
+		at := Position{Formula: p.at.Formula, Character: p.rest[i].character}
 		p.fail(at, `found "="; give only the right-hand side of a definition, and compare with ==`)
 	}
 }

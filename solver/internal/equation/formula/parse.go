@@ -13,22 +13,6 @@ import (
 // MaxLength is the most characters that a formula may have.
 const MaxLength = 4096
 
-// Position is a place in one of the formulas.
-type Position struct {
-	Formula   string // "exact", "f" or "boundary"
-	Character int    // from 1
-}
-
-// Error is a mistake in a formula.
-type Error struct {
-	Position
-	Message string
-}
-
-func (e *Error) Error() string {
-	return fmt.Sprintf("%s, at character %d: %s", e.Formula, e.Character, e.Message)
-}
-
 // A parser reads one formula by precedence climbing. After a mistake it sees only the end of the text.
 type parser struct {
 	*Equation
@@ -42,9 +26,9 @@ type parser struct {
 func (e *Equation) parse(name, text string) (ref, error) {
 	// Workers parse the normal form, which may be longer than the text, so both must fit.
 	if utf8.RuneCountInString(text) > MaxLength || utf8.RuneCountInString(Normal(text)) > MaxLength {
-		return zero, &Error{Position{name, MaxLength + 1}, fmt.Sprintf("a formula may have at most %d characters", MaxLength)}
+		return zero, &Error{Position: Position{Formula: name, Character: MaxLength + 1}, Message: fmt.Sprintf("a formula may have at most %d characters", MaxLength)}
 	}
-	p := parser{Equation: e, written: []rune(text), rest: tokenise(text), at: Position{name, 1}}
+	p := parser{Equation: e, written: []rune(text), rest: tokenise(text), at: Position{Formula: name, Character: 1}}
 	p.next()
 	p.refuseDefinition()
 	r := p.conditional()
@@ -72,7 +56,7 @@ func (p *parser) accept(token string) bool {
 
 func (p *parser) fail(at Position, format string, args ...any) ref {
 	if p.err == nil {
-		p.err = &Error{at, fmt.Sprintf(format, args...)}
+		p.err = &Error{Position: at, Message: fmt.Sprintf(format, args...)}
 	}
 	p.token, p.rest = "", nil
 	return zero
@@ -218,7 +202,7 @@ func (p *parser) name(name string, at Position) ref {
 func (p *parser) noteSpelling(name string, at Position) {
 	written := string(p.written[at.Character-1:][:utf8.RuneCountInString(name)])
 	if !slices.ContainsFunc(p.Spellings, func(c Constant) bool { return c.Name == written }) {
-		p.Spellings = append(p.Spellings, Constant{written, at})
+		p.Spellings = append(p.Spellings, Constant{Name: written, Position: at})
 	}
 }
 
@@ -229,7 +213,7 @@ func (p *parser) constant(name string, at Position) ref {
 		if i == maxConstants {
 			return p.fail(at, "a problem may have at most %d constants", maxConstants)
 		}
-		p.Constants = append(p.Constants, Constant{name, at})
+		p.Constants = append(p.Constants, Constant{Name: name, Position: at})
 	}
 	return p.intern(node{op: opConstant, index: int32(i)})
 }
