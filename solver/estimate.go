@@ -52,11 +52,16 @@ func taskToEstimate(p Problem, s Settings) task {
 func (t task) cost(ctx context.Context, plan *auto.Plan) Cost {
 	s := t.settings
 	t.size.Share = 1
-	if t.size.Curved && t.given.validate() == nil {
-		t.size.Share = onBranch(t.given, s).InsideShare()
+	if !t.size.BuiltIn && t.given.validate() == nil {
+		t.size.Share = t.scheme.Share(onBranch(t.given, s), s.N)
 	}
 	history := bytesPerStep * int64(min(max(s.MaxIterations, 0), math.MaxInt32))
 	cost := Cost{Memory: leastBytes + history + t.scheme.Memory(t.size), Seconds: leastSeconds, Parallel: t.parallel()}
+	if t.common == nil {
+		const expectedSteps = 10
+		cost.Seconds += t.seconds(s, expectedSteps) * t.size.Share
+		return cost
+	}
 	if plan == nil {
 		cost.Memory += t.methodMemory(ctx)
 		cost.Seconds += t.seconds(s, s.iterations())
@@ -75,12 +80,12 @@ func (t task) cost(ctx context.Context, plan *auto.Plan) Cost {
 func (t task) methodMemory(ctx context.Context) int64 {
 	o := t.settings.options()
 	if t.settings.Method.declaration().matrix != jacobian {
-		return nonlinear.AndersonMemory(t.size.Shape(), o.Anderson) + t.scheme.LaplacianMemory(t.size, o.Linear)
+		return nonlinear.AndersonMemory(t.size.Shape(), o.Anderson) + t.common.LaplacianMemory(t.size, o.Linear)
 	}
 	if t.profile.Damped {
 		t.size.Factorises = t.try(ctx).Factorises
 	}
-	return t.scheme.JacobianMemory(t.size, o.Linear)
+	return t.common.JacobianMemory(t.size, o.Linear)
 }
 
 // iterations guesses how many the method takes.

@@ -45,7 +45,10 @@ func (v *solve) explain(r *Result, found equation.Findings, failure error) {
 			"green_m = %d is below n = %d, so the higher modes of the guess are never corrected", s.GreenM, s.N))
 	}
 	if r.Status == Converged {
-		remarks = slices.Concat(remarks, worded(found.Doubts...), checkAccuracy(r, s, v.problem.Scale()))
+		remarks = append(remarks, worded(found.Doubts...)...)
+		if v.common != nil { // a scheme's own method has no update in u
+			remarks = append(remarks, checkAccuracy(r, s, v.problem.Scale())...)
+		}
 	} else {
 		m, advice := v.explainStatus(r, found.Flaw, failure)
 		if sound && advice != "" { // no method helps a faulty problem

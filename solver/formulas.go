@@ -109,7 +109,8 @@ func (f Formulas) CompileWith(constants ...string) (*Family, error) {
 	}
 	family := &Family{formulas: f, equation: equation, parts: new(expressions)}
 	texts := [...]string{
-		problem.ExactValue: f.Exact, problem.BoundaryValue: cmp.Or(f.Boundary, f.Exact), problem.Inside: f.Inside, problem.TargetValue: f.Target,
+		problem.ExactValue: f.Exact, problem.BoundaryValue: cmp.Or(f.Boundary, f.Exact), problem.Inside: f.Inside,
+		problem.SourceValue: f.Source, problem.TargetValue: f.Target,
 	}
 	for part, text := range texts {
 		family.parts[part] = sync.OnceValue(func() *formula.Expression {

@@ -83,7 +83,7 @@ var reasons = map[Reason]struct{ summary, remedy string }{
 	ReasonTruncatedSeries: {"had green_m below n, which leaves the higher modes uncorrected", "leave green_m at its default"},
 
 	ReasonWrongBranch:    {"ended on the wrong branch", "try another method"},
-	ReasonFolded:         {"ended at a map that folds", "use method auto, on a finer mesh or with smoother densities"},
+	ReasonFolded:         {"ended at a map that folds", useLaguerre},
 	ReasonRoundingFloor:  {"stagnated at the rounding floor, above tol", "raise tol, or leave it at its default"},
 	ReasonIterationLimit: {"reached max_iterations", "raise max_iterations"},
 	ReasonSlowProgress:   {"reached max_iterations with little progress", "try another method"},
@@ -97,10 +97,10 @@ var reasons = map[Reason]struct{ summary, remedy string }{
 		"subtract a constant or a plane from the solution",
 	},
 	ReasonNarrowStencil: {"had a stencil too narrow for the solution, which limits the accuracy", "raise stencil_width"},
-	ReasonMassError:     {"had a large mass_error, as the mesh is too coarse for the densities", "refine the mesh"},
+	ReasonMassError:     {"had a large mass_error, as the mesh is too coarse for the densities", useLaguerre},
 	ReasonInvertedCells: {
 		"had a map whose differences invert a few thin cells",
-		"refine the mesh to shrink them, or smooth the densities",
+		useLaguerre,
 	},
 	ReasonErrorAtFloor: {"had errors no larger than rounding and tol explain, so they give no order", ""},
 

@@ -40,9 +40,12 @@ type Result struct {
 	UMin            float64 // the least value of u
 	FMin            float64 // the least value of f at an interior node
 
-	Transport   bool    // the problem is one of transport; otherwise the next two are zero
+	Transport   bool    // the problem is one of transport; otherwise the next four are zero
 	Wasserstein float64 // the root mean square distance that the mass moves
-	MassError   float64 // c·∫source/∫target - 1, which tends to 0 with h
+	MassError   float64 // c·∫source/∫target - 1, which tends to 0 with h; for [Laguerre], the misplaced mass
+
+	// For [Laguerre], the distance between the cell-averaged densities lies between these, at any iterate.
+	WassersteinLow, WassersteinHigh float64
 
 	SetupTime time.Duration // sampling the data, preparing the linear solver, the guess
 	SolveTime time.Duration // the iteration and the figures above
@@ -58,6 +61,7 @@ func (r *Result) take(found equation.Findings) {
 	r.ResidualMax, r.UMin, r.UMean, r.FMin = found.Residual, found.UMin, found.UMean, found.FMin
 	r.ErrorMax, r.ErrorL2, r.ErrorH1, r.ErrorH2 = found.Errors.Max, found.Errors.L2, found.Errors.H1, found.Errors.H2
 	r.Wasserstein, r.MassError = found.Transport.Wasserstein, found.Transport.MassError
+	r.WassersteinLow, r.WassersteinHigh = found.Transport.Low, found.Transport.High
 	switch {
 	case r.settled() && math.IsNaN(found.Residual):
 		r.Status = Diverged
@@ -93,6 +97,8 @@ func Figures() []Figure {
 		{"u_mean", false, "", func(r *Result) float64 { return r.UMean }},
 		{"wasserstein", false, "", func(r *Result) float64 { return r.ofTransport(r.Wasserstein) }},
 		{"mass_error", false, "", func(r *Result) float64 { return r.ofTransport(r.MassError) }},
+		{"wasserstein_low", false, "", func(r *Result) float64 { return r.ofTransport(r.WassersteinLow) }},
+		{"wasserstein_high", false, "", func(r *Result) float64 { return r.ofTransport(r.WassersteinHigh) }},
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/masweep/masweep/solver/internal/equation"
 	"github.com/masweep/masweep/solver/internal/equation/dirichlet"
+	"github.com/masweep/masweep/solver/internal/equation/laguerre"
 	"github.com/masweep/masweep/solver/internal/equation/scheme"
 	"github.com/masweep/masweep/solver/internal/equation/transport"
 )
@@ -19,8 +20,9 @@ const (
 	Centred  Scheme = "centred"  // the paper's centred differences
 	Monotone Scheme = "monotone" // a wide stencil that converges to the viscosity solution; 2-D only
 
-	// Transport is centred differences with the boundary carried to the target's. It follows from the problem.
-	Transport Scheme = "transport"
+	// These two are for problems with a source and a target.
+	Transport Scheme = "transport" // centred differences, with the boundary carried to the target's
+	Laguerre  Scheme = "laguerre"  // Laguerre cells, for any two densities; its Tol is the misplaced mass
 )
 
 // MaxStencilWidth is the widest stencil of [Monotone].
@@ -28,18 +30,23 @@ const MaxStencilWidth = scheme.MaxWidth
 
 // A discretisation is all that is known of a [Scheme].
 type discretisation struct {
-	name      Scheme
-	equation  func(Settings) equation.Scheme
-	transport bool // it is for problems with a source and a target, and not for those with boundary values
-	maxDim    int
+	name       Scheme
+	equation   func(Settings) equation.Scheme
+	transport  bool // it is for problems with a source and a target, and not for those with boundary values
+	maxDim     int
+	tol        float64 // the default, if the scheme measures its progress in a way of its own
+	keepsSides bool    // its map takes each side of the source's rectangle to the target's
 
 	parameters []Parameter
 	ignores    []Parameter // though the method uses them
-	methods    []Method    // that it has a residual for, the default first; nil for all
+	methods    []Method    // that it has a residual for, the default first; nil for all. An only one replaces any other
 	lastResort string      // the advice when no other method is likely to do better
 }
 
-const mayHaveNoSolution = "the problem may have no solution"
+const (
+	mayHaveNoSolution = "the problem may have no solution"
+	useLaguerre       = "use scheme laguerre"
+)
 
 var schemes = []discretisation{
 	{
@@ -54,7 +61,12 @@ var schemes = []discretisation{
 	{
 		name: Transport, equation: func(Settings) equation.Scheme { return transport.Scheme{} }, transport: true, maxDim: 2,
 		ignores: []Parameter{ParamGuess, ParamLinear}, methods: []Method{Auto, LScheme, Local, NewtonSqrt},
-		lastResort: "try a finer mesh, or smoother densities",
+		keepsSides: true, lastResort: useLaguerre,
+	},
+	{
+		name: Laguerre, equation: func(Settings) equation.Scheme { return laguerre.Scheme{} }, transport: true, maxDim: 2,
+		ignores: []Parameter{ParamGuess, ParamLinear}, methods: []Method{Auto},
+		tol: laguerre.Tol, lastResort: "raise tol, as the bounds on the distance hold at any iterate",
 	},
 }
 

@@ -107,13 +107,13 @@ func (s Settings) WithDefaults() Settings {
 	if s.Scheme.Uses(ParamStencilWidth) {
 		s.StencilWidth = cmp.Or(s.StencilWidth, 3)
 	}
-	if only := s.Scheme.declaration().methods; only != nil {
-		s.Method = cmp.Or(s.Method, only[0])
+	if only := s.Scheme.declaration().methods; len(only) == 1 || only != nil && s.Method == "" {
+		s.Method = only[0]
 	}
 	s.Method = cmp.Or(s.Method, LScheme)
 	s.Branch = cmp.Or(s.Branch, Convex)
 	s.Eta = cmp.Or(s.Eta, 1.1)
-	s.Tol = cmp.Or(s.Tol, problem.OrdinaryTol)
+	s.Tol = cmp.Or(s.Tol, s.Scheme.declaration().tol, problem.OrdinaryTol)
 	s.LinearTol = cmp.Or(s.LinearTol, 1e-5)
 	s.GreenM = cmp.Or(s.GreenM, s.N)
 	s.Linear = cmp.Or(s.Linear, s.Method.declaration().linear)
@@ -166,7 +166,7 @@ func (s Settings) options() nonlinear.Options {
 	return o
 }
 
-// DefaultTol returns the tolerance that [Solve] uses when [Settings.Tol] is zero. It is 1e-12 for
+// DefaultTol returns the tolerance that [Solve] uses when [Settings.Tol] is zero, unless the scheme is [Laguerre]. It is 1e-12 for
 // the built-in problems and for others of ordinary scale. Where the units of u or of the domain
 // would make that too loose or impossible to reach, it is the power of ten that gives about twelve
 // digits, or as many as rounding allows.

@@ -20,7 +20,6 @@ import (
 	"github.com/masweep/masweep/solver/internal/auto"
 	"github.com/masweep/masweep/solver/internal/equation"
 	"github.com/masweep/masweep/solver/internal/equation/problem"
-	"github.com/masweep/masweep/solver/internal/equation/transport"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/mesh"
@@ -58,10 +57,11 @@ func SolveWith(ctx context.Context, p Problem, s Settings, o Options) (Result, e
 	if p == nil {
 		return Result{}, errorf(ReasonInvalid, "no problem was given")
 	}
-	if s.Tol == 0 {
+	givenTol := s.Tol
+	s = s.on(p)
+	if givenTol == 0 && s.Scheme.declaration().tol == 0 {
 		s.Tol = DefaultTol(p)
 	}
-	s = s.on(p)
 	traits := p.traits(s.Dim)
 	mistakes := errors.Join(p.validate(), s.validate(traits), o.Start.validate(s.N, traits), validateOutputs(o.Outputs, traits.Box))
 	if mistakes != nil {
@@ -107,7 +107,7 @@ func withReason(err error) error {
 	switch {
 	case errors.As(err, new(mesh.DataError)):
 		return &Error{ReasonBadData, err}
-	case errors.As(err, new(transport.DensityError)):
+	case errors.As(err, new(equation.DensityError)):
 		return &Error{ReasonBadDensity, err}
 	case errors.Is(err, mesh.ErrEmpty):
 		return errorf(ReasonEmptyDomain, "%w: %s", err, ReasonEmptyDomain.Remedy())
@@ -122,6 +122,7 @@ type solve struct {
 	options Options
 	team    *team.Team
 	sys     equation.System
+	iterate nonlinear.Iterate // set by start
 }
 
 func newSolve(t task, o Options, threads *team.Team, arena *grid.Arena) (v *solve, err error) {
@@ -138,22 +139,28 @@ func newSolve(t task, o Options, threads *team.Team, arena *grid.Arena) (v *solv
 
 // start sets the initial iterate, and returns the method. It takes the task's plan.
 func (v *solve) start(plan *auto.Plan) (nonlinear.Method, error) {
-	given := v.options.Start.Data != nil
-	if plan != nil && !given {
-		return plan.Start(v.sys, v.afford)
+	given := v.startOnBranch()
+	if own, ok := v.sys.(equation.SelfSolving); ok {
+		v.iterate = own
+		return own, own.Begin(given, v.settings.Tol)
 	}
-	if err := v.guess(); err != nil {
+	sys := v.sys.(equation.Level)
+	v.iterate = sys.Iterate()
+	if plan != nil && given == nil {
+		return plan.Start(sys, v.afford)
+	}
+	if err := v.guess(sys, given); err != nil {
 		return nil, err
 	}
 	if plan != nil {
-		return plan.Method(v.sys, v.afford), nil
+		return plan.Method(sys, v.afford), nil
 	}
 	declared, o := v.settings.Method.declaration(), v.settings.options()
 	o.Linear.Afford = v.afford
-	method := declared.new(v.sys, o)
-	if declared.freezes && v.settings.perturbed() && !given {
+	method := declared.new(sys, o)
+	if declared.freezes && v.settings.perturbed() && given == nil {
 		unit := min(DefaultTol(v.given)/problem.OrdinaryTol, 1)
-		return nonlinear.FreezeGradient(v.sys.(nonlinear.Freezer), method, unit), nil
+		return nonlinear.FreezeGradient(sys.(nonlinear.Freezer), method, unit), nil
 	}
 	return method, nil
 }
@@ -161,22 +168,25 @@ func (v *solve) start(plan *auto.Plan) (nonlinear.Method, error) {
 // A perturber is the system of a scheme that uses [ParamGuess].
 type perturber interface{ StartPerturbed(c float64) error }
 
-func (v *solve) guess() error {
+func (v *solve) guess(sys equation.Level, given *grid.Grid) error {
 	s := v.settings
 	switch {
-	case v.options.Start.Data != nil:
-		return v.sys.StartAt(v.startOnBranch())
+	case given != nil:
+		return sys.StartAt(given)
 	case !s.perturbed():
-		return v.sys.Start(nil)
+		return sys.Start(nil)
 	case s.Guess == ConvexGuess:
-		return v.sys.(perturber).StartPerturbed(-s.GuessC)
+		return sys.(perturber).StartPerturbed(-s.GuessC)
 	}
-	return v.sys.(perturber).StartPerturbed(s.GuessC)
+	return sys.(perturber).StartPerturbed(s.GuessC)
 }
 
-// startOnBranch returns a copy of the caller's starting field, negated if that is concave.
+// startOnBranch returns a copy of the caller's starting field, negated if that is concave; or nil.
 func (v *solve) startOnBranch() *grid.Grid {
 	given := v.options.Start
+	if given.Data == nil {
+		return nil
+	}
 	start := v.sys.Solution().Arena.Grid(given.shape())
 	for k := range start.Rows() {
 		copy(start.Row(k), given.Row(k))
@@ -201,7 +211,7 @@ func (v *solve) run(method nonlinear.Method) (Result, error) {
 	const usualSteps = 32
 	s := v.settings
 	r := Result{UpdateNorm: math.NaN(), Transport: s.Scheme.IsTransport(), History: make([]Step, 0, min(s.MaxIterations, usualSteps))}
-	outcome, err := nonlinear.Run(v.sys.Iterate(), method, s.limits(), func(done nonlinear.Step) {
+	outcome, err := nonlinear.Run(v.iterate, method, s.limits(), func(done nonlinear.Step) {
 		step := Step{done.UpdateNorm, done.ResidualMax, done.Lambda, done.InnerIterations}
 		r.History = append(r.History, step)
 		r.Iterations, r.UpdateNorm = len(r.History), step.UpdateNorm

@@ -21,6 +21,7 @@ type task struct {
 	given    Problem
 	settings Settings
 	scheme   equation.Scheme
+	common   equation.Common // the same, or nil if the scheme has its own method
 	profile  equation.Profile
 	size     equation.Size
 }
@@ -28,6 +29,7 @@ type task struct {
 // newTask takes settings that have their defaults.
 func newTask(p Problem, s Settings) task {
 	t := task{given: p, settings: s, scheme: s.Scheme.declaration().equation(s)}
+	t.common, _ = t.scheme.(equation.Common)
 	t.size = equation.Size{Traits: p.traits(s.Dim), N: s.N}
 	t.profile = t.scheme.Profile(t.size.Traits)
 	t.size.Threads = t.threads()
@@ -58,9 +60,9 @@ func (t *task) threads() int {
 	return min(Cores(), useful)
 }
 
-// plan returns that of [Auto], or nil for any other method. It is void if the context has ended.
+// plan returns that of [Auto], or nil for any other method and for a scheme's own. It is void if the context has ended.
 func (t task) plan(ctx context.Context) *auto.Plan {
-	if t.settings.Method != Auto {
+	if t.settings.Method != Auto || t.common == nil {
 		return nil
 	}
 	return newPlan(ctx, t)
@@ -74,7 +76,7 @@ func newPlan(ctx context.Context, t task) *auto.Plan {
 		}
 		return *found
 	}
-	return new(auto.NewPlan(auto.Request{Scheme: t.scheme, Size: t.size, Limits: t.settings.limits(), Try: try}))
+	return new(auto.NewPlan(auto.Request{Scheme: t.common, Size: t.size, Limits: t.settings.limits(), Try: try}))
 }
 
 // A trialKey names a problem that is given by values, and not by the caller's functions, with its scheme.
@@ -95,7 +97,7 @@ func (t task) try(ctx context.Context) (found auto.Trial) {
 	if t.given.validate() != nil {
 		return found
 	}
-	run := func() (auto.Trial, error) { return auto.Try(ctx, t.scheme, onBranch(t.given, t.settings)) }
+	run := func() (auto.Trial, error) { return auto.Try(ctx, t.common, onBranch(t.given, t.settings)) }
 	if key, ok := t.trialKey(); ok {
 		found, _ = trials.Get(key, run)
 	} else {

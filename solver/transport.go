@@ -39,7 +39,8 @@ type TransportFuncs struct {
 	Domain
 	TargetDomain Domain // the zero value means Domain
 
-	// Give each density as a function or as an image. The source may vanish in places, and the target may not.
+	// Give each density as a function or as an image. Either may vanish in places, but the target only
+	// for the scheme [Laguerre].
 	Source, Target           func(x, y float64) float64
 	SourceImage, TargetImage *Image
 
@@ -76,7 +77,10 @@ func (p TransportFuncs) bind(at mesh.Nodes, threads int) problem.Sampler {
 }
 
 func (p TransportFuncs) points(part problem.Part, _ int, _ float64) mesh.PointFunc {
-	if part == problem.TargetValue {
+	switch part {
+	case problem.SourceValue:
+		return pointwise(withZ(p.Source))
+	case problem.TargetValue:
 		return pointwise(withZ(p.Target))
 	}
 	return pointwise(withZ(p.Exact))
@@ -85,32 +89,38 @@ func (p TransportFuncs) points(part problem.Part, _ int, _ float64) mesh.PointFu
 // IsTransport reports whether the problem is one of optimal transport.
 func IsTransport(p Problem) bool { return p != nil && p.traits(2).Transport }
 
-// Map returns the two parts of ∇u at every node, for the solution u of a transport problem: where the
-// map sends the node. They are centred differences, but across the boundary, which goes to the target's.
+// Map is [MapOf] for a solution by the problem's default scheme.
+func Map(p Problem, u Field) (x, y Field) { return MapOf(p, Settings{}, u) }
+
+// MapOf returns the two parts of ∇u at every node, for the solution u of a transport problem with these
+// settings: where the map sends the node. They are centred differences, but across the boundary. There
+// [Transport] has the target's boundary, and [Laguerre] one-sided differences within the target's rectangle.
 // For any other problem they are empty.
-func Map(p Problem, u Field) (x, y Field) {
+func MapOf(p Problem, s Settings, u Field) (x, y Field) {
 	if !IsTransport(p) || u.Data == nil {
 		return x, y
 	}
 	t, last := p.traits(2), u.N+1
-	h := mesh.New(t.Box, u.N).H
+	h, keepsSides := mesh.New(t.Box, u.N).H, s.on(p).Scheme.declaration().keepsSides
+	slope := func(axis, i int, at func(i int) float64) float64 {
+		lo, hi := t.Target.Lo[axis], t.Target.Hi[axis]
+		switch {
+		case 0 < i && i < last:
+			return (at(i+1) - at(i-1)) / (2 * h[axis])
+		case keepsSides && i == 0:
+			return lo
+		case keepsSides:
+			return hi
+		case i == 0:
+			return max((4*at(1)-3*at(0)-at(2))/(2*h[axis]), lo)
+		}
+		return min((3*at(last)-4*at(last-1)+at(last-2))/(2*h[axis]), hi)
+	}
 	x, y = newField(u.N), newField(u.N)
 	for k := range u.Rows() {
-		row, alongX, alongY := u.Row(k), x.Row(k), y.Row(k)
-		south, north := u.Row(max(k-1, 0)), u.Row(min(k+1, last))
-		alongX[0], alongX[last] = t.Target.Lo[0], t.Target.Hi[0]
-		for j := range row {
-			if 0 < j && j < last {
-				alongX[j] = (row[j+1] - row[j-1]) / (2 * h[0])
-			}
-			switch k {
-			case 0:
-				alongY[j] = t.Target.Lo[1]
-			case last:
-				alongY[j] = t.Target.Hi[1]
-			default:
-				alongY[j] = (north[j] - south[j]) / (2 * h[1])
-			}
+		for j := range u.Row(k) {
+			x.Row(k)[j] = slope(0, j, func(j int) float64 { return u.At(j, k) })
+			y.Row(k)[j] = slope(1, k, func(k int) float64 { return u.At(j, k) })
 		}
 	}
 	return x, y

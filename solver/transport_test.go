@@ -145,11 +145,11 @@ func TestBadDensities(t *testing.T) {
 		"source is zero at every node":           {Source: "0", Target: "1"},
 		"source is +Inf at (x, y) = (0, 0)":      {Source: "1/x", Target: "1"},
 		"target vanishes at (x, y) = (0, 0)":     {Source: "1", Target: "x"},
-		"swap the two":                           {Source: "1", Target: spot},
+		"use scheme laguerre":                    {Source: "1", Target: spot},
 		"pixel 2 from the left and 1 from the b": {Source: "1", TargetImage: &Image{3, 1, []float64{1, 0, 1}}},
 	} {
 		var e *Error
-		_, err := Solve(t.Context(), compiled(t, f), Settings{N: 15})
+		_, err := Solve(t.Context(), compiled(t, f), Settings{N: 15, Scheme: Transport})
 		if !errors.As(err, &e) || e.Reason != ReasonBadDensity || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}

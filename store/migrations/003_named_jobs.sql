@@ -28,3 +28,6 @@ UPDATE attempt SET cause = 'coordinator_died' WHERE outcome IN ('interrupted', '
 -- The bytes that sending the job's solution takes, beyond those of the solve.
 ALTER TABLE job ADD COLUMN send_memory INTEGER NOT NULL DEFAULT 0;
 UPDATE job SET send_memory = 32 * n * n * iif(dim = 3, n, 1);
+
+ALTER TABLE attempt ADD COLUMN wasserstein_low REAL;
+ALTER TABLE attempt ADD COLUMN wasserstein_high REAL;

@@ -31,7 +31,7 @@ var (
 
 func inBall(p mesh.Point) float64 { return 0.24 - (p[0]-0.5)*(p[0]-0.5) - (p[1]-0.5)*(p[1]-0.5) }
 
-func planFor(t *testing.T, scheme equation.Scheme, p problem.Problem, n int) Plan {
+func planFor(t *testing.T, scheme equation.Common, p problem.Problem, n int) Plan {
 	t.Helper()
 	trial, err := Try(t.Context(), scheme, p)
 	if err != nil {
@@ -49,10 +49,11 @@ func solve(t *testing.T, plan Plan, p problem.Problem, threads int) (u []float64
 	workers := team.New(t.Context(), threads)
 	defer workers.Close()
 	solution := grid.New(plan.Size.Shape())
-	sys, err := plan.Scheme.New(p, solution, workers, &arena)
+	system, err := plan.Scheme.New(p, solution, workers, &arena)
 	if err != nil {
 		t.Fatal(err)
 	}
+	sys := system.(equation.Level)
 	method, err := plan.Start(sys, func(int64) error { return nil })
 	if err != nil {
 		t.Fatal(err)
@@ -70,7 +71,7 @@ func solve(t *testing.T, plan Plan, p problem.Problem, threads int) (u []float64
 // These meshes are the smallest on which every pass has several tasks, so this is the test for the race detector.
 func TestTheSolveGoesTheWayOfItsEstimateOnAnyThreads(t *testing.T) {
 	for name, c := range map[string]struct {
-		scheme equation.Scheme
+		scheme equation.Common
 		p      problem.Problem
 		n      int
 		want   []state

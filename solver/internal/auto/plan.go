@@ -15,7 +15,7 @@ import (
 
 // A Request describes a solve.
 type Request struct {
-	Scheme equation.Scheme
+	Scheme equation.Common
 	Size   equation.Size
 	Limits nonlinear.Limits
 	Try    func() Trial // is called only if the trial matters

@@ -27,15 +27,19 @@ type densities interface {
 
 // Try runs Local on the tiny mesh. Faulty data gives the zero Trial, as the solve itself reports the
 // fault. The only error is the context's.
-func Try(ctx context.Context, scheme equation.Scheme, p problem.Problem) (Trial, error) {
+func Try(ctx context.Context, scheme equation.Common, p problem.Problem) (Trial, error) {
 	var arena grid.Arena
 	defer arena.Release()
 	shape := grid.Shape{N: trialN, Dim: p.Box.Dim}
 	if shape.Dim == 3 {
 		shape.N = trialN3
 	}
-	sys, err := scheme.New(p, arena.Grid(shape), team.New(ctx, 1), &arena)
-	if err != nil || sys.Start(nil) != nil {
+	system, err := scheme.New(p, arena.Grid(shape), team.New(ctx, 1), &arena)
+	if err != nil {
+		return Trial{}, ctx.Err()
+	}
+	sys := system.(equation.Level)
+	if sys.Start(nil) != nil {
 		return Trial{}, ctx.Err()
 	}
 

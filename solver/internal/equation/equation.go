@@ -20,9 +20,18 @@ type Scheme interface {
 	New(p problem.Problem, u grid.Grid, t *team.Team, arena *grid.Arena) (System, error)
 	Profile(problem.Traits) Profile
 
-	// Memory returns the bytes of a system with its iterate and its fast Poisson solver. The other two
-	// return what a linear solver adds to that.
+	// Share estimates what part of the box's nodes are unknowns, on a mesh of n points a side.
+	Share(p problem.Problem, n int) float64
+	// Memory returns the bytes of a system with its iterate and its own linear solver.
 	Memory(Size) int64
+}
+
+// A Common scheme is one that the methods of package nonlinear solve. Its systems are each a [Level].
+// Those of any other are [SelfSolving].
+type Common interface {
+	Scheme
+
+	// These return what a linear solver other than the fast one adds to the scheme's memory.
 	LaplacianMemory(Size, linear.Options) int64
 	JacobianMemory(Size, linear.Options) int64
 }
@@ -60,20 +69,29 @@ func (s Size) Nodes() int {
 
 // A System is a problem on one mesh, with its iterate.
 type System interface {
-	Level
-
-	// StartAt sets the iterate from a caller's field, which it may overwrite.
-	StartAt(u *grid.Grid) error
 	// Finish measures the last iterate. No step may follow.
 	Finish(Ending) (Findings, error)
 	// Solution returns the mesh, which holds u after Finish.
 	Solution() *mesh.Field
 }
 
-// A Level is a system that can start from the solution on another mesh.
+// A SelfSolving system has unknowns of its own, and is its own method.
+type SelfSolving interface {
+	System
+	nonlinear.Method
+	nonlinear.Iterate
+
+	// Begin sets the first iterate, from a caller's field unless that is nil.
+	Begin(start *grid.Grid, tol float64) error
+}
+
+// A Level is a system whose unknowns are u at the nodes. It can start from the solution on another mesh.
 type Level interface {
+	System
 	nonlinear.System
 
+	// StartAt sets the iterate from a caller's field, which it may overwrite.
+	StartAt(u *grid.Grid) error
 	// Layout returns the shape of the mesh, and which of its nodes are unknowns.
 	Layout() (grid.Shape, resample.Nodes)
 	// Coarse returns the same equation on the mesh of u, with its other memory from the arena.
@@ -104,7 +122,10 @@ type Findings struct {
 }
 
 // TransportFigures are zero for other problems.
-type TransportFigures struct{ Wasserstein, MassError float64 }
+type TransportFigures struct {
+	Wasserstein, MassError float64
+	Low, High              float64 // bounds on the distance
+}
 
 // A Remark is one part of a result's message.
 type Remark struct {

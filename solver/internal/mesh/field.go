@@ -79,6 +79,9 @@ func (f *Field) ByPieces(visit func(length int, at grid.Piece)) team.Job {
 	}
 }
 
+// Err returns that of the team.
+func (f *Field) Err() error { return f.Team.Err() }
+
 // Run makes a pass in parallel.
 func (f *Field) Run(pass team.Job) { f.Team.Run(len(f.bands), pass) }
 

@@ -33,7 +33,8 @@ func solve(t *testing.T, method newMethod, o nonlinear.Options, n, threads int) 
 	workers := team.New(t.Context(), threads)
 	defer workers.Close()
 	solution := grid.New(grid.Shape{N: n, Dim: 2})
-	sys, err := dirichlet.Centred.New(problemtest.Bowl(problemtest.Unit(2), nil), solution, workers, &arena)
+	system, err := dirichlet.Centred.New(problemtest.Bowl(problemtest.Unit(2), nil), solution, workers, &arena)
+	sys, _ := system.(*dirichlet.System)
 	if err != nil || sys.Start(nil) != nil {
 		t.Fatal("no start: ", err)
 	}

@@ -57,13 +57,21 @@ type Outcome struct {
 	InnerIterations int
 }
 
+// An Iterate is what [Run] needs to know of the unknowns.
+type Iterate interface {
+	// Size returns their norm, for judging what rounding explains.
+	Size() float64
+	// Err returns why the work was cancelled, if it was.
+	Err() error
+}
+
 // Run steps until the stop rule gives a status, and shows each step to record unless that is nil.
 // Its only error is that of the context.
-func Run(f *mesh.Field, m Method, limits Limits, record func(Step)) (o Outcome, err error) {
-	rule := newStopRule(limits, f.Size)
+func Run(u Iterate, m Method, limits Limits, record func(Step)) (o Outcome, err error) {
+	rule := newStopRule(limits, u.Size)
 	for o.Status == "" {
 		step, failure := m.Step()
-		if err := f.Team.Err(); err != nil {
+		if err := u.Err(); err != nil {
 			return o, err
 		}
 		o.InnerIterations += step.InnerIterations

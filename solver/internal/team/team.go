@@ -75,6 +75,9 @@ func New(ctx context.Context, size int) *Team {
 	return t
 }
 
+// Alone returns a team of one that is never cancelled, and need not be closed.
+func Alone() *Team { return New(context.Background(), 1) }
+
 // Size returns the number of threads.
 func (t *Team) Size() int { return max(len(t.shares), 1) }
 

@@ -50,7 +50,7 @@ func (s *System) Export() {
 	s.Extend(s.U)
 }
 
-// StartAt implements [equation.System]. On a curved domain the field must be of the same mesh.
+// StartAt implements [equation.Level]. On a curved domain the field must be of the same mesh.
 func (s *System) StartAt(from *grid.Grid) error {
 	if from.N != s.N {
 		return s.Start(from)

@@ -67,6 +67,14 @@ func (d *Scheme) Profile(t problem.Traits) equation.Profile {
 	return p
 }
 
+// Share implements [equation.Scheme].
+func (d *Scheme) Share(p problem.Problem, _ int) float64 {
+	if p.Curved {
+		return p.InsideShare()
+	}
+	return 1
+}
+
 // Memory implements [equation.Scheme].
 func (d *Scheme) Memory(s equation.Size) int64 {
 	const bytesPerCoordinate = 64 // the samplers' tables along the axes
@@ -95,12 +103,12 @@ func (d *Scheme) cutMemory(s equation.Size) int64 {
 	return int64(cuts)*int64(bytesPerCut+bytesPerVector*vectors) + bytesPerRow*int64(s.Shape().Rows())
 }
 
-// LaplacianMemory implements [equation.Scheme].
+// LaplacianMemory implements [equation.Common].
 func (d *Scheme) LaplacianMemory(s equation.Size, o linear.Options) int64 {
 	return solverMemory(s, linear.Axes, o)
 }
 
-// JacobianMemory implements [equation.Scheme].
+// JacobianMemory implements [equation.Common].
 func (d *Scheme) JacobianMemory(s equation.Size, o linear.Options) int64 {
 	rows := s.Threads * mesh.LongestPiece(s.N) * int(unsafe.Sizeof(mesh.Row{}))
 	return int64(rows) + solverMemory(s, d.stencil, o)

@@ -24,6 +24,7 @@ const (
 	ExactValue Part = iota
 	BoundaryValue
 	Inside // positive in a curved domain
+	SourceValue
 	TargetValue
 )
 
@@ -41,7 +42,7 @@ type Traits struct {
 	Target                   mesh.Box
 	SourceImage, TargetImage *Image // nil for a function
 
-	Share float64 // of the box that lies in the domain, once [Problem.InsideShare] has measured it; otherwise 0
+	Share float64 // of the box's nodes that are unknowns, once an estimate has measured it; otherwise 0
 }
 
 // A Sampler evaluates a problem's data. Each method fills dst with the values at len(dst)

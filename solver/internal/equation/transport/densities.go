@@ -2,21 +2,16 @@ package transport
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"sync/atomic"
 
+	"github.com/masweep/masweep/solver/internal/equation"
 	"github.com/masweep/masweep/solver/internal/equation/problem"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/mesh"
 )
-
-// A DensityError says why the data are no densities that can be carried to each other.
-type DensityError string
-
-func (e DensityError) Error() string { return string(e) }
 
 type densities struct {
 	data       problem.Sampler
@@ -32,27 +27,15 @@ type densities struct {
 	vanished atomic.Bool // the function was not positive at some point between the nodes
 }
 
-const (
-	negativeRoundings = 64   // of the largest value, by which a density may lie below zero
-	degenerateShare   = 1e-6 // of its largest value, below which a source all but vanishes
-)
+// degenerateShare is that of its largest value below which a source all but vanishes.
+const degenerateShare = 1e-6
 
-// A finder returns the first value of a density that is bad, and says where it lies.
-type finder func(bad func(float64) bool) (value float64, where string)
-
-// check returns an error unless the values can be those of the source or the target.
-func check(name string, values kernel.Interval, find finder) error {
-	switch {
-	case !kernel.Finite(values.Lo):
-		v, where := find(func(v float64) bool { return !kernel.Finite(v) })
-		return DensityError(fmt.Sprintf("the %s is %g at %s, but a density must be finite", name, v, where))
-	case values.Lo < -negativeRoundings*kernel.Epsilon*values.Hi:
-		v, where := find(func(v float64) bool { return v == values.Lo })
-		return DensityError(fmt.Sprintf("the %s is %.3g at %s, but a density cannot be negative", name, v, where))
-	case values.Hi == 0:
-		return DensityError("the " + name + " is zero at every node, so it has no mass: " +
-			"correct it, or refine the mesh if it lies between the nodes")
-	case name == "target" && values.Lo <= kernel.Epsilon*values.Hi:
+// check is [equation.CheckDensity] for a scheme whose target must be positive.
+func check(name string, values kernel.Interval, find equation.Finder) error {
+	if err := equation.CheckDensity(name, values, find); err != nil {
+		return err
+	}
+	if name == "target" && values.Lo <= kernel.Epsilon*values.Hi {
 		_, where := find(func(v float64) bool { return v == values.Lo })
 		return vanishes("at " + where)
 	}
@@ -60,8 +43,7 @@ func check(name string, values kernel.Interval, find finder) error {
 }
 
 func vanishes(where string) error {
-	return DensityError("the target vanishes " + where + ", which only the source may do: " +
-		"swap the two to get the inverse map, or add a constant to the target")
+	return equation.DensityError("the target vanishes " + where + ", which scheme transport cannot solve: use scheme laguerre")
 }
 
 // checkImages looks at the pixels themselves, as their means can hide a fault.
@@ -73,12 +55,8 @@ func checkImage(name string, m *problem.Image) error {
 	if m == nil {
 		return nil
 	}
-	values := kernel.Empty
-	values.Include(m.Values)
-	return check(name, values, func(bad func(float64) bool) (float64, string) {
-		i := slices.IndexFunc(m.Values, bad)
-		return m.Values[i], fmt.Sprintf("the pixel %d from the left and %d from the bottom", i%m.Width+1, i/m.Width+1)
-	})
+	values, find := equation.Pixels(m)
+	return check(name, values, find)
 }
 
 // Contrast returns the largest ratio of two values of the target, of two pixels of a picture, or of

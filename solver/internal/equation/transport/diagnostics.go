@@ -25,7 +25,7 @@ func (s *System) diagnose(form kernel.Form) (diagnostics, error) {
 	s.Balance(form)
 	s.moments(s.c, kernel.Penalised(0))
 	d := diagnostics{Figures: s.TakeExtrema(), errors: mesh.UnknownNorms, fMin: s.c * s.leastRatio(), folded: s.folded()}
-	d.figures = equation.TransportFigures{Wasserstein: s.distance(), MassError: s.c - 1}
+	d.figures = equation.TransportFigures{Wasserstein: s.distance(), MassError: s.c - 1, Low: math.NaN(), High: math.NaN()}
 	s.storeSolution()
 	d.uMin = s.Nodes.Range().Lo
 	if s.problem.Exact {

@@ -22,7 +22,8 @@ const (
 	// foldedRatio is how many times the largest eigenvalue must exceed a negative one that is no fold.
 	foldedRatio = 1000
 
-	largeMassError = 0.01
+	// From the first mass_error a result is doubtful, and from the second it is no transport of these densities.
+	largeMassError, wrongMassError = 0.01, 0.1
 )
 
 // Finish implements [equation.System].
@@ -44,6 +45,8 @@ func (s *System) Finish(end equation.Ending) (equation.Findings, error) {
 		found.Flaw = equation.Remedyf(Folded, "the map folds, inverting cells that cover %.2g%% of the target", 100*last.folded)
 	case last.Low < -last.High/foldedRatio:
 		found.Flaw = equation.Remedyf(Folded, "the map folds, as an eigenvalue of the Hessian reaches %.3g", last.Low)
+	case math.Abs(last.figures.MassError) > wrongMassError:
+		found.Flaw = equation.Remedyf(MassError, "mass_error is %.2g, so the map does not carry the source to the target", last.figures.MassError)
 	}
 	if math.Abs(last.figures.MassError) > largeMassError {
 		found.Doubts = append(found.Doubts, equation.Remedyf(MassError,

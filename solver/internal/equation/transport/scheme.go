@@ -25,6 +25,9 @@ func (Scheme) Profile(problem.Traits) equation.Profile {
 	return equation.Profile{Work: 1, Nanoseconds: 35, Serial: 0.3, Damped: true}
 }
 
+// Share implements [equation.Scheme].
+func (Scheme) Share(problem.Problem, int) float64 { return 1 }
+
 // Memory implements [equation.Scheme].
 func (Scheme) Memory(s equation.Size) int64 {
 	const grids = 5 // u, the iterate, the source, the ratio and the target's table
@@ -32,10 +35,10 @@ func (Scheme) Memory(s equation.Size) int64 {
 	return int64(grids+s.Grids)*s.GridBytes() + poisson.NeumannMemory(s.N, s.Threads)
 }
 
-// LaplacianMemory implements [equation.Scheme]. The fast solver is the only one.
+// LaplacianMemory implements [equation.Common]. The fast solver is the only one.
 func (Scheme) LaplacianMemory(equation.Size, linear.Options) int64 { return 0 }
 
-// JacobianMemory implements [equation.Scheme].
+// JacobianMemory implements [equation.Common].
 func (Scheme) JacobianMemory(s equation.Size, _ linear.Options) int64 {
 	return newtonMemory(s.Box, s.N, s.Factorises)
 }

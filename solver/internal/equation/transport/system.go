@@ -129,7 +129,7 @@ func (s *System) Start(from *grid.Grid) error {
 	return s.field.Team.Err()
 }
 
-// StartAt implements [equation.System]. It takes a potential on any mesh.
+// StartAt implements [equation.Level]. It takes a potential on any mesh.
 func (s *System) StartAt(u *grid.Grid) error {
 	s.addTerms(u.Row, u.Row, -1, s.affine(u.N, true))
 	return s.Start(u)

@@ -23,6 +23,9 @@ func (m *cg) iterate(x []float64) (steps int, err error) {
 	r, residual := m.b, m.normB
 	var previous float64 // rho at the last step
 	for ; !m.converged(residual); steps++ {
+		if m.BestEffort && steps == m.MaxSteps {
+			break
+		}
 		if err := m.check(steps, residual); err != nil {
 			return steps, err
 		}

@@ -38,6 +38,7 @@ type Config struct {
 	Precondition func(z, r []float64) // z = M⁻¹r; nil for none
 	Tol          float64
 	MaxSteps     int
+	BestEffort   bool // the iterate after MaxSteps counts as a solution; only for conjugate gradients
 	Team         *team.Team
 	Arena        *grid.Arena
 }

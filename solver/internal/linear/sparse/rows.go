@@ -14,7 +14,7 @@ import (
 // curved boundary can be a million times the others, and would else be all that a residual shows.
 type Rows struct {
 	*Matrix[float64]
-	Scales []float64 // what the rows were multiplied by
+	Scales []float64 // what the rows were multiplied by; nil if they are not scaled
 
 	definite   bool
 	norm       float64
@@ -26,14 +26,21 @@ type Rows struct {
 // NewRows returns a matrix with a row for each value of scales, which is ready after Set. A definite
 // one is symmetric and positive definite, and has the same diagonal entry in every row.
 func NewRows(t *team.Team, scales []float64, definite bool) *Rows {
+	return newRows(t, len(scales), scales, definite)
+}
+
+// NewSymmetricRows returns a positive definite matrix whose rows are not scaled, so that it stays symmetric.
+func NewSymmetricRows(t *team.Team, size int) *Rows { return newRows(t, size, nil, true) }
+
+func newRows(t *team.Team, size int, scales []float64, definite bool) *Rows {
 	a := &Rows{
 		Matrix:     NewMatrix[float64](t),
 		Scales:     scales,
 		definite:   definite,
-		partial:    make([]float64, Blocks(len(scales))),
+		partial:    make([]float64, Blocks(size)),
 		workspaces: make([]Workspace, t.Size()),
 	}
-	a.resize(len(scales))
+	a.resize(size)
 	a.product = func(block, thread int) {
 		a.multiplyBlock(block, thread)
 		a.partial[block] = floats.Dot(a.part(a.x, block), a.part(a.y, block))
@@ -45,7 +52,7 @@ func NewRows(t *team.Team, scales []float64, definite bool) *Rows {
 // the diagonal first.
 func (a *Rows) Set(row func(i, thread int, entries *Sum)) error {
 	clear(a.partial)
-	a.Build(len(a.Scales), a.workspaces, func(i int, w *Workspace) {
+	a.Build(a.Size(), a.workspaces, func(i int, w *Workspace) {
 		row(i, w.thread, &w.Row)
 		largest, sum := 0.0, 0.0
 		for _, value := range w.Row.Values {
@@ -56,13 +63,13 @@ func (a *Rows) Set(row func(i, thread int, entries *Sum)) error {
 			}
 		}
 		scale := 1.0
-		if largest > 0 {
-			scale /= largest
+		if a.Scaled() {
+			if largest > 0 {
+				scale /= largest
+			}
+			floats.Scale(scale, w.Row.Values)
+			a.Scales[i] = scale
 		}
-		for at := range w.Row.Values {
-			w.Row.Values[at] *= scale
-		}
-		a.Scales[i] = scale
 		// Writing seldom keeps threads off each other's cache lines. The test lets a NaN through.
 		if norm := &a.partial[i/BlockRows]; !(sum*scale <= *norm) {
 			*norm = max(*norm, sum*scale)
@@ -87,8 +94,8 @@ var errNotFinite = errors.New("the matrix is not finite")
 // Definite reports whether the matrix is known to be symmetric and positive definite.
 func (a *Rows) Definite() bool { return a.definite }
 
-// Scaled reports that the rows have been brought to one size.
-func (*Rows) Scaled() bool { return true }
+// Scaled reports whether the rows have been brought to one size.
+func (a *Rows) Scaled() bool { return a.Scales != nil }
 
 // Norm returns ‖A‖∞.
 func (a *Rows) Norm() float64 { return a.norm }

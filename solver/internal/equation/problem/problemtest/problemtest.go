@@ -26,7 +26,7 @@ func Unit(dim int) mesh.Box {
 
 // Dirichlet returns the problem with the boundary values of u. inside is positive in a curved domain, and nil for the box.
 func Dirichlet(box mesh.Box, f, u, inside Func) problem.Problem {
-	return newProblem(problem.Traits{Box: box, Curved: inside != nil}, f, [...]Func{u, u, inside, nil})
+	return newProblem(problem.Traits{Box: box, Curved: inside != nil}, f, [...]Func{u, u, inside, nil, nil})
 }
 
 // Bowl returns the smooth problem whose exact solution is exp(‖x‖²/2).
@@ -41,7 +41,8 @@ func Bowl(box mesh.Box, inside Func) problem.Problem {
 
 // Transport returns the problem of carrying one density to another.
 func Transport(from, to mesh.Box, source, target Func) problem.Problem {
-	return newProblem(problem.Traits{Box: from, Target: to, Transport: true}, source, [...]Func{problem.TargetValue: target})
+	parts := [...]Func{problem.SourceValue: source, problem.TargetValue: target}
+	return newProblem(problem.Traits{Box: from, Target: to, Transport: true}, source, parts)
 }
 
 func newProblem(t problem.Traits, f Func, parts [problem.TargetValue + 1]Func) problem.Problem {

@@ -1,0 +1,175 @@
+package laguerre
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/linear/amg"
+	"github.com/masweep/masweep/solver/internal/linear/krylov"
+	"github.com/masweep/masweep/solver/internal/linear/sparse"
+	"github.com/masweep/masweep/solver/internal/nonlinear"
+	"github.com/masweep/masweep/solver/internal/team"
+)
+
+const (
+	// A rough linear solve does as well as an exact one, since the linear model is rough too.
+	linearTol, linearSteps = 1e-2, 30
+
+	doubtWeight = 30    // of a site's doubt, beside its relative excess
+	leastShift  = 1e-10 // of the diagonal, relative to a site's scale; it keeps the matrix definite
+
+	sufficientFall = 0.1 // the share of the energy's first-order fall that a step must achieve
+	maxHalvings    = 20
+	dampingRelief  = 4 // divides the damping after a whole step
+)
+
+// newton is Newton's method on the cells' masses, damped after Levenberg and Marquardt.
+//
+// The Jacobian J is the Laplacian of the hull's edges, and it is singular at an empty cell. So a
+// site that is far from its mass, or where the linear model has failed, is tied to its neighbours on
+// the mesh by a stiffness λ. That lets cells be empty, where the textbook's damping takes hundreds of short steps.
+type newton struct {
+	diagram
+	heights, step []float64
+
+	damping   float64   // multiplies every stiffness
+	doubt     []float64 // how far the linear model has lately missed at each site, from 0 to 1
+	stiffness []float64
+	predicted []float64 // the excess after a whole step, by the linear model
+
+	matrix    *sparse.Rows
+	hierarchy *amg.Hierarchy
+	cg        *krylov.Solver
+}
+
+// newNewton takes a height for every cell of the mesh.
+func newNewton(s *sites, g *picture, guess []float64, t *team.Team, arena *grid.Arena) *newton {
+	count := len(s.places)
+	vector := func() []float64 { return arena.Floats(count) }
+	h := newHull(s, g.w, t)
+	m := &newton{
+		diagram: diagram{hull: h, picture: g, edges: make([][3]edge, len(h.triangles)), excess: vector()},
+		heights: vector(), step: vector(), damping: 1, doubt: vector(), stiffness: vector(), predicted: vector(),
+		matrix: sparse.NewSymmetricRows(t, count), hierarchy: amg.New(t, vector()),
+	}
+	m.blocks = make([]blockSums, sparse.Blocks(count))
+	m.cg = krylov.NewCG(krylov.Config{
+		A: m.matrix, Precondition: m.hierarchy.Apply, Tol: linearTol, MaxSteps: linearSteps, BestEffort: true, Team: t, Arena: arena,
+	})
+	for i, at := range s.places {
+		m.heights[i] = guess[int(at.k)*s.cells+int(at.j)]
+	}
+	m.evaluate(m.heights, m.step, 0)
+	return m
+}
+
+// Step implements [nonlinear.Method].
+func (m *newton) Step() (nonlinear.Step, error) {
+	done := nonlinear.Step{ResidualMax: m.worst, Lambda: math.NaN()}
+	var err error
+	if done.InnerIterations, err = m.solve(); err != nil {
+		return done, err
+	}
+	if t := m.search(); t == 1 {
+		m.damping /= dampingRelief
+	} else {
+		m.damping /= t
+	}
+	done.UpdateNorm = m.misplaced
+	return done, nil
+}
+
+// scale returns the typical size of a site's row of J.
+func (m *newton) scale(site int) float64 {
+	return math.Sqrt(m.hull.sites.mass[site] * m.picture.squared)
+}
+
+// solve sets the step, and returns the number of conjugate gradients that it took.
+func (m *newton) solve() (int, error) {
+	h := m.hull
+	h.byBlocks(func(_, from, to int) {
+		for i := from; i < to; i++ {
+			m.heights[i] = h.vertices[i].height // hidden sites have been lowered
+			mass, excess := h.sites.mass[i], m.excess[i]
+			relative := math.Abs(excess) / max(mass, mass+excess)
+			m.stiffness[i] = m.damping * m.scale(i) * (relative + doubtWeight*m.doubt[i])
+		}
+	})
+	if err := m.matrix.Set(m.row); err != nil {
+		return 0, err
+	}
+	if err := m.hierarchy.Set(m.matrix); err != nil {
+		return 0, err
+	}
+	return m.cg.Solve(m.step, m.excess)
+}
+
+// row adds the entries of a site's row of J, and those of its stiffness.
+func (m *newton) row(site, _ int, entries *sparse.Sum) {
+	sites, w := m.hull.sites, m.picture.w
+	entries.Add(int32(site), m.stiffness[site]/float64(sites.cells)+leastShift*m.scale(site))
+	couple := func(other int32, weight float64) {
+		if weight > 0 {
+			entries.Add(other, -weight)
+			entries.Values[0] += weight
+		}
+	}
+	for s := m.hull.star(site); s.next(); {
+		couple(s.neighbour(), m.edgeAt(&s).weight)
+	}
+	at := sites.places[site]
+	tie := func(j, k int32, shape float64) {
+		if other := sites.find(j, k); other != none {
+			couple(other, shape*max(m.stiffness[site], m.stiffness[other]))
+		}
+	}
+	tie(at.j-1, at.k, w[1]/w[0])
+	tie(at.j+1, at.k, w[1]/w[0])
+	tie(at.j, at.k-1, w[0]/w[1])
+	tie(at.j, at.k+1, w[0]/w[1])
+}
+
+// search halves the step until the energy or the misplaced mass falls enough, and returns the share that it took.
+func (m *newton) search() float64 {
+	energy, misplaced := m.energy, m.misplaced
+	fall := floats.Dot(m.step, m.excess)
+	m.predict()
+	t := 1.0
+	m.evaluate(m.heights, m.step, t)
+	m.updateDoubt()
+	for range maxHalvings {
+		if m.energy < energy-sufficientFall*t*fall || m.misplaced < (1-t/2)*misplaced || m.hull.team.Err() != nil {
+			break
+		}
+		t /= 2
+		m.evaluate(m.heights, m.step, t)
+	}
+	return t
+}
+
+// predict sets the excess less J·step.
+func (m *newton) predict() {
+	m.hull.byBlocks(func(_, from, to int) {
+		for i := from; i < to; i++ {
+			excess := m.excess[i]
+			for s := m.hull.star(i); s.next(); {
+				if weight := m.edgeAt(&s).weight; weight > 0 {
+					excess -= weight * (m.step[i] - m.step[s.neighbour()])
+				}
+			}
+			m.predicted[i] = excess
+		}
+	})
+}
+
+// updateDoubt follows a whole step.
+func (m *newton) updateDoubt() {
+	m.hull.byBlocks(func(_, from, to int) {
+		for i := from; i < to; i++ {
+			miss := min(math.Abs(m.excess[i]-m.predicted[i])/m.hull.sites.mass[i], 1)
+			m.doubt[i] = max(m.doubt[i]/2, miss*miss)
+		}
+	})
+}

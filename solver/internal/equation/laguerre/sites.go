@@ -1,0 +1,80 @@
+package laguerre
+
+import (
+	"math/bits"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// none stands for no site, and for no triangle.
+const none = -1
+
+// sites are the cells of a density that have mass, numbered row after row.
+type sites struct {
+	cells  int
+	at     []int32 // the site of each cell, or none
+	places []place
+	mass   []float64 // adds up to 1
+
+	// Each lattice holds the sites at the multiples of a power of two that no coarser one holds. The coarsest comes first.
+	lattices []lattice
+}
+
+type place struct{ j, k int32 }
+
+type lattice struct {
+	spacing int32
+	sites   []int32 // by rising rows, which run to and fro
+}
+
+func newSites(d density) *sites {
+	s := &sites{cells: d.cells, at: make([]int32, len(d.mass))}
+	count := 0
+	for i, mass := range d.mass {
+		s.at[i] = none
+		if d.counts(mass) {
+			s.at[i] = int32(count)
+			count++
+		}
+	}
+	s.places, s.mass = make([]place, count), make([]float64, count)
+	for k := range d.cells {
+		for j, site := range s.at[k*d.cells:][:d.cells] {
+			if site != none {
+				s.places[site], s.mass[site] = place{int32(j), int32(k)}, d.row(k)[j]
+			}
+		}
+	}
+	floats.Scale(1/floats.Sum(s.mass), s.mass)
+	coarsest := int32(1) << bits.Len(uint(d.cells))
+	for spacing := coarsest; spacing > 0; spacing /= 2 {
+		s.lattices = append(s.lattices, s.lattice(spacing, spacing == coarsest))
+	}
+	return s
+}
+
+func (s *sites) lattice(spacing int32, coarsest bool) lattice {
+	l := lattice{spacing: spacing}
+	for k := int32(0); k < int32(s.cells); k += spacing {
+		first := len(l.sites)
+		for j := int32(0); j < int32(s.cells); j += spacing {
+			onCoarser := (j|k)&spacing == 0 && !coarsest
+			if site := s.find(j, k); site != none && !onCoarser {
+				l.sites = append(l.sites, site)
+			}
+		}
+		if k&spacing != 0 {
+			slices.Reverse(l.sites[first:])
+		}
+	}
+	return l
+}
+
+// find returns the site of a cell, or none. The cell may lie outside the mesh.
+func (s *sites) find(j, k int32) int32 {
+	if min(j, k) < 0 || int(max(j, k)) >= s.cells {
+		return none
+	}
+	return s.at[int(k)*s.cells+int(j)]
+}
