@@ -32,6 +32,9 @@ type Formulas struct {
 
 	// An image stands in place of the formula of its name, in two dimensions.
 	FImage, SourceImage, TargetImage *Image
+	// Each of these, if given, turns the image's value at each pixel into f or the density, as "(1 - value)^2.2" does.
+	// x and y are the pixel's centre. If another formula has a constant named value, that is meant here too.
+	FImageFormula, SourceImageFormula, TargetImageFormula string
 }
 
 func (f Formulas) transport() bool {
@@ -40,7 +43,7 @@ func (f Formulas) transport() bool {
 
 // pixels counts those of all the images.
 func (f Formulas) pixels() (count int) {
-	for _, image := range [...]*Image{f.FImage, f.SourceImage, f.TargetImage} {
+	for _, image := range f.images() {
 		if image != nil {
 			count += len(image.Values)
 		}
@@ -50,6 +53,11 @@ func (f Formulas) pixels() (count int) {
 
 // checkParts says which parts are missing, or do not go together.
 func (f Formulas) checkParts() error {
+	for i, text := range f.imageFormulas() {
+		if text != "" && f.images()[i] == nil {
+			return fmt.Errorf("the formula for an image of %s needs that image", imageNames[i])
+		}
+	}
 	hasF := f.F != "" || f.FImage != nil
 	switch {
 	case f.transport() && ((f.Source == "") == (f.SourceImage == nil) || (f.Target == "") == (f.TargetImage == nil)):
@@ -68,8 +76,8 @@ func (f Formulas) checkParts() error {
 	return nil
 }
 
-// FormulaError is a mistake in a formula. Its fields are Formula ("exact", "f", "boundary", "inside", "source" or "target"),
-// Character (from 1) and Message.
+// FormulaError is a mistake in a formula. Its fields are Formula ("exact", "f", "boundary", "inside", "source" or "target",
+// or for an image such as "target: formula"), Character (from 1) and Message.
 type FormulaError = formula.Error
 
 // Constant is a Name that formulas leave open, with the Formula and Character of its first use.
@@ -81,6 +89,8 @@ type Family struct {
 	formulas Formulas
 	equation *formula.Equation
 	parts    *expressions // a pointer, so that a Family is comparable
+
+	imageFormulas *[len(imageSet{})]*imageFormula // nil if no image has a formula
 }
 
 type expressions [problem.TargetValue + 1]func() *formula.Expression
@@ -93,6 +103,7 @@ func (f Formulas) Compile() (*Family, error) { return f.CompileWith() }
 func (f Formulas) CompileWith(constants ...string) (*Family, error) {
 	equation, err := formula.Parse(formula.Formulas{
 		Dim: f.box(f.Z0, f.Z1).Dim, Exact: f.Exact, F: f.F, Boundary: f.Boundary, Inside: f.Inside, Source: f.Source, Target: f.Target,
+		FImage: f.FImageFormula, SourceImage: f.SourceImageFormula, TargetImage: f.TargetImageFormula,
 	}, constants...)
 	if err != nil {
 		return nil, err
@@ -104,10 +115,12 @@ func (f Formulas) CompileWith(constants ...string) (*Family, error) {
 	if f.transport() {
 		f.TargetDomain = cmp.Or(f.TargetDomain, f.Domain)
 	}
-	for _, text := range []*string{&f.Exact, &f.F, &f.Boundary, &f.Inside, &f.Source, &f.Target} {
+	for _, text := range []*string{
+		&f.Exact, &f.F, &f.Boundary, &f.Inside, &f.Source, &f.Target, &f.FImageFormula, &f.SourceImageFormula, &f.TargetImageFormula,
+	} {
 		*text = formula.Normal(*text)
 	}
-	family := &Family{formulas: f, equation: equation, parts: new(expressions)}
+	family := &Family{formulas: f, equation: equation, parts: new(expressions), imageFormulas: newImageFormulas(f)}
 	texts := [...]string{
 		problem.ExactValue: f.Exact, problem.BoundaryValue: cmp.Or(f.Boundary, f.Exact), problem.Inside: f.Inside,
 		problem.SourceValue: f.Source, problem.TargetValue: f.Target,
@@ -136,23 +149,51 @@ func Evaluate(text string) (float64, error) { return formula.Evaluate(text) }
 
 // Problem returns the problem with a value for each of [Family.Constants]. It compiles nothing.
 func (f *Family) Problem(constants ...float64) Problem {
-	return formulaProblem{f, slices.Clone(constants)}
+	p := formulaProblem{Family: f, constants: slices.Clone(constants)}
+	if f.imageFormulas != nil {
+		p.applied = sync.OnceValues(p.applyFormulas)
+	}
+	return p
 }
 
 type formulaProblem struct {
 	*Family
 	constants []float64
+	applied   func() (imageSet, error) // nil if no image has a formula
+}
+
+// images returns them as their formulas make them.
+func (p formulaProblem) images() imageSet {
+	if p.applied == nil {
+		return p.formulas.images()
+	}
+	images, _ := p.applied() // validate reports the error
+	return images
+}
+
+func (p formulaProblem) indexOfConstant(name string) int {
+	return slices.IndexFunc(p.equation.Constants, func(c Constant) bool { return c.Name == name })
 }
 
 func (p formulaProblem) traits(int) problem.Traits {
 	if f := &p.formulas; f.transport() {
-		return transportTraits(f.Domain, f.TargetDomain, f.Exact != "", f.SourceImage, f.TargetImage)
+		images := p.images()
+		return transportTraits(f.Domain, f.TargetDomain, f.Exact != "", images[sourceImage], images[targetImage])
 	}
 	return problem.Traits{Box: p.formulas.box(p.formulas.Z0, p.formulas.Z1), Curved: p.formulas.Inside != "",
 		Exact: p.formulas.Exact != "", Gradient: p.equation.Gradient, Grids: p.equation.Grids()}
 }
 
 func (p formulaProblem) validate() error {
+	if p.applied == nil {
+		return p.validateArguments()
+	}
+	_, err := p.applied()
+	return err
+}
+
+// validateArguments checks the constants and the sizes of the images.
+func (p formulaProblem) validateArguments() error {
 	if len(p.constants) != len(p.equation.Constants) {
 		return fmt.Errorf("the formulas have %d constants, but %d values were given", len(p.equation.Constants), len(p.constants))
 	}
@@ -166,15 +207,18 @@ func (p formulaProblem) validate() error {
 
 func (p formulaProblem) bind(at mesh.Nodes, threads int) problem.Sampler {
 	data := formulaSampler{p.equation.Bind(at.Axes, p.constants, at.Width, threads)}
-	return cmp.Or(p.formulas.FImage, p.formulas.SourceImage).asF(data, p.formulas.box(0, 0), at)
+	images := p.images()
+	return cmp.Or(images[fImage], images[sourceImage]).asF(data, p.formulas.box(0, 0), at)
 }
 
+// pointsAtOnce is the length of row for which an expression's evaluator is made.
+const pointsAtOnce = 256
+
 func (p formulaProblem) points(part problem.Part, _ int, h float64) mesh.PointFunc {
-	const pointsAtOnce = 256
 	v := p.parts[part]().Evaluator(pointsAtOnce)
 	axes := [3]int{-1, -1, -1} // the inputs that are coordinates
 	for i, in := range v.Expression.Inputs {
-		if k := slices.IndexFunc(p.equation.Constants, func(c Constant) bool { return c.Name == in.Name }); k >= 0 {
+		if k := p.indexOfConstant(in.Name); k >= 0 {
 			v.Inputs[i] = p.constants[k:][:1]
 		} else if in.Name == "h" {
 			v.Inputs[i] = []float64{h}

@@ -37,6 +37,8 @@ type discretisation struct {
 	tol        float64 // the default, if the scheme measures its progress in a way of its own
 	keepsSides bool    // its map takes each side of the source's rectangle to the target's
 
+	dividesByTarget bool // so that must not vanish
+
 	parameters []Parameter
 	ignores    []Parameter // though the method uses them
 	methods    []Method    // that it has a residual for, the default first; nil for all. An only one replaces any other
@@ -61,7 +63,7 @@ var schemes = []discretisation{
 	{
 		name: Transport, equation: func(Settings) equation.Scheme { return transport.Scheme{} }, transport: true, maxDim: 2,
 		ignores: []Parameter{ParamGuess, ParamLinear}, methods: []Method{Auto, LScheme, Local, NewtonSqrt},
-		keepsSides: true, lastResort: useLaguerre,
+		keepsSides: true, dividesByTarget: true, lastResort: useLaguerre,
 	},
 	{
 		name: Laguerre, equation: func(Settings) equation.Scheme { return laguerre.Scheme{} }, transport: true, maxDim: 2,

@@ -123,7 +123,10 @@ func (s Settings) WithDefaults() Settings {
 
 // on returns the settings with their defaults, and with the scheme of a transport problem.
 func (s Settings) on(p Problem) Settings {
-	if IsTransport(p) && (s.Scheme == "" || s.Scheme == Centred) {
+	switch {
+	case s.Scheme == "":
+		s.Scheme = DefaultScheme(p)
+	case s.Scheme == Centred && IsTransport(p):
 		s.Scheme = Transport // which is the centred scheme of such a problem
 	}
 	return s.WithDefaults()

@@ -76,3 +76,15 @@ func TestDataFileIsKeptOnceForAsLongAsAJobReadsIt(t *testing.T) {
 	a.expectFile(shared, nil)
 	a.expectFile(edited, editedContent)
 }
+
+func TestRerunJudgesTheTargetFromTheStoredFile(t *testing.T) {
+	f := newFixture(t)
+	_, content := f.submitImage("noise", 1, 20)
+	path := filepath.Join(t.TempDir(), "noise.png")
+	must(t, os.WriteFile(path, content, 0o600))
+	f.submit("s", "problems: {p: {source: 1, target: {file: '"+path+"', formula: a + (value > 0.5)}}}\nparams: {problem: p, n: 7, a: 1}")
+	must(t, os.Remove(path))
+	f.solve(1, f.queue("s")...)
+	f.rerunWith("", "a=0")
+	f.expect("select scheme from results where sweep = 's' and tol = 1e-5 and rerun_of is not null", "laguerre")
+}

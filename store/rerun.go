@@ -97,6 +97,7 @@ func (w *Writer) Rerun(ctx context.Context, s Selection, r Rerun) (plan RerunPla
 		return plan, err
 	}
 	plan.Selected = s.Len()
+	images := sweep.NewImages(func(hash string) ([]byte, error) { return w.File(ctx, hash) })
 	err = w.transact(ctx, func(t *txn) error {
 		t.setChosen(s.jobs)
 		if len(r.Set) == 0 {
@@ -105,7 +106,7 @@ func (w *Writer) Rerun(ctx context.Context, s Selection, r Rerun) (plan RerunPla
 				return err
 			}
 			plan.Queued += t.ExecInterruptible(requeue+" AND state NOT IN ('queued', 'running')", s.sweep, r.Timeout, true)
-		} else if err := t.derive(s.sweep, changes, r.Timeout, &plan); err != nil {
+		} else if err := t.derive(s.sweep, changes, images, r.Timeout, &plan); err != nil {
 			return err
 		}
 		t.reconcileAttempts()
@@ -154,7 +155,7 @@ func (t *txn) addDerived(sweepID int64, o original, c sweep.Config, rerunOf *int
 }
 
 // derive adds the changed configurations of the chosen jobs to their sweep.
-func (t *txn) derive(sweepID int64, changes sweep.Changes, timeout *time.Duration, plan *RerunPlan) error {
+func (t *txn) derive(sweepID int64, changes sweep.Changes, images *sweep.Images, timeout *time.Duration, plan *RerunPlan) error {
 	const noRevision = -1
 	originals, err := t.originals(sweepID, timeout, noRevision)
 	if err != nil || len(originals) == 0 {
@@ -177,7 +178,7 @@ func (t *txn) derive(sweepID int64, changes sweep.Changes, timeout *time.Duratio
 		if err != nil {
 			return err
 		}
-		configs, err := changes.Apply(config)
+		configs, err := changes.ApplyWith(config, images)
 		if err != nil {
 			return err
 		}

@@ -72,4 +72,7 @@ func (d *builder) expand(r *reader) {
 	}
 	d.checkWidths(r)
 	d.defineOutputs(r)
+	if r.Count == 0 {
+		d.checkFileFormulas(r)
+	}
 }

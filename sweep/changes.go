@@ -157,9 +157,25 @@ func (ch Changes) Check(configs iter.Seq[Config]) error {
 // A value that equalled its default takes the new default: changing the method to newton
 // moves the linear solver from dst to gmres-amg. A combination that cannot
 // exist gives an [*Error]. A constant that c's problem does not use changes nothing.
-func (ch Changes) Apply(c Config) ([]Config, error) {
+//
+// Some defaults follow from data files. A job that has [Config.Files] needs [Changes.ApplyWith] for those.
+func (ch Changes) Apply(c Config) ([]Config, error) { return ch.ApplyWith(c, nil) }
+
+// ApplyWith is [Changes.Apply] with the data files taken from images. It reads only a target's, and those with a formula.
+func (ch Changes) ApplyWith(c Config, images *Images) ([]Config, error) {
 	if !c.point.has(pN) {
 		return nil, errors.New("cannot change an empty configuration")
+	}
+	switch user := c.point.user; {
+	case user == nil || user.files == (imageFiles{}):
+	case images != nil:
+		d, err := images.withValues(user.definition)
+		if err != nil {
+			return nil, err
+		}
+		c.point.user = &userProblem{name: user.name, definition: d}
+	case user.hasFileFormula:
+		return nil, errNoImages
 	}
 	given := c.point
 	given.constants = slices.Clone(given.constants)
@@ -180,6 +196,9 @@ func (ch Changes) Apply(c Config) ([]Config, error) {
 			return errorAt(diagnostic.Location{Source: "--set"}, "%v", err)
 		}
 		if err := p.resolve(); err != nil {
+			return errorAt(diagnostic.Location{Source: "--set"}, "%v", err)
+		}
+		if _, err := p.checkFileFormulas(); err != nil {
 			return errorAt(diagnostic.Location{Source: "--set"}, "%v", err)
 		}
 		if changed := newConfig(&p); seen.add(changed) {

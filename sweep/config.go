@@ -29,7 +29,7 @@ func newConfig(p *point) Config {
 	b := append(make([]byte, 0, usualConfigBytes), '{')
 	for id := range paramCount {
 		d, v := &parameters[id], p.values[id]
-		if !p.has(id) || d.implicit && p.isDefault(id) {
+		if !p.has(id) || p.isImplied(id) {
 			continue
 		}
 		b = append(appendQuoted(b, d.name), ':')
@@ -149,6 +149,9 @@ func ParseConfig(text string) (Config, error) {
 	if !p.has(pN) {
 		return Config{}, refuse("n is missing")
 	}
+	if !p.has(pScheme) {
+		p.set(pScheme, p.usualScheme())
+	}
 	if err := p.resolve(); err != nil {
 		return Config{}, refuse("%w", err)
 	}
@@ -171,6 +174,14 @@ func (c Config) Cost() solver.Cost {
 	cost := solver.Estimate(problem, c.Settings())
 	for _, file := range c.point.user.distinctFiles() {
 		cost.Memory += 2 * file.bytes() // the values, and the decoder's own pixels
+	}
+	if user := c.point.user; user != nil && user.hasFileFormula {
+		f := user.family.Formulas()
+		for i, file := range user.files {
+			if *fileFormula(&f, i) != "" {
+				cost.Memory += file.bytes() // what the formula makes of the values
+			}
+		}
 	}
 	return cost
 }

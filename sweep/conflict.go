@@ -1,7 +1,6 @@
 package sweep
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -28,11 +27,14 @@ var errTooFine = fmt.Errorf("n can be at most %d in 3-D", solver.MaxN3)
 
 // conflict says why a resolved point cannot be a job.
 func (p *point) conflict() error {
-	switch transport := p.scheme() == solver.Transport; {
+	switch transport := p.scheme().IsTransport(); {
 	case transport && !p.user.isTransport():
-		return errors.New("scheme transport needs a problem with a source and a target")
+		return fmt.Errorf("scheme %s needs a problem with a source and a target", p.scheme())
 	case !transport && p.user.isTransport():
 		return fmt.Errorf("a problem with a source and a target cannot use scheme %s", p.scheme())
+	}
+	if err := p.targetConflict(); err != nil {
+		return err
 	}
 	if p.has(pLinear) && !p.method().Supports(p.linear()) {
 		supported := slices.DeleteFunc(slices.Clone(linears), func(l string) bool { return !p.method().Supports(solver.Linear(l)) })

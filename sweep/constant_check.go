@@ -80,6 +80,9 @@ func (d *builder) explainMissing(user *userProblem, name string, position int) s
 	if d.hasConstant(name) {
 		return fmt.Sprintf("%s in the case at %s; give it there or under params", message, d.cases[position].location)
 	}
+	if name == pixelValue {
+		message += `; it is a pixel's only in the formula of a file, as in {file: a.png, formula: "1 - value"}`
+	}
 	if hint := suggest.ForMissing(name); hint != "" {
 		return message + "; " + hint
 	}
@@ -90,6 +93,9 @@ func (d *builder) explainMissing(user *userProblem, name string, position int) s
 	known := slices.DeleteFunc(slices.Concat([]string{"x", "y", "pi", "ux", "uy"}, user.constants), func(other string) bool {
 		return slices.Contains(user.constants, other) && !d.hasConstant(other)
 	})
+	if user.hasFileFormula {
+		known = append(known, pixelValue)
+	}
 	for _, last := range []string{"x", "y"} {
 		factor, ok := strings.CutSuffix(name, last)
 		isLetter := len(factor) == 1 && factor != "u"

@@ -19,11 +19,20 @@ func defaultGuessC(p point) float64 {
 	return convex
 }
 
-func defaultScheme(p point) float64 {
-	if p.user.isTransport() {
-		return index(schemes, solver.Transport)
+// schemeTols has, for each scheme, a default tol that suits any units, or else the standard one.
+var schemeTols = defaultBy(pScheme, schemes, scalar.Positive, func(name string) float64 {
+	return solver.Settings{Scheme: solver.Scheme(name)}.WithDefaults().Tol
+})
+
+func defaultTol(p point) float64 {
+	if tol := schemeTols.value(p); p.user == nil || tol != standard.Tol {
+		return tol
 	}
-	return index(schemes, solver.Centred)
+	data := p.user.compiled
+	if p.user.hasFileFormula && !p.user.transport {
+		data = p.user.forecast // the scale of f follows from its formula
+	}
+	return p.user.tolerances.get(data, &p, solver.DefaultTol)
 }
 
 func defaultNumber(v float64) defaultValue {

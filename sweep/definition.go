@@ -11,18 +11,41 @@ import (
 
 // A definition is the compiled formulas of one of the user's own problems.
 type definition struct {
-	family    *solver.Family // with a uniform image in place of each file
-	forecast  *solver.Family // with each file's thumbnail
+	compiled           // with a uniform image in place of each file
+	forecast  compiled // with each file's thumbnail
 	files     imageFiles
 	transport bool
 	box       box
-	text      string            // canonical JSON
-	names     []solver.Constant // the names that need a value
-	params    []param           // for each name, its parameter or pConstant
-	constants []string          // the names that are not parameters, sorted
-	uses      paramSet          // the names that are parameters
+	text      string   // canonical JSON
+	constants []string // the names that are not parameters, sorted
+	uses      paramSet // the names that are parameters
 
-	tolerances tolerances
+	hasFileFormula bool
+	densities      [len(fileKeys)]*density
+	tolerances     memo[float64]
+}
+
+// compiled is a family of problems, and where a point has the values of its constants.
+type compiled struct {
+	family *solver.Family
+	names  []solver.Constant // the names that need a value
+	params []param           // for each name, its parameter or pConstant
+}
+
+func newCompiled(family *solver.Family) compiled {
+	c := compiled{family: family, names: family.Constants()}
+	for _, name := range c.names {
+		id, isParam := reservedParam(name.Name)
+		if !isParam || !slices.Contains(shapeParams, id) {
+			id = pConstant
+		}
+		c.params = append(c.params, id)
+	}
+	return c
+}
+
+func (c compiled) problemAt(p *point) solver.Problem {
+	return c.family.Problem(c.appendValues(nil, p)...)
 }
 
 // shapeParams are the parameters that a formula may use.
@@ -36,36 +59,48 @@ func newDefinition(formulas solver.Formulas, files imageFiles, given ...string) 
 	}
 	f := family.Formulas()
 	d := &definition{
-		family:    family,
-		forecast:  family,
+		compiled:  newCompiled(family),
 		files:     files,
 		transport: isTransport(f),
 		box:       boxOf(f),
 		text:      definitionText(f, files),
-		names:     family.Constants(),
-	}
-	if files != (imageFiles{}) {
-		d.forecast, err = compileWithImages(f, files, (*imageFile).inForecasts, given)
-		if err != nil {
-			return nil, err
-		}
 	}
 	var mistakes []error
-	for _, c := range d.names {
-		id, isParam := reservedParam(c.Name)
+	for i, c := range d.names {
 		switch {
-		case isParam && slices.Contains(shapeParams, id):
-			d.uses |= id.bit()
+		case d.params[i] != pConstant:
+			d.uses |= d.params[i].bit()
 		case slices.Contains(reservedNames, c.Name):
 			mistakes = append(mistakes, &solver.FormulaError{Position: c.Position, Message: explainSetting(c.Name)})
 		default:
-			id = pConstant
 			d.constants = append(d.constants, c.Name)
 		}
-		d.params = append(d.params, id)
 	}
 	slices.Sort(d.constants)
-	return d, errors.Join(mistakes...)
+	for i, file := range files {
+		d.hasFileFormula = d.hasFileFormula || *fileFormula(&f, i) != ""
+		d.densities[i], err = newDensity(f, i, file, d.constants)
+		mistakes = append(mistakes, err)
+	}
+	return d, errors.Join(append(mistakes, d.compileForecast())...)
+}
+
+func (d *definition) compileForecast() error {
+	d.forecast = d.compiled
+	if d.files == (imageFiles{}) {
+		return nil
+	}
+	f := d.family.Formulas()
+	for i, file := range d.files {
+		if file != nil && file.thumbnail == nil {
+			*fileFormula(&f, i) = "" // the image that stands in has none of the file's values
+		}
+	}
+	family, err := compileWithImages(f, d.files, (*imageFile).inForecasts, d.constants)
+	if err == nil {
+		d.forecast = newCompiled(family)
+	}
+	return err
 }
 
 func compileWithImages(f solver.Formulas, files imageFiles, imageOf imageSource, given []string) (*solver.Family, error) {
@@ -96,6 +131,9 @@ func definitionText(f solver.Formulas, files imageFiles) string {
 		if file != nil {
 			object, _ := json.Marshal(file) // its numbers are finite
 			text += `"` + fileKeys[i] + `_file":` + string(object) + ","
+		}
+		if formula := *fileFormula(&f, i); formula != "" {
+			text += `"` + fileKeys[i] + `_formula":"` + formula + `",`
 		}
 	}
 	text += `"domain":` + boxOf(f).json()
@@ -135,6 +173,10 @@ func parseDefinition(text string, constants []string) (*definition, error) {
 			FFile        *imageFile `json:"f_file"`
 			SourceFile   *imageFile `json:"source_file"`
 			TargetFile   *imageFile `json:"target_file"`
+
+			FFormula      string `json:"f_formula"`
+			SourceFormula string `json:"source_formula"`
+			TargetFormula string `json:"target_formula"`
 		}
 		if err := json.Unmarshal([]byte(text), &fields); err != nil {
 			return nil, err
@@ -142,6 +184,7 @@ func parseDefinition(text string, constants []string) (*definition, error) {
 		f := solver.Formulas{
 			Exact: fields.Exact, F: fields.F, Boundary: fields.Boundary, Inside: fields.Inside,
 			Source: fields.Source, Target: fields.Target, TargetDomain: fields.TargetDomain.rectangle(),
+			FImageFormula: fields.FFormula, SourceImageFormula: fields.SourceFormula, TargetImageFormula: fields.TargetFormula,
 		}
 		fields.Domain.setIn(&f)
 		return newDefinition(f, imageFiles{fields.FFile, fields.SourceFile, fields.TargetFile}, constants...)
@@ -149,10 +192,10 @@ func parseDefinition(text string, constants []string) (*definition, error) {
 }
 
 // appendValues appends the value at p of each name in the formulas that needs one.
-func (d *definition) appendValues(values []float64, p *point) []float64 {
-	for i, id := range d.params {
+func (c compiled) appendValues(values []float64, p *point) []float64 {
+	for i, id := range c.params {
 		if id == pConstant {
-			values = append(values, p.constant(d.names[i].Name))
+			values = append(values, p.constant(c.names[i].Name))
 		} else {
 			values = append(values, p.values[id])
 		}

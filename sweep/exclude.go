@@ -22,6 +22,10 @@ type rule struct {
 	matches  func(*point) bool
 }
 
+func (s *Sweep) excludes(p *point) bool {
+	return slices.ContainsFunc(s.rules, func(rule rule) bool { return rule.matches(p) })
+}
+
 func (r *reader) rules(n *yaml.Node) (rules []rule) {
 	items := document.Items(n)
 	if len(items) > maxRules {

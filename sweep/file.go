@@ -51,11 +51,17 @@ type imageFile struct {
 	Width  int    `json:"width"`
 	Height int    `json:"height"`
 
-	// Mean is given for f, where it sets the scale of the solution. It has two digits, so that it
-	// does not depend on how a decoder rounds.
+	// Mean is given for an f without a formula, where it sets the scale of the solution. It has two digits,
+	// so that it does not depend on how a decoder rounds.
 	Mean *float64 `json:"mean,omitempty"`
 
 	thumbnail *solver.Image // nil in a job that was parsed from its canonical form
+	pixels    *solver.Image // only beside a thumbnail, for a file with a formula
+}
+
+// failure adds to an error which file it is about, given its place in fileKeys.
+func (f *imageFile) failure(i int, err error) error {
+	return fmt.Errorf("the data file of %s (SHA-256 %.12s): %w", fileKeys[i], f.Hash, err)
 }
 
 // bytes returns the size of the decoded values.
@@ -89,6 +95,26 @@ func (f *imageFile) inForecasts() (*solver.Image, error) {
 // fileKeys are the keys of a problem that can be given as files.
 var fileKeys = [...]string{"f", "source", "target"}
 
+// The places of two of fileKeys.
+const fKey, targetKey = 0, 2
+
+const (
+	// formulaSuffix follows one of fileKeys where the solver names the formula of its file.
+	formulaSuffix = ": formula"
+
+	// pixelValue is the name of a pixel's value in such a formula.
+	pixelValue = "value"
+)
+
+// fileImage returns the image of the i-th of fileKeys, and fileFormula its formula.
+func fileImage(f *solver.Formulas, i int) **solver.Image {
+	return [...]**solver.Image{&f.FImage, &f.SourceImage, &f.TargetImage}[i]
+}
+
+func fileFormula(f *solver.Formulas, i int) *string {
+	return [...]*string{&f.FImageFormula, &f.SourceImageFormula, &f.TargetImageFormula}[i]
+}
+
 // imageFiles has a problem's file, or nil, for each of fileKeys.
 type imageFiles [len(fileKeys)]*imageFile
 
@@ -97,12 +123,12 @@ type imageSource func(*imageFile) (*solver.Image, error)
 
 // setIn puts an image into the formulas for each file.
 func (files imageFiles) setIn(f *solver.Formulas, imageOf imageSource) (err error) {
-	for i, image := range [...]**solver.Image{&f.FImage, &f.SourceImage, &f.TargetImage} {
-		if files[i] == nil {
+	for i, file := range files {
+		if file == nil {
 			continue
 		}
-		if *image, err = imageOf(files[i]); err != nil {
-			return fmt.Errorf("the data file of %s (SHA-256 %.12s): %w", fileKeys[i], files[i].Hash, err)
+		if *fileImage(f, i), err = imageOf(file); err != nil {
+			return file.failure(i, err)
 		}
 	}
 	return nil

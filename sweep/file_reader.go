@@ -8,10 +8,18 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
 
 	"github.com/masweep/masweep/internal/base/raster"
+	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/sweep/internal/diagnostic"
+	"github.com/masweep/masweep/sweep/internal/document"
+	"github.com/masweep/masweep/sweep/internal/suggest"
 )
 
 // dataFiles reads the data files of one sweep, and decodes each content once.
@@ -19,7 +27,8 @@ type dataFiles struct {
 	folder    string
 	given     map[string]File // nil to read the disk
 	byPath    map[string]File
-	summaries map[string]imageSummary // by hash
+	summaries map[string]imageSummary  // by hash
+	decoded   map[string]*solver.Image // by hash, of the files with a formula
 }
 
 type imageSummary struct{ raster.Summary }
@@ -30,7 +39,7 @@ func newDataFiles(filename string, opts Options) *dataFiles {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		folder = "." // a pipe lies in no folder of the user's
 	}
-	return &dataFiles{folder, opts.Files, map[string]File{}, map[string]imageSummary{}}
+	return &dataFiles{folder, opts.Files, map[string]File{}, map[string]imageSummary{}, map[string]*solver.Image{}}
 }
 
 func (d *dataFiles) content(path string) ([]byte, error) {
@@ -71,47 +80,104 @@ func (d *dataFiles) read(path string) (File, imageSummary, error) {
 	return file, s, nil
 }
 
-// unfitFor says why the values cannot be those of one of fileKeys, or returns "".
+func (d *dataFiles) decode(file File) (image *solver.Image, err error) {
+	if d.decoded[file.Hash] == nil {
+		d.decoded[file.Hash], err = raster.Decode(file.Content)
+	}
+	return d.decoded[file.Hash], err
+}
+
+// unfitFor says why the values, as they are, cannot be those of one of fileKeys, or returns "".
 func (s imageSummary) unfitFor(key string) string {
 	switch {
 	case s.Least < 0:
-		return fmt.Sprintf("holds the negative value %g, and %s cannot be below 0", s.Least, key)
+		return fmt.Sprintf(`holds the negative value %g, and %s cannot be below 0; to cut such values off, add 'formula: "max(value, 0)"'`,
+			s.Least, key)
 	case key != "f" && s.Most == 0:
 		return "is zero (black) everywhere, so it has no mass"
-	case key == "target" && s.Least == 0:
-		return "is zero (black) in places, and a target must be above 0 everywhere; " +
-			"raise its lowest values, or swap source and target to get the inverse map, since a source may be zero in places"
 	}
 	return ""
 }
 
-// imageFile reads {file: PATH}, the value of one of fileKeys. It returns nil after reporting a mistake.
-func (r *reader) imageFile(what string, e entry) *imageFile {
-	what += ": " + e.name
+const fileForm = "{file: PATH} or {file: PATH, formula: FORMULA}"
+
+// fileEntries reads the keys of fileForm, the value of one of fileKeys. The formula may be nil, and the path is after a mistake.
+func (r *reader) fileEntries(what string, n *yaml.Node) (path, formula *yaml.Node) {
 	before := r.Count
-	entries := r.mapping(what, e.value)
-	if r.Count == before && (len(entries) != 1 || entries[0].name != "file") {
-		r.fail(e.value, "%s must be a formula or {file: PATH}, with no other key; put a path that holds a comma in quotes", what)
+	for _, e := range r.mapping(what, n) {
+		switch {
+		case e.name == "file" && e.value.Kind == yaml.SequenceNode:
+			r.fail(e.value, "%s: file must be a single value; %s", what, adviceOnFileList)
+		case e.name == "file":
+			r.scalar(what+": file", e.value)
+			path = e.value
+		case e.name == "formula":
+			r.scalar(what+formulaSuffix, e.value)
+			formula = e.value
+		case document.IsEmpty(e.value):
+			r.fail(e.key, "%s: %s is no key; put a path or formula that holds a comma in quotes", what, document.Describe(e.key))
+			return nil, nil
+		default:
+			r.fail(e.key, "%s: unknown key %s in %s; %s",
+				what, document.Describe(e.key), fileForm, suggest.Among(e.name, []string{"file", "formula"}))
+		}
 	}
-	if r.Count > before || !r.scalar(what+": file", entries[0].value) {
+	if r.Count > before {
+		return nil, nil
+	}
+	if path == nil {
+		r.fail(n, "%s must be a formula, %s", what, fileForm)
+	}
+	return path, formula
+}
+
+// imageFile reads the value of the i-th of fileKeys, and puts its formula into f. It returns nil after reporting a mistake.
+func (r *reader) imageFile(what string, n *yaml.Node, i int, user *userProblem, f *solver.Formulas) *imageFile {
+	what += ": " + fileKeys[i]
+	path, formula := r.fileEntries(what, n)
+	if path == nil {
 		return nil
 	}
-	path := entries[0].value
 	file, s, err := r.files.read(path.Value)
-	if err != nil {
+	image := &imageFile{Hash: file.Hash, Width: s.Width, Height: s.Height, thumbnail: s.Thumbnail}
+	if err == nil && formula != nil {
+		image.pixels, err = r.files.decode(file)
+	}
+	switch why := s.unfitFor(fileKeys[i]); {
+	case err != nil:
 		r.fail(path, "%s: cannot read %s: %v", what, diagnostic.Quote(path.Value), err)
 		return nil
-	}
-	if why := s.unfitFor(e.name); why != "" {
+	case formula != nil:
+		*fileFormula(f, i) = formula.Value
+		user.locations[fileKeys[i]+formulaSuffix] = r.location(formula.Line)
+	case why != "":
 		r.fail(path, "%s: %s %s", what, diagnostic.Quote(path.Value), why)
 		return nil
-	}
-	image := &imageFile{Hash: file.Hash, Width: s.Width, Height: s.Height, thumbnail: s.Thumbnail}
-	if e.name == "f" {
+	case i == fKey:
 		mean, _ := strconv.ParseFloat(strconv.FormatFloat(s.Mean, 'e', 1, 64), 64) // to two digits
 		image.Mean = new(min(mean, math.MaxFloat64))
 	}
 	return image
+}
+
+const adviceOnFileList = `to compare several, define a problem for each, ` +
+	`as "problems: {a: {…}, b: {…}}", and give "problem: [a, b]" under params`
+
+// filenamePattern finds the name of a data file, which no valid formula holds. In a formula
+// with operators, a "/" or "-" between letters is more likely part of the path.
+var filenamePattern = regexp.MustCompile(`(?i)(\.*/)*([\pL_][\pL\d_.-]*/)*([\pL_][\pL\d_.-]*|\d[\pL\d_]*)\.(png|jpe?g|npy)\b`)
+
+// adviceOnFilename gives the spelling that works for a formula that names a file.
+func adviceOnFilename(key, text string) string {
+	names := filenamePattern.FindAllString(text, -1)
+	isPath := strings.HasSuffix(text, names[0]) && !strings.ContainsAny(text, "+*^(<>") && !strings.Contains(text, " - ")
+	switch {
+	case isPath:
+		return fmt.Sprintf("to read %s from a file, write {file: %q}", key, text)
+	case len(slices.Compact(names)) > 1:
+		return key + " can read only one file; combine them first, and write " + fileForm
+	}
+	return fmt.Sprintf("to compute %s from a file, write {file: %q, formula: %q}", key, names[0], strings.ReplaceAll(text, names[0], pixelValue))
 }
 
 // unnoticedStretch is the share by which a picture may change its shape without a warning.

@@ -162,7 +162,7 @@ func TestUnfitFilesAreRefused(t *testing.T) {
 		{f, npy(0, 0, 0, 0), ""},
 		{source, npy(0, 0, 0, 0), "no mass"},
 		{target, npy(0, 0, 0, 0), "no mass"},
-		{target, npy(0, 0, 0, 1), "swap source and target"},
+		{target, npy(0, 0, 0, 1), ""},
 		{source, npy(1, -2, 1, 1), "negative value -2"},
 		{f, npy(1, -2, 1, 1), "negative value -2"},
 		{source, npy(1, math.NaN(), 1, 1), "a.npy"},

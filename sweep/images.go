@@ -17,6 +17,8 @@ type Images struct {
 
 	mu     sync.Mutex
 	recent []*decodedImage // the last used comes last
+
+	definitions cache[*definition] // of withValues
 }
 
 type decodedImage struct {

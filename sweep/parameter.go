@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/masweep/masweep/solver"
-	"github.com/masweep/masweep/sweep/internal/number"
 	"github.com/masweep/masweep/sweep/internal/scalar"
 )
 
@@ -105,7 +104,7 @@ var (
 	methods  = names(solver.Methods()...)
 	linears  = names(solver.LinearSolvers()...)
 	branches = names(solver.Convex, solver.Concave)
-	schemes  = append(names(solver.Schemes()...), string(solver.Transport))
+	schemes  = names(slices.Concat(solver.Schemes(), solver.TransportSchemes())...)
 
 	standard = solver.Settings{}.WithDefaults()
 )
@@ -198,6 +197,7 @@ var parameters = [...]declaration{
 		name:         "method",
 		Type:         scalar.OneOf(methods),
 		defaultValue: defaultMethod(),
+		usedBy:       ifSchemeTakesMethods(),
 		help:         "nonlinear iteration",
 		toSettings:   func(s *solver.Settings, v float64) { s.Method = solver.Method(methods[int(v)]) },
 	},
@@ -231,7 +231,7 @@ var parameters = [...]declaration{
 		name:         "tol",
 		aliases:      []string{"tolerance"},
 		Type:         scalar.Positive,
-		defaultValue: defaultValue{number.Format(standard.Tol) + ", scaled to the units of your own problem", defaultTol},
+		defaultValue: defaultValue{schemeTols.text + ", or scaled to the units of your own problem", defaultTol},
 		help:         "stop when the update's norm is at most this",
 		toSettings:   func(s *solver.Settings, v float64) { s.Tol = v },
 	},
@@ -296,8 +296,7 @@ var parameters = [...]declaration{
 	pScheme: {
 		name:         "scheme",
 		Type:         scalar.OneOf(schemes).WithVariant("centered", string(solver.Centred)),
-		defaultValue: defaultValue{"centred (with source and target: transport)", defaultScheme},
-		implicit:     true,
+		defaultValue: defaultValue{"centred (with source and target: transport or laguerre)", defaultScheme},
 		help:         "discretisation of det D²u",
 		toSettings:   func(s *solver.Settings, v float64) { s.Scheme = solver.Scheme(schemes[int(v)]) },
 	},

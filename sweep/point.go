@@ -79,13 +79,23 @@ func (p *point) resolve() error {
 		p.width = 0
 	}
 	if p.user.isTransport() && p.scheme() == solver.Centred {
-		p.clear(pScheme) // the transport scheme is the centred one for such a problem
+		p.set(pScheme, p.usualScheme()) // which is the centred one for such a problem
 	}
-	// Apart from the dimension, the scheme and the method, a parameter depends only on those declared before it.
+	// The default scheme depends on the problem's shape. Apart from that, the dimension, the scheme
+	// and the method, a parameter depends only on those declared before it.
+	p.resolveParam(pProblem)
+	for _, id := range shapeParams {
+		p.resolveParam(id)
+	}
 	p.resolveParam(pScheme)
 	p.resolveParam(pMethod)
+	if !p.has(pMethod) { // a scheme that ignores the given method has its own
+		p.set(pMethod, parameters[pMethod].defaultValue.value(*p))
+	}
 	for id := range paramCount {
-		p.resolveParam(id)
+		if id != pMethod {
+			p.resolveParam(id)
+		}
 	}
 	p.set(pDim, float64(p.dim())) // also of a user's problem, which ignores the given one
 	var used []binding
@@ -116,6 +126,14 @@ func (p *point) resolveParam(id param) {
 func (p *point) isDefault(id param) bool {
 	value := parameters[id].defaultValue.value
 	return value != nil && p.has(id) && p.values[id] == value(*p)
+}
+
+// isImplied reports whether the canonical form leaves out a value of a resolved point.
+func (p *point) isImplied(id param) bool {
+	if id == pScheme {
+		return p.values[id] == p.usualScheme() // reading the form then needs no look at the target
+	}
+	return parameters[id].implicit && p.isDefault(id)
 }
 
 func (p *point) choice(id param, choices []string) string {

@@ -13,6 +13,8 @@ func builtInNames() (list []string) {
 	return list
 }
 
+var errNoImages = errors.New("the problem takes data from files, and their contents were not supplied")
+
 // Problem returns the equation to solve. A job that has [Config.Files] needs [Config.ProblemWith] instead.
 func (c Config) Problem() (solver.Problem, error) { return c.ProblemWith(nil) }
 
@@ -24,7 +26,7 @@ func (c Config) ProblemWith(images *Images) (solver.Problem, error) {
 		return c.uniformProblem()
 	}
 	if images == nil {
-		return nil, errors.New("the problem takes data from files, and their contents were not supplied")
+		return nil, errNoImages
 	}
 	family, err := compileWithImages(user.family.Formulas(), user.files, images.get, user.constants)
 	if err != nil {
@@ -36,7 +38,7 @@ func (c Config) ProblemWith(images *Images) (solver.Problem, error) {
 // forecastProblem returns the problem with a thumbnail in place of each data file.
 func (c Config) forecastProblem() (solver.Problem, error) {
 	if user := c.point.user; user != nil {
-		return user.forecast.Problem(user.appendValues(nil, &c.point)...), nil
+		return user.forecast.problemAt(&c.point), nil
 	}
 	return c.uniformProblem()
 }
@@ -44,7 +46,7 @@ func (c Config) forecastProblem() (solver.Problem, error) {
 // uniformProblem returns the problem with a uniform image in place of each data file.
 func (c Config) uniformProblem() (solver.Problem, error) {
 	if user := c.point.user; user != nil {
-		return user.family.Problem(user.appendValues(nil, &c.point)...), nil
+		return user.problemAt(&c.point), nil
 	}
 	if !c.point.has(pProblem) {
 		return nil, errors.New("the configuration names no problem")

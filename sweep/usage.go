@@ -18,11 +18,19 @@ type usage struct {
 
 func ifMethodUses(p solver.Parameter) usage {
 	u := usageBy(pMethod, methods, func(i int) bool { return solver.Method(methods[i]).Uses(p) })
-	usedByMethod := u.test
-	ignored := func(at *point) bool { return at.scheme().Ignores(p) }
+	usedByMethod, takesMethods := u.test, ifSchemeTakesMethods().test
+	ignored := func(at *point) bool { return at.scheme().Ignores(p) || !takesMethods(at) }
 	u.test = func(at *point) bool { return usedByMethod(at) && !ignored(at) }
 	u.ignoredByScheme = ignored
 	return u
+}
+
+// ifSchemeTakesMethods selects the schemes that heed the method that they are given.
+func ifSchemeTakesMethods() usage {
+	return usageBy(pScheme, schemes, func(i int) bool {
+		given := solver.Settings{Scheme: solver.Scheme(schemes[i]), Method: solver.Local}
+		return given.WithDefaults().Method == given.Method
+	})
 }
 
 func ifLinearUses(p solver.Parameter) usage {

@@ -31,9 +31,6 @@ var problemNamePattern = regexp.MustCompile(`^[\pL\d][\pL\d_.-]*$`)
 
 const longestProblemName = 60
 
-// filenamePattern matches no valid formula.
-var filenamePattern = regexp.MustCompile(`(?i)\w\.(png|jpe?g|npy)$`)
-
 const userProblemHint = `define it at the top level, as "problems: {mine: {exact: x^2 + y^2}}", and give "problem: mine" under params`
 
 var problemKeys = []string{"exact", "f", "boundary", "domain", "inside", "source", "target", "target_domain"}
@@ -100,9 +97,11 @@ func (r *reader) definition(user *userProblem, problem entry) *definition {
 		file := slices.Index(fileKeys[:], e.name)
 		switch {
 		case file >= 0 && e.value.Kind == yaml.MappingNode:
-			files[file] = r.imageFile(what, e)
+			files[file] = r.imageFile(what, e.value, file, user, &f)
 		case file >= 0 && filenamePattern.MatchString(e.value.Value):
-			r.fail(e.value, "%s: to read %s from a file, write {file: %s}", what, e.name, diagnostic.Quote(e.value.Value))
+			r.fail(e.value, "%s: %s", what, adviceOnFilename(e.name, e.value.Value))
+		case file >= 0 && e.value.Kind == yaml.SequenceNode:
+			r.fail(e.value, "%s: %s must be a single value, not a list; %s", what, e.name, adviceOnFileList)
 		case text != nil:
 			if r.scalar(what+": "+e.name, e.value) {
 				*text = e.value.Value

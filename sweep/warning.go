@@ -37,6 +37,8 @@ func (r *reader) warnOfNames(user *userProblem) {
 		}
 		first[name] = c.Name
 		switch userDefined := slices.Contains(user.constants, "h"); {
+		case name == pixelValue && user.hasFileFormula && slices.Contains(user.constants, name):
+			r.Warn(at, "problem %s: %s is your constant, in a file's formula too; to use the pixels there, rename it", user.name, c.Name)
 		case name != "h":
 		case userDefined && c.Name == "h":
 			r.Warn(at, "problem %s: h is your constant and not the mesh width, since n or cells gives the mesh", user.name)
@@ -89,13 +91,14 @@ type axisUse struct {
 	ignoredBy     []string
 }
 
-// warnOfUnused tries each combination of the parameters that take names, since those alone decide what a job uses.
+// warnOfUnused tries each combination of the parameters that take names, and of those that shape a target
+// and so choose the scheme. These alone decide what a job uses.
 func (s *Sweep) warnOfUnused(r *diagnostics) {
 	uses := make(map[*axis]axisUse, len(s.axes))
 	for _, g := range s.products {
 		var choices crossProduct
 		for _, a := range g {
-			if a.Kind == scalar.Choice {
+			if a.Kind == scalar.Choice || g.shapesTarget(a) {
 				choices = append(choices, a)
 			}
 			use := uses[a]
@@ -227,7 +230,7 @@ func (s *Sweep) warnOfUnsaved(r *diagnostics) {
 	tooLarge := func(p *point) bool {
 		n = p.values[pN]
 		limit = maxSavedN(p.dim())
-		return n > float64(limit) && !slices.ContainsFunc(s.rules, func(rule rule) bool { return rule.matches(p) })
+		return n > float64(limit) && !s.excludes(p)
 	}
 	if s.SaveSolution && s.anyPoint(tooLarge) {
 		r.Warn(s.saveLocation, "save_solution works up to n = %d, so the solution at n = %g cannot be saved; "+

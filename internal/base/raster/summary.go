@@ -38,6 +38,15 @@ func Summarise(content []byte) (Summary, error) {
 	return s.finish(), err
 }
 
+// SummariseImage gives what [Summarise] does, from the decoded values.
+func SummariseImage(image *solver.Image) Summary {
+	s := newSummariser(image.Width, image.Height)
+	for i, v := range image.Values {
+		s.add(i, v)
+	}
+	return s.finish()
+}
+
 type summariser struct {
 	Summary
 	counts             []int // of the pixels in each block

@@ -13,8 +13,8 @@ type DensityError string
 
 func (e DensityError) Error() string { return string(e) }
 
-// negativeRoundings is by how many rounding errors of its largest value a density may lie below zero.
-const negativeRoundings = 64
+// NegativeRoundings is by how many rounding errors of its largest value a density may lie below zero.
+const NegativeRoundings = 64
 
 // A Finder returns the first value of a density that is bad, and says where it lies.
 type Finder func(bad func(float64) bool) (value float64, where string)
@@ -25,7 +25,7 @@ func CheckDensity(name string, values kernel.Interval, find Finder) error {
 	case !kernel.Finite(values.Lo):
 		v, where := find(func(v float64) bool { return !kernel.Finite(v) })
 		return DensityError(fmt.Sprintf("the %s is %g at %s, but a density must be finite", name, v, where))
-	case values.Lo < -negativeRoundings*kernel.Epsilon*values.Hi:
+	case values.Lo < -NegativeRoundings*kernel.Epsilon*values.Hi:
 		v, where := find(func(v float64) bool { return v == values.Lo })
 		return DensityError(fmt.Sprintf("the %s is %.3g at %s, but a density cannot be negative", name, v, where))
 	case values.Hi == 0:
@@ -47,6 +47,6 @@ func Pixels(m *problem.Image) (kernel.Interval, Finder) {
 	values.Include(m.Values)
 	return values, func(bad func(float64) bool) (float64, string) {
 		i := slices.IndexFunc(m.Values, bad)
-		return m.Values[i], fmt.Sprintf("the pixel %d from the left and %d from the bottom", i%m.Width+1, i/m.Width+1)
+		return m.Values[i], m.Describe(i)
 	}
 }

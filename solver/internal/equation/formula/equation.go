@@ -39,7 +39,17 @@ type Formulas struct {
 	Dim                        int
 	Exact, F, Boundary, Inside string
 	Source, Target             string // of a transport problem, whose source is evaluated as F
+
+	FImage, SourceImage, TargetImage string // each turns the [PixelValue] of an image into that part
 }
+
+const (
+	// PixelValue is a variable in the formula of an image, unless it is given or another formula has it as a constant.
+	PixelValue = "value"
+
+	// OfImage follows "f", "source" or "target" in the name of the formula of its image.
+	OfImage = ": formula"
+)
 
 // Parse reads the formulas that are not empty. A missing f is the determinant of the Hessian of
 // exact, and a missing boundary is exact. Its error joins an [*Error] for each bad formula.
@@ -62,6 +72,9 @@ func Parse(text Formulas, given ...string) (*Equation, error) {
 	// These are read for their constants and mistakes. Each is evaluated as an Expression.
 	read("inside", text.Inside, zero)
 	read("target", text.Target, zero)
+	read("f"+OfImage, text.FImage, zero)
+	read("source"+OfImage, text.SourceImage, zero)
+	read("target"+OfImage, text.TargetImage, zero)
 	if err := errors.Join(mistakes...); err != nil {
 		return nil, err
 	}

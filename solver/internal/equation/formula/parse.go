@@ -176,6 +176,10 @@ func (p *parser) name(name string, at Position) ref {
 	if slices.Contains(p.given, name) || (ofThirdAxis && p.dim < 3) {
 		return p.constant(name, at)
 	}
+	ofImage := strings.HasSuffix(at.Formula, OfImage)
+	if ofImage && name == PixelValue && !slices.ContainsFunc(p.Constants, func(c Constant) bool { return c.Name == name }) {
+		return zero // only an Expression evaluates such a formula
+	}
 	switch name {
 	case "x":
 		return p.intern(node{op: opX, on: onX})
@@ -188,6 +192,9 @@ func (p *parser) name(name string, at Position) ref {
 	case "z":
 		return p.intern(node{op: opZ, on: onZ})
 	case "ux", "uy", "uz":
+		if ofImage {
+			return p.fail(at, "a formula on pixels cannot depend on %s", name)
+		}
 		if at.Formula != "f" {
 			return p.fail(at, "only f may depend on %s", name)
 		}
