@@ -5,9 +5,14 @@
 package e2e
 
 import (
+	"bytes"
+	"fmt"
+	"image/png"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -63,6 +68,50 @@ func TestInstalledNumPyRunsTheManualsExample(t *testing.T) {
 	if want := s.query("select job from results") + " is least at 1.0 0.25\n"; out != want {
 		t.Errorf("got %q, want %q", out, want)
 	}
+}
+
+func TestInstalledNumPyMakesTheManualsLens(t *testing.T) {
+	const bins, mostMisplaced = 32, 0.05
+	s := newStudy(t)
+	s.run(0, "run", example(t, "lens.yaml"), "--set", "cells=256")
+	s.run(0, "export", "--out", "results")
+	traced := strings.Fields(s.script(fmt.Sprintf(`{
+		sed -n '/^...python$/,/^...$/p' "$ROOT/docs/transport.md" | sed '1d;$d'
+		cat "$ROOT/e2e/testdata/trace.py"
+		echo 'print(*light(%d, %[1]d).flat)'
+	} | /usr/bin/python3`, bins)))
+	arrived := 0.0
+	for i, want := range sharesOfLight(t, example(t, "images/lettering.png"), bins) {
+		got, err := strconv.ParseFloat(traced[i], 64)
+		must(t, err)
+		arrived += min(got, want)
+	}
+	t.Logf("%.2f%% of the rays are misplaced", 100*(1-arrived))
+	if !(1-arrived < mostMisplaced) {
+		t.Error("that is too many")
+	}
+}
+
+// sharesOfLight divides a grey picture into so many bins a side, from the top row down.
+func sharesOfLight(t *testing.T, path string, bins int) []float64 {
+	file, err := os.ReadFile(path)
+	must(t, err)
+	picture, err := png.Decode(bytes.NewReader(file))
+	must(t, err)
+	size := picture.Bounds().Size()
+	shares, total := make([]float64, bins*bins), 0.0
+	for k := range size.Y {
+		for j := range size.X {
+			grey, _, _, _ := picture.At(j, k).RGBA()
+			row, column := k*bins/size.Y, j*bins/size.X
+			shares[row*bins+column] += float64(grey)
+			total += float64(grey)
+		}
+	}
+	for i := range shares {
+		shares[i] /= total
+	}
+	return shares
 }
 
 // ParaView reads a .vti file with this reader, and draws what the surface filter gives. In 2-D that

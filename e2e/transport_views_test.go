@@ -55,28 +55,70 @@ problems: {move: {source: 1, target: 1, domain: [-1, 1, 0, 1], target_domain: [3
 
 func TestReportsOfTheTransportExamples(t *testing.T) {
 	t.Parallel()
-	for _, name := range []string{"adapted-mesh.yaml", "uniform-light.yaml"} {
+	// The lettering's edges are blurred over a cell, which counts as a difference.
+	for name, mostPercent := range map[string]float64{"adapted-mesh.yaml": 5, "lens.yaml": 30} {
 		s := newStudy(t)
-		s.run(0, "run", example(t, name), "--set", "cells=128").says(`mass_error +wasserstein`)
+		s.run(0, "run", example(t, name), "--set", "cells=128").says(`mass_error .*wasserstein`)
 		s.run(0, "report", "--out", "r.html")
 		page := s.read("r.html")
-		for _, figure := range []string{"source", "target", "grid", "delivered"} {
+		for _, figure := range []string{"source", "target", "grid", "delivered", "solution"} {
 			if !strings.Contains(page, `<figure id="`+figure+`"`) {
 				t.Errorf("the report of %s lacks the figure %s", name, figure)
 			}
 		}
 		_, caption, _ := strings.Cut(page, "It differs from the target by ")
 		var percent float64
-		if _, err := fmt.Sscan(strings.Replace(caption, "%", " ", 1), &percent); err != nil || percent > 5 {
+		if _, err := fmt.Sscan(strings.Replace(caption, "%", " ", 1), &percent); err != nil || percent > mostPercent {
 			t.Errorf("the map of %s misses its target by %v%% (%v)", name, percent, err)
 		}
+	}
+}
+
+// bells is a sweep of two Gaussians that are 0.271989 apart, and too unlike for the centred scheme.
+const bells = `problems: {bells: {source: "exp(-2*(x^2+y^2))", target: "exp(-8*(x^2+y^2))", domain: [-1, 1, -1, 1]}}
+outputs: {middle: "u(0, 0)"}
+params: {problem: bells, cells: [16, 32, 64]}`
+
+func TestTheCentredSchemeSendsHardDensitiesToLaguerre(t *testing.T) {
+	t.Parallel()
+	s := newStudy(t)
+	s.write("s.yaml", bells)
+	run := s.run(0, "run", "s.yaml", "--set", "scheme=transport", "--set", "method=newton-sqrt")
+	run.says("scheme=laguerre")
+	if followed := s.follow(run, 0); len(followed) != 1 {
+		t.Errorf("there should be one hint:\n%s", run.text())
+	}
+	s.expect("select count(*) from results where scheme = 'transport' and coalesce(wasserstein_low, wasserstein_high) is null", "3")
+	s.expect("select count(*) from results where scheme = 'laguerre' and status = 'converged' and reasons is null", "3")
+	limits := s.run(0, "table", "--where", "scheme = 'laguerre'", "--columns", "wasserstein_limit,middle_limit", "--format", "csv")
+	limit, err := strconv.ParseFloat(limits.says(`(?m)^([\d.]+),-[\d.]+`), 64)
+	if err != nil || math.Abs(limit-0.271989) > 3e-4 {
+		t.Errorf("the limit is %v (%v)", limit, err)
+	}
+}
+
+func TestAJobThatStopsEarlyShowsItsBracket(t *testing.T) {
+	t.Parallel()
+	s := newStudy(t)
+	s.write("s.yaml", bells)
+	run := s.run(0, "run", "s.yaml", "--set", "scheme=laguerre", "--set", "cells=64", "--set", "max_iterations=1")
+	run.says(`wasserstein_low +wasserstein_high`)
+	var low, high float64
+	_, err := fmt.Sscan(run.says(`max_iterations +1 +\S+ +(\S+ +\S+)`), &low, &high)
+	if err != nil || !(0.25 < low && low < 0.271989 && 0.271989 < high && high < 1) {
+		t.Errorf("the bracket is [%v, %v] (%v)", low, high, err)
+	}
+	s.run(0, "show", s.query("select job from results")).says(`wasserstein_low +0\.2.*\n +wasserstein_high +0\.`)
+	s.run(0, "export", "--out", "out")
+	if !strings.Contains(s.read("out/results.csv"), "wasserstein_low,wasserstein_high") {
+		t.Error("results.csv lacks the bracket")
 	}
 }
 
 func TestViewsNeedNoDataFile(t *testing.T) {
 	t.Parallel()
 	s := newStudy(t)
-	picture, err := os.ReadFile(example(t, "images/sailing.png"))
+	picture, err := os.ReadFile(example(t, "images/front.png"))
 	must(t, err)
 	s.write("f.png", string(picture))
 	s.write("s.yaml", "save_solution: true\nparams: {problem: drawn, cells: 16, method: auto}\n"+

@@ -5,12 +5,18 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"image"
 	"image/color"
 	"image/png"
 	"log"
 	"math"
 	"os"
+
+	"golang.org/x/image/font"
+	"golang.org/x/image/font/gofont/gobold"
+	"golang.org/x/image/font/opentype"
+	"golang.org/x/image/math/fixed"
 )
 
 const side = 256
@@ -19,14 +25,16 @@ const side = 256
 type picture func(x, y float64) float64
 
 func main() {
-	for name, p := range map[string]picture{"front.png": front, "sailing.png": sailing} {
-		if err := p.save(name); err != nil {
-			log.Fatal(err)
-		}
+	letters, err := lettering()
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := errors.Join(save("front.png", sample(front)), save("lettering.png", letters)); err != nil {
+		log.Fatal(err)
 	}
 }
 
-func (p picture) save(name string) error {
+func sample(p picture) *image.Gray {
 	pixels := image.NewGray(image.Rect(0, 0, side, side))
 	for k := range side {
 		for j := range side {
@@ -34,6 +42,10 @@ func (p picture) save(name string) error {
 			pixels.SetGray(j, k, color.Gray{Y: uint8(math.Round(math.MaxUint8 * p(x, y)))})
 		}
 	}
+	return pixels
+}
+
+func save(name string, pixels image.Image) error {
 	var file bytes.Buffer
 	if err := png.Encode(&file, pixels); err != nil {
 		return err
@@ -50,18 +62,23 @@ func front(x, y float64) float64 {
 	return 0.1 + 0.9*sech*sech
 }
 
-// sailing is a boat on the sea, under the moon.
-func sailing(x, y float64) float64 {
-	const softness = 0.008
-	brightness := 0.2 // the sky
-	// paint covers the points at which depth is positive, with a soft edge.
-	paint := func(shade, depth float64) {
-		brightness += (shade - brightness) * (1 + math.Tanh(depth/softness)) / 2
+// lettering is white on black, and twice as wide as it is high.
+func lettering() (*image.Gray, error) {
+	const size, firstBaseline, leading = 110, 96, 122 // in pixels
+	bold, err := opentype.Parse(gobold.TTF)
+	if err != nil {
+		return nil, err
 	}
-	paint(1, 0.1-math.Hypot(x-0.2, y-0.78))                      // the moon
-	paint(0.9, min(x-0.6, y-0.37, 0.87*(0.88-x)-0.49*(y-0.37)))  // the right sail
-	paint(0.7, min(0.56-x, y-0.37, 0.87*(x-0.33)-0.49*(y-0.37))) // the left sail
-	paint(0.6, min(0.33-y, 0.7*(y-0.03-math.Abs(x-0.6))))        // the hull
-	paint(0.4, 0.2+0.015*math.Sin(10*math.Pi*x)-y)               // the sea
-	return brightness
+	face, err := opentype.NewFace(bold, &opentype.FaceOptions{Size: size, DPI: 72})
+	if err != nil {
+		return nil, err
+	}
+	pixels := image.NewGray(image.Rect(0, 0, 2*side, side))
+	pen := font.Drawer{Dst: pixels, Src: image.White, Face: face}
+	for i, line := range []string{"Monge", "Ampère"} {
+		pen.Dot = fixed.P(side, firstBaseline+i*leading)
+		pen.Dot.X -= pen.MeasureString(line) / 2
+		pen.DrawString(line)
+	}
+	return pixels, nil
 }

@@ -19,7 +19,7 @@ import (
 )
 
 // protocol changes whenever a message does. It is a variable so that tests can build an incompatible worker.
-var protocol = "7"
+var protocol = "8"
 
 // ProtocolVersion names the message format and the solver's numerical revision. A coordinator
 // and its workers must agree on both.
@@ -101,6 +101,7 @@ type SolveProgress struct {
 	N          int
 	Iteration  int // zero before the first step
 	UpdateNorm Float
+	Misplaced  bool `json:",omitzero"` // UpdateNorm is the misplaced mass
 }
 
 // Float travels as a JSON string, since a JSON number cannot be NaN or infinite.

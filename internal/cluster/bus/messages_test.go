@@ -17,7 +17,7 @@ func TestBeaconKeepsItsJSONForm(t *testing.T) {
 func TestHeartbeatCarriesAnyUpdateNorm(t *testing.T) {
 	for _, norm := range []float64{0, 1.0 / 3, 5e-324, math.Inf(1), math.NaN()} {
 		var h Heartbeat
-		if err := json.Unmarshal(encodeJSON(Heartbeat{Holdings: []Holding{{Solve: SolveProgress{3, 1, Float(norm)}}}}), &h); err != nil {
+		if err := json.Unmarshal(encodeJSON(Heartbeat{Holdings: []Holding{{Solve: SolveProgress{UpdateNorm: Float(norm)}}}}), &h); err != nil {
 			t.Fatal(err)
 		}
 		if got := float64(h.Holdings[0].Solve.UpdateNorm); math.Float64bits(got) != math.Float64bits(norm) {

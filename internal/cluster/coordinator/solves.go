@@ -21,9 +21,13 @@ type Solve struct {
 
 // Progress describes the solve without naming its job.
 func (s Solve) Progress() string {
+	measure := "update norm"
+	if s.Misplaced {
+		measure = "misplaced mass"
+	}
 	step := "first iteration under way"
 	if s.Iteration > 0 {
-		step = fmt.Sprintf("iteration %d, update norm %.2e", s.Iteration, s.UpdateNorm)
+		step = fmt.Sprintf("iteration %d, %s %.2e", s.Iteration, measure, s.UpdateNorm)
 	}
 	return fmt.Sprintf("n = %d, %v, %s", s.N, s.Elapsed.Round(time.Second), step)
 }

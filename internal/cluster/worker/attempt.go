@@ -125,8 +125,9 @@ func (f *dataFiles) solve(ctx context.Context, o bus.Order, progress *progress) 
 		return result, &solver.Error{Reason: sweep.ReasonTooLarge, Err: fmt.Errorf("save_solution works up to n = %d", config.MaxSavedN())}
 	}
 	progress.set(bus.SolveProgress{N: settings.N})
+	misplaced := settings.Scheme == solver.Laguerre
 	onStep := func(iteration int, step solver.Step) {
-		progress.set(bus.SolveProgress{N: settings.N, Iteration: iteration, UpdateNorm: bus.Float(step.UpdateNorm)})
+		progress.set(bus.SolveProgress{N: settings.N, Iteration: iteration, UpdateNorm: bus.Float(step.UpdateNorm), Misplaced: misplaced})
 	}
 	result.Result, err = solver.SolveWith(ctx, problem, settings, solver.Options{Outputs: outputs.forSolver, OnStep: onStep})
 	result.OutputValues = outputs.with(result.Outputs)

@@ -61,9 +61,32 @@ func TestAdviceSuitsTransport(t *testing.T) {
 				t.Errorf("%q: %s", reason, text)
 			}
 		}
-		triesAuto := slices.ContainsFunc(advised, func(a Advice) bool { return slices.Contains(a.Rerun, "method=auto") })
-		if reason == solver.ReasonFolded && !triesAuto {
-			t.Errorf("a map that folds under another method should be tried with auto: %v", advised)
+	}
+}
+
+func TestEveryDoubtOfTheCentredSchemeLeadsToOneRerun(t *testing.T) {
+	doubts := slices.Concat(breakdowns, []solver.Reason{solver.ReasonFolded, solver.ReasonMassError, solver.ReasonInvertedCells})
+	for seed := range uint64(5) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		doubted := 0
+		s := studytest.Invent(t, studytest.TransportSweep("auto, lscheme, local, newton-sqrt"), 0, func(j sweep.Job, a *store.Attempt) {
+			studytest.WithDistance(j, a)
+			for _, i := range random.Perm(len(doubts))[:random.IntN(3)] {
+				a.Result.Reasons = append(a.Result.Reasons, doubts[i])
+			}
+			if a.Result.Reasons != nil {
+				doubted++
+			}
+		})
+		advised, err := OnStudy(t.Context(), s)
+		studytest.Must(t, err)
+		if len(advised) != 1 || !slices.Contains(advised[0].Rerun, "scheme=laguerre") {
+			t.Fatalf("seed %d: the advice is %#v", seed, advised)
+		}
+		picked, err := study.Load(t.Context(), s.DB, s.Sweep, study.Options{Where: advised[0].Rerun[1]})
+		studytest.Must(t, err)
+		if advised[0].Jobs != doubted || len(picked.Jobs) != doubted {
+			t.Errorf("seed %d: of %d jobs in doubt, %d are counted and %d picked", seed, doubted, advised[0].Jobs, len(picked.Jobs))
 		}
 	}
 }

@@ -19,6 +19,15 @@ func withEnoughIterations(g jobGroup, changes ...string) []string {
 	return changes
 }
 
+// toLaguerre also drops a method that was chosen for the centred scheme.
+func toLaguerre(g jobGroup) []string {
+	changes := []string{"scheme=" + string(solver.Laguerre)}
+	if g.otherMethod {
+		changes = append(changes, "method=default")
+	}
+	return withEnoughIterations(g, changes...)
+}
+
 func moreIterations(g jobGroup) []string {
 	const growth = 10
 	const most = 10_000_000 // that a sweep may ask for

@@ -15,11 +15,13 @@ import (
 type condition string
 
 var (
-	onConvex          = oneOf("branch", solver.Convex)
-	onConcave         = oneOf("branch", solver.Concave)
-	inTransport       = oneOf("scheme", solver.TransportSchemes()...)
-	canWiden          = condition(fmt.Sprint("stencil_width < ", solver.MaxStencilWidth))
-	belowDefaultLimit = condition(fmt.Sprint("max_iterations < ", defaults.MaxIterations))
+	onConvex           = oneOf("branch", solver.Convex)
+	onConcave          = oneOf("branch", solver.Concave)
+	inTransport        = oneOf("scheme", solver.TransportSchemes()...)
+	inCentredTransport = oneOf("scheme", solver.Transport)
+	inLaguerre         = oneOf("scheme", solver.Laguerre)
+	canWiden           = condition(fmt.Sprint("stencil_width < ", solver.MaxStencilWidth))
+	belowDefaultLimit  = condition(fmt.Sprint("max_iterations < ", defaults.MaxIterations))
 
 	// Where f = 0 multigrid can fail on a fine mesh, and in two dimensions factorising is affordable.
 	worthFactorising = noneOf("scheme", solver.TransportSchemes()...).after("f_min <= 0 and dim = 2")

@@ -27,6 +27,7 @@ type jobGroup struct {
 	jobs, unconverged int
 	defaultTol        bool // of jobs that stagnated
 	lowLimit          bool // max_iterations is below the default
+	otherMethod       bool // the method is not auto
 	degenerate        bool // f vanishes somewhere
 
 	// The greatest of each.
@@ -45,6 +46,7 @@ func onJobs(ctx context.Context, db *store.DB, s store.Summary, where string) (l
 		return nil, err
 	}
 	byTopic := sortByTopic(all)
+	var joint []Advice
 	byText := func(a, b topic) int { return strings.Compare(fmt.Sprint(a), fmt.Sprint(b)) }
 	for _, t := range slices.SortedFunc(maps.Keys(byTopic), byText) {
 		total, reasonLists := merge(byTopic[t])
@@ -61,9 +63,29 @@ func onJobs(ctx context.Context, db *store.DB, s store.Summary, where string) (l
 		if example >= 0 && !t.replaced && slices.Contains(inputFaults, t.reason) {
 			a.Example = examples[example].Message
 		}
-		list = append(list, a)
+		if t.isJoint() {
+			joint = append(joint, a)
+		} else {
+			list = append(list, a)
+		}
+	}
+	if joint != nil {
+		list = append(list, join(joint, all, rerunScope(s, where)))
 	}
 	return list, nil
+}
+
+// join makes one piece of advice of those of the joint rules. A job may be in several of them.
+func join(parts []Advice, all []jobGroup, scope condition) Advice {
+	unconcerned := func(g jobGroup) bool { return !slices.ContainsFunc(g.topics(), topic.isJoint) }
+	total, reasonLists := merge(slices.DeleteFunc(slices.Clone(all), unconcerned))
+	a := parts[0]
+	for _, part := range parts[1:] {
+		a.finding += fmt.Sprintf("; %s: %s", part.Reason, part.finding)
+	}
+	a.Jobs = total.jobs
+	a.Rerun = laguerreRule.rerun(total, oneOf("reasons", reasonLists...)+scope)
+	return a
 }
 
 // counted says what happened to so many jobs.
@@ -80,14 +102,23 @@ type topic struct {
 
 const noRule = -1
 
+func (t topic) isJoint() bool { return t.rule != noRule && rules[t.rule].joint }
+
+func (g jobGroup) topics() (topics []topic) {
+	for _, reason := range causes(g.reasons) {
+		t := topic{reason, noRule, g.replaced}
+		if !g.replaced && !blocked(reason, g.reasons) {
+			t.rule = slices.IndexFunc(rules, func(r rule) bool { return r.fits(reason, g) })
+		}
+		topics = append(topics, t)
+	}
+	return topics
+}
+
 func sortByTopic(all []jobGroup) map[topic][]jobGroup {
 	byTopic := map[topic][]jobGroup{}
 	for _, g := range all {
-		for _, reason := range causes(g.reasons) {
-			t := topic{reason, noRule, g.replaced}
-			if !g.replaced && !blocked(reason, g.reasons) {
-				t.rule = slices.IndexFunc(rules, func(r rule) bool { return r.fits(reason, g) })
-			}
+		for _, t := range g.topics() {
 			byTopic[t] = append(byTopic[t], g)
 		}
 	}
@@ -109,6 +140,7 @@ func readJobGroups(ctx context.Context, db *store.DB, s store.Summary, where str
 	query := `SELECT reasons, ` + lookup.IsReplaced(s) + ` AS replaced, stencil_width, f_min <= 0 AS degenerate,
 		iif(status = 'stagnated', tol, NULL) AS stagnated_tol, ` + string(belowDefaultLimit) + ` AS low_limit,
 		count(*) AS jobs, sum(status <> 'converged') AS unconverged, min(job) AS first_job, max(max_iterations) AS most_allowed,
+		max(method <> 'auto') AS other_method,
 		max(iterations) AS most_iterations, coalesce(max(update_norm), 0) AS largest_update` + tests.String() + `
 		FROM results WHERE state = 'done' AND reasons IS NOT NULL AND ` + chosen.SQL + " GROUP BY " + keys
 	t, err := table.Read(db.Query(ctx, query, chosen.Args...))
@@ -120,6 +152,7 @@ func readJobGroups(ctx context.Context, db *store.DB, s store.Summary, where str
 			unconverged:   r.Cell("unconverged").Int(),
 			defaultTol:    !r.Cell("stagnated_tol").IsNull() && hasDefaultTol(ctx, db, r.Text("first_job")),
 			lowLimit:      r.IsTrue("low_limit"),
+			otherMethod:   r.IsTrue("other_method"),
 			degenerate:    r.IsTrue("degenerate"),
 			stencilWidth:  r.Cell("stencil_width").Int(),
 			maxIterations: r.Cell("most_allowed").Int(),
@@ -157,6 +190,7 @@ func merge(groups []jobGroup) (total jobGroup, reasonLists []string) {
 		total.unconverged += g.unconverged
 		total.defaultTol = total.defaultTol || g.defaultTol
 		total.lowLimit = total.lowLimit || g.lowLimit
+		total.otherMethod = total.otherMethod || g.otherMethod
 		total.degenerate = total.degenerate || g.degenerate
 		total.stencilWidth = max(total.stencilWidth, g.stencilWidth)
 		total.maxIterations = max(total.maxIterations, g.maxIterations)

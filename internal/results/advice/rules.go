@@ -17,10 +17,11 @@ type rule struct {
 	changes func(jobGroup) []string // to the parameters; nil if no rerun would help
 	flags   []string                // further flags of the rerun
 	remedy  string
+	joint   bool // the jobs of all such rules share one piece of advice, as one rerun helps them all
 }
 
 // rules are tried in order. If none fits a result's reason, the reason's own remedy is shown.
-var rules = slices.Concat(resultRules, rulesOfMethods(), failureRules)
+var rules = slices.Concat(resultRules, rulesOfTransport(), rulesOfMethods(), failureRules)
 
 var resultRules = []rule{
 	{reason: solver.ReasonOtherBranch, when: inTransport, remedy: needsConvexExact},
@@ -52,6 +53,7 @@ var anyFailure = rule{failed: true, changes: set(), remedy: "To try again:"}
 
 const (
 	needsConvexExact = "a transport map is the gradient of a convex function, so give a convex exact"
+	bracketHolds     = "wasserstein_low and wasserstein_high hold all the same; for a map, raise tol"
 	liftTimeLimit    = "To try again without a time limit:"
 	findMemory       = "Make the jobs smaller, or give a worker more memory and then try again:"
 	makeRoom         = "Make room for the results on the NATS server, and then try again:"
@@ -60,6 +62,26 @@ const (
 
 // breakdowns are the ways in which a method fails.
 var breakdowns = []solver.Reason{solver.ReasonSlowProgress, solver.ReasonDiverged, solver.ReasonWrongBranch, solver.ReasonLinearFailure}
+
+// laguerreRule is for whatever goes wrong with the centred scheme for transport.
+var laguerreRule = rule{when: inCentredTransport, changes: toLaguerre, remedy: "use scheme " + string(solver.Laguerre), joint: true}
+
+// rulesOfTransport come before those of the methods, as another method helps less than another scheme.
+func rulesOfTransport() (list []rule) {
+	doubts := []solver.Reason{solver.ReasonFolded, solver.ReasonMassError, solver.ReasonInvertedCells, solver.ReasonSmallSteps}
+	for _, reason := range slices.Concat(breakdowns, doubts) {
+		r := laguerreRule
+		r.reason = reason
+		list = append(list, r)
+	}
+	list = append(list, rule{
+		reason: solver.ReasonSlowProgress, when: belowDefaultLimit.after(inLaguerre), changes: set("max_iterations=default"),
+	})
+	for _, reason := range breakdowns {
+		list = append(list, rule{reason: reason, when: inLaguerre, remedy: bracketHolds})
+	}
+	return list
+}
 
 // rulesOfMethods derives rules from the method that each method declares as its remedy.
 func rulesOfMethods() (list []rule) {
@@ -82,10 +104,10 @@ func rulesOfMethods() (list []rule) {
 
 func rulesToChangeTo(method solver.Method, helped condition) (list []rule) {
 	changes := func(g jobGroup) []string { return withEnoughIterations(g, "method="+string(method)) }
-	for _, reason := range slices.Concat(breakdowns, []solver.Reason{solver.ReasonSmallSteps, solver.ReasonFolded}) {
+	for _, reason := range slices.Concat(breakdowns, []solver.Reason{solver.ReasonSmallSteps}) {
 		r := rule{reason: reason, when: helped, changes: changes}
 		if reason == solver.ReasonLinearFailure {
-			// The reason's own remedy would be another linear solver, of which transport has no choice.
+			// The reason's own remedy would be another linear solver, which is not what the rerun tries.
 			r.remedy = "try method " + string(method)
 		}
 		list = append(list, r)

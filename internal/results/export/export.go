@@ -98,11 +98,11 @@ func (r reader) withSolution(ctx context.Context, job string, withMap bool, writ
 		}
 		s := solution{u: u}
 		if withMap {
-			problem, _, err := r.problem(ctx, job)
+			problem, settings, err := r.problem(ctx, job)
 			if err != nil {
 				return err
 			}
-			s.x, s.y = solver.Map(problem, u)
+			s.x, s.y = solver.MapOf(problem, settings, u)
 		}
 		return write(s, w)
 	}

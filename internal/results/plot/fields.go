@@ -90,10 +90,9 @@ func Fields(ctx context.Context, db *store.DB, job, title string) (figures []Fig
 	centre := u.centre()
 	const middle = "the middle of the domain"
 	if solver.IsTransport(problem) {
-		if figures, err = transportFigures(problem, u, title); err != nil {
+		if figures, err = transportFigures(problem, config.Settings(), u, title); err != nil {
 			return nil, err
 		}
-		add("solution", uh, "The potential, whose gradient is the map.", middle, centre, u.at)
 	} else {
 		add("solution", uh, "The solution.", middle, centre, u.at)
 		caption := "The determinant of its Hessian by centred differences, which is f once the centred scheme has converged."

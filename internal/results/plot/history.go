@@ -8,6 +8,7 @@ import (
 	"github.com/masweep/masweep/internal/render/chart"
 	"github.com/masweep/masweep/internal/results/lookup"
 	"github.com/masweep/masweep/internal/results/study"
+	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
 )
 
@@ -22,12 +23,17 @@ func historyFigures(ctx context.Context, s *study.Study) (figures []Figure, err 
 			jobs = fullest
 		}
 	}
+	lines, caption := historyLines, "The norm of each update v, the root of Σv² times the size of a cell."
+	switch byMass := len(study.Filter(jobs, s.MeasuresMass)); {
+	case byMass == len(jobs):
+		lines.Y.Label, caption = misplacedMass, "The share of the mass that is misplaced after each step."
+	case byMass > 0:
+		lines.Y.Label += ", or " + misplacedMass
+		caption += " For the scheme laguerre it is the share of the mass that is misplaced."
+	}
 	figures = panelsOf(s, linePlots{
-		Figure: Figure{
-			Name: "history", Section: "Convergence history",
-			Caption: "The norm of each update v, the root of Σv² times the size of a cell.",
-		},
-		lines: historyLines, jobs: jobs, axes: s.Axes,
+		Figure: Figure{Name: "history", Section: "Convergence history", Caption: caption},
+		lines:  lines, jobs: jobs, axes: s.Axes,
 		curve: func(repeats []*study.Job) (c chart.Curve) {
 			if err == nil {
 				c, err = historyCurve(ctx, s.DB, repeats[0].ID)
@@ -41,6 +47,8 @@ func historyFigures(ctx context.Context, s *study.Study) (figures []Figure, err 
 	return figures, err
 }
 
+const misplacedMass = "misplaced mass"
+
 var historyLines = chart.Lines{
 	X: chart.Axis{Label: "iteration", Whole: true, FromZero: true},
 	Y: chart.Axis{Label: "norm of the update", Log: true},
@@ -48,8 +56,15 @@ var historyLines = chart.Lines{
 
 // History plots one job's updates.
 func History(ctx context.Context, db *store.DB, job string) (chart.Lines, error) {
-	curve, err := historyCurve(ctx, db, job)
 	lines := historyLines
+	config, err := db.Config(ctx, job)
+	if err != nil {
+		return lines, err
+	}
+	if config.Settings().Scheme == solver.Laguerre {
+		lines.Y.Label = misplacedMass
+	}
+	curve, err := historyCurve(ctx, db, job)
 	lines.Curves = []chart.Curve{curve}
 	return lines, err
 }

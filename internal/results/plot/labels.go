@@ -32,6 +32,8 @@ var axisLabels = func() map[string]string {
 		"u_mean":           "mean of " + i("u") + sub(i("h")),
 		"f_min":            "min " + i("f"),
 		"wasserstein":      "Wasserstein distance, " + i("W") + sub("2"),
+		"wasserstein_low":  "lower bound on " + i("W") + sub("2"),
+		"wasserstein_high": "upper bound on " + i("W") + sub("2"),
 		"mass_error":       "mass error",
 		"seconds":          "time (s)",
 		"setup_seconds":    "time to set up (s)",

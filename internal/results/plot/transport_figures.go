@@ -12,16 +12,20 @@ import (
 // The most cells a side in a picture of a density, and in one of the deformed grid.
 const maxDensityCells, maxGridCells = 256, 64
 
-// transportFigures shows the two densities, the deformed grid, and the density that the map delivers.
-func transportFigures(problem solver.Problem, u solution, title string) ([]Figure, error) {
+// transportFigures shows the two densities, the deformed grid, the density that the map delivers, and the potential.
+func transportFigures(problem solver.Problem, settings solver.Settings, u solution, title string) ([]Figure, error) {
 	source, target, onto, err := solver.Densities(problem, u.N)
 	if err != nil {
 		return nil, err
 	}
 	m := transportMap{onto: onto}
-	m.x, m.y = solver.Map(problem, u.Field)
+	m.x, m.y = solver.MapOf(problem, settings, u.Field)
 	cells, gridCells := min(u.N+1, maxDensityCells), min(u.N+1, maxGridCells)
-	delivered := m.pushForward(normalised(source), cells)
+	source = normalised(source)
+	delivered := m.pushForward(source, cells)
+	grid := m.gridLines(source, gridCells)
+	potential := potentialFigure(u, source, title)
+	gridCaption := fmt.Sprintf("Where the map takes a regular grid of %d cells a side.", gridCells) + emptyNote(source)
 	if cells <= u.N {
 		if source, target, _, err = solver.Densities(problem, cells-1); err != nil {
 			return nil, err
@@ -39,12 +43,37 @@ func transportFigures(problem solver.Problem, u solution, title string) ([]Figur
 	return []Figure{
 		density("source", "The source, divided by its mean.", from, source, scaleTop(source)),
 		density("target", "The target, divided by its mean.", to, target, top),
-		{
-			"grid", fieldSection, fmt.Sprintf("Where the map takes a regular grid of %d cells a side.", gridCells) + scaleNote(to),
-			chart.Grid{Frame: to, Lines: m.gridLines(gridCells)},
-		},
+		{"grid", fieldSection, gridCaption + scaleNote(to), chart.Grid{Frame: to, Lines: grid}},
 		density("delivered", deliveredCaption(delivered, target, top), to, delivered, top),
+		potential,
 	}, nil
+}
+
+// emptyDensity is the share of its mean below which the source counts as empty. The map is arbitrary where there is no mass.
+const emptyDensity = 1e-4
+
+func emptyNote(source solver.Field) string {
+	return when(slices.Min(source.Data) < emptyDensity, " The parts where the source is empty are left out.")
+}
+
+// potentialFigure shows u less the identity's potential, since u itself looks like a bowl whatever the densities.
+func potentialFigure(u solution, source solver.Field, title string) Figure {
+	displacing := func(p node) float64 {
+		x, y := u.coordinate(0, p), u.coordinate(1, p)
+		return u.at(p) - (x*x+y*y)/2
+	}
+	mean := trapezoidMean(u.N, func(j, k int) float64 { return source.At(j, k) * displacing(node{j, k}) })
+	shown := func(p node) float64 {
+		if source.At(p[0], p[1]) < emptyDensity {
+			return math.NaN()
+		}
+		return displacing(p) - mean
+	}
+	on := u.planes()[0]
+	label := chart.Italic("u") + chart.Sub(chart.Italic("h")) + " − |" + chart.Italic("x") + "|" + chart.Sup("2") + "/2"
+	heat := chart.Heat{Frame: u.frame(title, on), Label: label, Values: u.slice(on, node{}, shown)}
+	caption := "The potential less that of the identity, and less its mean. Its gradient is the displacement."
+	return Figure{"solution", fieldSection, caption + emptyNote(source) + scaleNote(heat.Frame), heat}
 }
 
 func deliveredCaption(delivered, target solver.Field, top float64) string {

@@ -2,6 +2,7 @@ package plot
 
 import (
 	"math"
+	"slices"
 
 	"github.com/masweep/masweep/internal/render/chart"
 	"github.com/masweep/masweep/solver"
@@ -31,27 +32,36 @@ func locate(position float64, cells int) (cell int, fraction float64) {
 	return cell, position - float64(cell)
 }
 
-// at returns the image of the point at the fractions s and t of the source's rectangle.
-func (m transportMap) at(s, t float64) chart.XY {
-	cells := m.x.N + 1
+// interpolate returns a field's value at the fractions s and t of its rectangle.
+func interpolate(f solver.Field, s, t float64) float64 {
+	cells := f.N + 1
 	j, s := locate(s*float64(cells), cells)
 	k, t := locate(t*float64(cells), cells)
-	return chart.XY{X: cornersOf(m.x, j, k).at(s, t), Y: cornersOf(m.y, j, k).at(s, t)}
+	return cornersOf(f, j, k).at(s, t)
 }
 
-// gridLines returns the image of a regular grid with the given cells a side.
-func (m transportMap) gridLines(cells int) (lines [][]chart.XY) {
+// gridLines returns the image of a regular grid with the given cells a side. Its lines break off where the source, of mean 1, is empty.
+func (m transportMap) gridLines(source solver.Field, cells int) (lines [][]chart.XY) {
 	segments := min(m.x.N+1, 2*cells)
-	for i := range cells + 1 {
-		var across, up []chart.XY
+	follow := func(point func(along float64) (s, t float64)) {
+		var line []chart.XY
 		for k := range segments + 1 {
-			s, t := float64(k)/float64(segments), float64(i)/float64(cells)
-			across = append(across, m.at(s, t))
-			up = append(up, m.at(t, s))
+			s, t := point(float64(k) / float64(segments))
+			if interpolate(source, s, t) < emptyDensity {
+				lines = append(lines, line)
+				line = nil
+				continue
+			}
+			line = append(line, chart.XY{X: interpolate(m.x, s, t), Y: interpolate(m.y, s, t)})
 		}
-		lines = append(lines, across, up)
+		lines = append(lines, line)
 	}
-	return lines
+	for i := range cells + 1 {
+		level := float64(i) / float64(cells)
+		follow(func(along float64) (s, t float64) { return along, level })
+		follow(func(along float64) (s, t float64) { return level, along })
+	}
+	return slices.DeleteFunc(lines, func(line []chart.XY) bool { return len(line) < 2 })
 }
 
 // pushForward returns the density that the map makes of a source with mean 1, at the nodes of a grid

@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/masweep/masweep/internal/render/chart"
 	"github.com/masweep/masweep/solver"
 )
 
@@ -58,5 +59,34 @@ func TestPushForwardShowsAWrongMap(t *testing.T) {
 		if lost := 1 - trapezoidMean(got.N, got.At); !(math.Abs(lost*32*32-4) < 1e-6) {
 			t.Errorf("a node at %v loses the mass of %v cells", wild, lost*32*32)
 		}
+	}
+}
+
+func leftHalf(cells int) solver.Field {
+	return normalised(onUnitSquare(cells, func(s, _ float64) float64 { return max(0.5-s, 0) }))
+}
+
+func TestGridLeavesOutAnEmptySource(t *testing.T) {
+	const imageOfMiddle = 3.75
+	lines := stretch(16).gridLines(leftHalf(16), 4)
+	if want := 5 + 2; len(lines) != want {
+		t.Errorf("there are %d lines, want %d", len(lines), want)
+	}
+	for _, line := range lines {
+		if end := line[len(line)-1]; end.X >= imageOfMiddle {
+			t.Errorf("a line reaches %v", end)
+		}
+	}
+}
+
+func TestPotentialOfAShiftIsAPlane(t *testing.T) {
+	shift := onUnitSquare(16, func(s, t float64) float64 { return (s*s+t*t)/2 + 3*s })
+	u := solution{Field: shift, lo: []float64{0, 0}, hi: []float64{1, 1}}
+	values := potentialFigure(u, leftHalf(16), "").Chart.(chart.Heat).Values
+	if rise := values[16][4] - values[2][0]; !(math.Abs(rise-0.75) < 1e-12) {
+		t.Errorf("it rises by %v over a quarter of the width", rise)
+	}
+	if !math.IsNaN(values[3][12]) {
+		t.Error("it is drawn where the source is empty")
 	}
 }

@@ -17,7 +17,7 @@ var mathHeaders = map[string]string{
 	"error_max": `\|u-u_h\|_\infty`, "error_l2": `\|u-u_h\|_{L^2}`, "error_h1": `|u-u_h|_{H^1}`, "error_h2": `|u-u_h|_{H^2}`,
 	"update_norm": `\|v\|`, "residual_max": `\|r\|_\infty`,
 	"u_mean": `\bar u`, "u_min": `\mathop{\mathrm{min}} u`, "f_min": `\mathop{\mathrm{min}} f`,
-	"wasserstein": "W_2",
+	"wasserstein": "W_2", lowerBound: `\underline{W}_2`, upperBound: `\overline{W}_2`,
 }
 
 // titles head the columns that a paper would not call by their names.
@@ -85,6 +85,8 @@ func (t *layout) builtIn(name string) table.Column {
 		c.Verb = t.widthVerb(c)
 	case "mass_error":
 		c.Verb = table.Scientific(cmp.Or(t.digits, roughDigits))
+	case lowerBound, upperBound:
+		c = t.bound(c)
 	case "status":
 		c.Role = table.Flag
 	case "warning":

@@ -99,10 +99,12 @@ func (t *layout) addErrors(errors []solver.Figure) {
 	}
 }
 
-// addQuantities adds the quantities that the jobs show, with their limits, and before them mass_error.
+// addQuantities adds the quantities that the jobs show, with their limits, and before them mass_error and the bracket.
 func (t *layout) addQuantities() {
 	if t.any(func(j *Job) bool { return j.Transport }) {
 		t.addUnlessEmpty("mass_error")
+		t.addUnlessEmpty(lowerBound)
+		t.addUnlessEmpty(upperBound)
 	}
 	for i, name := range t.study.Quantities() {
 		if i < firstOutput && !t.any(func(j *Job) bool { return j.Shows(i) }) {

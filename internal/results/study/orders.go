@@ -83,17 +83,14 @@ func (s *Study) extrapolate(series []*Job) {
 	}
 	meshes := Partition(series, func(j *Job) int { return j.N })
 	h, values := make([]float64, len(meshes)), make([]float64, len(meshes))
-	// The stop rule bounds an L² norm, so what it leaves in a value depends on the domain's size.
-	const noisePerTol = 100
-	first := series[0]
-	side := first.H * float64(first.N+1)
-	dim := s.Parameter("dim").Of(first).Number()
-	noise := noisePerTol * s.Parameter("tol").Of(first).Number() / math.Pow(side, dim/2)
 	for i := range firstOutput + len(s.outputs) {
 		for k, repeats := range meshes {
 			h[k], values[k] = repeats[0].H, repeats[0].Quantity(i).Number()
 		}
-		for k, limit := range stats.Series(h, values, noise) {
+		for k, limit := range stats.Series(h, values, s.noise(series[0], i)) {
+			if i == wassersteinQuantity {
+				limit.Limit = max(limit.Limit, 0)
+			}
 			for _, j := range meshes[k] {
 				if k >= 2 {
 					j.limits = append(j.limits, limit)
@@ -101,6 +98,29 @@ func (s *Study) extrapolate(series []*Job) {
 			}
 		}
 	}
+}
+
+// noise estimates what the stop rule leaves in the job's i-th quantity.
+func (s *Study) noise(j *Job, i int) float64 {
+	tol := s.Parameter("tol").Of(j).Number()
+	side := j.H * float64(j.N+1)
+	if s.MeasuresMass(j) {
+		// That share of the mass may be as far from its place as the domain is wide.
+		size := side * side // of u
+		if i == wassersteinQuantity {
+			size = side
+		}
+		return tol * size
+	}
+	// The rule bounds an L² norm, so what it leaves in a value depends on the domain's size.
+	const noisePerTol = 100
+	dim := s.Parameter("dim").Of(j).Number()
+	return noisePerTol * tol / math.Pow(side, dim/2)
+}
+
+// MeasuresMass reports whether the job's tol and update norms are shares of the mass that is misplaced.
+func (s *Study) MeasuresMass(j *Job) bool {
+	return s.Parameter("scheme").Of(j).Exact() == string(solver.Laguerre)
 }
 
 // atFloor reports whether rounding or the stop rule, and not the mesh, explains the job's error.

@@ -2,7 +2,9 @@ package study_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -108,4 +110,40 @@ func TestTransportExtrapolatesWasserstein(t *testing.T) {
 		 32 0.0312500 2 -9.8e-04 0.250977
 		 64 0.0156250 2 -2.4e-04 0.250244
 		128 0.0078125 2 -6.1e-05 0.250061 2.00 0.250000 7.6e-05`)
+}
+
+func TestALimitOfTheDistanceIsNotNegative(t *testing.T) {
+	s := studytest.Invent(t, studytest.TransportSweep("auto"), 0, func(j sweep.Job, a *store.Attempt) {
+		studytest.WithDistance(j, a)
+		a.Result.Wasserstein = j.Config.H() - 1e-3
+	})
+	limit, err := s.Value(t.Context(), "wasserstein_limit")
+	studytest.Must(t, err)
+	if got := limit(s.Finest[0]).Number(); got != 0 {
+		t.Errorf("the limit is %v", got)
+	}
+}
+
+func TestAPrintedBracketStillHolds(t *testing.T) {
+	const text = "problems: {move: {source: 1 + x, target: 1}}\nparams: {problem: move, cells: [32, 64, 128], scheme: laguerre}"
+	for seed := range uint64(20) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		distance := math.Pow(10, 16*random.Float64()-8)
+		s := studytest.Invent(t, text, 0, func(j sweep.Job, a *store.Attempt) {
+			studytest.WithDistance(j, a)
+			a.Result.Status = solver.MaxIterations
+			a.Result.WassersteinLow, a.Result.WassersteinHigh = distance*(1-1e-9), distance*(1+1e-9)
+		})
+		sheet, err := s.Table(t.Context(), table.Plain, int(seed%5))
+		studytest.Must(t, err)
+		printed := sheet.Table()
+		end := func(name string) float64 {
+			x, err := strconv.ParseFloat(printed.Rows[0][slices.Index(printed.Columns, name)].String(), 64)
+			studytest.Must(t, err)
+			return x
+		}
+		if low, high := end("wasserstein_low"), end("wasserstein_high"); !(low < distance && distance < high && high <= 2*low) {
+			t.Errorf("seed %d: %v is printed as between %v and %v", seed, distance, low, high)
+		}
+	}
 }
