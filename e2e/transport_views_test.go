@@ -76,7 +76,7 @@ func TestReportsOfTheTransportExamples(t *testing.T) {
 
 // bells is a sweep of two Gaussians that are 0.271989 apart, and too unlike for the centred scheme.
 const bells = `problems: {bells: {source: "exp(-2*(x^2+y^2))", target: "exp(-8*(x^2+y^2))", domain: [-1, 1, -1, 1]}}
-outputs: {middle: "u(0, 0)"}
+outputs: {middle: {at: [0, 0]}}
 params: {problem: bells, cells: [16, 32, 64]}`
 
 func TestTheCentredSchemeSendsHardDensitiesToLaguerre(t *testing.T) {
