@@ -19,13 +19,8 @@ func withEnoughIterations(g jobGroup, changes ...string) []string {
 	return changes
 }
 
-// toLaguerre also drops a method that was chosen for the centred scheme.
 func toLaguerre(g jobGroup) []string {
-	changes := []string{"scheme=" + string(solver.Laguerre)}
-	if g.otherMethod {
-		changes = append(changes, "method=default")
-	}
-	return withEnoughIterations(g, changes...)
+	return withEnoughIterations(g, "scheme="+string(solver.Laguerre))
 }
 
 func moreIterations(g jobGroup) []string {

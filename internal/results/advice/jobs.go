@@ -27,7 +27,6 @@ type jobGroup struct {
 	jobs, unconverged int
 	defaultTol        bool // of jobs that stagnated
 	lowLimit          bool // max_iterations is below the default
-	otherMethod       bool // the method is not auto
 	degenerate        bool // f vanishes somewhere
 
 	// The greatest of each.
@@ -140,7 +139,6 @@ func readJobGroups(ctx context.Context, db *store.DB, s store.Summary, where str
 	query := `SELECT reasons, ` + lookup.IsReplaced(s) + ` AS replaced, stencil_width, f_min <= 0 AS degenerate,
 		iif(status = 'stagnated', tol, NULL) AS stagnated_tol, ` + string(belowDefaultLimit) + ` AS low_limit,
 		count(*) AS jobs, sum(status <> 'converged') AS unconverged, min(job) AS first_job, max(max_iterations) AS most_allowed,
-		max(method <> 'auto') AS other_method,
 		max(iterations) AS most_iterations, coalesce(max(update_norm), 0) AS largest_update` + tests.String() + `
 		FROM results WHERE state = 'done' AND reasons IS NOT NULL AND ` + chosen.SQL + " GROUP BY " + keys
 	t, err := table.Read(db.Query(ctx, query, chosen.Args...))
@@ -152,7 +150,6 @@ func readJobGroups(ctx context.Context, db *store.DB, s store.Summary, where str
 			unconverged:   r.Cell("unconverged").Int(),
 			defaultTol:    !r.Cell("stagnated_tol").IsNull() && hasDefaultTol(ctx, db, r.Text("first_job")),
 			lowLimit:      r.IsTrue("low_limit"),
-			otherMethod:   r.IsTrue("other_method"),
 			degenerate:    r.IsTrue("degenerate"),
 			stencilWidth:  r.Cell("stencil_width").Int(),
 			maxIterations: r.Cell("most_allowed").Int(),
@@ -190,7 +187,6 @@ func merge(groups []jobGroup) (total jobGroup, reasonLists []string) {
 		total.unconverged += g.unconverged
 		total.defaultTol = total.defaultTol || g.defaultTol
 		total.lowLimit = total.lowLimit || g.lowLimit
-		total.otherMethod = total.otherMethod || g.otherMethod
 		total.degenerate = total.degenerate || g.degenerate
 		total.stencilWidth = max(total.stencilWidth, g.stencilWidth)
 		total.maxIterations = max(total.maxIterations, g.maxIterations)

@@ -64,7 +64,7 @@ const (
 var breakdowns = []solver.Reason{solver.ReasonSlowProgress, solver.ReasonDiverged, solver.ReasonWrongBranch, solver.ReasonLinearFailure}
 
 // laguerreRule is for whatever goes wrong with the centred scheme for transport.
-var laguerreRule = rule{when: inCentredTransport, changes: toLaguerre, remedy: "use scheme " + string(solver.Laguerre), joint: true}
+var laguerreRule = rule{when: inCentredTransport, changes: toLaguerre, remedy: solver.ReasonFolded.Remedy(), joint: true}
 
 // rulesOfTransport come before those of the methods, as another method helps less than another scheme.
 func rulesOfTransport() (list []rule) {

@@ -73,5 +73,6 @@ func WithDistance(j sweep.Job, a *store.Attempt) {
 	h := j.Config.H()
 	a.Result.Transport = true
 	a.Result.ErrorMax, a.Result.ErrorL2 = math.NaN(), math.NaN()
+	a.Result.WassersteinLow, a.Result.WassersteinHigh = math.NaN(), math.NaN()
 	a.Result.Wasserstein, a.Result.MassError = 0.25+h*h, -h*h
 }
