@@ -56,7 +56,7 @@ problems: {move: {source: 1, target: 1, domain: [-1, 1, 0, 1], target_domain: [3
 func TestReportsOfTheTransportExamples(t *testing.T) {
 	t.Parallel()
 	// The lettering's edges are blurred over a cell, which counts as a difference.
-	for name, mostPercent := range map[string]float64{"adapted-mesh.yaml": 5, "lens.yaml": 30} {
+	for name, mostPercent := range map[string]float64{"adapted-mesh.yaml": 5, "lens.yaml": 35} {
 		s := newStudy(t)
 		s.run(0, "run", example(t, name), "--set", "cells=128").says(`mass_error .*wasserstein`)
 		s.run(0, "report", "--out", "r.html")

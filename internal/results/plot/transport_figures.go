@@ -79,7 +79,10 @@ func potentialFigure(u solution, source solver.Field, title string) Figure {
 func deliveredCaption(delivered, target solver.Field, top float64) string {
 	const notableExcess = 1.05
 	caption := "The source's mass, carried by the map, in the target's colours."
-	caption += fmt.Sprintf(" It differs from the target by %.2g%% on average.", 100*meanDistance(delivered, target))
+	if slices.Max(delivered.Data) == 0 || slices.Max(target.Data) == 0 {
+		return caption + " This or the target is zero at every node of the picture, so they cannot be compared."
+	}
+	caption += fmt.Sprintf(" It differs from the target by %.3g%% on average.", 100*meanDistance(delivered, target))
 	if peak := slices.Max(delivered.Data); peak > notableExcess*top {
 		caption += fmt.Sprintf(" It reaches %.3g, which is beyond the colours.", peak)
 	}

@@ -2,6 +2,7 @@ package plot
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/masweep/masweep/internal/render/chart"
@@ -88,5 +89,12 @@ func TestPotentialOfAShiftIsAPlane(t *testing.T) {
 	}
 	if !math.IsNaN(values[3][12]) {
 		t.Error("it is drawn where the source is empty")
+	}
+}
+
+func TestATargetBetweenTheNodesIsNotCompared(t *testing.T) {
+	unseen := onUnitSquare(8, func(_, _ float64) float64 { return 0 })
+	if caption := deliveredCaption(leftHalf(8), unseen, 2); !strings.Contains(caption, "cannot be compared") {
+		t.Errorf("the caption is %q", caption)
 	}
 }
