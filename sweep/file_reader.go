@@ -163,8 +163,8 @@ func (r *reader) imageFile(what string, n *yaml.Node, i int, user *userProblem, 
 const adviceOnFileList = `to compare several, define a problem for each, ` +
 	`as "problems: {a: {…}, b: {…}}", and give "problem: [a, b]" under params`
 
-// filenamePattern finds the name of a data file, which no valid formula holds. In a formula
-// with operators, a "/" or "-" between letters is more likely part of the path.
+// filenamePattern finds the name of a data file, which no valid formula holds.
+// A "/" or "-" straight after a name is taken as part of the path.
 var filenamePattern = regexp.MustCompile(`(?i)(\.*/)*([\pL_][\pL\d_.-]*/)*([\pL_][\pL\d_.-]*|\d[\pL\d_]*)\.(png|jpe?g|npy)\b`)
 
 // adviceOnFilename gives the spelling that works for a formula that names a file.
@@ -177,7 +177,8 @@ func adviceOnFilename(key, text string) string {
 	case len(slices.Compact(names)) > 1:
 		return key + " can read only one file; combine them first, and write " + fileForm
 	}
-	return fmt.Sprintf("to compute %s from a file, write {file: %q, formula: %q}", key, names[0], strings.ReplaceAll(text, names[0], pixelValue))
+	formula := strings.ReplaceAll(text, names[0], pixelValue)
+	return fmt.Sprintf("to compute %s from a file, write {file: %q, formula: %q}", key, names[0], formula)
 }
 
 // unnoticedStretch is the share by which a picture may change its shape without a warning.

@@ -2,9 +2,11 @@ package formula
 
 import exported "github.com/masweep/masweep/solver/internal/formula"
 
-// The types that package solver exports.
-type (
-	Position = exported.Position // a place in one of the formulas
-	Error    = exported.Error    // a mistake there
-	Constant = exported.Constant // a name that needs a value
-)
+// Position is a place in one of the formulas.
+type Position = exported.Position
+
+// Error is a mistake there.
+type Error = exported.Error
+
+// Constant is a name that needs a value.
+type Constant = exported.Constant

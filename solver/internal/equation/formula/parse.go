@@ -26,7 +26,8 @@ type parser struct {
 func (e *Equation) parse(name, text string) (ref, error) {
 	// Workers parse the normal form, which may be longer than the text, so both must fit.
 	if utf8.RuneCountInString(text) > MaxLength || utf8.RuneCountInString(Normal(text)) > MaxLength {
-		return zero, &Error{Position: Position{Formula: name, Character: MaxLength + 1}, Message: fmt.Sprintf("a formula may have at most %d characters", MaxLength)}
+		at := Position{Formula: name, Character: MaxLength + 1}
+		return zero, &Error{Position: at, Message: fmt.Sprintf("a formula may have at most %d characters", MaxLength)}
 	}
 	p := parser{Equation: e, written: []rune(text), rest: tokenise(text), at: Position{Formula: name, Character: 1}}
 	p.next()
