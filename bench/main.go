@@ -2,7 +2,7 @@
 //
 // From the root of a clone, on an otherwise idle machine:
 //
-//	go run ./bench [-rounds 5] [solver] [threads] [amg] [memory] [jobs] [fill] [cube] [singular] [transport]
+//	go run ./bench [-rounds 5] [solver] [threads] [amg] [memory] [jobs] [fill] [cube] [singular] [transport] [laguerre]
 //
 // It needs a C compiler with OpenMP, FFTW, and Python with SciPy, psutil and dask.distributed. It
 // exits with status 1 if a target is missed, or if a peer's answer differs from masweep's.
@@ -14,6 +14,7 @@ import (
 	"log"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/masweep/masweep/internal/base/stats"
 	"github.com/masweep/masweep/internal/render/table"
@@ -35,6 +36,7 @@ var parts = []part{
 	{"cube", (*runner).cube},
 	{"singular", (*runner).singular},
 	{"transport", (*runner).transport},
+	{"laguerre", (*runner).laguerre},
 }
 
 // runner holds a run's tools and findings. After its first error it runs nothing more.
@@ -59,9 +61,13 @@ func main() {
 }
 
 func (b *runner) run(chosen []string) (err error) {
+	var names []string
+	for _, p := range parts {
+		names = append(names, p.name)
+	}
 	for _, name := range chosen {
-		if !slices.ContainsFunc(parts, func(p part) bool { return p.name == name }) {
-			return fmt.Errorf("there is no part %q; choose from solver, threads, amg, memory, jobs, fill, cube, singular and transport", name)
+		if !slices.Contains(names, name) {
+			return fmt.Errorf("there is no part %q; choose from %s", name, strings.Join(names, ", "))
 		}
 	}
 	if b.rounds < 1 {

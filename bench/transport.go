@@ -67,22 +67,27 @@ func (b *runner) transport() {
 	})
 }
 
-// carry solves one of those problems, which must converge. It does so in this process, where the map can be checked.
-func (b *runner) carry(source string, cells int) (s solve, p solver.Problem, u solver.Field) {
+func (b *runner) carry(source string, cells int) (solve, solver.Problem, solver.Field) {
+	f := solver.Formulas{Domain: solver.Domain{X0: -0.5, X1: 0.5, Y0: -0.5, Y1: 0.5}, Source: source, Target: "1"}
+	return b.solveHere(f, solver.Settings{N: cells - 1, Method: solver.Auto})
+}
+
+// solveHere solves a problem of transport, which must converge. It does so in this process, where the map can be checked.
+func (b *runner) solveHere(f solver.Formulas, settings solver.Settings) (s solve, p solver.Problem, u solver.Field) {
 	if b.err != nil {
 		return s, p, u
 	}
-	family, err := solver.Formulas{Domain: solver.Domain{X0: -0.5, X1: 0.5, Y0: -0.5, Y1: 0.5}, Source: source, Target: "1"}.Compile()
+	family, err := f.Compile()
 	if err != nil {
 		b.err = err
 		return s, p, u
 	}
 	p = family.Problem()
 	began := time.Now()
-	r, err := solver.Solve(context.Background(), p, solver.Settings{N: cells - 1, Method: solver.Auto})
+	r, err := solver.Solve(context.Background(), p, settings)
 	b.err = err
 	if err == nil && r.Status != solver.Converged {
-		b.err = fmt.Errorf("transport from %s ends as %s: %s", source, r.Status, r.Message)
+		b.err = fmt.Errorf("transport from %q to %q ends as %s: %s", f.Source, f.Target, r.Status, r.Message)
 	}
 	return solve{Iterations: r.Iterations, Seconds: time.Since(began).Seconds()}, p, r.U
 }

@@ -97,6 +97,11 @@ var peakFamilies = []func(d draw) (Formulas, Settings){
 	func(d draw) (Formulas, Settings) {
 		return Formulas{Source: d.bell(), Target: d.disk(d.spread(0.02, 3))}, Settings{N: d.size(150, 250)}
 	},
+	func(d draw) (Formulas, Settings) {
+		sources := []string{"1", d.bell(), d.disk(0)}
+		f := Formulas{Source: sources[d.IntN(len(sources))], Target: d.disk(max(d.between(-1, 1), 0))}
+		return f, Settings{N: d.size(200, 330), Scheme: Laguerre, MaxIterations: 3}
+	},
 }
 
 func peakProblem(seed int) (Formulas, Settings) {

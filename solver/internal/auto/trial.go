@@ -43,6 +43,15 @@ func Try(ctx context.Context, scheme equation.Common, p problem.Problem) (Trial,
 		return Trial{}, ctx.Err()
 	}
 
+	var found Trial
+	data, isTransport := sys.(densities)
+	if isTransport {
+		found = Trial{Stiff: data.Contrast() > sharpContrast, Factorises: data.Degenerate()}
+	}
+	if found.Stiff {
+		return found, nil
+	}
+
 	scale, size := p.Scale(), sys.Iterate().Size()
 	limits := nonlinear.Limits{MaxIterations: trialSteps}
 	limits.Tol = max(trialTol*min(size, scale.Norm(trialDepths*scale.Depth)), trialRoundings*kernel.Epsilon*size)
@@ -55,11 +64,7 @@ func Try(ctx context.Context, scheme equation.Common, p problem.Problem) (Trial,
 		return Trial{}, err
 	}
 
-	found := Trial{Stiff: outcome.Status == nonlinear.MaxIterations}
-	if data, ok := sys.(densities); ok {
-		found.Stiff = found.Stiff || outcome.Status == nonlinear.Diverged || data.Contrast() > sharpContrast
-		found.Factorises = data.Degenerate()
-	}
+	found.Stiff = outcome.Status == nonlinear.MaxIterations || isTransport && outcome.Status == nonlinear.Diverged
 	return found, nil
 }
 

@@ -78,8 +78,9 @@ type pair struct {
 
 func newPair(p problem.Problem, cells, samples int, t *team.Team) (pair, error) {
 	h := mesh.New(p.Box, cells-1).Width()
-	source, sourceErr := average("source", p.Box, p.SourceImage, func() mesh.PointFunc { return p.Points(problem.SourceValue, h) }, cells, samples, t)
-	target, targetErr := average("target", p.Target, p.TargetImage, func() mesh.PointFunc { return p.Points(problem.TargetValue, h) }, cells, samples, t)
+	function := func(part problem.Part) evaluatorMaker { return func() mesh.PointFunc { return p.Points(part, h) } }
+	source, sourceErr := average("source", p.Box, p.SourceImage, function(problem.SourceValue), cells, samples, t)
+	target, targetErr := average("target", p.Target, p.TargetImage, function(problem.TargetValue), cells, samples, t)
 	if err := cmp.Or(t.Err(), sourceErr, targetErr); err != nil {
 		return pair{}, err
 	}
@@ -111,8 +112,11 @@ func samplesFor(cells int) int {
 	return min(max(wanted/cells, fewest), most)
 }
 
+// An evaluatorMaker returns an evaluator of a function, for one thread.
+type evaluatorMaker func() mesh.PointFunc
+
 // average returns the density of an image or, if that is nil, of a function.
-func average(name string, box mesh.Box, image *problem.Image, function func() mesh.PointFunc, cells, samples int, t *team.Team) (density, error) {
+func average(name string, box mesh.Box, image *problem.Image, function evaluatorMaker, cells, samples int, t *team.Team) (density, error) {
 	d := density{box: box, cells: cells, mass: make([]float64, cells*cells)}
 	var err error
 	if image != nil {
@@ -125,6 +129,9 @@ func average(name string, box mesh.Box, image *problem.Image, function func() me
 		return d, err
 	}
 	_, largest := kernel.Bounds(d.mass)
+	if largest == 0 {
+		return d, equation.DensityError("the " + name + " is so small that its mass rounds to zero: multiply it by a large number")
+	}
 	for i, mass := range d.mass {
 		d.mass[i] = max(mass, 0) / largest // so that the sum cannot overflow
 	}
@@ -145,7 +152,7 @@ func (d density) averageImage(image *problem.Image, t *team.Team) {
 }
 
 // averageFunction uses the midpoint rule on samples × samples parts of each cell.
-func (d density) averageFunction(name string, function func() mesh.PointFunc, samples int, t *team.Team) error {
+func (d density) averageFunction(name string, function evaluatorMaker, samples int, t *team.Team) error {
 	points := d.cells * samples
 	var axes [2][]float64
 	for axis := range axes {

@@ -1,12 +1,25 @@
 package laguerre
 
-import "math"
+import (
+	"math"
+	"sync/atomic"
+
+	"github.com/masweep/masweep/solver/internal/linear/sparse"
+)
+
+// massUnit is the least mass that is counted. Threads add the edges' parts to the cells as whole
+// numbers of it, so the order does not matter, and the masses add up exactly.
+const massUnit = 0x1p-61
 
 // A diagram is the hull with the integrals over its Laguerre cells.
 type diagram struct {
 	hull    *hull
 	picture *picture
-	edges   [][3]edge // by triangle; of the two beside an edge, the one with the lower number holds it
+	masses  []atomic.Int64
+
+	// An edge's weight is the mass that crosses the side between its two cells, for a unit of difference
+	// in their heights. Of the two triangles beside the edge, the one with the lower number holds it.
+	weights [][3]float64
 
 	excess    []float64 // of each cell's mass over its site's
 	misplaced float64   // half the sum of their sizes
@@ -15,13 +28,15 @@ type diagram struct {
 	blocks    []blockSums
 }
 
-// An edge of the hull joins two sites, and stands for the side that their cells share.
-type edge struct {
-	mass   float64 // that it adds to the cell at its start, and takes from the other
-	weight float64 // the mass that crosses the side for a unit of difference in height
-}
-
 type blockSums struct{ energy, excess, worst float64 }
+
+func newDiagram(h *hull, g *picture) diagram {
+	count := len(h.incident)
+	return diagram{
+		hull: h, picture: g, masses: make([]atomic.Int64, count), weights: make([][3]float64, len(h.triangles)),
+		excess: make([]float64, count), blocks: make([]blockSums, sparse.Blocks(count)),
+	}
+}
 
 // evaluate sets all from the heights base + t·step.
 func (d *diagram) evaluate(base, step []float64, t float64) {
@@ -41,15 +56,13 @@ func (d *diagram) evaluate(base, step []float64, t float64) {
 	h.byBlocks(func(block, from, to int) {
 		sums := d.blocks[block]
 		for i := from; i < to; i++ {
-			excess := -h.sites.mass[i]
-			for s := h.star(i); s.next(); {
-				excess += d.edgeAt(&s).mass
-			}
+			excess := massUnit*float64(d.masses[i].Load()) - h.sites.mass[i]
 			d.excess[i] = excess
 			sums.energy -= h.vertices[i].height * excess
 			sums.excess += math.Abs(excess)
 			sums.worst = max(sums.worst, math.Abs(excess))
 		}
+		clear(d.masses[from:to])
 		d.blocks[block] = sums
 	})
 	d.energy, d.misplaced, d.worst = 0, 0, 0
@@ -60,7 +73,7 @@ func (d *diagram) evaluate(base, step []float64, t float64) {
 	}
 }
 
-// integrateEdges sets the edges that a triangle holds, and returns their part of Σ p·∫y over the cells.
+// integrateEdges deals with the edges that a triangle holds, and returns their part of Σ p·∫y over the cells.
 func (d *diagram) integrateEdges(index int32) (energy float64) {
 	h, w := d.hull, d.picture.w
 	t := &h.triangles[index]
@@ -73,27 +86,33 @@ func (d *diagram) integrateEdges(index int32) (energy float64) {
 		}
 		from := h.triangles[next].slope
 		found := d.picture.integrate(from, t.slope)
-		a, b := &h.vertices[t.vertices[following[place]]], &h.vertices[t.vertices[preceding[place]]]
+		start, end := t.vertices[following[place]], t.vertices[preceding[place]]
+		if h.isSite(start) {
+			d.masses[start].Add(int64(found.mass / massUnit))
+		}
+		if h.isSite(end) {
+			d.masses[end].Add(-int64(found.mass / massUnit))
+		}
+		a, b := &h.vertices[start], &h.vertices[end]
 		dx, dy := a.w*a.x-b.w*b.x, a.w*a.y-b.w*b.y
 		energy += w[0]*dx*found.moments[0] + w[1]*dy*found.moments[1]
-		e := edge{mass: found.mass}
-		if a.w != 0 && b.w != 0 {
+		weight := 0.0
+		if h.isSite(start) && h.isSite(end) {
 			// The side is at right angles to the edge, so this is its length over the edge's.
 			ratio := math.Abs((t.slope[0]-from[0])*dy-(t.slope[1]-from[1])*dx) / (dx*dx + dy*dy)
-			e.weight = found.density * ratio
+			weight = found.density * ratio
 		}
-		d.edges[index][place] = e
+		d.weights[index][place] = weight
 	}
 	return energy
 }
 
-// edgeAt returns the edge from a star's site to its present neighbour.
-func (d *diagram) edgeAt(s *star) edge {
+// weightAt returns that of the edge from a star's site to its present neighbour.
+func (d *diagram) weightAt(s *star) float64 {
 	if s.left < s.right {
-		return d.edges[s.left][preceding[s.leftPlace]]
+		return d.weights[s.left][preceding[s.leftPlace]]
 	}
-	e := d.edges[s.right][following[s.rightPlace]]
-	return edge{mass: -e.mass, weight: e.weight}
+	return d.weights[s.right][following[s.rightPlace]]
 }
 
 // cell integrates over a site's cell anew, for its moments.

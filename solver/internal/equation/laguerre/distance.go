@@ -66,7 +66,8 @@ func (s *System) sumPlan() (all planSums) {
 	return all
 }
 
-// way returns the distance along an axis from a point of the sites' rectangle to one of the picture's, each given as a share of its side.
+// way returns the distance along an axis from a point of the sites' rectangle to one of the picture's.
+// Each is given as a share of its side.
 func (s *System) way(axis int, from, to float64) float64 {
 	a, b := s.sites.box, s.other.box
 	return (b.Lo[axis] - a.Lo[axis]) + (b.Side(axis)*to - a.Side(axis)*from)

@@ -163,7 +163,8 @@ func (in *inserter) fill(site int32) {
 	if len(in.rim) < len(in.cavity)+2 {
 		in.hideInner()
 	}
-	slots := append(in.cavity, 2*site, 2*site+1) //nolint:gocritic // the cavity is done with, and lends its memory
+	in.cavity = append(in.cavity, 2*site, 2*site+1)
+	slots := in.cavity
 	var atDirection [directions]int32
 	starting := func(v int32) *int32 { // the new triangle whose rim edge starts at a vertex
 		if in.isSite(v) {
@@ -186,7 +187,7 @@ func (in *inserter) fill(site int32) {
 		in.triangles[slots[i]].across[1] = next
 		in.triangles[next].across[2] = slots[i]
 	}
-	in.incident[site], in.last, in.cavity = slots[0], slots[0], slots
+	in.incident[site], in.last = slots[0], slots[0]
 }
 
 // hideInner takes the cavity's triangles out of use, and its sites out of the hull. Those on the rim then return.

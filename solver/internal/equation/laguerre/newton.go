@@ -28,8 +28,8 @@ const (
 // newton is Newton's method on the cells' masses, damped after Levenberg and Marquardt.
 //
 // The Jacobian J is the Laplacian of the hull's edges, and it is singular at an empty cell. So a
-// site that is far from its mass, or where the linear model has failed, is tied to its neighbours on
-// the mesh by a stiffness λ. That lets cells be empty, where the textbook's damping takes hundreds of short steps.
+// site that is far from its mass, or where the linear model has failed, is tied to its neighbours
+// by a stiffness λ. That lets cells be empty, where the textbook's damping takes hundreds of short steps.
 type newton struct {
 	diagram
 	heights, step []float64
@@ -48,13 +48,11 @@ type newton struct {
 func newNewton(s *sites, g *picture, guess []float64, t *team.Team, arena *grid.Arena) *newton {
 	count := len(s.places)
 	vector := func() []float64 { return arena.Floats(count) }
-	h := newHull(s, g.w, t)
 	m := &newton{
-		diagram: diagram{hull: h, picture: g, edges: make([][3]edge, len(h.triangles)), excess: vector()},
+		diagram: newDiagram(newHull(s, g.w, t), g),
 		heights: vector(), step: vector(), damping: 1, doubt: vector(), stiffness: vector(), predicted: vector(),
 		matrix: sparse.NewSymmetricRows(t, count), hierarchy: amg.New(t, vector()),
 	}
-	m.blocks = make([]blockSums, sparse.Blocks(count))
 	m.cg = krylov.NewCG(krylov.Config{
 		A: m.matrix, Precondition: m.hierarchy.Apply, Tol: linearTol, MaxSteps: linearSteps, BestEffort: true, Team: t, Arena: arena,
 	})
@@ -72,7 +70,8 @@ func (m *newton) Step() (nonlinear.Step, error) {
 	if done.InnerIterations, err = m.solve(); err != nil {
 		return done, err
 	}
-	if t := m.search(); t == 1 {
+	t := m.search()
+	if t == 1 {
 		m.damping /= dampingRelief
 	} else {
 		m.damping /= t
@@ -108,8 +107,7 @@ func (m *newton) solve() (int, error) {
 
 // row adds the entries of a site's row of J, and those of its stiffness.
 func (m *newton) row(site, _ int, entries *sparse.Sum) {
-	sites, w := m.hull.sites, m.picture.w
-	entries.Add(int32(site), m.stiffness[site]/float64(sites.cells)+leastShift*m.scale(site))
+	entries.Add(int32(site), m.shift(site))
 	couple := func(other int32, weight float64) {
 		if weight > 0 {
 			entries.Add(other, -weight)
@@ -117,18 +115,39 @@ func (m *newton) row(site, _ int, entries *sparse.Sum) {
 		}
 	}
 	for s := m.hull.star(site); s.next(); {
-		couple(s.neighbour(), m.edgeAt(&s).weight)
+		couple(s.neighbour(), m.weightAt(&s))
 	}
+	for _, t := range m.ties(site) {
+		couple(t.other, t.weight)
+	}
+}
+
+// shift returns what the stiffness adds to a site's diagonal alone.
+func (m *newton) shift(site int) float64 {
+	return m.stiffness[site]/float64(m.hull.sites.cells) + leastShift*m.scale(site)
+}
+
+// A tie joins a site to the next one along an axis, and has no weight where there is none. It reaches
+// across gaps: a lone site in the black would otherwise take huge steps, and force all others to take short ones.
+type tie struct {
+	other  int32
+	weight float64
+}
+
+func (m *newton) ties(site int) (all [4]tie) {
+	sites, w := m.hull.sites, m.picture.w
 	at := sites.places[site]
-	tie := func(j, k int32, shape float64) {
-		if other := sites.find(j, k); other != none {
-			couple(other, shape*max(m.stiffness[site], m.stiffness[other]))
+	for side, other := range &sites.beside[site] {
+		all[side].other = other
+		if there := sites.places[other]; there != at {
+			shape, gap := w[1]/w[0], there.j-at.j
+			if gap == 0 {
+				shape, gap = w[0]/w[1], there.k-at.k
+			}
+			all[side].weight = shape * max(m.stiffness[site], m.stiffness[other]) / math.Abs(float64(gap))
 		}
 	}
-	tie(at.j-1, at.k, w[1]/w[0])
-	tie(at.j+1, at.k, w[1]/w[0])
-	tie(at.j, at.k-1, w[0]/w[1])
-	tie(at.j, at.k+1, w[0]/w[1])
+	return all
 }
 
 // search halves the step until the energy or the misplaced mass falls enough, and returns the share that it took.
@@ -149,17 +168,15 @@ func (m *newton) search() float64 {
 	return t
 }
 
-// predict sets the excess less J·step.
+// predict sets the excess less J·step. J is the matrix without its stiffness.
 func (m *newton) predict() {
+	m.matrix.Residual(m.predicted, m.excess, m.step)
 	m.hull.byBlocks(func(_, from, to int) {
 		for i := from; i < to; i++ {
-			excess := m.excess[i]
-			for s := m.hull.star(i); s.next(); {
-				if weight := m.edgeAt(&s).weight; weight > 0 {
-					excess -= weight * (m.step[i] - m.step[s.neighbour()])
-				}
+			m.predicted[i] += m.shift(i) * m.step[i]
+			for _, t := range m.ties(i) {
+				m.predicted[i] += t.weight * (m.step[i] - m.step[t.other])
 			}
-			m.predicted[i] = excess
 		}
 	})
 }

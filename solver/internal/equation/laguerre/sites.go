@@ -15,7 +15,8 @@ type sites struct {
 	cells  int
 	at     []int32 // the site of each cell, or none
 	places []place
-	mass   []float64 // adds up to 1
+	mass   []float64  // adds up to 1
+	beside [][4]int32 // the next sites to the left, to the right, below and above; the site itself where there is none
 
 	// Each lattice holds the sites at the multiples of a power of two that no coarser one holds. The coarsest comes first.
 	lattices []lattice
@@ -47,11 +48,29 @@ func newSites(d density) *sites {
 		}
 	}
 	floats.Scale(1/floats.Sum(s.mass), s.mass)
+	s.findNeighbours()
 	coarsest := int32(1) << bits.Len(uint(d.cells))
 	for spacing := coarsest; spacing > 0; spacing /= 2 {
 		s.lattices = append(s.lattices, s.lattice(spacing, spacing == coarsest))
 	}
 	return s
+}
+
+func (s *sites) findNeighbours() {
+	const left, right, below, above = 0, 1, 2, 3
+	s.beside = make([][4]int32, len(s.places))
+	lastInColumn := slices.Repeat([]int32{none}, s.cells)
+	for i, at := range s.places {
+		site := int32(i)
+		s.beside[i] = [4]int32{site, site, site, site}
+		if i > 0 && s.places[i-1].k == at.k {
+			s.beside[i][left], s.beside[i-1][right] = site-1, site
+		}
+		if other := lastInColumn[at.j]; other != none {
+			s.beside[i][below], s.beside[other][above] = other, site
+		}
+		lastInColumn[at.j] = site
+	}
 }
 
 func (s *sites) lattice(spacing int32, coarsest bool) lattice {

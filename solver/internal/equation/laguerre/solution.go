@@ -96,7 +96,8 @@ func (s *System) errors() mesh.Norms {
 	s.subtractMean(&e)
 	field := s.nodes.With(e)
 	norms := field.Norms()
-	norms.Max = field.Range().Magnitude()
+	least, most := kernel.Bounds(e.Data)
+	norms.Max = max(-least, most)
 	t.Run(e.Rows(), func(k, _ int) {
 		for j, v := range e.Row(k) {
 			e.Row(k)[j] = v * v
