@@ -107,6 +107,7 @@ func TestJacobianAndEnergyMatchDifferences(t *testing.T) {
 			t.Fatal(err)
 		}
 		m.predict()
+		hidden := slices.Contains(m.hull.incident, none) // the energy then follows the hull, and not the step
 		for site, triangle := range m.hull.incident {
 			if triangle == none {
 				m.heights[site]++ // on the hull, a hidden site's mass has a kink
@@ -119,7 +120,7 @@ func TestJacobianAndEnergyMatchDifferences(t *testing.T) {
 				t.Errorf("seed %d, site %d: the mass changes by %g, and by %g in the linear model", seed, site, want, got)
 			}
 		}
-		if got, want := (m.energy-energy)/delta, -floats.Dot(m.step, before); math.Abs(got-want) > 1e-6 {
+		if got, want := (m.energy-energy)/delta, -floats.Dot(m.step, before); !hidden && math.Abs(got-want) > 1e-6 {
 			t.Errorf("seed %d: the energy's slope is %g, want %g", seed, got, want)
 		}
 	}

@@ -66,7 +66,7 @@ func (Scheme) Share(p problem.Problem, n int) float64 {
 
 // Memory implements [equation.Scheme]. The bytes of a site are fitted to the peaks of random problems.
 func (Scheme) Memory(s equation.Size) int64 {
-	const grids, bytesPerSite = 14, 1000
+	const grids, bytesPerSite = 16, 800
 	return grids*s.GridBytes() + int64(bytesPerSite*s.Share*float64(s.Nodes()))
 }
 
