@@ -32,7 +32,7 @@ var layers = [][]string{
 	{"internal/cli"},
 	{"internal/cluster"},
 	{"internal/results"},
-	{"cmd", "bench", "e2e", "examples", "internal/layout"},
+	{"cmd", "bench", "e2e", "examples", "survey", "internal/survey", "internal/layout"},
 }
 
 func layerOf(folder string) (layer int, found bool) {

@@ -1,0 +1,72 @@
+// Survey solves seeded families of random problems, and prints how often masweep is right.
+//
+//	go run ./survey [-seeds 250] [-first 0] [-v] [PART...]
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"slices"
+
+	"github.com/masweep/masweep/internal/render/table"
+	"github.com/masweep/masweep/internal/survey"
+)
+
+type part struct {
+	name string
+	run  func(context.Context, survey.Seeds) ([]survey.Rate, error)
+}
+
+var parts = []part{
+	{"auto", survey.Convergence},
+}
+
+func main() {
+	log.SetFlags(0)
+	var seeds survey.Seeds
+	flag.IntVar(&seeds.Count, "seeds", 250, "problems of each family")
+	flag.IntVar(&seeds.First, "first", 0, "the first seed")
+	verbose := flag.Bool("v", false, "list the failures")
+	flag.Parse()
+	if err := run(flag.Args(), seeds, *verbose); err != nil {
+		log.Fatal("survey: ", err)
+	}
+}
+
+func run(chosen []string, seeds survey.Seeds, verbose bool) error {
+	var names []string
+	for _, p := range parts {
+		names = append(names, p.name)
+	}
+	for _, name := range chosen {
+		if !slices.Contains(names, name) {
+			return fmt.Errorf("there is no part %q; choose from %s", name, names)
+		}
+	}
+	if seeds.Count < 1 {
+		return fmt.Errorf("-seeds must be at least 1, not %d", seeds.Count)
+	}
+	t := table.Table{Columns: []string{"claim", "trials", "failures", "held, %"}}
+	for _, p := range parts {
+		if len(chosen) > 0 && !slices.Contains(chosen, p.name) {
+			continue
+		}
+		log.Printf("measuring: %s", p.name)
+		rates, err := p.run(context.Background(), seeds)
+		if err != nil {
+			return err
+		}
+		for _, rate := range rates {
+			t.Add(table.Text(rate.Name), table.Int(rate.Trials), table.Int(len(rate.Failures)), table.Rounded(100*rate.Share(), "%.1f"))
+			if verbose {
+				for _, failure := range rate.Failures {
+					log.Print(failure)
+				}
+			}
+		}
+	}
+	return t.Write(os.Stdout, table.Markdown)
+}
