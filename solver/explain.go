@@ -97,8 +97,8 @@ func (v *solve) explainLimit(r *Result) (m remark, advice string) {
 	switch other := s.Method.Remedy(); {
 	case other != "" && !s.uses(ParamGreenM):
 		return m, "try method " + string(other)
-	case s.Method == Auto && r.FMin <= 0 && v.problem.Box.Dim == 2 && !s.Scheme.Ignores(ParamLinear):
-		return m, "where f = 0 multigrid can fail, so try method newton-sqrt with linear direct"
+	case s.Method == Auto && s.MaxIterations < s.Method.declaration().maxIterations:
+		return m, "leave max_iterations at its default"
 	}
 	return m, remedy(s)
 }
@@ -151,10 +151,10 @@ func linearRemedy(s Settings) string {
 		return remedy(s)
 	case s.Method.declaration().matrix == laplacian:
 		return "try linear dst, or a larger linear_tol"
-	case s.Linear == Direct:
+	case s.Method == Auto, s.Linear == Direct:
 		return remedy(s)
 	}
-	return "try linear direct, or method " + string(s.Method.Remedy())
+	return "try method " + string(s.Method.Remedy())
 }
 
 // truncated reports whether the linear solver is a series that leaves out modes of the grid.

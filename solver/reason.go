@@ -20,6 +20,7 @@ const (
 	ReasonInconsistentF        Reason = dirichlet.InconsistentF
 	ReasonInconsistentBoundary Reason = dirichlet.InconsistentBoundary
 	ReasonBoundaryNotConvex    Reason = dirichlet.BoundaryNotConvex
+	ReasonCurvatureTooLarge    Reason = dirichlet.CurvatureTooLarge
 	ReasonDomainNotConvex      Reason = dirichlet.DomainNotConvex
 	ReasonDomainCutOff         Reason = dirichlet.DomainCutOff
 	ReasonTruncatedSeries      Reason = "truncated_series"
@@ -73,8 +74,9 @@ var reasons = map[Reason]struct{ summary, remedy string }{
 	},
 	ReasonBoundaryNotConvex: {
 		"had boundary values that bend the wrong way along a side",
-		"give boundary values that are convex along each side (concave, on that branch)",
+		"give boundary values that are convex along each straight line of the boundary (concave, on that branch)",
 	},
+	ReasonCurvatureTooLarge: {"prescribed more curvature than any solution can have", "make f or the domain smaller"},
 	ReasonDomainNotConvex: {
 		"had a domain that is not convex, which the theory does not cover",
 		"make inside describe a convex set",

@@ -42,23 +42,18 @@ type discretisation struct {
 	parameters []Parameter
 	ignores    []Parameter // though the method uses them
 	methods    []Method    // that it has a residual for, the default first; nil for all. An only one replaces any other
-	lastResort string      // the advice when no other method is likely to do better
+	lastResort string      // the advice when no other method is likely to do better, if there is any
 }
 
-const (
-	mayHaveNoSolution = "the problem may have no solution"
-	useLaguerre       = "use scheme laguerre"
-)
+const useLaguerre = "use scheme laguerre"
 
 var schemes = []discretisation{
 	{
 		name: Centred, equation: func(Settings) equation.Scheme { return dirichlet.Centred }, maxDim: 3,
-		lastResort: mayHaveNoSolution,
 	},
 	{
 		name: Monotone, equation: func(s Settings) equation.Scheme { return dirichlet.Monotone(s.StencilWidth) }, maxDim: 2,
 		parameters: []Parameter{ParamStencilWidth}, methods: []Method{Auto, Local, NewtonSqrt},
-		lastResort: mayHaveNoSolution,
 	},
 	{
 		name: Transport, equation: func(Settings) equation.Scheme { return transport.Scheme{} }, transport: true, maxDim: 2,

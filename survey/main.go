@@ -22,6 +22,7 @@ type part struct {
 
 var parts = []part{
 	{"auto", survey.Convergence},
+	{"flags", survey.Flags},
 }
 
 func main() {

@@ -41,16 +41,30 @@ func (m *Mesh) Dent() (at Point, found bool) {
 		}
 	}
 	var middles Rows
+	join := func(a, b Point) {
+		for axis := range a {
+			a[axis] += (b[axis] - a[axis]) / 2
+			a[axis] += dentInset * (centre[axis] - a[axis])
+		}
+		middles.Append(a, m.Dim)
+	}
 	for i := range count {
 		for k := range i {
-			a, b := outline.At(i), outline.At(k)
-			for axis := range a {
-				a[axis] += (b[axis] - a[axis]) / 2
-				a[axis] += dentInset * (centre[axis] - a[axis])
-			}
-			middles.Append(a, m.Dim)
+			join(outline.At(i), outline.At(k))
 		}
 	}
+	// The ends of successive arms along the axes show the dents and holes that are as small as a cell.
+	var previous Point
+	seen := false
+	m.eachArm(func(k int, c *Cut, arm int) {
+		if m.alongAxis(arm) {
+			end := m.armEnd(k, c, arm)
+			if seen {
+				join(previous, end)
+			}
+			previous, seen = end, true
+		}
+	})
 	return m.firstWhere(middles, false)
 }
 

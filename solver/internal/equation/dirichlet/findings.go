@@ -15,6 +15,7 @@ const (
 	InconsistentF        = "inconsistent_f"
 	InconsistentBoundary = "inconsistent_boundary"
 	BoundaryNotConvex    = "boundary_not_convex"
+	CurvatureTooLarge    = "curvature_too_large"
 	DomainNotConvex      = "domain_not_convex"
 	DomainCutOff         = "domain_cut_off"
 	WrongBranch          = "wrong_branch"
@@ -80,9 +81,9 @@ func (s *System) faults(last diagnostics, end equation.Ending) []equation.Remark
 	}
 	var bend problem.Curvature
 	if !p.BuiltIn || end.Concave {
-		var values problem.Mismatch
-		bend, values = p.CheckBoundary(s.Mesh, p.Scale())
-		if values.Gap() > 0 {
+		size := p.Scale()
+		bend = p.BoundaryBend(s.Mesh, size)
+		if values := p.CheckBoundary(s.Mesh, size); values.Gap() > 0 {
 			faults = append(faults, equation.Remedyf(InconsistentBoundary,
 				"the boundary value differs from the exact solution by %.3g at %s", values.Gap(), p.Box.Describe(values.At)))
 		}
@@ -90,14 +91,22 @@ func (s *System) faults(last diagnostics, end equation.Ending) []equation.Remark
 	if last.negativeF() {
 		faults = append(faults, s.negativeF(last, end))
 	}
+	oneBranch := s.Dim == 3 && last.f.Hi > 0 // the other needs f of the other sign
 	switch {
 	case faults != nil: // any of them can explain the boundary values
-	case bend.Down && bend.Up:
+	case bend.Down && (bend.Up || oneBranch):
 		faults = append(faults, equation.Remarkf(BoundaryNotConvex,
-			"the boundary values are not %s along every side, so no %[1]s function takes them: give values that are", wanted.name))
+			"the boundary values are not %s along every straight line of the boundary, so no %[1]s function takes them: give values that are",
+			wanted.name))
 	case bend.Down:
 		faults = append(faults, equation.Remarkf(OtherBranch,
 			"the boundary values are %s along the sides, so no %s function takes them: set branch to %[1]s", wanted.other, wanted.name))
+	}
+	if !p.Exact && !p.BuiltIn {
+		if excess := p.ExcessCurvature(s.Width()); excess > 0 {
+			faults = append(faults, equation.Remedyf(CurvatureTooLarge,
+				"f is %.3g times the most that its growth in the gradient allows on this domain, so there is no solution", excess))
+		}
 	}
 	return faults
 }
@@ -108,7 +117,7 @@ func (s *System) domainFaults() (faults []equation.Remark) {
 	}
 	if at, found := s.Dent(); found {
 		faults = append(faults, equation.Remarkf(DomainNotConvex,
-			"the domain is not convex, as %s lies outside it but between two of its points, so there may be no solution", s.Describe(at)))
+			"the domain is not convex, as %s lies outside it but between two of its points, and the theory needs it to be", s.Describe(at)))
 	}
 	if at, found := s.Overhang(); found {
 		faults = append(faults, equation.Remedyf(DomainCutOff, "the box cuts the domain off near %s", s.Describe(at)))

@@ -22,9 +22,6 @@ const (
 
 	outlinePoints = 128 // sampled on a curved boundary
 	sideCells     = 32  // between the samples along a side of a box
-
-	// leastBend is the part of the solution's depth by which a side must bend to count.
-	leastBend = 1e-4
 )
 
 // Curvature says which ways a function was seen to bend.
@@ -182,11 +179,11 @@ func (d derivatives) spectrum(dim int) (least, largest, det float64) {
 	return least, largest, h[2][2]*minor - h[0][0]*h[1][2]*h[1][2] - h[1][1]*h[0][2]*h[0][2] + 2*h[0][1]*h[0][2]*h[1][2]
 }
 
-// CheckBoundary samples the boundary of a mesh. It says where the boundary values are furthest from
-// the exact solution and, on a box, how they bend along its sides. No convex function takes values
-// that bend down, and the discrete solution then has a layer at every n.
-func (p Problem) CheckBoundary(m *mesh.Mesh, size Scale) (bend Curvature, worst Mismatch) {
-	rounding := dataRoundings * kernel.Epsilon * size.Magnitude
+// CheckBoundary samples the boundary of a mesh, and says where the boundary values are furthest from the exact solution.
+func (p Problem) CheckBoundary(m *mesh.Mesh, size Scale) (worst Mismatch) {
+	if !p.Exact || p.BuiltIn {
+		return worst
+	}
 	var points mesh.Rows
 	var values []float64
 	if m.Curved() {
@@ -195,26 +192,17 @@ func (p Problem) CheckBoundary(m *mesh.Mesh, size Scale) (bend Curvature, worst 
 		points = sideLines(p.Box)
 		values = make([]float64, len(points[0]))
 		p.Points(BoundaryValue, m.Width())(values, points)
-		slack := leastBend*size.Depth/(sideCells*sideCells) + rounding
-		for i := range values {
-			if i%(sideCells+1) >= 2 { // the two before it lie on the same line
-				second := values[i] - 2*values[i-1] + values[i-2]
-				bend.note(second, second, slack)
-			}
+	}
+	exact := make([]float64, len(values))
+	p.Points(ExactValue, m.Width())(exact, points)
+	slack := dataTolerance*size.Depth + dataRoundings*kernel.Epsilon*size.Magnitude
+	for i := range exact {
+		here := Mismatch{points.At(i), values[i], exact[i]}
+		if here.Gap() > max(slack, worst.Gap()) {
+			worst = here
 		}
 	}
-	if p.Exact && !p.BuiltIn {
-		exact := make([]float64, len(values))
-		p.Points(ExactValue, m.Width())(exact, points)
-		slack := dataTolerance*size.Depth + rounding
-		for i := range exact {
-			here := Mismatch{points.At(i), values[i], exact[i]}
-			if here.Gap() > max(slack, worst.Gap()) {
-				worst = here
-			}
-		}
-	}
-	return bend, worst
+	return worst
 }
 
 // sideLines returns the nodes of the edges of a box, and in three dimensions those of the middle
