@@ -35,7 +35,6 @@ func TestSuggestedRerunsHelp(t *testing.T) {
 		{"method: newton, linear: [direct, pcg-amg], guess: convex", "wrong_branch: .*\n.*method=auto"},
 		{"linear: green, green_m: 10, guess: convex", "truncated_series: .*\n.*green_m=default"},
 		{"problem: flat, n: 63", "slow_progress: .*\n.*method=auto"},
-		{"problem: kink, n: 127, method: auto", "slow_progress: .*\n.*method=newton-sqrt --set linear=direct"},
 		{"problem: dome, method: [lscheme, auto]", "other_branch: 2 jobs .*\n.*branch=concave"},
 		{"problem: large, tol: 1e-12", "rounding_floor: .*\n.*tol=default"},
 		{"problem: bowl, branch: concave", "other_branch: .*\n.*branch=convex"},
@@ -44,9 +43,8 @@ func TestSuggestedRerunsHelp(t *testing.T) {
 			t.Parallel()
 			s := newStudy(t)
 			file := "name: it's $far\nparams: {n: 30}\ncases: [{" + c.params + "}]\n"
-			if regexp.MustCompile("dome|bowl|large|kink").MatchString(c.params) {
-				file += `problems: {dome: {exact: "sqrt(9-x^2-y^2)"}, bowl: {exact: "exp((x^2+y^2)/2)"}, large: {exact: "1e6*exp((x^2+y^2)/2)"},
-  kink: {f: 0, boundary: "abs(x+0.03*y)", domain: [-0.1, 0.1, -1, 1]}}`
+			if regexp.MustCompile("dome|bowl|large").MatchString(c.params) {
+				file += `problems: {dome: {exact: "sqrt(9-x^2-y^2)"}, bowl: {exact: "exp((x^2+y^2)/2)"}, large: {exact: "1e6*exp((x^2+y^2)/2)"}}`
 			}
 			s.write("s.yaml", file)
 			summary := s.run(0, "run", "s.yaml")
@@ -58,6 +56,19 @@ func TestSuggestedRerunsHelp(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestOneRerunServesAWholeSeries(t *testing.T) {
+	t.Parallel()
+	s := newStudy(t)
+	s.write("s.yaml", `params: {problem: [corners, exp], cells: [8, 16, 32, 64, 128]}
+problems: {corners: {f: 1, boundary: 0}}`)
+	run := s.run(0, "run", "s.yaml")
+	run.says(`--where "problem = 'corners'" --set method=auto`)
+	if followed := s.follow(run, 0); len(followed) != 1 {
+		t.Errorf("%d commands were suggested:\n%s", len(followed), run.text())
+	}
+	s.expect("select problem, method, status, count(*) from results where rerun_of is not null group by 1, 2, 3", "corners,auto,converged,5")
 }
 
 func TestNoRerunIsSuggestedWhereNoneHelps(t *testing.T) {

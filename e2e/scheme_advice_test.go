@@ -54,7 +54,18 @@ func TestANarrowStencilIsWidened(t *testing.T) {
 	s.write("s.yaml", `params: {problem: skew, cells: 24, scheme: monotone, stencil_width: 1}
 problems: {skew: {exact: "(x - 2*y)^2 + 0.05*(x^2 + y^2)"}}`)
 	run := s.run(0, "run", "s.yaml")
-	run.says("narrow_stencil: .*\n.*stencil_width=2")
+	run.says("narrow_stencil: .*\n.*stencil_width=9")
 	s.follow(run, 0)
-	s.expect("select stencil_width from results where error_max < 1e-9", "2")
+	s.expect("select stencil_width from results where error_max < 1e-9", "9")
+}
+
+func TestASkewedHessianIsSentToTheCentredScheme(t *testing.T) {
+	t.Parallel()
+	s := newStudy(t)
+	s.write("s.yaml", `params: {problem: skew, cells: 24, scheme: monotone, stencil_width: 3}
+problems: {skew: {exact: "(x - 14*y)^2 + 0.05*(x^2 + y^2)"}}`)
+	run := s.run(0, "run", "s.yaml")
+	run.says("skewed_hessian: .*\n.*scheme=centred")
+	s.follow(run, 0)
+	s.expect("select scheme from results where error_max < 1e-8", "centred")
 }

@@ -49,7 +49,8 @@ func checkAccuracy(r *Result, s Settings, size problem.Scale) (remarks []remark)
 	case short && s.Tol > loosest:
 		m := remarkf(ReasonLooseTol, "tol = %g stopped the iteration about %.1g from the discrete solution, which spoils the figures: "+
 			"try tol = %g, the default for this problem", s.Tol, remaining, size.Tol())
-		if s.Method != Auto && r.Iterations >= trendSteps && !progressing(r.History, size.Tol()) {
+		slow := r.FMin <= 0 || r.Iterations >= trendSteps && !progressing(r.History, size.Tol())
+		if s.Method != Auto && slow {
 			m.text += ", with method auto"
 		}
 		remarks = append(remarks, m)

@@ -90,7 +90,7 @@ func (v *solve) explainStatus(r *Result, flaw equation.Remark, failure error) (m
 func (v *solve) explainLimit(r *Result) (m remark, advice string) {
 	s := v.settings
 	text := fmt.Sprintf("the update is still %.2g after %d iterations", r.UpdateNorm, r.Iterations)
-	if r.Iterations < trendSteps || progressing(r.History, s.Tol) {
+	if needsOnlyIterations(r, s) {
 		return remark{ReasonIterationLimit, text}, "raise max_iterations"
 	}
 	m = remark{ReasonSlowProgress, text + ", with little progress"}
@@ -101,6 +101,21 @@ func (v *solve) explainLimit(r *Result) (m remark, advice string) {
 		return m, "leave max_iterations at its default"
 	}
 	return m, remedy(s)
+}
+
+// needsOnlyIterations reports whether more of them should reach tol. A few steps show only the rate
+// at the start, so that must be fast, unless there is no other method to advise.
+func needsOnlyIterations(r *Result, s Settings) bool {
+	const fewSteps = 150 // that are still needed at the latest rate
+	last := r.Iterations - 1
+	switch {
+	case r.Iterations >= trendSteps:
+		return progressing(r.History, s.Tol)
+	case last < 1 || s.Method.Remedy() == "":
+		return true
+	}
+	latest := math.Log(r.History[last-1].UpdateNorm / r.UpdateNorm)
+	return r.FMin > 0 && math.Log(r.UpdateNorm/s.Tol) <= fewSteps*latest
 }
 
 // progressing reports whether ten times as many updates will surely reach tol: half as many would
@@ -129,15 +144,6 @@ func remedy(s Settings) string {
 	}
 	if other := s.Method.Remedy(); other != "" {
 		changes = append(changes, "method "+string(other))
-	}
-	if s.perturbed() {
-		changes = append(changes, "a smaller guess_c", "the poisson guess")
-	}
-	if s.uses(ParamEta) {
-		if s.LambdaMax > 0 {
-			changes = append(changes, "a larger lambda_max")
-		}
-		changes = append(changes, "a larger eta")
 	}
 	if changes == nil {
 		return s.Scheme.declaration().lastResort

@@ -25,6 +25,9 @@ func TestReasons(t *testing.T) {
 		{Formulas{Exact: bowl, F: "(1+x^2+y^2)*exp(x^2+y^2)*(1+ux^2/10)"}, auto, []Reason{ReasonInconsistentF}},
 		{Formulas{Exact: bowl, Boundary: bowl + "+x/100"}, auto, []Reason{ReasonInconsistentBoundary}},
 		{Formulas{F: "1", Boundary: "x^2-y^2"}, auto, []Reason{ReasonBoundaryNotConvex}},
+		{Formulas{F: "1", Boundary: "sin(6*x)", Inside: "x>0 && y>0 && x+y<1"}, auto, []Reason{ReasonBoundaryNotConvex}},
+		{Formulas{F: "1", Boundary: "x*y", Z1: 1}, Settings{N: 7, Method: Auto}, []Reason{ReasonBoundaryNotConvex}},
+		{Formulas{F: "1", Boundary: "-x^2", Z1: 1}, Settings{N: 7, Method: Auto}, []Reason{ReasonBoundaryNotConvex}},
 		{Formulas{F: "1", Boundary: "-x^2-y^2"}, auto, []Reason{ReasonOtherBranch}},
 		{Formulas{Exact: "1+x^2+2*y^2"}, Settings{N: 63}, []Reason{ReasonErrorAtFloor}},
 		{Formulas{Exact: "1+x^2+2*y^2"}, Settings{N: 63, Method: Newton}, []Reason{ReasonErrorAtFloor}},
@@ -54,6 +57,25 @@ func TestReasons(t *testing.T) {
 			if reason.Summary() == "" {
 				t.Errorf("%s has no summary", reason)
 			}
+		}
+	}
+}
+
+func TestCurvatureIsTooLargeFromItsBoundOn(t *testing.T) {
+	const disk = "x^2+y^2<1"
+	for f, want := range map[string]string{
+		"1.01*(1+ux^2+uy^2)^2":            "f is 1.01 times",
+		"1.1*(1+ux^2+uy^2)^2":             "f is 1.1 times",
+		"1.5*exp(ux^2+uy^2)":              "f is 1.5 times",
+		"0.99*(1+ux^2+uy^2)^2":            "",
+		"50*(1+ux^2+uy^2)":                "",
+		"2*(1+ux^2+uy^2)^(x<0.5 ? 2 : 1)": "",
+		"0.9*(1+(ux-3)^2+uy^2)^2":         "",
+	} {
+		p := compiled(t, Formulas{F: f, Boundary: "0", Inside: disk, Domain: Domain{-1, 1, -1, 1}})
+		r := mustSolve(t, p, Settings{N: 7, Method: Local, MaxIterations: 5})
+		if slices.Contains(r.Reasons, ReasonCurvatureTooLarge) != (want != "") || !strings.HasPrefix(r.Message, want) {
+			t.Errorf("%s: %v: %s", f, r.Reasons, r.Message)
 		}
 	}
 }

@@ -43,6 +43,7 @@ const (
 	ReasonSmallSteps    Reason = "small_steps"
 	ReasonLostDigits    Reason = "lost_digits"
 	ReasonNarrowStencil Reason = dirichlet.NarrowStencil
+	ReasonSkewedHessian Reason = dirichlet.SkewedHessian // comes with ReasonNarrowStencil
 	ReasonMassError     Reason = transport.MassError
 	ReasonInvertedCells Reason = transport.InvertedCells
 	ReasonErrorAtFloor  Reason = "error_at_floor"
@@ -99,6 +100,7 @@ var reasons = map[Reason]struct{ summary, remedy string }{
 		"subtract a constant or a plane from the solution",
 	},
 	ReasonNarrowStencil: {"had a stencil too narrow for the solution, which limits the accuracy", "raise stencil_width"},
+	ReasonSkewedHessian: {"had a Hessian that may be too skewed for even the widest stencil", "use scheme centred, with method auto"},
 	ReasonMassError:     {"had a large mass_error, as the mesh is too coarse for the densities", useLaguerre},
 	ReasonInvertedCells: {
 		"had a map whose differences invert a few thin cells",

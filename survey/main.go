@@ -23,6 +23,7 @@ type part struct {
 var parts = []part{
 	{"auto", survey.Convergence},
 	{"flags", survey.Flags},
+	{"hints", survey.Hints},
 }
 
 func main() {

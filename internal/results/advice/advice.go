@@ -25,8 +25,14 @@ type Advice struct {
 
 	finding  string // what happened; empty for failures, whose own messages say so
 	remedy   string
+	where    condition       // of Rerun, for the jobs that have the reason
 	replaced bool            // a rerun has derived other jobs from these
 	ids      map[string]bool // of the jobs, if their results do not carry the reason
+}
+
+// follow sets the rerun that applies a rule to the jobs that meet a condition.
+func (a *Advice) follow(r rule, g jobGroup, where condition) {
+	a.Rerun, a.where = r.rerun(g, where), r.when.after(where)
 }
 
 // String says what happened to how many jobs and, unless Rerun does, what to do.
@@ -80,7 +86,7 @@ func OnSweep(ctx context.Context, db *store.DB, summary store.Summary) ([]Advice
 // worthExamining reports whether the jobs should be read for their mesh series. One mesh makes none.
 func worthExamining(ctx context.Context, db *store.DB, summary store.Summary) (bool, error) {
 	largeAndRunning := summary.Jobs() > examinedJobs && summary.Left() > 0
-	if summary.Statuses[solver.Converged] < 2 || largeAndRunning {
+	if summary.Done < 2 || largeAndRunning {
 		return false, nil
 	}
 	return lookup.HasSeveralMeshes(ctx, db, summary.Name)
@@ -92,7 +98,11 @@ func OnStudy(ctx context.Context, s *study.Study) ([]Advice, error) {
 	if err != nil {
 		return nil, err
 	}
-	return inOrder(append(list, onSeries(s)...)), nil
+	list = append(list, onSeries(s)...)
+	if err := forWholeSeries(ctx, s, list); err != nil {
+		return nil, err
+	}
+	return inOrder(list), nil
 }
 
 func inOrder(list []Advice) []Advice {

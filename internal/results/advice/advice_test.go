@@ -2,6 +2,7 @@ package advice
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"regexp"
@@ -68,14 +69,14 @@ func TestEveryDoubtOfTheCentredSchemeLeadsToOneRerun(t *testing.T) {
 	doubts := slices.Concat(breakdowns, []solver.Reason{solver.ReasonFolded, solver.ReasonMassError, solver.ReasonInvertedCells})
 	for seed := range uint64(5) {
 		random := rand.New(rand.NewPCG(seed, 0))
-		doubted := 0
+		doubted := map[string]bool{}
 		s := studytest.Invent(t, studytest.TransportSweep("auto, lscheme, local, newton-sqrt"), 0, func(j sweep.Job, a *store.Attempt) {
 			studytest.WithDistance(j, a)
 			for _, i := range random.Perm(len(doubts))[:random.IntN(3)] {
 				a.Result.Reasons = append(a.Result.Reasons, doubts[i])
 			}
 			if a.Result.Reasons != nil {
-				doubted++
+				doubted[j.ID()] = true
 			}
 		})
 		advised, err := OnStudy(t.Context(), s)
@@ -85,8 +86,8 @@ func TestEveryDoubtOfTheCentredSchemeLeadsToOneRerun(t *testing.T) {
 		}
 		picked, err := study.Load(t.Context(), s.DB, s.Sweep, study.Options{Where: advised[0].Rerun[1]})
 		studytest.Must(t, err)
-		if advised[0].Jobs != doubted || len(picked.Jobs) != doubted {
-			t.Errorf("seed %d: of %d jobs in doubt, %d are counted and %d picked", seed, doubted, advised[0].Jobs, len(picked.Jobs))
+		if advised[0].Jobs != len(doubted) || !maps.Equal(idsOf(picked.Jobs), wholeSeries(s, doubted)) {
+			t.Errorf("seed %d: of %d jobs in doubt, %d are counted and %d picked", seed, len(doubted), advised[0].Jobs, len(picked.Jobs))
 		}
 	}
 }
@@ -110,10 +111,57 @@ func TestARerunPicksTheJobsThatWereCounted(t *testing.T) {
 			where := a.Rerun[slices.Index(a.Rerun, "--where")+1]
 			picked, err := study.Load(t.Context(), s.DB, s.Sweep, study.Options{Where: where})
 			studytest.Must(t, err)
-			// An earlier rule may have taken some of the jobs that meet a later one's condition.
-			if len(picked.Jobs) < a.Jobs || len(picked.Jobs) > a.Jobs && a.Reason != solver.ReasonSlowProgress {
+			if len(picked.Jobs) != a.Jobs {
 				t.Errorf("seed %d: %s picks %d jobs for %q", seed, where, len(picked.Jobs), a)
 			}
+		}
+	}
+}
+
+func idsOf(jobs []*study.Job) map[string]bool {
+	ids := map[string]bool{}
+	for _, j := range jobs {
+		ids[j.ID] = true
+	}
+	return ids
+}
+
+// wholeSeries returns the jobs of the series that hold one of those given.
+func wholeSeries(s *study.Study, ids map[string]bool) map[string]bool {
+	var all []*study.Job
+	for _, series := range study.Group(s.Jobs, study.Without(s.Axes, "n")) {
+		if slices.ContainsFunc(series, func(j *study.Job) bool { return ids[j.ID] }) {
+			all = append(all, series...)
+		}
+	}
+	return idsOf(all)
+}
+
+func TestEachSeriesInDoubtIsRerunWholeAndOnce(t *testing.T) {
+	const text = `params: {problem: own, k: [0.1, 2], cells: [8, 16, 32], method: [lscheme, newton], eta: [1, 2.5], dim: 2}
+problems: {own: {f: k, boundary: 0}}`
+	reasons := []solver.Reason{solver.ReasonDiverged, solver.ReasonIterationLimit, solver.ReasonSlowProgress, solver.ReasonLooseTol}
+	for seed := range uint64(12) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		doubted := map[string]bool{}
+		s := studytest.Invent(t, text, 0, func(j sweep.Job, a *store.Attempt) {
+			for _, i := range random.Perm(len(reasons))[:max(random.IntN(8)-5, 0)] {
+				a.Result.Reasons = append(a.Result.Reasons, reasons[i])
+				doubted[j.ID()] = true
+			}
+		})
+		advised, err := OnStudy(t.Context(), s)
+		studytest.Must(t, err)
+		var rerun []*study.Job
+		for _, a := range advised {
+			if a.Rerun != nil {
+				picked, err := study.Load(t.Context(), s.DB, s.Sweep, study.Options{Where: a.Rerun[1]})
+				studytest.Must(t, err)
+				rerun = append(rerun, picked.Jobs...)
+			}
+		}
+		if want := wholeSeries(s, doubted); len(rerun) != len(want) || !maps.Equal(idsOf(rerun), want) {
+			t.Errorf("seed %d: %d jobs are picked for series of %d: %#v", seed, len(rerun), len(want), advised)
 		}
 	}
 }

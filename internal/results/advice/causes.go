@@ -11,6 +11,7 @@ var (
 	// unsolvable problems are helped by no change of settings.
 	unsolvable = []solver.Reason{
 		solver.ReasonExactNotElliptic, solver.ReasonNegativeF, solver.ReasonBoundaryNotConvex, solver.ReasonDomainNotConvex,
+		solver.ReasonCurvatureTooLarge,
 	}
 	// wrongSettings must be corrected before any other change can help.
 	wrongSettings = []solver.Reason{solver.ReasonOtherBranch, solver.ReasonTruncatedSeries}
@@ -19,7 +20,7 @@ var (
 	// inputFaults are mended in the sweep's file, with the help of the figures in their messages.
 	inputFaults = []solver.Reason{
 		solver.ReasonInconsistentF, solver.ReasonInconsistentBoundary, solver.ReasonNegativeF,
-		solver.ReasonDomainNotConvex, solver.ReasonDomainCutOff,
+		solver.ReasonDomainNotConvex, solver.ReasonDomainCutOff, solver.ReasonCurvatureTooLarge,
 	}
 )
 
@@ -28,7 +29,11 @@ func causes(list string) []solver.Reason {
 	if study.HasReason(list, rootCauses...) {
 		return study.Warnings(list)
 	}
-	return study.ParseReasons(list)
+	reasons := study.ParseReasons(list)
+	if slices.Contains(reasons, solver.ReasonSkewedHessian) {
+		return slices.DeleteFunc(reasons, func(r solver.Reason) bool { return r == solver.ReasonNarrowStencil })
+	}
+	return reasons
 }
 
 // blocked reports whether another reason in the list must be dealt with before a rerun for this one can help.

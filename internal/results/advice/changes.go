@@ -30,10 +30,6 @@ func moreIterations(g jobGroup) []string {
 	return []string{fmt.Sprint("max_iterations=", min(wanted, most))}
 }
 
-func widerStencil(g jobGroup) []string {
-	return []string{fmt.Sprint("stencil_width=", min(2*g.stencilWidth, solver.MaxStencilWidth))}
-}
-
 // reachableTol returns the default or, if the jobs stagnated at that, a power of ten safely above their last updates.
 func reachableTol(g jobGroup) []string {
 	const margin = 3

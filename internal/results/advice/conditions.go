@@ -20,11 +20,8 @@ var (
 	inTransport        = oneOf("scheme", solver.TransportSchemes()...)
 	inCentredTransport = oneOf("scheme", solver.Transport)
 	inLaguerre         = oneOf("scheme", solver.Laguerre)
-	canWiden           = condition(fmt.Sprint("stencil_width < ", solver.MaxStencilWidth))
+	canWiden           = condition(fmt.Sprint("f_min > 0 and stencil_width < ", solver.MaxStencilWidth))
 	belowDefaultLimit  = condition(fmt.Sprint("max_iterations < ", defaults.MaxIterations))
-
-	// Where f = 0 multigrid can fail on a fine mesh, and in two dimensions factorising is affordable.
-	worthFactorising = noneOf("scheme", solver.TransportSchemes()...).after("f_min <= 0 and dim = 2")
 )
 
 // after returns the condition that both hold, with first written first.
@@ -35,21 +32,28 @@ func (c condition) after(first condition) condition {
 	return first + " and " + c
 }
 
-func oneOf[T ~string](column string, codes ...T) condition { return compared(column, "=", "in", codes) }
-
-func noneOf[T ~string](column string, codes ...T) condition {
-	return compared(column, "<>", "not in", codes)
+func oneOf[T ~string](column string, codes ...T) condition {
+	return compared(column, "=", "in", allQuoted(codes))
 }
 
-func compared[T ~string](column, withOne, withSeveral string, codes []T) condition {
-	quoted := make([]string, len(codes))
-	for i, code := range codes {
-		quoted[i] = "'" + strings.ReplaceAll(string(code), "'", "''") + "'"
+func noneOf[T ~string](column string, codes ...T) condition {
+	return compared(column, "<>", "not in", allQuoted(codes))
+}
+
+func quoted(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
+
+func allQuoted[T ~string](codes []T) (literals []string) {
+	for _, code := range codes {
+		literals = append(literals, quoted(string(code)))
 	}
-	if len(codes) == 1 {
-		return condition(column + " " + withOne + " " + quoted[0])
+	return literals
+}
+
+func compared(column, withOne, withSeveral string, literals []string) condition {
+	if len(literals) == 1 {
+		return condition(column + " " + withOne + " " + literals[0])
 	}
-	return condition(column + " " + withSeveral + " (" + strings.Join(quoted, ", ") + ")")
+	return condition(column + " " + withSeveral + " (" + strings.Join(literals, ", ") + ")")
 }
 
 // methodIn picks the jobs that use one of the methods.
@@ -73,6 +77,19 @@ func withReason(reason solver.Reason, reasonLists []string, all []jobGroup) cond
 		return oneOf("reasons", reasonLists...)
 	}
 	return condition("reasons like '%" + reason + "%'")
+}
+
+// withoutEarlierRules leaves out the jobs with one of the lists of reasons that meet a rule's condition, but went to an earlier rule.
+func withoutEarlierRules(t topic, reasonLists []string, all []jobGroup) (others condition) {
+	for _, earlier := range rules[:t.rule] {
+		taken := func(g jobGroup) bool {
+			return slices.Contains(reasonLists, g.reasons) && rules[t.rule].fits(t.reason, g) && earlier.fits(t.reason, g)
+		}
+		if slices.ContainsFunc(all, taken) {
+			others += " and not (" + earlier.when + ")"
+		}
+	}
+	return others
 }
 
 // rerunScope ends the condition of a rerun, and keeps it to the jobs that the advice counts.

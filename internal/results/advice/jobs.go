@@ -30,8 +30,8 @@ type jobGroup struct {
 	degenerate        bool // f vanishes somewhere
 
 	// The greatest of each.
-	stencilWidth, maxIterations, iterations int
-	updateNorm                              float64
+	maxIterations, iterations int
+	updateNorm                float64
 }
 
 // onJobs advises on the reasons that the jobs' own results carry.
@@ -55,7 +55,7 @@ func onJobs(ctx context.Context, db *store.DB, s store.Summary, where string) (l
 		}
 		if t.rule != noRule {
 			r := rules[t.rule]
-			a.Rerun = r.rerun(total, withReason(t.reason, reasonLists, all)+rerunScope(s, where))
+			a.follow(r, total, withReason(t.reason, reasonLists, all)+withoutEarlierRules(t, reasonLists, all)+rerunScope(s, where))
 			a.remedy = cmp.Or(r.remedy, a.remedy)
 		}
 		example := slices.IndexFunc(examples, func(w store.Warning) bool { return w.Reason == t.reason })
@@ -83,7 +83,7 @@ func join(parts []Advice, all []jobGroup, scope condition) Advice {
 		a.finding += fmt.Sprintf("; %s: %s", part.Reason, part.finding)
 	}
 	a.Jobs = total.jobs
-	a.Rerun = laguerreRule.rerun(total, oneOf("reasons", reasonLists...)+scope)
+	a.follow(laguerreRule, total, oneOf("reasons", reasonLists...)+scope)
 	return a
 }
 
@@ -103,6 +103,9 @@ const noRule = -1
 
 func (t topic) isJoint() bool { return t.rule != noRule && rules[t.rule].joint }
 
+func (t topic) changesJobs() bool { return t.rule != noRule && rules[t.rule].changes != nil }
+
+// topics gives a rerun to only the most urgent of the reasons, so that no job is picked twice.
 func (g jobGroup) topics() (topics []topic) {
 	for _, reason := range causes(g.reasons) {
 		t := topic{reason, noRule, g.replaced}
@@ -110,6 +113,13 @@ func (g jobGroup) topics() (topics []topic) {
 			t.rule = slices.IndexFunc(rules, func(r rule) bool { return r.fits(reason, g) })
 		}
 		topics = append(topics, t)
+	}
+	slices.SortStableFunc(topics, func(a, b topic) int { return urgency(b.reason) - urgency(a.reason) })
+	first := slices.IndexFunc(topics, topic.changesJobs)
+	for i, t := range topics {
+		if i > first && t.changesJobs() && (!t.isJoint() || !topics[first].isJoint()) {
+			topics[i].rule = noRule
+		}
 	}
 	return topics
 }
@@ -131,12 +141,12 @@ func readJobGroups(ctx context.Context, db *store.DB, s store.Summary, where str
 	for i, c := range conditions {
 		fmt.Fprintf(&tests, ", (%s) AS meets_%d", c, i)
 	}
-	keys := "reasons, replaced, stagnated_tol, low_limit, degenerate, stencil_width, scheme, dim"
+	keys := "reasons, replaced, stagnated_tol, low_limit, degenerate, scheme, dim"
 	for i := range conditions {
 		keys += fmt.Sprint(", meets_", i)
 	}
 	chosen := lookup.Chosen(s, where)
-	query := `SELECT reasons, ` + lookup.IsReplaced(s) + ` AS replaced, stencil_width, f_min <= 0 AS degenerate,
+	query := `SELECT reasons, ` + lookup.IsReplaced(s) + ` AS replaced, f_min <= 0 AS degenerate,
 		iif(status = 'stagnated', tol, NULL) AS stagnated_tol, ` + string(belowDefaultLimit) + ` AS low_limit,
 		count(*) AS jobs, sum(status <> 'converged') AS unconverged, min(job) AS first_job, max(max_iterations) AS most_allowed,
 		max(iterations) AS most_iterations, coalesce(max(update_norm), 0) AS largest_update` + tests.String() + `
@@ -151,7 +161,6 @@ func readJobGroups(ctx context.Context, db *store.DB, s store.Summary, where str
 			defaultTol:    !r.Cell("stagnated_tol").IsNull() && hasDefaultTol(ctx, db, r.Text("first_job")),
 			lowLimit:      r.IsTrue("low_limit"),
 			degenerate:    r.IsTrue("degenerate"),
-			stencilWidth:  r.Cell("stencil_width").Int(),
 			maxIterations: r.Cell("most_allowed").Int(),
 			iterations:    r.Cell("most_iterations").Int(),
 			updateNorm:    r.Cell("largest_update").Number(),
@@ -188,7 +197,6 @@ func merge(groups []jobGroup) (total jobGroup, reasonLists []string) {
 		total.defaultTol = total.defaultTol || g.defaultTol
 		total.lowLimit = total.lowLimit || g.lowLimit
 		total.degenerate = total.degenerate || g.degenerate
-		total.stencilWidth = max(total.stencilWidth, g.stencilWidth)
 		total.maxIterations = max(total.maxIterations, g.maxIterations)
 		total.iterations = max(total.iterations, g.iterations)
 		total.updateNorm = max(total.updateNorm, g.updateNorm)

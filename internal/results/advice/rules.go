@@ -1,6 +1,7 @@
 package advice
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/masweep/masweep/solver"
@@ -30,8 +31,9 @@ var resultRules = []rule{
 	{reason: solver.ReasonTruncatedSeries, changes: set("green_m=default")},
 	{reason: solver.ReasonIterationLimit, changes: moreIterations},
 	{reason: solver.ReasonRoundingFloor, changes: reachableTol},
-	{reason: solver.ReasonNarrowStencil, when: canWiden, changes: widerStencil},
-	{reason: solver.ReasonNarrowStencil, remedy: "the stencil is the widest there is, so finer meshes may gain little"},
+	{reason: solver.ReasonNarrowStencil, when: canWiden, changes: set(fmt.Sprint("stencil_width=", solver.MaxStencilWidth))},
+	{reason: solver.ReasonNarrowStencil, remedy: "no width is sure to be enough, so finer meshes may gain little"},
+	{reason: solver.ReasonSkewedHessian, changes: set("scheme="+string(solver.Centred), "method="+string(solver.Auto))},
 	{reason: sweep.ReasonPaused, changes: set()},
 }
 
@@ -63,13 +65,15 @@ const (
 // breakdowns are the ways in which a method fails.
 var breakdowns = []solver.Reason{solver.ReasonSlowProgress, solver.ReasonDiverged, solver.ReasonWrongBranch, solver.ReasonLinearFailure}
 
+// laguerreDoubts are the other reasons for which laguerreRule holds.
+var laguerreDoubts = []solver.Reason{solver.ReasonFolded, solver.ReasonMassError, solver.ReasonInvertedCells, solver.ReasonSmallSteps}
+
 // laguerreRule is for whatever goes wrong with the centred scheme for transport.
 var laguerreRule = rule{when: inCentredTransport, changes: toLaguerre, remedy: solver.ReasonFolded.Remedy(), joint: true}
 
 // rulesOfTransport come before those of the methods, as another method helps less than another scheme.
 func rulesOfTransport() (list []rule) {
-	doubts := []solver.Reason{solver.ReasonFolded, solver.ReasonMassError, solver.ReasonInvertedCells, solver.ReasonSmallSteps}
-	for _, reason := range slices.Concat(breakdowns, doubts) {
+	for _, reason := range slices.Concat(breakdowns, laguerreDoubts) {
 		r := laguerreRule
 		r.reason = reason
 		list = append(list, r)
@@ -118,12 +122,10 @@ func rulesToChangeTo(method solver.Method, helped condition) (list []rule) {
 // rulesOfLastResort are for the jobs of a method that has no other as its remedy.
 func rulesOfLastResort(method solver.Method) []rule {
 	own := methodIn(method)
-	factorise := set("method="+string(solver.NewtonSqrt), "linear="+string(solver.Direct))
 	list := []rule{
 		{reason: solver.ReasonSlowProgress, when: belowDefaultLimit.after(own), changes: set("max_iterations=default")},
-		{reason: solver.ReasonSlowProgress, when: worthFactorising.after(own), changes: factorise},
 	}
-	remedy := "the method was " + string(method) + ", so the problem may have no solution that the scheme can find"
+	remedy := "the method was " + string(method) + ", so no other is likely to do better"
 	for _, reason := range breakdowns {
 		list = append(list, rule{reason: reason, when: own, remedy: remedy})
 	}

@@ -102,7 +102,9 @@ func lowOrders(s *study.Study) []Advice {
 	where := oneOf("problem", problems...) + " and dim = 2" + rerunScope(s.Sweep, s.Where())
 	finding := fmt.Sprintf("in %d series of %s the order stays well below 2, as on a singular solution, "+
 		"where scheme: monotone is often more accurate", len(singular), english.WordSeries(names, "and"))
-	return []Advice{{Reason: lowOrder, Jobs: len(singular), Rerun: tryMonotone.rerun(jobGroup{}, where), finding: finding}}
+	a := Advice{Reason: lowOrder, Jobs: len(singular), finding: finding}
+	a.follow(tryMonotone, jobGroup{}, where)
+	return []Advice{a}
 }
 
 // looksSingular reports whether the order on the job's mesh has settled clearly below 2. On a smooth

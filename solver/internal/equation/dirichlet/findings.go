@@ -1,10 +1,12 @@
 package dirichlet
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/masweep/masweep/solver/internal/equation"
 	"github.com/masweep/masweep/solver/internal/equation/problem"
+	"github.com/masweep/masweep/solver/internal/equation/scheme"
 )
 
 // The reasons that these schemes give.
@@ -20,10 +22,15 @@ const (
 	DomainCutOff         = "domain_cut_off"
 	WrongBranch          = "wrong_branch"
 	NarrowStencil        = "narrow_stencil"
+	SkewedHessian        = "skewed_hessian"
 )
 
-// limitedShare is the share of the nodes at which a stencil may be too narrow without a warning.
-const limitedShare = 0.005
+// Shares of the nodes at which a stencil is too narrow.
+const (
+	limitedShare = 0.005 // that needs no warning
+	skewedShare  = 0.25  // that no singular point or side explains
+	lastingShare = 0.02  // that is predicted for the widest stencil, from which that is likely to be warned of too
+)
 
 // A branch holds the words and the sign with which findings go back to the user's problem.
 type branch struct {
@@ -52,14 +59,35 @@ func (s *System) Finish(end equation.Ending) (equation.Findings, error) {
 		}
 	}
 	if last.limited > limitedShare {
-		found.Doubts = append(found.Doubts, equation.Remedyf(NarrowStencil,
-			"the stencil's widest vectors decide at %.2g%% of the nodes, so its width limits the accuracy", 100*last.limited))
+		found.Doubts = s.narrowStencil(last)
 	}
 	found.Faults = s.faults(last, end)
 	if end.Concave {
 		s.mirror(&found, last)
 	}
 	return found, nil
+}
+
+// narrowStencil advises the widest stencil only where that should be enough. The share of the nodes that need a
+// wider one falls about as the square of the width, and more slowly on long cells.
+// Where f = 0 the Hessian is singular, and it need not fall at all.
+func (s *System) narrowStencil(last diagnostics) []equation.Remark {
+	width := 0
+	for _, e := range s.Vectors {
+		width = max(width, e[0], e[1])
+	}
+	narrow := equation.Remarkf(NarrowStencil,
+		"the stencil's widest vectors decide at %.3g%% of the nodes, so its width limits the accuracy", 100*last.limited)
+	aspect := s.Width() / min(s.H[0], s.H[1])
+	predicted := last.limited * aspect * math.Pow(float64(width)/scheme.MaxWidth, 2)
+	switch {
+	case last.f.Lo <= 0:
+	case last.limited > skewedShare && predicted > lastingShare:
+		return []equation.Remark{narrow, equation.Remedyf(SkewedHessian, "the Hessian may be too skewed for even the widest")}
+	case width < scheme.MaxWidth:
+		narrow.Text += fmt.Sprint(": raise stencil_width to ", scheme.MaxWidth)
+	}
+	return []equation.Remark{narrow}
 }
 
 // mirror returns to the user's concave problem. It subtracts from 0, as negating would give -0.

@@ -1,0 +1,107 @@
+package survey
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/masweep/masweep/solver"
+)
+
+// A hint is some words of a result's message, with the change that they ask for.
+type hint struct {
+	words  string
+	change func(*solver.Settings)
+}
+
+func toAuto(s *solver.Settings) {
+	*s = solver.Settings{N: s.N, Scheme: s.Scheme, StencilWidth: s.StencilWidth, Method: solver.Auto, Threads: 1}
+}
+
+// hints are tried in order.
+var hints = []hint{
+	{"use scheme centred", func(s *solver.Settings) { *s = solver.Settings{N: s.N, Method: solver.Auto, Threads: 1} }},
+	{"raise stencil_width", func(s *solver.Settings) { s.StencilWidth = solver.MaxStencilWidth }},
+	{"raise max_iterations", func(s *solver.Settings) {
+		s.MaxIterations = max(10*s.WithDefaults().MaxIterations, solver.Settings{}.WithDefaults().MaxIterations)
+	}},
+	{"method auto", toAuto},
+	{"try tol", func(s *solver.Settings) { s.Tol = 0 }},
+	{"raise tol", func(s *solver.Settings) { s.Tol = 0 }},
+}
+
+// worseError is the factor by which a cure may raise the error of a result that had converged.
+const worseError = 1.5
+
+// unwiseSettings returns some on a small mesh that often lead to a hint.
+func (c Case) unwiseSettings() solver.Settings {
+	d := draw{Rand: c.Random("hints")}
+	s := solver.Settings{N: int(d.spread(15, 40)), Threads: 1}
+	if c.Dim == 3 {
+		s.N = int(d.spread(8, 12))
+	}
+	kind := d.IntN(6)
+	if c.Dim == 2 && kind < 3 {
+		s.Scheme, s.Method, s.StencilWidth = solver.Monotone, solver.Auto, 1+d.IntN(4)
+		return s
+	}
+	s.Method = []solver.Method{solver.LScheme, solver.Guarded, solver.Local, solver.Newton, solver.NewtonSqrt}[d.IntN(5)]
+	switch kind % 3 {
+	case 0:
+		s.MaxIterations = int(d.spread(3, 300))
+	case 1:
+		s.Tol = solver.DefaultTol(c.Problem) * []float64{1e-12, 1e9}[d.IntN(2)]
+	}
+	return s
+}
+
+// A trial of a hint. The name is empty if none was given.
+type trial struct{ name, failure string }
+
+// followHint counts a fault as cured if the changed job converges without it, and is not much less accurate.
+func (c Case) followHint(ctx context.Context) (trial, error) {
+	s := c.unwiseSettings()
+	before, err := solver.Solve(ctx, c.Problem, s)
+	if err != nil {
+		return trial{}, fmt.Errorf("%v: %w", c, err)
+	}
+	i := slices.IndexFunc(hints, func(h hint) bool { return strings.Contains(before.Message, h.words) })
+	if i < 0 {
+		return trial{}, nil
+	}
+	fault, method := before.Reasons[len(before.Reasons)-1], s.Method
+	hints[i].change(&s)
+	after, err := solver.Solve(ctx, c.Problem, s)
+	if err != nil {
+		return trial{}, fmt.Errorf("%v: %w", c, err)
+	}
+	t := trial{name: fmt.Sprintf("%s is cured: %s", fault, hints[i].words)}
+	worse := before.Status == solver.Converged && c.Error(after.U) > worseError*c.Error(before.U)
+	if after.Status != solver.Converged || slices.Contains(after.Reasons, fault) || worse {
+		t.failure = fmt.Sprintf("%v, n = %d, %s: %q with an error of %.2g leads to %s %v with %.2g",
+			c, s.N, method, before.Message, c.Error(before.U), after.Status, after.Reasons, c.Error(after.U))
+	}
+	return t, nil
+}
+
+// Hints returns how often following each hint of the solver cures its fault, on the solvable families.
+func Hints(ctx context.Context, seeds Seeds) (rates []Rate, err error) {
+	for _, family := range Families {
+		trials, err := each(ctx, seeds, func(seed int) (trial, error) { return family.Case(seed).followHint(ctx) })
+		if err != nil {
+			return nil, err
+		}
+		for _, t := range trials {
+			if t.name == "" {
+				continue
+			}
+			i, known := slices.BinarySearchFunc(rates, t.name, func(r Rate, name string) int { return strings.Compare(r.Name, name) })
+			if !known {
+				rates = slices.Insert(rates, i, Rate{Name: t.name})
+			}
+			rates[i].Count(t.failure == "", "%s", t.failure)
+		}
+	}
+	return rates, nil
+}
