@@ -31,8 +31,8 @@ func TestStatuses(t *testing.T) {
 		{"large floor", Funcs{F: constant(1e16), Exact: func(x, y float64) float64 { return -1e8 * dome(x, y) }},
 			Settings{N: 50, Tol: 1e-12}, Stagnated, "raise tol", 200},
 		{"concave root", Funcs{F: constant(1), Exact: dome}, Settings{N: 30, Guess: ConvexGuess}, WrongBranch, "not the convex", 1},
-		{"saddle", gaussian, Settings{N: 50, Guess: SaddleGuess, GuessC: 10}, Diverged, "smaller guess_c", 100},
-		{"small eta", gaussian, Settings{N: 50, LambdaMax: 0.01}, Diverged, "lambda_max", 20},
+		{"saddle", gaussian, Settings{N: 50, Guess: SaddleGuess, GuessC: 10}, Diverged, "try method auto", 100},
+		{"small eta", gaussian, Settings{N: 50, LambdaMax: 0.01}, Diverged, "try method auto", 20},
 		{"no curvature", Funcs{F: constant(1), Exact: constant(0)}, Settings{N: 9, Guess: ConvexGuess}, Diverged, "zero at every node", 1},
 		{"negative f", Oscillating(1, 0.5, 0.5, 12, 1e-3), Settings{N: 100, Guess: ConvexGuess, GuessC: 5}, Diverged, "f falls to -1.8", 300},
 	} {

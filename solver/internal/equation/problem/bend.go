@@ -2,6 +2,7 @@ package problem
 
 import (
 	"math"
+	"slices"
 
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/mesh"
@@ -15,8 +16,8 @@ const (
 	fewestLineCells, mostLineCells = 32, 256
 	fewestFaceCells, mostFaceCells = 8, 48
 
-	// coverRatio is about how much longer a flat is than the part of a curved boundary that it covers.
-	coverRatio = 2
+	// coverCells are added to a flat of a curved domain, as that reaches beyond the part of the boundary that it covers.
+	coverCells = 6
 )
 
 // A bender takes second differences of the boundary values along straight lines of the boundary.
@@ -36,7 +37,7 @@ func (p Problem) BoundaryBend(m *mesh.Mesh, size Scale) Curvature {
 	if m.Curved() {
 		b.outline = p.outline(m)
 		flats = b.flats()
-		lineCells, faceCells = coverRatio*lineCells, coverRatio*faceCells
+		lineCells, faceCells = lineCells+coverCells, faceCells+coverCells
 	} else {
 		flats = boxFlats(p.Box)
 	}
@@ -51,28 +52,17 @@ func (p Problem) BoundaryBend(m *mesh.Mesh, size Scale) Curvature {
 }
 
 // values returns the boundary values at points of a flat, or NaN where it has left the boundary.
-func (b *bender) values(f flat, points []mesh.Point) []float64 {
-	var inner, outer []bool
-	if b.Curved() {
-		inner = b.contains(points, func(int) mesh.Point { return times(-1, f.out) })
-		outer = b.contains(points, func(int) mesh.Point { return f.out })
+func (b *bender) values(f flat, points mesh.Rows) []float64 {
+	places := b.follows(points, f.out)
+	rows, _ := b.pick(places, points, times(-1, f.out))
+	taken := make([]float64, len(places))
+	b.boundary(taken, rows)
+	if len(taken) == len(points[0]) {
+		return taken
 	}
-	onBoundary := func(i int) bool { return inner == nil || inner[i] && !outer[i] }
-	rows := newRows(len(points), b.Dim)
-	for i, point := range points {
-		if onBoundary(i) {
-			rows.Append(clamp(plus(point, -1, f.out), b.Box), b.Dim)
-		}
-	}
-	values, taken := make([]float64, len(points)), len(rows[0])
-	b.boundary(values[:taken], rows)
-	for i := len(points) - 1; i >= 0; i-- {
-		if onBoundary(i) {
-			taken--
-			values[i] = values[taken]
-		} else {
-			values[i] = math.NaN()
-		}
+	values := slices.Repeat([]float64{math.NaN()}, len(points[0]))
+	for i, place := range places {
+		values[place] = taken[i]
 	}
 	return values
 }
@@ -91,11 +81,7 @@ func (b *bender) slack(f flat, values []float64, cells int) float64 {
 }
 
 func (b *bender) alongLine(f flat, cells int) {
-	points := make([]mesh.Point, cells+1)
-	for i := range points {
-		points[i] = plus(f.corner, float64(i)/float64(cells), f.sides[0])
-	}
-	u := b.values(f, points)
+	u := b.values(f, f.lattice(cells, b.Dim))
 	slack := b.slack(f, u, cells)
 	for i := 1; i < cells; i++ {
 		second := u[i-1] - 2*u[i] + u[i+1]
@@ -108,14 +94,11 @@ func (b *bender) alongLine(f flat, cells int) {
 func (b *bender) overFace(f flat, cells int) {
 	side := cells + 1
 	right, up := times(1/float64(cells), f.sides[0]), times(1/float64(cells), f.sides[1])
-	points := make([]mesh.Point, side*side)
-	for i := range points {
-		points[i] = plus(plus(f.corner, float64(i%side), right), float64(i/side), up)
-	}
+	points := f.lattice(cells, b.Dim)
 	u := b.values(f, points)
 	slack := b.slack(f, u, cells)
 	var middles []float64
-	var ends []mesh.Point // two for each of middles
+	var ends mesh.Rows // two for each of middles
 	for k := 1; k < cells; k++ {
 		for i := k*side + 1; i < k*side+cells; i++ {
 			second := func(step int) float64 { return u[i-step] - 2*u[i] + u[i+step] }
@@ -128,9 +111,13 @@ func (b *bender) overFace(f flat, cells int) {
 			sin, cos := math.Sincos(math.Atan2(2*xy, xx-yy) / 2)
 			for _, step := range [2]mesh.Point{plus(times(cos, right), sin, up), plus(times(-sin, right), cos, up)} {
 				middles = append(middles, u[i])
-				ends = append(ends, plus(points[i], -1, step), plus(points[i], 1, step))
+				ends.Append(plus(points.At(i), -1, step), b.Dim)
+				ends.Append(plus(points.At(i), 1, step), b.Dim)
 			}
 		}
+	}
+	if middles == nil {
+		return
 	}
 	u = b.values(f, ends)
 	for i, middle := range middles {

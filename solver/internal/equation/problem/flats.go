@@ -16,8 +16,8 @@ const (
 	// leastSine is that of the sharpest angle from which a plane is taken.
 	leastSine = 0.4
 
-	// rulingStride picks the points of the outline through which lines along the axes are tried.
-	rulingStride = 7
+	// These pick the points of the outline through which a flat is sought, and lines along the axes.
+	originStride, rulingStride = 2, 7
 )
 
 // flatPoints are, by dimension, how many points of the outline are searched for flats.
@@ -46,6 +46,25 @@ func across(v mesh.Point, units []mesh.Point) mesh.Point {
 		v = plus(v, -dot(v, e), e)
 	}
 	return v
+}
+
+// lattice returns the nodes of a flat with so many cells along each side, row after row.
+func (f flat) lattice(cells, dim int) (points mesh.Rows) {
+	side, rows, up := cells+1, 1, mesh.Point{}
+	if len(f.sides) == 2 {
+		rows, up = side, f.sides[1]
+	}
+	for axis := range dim {
+		points[axis] = make([]float64, side*rows)
+		step := f.sides[0][axis] / float64(cells)
+		for k := range rows {
+			first := f.corner[axis] + up[axis]*float64(k)/float64(cells)
+			for j := range side {
+				points[axis][k*side+j] = first + float64(j)*step
+			}
+		}
+	}
+	return points
 }
 
 // boxFlats returns the edges of a box, and in three dimensions its faces.
@@ -93,20 +112,48 @@ func (p Problem) outline(m *mesh.Mesh) outline {
 	return o
 }
 
-// contains says of each point, moved by a step, whether it lies in the domain.
-func (o outline) contains(points []mesh.Point, step func(i int) mesh.Point) []bool {
-	values, in := make([]float64, len(points)), make([]bool, len(points))
-	rows := newRows(len(points), o.Dim)
-	for i, point := range points {
-		moved := plus(point, 1, step(i))
-		in[i] = moved == clamp(moved, o.Box)
-		rows.Append(clamp(moved, o.Box), o.Dim)
+// follows returns the places of those points that a step leads out of the domain, and the opposite step into it.
+// On a box, the points of a flat all do.
+func (o outline) follows(points mesh.Rows, out mesh.Point) []int {
+	places := make([]int, len(points[0]))
+	for i := range places {
+		places[i] = i
 	}
+	if !o.Curved() {
+		return places
+	}
+	places = o.keep(places, points, times(-1, out), true)
+	return o.keep(places, points, out, false)
+}
+
+// keep returns those of the places whose points, moved by a step, are inside the domain, or those that are not.
+func (o outline) keep(places []int, points mesh.Rows, step mesh.Point, inside bool) []int {
+	rows, beyondBox := o.pick(places, points, step)
+	values := make([]float64, len(places))
 	o.inside(values, rows)
+	kept := places[:0]
 	for i, v := range values {
-		in[i] = in[i] && v > 0
+		if (v > 0 && !beyondBox[i]) == inside {
+			kept = append(kept, places[i])
+		}
 	}
-	return in
+	return kept
+}
+
+// pick returns the points at some places, moved by a step but not out of the box. It says which that held back.
+func (o outline) pick(places []int, points mesh.Rows, step mesh.Point) (rows mesh.Rows, beyondBox []bool) {
+	beyondBox = make([]bool, len(places))
+	for axis := range o.Dim {
+		row, lo, hi := make([]float64, len(places)), o.Lo[axis], o.Hi[axis]
+		for i, place := range places {
+			row[i] = points[axis][place] + step[axis]
+			if row[i] < lo || row[i] > hi {
+				row[i], beyondBox[i] = min(max(row[i], lo), hi), true
+			}
+		}
+		rows[axis] = row
+	}
+	return rows, beyondBox
 }
 
 func newRows(capacity, dim int) (rows mesh.Rows) {
@@ -114,13 +161,6 @@ func newRows(capacity, dim int) (rows mesh.Rows) {
 		rows[axis] = make([]float64, 0, capacity)
 	}
 	return rows
-}
-
-func clamp(p mesh.Point, b mesh.Box) mesh.Point {
-	for axis, x := range p {
-		p[axis] = min(max(x, b.Lo[axis]), b.Hi[axis])
-	}
-	return p
 }
 
 // A span is a line or a plane through a point of the outline.
@@ -132,38 +172,44 @@ type span struct {
 
 // flats finds the straight sides, the plane faces, and in three dimensions some straight lines along the axes, as on a cylinder.
 func (o outline) flats() (flats []flat) {
-	spans := o.spans()
-	probes := make([]mesh.Point, len(spans))
-	for i, s := range spans {
-		probes[i] = s.probe
-	}
-	inner := o.contains(probes, func(i int) mesh.Point { return times(-1, o.out(spans[i])) })
-	outer := o.contains(probes, func(i int) mesh.Point { return o.out(spans[i]) })
 	var found []span
-	for i, s := range spans {
-		known := func(other span) bool { return o.holds(other, s.origin) && o.holds(other, s.probe) }
-		if inner[i] && !outer[i] && !slices.ContainsFunc(found, known) {
+	known := func(point mesh.Point) bool {
+		return slices.ContainsFunc(found, func(s span) bool { return o.holds(s, point) })
+	}
+	try := func(s span) {
+		out := o.out(s)
+		if o.has(plus(s.probe, -1, out)) && !o.has(plus(s.probe, 1, out)) {
 			found = append(found, s)
 			flats = append(flats, o.cover(s))
+		}
+	}
+	for i := 0; i < len(o.points); i += originStride {
+		if known(o.points[i]) {
+			continue
+		}
+		if s, spanned := o.throughNeighbours(o.points[i]); spanned {
+			try(s)
+		}
+	}
+	for i := 0; o.Dim == 3 && i < len(o.points); i += rulingStride {
+		for _, e := range []mesh.Point{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}} {
+			if !known(o.points[i]) {
+				inwards := math.Copysign(shortestFlat*o.size, dot(e, plus(o.centre, -1, o.points[i])))
+				try(span{o.points[i], []mesh.Point{e}, plus(o.points[i], inwards, e)})
+			}
 		}
 	}
 	return flats
 }
 
-// spans returns the lines and planes that may follow the boundary, those of the highest dimension first.
-func (o outline) spans() (spans []span) {
-	for _, origin := range o.points {
-		if s, found := o.throughNeighbours(origin); found {
-			spans = append(spans, s)
+// has reports whether a point lies in the domain.
+func (o outline) has(point mesh.Point) bool {
+	for axis, x := range point {
+		if x < o.Lo[axis] || x > o.Hi[axis] {
+			return false
 		}
 	}
-	for i := 0; o.Dim == 3 && i < len(o.points); i += rulingStride {
-		for _, e := range []mesh.Point{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}} {
-			inwards := math.Copysign(shortestFlat*o.size, dot(e, plus(o.centre, -1, o.points[i])))
-			spans = append(spans, span{o.points[i], []mesh.Point{e}, plus(o.points[i], inwards, e)})
-		}
-	}
-	return spans
+	return o.inside.At(point) > 0
 }
 
 // throughNeighbours returns the span of a point and its nearest neighbours that are far enough to give a direction.
@@ -173,12 +219,14 @@ func (o outline) throughNeighbours(origin mesh.Point) (s span, found bool) {
 	for range o.Dim - 1 {
 		var nearest mesh.Point
 		best := math.Inf(1)
-		for _, other := range o.points {
-			chord := plus(other, -1, origin)
-			squared := dot(chord, chord)
+		for i := range o.points {
+			other := &o.points[i]
+			x, y, z := other[0]-origin[0], other[1]-origin[1], other[2]-origin[2]
+			squared := x*x + y*y + z*z
 			if squared < least || squared >= best {
 				continue
 			}
+			chord := mesh.Point{x, y, z}
 			if length(across(chord, s.tangents)) > leastSine*math.Sqrt(squared) {
 				nearest, best = chord, squared
 			}
@@ -208,15 +256,14 @@ func (o outline) holds(s span, point mesh.Point) bool {
 // cover returns a flat that reaches well beyond the points of the outline in a span.
 func (o outline) cover(s span) flat {
 	f := flat{corner: s.origin, out: o.out(s)}
-	beyond := max(o.Width(), o.size/4)
+	beyond := max(o.Width(), o.size/8)
 	onlyOne := len(s.tangents) < o.Dim-1 // a line in space meets no other point, so all of them bound it
+	bounding := slices.DeleteFunc(slices.Clone(o.points), func(point mesh.Point) bool { return !onlyOne && !o.holds(s, point) })
 	for _, e := range s.tangents {
 		var lo, hi float64
-		for _, point := range o.points {
-			if onlyOne || o.holds(s, point) {
-				along := dot(e, plus(point, -1, s.origin))
-				lo, hi = min(lo, along), max(hi, along)
-			}
+		for _, point := range bounding {
+			along := dot(e, plus(point, -1, s.origin))
+			lo, hi = min(lo, along), max(hi, along)
 		}
 		f.corner = plus(f.corner, lo-beyond, e)
 		f.sides = append(f.sides, times(hi-lo+2*beyond, e))
