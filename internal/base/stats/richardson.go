@@ -1,6 +1,9 @@
 package stats
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Verdict says how far an extrapolation can be trusted.
 type Verdict string
@@ -8,9 +11,9 @@ type Verdict string
 // The verdicts.
 const (
 	TooFew        Verdict = ""               // fewer than three meshes
-	Asymptotic    Verdict = "asymptotic"     // the order is the scheme's, or the same as on the meshes before
+	Asymptotic    Verdict = "asymptotic"     // the values close in on a limit, and the bar allows for how they do so
 	Settled       Verdict = "settled"        // the values agree to within noise, so there is no order
-	NotAsymptotic Verdict = "not_asymptotic" // they converge, at an order that nothing confirms
+	NotAsymptotic Verdict = "not_asymptotic" // nothing confirms their order, or the meshes are too alike to tell
 	Oscillating   Verdict = "oscillating"    // the differences change sign
 	NotConverging Verdict = "not_converging" // the differences do not shrink
 )
@@ -46,76 +49,164 @@ const (
 	greatestOrder = 32.0 // the search for the order goes no higher
 	bisections    = 50   // narrow that search down to rounding
 
+	leastRefinement = 1.19 // meshes that are more alike differ by scatter more than by their widths
+	mostMeshes      = 4    // that have a say in one bar
+
 	// roundingNoise is the relative change of a value that rounding alone can cause.
 	roundingNoise = 8 * 0x1p-52
 
-	// The safety factors of the grid convergence index, with and without a confirmed order.
-	safety, wideSafety = 1.25, 3
+	// The safety factors: for a confirmed order, for scatter that four meshes have shown, and for the rest.
+	safety, middleSafety, wideSafety = 1.25, 2, 3
 )
 
-// Series extrapolates at each mesh of a series, the coarsest first, from it and the two before.
-// An order other than the scheme's is trusted once two successive meshes give it.
-func Series(h, v []float64, noise float64) []Extrapolation {
+// Evidence is what is known of a series beside its values.
+type Evidence struct {
+	Noise         float64 // what the stop rule may leave in a value, in the solution's units
+	RelativeNoise float64 // and as a share of the value, whatever its units
+	KnownUnits    bool    // the values are in the units of Noise
+
+	// Witness is another number of the same solutions, on the same meshes, and may be nil.
+	// One value can show an order by luck, but two rarely do.
+	Witness []float64
+
+	Cut        bool // the boundary cuts the cells, differently on each mesh, so the error scatters
+	Jumps      bool // the data may jump, which leaves an error of first order that scatters
+	Degenerate bool // f vanishes, so the solution may have a kink that no mesh resolves
+}
+
+// Series extrapolates at each mesh of a series, the coarsest first, from it and those before.
+func Series(h, v []float64, known Evidence) []Extrapolation {
 	all := make([]Extrapolation, len(h))
 	for i := range all {
 		all[i] = unknown(TooFew)
-		if i >= 2 {
-			all[i] = extrapolate([3]float64(h[i-2:]), [3]float64(v[i-2:]), noise, all[i-1].Order)
+		if i < 2 || math.IsNaN(v[i]) || math.IsInf(v[i], 0) {
+			continue
 		}
+		meshes := distinctMeshes(h[:i+1], v)
+		if len(meshes) < 3 {
+			all[i] = known.ofCloseMeshes(trend{h: h[:i+1], v: v[:i+1]})
+			continue
+		}
+		own := newTrend(h, v, meshes)
+		witness := own
+		if known.Witness != nil {
+			witness = newTrend(h, known.Witness, meshes)
+		}
+		if math.IsNaN(witness.spread()) || witness.spread() <= known.noiseIn(witness) {
+			witness = own
+		}
+		all[i] = known.extrapolate(own, witness)
 	}
 	return all
 }
 
 func unknown(v Verdict) Extrapolation { return Extrapolation{math.NaN(), math.NaN(), math.NaN(), v} }
 
-// extrapolate applies Richardson's method to the values on three meshes at any ratios, the
-// coarsest first. The error bar is the grid convergence index of Celik et al. (2008), as an
-// absolute value and with the order capped at the scheme's. Differences up to noise count as none.
-func extrapolate(h, v [3]float64, noise, earlierOrder float64) Extrapolation {
-	coarse, fine := v[1]-v[0], v[2]-v[1]
-	noise = max(noise, roundingNoise*math.Abs(v[2]))
-	refined := h[0] > h[1] && h[1] > h[2] && h[2] > 0
-	switch {
-	case !refined || math.IsNaN(coarse+fine) || math.IsInf(coarse+fine, 0):
-		return unknown(TooFew)
-	case max(math.Abs(coarse), math.Abs(fine)) <= noise:
-		return Extrapolation{math.NaN(), v[2], wideSafety * noise, Settled}
-	case coarse*fine < 0 && math.Abs(fine) > noise:
-		return unknown(Oscillating)
+// distinctMeshes lists the last mesh and the nearest before it that differ enough and have a value, the coarsest first.
+func distinctMeshes(h, v []float64) []int {
+	meshes := []int{len(h) - 1}
+	for i := len(h) - 2; i >= 0 && len(meshes) < mostMeshes; i-- {
+		if h[i] >= leastRefinement*h[meshes[0]] && !math.IsNaN(v[i]) && !math.IsInf(v[i], 0) {
+			meshes = slices.Insert(meshes, 0, i)
+		}
 	}
-	order := observedOrder(h, math.Abs(coarse)/max(math.Abs(fine), noise))
-	if order < leastOrder {
+	return meshes
+}
+
+// noiseIn returns the change of the finest value that says nothing about the mesh.
+func (known Evidence) noiseIn(t trend) float64 {
+	size := math.Abs(t.finest())
+	zero := size <= min(known.Noise, t.spread()) // as by symmetry, so the value has no size of its own
+	if zero || known.KnownUnits {
+		return max(known.Noise, roundingNoise*size)
+	}
+	return max(known.RelativeNoise, roundingNoise) * size
+}
+
+// ofCloseMeshes judges a series that lacks three distinct meshes. It shows no order, and bounds the error only roughly.
+func (known Evidence) ofCloseMeshes(t trend) Extrapolation {
+	bar, noise := wideSafety*t.envelope(1), known.noiseIn(t)
+	switch {
+	case math.IsNaN(bar) || math.IsInf(bar, 0):
+		return unknown(TooFew)
+	case t.spread() <= noise && !known.Jumps:
+		return Extrapolation{math.NaN(), t.finest(), bar + wideSafety*noise, Settled}
+	}
+	return Extrapolation{math.NaN(), t.finest(), bar + noise, NotAsymptotic}
+}
+
+// extrapolate applies Richardson's method to the three finest meshes. The cleaner the trend, the narrower the bar.
+func (known Evidence) extrapolate(own, witness trend) Extrapolation {
+	noise := known.noiseIn(own)
+	if own.last(3).spread() <= noise {
+		return Extrapolation{math.NaN(), own.finest(), wideSafety * noise, Settled}
+	}
+	own.noise = noise
+	order, trusted := own.order(), known.trusts(own, witness)
+	switch {
+	case trusted:
+	case math.IsNaN(order):
+		return unknown(Oscillating)
+	case order < leastOrder:
 		return unknown(NotConverging)
 	}
-	// beyond sums the differences to come at order p, in units of the last.
-	beyond := func(p float64) float64 { return 1 / (math.Pow(h[1]/h[2], p) - 1) }
-	e := Extrapolation{
-		Order:   order,
-		Limit:   v[2] + fine*beyond(order),
-		Error:   safety * math.Abs(fine) * beyond(min(order, formalOrder)),
-		Verdict: Asymptotic,
-	}
-	agrees := func(other float64) bool { return math.Abs(order-other) <= orderSlack*other }
-	if !agrees(formalOrder) && !agrees(earlierOrder) {
-		// The last difference may be small by chance, so the one before has a say as well.
-		expected := math.Abs(coarse) / (math.Pow(h[0]/h[2], formalOrder) - math.Pow(h[1]/h[2], formalOrder))
-		e.Error = wideSafety * max(e.Error/safety, expected)
+	e := Extrapolation{order, own.richardson(order), known.bar(own, witness) + noise, Asymptotic}
+	switch {
+	case !trusted:
 		e.Verdict = NotAsymptotic
+		e.Error = max(e.Error, wideSafety*math.Abs(e.Limit-own.finest()))
+	case !own.steady() && !(order >= 1):
+		e.Order, e.Limit = math.NaN(), own.finest() // the last differences are scatter
 	}
-	e.Error += noise
 	return e
 }
 
-// observedOrder solves (h₀ᵖ - h₁ᵖ)/(h₁ᵖ - h₂ᵖ) = ratio by bisection, as the left side rises with p.
-func observedOrder(h [3]float64, ratio float64) float64 {
-	lo, hi := 0.0, greatestOrder
-	for range bisections {
-		p := (lo + hi) / 2
-		if math.Expm1(p*math.Log(h[0]/h[1])) < -ratio*math.Expm1(p*math.Log(h[2]/h[1])) {
-			lo = p
-		} else {
-			hi = p
-		}
+// trusts reports whether the values bound their own error.
+func (known Evidence) trusts(own, witness trend) bool {
+	const (
+		degenerateSlack = 0.25 // of the witness's order
+		smallScatter    = 0.01 // as a share of the value
+	)
+	switch {
+	case known.Degenerate:
+		regular := agree(witness.order(), formalOrder, degenerateSlack) && agree(witness.earlierOrder(), formalOrder, degenerateSlack)
+		return own.steady() && witness.steady() || regular && own.closesIn()
+	case known.Jumps:
+		return own.steady() || len(own.h) == mostMeshes && own.closesIn()
+	case own.steady() || agree(own.order(), formalOrder, orderSlack):
+		return true
 	}
-	return lo
+	halved := own.h[0] >= 2*own.h[len(own.h)-1]
+	nearlyLevel := own.last(3).spread() < smallScatter*math.Abs(own.finest())
+	return known.Cut && (own.closesIn() || halved && nearlyLevel)
 }
+
+// bar is the grid convergence index of Celik et al. (2008), as an absolute value, where the order is confirmed.
+// Elsewhere it takes the most that any coarser mesh implies, as the last difference may be small by chance.
+func (known Evidence) bar(own, witness trend) float64 {
+	const strict, loose = orderSlack / 2, orderSlack * 1.5
+	order := own.order()
+	secondOrder := func(slack float64) bool {
+		return agree(order, formalOrder, slack) && agree(witness.order(), formalOrder, slack)
+	}
+	confirmed := own.steady() && secondOrder(strict)
+	if !known.Cut {
+		confirmed = secondOrder(strict) || own.steady() && witness.steady() && order < formalOrder*(1+orderSlack)
+	}
+	regular, fourMeshes := !known.Jumps && !known.Degenerate, len(own.h) == mostMeshes
+	contradicted := known.Cut && fourMeshes && !agree(own.earlierOrder(), formalOrder, 2*loose)
+	switch {
+	case regular && confirmed:
+		return safety * own.last(2).envelope(min(order, formalOrder))
+	case regular && (secondOrder(loose) && !contradicted || !known.Cut && own.steady() && order > formalOrder):
+		return wideSafety * own.envelope(formalOrder)
+	case own.steady():
+		return wideSafety * own.envelope(min(order, 1))
+	case regular && fourMeshes:
+		return middleSafety * own.envelope(1)
+	}
+	return wideSafety * own.envelope(1)
+}
+
+// agree reports whether an order differs from another by at most a share of it.
+func agree(order, other, slack float64) bool { return math.Abs(order-other) <= slack*other }

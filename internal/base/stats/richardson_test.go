@@ -15,7 +15,7 @@ func TestExtrapolateRecoversAPowerLaw(t *testing.T) {
 		for _, x := range h {
 			v = append(v, 7-3*math.Pow(x, order))
 		}
-		all := Series(h, v, 0)
+		all := Series(h, v, Evidence{})
 		e := all[3]
 		if math.Abs(e.Order-order) > 1e-6 || math.Abs(e.Limit-7) > 1e-6 || e.Verdict != Asymptotic || e.Error < 7-v[3] {
 			t.Errorf("order %g: %+v", order, e)
@@ -31,7 +31,7 @@ func TestVerdicts(t *testing.T) {
 		Oscillating: {1, 1.1, 1.05}, NotConverging: {1, 2, 3}, Settled: {1, 1 + 1e-13, 1}, NotAsymptotic: {1, 1.1, 1.1},
 		Asymptotic: {1, 1.12, 1.15}, TooFew: {1, math.NaN(), 1},
 	} {
-		if e := Series([]float64{4, 2, 1}, v[:], 1e-12)[2]; e.Verdict != want || want.Doubtful() != (want.Explanation() != "") {
+		if e := Series([]float64{4, 2, 1}, v[:], Evidence{RelativeNoise: 1e-12})[2]; e.Verdict != want || want.Doubtful() != (want.Explanation() != "") {
 			t.Errorf("%v: %+v, want %s", v, e, want)
 		}
 	}
@@ -87,7 +87,7 @@ func TestErrorBarsCoverTheTruth(t *testing.T) {
 				}
 			}
 			for i, truth := range c.truth {
-				for k, x := range Series(h, values[i], 1e-11) {
+				for k, x := range Series(h, values[i], Evidence{RelativeNoise: 1e-11, Witness: values[len(values)-1]}) {
 					if math.IsNaN(x.Error) {
 						continue
 					}

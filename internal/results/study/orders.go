@@ -68,7 +68,7 @@ func (j *Job) Quantity(i int) table.Cell {
 	return table.Float(j.outputs[i-firstOutput])
 }
 
-// Limit returns the extrapolation of the i-th quantity from the job's mesh and the two before.
+// Limit returns the extrapolation of the i-th quantity from the job's mesh and those before.
 func (j *Job) Limit(i int) stats.Extrapolation {
 	if j.limits == nil {
 		return stats.Extrapolation{Order: math.NaN(), Limit: math.NaN(), Error: math.NaN()}
@@ -82,15 +82,9 @@ func (s *Study) extrapolate(series []*Job) {
 		return
 	}
 	meshes := Partition(series, func(j *Job) int { return j.N })
-	h, values := make([]float64, len(meshes)), make([]float64, len(meshes))
+	solved := s.seriesOf(meshes)
 	for i := range firstOutput + len(s.outputs) {
-		for k, repeats := range meshes {
-			h[k], values[k] = repeats[0].H, repeats[0].Quantity(i).Number()
-		}
-		for k, limit := range stats.Series(h, values, s.noise(series[0], i)) {
-			if i == wassersteinQuantity {
-				limit.Limit = max(limit.Limit, 0)
-			}
+		for k, limit := range solved.Limits(i) {
 			for _, j := range meshes[k] {
 				if k >= 2 {
 					j.limits = append(j.limits, limit)
@@ -98,24 +92,6 @@ func (s *Study) extrapolate(series []*Job) {
 			}
 		}
 	}
-}
-
-// noise estimates what the stop rule leaves in the job's i-th quantity.
-func (s *Study) noise(j *Job, i int) float64 {
-	tol := s.Parameter("tol").Of(j).Number()
-	side := j.H * float64(j.N+1)
-	if s.MeasuresMass(j) {
-		// That share of the mass may be as far from its place as the domain is wide.
-		size := side * side // of u
-		if i == wassersteinQuantity {
-			size = side
-		}
-		return tol * size
-	}
-	// The rule bounds an L² norm, so what it leaves in a value depends on the domain's size.
-	const noisePerTol = 100
-	dim := s.Parameter("dim").Of(j).Number()
-	return noisePerTol * tol / math.Pow(side, dim/2)
 }
 
 // MeasuresMass reports whether the job's tol and update norms are shares of the mass that is misplaced.

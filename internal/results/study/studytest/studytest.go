@@ -38,6 +38,7 @@ func Invent(t *testing.T, text string, limit int, edit func(sweep.Job, *store.At
 		a := store.Attempt{Job: job.ID(), Sweep: 1, Outcome: store.OutcomeDone, Worker: store.Worker{Name: "a", CPU: "Alpha"}}
 		a.Result.Result = solver.Result{
 			Status: solver.Converged, Iterations: 2, ErrorMax: h * h, ErrorL2: h * h * h, ErrorH1: math.NaN(), ErrorH2: math.NaN(), Threads: 1,
+			FMin:      1,
 			SolveTime: time.Duration(job.Repeat*job.Repeat) * time.Second, History: []solver.Step{{UpdateNorm: 1}, {UpdateNorm: 1e-13}},
 		}
 		edit(job, &a)
