@@ -2,6 +2,7 @@ package stats
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -69,6 +70,8 @@ type Evidence struct {
 	// One value can show an order by luck, but two rarely do.
 	Witness []float64
 
+	Cells []int // of each mesh along a side; needed only with Jumps
+
 	Cut        bool // the boundary cuts the cells, differently on each mesh, so the error scatters
 	Jumps      bool // the data may jump, which leaves an error of first order that scatters
 	Degenerate bool // f vanishes, so the solution may have a kink that no mesh resolves
@@ -96,6 +99,9 @@ func Series(h, v []float64, known Evidence) []Extrapolation {
 			witness = own
 		}
 		all[i] = known.extrapolate(own, witness)
+		if known.Jumps && all[i].Verdict == Asymptotic && known.mayMisplaceAlike(meshes, own) {
+			all[i].Verdict = NotAsymptotic
+		}
 	}
 	return all
 }
@@ -111,6 +117,14 @@ func distinctMeshes(h, v []float64) []int {
 		}
 	}
 	return meshes
+}
+
+// mayMisplaceAlike reports whether a clean order may come from meshes that all put a jump in the same wrong place. A mesh
+// puts it midway between two nodes, and meshes share such a place only if their cells hold the same power of two.
+func (known Evidence) mayMisplaceAlike(meshes []int, own trend) bool {
+	twos := func(mesh int) int { return bits.TrailingZeros(uint(known.Cells[mesh])) }
+	differs := func(mesh int) bool { return twos(mesh) != twos(meshes[0]) }
+	return !slices.ContainsFunc(meshes, differs) && own.steady() && own.order() > 1+orderSlack
 }
 
 // noiseIn returns the change of the finest value that says nothing about the mesh.

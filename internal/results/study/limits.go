@@ -91,6 +91,7 @@ func (s Series) Limits(i int) []stats.Extrapolation {
 	h := make([]float64, len(s.Meshes))
 	for k, mesh := range s.Meshes {
 		h[k] = s.Side / float64(mesh.Cells)
+		known.Cells = append(known.Cells, mesh.Cells)
 	}
 	limits := stats.Series(h, s.values(i), known)
 	if i == wassersteinQuantity {

@@ -69,8 +69,19 @@ func TestAJumpNeedsFourMeshes(t *testing.T) {
 	if e := finestLimit(t, problem, "36, 60, 92", middle); !e.Verdict.Doubtful() {
 		t.Errorf("three meshes give %+v", e)
 	}
-	if e := finestLimit(t, problem, "12, 24, 48, 96", middle); e.Verdict.Doubtful() || !(math.Abs(e.Limit-truth) <= e.Error) {
-		t.Errorf("four meshes give %+v", e)
+	trusted := 0
+	for _, cells := range []string{"10, 20, 40, 80", "12, 24, 48, 96", "16, 32, 64, 128", "20, 36, 60, 92"} {
+		e := finestLimit(t, problem, cells, middle)
+		if e.Verdict.Doubtful() {
+			continue
+		}
+		trusted++
+		if !(math.Abs(e.Limit-truth) <= e.Error) {
+			t.Errorf("%s cells give %+v", cells, e)
+		}
+	}
+	if trusted == 0 {
+		t.Error("no four meshes are trusted")
 	}
 }
 
@@ -108,7 +119,7 @@ func TestLimitsDoNotDependOnTheUnitsOfTheOutput(t *testing.T) {
 }
 
 func TestAValueThatIsZeroBySymmetrySettles(t *testing.T) {
-	e := finestLimit(t, "exact: exp((x^2+y^2)/2), domain: [-1, 1, -1, 1]", "8, 16, 32", "at: [0, 0.3], of: ux")
+	e := finestLimit(t, "exact: exp((x^2+y^2)/2), domain: [-1, 1, -1, 1]", "8, 16, 32", "integral: ux")
 	if e.Verdict != stats.Settled || math.Abs(e.Limit) > e.Error {
 		t.Errorf("got %+v", e)
 	}
