@@ -22,6 +22,7 @@ type part struct {
 
 var parts = []part{
 	{"auto", survey.Convergence},
+	{"bars", survey.Bars},
 	{"flags", survey.Flags},
 	{"hints", survey.Hints},
 }

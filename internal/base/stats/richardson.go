@@ -56,8 +56,8 @@ const (
 	// roundingNoise is the relative change of a value that rounding alone can cause.
 	roundingNoise = 8 * 0x1p-52
 
-	// The safety factors: for a confirmed order, for scatter that four meshes have shown, and for the rest.
-	safety, middleSafety, wideSafety = 1.25, 2, 3
+	// The safety factors, from that of a confirmed order to that of scatter which few meshes have shown.
+	safety, middleSafety, wideSafety, widestSafety = 1.25, 2, 3, 4
 )
 
 // Evidence is what is known of a series beside its values.
@@ -198,26 +198,30 @@ func (known Evidence) trusts(own, witness trend) bool {
 // bar is the grid convergence index of Celik et al. (2008), as an absolute value, where the order is confirmed.
 // Elsewhere it takes the most that any coarser mesh implies, as the last difference may be small by chance.
 func (known Evidence) bar(own, witness trend) float64 {
-	const strict, loose = orderSlack / 2, orderSlack * 1.5
+	const exact, strict, loose = 0.01, 0.05, 0.15
 	order := own.order()
 	secondOrder := func(slack float64) bool {
 		return agree(order, formalOrder, slack) && agree(witness.order(), formalOrder, slack)
 	}
 	confirmed := own.steady() && secondOrder(strict)
 	if !known.Cut {
-		confirmed = secondOrder(strict) || own.steady() && witness.steady() && order < formalOrder*(1+orderSlack)
+		confirmed = secondOrder(exact) || own.steady() && witness.steady() && order < formalOrder*(1+orderSlack)
 	}
 	regular, fourMeshes := !known.Jumps && !known.Degenerate, len(own.h) == mostMeshes
 	contradicted := known.Cut && fourMeshes && !agree(own.earlierOrder(), formalOrder, 2*loose)
 	switch {
 	case regular && confirmed:
 		return safety * own.last(2).envelope(min(order, formalOrder))
+	case regular && !known.Cut && secondOrder(strict):
+		return middleSafety * own.envelope(formalOrder)
 	case regular && (secondOrder(loose) && !contradicted || !known.Cut && own.steady() && order > formalOrder):
 		return wideSafety * own.envelope(formalOrder)
 	case own.steady():
 		return wideSafety * own.envelope(min(order, 1))
 	case regular && fourMeshes:
 		return middleSafety * own.envelope(1)
+	case known.Cut || !regular:
+		return widestSafety * own.envelope(1)
 	}
 	return wideSafety * own.envelope(1)
 }

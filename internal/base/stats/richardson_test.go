@@ -31,7 +31,8 @@ func TestVerdicts(t *testing.T) {
 		Oscillating: {1, 1.1, 1.05}, NotConverging: {1, 2, 3}, Settled: {1, 1 + 1e-13, 1}, NotAsymptotic: {1, 1.1, 1.1},
 		Asymptotic: {1, 1.12, 1.15}, TooFew: {1, math.NaN(), 1},
 	} {
-		if e := Series([]float64{4, 2, 1}, v[:], Evidence{RelativeNoise: 1e-12})[2]; e.Verdict != want || want.Doubtful() != (want.Explanation() != "") {
+		e := Series([]float64{4, 2, 1}, v[:], Evidence{RelativeNoise: 1e-12})[2]
+		if e.Verdict != want || want.Doubtful() != (want.Explanation() != "") {
 			t.Errorf("%v: %+v, want %s", v, e, want)
 		}
 	}
