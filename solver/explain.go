@@ -106,7 +106,7 @@ func (v *solve) explainLimit(r *Result) (m remark, advice string) {
 // needsOnlyIterations reports whether more of them should reach tol. A few steps show only the rate
 // at the start, so that must be fast, unless there is no other method to advise.
 func needsOnlyIterations(r *Result, s Settings) bool {
-	const fewSteps = 150 // that are still needed at the latest rate
+	const fewSteps = 40 // that are still needed at the latest rate
 	last := r.Iterations - 1
 	switch {
 	case r.Iterations >= trendSteps:
