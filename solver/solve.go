@@ -147,16 +147,16 @@ func (v *solve) start(plan *auto.Plan) (nonlinear.Method, error) {
 	sys := v.sys.(equation.Level)
 	v.iterate = sys.Iterate()
 	if plan != nil && given == nil {
-		return plan.Start(sys, v.afford)
+		return plan.Start(sys, checkGrowth)
 	}
 	if err := v.guess(sys, given); err != nil {
 		return nil, err
 	}
 	if plan != nil {
-		return plan.Method(sys, v.afford), nil
+		return plan.Method(sys, checkGrowth), nil
 	}
 	declared, o := v.settings.Method.declaration(), v.settings.options()
-	o.Linear.Afford = v.afford
+	o.Linear.Afford = checkGrowth
 	method := declared.new(sys, o)
 	if declared.freezes && v.settings.perturbed() && given == nil {
 		unit := min(DefaultTol(v.given)/problem.OrdinaryTol, 1)
@@ -195,15 +195,6 @@ func (v *solve) startOnBranch() *grid.Grid {
 		}
 	}
 	return &start
-}
-
-// afford ends the solve if it cannot have so much more memory.
-func (v *solve) afford(bytes int64) error {
-	err := checkGrowth(bytes)
-	if err != nil {
-		v.team.Abort(err)
-	}
-	return err
 }
 
 // run iterates, measures the last iterate and explains the status.

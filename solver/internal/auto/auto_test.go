@@ -100,14 +100,14 @@ func TestTheSolveGoesTheWayOfItsEstimateOnAnyThreads(t *testing.T) {
 
 func TestASmallSlowProblemEndsWithAccurateNewtonSteps(t *testing.T) {
 	_, states := solve(t, planFor(t, dirichlet.Centred, singular, 100), singular, 1)
-	if want := []state{fixedPoint, exactNewton}; !slices.Equal(states, want) {
+	if want := []state{fixedPoint, safeNewton}; !slices.Equal(states, want) {
 		t.Errorf("the states were %v, want %v", states, want)
 	}
 }
 
 func TestWatchJudgesTheRate(t *testing.T) {
 	for rate, want := range map[float64]bool{0.9: false, 0.97: false, 0.99: true, 1: true} {
-		w := watch{limits: limits, size: func() float64 { return 1 }, lowest: math.Inf(1)}
+		w := newWatch(limits, func() float64 { return 1 })
 		slow := false
 		for step := range 3 * window {
 			slow = w.tooSlow(math.Pow(rate, float64(step))) || slow

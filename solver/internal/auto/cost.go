@@ -23,14 +23,9 @@ func (p *Plan) Cost(size equation.Size) Cost {
 	}
 	c.NewtonSteps = expectedNewtonSteps
 	size.Factorises = p.Try().Factorises
-	newton := size.GridBytes() + p.Scheme.JacobianMemory(size, p.quick.Linear) // with the iterate to go back to
-	if p.reserve {
-		exact := p.Scheme.JacobianMemory(size, p.exact.Linear)
-		newton = (newton + exact) / 2 // either may be the one that runs
-		if p.profile.Wide {
-			newton += exact / 3 // the coarser meshes' matrices, until they are collected
-		}
+	c.Memory += size.GridBytes() + p.Scheme.JacobianMemory(size, p.quick.Linear) // with the iterate to go back to
+	if p.profile.Wide {
+		c.Memory += p.Scheme.JacobianMemory(size, p.quick.Linear) / 3 // the coarser meshes' matrices, until they are collected
 	}
-	c.Memory += newton
 	return c
 }

@@ -1,8 +1,8 @@
 package auto
 
 import (
-	"math"
-
+	"github.com/masweep/masweep/solver/internal/equation"
+	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/nonlinear"
 )
 
@@ -10,85 +10,119 @@ import (
 type state int
 
 const (
-	fixedPoint   state = iota // Local, while the watch finds it fast enough
-	smoothing                 // a few steps of Local, which lead to quickNewton or dampedNewton
-	quickNewton               // with rough linear solves; its failure leads back to fixedPoint, for good
-	exactNewton               // with accurate ones; so does its failure
-	dampedNewton              // its failure leads back to smoothing, and so to another try
+	fixedPoint state = iota // Local, while the watch finds it stable and fast enough
+	smoothing               // a few steps of Local, which lead to quickNewton or dampedNewton
+
+	dampedNewton // for a damped system; its failure leads back to smoothing, and so to another try
+
+	// For any other system. The failure of each leads to the next that applies, and at last back to fixedPoint.
+	quickNewton  // with rough linear solves; where Local is stable, that gets another turn before the next
+	safeNewton   // with accurate ones, by a factorisation where that fits
+	continuation // in f
 )
+
+// A rescuer is a system that is not damped, and offers these ways out when Newton's method fails.
+type rescuer interface {
+	nonlinear.Freezer
+	GradientPath() nonlinear.Path
+	LiftPath() nonlinear.Path
+
+	// Guard changes to other differences at a curved boundary, in case the equations have no root.
+	// If it reports a change, the method begins again.
+	Guard() bool
+}
 
 // A Method is a [nonlinear.Method] that follows a plan on one mesh.
 type Method struct {
-	sys  nonlinear.System
+	sys  equation.Level
 	plan Plan
 
-	state  state
-	local  nonlinear.Method
-	newton nonlinear.Method // nil until one of Newton's states is entered
-	quick  *quick           // the same, in quickNewton
+	state   state
+	local   nonlinear.Method // nil until it is needed
+	newton  nonlinear.Method // that of the present state, unless Local takes its steps
+	attempt *attempt         // the same, in quickNewton and safeNewton
 
+	way           route
 	smoothingLeft int
-	newtonFailed  bool
-	watch         *watch // nil once there is nothing left to change to
+	quickFailed   bool
+	watch         *watch       // nil if there is nothing to change to
+	restart       func() error // sets the first iterate again; nil to take the system's own guess
 }
 
 // Method returns the method for an iterate that did not come from [Plan.Start]. afford is asked
 // before it takes much more memory.
-func (p Plan) Method(sys nonlinear.System, afford func(bytes int64) error) *Method {
+func (p Plan) Method(sys equation.Level, afford func(bytes int64) error) *Method {
 	p.quick.Linear.Afford = afford
-	return p.watched(p.method(sys, byLocal))
+	return p.method(sys, byLocal).watched()
 }
 
 // method returns one that keeps to its route, unless Newton's method fails.
-func (p Plan) method(sys nonlinear.System, way route) *Method {
-	m := &Method{sys: sys, plan: p, newtonFailed: way == afterNewton}
-	if way == withMomentum && p.local.Anderson == 0 {
-		m.local = nonlinear.Momentum(sys, p.local)
-	} else {
-		m.local = nonlinear.Local(sys, p.local)
-	}
-	if way == byNewton {
+func (p Plan) method(sys equation.Level, way route) *Method {
+	m := &Method{sys: sys, plan: p, way: way, quickFailed: way == afterNewton}
+	switch {
+	case way == byNewton && p.unstable:
+		m.smooth(0)
+	case way == byNewton:
 		m.smooth(smoothingSteps)
 	}
 	return m
 }
 
 // watched lets a method on the fine mesh change its route.
-func (p Plan) watched(m *Method) *Method {
-	if m.state == fixedPoint || !p.profile.Damped {
-		m.watch = &watch{limits: p.Limits, size: m.sys.Iterate().Size, lowest: math.Inf(1)}
+func (m *Method) watched() *Method {
+	if m.state == fixedPoint || !m.plan.profile.Damped {
+		m.watch = newWatch(m.plan.Limits, m.sys.Iterate().Size)
 	}
 	return m
 }
 
 // Step implements [nonlinear.Method].
 func (m *Method) Step() (nonlinear.Step, error) {
-	if m.state == smoothing && m.smoothingLeft == 0 {
-		m.beginNewton()
-	}
-	if m.wantsNewton() {
-		done, err := m.newton.Step()
-		if err == nil {
-			return done, nil
+	for m.sys.Iterate().Err() == nil {
+		if m.state == smoothing && m.smoothingLeft == 0 {
+			m.beginNewton()
 		}
-		m.giveNewtonUp()
+		if m.wantsNewton() {
+			done, err := m.newton.Step()
+			if err == nil || !m.giveNewtonUp() {
+				return done, err
+			}
+			continue
+		}
+		done, err := m.stepLocal()
+		if m.watch == nil || err != nil {
+			return done, err
+		}
+		if !m.plan.profile.Damped && m.watch.diverging(done) && m.beginAgain() {
+			continue
+		}
+		if m.watch != nil && m.watch.tooSlow(done.UpdateNorm) {
+			m.escalate()
+		}
+		return done, nil
 	}
-	done, err := m.local.Step()
+	return nonlinear.Step{}, m.sys.Iterate().Err()
+}
+
+func (m *Method) stepLocal() (nonlinear.Step, error) {
+	switch {
+	case m.local != nil:
+	case m.way == withMomentum && m.plan.local.Anderson == 0:
+		m.local = nonlinear.Momentum(m.sys, m.plan.local)
+	default:
+		m.local = nonlinear.Local(m.sys, m.plan.local)
+	}
 	if m.state == smoothing {
 		m.smoothingLeft--
 	}
-	if m.watch != nil && m.watch.tooSlow(done.UpdateNorm) {
-		m.escalate()
-	}
-	return done, err
+	return m.local.Step()
 }
 
 func (m *Method) smooth(steps int) { m.state, m.smoothingLeft = smoothing, steps }
 
 func (m *Method) beginNewton() {
 	if !m.plan.profile.Damped {
-		m.quick = newQuick(m.sys, m.plan.quick)
-		m.state, m.newton = quickNewton, m.quick
+		m.try(quickNewton, m.plan.quick, quickPatience)
 		return
 	}
 	if m.newton == nil {
@@ -97,57 +131,106 @@ func (m *Method) beginNewton() {
 	m.state = dampedNewton
 }
 
+func (m *Method) try(next state, o nonlinear.Options, patience int) {
+	m.attempt = newAttempt(m.sys, o, patience)
+	m.state, m.newton = next, m.attempt
+}
+
 func (m *Method) wantsNewton() bool {
-	if m.state == quickNewton {
-		return !m.quick.nearlyDone(m.plan.Limits.Tol) // a step of Local confirms a solution at a fraction of the cost
+	if m.state == quickNewton && !m.plan.unstable {
+		return !m.attempt.nearlyDone(m.plan.Limits.Tol) // a step of Local confirms a solution at a fraction of the cost
 	}
-	return m.state == exactNewton || m.state == dampedNewton
+	return m.state != fixedPoint && m.state != smoothing
 }
 
-func (m *Method) giveNewtonUp() {
-	if m.state == dampedNewton {
+// giveNewtonUp reports whether there is anything left to try.
+func (m *Method) giveNewtonUp() bool {
+	failed := m.state
+	m.state = fixedPoint
+	switch failed {
+	case dampedNewton:
 		m.smooth(smoothingSteps)
-		return
-	}
-	m.state, m.newtonFailed = fixedPoint, true
-}
-
-// escalate changes to the next of Newton's methods that the plan allows.
-func (m *Method) escalate() {
-	if m.state == fixedPoint && m.plan.newton != never && !m.newtonFailed {
-		m.smooth(0)
-		if m.plan.profile.Damped {
-			m.watch = nil
+	case quickNewton:
+		m.quickFailed = true
+		if m.plan.unstable {
+			m.beginSafe()
 		}
+	case safeNewton:
+		m.beginContinuation()
+	case continuation:
+		return m.guard() || !m.plan.Size.Gradient // with a fixed f, Local is stable and may yet get there
+	}
+	return true
+}
+
+func (m *Method) guard() bool {
+	if !m.sys.(rescuer).Guard() {
+		return false
+	}
+	m.startAgain()
+	m.local = nil
+	m.watched()
+	return true
+}
+
+// escalate changes from slow steps of Local to the next of Newton's methods.
+func (m *Method) escalate() {
+	if m.state != fixedPoint || m.plan.newton == never || m.quickFailed {
+		m.beginSafe()
 		return
 	}
+	m.smooth(0)
+	if m.plan.profile.Damped {
+		m.watch = nil
+	}
+}
+
+// beginAgain gives the first iterate to the safe Newton method, after Local has ruined it. It reports whether it could.
+func (m *Method) beginAgain() bool {
+	m.beginSafe()
+	if m.state != safeNewton {
+		return false
+	}
+	m.startAgain()
+	return true
+}
+
+func (m *Method) startAgain() {
+	if m.restart == nil || m.restart() != nil {
+		_ = m.ownGuess() // if that fails too, so does the next step
+	}
+}
+
+func (m *Method) ownGuess() error {
+	f := m.sys.Iterate()
+	f.Run(f.ByPieces(func(length int, at grid.Piece) { clear(f.U.At(at, length)) }))
+	return m.sys.Start(nil)
+}
+
+// beginSafe leaves the state as it is if there is no memory for Newton's method.
+func (m *Method) beginSafe() {
 	m.watch = nil
-	if m.plan.reserve {
-		m.state, m.newton = exactNewton, nonlinear.NewtonSqrt(m.sys, m.plan.exact)
+	if m.state == quickNewton {
+		m.attempt.release()
+		m.state = fixedPoint
+	}
+	if o, fits := m.plan.safeOptions(m.sys.Iterate().N); fits {
+		m.try(safeNewton, o, safePatience)
 	}
 }
 
-// A watch follows the rate at which the steps of Local converge.
-type watch struct {
-	limits nonlinear.Limits
-	size   func() float64 // of the iterate
-
-	steps           int
-	lowest, earlier float64 // the least update of this window, and of the last
-}
-
-// tooSlow takes a step's update. At the end of a window it reports whether the rate would miss the budget.
-func (w *watch) tooSlow(update float64) bool {
-	w.lowest = min(w.lowest, update)
-	w.steps++
-	if w.steps%window != 0 {
-		return false
+// beginContinuation lets f come to depend on the gradient, if it does. Otherwise it lifts f, and lowers it again.
+func (m *Method) beginContinuation() {
+	o, fits := m.plan.safeOptions(m.sys.Iterate().N)
+	if !fits {
+		return
 	}
-	latest, earlier := w.lowest, w.earlier
-	w.earlier, w.lowest = latest, math.Inf(1)
-	if earlier == 0 || nonlinear.AtFloor(latest, w.size()) {
-		return false
+	sys, newton := m.sys.(rescuer), nonlinear.NewtonSqrt(m.sys, o)
+	m.state = continuation
+	if sys.Freeze() {
+		_ = m.ownGuess() // if that fails, so does the next step
+		m.newton = nonlinear.Continuation(sys, sys.GradientPath(), newton, newton)
+	} else {
+		m.newton = nonlinear.Continuation(sys, sys.LiftPath(), newton, nonlinear.Local(sys, m.plan.local))
 	}
-	left := min(budget, w.limits.MaxIterations-window) - w.steps
-	return latest*math.Pow(latest/earlier, float64(left)/window) > w.limits.Tol
 }

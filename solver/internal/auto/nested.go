@@ -25,7 +25,11 @@ func (p Plan) Start(fine equation.Level, afford func(bytes int64) error) (*Metho
 	if err := extrapolate(fine, solved); err != nil {
 		return nil, err
 	}
-	return p.watched(p.method(fine, way)), nil
+	m := p.method(fine, way).watched()
+	if solved != nil {
+		m.restart = func() error { return extrapolate(fine, solved) }
+	}
+	return m, nil
 }
 
 // solveCoarser takes a few steps of Local on each mesh. If the plan says so, it goes through the
@@ -65,7 +69,7 @@ func (p Plan) nest(fine equation.Level, way route) nesting {
 	if way == byNewton {
 		p.Limits.Tol *= coarseSlack
 	}
-	if way == byNewton && p.profile.Damped {
+	if way == byNewton && (p.profile.Damped || p.unstable) {
 		p.Limits.MaxIterations = coarseDampedSteps
 	}
 	p.local.Limits = p.Limits
@@ -96,7 +100,7 @@ func (p Plan) refine(before nesting, fine equation.Level, n int) nesting {
 	method := p.method(coarse, before.way)
 	var updates []float64
 	outcome, err := nonlinear.Run(coarse.Iterate(), method, p.Limits, func(done nonlinear.Step) { updates = append(updates, done.UpdateNorm) })
-	if method.newtonFailed {
+	if method.quickFailed && !p.unstable {
 		after.way = afterNewton
 	}
 	if err != nil || outcome.Status == nonlinear.Diverged {

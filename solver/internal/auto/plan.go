@@ -36,11 +36,11 @@ type Plan struct {
 	Request
 	profile equation.Profile
 
-	local, quick, exact nonlinear.Options
+	local, quick nonlinear.Options
 
 	newton   newtonUse
 	momentum bool // a rough problem that is not given to Newton's method gets momentum
-	reserve  bool // there is memory for Newton's method with accurate linear solves, if all else is too slow
+	unstable bool // Local diverges, so none of its steps is taken
 }
 
 // NewPlan decides.
@@ -54,16 +54,14 @@ func NewPlan(r Request) Plan {
 		p.newton = ifRough
 	case p.profile.Damped && !stiff:
 		p.newton = ifSlow
-	case stiff && (p.profile.Damped || p.profile.Wide):
+	case stiff && (p.profile.Damped || p.profile.Wide || r.Try().Unstable):
 		p.newton = always
 	case stiff:
 		p.newton = ifRough
 	default:
 		p.momentum = large
 	}
-	alone := r.Size
-	alone.Threads = 1 // so that their number changes no result
-	p.reserve = !p.profile.Damped && (stiff || r.Scheme.JacobianMemory(alone, p.exact.Linear) <= SpareMemory)
+	p.unstable = stiff && r.Try().Unstable
 	return p
 }
 
@@ -76,8 +74,23 @@ func (p *Plan) chooseOptions() {
 	if p.profile.Damped {
 		p.quick.Linear.Accuracy = dampedAccuracy
 	}
-	gmres := iterative.Options{Method: iterative.GMRES, Preconditioner: iterative.AMG, Tol: exactTol}
-	p.exact = nonlinear.Options{Linear: linear.Options{Kind: linear.Iterative, Iteration: gmres}}
+}
+
+// safeOptions returns those of the surest linear solver for which there is memory, on a mesh of n points a side.
+func (p *Plan) safeOptions(n int) (o nonlinear.Options, fits bool) {
+	gmres := iterative.Options{Method: iterative.GMRES, Preconditioner: iterative.AMG, Tol: safeTol}
+	choices := []linear.Options{{Kind: linear.Direct}, {Kind: linear.Iterative, Iteration: gmres}}
+	size := p.Size
+	size.N = n
+	if size.Box.Dim == 3 && n > factorisedN3 {
+		choices = choices[1:]
+	}
+	for _, o.Linear = range choices {
+		if p.quick.Linear.Afford(p.Scheme.JacobianMemory(size, o.Linear)) == nil {
+			return o, true
+		}
+	}
+	return o, false
 }
 
 // roughUpdate returns the last update on the coarser meshes above which a problem is rough.

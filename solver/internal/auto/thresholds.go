@@ -30,13 +30,17 @@ const (
 	window = 50
 	budget = 1200
 
+	divergence = 30 // times the first update; those that recover from a poor start stay below it
+
 	// Newton's method.
 	smoothingSteps = 2    // take out what interpolation leaves, before it begins
 	quickAccuracy  = 3e-2 // of the linear solves in the first try
 	quickPatience  = 6    // of its steps without a new low, after which it has failed
-	quickGrowth    = 10   // of an update over its first, which is failure too
+	safePatience   = 15   // the same with accurate solves; where f = 0 the updates can wander so long, and still converge
+	newtonGrowth   = 10   // of an update over its first, which is failure too
 	dampedAccuracy = 1e-3 // keeps the count of exact steps
-	exactTol       = 1e-5 // the relative residual of the linear solves in the second try
+	safeTol        = 1e-4 // the relative residual of the safe method's linear solves, where it does not factorise
+	factorisedN3   = 20   // in three dimensions, factorising a finer mesh takes longer than all else
 
 	// SpareMemory is how far a solve may go beyond its estimate without asking.
 	SpareMemory = 48 << 20

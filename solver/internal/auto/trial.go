@@ -16,6 +16,7 @@ import (
 // A Trial is what a tiny mesh shows of a problem.
 type Trial struct {
 	Stiff      bool // Local is slow even there
+	Unstable   bool // it diverges, as it can where f grows with the gradient
 	Factorises bool // Newton's method will have to give multigrid up
 }
 
@@ -64,7 +65,8 @@ func Try(ctx context.Context, scheme equation.Common, p problem.Problem) (Trial,
 		return Trial{}, err
 	}
 
-	found.Stiff = outcome.Status == nonlinear.MaxIterations || isTransport && outcome.Status == nonlinear.Diverged
+	found.Stiff = outcome.Status == nonlinear.MaxIterations || outcome.Status == nonlinear.Diverged
+	found.Unstable = outcome.Status == nonlinear.Diverged && !isTransport // whose damped steps are safe in any case
 	return found, nil
 }
 

@@ -49,6 +49,8 @@ func (a Arm) length() float64 {
 type Cut struct {
 	J    int
 	Arms []Arm // for each of the mesh's vectors, the one along it and the one against it
+
+	pinched bool // see [Mesh.Guard]
 }
 
 type row struct {

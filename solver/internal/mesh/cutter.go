@@ -149,7 +149,7 @@ func (c *cutter) findCuts(k int) (cuts []Cut) {
 	rays := c.rays
 	for _, end := range ends {
 		if len(cuts) == 0 || cuts[len(cuts)-1].J != end.j {
-			cuts = append(cuts, Cut{end.j, make([]Arm, 2*len(c.Vectors))})
+			cuts = append(cuts, Cut{J: end.j, Arms: make([]Arm, 2*len(c.Vectors))})
 		}
 		own, arm := rays[0], &cuts[len(cuts)-1].Arms[end.arm]
 		rays = rays[1:]

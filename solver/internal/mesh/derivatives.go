@@ -15,7 +15,7 @@ func (f *Field) Offset(e Vector) int { return f.Index(e[0], f.rowOf(e)) }
 // vectors. At a regular node they would be u(x+e) - 2u(x) + u(x-e) and u(x+e) - u(x-e).
 func (f *Field) Differences(c *Cut, row, vector int) (second, first float64) {
 	i, offset := f.Index(c.J, row), f.Offset(f.Vectors[vector])
-	seconds, firsts := c.weights(vector)
+	seconds, firsts := f.weights(c, vector)
 	neighbours := [2]int{i + offset, i - offset}
 	for side, arm := range c.Arms[2*vector:][:2] {
 		end := f.armSign * arm.Value
@@ -34,6 +34,9 @@ func (f *Field) CutHessian(c *Cut, row, a, b int) float64 {
 	if a == b {
 		second, _ := f.Differences(c, row, a)
 		return second / (f.H[a] * f.H[a])
+	}
+	if c.pinched {
+		return 0
 	}
 	rising, falling := f.diagonals(a, b)
 	sum, _ := f.Differences(c, row, rising)

@@ -81,6 +81,7 @@ type Mesh struct {
 	inside   PointFunc       // nil on a box
 	arms     kernel.Interval // of the boundary values at the ends of arms
 	shortest float64         // arm
+	guarded  bool
 }
 
 // New returns the mesh with n interior nodes a side.

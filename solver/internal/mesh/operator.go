@@ -25,9 +25,12 @@ func (m *Mesh) LaplacianRow() Row {
 
 // weights returns the factors of u(x+θe) - u(x) and u(x-θe) - u(x) in the second difference along
 // one of the mesh's vectors, and in the first.
-func (c *Cut) weights(vector int) (second, first [2]float64) {
+func (m *Mesh) weights(c *Cut, vector int) (second, first [2]float64) {
 	plus, minus := c.Arms[2*vector].length(), c.Arms[2*vector+1].length()
 	second = [2]float64{2 / ((plus + minus) * plus), 2 / ((plus + minus) * minus)}
+	if m.guarded {
+		return second, [2]float64{2 / (plus + minus), -2 / (plus + minus)}
+	}
 	return second, [2]float64{minus * second[0], -plus * second[1]}
 }
 
@@ -49,7 +52,7 @@ func (m *Mesh) Entries(dst []Entry, r *Row, j, row int) []Entry {
 	add := func(vector int, weight, slope float64) {
 		second, first := [2]float64{1, 1}, [2]float64{1, -1}
 		if cut != nil {
-			second, first = cut.weights(vector)
+			second, first = m.weights(cut, vector)
 		}
 		for side := range 2 {
 			arm := 2*vector + side

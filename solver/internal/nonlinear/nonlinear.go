@@ -3,6 +3,8 @@
 package nonlinear
 
 import (
+	"errors"
+
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/linear"
@@ -53,7 +55,7 @@ type Limits struct {
 // Outcome is how an iteration ended.
 type Outcome struct {
 	Status          Status
-	Failure         error // with LinearFailure
+	Failure         error // with LinearFailure, and with Diverged if it is a [NoRoot]
 	InnerIterations int
 }
 
@@ -77,6 +79,9 @@ func Run(u Iterate, m Method, limits Limits, record func(Step)) (o Outcome, err 
 		o.InnerIterations += step.InnerIterations
 		if failure != nil {
 			o.Status, o.Failure = LinearFailure, failure
+			if errors.As(failure, new(NoRoot)) {
+				o.Status = Diverged
+			}
 			break
 		}
 		if record != nil {

@@ -3,6 +3,8 @@
 package dirichlet
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/masweep/masweep/solver/internal/equation"
 	"github.com/masweep/masweep/solver/internal/equation/problem"
 	"github.com/masweep/masweep/solver/internal/equation/scheme"
@@ -23,7 +25,9 @@ type System struct {
 
 	data     problem.Sampler
 	gradient problem.GradientSampler // nil unless f depends on ∇u
-	frozen   bool                    // f is taken at zero gradient for now
+	share    float64                 // of the gradient, at which f is taken for now
+	mended   bool                    // Guard has changed the equations
+	lift     float64                 // is added to f for now
 	f        grid.Grid               // at zero gradient
 
 	fine    *System    // that this is a coarser mesh of, or itself
@@ -68,7 +72,7 @@ func newSystem(p problem.Problem, declared *Scheme, u grid.Grid, t *team.Team, a
 		data: p.Bind(field.Nodes(), t.Size()), f: field.NewGrid(),
 		threads: make([]threadState, t.Size()), bands: make([]bandState, field.Bands()),
 	}
-	s.fine = s
+	s.fine, s.share = s, 1
 	if p.Gradient {
 		s.gradient = s.data.(problem.GradientSampler)
 	}
@@ -165,13 +169,22 @@ func (s *System) rhs(length int, at grid.Piece) []float64 {
 	if s.followsGradient() {
 		g := t.gradient.First(length)
 		s.Gradient(g, at)
+		for axis := 0; axis < s.Dim && s.share != 1; axis++ {
+			floats.Scale(s.share, g[axis])
+		}
 		s.gradient.FGradient(t.work[:length], t.f, g, at)
+		t.f = t.work[:length]
+	}
+	if s.lift > 0 {
+		for i, f := range t.f {
+			t.work[i] = max(f, 0) + s.lift
+		}
 		t.f = t.work[:length]
 	}
 	return t.f
 }
 
-func (s *System) followsGradient() bool { return s.gradient != nil && !s.frozen }
+func (s *System) followsGradient() bool { return s.gradient != nil && s.share != 0 }
 
 func (s *System) residual(dst, f []float64, form kernel.Form, at grid.Piece) {
 	s.scheme.Residual(dst, f, form, at, &s.threads[at.Thread].extrema)
@@ -247,20 +260,8 @@ func (s *System) jacobianRows(length int, at grid.Piece) []mesh.Row {
 		r := &rows[i]
 		r.Slope = [3]float64{}
 		for axis := 0; axis < s.Dim && r.ByF != 0; axis++ {
-			r.Slope[axis] = r.ByF * t.slopes[axis][i] / (2 * s.H[axis])
+			r.Slope[axis] = s.share * r.ByF * t.slopes[axis][i] / (2 * s.H[axis])
 		}
 	}
 	return rows
 }
-
-// Freeze implements [nonlinear.Freezer].
-func (s *System) Freeze() bool {
-	if s.gradient != nil {
-		all := s.gather(s.ByPieces(func(length int, at grid.Piece) { s.bands[at.Band].f.Include(s.f.At(at, length)) }))
-		s.frozen = kernel.Finite(all.f.Hi)
-	}
-	return s.frozen
-}
-
-// Release implements [nonlinear.Freezer].
-func (s *System) Release() { s.frozen = false }

@@ -57,6 +57,9 @@ func (s *centred) Jacobian(rows []mesh.Row, f []float64, form kernel.Form, at gr
 			if root {
 				byA, byB, byC, byF = sqrtDerivatives(a, b, c, f[i])
 			}
+			if cut.Pinched() {
+				byC = 0
+			}
 			r, xy := &rows[i], byC*s.weights.XY
 			r.Terms, r.Vector, r.ByF = 4, mesh.InOrder, byF
 			r.Weight[0] = byA * s.weights.XX

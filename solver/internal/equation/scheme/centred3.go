@@ -41,6 +41,9 @@ func (s *centred3) Jacobian(rows []mesh.Row, f []float64, form kernel.Form, at g
 	s.field.Segments(len(rows), at, func(from, to int, cut *mesh.Cut) {
 		for i := from; i < to; i++ {
 			by, byF := s.hessian(at.J+i, at.K, cut).Derivatives(f[i], form)
+			if cut.Pinched() {
+				by.XY, by.XZ, by.YZ = 0, 0, 0
+			}
 			xx, yy, zz := by.XX/(h[0]*h[0]), by.YY/(h[1]*h[1]), by.ZZ/(h[2]*h[2])
 			xy, xz, yz := by.XY/(4*h[0]*h[1]), by.XZ/(4*h[0]*h[2]), by.YZ/(4*h[1]*h[2])
 			rows[i] = mesh.Row{

@@ -33,6 +33,7 @@ type jacobian struct {
 func (s *System) Jacobian(o linear.Options) linear.Solver {
 	f := s.field
 	if err := o.Afford(newtonMemory(s.problem.Box, s.Nodes.N, false)); err != nil {
+		f.Team.Abort(err)
 		return linear.Broken(err)
 	}
 	vector := func() []float64 { return f.Arena.Floats(f.N * f.N) }
@@ -85,7 +86,8 @@ func (j *jacobian) useDirect() bool {
 	if j.cycles == nil {
 		return false
 	}
-	if j.afford(direct.Memory(j.field.N, true)-j.cycles.Mapped()) != nil {
+	if err := j.afford(direct.Memory(j.field.N, true) - j.cycles.Mapped()); err != nil {
+		j.field.Team.Abort(err)
 		return false
 	}
 	j.cycles.Release()

@@ -9,39 +9,40 @@ import (
 	"github.com/masweep/masweep/solver/internal/nonlinear"
 )
 
-var errNoProgress = errors.New("the inexact Newton method makes no progress")
+var errNoProgress = errors.New("Newton's method makes no progress")
 
-// quick is [nonlinear.NewtonSqrt] with rough linear solves, which is not reliable where f = 0. When
+// An attempt is [nonlinear.NewtonSqrt], which is not reliable from afar or where f = 0. When
 // it fails it restores the iterate that it began from, frees its memory and returns an error.
-type quick struct {
-	newton nonlinear.Method
-	field  *mesh.Field
-	arena  *grid.Arena
-	start  grid.Grid
+type attempt struct {
+	newton   nonlinear.Method
+	field    *mesh.Field
+	arena    *grid.Arena
+	start    grid.Grid
+	patience int // steps without a new low
 
 	first, latest float64 // updates
 	gain          float64 // the latest update over the one before
 	lows          nonlinear.Lows
 }
 
-func newQuick(sys nonlinear.System, o nonlinear.Options) *quick {
+func newAttempt(sys nonlinear.System, o nonlinear.Options, patience int) *attempt {
 	f := sys.Iterate()
 	whole := f.Arena
 	f.Arena = whole.Part()
 	defer func() { f.Arena = whole }()
-	m := &quick{newton: nonlinear.NewtonSqrt(sys, o), field: f, arena: f.Arena, start: f.NewGrid(), lows: nonlinear.NoLows()}
+	m := &attempt{patience: patience, newton: nonlinear.NewtonSqrt(sys, o), field: f, arena: f.Arena, start: f.NewGrid(), lows: nonlinear.NoLows()}
 	copy(m.start.Data, f.U.Data)
 	return m
 }
 
 // nearlyDone reports, once after each step, whether the next update should be within the tolerance.
-func (m *quick) nearlyDone(tol float64) bool {
+func (m *attempt) nearlyDone(tol float64) bool {
 	expected := m.latest * m.gain
 	m.gain = math.NaN()
 	return expected > 0 && expected <= tol
 }
 
-func (m *quick) Step() (nonlinear.Step, error) {
+func (m *attempt) Step() (nonlinear.Step, error) {
 	done, err := m.newton.Step()
 	if m.first == 0 {
 		m.first = done.UpdateNorm
@@ -53,11 +54,14 @@ func (m *quick) Step() (nonlinear.Step, error) {
 		return done, nil
 	}
 	copy(m.field.U.Data, m.start.Data)
-	m.arena.Release()
+	m.release()
 	return done, errors.Join(errNoProgress, err)
 }
 
-func (m *quick) progressing() bool {
-	bounded := m.latest <= quickGrowth*m.first
-	return bounded && (m.lows.Since < quickPatience || nonlinear.AtFloor(m.latest, m.field.Size()))
+func (m *attempt) progressing() bool {
+	bounded := m.latest <= newtonGrowth*m.first
+	return bounded && (m.lows.Since < m.patience || nonlinear.AtFloor(m.latest, m.field.Size()))
 }
+
+// release frees the memory. No step may follow.
+func (m *attempt) release() { m.arena.Release() }
