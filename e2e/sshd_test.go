@@ -164,7 +164,7 @@ func TestRealSSHKeepsASolveAndBlamesOnlyADeath(t *testing.T) {
 		<-run.signal(signal).ended
 		run = s.start("coordinator", args...)
 		run.says(fmt.Sprintf(`worker \S+-%d-\w+ joined`, first))
-		s.expect(attempts, "1,1")
+		s.await(attempts, "1,1") // the attempt is taken up again just after its worker joins
 	}
 
 	s.start("sh", "-c", "kill -9 $(cat ssh.pid)").exits(0)

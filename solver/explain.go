@@ -35,7 +35,7 @@ func worded(found ...equation.Remark) (remarks []remark) {
 // trendSteps is the fewest iterations from which the rate of convergence is extrapolated.
 const trendSteps = 50
 
-// explain sets the message and reasons of a result that has its status and figures. failure is the cause of a [LinearFailure].
+// explain sets the message and reasons of a result that has its status and figures. failure is the cause, where the method gave one.
 func (v *solve) explain(r *Result, found equation.Findings, failure error) {
 	s := v.settings
 	remarks := worded(found.Faults...)
@@ -78,6 +78,9 @@ func (v *solve) explainStatus(r *Result, flaw equation.Remark, failure error) (m
 	case MaxIterations:
 		return v.explainLimit(r)
 	case Diverged:
+		if failure != nil {
+			return remark{ReasonDiverged, failure.Error()}, remedy(s)
+		}
 		cause := "the iterate blew up"
 		if r.History[r.Iterations-1].Lambda == 0 {
 			cause = "the largest eigenvalue was zero at every node"

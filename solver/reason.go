@@ -39,14 +39,15 @@ const (
 
 // The reasons to doubt the figures of a converged result.
 const (
-	ReasonLooseTol      Reason = "loose_tol"
-	ReasonSmallSteps    Reason = "small_steps"
-	ReasonLostDigits    Reason = "lost_digits"
-	ReasonNarrowStencil Reason = dirichlet.NarrowStencil
-	ReasonSkewedHessian Reason = dirichlet.SkewedHessian // comes with ReasonNarrowStencil
-	ReasonMassError     Reason = transport.MassError
-	ReasonInvertedCells Reason = transport.InvertedCells
-	ReasonErrorAtFloor  Reason = "error_at_floor"
+	ReasonLooseTol        Reason = "loose_tol"
+	ReasonSmallSteps      Reason = "small_steps"
+	ReasonLostDigits      Reason = "lost_digits"
+	ReasonNarrowStencil   Reason = dirichlet.NarrowStencil
+	ReasonSkewedHessian   Reason = dirichlet.SkewedHessian // comes with ReasonNarrowStencil
+	ReasonGuardedBoundary Reason = dirichlet.GuardedBoundary
+	ReasonMassError       Reason = transport.MassError
+	ReasonInvertedCells   Reason = transport.InvertedCells
+	ReasonErrorAtFloor    Reason = "error_at_floor"
 )
 
 // The reasons of an [Error].
@@ -99,9 +100,10 @@ var reasons = map[Reason]struct{ summary, remedy string }{
 		"lost too many digits to rounding, as u is large beside its curvature",
 		"subtract a constant or a plane from the solution",
 	},
-	ReasonNarrowStencil: {"had a stencil too narrow for the solution, which limits the accuracy", "raise stencil_width"},
-	ReasonSkewedHessian: {"had a Hessian that may be too skewed for even the widest stencil", "use scheme centred, with method auto"},
-	ReasonMassError:     {"had a large mass_error, as the mesh is too coarse for the densities", useLaguerre},
+	ReasonNarrowStencil:   {"had a stencil too narrow for the solution, which limits the accuracy", "raise stencil_width"},
+	ReasonSkewedHessian:   {"had a Hessian that may be too skewed for even the widest stencil", "use scheme centred, with method auto"},
+	ReasonGuardedBoundary: {"used differences of lower order at the boundary, as the usual equations gave no root", ""},
+	ReasonMassError:       {"had a large mass_error, as the mesh is too coarse for the densities", useLaguerre},
 	ReasonInvertedCells: {
 		"had a map whose differences invert a few thin cells",
 		useLaguerre,

@@ -21,6 +21,7 @@ const (
 	DomainNotConvex      = "domain_not_convex"
 	DomainCutOff         = "domain_cut_off"
 	WrongBranch          = "wrong_branch"
+	GuardedBoundary      = "guarded_boundary"
 	NarrowStencil        = "narrow_stencil"
 	SkewedHessian        = "skewed_hessian"
 )
@@ -58,8 +59,12 @@ func (s *System) Finish(end equation.Ending) (equation.Findings, error) {
 			found.Flaw = equation.Remarkf(WrongBranch, "%s reaches %.3g, so this is not the %s solution", figure, wanted.sign*value, wanted.name)
 		}
 	}
+	if s.mended {
+		found.Doubts = append(found.Doubts, equation.Remarkf(GuardedBoundary,
+			"the usual equations gave no root on this mesh, so nodes at the boundary use sturdier differences of lower order"))
+	}
 	if last.limited > limitedShare {
-		found.Doubts = s.narrowStencil(last)
+		found.Doubts = append(found.Doubts, s.narrowStencil(last)...)
 	}
 	found.Faults = s.faults(last, end)
 	if end.Concave {
