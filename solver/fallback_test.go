@@ -35,6 +35,11 @@ func TestAutoFallsBackByItself(t *testing.T) {
 	}
 }
 
+func TestAutoOnAKinkInAThinBox(t *testing.T) {
+	kink := Formulas{Domain: Domain{-0.1, 0.1, -1, 1}, F: "0", Boundary: "abs(x+0.03*y)"}
+	converged(t, compiled(t, kink), Settings{N: 127, Method: Auto})
+}
+
 func TestAutoFindsTheConvexEnvelopeOnPolygons(t *testing.T) {
 	random := rand.New(rand.NewPCG(20, 1))
 	plane := func(angle, offset float64) string {

@@ -26,6 +26,7 @@ type rescuer interface {
 	nonlinear.Freezer
 	GradientPath() nonlinear.Path
 	LiftPath() nonlinear.Path
+	Homogeneous() bool // f = 0, which multigrid does not cope with
 
 	// Guard changes to other differences at a curved boundary, in case the equations have no root.
 	// If it reports a change, the method begins again.

@@ -67,6 +67,9 @@ func Try(ctx context.Context, scheme equation.Common, p problem.Problem) (Trial,
 
 	found.Stiff = outcome.Status == nonlinear.MaxIterations || outcome.Status == nonlinear.Diverged
 	found.Unstable = outcome.Status == nonlinear.Diverged && !isTransport // whose damped steps are safe in any case
+	if rescued, ok := sys.(rescuer); ok && shape.Dim == 2 {
+		found.Factorises = found.Stiff && rescued.Homogeneous()
+	}
 	return found, nil
 }
 

@@ -14,8 +14,7 @@ func (s *System) Freeze() bool {
 	if s.gradient == nil {
 		return false
 	}
-	all := s.gather(s.ByPieces(func(length int, at grid.Piece) { s.bands[at.Band].f.Include(s.f.At(at, length)) }))
-	if kernel.Finite(all.f.Hi) {
+	if kernel.Finite(s.rangeOfF().Hi) {
 		s.share = 0
 	}
 	return s.share == 0
@@ -55,4 +54,14 @@ func (s *System) Guard() bool {
 	pinched := s.Mesh.Guard()
 	s.mended = s.gradient != nil || pinched > 0 && s.declared.stencil == linear.Centred
 	return s.mended
+}
+
+// Homogeneous reports whether f is zero at every node.
+func (s *System) Homogeneous() bool {
+	f := s.rangeOfF()
+	return f.Lo == 0 && f.Hi == 0
+}
+
+func (s *System) rangeOfF() kernel.Interval {
+	return s.gather(s.ByPieces(func(length int, at grid.Piece) { s.bands[at.Band].f.Include(s.f.At(at, length)) })).f
 }

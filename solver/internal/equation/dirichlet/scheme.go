@@ -83,7 +83,7 @@ func (d *Scheme) Memory(s equation.Size) int64 {
 		grids++ // the bump of a guess, or the Laplacian of the nested start
 	}
 	rows := bytesPerCoordinate*(s.N+2) + s.Threads*8*scratchSize(s.N, s.Box.Dim)
-	return int64(grids)*s.GridBytes() + int64(rows) + d.cutMemory(s) + fastMemory(s)
+	return int64(grids)*s.GridBytes() + int64(rows) + d.cutMemory(s) + fastMemory(s) + s.BendMemory(s.N)
 }
 
 // cutMemory returns the bytes of the arms that end on the boundary.
@@ -111,5 +111,9 @@ func (d *Scheme) LaplacianMemory(s equation.Size, o linear.Options) int64 {
 // JacobianMemory implements [equation.Common].
 func (d *Scheme) JacobianMemory(s equation.Size, o linear.Options) int64 {
 	rows := s.Threads * mesh.LongestPiece(s.N) * int(unsafe.Sizeof(mesh.Row{}))
-	return int64(rows) + solverMemory(s, d.stencil, o)
+	bytes := int64(rows) + solverMemory(s, d.stencil, o)
+	if s.Factorises {
+		bytes += solverMemory(s, d.stencil, linear.Options{Kind: linear.Direct})
+	}
+	return bytes
 }

@@ -51,6 +51,19 @@ func (p Problem) BoundaryBend(m *mesh.Mesh, size Scale) Curvature {
 	return b.bend
 }
 
+// BendMemory returns about the bytes that BoundaryBend takes on a mesh of size n. Lines take next to none.
+func (t Traits) BendMemory(n int) (bytes int64) {
+	const outlineBytes, faces, bytesPerNode = 400 << 10, 6, 100
+	if t.Curved {
+		bytes = outlineBytes
+	}
+	if t.Box.Dim == 3 {
+		side := int64(min(n+1, mostFaceCells) + 1)
+		bytes += faces * side * side * bytesPerNode
+	}
+	return bytes
+}
+
 // values returns the boundary values at points of a flat, or NaN where it has left the boundary.
 func (b *bender) values(f flat, points mesh.Rows) []float64 {
 	places := b.follows(points, f.out)
