@@ -3,6 +3,7 @@ run:
   build-tags:
     - browser
     - install
+    - model
     - release
     - fuse
     - slurm

@@ -1,65 +1,9 @@
 package main
 
 import (
-	"image"
-	"math"
-	"math/rand/v2"
-
-	"golang.org/x/image/font"
-	"golang.org/x/image/font/gofont/gobold"
-	"golang.org/x/image/font/opentype"
-	"golang.org/x/image/math/fixed"
-
+	"github.com/masweep/masweep/bench/internal/cases"
 	"github.com/masweep/masweep/solver"
 )
-
-const pictureSide = 512
-
-// lettering returns two lines of white letters on black.
-func (b *runner) lettering(upper, lower string) *solver.Image {
-	const size, left, firstLine, lineHeight = 140, 25, 220, 160 // in pixels
-	bold, _ := opentype.Parse(gobold.TTF)                       // the font is built in
-	face, err := opentype.NewFace(bold, &opentype.FaceOptions{Size: size, DPI: 72})
-	if err != nil {
-		b.err = err
-		return nil
-	}
-	canvas := image.NewGray(image.Rect(0, 0, pictureSide, pictureSide))
-	for i, line := range []string{upper, lower} {
-		(&font.Drawer{Dst: canvas, Src: image.White, Face: face, Dot: fixed.P(left, firstLine+i*lineHeight)}).DrawString(line)
-	}
-	m := &solver.Image{Width: pictureSide, Height: pictureSide}
-	for row := pictureSide - 1; row >= 0; row-- {
-		for column := range pictureSide {
-			m.Values = append(m.Values, float64(canvas.GrayAt(column, row).Y))
-		}
-	}
-	return m
-}
-
-// photograph returns a picture with edges at all scales, grain, and shadows that are clipped to black.
-func photograph(seed uint64) *solver.Image {
-	const grey, grain, disks, contrast, smallest, largest = 0.4, 0.03, 300, 0.15, 6.0, 150.0
-	random := rand.New(rand.NewPCG(seed, 1))
-	m := &solver.Image{Width: pictureSide, Height: pictureSide, Values: make([]float64, pictureSide*pictureSide)}
-	for i := range m.Values {
-		m.Values[i] = grey + grain*random.NormFloat64()
-	}
-	for range disks {
-		x, y := random.Float64()*pictureSide, random.Float64()*pictureSide
-		radius := smallest * math.Pow(largest/smallest, random.Float64()*random.Float64())
-		change := contrast * random.NormFloat64()
-		for i := range m.Values {
-			if dx, dy := float64(i%pictureSide)-x, float64(i/pictureSide)-y; dx*dx+dy*dy < radius*radius {
-				m.Values[i] += change
-			}
-		}
-	}
-	for i, v := range m.Values {
-		m.Values[i] = min(max(v, 0), 1)
-	}
-	return m
-}
 
 // A pairing is a problem of transport with its mesh, and its target in Y.
 type pairing struct {
@@ -69,21 +13,23 @@ type pairing struct {
 	target   float64
 }
 
-func (b *runner) pairings() []pairing {
-	letters := b.lettering("Monge", "1781")
+func pairings() []pairing {
+	letters := cases.Lettering("Monge", "1781")
+	words := solver.Formulas{SourceImage: cases.Lettering("Optics", "lens"), TargetImage: letters}
+	photographs := solver.Formulas{SourceImage: cases.Photograph(1), TargetImage: cases.Photograph(2)}
 	gaussians := solver.Formulas{Source: "exp(-((x-0.4)^2+(y-0.5)^2)/0.045)", Target: "exp(-((x-0.6)^2+(y-0.5)^2)/0.045)"}
 	return []pairing{
 		{"laguerre, uniform to lettering, 512 cells", solver.Formulas{Source: "1", TargetImage: letters}, 512, 2},
 		{"laguerre, uniform to a disk, 512 cells", solver.Formulas{Source: "1", Target: "(x-0.5)^2+(y-0.5)^2 < 0.09"}, 512, 2},
-		{"laguerre, lettering to lettering, 512 cells", solver.Formulas{SourceImage: b.lettering("Optics", "lens"), TargetImage: letters}, 512, 6},
-		{"laguerre, picture to picture, 512 cells", solver.Formulas{SourceImage: photograph(1), TargetImage: photograph(2)}, 512, 20},
+		{"laguerre, lettering to lettering, 512 cells", words, 512, 6},
+		{"laguerre, picture to picture, 512 cells", photographs, 512, 20},
 		{"laguerre, a Gaussian to a shifted one, 256 cells", gaussians, 256, 10},
 	}
 }
 
 func (b *runner) laguerre() {
 	var works []work
-	for _, p := range b.pairings() {
+	for _, p := range pairings() {
 		works = append(works, work{p.name, p.target, func() solve {
 			s, _, _ := b.solveHere(p.formulas, solver.Settings{N: p.cells - 1, Scheme: solver.Laguerre})
 			return s

@@ -2,7 +2,7 @@
 //
 // From the root of a clone, on an otherwise idle machine:
 //
-//	go run ./bench [-rounds 5] [solver] [threads] [amg] [memory] [jobs] [fill] [cube] [singular] [transport] [laguerre]
+//	go run ./bench [-rounds 5] [solver] [threads] [model] [amg] [memory] [jobs] [fill] [cube] [singular] [transport] [laguerre]
 //
 // It needs a C compiler with OpenMP, FFTW, and Python with SciPy, psutil and dask.distributed. It
 // exits with status 1 if a target is missed, or if a peer's answer differs from masweep's.
@@ -29,6 +29,7 @@ type part struct {
 var parts = []part{
 	{"solver", (*runner).solver},
 	{"threads", (*runner).threads},
+	{"model", (*runner).model},
 	{"amg", (*runner).amg},
 	{"memory", (*runner).memory},
 	{"jobs", (*runner).jobs},

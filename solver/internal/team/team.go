@@ -68,7 +68,7 @@ func New(ctx context.Context, size int) *Team {
 	if size > 1 {
 		t.shares = make([]share, size)
 		t.start.cond.L, t.finish.cond.L = &t.start.mu, &t.finish.mu
-		for thread := 1; thread < size; thread++ {
+		for thread := 1; thread < size && !modelled; thread++ {
 			t.workers.Go(func() { t.serve(thread) })
 		}
 	}
@@ -103,6 +103,10 @@ func (t *Team) Run(tasks int, job Job) {
 		for task := 0; task < tasks && t.Err() == nil; task++ {
 			job(task, 0)
 		}
+		return
+	}
+	if modelled {
+		t.runModelled(tasks, job)
 		return
 	}
 	t.job = job
