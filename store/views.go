@@ -13,8 +13,8 @@ import (
 // figures are the columns of a result.
 var figures = solver.Figures()
 
-// format1Figures counts the figures that have a fixed place in the views. Later ones go last.
-const format1Figures = 8
+// These count the figures of each released format, which have a fixed place in the views. Later ones go last.
+const format1Figures, format2Figures = 8, 13
 
 func figureNames(list []solver.Figure) (names []string) {
 	for _, f := range list {
@@ -45,7 +45,7 @@ func views() []view {
 FROM job j JOIN step p ON p.attempt = j.result`},
 		{"attempts", `SELECT j.hash AS job, a.number AS attempt, w.name AS worker, a.outcome, a.message, a.started_at, a.finished_at,
   a.id IS j.result AS is_current, a.status` + originalFigures + `, a.threads,
-  w.host, w.cpu, w.version, ` + reasonColumns("a.reasons") + `, j.revision` + addedFigures + `
+  w.host, w.cpu, w.version, ` + reasonColumns("a.reasons") + `, j.revision` + addedFigures + newFigures + `
 FROM attempt a JOIN job j ON j.id = a.job JOIN worker w ON w.id = a.worker`},
 		{"convergence", convergenceView(original, added)},
 		{"sweeps", `SELECT s.name, coalesce(sum(t.jobs), 0) AS jobs,
@@ -64,11 +64,12 @@ WHERE m.state = 'done'`},
 	}
 }
 
-// The figures of attempt a, each after a comma: those of format 1 with the times, and the later ones.
+// The figures of attempt a, each after a comma: those of format 1 with the times, those of format 2, and the rest.
 var (
 	originalFigures = columns("a.", figureNames(figures[:format1Figures])) + `,
   a.setup_seconds, a.solve_seconds, a.setup_seconds + a.solve_seconds AS seconds`
-	addedFigures = columns("a.", figureNames(figures[format1Figures:]))
+	addedFigures = columns("a.", figureNames(figures[format1Figures:format2Figures]))
+	newFigures   = columns("a.", figureNames(figures[format2Figures:]))
 )
 
 // firstReason is the SQL for the first code of a list.
@@ -94,7 +95,7 @@ func resultsView(original, added []string) string {
   j.h, j.constants, j.definition, j.exclusive` + originalFigures + `,
   coalesce(a.threads, j.threads) AS threads, j.threads AS threads_requested,
   w.name AS worker, w.host, w.cpu, w.version, a.started_at, a.finished_at` + columns("j.", added) + addedFigures + `,
-  ` + reasonColumns("m.reasons") + `, j.revision, m.in_file
+  ` + reasonColumns("m.reasons") + `, j.revision, m.in_file` + newFigures + `
 FROM member m
 JOIN sweep s ON s.id = m.sweep
 JOIN job j ON j.id = m.job
