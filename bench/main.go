@@ -4,7 +4,7 @@
 //
 //	go run ./bench [-rounds 5] [solver] [threads] [model] [amg] [memory] [jobs] [fill] [cube] [singular] [transport] [laguerre]
 //
-// It needs a C compiler with OpenMP, FFTW, and Python with SciPy, psutil and dask.distributed. It
+// It needs the release in git, a C compiler with OpenMP, FFTW, and Python with SciPy, psutil and dask.distributed. It
 // exits with status 1 if a target is missed, or if a peer's answer differs from masweep's.
 package main
 
@@ -43,6 +43,7 @@ var parts = []part{
 // runner holds a run's tools and findings. After its first error it runs nothing more.
 type runner struct {
 	dir, python string
+	coordinator string // the program that runs the sweeps
 	rounds      int
 	err         error
 

@@ -48,7 +48,9 @@ func (b *runner) exec(program string, args ...string) (e execution) {
 func (b *runner) path(name string) string { return filepath.Join(b.dir, name) }
 
 func (b *runner) build() {
-	b.exec("go", "build", "-o", b.path("coordinator"), "./cmd/coordinator")
+	b.coordinator = b.path("coordinator")
+	b.exec("go", "build", "-o", b.coordinator, "./cmd/coordinator")
+	b.buildRelease()
 	for program, source := range map[string]string{"fftw": "lscheme_fftw.c", "fftw3": "lscheme3_fftw.c"} {
 		b.exec("cc", "-O3", "-march=native", "-ffast-math", "-fopenmp", "bench/peers/"+source, "-lfftw3", "-lm", "-o", b.path(program))
 	}
@@ -60,13 +62,13 @@ func (b *runner) sweep(text string) execution {
 		_ = os.Remove(b.path("bench.db")) // there is none the first time
 		b.err = os.WriteFile(b.path("bench.yaml"), []byte(text), 0o600)
 	}
-	return b.exec(b.path("coordinator"), "run", b.path("bench.yaml"), "--db", b.path("bench.db"))
+	return b.exec(b.coordinator, "run", b.path("bench.yaml"), "--db", b.path("bench.db"))
 }
 
 // query returns the first row of a query on the last sweep.
 func query[Row solve | share](b *runner, sql string) Row {
 	rows := make([]Row, 1)
-	e := b.exec(b.path("coordinator"), "query", sql, "--db", b.path("bench.db"), "--format", "json")
+	e := b.exec(b.coordinator, "query", sql, "--db", b.path("bench.db"), "--format", "json")
 	if b.err == nil {
 		b.err = json.Unmarshal(e.output, &rows)
 	}

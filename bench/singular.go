@@ -14,14 +14,14 @@ var singularCases = []struct {
 	known, tolerance float64
 }{
 	// The values of Newton's method on the finest mesh.
-	{"auto, f = 1 on the square, n = 1023", "problem: square, n: 1023, method: auto", 4, -0.185458007, 1e-6},
+	{"auto, f = 1 on the square, n = 1023", "problem: square, n: 1023, method: auto", 1.2, -0.185458007, 1e-6},
 	{"auto, flat, n = 1023", "problem: flat, n: 1023, method: auto", 1, 4.55718e-6, 0.01},
 	// By second order from a SciPy model's error at 64 cells.
-	{"auto, exp on the unit disk, n = 1023", "problem: disk, n: 1023, method: auto", 1, 1.719756e-4 / 256, 0.05},
+	{"auto, exp on the unit disk, n = 1023", "problem: disk, n: 1023, method: auto", 0.6, 1.719756e-4 / 256, 0.05},
 	{"lscheme, exp on the unit disk, n = 1023", "problem: disk, n: 1023, method: lscheme", 5, 1.719756e-4 / 256, 0.05},
 	// The value of newton-sqrt, which at 50 cells is that of Bonnet and Mirebeau's program.
 	{"monotone, width 2, f = 1 on the square, 200 cells", "problem: square, cells: 200, scheme: monotone, stencil_width: 2",
-		0.5, -0.184074592, 1e-6},
+		0.25, -0.184074592, 1e-6},
 	// Anything up to Chen, Wan and Lin's error at 64 cells with width 2.
 	{"monotone, width 3, sphere, 1024 cells", "problem: sphere, cells: 1024, scheme: monotone, stencil_width: 3", 6, 8.211e-5 / 2, 1},
 }
@@ -30,7 +30,7 @@ var singularCases = []struct {
 func (b *runner) singular() {
 	var works []work
 	for _, c := range singularCases {
-		works = append(works, work{c.name, c.most, func() solve {
+		run := func() solve {
 			s := b.solve("params: {" + c.params + "}" + singularProblems)
 			if c.known < 0 {
 				b.near("u_min of "+c.name, s.Least, c.known, c.tolerance)
@@ -38,7 +38,8 @@ func (b *runner) singular() {
 				b.near("the error of "+c.name, s.Error, c.known, c.tolerance)
 			}
 			return s
-		}})
+		}
+		works = append(works, work{c.name, c.most, run, run})
 	}
 	b.timeInY(works)
 }
