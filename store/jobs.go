@@ -33,9 +33,10 @@ func (t *txn) addJob(job sweep.Job, cost solver.Cost, mayExist bool) (id int64) 
 	args := append(make([]any, 0, len(jobColumns)), hash, job.Repeat, job.Exclusive, cost.Seconds, cost.Memory, sendMemory(job), cost.Parallel,
 		solver.Revision, c.H(), math.Log(c.H()), sqltx.NullIfEmpty(c.Constants()), sqltx.NullIfEmpty(c.Definition()), c.String())
 	for _, v := range c.Values() {
-		args = append(args, v)
+		value, _ := v.Value() // it never fails
+		args = append(args, value)
 	}
-	_, id = t.Exec(insertJob, args...)
+	id = t.Insert(insertJob, args...)
 	for _, file := range c.Files() {
 		t.Exec("INSERT OR IGNORE INTO job_file VALUES (?, ?)", id, file)
 	}

@@ -144,7 +144,7 @@ func (t *txn) originals(sweepID int64, timeout *time.Duration, exceptRevision in
 func (t *txn) addDerived(sweepID int64, o original, c sweep.Config, rerunOf *int64) (id int64, added int) {
 	id = t.addJob(sweep.Job{Config: c, Repeat: o.repeat, Exclusive: o.exclusive}, c.Cost(), true)
 	const fromOneJob = "FROM sweep s CROSS JOIN job j WHERE s.id = ?1 AND j.id = ?5 ON CONFLICT DO NOTHING"
-	added, _ = t.Exec(insertMembers+fromOneJob, sweepID, o.timeout, rerunOf, o.inFile, id)
+	added = t.ExecInterruptible(insertMembers+fromOneJob, sweepID, o.timeout, rerunOf, o.inFile, id)
 	if added == 0 && o.inFile { // an older job returns to the file, with its own reruns
 		t.Exec(`WITH RECURSIVE named(job) AS (SELECT job FROM member WHERE sweep = ?1 AND job = ?2 AND NOT in_file
 				UNION SELECT r.job FROM named CROSS JOIN replacement r ON r.sweep = ?1 AND r.original = named.job)

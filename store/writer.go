@@ -52,10 +52,10 @@ func (w *Writer) Compact(ctx context.Context) (freed int64, err error) { return 
 type txn struct{ *sqltx.Tx }
 
 func (w *Writer) transact(ctx context.Context, body func(*txn) error) error {
-	return w.file.Transact(ctx, func(t *sqltx.Tx) error { return body(&txn{t}) })
+	return w.file.Transact(ctx, dbfile.WithLargeCache(func(t *sqltx.Tx) error { return body(&txn{t}) }))
 }
 
 // transactUnchecked is transact without the checks of foreign keys.
 func (w *Writer) transactUnchecked(ctx context.Context, body func(*txn) error) error {
-	return w.file.TransactUnchecked(ctx, func(t *sqltx.Tx) error { return body(&txn{t}) })
+	return w.file.TransactUnchecked(ctx, dbfile.WithLargeCache(func(t *sqltx.Tx) error { return body(&txn{t}) }))
 }

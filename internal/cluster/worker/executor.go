@@ -29,12 +29,27 @@ type executor struct {
 	budget, free bus.Resources
 	waiting      []*task
 	running      []*task
+	started      chan func() // for the solving goroutines, one for each core
 	finished     chan *task
 }
 
 func newExecutor(budget bus.Resources, clock *pauseClock, solve solveFunc) *executor {
-	return &executor{solve: solve, clock: clock, budget: budget, free: budget, finished: make(chan *task, budget.Cores)}
+	e := &executor{
+		solve: solve, clock: clock, budget: budget, free: budget,
+		started: make(chan func(), budget.Cores), finished: make(chan *task, budget.Cores),
+	}
+	for range budget.Cores { // they last, since growing a new stack takes a good part of a tiny job's time
+		go func() {
+			for run := range e.started {
+				run()
+			}
+		}()
+	}
+	return e
 }
+
+// close lets the solving goroutines end once their tasks have.
+func (e *executor) close() { close(e.started) }
 
 func (e *executor) idle() bool { return len(e.waiting)+len(e.running) == 0 }
 
@@ -64,10 +79,11 @@ func (e *executor) start() {
 		ctx, t.cancel = context.WithCancelCause(context.Background())
 		t.progress.limit = &timeLimit{clock: e.clock, started: time.Now(), expire: func(limit time.Duration) { t.cancel(timeoutError(limit)) }}
 		t.progress.limit.set(t.Timeout)
-		go func(o bus.Order) {
-			t.completion = attempt(ctx, o, e.clock, e.solve, &t.progress)
+		order := t.Order // a copy, as its timeout may change
+		e.started <- func() {
+			t.completion = attempt(ctx, order, e.clock, e.solve, &t.progress)
 			e.finished <- t
-		}(t.Order)
+		}
 	}
 }
 

@@ -19,6 +19,10 @@ const (
 
 	// backlogAfter is how long a completion may wait for its receipt before the worker asks for no more orders.
 	backlogAfter = 2 * time.Second
+
+	// gatherTime is the pause after a report of several completions, in which the next ones gather.
+	// Sending a report costs as much as ten tiny jobs.
+	gatherTime = 4 * time.Millisecond
 )
 
 // outbox keeps completions until the coordinator confirms that they are on its disk. Those that end
@@ -101,6 +105,9 @@ func (o *outbox) sendAll(ctx context.Context) {
 		}
 		if err != nil {
 			return
+		}
+		if len(r.tickets) > 1 && !o.full() {
+			time.Sleep(gatherTime)
 		}
 	}
 }

@@ -111,6 +111,7 @@ func (w *worker) run(ctx context.Context, beacons <-chan bus.Beacon, solve solve
 	defer stopWatching()
 	clock := startPauseClock(watching)
 	w.executor = newExecutor(w.Budget, clock, solve)
+	defer w.executor.close()
 	w.began = time.Now()
 	w.lastBusy = time.Now()
 	w.outboxes = map[string]*outbox{}

@@ -14,10 +14,13 @@ import (
 	"github.com/mattn/go-sqlite3"
 )
 
+// Sizes of SQLite's cache of pages. A negative one is in KiB.
+const smallCacheSize, largeCacheSize = "-8192", "-65536"
+
 // Options of a connection.
 const (
 	immutable  = "mode=ro&immutable=1"
-	largeCache = "&_cache_size=-65536" // in KiB
+	largeCache = "&_cache_size=" + largeCacheSize
 
 	// A Writer's busy timeout is short, since it tries again by itself and tells the user why it waits.
 	writeOptions = "mode=rw&_busy_timeout=100&_journal_mode=WAL&_synchronous=FULL&_txlock=immediate" +

@@ -1,6 +1,7 @@
 package dbfile
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -61,6 +62,20 @@ func (w *Writer) Transact(ctx context.Context, body func(*sqltx.Tx) error) error
 		return err
 	}
 	return Explain(w.path, explainFull(w.path, t.Err))
+}
+
+// WithLargeCache gives room to the body of a transaction that may change rows all over a table. The usual cache is small,
+// since results are only appended, and memory that is new to the process costs more than reading a page again.
+func WithLargeCache(body func(*sqltx.Tx) error) func(*sqltx.Tx) error {
+	return func(t *sqltx.Tx) error {
+		_, err := t.Conn.ExecContext(context.Background(), "PRAGMA cache_size = "+largeCacheSize)
+		if err != nil {
+			return err
+		}
+		err = body(t)
+		_, failure := t.Conn.ExecContext(context.Background(), "PRAGMA cache_size = "+smallCacheSize)
+		return cmp.Or(err, t.Err, failure)
+	}
 }
 
 // TransactUnchecked is Transact without the checks of foreign keys. Several of the keys have no

@@ -176,7 +176,7 @@ func (w *Writer) connect(ctx context.Context) error {
 	w.conn = sqltx.NewConn(conn)
 	// The checkpoint puts the schema into the file itself, which is then a database even without its log.
 	setup := fmt.Sprintf(`PRAGMA temp_store = MEMORY; PRAGMA wal_autocheckpoint = %d; PRAGMA journal_size_limit = %d;
-		PRAGMA wal_checkpoint(PASSIVE); %s`, checkpointPages, keptLogBytes, w.schema.Setup)
+		PRAGMA cache_size = %s; PRAGMA wal_checkpoint(PASSIVE); %s`, checkpointPages, keptLogBytes, smallCacheSize, w.schema.Setup)
 	if _, err := w.conn.ExecContext(ctx, setup); err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -51,20 +52,65 @@ type Attempt struct {
 func (q Queue) Record(ctx context.Context, attempts []Attempt) error {
 	return q.File.Transact(ctx, func(t *sqltx.Tx) error {
 		workers := map[string]int64{}
-		for i := range attempts {
-			a := &attempts[i]
-			if workers[a.Worker.Name] == 0 {
-				workers[a.Worker.Name] = addWorker(t, a.Worker)
+		for rest := attempts; len(rest) > 0; {
+			batch := onDistinctJobs(rest)
+			rest = rest[len(batch):]
+			found := findAttempts(t, batch)
+			results := newResults(t)
+			for i := range batch {
+				a := &batch[i]
+				if workers[a.Worker.Name] == 0 {
+					workers[a.Worker.Name] = addWorker(t, a.Worker)
+				}
+				record(t, a, found[i], workers[a.Worker.Name], results)
 			}
-			record(t, a, workers[a.Worker.Name])
+			results.accept()
 		}
 		return nil
 	})
 }
 
+// onDistinctJobs returns the first attempts, up to one whose job has occurred before. None of them affects another.
+func onDistinctJobs(attempts []Attempt) []Attempt {
+	seen := map[string]bool{}
+	for i := range attempts {
+		if seen[attempts[i].Job] {
+			return attempts[:i]
+		}
+		seen[attempts[i].Job] = true
+	}
+	return attempts
+}
+
+// stored is what the database has of an attempt.
+type stored struct {
+	job     int64   // the row of its job, or 0 if no sweep is waiting for that
+	id      int64   // its own row, or 0 if it has none
+	outcome Outcome // in that row
+}
+
+func findAttempts(t *sqltx.Tx, attempts []Attempt) []stored {
+	keys := make([]string, len(attempts)) // a ticket, a space and a job's ID
+	for i := range attempts {
+		keys[i] = strconv.FormatInt(attempts[i].Ticket, 10) + " " + attempts[i].Job
+	}
+	found := make([]stored, len(attempts))
+	var i int
+	var s stored
+	t.ForEachRow(func(rows *sql.Rows) error {
+		err := rows.Scan(&i, &s.job, &s.id, &s.outcome)
+		found[i] = s
+		return err
+	}, `SELECT k.key, j.id, coalesce(a.id, 0), coalesce(a.outcome, '')
+		FROM json_each(?) k CROSS JOIN job j ON j.hash = substr(k.value, instr(k.value, ' ') + 1)
+		LEFT JOIN attempt a ON a.job = j.id AND a.ticket = CAST(k.value AS INTEGER)
+		WHERE EXISTS (SELECT 1 FROM member WHERE job = j.id AND (state = 'queued' OR state = 'running'))`, sqltx.JSONList(keys))
+	return found
+}
+
 func addWorker(t *sqltx.Tx, w Worker) (id int64) {
 	if !t.Query("SELECT id FROM worker WHERE name = ?", w.Name).Scan(&id) {
-		_, id = t.Exec("INSERT INTO worker (name, host, cpu, version) VALUES (?, ?, ?, ?)", w.Name, w.Host, w.CPU, w.Version)
+		id = t.Insert("INSERT INTO worker (name, host, cpu, version) VALUES (?, ?, ?, ?)", w.Name, w.Host, w.CPU, w.Version)
 	}
 	return id
 }
@@ -72,26 +118,21 @@ func addWorker(t *sqltx.Tx, w Worker) (id int64) {
 const tooManyLost = "too many lost attempts (%d, with retries: %d): its worker died or fell silent each time, " +
 	"the last time running nothing else, so the job may be what kills it; check the memory it needs"
 
-func record(t *sqltx.Tx, a *Attempt, worker int64) {
-	var job, id int64
-	var before Outcome
-	t.Query(`SELECT j.id, coalesce(a.id, 0), coalesce(a.outcome, '')
-		FROM job j LEFT JOIN attempt a ON a.job = j.id AND a.ticket = CAST(? AS INTEGER)
-		WHERE j.hash = CAST(? AS TEXT) AND EXISTS (SELECT 1 FROM member WHERE job = j.id AND (state = 'queued' OR state = 'running'))`,
-		a.Ticket, a.Job).Scan(&job, &id, &before)
+func record(t *sqltx.Tx, a *Attempt, s stored, worker int64, results *results) {
+	job, before := s.job, s.outcome
 	resumed := before == OutcomeInterrupted && (a.Outcome == OutcomeDone || a.Outcome == OutcomeRunning)
 	ended := before != "" && before != OutcomeRunning
 	if job == 0 || ended && !resumed {
 		return
 	}
-	id = putAttempt(t, a, id, job, worker)
+	id := putAttempt(t, a, s.id, job, worker)
 
 	switch a.Outcome {
 	case OutcomeRunning:
 		t.Exec("UPDATE member SET state = 'running' WHERE job = ? AND state = 'queued'", job)
 		return
 	case OutcomeDone:
-		acceptResult(t, &a.Result, id, job)
+		results.add(a, id, job)
 		return
 	case OutcomeFailed:
 		t.Exec("UPDATE member SET state = 'failed', message = ?, reasons = ? WHERE sweep = ? AND job = ? AND state IN ('queued', 'running')",
@@ -152,43 +193,17 @@ func putAttempt(t *sqltx.Tx, a *Attempt, id, job, worker int64) int64 {
 		message = r.Message
 	}
 	args := make([]any, 0, len(insertedColumns)+1) // the job is given twice
-	args = append(args, a.Outcome, sqltx.NullIfEmpty(message), finished, a.reasons(), a.cause())
+	args = append(args, string(a.Outcome), sqltx.NullIfEmpty(message), finished, a.reasons(), a.cause())
 	if a.Outcome == OutcomeDone {
 		args = result.AppendValues(args, &r.Result)
 	} else {
 		args = append(args, make([]any, len(result.Columns))...)
 	}
 	if id == 0 {
-		_, id = t.Exec(insertAttempt, append(args, timeOrNow(r.Started), a.Ticket, a.Sweep, worker, job, job)...)
-		return id
+		return t.Insert(insertAttempt, append(args, timeOrNow(r.Started), a.Ticket, a.Sweep, worker, job, job)...)
 	}
 	t.Exec(updateAttempt, append(args, r.Started.IsZero(), sqltx.Timestamp(r.Started), id)...)
 	return id
-}
-
-// finishMembers gives the members of job ?3 the status ?1 and the reasons ?2. One whose sweep wants
-// a solution or an output that the job still lacks is queued again if it was running.
-var finishMembers = func() string {
-	hasOutputs := result.HasOutputs("member.job", result.OutputsOf("member.sweep"))
-	satisfies := `(state = 'done' OR (NOT (SELECT save_solution FROM sweep WHERE id = member.sweep)
-		OR EXISTS (SELECT 1 FROM solution WHERE solution.job = member.job)) AND ` + hasOutputs + ")"
-	return `UPDATE member SET state = iif(` + satisfies + `, 'done', 'queued'), status = iif(` + satisfies + `, ?1, NULL), message = NULL,
-		reasons = CASE WHEN ?2 IS NOT NULL AND ` + satisfies + ` THEN ?2 END
-		WHERE job = ?3 AND (state = 'running' OR ` + satisfies + `)`
-}()
-
-// acceptResult makes an attempt's result the job's current one.
-func acceptResult(t *sqltx.Tx, r *sweep.Result, attempt, job int64) {
-	t.Exec("UPDATE job SET result = ? WHERE id = ?", attempt, job)
-	result.AddHistory(t, attempt, r.History)
-	if r.U.Data != nil {
-		result.AddSolution(t, job, r.U)
-	}
-	result.AddOutputValues(t, job, r.OutputValues)
-	t.Exec(finishMembers, string(r.Status), result.ReasonList(r.Reasons), job)
-	t.Exec(`UPDATE attempt SET outcome = 'interrupted', reasons = 'interrupted',
-		message = 'an earlier attempt gave the result', finished_at = ?
-		WHERE job = ? AND outcome = 'running'`, sqltx.Timestamp(time.Now()), job)
 }
 
 func timeOrNow(t time.Time) string {

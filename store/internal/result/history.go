@@ -1,37 +1,47 @@
 package result
 
 import (
-	"fmt"
 	"strings"
 
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store/internal/sqltx"
 )
 
-const stepsPerInsert = 32
+const stepsPerInsert, valuesPerStep = 64, 6
 
 // insertSteps[k] inserts k+1 rows: most of a statement's cost is per call.
 var insertSteps = func() (statements [stepsPerInsert]string) {
+	row := "(" + sqltx.Placeholders(valuesPerStep) + ")"
 	for k := range statements {
-		rows := make([]string, k+1)
-		for i := range rows {
-			rows[i] = fmt.Sprintf("(?1, ?2 + %d, ?, ?, ?, ?)", i+1)
-		}
-		statements[k] = "INSERT INTO step VALUES " + strings.Join(rows, ", ")
+		statements[k] = "INSERT INTO step VALUES " + row + strings.Repeat(", "+row, k)
 	}
 	return statements
 }()
 
-// AddHistory stores the iterations of an attempt.
-func AddHistory(t *sqltx.Tx, attempt int64, history []solver.Step) {
-	for done := 0; done < len(history); done += stepsPerInsert {
-		steps := history[done:min(done+stepsPerInsert, len(history))]
-		const sharedValues, valuesPerStep = 2, 4
-		args := append(make([]any, 0, sharedValues+valuesPerStep*len(steps)), attempt, int64(done))
-		for _, s := range steps {
-			args = append(args, sqltx.FiniteOrNaN(s.UpdateNorm), sqltx.FiniteOrNaN(s.ResidualMax), sqltx.FiniteOrNaN(s.Lambda),
-				int64(s.InnerIterations))
+// History is the iterations of the attempt in one row.
+type History struct {
+	Attempt int64
+	Steps   []solver.Step
+}
+
+// AddHistories stores the iterations of attempts.
+func AddHistories(t *sqltx.Tx, histories []History) {
+	args := make([]any, 0, valuesPerStep*stepsPerInsert)
+	insert := func() {
+		t.Exec(insertSteps[len(args)/valuesPerStep-1], args...)
+		args = args[:0]
+	}
+	for _, h := range histories {
+		var attempt any = h.Attempt // allocated once for all its steps
+		for i, s := range h.Steps {
+			args = append(args, attempt, int64(i+1),
+				sqltx.FiniteOrNaN(s.UpdateNorm), sqltx.FiniteOrNaN(s.ResidualMax), sqltx.FiniteOrNaN(s.Lambda), int64(s.InnerIterations))
+			if len(args) == cap(args) {
+				insert()
+			}
 		}
-		t.Exec(insertSteps[len(steps)-1], args...)
+	}
+	if len(args) > 0 {
+		insert()
 	}
 }

@@ -17,6 +17,11 @@ func ForEachRow(ctx context.Context, q Querier, visit func(*sql.Rows) error, que
 	if err != nil {
 		return err
 	}
+	return visitRows(rows, visit)
+}
+
+// visitRows closes the rows too.
+func visitRows(rows *sql.Rows, visit func(*sql.Rows) error) error {
 	defer rows.Close()
 	for rows.Next() {
 		if err := visit(rows); err != nil {

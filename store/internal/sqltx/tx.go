@@ -4,28 +4,9 @@ package sqltx
 import (
 	"context"
 	"database/sql"
+	"database/sql/driver"
 	"errors"
 )
-
-// Conn is a connection that keeps its statements prepared.
-type Conn struct {
-	*sql.Conn
-	statements map[string]*sql.Stmt
-}
-
-// NewConn takes over a connection.
-func NewConn(conn *sql.Conn) *Conn { return &Conn{Conn: conn, statements: map[string]*sql.Stmt{}} }
-
-// Close closes the statements and the connection.
-func (c *Conn) Close() error {
-	for _, s := range c.statements {
-		s.Close()
-	}
-	return c.Conn.Close()
-}
-
-// Tx starts a sequence of statements. It is for the caller to begin a transaction, if they need one.
-func (c *Conn) Tx(ctx context.Context) *Tx { return &Tx{Conn: c, Ctx: ctx} }
 
 // Tx runs prepared statements in a transaction. After the first error it does nothing more, so
 // that a sequence of statements needs one check, at the end.
@@ -38,43 +19,54 @@ type Tx struct {
 	Err  error
 }
 
-func (t *Tx) prepared(query string) *sql.Stmt {
-	s, found := t.Conn.statements[query]
-	if found || t.Err != nil {
-		return s
-	}
-	s, t.Err = t.Conn.PrepareContext(context.Background(), query)
-	if t.Err == nil {
-		t.Conn.statements[query] = s
-	}
-	return s
-}
+// Exec runs a short statement.
+func (t *Tx) Exec(statement string, args ...any) { t.exec(context.Background(), statement, args, nil) }
 
-// Exec runs a short statement, and returns the number of rows changed and the last row inserted.
-func (t *Tx) Exec(query string, args ...any) (changed int, id int64) {
-	return t.execContext(context.Background(), query, args...)
+// Insert runs a statement that adds one row, and returns the row's id.
+func (t *Tx) Insert(statement string, args ...any) int64 {
+	t.Exec(statement, args...)
+	return t.integer("SELECT last_insert_rowid()")
 }
 
 // ExecInterruptible runs a statement that may take long enough to need interrupting, and returns the number of
 // rows changed.
-func (t *Tx) ExecInterruptible(query string, args ...any) int {
-	changed, _ := t.execContext(t.Ctx, query, args...)
-	return changed
+func (t *Tx) ExecInterruptible(statement string, args ...any) int {
+	t.exec(t.Ctx, statement, args, nil)
+	return int(t.integer("SELECT changes()"))
 }
 
-func (t *Tx) execContext(ctx context.Context, query string, args ...any) (changed int, id int64) {
+func (t *Tx) exec(ctx context.Context, statement string, args []any, row []driver.Value) {
+	if t.Err == nil {
+		t.Err = t.Conn.exec(ctx, statement, args, row)
+	}
+}
+
+// integer returns the one value of a query, or 0 after an error.
+func (t *Tx) integer(query string) int64 {
+	row := make([]driver.Value, 1)
+	t.exec(context.Background(), query, nil, row)
+	value, _ := row[0].(int64)
+	return value
+}
+
+// ForEachRow calls visit on every row of a short query.
+func (t *Tx) ForEachRow(visit func(*sql.Rows) error, query string, args ...any) {
 	s := t.prepared(query)
 	if t.Err != nil {
-		return 0, 0
+		return
 	}
-	result, err := s.ExecContext(ctx, args...)
-	if err != nil {
-		t.Err = err
-		return 0, 0
+	rows, err := s.Query(args...)
+	if err == nil {
+		err = visitRows(rows, visit)
 	}
-	rows, _ := result.RowsAffected() // the driver returns no error from either
-	id, _ = result.LastInsertId()
-	return int(rows), id
+	t.Fail(err)
+}
+
+func (t *Tx) prepared(query string) (s *sql.Stmt) {
+	if t.Err == nil {
+		s, t.Err = t.Conn.preparedQuery(query)
+	}
+	return s
 }
 
 // Row is a query whose first row is yet to be read.
