@@ -51,3 +51,14 @@ func tridiagonalsAVX512(_, _, _ *float64, _ float64, _, _, _ int)               
 
 func subtractProductsAVX2(_, _, _, _ *float64, _ int)   {}
 func subtractProductsAVX512(_, _, _, _ *float64, _ int) {}
+
+func split3AVX2(_ *float64, _, _ *complex128, _, _ int)                        {}
+func split5AVX2(_ *float64, _, _ *complex128, _, _ int)                        {}
+func gatherAVX2(_, _ *float64, _ *[2]int32, _ *complex128, _ float64, _ int)   {}
+func toModesAVX2(_, _ *float64, _ int, _ *float64, _ int)                      {}
+func fromModesAVX2(_ *float64, _ int, _, _ *float64, _, _ int)                 {}
+func split3AVX512(_ *float64, _, _ *complex128, _, _ int)                      {}
+func split5AVX512(_ *float64, _, _ *complex128, _, _ int)                      {}
+func gatherAVX512(_, _ *float64, _ *[2]int32, _ *complex128, _ float64, _ int) {}
+func toModesAVX512(_, _ *float64, _ int, _ *float64, _ int)                    {}
+func fromModesAVX512(_ *float64, _ int, _, _ *float64, _, _ int)               {}

@@ -117,3 +117,85 @@ func conj(z complex128) complex128                   { return complex(real(z), -
 func times(z, w complex128) complex128 {
 	return complex(math.FMA(-imag(z), imag(w), real(z)*real(w)), math.FMA(real(z), imag(w), imag(z)*real(w)))
 }
+
+// SplitOdd is [Split] for a radix of 3 or 5, whose roots exp(-2πik/radix) are given. twiddles
+// holds radix-1 powers for each point.
+func SplitOdd(data []float64, twiddles, roots []complex128) {
+	radix := len(roots)
+	part := len(twiddles) / (radix - 1)
+	blocks := len(data) / (radix * part * PointSize)
+	if radix != 3 && radix != 5 || blocks == 0 || blocks*radix*part*PointSize != len(data) {
+		panic("kernel: the data are not whole blocks of 3 or 5 parts")
+	}
+	switch {
+	case active == avx512 && radix == 3:
+		split3AVX512(&data[0], &twiddles[0], &roots[0], part, blocks)
+	case active == avx512:
+		split5AVX512(&data[0], &twiddles[0], &roots[0], part, blocks)
+	case active == avx2 && radix == 3:
+		split3AVX2(&data[0], &twiddles[0], &roots[0], part, blocks)
+	case active == avx2:
+		split5AVX2(&data[0], &twiddles[0], &roots[0], part, blocks)
+	default:
+		for block := range blocks {
+			for j := range part {
+				oddButterfly(data[(block*radix*part+j)*PointSize:], part, twiddles[j*(radix-1):], roots)
+			}
+		}
+	}
+}
+
+// oddButterfly transforms points that lie part apart.
+func oddButterfly(data []float64, part int, twiddles, roots []complex128) {
+	radix := len(roots)
+	for s := range Signals {
+		var sums, differences [2]complex128
+		first := get(point(data, 0), s)
+		total := first
+		for i := range radix / 2 {
+			a, b := get(point(data, (i+1)*part), s), get(point(data, (radix-1-i)*part), s)
+			sums[i], differences[i] = a+b, a-b
+			total += sums[i]
+		}
+		put(point(data, 0), s, total)
+		for c := 1; c <= radix/2; c++ {
+			even, odd := first, complex128(0)
+			for i := range radix / 2 {
+				root := roots[(i+1)*c%radix]
+				even = addScaled(even, real(root), sums[i])
+				odd = addScaled(odd, imag(root), complex(-imag(differences[i]), real(differences[i])))
+			}
+			put(point(data, c*part), s, times(even+odd, twiddles[c-1]))
+			put(point(data, (radix-c)*part), s, times(even-odd, twiddles[radix-c-1]))
+		}
+	}
+}
+
+func addScaled(z complex128, scale float64, w complex128) complex128 {
+	return complex(math.FMA(scale, real(w), real(z)), math.FMA(scale, imag(w), imag(z)))
+}
+
+// Gather sets point i of dst to factor·(a + sign·b), where a and b are the points of src that
+// pairs[i] names. There must be a pair.
+func Gather(dst, src []float64, pairs [][2]int32, sign float64, factor complex128) {
+	dst = dst[:len(pairs)*PointSize]
+	points := uint32(len(src) / PointSize)
+	for _, p := range pairs {
+		if max(uint32(p[0]), uint32(p[1])) >= points {
+			panic("kernel: no such point")
+		}
+	}
+	switch active {
+	case avx512:
+		gatherAVX512(&dst[0], &src[0], &pairs[0], &factor, sign, len(pairs))
+	case avx2:
+		gatherAVX2(&dst[0], &src[0], &pairs[0], &factor, sign, len(pairs))
+	default:
+		for i, p := range pairs {
+			a, b := point(src, int(p[0])), point(src, int(p[1]))
+			for s := range Signals {
+				put(point(dst, i), s, times(addScaled(get(a, s), sign, get(b, s)), factor))
+			}
+		}
+	}
+}

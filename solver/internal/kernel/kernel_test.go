@@ -109,7 +109,28 @@ var kernels = map[string]func(h *heap, n int){
 	"Split":      func(h *heap, n int) { Split(h.floats((1+n%2)*4*n*PointSize), h.complexes(3*n)) },
 	"Merge":      func(h *heap, n int) { Merge(h.floats((1+n%2)*4*n*PointSize), h.complexes(3*n)) },
 	"Pairs":      func(h *heap, n int) { Pairs(h.floats(2 * n * PointSize)) },
-	"Modulate":   func(h *heap, n int) { Modulate(h.floats(n*PointSize), h.complexes(n)) },
+	"SplitOdd": func(h *heap, n int) {
+		for _, radix := range []int{3, 5} {
+			part := 1 + n%20
+			SplitOdd(h.floats((1+n%2)*radix*part*PointSize), h.complexes((radix-1)*part), h.complexes(radix))
+		}
+	},
+	"Gather": func(h *heap, n int) {
+		pairs := make([][2]int32, n)
+		for i := range pairs {
+			pairs[i] = [2]int32{h.random.Int32N(9), h.random.Int32N(9)}
+		}
+		Gather(h.floats(n*PointSize), h.floats(9*PointSize), pairs, -1, 0.3+0.7i)
+	},
+	"ToModes": func(h *heap, n int) {
+		cols := 8 * (1 + n%4)
+		ToModes(h.floats(cols*Lanes), h.floats(Lanes*(cols+3)-3), cols+3, (*Mirrored)(h.floats(len(Mirrored{}))), cols)
+	},
+	"FromModes": func(h *heap, n int) {
+		cols := 16 * (1 + n%4)
+		FromModes(h.floats(Lanes*(cols+3)-3), cols+3, (*Mirrored)(h.floats(len(Mirrored{}))), h.floats(Lanes*(cols+1)-1), cols+1, cols)
+	},
+	"Modulate": func(h *heap, n int) { Modulate(h.floats(n*PointSize), h.complexes(n)) },
 }
 
 // eachISA runs body with each instruction set that the processor has, plain Go first.

@@ -71,6 +71,21 @@ func pairsAVX2(data *float64, n int)
 func modulateAVX2(data *float64, factors *complex128, n int)
 
 //go:noescape
+func split3AVX2(data *float64, twiddles *complex128, roots *complex128, part int, n int)
+
+//go:noescape
+func split5AVX2(data *float64, twiddles *complex128, roots *complex128, part int, n int)
+
+//go:noescape
+func gatherAVX2(dst *float64, src *float64, pairs *[2]int32, factor *complex128, sign float64, n int)
+
+//go:noescape
+func toModesAVX2(modes *float64, rows *float64, stride int, matrix *float64, cols int)
+
+//go:noescape
+func fromModesAVX2(rows *float64, stride int, matrix *float64, modes *float64, modeRow int, cols int)
+
+//go:noescape
 func determinantAVX512(dst *float64, south *float64, centre *float64, north *float64, f *float64, extrema *float64, xx float64, yy float64, xy float64, penalty float64, n int)
 
 //go:noescape
@@ -135,3 +150,18 @@ func pairsAVX512(data *float64, n int)
 
 //go:noescape
 func modulateAVX512(data *float64, factors *complex128, n int)
+
+//go:noescape
+func split3AVX512(data *float64, twiddles *complex128, roots *complex128, part int, n int)
+
+//go:noescape
+func split5AVX512(data *float64, twiddles *complex128, roots *complex128, part int, n int)
+
+//go:noescape
+func gatherAVX512(dst *float64, src *float64, pairs *[2]int32, factor *complex128, sign float64, n int)
+
+//go:noescape
+func toModesAVX512(modes *float64, rows *float64, stride int, matrix *float64, cols int)
+
+//go:noescape
+func fromModesAVX512(rows *float64, stride int, matrix *float64, modes *float64, modeRow int, cols int)

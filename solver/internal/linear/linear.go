@@ -64,7 +64,23 @@ func (o Options) UsesFast() bool {
 }
 
 // Exact makes a Solver of one that cannot fail and takes no steps.
-func Exact(s Fused) Solver { return exact{s} }
+func Exact(s Fused) Solver {
+	if chain, ok := s.(Chain); ok {
+		return exactChain{exact{s}, chain}
+	}
+	return exact{s}
+}
+
+// A Chain is a solver that can end one solve and begin the next in one pass. That cannot fail and takes no steps.
+type Chain interface {
+	// StoreAndLoad calls source at a row only after sink has had that row and the two beside it.
+	StoreAndLoad(sink, source grid.Visitor)
+}
+
+type exactChain struct {
+	exact
+	Chain
+}
 
 // Fused is a fast solver, which stores neither b nor v.
 type Fused interface {

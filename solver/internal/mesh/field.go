@@ -2,6 +2,7 @@ package mesh
 
 import (
 	"math"
+	"slices"
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
@@ -52,6 +53,11 @@ func (m *Mesh) BandRows(band int) (first, end int) {
 		return first, first + m.N
 	}
 	return grid.BandRows(m.N, band)
+}
+
+// Compact reports whether the differences at a node reach only its nearest neighbours.
+func (m *Mesh) Compact() bool {
+	return !slices.ContainsFunc(m.Vectors, func(e Vector) bool { return slices.Max(e[:]) > 1 || slices.Min(e[:]) < -1 })
 }
 
 // LongestPiece bounds the length of a piece on a mesh of n points a side, in whole cache lines.

@@ -20,15 +20,45 @@ type Options struct {
 
 // lscheme is the paper's Algorithms 1 and 2: -Δv = ρ/Λ with Λ = min(η·max |λ₊|, LambdaMax).
 // In three dimensions the eigenvalue is squared.
-type lscheme struct{ *fixedPoint }
+type lscheme struct {
+	*fixedPoint
+
+	// With a chain, each update shares its pass over u with the next step's residual.
+	chain  linear.Chain
+	loaded bool           // that residual is in the solver
+	next   kernel.Figures // of that residual
+}
 
 // LScheme returns the paper's method.
-func LScheme(sys System, o Options) Method { return lscheme{newFixedPoint(sys, o, true)} }
+func LScheme(sys System, o Options) Method {
+	m := &lscheme{fixedPoint: newFixedPoint(sys, o, true)}
+	if chain, ok := m.linear.(linear.Chain); ok && m.field.Compact() {
+		m.chain, m.store = chain, m.storeAndLoad
+	}
+	return m
+}
 
-func (m lscheme) Step() (Step, error) {
-	steps, err := m.linear.Load(m.sys.Source(kernel.Determinant()))
-	found := m.sys.TakeExtrema()
+func (m *lscheme) Step() (Step, error) {
+	var steps int
+	var err error
+	found := m.next
+	if !m.loaded {
+		steps, err = m.linear.Load(m.sys.Source(kernel.Determinant()))
+		found = m.sys.TakeExtrema()
+	}
+	m.loaded = false
 	return m.advance(found, m.lambda(m.cofactor(found.High)), steps, err)
+}
+
+func (m *lscheme) storeAndLoad(update grid.Visitor) {
+	m.chain.StoreAndLoad(update, m.sys.Source(kernel.Determinant()))
+	m.next, m.loaded = m.sys.TakeExtrema(), true
+}
+
+// Restart also forgets the residual that was taken ahead.
+func (m *lscheme) Restart() {
+	m.loaded = false
+	m.fixedPoint.Restart()
 }
 
 // guarded is the L-scheme on a residual whose only roots are convex: negative eigenvalues count
@@ -73,11 +103,13 @@ type fixedPoint struct {
 
 	scale  float64 // 1/Λ
 	update grid.Visitor
+	store  func(update grid.Visitor)
 }
 
 func newFixedPoint(sys System, o Options, needsConvexity bool) *fixedPoint {
 	p := &fixedPoint{sys: sys, field: sys.Iterate(), linear: sys.Laplacian(o.Linear), eta: o.Eta, lambdaMax: o.LambdaMax}
 	p.update = func(v []float64, at grid.Piece) { p.field.Add(v, p.scale, at) }
+	p.store = p.linear.Store
 	if o.Anderson > 0 {
 		p.mixer = newAnderson(sys, o, needsConvexity)
 	}
@@ -123,7 +155,7 @@ func (p *fixedPoint) advance(found kernel.Figures, lambda float64, steps int, fa
 	case p.mixer != nil:
 		done.UpdateNorm, done.Provisional = p.mixer.advance(p.linear, p.scale)
 	default:
-		p.linear.Store(p.update)
+		p.store(p.update)
 		done.UpdateNorm = p.field.TakeNorm()
 	}
 	return done, nil

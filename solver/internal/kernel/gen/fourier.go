@@ -1,6 +1,8 @@
 package main
 
 import (
+	"strconv"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
@@ -106,6 +108,75 @@ func (v isa) modulate() {
 		}
 		advance(pointSize, data)
 		advance(2, factors)
+	})
+	v.end()
+}
+
+func (v isa) splitOdd(radix int) {
+	v.begin("split"+strconv.Itoa(radix), "data *float64, twiddles, roots *complex128, part, n int")
+	data, roots, step := arg("data"), arg("roots"), arg("part")
+	SHLQ(U8(7), step) // from points to bytes
+	step3 := triple(step)
+	repeat("blocks", arg("n"), 1, func() {
+		twiddles := arg("twiddles")
+		repeat("butterflies", arg("part"), 1, func() {
+			points := append(fourRows(data, step, step3), Mem{Base: data, Index: step, Scale: 4})[:radix]
+			for lane := 0; lane < signals; lane += v.lanes {
+				place := func(i int) Mem { return points[i].Offset(floatBytes * lane) }
+				first := v.loadNumber(place(0))
+				var sums, differences []number
+				total := first
+				for m := 1; m <= radix/2; m++ {
+					sum, difference := v.sumAndDifference(v.loadNumber(place(m)), v.loadNumber(place(radix-m)))
+					sums, differences = append(sums, sum), append(differences, difference)
+					total = number{v.add(total.re, sum.re), v.add(total.im, sum.im)}
+				}
+				// The first point is read again for each pair, which spares registers, and so is written last.
+				for c := 1; c <= radix/2; c++ {
+					even, odd := v.loadNumber(place(0)), number{v.zero(), v.zero()}
+					for i := range sums {
+						root := 2 * ((i + 1) * c % radix)
+						cos := v.broadcast(at(roots, root))
+						VFMADD231PD(cos, sums[i].re, even.re)
+						VFMADD231PD(cos, sums[i].im, even.im)
+						sin := v.broadcast(at(roots, root+1))
+						VFNMADD231PD(sin, differences[i].im, odd.re)
+						VFMADD231PD(sin, differences[i].re, odd.im)
+					}
+					ahead, behind := v.sumAndDifference(even, odd)
+					behind.store(place(radix - c))
+					v.times(ahead, at(twiddles, 2*(c-1)), false).store(place(c))
+					v.times(v.loadNumber(place(radix-c)), at(twiddles, 2*(radix-c-1)), false).store(place(radix - c))
+				}
+				total.store(place(0))
+			}
+			advance(pointSize, data)
+			advance(2*(radix-1), twiddles)
+		})
+		LEAQ(Mem{Base: data, Index: step, Scale: uint8(radix - 1)}, data)
+	})
+	v.end()
+}
+
+func (v isa) gather() {
+	v.begin("gather", "dst, src *float64, pairs *[2]int32, factor *complex128, sign float64, n int")
+	dst, src, pairs, factor, sign := arg("dst"), arg("src"), arg("pairs"), arg("factor"), v.scalar("sign")
+	repeat("loop", arg("n"), 1, func() {
+		var points [2]Register
+		for i := range points {
+			points[i] = GP64()
+			MOVLQSX(Mem{Base: pairs, Disp: 4 * i}, points[i])
+			SHLQ(U8(7), points[i]) // from points to bytes
+			ADDQ(src, points[i])
+		}
+		for lane := 0; lane < signals; lane += v.lanes {
+			a, b := v.loadNumber(at(points[0], lane)), v.loadNumber(at(points[1], lane))
+			VFMADD231PD(sign, b.re, a.re)
+			VFMADD231PD(sign, b.im, a.im)
+			v.times(a, at(factor, 0), false).store(at(dst, lane))
+		}
+		advance(pointSize, dst)
+		advance(1, pairs)
 	})
 	v.end()
 }

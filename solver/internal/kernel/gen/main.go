@@ -51,6 +51,11 @@ func main() {
 		v.radix4("merge", true)
 		v.pairs()
 		v.modulate()
+		v.splitOdd(3)
+		v.splitOdd(5)
+		v.gather()
+		v.toModes()
+		v.fromModes()
 	}
 	Generate()
 }

@@ -46,8 +46,8 @@ func NewNeumann(m int, hx, hy float64, t *team.Team, arena *grid.Arena) *Neumann
 func (s *Neumann) Load(source grid.Visitor) {
 	strips := s.strips
 	clear(s.rows)
-	s.source, strips.visit = source, s.gather
-	strips.team.Run(grid.Bands(strips.n), strips.load)
+	s.source = source
+	strips.loadStrips(s.gather)
 	strips.schur.solveModes()
 	s.solveRows()
 	for band := range strips.separators() {

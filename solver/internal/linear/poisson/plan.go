@@ -10,6 +10,7 @@ import (
 // A basis diagonalises the second difference on a few rows. Unused entries are zero.
 type basis struct {
 	rows        int
+	mirrored    bool      // the vectors make a [kernel.Mirrored]
 	vectors     []float64 // a mode in each column, padded to 16 × 16
 	forward     []float64 // the transpose of their inverse
 	eigenvalues [lanes]float64
@@ -24,13 +25,17 @@ var sineBases = func() (table [period]func() *basis) {
 }()
 
 func newSineBasis(rows int) *basis {
-	b := &basis{rows: rows, vectors: grid.Aligned(lanes * lanes)}
+	b := &basis{rows: rows, mirrored: rows == lanes, vectors: grid.Aligned(lanes * lanes)}
 	b.forward = b.vectors
 	for q := range rows {
-		s := imag(turn(q+1, 4*(rows+1)))
+		wave := q + 1
+		if b.mirrored { // the odd waves, and then the even ones
+			wave = 2*(q%(lanes/2)) + 1 + q/(lanes/2)
+		}
+		s := imag(turn(wave, 4*(rows+1)))
 		b.eigenvalues[q] = 4 * s * s
 		for r := range rows {
-			b.vectors[r*lanes+q] = math.Sqrt(2/float64(rows+1)) * imag(turn((r+1)*(q+1), 2*(rows+1)))
+			b.vectors[r*lanes+q] = math.Sqrt(2/float64(rows+1)) * imag(turn((r+1)*wave, 2*(rows+1)))
 		}
 	}
 	return b

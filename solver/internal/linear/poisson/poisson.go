@@ -88,8 +88,11 @@ type Solver struct {
 	// past their end, and must land in the same thread's memory.
 	scratch []float64
 
-	visit       grid.Visitor
-	load, store team.Job
+	source, sink grid.Visitor
+	chained      bool // the pass is that of StoreAndLoad, whose strips leave the separators out
+
+	load, store, storeAndLoad        team.Job // by band
+	storeSeparators, closeSeparators team.Job
 
 	flat                flat
 	readFlat, writeFlat grid.Visitor
@@ -149,14 +152,28 @@ func (m mesh) newSolver(hx, hy float64, t *team.Team, arena *grid.Arena) *Solver
 		}
 	}
 	s.load, s.store = s.loadStrip, s.storeStrip
+	s.storeAndLoad = func(band, thread int) {
+		s.storeStrip(band, thread)
+		s.loadStrip(band, thread)
+	}
+	s.storeSeparators, s.closeSeparators = s.bySeparators(s.storeSeparator), s.bySeparators(s.closeSeparator)
 	s.readFlat, s.writeFlat = s.flat.read, s.flat.write
 	return s
 }
 
 // Load begins a solve: source fills in b, once at every interior node.
 func (s *Solver) Load(source grid.Visitor) {
-	s.visit = source
+	s.loadStrips(source)
+	s.solveSeparators()
+}
+
+func (s *Solver) loadStrips(source grid.Visitor) {
+	s.source, s.chained = source, false
 	s.team.Run(grid.Bands(s.n), s.load)
+	s.team.Run(s.separatorTasks(), s.closeSeparators)
+}
+
+func (s *Solver) solveSeparators() {
 	if s.schur != nil {
 		s.schur.solveModes()
 		s.schur.sumModes()
@@ -165,8 +182,18 @@ func (s *Solver) Load(source grid.Visitor) {
 
 // Store ends the solve that Load began: sink receives v, once at every interior node.
 func (s *Solver) Store(sink grid.Visitor) {
-	s.visit = sink
+	s.sink, s.chained = sink, false
 	s.team.Run(grid.Bands(s.n), s.store)
+}
+
+// StoreAndLoad is Store and then Load, in one pass over memory. source is called at a row only
+// after sink has had all of that row and of the two beside it.
+func (s *Solver) StoreAndLoad(sink, source grid.Visitor) {
+	s.sink, s.source, s.chained = sink, source, true
+	s.team.Run(s.separatorTasks(), s.storeSeparators)
+	s.team.Run(grid.Bands(s.n), s.storeAndLoad)
+	s.team.Run(s.separatorTasks(), s.closeSeparators)
+	s.solveSeparators()
 }
 
 // Solve sets v from b, which may be the same slice. Both hold the interior nodes alone, in rows

@@ -49,7 +49,7 @@ func distance(a, b []float64) (d float64) {
 }
 
 func TestInvertsTheLaplacian(t *testing.T) {
-	sizes := []int{51, 63, 64, 65, 100, 128, 129, 136, 153, 255, 257, 500, 1008, 1025}
+	sizes := []int{44, 51, 63, 64, 65, 100, 128, 129, 136, 153, 255, 257, 359, 374, 500, 1008, 1025}
 	for n := 1; n <= 40; n++ {
 		sizes = append(sizes, n)
 	}
@@ -75,7 +75,7 @@ func TestInvertsTheLaplacian(t *testing.T) {
 }
 
 func TestBitsDependOnNeitherThreadsNorEarlierSolves(t *testing.T) {
-	for _, n := range []int{5, 34, 70, 300} {
+	for _, n := range []int{5, 34, 70, 299, 300} {
 		want := noise(n)
 		newSolver(t, n, 0.1, 0.2, 1).Solve(want, want, n)
 		for _, threads := range []int{1, 2, 5} {
@@ -86,6 +86,43 @@ func TestBitsDependOnNeitherThreadsNorEarlierSolves(t *testing.T) {
 			if !slices.Equal(got, want) {
 				t.Errorf("n = %d, %d threads: differs by %g", n, threads, distance(got, want))
 			}
+		}
+	}
+}
+
+// The source reads what the sink wrote at the nine nearest nodes, as a residual does.
+func TestStoreAndLoadIsStoreAndThenLoad(t *testing.T) {
+	for _, n := range []int{1, 16, 17, 18, 34, 47, 100, 1030} {
+		iterate := func(threads int, chained bool) []float64 {
+			s, u := newSolver(t, n, 0.01, 0.02, threads), noise(n+2)
+			sink := func(v []float64, at grid.Piece) {
+				for i := range v {
+					u[at.K*(n+2)+at.J+i] += v[i]
+				}
+			}
+			source := func(b []float64, at grid.Piece) {
+				clear(b)
+				for k := at.K - 1; k <= at.K+1; k++ {
+					row := u[k*(n+2)+at.J-1:]
+					for i := range b {
+						b[i] += row[i] + row[i+1] + row[i+2]
+					}
+				}
+			}
+			s.Load(source)
+			for range 2 {
+				if chained {
+					s.StoreAndLoad(sink, source)
+				} else {
+					s.Store(sink)
+					s.Load(source)
+				}
+			}
+			s.Store(sink)
+			return u
+		}
+		if got, want := iterate(3, true), iterate(1, false); !slices.Equal(got, want) {
+			t.Errorf("n = %d: differs by %g", n, distance(got, want))
 		}
 	}
 }

@@ -22,45 +22,49 @@ type schur struct {
 	count, stride int
 	hx, hy        float64
 	team          *team.Team
-	transform     *transform
+	transform     transform
+	batch, groups int // the separators are transformed in groups of batch rows
+	bufferSize    int
 
-	values   []float64    // a row for each separator: its right-hand side, and then v
-	above    []float64    // what the strip above each separator adds to its right-hand side
-	pivots   []float64    // inverse pivots: for each block of modes, modeBlock for each separator
-	coupling [2][]float64 // by mode: across a full strip, and across that below the last separator
-	buffers  []float64    // for the transforms: one for each thread, or for each group if fewer
+	values       []float64    // a row for each separator: its right-hand side, and then v
+	below, above []float64    // what the strips on either side of each separator add to its right-hand side
+	pivots       []float64    // inverse pivots: for each block of modes, modeBlock for each separator
+	coupling     [2][]float64 // by mode: across a full strip, and across that below the last separator
+	buffers      []float64    // for the transforms: one for each thread, or for each group if fewer
 
-	analyse, eliminate, synthesise team.Job
+	transformAll, eliminate team.Job
 }
-
-// groups returns the number of batches in which the separators are transformed.
-func (m mesh) groups() int { return (m.separators() + kernel.Signals - 1) / kernel.Signals }
 
 func schurMemory(m mesh, threads int) int64 {
 	if m.separators() == 0 {
 		return 0
 	}
-	const tables = 6                          // of the transform, in convolution lengths
-	rows := 3*m.separators() + kernel.Signals // values, above and pivots, and the padding of the last group
-	buffers := min(threads, m.groups()) * kernel.PointSize
-	return 8 * int64(rows*grid.Stride(m.n)+(buffers+tables)*m.convolutionLength())
+	const tables = 6 // of the transform, in values for each point of its buffer
+	batch, points := m.transformShape()
+	rows := 4*m.separators() + batch // values, below, above and pivots, and the padding of the last group
+	buffers := min(threads, grid.RoundUp(m.separators(), batch)/batch) * kernel.PointSize
+	return 8 * int64(rows*grid.Stride(m.n)+(buffers+tables)*points)
 }
 
 func newSchur(m mesh, hx, hy float64, t *team.Team, arena *grid.Arena) *schur {
 	s := &schur{mesh: m, count: m.separators(), stride: grid.Stride(m.n), hx: hx, hy: hy, team: t}
-	s.values = arena.Floats(m.groups() * kernel.Signals * s.stride)
+	batch, points := m.transformShape()
+	s.batch, s.groups, s.bufferSize = batch, grid.RoundUp(s.count, batch)/batch, points*kernel.PointSize
+	s.values = arena.Floats(s.groups * batch * s.stride)
+	s.below = arena.Floats(s.count * s.stride)
 	s.above = arena.Floats(s.count * s.stride)
 	s.pivots = arena.Floats(s.blocks() * s.count * modeBlock)
 	s.coupling = [2][]float64{arena.Floats(m.n), arena.Floats(m.n)}
-	s.buffers = arena.Floats(min(t.Size(), m.groups()) * m.convolutionLength() * kernel.PointSize)
+	s.buffers = arena.Floats(min(t.Size(), s.groups) * s.bufferSize)
 	s.transform = newTransform(m, s.buffers)
-	s.analyse, s.eliminate, s.synthesise = s.analyseGroup, s.solveBlock, s.transformGroup
+	s.transformAll, s.eliminate = s.transformGroup, s.solveBlock
 	t.Run(s.blocks(), s.factorBlock)
 	return s
 }
 
 func (s *schur) blocks() int               { return (s.n + modeBlock - 1) / modeBlock }
 func (s *schur) separator(i int) []float64 { return s.values[i*s.stride:][:s.n] }
+func (s *schur) fromBelow(i int) []float64 { return s.below[i*s.stride:][:s.n] }
 func (s *schur) fromAbove(i int) []float64 { return s.above[i*s.stride:][:s.n] }
 
 func (s *schur) blockPivots(block, i int) []float64 {
@@ -113,27 +117,28 @@ func (s *schur) factorBlock(block, _ int) {
 
 // solveModes turns the separators' right-hand sides into the modes of v.
 func (s *schur) solveModes() {
-	s.team.Run(s.groups(), s.analyse)
+	s.team.Run(s.groups, s.transformAll)
 	s.team.Run(s.blocks(), s.eliminate)
 }
 
 // sumModes turns those modes into values.
-func (s *schur) sumModes() { s.team.Run(s.groups(), s.synthesise) }
+func (s *schur) sumModes() { s.team.Run(s.groups, s.transformAll) }
 
-func (s *schur) analyseGroup(group, thread int) {
-	var unused kernel.Squares
-	for i := group * kernel.Signals; i < min((group+1)*kernel.Signals, s.count); i++ {
-		kernel.AddScaled(s.separator(i), s.fromAbove(i), 1, &unused)
-	}
-	s.transformGroup(group, thread)
+// addStrips completes the right-hand side of a separator, once the strips beside it are loaded.
+func (s *schur) addStrips(i int) {
+	row := s.separator(i)
+	kernel.Combine(row, 1, row, 1, s.fromBelow(i))
+	kernel.Combine(row, 1, row, 1, s.fromAbove(i))
 }
 
 func (s *schur) transformGroup(group, thread int) {
-	slot, size := thread, s.convolutionLength()*kernel.PointSize
-	if s.groups() < s.team.Size() {
+	slot := thread
+	if s.groups < s.team.Size() {
 		slot = group
 	}
-	s.transform.apply(s.values[group*kernel.Signals*s.stride:], s.stride, s.buffers[slot*size:][:size])
+	rows := s.values[group*s.batch*s.stride:][:s.batch*s.stride]
+	clear(rows[min(s.batch, s.count-group*s.batch)*s.stride:]) // the rounding of a row can depend on the others
+	s.transform.apply(rows, s.stride, s.buffers[slot*s.bufferSize:][:s.bufferSize])
 }
 
 func (s *schur) solveBlock(block, _ int) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/team"
 )
 
 // A strip is one band's view of the solver's memory, while one thread works on it.
@@ -62,8 +63,27 @@ func (t *strip) eliminate(x int, mean float64, below, above []float64) {
 	over(end-1, end, t.ends[1][:])
 }
 
-// substitute sweeps backwards over the chunk at x, and sets dst to rows combinations of its modes.
-func (t *strip) substitute(x int, dst []float64, dstRow int, combinations []float64, rows int) {
+// toModes transforms the chunk at x, from rows that it overwrites.
+func (t *strip) toModes(x int, rows []float64, stride int) {
+	cols := min(chunk, t.n-x)
+	if t.mirrored {
+		kernel.ToModes(t.modes[x*lanes:], rows, stride, (*kernel.Mirrored)(t.forward), grid.RoundUp(cols, transposeSide))
+		return
+	}
+	kernel.Product(t.modes[x*lanes:], lanes, rows, 1, stride, t.forward, lanes, grid.RoundUp(cols, quad), lanes, t.rows)
+}
+
+// fromModes sets rows to v, from the tile.
+func (t *strip) fromModes(rows []float64, stride, cols int) {
+	if t.mirrored {
+		kernel.FromModes(rows, stride, (*kernel.Mirrored)(t.back), t.tile, t.tileRow, cols)
+		return
+	}
+	kernel.Product(rows, stride, t.back, lanes, 1, t.tile, t.tileRow, grid.RoundUp(t.rows, quad), cols, t.rows)
+}
+
+// substitute sweeps backwards over the chunk at x. It leaves each mode as a row of the tile, and returns their padded length.
+func (t *strip) substitute(x int) int {
 	cols := min(chunk, t.n-x)
 	if x+cols == t.n {
 		t.carry = [lanes]float64{}
@@ -72,7 +92,7 @@ func (t *strip) substitute(x int, dst []float64, dstRow int, combinations []floa
 	}
 	kernel.Substitute(t.sweep[x*lanes:][:cols*lanes], t.pivotsFrom(x), &t.carry)
 	kernel.Transpose(t.tile, t.tileRow, t.sweep[x*lanes:], lanes, grid.RoundUp(cols, transposeSide), grid.RoundUp(t.rows, transposeSide))
-	kernel.Product(dst, dstRow, combinations, lanes, 1, t.tile, t.tileRow, grid.RoundUp(rows, quad), grid.RoundUp(cols, lanes), t.rows)
+	return grid.RoundUp(cols, lanes)
 }
 
 // flush drops a negligible carry. Where b is zero it would decay into subnormal numbers, which
@@ -96,14 +116,13 @@ func (s *Solver) loadStrip(band, thread int) {
 	for start := 0; start < s.n; start += grid.MaxPiece {
 		end := min(start+grid.MaxPiece, s.n)
 		for r := range t.rows {
-			s.visit(t.pieces[r*stride:][:end-start], grid.Piece{J: start + 1, K: first + r, Band: band, Thread: thread})
+			s.source(t.pieces[r*stride:][:end-start], grid.Piece{J: start + 1, K: first + r, Band: band, Thread: thread})
 		}
-		if s.hasSeparator(band) {
-			s.visit(s.schur.separator(band)[start:end], grid.Piece{J: start + 1, K: first + t.rows, Band: band, Thread: thread})
+		if s.hasSeparator(band) && !s.chained {
+			s.visitSeparator(s.source, start, band, thread)
 		}
 		for x := start; x < end && t.rows > 0; x += chunk {
-			cols := grid.RoundUp(min(chunk, end-x), quad)
-			kernel.Product(t.modes[x*lanes:], lanes, t.pieces[x-start:], 1, stride, t.forward, lanes, cols, lanes, t.rows)
+			t.toModes(x, t.pieces[x-start:], stride)
 			if s.schur != nil {
 				t.eliminate(x, 0, s.zeros, s.zeros)
 			}
@@ -112,15 +131,15 @@ func (s *Solver) loadStrip(band, thread int) {
 	if s.schur == nil || t.rows == 0 {
 		return
 	}
-	var unused kernel.Squares
 	for x := lastStart(s.n, chunk); x >= 0; x -= chunk {
 		end := min(x+chunk, s.n)
-		t.substitute(x, t.pieces, stride, t.edges, 2)
+		cols := t.substitute(x)
+		kernel.Product(t.pieces, stride, t.edges, lanes, 1, t.tile, t.tileRow, quad, cols, t.rows)
 		if s.hasSeparator(band - 1) {
 			copy(s.schur.fromAbove(band - 1)[x:end], t.pieces)
 		}
 		if s.hasSeparator(band) {
-			kernel.AddScaled(s.schur.separator(band)[x:end], t.pieces[stride:], 1, &unused)
+			copy(s.schur.fromBelow(band)[x:end], t.pieces[stride:])
 		}
 	}
 }
@@ -142,13 +161,49 @@ func (s *Solver) storeStrip(band, thread int) {
 	for start := lastStart(s.n, grid.MaxPiece); start >= 0; start -= grid.MaxPiece {
 		end := min(start+grid.MaxPiece, s.n)
 		for x := lastStart(end, chunk); x >= start && t.rows > 0; x -= chunk {
-			t.substitute(x, t.pieces[x-start:], stride, t.back, t.rows)
+			cols := t.substitute(x)
+			t.fromModes(t.pieces[x-start:], stride, cols)
 		}
 		for r := range t.rows {
-			s.visit(t.pieces[r*stride:][:end-start], grid.Piece{J: start + 1, K: first + r, Band: band, Thread: thread})
+			s.sink(t.pieces[r*stride:][:end-start], grid.Piece{J: start + 1, K: first + r, Band: band, Thread: thread})
 		}
-		if s.hasSeparator(band) {
-			s.visit(above[start:end], grid.Piece{J: start + 1, K: first + t.rows, Band: band, Thread: thread})
+		if s.hasSeparator(band) && !s.chained {
+			s.visitSeparator(s.sink, start, band, thread)
 		}
 	}
+}
+
+// visitSeparator visits the piece that begins at start, of the separator that ends a band.
+func (s *Solver) visitSeparator(visit grid.Visitor, start, band, thread int) {
+	_, end := grid.BandRows(s.n, band)
+	values := s.schur.separator(band)[start:min(start+grid.MaxPiece, s.n)]
+	visit(values, grid.Piece{J: start + 1, K: end - 1, Band: band, Thread: thread})
+}
+
+// bySeparators returns a job for [Solver.separatorTasks] tasks.
+func (s *Solver) bySeparators(each func(band, thread int)) team.Job {
+	return func(task, thread int) {
+		tasks := s.separatorTasks()
+		for band := task * s.separators() / tasks; band < (task+1)*s.separators()/tasks; band++ {
+			each(band, thread)
+		}
+	}
+}
+
+// separatorTasks gives each thread one task, as a separator alone is too little work.
+func (s *Solver) separatorTasks() int { return min(s.separators(), s.team.Size()) }
+
+// storeSeparator comes before the strips of a chained pass.
+func (s *Solver) storeSeparator(band, thread int) {
+	for start := 0; start < s.n; start += grid.MaxPiece {
+		s.visitSeparator(s.sink, start, band, thread)
+	}
+}
+
+// closeSeparator comes after the strips are loaded.
+func (s *Solver) closeSeparator(band, thread int) {
+	for start := 0; start < s.n && s.chained; start += grid.MaxPiece {
+		s.visitSeparator(s.source, start, band, thread)
+	}
+	s.schur.addStrips(band)
 }

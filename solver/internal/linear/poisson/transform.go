@@ -2,37 +2,43 @@ package poisson
 
 import (
 	"math"
-	"math/bits"
-	"math/cmplx"
 
-	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 )
 
-// A transform takes eight rows at once to their modes along x. With N cells, it computes
+// A transform takes a batch of rows to their modes along x. With N cells, it computes
 // X[k] = Σ x[j]·sin(πjk/N) over the interior nodes or, on a reflected mesh, the trapezoid rule's
 // Σ x[j]·cos(πjk/N) over all nodes. Either is its own inverse, but for a factor of N/2.
-//
-// It is Bluestein's algorithm: as 2jk = j² + k² - (k-j)², with c[j] = exp(iπj²/2N), X[k] is the
-// imaginary or real part of c[k]·Σ x[j]·c[j]·conj(c[k-j]). That is a convolution, done by
-// transforms whose length is a power of two. Their outputs are never put in order.
-type transform struct {
-	mesh
-	chirp    []complex128   // c at each unknown
-	filter   []complex128   // the transform of conj(c), over the length
-	twiddles [][]complex128 // for each radix-4 pass, the longest first
+type transform interface {
+	// apply works in place. Each row must have room for n values rounded up to a multiple of 8.
+	apply(rows []float64, stride int, buffer []float64)
 }
 
-// cachedPoints is the longest transform whose passes all stay in the first-level cache.
+// cachedPoints is the longest convolution whose passes all stay in the first-level cache.
 const cachedPoints = 128
 
-// convolutionLength returns a power of two that holds the lags from 1-n to n-1. The two ends have
-// one value, and share a place on a reflected mesh, whose n is often one above a power of two.
-func (m mesh) convolutionLength() int {
-	if m.reflected {
-		return max(transposeSide, 1<<bits.Len(uint(2*m.n-3)))
+// transformShape returns the rows in a batch, and the points in the buffer that it needs.
+func (m mesh) transformShape() (batch, points int) {
+	if m.radices() != nil {
+		return lanes, 2*m.cells() + chunk
 	}
-	return 1 << bits.Len(uint(2*m.n-2))
+	return kernel.Signals, m.convolutionLength()
+}
+
+// newTransform borrows a buffer of zeros. Sines need n ≥ 8.
+func newTransform(m mesh, buffer []float64) transform {
+	if m.radices() != nil {
+		return newFourier(m)
+	}
+	return newBluestein(m, buffer)
+}
+
+// halveEnds applies the weights of the trapezoid rule to a batch of rows.
+func (m mesh) halveEnds(rows []float64, stride, batch int) {
+	for r := range batch {
+		rows[r*stride] /= 2
+		rows[r*stride+m.n-1] /= 2
+	}
 }
 
 // turn returns exp(2πi·num/den). It reduces the angle in integers, where that is exact.
@@ -40,98 +46,3 @@ func turn(num, den int) complex128 {
 	sin, cos := math.Sincos(2 * math.Pi * float64(num%den) / float64(den))
 	return complex(cos, sin)
 }
-
-// newTransform borrows a buffer of zeros of the size that apply needs. Sines need n ≥ 8.
-func newTransform(m mesh, buffer []float64) *transform {
-	n, length := m.n, m.convolutionLength()
-	t := &transform{mesh: m, chirp: make([]complex128, n), filter: make([]complex128, length)}
-	for size := length; size >= 4; size /= 4 {
-		pass := make([]complex128, 3*size/4)
-		for i := range pass {
-			point, power := i/3, i%3+1 // each point has three twiddles
-			if size == length {
-				pass[i] = cmplx.Conj(turn(point*power, size))
-			} else { // those of every fourth point of the pass before
-				longer := t.twiddles[len(t.twiddles)-1]
-				pass[i] = longer[3*(4*point)+power-1]
-			}
-		}
-		t.twiddles = append(t.twiddles, pass)
-	}
-	for j := range t.chirp {
-		t.chirp[j] = turn(m.node(j)*m.node(j), 4*m.cells())
-	}
-
-	buffer = buffer[:length*kernel.PointSize]
-	buffer[0] = 1
-	for lag := 1; lag < n; lag++ {
-		c := t.chirp[lag-m.node(0)]
-		for _, i := range [2]int{lag * kernel.PointSize, (length - lag) * kernel.PointSize} {
-			buffer[i], buffer[i+kernel.Signals] = real(c), -imag(c)
-		}
-	}
-	forward(buffer, t.twiddles)
-	for i := range t.filter {
-		point := buffer[i*kernel.PointSize:]
-		t.filter[i] = complex(point[0]/float64(length), point[kernel.Signals]/float64(length))
-	}
-	return t
-}
-
-// apply transforms eight rows in place. Each must have room for n values rounded up to a
-// multiple of 8. The buffer holds convolutionLength points.
-func (t *transform) apply(rows []float64, stride int, buffer []float64) {
-	const realPart, imaginaryPart = 0, kernel.Signals // where they lie in a point
-	padded, part := grid.RoundUp(t.n, transposeSide), imaginaryPart
-	if t.reflected {
-		part = realPart
-		for r := range kernel.Signals {
-			rows[r*stride] /= 2
-			rows[r*stride+t.n-1] /= 2
-		}
-	}
-	clear(buffer)
-	kernel.Transpose(buffer, kernel.PointSize, rows, stride, kernel.Signals, padded)
-	clear(buffer[t.n*kernel.PointSize : padded*kernel.PointSize])
-	kernel.Modulate(buffer, t.chirp)
-	convolve(buffer, t.filter, t.twiddles)
-	kernel.Modulate(buffer, t.chirp)
-	kernel.Transpose(rows, stride, buffer[part:], kernel.PointSize, padded, kernel.Signals)
-}
-
-// convolve transforms data, multiplies by the filter and transforms back, depth first.
-func convolve(data []float64, filter []complex128, twiddles [][]complex128) {
-	if len(filter) <= cachedPoints {
-		forward(data, twiddles)
-		kernel.Modulate(data, filter)
-		backward(data, twiddles)
-		return
-	}
-	kernel.Split(data, twiddles[0])
-	q := len(filter) / 4
-	for i := 0; i < len(filter); i += q {
-		convolve(data[i*kernel.PointSize:][:q*kernel.PointSize], filter[i:i+q], twiddles[1:])
-	}
-	kernel.Merge(data, twiddles[0])
-}
-
-func forward(data []float64, twiddles [][]complex128) {
-	for _, pass := range twiddles {
-		kernel.Split(data, pass)
-	}
-	if endsInPairs(twiddles) {
-		kernel.Pairs(data)
-	}
-}
-
-func backward(data []float64, twiddles [][]complex128) {
-	if endsInPairs(twiddles) {
-		kernel.Pairs(data)
-	}
-	for i := len(twiddles) - 1; i >= 0; i-- {
-		kernel.Merge(data, twiddles[i])
-	}
-}
-
-// endsInPairs reports whether the radix-4 passes leave blocks of two points.
-func endsInPairs(twiddles [][]complex128) bool { return len(twiddles[len(twiddles)-1]) == 2*3 }
