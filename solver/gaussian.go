@@ -59,13 +59,25 @@ type factors struct {
 type bellSampler struct {
 	bell
 	xs, ys []factors
+
+	// Along x, as rows for vector instructions. In d dimensions, power is bell^d, and steep is power·slope².
+	bells, sines, power, steep []float64
 }
 
 func (p bell) bind(at mesh.Nodes, _ int) problem.Sampler {
-	table := make([]factors, 2*len(at.Axes[0]))
-	s := &bellSampler{p, table[:len(at.Axes[0])], table[len(at.Axes[0]):]}
+	n := len(at.Axes[0])
+	table := make([]factors, 2*n)
+	s := &bellSampler{bell: p, xs: table[:n], ys: table[n:]}
+	rows := make([]float64, 4*n)
+	s.bells, s.sines, s.power, s.steep = rows[:n], rows[n:2*n], rows[2*n:3*n], rows[3*n:]
 	for i := range s.xs {
 		s.xs[i], s.ys[i] = p.factors(at.Axes[0][i], p.muX), p.factors(at.Axes[1][i], p.muY)
+		x := s.xs[i]
+		power := x.bell * x.bell
+		if at.Dim() == 3 {
+			power *= x.bell
+		}
+		s.bells[i], s.sines[i], s.power[i], s.steep[i] = x.bell, x.sin, power, power*x.slope*x.slope
 	}
 	if at.Dim() == 2 {
 		return s
@@ -86,21 +98,16 @@ func (p bell) factors(t, mu float64) factors {
 func (s *bellSampler) Boundary(dst []float64, at grid.Piece) { s.Exact(dst, at) }
 
 func (s *bellSampler) Exact(dst []float64, at grid.Piece) {
-	xs, bellY, waveY := s.xs[at.J:][:len(dst)], s.ys[at.K].bell, s.eps*s.ys[at.K].sin
-	for i := range xs {
-		dst[i] = -xs[i].bell*bellY - xs[i].sin*waveY
-	}
+	y := s.ys[at.K]
+	kernel.Combine(dst, -y.bell, s.bells[at.J:], -s.eps*y.sin, s.sines[at.J:])
 }
 
 func (s *bellSampler) F(dst []float64, at grid.Piece) {
 	xs, y := s.xs[at.J:][:len(dst)], s.ys[at.K]
 	peak := 1 / (s.sigma * s.sigma)
 	if s.eps == 0 {
-		rest := peak - y.slope*y.slope
-		for i := range xs {
-			e := xs[i].bell * y.bell
-			dst[i] = e * e * peak * (rest - xs[i].slope*xs[i].slope)
-		}
+		height := y.bell * y.bell * peak
+		kernel.Combine(dst, height*(peak-y.slope*y.slope), s.power[at.J:], -height, s.steep[at.J:])
 	} else {
 		wave := s.eps * s.l * s.l * math.Pi * math.Pi
 		for i, x := range xs {
@@ -152,22 +159,19 @@ func (s *bellSampler3) Boundary(dst []float64, at grid.Piece) { s.Exact(dst, at)
 
 func (s *bellSampler3) Exact(dst []float64, at grid.Piece) {
 	y, z := s.across(at)
-	xs, bell, wave := s.xs[at.J:][:len(dst)], y.bell*z.bell, s.eps*y.sin*z.sin
-	for i := range xs {
-		dst[i] = -xs[i].bell*bell - xs[i].sin*wave
-	}
+	kernel.Combine(dst, -y.bell*z.bell, s.bells[at.J:], -s.eps*y.sin*z.sin, s.sines[at.J:])
 }
 
 func (s *bellSampler3) F(dst []float64, at grid.Piece) {
 	y, z := s.across(at)
 	xs, bell, slopes := s.xs[at.J:][:len(dst)], y.bell*z.bell, y.slope*y.slope+z.slope*z.slope
 	peak, wave := 1/(s.sigma*s.sigma), s.eps*s.l*s.l*math.Pi*math.Pi
-	for i := range xs {
-		x := &xs[i]
-		e, steep := x.bell*bell, x.slope*x.slope+slopes
-		if s.eps == 0 {
-			dst[i] = e * e * e * peak * peak * (peak - steep)
-		} else {
+	if s.eps == 0 {
+		height := bell * bell * bell * peak * peak
+		kernel.Combine(dst, height*(peak-slopes), s.power[at.J:], -height, s.steep[at.J:])
+	} else {
+		for i, x := range xs {
+			e := x.bell * bell
 			ripple := wave * x.sin * y.sin * z.sin
 			xx, yy, zz := e*(peak-x.slope*x.slope)+ripple, e*(peak-y.slope*y.slope)+ripple, e*(peak-z.slope*z.slope)+ripple
 			xy := -e*x.slope*y.slope - wave*x.cos*y.cos*z.sin
@@ -175,8 +179,11 @@ func (s *bellSampler3) F(dst []float64, at grid.Piece) {
 			yz := -e*y.slope*z.slope - wave*x.sin*y.cos*z.cos
 			dst[i] = xx*yy*zz + 2*xy*xz*yz - xx*yz*yz - yy*xz*xz - zz*xy*xy
 		}
-		if s.curvature {
-			w := 1 + e*e*steep
+	}
+	if s.curvature {
+		for i, x := range xs {
+			e := x.bell * bell
+			w := 1 + e*e*(x.slope*x.slope+slopes)
 			dst[i] /= w * w * math.Sqrt(w)
 		}
 	}

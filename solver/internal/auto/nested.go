@@ -128,7 +128,7 @@ func extrapolate(level equation.Level, solved []*grid.Grid) error {
 	}
 	shape, unknowns := level.Layout()
 	ahead := f.Arena.Grid(solved[0].Shape)
-	f.Team.Run(ahead.Rows(), func(k, _ int) { copy(ahead.Row(k), solved[0].Row(k)) })
+	ahead.CopyFrom(solved[0], f.Team)
 	weights := lagrangeWeights(solved, shape.N)
 	keep := weights[0]
 	for i := 1; i < len(solved); i++ {

@@ -62,3 +62,7 @@ func split5AVX512(_ *float64, _, _ *complex128, _, _ int)                      {
 func gatherAVX512(_, _ *float64, _ *[2]int32, _ *complex128, _ float64, _ int) {}
 func toModesAVX512(_, _ *float64, _ int, _ *float64, _ int)                    {}
 func fromModesAVX512(_ *float64, _ int, _, _ *float64, _, _ int)               {}
+func axisSquaresAVX2(_, _, _, _, _ *float64, _, _ float64, _ int)              {}
+func crossSquaresAVX2(_, _, _, _, _ *float64, _ float64, _ int)                {}
+func axisSquaresAVX512(_, _, _, _, _ *float64, _, _ float64, _ int)            {}
+func crossSquaresAVX512(_, _, _, _, _ *float64, _ float64, _ int)              {}

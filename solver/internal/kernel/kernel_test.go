@@ -88,6 +88,12 @@ var kernels = map[string]func(h *heap, n int){
 	"SubtractProducts": func(h *heap, n int) {
 		SubtractProducts(h.floats(n), h.floats(n), h.floats(n), h.floats(n))
 	},
+	"AxisSquares": func(h *heap, n int) {
+		AxisSquares(h.floats(n), h.floats(n), h.floats(n), 0.3, 1.7, (*Squares)(h.floats(8)), (*Squares)(h.floats(8)))
+	},
+	"CrossSquares": func(h *heap, n int) {
+		CrossSquares(h.floats(n), h.floats(n), h.floats(n), h.floats(n), 0.3, (*Squares)(h.floats(8)))
+	},
 	"Bounds": func(h *heap, n int) {
 		out := h.floats(2)
 		out[0], out[1] = Bounds(h.floats(n))

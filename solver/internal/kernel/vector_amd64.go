@@ -41,6 +41,12 @@ func combineAVX2(dst *float64, a *float64, b *float64, alpha float64, beta float
 func dotAVX2(a *float64, b *float64, lanes *float64, n int)
 
 //go:noescape
+func axisSquaresAVX2(before *float64, centre *float64, after *float64, first *float64, second *float64, slope float64, curvature float64, n int)
+
+//go:noescape
+func crossSquaresAVX2(a *float64, b *float64, c *float64, d *float64, squares *float64, weight float64, n int)
+
+//go:noescape
 func subtractProductsAVX2(dst *float64, from *float64, a *float64, b *float64, n int)
 
 //go:noescape
@@ -120,6 +126,12 @@ func combineAVX512(dst *float64, a *float64, b *float64, alpha float64, beta flo
 
 //go:noescape
 func dotAVX512(a *float64, b *float64, lanes *float64, n int)
+
+//go:noescape
+func axisSquaresAVX512(before *float64, centre *float64, after *float64, first *float64, second *float64, slope float64, curvature float64, n int)
+
+//go:noescape
+func crossSquaresAVX512(a *float64, b *float64, c *float64, d *float64, squares *float64, weight float64, n int)
 
 //go:noescape
 func subtractProductsAVX512(dst *float64, from *float64, a *float64, b *float64, n int)

@@ -1187,6 +1187,105 @@ loop:
 	VZEROUPPER
 	RET
 
+// func axisSquaresAVX2(before *float64, centre *float64, after *float64, first *float64, second *float64, slope float64, curvature float64, n int)
+// Requires: AVX, AVX2, FMA3, MMX+, SSE2
+TEXT ·axisSquaresAVX2(SB), NOSPLIT, $0-64
+	MOVQ         before+0(FP), AX
+	MOVQ         centre+8(FP), CX
+	MOVQ         after+16(FP), DX
+	MOVQ         first+24(FP), BX
+	MOVQ         second+32(FP), SI
+	MOVSD        slope+40(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        curvature+48(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVQ         $0xc000000000000000, DI
+	VMOVQ        DI, X2
+	VBROADCASTSD X2, Y2
+	VMOVUPD      (BX), Y3
+	VMOVUPD      32(BX), Y4
+	VMOVUPD      (SI), Y5
+	VMOVUPD      32(SI), Y6
+	MOVQ         n+56(FP), DI
+
+loop:
+	PREFETCHT0  3072(DX)
+	VMOVUPD     (DX), Y7
+	VMOVUPD     (AX), Y8
+	VSUBPD      Y8, Y7, Y9
+	VMULPD      Y0, Y9, Y9
+	VMULPD      Y9, Y9, Y9
+	VADDPD      Y9, Y3, Y3
+	VADDPD      Y8, Y7, Y7
+	VFMADD231PD (CX), Y2, Y7
+	VMULPD      Y1, Y7, Y7
+	VMULPD      Y7, Y7, Y7
+	VADDPD      Y7, Y5, Y5
+	VMOVUPD     32(DX), Y7
+	VMOVUPD     32(AX), Y8
+	VSUBPD      Y8, Y7, Y9
+	VMULPD      Y0, Y9, Y9
+	VMULPD      Y9, Y9, Y9
+	VADDPD      Y9, Y4, Y4
+	VADDPD      Y8, Y7, Y7
+	VFMADD231PD 32(CX), Y2, Y7
+	VMULPD      Y1, Y7, Y7
+	VMULPD      Y7, Y7, Y7
+	VADDPD      Y7, Y6, Y6
+	ADDQ        $+64, AX
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	SUBQ        $0x08, DI
+	JG          loop
+	VMOVUPD     Y3, (BX)
+	VMOVUPD     Y4, 32(BX)
+	VMOVUPD     Y5, (SI)
+	VMOVUPD     Y6, 32(SI)
+	VZEROUPPER
+	RET
+
+// func crossSquaresAVX2(a *float64, b *float64, c *float64, d *float64, squares *float64, weight float64, n int)
+// Requires: AVX, AVX2, SSE2
+TEXT ·crossSquaresAVX2(SB), NOSPLIT, $0-56
+	MOVQ         a+0(FP), AX
+	MOVQ         b+8(FP), CX
+	MOVQ         c+16(FP), DX
+	MOVQ         d+24(FP), BX
+	MOVQ         squares+32(FP), SI
+	MOVSD        weight+40(FP), X0
+	VBROADCASTSD X0, Y0
+	VMOVUPD      (SI), Y1
+	VMOVUPD      32(SI), Y2
+	MOVQ         n+48(FP), DI
+
+loop:
+	VMOVUPD (AX), Y3
+	VSUBPD  (CX), Y3, Y3
+	VMOVUPD (DX), Y4
+	VSUBPD  (BX), Y4, Y4
+	VSUBPD  Y4, Y3, Y3
+	VMULPD  Y0, Y3, Y3
+	VMULPD  Y3, Y3, Y3
+	VADDPD  Y3, Y1, Y1
+	VMOVUPD 32(AX), Y3
+	VSUBPD  32(CX), Y3, Y3
+	VMOVUPD 32(DX), Y4
+	VSUBPD  32(BX), Y4, Y4
+	VSUBPD  Y4, Y3, Y3
+	VMULPD  Y0, Y3, Y3
+	VMULPD  Y3, Y3, Y3
+	VADDPD  Y3, Y2, Y2
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x08, DI
+	JG      loop
+	VMOVUPD Y1, (SI)
+	VMOVUPD Y2, 32(SI)
+	VZEROUPPER
+	RET
+
 // func subtractProductsAVX2(dst *float64, from *float64, a *float64, b *float64, n int)
 // Requires: AVX, MMX+
 TEXT ·subtractProductsAVX2(SB), NOSPLIT, $0-40
@@ -1214,7 +1313,7 @@ loop:
 	RET
 
 // func boundsAVX2(values *float64, lanes *float64, n int)
-// Requires: AVX
+// Requires: AVX, MMX+
 TEXT ·boundsAVX2(SB), NOSPLIT, $0-24
 	MOVQ    values+0(FP), AX
 	MOVQ    lanes+8(FP), CX
@@ -1224,14 +1323,15 @@ TEXT ·boundsAVX2(SB), NOSPLIT, $0-24
 	MOVQ    n+16(FP), DX
 
 loop:
-	VMOVUPD (AX), Y3
-	VMINPD  Y3, Y0, Y0
-	VMAXPD  Y3, Y1, Y1
-	VSUBPD  Y3, Y3, Y3
-	VADDPD  Y3, Y2, Y2
-	ADDQ    $+32, AX
-	SUBQ    $0x04, DX
-	JG      loop
+	PREFETCHT0 3072(AX)
+	VMOVUPD    (AX), Y3
+	VMINPD     Y3, Y0, Y0
+	VMAXPD     Y3, Y1, Y1
+	VSUBPD     Y3, Y3, Y3
+	VADDPD     Y3, Y2, Y2
+	ADDQ       $+32, AX
+	SUBQ       $0x04, DX
+	JG         loop
 
 	// The poison is 0 or NaN.
 	VADDPD  Y2, Y0, Y0
@@ -3461,6 +3561,80 @@ loop:
 	VZEROUPPER
 	RET
 
+// func axisSquaresAVX512(before *float64, centre *float64, after *float64, first *float64, second *float64, slope float64, curvature float64, n int)
+// Requires: AVX, AVX512F, MMX+, SSE2
+TEXT ·axisSquaresAVX512(SB), NOSPLIT, $0-64
+	MOVQ         before+0(FP), AX
+	MOVQ         centre+8(FP), CX
+	MOVQ         after+16(FP), DX
+	MOVQ         first+24(FP), BX
+	MOVQ         second+32(FP), SI
+	MOVSD        slope+40(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        curvature+48(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVQ         $0xc000000000000000, DI
+	VMOVQ        DI, X2
+	VBROADCASTSD X2, Z2
+	VMOVUPD      (BX), Z3
+	VMOVUPD      (SI), Z4
+	MOVQ         n+56(FP), DI
+
+loop:
+	PREFETCHT0  3072(DX)
+	VMOVUPD     (DX), Z5
+	VMOVUPD     (AX), Z6
+	VSUBPD      Z6, Z5, Z7
+	VMULPD      Z0, Z7, Z7
+	VMULPD      Z7, Z7, Z7
+	VADDPD      Z7, Z3, Z3
+	VADDPD      Z6, Z5, Z5
+	VFMADD231PD (CX), Z2, Z5
+	VMULPD      Z1, Z5, Z5
+	VMULPD      Z5, Z5, Z5
+	VADDPD      Z5, Z4, Z4
+	ADDQ        $+64, AX
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	SUBQ        $0x08, DI
+	JG          loop
+	VMOVUPD     Z3, (BX)
+	VMOVUPD     Z4, (SI)
+	VZEROUPPER
+	RET
+
+// func crossSquaresAVX512(a *float64, b *float64, c *float64, d *float64, squares *float64, weight float64, n int)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·crossSquaresAVX512(SB), NOSPLIT, $0-56
+	MOVQ         a+0(FP), AX
+	MOVQ         b+8(FP), CX
+	MOVQ         c+16(FP), DX
+	MOVQ         d+24(FP), BX
+	MOVQ         squares+32(FP), SI
+	MOVSD        weight+40(FP), X0
+	VBROADCASTSD X0, Z0
+	VMOVUPD      (SI), Z1
+	MOVQ         n+48(FP), DI
+
+loop:
+	VMOVUPD (AX), Z2
+	VSUBPD  (CX), Z2, Z2
+	VMOVUPD (DX), Z3
+	VSUBPD  (BX), Z3, Z3
+	VSUBPD  Z3, Z2, Z2
+	VMULPD  Z0, Z2, Z2
+	VMULPD  Z2, Z2, Z2
+	VADDPD  Z2, Z1, Z1
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x08, DI
+	JG      loop
+	VMOVUPD Z1, (SI)
+	VZEROUPPER
+	RET
+
 // func subtractProductsAVX512(dst *float64, from *float64, a *float64, b *float64, n int)
 // Requires: AVX, AVX512F, MMX+
 TEXT ·subtractProductsAVX512(SB), NOSPLIT, $0-40
@@ -3488,7 +3662,7 @@ loop:
 	RET
 
 // func boundsAVX512(values *float64, lanes *float64, n int)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·boundsAVX512(SB), NOSPLIT, $0-24
 	MOVQ    values+0(FP), AX
 	MOVQ    lanes+8(FP), CX
@@ -3498,14 +3672,15 @@ TEXT ·boundsAVX512(SB), NOSPLIT, $0-24
 	MOVQ    n+16(FP), DX
 
 loop:
-	VMOVUPD (AX), Z3
-	VMINPD  Z3, Z0, Z0
-	VMAXPD  Z3, Z1, Z1
-	VSUBPD  Z3, Z3, Z3
-	VADDPD  Z3, Z2, Z2
-	ADDQ    $+64, AX
-	SUBQ    $0x08, DX
-	JG      loop
+	PREFETCHT0 3072(AX)
+	VMOVUPD    (AX), Z3
+	VMINPD     Z3, Z0, Z0
+	VMAXPD     Z3, Z1, Z1
+	VSUBPD     Z3, Z3, Z3
+	VADDPD     Z3, Z2, Z2
+	ADDQ       $+64, AX
+	SUBQ       $0x08, DX
+	JG         loop
 
 	// The poison is 0 or NaN.
 	VADDPD  Z2, Z0, Z0

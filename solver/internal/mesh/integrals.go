@@ -15,30 +15,30 @@ type Norms struct{ Max, L2, H1, H2 float64 }
 // UnknownNorms are all NaN.
 var UnknownNorms = Norms{math.NaN(), math.NaN(), math.NaN(), math.NaN()}
 
+// normSums are the sums of squares of one band.
+type normSums struct {
+	l2, h1, diagonal, mixed kernel.Squares
+	values                  kernel.Interval
+}
+
 // Norms makes one pass.
 func (f *Field) Norms() Norms {
-	type sums struct {
-		l2, h1, diagonal, mixed kernel.Squares
-		values                  kernel.Interval
-	}
-	bands, scratch := make([]sums, f.Bands()), f.scratchRows()
-	for i := range bands {
-		bands[i].values = kernel.Empty
-	}
+	bands := slices.Repeat([]normSums{{values: kernel.Empty}}, f.Bands())
 	f.Run(f.ByPieces(func(length int, at grid.Piece) {
-		b, values, row := &bands[at.Band], f.U.At(at, length), scratch[at.Thread][:length]
+		b, values := &bands[at.Band], f.U.At(at, length)
 		b.values.Include(values)
 		kernel.Dot(values, values, &b.l2)
-		for axis := range f.Dim {
-			f.Slope(row, axis, at)
-			kernel.Dot(row, row, &b.h1)
-			f.Curvature(row, axis, axis, at)
-			kernel.Dot(row, row, &b.diagonal)
-			for other := range axis {
-				f.Curvature(row, other, axis, at)
-				kernel.Dot(row, row, &b.mixed)
-			}
+		if !f.Curved() {
+			f.addRegular(b, f.Index(at.J, at.K), length)
+			return
 		}
+		f.Segments(length, at, func(from, to int, cut *Cut) {
+			if cut == nil {
+				f.addRegular(b, f.Index(at.J+from, at.K), to-from)
+			} else {
+				f.addCut(b, cut, at.K)
+			}
+		})
 	}))
 	var n Norms
 	for i := range bands {
@@ -50,6 +50,34 @@ func (f *Field) Norms() Norms {
 		n.H2 += 2 * b.mixed.Sum()
 	}
 	return Norms{n.Max, math.Sqrt(f.Cell() * n.L2), math.Sqrt(f.Cell() * n.H1), math.Sqrt(f.Cell() * n.H2)}
+}
+
+// addRegular adds the squared differences of a run of nodes, from an index of the grid on.
+func (f *Field) addRegular(sums *normSums, index, length int) {
+	shifted := func(offset int) []float64 { return f.U.Data[index+offset:][:length] }
+	var steps [3]int
+	for axis := range f.Dim {
+		step, h := f.Offset(unit(axis, 1)), f.H[axis]
+		steps[axis] = step
+		kernel.AxisSquares(shifted(-step), shifted(0), shifted(step), 1/(2*h), 1/(h*h), &sums.h1, &sums.diagonal)
+		for other, across := range steps[:axis] {
+			weight := 1 / (4 * f.H[other] * h)
+			kernel.CrossSquares(shifted(step+across), shifted(step-across), shifted(across-step), shifted(-across-step), weight, &sums.mixed)
+		}
+	}
+}
+
+// addCut does the same for a cut node.
+func (f *Field) addCut(sums *normSums, cut *Cut, row int) {
+	square := func(x float64) float64 { return float64(x * x) }
+	for axis := range f.Dim {
+		_, first := f.Differences(cut, row, axis)
+		sums.h1[0] += square(first / (2 * f.H[axis]))
+		sums.diagonal[0] += square(f.CutHessian(cut, row, axis, axis))
+		for other := range axis {
+			sums.mixed[0] += square(f.CutHessian(cut, row, other, axis))
+		}
+	}
 }
 
 // scratchRows returns a row for each thread.

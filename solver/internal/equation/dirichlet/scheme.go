@@ -77,7 +77,7 @@ func (d *Scheme) Share(p problem.Problem, _ int) float64 {
 
 // Memory implements [equation.Scheme].
 func (d *Scheme) Memory(s equation.Size) int64 {
-	const bytesPerCoordinate = 64 // the samplers' tables along the axes
+	const bytesPerCoordinate = 96 // the samplers' tables along the axes
 	grids := 2 + s.Grids          // u, f and the sampler's own
 	if s.Curved {
 		grids++ // the bump of a guess, or the Laplacian of the nested start

@@ -78,6 +78,7 @@ func newSystem(p problem.Problem, declared *Scheme, u grid.Grid, t *team.Team, a
 	}
 	size, row := scratchSize(s.N, s.Dim), mesh.LongestPiece(s.N)
 	scratch := arena.Floats(t.Size() * size)
+	grid.Touch(t, u.Data, s.f.Data, scratch)
 	for i := range s.threads {
 		own, t := scratch[i*size:], &s.threads[i]
 		t.work, t.spare = own[:row], own[row:2*row]

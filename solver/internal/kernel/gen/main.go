@@ -41,6 +41,8 @@ func main() {
 		v.difference()
 		v.combine()
 		v.dot()
+		v.axisSquares()
+		v.crossSquares()
 		v.subtractProducts()
 		v.bounds()
 		v.product()

@@ -62,6 +62,7 @@ func (v isa) bounds() {
 	values, lanes := arg("values"), arg("lanes")
 	lo, hi, poison := v.load(at(values, 0)), v.load(at(values, 0)), v.zero()
 	repeat("loop", arg("n"), v.lanes, func() {
+		PREFETCHT0(at(values, ahead))
 		x := v.load(at(values, 0))
 		VMINPD(x, lo, lo)
 		VMAXPD(x, hi, hi)

@@ -59,6 +59,7 @@ func NewBox(n int, h [3]float64, t *team.Team, arena *grid.Arena) *Box {
 	b.modes = arena.Floats(n * b.plane)
 	b.diagonal = arena.Floats(b.padded * n)
 	b.scratch = arena.Floats(t.Size() * b.perThread)
+	grid.Touch(t, b.modes, b.diagonal, b.scratch)
 	b.scale = h[2] * h[2] * 4 / float64((n+1)*(n+1))
 	alongX, alongY := make([]float64, b.padded), make([]float64, n)
 	for i, k := range b.sine.modes {

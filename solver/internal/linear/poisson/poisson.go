@@ -138,6 +138,8 @@ func (m mesh) newSolver(hx, hy float64, t *team.Team, arena *grid.Arena) *Solver
 	s.zeros = make([]float64, n)
 	if m.separators() > 0 {
 		s.schur = newSchur(m, hx, hy, t, arena)
+		grid.Touch(t, s.modes, s.scratch, s.schur.values, s.schur.below, s.schur.above, s.schur.pivots, s.schur.buffers)
+		s.schur.prepare()
 	}
 	for band := range s.plans {
 		switch rows := m.stripRows(band); {

@@ -46,6 +46,7 @@ func schurMemory(m mesh, threads int) int64 {
 	return 8 * int64(rows*grid.Stride(m.n)+(buffers+tables)*points)
 }
 
+// newSchur takes the memory, for prepare to fill.
 func newSchur(m mesh, hx, hy float64, t *team.Team, arena *grid.Arena) *schur {
 	s := &schur{mesh: m, count: m.separators(), stride: grid.Stride(m.n), hx: hx, hy: hy, team: t}
 	batch, points := m.transformShape()
@@ -56,10 +57,19 @@ func newSchur(m mesh, hx, hy float64, t *team.Team, arena *grid.Arena) *schur {
 	s.pivots = arena.Floats(s.blocks() * s.count * modeBlock)
 	s.coupling = [2][]float64{arena.Floats(m.n), arena.Floats(m.n)}
 	s.buffers = arena.Floats(min(t.Size(), s.groups) * s.bufferSize)
-	s.transform = newTransform(m, s.buffers)
 	s.transformAll, s.eliminate = s.transformGroup, s.solveBlock
-	t.Run(s.blocks(), s.factorBlock)
 	return s
+}
+
+// prepare computes the tables. Those of the transform are the first task, as it is the longest.
+func (s *schur) prepare() {
+	s.team.Run(1+s.blocks(), func(task, _ int) {
+		if task == 0 {
+			s.transform = newTransform(s.mesh, s.buffers)
+		} else {
+			s.factorBlock(task - 1)
+		}
+	})
 }
 
 func (s *schur) blocks() int               { return (s.n + modeBlock - 1) / modeBlock }
@@ -80,7 +90,7 @@ func (s *schur) blockCoupling(block, i int) []float64 {
 	return coupling[block*modeBlock : min((block+1)*modeBlock, s.n)]
 }
 
-func (s *schur) factorBlock(block, _ int) {
+func (s *schur) factorBlock(block int) {
 	// What the strips add to the diagonal: the first, a full one, and those below and above the last separator.
 	var first, full, below, above, previous [modeBlock]float64
 	fullCoupling, lastCoupling := s.blockCoupling(block, -1), s.blockCoupling(block, s.count-1)

@@ -21,7 +21,7 @@ func TestQuinticsAreExact(t *testing.T) {
 		}
 		return g
 	}
-	for _, sizes := range [][2]int{{4, 9}, {15, 31}, {70, 140}, {50, 7}} {
+	for _, sizes := range [][2]int{{4, 9}, {15, 31}, {70, 140}, {50, 7}, {300, 601}, {600, 40}} {
 		src, dst, want := sample(sizes[0]), sample(sizes[1]), sample(sizes[1])
 		Blend(&dst, 3, &src, -2, Interior, workers)
 		for i, x := range dst.Data {
