@@ -10,6 +10,8 @@ const (
 	// which in a virtual machine can take as long as the solve.
 	minSlabBytes = 16 << 10
 	slabBytes    = 4 * hugePage
+
+	wasteDivisor = 8 // an array may grow by this part of itself to fill its last huge page
 )
 
 // spareSlabs keeps slabs for later solves.
@@ -23,11 +25,15 @@ type region struct {
 }
 
 func newRegion(n int) *region {
-	mapping := mapPages(floatBytes*n + hugePage)
+	size := floatBytes * n
+	if whole := RoundUp(size, hugePage); whole-size <= size/wasteDivisor {
+		size = whole // spares the faults of the small pages at the end
+	}
+	mapping := mapPages(size + hugePage)
 	if mapping == nil {
 		return nil
 	}
-	data := mapping[padding(unsafe.Pointer(&mapping[0]), hugePage):][:floatBytes*n]
+	data := mapping[padding(unsafe.Pointer(&mapping[0]), hugePage):][:size]
 	adviseHuge(data)
 	return &region{mapping: mapping, data: unsafe.Slice((*float64)(unsafe.Pointer(&data[0])), n)}
 }

@@ -107,14 +107,20 @@ var kernels = map[string]func(h *heap, n int){
 		rows, cols := 8*(1+n%3), 8*(1+n%4)
 		Transpose(h.floats(cols*(rows+1)-1), rows+1, h.floats(rows*(cols+3)-3), cols+3, rows, cols)
 	},
-	"Eliminate": func(h *heap, n int) {
-		weights := [2][Lanes]float64{*point(h.floats(Lanes), 0), *point(h.floats(Lanes), 0)}
-		Eliminate(h.floats(n*Lanes), h.floats(n*Lanes), h.floats(n*Lanes), point(h.floats(Lanes), 0), h.floats(n), h.floats(n), &weights)
+	"Eliminate": func(h *heap, n int) { Eliminate(h.floats(n*Lanes), h.floats(n*Lanes), point(h.floats(Lanes), 0)) },
+	"AddEliminated": func(h *heap, n int) {
+		weights := [3][Lanes]float64{*point(h.floats(Lanes), 0), *point(h.floats(Lanes), 0), *point(h.floats(Lanes), 0)}
+		AddEliminated(h.floats(n*Lanes), h.floats(n*Lanes), point(h.floats(Lanes), 0), h.floats(n), h.floats(n), &weights)
 	},
-	"Substitute": func(h *heap, n int) { Substitute(h.floats(n*Lanes), h.floats(n*Lanes), point(h.floats(Lanes), 0)) },
-	"Split":      func(h *heap, n int) { Split(h.floats((1+n%2)*4*n*PointSize), h.complexes(3*n)) },
-	"Merge":      func(h *heap, n int) { Merge(h.floats((1+n%2)*4*n*PointSize), h.complexes(3*n)) },
-	"Pairs":      func(h *heap, n int) { Pairs(h.floats(2 * n * PointSize)) },
+	"Substitute": func(h *heap, n int) {
+		n = 8 * (1 + n%4)
+		Substitute(h.floats(Lanes*(n+3)-3), n+3, h.floats(n*Lanes), h.floats(n*Lanes), point(h.floats(Lanes), 0))
+		SubstituteEdges(h.floats(n), h.floats(n), point(h.floats(Lanes), 0), h.floats(n*Lanes), h.floats(n*Lanes), point(h.floats(Lanes), 0))
+	},
+	"Recur": func(h *heap, n int) { Recur(h.floats(n), 0.3, h.floats(n), h.floats(n), h.floats(n), h.floats(n)) },
+	"Split": func(h *heap, n int) { Split(h.floats((1+n%2)*4*n*PointSize), h.complexes(3*n)) },
+	"Merge": func(h *heap, n int) { Merge(h.floats((1+n%2)*4*n*PointSize), h.complexes(3*n)) },
+	"Pairs": func(h *heap, n int) { Pairs(h.floats(2 * n * PointSize)) },
 	"SplitOdd": func(h *heap, n int) {
 		for _, radix := range []int{3, 5} {
 			part := 1 + n%20

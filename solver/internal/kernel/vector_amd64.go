@@ -59,10 +59,19 @@ func productAVX2(c *float64, cRow int, a *float64, aRow int, aCol int, b *float6
 func transposeAVX2(dst *float64, dstRow int, src *float64, srcRow int, rows int, cols int)
 
 //go:noescape
-func eliminateAVX2(dst *float64, src *float64, pivots *float64, carry *float64, a *float64, b *float64, weights *float64, n int)
+func eliminateAVX2(data *float64, pivots *float64, carry *float64, n int)
 
 //go:noescape
-func substituteAVX2(last *float64, lastPivots *float64, carry *float64, n int)
+func addEliminatedAVX2(data *float64, pivots *float64, carry *float64, a *float64, b *float64, weights *float64, n int)
+
+//go:noescape
+func substituteAVX2(lastColumn *float64, stride int, last *float64, lastPivots *float64, carry *float64, n int)
+
+//go:noescape
+func edgesAVX2(lastTop *float64, lastBottom *float64, weights *float64, last *float64, lastPivots *float64, carry *float64, n int)
+
+//go:noescape
+func recurAVX2(dst *float64, own *float64, coupling *float64, pivots *float64, previous *float64, scale float64, n int)
 
 //go:noescape
 func splitAVX2(data *float64, twiddles *complex128, quarter int, n int)
@@ -146,10 +155,19 @@ func productAVX512(c *float64, cRow int, a *float64, aRow int, aCol int, b *floa
 func transposeAVX512(dst *float64, dstRow int, src *float64, srcRow int, rows int, cols int)
 
 //go:noescape
-func eliminateAVX512(dst *float64, src *float64, pivots *float64, carry *float64, a *float64, b *float64, weights *float64, n int)
+func eliminateAVX512(data *float64, pivots *float64, carry *float64, n int)
 
 //go:noescape
-func substituteAVX512(last *float64, lastPivots *float64, carry *float64, n int)
+func addEliminatedAVX512(data *float64, pivots *float64, carry *float64, a *float64, b *float64, weights *float64, n int)
+
+//go:noescape
+func substituteAVX512(lastColumn *float64, stride int, last *float64, lastPivots *float64, carry *float64, n int)
+
+//go:noescape
+func edgesAVX512(lastTop *float64, lastBottom *float64, weights *float64, last *float64, lastPivots *float64, carry *float64, n int)
+
+//go:noescape
+func recurAVX512(dst *float64, own *float64, coupling *float64, pivots *float64, previous *float64, scale float64, n int)
 
 //go:noescape
 func splitAVX512(data *float64, twiddles *complex128, quarter int, n int)

@@ -1468,74 +1468,11 @@ cols:
 	VZEROUPPER
 	RET
 
-// func eliminateAVX2(dst *float64, src *float64, pivots *float64, carry *float64, a *float64, b *float64, weights *float64, n int)
-// Requires: AVX, FMA3, MMX+
-TEXT ·eliminateAVX2(SB), NOSPLIT, $0-64
-	MOVQ    dst+0(FP), AX
-	MOVQ    src+8(FP), CX
-	MOVQ    pivots+16(FP), DX
-	MOVQ    carry+24(FP), BX
-	MOVQ    a+32(FP), SI
-	MOVQ    b+40(FP), DI
-	MOVQ    weights+48(FP), R8
-	VMOVUPD (BX), Y0
-	VMOVUPD 32(BX), Y1
-	VMOVUPD 64(BX), Y2
-	VMOVUPD 96(BX), Y3
-	MOVQ    n+56(FP), R9
-
-loop:
-	PREFETCHT0   3072(CX)
-	PREFETCHT0   3136(CX)
-	VBROADCASTSD (SI), Y4
-	VBROADCASTSD (DI), Y5
-	VMOVUPD      (CX), Y6
-	VMOVUPD      (DX), Y7
-	VFMADD231PD  (R8), Y4, Y6
-	VFMADD231PD  128(R8), Y5, Y6
-	VMULPD       Y7, Y6, Y6
-	VFMADD213PD  Y6, Y7, Y0
-	VMOVUPD      32(CX), Y6
-	VMOVUPD      32(DX), Y7
-	VFMADD231PD  32(R8), Y4, Y6
-	VFMADD231PD  160(R8), Y5, Y6
-	VMULPD       Y7, Y6, Y6
-	VFMADD213PD  Y6, Y7, Y1
-	VMOVUPD      64(CX), Y6
-	VMOVUPD      64(DX), Y7
-	VFMADD231PD  64(R8), Y4, Y6
-	VFMADD231PD  192(R8), Y5, Y6
-	VMULPD       Y7, Y6, Y6
-	VFMADD213PD  Y6, Y7, Y2
-	VMOVUPD      96(CX), Y6
-	VMOVUPD      96(DX), Y7
-	VFMADD231PD  96(R8), Y4, Y6
-	VFMADD231PD  224(R8), Y5, Y6
-	VMULPD       Y7, Y6, Y4
-	VFMADD213PD  Y4, Y7, Y3
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      Y2, 64(AX)
-	VMOVUPD      Y3, 96(AX)
-	ADDQ         $+128, AX
-	ADDQ         $+128, CX
-	ADDQ         $+128, DX
-	ADDQ         $+8, SI
-	ADDQ         $+8, DI
-	SUBQ         $0x01, R9
-	JG           loop
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	VZEROUPPER
-	RET
-
-// func substituteAVX2(last *float64, lastPivots *float64, carry *float64, n int)
+// func eliminateAVX2(data *float64, pivots *float64, carry *float64, n int)
 // Requires: AVX, FMA3
-TEXT ·substituteAVX2(SB), NOSPLIT, $0-32
-	MOVQ    last+0(FP), AX
-	MOVQ    lastPivots+8(FP), CX
+TEXT ·eliminateAVX2(SB), NOSPLIT, $0-32
+	MOVQ    data+0(FP), AX
+	MOVQ    pivots+8(FP), CX
 	MOVQ    carry+16(FP), DX
 	VMOVUPD (DX), Y0
 	VMOVUPD 32(DX), Y1
@@ -1545,25 +1482,385 @@ TEXT ·substituteAVX2(SB), NOSPLIT, $0-32
 
 loop:
 	VMOVUPD     (CX), Y4
-	VFMADD213PD (AX), Y4, Y0
+	VMULPD      (AX), Y4, Y5
+	VFMADD213PD Y5, Y4, Y0
 	VMOVUPD     32(CX), Y4
-	VFMADD213PD 32(AX), Y4, Y1
+	VMULPD      32(AX), Y4, Y5
+	VFMADD213PD Y5, Y4, Y1
 	VMOVUPD     64(CX), Y4
-	VFMADD213PD 64(AX), Y4, Y2
+	VMULPD      64(AX), Y4, Y5
+	VFMADD213PD Y5, Y4, Y2
 	VMOVUPD     96(CX), Y4
-	VFMADD213PD 96(AX), Y4, Y3
+	VMULPD      96(AX), Y4, Y5
+	VFMADD213PD Y5, Y4, Y3
 	VMOVUPD     Y0, (AX)
 	VMOVUPD     Y1, 32(AX)
 	VMOVUPD     Y2, 64(AX)
 	VMOVUPD     Y3, 96(AX)
-	ADDQ        $-128, AX
-	ADDQ        $-128, CX
+	ADDQ        $+128, AX
+	ADDQ        $+128, CX
 	SUBQ        $0x01, BX
 	JG          loop
 	VMOVUPD     Y0, (DX)
 	VMOVUPD     Y1, 32(DX)
 	VMOVUPD     Y2, 64(DX)
 	VMOVUPD     Y3, 96(DX)
+	VZEROUPPER
+	RET
+
+// func addEliminatedAVX2(data *float64, pivots *float64, carry *float64, a *float64, b *float64, weights *float64, n int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·addEliminatedAVX2(SB), NOSPLIT, $0-56
+	MOVQ    data+0(FP), AX
+	MOVQ    pivots+8(FP), CX
+	MOVQ    carry+16(FP), DX
+	MOVQ    a+24(FP), BX
+	MOVQ    b+32(FP), SI
+	MOVQ    weights+40(FP), DI
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	VMOVUPD 64(DX), Y2
+	VMOVUPD 96(DX), Y3
+	MOVQ    DI, R8
+	ADDQ    $+256, R8
+	VMOVUPD (R8), Y4
+	VMOVUPD 32(R8), Y5
+	VMOVUPD 64(R8), Y6
+	VMOVUPD 96(R8), Y7
+	MOVQ    n+48(FP), R8
+
+loop:
+	PREFETCHT0   3072(AX)
+	PREFETCHT0   3136(AX)
+	VBROADCASTSD (BX), Y8
+	VBROADCASTSD (SI), Y9
+	VMOVUPD      (DI), Y10
+	VMOVUPD      (CX), Y11
+	VFMADD213PD  Y4, Y8, Y10
+	VFMADD231PD  128(DI), Y9, Y10
+	VMULPD       Y11, Y10, Y10
+	VFMADD213PD  Y10, Y11, Y0
+	VADDPD       (AX), Y0, Y10
+	VMOVUPD      Y10, (AX)
+	VMOVUPD      32(DI), Y10
+	VMOVUPD      32(CX), Y11
+	VFMADD213PD  Y5, Y8, Y10
+	VFMADD231PD  160(DI), Y9, Y10
+	VMULPD       Y11, Y10, Y10
+	VFMADD213PD  Y10, Y11, Y1
+	VADDPD       32(AX), Y1, Y10
+	VMOVUPD      Y10, 32(AX)
+	VMOVUPD      64(DI), Y10
+	VMOVUPD      64(CX), Y11
+	VFMADD213PD  Y6, Y8, Y10
+	VFMADD231PD  192(DI), Y9, Y10
+	VMULPD       Y11, Y10, Y10
+	VFMADD213PD  Y10, Y11, Y2
+	VADDPD       64(AX), Y2, Y10
+	VMOVUPD      Y10, 64(AX)
+	VMOVUPD      96(DI), Y10
+	VMOVUPD      96(CX), Y11
+	VFMADD213PD  Y7, Y8, Y10
+	VFMADD231PD  224(DI), Y9, Y10
+	VMULPD       Y11, Y10, Y8
+	VFMADD213PD  Y8, Y11, Y3
+	VADDPD       96(AX), Y3, Y8
+	VMOVUPD      Y8, 96(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	ADDQ         $+8, BX
+	ADDQ         $+8, SI
+	SUBQ         $0x01, R8
+	JG           loop
+	VMOVUPD      Y0, (DX)
+	VMOVUPD      Y1, 32(DX)
+	VMOVUPD      Y2, 64(DX)
+	VMOVUPD      Y3, 96(DX)
+	VZEROUPPER
+	RET
+
+// func substituteAVX2(lastColumn *float64, stride int, last *float64, lastPivots *float64, carry *float64, n int)
+// Requires: AVX, FMA3
+TEXT ·substituteAVX2(SB), NOSPLIT, $0-48
+	MOVQ    lastColumn+0(FP), AX
+	MOVQ    stride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    last+16(FP), BX
+	MOVQ    lastPivots+24(FP), SI
+	MOVQ    carry+32(FP), DI
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	MOVQ    n+40(FP), R8
+
+loop:
+	VMOVUPD     (BX), Y4
+	VFMADD231PD (SI), Y0, Y4
+	VMOVUPD     -128(BX), Y5
+	VFMADD231PD -128(SI), Y4, Y5
+	VMOVUPD     -256(BX), Y6
+	VFMADD231PD -256(SI), Y5, Y6
+	VMOVUPD     -384(BX), Y7
+	VFMADD231PD -384(SI), Y6, Y7
+	VMOVAPD     Y7, Y0
+	MOVQ        AX, DX
+	VUNPCKLPD   Y6, Y7, Y8
+	VUNPCKHPD   Y6, Y7, Y6
+	VUNPCKLPD   Y4, Y5, Y7
+	VUNPCKHPD   Y4, Y5, Y4
+	VPERM2F128  $0x20, Y7, Y8, Y5
+	VPERM2F128  $0x31, Y7, Y8, Y7
+	VPERM2F128  $0x20, Y4, Y6, Y8
+	VPERM2F128  $0x31, Y4, Y6, Y4
+	VMOVUPD     Y5, -24(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Y8, -24(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Y7, -24(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Y4, -24(DX)
+	ADDQ        CX, DX
+	VMOVUPD     32(BX), Y4
+	VFMADD231PD 32(SI), Y1, Y4
+	VMOVUPD     -96(BX), Y5
+	VFMADD231PD -96(SI), Y4, Y5
+	VMOVUPD     -224(BX), Y6
+	VFMADD231PD -224(SI), Y5, Y6
+	VMOVUPD     -352(BX), Y7
+	VFMADD231PD -352(SI), Y6, Y7
+	VMOVAPD     Y7, Y1
+	VUNPCKLPD   Y6, Y7, Y8
+	VUNPCKHPD   Y6, Y7, Y6
+	VUNPCKLPD   Y4, Y5, Y7
+	VUNPCKHPD   Y4, Y5, Y4
+	VPERM2F128  $0x20, Y7, Y8, Y5
+	VPERM2F128  $0x31, Y7, Y8, Y7
+	VPERM2F128  $0x20, Y4, Y6, Y8
+	VPERM2F128  $0x31, Y4, Y6, Y4
+	VMOVUPD     Y5, -24(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Y8, -24(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Y7, -24(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Y4, -24(DX)
+	ADDQ        CX, DX
+	VMOVUPD     64(BX), Y4
+	VFMADD231PD 64(SI), Y2, Y4
+	VMOVUPD     -64(BX), Y5
+	VFMADD231PD -64(SI), Y4, Y5
+	VMOVUPD     -192(BX), Y6
+	VFMADD231PD -192(SI), Y5, Y6
+	VMOVUPD     -320(BX), Y7
+	VFMADD231PD -320(SI), Y6, Y7
+	VMOVAPD     Y7, Y2
+	VUNPCKLPD   Y6, Y7, Y8
+	VUNPCKHPD   Y6, Y7, Y6
+	VUNPCKLPD   Y4, Y5, Y7
+	VUNPCKHPD   Y4, Y5, Y4
+	VPERM2F128  $0x20, Y7, Y8, Y5
+	VPERM2F128  $0x31, Y7, Y8, Y7
+	VPERM2F128  $0x20, Y4, Y6, Y8
+	VPERM2F128  $0x31, Y4, Y6, Y4
+	VMOVUPD     Y5, -24(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Y8, -24(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Y7, -24(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Y4, -24(DX)
+	ADDQ        CX, DX
+	VMOVUPD     96(BX), Y4
+	VFMADD231PD 96(SI), Y3, Y4
+	VMOVUPD     -32(BX), Y5
+	VFMADD231PD -32(SI), Y4, Y5
+	VMOVUPD     -160(BX), Y6
+	VFMADD231PD -160(SI), Y5, Y6
+	VMOVUPD     -288(BX), Y7
+	VFMADD231PD -288(SI), Y6, Y7
+	VMOVAPD     Y7, Y3
+	VUNPCKLPD   Y6, Y7, Y8
+	VUNPCKHPD   Y6, Y7, Y6
+	VUNPCKLPD   Y4, Y5, Y7
+	VUNPCKHPD   Y4, Y5, Y4
+	VPERM2F128  $0x20, Y7, Y8, Y5
+	VPERM2F128  $0x31, Y7, Y8, Y7
+	VPERM2F128  $0x20, Y4, Y6, Y8
+	VPERM2F128  $0x31, Y4, Y6, Y4
+	VMOVUPD     Y5, -24(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Y8, -24(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Y7, -24(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Y4, -24(DX)
+	ADDQ        CX, DX
+	ADDQ        $-512, BX
+	ADDQ        $-512, SI
+	ADDQ        $-32, AX
+	SUBQ        $0x04, R8
+	JG          loop
+	VMOVUPD     Y0, (DI)
+	VMOVUPD     Y1, 32(DI)
+	VMOVUPD     Y2, 64(DI)
+	VMOVUPD     Y3, 96(DI)
+	VZEROUPPER
+	RET
+
+// func edgesAVX2(lastTop *float64, lastBottom *float64, weights *float64, last *float64, lastPivots *float64, carry *float64, n int)
+// Requires: AVX, FMA3
+TEXT ·edgesAVX2(SB), NOSPLIT, $0-56
+	MOVQ    lastTop+0(FP), AX
+	MOVQ    lastBottom+8(FP), CX
+	MOVQ    weights+16(FP), DX
+	MOVQ    last+24(FP), BX
+	MOVQ    lastPivots+32(FP), SI
+	MOVQ    carry+40(FP), DI
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	MOVQ    n+48(FP), R8
+
+loop:
+	VMOVUPD     (BX), Y4
+	VFMADD231PD (SI), Y0, Y4
+	VMOVUPD     -128(BX), Y5
+	VFMADD231PD -128(SI), Y4, Y5
+	VMOVUPD     -256(BX), Y6
+	VFMADD231PD -256(SI), Y5, Y6
+	VMOVUPD     -384(BX), Y7
+	VFMADD231PD -384(SI), Y6, Y7
+	VMOVAPD     Y7, Y0
+	VMOVUPD     (DX), Y8
+	VMULPD      Y8, Y7, Y7
+	VMULPD      Y8, Y6, Y6
+	VMULPD      Y8, Y5, Y5
+	VMULPD      Y8, Y4, Y4
+	VUNPCKLPD   Y6, Y7, Y8
+	VUNPCKHPD   Y6, Y7, Y6
+	VADDPD      Y6, Y8, Y6
+	VUNPCKLPD   Y4, Y5, Y7
+	VUNPCKHPD   Y4, Y5, Y4
+	VADDPD      Y4, Y7, Y4
+	VPERM2F128  $0x20, Y4, Y6, Y5
+	VPERM2F128  $0x31, Y4, Y6, Y4
+	VADDPD      Y4, Y5, Y4
+	VMOVUPD     32(BX), Y5
+	VFMADD231PD 32(SI), Y1, Y5
+	VMOVUPD     -96(BX), Y6
+	VFMADD231PD -96(SI), Y5, Y6
+	VMOVUPD     -224(BX), Y7
+	VFMADD231PD -224(SI), Y6, Y7
+	VMOVUPD     -352(BX), Y8
+	VFMADD231PD -352(SI), Y7, Y8
+	VMOVAPD     Y8, Y1
+	VMOVUPD     32(DX), Y9
+	VMULPD      Y9, Y8, Y8
+	VMULPD      Y9, Y7, Y7
+	VMULPD      Y9, Y6, Y6
+	VMULPD      Y9, Y5, Y5
+	VUNPCKLPD   Y7, Y8, Y9
+	VUNPCKHPD   Y7, Y8, Y7
+	VADDPD      Y7, Y9, Y7
+	VUNPCKLPD   Y5, Y6, Y8
+	VUNPCKHPD   Y5, Y6, Y5
+	VADDPD      Y5, Y8, Y5
+	VPERM2F128  $0x20, Y5, Y7, Y6
+	VPERM2F128  $0x31, Y5, Y7, Y5
+	VADDPD      Y5, Y6, Y5
+	VADDPD      Y5, Y4, Y4
+	VMOVUPD     64(BX), Y5
+	VFMADD231PD 64(SI), Y2, Y5
+	VMOVUPD     -64(BX), Y6
+	VFMADD231PD -64(SI), Y5, Y6
+	VMOVUPD     -192(BX), Y7
+	VFMADD231PD -192(SI), Y6, Y7
+	VMOVUPD     -320(BX), Y8
+	VFMADD231PD -320(SI), Y7, Y8
+	VMOVAPD     Y8, Y2
+	VMOVUPD     64(DX), Y9
+	VMULPD      Y9, Y8, Y8
+	VMULPD      Y9, Y7, Y7
+	VMULPD      Y9, Y6, Y6
+	VMULPD      Y9, Y5, Y5
+	VUNPCKLPD   Y7, Y8, Y9
+	VUNPCKHPD   Y7, Y8, Y7
+	VADDPD      Y7, Y9, Y7
+	VUNPCKLPD   Y5, Y6, Y8
+	VUNPCKHPD   Y5, Y6, Y5
+	VADDPD      Y5, Y8, Y5
+	VPERM2F128  $0x20, Y5, Y7, Y6
+	VPERM2F128  $0x31, Y5, Y7, Y5
+	VADDPD      Y5, Y6, Y5
+	VMOVUPD     96(BX), Y6
+	VFMADD231PD 96(SI), Y3, Y6
+	VMOVUPD     -32(BX), Y7
+	VFMADD231PD -32(SI), Y6, Y7
+	VMOVUPD     -160(BX), Y8
+	VFMADD231PD -160(SI), Y7, Y8
+	VMOVUPD     -288(BX), Y9
+	VFMADD231PD -288(SI), Y8, Y9
+	VMOVAPD     Y9, Y3
+	VMOVUPD     96(DX), Y10
+	VMULPD      Y10, Y9, Y9
+	VMULPD      Y10, Y8, Y8
+	VMULPD      Y10, Y7, Y7
+	VMULPD      Y10, Y6, Y6
+	VUNPCKLPD   Y8, Y9, Y10
+	VUNPCKHPD   Y8, Y9, Y8
+	VADDPD      Y8, Y10, Y8
+	VUNPCKLPD   Y6, Y7, Y9
+	VUNPCKHPD   Y6, Y7, Y6
+	VADDPD      Y6, Y9, Y6
+	VPERM2F128  $0x20, Y6, Y8, Y7
+	VPERM2F128  $0x31, Y6, Y8, Y6
+	VADDPD      Y6, Y7, Y6
+	VADDPD      Y6, Y5, Y5
+	ADDQ        $-512, BX
+	ADDQ        $-512, SI
+	VADDPD      Y5, Y4, Y6
+	VMOVUPD     Y6, -24(AX)
+	VSUBPD      Y5, Y4, Y4
+	VMOVUPD     Y4, -24(CX)
+	ADDQ        $-32, AX
+	ADDQ        $-32, CX
+	SUBQ        $0x04, R8
+	JG          loop
+	VMOVUPD     Y0, (DI)
+	VMOVUPD     Y1, 32(DI)
+	VMOVUPD     Y2, 64(DI)
+	VMOVUPD     Y3, 96(DI)
+	VZEROUPPER
+	RET
+
+// func recurAVX2(dst *float64, own *float64, coupling *float64, pivots *float64, previous *float64, scale float64, n int)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·recurAVX2(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), AX
+	MOVQ         own+8(FP), CX
+	MOVQ         coupling+16(FP), DX
+	MOVQ         pivots+24(FP), BX
+	MOVQ         previous+32(FP), SI
+	MOVSD        scale+40(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         n+48(FP), DI
+
+loop:
+	VMULPD      (CX), Y0, Y1
+	VMULPD      (AX), Y1, Y1
+	VMOVUPD     (DX), Y2
+	VMULPD      (BX), Y2, Y2
+	VFMADD231PD (SI), Y2, Y1
+	VMOVUPD     Y1, (AX)
+	ADDQ        $+32, AX
+	ADDQ        $+32, CX
+	ADDQ        $+32, DX
+	ADDQ        $+32, BX
+	ADDQ        $+32, SI
+	SUBQ        $0x04, DI
+	JG          loop
 	VZEROUPPER
 	RET
 
@@ -3941,56 +4238,11 @@ cols:
 	VZEROUPPER
 	RET
 
-// func eliminateAVX512(dst *float64, src *float64, pivots *float64, carry *float64, a *float64, b *float64, weights *float64, n int)
-// Requires: AVX, AVX512F, MMX+
-TEXT ·eliminateAVX512(SB), NOSPLIT, $0-64
-	MOVQ    dst+0(FP), AX
-	MOVQ    src+8(FP), CX
-	MOVQ    pivots+16(FP), DX
-	MOVQ    carry+24(FP), BX
-	MOVQ    a+32(FP), SI
-	MOVQ    b+40(FP), DI
-	MOVQ    weights+48(FP), R8
-	VMOVUPD (BX), Z0
-	VMOVUPD 64(BX), Z1
-	MOVQ    n+56(FP), R9
-
-loop:
-	PREFETCHT0   3072(CX)
-	PREFETCHT0   3136(CX)
-	VBROADCASTSD (SI), Z2
-	VBROADCASTSD (DI), Z3
-	VMOVUPD      (CX), Z4
-	VMOVUPD      (DX), Z5
-	VFMADD231PD  (R8), Z2, Z4
-	VFMADD231PD  128(R8), Z3, Z4
-	VMULPD       Z5, Z4, Z4
-	VFMADD213PD  Z4, Z5, Z0
-	VMOVUPD      64(CX), Z4
-	VMOVUPD      64(DX), Z5
-	VFMADD231PD  64(R8), Z2, Z4
-	VFMADD231PD  192(R8), Z3, Z4
-	VMULPD       Z5, Z4, Z2
-	VFMADD213PD  Z2, Z5, Z1
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z1, 64(AX)
-	ADDQ         $+128, AX
-	ADDQ         $+128, CX
-	ADDQ         $+128, DX
-	ADDQ         $+8, SI
-	ADDQ         $+8, DI
-	SUBQ         $0x01, R9
-	JG           loop
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
-	VZEROUPPER
-	RET
-
-// func substituteAVX512(last *float64, lastPivots *float64, carry *float64, n int)
+// func eliminateAVX512(data *float64, pivots *float64, carry *float64, n int)
 // Requires: AVX, AVX512F
-TEXT ·substituteAVX512(SB), NOSPLIT, $0-32
-	MOVQ    last+0(FP), AX
-	MOVQ    lastPivots+8(FP), CX
+TEXT ·eliminateAVX512(SB), NOSPLIT, $0-32
+	MOVQ    data+0(FP), AX
+	MOVQ    pivots+8(FP), CX
 	MOVQ    carry+16(FP), DX
 	VMOVUPD (DX), Z0
 	VMOVUPD 64(DX), Z1
@@ -3998,17 +4250,359 @@ TEXT ·substituteAVX512(SB), NOSPLIT, $0-32
 
 loop:
 	VMOVUPD     (CX), Z2
-	VFMADD213PD (AX), Z2, Z0
+	VMULPD      (AX), Z2, Z3
+	VFMADD213PD Z3, Z2, Z0
 	VMOVUPD     64(CX), Z2
-	VFMADD213PD 64(AX), Z2, Z1
+	VMULPD      64(AX), Z2, Z3
+	VFMADD213PD Z3, Z2, Z1
 	VMOVUPD     Z0, (AX)
 	VMOVUPD     Z1, 64(AX)
-	ADDQ        $-128, AX
-	ADDQ        $-128, CX
+	ADDQ        $+128, AX
+	ADDQ        $+128, CX
 	SUBQ        $0x01, BX
 	JG          loop
 	VMOVUPD     Z0, (DX)
 	VMOVUPD     Z1, 64(DX)
+	VZEROUPPER
+	RET
+
+// func addEliminatedAVX512(data *float64, pivots *float64, carry *float64, a *float64, b *float64, weights *float64, n int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·addEliminatedAVX512(SB), NOSPLIT, $0-56
+	MOVQ    data+0(FP), AX
+	MOVQ    pivots+8(FP), CX
+	MOVQ    carry+16(FP), DX
+	MOVQ    a+24(FP), BX
+	MOVQ    b+32(FP), SI
+	MOVQ    weights+40(FP), DI
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	MOVQ    DI, R8
+	ADDQ    $+256, R8
+	VMOVUPD (R8), Z2
+	VMOVUPD 64(R8), Z3
+	MOVQ    n+48(FP), R8
+
+loop:
+	PREFETCHT0   3072(AX)
+	PREFETCHT0   3136(AX)
+	VBROADCASTSD (BX), Z4
+	VBROADCASTSD (SI), Z5
+	VMOVUPD      (DI), Z6
+	VMOVUPD      (CX), Z7
+	VFMADD213PD  Z2, Z4, Z6
+	VFMADD231PD  128(DI), Z5, Z6
+	VMULPD       Z7, Z6, Z6
+	VFMADD213PD  Z6, Z7, Z0
+	VADDPD       (AX), Z0, Z6
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      64(DI), Z6
+	VMOVUPD      64(CX), Z7
+	VFMADD213PD  Z3, Z4, Z6
+	VFMADD231PD  192(DI), Z5, Z6
+	VMULPD       Z7, Z6, Z4
+	VFMADD213PD  Z4, Z7, Z1
+	VADDPD       64(AX), Z1, Z4
+	VMOVUPD      Z4, 64(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	ADDQ         $+8, BX
+	ADDQ         $+8, SI
+	SUBQ         $0x01, R8
+	JG           loop
+	VMOVUPD      Z0, (DX)
+	VMOVUPD      Z1, 64(DX)
+	VZEROUPPER
+	RET
+
+// func substituteAVX512(lastColumn *float64, stride int, last *float64, lastPivots *float64, carry *float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·substituteAVX512(SB), NOSPLIT, $0-48
+	MOVQ    lastColumn+0(FP), AX
+	MOVQ    stride+8(FP), CX
+	SHLQ    $0x03, CX
+	MOVQ    last+16(FP), BX
+	MOVQ    lastPivots+24(FP), SI
+	MOVQ    carry+32(FP), DI
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	MOVQ    n+40(FP), R8
+
+loop:
+	VMOVUPD     (BX), Z2
+	VFMADD231PD (SI), Z0, Z2
+	VMOVUPD     -128(BX), Z3
+	VFMADD231PD -128(SI), Z2, Z3
+	VMOVUPD     -256(BX), Z4
+	VFMADD231PD -256(SI), Z3, Z4
+	VMOVUPD     -384(BX), Z5
+	VFMADD231PD -384(SI), Z4, Z5
+	VMOVUPD     -512(BX), Z6
+	VFMADD231PD -512(SI), Z5, Z6
+	VMOVUPD     -640(BX), Z7
+	VFMADD231PD -640(SI), Z6, Z7
+	VMOVUPD     -768(BX), Z8
+	VFMADD231PD -768(SI), Z7, Z8
+	VMOVUPD     -896(BX), Z9
+	VFMADD231PD -896(SI), Z8, Z9
+	VMOVAPD     Z9, Z0
+	MOVQ        AX, DX
+	VUNPCKLPD   Z8, Z9, Z10
+	VUNPCKHPD   Z8, Z9, Z8
+	VUNPCKLPD   Z6, Z7, Z9
+	VUNPCKHPD   Z6, Z7, Z6
+	VUNPCKLPD   Z4, Z5, Z7
+	VUNPCKHPD   Z4, Z5, Z4
+	VUNPCKLPD   Z2, Z3, Z5
+	VUNPCKHPD   Z2, Z3, Z2
+	VSHUFF64X2  $0x88, Z9, Z10, Z3
+	VSHUFF64X2  $0xdd, Z9, Z10, Z9
+	VSHUFF64X2  $0x88, Z6, Z8, Z10
+	VSHUFF64X2  $0xdd, Z6, Z8, Z6
+	VSHUFF64X2  $0x88, Z5, Z7, Z8
+	VSHUFF64X2  $0xdd, Z5, Z7, Z5
+	VSHUFF64X2  $0x88, Z2, Z4, Z7
+	VSHUFF64X2  $0xdd, Z2, Z4, Z2
+	VSHUFF64X2  $0x88, Z8, Z3, Z4
+	VSHUFF64X2  $0xdd, Z8, Z3, Z3
+	VSHUFF64X2  $0x88, Z7, Z10, Z8
+	VSHUFF64X2  $0xdd, Z7, Z10, Z7
+	VSHUFF64X2  $0x88, Z5, Z9, Z10
+	VSHUFF64X2  $0xdd, Z5, Z9, Z5
+	VSHUFF64X2  $0x88, Z2, Z6, Z9
+	VSHUFF64X2  $0xdd, Z2, Z6, Z2
+	VMOVUPD     Z4, -56(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Z8, -56(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Z10, -56(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Z9, -56(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Z3, -56(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Z7, -56(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Z5, -56(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Z2, -56(DX)
+	ADDQ        CX, DX
+	VMOVUPD     64(BX), Z2
+	VFMADD231PD 64(SI), Z1, Z2
+	VMOVUPD     -64(BX), Z3
+	VFMADD231PD -64(SI), Z2, Z3
+	VMOVUPD     -192(BX), Z4
+	VFMADD231PD -192(SI), Z3, Z4
+	VMOVUPD     -320(BX), Z5
+	VFMADD231PD -320(SI), Z4, Z5
+	VMOVUPD     -448(BX), Z6
+	VFMADD231PD -448(SI), Z5, Z6
+	VMOVUPD     -576(BX), Z7
+	VFMADD231PD -576(SI), Z6, Z7
+	VMOVUPD     -704(BX), Z8
+	VFMADD231PD -704(SI), Z7, Z8
+	VMOVUPD     -832(BX), Z9
+	VFMADD231PD -832(SI), Z8, Z9
+	VMOVAPD     Z9, Z1
+	VUNPCKLPD   Z8, Z9, Z10
+	VUNPCKHPD   Z8, Z9, Z8
+	VUNPCKLPD   Z6, Z7, Z9
+	VUNPCKHPD   Z6, Z7, Z6
+	VUNPCKLPD   Z4, Z5, Z7
+	VUNPCKHPD   Z4, Z5, Z4
+	VUNPCKLPD   Z2, Z3, Z5
+	VUNPCKHPD   Z2, Z3, Z2
+	VSHUFF64X2  $0x88, Z9, Z10, Z3
+	VSHUFF64X2  $0xdd, Z9, Z10, Z9
+	VSHUFF64X2  $0x88, Z6, Z8, Z10
+	VSHUFF64X2  $0xdd, Z6, Z8, Z6
+	VSHUFF64X2  $0x88, Z5, Z7, Z8
+	VSHUFF64X2  $0xdd, Z5, Z7, Z5
+	VSHUFF64X2  $0x88, Z2, Z4, Z7
+	VSHUFF64X2  $0xdd, Z2, Z4, Z2
+	VSHUFF64X2  $0x88, Z8, Z3, Z4
+	VSHUFF64X2  $0xdd, Z8, Z3, Z3
+	VSHUFF64X2  $0x88, Z7, Z10, Z8
+	VSHUFF64X2  $0xdd, Z7, Z10, Z7
+	VSHUFF64X2  $0x88, Z5, Z9, Z10
+	VSHUFF64X2  $0xdd, Z5, Z9, Z5
+	VSHUFF64X2  $0x88, Z2, Z6, Z9
+	VSHUFF64X2  $0xdd, Z2, Z6, Z2
+	VMOVUPD     Z4, -56(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Z8, -56(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Z10, -56(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Z9, -56(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Z3, -56(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Z7, -56(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Z5, -56(DX)
+	ADDQ        CX, DX
+	VMOVUPD     Z2, -56(DX)
+	ADDQ        CX, DX
+	ADDQ        $-1024, BX
+	ADDQ        $-1024, SI
+	ADDQ        $-64, AX
+	SUBQ        $0x08, R8
+	JG          loop
+	VMOVUPD     Z0, (DI)
+	VMOVUPD     Z1, 64(DI)
+	VZEROUPPER
+	RET
+
+// func edgesAVX512(lastTop *float64, lastBottom *float64, weights *float64, last *float64, lastPivots *float64, carry *float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·edgesAVX512(SB), NOSPLIT, $0-56
+	MOVQ    lastTop+0(FP), AX
+	MOVQ    lastBottom+8(FP), CX
+	MOVQ    weights+16(FP), DX
+	MOVQ    last+24(FP), BX
+	MOVQ    lastPivots+32(FP), SI
+	MOVQ    carry+40(FP), DI
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	MOVQ    n+48(FP), R8
+
+loop:
+	VMOVUPD     (BX), Z2
+	VFMADD231PD (SI), Z0, Z2
+	VMOVUPD     -128(BX), Z3
+	VFMADD231PD -128(SI), Z2, Z3
+	VMOVUPD     -256(BX), Z4
+	VFMADD231PD -256(SI), Z3, Z4
+	VMOVUPD     -384(BX), Z5
+	VFMADD231PD -384(SI), Z4, Z5
+	VMOVUPD     -512(BX), Z6
+	VFMADD231PD -512(SI), Z5, Z6
+	VMOVUPD     -640(BX), Z7
+	VFMADD231PD -640(SI), Z6, Z7
+	VMOVUPD     -768(BX), Z8
+	VFMADD231PD -768(SI), Z7, Z8
+	VMOVUPD     -896(BX), Z9
+	VFMADD231PD -896(SI), Z8, Z9
+	VMOVAPD     Z9, Z0
+	VMOVUPD     (DX), Z10
+	VMULPD      Z10, Z9, Z9
+	VMULPD      Z10, Z8, Z8
+	VMULPD      Z10, Z7, Z7
+	VMULPD      Z10, Z6, Z6
+	VMULPD      Z10, Z5, Z5
+	VMULPD      Z10, Z4, Z4
+	VMULPD      Z10, Z3, Z3
+	VMULPD      Z10, Z2, Z2
+	VUNPCKLPD   Z8, Z9, Z10
+	VUNPCKHPD   Z8, Z9, Z8
+	VADDPD      Z8, Z10, Z8
+	VUNPCKLPD   Z6, Z7, Z9
+	VUNPCKHPD   Z6, Z7, Z6
+	VADDPD      Z6, Z9, Z6
+	VUNPCKLPD   Z4, Z5, Z7
+	VUNPCKHPD   Z4, Z5, Z4
+	VADDPD      Z4, Z7, Z4
+	VUNPCKLPD   Z2, Z3, Z5
+	VUNPCKHPD   Z2, Z3, Z2
+	VADDPD      Z2, Z5, Z2
+	VSHUFF64X2  $0x88, Z6, Z8, Z3
+	VSHUFF64X2  $0xdd, Z6, Z8, Z5
+	VADDPD      Z5, Z3, Z3
+	VSHUFF64X2  $0x88, Z2, Z4, Z5
+	VSHUFF64X2  $0xdd, Z2, Z4, Z2
+	VADDPD      Z2, Z5, Z2
+	VSHUFF64X2  $0x88, Z2, Z3, Z4
+	VSHUFF64X2  $0xdd, Z2, Z3, Z2
+	VADDPD      Z2, Z4, Z2
+	VMOVUPD     64(BX), Z3
+	VFMADD231PD 64(SI), Z1, Z3
+	VMOVUPD     -64(BX), Z4
+	VFMADD231PD -64(SI), Z3, Z4
+	VMOVUPD     -192(BX), Z5
+	VFMADD231PD -192(SI), Z4, Z5
+	VMOVUPD     -320(BX), Z6
+	VFMADD231PD -320(SI), Z5, Z6
+	VMOVUPD     -448(BX), Z7
+	VFMADD231PD -448(SI), Z6, Z7
+	VMOVUPD     -576(BX), Z8
+	VFMADD231PD -576(SI), Z7, Z8
+	VMOVUPD     -704(BX), Z9
+	VFMADD231PD -704(SI), Z8, Z9
+	VMOVUPD     -832(BX), Z10
+	VFMADD231PD -832(SI), Z9, Z10
+	VMOVAPD     Z10, Z1
+	VMOVUPD     64(DX), Z11
+	VMULPD      Z11, Z10, Z10
+	VMULPD      Z11, Z9, Z9
+	VMULPD      Z11, Z8, Z8
+	VMULPD      Z11, Z7, Z7
+	VMULPD      Z11, Z6, Z6
+	VMULPD      Z11, Z5, Z5
+	VMULPD      Z11, Z4, Z4
+	VMULPD      Z11, Z3, Z3
+	VUNPCKLPD   Z9, Z10, Z11
+	VUNPCKHPD   Z9, Z10, Z9
+	VADDPD      Z9, Z11, Z9
+	VUNPCKLPD   Z7, Z8, Z10
+	VUNPCKHPD   Z7, Z8, Z7
+	VADDPD      Z7, Z10, Z7
+	VUNPCKLPD   Z5, Z6, Z8
+	VUNPCKHPD   Z5, Z6, Z5
+	VADDPD      Z5, Z8, Z5
+	VUNPCKLPD   Z3, Z4, Z6
+	VUNPCKHPD   Z3, Z4, Z3
+	VADDPD      Z3, Z6, Z3
+	VSHUFF64X2  $0x88, Z7, Z9, Z4
+	VSHUFF64X2  $0xdd, Z7, Z9, Z6
+	VADDPD      Z6, Z4, Z4
+	VSHUFF64X2  $0x88, Z3, Z5, Z6
+	VSHUFF64X2  $0xdd, Z3, Z5, Z3
+	VADDPD      Z3, Z6, Z3
+	VSHUFF64X2  $0x88, Z3, Z4, Z5
+	VSHUFF64X2  $0xdd, Z3, Z4, Z3
+	VADDPD      Z3, Z5, Z3
+	ADDQ        $-1024, BX
+	ADDQ        $-1024, SI
+	VADDPD      Z3, Z2, Z4
+	VMOVUPD     Z4, -56(AX)
+	VSUBPD      Z3, Z2, Z2
+	VMOVUPD     Z2, -56(CX)
+	ADDQ        $-64, AX
+	ADDQ        $-64, CX
+	SUBQ        $0x08, R8
+	JG          loop
+	VMOVUPD     Z0, (DI)
+	VMOVUPD     Z1, 64(DI)
+	VZEROUPPER
+	RET
+
+// func recurAVX512(dst *float64, own *float64, coupling *float64, pivots *float64, previous *float64, scale float64, n int)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·recurAVX512(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), AX
+	MOVQ         own+8(FP), CX
+	MOVQ         coupling+16(FP), DX
+	MOVQ         pivots+24(FP), BX
+	MOVQ         previous+32(FP), SI
+	MOVSD        scale+40(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVQ         n+48(FP), DI
+
+loop:
+	VMULPD      (CX), Z0, Z1
+	VMULPD      (AX), Z1, Z1
+	VMOVUPD     (DX), Z2
+	VMULPD      (BX), Z2, Z2
+	VFMADD231PD (SI), Z2, Z1
+	VMOVUPD     Z1, (AX)
+	ADDQ        $+64, AX
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
+	SUBQ        $0x08, DI
+	JG          loop
 	VZEROUPPER
 	RET
 

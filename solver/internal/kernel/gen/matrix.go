@@ -97,61 +97,26 @@ func (v isa) transpose() {
 func (v isa) transposeBlock(block []VecVirtual) []VecVirtual {
 	for gap := 1; gap < v.lanes; gap *= 2 {
 		for i := range block {
-			if i&gap != 0 {
-				continue
+			if i&gap == 0 {
+				block[i], block[i+gap] = v.interleave(block[i], block[i+gap], gap)
 			}
-			a, b, even, odd := block[i], block[i+gap], v.reg(), v.reg()
-			switch {
-			case gap == 1:
-				VUNPCKLPD(b, a, even)
-				VUNPCKHPD(b, a, odd)
-			case v.lanes == 4:
-				VPERM2F128(U8(0x20), b, a, even)
-				VPERM2F128(U8(0x31), b, a, odd)
-			default:
-				VSHUFF64X2(U8(0x88), b, a, even)
-				VSHUFF64X2(U8(0xdd), b, a, odd)
-			}
-			block[i], block[i+gap] = even, odd
 		}
 	}
 	return block
 }
 
-func (v isa) eliminate() {
-	v.begin("eliminate", "dst, src, pivots, carry, a, b, weights *float64, n int")
-	dst, src, pivots, carry, a, b := arg("dst"), arg("src"), arg("pivots"), arg("carry"), arg("a"), arg("b")
-	weights, z := arg("weights"), v.loadAll(carry, pointSize)
-	repeat("loop", arg("n"), 1, func() {
-		PREFETCHT0(at(src, ahead))
-		PREFETCHT0(at(src, ahead+8))
-		fromA, fromB := v.broadcast(at(a, 0)), v.broadcast(at(b, 0))
-		for i := range z {
-			lane := i * v.lanes
-			w, p := v.load(at(src, lane)), v.load(at(pivots, lane))
-			VFMADD231PD(at(weights, lane), fromA, w)
-			VFMADD231PD(at(weights, pointSize+lane), fromB, w)
-			VFMADD213PD(v.mul(w, p), p, z[i])
-		}
-		v.storeAll(z, dst)
-		advance(pointSize, dst, src, pivots)
-		advance(1, a, b)
-	})
-	v.storeAll(z, carry)
-	v.end()
-}
-
-func (v isa) substitute() {
-	v.begin("substitute", "last, lastPivots, carry *float64, n int")
-	data, pivots, carry := arg("last"), arg("lastPivots"), arg("carry")
-	z := v.loadAll(carry, pointSize)
-	repeat("loop", arg("n"), 1, func() {
-		for i := range z {
-			VFMADD213PD(at(data, i*v.lanes), v.load(at(pivots, i*v.lanes)), z[i])
-		}
-		v.storeAll(z, data)
-		advance(-pointSize, data, pivots)
-	})
-	v.storeAll(z, carry)
-	v.end()
+func (v isa) interleave(a, b VecVirtual, gap int) (even, odd VecVirtual) {
+	even, odd = v.reg(), v.reg()
+	switch {
+	case gap == 1:
+		VUNPCKLPD(b, a, even)
+		VUNPCKHPD(b, a, odd)
+	case v.lanes == 4:
+		VPERM2F128(U8(0x20), b, a, even)
+		VPERM2F128(U8(0x31), b, a, odd)
+	default:
+		VSHUFF64X2(U8(0x88), b, a, even)
+		VSHUFF64X2(U8(0xdd), b, a, odd)
+	}
+	return even, odd
 }

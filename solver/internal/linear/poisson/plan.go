@@ -68,7 +68,7 @@ type stripPlan struct {
 
 	// Only on a reflected mesh:
 	ends [2][lanes]float64 // the inverse pivots that eliminate the first and the last point
-	ones []float64         // a chunk of the modes of b = 1
+	ones [lanes]float64    // the modes of b = 1
 }
 
 func newStripPlan(m mesh, b *basis, hx, hy float64) *stripPlan {
@@ -109,7 +109,7 @@ func newStripPlan(m mesh, b *basis, hx, hy float64) *stripPlan {
 			p.settled++
 		}
 	}
-	p.pivots = grid.Aligned(lanes * min(n, p.settled+chunk))
+	p.pivots = grid.Aligned(lanes * min(grid.RoundUp(n, transposeSide), p.settled+chunk))
 	now := first
 	for i := 0; i < len(p.pivots); i += lanes {
 		copy(p.pivots[i:], now[:])
@@ -117,15 +117,11 @@ func newStripPlan(m mesh, b *basis, hx, hy float64) *stripPlan {
 	}
 
 	if m.reflected {
-		p.ones = grid.Aligned(lanes * min(n, chunk))
 		for q := range lanes {
 			p.ends[1][q] = 1 / (diagonal[q] - 2*p.pivotsFrom(n - 2)[q])
 			for r := range rows {
 				p.ones[q] += b.forward[r*lanes+q]
 			}
-		}
-		for i := lanes; i < len(p.ones); i += lanes {
-			copy(p.ones[i:], p.ones[:lanes])
 		}
 	}
 	return p

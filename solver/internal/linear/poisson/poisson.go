@@ -81,7 +81,7 @@ type Solver struct {
 	schur  *schur       // nil without separators
 	layout layout
 
-	modes []float64 // the right-hand side after each strip's transform
+	modes []float64 // the right-hand side after each strip's transform and forward sweep
 	mean  float64   // what the third stage takes from the right-hand side, on a reflected mesh
 	zeros []float64 // stands for a separator whose values are zero
 	// layout.perThread values for each thread. The pieces come first: prefetchers run many rows
@@ -113,7 +113,7 @@ func newLayout(n int) layout {
 		pieceRows: min(grid.RoundUp(n, quad), period),
 		tileRow:   grid.RoundUp(min(n, chunk), lanes),
 	}
-	l.perThread = l.stripSize + l.pieceRows*l.pieceRow + lanes*l.tileRow + grid.Gap(n)
+	l.perThread = l.pieceRows*l.pieceRow + lanes*l.tileRow + grid.Gap(n)
 	return l
 }
 
@@ -138,7 +138,7 @@ func (m mesh) newSolver(hx, hy float64, t *team.Team, arena *grid.Arena) *Solver
 	s.zeros = make([]float64, n)
 	if m.separators() > 0 {
 		s.schur = newSchur(m, hx, hy, t, arena)
-		grid.Touch(t, s.modes, s.scratch, s.schur.values, s.schur.below, s.schur.above, s.schur.pivots, s.schur.buffers)
+		grid.Touch(t, s.modes, s.scratch, s.schur.values, s.schur.edges, s.schur.pivots, s.schur.buffers)
 		s.schur.prepare()
 	}
 	for band := range s.plans {

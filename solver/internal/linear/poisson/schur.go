@@ -2,6 +2,7 @@ package poisson
 
 import (
 	"math"
+	"slices"
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
@@ -10,6 +11,8 @@ import (
 
 // modeBlock is the number of modes in a task of the tridiagonal stage.
 const modeBlock = 64
+
+var ones = slices.Repeat([]float64{1}, modeBlock)
 
 // schur solves for v on the separators.
 //
@@ -26,11 +29,11 @@ type schur struct {
 	batch, groups int // the separators are transformed in groups of batch rows
 	bufferSize    int
 
-	values       []float64    // a row for each separator: its right-hand side, and then v
-	below, above []float64    // what the strips on either side of each separator add to its right-hand side
-	pivots       []float64    // inverse pivots: for each block of modes, modeBlock for each separator
-	coupling     [2][]float64 // by mode: across a full strip, and across that below the last separator
-	buffers      []float64    // for the transforms: one for each thread, or for each group if fewer
+	values   []float64    // a row for each separator: its right-hand side, and then v
+	edges    []float64    // two rows for each strip: what it adds to the right-hand sides of the separators beside it
+	pivots   []float64    // inverse pivots: for each block of modes, modeBlock for each separator
+	coupling [2][]float64 // by mode: across a full strip, and across that below the last separator
+	buffers  []float64    // for the transforms: one for each thread, or for each group if fewer
 
 	transformAll, eliminate team.Job
 }
@@ -41,7 +44,7 @@ func schurMemory(m mesh, threads int) int64 {
 	}
 	const tables = 6 // of the transform, in values for each point of its buffer
 	batch, points := m.transformShape()
-	rows := 4*m.separators() + batch // values, below, above and pivots, and the padding of the last group
+	rows := 4*m.separators() + 2 + batch // values, edges and pivots, and the padding of the last group
 	buffers := min(threads, grid.RoundUp(m.separators(), batch)/batch) * kernel.PointSize
 	return 8 * int64(rows*grid.Stride(m.n)+(buffers+tables)*points)
 }
@@ -52,8 +55,7 @@ func newSchur(m mesh, hx, hy float64, t *team.Team, arena *grid.Arena) *schur {
 	batch, points := m.transformShape()
 	s.batch, s.groups, s.bufferSize = batch, grid.RoundUp(s.count, batch)/batch, points*kernel.PointSize
 	s.values = arena.Floats(s.groups * batch * s.stride)
-	s.below = arena.Floats(s.count * s.stride)
-	s.above = arena.Floats(s.count * s.stride)
+	s.edges = arena.Floats(2 * (s.count + 1) * s.stride)
 	s.pivots = arena.Floats(s.blocks() * s.count * modeBlock)
 	s.coupling = [2][]float64{arena.Floats(m.n), arena.Floats(m.n)}
 	s.buffers = arena.Floats(min(t.Size(), s.groups) * s.bufferSize)
@@ -74,8 +76,15 @@ func (s *schur) prepare() {
 
 func (s *schur) blocks() int               { return (s.n + modeBlock - 1) / modeBlock }
 func (s *schur) separator(i int) []float64 { return s.values[i*s.stride:][:s.n] }
-func (s *schur) fromBelow(i int) []float64 { return s.below[i*s.stride:][:s.n] }
-func (s *schur) fromAbove(i int) []float64 { return s.above[i*s.stride:][:s.n] }
+
+// The edges of a strip.
+const (
+	firstRow = iota
+	lastRow
+)
+
+// edge includes the row's padding.
+func (s *schur) edge(band, side int) []float64 { return s.edges[(2*band+side)*s.stride:][:s.stride] }
 
 func (s *schur) blockPivots(block, i int) []float64 {
 	return s.pivots[(block*s.count+i)*modeBlock:][:modeBlock]
@@ -137,8 +146,8 @@ func (s *schur) sumModes() { s.team.Run(s.groups, s.transformAll) }
 // addStrips completes the right-hand side of a separator, once the strips beside it are loaded.
 func (s *schur) addStrips(i int) {
 	row := s.separator(i)
-	kernel.Combine(row, 1, row, 1, s.fromBelow(i))
-	kernel.Combine(row, 1, row, 1, s.fromAbove(i))
+	kernel.Combine(row, 1, row, 1, s.edge(i, lastRow))
+	kernel.Combine(row, 1, row, 1, s.edge(i+1, firstRow))
 }
 
 func (s *schur) transformGroup(group, thread int) {
@@ -155,22 +164,17 @@ func (s *schur) solveBlock(block, _ int) {
 	start := block * modeBlock
 	scale := s.hy * s.hy * 2 / float64(s.cells()) // two transforms multiply by cells/2
 
+	width := min(modeBlock, s.n-start)
+	row := func(i int) []float64 { return s.separator(i)[start:][:width] }
+
 	var zeros [modeBlock]float64
 	previous := zeros[:]
 	for i := range s.count {
-		coupling := s.blockCoupling(block, i)
-		row, pivots := s.separator(i)[start:][:len(coupling)], s.blockPivots(block, i)[:len(coupling)]
-		for j, c := range coupling {
-			row[j] = (scale*row[j] + c*previous[j]) * pivots[j]
-		}
-		previous = row
+		pivots := s.blockPivots(block, i)
+		kernel.Recur(row(i), scale, pivots, s.blockCoupling(block, i), pivots, previous)
+		previous = row(i)
 	}
 	for i := s.count - 2; i >= 0; i-- {
-		coupling := s.blockCoupling(block, i+1)
-		row, pivots := s.separator(i)[start:][:len(coupling)], s.blockPivots(block, i)[:len(coupling)]
-		for j, c := range coupling {
-			row[j] += c * pivots[j] * previous[j]
-		}
-		previous = row
+		kernel.Recur(row(i), 1, ones, s.blockCoupling(block, i+1), s.blockPivots(block, i), row(i+1))
 	}
 }

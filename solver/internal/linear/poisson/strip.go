@@ -13,8 +13,7 @@ type strip struct {
 	*stripPlan
 	mesh
 	tileRow int
-	modes   []float64 // the transformed right-hand side
-	sweep   []float64 // the modes after elimination, and then after substitution
+	modes   []float64
 	pieces  []float64
 	tile    []float64
 	carry   [lanes]float64
@@ -30,21 +29,16 @@ func (s *Solver) strip(band, thread int) strip {
 		tileRow:   l.tileRow,
 		modes:     s.modes[band*l.stripSize:][:l.stripSize],
 		pieces:    scratch[:pieces],
-		sweep:     scratch[pieces:][:l.stripSize],
-		tile:      scratch[pieces+l.stripSize:][:lanes*l.tileRow],
+		tile:      scratch[pieces:][:lanes*l.tileRow],
 	}
 }
 
-// eliminate sweeps forwards over the chunk at x, for b - mean between the given separators.
-func (t *strip) eliminate(x int, mean float64, below, above []float64) {
-	end, modes := min(x+chunk, t.n), t.modes
-	if mean != 0 {
-		modes = t.sweep
-		kernel.Combine(modes[x*lanes:end*lanes], 1, t.modes[x*lanes:end*lanes], -mean, t.ones[:(end-x)*lanes])
-	}
+// forwards sweeps over the chunk at x, in runs of points whose pivots lie together.
+func (t *strip) forwards(x int, sweep func(from, to int, pivots []float64)) {
+	end := min(x+chunk, t.n)
 	over := func(from, to int, pivots []float64) {
 		if from < to {
-			kernel.Eliminate(t.sweep[from*lanes:], modes[from*lanes:], pivots, &t.carry, below[from:to], above[from:to], &t.coupling)
+			sweep(from, to, pivots)
 		}
 	}
 	t.flush()
@@ -63,14 +57,31 @@ func (t *strip) eliminate(x int, mean float64, below, above []float64) {
 	over(end-1, end, t.ends[1][:])
 }
 
-// toModes transforms the chunk at x, from rows that it overwrites.
-func (t *strip) toModes(x int, rows []float64, stride int) {
-	cols := min(chunk, t.n-x)
+// eliminate transforms the chunk at x from rows, which it overwrites, and sweeps forwards over it.
+func (t *strip) eliminate(x int, rows []float64, stride int) {
+	cols := grid.RoundUp(min(chunk, t.n-x), transposeSide)
 	if t.mirrored {
-		kernel.ToModes(t.modes[x*lanes:], rows, stride, (*kernel.Mirrored)(t.forward), grid.RoundUp(cols, transposeSide))
-		return
+		kernel.ToModes(t.modes[x*lanes:], rows, stride, (*kernel.Mirrored)(t.forward), cols)
+	} else {
+		kernel.Product(t.modes[x*lanes:], lanes, rows, 1, stride, t.forward, lanes, cols, lanes, t.rows)
 	}
-	kernel.Product(t.modes[x*lanes:], lanes, rows, 1, stride, t.forward, lanes, grid.RoundUp(cols, quad), lanes, t.rows)
+	if x+cols > t.n {
+		clear(t.modes[t.n*lanes:]) // backward sweeps start in this padding
+	}
+	t.forwards(x, func(from, to int, pivots []float64) { kernel.Eliminate(t.modes[from*lanes:to*lanes], pivots, &t.carry) })
+}
+
+// couple adds what the separators and a source of -mean give to the forward sweep.
+func (t *strip) couple(below, above []float64, mean float64) {
+	weights := [3][lanes]float64{t.coupling[0], t.coupling[1]}
+	for q, one := range t.ones {
+		weights[2][q] = -mean * one
+	}
+	for x := 0; x < t.n; x += chunk {
+		t.forwards(x, func(from, to int, pivots []float64) {
+			kernel.AddEliminated(t.modes[from*lanes:], pivots, &t.carry, below[from:to], above[from:to], &weights)
+		})
+	}
 }
 
 // fromModes sets rows to v, from the tile.
@@ -82,17 +93,33 @@ func (t *strip) fromModes(rows []float64, stride, cols int) {
 	kernel.Product(rows, stride, t.back, lanes, 1, t.tile, t.tileRow, grid.RoundUp(t.rows, quad), cols, t.rows)
 }
 
-// substitute sweeps backwards over the chunk at x. It leaves each mode as a row of the tile, and returns their padded length.
-func (t *strip) substitute(x int) int {
-	cols := min(chunk, t.n-x)
-	if x+cols == t.n {
+// backwards readies the carry for the backward sweep over the chunk at x, and returns its padded points.
+func (t *strip) backwards(x int) []float64 {
+	if x+chunk >= t.n {
 		t.carry = [lanes]float64{}
 	} else {
 		t.flush()
 	}
-	kernel.Substitute(t.sweep[x*lanes:][:cols*lanes], t.pivotsFrom(x), &t.carry)
-	kernel.Transpose(t.tile, t.tileRow, t.sweep[x*lanes:], lanes, grid.RoundUp(cols, transposeSide), grid.RoundUp(t.rows, transposeSide))
-	return grid.RoundUp(cols, lanes)
+	return t.modes[x*lanes : min((x+chunk)*lanes, len(t.modes))]
+}
+
+// substitute sweeps backwards over the chunk at x. It leaves each mode as a row of the tile, and returns their padded length.
+func (t *strip) substitute(x int) int {
+	points := t.backwards(x)
+	kernel.Substitute(t.tile, t.tileRow, points, t.pivotsFrom(x), &t.carry)
+	return grid.RoundUp(len(points)/lanes, lanes)
+}
+
+// substituteEdges sweeps backwards over the chunk at x, and sets the strip's first and last rows of v/hy² there.
+func (t *strip) substituteEdges(x int, first, last []float64) {
+	if t.mirrored {
+		kernel.SubstituteEdges(first[x:], last[x:], (*[lanes]float64)(t.edges), t.backwards(x), t.pivotsFrom(x), &t.carry)
+		return
+	}
+	cols := t.substitute(x)
+	kernel.Product(t.pieces, cols, t.edges, lanes, 1, t.tile, t.tileRow, quad, cols, t.rows)
+	copy(first[x:], t.pieces[:cols])
+	copy(last[x:], t.pieces[cols:][:cols])
 }
 
 // flush drops a negligible carry. Where b is zero it would decay into subnormal numbers, which
@@ -122,25 +149,14 @@ func (s *Solver) loadStrip(band, thread int) {
 			s.visitSeparator(s.source, start, band, thread)
 		}
 		for x := start; x < end && t.rows > 0; x += chunk {
-			t.toModes(x, t.pieces[x-start:], stride)
-			if s.schur != nil {
-				t.eliminate(x, 0, s.zeros, s.zeros)
-			}
+			t.eliminate(x, t.pieces[x-start:], stride)
 		}
 	}
 	if s.schur == nil || t.rows == 0 {
 		return
 	}
 	for x := lastStart(s.n, chunk); x >= 0; x -= chunk {
-		end := min(x+chunk, s.n)
-		cols := t.substitute(x)
-		kernel.Product(t.pieces, stride, t.edges, lanes, 1, t.tile, t.tileRow, quad, cols, t.rows)
-		if s.hasSeparator(band - 1) {
-			copy(s.schur.fromAbove(band - 1)[x:end], t.pieces)
-		}
-		if s.hasSeparator(band) {
-			copy(s.schur.fromBelow(band)[x:end], t.pieces[stride:])
-		}
+		t.substituteEdges(x, s.schur.edge(band, firstRow), s.schur.edge(band, lastRow))
 	}
 }
 
@@ -155,8 +171,8 @@ func (s *Solver) storeStrip(band, thread int) {
 	if s.hasSeparator(band) {
 		above = s.schur.separator(band)
 	}
-	for x := 0; x < s.n && t.rows > 0; x += chunk {
-		t.eliminate(x, s.mean, below, above)
+	if s.schur != nil && t.rows > 0 {
+		t.couple(below, above, s.mean)
 	}
 	for start := lastStart(s.n, grid.MaxPiece); start >= 0; start -= grid.MaxPiece {
 		end := min(start+grid.MaxPiece, s.n)
