@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/masweep/masweep/solver"
@@ -62,6 +63,7 @@ func exportedAttempt(a queue.Attempt) Attempt {
 
 // converted applies convert to each value.
 func converted[From, To any](values []From, convert func(From) To) (all []To) {
+	all = slices.Grow(all, len(values))
 	for _, value := range values {
 		all = append(all, convert(value))
 	}

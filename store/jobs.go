@@ -1,6 +1,8 @@
 package store
 
 import (
+	"cmp"
+	"context"
 	"math"
 	"strings"
 
@@ -9,7 +11,7 @@ import (
 	"github.com/masweep/masweep/sweep"
 )
 
-// jobColumns are in the order of the values in addJob.
+// jobColumns are in the order of the values in newJobRow.
 var jobColumns = func() []string {
 	columns := []string{
 		"hash", "repeat", "exclusive", "cost", "memory", "send_memory", "parallel",
@@ -23,22 +25,68 @@ var jobColumns = func() []string {
 
 var insertJob = "INSERT INTO job (" + strings.Join(jobColumns, ", ") + ") VALUES (" + sqltx.Placeholders(len(jobColumns)) + ")"
 
-// addJob returns the job's row, which it first looks for if mayExist.
-func (t *txn) addJob(job sweep.Job, cost solver.Cost, mayExist bool) (id int64) {
-	hash := job.ID()
-	if mayExist && t.Query("SELECT id FROM job WHERE hash = ?", hash).Scan(&id) {
-		return id
-	}
+// jobRow is a job as it is stored.
+type jobRow struct {
+	hash   string
+	job    sweep.Job
+	cost   solver.Cost
+	values []any // of jobColumns
+}
+
+func newJobRow(job sweep.Job) jobRow {
 	c := job.Config
-	args := append(make([]any, 0, len(jobColumns)), hash, job.Repeat, job.Exclusive, cost.Seconds, cost.Memory, sendMemory(job), cost.Parallel,
+	r := jobRow{hash: job.ID(), job: job, cost: c.Cost()}
+	r.values = append(make([]any, 0, len(jobColumns)),
+		r.hash, job.Repeat, job.Exclusive, r.cost.Seconds, r.cost.Memory, sendMemory(job), r.cost.Parallel,
 		solver.Revision, c.H(), math.Log(c.H()), sqltx.NullIfEmpty(c.Constants()), sqltx.NullIfEmpty(c.Definition()), c.String())
 	for _, v := range c.Values() {
 		value, _ := v.Value() // it never fails
-		args = append(args, value)
+		r.values = append(r.values, value)
 	}
-	id = t.Insert(insertJob, args...)
-	for _, file := range c.Files() {
+	return r
+}
+
+// addJob returns the id of the job's row, which it first looks for if mayExist.
+func (t *txn) addJob(r jobRow, mayExist bool) (id int64) {
+	if mayExist && t.Query("SELECT id FROM job WHERE hash = ?", r.hash).Scan(&id) {
+		return id
+	}
+	id = t.Insert(insertJob, r.values...)
+	for _, file := range r.job.Config.Files() {
 		t.Exec("INSERT OR IGNORE INTO job_file VALUES (?, ?)", id, file)
 	}
 	return id
+}
+
+// expandToRows is [sweep.Sweep.Expand] for storing. Another goroutine makes the next rows meanwhile,
+// as that takes about as long as storing them.
+func expandToRows(ctx context.Context, s *sweep.Sweep, store func(jobRow) error) (sweep.Counts, error) {
+	const batchRows, batchesAhead = 64, 4
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	batches := make(chan []jobRow, batchesAhead)
+	var counts sweep.Counts
+	var errExpand, errStore error
+	go func() {
+		defer close(batches)
+		var batch []jobRow
+		counts, errExpand = s.Expand(ctx, func(job sweep.Job) error {
+			batch = append(batch, newJobRow(job))
+			if len(batch) == batchRows {
+				batches <- batch
+				batch = make([]jobRow, 0, batchRows)
+			}
+			return nil
+		})
+		batches <- batch
+	}()
+	for batch := range batches { // to the end even after an error, so that the goroutine ends too
+		for i := 0; i < len(batch) && errStore == nil; i++ {
+			errStore = store(batch[i])
+		}
+		if errStore != nil {
+			stop()
+		}
+	}
+	return counts, cmp.Or(errStore, errExpand)
 }

@@ -142,7 +142,7 @@ func (t *txn) originals(sweepID int64, timeout *time.Duration, exceptRevision in
 // addDerived adds a configuration to the sweep as a replacement for the original. It returns
 // the job's row, and 1 if it is new to the sweep.
 func (t *txn) addDerived(sweepID int64, o original, c sweep.Config, rerunOf *int64) (id int64, added int) {
-	id = t.addJob(sweep.Job{Config: c, Repeat: o.repeat, Exclusive: o.exclusive}, c.Cost(), true)
+	id = t.addJob(newJobRow(sweep.Job{Config: c, Repeat: o.repeat, Exclusive: o.exclusive}), true)
 	const fromOneJob = "FROM sweep s CROSS JOIN job j WHERE s.id = ?1 AND j.id = ?5 ON CONFLICT DO NOTHING"
 	added = t.ExecInterruptible(insertMembers+fromOneJob, sweepID, o.timeout, rerunOf, o.inFile, id)
 	if added == 0 && o.inFile { // an older job returns to the file, with its own reruns

@@ -36,12 +36,11 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 		var named []int64
 		var known bool
 		t.Query("SELECT EXISTS (SELECT 1 FROM job)").Scan(&known)
-		plan.Counts, err = s.Expand(ctx, func(job sweep.Job) error {
-			cost := job.Config.Cost()
-			plan.Memory = max(plan.Memory, memoryFor(job, cost, s))
-			named = append(named, t.addJob(job, cost, known))
+		plan.Counts, err = expandToRows(ctx, s, func(r jobRow) error {
+			plan.Memory = max(plan.Memory, memoryFor(r.job, r.cost, s))
+			named = append(named, t.addJob(r, known))
 			if len(s.Set) == 0 {
-				ownJobs = append(ownJobs, job.ID())
+				ownJobs = append(ownJobs, r.hash)
 			}
 			return t.Err
 		})

@@ -23,6 +23,7 @@ func (s *scheduler) handleWaitingReports(ctx context.Context, reports <-chan bus
 
 func (s *scheduler) handleReport(ctx context.Context, d bus.Delivery) error {
 	s.deliveries = append(s.deliveries, d)
+	s.pendingWrites = slices.Grow(s.pendingWrites, len(d.Completions))
 	for i := range d.Completions {
 		if err := s.handleCompletion(ctx, &d.Report, &d.Completions[i]); err != nil {
 			return err

@@ -134,6 +134,7 @@ func (o *outbox) next(small int) *pendingReport {
 		}
 		if size == 0 {
 			r.added = u.added
+			r.completions = make([]bus.Completion, 0, len(o.unsent))
 		}
 		r.longest = max(r.longest, solveTime(u.Completion))
 		r.completions = append(r.completions, u.Completion)
