@@ -18,11 +18,13 @@ type level struct {
 }
 
 // toHalve lists the axes to coarsen, with x last as it takes no vector instructions. In three dimensions
-// the smoother needs couplings of like strength, so an axis waits while another has far shorter cells.
+// the smoother needs couplings of like strength, so an axis waits while another has far shorter cells. In two, x waits
+// for y where the smoother has no strips.
 func (s shape) toHalve() (axes []int) {
 	for axis := s.dim - 1; axis >= 0; axis-- {
 		farShorter := func(other int) bool { return s.n[other] > coarsestN && s.h[axis] > 2*s.h[other] }
 		waits := s.dim == 3 && (farShorter(0) || farShorter(1) || farShorter(2))
+		waits = waits || axis == 0 && !s.mixed && farShorter(1)
 		if s.n[axis] > coarsestN && !waits {
 			axes = append(axes, axis)
 		}
@@ -49,8 +51,7 @@ func newLevel(m *matrix, w *workers, arena *grid.Arena) *level {
 
 // levelFloats returns the number of values in a level and all below it.
 func levelFloats(s shape, offsets []Offset) int64 {
-	const smootherVectors = 4 // three diagonals and the correction
-	count := int64(len(offsets)+smootherVectors) * int64(s.size())
+	count := int64(len(offsets))*int64(s.size()) + smootherFloats(s)
 	axes := s.toHalve()
 	if axes == nil {
 		return count
@@ -80,11 +81,10 @@ func (l *level) setUp() {
 // cycle sets x to an approximation of A⁻¹b that is linear in b: a V-cycle that smooths on the way up.
 func (l *level) cycle(x, b []float64) {
 	if l.next == nil {
-		clear(x)
 		l.smooth(x, b)
 		return
 	}
-	coarseX, coarseB := x, b
+	coarseX, coarseB := l.start, b
 	for _, t := range l.transfers {
 		t.fineX, t.fineB = coarseX, coarseB
 		t.restrict()

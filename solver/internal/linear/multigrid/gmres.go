@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
@@ -20,7 +19,7 @@ const (
 // restartFor returns the number of steps between restarts. Mixed derivatives give the smoother a few
 // growing modes, which GMRES must remember.
 func restartFor(offsets []Offset) int {
-	if slices.ContainsFunc(offsets, Offset.isDiagonal) {
+	if hasDiagonals(offsets) {
 		return maxRestart
 	}
 	return shortRestart

@@ -73,6 +73,20 @@ func rotated(angle func(p [3]float64) float64) operator {
 	}
 }
 
+// besideWalls diffuses ever more along each side of the square, and less across it, towards that side.
+func besideWalls(p [3]float64, o Offset, _ float64) float64 {
+	ratio := p[0] * (1 - p[0]) / (p[1] * (1 - p[1]))
+	switch {
+	case o.isDiagonal():
+		return 0
+	case o[0] != 0:
+		return -ratio * ratio
+	case o[1] != 0:
+		return -1 / (ratio * ratio)
+	}
+	return 2 * (ratio*ratio + 1/(ratio*ratio))
+}
+
 // neumann is -Δ with no flux through the sides, plus a small multiple of the identity.
 func neumann(p [3]float64, o Offset, h float64) float64 {
 	if o != (Offset{}) {
@@ -92,7 +106,7 @@ func newTestSystem(t *testing.T, n, dim, axes, threads int, op operator) (g *gmr
 	arena, helpers := new(grid.Arena), team.New(t.Context(), threads)
 	t.Cleanup(arena.Release)
 	t.Cleanup(helpers.Close)
-	s, h := shapeOf(mesh.Box{Dim: dim, Hi: [3]float64{1, 1, 1}}, n), 1/float64(n+1)
+	s, h := shapeOf(mesh.Box{Dim: dim, Hi: [3]float64{1, 1, 1}}, n, Offsets(dim, axes)), 1/float64(n+1)
 	point := func(j, row int) [3]float64 { return moved([3]float64{float64(j) * h}, s.node(row), h) }
 	spans := make([]span, s.rows())
 	for row := range spans {
@@ -147,6 +161,7 @@ func TestSolvesInFewCycles(t *testing.T) {
 		{"neumann", 2, 1, 12, []int{100, 129}, neumann},
 		{"along x", 2, 2, 9, []int{100}, rotated(func([3]float64) float64 { return 0 })},
 		{"along y", 2, 2, 9, []int{100}, rotated(func([3]float64) float64 { return math.Pi / 2 })},
+		{"beside walls", 2, 2, 12, []int{255}, besideWalls},
 		{"turning", 2, 2, 30, []int{100}, rotated(func(p [3]float64) float64 { return 3 * p[0] * p[1] })},
 	} {
 		for _, n := range c.sizes {
@@ -165,17 +180,20 @@ func TestSolvesInFewCycles(t *testing.T) {
 }
 
 func TestThreadsChangeNoBit(t *testing.T) {
-	for dim, n := range map[int]int{2: 200, 3: 30} {
+	for _, c := range []struct {
+		n, dim, axes int
+		op           operator
+	}{{200, 2, 1, ball(2, 0.5)}, {30, 3, 1, ball(3, 0.5)}, {150, 2, 2, besideWalls}} {
 		var solutions [2][]float64
 		for i, threads := range []int{1, 3} {
-			g, _ := newTestSystem(t, n, dim, 1, threads, ball(dim, 0.5))
+			g, _ := newTestSystem(t, c.n, c.dim, c.axes, threads, c.op)
 			if _, err := g.solve(1e-3, maxCycles); err != nil {
 				t.Fatal(err)
 			}
 			solutions[i] = g.x
 		}
 		if !slices.Equal(solutions[0], solutions[1]) {
-			t.Errorf("in %d dimensions, one thread and three differ", dim)
+			t.Errorf("in %d dimensions at n = %d, one thread and three differ", c.dim, c.n)
 		}
 	}
 }

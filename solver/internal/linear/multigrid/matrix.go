@@ -18,6 +18,8 @@ func (o Offset) axes() int { return o[0]*o[0] + o[1]*o[1] + o[2]*o[2] }
 
 func (o Offset) isDiagonal() bool { return o.axes() > 1 }
 
+func hasDiagonals(offsets []Offset) bool { return slices.ContainsFunc(offsets, Offset.isDiagonal) }
+
 // padding is the number of zeros along an axis: one before its nodes and two after.
 const padding = 3
 
@@ -32,9 +34,10 @@ const overhang = 2
 
 // A shape lays out vectors by rows along x. The nodes of an axis are numbered from 1 to n, and padded.
 type shape struct {
-	dim int
-	n   [3]int
-	h   [3]float64 // the spacings
+	dim   int
+	mixed bool // the finest matrix has mixed derivatives, so its anisotropy may be anything
+	n     [3]int
+	h     [3]float64 // the spacings
 }
 
 func (s shape) stride() int { return grid.RoundUp(margin+s.n[0]+padding+overhang, lineValues) }
@@ -58,10 +61,27 @@ func (s shape) node(row int) [3]int { return [3]int{0, row % s.planeRows(), row 
 // from returns a vector from node j of a row onwards.
 func (s shape) from(vector []float64, j, row int) []float64 { return vector[row*s.stride()+margin+j:] }
 
-// A span holds all the unknowns of a row.
+// A span is a run of nodes along an axis. That of a row holds all its unknowns.
 type span struct{ first, end int }
 
-func (s span) clamp(j int) int { return min(max(j, s.first), s.end) }
+func (s span) clamp(j int) int  { return min(max(j, s.first), s.end) }
+func (s span) length() int      { return s.end - s.first }
+func (s span) empty() bool      { return s.end <= s.first }
+func (s span) holds(j int) bool { return s.first <= j && j < s.end }
+
+// meet returns the nodes that are in both spans.
+func (s span) meet(other span) span { return span{s.clamp(other.first), s.clamp(other.end)} }
+
+// join returns the least span that holds both.
+func (s span) join(other span) span {
+	switch {
+	case s.empty():
+		return other
+	case other.empty():
+		return s
+	}
+	return span{min(s.first, other.first), max(s.end, other.end)}
+}
 
 // A coupling is the tridiagonal block between a row and one next to it.
 type coupling struct {
@@ -132,14 +152,24 @@ func (m *matrix) part(vector []float64, row int) []float64 {
 
 // subtract sets dst to from - A·x along the span of a row, where A holds only the given couplings.
 func (m *matrix) subtract(dst, from []float64, couplings []coupling, x []float64, row int) {
-	first := m.spans[row].first
+	m.subtractAt(dst, from, couplings, x, m.spans[row].first, row)
+}
+
+// subtractAt does the same from node j of the row onwards.
+func (m *matrix) subtractAt(dst, from []float64, couplings []coupling, x []float64, j, row int) {
 	for i := range couplings {
 		c := &couplings[i]
-		for d, slot := range c.slots {
-			if slot >= 0 {
-				kernel.SubtractProducts(dst, from, m.at(slot, first, row), m.from(x, first+d-1, row+c.shift))
-				from = dst
-			}
+		m.subtractBlock(dst, from, c, m.from(x, j-1, row+c.shift), j, row)
+		from = dst
+	}
+}
+
+// subtractBlock does so for one coupling. x is the row to which that leads, from node j - 1 onwards.
+func (m *matrix) subtractBlock(dst, from []float64, c *coupling, x []float64, j, row int) {
+	for d, slot := range c.slots {
+		if slot >= 0 {
+			kernel.SubtractProducts(dst, from, m.at(slot, j, row), x[d:])
+			from = dst
 		}
 	}
 }

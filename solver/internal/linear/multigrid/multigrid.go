@@ -58,7 +58,7 @@ type Solver struct {
 // New returns a solver whose solutions have a relative error of about tol. At each Load it calls rows
 // at every piece, right after the source.
 func New(f *mesh.Field, offsets []Offset, tol float64, rows Rows) *Solver {
-	layout := shapeOf(f.Box, f.N)
+	layout := shapeOf(f.Box, f.N, offsets)
 	rowOf := func(at grid.Piece) int {
 		plane := at.K / (f.N + 2)
 		return at.K + plane // each plane has a row more than the mesh's
@@ -89,8 +89,8 @@ func New(f *mesh.Field, offsets []Offset, tol float64, rows Rows) *Solver {
 	return s
 }
 
-func shapeOf(b mesh.Box, n int) shape {
-	s := shape{dim: b.Dim}
+func shapeOf(b mesh.Box, n int, offsets []Offset) shape {
+	s := shape{dim: b.Dim, mixed: hasDiagonals(offsets)}
 	for axis := range b.Dim {
 		s.n[axis], s.h[axis] = n, b.Side(axis)/float64(n+1)
 	}
@@ -99,7 +99,7 @@ func shapeOf(b mesh.Box, n int) shape {
 
 // Memory returns the bytes of a solver.
 func Memory(b mesh.Box, n int, offsets []Offset) int64 {
-	s := shapeOf(b, n)
+	s := shapeOf(b, n, offsets)
 	const bytesPerRow, bytesPerLevel = 300, 4 << 10
 	vectors := restartFor(offsets) + 3 // the basis, x and b
 	floats := levelFloats(s, offsets) + int64(vectors)*int64(s.size())

@@ -5,27 +5,28 @@ import (
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/team"
 )
 
 // A smoother is the incomplete line factorisation M = (L + D)·D⁻¹·(D + U). L and U couple a row to
 // the earlier and later ones, and D is tridiagonal: the row's own block, less the tridiagonal part
 // of L·D⁻¹·U. It smooths whichever way the operator is anisotropic.
 //
-// The rows are taken from both ends of the last axis towards its middle. That gives two threads work
-// and, unlike independent bands, cuts no line of strongly coupled nodes.
+// The mesh is cut into tiles, whatever the number of threads, and each is factorised and solved by itself.
+// Bands of whole rows, and any strips, are solved at once from the same iterate, and each node takes the solution
+// of one of them: the restricted additive Schwarz method. Any seams, which straddle the cuts between bands, follow.
 type smoother struct {
 	*matrix
-	factors []float64 // of D, by row: see line
-	z       []float64 // the correction
+	workers *workers
+	start   []float64 // the iterate to improve
 	b, x    []float64 // of the pass under way
 
-	factorise, forward, backward func()
-}
+	bands, strips, seams []*tile
+	active               []*tile // those strips that the matrix needs, and all bands
+	activeStrips         []*tile // from left to right
+	calls                []bool  // whether a band calls for a strip
 
-// A sweep is a list of rows, in the order of their elimination.
-type sweep struct {
-	rows           []int
-	earlier, later []coupling
+	mark, factoriseTile, smoothTile, smoothSeam team.Job
 }
 
 // leastPivot is the smallest share of the matrix's diagonal that a pivot may be.
@@ -39,132 +40,145 @@ const (
 	inverseBands = 2*inverseReach + 1
 )
 
-// The sweeps: from each end of the last axis, and then over the rows in its middle.
-const (
-	low = iota
-	high
-	middle
-)
-
-// planSweeps divides the rows among the sweeps, and each sweep's couplings into L and U.
-func (m *matrix) planSweeps() (sweeps [3]sweep) {
-	last := m.dim - 1
-	centre := (m.n[last] + 1) / 2
-	for _, row := range m.used {
-		which := middle
-		switch place := m.node(row)[last]; {
-		case place < centre:
-			which = low
-		case place > centre:
-			which = high
-		}
-		sweeps[which].rows = append(sweeps[which].rows, row)
+// smootherFloats returns the number of values in a smoother.
+func smootherFloats(s shape) int64 {
+	count := s.size() + s.bands().floats(s)
+	if s.needsSeams() {
+		count += s.seams().floats(s) + strips().floats(s)
 	}
-	slices.Reverse(sweeps[high].rows)
-	for _, c := range m.couplings[1:] {
-		earlier := [3]bool{low: c.shift < 0, high: c.shift > 0, middle: c.shift < 0 || c.to[last] != 0}
-		for which := range sweeps {
-			p := &sweeps[which]
-			if earlier[which] {
-				p.earlier = append(p.earlier, c)
-			} else {
-				p.later = append(p.later, c)
-			}
-		}
-	}
-	return sweeps
+	return int64(count)
 }
 
 func newSmoother(m *matrix, w *workers, arena *grid.Arena) *smoother {
-	s := &smoother{matrix: m, factors: arena.Floats(3 * m.size()), z: arena.Floats(m.size())}
-	sweeps := m.planSweeps()
-	inwards := func(visit func(int, *sweep, *scratch)) func() {
-		do := func(which int, own *scratch) {
-			for _, row := range sweeps[which].rows {
-				visit(row, &sweeps[which], own)
-			}
-		}
-		halves := w.pass(m, 2, do)
-		return func() {
-			halves()
-			do(middle, &w.scratch[0])
-		}
+	s := &smoother{matrix: m, workers: w, start: arena.Floats(m.size()), bands: m.bands().tiles(m, w, arena)}
+	if m.needsSeams() {
+		s.seams, s.strips = m.seams().tiles(m, w, arena), strips().tiles(m, w, arena)
 	}
-	outwards := func(which int, own *scratch) {
-		for _, row := range slices.Backward(sweeps[which].rows) {
-			s.backwardRow(row, &sweeps[which], own)
-		}
-	}
-	halves := w.pass(m, 2, outwards)
-	s.factorise, s.forward = inwards(s.factoriseRow), inwards(s.forwardRow)
-	s.backward = func() {
-		outwards(middle, &w.scratch[0])
-		halves()
-	}
+	s.active = make([]*tile, 0, len(s.strips)+len(s.bands))
+	s.calls = make([]bool, len(s.strips)*len(s.bands))
+	s.mark, s.factoriseTile, s.smoothTile = w.job(s.markStrips), w.job(s.factoriseTask), w.job(s.smoothActive)
+	s.smoothSeam = w.job(func(task int, own *scratch) { s.solveTile(s.seams[task], s.x, nil, own) })
 	return s
 }
 
-// smooth adds M⁻¹(b - A·x) to x.
+// factorise follows any change in the matrix.
+func (s *smoother) factorise() {
+	s.chooseStrips()
+	s.workers.run(s.matrix, len(s.active)+len(s.seams), s.factoriseTile)
+}
+
+// smooth sets x to an improvement on start.
 func (s *smoother) smooth(x, b []float64) {
 	s.x, s.b = x, b
-	s.forward()
-	s.backward()
+	s.workers.run(s.matrix, len(s.active), s.smoothTile)
+	s.workers.run(s.matrix, len(s.seams), s.smoothSeam)
 }
 
-func (s *smoother) forwardRow(row int, _ *sweep, _ *scratch) {
-	x, z := s.part(s.x, row), s.part(s.z, row)
-	s.subtract(z, s.part(s.b, row), s.couplings, s.x, row)
-	s.line(row).solve(z)
-	kernel.Combine(x, 1, x, 1, z)
-}
-
-func (s *smoother) backwardRow(row int, p *sweep, own *scratch) {
-	if len(p.later) == 0 {
-		return
+func (s *smoother) smoothActive(task int, own *scratch) {
+	var taken []*tile
+	if task >= len(s.activeStrips) {
+		taken = s.activeStrips
 	}
-	x, z := s.part(s.x, row), s.part(s.z, row)
-	change := own.rows[0][:len(x)]
-	s.subtract(change, s.zeros, p.later, s.z, row)
-	s.line(row).solve(change)
-	kernel.Combine(x, 1, x, 1, change)
-	kernel.Combine(z, 1, z, 1, change)
+	s.solveTile(s.active[task], s.start, taken, own)
 }
 
-func (s *smoother) line(row int) line {
-	at := s.spans[row]
-	part := func(i int) []float64 { return s.from(s.factors, at.first, 3*row+i)[:at.end-at.first] }
-	return line{lower: part(0), inverse: part(1), upper: part(2)}
+// solveTile sets x to the given iterate plus the tile's correction, except at the nodes that the given strips have taken.
+func (s *smoother) solveTile(t *tile, iterate []float64, strips []*tile, own *scratch) {
+	for _, i := range t.order {
+		r := &t.rows[i]
+		z := t.part(correctionVector, i, r.span)
+		s.subtractAt(z, s.from(s.b, r.span.first, r.row), s.couplings, iterate, r.span.first, r.row)
+		s.subtractCorrections(z, z, r.earlier, t, i)
+		t.line(i).solve(z)
+	}
+	for _, i := range slices.Backward(t.order[t.firstKept:]) {
+		r := &t.rows[i]
+		if len(r.later) > 0 {
+			z, change := t.part(correctionVector, i, r.span), own.rows[0][:r.span.length()]
+			s.subtractCorrections(change, s.zeros, r.later, t, i)
+			t.line(i).solve(change)
+			kernel.Combine(z, 1, z, 1, change)
+		}
+		s.keep(t, i, iterate, strips)
+	}
 }
 
-func (s *smoother) factoriseRow(row int, p *sweep, own *scratch) {
-	d, first := s.line(row), s.spans[row].first
+// subtractCorrections is like subtract, for the corrections of a tile around its row i.
+func (s *smoother) subtractCorrections(dst, from []float64, couplings []coupling, t *tile, i int) {
+	r := &t.rows[i]
+	for k := range couplings {
+		c := &couplings[k]
+		s.subtractBlock(dst, from, c, t.part(correctionVector, t.neighbour(i, c), span{r.span.first - 1, r.span.end + 1}), r.span.first, r.row)
+		from = dst
+	}
+}
+
+// keep sets x in row i of a tile, except at the nodes that the given strips have taken.
+func (s *smoother) keep(t *tile, i int, iterate []float64, strips []*tile) {
+	row, rest := t.rows[i].row, t.rows[i].kept
+	set := func(nodes span) {
+		if !nodes.empty() {
+			x := s.from(s.x, nodes.first, row)[:nodes.length()]
+			kernel.Combine(x, 1, s.from(iterate, nodes.first, row), 1, t.part(correctionVector, i, nodes))
+		}
+	}
+	for _, strip := range strips {
+		if taken := strip.rows[row-strip.rows[0].row].kept; !taken.empty() && !rest.empty() {
+			set(span{rest.first, taken.first})
+			rest.first = taken.end
+		}
+	}
+	set(rest)
+}
+
+func (s *smoother) factoriseTask(task int, own *scratch) {
+	var t *tile
+	if task < len(s.active) {
+		t = s.active[task]
+	} else {
+		t = s.seams[task-len(s.active)]
+	}
+	isStrip := task < len(s.activeStrips)
+	for _, i := range t.order {
+		r := &t.rows[i]
+		if isStrip {
+			r.kept = s.anisotropic(r.row, r.span.meet(t.core[0]), keptAnisotropy, own)
+		}
+		s.factoriseRow(t, i, own)
+	}
+}
+
+func (s *smoother) factoriseRow(t *tile, i int, own *scratch) {
+	r := &t.rows[i]
+	d, first := t.line(i), r.span.first
 	bands := [3][]float64{d.lower, d.inverse, d.upper}
-	for i, slot := range s.couplings[0].slots {
-		copy(bands[i], s.at(slot, first, row))
+	for k, slot := range s.couplings[0].slots {
+		copy(bands[k], s.at(slot, first, r.row))
 	}
-	for _, c := range p.earlier {
-		if at := s.spans[row+c.shift]; at.first == at.end {
+	for _, c := range r.earlier {
+		other := t.neighbour(i, &c)
+		if t.rows[other].span.empty() {
 			continue
 		}
-		product := s.eliminated(row+c.shift, c, own)
-		for t, band := range bands {
+		product := s.eliminated(t, other, c, own)
+		for k, band := range bands {
 			for l, slot := range c.slots {
 				if slot >= 0 {
-					kernel.SubtractProducts(band, band, s.at(slot, first, row), product[productReach+t-l][margin+first+l-1:])
+					kernel.SubtractProducts(band, band, s.at(slot, first, r.row), product[productReach+k-l][margin+first+l-1:])
 				}
 			}
 		}
 	}
-	d.factorise(s.diagonal(first, row))
+	d.factorise(s.diagonal(first, r.row))
 }
 
-// eliminated returns the five middle diagonals of D⁻¹·U at a row, as whole rows. U is the block that
+// eliminated returns the five middle diagonals of D⁻¹·U at row i of a tile, as rows of the matrix. U is the block that
 // leads back along c.
-func (s *smoother) eliminated(row int, c coupling, own *scratch) [][]float64 {
+func (s *smoother) eliminated(t *tile, i int, c coupling, own *scratch) [][]float64 {
 	for _, r := range own.rows {
-		clear(r[:s.stride()])
+		clear(r[margin+t.window[0].first-inverseReach : margin+t.window[0].end+1])
 	}
-	first, d := s.spans[row].first, s.line(row)
+	row, first, d := t.rows[i].row, t.rows[i].span.first, t.line(i)
 	inverse := own.rows[:inverseBands]
 	product := own.rows[inverseBands:][:productBands]
 	spare := own.rows[inverseBands+productBands]
@@ -173,9 +187,9 @@ func (s *smoother) eliminated(row int, c coupling, own *scratch) [][]float64 {
 		if slot < 0 {
 			continue
 		}
-		for t := range product {
-			band := (t - productReach) - (u - 1) // each counts from the main diagonal
-			dst := product[t][margin+first:][:len(d.inverse)]
+		for k := range product {
+			band := (k - productReach) - (u - 1) // each counts from the main diagonal
+			dst := product[k][margin+first:][:len(d.inverse)]
 			kernel.SubtractProducts(dst, dst, inverse[inverseReach+band][margin+first:], s.at(slot, first+band, row))
 		}
 	}

@@ -34,24 +34,29 @@ func newWorkers(s shape, t *team.Team) *workers {
 	return w
 }
 
-func (w *workers) pass(m *matrix, tasks int, do func(task int, own *scratch)) func() {
-	if m.size() < leastShared {
-		return func() {
-			for task := range tasks {
-				do(task, &w.scratch[0])
-			}
-		}
+// job gives each task its thread's scratch.
+func (w *workers) job(do func(task int, own *scratch)) team.Job {
+	return func(task, thread int) { do(task, &w.scratch[thread]) }
+}
+
+// run makes a pass over a matrix.
+func (w *workers) run(m *matrix, tasks int, job team.Job) {
+	if m.size() >= leastShared && tasks > 0 {
+		w.team.Run(tasks, job)
+		return
 	}
-	job := func(task, thread int) { do(task, &w.scratch[thread]) }
-	return func() { w.team.Run(tasks, job) }
+	for task := range tasks {
+		job(task, 0)
+	}
 }
 
 // byRows returns a pass over the rows that hold unknowns.
 func (w *workers) byRows(m *matrix, visit func(row int, own *scratch)) func() {
 	tasks := (len(m.used) + rowsPerTask - 1) / rowsPerTask
-	return w.pass(m, tasks, func(task int, own *scratch) {
+	job := w.job(func(task int, own *scratch) {
 		for _, row := range m.used[task*rowsPerTask : min((task+1)*rowsPerTask, len(m.used))] {
 			visit(row, own)
 		}
 	})
+	return func() { w.run(m, tasks, job) }
 }

@@ -1,0 +1,57 @@
+package multigrid
+
+import "github.com/masweep/masweep/solver/internal/kernel"
+
+// Bands cut the lines along y, and seams make up for that only where a node's influence dies away within a few rows.
+// Where it does not, as beside a wall at which the solution is singular, upright strips take the nodes over.
+// The anisotropy is the ratio of the couplings along y and x: the square of the number of rows that an influence reaches.
+const (
+	stripAnisotropy = 500 // at a cut between bands, it calls for a strip
+	keptAnisotropy  = 16  // the nodes that the strip then takes
+)
+
+// anisotropic returns the least span that holds those of the nodes of a row whose anisotropy is above the limit.
+func (m *matrix) anisotropic(row int, nodes span, limit float64, own *scratch) (found span) {
+	if nodes.empty() {
+		return found
+	}
+	excess := own.rows[0][:nodes.length()]
+	clear(excess)
+	for slot, o := range m.offsets {
+		kernel.Combine(excess, 1, excess, limit*float64(o[0]*o[0])-float64(o[1]*o[1]), m.at(slot, nodes.first, row))
+	}
+	for i, e := range excess {
+		if e > 0 {
+			found = found.join(span{nodes.first + i, nodes.first + i + 1})
+		}
+	}
+	return found
+}
+
+// markStrips notes which strips the cut after a band calls for.
+func (s *smoother) markStrips(band int, own *scratch) {
+	row := s.bands[band].core[1].end - 1
+	for i, strip := range s.strips {
+		found := s.anisotropic(row, s.spans[row].meet(strip.core[0]), stripAnisotropy, own)
+		s.calls[band*len(s.strips)+i] = !found.empty()
+	}
+}
+
+// chooseStrips lists the tiles that the present matrix needs. The strips come first, as they take longest.
+func (s *smoother) chooseStrips() {
+	s.active = s.active[:0]
+	if s.strips != nil {
+		s.workers.run(s.matrix, len(s.bands)-1, s.mark)
+	}
+	for i, strip := range s.strips {
+		called := false
+		for k := i; k < len(s.calls); k += len(s.strips) {
+			called = called || s.calls[k]
+		}
+		if called {
+			s.active = append(s.active, strip)
+		}
+	}
+	s.activeStrips = s.active
+	s.active = append(s.active, s.bands...)
+}

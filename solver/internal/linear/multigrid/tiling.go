@@ -1,0 +1,132 @@
+package multigrid
+
+import (
+	"unsafe"
+
+	"github.com/masweep/masweep/solver/internal/grid"
+)
+
+// The sizes of tiles, in nodes. They depend on the mesh alone.
+const (
+	bandHeight  = 32
+	bandOverlap = 2
+
+	// In three dimensions a band is cut along y and z.
+	bandSide      = 16
+	bandOverlap3  = 1
+	mixedOverlap3 = 2
+
+	// With mixed derivatives in two dimensions, the bands are higher, and seams reach so far to each side of a cut.
+	seamReach   = 8
+	mixedHeight = 64
+
+	stripWidth   = 32
+	stripOverlap = 8
+)
+
+// A tiling cuts a mesh into cores, each of which is widened by the overlap. The zero value makes one tile of it.
+type tiling struct {
+	sides    [3]int // zero along an axis that is not cut
+	overlap  int
+	onlyCuts bool // a tile is just the overlap on both sides of a cut
+}
+
+// bands returns the tiling that covers the mesh. It leaves the rows whole.
+func (s shape) bands() tiling {
+	switch {
+	case s.size() < leastShared:
+		return tiling{}
+	case s.dim == 3 && s.mixed:
+		return tiling{sides: [3]int{0, bandSide, bandSide}, overlap: mixedOverlap3}
+	case s.dim == 3:
+		return tiling{sides: [3]int{0, bandSide, bandSide}, overlap: bandOverlap3}
+	case !s.mixed:
+		return tiling{sides: [3]int{0, bandHeight, 0}, overlap: bandOverlap}
+	}
+	return tiling{sides: [3]int{0, mixedHeight, 0}}
+}
+
+// needsSeams reports whether the bands are cut without an overlap, as none would be enough for a strong anisotropy.
+func (s shape) needsSeams() bool { return s.dim == 2 && s.mixed && s.bands() != tiling{} }
+
+func (s shape) seams() tiling {
+	return tiling{sides: s.bands().sides, overlap: seamReach, onlyCuts: true}
+}
+
+func strips() tiling { return tiling{sides: [3]int{stripWidth, 0, 0}, overlap: stripOverlap} }
+
+// cut returns the parts of an axis, and the same with the overlap.
+func (t tiling) cut(s shape, axis int) (cores, windows []span) {
+	if axis >= s.dim {
+		return []span{{0, 1}}, []span{{0, 1}}
+	}
+	whole, side := span{1, s.n[axis] + 1}, t.sides[axis]
+	switch {
+	case side == 0:
+		return []span{whole}, []span{whole}
+	case t.onlyCuts:
+		for cut := whole.first + side; cut < whole.end; cut += side {
+			windows = append(windows, whole.meet(span{cut - t.overlap, cut + t.overlap}))
+		}
+		return windows, windows
+	}
+	for first := whole.first; first < whole.end; first += side {
+		cores = append(cores, whole.meet(span{first, first + side}))
+		windows = append(windows, whole.meet(span{first - t.overlap, first + side + t.overlap}))
+	}
+	return cores, windows
+}
+
+// size returns the most values and rows that the tiles hold.
+func (t tiling) size(s shape) (values, rows int) {
+	rows = 1
+	for axis := 1; axis < s.dim; axis++ {
+		_, windows := t.cut(s, axis)
+		sum := 0
+		for _, w := range windows {
+			sum += w.length()
+		}
+		rows *= sum
+	}
+	_, windows := t.cut(s, 0)
+	for _, w := range windows {
+		_, stride := tileLayout(w)
+		values += tileVectors * stride * rows
+	}
+	return values, rows * len(windows)
+}
+
+// floats returns the memory of the tiles, as a number of values.
+func (t tiling) floats(s shape) int {
+	const rowFloats = int(unsafe.Sizeof(tileRow{})/unsafe.Sizeof(0.0)) + 1 // with its place in the order
+	values, rows := t.size(s)
+	return values + rowFloats*rows
+}
+
+// tiles returns those that hold unknowns.
+func (t tiling) tiles(m *matrix, w *workers, arena *grid.Arena) (tiles []*tile) {
+	var cores, windows [3][]span
+	for axis := range cores {
+		cores[axis], windows[axis] = t.cut(m.shape, axis)
+	}
+	all := make([]*tile, len(cores[0])*len(cores[1])*len(cores[2]))
+	kinds := m.rowKinds()
+	w.run(m, len(all), func(task, _ int) {
+		var core, window box
+		rest := task
+		for axis, parts := range cores {
+			core[axis], window[axis] = parts[rest%len(parts)], windows[axis][rest%len(parts)]
+			rest /= len(parts)
+		}
+		all[task] = newTile(m, core, window, kinds)
+	})
+	most, _ := t.size(m.shape)
+	values := arena.Floats(most)
+	for _, made := range all {
+		if made != nil {
+			made.values, values = values[:made.floats()], values[made.floats():]
+			tiles = append(tiles, made)
+		}
+	}
+	return tiles
+}
