@@ -31,7 +31,7 @@ func newAttempt(sys nonlinear.System, o nonlinear.Options, patience int) *attemp
 	f.Arena = whole.Part()
 	defer func() { f.Arena = whole }()
 	m := &attempt{patience: patience, newton: nonlinear.NewtonSqrt(sys, o), field: f, arena: f.Arena, start: f.NewGrid(), lows: nonlinear.NoLows()}
-	copy(m.start.Data, f.U.Data)
+	f.Run(f.Copying(m.start, f.U))
 	return m
 }
 

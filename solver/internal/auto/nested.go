@@ -69,6 +69,9 @@ func (p Plan) nest(fine equation.Level, way route) nesting {
 	if way == byNewton {
 		p.Limits.Tol *= coarseSlack
 	}
+	if way == byLocal && p.Size.Curved {
+		p.Limits.Tol *= curvedSlack
+	}
 	if way == byNewton && (p.profile.Damped || p.unstable) {
 		p.Limits.MaxIterations = coarseDampedSteps
 	}

@@ -24,6 +24,7 @@ const (
 	roughness         = 1e3  // times the tolerance: a last update above this is far from it
 	slowGain          = 0.36 // over half the coarse steps, which is a digit in 45 steps
 	coarseSlack       = 1e6  // on the tolerance of Newton's method, where the mesh's own error is larger still
+	curvedSlack       = 100  // on that of Local on a curved domain, where the cut cells leave the next start further off
 
 	// The watch on the fine mesh. Every window steps, the rate of convergence is compared with what
 	// would finish within the budget. That many steps cost about as much as a solve by Newton's method.

@@ -72,3 +72,8 @@ func addEliminatedAVX512(_, _, _, _, _, _ *float64, _ int)                     {
 func substituteAVX512(_ *float64, _ int, _, _, _ *float64, _ int)              {}
 func edgesAVX512(_, _, _, _, _, _ *float64, _ int)                             {}
 func recurAVX512(_, _, _, _, _ *float64, _ float64, _ int)                     {}
+
+func subtractTridiagonalAVX2(_, _, _, _, _, _ *float64, _ int)   {}
+func subtractTridiagonalAVX512(_, _, _, _, _, _ *float64, _ int) {}
+func lineUpAVX2(_, _, _ *float64, _ int)                         {}
+func lineDownAVX2(_, _ *float64, _ float64, _ int)               {}

@@ -94,6 +94,10 @@ var kernels = map[string]func(h *heap, n int){
 	"CrossSquares": func(h *heap, n int) {
 		CrossSquares(h.floats(n), h.floats(n), h.floats(n), h.floats(n), 0.3, (*Squares)(h.floats(8)))
 	},
+	"SubtractTridiagonal": func(h *heap, n int) {
+		SubtractTridiagonal(h.floats(n), h.floats(n), h.floats(n), h.floats(n), h.floats(n), h.floats(n+2))
+	},
+	"SolveLine": func(h *heap, n int) { SolveLine(h.floats(n), h.floats(n), h.floats(n), h.floats(n)) },
 	"Bounds": func(h *heap, n int) {
 		out := h.floats(2)
 		out[0], out[1] = Bounds(h.floats(n))

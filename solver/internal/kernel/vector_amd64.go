@@ -50,6 +50,15 @@ func crossSquaresAVX2(a *float64, b *float64, c *float64, d *float64, squares *f
 func subtractProductsAVX2(dst *float64, from *float64, a *float64, b *float64, n int)
 
 //go:noescape
+func subtractTridiagonalAVX2(dst *float64, from *float64, lower *float64, diagonal *float64, upper *float64, x *float64, n int)
+
+//go:noescape
+func lineUpAVX2(x *float64, lower *float64, inverse *float64, n int)
+
+//go:noescape
+func lineDownAVX2(x *float64, upper *float64, carry float64, n int)
+
+//go:noescape
 func boundsAVX2(values *float64, lanes *float64, n int)
 
 //go:noescape
@@ -144,6 +153,9 @@ func crossSquaresAVX512(a *float64, b *float64, c *float64, d *float64, squares 
 
 //go:noescape
 func subtractProductsAVX512(dst *float64, from *float64, a *float64, b *float64, n int)
+
+//go:noescape
+func subtractTridiagonalAVX512(dst *float64, from *float64, lower *float64, diagonal *float64, upper *float64, x *float64, n int)
 
 //go:noescape
 func boundsAVX512(values *float64, lanes *float64, n int)

@@ -1312,6 +1312,120 @@ loop:
 	VZEROUPPER
 	RET
 
+// func subtractTridiagonalAVX2(dst *float64, from *float64, lower *float64, diagonal *float64, upper *float64, x *float64, n int)
+// Requires: AVX, MMX+
+TEXT ·subtractTridiagonalAVX2(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), AX
+	MOVQ from+8(FP), CX
+	MOVQ x+40(FP), DX
+	MOVQ lower+16(FP), BX
+	MOVQ diagonal+24(FP), SI
+	MOVQ upper+32(FP), DI
+	MOVQ n+48(FP), R8
+
+loop:
+	VMOVUPD    (CX), Y0
+	PREFETCHT0 1024(BX)
+	VMOVUPD    (BX), Y1
+	VMULPD     (DX), Y1, Y1
+	VSUBPD     Y1, Y0, Y0
+	PREFETCHT0 1024(SI)
+	VMOVUPD    (SI), Y1
+	VMULPD     8(DX), Y1, Y1
+	VSUBPD     Y1, Y0, Y0
+	PREFETCHT0 1024(DI)
+	VMOVUPD    (DI), Y1
+	VMULPD     16(DX), Y1, Y1
+	VSUBPD     Y1, Y0, Y0
+	VMOVUPD    Y0, (AX)
+	ADDQ       $+32, BX
+	ADDQ       $+32, SI
+	ADDQ       $+32, DI
+	ADDQ       $+32, AX
+	ADDQ       $+32, CX
+	ADDQ       $+32, DX
+	SUBQ       $0x04, R8
+	JG         loop
+	VZEROUPPER
+	RET
+
+// func lineUpAVX2(x *float64, lower *float64, inverse *float64, n int)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·lineUpAVX2(SB), NOSPLIT, $0-32
+	MOVQ   x+0(FP), AX
+	MOVQ   lower+8(FP), CX
+	MOVQ   inverse+16(FP), DX
+	VXORPD Y0, Y0, Y0
+	MOVQ   n+24(FP), BX
+
+loop:
+	PREFETCHT0  3072(CX)
+	PREFETCHT0  3072(DX)
+	VMOVUPD     (AX), Y1
+	VMULPD      (DX), Y1, Y1
+	VMOVUPD     (CX), Y2
+	VPERMPD     $0xa0, Y1, Y3
+	VPERMPD     $0xa0, Y2, Y4
+	VMULPD      Y4, Y2, Y4
+	VFMADD213PD Y1, Y2, Y3
+	VBLENDPD    $0x0a, Y3, Y1, Y1
+	VBLENDPD    $0x0a, Y4, Y2, Y2
+	VPERMPD     $0x55, Y1, Y3
+	VPERMPD     $0x55, Y2, Y4
+	VMULPD      Y4, Y2, Y4
+	VFMADD213PD Y1, Y2, Y3
+	VBLENDPD    $0x0c, Y3, Y1, Y1
+	VBLENDPD    $0x0c, Y4, Y2, Y2
+	VPERMPD     $0xff, Y1, Y3
+	VPERMPD     $0xff, Y2, Y4
+	VFMADD231PD Y0, Y2, Y1
+	VFMADD213PD Y3, Y4, Y0
+	VMOVUPD     Y1, (AX)
+	ADDQ        $+32, AX
+	ADDQ        $+32, CX
+	ADDQ        $+32, DX
+	SUBQ        $0x04, BX
+	JG          loop
+	VZEROUPPER
+	RET
+
+// func lineDownAVX2(x *float64, upper *float64, carry float64, n int)
+// Requires: AVX, AVX2, FMA3, MMX+, SSE2
+TEXT ·lineDownAVX2(SB), NOSPLIT, $0-32
+	MOVQ         x+0(FP), AX
+	MOVQ         upper+8(FP), CX
+	MOVSD        carry+16(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         n+24(FP), DX
+
+loop:
+	PREFETCHT0  -3072(CX)
+	VMOVUPD     (AX), Y1
+	VMOVUPD     (CX), Y2
+	VPERMPD     $0xf5, Y1, Y3
+	VPERMPD     $0xf5, Y2, Y4
+	VMULPD      Y4, Y2, Y4
+	VFMADD213PD Y1, Y2, Y3
+	VBLENDPD    $0x05, Y3, Y1, Y1
+	VBLENDPD    $0x05, Y4, Y2, Y2
+	VPERMPD     $0xaa, Y1, Y3
+	VPERMPD     $0xaa, Y2, Y4
+	VMULPD      Y4, Y2, Y4
+	VFMADD213PD Y1, Y2, Y3
+	VBLENDPD    $0x03, Y3, Y1, Y1
+	VBLENDPD    $0x03, Y4, Y2, Y2
+	VPERMPD     $0x00, Y1, Y3
+	VPERMPD     $0x00, Y2, Y4
+	VFMADD231PD Y0, Y2, Y1
+	VFMADD213PD Y3, Y4, Y0
+	VMOVUPD     Y1, (AX)
+	ADDQ        $-32, AX
+	ADDQ        $-32, CX
+	SUBQ        $0x04, DX
+	JG          loop
+	VZEROUPPER
+	RET
+
 // func boundsAVX2(values *float64, lanes *float64, n int)
 // Requires: AVX, MMX+
 TEXT ·boundsAVX2(SB), NOSPLIT, $0-24
@@ -3954,6 +4068,43 @@ loop:
 	ADDQ       $+64, DX
 	ADDQ       $+64, BX
 	SUBQ       $0x08, SI
+	JG         loop
+	VZEROUPPER
+	RET
+
+// func subtractTridiagonalAVX512(dst *float64, from *float64, lower *float64, diagonal *float64, upper *float64, x *float64, n int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·subtractTridiagonalAVX512(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), AX
+	MOVQ from+8(FP), CX
+	MOVQ x+40(FP), DX
+	MOVQ lower+16(FP), BX
+	MOVQ diagonal+24(FP), SI
+	MOVQ upper+32(FP), DI
+	MOVQ n+48(FP), R8
+
+loop:
+	VMOVUPD    (CX), Z0
+	PREFETCHT0 1024(BX)
+	VMOVUPD    (BX), Z1
+	VMULPD     (DX), Z1, Z1
+	VSUBPD     Z1, Z0, Z0
+	PREFETCHT0 1024(SI)
+	VMOVUPD    (SI), Z1
+	VMULPD     8(DX), Z1, Z1
+	VSUBPD     Z1, Z0, Z0
+	PREFETCHT0 1024(DI)
+	VMOVUPD    (DI), Z1
+	VMULPD     16(DX), Z1, Z1
+	VSUBPD     Z1, Z0, Z0
+	VMOVUPD    Z0, (AX)
+	ADDQ       $+64, BX
+	ADDQ       $+64, SI
+	ADDQ       $+64, DI
+	ADDQ       $+64, AX
+	ADDQ       $+64, CX
+	ADDQ       $+64, DX
+	SUBQ       $0x08, R8
 	JG         loop
 	VZEROUPPER
 	RET

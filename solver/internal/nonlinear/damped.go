@@ -6,6 +6,7 @@ import (
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/team"
 )
 
 const (
@@ -32,16 +33,19 @@ type damped struct {
 	*newton
 	balance func(kernel.Form) float64
 	start   grid.Grid
+	save    team.Job  // the iterate as start
 	recent  []float64 // the residuals before the latest steps
 }
 
 func newDamped(sys Damped, m *newton) Method {
-	return &damped{newton: m, balance: sys.Balance, start: sys.Iterate().NewGrid()}
+	f := sys.Iterate()
+	start := f.NewGrid()
+	return &damped{newton: m, balance: sys.Balance, start: start, save: f.Copying(start, f.U)}
 }
 
 func (m *damped) Step() (Step, error) {
 	f, before := m.sys.Iterate(), m.balance(m.form)
-	copy(m.start.Data, f.U.Data)
+	f.Run(m.save)
 	done, err := m.newton.Step()
 	if err != nil || !kernel.Finite(done.UpdateNorm) || done.UpdateNorm <= noiseRoundings*kernel.Epsilon*f.Size() {
 		return done, err

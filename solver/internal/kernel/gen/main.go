@@ -44,6 +44,8 @@ func main() {
 		v.axisSquares()
 		v.crossSquares()
 		v.subtractProducts()
+		v.subtractTridiagonal()
+		v.lines()
 		v.bounds()
 		v.product()
 		v.transpose()

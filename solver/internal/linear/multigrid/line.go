@@ -25,32 +25,8 @@ func (d line) factorise(diagonal []float64) {
 	}
 }
 
-// solve works in place. It takes two nodes at a time, which halves the chain of operations that wait for each other.
-func (d line) solve(x []float64) {
-	lower, inverse, upper := d.lower[:len(x)], d.inverse[:len(x)], d.upper[:len(x)]
-	carry, i := 0.0, 0
-	for ; i < len(x)-1; i += 2 {
-		a, b := x[i]*inverse[i], x[i+1]*inverse[i+1]
-		l, m := lower[i], lower[i+1]
-		x[i] = a + l*carry
-		carry = (b + m*a) + (m*l)*carry
-		x[i+1] = carry
-	}
-	if i < len(x) {
-		x[i] = x[i]*inverse[i] + lower[i]*carry
-	}
-	carry = 0
-	for i = len(x) - 1; i > 0; i -= 2 {
-		a, b := x[i], x[i-1]
-		l, m := upper[i], upper[i-1]
-		x[i] = a + l*carry
-		carry = (b + m*a) + (m*l)*carry
-		x[i-1] = carry
-	}
-	if i == 0 {
-		x[0] += upper[0] * carry
-	}
-}
+// solve works in place.
+func (d line) solve(x []float64) { kernel.SolveLine(x, d.lower, d.inverse, d.upper) }
 
 // negatedInverse sets the seven middle diagonals of minus the inverse, each by its rows from the
 // given index on. They and the spare row must be zero.

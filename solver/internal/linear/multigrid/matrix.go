@@ -166,6 +166,10 @@ func (m *matrix) subtractAt(dst, from []float64, couplings []coupling, x []float
 
 // subtractBlock does so for one coupling. x is the row to which that leads, from node j - 1 onwards.
 func (m *matrix) subtractBlock(dst, from []float64, c *coupling, x []float64, j, row int) {
+	if min(c.slots[0], c.slots[1], c.slots[2]) >= 0 {
+		kernel.SubtractTridiagonal(dst, from, m.at(c.slots[0], j, row), m.at(c.slots[1], j, row), m.at(c.slots[2], j, row), x)
+		return
+	}
 	for d, slot := range c.slots {
 		if slot >= 0 {
 			kernel.SubtractProducts(dst, from, m.at(slot, j, row), x[d:])

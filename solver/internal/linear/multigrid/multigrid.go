@@ -100,7 +100,7 @@ func shapeOf(b mesh.Box, n int, offsets []Offset) shape {
 // Memory returns the bytes of a solver.
 func Memory(b mesh.Box, n int, offsets []Offset) int64 {
 	s := shapeOf(b, n, offsets)
-	const bytesPerRow, bytesPerLevel = 300, 4 << 10
+	const bytesPerRow, bytesPerLevel = 350, 4 << 10
 	vectors := restartFor(offsets) + 3 // the basis, x and b
 	floats := levelFloats(s, offsets) + int64(vectors)*int64(s.size())
 	levels := bits.Len(uint(n))

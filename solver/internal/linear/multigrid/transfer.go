@@ -13,6 +13,7 @@ type transfer struct {
 	axis         int
 	fine, coarse *matrix
 	weights      []float64 // negated, at the fine nodes: -1 at an even unknown
+	linear       []span    // by fine row, a run of unknowns at which the interpolation is linear
 	b, x         []float64 // coarse; the same array unless the coarse matrix is smoothed
 
 	fineB, fineX []float64 // of the pass under way
@@ -53,6 +54,7 @@ func newTransfer(fine *matrix, axis int, w *workers, arena *grid.Arena) *transfe
 		fine:    fine,
 		coarse:  newMatrix(s, offsets, spans, arena),
 		weights: arena.Floats(fine.size()),
+		linear:  make([]span, fine.rows()),
 		b:       arena.Floats(s.size()),
 	}
 	t.x = t.b
@@ -96,6 +98,7 @@ func (t *transfer) weighRow(row int, s *scratch) {
 	}
 	dj, rows := t.step()
 	if t.axis != 0 && m.node(row)[t.axis]%2 == 0 {
+		t.linear[row] = longestRun(weights, first, [2]float64{-1, -1})
 		return
 	}
 	own, others := s.rows[0][:len(weights)], s.rows[1][:len(weights)]
@@ -126,10 +129,63 @@ func (t *transfer) weighRow(row int, s *scratch) {
 			weights[i] /= 2
 		}
 	}
+	byParity := [2]float64{-0.5, -0.5}
+	if t.axis == 0 {
+		byParity[0] = -1
+	}
+	t.linear[row] = longestRun(weights, first, byParity)
 }
 
-// multiplyRow sets a row of the coarse matrix. Away from the boundary it first averages the three
+// longestRun returns that of the nodes, from the given one on, whose weights are as wanted at even and odd nodes.
+func longestRun(weights []float64, first int, byParity [2]float64) (longest span) {
+	run := span{first, first}
+	for _, w := range weights {
+		run.end++
+		if w != byParity[(run.end-1)&1] {
+			run.first = run.end
+		}
+		if run.length() > longest.length() {
+			longest = run
+		}
+	}
+	return longest
+}
+
+// linearAround returns a run of the coarse nodes on a fine row such that the interpolation is linear around the
+// fine node at an offset from each, as far as the given reach along the axis.
+func (t *transfer) linearAround(fineRow int, o Offset, reach int) span {
+	row := fineRow + t.fine.row(o)
+	run := t.linear[row]
+	if t.axis == 0 {
+		first := (run.first + reach + 1) / 2
+		return span{first, max(first, (run.end-reach+1)/2)}
+	}
+	_, rows := t.step()
+	for by := -reach; by <= reach; by++ {
+		run = run.meet(t.linear[row+by*rows])
+	}
+	return span{run.first - o[0], run.end - o[0]}
+}
+
+// multiplyLinear sets the coarse weights at nodes from..end-1, where the interpolation is linear. It first averages the three
 // fine rows, as PᵀAP would turn the variation of their weights into first derivatives.
+func multiplyLinear(to *[3][]float64, a *[3][3][]float64, from, end, shift int) {
+	for d, mean := range to {
+		before, own, after := a[0][d], a[1][d], a[2][d]
+		mean = mean[:end]
+		for k := from; k < len(mean); k++ {
+			i := k << (shift & 1)
+			mean[k] = own[i] + (before[i]+after[i])/2
+		}
+	}
+	lower, diagonal, upper := to[0][from:end], to[1][from:end], to[2][from:end]
+	for k, own := range diagonal {
+		before, after := lower[k], upper[k]
+		lower[k], diagonal[k], upper[k] = before/2+own/8, (before+after)/2+own*0.75, after/2+own/8
+	}
+}
+
+// multiplyRow sets a row of the coarse matrix.
 func (t *transfer) multiplyRow(row int, _ *scratch) {
 	f, c, fineRow := t.fine, t.coarse, t.fineRow(row)
 	dj, rows := t.step()
@@ -152,17 +208,19 @@ func (t *transfer) multiplyRow(row int, _ *scratch) {
 			to[d] = c.at(slot, first, row)[:length]
 		}
 		w0, w1, w2, w3, w4 := weights(o, -2), weights(o, -1), weights(o, 0), weights(o, 1), weights(o, 2)
-		for k := range length {
+		run := c.spans[row].meet(t.linearAround(fineRow, Offset{}, 1)).meet(t.linearAround(fineRow, o, 2))
+		multiplyLinear(&to, &a, run.first-first, run.end-first, dj)
+		for k := 0; k < length; k++ {
+			if run.holds(first + k) {
+				k = run.end - first - 1
+				continue
+			}
 			i := k << dj
 			l, m, r := left[i], centre[i], right[i]
 			// The interpolation is linear around both this node and its neighbour.
 			if l == -0.5 && r == -0.5 && m == -1 &&
 				w1[i] == -0.5 && w3[i] == -0.5 && w0[i]*w2[i]*w4[i] == -1 {
-				mean := func(d int) float64 { return a[1][d][i] + (a[0][d][i]+a[2][d][i])/2 }
-				before, own, after := mean(0), mean(1), mean(2)
-				to[0][k] = before/2 + own/8
-				to[1][k] = (before+after)/2 + own*0.75
-				to[2][k] = after/2 + own/8
+				multiplyLinear(&to, &a, k, k+1, dj)
 				continue
 			}
 			before := w1[i] * (l*a[0][1][i] + m*a[1][0][i])
