@@ -56,6 +56,7 @@ type Cut struct {
 type row struct {
 	runs []run
 	cuts []Cut
+	ends int // arms that end on the boundary
 }
 
 // A run is the unknowns from first to before end, of which the first has the given number.
@@ -68,22 +69,36 @@ func (m *Mesh) Cut(vectors []Vector, boundary, inside func() PointFunc, t *team.
 	m.Vectors, m.rows = vectors, make([]row, m.Shape().Rows())
 	cutters := make([]cutter, t.Size())
 	for i := range cutters {
-		cutters[i] = cutter{Mesh: m, boundary: boundary()}
+		cutters[i] = cutter{Mesh: m, boundary: boundary(), ends: kernel.Empty, least: 1}
 		if inside != nil {
 			cutters[i].inside = inside()
 		}
 	}
-	m.inside = cutters[0].inside
+	for i := 0; inside != nil && i < len(cutters); i++ {
+		m.inside = append(m.inside, cutters[i].inside)
+	}
 	t.Run(len(m.rows), func(k, thread int) { m.rows[k].runs = cutters[thread].findRuns(k) })
 	m.numberUnknowns()
-	t.Run(len(m.rows), func(k, thread int) { m.rows[k].cuts = cutters[thread].findCuts(k) })
+	t.Run(len(m.rows), func(k, thread int) {
+		m.rows[k].cuts = cutters[thread].findCuts(k)
+		cutters[thread].measureArms(k)
+	})
 	if err := t.Err(); err != nil {
 		return err
 	}
 	if m.unknowns == 0 {
 		return ErrEmpty
 	}
-	return m.measureArms()
+	finite := true
+	for i := range cutters {
+		c := &cutters[i]
+		m.arms, m.shortest = m.arms.Union(c.ends), min(m.shortest, c.least)
+		finite = finite && !c.notFinite
+	}
+	if !finite {
+		return m.firstNotFinite()
+	}
+	return nil
 }
 
 func (m *Mesh) numberUnknowns() {
@@ -97,28 +112,36 @@ func (m *Mesh) numberUnknowns() {
 	}
 }
 
-// measureArms notes the shortest arm and the range of the boundary values, which must be finite.
-func (m *Mesh) measureArms() (err error) {
-	m.eachArm(func(k int, c *Cut, arm int) {
-		a := c.Arms[arm]
-		if !kernel.Finite(a.Value) && err == nil {
-			err = m.NotFinite("the boundary value", a.Value, m.armEnd(k, c, arm))
-		}
-		m.arms = m.arms.Union(kernel.Interval{Lo: a.Value, Hi: a.Value})
-		m.shortest = min(m.shortest, a.Theta)
+// measureArms counts those of row k, and notes the shortest and the range of their boundary values.
+func (c *cutter) measureArms(k int) {
+	c.eachArm(k, func(cut *Cut, arm int) {
+		a := cut.Arms[arm]
+		c.rows[k].ends++
+		c.ends = c.ends.Union(kernel.Interval{Lo: a.Value, Hi: a.Value})
+		c.least = min(c.least, a.Theta)
+		c.notFinite = c.notFinite || !kernel.Finite(a.Value)
 	})
+}
+
+// firstNotFinite returns the error for the first arm whose boundary value is not finite.
+func (m *Mesh) firstNotFinite() (err error) {
+	for k := 0; k < len(m.rows) && err == nil; k++ {
+		m.eachArm(k, func(c *Cut, arm int) {
+			if value := c.Arms[arm].Value; !kernel.Finite(value) && err == nil {
+				err = m.NotFinite("the boundary value", value, m.armEnd(k, c, arm))
+			}
+		})
+	}
 	return err
 }
 
-// eachArm visits the arms that end on the boundary.
-func (m *Mesh) eachArm(visit func(row int, c *Cut, arm int)) {
-	for k := range m.rows {
-		for i := range m.rows[k].cuts {
-			c := &m.rows[k].cuts[i]
-			for arm := range c.Arms {
-				if c.Arms[arm].Theta > 0 {
-					visit(k, c, arm)
-				}
+// eachArm visits the arms of row k that end on the boundary.
+func (m *Mesh) eachArm(k int, visit func(c *Cut, arm int)) {
+	for i := range m.rows[k].cuts {
+		c := &m.rows[k].cuts[i]
+		for arm := range c.Arms {
+			if c.Arms[arm].Theta > 0 {
+				visit(c, arm)
 			}
 		}
 	}

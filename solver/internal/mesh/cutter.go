@@ -3,6 +3,8 @@ package mesh
 import (
 	"math"
 	"slices"
+
+	"github.com/masweep/masweep/solver/internal/kernel"
 )
 
 const (
@@ -25,6 +27,11 @@ type cutter struct {
 	line, points Rows
 	values       []float64
 	rays         []ray
+
+	// Of the arms that the thread has cut.
+	ends      kernel.Interval // their boundary values
+	least     float64         // Theta
+	notFinite bool            // some boundary value is not finite
 }
 
 // A ray is searched for the boundary, which lies between lo and hi.

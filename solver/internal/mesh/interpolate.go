@@ -40,7 +40,7 @@ func (f *Field) Interpolate(d Derivative, p Point) (value float64) {
 // touches reports whether a point lies in a curved domain or on its boundary.
 func (m *Mesh) touches(p Point) bool {
 	for arm := range 2 * len(nearVectors[m.Dim]) {
-		if m.inside.At(m.advance(p, m.direction(arm), margin)) > 0 {
+		if m.inside[0].At(m.advance(p, m.direction(arm), margin)) > 0 {
 			return true
 		}
 	}

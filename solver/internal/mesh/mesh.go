@@ -78,7 +78,7 @@ type Mesh struct {
 
 	rows     []row // nil until Cut
 	unknowns int
-	inside   PointFunc       // nil on a box
+	inside   []PointFunc     // for each thread; nil on a box
 	arms     kernel.Interval // of the boundary values at the ends of arms
 	shortest float64         // arm
 	guarded  bool

@@ -2,6 +2,7 @@ package transport
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
@@ -22,6 +23,7 @@ type jacobian struct {
 	rows          [][]mesh.Row // for each thread
 	b, byC, v, w  []float64
 	shift, before float64 // before is the residual at the last Load
+	offset        float64 // the mean of v, which the update leaves out
 
 	// Multigrid is tried until it fails, as it may where the source vanishes or the target is sharp.
 	solver rectangle.MatrixSolver
@@ -41,6 +43,8 @@ func (s *System) Jacobian(o linear.Options) linear.Solver {
 		System: s, matrix: stencil.New(f.N, true, f.Arena.Floats), cycles: f.Arena.Part(), afford: o.Afford,
 		b: vector(), byC: vector(), v: vector(), w: vector(),
 	}
+	w := &j.matrix.Weights
+	grid.Touch(f.Team, slices.Concat(w[0][:], w[1][:], w[2][:], [][]float64{j.b, j.byC, j.v, j.w})...)
 	for range s.threads {
 		j.rows = append(j.rows, make([]mesh.Row, mesh.LongestPiece(f.N)))
 	}
@@ -109,23 +113,26 @@ func (j *jacobian) solve() (steps int, err error) {
 	}
 	n := j.field.N
 	change := -stencil.Flat(j.v, n, 1, j.peak)[0] / stencil.Flat(j.w, n, 1, j.peak)[0]
-	mean := j.mean(func(length int, at grid.Piece) []float64 {
+	j.offset = j.mean(func(length int, at grid.Piece) []float64 {
 		v := stencil.Flat(j.v, n, length, at)
 		kernel.Combine(v, 1, v, change, stencil.Flat(j.w, n, length, at))
 		return v
 	})
-	if !kernel.Finite(mean) {
+	if !kernel.Finite(j.offset) {
 		return steps, errSingular
-	}
-	for i := range j.v {
-		j.v[i] -= mean
 	}
 	return steps, nil
 }
 
 func (j *jacobian) Store(sink grid.Visitor) {
 	f := j.field
-	f.Run(f.ByPieces(func(length int, at grid.Piece) { sink(stencil.Flat(j.v, f.N, length, at), at) }))
+	f.Run(f.ByPieces(func(length int, at grid.Piece) {
+		update := j.threads[at.Thread].work[:length]
+		for i, v := range stencil.Flat(j.v, f.N, length, at) {
+			update[i] = v - j.offset
+		}
+		sink(update, at)
+	}))
 }
 
 // assemble must follow the source at the same piece, whose f it uses.
