@@ -2,6 +2,8 @@ package auto
 
 import (
 	"context"
+	"errors"
+	"math"
 	"sync"
 
 	"github.com/masweep/masweep/solver/internal/equation"
@@ -60,17 +62,52 @@ func Try(ctx context.Context, scheme equation.Common, p problem.Problem) (Trial,
 		limits.MaxIterations = dampedTrialSteps
 	}
 	local := nonlinear.Local(sys, nonlinear.Options{Linear: linear.Options{Kind: linear.Fast, Accuracy: trialAccuracy}})
+	if scheme.Profile(p.Traits).Wide && !p.Gradient {
+		local = &forecast{Method: local, limits: limits}
+	}
 	outcome, err := nonlinear.Run(sys.Iterate(), local, limits, nil)
 	if err != nil {
 		return Trial{}, err
 	}
 
-	found.Stiff = outcome.Status == nonlinear.MaxIterations || outcome.Status == nonlinear.Diverged
+	found.Stiff = outcome.Status == nonlinear.MaxIterations || outcome.Status == nonlinear.Diverged || errors.Is(outcome.Failure, errHopeless)
 	found.Unstable = outcome.Status == nonlinear.Diverged && !isTransport // whose damped steps are safe in any case
 	if rescued, ok := sys.(rescuer); ok && shape.Dim == 2 {
 		found.Factorises = found.Stiff && rescued.Homogeneous()
 	}
 	return found, nil
+}
+
+// A trial's rate is measured from forecastSteps/2 to forecastSteps. It is hopeless if at that rate
+// hopelessFactor times its steps would not do.
+const forecastSteps, hopelessFactor = 40, 1.1
+
+var errHopeless = errors.New("the trial cannot converge within its steps")
+
+// A forecast ends a hopeless trial early, which matters where the steps are costly.
+type forecast struct {
+	nonlinear.Method
+	limits  nonlinear.Limits
+	steps   int
+	halfWay float64 // the update at forecastSteps/2
+}
+
+func (m *forecast) Step() (nonlinear.Step, error) {
+	done, err := m.Method.Step()
+	m.steps++
+	if m.steps == forecastSteps/2 {
+		m.halfWay = done.UpdateNorm
+	}
+	if err != nil || m.steps != forecastSteps {
+		return done, err
+	}
+	rate := math.Pow(done.UpdateNorm/m.halfWay, 2.0/forecastSteps)
+	expected := done.UpdateNorm * math.Pow(rate, hopelessFactor*float64(m.limits.MaxIterations)-forecastSteps)
+	aboveRounding := done.UpdateNorm > roughness*m.limits.Tol
+	if rate < 1 && aboveRounding && expected > m.limits.Tol {
+		return done, errHopeless
+	}
+	return done, nil
 }
 
 // keptTrials bounds a [Memo].
