@@ -86,7 +86,7 @@ func (s *solvers) jacobian(o linear.Options, stencil linear.Stencil, rows func(l
 // set-up costs more, which repays a more accurate solve.
 func forWideStencil(o linear.Options) linear.Options {
 	const timesAsAccurate = 10
-	gmres := iterative.Options{Method: iterative.GMRES, Preconditioner: iterative.AMG, Tol: o.Accuracy / timesAsAccurate}
+	gmres := iterative.Options{Method: iterative.GMRES, Preconditioner: iterative.AMG, Tol: o.Accuracy / timesAsAccurate, Light: true}
 	return linear.Options{Kind: linear.Iterative, Iteration: gmres}
 }
 

@@ -20,10 +20,11 @@ import (
 type monotone struct {
 	field *mesh.Field
 	lattice
-	lengths []float64
-	offsets []int
-	cell    float64 // hx²·hy²
-	threads []monotoneScratch
+	lengths  [maxVectors]float64
+	products []float64 // p·q, for each superbase
+	offsets  []int
+	cell     float64 // hx²·hy²
+	threads  []monotoneScratch
 }
 
 // Monotone returns the scheme for a stencil's width, in two dimensions.
@@ -31,10 +32,13 @@ func Monotone(width int) Kind {
 	l := newLattice(width)
 	return Kind{Vectors: l.vectors, OneRoot: true, New: func(f *mesh.Field) Scheme {
 		s := &monotone{field: f, lattice: l, cell: f.Cell() * f.Cell()}
-		for _, e := range l.vectors {
+		for i, e := range l.vectors {
 			x, y := float64(e[0])*f.H[0], float64(e[1])*f.H[1]
-			s.lengths = append(s.lengths, x*x+y*y)
+			s.lengths[i] = x*x + y*y
 			s.offsets = append(s.offsets, f.Offset(e))
+		}
+		for _, b := range l.superbases {
+			s.products = append(s.products, (s.lengths[b.v]-s.lengths[b.p]-s.lengths[b.q])/2)
 		}
 		for range f.Team.Size() {
 			s.threads = append(s.threads, monotoneScratch{rows: f.Arena.Floats(len(l.vectors) * block)})
@@ -55,15 +59,16 @@ type differences [maxVectors]float64
 // each visits the nodes of a piece with their second differences.
 func (s *monotone) each(length int, at grid.Piece, visit func(i int, d *differences)) {
 	d := &s.threads[at.Thread].d
-	u := s.field.U.Data
+	u, first, offsets := s.field.U.Data, s.field.Index(at.J, at.K), s.offsets
 	s.field.Segments(length, at, func(from, to int, cut *mesh.Cut) {
 		for i := from; i < to; i++ {
-			node := s.field.Index(at.J+i, at.K)
-			for e, offset := range s.offsets {
+			node := first + i
+			here := u[node]
+			for e, offset := range offsets {
 				if cut != nil && (cut.Arms[2*e].Theta > 0 || cut.Arms[2*e+1].Theta > 0) {
 					d[e], _ = s.field.Differences(cut, at.K, e)
 				} else {
-					d[e] = (u[node+offset] - u[node]) + (u[node-offset] - u[node])
+					d[e] = (u[node+offset] - here) + (u[node-offset] - here)
 				}
 			}
 			visit(i, d)
@@ -86,11 +91,12 @@ func pairShift(dp, dq, lp, lq, target float64) float64 {
 // winner returns the candidate with the largest shift. A superbase with m_v ≥ m_p + m_q cannot
 // beat the pair p, q, which came before it; as v is the longest, that stays so when t grows.
 func (s *monotone) winner(d *differences, f float64) candidate {
-	l, target := s.lengths, max(f, 0)*s.cell
+	l, target := &s.lengths, max(f, 0)*s.cell
 	best := candidate{superbase: superbase{p: 0, q: 1}, t: pairShift(d[0], d[1], l[0], l[1], target)}
-	for _, b := range s.superbases {
+	products := s.products[:len(s.superbases)]
+	for i, b := range s.superbases {
 		p, q, v := b.p%maxVectors, b.q%maxVectors, b.v%maxVectors // spares the checks of bounds
-		c, g := (d[v]-d[p]-d[q])/2, (l[v]-l[p]-l[q])/2
+		c, g := (d[v]-d[p]-d[q])/2, products[i]
 		if c+best.t*g >= 0 {
 			continue
 		}
@@ -140,28 +146,26 @@ func (s *monotone) residual(dst, f []float64, at grid.Piece, e *kernel.Extrema) 
 }
 
 func (s *monotone) Jacobian(rows []mesh.Row, f []float64, _ kernel.Form, at grid.Piece) {
-	l := s.lengths
+	l := &s.lengths
 	s.each(len(rows), at, func(i int, d *differences) {
 		w := s.winner(d, f[i])
 		c := s.mixed(w, d, w.t)
-		r := mesh.Row{Terms: 2, Vector: [9]uint8{w.p, w.q, w.v}}
-		r.Weight[0] = max(d[w.q]+w.t*l[w.q]+c, 0)
-		r.Weight[1] = max(d[w.p]+w.t*l[w.p]+c, 0)
-		r.Weight[2] = -c
+		alongP, alongQ := max(d[w.q]+w.t*l[w.q]+c, 0), max(d[w.p]+w.t*l[w.p]+c, 0)
+		byT := alongP*l[w.p] + alongQ*l[w.q] - c*l[w.v]
+		kink := !(byT > 0) // both m vanish
+		if kink {
+			alongP, alongQ, byT = l[w.q], l[w.p], 2*l[w.p]*l[w.q]
+		}
+		scale, r := 2/byT, &rows[i]
+		*r = mesh.Row{Terms: 2}
+		r.Vector[0], r.Vector[1], r.Vector[2] = w.p, w.q, w.v
+		r.Weight[0], r.Weight[1], r.Weight[2] = scale*alongP, scale*alongQ, -scale*c
 		if w.full {
 			r.Terms = 3
 		}
-		byT := r.Weight[0]*l[w.p] + r.Weight[1]*l[w.q] + r.Weight[2]*l[w.v]
-		if !(byT > 0) { // both m vanish, and the residual has a kink
-			r.Weight[0], r.Weight[1] = l[w.q], l[w.p]
-			byT = 2 * l[w.p] * l[w.q]
-		} else if f[i] > 0 {
-			r.ByF = -2 * s.cell / byT
+		if !kink && f[i] > 0 {
+			r.ByF = -scale * s.cell
 		}
-		for term := range r.Terms {
-			r.Weight[term] *= 2 / byT
-		}
-		rows[i] = r
 	})
 }
 

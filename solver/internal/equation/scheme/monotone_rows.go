@@ -96,8 +96,8 @@ func (s *monotone) markWide(residual []float64, at grid.Piece, t *monotoneScratc
 		kernel.Combine(d, 1, d, -2, u[node:])
 	}
 	margin := t.margin[:n]
-	for _, b := range s.superbases[narrowest:] {
-		kernel.Combine(margin, 1, row(b.v), -(s.lengths[b.v]-s.lengths[b.p]-s.lengths[b.q])/2, residual)
+	for i, b := range s.superbases[narrowest:] {
+		kernel.Combine(margin, 1, row(b.v), -s.products[narrowest+i], residual)
 		kernel.Difference(margin, margin, row(b.p), 1)
 		kernel.Difference(margin, margin, row(b.q), 1)
 		if least, _ := kernel.Bounds(margin); !(least >= 0) {

@@ -41,6 +41,8 @@ type level struct {
 
 // A Hierarchy is set up once for a matrix, and applied often.
 type Hierarchy struct {
+	Light bool // a cycle smooths half as much
+
 	team     *team.Team
 	levels   []*level // those past depth only keep their memory
 	depth    int      // of the coarsest level
@@ -129,22 +131,28 @@ func (h *Hierarchy) cycle(depth int, x, b []float64) {
 	l := h.levels[depth]
 	h.target = x
 	h.team.Run((len(x)+zeroBlock-1)/zeroBlock, h.zero)
-	l.smooth(x, b, depth)
+	h.smooth(depth, x, b, false)
 	l.a.Residual(h.residual, b, x)
 	l.restrict.Multiply(l.b, h.residual)
 	h.cycle(depth+1, l.x, l.b)
 	l.prolong.Add(x, l.x)
-	l.smooth(x, b, depth)
+	h.smooth(depth, x, b, true)
 }
 
-// smooth does symmetric Gauss-Seidel sweeps: one on the two finest levels, two where they are cheap.
-func (l *level) smooth(x, b []float64, depth int) {
-	sweeps := 1
-	if depth >= 2 {
-		sweeps = 2
+// smooth does Gauss-Seidel sweeps, before the coarse correction or after it: a symmetric one on the two finest
+// levels, and two where they are cheap. A light cycle does half as many, so on the finest forward and then backward.
+func (h *Hierarchy) smooth(depth int, x, b []float64, after bool) {
+	a, fine := h.levels[depth].a, depth < 2
+	if h.Light && fine {
+		a.Relax(x, b, after)
+		return
+	}
+	sweeps := 2
+	if h.Light || fine {
+		sweeps = 1
 	}
 	for range sweeps {
-		l.a.Relax(x, b, false)
-		l.a.Relax(x, b, true)
+		a.Relax(x, b, false)
+		a.Relax(x, b, true)
 	}
 }

@@ -3,7 +3,7 @@
 package assembled
 
 import (
-	"unsafe"
+	"slices"
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/linear"
@@ -13,7 +13,8 @@ import (
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
-const rowBytes = float64(unsafe.Sizeof(mesh.Row{}))
+// noBand is the band of a piece that is not part of a pass by bands.
+const noBand = -1
 
 type solver struct {
 	system
@@ -21,10 +22,13 @@ type solver struct {
 	points  []direct.Point
 	spans   []span // of each row of the mesh
 	x, b    []float64
-	entries []entries // for each thread
+	threads []scratch
 	broken  error
 
-	rows        []mesh.Row                                 // of each unknown, or one for all
+	regular []bool // of each unknown: all its arms reach unknowns
+	steps   []step // for each of the mesh's vectors
+
+	constant    mesh.Row                                   // the operator at every unknown, unless there is a source
 	source      func(length int, at grid.Piece) []mesh.Row // nil for a constant matrix
 	visitor     grid.Visitor
 	load, store team.Job
@@ -34,23 +38,28 @@ type solver struct {
 // A span is the first run of unknowns in a row: where it ends along x, and what to add to a place for its number.
 type span struct{ end, offset int }
 
-type entries struct {
-	row []mesh.Entry
-	_   [104]byte // keeps threads off each other's cache lines
+// A step is how far a vector advances along x, and in rows.
+type step struct{ j, k int }
+
+// A scratch is what a thread keeps from one row of the matrix to the next.
+type scratch struct {
+	entries   []mesh.Entry
+	operators []mesh.Row // what is left of the latest piece's
+	_         [80]byte   // keeps threads off each other's cache lines
 }
 
 // Laplacian returns a solver for -Δ. The fast solver is needed only as a preconditioner.
 func Laplacian(f *mesh.Field, o linear.Options, fast linear.Solver) linear.Solver {
 	s := newSolver(f, o, fast, !f.Curved())
-	s.rows = []mesh.Row{f.LaplacianRow()}
+	s.constant = f.LaplacianRow()
 	s.broken = s.set(s.row)
 	return s
 }
 
 // Jacobian returns a solver for -J. At each Load it calls rows at every piece, right after the source.
+// Its pieces follow the blocks of the matrix, so neither function may keep anything by band.
 func Jacobian(f *mesh.Field, o linear.Options, fast linear.Solver, rows func(length int, at grid.Piece) []mesh.Row) linear.Solver {
 	s := newSolver(f, forJacobian(o), fast, false)
-	s.rows = make([]mesh.Row, f.Unknowns())
 	s.source = rows
 	return s
 }
@@ -63,9 +72,18 @@ func newSolver(f *mesh.Field, o linear.Options, fast linear.Solver, definite boo
 		spans:   make([]span, f.Shape().Rows()),
 		x:       f.Arena.Floats(size),
 		b:       f.Arena.Floats(size),
-		entries: make([]entries, f.Team.Size()),
+		threads: make([]scratch, f.Team.Size()),
+		regular: make([]bool, size),
 	}
-	f.Run(f.ByPieces(s.locatePiece))
+	reach := 0
+	for _, e := range f.Vectors {
+		s.steps = append(s.steps, step{e[0], e[1] + e[2]*(f.N+2)})
+		reach = max(reach, slices.Max(e[:]), -slices.Min(e[:]))
+	}
+	f.Run(f.ByPieces(func(length int, at grid.Piece) {
+		s.locatePiece(length, at)
+		s.markRegular(reach, length, at)
+	}))
 	if o.UsesFast() {
 		o.Iteration.Apply = s.preconditioner(fast)
 	}
@@ -87,11 +105,41 @@ func (s *solver) locatePiece(length int, at grid.Piece) {
 	}
 }
 
+// markRegular finds the unknowns of a piece that are not cut, and lie further from the box than the vectors reach.
+func (s *solver) markRegular(reach, length int, at grid.Piece) {
+	f := s.field
+	first := f.Number(at.J, at.K)
+	nearBox := func(place int32) bool { return int(place) <= reach || int(place) > f.N-reach }
+	f.Segments(length, at, func(from, to int, cut *mesh.Cut) {
+		for i := first + from; i < first+to; i++ {
+			s.regular[i] = cut == nil && !slices.ContainsFunc(s.points[i][:f.Dim], nearBox)
+		}
+	})
+}
+
 func (s *solver) loadPiece(length int, at grid.Piece) {
 	s.visitor(s.piece(s.b, length, at), at)
-	if s.source != nil {
-		copy(s.rows[s.field.Number(at.J, at.K):], s.source(length, at))
+}
+
+// nextOperator returns that of unknown i, in row k of the mesh. A thread asks for those of a block in order,
+// and loads each piece as it comes to it, so that no operator needs to be stored.
+func (s *solver) nextOperator(i, k, thread int) *mesh.Row {
+	own := &s.threads[thread]
+	if i%sparse.BlockRows == 0 || len(own.operators) == 0 {
+		_, end := sparse.BlockRange(i/sparse.BlockRows, len(s.b))
+		longest := min(end-i, grid.MaxPiece)
+		length, next := 0, s.points[i]
+		for length < longest && s.points[i+length] == next {
+			length++
+			next[0]++
+		}
+		at := grid.Piece{J: int(s.points[i][0]), K: k, Band: noBand, Thread: thread}
+		s.visitor(s.b[i:][:length], at)
+		own.operators = s.source(length, at)
 	}
+	operator := &own.operators[0]
+	own.operators = own.operators[1:]
+	return operator
 }
 
 // scaleBlock scales a block of b as the matrix's rows are.
@@ -142,24 +190,44 @@ func (s *solver) preconditioner(fast linear.Solver) func(z, r []float64) {
 func (s *solver) row(i, thread int, into *sparse.Sum) {
 	f, p := s.field, s.points[i]
 	j, k := int(p[0]), int(p[1])+int(p[2])*(f.N+2)
-	operator := &s.rows[0]
+	operator := &s.constant
 	if s.source != nil {
-		operator = &s.rows[i]
+		operator = s.nextOperator(i, k, thread)
 	}
-	own := &s.entries[thread]
-	own.row = f.Entries(own.row[:0], operator, j, k)
-	into.Add(int32(i), own.row[0].Weight)
-	for _, e := range own.row[1:] {
+	if s.regular[i] && operator.Slope == [3]float64{} {
+		s.regularRow(i, j, k, operator, into)
+		return
+	}
+	own := &s.threads[thread]
+	own.entries = f.Entries(own.entries[:0], operator, j, k)
+	into.Append(int32(i), own.entries[0].Weight)
+	for _, e := range own.entries[1:] {
 		if e.Weight != 0 {
-			into.Add(int32(s.number(e.J, e.K)), e.Weight)
+			into.Append(int32(s.number(e.J, e.K)), e.Weight)
 		}
 	}
 }
 
+// regularRow is row for second differences alone, at a regular unknown.
+func (s *solver) regularRow(i, j, k int, operator *mesh.Row, into *sparse.Sum) {
+	into.Append(int32(i), 0)
+	diagonal := 0.0
+	for term, vector := range operator.Vector[:operator.Terms] {
+		weight, e := operator.Weight[term], s.steps[vector]
+		if weight != 0 {
+			diagonal += 2 * weight
+			into.Append(int32(s.number(j+e.j, k+e.k)), -weight)
+			into.Append(int32(s.number(j-e.j, k-e.k)), -weight)
+		}
+	}
+	into.Values[0] = diagonal
+}
+
 func (s *solver) Load(source grid.Visitor) (steps int, err error) {
 	s.visitor = source
-	s.field.Run(s.load)
-	if s.source != nil {
+	if s.source == nil {
+		s.field.Run(s.load)
+	} else {
 		s.broken = s.set(s.row)
 	}
 	if s.broken != nil {

@@ -49,10 +49,11 @@ func (s system) set(row func(i, thread int, entries *sparse.Sum)) error {
 // The bytes that Memory counts. Those of multigrid are fitted to measurements.
 const (
 	floatBytes, indexBytes = 8, 4
-	pointBytes             = 3 * indexBytes
-	ownVectors             = 4  // x, b, the scales and the divisors of a sweep
-	hierarchyBytesPerAxis  = 60 // for each unknown
-	workspaceBytes         = 28 // for each entry of the block of rows that is being built
+	pointBytes             = 3*indexBytes + 1 // with the mark of a regular one
+	ownVectors             = 4                // x, b, the scales and the divisors of a sweep
+	hierarchyBytesPerAxis  = 60               // for each unknown
+	coarseFill             = 2                // multigrid builds rows too, of so many times the entries
+	workspaceBytes         = 28               // for each entry of the block of rows that is being built
 )
 
 // Memory estimates the peak bytes of a solver, beside the fast solver's. Any stencil but [linear.Axes] is a Jacobian's.
@@ -60,9 +61,9 @@ func Memory(unknowns int64, dim int, stencil linear.Stencil, o linear.Options) i
 	size, entries := float64(unknowns), float64(stencil.Entries(dim))
 	matrix := (floatBytes+indexBytes)*entries + indexBytes
 	each := matrix + floatBytes*ownVectors + pointBytes
+	workspace := workspaceBytes * entries * min(size, sparse.BlockRows)
 	if stencil != linear.Axes {
 		o = forJacobian(o)
-		each += rowBytes
 	}
 	if o.Kind == linear.Direct {
 		each += matrix + factorBytes(size, dim, stencil)
@@ -73,9 +74,9 @@ func Memory(unknowns int64, dim int, stencil linear.Stencil, o linear.Options) i
 			each += matrix
 		case iterative.AMG:
 			each += hierarchyBytesPerAxis * float64(dim)
+			workspace += coarseFill * workspace
 		}
 	}
-	workspace := workspaceBytes * entries * min(size, sparse.BlockRows)
 	return int64(min(each*size+workspace, math.MaxInt64/2))
 }
 

@@ -252,9 +252,6 @@ func TestMemory(t *testing.T) {
 			runtime.ReadMemStats(&after)
 			runtime.KeepAlive(s)
 			beside := 8*2 + 12.0 // x, b and the points
-			if e.stencil != linear.Axes {
-				beside += rowBytes
-			}
 			used := float64(after.HeapAlloc-before.HeapAlloc) + float64(arena.Mapped()) + beside*float64(len(points))
 			ratio := float64(Memory(int64(len(points)), e.dim, e.stencil, o)) / used
 			if ratio < 1/1.5 || ratio > 1.5 {

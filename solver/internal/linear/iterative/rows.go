@@ -28,6 +28,7 @@ func NewRows(a *sparse.Rows, n int, o Options, t *team.Team, arena *grid.Arena) 
 		c.Precondition = factors.Apply
 	case AMG:
 		hierarchy = amg.New(t, arena.Floats(a.Size()))
+		hierarchy.Light = o.Light
 		c.Precondition = hierarchy.Apply
 	case Custom:
 		c.Precondition = o.Apply

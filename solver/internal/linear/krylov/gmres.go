@@ -3,9 +3,11 @@ package krylov
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/team"
 )
@@ -19,6 +21,12 @@ const (
 	// Classical Gram-Schmidt reads the basis only twice a step, but loses orthogonality as the
 	// residual falls. So a cycle ends once it has reduced the residual by this factor.
 	cycleGain = 1e-7
+
+	// The first steps of a cycle keep M⁻¹ of their basis vector in the far end of the basis. A cycle
+	// that ends within them then needs no further call of the preconditioner.
+	keptSteps = restart / 2
+
+	usualSteps = 8 // with a preconditioner; the memory for so many is touched beforehand
 
 	stall = 0.999 // a cycle that leaves more of the residual than this is the last
 )
@@ -42,6 +50,9 @@ func NewGMRES(c Config) *Solver {
 	m := &gmres{Solver: s, z: s.vector(), dots: make([][restart]float64, len(s.partial))}
 	for i := range m.basis {
 		m.basis[i] = s.vector()
+	}
+	if c.Precondition != nil {
+		grid.Touch(c.Team, slices.Concat(m.basis[:usualSteps], m.basis[len(m.basis)-usualSteps:])...)
 	}
 	m.project, m.combine = m.projectBlock, m.combineBlock
 	s.method = m
@@ -79,7 +90,11 @@ func (m *gmres) iterate(x []float64) (steps int, err error) {
 // extend does the Arnoldi step from basis vector k, and reports whether it could.
 func (m *gmres) extend(k int) bool {
 	next, h := m.basis[k+1], m.triangle[k][:k+1]
-	m.A.Multiply(next, m.precondition(m.z, m.basis[k]))
+	z := m.z
+	if k < keptSteps {
+		z = m.kept(k)
+	}
+	m.A.Multiply(next, m.precondition(z, m.basis[k]))
 	m.weights = h
 	m.Team.Run(len(m.partial), m.project)
 	clear(h)
@@ -101,12 +116,20 @@ func (m *gmres) extend(k int) bool {
 	return pivot > 0 && kernel.Finite(pivot)
 }
 
+func (m *gmres) kept(k int) []float64 { return m.basis[restart-k] }
+
 // update adds the least-squares solution over k basis vectors to x.
 func (m *gmres) update(x []float64, k int) {
 	y := m.g[:k]
 	for i := k - 1; i >= 0; i-- {
 		y[i] /= m.triangle[i][i]
 		floats.AddScaled(y[:i], -y[i], m.triangle[i][:i])
+	}
+	if m.Precondition != nil && k <= keptSteps {
+		for i, weight := range y {
+			m.add(x, weight, m.kept(i))
+		}
+		return
 	}
 	m.zero(m.basis[k])
 	m.subtract(y)

@@ -55,6 +55,12 @@ func (s *Sum) Add(column int32, value float64) {
 	s.table[slot] = int32(len(s.Columns))
 }
 
+// Append is a quicker Add, for a row in which no column comes twice.
+func (s *Sum) Append(column int32, value float64) {
+	s.Columns = append(s.Columns, column)
+	s.Values = append(s.Values, value)
+}
+
 func (s *Sum) grow() {
 	old := *s
 	*s = Sum{table: make([]int32, max(2*len(s.table), leastTable))}
@@ -82,6 +88,15 @@ type Workspace struct {
 	_       [64]byte // keeps threads off each other's cache lines
 }
 
+// keepRow appends the row to those of the block. A loop is quicker than copy for so few entries.
+func (w *Workspace) keepRow() {
+	columns, values := w.columns, w.values
+	for at, column := range w.Row.Columns {
+		columns, values = append(columns, column), append(values, w.Row.Values[at])
+	}
+	w.columns, w.values = columns, values
+}
+
 func (m *Matrix[T]) resize(rows int) {
 	m.rows = rows
 	m.blocks = slices.Grow(m.blocks[:0], Blocks(rows))[:Blocks(rows)]
@@ -104,16 +119,18 @@ func (m *Matrix[T]) Build(rows int, workspaces []Workspace, row func(i int, w *W
 		for i := range len(b.starts) - 1 {
 			w.Row.Reset()
 			row(first+i, w)
-			w.columns = append(w.columns, w.Row.Columns...)
-			w.values = append(w.values, w.Row.Values...)
+			w.keepRow()
 			b.starts[i+1] = int32(len(w.columns))
 		}
 		b.resize(len(w.columns))
-		b.low, b.high = math.MaxInt32, -1
+		copy(b.columns, w.columns)
+		low, high := int32(math.MaxInt32), int32(-1)
+		values, sums := b.values[:len(w.columns)], w.values[:len(w.columns)]
 		for at, column := range w.columns {
-			b.columns[at], b.values[at] = column, T(w.values[at])
-			b.low, b.high = min(b.low, int(column)), max(b.high, int(column))
+			values[at] = T(sums[at])
+			low, high = min(low, column), max(high, column)
 		}
+		b.low, b.high = int(low), int(high)
 	})
 }
 

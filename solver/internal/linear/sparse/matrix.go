@@ -7,7 +7,7 @@ import (
 )
 
 // BlockRows is the number of rows that are stored, built and multiplied together.
-const BlockRows = 1024
+const BlockRows = 512
 
 // Blocks returns the number of blocks that hold the given number of rows.
 func Blocks(rows int) int { return (rows + BlockRows - 1) / BlockRows }
@@ -26,7 +26,8 @@ type Matrix[T Value] struct {
 	team   *team.Team
 	rows   int
 	blocks []block[T]
-	span   int // blocks in a piece of a sweep: no row reaches further
+	span   int   // in blocks: no row reaches further
+	pieces []int // the first block of each piece of a sweep, and the number of blocks
 
 	y, b, x                        []float64
 	order                          order
@@ -143,18 +144,41 @@ func (m *Matrix[T]) PrepareRelax() {
 		lowest, highest := m.blocks[i].low/BlockRows, m.blocks[i].high/BlockRows
 		m.span = max(m.span, i-lowest, highest-i)
 	}
+	m.cutPieces()
+}
+
+// Seams slow a sweep's convergence, so a matrix with rows enough for manyPieces gets pieces of up to longPiece blocks.
+const manyPieces, longPiece = 32, 2
+
+// cutPieces makes each piece of a sweep just so long that it keeps the one before it apart from the one after.
+func (m *Matrix[T]) cutPieces() {
+	count := len(m.blocks)
+	least := min(max(count/manyPieces, 1), longPiece)
+	m.pieces = append(m.pieces[:0], 0)
+	for before, from := 0, 0; from < count; {
+		to := from + least
+		for i := before; i < from; i++ {
+			to = max(to, m.blocks[i].high/BlockRows+1)
+		}
+		for i := to; i < min(from+m.span, count); i++ {
+			if m.blocks[i].low/BlockRows < from {
+				to = i + 1
+			}
+		}
+		before, from = from, min(to, count)
+		m.pieces = append(m.pieces, from)
+	}
 }
 
 // Relax is like [Stencil.Relax].
 func (m *Matrix[T]) Relax(x, b []float64, backward bool) {
 	m.x, m.b = x, b
-	pieces := (len(m.blocks) + m.span - 1) / m.span
-	m.order.sweep(m.team, pieces, backward, m.relax)
+	m.order.sweep(m.team, len(m.pieces)-1, backward, m.relax)
 }
 
 func (m *Matrix[T]) relaxPiece(task, _ int) {
-	from := m.order.piece(task) * m.span
-	to := min(from+m.span, len(m.blocks))
+	piece := m.order.piece(task)
+	from, to := m.pieces[piece], m.pieces[piece+1]
 	for block := from; block < to; block++ {
 		block := m.order.within(block, from, to)
 		m.blocks[block].relax(m.part(m.x, block), m.part(m.b, block), m.x, m.order.backward)

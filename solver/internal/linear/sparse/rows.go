@@ -67,7 +67,9 @@ func (a *Rows) Set(row func(i, thread int, entries *Sum)) error {
 			if largest > 0 {
 				scale /= largest
 			}
-			floats.Scale(scale, w.Row.Values)
+			for at := range w.Row.Values {
+				w.Row.Values[at] *= scale
+			}
 			a.Scales[i] = scale
 		}
 		// Writing seldom keeps threads off each other's cache lines. The test lets a NaN through.
