@@ -17,6 +17,8 @@
 package poisson
 
 import (
+	"sync/atomic"
+
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/team"
@@ -91,8 +93,9 @@ type Solver struct {
 	source, sink grid.Visitor
 	chained      bool // the pass is that of StoreAndLoad, whose strips leave the separators out
 
-	load, store, storeAndLoad        team.Job // by band
-	storeSeparators, closeSeparators team.Job
+	loaded []atomic.Int32 // by separator: the strips beside it that this pass has loaded
+
+	load, store, storeAndLoad, storeAhead team.Job
 
 	flat                flat
 	readFlat, writeFlat grid.Visitor
@@ -153,12 +156,12 @@ func (m mesh) newSolver(hx, hy float64, t *team.Team, arena *grid.Arena) *Solver
 			s.plans[band] = newStripPlan(m, sineBases[rows](), hx, hy)
 		}
 	}
-	s.load, s.store = s.loadStrip, s.storeStrip
+	s.loaded = make([]atomic.Int32, m.separators())
+	s.load, s.store, s.storeAhead = s.loadBand, s.storeStrip, s.storeSeparators
 	s.storeAndLoad = func(band, thread int) {
 		s.storeStrip(band, thread)
-		s.loadStrip(band, thread)
+		s.loadBand(band, thread)
 	}
-	s.storeSeparators, s.closeSeparators = s.bySeparators(s.storeSeparator), s.bySeparators(s.closeSeparator)
 	s.readFlat, s.writeFlat = s.flat.read, s.flat.write
 	return s
 }
@@ -172,7 +175,6 @@ func (s *Solver) Load(source grid.Visitor) {
 func (s *Solver) loadStrips(source grid.Visitor) {
 	s.source, s.chained = source, false
 	s.team.Run(grid.Bands(s.n), s.load)
-	s.team.Run(s.separatorTasks(), s.closeSeparators)
 }
 
 func (s *Solver) solveSeparators() {
@@ -182,7 +184,7 @@ func (s *Solver) solveSeparators() {
 	}
 }
 
-// Store ends the solve that Load began: sink receives v, once at every interior node.
+// Store ends the solve that Load began: sink receives v, once at every interior node. It uses up what was loaded.
 func (s *Solver) Store(sink grid.Visitor) {
 	s.sink, s.chained = sink, false
 	s.team.Run(grid.Bands(s.n), s.store)
@@ -192,9 +194,8 @@ func (s *Solver) Store(sink grid.Visitor) {
 // after sink has had all of that row and of the two beside it.
 func (s *Solver) StoreAndLoad(sink, source grid.Visitor) {
 	s.sink, s.source, s.chained = sink, source, true
-	s.team.Run(s.separatorTasks(), s.storeSeparators)
+	s.team.Run(s.separatorTasks(), s.storeAhead)
 	s.team.Run(grid.Bands(s.n), s.storeAndLoad)
-	s.team.Run(s.separatorTasks(), s.closeSeparators)
 	s.solveSeparators()
 }
 

@@ -5,7 +5,6 @@ import (
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
-	"github.com/masweep/masweep/solver/internal/team"
 )
 
 // A strip is one band's view of the solver's memory, while one thread works on it.
@@ -196,30 +195,35 @@ func (s *Solver) visitSeparator(visit grid.Visitor, start, band, thread int) {
 	visit(values, grid.Piece{J: start + 1, K: end - 1, Band: band, Thread: thread})
 }
 
-// bySeparators returns a job for [Solver.separatorTasks] tasks.
-func (s *Solver) bySeparators(each func(band, thread int)) team.Job {
-	return func(task, thread int) {
-		tasks := s.separatorTasks()
-		for band := task * s.separators() / tasks; band < (task+1)*s.separators()/tasks; band++ {
-			each(band, thread)
+// separatorTasks gives each thread one task, as a separator alone is too little work.
+func (s *Solver) separatorTasks() int { return min(s.separators(), s.team.Size()) }
+
+// storeSeparators comes before the strips of a chained pass.
+func (s *Solver) storeSeparators(task, thread int) {
+	count, tasks := s.separators(), s.separatorTasks()
+	for band := task * count / tasks; band < (task+1)*count/tasks; band++ {
+		for start := 0; start < s.n; start += grid.MaxPiece {
+			s.visitSeparator(s.sink, start, band, thread)
 		}
 	}
 }
 
-// separatorTasks gives each thread one task, as a separator alone is too little work.
-func (s *Solver) separatorTasks() int { return min(s.separators(), s.team.Size()) }
-
-// storeSeparator comes before the strips of a chained pass.
-func (s *Solver) storeSeparator(band, thread int) {
-	for start := 0; start < s.n; start += grid.MaxPiece {
-		s.visitSeparator(s.sink, start, band, thread)
+// loadBand loads a strip. The later of the two strips beside a separator completes its right-hand side.
+func (s *Solver) loadBand(band, thread int) {
+	s.loadStrip(band, thread)
+	for _, i := range [2]int{band - 1, band} {
+		if !s.hasSeparator(i) {
+			continue
+		}
+		loaded := s.loaded[i].Add(1)
+		beside := min(2, grid.Bands(s.n)-i)
+		if int(loaded) < beside {
+			continue
+		}
+		s.loaded[i].Store(0)
+		for start := 0; start < s.n && s.chained; start += grid.MaxPiece {
+			s.visitSeparator(s.source, start, i, thread)
+		}
+		s.schur.addStrips(i)
 	}
-}
-
-// closeSeparator comes after the strips are loaded.
-func (s *Solver) closeSeparator(band, thread int) {
-	for start := 0; start < s.n && s.chained; start += grid.MaxPiece {
-		s.visitSeparator(s.source, start, band, thread)
-	}
-	s.schur.addStrips(band)
 }

@@ -2,8 +2,6 @@
 package resample
 
 import (
-	"slices"
-
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/team"
@@ -36,80 +34,92 @@ type tap struct {
 	weights [points]float64
 }
 
-// taps returns Lagrange's weights for the chosen nodes of one axis.
-func taps(to, from, skip int) []tap {
-	list := make([]tap, to+2-2*skip)
-	for i := range list {
-		t := &list[i]
-		place := (i + skip) * (from + 1) // in cells of the source, times to+1
-		centred := place/(to+1) - (points/2 - 1)
-		t.first = min(max(centred, 0), from+2-points)
-		x := float64(place-t.first*(to+1)) / float64(to+1)
-		for p := range points {
-			above, below := 1.0, 1.0
-			for q := range points {
-				if q != p {
-					above *= x - float64(q)
-					below *= float64(p - q)
-				}
-			}
-			t.weights[p] = above / below
-		}
-	}
-	return list
+// An axis holds the nodes that are set along any one direction, counted from 0.
+type axis struct {
+	to, from int // interior nodes of the two grids
+	skip, n  int // layers that are left out, and nodes that are set
 }
 
-// A block gives a few successive nodes from the depth source nodes that start at first.
-type block struct {
-	first, depth int
-	weights      []float64 // for each source node, its weight in each of the block's nodes
+// first returns the first source node of node i.
+func (a axis) first(i int) int {
+	centred := (i+a.skip)*(a.from+1)/(a.to+1) - (points/2 - 1)
+	return min(max(centred, 0), a.from+2-points)
 }
 
-// blocks cuts an axis into matrices of size nodes each.
-func blocks(axis []tap, size int) []block {
-	list := make([]block, 0, grid.RoundUp(len(axis), size)/size)
-	for part := range slices.Chunk(axis, size) {
-		b := block{first: part[0].first, depth: part[len(part)-1].first + points - part[0].first}
-		b.weights = make([]float64, b.depth*size)
-		for i, t := range part {
-			for p, w := range t.weights {
-				b.weights[(t.first-b.first+p)*size+i] = w
+// tap returns Lagrange's weights for node i.
+func (a axis) tap(i int) tap {
+	t := tap{first: a.first(i)}
+	x := float64((i+a.skip)*(a.from+1)-t.first*(a.to+1)) / float64(a.to+1)
+	for p := range points {
+		above, below := 1.0, 1.0
+		for q := range points {
+			if q != p {
+				above *= x - float64(q)
+				below *= float64(p - q)
 			}
 		}
-		list = append(list, b)
+		t.weights[p] = above / below
 	}
-	return list
+	return t
+}
+
+// sources returns the source nodes of up to size nodes from i on.
+func (a axis) sources(i, size int) (first, depth int) {
+	first = a.first(i)
+	return first, a.first(min(i+size, a.n)-1) + points - first
+}
+
+// deepest bounds the depth of any size successive nodes.
+func (a axis) deepest(size int) int { return min((size-1)*(a.from+1)/(a.to+1)+1+points, a.from+2) }
+
+// blocks are the matrices that each give size successive nodes. One holds, for each of its source
+// nodes, the weight in each of its own.
+type blocks struct {
+	size, spacing int
+	weights       []float64
+}
+
+func newBlocks(a axis, size int, arena *grid.Arena) blocks {
+	spacing := size * a.deepest(size)
+	return blocks{size, spacing, arena.Floats(grid.RoundUp(a.n, size) / size * spacing)}
+}
+
+// at returns the matrix that gives node i.
+func (b *blocks) at(i int) []float64 { return b.weights[i/b.size*b.spacing:][:b.spacing] }
+
+func (b *blocks) set(a axis, i int, t tap) {
+	matrix, row := b.at(i), t.first-a.first(i-i%b.size)
+	for p, w := range t.weights {
+		matrix[(row+p)*b.size+i%b.size] = w
+	}
 }
 
 // A blend is one call of [Blend]. It goes by tiles, each a product along x and then one along y.
 type blend struct {
 	dst, src     *grid.Grid
 	keep, weight float64
-	skip, n      int // layers that are left out, and nodes that are set along an axis
 
-	axis           []tap
-	alongX, alongY []block
+	axis
+	alongX, alongY blocks
 	stride         int // of the rows of a tile
 }
 
 // Blend sets some nodes of dst to keep·dst + weight·src, where src is interpolated. src needs
 // at least [LeastN] interior nodes a side.
 func Blend(dst *grid.Grid, keep float64, src *grid.Grid, weight float64, nodes Nodes, threads *team.Team) {
-	b := blend{dst: dst, src: src, keep: keep, weight: weight, skip: int(nodes), axis: taps(dst.N, src.N, int(nodes))}
-	b.n, b.alongX, b.alongY = len(b.axis), blocks(b.axis, blockCols), blocks(b.axis, blockRows)
+	var arena grid.Arena
+	defer arena.Release()
+	a := axis{to: dst.N, from: src.N, skip: int(nodes), n: dst.N + 2 - 2*int(nodes)}
+	b := blend{dst: dst, src: src, keep: keep, weight: weight, axis: a}
+	b.alongX, b.alongY = newBlocks(a, blockCols, &arena), newBlocks(a, blockRows, &arena)
 	b.stride = grid.Stride(grid.RoundUp(min(b.n, tileCols), blockCols))
-	bands, deepest := grid.RoundUp(b.n, tileRows)/tileRows, 0
-	for band := range bands {
-		_, depth := b.sourceRows(band)
-		deepest = max(deepest, depth)
-	}
+	bands, deepest := grid.RoundUp(b.n, tileRows)/tileRows, a.deepest(tileRows)
+	threads.Run(bands, b.setWeights)
 	tileSize := (blockRows + deepest) * b.stride
 	perThread := tileSize + grid.Gap(b.n)
 	if dst.Dim == 3 {
 		perThread += deepest * src.Stride
 	}
-	var arena grid.Arena
-	defer arena.Release()
 	scratch := arena.Floats(threads.Size() * perThread)
 	if dst.Dim == 2 {
 		threads.Run(bands, func(band, thread int) {
@@ -126,16 +136,22 @@ func Blend(dst *grid.Grid, keep float64, src *grid.Grid, weight float64, nodes N
 	})
 }
 
-// sourceRows returns those that a band of tiles needs.
-func (b *blend) sourceRows(band int) (first, depth int) {
-	first = b.axis[band*tileRows].first
-	return first, b.axis[min((band+1)*tileRows, b.n)-1].first + points - first
+// setWeights fills the matrices for as many nodes as a band has rows.
+func (b *blend) setWeights(band, _ int) {
+	for i := band * tileRows; i < min((band+1)*tileRows, b.n); i++ {
+		t := b.tap(i)
+		b.alongX.set(b.axis, i, t)
+		b.alongY.set(b.axis, i, t)
+	}
 }
+
+// sourceRows returns those that a band of tiles needs.
+func (b *blend) sourceRows(band int) (first, depth int) { return b.sources(band*tileRows, tileRows) }
 
 // alongZ returns the source rows of a band, interpolated to plane l of those that are set.
 func (b *blend) alongZ(l, band int, scratch []float64) []float64 {
 	first, depth := b.sourceRows(band)
-	rows, t := scratch[:depth*b.src.Stride], &b.axis[l]
+	rows, t := scratch[:depth*b.src.Stride], b.tap(l)
 	plane := func(p int) []float64 { return b.src.Data[((t.first+p)*(b.src.N+2)+first)*b.src.Stride:] }
 	kernel.Combine(rows, t.weights[0], plane(0), t.weights[1], plane(1))
 	for p := 2; p < points; p++ {
@@ -150,11 +166,11 @@ func (b *blend) setBand(plane, band int, source, scratch []float64) {
 	done, widened := scratch[:blockRows*b.stride], scratch[blockRows*b.stride:]
 	for x := 0; x < b.n; x += tileCols {
 		cols := min(tileCols, b.n-x)
-		b.widen(widened, source, depth, b.alongX[x/blockCols:grid.RoundUp(x+cols, blockCols)/blockCols])
+		b.widen(widened, source, depth, x, cols)
 		for k := band * tileRows; k < min((band+1)*tileRows, b.n); k += blockRows {
-			y := &b.alongY[k/blockRows]
-			from := widened[(y.first-first)*b.stride:]
-			kernel.Product(done, b.stride, y.weights, 1, blockRows, from, b.stride, blockRows, grid.RoundUp(cols, blockCols), y.depth)
+			lowest, terms := b.sources(k, blockRows)
+			from := widened[(lowest-first)*b.stride:]
+			kernel.Product(done, b.stride, b.alongY.at(k), 1, blockRows, from, b.stride, blockRows, grid.RoundUp(cols, blockCols), terms)
 			for r := range min(blockRows, b.n-k) {
 				row := b.dst.From(x+b.skip, plane*(b.dst.N+2)+k+r+b.skip)[:cols]
 				values := done[r*b.stride:]
@@ -168,16 +184,18 @@ func (b *blend) setBand(plane, band int, source, scratch []float64) {
 	}
 }
 
-// widen interpolates rows along x. Products come four rows at a time, so the last four may overlap those before.
-func (b *blend) widen(dst, source []float64, rows int, alongX []block) {
-	over := func(first, rows int) {
-		for i, x := range alongX {
-			to, from := dst[first*b.stride+i*blockCols:], source[first*b.src.Stride+x.first:]
-			kernel.Product(to, b.stride, from, b.src.Stride, 1, x.weights, blockCols, rows, blockCols, x.depth)
+// widen interpolates rows along x, for cols nodes from x on. Products come four rows at a time,
+// so the last four may overlap those before.
+func (b *blend) widen(dst, source []float64, rows, x, cols int) {
+	for j := 0; j < cols; j += blockCols {
+		first, depth := b.sources(x+j, blockCols)
+		over := func(row, rows int) {
+			to, from := dst[row*b.stride+j:], source[row*b.src.Stride+first:]
+			kernel.Product(to, b.stride, from, b.src.Stride, 1, b.alongX.at(x+j), blockCols, rows, blockCols, depth)
 		}
-	}
-	over(0, rows-rows%blockRows)
-	if rows%blockRows != 0 {
-		over(rows-blockRows, blockRows)
+		over(0, rows-rows%blockRows)
+		if rows%blockRows != 0 {
+			over(rows-blockRows, blockRows)
+		}
 	}
 }
