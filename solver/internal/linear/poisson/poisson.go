@@ -125,7 +125,8 @@ func Memory(n, threads int) int64 { return mesh{n: n}.memory(threads) }
 
 func (m mesh) memory(threads int) int64 {
 	l := newLayout(m.n)
-	return 8*int64(grid.Bands(m.n)*l.stripSize+threads*l.perThread+m.n) + schurMemory(m, threads)
+	plan := lanes * (quad + lanes + min(grid.RoundUp(m.n, transposeSide), chunk)) // its matrices, and about its pivots
+	return 8*int64(grid.Bands(m.n)*l.stripSize+threads*l.perThread+m.n+plan) + schurMemory(m, threads)
 }
 
 // New prepares to solve on a mesh with spacings hx and hy.
