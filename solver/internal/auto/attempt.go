@@ -31,7 +31,7 @@ func newAttempt(sys nonlinear.System, o nonlinear.Options, patience int) *attemp
 	f.Arena = whole.Part()
 	defer func() { f.Arena = whole }()
 	m := &attempt{patience: patience, newton: nonlinear.NewtonSqrt(sys, o), field: f, arena: f.Arena, start: f.NewGrid(), lows: nonlinear.NoLows()}
-	f.Run(f.Copying(m.start, f.U))
+	m.start.CopyFrom(&f.U, f.Team)
 	return m
 }
 

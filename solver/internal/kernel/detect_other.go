@@ -77,3 +77,4 @@ func subtractTridiagonalAVX2(_, _, _, _, _, _ *float64, _ int)   {}
 func subtractTridiagonalAVX512(_, _, _, _, _, _ *float64, _ int) {}
 func lineUpAVX2(_, _, _ *float64, _ int)                         {}
 func lineDownAVX2(_, _ *float64, _ float64, _ int)               {}
+func prefetchAVX2(_ *float64, _ int)                             {}

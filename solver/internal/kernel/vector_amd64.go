@@ -59,6 +59,9 @@ func lineUpAVX2(x *float64, lower *float64, inverse *float64, n int)
 func lineDownAVX2(x *float64, upper *float64, carry float64, n int)
 
 //go:noescape
+func prefetchAVX2(values *float64, n int)
+
+//go:noescape
 func boundsAVX2(values *float64, lanes *float64, n int)
 
 //go:noescape

@@ -1426,6 +1426,19 @@ loop:
 	VZEROUPPER
 	RET
 
+// func prefetchAVX2(values *float64, n int)
+// Requires: MMX+
+TEXT ·prefetchAVX2(SB), NOSPLIT, $0-16
+	MOVQ values+0(FP), AX
+	MOVQ n+8(FP), CX
+
+loop:
+	PREFETCHT0 (AX)
+	ADDQ       $+64, AX
+	SUBQ       $0x08, CX
+	JG         loop
+	RET
+
 // func boundsAVX2(values *float64, lanes *float64, n int)
 // Requires: AVX, MMX+
 TEXT ·boundsAVX2(SB), NOSPLIT, $0-24

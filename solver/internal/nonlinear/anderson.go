@@ -65,10 +65,13 @@ func newAnderson(sys System, o Options, needsConvexity bool) *anderson {
 		sums: make([]kernel.Squares, 2*depth*f.Bands()),
 		gram: make([]float64, depth*depth), factor: make([]float64, depth*depth), gamma: make([]float64, depth),
 	}
-	for range depth {
+	arrays := [][]float64{a.v.Data}
+	for i := range depth {
 		a.dv = append(a.dv, f.NewGrid())
 		a.dg = append(a.dg, f.NewGrid())
+		arrays = append(arrays, a.dv[i].Data, a.dg[i].Data)
 	}
+	grid.Touch(f.Team, arrays...)
 	a.record, a.mix = a.recordPiece, f.ByPieces(a.mixPiece)
 	a.undo = f.ByPieces(func(length int, at grid.Piece) { f.Add(a.dg[a.newest].At(at, length), -1, at) })
 	return a

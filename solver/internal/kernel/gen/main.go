@@ -46,6 +46,7 @@ func main() {
 		v.subtractProducts()
 		v.subtractTridiagonal()
 		v.lines()
+		v.prefetch()
 		v.bounds()
 		v.product()
 		v.transpose()

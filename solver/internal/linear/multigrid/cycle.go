@@ -67,6 +67,20 @@ func levelFloats(s shape, offsets []Offset) int64 {
 	return count + int64(s.size()) + levelFloats(s, offsets)
 }
 
+// arrays returns those that a level and all below it add to its matrix, each once.
+func (l *level) arrays() (all [][]float64) {
+	for ; l != nil; l = l.next {
+		all = append(all, l.smoother.arrays()...)
+		for _, t := range l.transfers {
+			all = append(all, t.weights, t.b, t.coarse.weights)
+		}
+		if l.next != nil {
+			all = append(all, l.transfers[len(l.transfers)-1].x)
+		}
+	}
+	return all
+}
+
 // setUp follows any change in the matrix.
 func (l *level) setUp() {
 	for ; l != nil; l = l.next {

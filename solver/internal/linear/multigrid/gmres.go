@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
@@ -57,6 +58,8 @@ func newGMRES(m *matrix, w *workers, arena *grid.Arena) *gmres {
 	for range restartFor(m.offsets) + 1 {
 		g.basis = append(g.basis, arena.Floats(m.size()))
 	}
+	const alwaysUsed = 4 // of the basis
+	grid.Touch(w.team, slices.Concat(g.arrays(), g.basis[:alwaysUsed], [][]float64{m.weights, g.x, g.b})...)
 	g.multiply = w.byRows(m, g.multiplyRow)
 	g.project = w.byRows(m, g.projectRow)
 	g.orthogonalise = w.byRows(m, g.orthogonaliseRow)

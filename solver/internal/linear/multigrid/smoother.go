@@ -61,6 +61,15 @@ func newSmoother(m *matrix, w *workers, arena *grid.Arena) *smoother {
 	return s
 }
 
+// arrays returns those that every matrix uses.
+func (s *smoother) arrays() [][]float64 {
+	all := [][]float64{s.start}
+	for _, t := range slices.Concat(s.bands, s.seams) {
+		all = append(all, t.values)
+	}
+	return all
+}
+
 // factorise follows any change in the matrix.
 func (s *smoother) factorise() {
 	s.chooseStrips()
@@ -84,14 +93,26 @@ func (s *smoother) smoothActive(task int, own *scratch) {
 
 // solveTile sets x to the given iterate plus the tile's correction, except at the nodes that the given strips have taken.
 func (s *smoother) solveTile(t *tile, iterate []float64, strips []*tile, own *scratch) {
-	for _, i := range t.order {
+	isStrip := s.isStrip(t)
+	for k, i := range t.order {
+		if isStrip && k+rowsAhead < len(t.order) {
+			coming := &t.rows[t.order[k+rowsAhead]]
+			s.prefetchCouplings(coming, s.couplings)
+			s.prefetchVectors(coming, s.start, s.b)
+		}
 		r := &t.rows[i]
 		z := t.part(correctionVector, i, r.span)
 		s.subtractAt(z, s.from(s.b, r.span.first, r.row), s.couplings, iterate, r.span.first, r.row)
 		s.subtractCorrections(z, z, r.earlier, t, i)
 		t.line(i).solve(z)
 	}
-	for _, i := range slices.Backward(t.order[t.firstKept:]) {
+	kept := t.order[t.firstKept:]
+	for k, i := range slices.Backward(kept) {
+		if isStrip && k >= rowsAhead {
+			coming := &t.rows[kept[k-rowsAhead]]
+			s.prefetchCouplings(coming, coming.later)
+			s.prefetchVectors(coming, s.start, s.x)
+		}
 		r := &t.rows[i]
 		if len(r.later) > 0 {
 			z, change := t.part(correctionVector, i, r.span), own.rows[0][:r.span.length()]
@@ -138,9 +159,12 @@ func (s *smoother) factoriseTask(task int, own *scratch) {
 	} else {
 		t = s.seams[task-len(s.active)]
 	}
-	isStrip := task < len(s.activeStrips)
-	for _, i := range t.order {
+	isStrip := s.isStrip(t)
+	for k, i := range t.order {
 		r := &t.rows[i]
+		if isStrip && k+rowsAhead < len(t.order) {
+			s.prefetchCouplings(&t.rows[t.order[k+rowsAhead]], s.couplings)
+		}
 		if isStrip {
 			r.kept = s.anisotropic(r.row, r.span.meet(t.core[0]), keptAnisotropy, own)
 		}

@@ -55,3 +55,22 @@ func (s *smoother) chooseStrips() {
 	s.activeStrips = s.active
 	s.active = append(s.active, s.bands...)
 }
+
+func (s *smoother) isStrip(t *tile) bool { return t.window[0].length() < s.n[0] }
+
+// rowsAhead is how early a strip asks for a row. The processor cannot foresee pieces so short and far apart.
+const rowsAhead = 3
+
+func (m *matrix) prefetchCouplings(r *tileRow, couplings []coupling) {
+	for i := range couplings {
+		for _, slot := range couplings[i].slots {
+			kernel.Prefetch(m.at(slot, r.span.first, r.row)[:r.span.length()])
+		}
+	}
+}
+
+func (m *matrix) prefetchVectors(r *tileRow, vectors ...[]float64) {
+	for _, v := range vectors {
+		kernel.Prefetch(m.from(v, r.span.first, r.row)[:r.span.length()])
+	}
+}

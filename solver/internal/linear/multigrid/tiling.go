@@ -8,11 +8,13 @@ import (
 
 // The sizes of tiles, in nodes. They depend on the mesh alone.
 const (
-	bandHeight  = 32
-	bandOverlap = 2
+	bandHeight     = 32
+	bandOverlap    = 2
+	fullHeightFrom = 600 // nodes a side; a smaller mesh has bands of half the height, to have enough
 
 	// In three dimensions a band is cut along y and z.
 	bandSide      = 16
+	fullSideFrom  = 100 // as for the height
 	bandOverlap3  = 1
 	mixedOverlap3 = 2
 
@@ -20,8 +22,8 @@ const (
 	seamReach   = 8
 	mixedHeight = 64
 
-	stripWidth   = 32
-	stripOverlap = 8
+	stripWidth   = 16
+	stripOverlap = 4
 )
 
 // A tiling cuts a mesh into cores, each of which is widened by the overlap. The zero value makes one tile of it.
@@ -33,13 +35,19 @@ type tiling struct {
 
 // bands returns the tiling that covers the mesh. It leaves the rows whole.
 func (s shape) bands() tiling {
+	side := bandSide
+	if s.n[s.dim-1] < fullSideFrom {
+		side /= 2
+	}
 	switch {
 	case s.size() < leastShared:
 		return tiling{}
 	case s.dim == 3 && s.mixed:
 		return tiling{sides: [3]int{0, bandSide, bandSide}, overlap: mixedOverlap3}
 	case s.dim == 3:
-		return tiling{sides: [3]int{0, bandSide, bandSide}, overlap: bandOverlap3}
+		return tiling{sides: [3]int{0, side, side}, overlap: bandOverlap3}
+	case !s.mixed && s.n[1] < fullHeightFrom:
+		return tiling{sides: [3]int{0, bandHeight / 2, 0}, overlap: bandOverlap}
 	case !s.mixed:
 		return tiling{sides: [3]int{0, bandHeight, 0}, overlap: bandOverlap}
 	}

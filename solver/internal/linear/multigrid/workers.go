@@ -6,9 +6,9 @@ import (
 )
 
 const (
-	scratchRows = inverseBands + productBands + 1
-	rowsPerTask = 16
-	leastShared = 1 << 13 // nodes; a smaller pass is over before another thread could join it
+	scratchRows  = inverseBands + productBands + 1
+	nodesPerTask = 1 << 12
+	leastShared  = 1 << 13 // nodes; a smaller pass is over before another thread could join it
 )
 
 // scratch is one thread's rows.
@@ -52,6 +52,7 @@ func (w *workers) run(m *matrix, tasks int, job team.Job) {
 
 // byRows returns a pass over the rows that hold unknowns.
 func (w *workers) byRows(m *matrix, visit func(row int, own *scratch)) func() {
+	rowsPerTask := max(nodesPerTask/m.stride(), 1)
 	tasks := (len(m.used) + rowsPerTask - 1) / rowsPerTask
 	job := w.job(func(task int, own *scratch) {
 		for _, row := range m.used[task*rowsPerTask : min((task+1)*rowsPerTask, len(m.used))] {
