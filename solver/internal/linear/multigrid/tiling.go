@@ -23,7 +23,7 @@ const (
 	mixedHeight = 64
 
 	stripWidth   = 16
-	stripOverlap = 4
+	stripOverlap = 8
 )
 
 // A tiling cuts a mesh into cores, each of which is widened by the overlap. The zero value makes one tile of it.
