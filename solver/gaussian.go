@@ -56,9 +56,11 @@ type factors struct {
 	sin, cos float64 // of lπt
 }
 
+// A bellSampler keeps few tables, as their first use of memory is serial and counts in a quick solve.
 type bellSampler struct {
 	bell
-	xs, ys []factors
+	nodes mesh.Nodes
+	xs    []factors // nil for the plain Gaussian
 
 	// Along x, as rows for vector instructions. In d dimensions, power is bell^d, and steep is power·slope².
 	bells, sines, power, steep []float64
@@ -66,28 +68,34 @@ type bellSampler struct {
 
 func (p bell) bind(at mesh.Nodes, _ int) problem.Sampler {
 	n := len(at.Axes[0])
-	table := make([]factors, 2*n)
-	s := &bellSampler{bell: p, xs: table[:n], ys: table[n:]}
 	rows := make([]float64, 4*n)
-	s.bells, s.sines, s.power, s.steep = rows[:n], rows[n:2*n], rows[2*n:3*n], rows[3*n:]
-	for i := range s.xs {
-		s.xs[i], s.ys[i] = p.factors(at.Axes[0][i], p.muX), p.factors(at.Axes[1][i], p.muY)
-		x := s.xs[i]
+	s := &bellSampler{bell: p, nodes: at, bells: rows[:n], sines: rows[n : 2*n], power: rows[2*n : 3*n], steep: rows[3*n:]}
+	for i, t := range at.Axes[0] {
+		x := p.factors(t, p.muX)
 		power := x.bell * x.bell
 		if at.Dim() == 3 {
 			power *= x.bell
 		}
 		s.bells[i], s.sines[i], s.power[i], s.steep[i] = x.bell, x.sin, power, power*x.slope*x.slope
 	}
+	if p.eps != 0 || p.curvature {
+		s.xs = p.table(at.Axes[0], p.muX)
+	}
 	if at.Dim() == 2 {
 		return s
 	}
-	cube := &bellSampler3{bellSampler: s, nodes: at}
-	for _, z := range at.Axes[2] {
-		cube.zs = append(cube.zs, p.factors(z, muZ))
-	}
-	return cube
+	return &bellSampler3{s, p.table(at.Axes[1], p.muY), p.table(at.Axes[2], muZ)}
 }
+
+func (p bell) table(axis []float64, mu float64) []factors {
+	table := make([]factors, len(axis))
+	for i, t := range axis {
+		table[i] = p.factors(t, mu)
+	}
+	return table
+}
+
+func (s *bellSampler) alongY(at grid.Piece) factors { return s.factors(s.nodes.Axes[1][at.K], s.muY) }
 
 func (p bell) factors(t, mu float64) factors {
 	d := (t - mu) / p.sigma
@@ -98,19 +106,19 @@ func (p bell) factors(t, mu float64) factors {
 func (s *bellSampler) Boundary(dst []float64, at grid.Piece) { s.Exact(dst, at) }
 
 func (s *bellSampler) Exact(dst []float64, at grid.Piece) {
-	y := s.ys[at.K]
+	y := s.alongY(at)
 	kernel.Combine(dst, -y.bell, s.bells[at.J:], -s.eps*y.sin, s.sines[at.J:])
 }
 
 func (s *bellSampler) F(dst []float64, at grid.Piece) {
-	xs, y := s.xs[at.J:][:len(dst)], s.ys[at.K]
+	y := s.alongY(at)
 	peak := 1 / (s.sigma * s.sigma)
 	if s.eps == 0 {
 		height := y.bell * y.bell * peak
 		kernel.Combine(dst, height*(peak-y.slope*y.slope), s.power[at.J:], -height, s.steep[at.J:])
 	} else {
 		wave := s.eps * s.l * s.l * math.Pi * math.Pi
-		for i, x := range xs {
+		for i, x := range s.xs[at.J:][:len(dst)] {
 			e, ripple := x.bell*y.bell, wave*y.sin*x.sin
 			a := e*(peak-x.slope*x.slope) + ripple
 			b := e*(peak-y.slope*y.slope) + ripple
@@ -119,7 +127,7 @@ func (s *bellSampler) F(dst []float64, at grid.Piece) {
 		}
 	}
 	if s.curvature {
-		for i, x := range xs {
+		for i, x := range s.xs[at.J:][:len(dst)] {
 			e := x.bell * y.bell
 			w := 1 + e*e*(x.slope*x.slope+y.slope*y.slope)
 			dst[i] /= w * w
@@ -146,8 +154,7 @@ func (s *bellSampler) FSlopes(dst mesh.Rows, f0 []float64, g mesh.Rows, _ grid.P
 // bellSampler3 is the sampler on the unit cube.
 type bellSampler3 struct {
 	*bellSampler
-	nodes mesh.Nodes
-	zs    []factors
+	ys, zs []factors
 }
 
 func (s *bellSampler3) across(at grid.Piece) (y, z factors) {
@@ -164,13 +171,13 @@ func (s *bellSampler3) Exact(dst []float64, at grid.Piece) {
 
 func (s *bellSampler3) F(dst []float64, at grid.Piece) {
 	y, z := s.across(at)
-	xs, bell, slopes := s.xs[at.J:][:len(dst)], y.bell*z.bell, y.slope*y.slope+z.slope*z.slope
+	bell, slopes := y.bell*z.bell, y.slope*y.slope+z.slope*z.slope
 	peak, wave := 1/(s.sigma*s.sigma), s.eps*s.l*s.l*math.Pi*math.Pi
 	if s.eps == 0 {
 		height := bell * bell * bell * peak * peak
 		kernel.Combine(dst, height*(peak-slopes), s.power[at.J:], -height, s.steep[at.J:])
 	} else {
-		for i, x := range xs {
+		for i, x := range s.xs[at.J:][:len(dst)] {
 			e := x.bell * bell
 			ripple := wave * x.sin * y.sin * z.sin
 			xx, yy, zz := e*(peak-x.slope*x.slope)+ripple, e*(peak-y.slope*y.slope)+ripple, e*(peak-z.slope*z.slope)+ripple
@@ -181,7 +188,7 @@ func (s *bellSampler3) F(dst []float64, at grid.Piece) {
 		}
 	}
 	if s.curvature {
-		for i, x := range xs {
+		for i, x := range s.xs[at.J:][:len(dst)] {
 			e := x.bell * bell
 			w := 1 + e*e*(x.slope*x.slope+slopes)
 			dst[i] /= w * w * math.Sqrt(w)
