@@ -26,7 +26,8 @@ const (
 // A graph holds the strong couplings and the aggregates of the level that is being coarsened.
 type graph struct {
 	strong    []uint32 // a bit for each entry of a row
-	aggregate []int32
+	founded   []int32  // the aggregate that a node was in from the start
+	aggregate []int32  // with the nodes that joined later
 }
 
 // coarsen builds P, R and R·A·P. R is Pᵀ, after a scaling of the rows unless A is definite.
@@ -61,7 +62,7 @@ func diagonal(i int, columns []int32, values []float64) float64 {
 // Smooth error need not vary slowly along a positive coupling, so none is strong.
 func (h *Hierarchy) findStrong(a operator) error {
 	g, n := &h.graph, a.Size()
-	g.strong, g.aggregate = sparse.Resize(g.strong, n), sparse.Resize(g.aggregate, n)
+	g.strong, g.founded, g.aggregate = sparse.Resize(g.strong, n), sparse.Resize(g.founded, n), sparse.Resize(g.aggregate, n)
 	var singular atomic.Bool
 	h.byBlocks(n, func(from, to, thread int) {
 		for i := from; i < to; i++ {
@@ -83,7 +84,7 @@ func (h *Hierarchy) findStrong(a operator) error {
 					strong |= 1 << at
 				}
 			}
-			g.strong[i], g.aggregate[i] = strong, free
+			g.strong[i], g.founded[i] = strong, free
 		}
 	})
 	if singular.Load() {
@@ -111,49 +112,44 @@ nodes:
 		if i%sparse.BlockRows == 0 && h.team.Err() != nil {
 			return 0
 		}
-		if strong == 0 || g.aggregate[i] != free {
+		if strong == 0 || g.founded[i] != free {
 			continue
 		}
 		columns, _ := a.Row(i, buffer)
 		for rest := strong; rest != 0; rest &= rest - 1 {
-			if g.aggregate[columns[bits.TrailingZeros32(rest)]] != free {
+			if g.founded[columns[bits.TrailingZeros32(rest)]] != free {
 				continue nodes
 			}
 		}
 		for rest := strong; rest != 0; rest &= rest - 1 {
-			g.aggregate[columns[bits.TrailingZeros32(rest)]] = int32(count)
+			g.founded[columns[bits.TrailingZeros32(rest)]] = int32(count)
 		}
-		g.aggregate[i] = int32(count)
+		g.founded[i] = int32(count)
 		count++
 	}
 	return count
 }
 
-// joinAggregates adds each free node to the aggregate of its strongest neighbour in one.
+// joinAggregates adds each free node to the aggregate of its strongest neighbour among the founders.
 func (h *Hierarchy) joinAggregates(a operator) {
-	g, buffer := &h.graph, &h.workspaces[0].Buffer
-	for i, strong := range g.strong {
-		if i%sparse.BlockRows == 0 && h.team.Err() != nil {
-			return
-		}
-		if g.aggregate[i] != free {
-			continue
-		}
-		columns, values := a.Row(i, buffer)
-		largest := 0.0
-		for rest := strong; rest != 0; rest &= rest - 1 {
-			at := bits.TrailingZeros32(rest)
-			if other := g.aggregate[columns[at]]; other > free && math.Abs(values[at]) > largest {
-				largest = math.Abs(values[at])
-				g.aggregate[i] = joined(other)
+	g := &h.graph
+	h.byBlocks(a.Size(), func(from, to, thread int) {
+		for i := from; i < to; i++ {
+			g.aggregate[i] = g.founded[i]
+			if g.founded[i] != free {
+				continue
+			}
+			columns, values := a.Row(i, &h.workspaces[thread].Buffer)
+			largest := 0.0
+			for rest := g.strong[i]; rest != 0; rest &= rest - 1 {
+				at := bits.TrailingZeros32(rest)
+				if other := g.founded[columns[at]]; other != free && math.Abs(values[at]) > largest {
+					largest, g.aggregate[i] = math.Abs(values[at]), other
+				}
 			}
 		}
-	}
+	})
 }
-
-// joined encodes an aggregate below free, to mark a late member that draws in no others. It is
-// its own inverse, and keeps free.
-func joined(aggregate int32) int32 { return 2*free - aggregate }
 
 // prolongatorRow gives row i of P = (I - ω·D⁻¹F)·T. T is 1 where a node is in an aggregate,
 // and F is A with its weak entries moved to the diagonal D, which keeps P sparse.
@@ -161,8 +157,7 @@ func (h *Hierarchy) prolongatorRow(a operator, i int, w *sparse.Workspace) {
 	g := &h.graph
 	add := func(node int32, weight float64) {
 		if aggregate := g.aggregate[node]; aggregate != free {
-			number := max(aggregate, joined(aggregate)) // the one that is not negative
-			w.Row.Add(number, weight)
+			w.Row.Add(aggregate, weight)
 		}
 	}
 	columns, values := a.Row(i, &w.Buffer)

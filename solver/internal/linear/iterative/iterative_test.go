@@ -17,12 +17,12 @@ type variant struct {
 
 func variants(tol float64) []variant {
 	return []variant{
-		{"cg", Options{CG, None, tol, nil}},
-		{"pcg-ilu", Options{CG, ILU, tol, nil}},
-		{"pcg-amg", Options{CG, AMG, tol, nil}},
-		{"amg", Options{Stationary, AMG, tol, nil}},
-		{"gmres-ilu", Options{GMRES, ILU, tol, nil}},
-		{"gmres-amg", Options{GMRES, AMG, tol, nil}},
+		{"cg", Options{Method: CG, Preconditioner: None, Tol: tol}},
+		{"pcg-ilu", Options{Method: CG, Preconditioner: ILU, Tol: tol}},
+		{"pcg-amg", Options{Method: CG, Preconditioner: AMG, Tol: tol}},
+		{"amg", Options{Method: Stationary, Preconditioner: AMG, Tol: tol}},
+		{"gmres-ilu", Options{Method: GMRES, Preconditioner: ILU, Tol: tol}},
+		{"gmres-amg", Options{Method: GMRES, Preconditioner: AMG, Tol: tol}},
 	}
 }
 
@@ -118,7 +118,7 @@ func TestNewtonOnDegenerateProblems(t *testing.T) {
 		for _, n := range []int{80, 200} {
 			t.Run(fmt.Sprint(name, n), func(t *testing.T) {
 				t.Parallel()
-				inner := p.newton(t, n, rootForm, Options{GMRES, AMG, 1e-5, nil})
+				inner := p.newton(t, n, rootForm, Options{Method: GMRES, Preconditioner: AMG, Tol: 1e-5})
 				if len(inner) > 20 || slices.Max(inner) > 22 {
 					t.Errorf("steps %v", inner)
 				}

@@ -26,7 +26,7 @@ const (
 	// that ends within them then needs no further call of the preconditioner.
 	keptSteps = restart / 2
 
-	usualSteps = 8 // with a preconditioner; the memory for so many is touched beforehand
+	usualSteps = 10 // with a preconditioner; the memory for so many is touched beforehand
 
 	stall = 0.999 // a cycle that leaves more of the residual than this is the last
 )
