@@ -93,7 +93,7 @@ func TestCustomPreconditioner(t *testing.T) {
 	const n = 80
 	poisson := start(t.Context(), t, laplacian(n, 1), Options{Preconditioner: AMG, Tol: 1e-13}, 2)
 	a, b := jacobian(n, 0.1, determinantForm)
-	o := Options{GMRES, Custom, 1e-8, func(z, r []float64) {
+	o := Options{Method: GMRES, Preconditioner: Custom, Tol: 1e-8, Apply: func(z, r []float64) {
 		if _, err := poisson.Solve(z, r); err != nil {
 			t.Error(err)
 		}
@@ -107,7 +107,7 @@ func TestConjugateGradientsOnNearlySymmetricJacobians(t *testing.T) {
 	for _, n := range []int{30, 90, 200} {
 		a, b := jacobian(n, 0.1, determinantForm)
 		for _, p := range []Preconditioner{None, ILU, AMG} {
-			solve(t, start(t.Context(), t, a, Options{CG, p, 1e-5, nil}, 2), a, b, 1e-5)
+			solve(t, start(t.Context(), t, a, Options{Method: CG, Preconditioner: p, Tol: 1e-5}, 2), a, b, 1e-5)
 		}
 	}
 }
@@ -211,8 +211,8 @@ func TestErrors(t *testing.T) {
 		{"gmres broke down", Options{Method: GMRES}, empty},
 		{"zero pivot", Options{Preconditioner: ILU}, empty},
 		{"zero on the diagonal", Options{Preconditioner: AMG}, empty},
-		{"diverged", Options{Stationary, Custom, 0, times(1)}, keep},
-		{"did not reach linear_tol in 2000 steps", Options{Stationary, Custom, 0, times(1e-9)}, keep},
+		{"diverged", Options{Method: Stationary, Preconditioner: Custom, Tol: 0, Apply: times(1)}, keep},
+		{"did not reach linear_tol in 2000 steps", Options{Method: Stationary, Preconditioner: Custom, Tol: 0, Apply: times(1e-9)}, keep},
 		{"gmres stalled", Options{Method: GMRES}, func(a *stencil.Matrix, _ []float64) {
 			for i := range 9 {
 				if w := a.Weights[i/3][i%3]; w != nil {
