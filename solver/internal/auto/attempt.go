@@ -9,7 +9,7 @@ import (
 	"github.com/masweep/masweep/solver/internal/nonlinear"
 )
 
-var errNoProgress = errors.New("Newton's method makes no progress")
+var errNoProgress = errors.New("no progress by Newton's method")
 
 // An attempt is [nonlinear.NewtonSqrt], which is not reliable from afar or where f = 0. When
 // it fails it restores the iterate that it began from, frees its memory and returns an error.
@@ -30,7 +30,9 @@ func newAttempt(sys nonlinear.System, o nonlinear.Options, patience int) *attemp
 	whole := f.Arena
 	f.Arena = whole.Part()
 	defer func() { f.Arena = whole }()
-	m := &attempt{patience: patience, newton: nonlinear.NewtonSqrt(sys, o), field: f, arena: f.Arena, start: f.NewGrid(), lows: nonlinear.NoLows()}
+	m := &attempt{
+		patience: patience, newton: nonlinear.NewtonSqrt(sys, o), field: f, arena: f.Arena, start: f.NewGrid(), lows: nonlinear.NoLows(),
+	}
 	m.start.CopyFrom(&f.U, f.Team)
 	return m
 }
