@@ -28,8 +28,8 @@ func (a *app) tableCommand() *cobra.Command {
 		Long: `Print a sweep's mesh study, with its errors, orders and limits.
 
 --columns takes the columns of the view results, your constants, and order_max, order_l2, order_h1
-and order_h2. For u_mean and each output NAME it takes NAME, NAME_order, NAME_limit, NAME_error
-and NAME_verdict. With --format latex, the table needs the package booktabs.`,
+and order_h2. For u_mean and each output NAME it takes NAME, NAME_order, NAME_limit, NAME_error,
+NAME_verdict and NAME_deviation. With --format latex, the table needs the package booktabs.`,
 		Example: `  coordinator table
   coordinator table study --where "eta = 1.1" --format latex > table.tex
   coordinator table --columns h,error_h2,order_h2,seconds --digits 3`,

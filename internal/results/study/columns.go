@@ -62,6 +62,11 @@ func (t *layout) parameter(a Axis) table.Column {
 func (t *layout) builtIn(name string) table.Column {
 	c := t.column(name, t.study.builtInValues()[name])
 	c.Math, c.Title = mathHeaders[name], titles[name]
+	if i, found := t.study.DeviationOf(name); found {
+		c.Group, c.Short = t.study.Quantities()[i], "deviation"
+		c.Verb = table.Scientific(cmp.Or(t.digits, t.errorDigits))
+		return c
+	}
 	for _, f := range errorColumns {
 		switch name {
 		case f.Name:

@@ -26,6 +26,7 @@ type Job struct {
 	outputs    []float64             // in the order of Study.outputs; NaN if unknown, or nil if all are
 	extras     []table.Cell          // in the order of Study.extras
 	Coarser    *Job                  // if it converged: the next coarser mesh of its series that did
+	finest     *Job                  // if it converged and its series has limits: the finest mesh that did
 	limits     []stats.Extrapolation // by quantity; nil without two coarser meshes
 }
 

@@ -78,8 +78,12 @@ func (j *Job) Limit(i int) stats.Extrapolation {
 
 // extrapolate estimates the limits of a series of converged jobs, the coarsest first.
 func (s *Study) extrapolate(series []*Job) {
-	if finest := series[len(series)-1]; finest.Coarser == nil || finest.Coarser.Coarser == nil {
+	finest := series[len(series)-1]
+	if finest.Coarser == nil || finest.Coarser.Coarser == nil {
 		return
+	}
+	for _, j := range series {
+		j.finest = finest
 	}
 	meshes := Partition(series, func(j *Job) int { return j.N })
 	solved := s.seriesOf(meshes)

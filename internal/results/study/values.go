@@ -38,6 +38,9 @@ func (s *Study) builtInValues() map[string]func(*Job) table.Cell {
 	for _, f := range errorColumns {
 		values[f.Order] = func(j *Job) table.Cell { return table.Float(j.Order(f.Name)) }
 	}
+	for i, name := range s.Quantities() {
+		values[name+DeviationSuffix] = func(j *Job) table.Cell { return j.Deviation(i) }
+	}
 	return values
 }
 
