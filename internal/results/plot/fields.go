@@ -15,16 +15,21 @@ import (
 
 const maxFields, fieldSection = 4, "Saved solutions"
 
+// savedJobs returns those of the study's jobs that have a saved solution.
+func savedJobs(ctx context.Context, s *study.Study) ([]*study.Job, error) {
+	ids, err := s.DB.Saved(ctx, s.Sweep.ID)
+	return study.Filter(s.Jobs, func(j *study.Job) bool {
+		_, found := slices.BinarySearch(ids, j.ID)
+		return found
+	}), err
+}
+
 // fieldFigures maps the saved solutions, each series on its finest mesh. It prefers converged ones.
 func fieldFigures(ctx context.Context, s *study.Study) (figures []Figure, err error) {
-	ids, err := s.DB.Saved(ctx, s.Sweep.ID)
+	saved, err := savedJobs(ctx, s)
 	if err != nil {
 		return nil, err
 	}
-	saved := study.Filter(s.Jobs, func(j *study.Job) bool {
-		_, found := slices.BinarySearch(ids, j.ID)
-		return found
-	})
 	if slices.ContainsFunc(saved, (*study.Job).Converged) {
 		saved = study.Filter(saved, (*study.Job).Converged)
 	}
