@@ -34,7 +34,9 @@ func (s *study) holds(dir string, want ...string) {
 	}
 }
 
-var exportedViews = []string{".masweep-export", "attempts.csv", "convergence.csv", "history.csv", "outputs.csv", "results.csv"}
+var exportedViews = []string{
+	".masweep-export", "attempts.csv", "convergence.csv", "history.csv", "outputs.csv", "results.csv", "study.csv",
+}
 
 func TestExportKeepsOrientationAndNumbers(t *testing.T) {
 	t.Parallel()
@@ -46,7 +48,7 @@ func TestExportKeepsOrientationAndNumbers(t *testing.T) {
 	s.run(0, "export", "--out", "a/out").says("2 jobs and 2 solutions")
 	s.holds("a", "out")
 
-	for _, view := range []string{"results", "history order by 1, 2", "attempts order by 1, 2", "convergence"} {
+	for _, view := range []string{"results", "history order by 1, 2", "attempts order by 1, 2", "convergence", "study"} {
 		name := strings.Fields(view)[0] + ".csv"
 		if got, want := s.read("a/out/"+name), s.run(0, "query", "--format", "csv", "select * from "+view).stdout.String(); got != want {
 			t.Errorf("%s holds\n%s\nwant\n%s", name, got, want)

@@ -17,8 +17,9 @@ func (a *app) exportCommand() *cobra.Command {
 	cmd := a.namesSweep(&cobra.Command{
 		Use:   "export [SWEEP] --out DIR",
 		Short: "Write a sweep's results as CSV, and its saved solutions for NumPy and ParaView",
-		Long: `Write results.csv, history.csv, attempts.csv, convergence.csv and outputs.csv, and each saved solution
-as JOB.npy for NumPy and JOB.vti for ParaView.
+		Long: `Write study.csv, which has the constants, outputs, orders and limits; results.csv, history.csv,
+attempts.csv, convergence.csv and outputs.csv; and each saved solution as JOB.npy for NumPy
+and JOB.vti for ParaView.
 
 An array includes the boundary, and u[k, j] = u(x_j, y_k), or in 3-D u[l, k, j] = u(x_j, y_k, z_l).
 It is NaN outside a curved domain. solutions.csv gives each one's box: x_j = x0 + j (x1 - x0)/(n + 1),

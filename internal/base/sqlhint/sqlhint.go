@@ -20,9 +20,10 @@ import (
 type Query func(ctx context.Context, statement string, args ...any) (*sql.Rows, error)
 
 const (
-	listViews   = "SELECT name FROM sqlite_master WHERE type = 'view' ORDER BY name"
-	listColumns = `SELECT v.name AS view, c.name AS "column" FROM sqlite_master v, pragma_table_info(v.name) c WHERE v.type = 'view'`
-	byView      = " ORDER BY v.name, c.cid"
+	listViews   = "SELECT name FROM sqlite_master WHERE type = 'view' UNION SELECT '" + Study + "' ORDER BY name"
+	listColumns = `SELECT v.name AS view, c.name AS "column"
+		FROM (SELECT name FROM sqlite_master WHERE type = 'view' UNION SELECT name FROM sqlite_temp_master) v, pragma_table_info(v.name) c
+		ORDER BY v.name, c.cid`
 )
 
 // Expand turns .tables and .schema [VIEW], which users know from the sqlite3 shell, into SQL. It
@@ -33,7 +34,7 @@ func Expand(text string) string {
 	case len(words) == 1 && (words[0] == ".tables" || words[0] == ".table"):
 		return listViews
 	case len(words) == 1 && words[0] == ".schema":
-		return listColumns + byView
+		return listColumns
 	case len(words) == 2 && words[0] == ".schema":
 		view := strings.Trim(words[1], "'\"`")
 		// The subquery makes a misspelt view an error, where there would be no rows.
@@ -47,7 +48,7 @@ func Expand(text string) string {
 // schema returns each view's columns. It ignores errors, since they only mean that no hint is given.
 func schema(ctx context.Context, query Query) map[string][]string {
 	views := map[string][]string{}
-	rows, err := query(ctx, listColumns+byView)
+	rows, err := query(ctx, listColumns)
 	if err != nil {
 		return nil
 	}
@@ -81,15 +82,19 @@ func Explain(ctx context.Context, query Query, statement string, err error) stri
 	case match == nil:
 		return ""
 	}
-	views := schema(ctx, query)
 	name := strings.ToLower(match[2][strings.LastIndex(match[2], ".")+1:])
 	if match[1] == "column" {
-		if hint := columnHint(views, statement, name); hint != "" {
+		if hint := columnHint(ctx, query, statement, name); hint != "" {
 			return hint
 		}
 		return "text goes in single quotes, and the query .schema lists the columns"
 	}
-	names := slices.Sorted(maps.Keys(views))
+	if name == Study {
+		return "that view is made only for the command query and the dashboard's SQL page, and takes no prefix"
+	}
+	names := slices.AppendSeq([]string{Study}, maps.Keys(schema(ctx, query)))
+	slices.Sort(names)
+	names = slices.Compact(names)
 	if nearest := spelling.Nearest(name, names); nearest != "" {
 		return "did you mean " + nearest + "? The views are " + english.WordSeries(names, "and")
 	}
@@ -97,7 +102,11 @@ func Explain(ctx context.Context, query Query, statement string, err error) stri
 }
 
 // columnHint says where a column is, or what it resembles, preferring the views that the statement names.
-func columnHint(views map[string][]string, statement, name string) string {
+func columnHint(ctx context.Context, query Query, statement, name string) string {
+	if hint := ownNameHint(ctx, query, name); hint != "" {
+		return hint
+	}
+	views := schema(ctx, query)
 	var used, all []string
 	for _, word := range token.FindAllString(strings.ToLower(statement), -1) {
 		used = append(used, views[strings.Trim(word, "\"`[]")]...)
@@ -108,6 +117,12 @@ func columnHint(views map[string][]string, statement, name string) string {
 	owners := func(column string) string {
 		lacks := func(view string) bool { return !slices.Contains(views[view], column) }
 		return english.WordSeries(slices.DeleteFunc(slices.Sorted(maps.Keys(views)), lacks), "and")
+	}
+	_, hasStudy := views[Study]
+	if !hasStudy && !slices.Contains(all, name) {
+		if hint := derivedHint(ctx, query, name); hint != "" {
+			return hint
+		}
 	}
 	near := spelling.Nearest(name, used)
 	far := spelling.Nearest(name, all)
@@ -148,10 +163,10 @@ func Warnings(ctx context.Context, query Query, statement string) (warnings []st
 			continue
 		}
 		warning := fmt.Sprintf("%s is no column here, so it is taken as text; ", quoted)
-		if hint := columnHint(schema(ctx, query), statement, strings.ToLower(word)); hint != "" {
+		if hint := columnHint(ctx, query, statement, strings.ToLower(word)); hint != "" {
 			warning += hint + " (text goes in single quotes)"
 		} else {
-			warning += "to say so, write '" + strings.ReplaceAll(word, "'", "''") + "'"
+			warning += "to say so, write " + literal(word)
 		}
 		if !slices.Contains(warnings, warning) {
 			warnings = append(warnings, warning)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/masweep/masweep/internal/render/table"
 	"github.com/masweep/masweep/internal/results/lookup"
+	"github.com/masweep/masweep/internal/results/study"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
 	"github.com/masweep/masweep/sweep"
@@ -34,7 +35,7 @@ func Write(ctx context.Context, db *store.DB, summary store.Summary, dir string)
 	if err != nil {
 		return 0, err
 	}
-	var files []file
+	files := []file{{"study.csv", func(w io.Writer) error { return writeStudy(ctx, db, summary, w) }}}
 	for _, view := range views {
 		files = append(files, file{view.file, func(w io.Writer) error {
 			rows, err := db.Query(ctx, view.query, summary.Name)
@@ -66,6 +67,15 @@ func Write(ctx context.Context, db *store.DB, summary store.Summary, dir string)
 		files = append(files, file{gridsFile, func(w io.Writer) error { return grids.Write(w, table.CSV) }})
 	}
 	return len(saved), folder{dir: dir, manifest: exportManifest}.replace(ctx, files)
+}
+
+// writeStudy writes the view study, which like a table leaves out the older jobs.
+func writeStudy(ctx context.Context, db *store.DB, summary store.Summary, w io.Writer) error {
+	view, err := study.LoadView(ctx, db, summary, false, func(string) bool { return true })
+	if err != nil {
+		return err
+	}
+	return view.Sheet.Write(w, table.CSV)
 }
 
 // A reader reads the jobs of an export.

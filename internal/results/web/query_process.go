@@ -15,8 +15,8 @@ import (
 	"github.com/dustin/go-humanize"
 	"golang.org/x/sys/unix"
 
-	"github.com/masweep/masweep/internal/base/sqlhint"
 	"github.com/masweep/masweep/internal/render/table"
+	"github.com/masweep/masweep/internal/results/query"
 	"github.com/masweep/masweep/store"
 )
 
@@ -97,20 +97,20 @@ func limitResources() error {
 }
 
 func (q queryRequest) run(ctx context.Context, db *store.DB) (a queryResult, err error) {
-	rows, err := db.Query(ctx, q.SQL)
+	result, err := query.Run(ctx, db, q.SQL, query.Options{})
 	if err != nil {
 		return a, err
 	}
-	defer rows.Close()
+	defer result.Close()
 	most := pageLimit
 	if q.CSV {
 		most = csvLimit
 	}
-	t, truncated, err := most.read(rows)
+	t, truncated, err := most.read(result.Rows)
 	if err != nil {
 		return a, err
 	}
-	a = queryResult{Rows: len(t.Rows), Truncated: truncated, Warnings: sqlhint.Warnings(ctx, db.Query, q.SQL)}
+	a = queryResult{Rows: len(t.Rows), Truncated: truncated, Warnings: result.Warnings}
 	if !q.CSV {
 		a.Body = []byte(t.HTML())
 		return a, nil

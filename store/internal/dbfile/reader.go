@@ -77,6 +77,15 @@ func (r *Reader) QueryRowContext(ctx context.Context, query string, args ...any)
 	return row
 }
 
+// Conn is that of [sql.DB].
+func (r *Reader) Conn(ctx context.Context) (conn *sql.Conn, err error) {
+	r.retryWhileMoved(func() error {
+		conn, err = r.pool.Conn(ctx)
+		return err
+	})
+	return conn, err
+}
+
 // retryWhileMoved runs a query. No connection can be made while the files are moved or deleted,
 // so the query waits for the Writer to restore them, or for a connection to come free.
 func (r *Reader) retryWhileMoved(query func() error) {
