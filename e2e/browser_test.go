@@ -33,7 +33,7 @@ func newBrowser(t *testing.T) browser {
 	ctx, cancel := context.WithTimeout(ctx, 2*patience)
 	t.Cleanup(cancel)
 	b := browser{t, ctx}
-	b.do(chromedp.EmulateViewport(1300, 800))
+	b.do(chromedp.EmulateViewport(1280, 800))
 	_, err := chromedp.Call(ctx, page.AddScriptToEvaluateOnNewDocument, page.AddScriptToEvaluateOnNewDocumentParams{Source: `
 		window.faults = [];
 		addEventListener("error", e => faults.push(e.message ?? e.target.src), true);
@@ -74,7 +74,7 @@ func (b browser) sees(screenshot string, texts ...string) {
 	b.show(390, "dark")
 	b.await("getComputedStyle(document.body).backgroundColor === 'rgb(20, 20, 20)'")
 	b.check(screenshot + "-phone")
-	b.show(1300, "light")
+	b.show(1280, "light")
 	b.check(screenshot)
 }
 
@@ -172,4 +172,32 @@ save_solution: true`)
 	b := newBrowser(t)
 	b.do(chromedp.Navigate("file://" + s.path("report.html")))
 	b.sees("report", "Mesh study", "u_mean against h", "extrapolated limit")
+}
+
+func TestBrowserShowsEveryColumnOfTheMeshStudy(t *testing.T) {
+	s := newStudy(t)
+	d := s.start("coordinator", "serve", "--cores", "1", "--http", "127.0.0.1:0").dashboard()
+	b := newBrowser(t)
+	for _, c := range []struct{ name, column, file string }{
+		{"exact", "warning", "params: {problem: oscillating, n: [8, 16, 32], l: [2, 4], max_iterations: [3, 500]}"},
+		{"outputs", "verdict", `
+problems: {dome: {f: k, boundary: "0"}}
+params: {problem: dome, k: [1, 2], cells: [8, 16, 32, 64], method: auto}
+outputs: {middle: {at: [0.5, 0.5]}, corner: {at: [0, 0.25], of: uxx}, energy: {integral: ux^2 + uy^2}}`},
+		{"transport", "mass", `
+problems: {move: {source: 1 + x, target: 1}}
+params: {problem: move, cells: [8, 16, 32], scheme: [auto, laguerre]}`},
+	} {
+		s.write(c.name+".yaml", c.file)
+		s.run(0, "submit", c.name+".yaml", "--wait")
+		s.run(0, "report", c.name)
+		for kind, url := range map[string]string{"report": "file://" + s.path("report.html"), "sweep": d.url + "sweep?name=" + c.name} {
+			b.do(chromedp.Navigate(url))
+			b.sees(c.name+"-"+kind, "Mesh study", c.column)
+			b.await("[...document.querySelectorAll('.meshes .table')].every(t => t.scrollWidth <= t.clientWidth)")
+		}
+		b.do(chromedp.Navigate(d.url + "sweep?name=" + c.name))
+		b.click("#list tbody a")
+		b.sees(c.name+"-job", "Configuration", "Convergence")
+	}
 }

@@ -165,6 +165,22 @@ func TestDashboardPages(t *testing.T) {
 	d.signal(syscall.SIGTERM).exits(0)
 }
 
+func TestDashboardUsesTheTermsOfTheFile(t *testing.T) {
+	t.Parallel()
+	s := newStudy(t)
+	d := s.start("coordinator", "serve", "--cores", "1", "--http", "127.0.0.1:0").dashboard()
+	s.write("own.yaml", "problems: {p: {f: k, boundary: x^2 + y^2}}\nparams: {problem: p, cells: [4, 8], k: [2, 10.5], method: auto}")
+	s.run(0, "submit", "own.yaml", "--wait")
+	d.get("sweep?name=own").is(200, `<th>problem</th><th class="number">k</th><th class="number">cells</th>`)
+	want := "./job?id=" + s.query("select job from results where n = 7 and constants ->> 'k' = 10.5")
+	for _, with := range []string{"k>3 cells=8", "K=10.5 n=7", "k!=2 h<0.2"} {
+		if got := d.get("sweep?name=own&with=" + url.QueryEscape(with)).links("./job"); !slices.Equal(got, []string{want}) {
+			t.Errorf("%s gives %q, want %s", with, got, want)
+		}
+	}
+	d.get(want).is(200, "<dt>k</dt><dd>10.5</dd><dt>cells</dt><dd>8</dd>", "<dt>f</dt><dd>k</dd>")
+}
+
 func TestDashboardKeepsNamesAsText(t *testing.T) {
 	t.Parallel()
 	s := newStudy(t)

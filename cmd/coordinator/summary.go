@@ -70,7 +70,7 @@ func (a *app) printMeshes(ctx context.Context, db *store.DB, s store.Summary) er
 	}
 	sheet.Width = cmp.Or(terminalWidth(), usualWidth)
 	if a.format == table.LaTeX { // unlike that of the command table, it needs no package
-		err = sheet.Table().Write(os.Stdout, a.format)
+		err = sheet.RoundedToBars().Table().Write(os.Stdout, a.format)
 	} else {
 		err = sheet.Write(os.Stdout, a.format)
 	}

@@ -45,7 +45,7 @@ type paper struct {
 }
 
 func (s Sheet) writePaper(out *bufio.Writer) {
-	p := paper{Sheet: s, out: out}
+	p := paper{Sheet: s.RoundedToBars(), out: out}
 	var columns []typeset
 	for i := range s.Columns {
 		if c := p.typeset(i); c.Role != Flag || c.width > 0 {
@@ -115,7 +115,7 @@ func (p *paper) notation(c Column) func(Cell) string {
 	if c.Fractions && !c.Any(p.Rows, func(cell Cell) bool { return !isUnitFraction(cell.Number()) }) {
 		return func(cell Cell) string { return fmt.Sprintf("1/%.0f", 1/cell.Number()) }
 	}
-	if !c.Any(p.Rows, func(cell Cell) bool { return cell.kind == float }) {
+	if c.Bar != nil || !c.Any(p.Rows, func(cell Cell) bool { return cell.kind == float }) {
 		return Cell.String
 	}
 	verb := c.Verb

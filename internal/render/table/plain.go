@@ -8,10 +8,27 @@ import (
 
 const gap = "  "
 
-// writePlain prints the sheet as text. While it is too wide, first the labels move into headings,
-// then the headers are shortened, and then it is split.
+// writePlain prints the sheet as text.
 func (s Sheet) writePlain(out *bufio.Writer) {
-	columns := s.spelt(plainCell)
+	parts, headings := s.arrange(plainCell)
+	for i, part := range parts {
+		if i > 0 {
+			out.WriteString("\n")
+		}
+		writePlainRow(out, part, headerRow)
+		for k := range s.Rows {
+			if heading, starts := headings[k]; starts {
+				out.WriteString(heading + ":\n")
+			}
+			writePlainRow(out, part, k)
+		}
+	}
+}
+
+// arrange fits the sheet to its width, and returns its parts and the heading above each row that has one. While it is
+// too wide, first the labels move into headings, then the headers are shortened, and then it is split.
+func (s Sheet) arrange(spell func(Cell) string) (parts [][]typeset, headings map[int]string) {
+	columns := s.spelt(spell)
 	fits := func(columns []typeset) bool { return s.Width == 0 || plainWidth(columns) <= s.Width }
 	starts := s.seriesStarts()
 	labels, rest := withRole(columns, Label)
@@ -19,30 +36,20 @@ func (s Sheet) writePlain(out *bufio.Writer) {
 	wideLabels := plainWidth(labels) > s.Width/2
 	preferred := long && s.Headings
 	needed := !fits(columns) && (long || wideLabels)
-	headed := len(labels) > 0 && (preferred || needed)
-	if !headed {
-		labels, rest, starts = nil, columns, nil
+	if len(labels) > 0 && (preferred || needed) {
+		columns, headings = rest, map[int]string{}
+		for _, k := range starts {
+			headings[k] = plainHeading(labels, k)
+		}
 	}
 	// A flag is rare and may overhang, which is easier to read than a table split for its sake.
 	valuesFit := func(columns []typeset) bool {
 		return fits(slices.DeleteFunc(slices.Clone(columns), typeset.isRowFlag))
 	}
-	if !valuesFit(rest) {
-		shortenHeaders(rest)
+	if !valuesFit(columns) {
+		shortenHeaders(columns)
 	}
-	for i, part := range split(rest, valuesFit) {
-		if i > 0 {
-			out.WriteString("\n")
-		}
-		writePlainRow(out, part, headerRow)
-		for k, next := 0, starts; k < s.Rows; k++ {
-			if len(next) > 0 && next[0] == k {
-				out.WriteString(plainHeading(labels, k) + ":\n")
-				next = next[1:]
-			}
-			writePlainRow(out, part, k)
-		}
-	}
+	return split(columns, valuesFit), headings
 }
 
 // shortenHeaders gives each column but the first the shortest header that it has.

@@ -27,6 +27,8 @@ type Column struct {
 	Verb  string // how people see its numbers, as for fmt; if empty, as they were given
 	Group string // neighbours of one group stay together when the table is split
 
+	Bar func(row int) Cell // the error bars of its numbers, to which a paper rounds them
+
 	Short string // a header that is enough after another column of its group
 	Title string // its header in a paper, if not Name
 	Math  string // or that header as LaTeX mathematics, which must not come from a user
@@ -40,8 +42,8 @@ type Sheet struct {
 	Columns []Column
 	Rows    int
 
-	Width    int                      // of the terminal, or 0 for no limit
-	Headings bool                     // on a terminal, prefer headings to the columns of labels
+	Width    int                      // in characters, or 0 for no limit
+	Headings bool                     // prefer headings to the columns of labels
 	Explain  func(code string) string // the footnote for a flag's code; empty if it needs none
 }
 

@@ -83,7 +83,7 @@ func (f *facts) addConfiguration(ctx context.Context, db *store.DB, id string) e
 	}
 	f.addColumns("configuration", r, "h")
 	for _, object := range []struct{ section, column string }{{"constants", "constants"}, {"formulas", "definition"}} {
-		fields, err := readFields(ctx, db, "SELECT key, value FROM json_each(nullif(?, ''))", r.Text(object.column))
+		fields, err := Members(ctx, db, r.Text(object.column))
 		if err != nil {
 			return err
 		}

@@ -48,6 +48,11 @@ func Outputs(ctx context.Context, db *store.DB, id string) ([]Field, error) {
 	return readFields(ctx, db, "SELECT DISTINCT name, coalesce(value, 'not finite') FROM outputs WHERE job = ?", id)
 }
 
+// Members returns what a JSON object holds, such as a job's constants or definition. An empty text holds nothing.
+func Members(ctx context.Context, db *store.DB, object string) ([]Field, error) {
+	return readFields(ctx, db, "SELECT key, value FROM json_each(nullif(?, ''))", object)
+}
+
 // Steps returns some of the iterations of a job's result.
 func Steps(ctx context.Context, db *store.DB, id string, w Window) (table.Table, error) {
 	return table.Read(db.Query(ctx, `SELECT iteration, update_norm, residual_max, lambda, inner_iterations

@@ -54,15 +54,15 @@ type drawnFigure struct {
 // contents is what the template shows.
 type contents struct {
 	*study.Study
-	Style           template.CSS
-	Made, Version   string
-	Origin          lookup.Origin
-	Loaded, Omitted int
-	Meshes          table.Table
-	Machines        table.Table
-	Advice          []advice.Advice
-	Failures        []store.Failure
-	Sections        []plot.Section[drawnFigure]
+	Style         template.CSS
+	Made, Version string
+	Origin        lookup.Origin
+	Loaded        int
+	Meshes        template.HTML
+	Machines      table.Table
+	Advice        []advice.Advice
+	Failures      []store.Failure
+	Sections      []plot.Section[drawnFigure]
 }
 
 // Write writes the study as one page, and returns its plots and its advice.
@@ -118,7 +118,9 @@ func (p contents) Command(a advice.Advice) string {
 }
 
 func (p *contents) readTables(ctx context.Context) (err error) {
-	p.Meshes, p.Omitted = p.Study.Meshes(pageRows)
+	if p.Meshes, err = MeshStudy(p.Study, pageRows); err != nil {
+		return err
+	}
 	if p.Advice, err = advice.OnSweep(ctx, p.DB, p.Sweep); err != nil {
 		return err
 	}

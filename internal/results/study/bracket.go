@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"strconv"
-	"strings"
 
 	"github.com/masweep/masweep/internal/render/table"
 )
@@ -51,10 +50,7 @@ func roundOutwards(x float64, verb string, upwards bool) float64 {
 	if err != nil {
 		return x
 	}
-	mantissa, exponent, _ := strings.Cut(text, "e")
-	_, decimals, _ := strings.Cut(mantissa, ".")
-	power, _ := strconv.Atoi(exponent) // 0 if there is none
-	lastDigit := math.Pow10(power - len(decimals))
+	lastDigit := math.Pow10(table.LastPlace(text))
 	switch {
 	case upwards && nearest < x:
 		return nearest + lastDigit

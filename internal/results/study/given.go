@@ -8,6 +8,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/masweep/masweep/internal/results/lookup"
+	"github.com/masweep/masweep/store"
 )
 
 // givenKeys are the names of the parameters that a sweep was last run with.
@@ -18,7 +19,11 @@ func (k givenKeys) has(name string) bool {
 }
 
 func (s *Study) readGivenKeys(ctx context.Context) (givenKeys, error) {
-	file, err := lookup.ReadFile(ctx, s.DB, s.Sweep.Name)
+	return readGivenKeys(ctx, s.DB, s.Sweep.Name)
+}
+
+func readGivenKeys(ctx context.Context, db *store.DB, sweep string) (givenKeys, error) {
+	file, err := lookup.ReadFile(ctx, db, sweep)
 	if err != nil {
 		return givenKeys{}, err
 	}
@@ -46,10 +51,16 @@ var meshColumns = []string{"n", "cells", "h"}
 // IsMeshColumn reports whether a column says how fine the mesh is.
 func IsMeshColumn(name string) bool { return slices.Contains(meshColumns, name) }
 
-// meshKey returns the parameter by which the sweep gives its meshes: n, cells or h.
-func (s *Study) meshKey() string {
-	ownH := s.HasConstant("h")
-	for _, keys := range [][]string{s.given.overrides, s.given.inFile} {
+// MeshKey returns the parameter by which a sweep gives its meshes: n, cells or h. With ownH, h is a constant of the user's.
+func MeshKey(ctx context.Context, db *store.DB, sweep string, ownH bool) (string, error) {
+	given, err := readGivenKeys(ctx, db, sweep)
+	return given.meshKey(ownH), err
+}
+
+func (s *Study) meshKey() string { return s.given.meshKey(s.HasConstant("h")) }
+
+func (k givenKeys) meshKey(ownH bool) string {
+	for _, keys := range [][]string{k.overrides, k.inFile} {
 		for _, key := range meshColumns {
 			if slices.Contains(keys, key) && (key != "h" || !ownH) {
 				return key

@@ -17,8 +17,8 @@ func (s *Study) Meshes(limit int) (t table.Table, omitted int) {
 	return sheet.Table(), omitted
 }
 
-// Summary is like Meshes for a terminal, where there is room for the errors of u alone. The limit
-// allows for a heading above each mesh series.
+// Summary lays out the mesh series for a terminal, where there is room for the errors of u alone, and counts
+// the rows that it leaves out. The limit on rows allows for a heading above each series.
 func (s *Study) Summary(limit int) (sheet table.Sheet, omitted int) {
 	series := len(Group(s.Jobs, Without(s.Axes, "n")))
 	meshes := len(Group(s.Jobs, s.Axes))

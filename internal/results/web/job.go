@@ -13,6 +13,7 @@ import (
 	"github.com/masweep/masweep/internal/results/advice"
 	"github.com/masweep/masweep/internal/results/lookup"
 	"github.com/masweep/masweep/internal/results/plot"
+	"github.com/masweep/masweep/internal/results/study"
 	"github.com/masweep/masweep/store"
 )
 
@@ -22,7 +23,7 @@ var (
 	// standingColumns of results are shown for each of a job's sweeps, or not at all.
 	standingColumns = []string{"sweep", "job", "state", "status", "message", "reason", "rerun_of", "attempts", "in_file"}
 	// setupColumns are shown as a job's configuration.
-	setupColumns   = slices.Concat(configColumns, []string{"h", "definition", "exclusive", "revision"})
+	setupColumns   = slices.Concat(configColumns, []string{"exclusive", "revision"})
 	attemptColumns = []string{"attempt", "outcome", "status", "worker", "started_at", "finished_at", "iterations", "error_max", "message"}
 )
 
@@ -73,7 +74,7 @@ type jobPage struct {
 	ID                string
 	Sweeps            []membership
 	Config, Figures   []lookup.Field
-	Outputs           []lookup.Field
+	Formulas, Outputs []lookup.Field
 	Plots             *plots // nil until they are drawn
 	PlotError         error
 	Attempts, History table.Table
@@ -100,7 +101,9 @@ func (s *Server) job(w http.ResponseWriter, r *http.Request) error {
 	for _, record := range records {
 		p.Sweeps = append(p.Sweeps, newMembership(record, advised[record.Text("sweep")]))
 	}
-	p.addFields(records[0])
+	if err := p.addFields(ctx, s.db, records[0]); err != nil {
+		return err
+	}
 	if err := p.readTables(r, s.db); err != nil {
 		return err
 	}
@@ -113,17 +116,45 @@ func inFull(f lookup.Field) lookup.Field {
 	return lookup.Field{Name: f.Name, Value: table.Text(f.Value.Exact())}
 }
 
-func (p *jobPage) addFields(r lookup.Record) {
-	for i, name := range r.Columns {
-		f := lookup.Field{Name: name, Value: r.Cells[i]}
-		switch {
-		case f.Value.IsNull() || slices.Contains(standingColumns, name):
+// readTerms returns a job's constants, and the parameter by which its sweep gives the mesh.
+func readTerms(ctx context.Context, db *store.DB, job lookup.Record) (constants []lookup.Field, mesh string, err error) {
+	if constants, err = lookup.Members(ctx, db, job.Text("constants")); err != nil {
+		return nil, "", err
+	}
+	ownH := slices.ContainsFunc(constants, func(f lookup.Field) bool { return f.Name == "h" })
+	mesh, err = study.MeshKey(ctx, db, job.Text("sweep"), ownH)
+	return constants, mesh, err
+}
+
+func (p *jobPage) addFields(ctx context.Context, db *store.DB, r lookup.Record) error {
+	constants, mesh, err := readTerms(ctx, db, r)
+	if err != nil {
+		return err
+	}
+	if p.Formulas, err = lookup.Members(ctx, db, r.Text("definition")); err != nil {
+		return err
+	}
+	field := func(name string) lookup.Field { return lookup.Field{Name: name, Value: r.Cell(name)} }
+	config := slices.Concat([]lookup.Field{field("problem")}, constants, []lookup.Field{field(mesh)})
+	if mesh != "h" {
+		config = append(config, field("h"))
+	}
+	for _, name := range r.Columns {
+		switch f := field(name); {
+		case f.Value.IsNull() || slices.Contains(standingColumns, name) || slices.Contains(problemColumns, name):
 		case slices.Contains(setupColumns, name):
-			p.Config = append(p.Config, inFull(f))
+			config = append(config, f)
 		default:
 			p.Figures = append(p.Figures, f)
 		}
 	}
+	for _, f := range config {
+		p.Config = append(p.Config, inFull(f))
+	}
+	for i, f := range p.Formulas {
+		p.Formulas[i] = inFull(f)
+	}
+	return nil
 }
 
 func (p *jobPage) readTables(r *http.Request, db *store.DB) error {
@@ -162,11 +193,18 @@ func (s *Server) drawJob(ctx context.Context, job lookup.Record) (*plots, error)
 		if err != nil {
 			return nil, err
 		}
+		constants, mesh, err := readTerms(ctx, s.db, job)
+		if err != nil {
+			return nil, err
+		}
 		title := job.Text("problem")
+		for _, c := range constants {
+			title += ", " + c.Name + " = " + c.Value.String()
+		}
 		if width := job.Text("stencil_width"); width != "" {
 			title += ", " + job.Text("scheme") + ", stencil width = " + width
 		}
-		figures, err := plot.Fields(ctx, s.db, id, title+", n = "+job.Text("n"))
+		figures, err := plot.Fields(ctx, s.db, id, title+", "+mesh+" = "+job.Cell(mesh).String())
 		if err != nil {
 			return nil, err
 		}

@@ -2,12 +2,10 @@ package web
 
 import (
 	"cmp"
-	"fmt"
+	"context"
+	"maps"
 	"net/http"
-	"net/url"
-	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/masweep/masweep/internal/render/table"
 	"github.com/masweep/masweep/internal/results/lookup"
@@ -29,58 +27,16 @@ var configColumns = func() (names []string) {
 	return append(names, "threads_requested", "constants", "repeat")
 }()
 
-// filter picks jobs for the list. An empty field picks all.
-type filter struct {
-	Outcome string // a state or a status
-	Reason  string // the whole message
-	With    string // as in "n=100 method=newton"
-	All     bool   // include the older jobs
-}
-
-func (f filter) link(sweep string) string {
-	query := url.Values{"name": {sweep}, "outcome": {f.Outcome}}
-	if f.Reason != "" {
-		query.Set("reason", f.Reason)
-	}
-	return link("sweep", query) + "#rows"
-}
-
-var comparison = regexp.MustCompile(`^\s*(\w+)\s*(<=|>=|!=|=|<|>)\s*([^\s,]+)[\s,]*`)
-
-// condition picks the sweep's jobs that pass the filter.
-func (f filter) condition(s store.Summary) (lookup.Condition, error) {
-	if f.All {
-		s.FileOnly = false
-	}
-	where := lookup.Chosen(s, "")
-	switch {
-	case slices.ContainsFunc(stateCounts(s), func(c stateCount) bool { return string(c.state) == f.Outcome }):
-		where.And("state =", table.Text(f.Outcome))
-	case f.Outcome != "":
-		where.And("status =", table.Text(f.Outcome))
-	}
-	if f.Reason != "" {
-		where.And("message =", table.Text(f.Reason))
-	}
-	mostComparisons := 2 * len(configColumns) // two bounds on each
-	for rest := strings.TrimSpace(f.With); rest != ""; {
-		m := comparison.FindStringSubmatch(rest)
-		if m == nil || !slices.Contains(configColumns, strings.ToLower(m[1])) || len(where.Args) > mostComparisons {
-			const help = "Cannot filter by %q. Compare a few parameters with values, as in n>=100 method=newton. They are %s."
-			return where, httpError{http.StatusBadRequest, fmt.Sprintf(help, rest, strings.Join(configColumns, ", "))}
-		}
-		whole, column, operator, value := m[0], m[1], m[2], m[3]
-		where.And(column+" "+operator, table.Text(value)) // the column's type converts the value
-		rest = rest[len(whole):]
-	}
-	return where, nil
-}
+// problemColumns say which problem a job solves on which mesh. Pages give them as the sweep's file did.
+var problemColumns = []string{"problem", "constants", "definition", "n", "cells", "h"}
 
 type jobList struct {
 	Filter  filter
 	Pager   pager
 	Columns []listColumn
 	Rows    []listRow
+
+	mesh string // n, cells or h
 }
 
 type listColumn struct {
@@ -93,60 +49,112 @@ type listRow struct {
 	Cells        []table.Cell
 }
 
-// listJobs reads a page of jobs. Of the parameters it shows the problem, n, and those that differ on the page.
+// listJobs reads a page of jobs. It shows their problem, constants and mesh, and the other parameters that differ on the page.
 func (s *Server) listJobs(r *http.Request, summary store.Summary) (l jobList, err error) {
+	ctx := r.Context()
 	l.Filter = filter{r.FormValue("outcome"), r.FormValue("reason"), r.FormValue("with"), r.FormValue("all") != ""}
 	if l.Pager, err = newPager(r, listRows); err != nil {
 		return l, err
 	}
-	where, err := l.Filter.condition(summary)
+	where, err := l.Filter.condition(ctx, s.db, summary)
 	if err != nil {
 		return l, err
 	}
-	heading := []string{"job", "status", "state"} // the other columns are shown as they are
-	columns := slices.Concat(heading, configColumns, []string{"iterations", "error_max", "seconds", "message"})
-	t, err := lookup.List(r.Context(), s.db, columns, where, l.Pager.window())
+	columns := slices.Concat([]string{"job", "status", "state"}, filterColumns, listResults)
+	t, err := lookup.List(ctx, s.db, columns, where, l.Pager.window())
 	if err != nil {
 		return l, err
 	}
-	t.Rows = t.Rows[:l.Pager.turn(r, len(t.Rows))]
-	for _, job := range lookup.Records(t) {
+	jobs := lookup.Records(t)[:l.Pager.turn(r, len(t.Rows))]
+	constants, err := constantColumns(ctx, s.db, jobs)
+	if err != nil {
+		return l, err
+	}
+	if l.mesh, err = study.MeshKey(ctx, s.db, summary.Name, constants["h"] != nil); err != nil {
+		return l, err
+	}
+	for _, job := range jobs {
 		l.Rows = append(l.Rows, listRow{Job: job.Text("job"), Outcome: cmp.Or(job.Text("status"), job.Text("state"))})
 	}
-	for i := len(heading); i < len(t.Columns); i++ {
-		name := t.Columns[i]
-		some := func(test func(table.Cell) bool) bool {
-			return slices.ContainsFunc(t.Rows, func(row []table.Cell) bool { return test(row[i]) })
+	l.add("problem", cellsOf(jobs, "problem"))
+	for _, name := range slices.Sorted(maps.Keys(constants)) {
+		l.add(name, constants[name])
+	}
+	l.add(l.mesh, cellsOf(jobs, l.mesh))
+	for _, name := range configColumns {
+		if !slices.Contains(problemColumns, name) && differs(jobs, name) {
+			l.add(name, cellsOf(jobs, name))
 		}
-		shown := some(func(c table.Cell) bool { return !c.IsNull() })
-		if slices.Contains(configColumns, name) && name != "problem" && name != "n" {
-			shown = name != "cells" && differs(t, i)
-		}
-		if !shown {
-			continue
-		}
-		table.Distinguish(t.Rows, i)
-		l.Columns = append(l.Columns, listColumn{name, some(table.Cell.IsNumber)})
-		for k, row := range t.Rows {
-			cell := row[i]
-			if verb, rounded := listVerbs[name]; rounded {
-				cell = table.Rounded(cell.Number(), verb)
-			}
-			l.Rows[k].Cells = append(l.Rows[k].Cells, cell)
-		}
+	}
+	for _, name := range listResults {
+		l.add(name, cellsOf(jobs, name))
 	}
 	return l, nil
 }
 
-// differs reports whether a column tells jobs apart, other than by being empty for a whole problem.
-func differs(t table.Table, i int) bool {
-	problem := slices.Index(t.Columns, "problem")
-	return slices.ContainsFunc(t.Rows, func(a []table.Cell) bool {
-		return slices.ContainsFunc(t.Rows, func(b []table.Cell) bool {
-			return a[i] != b[i] && (a[problem] == b[problem] || !a[i].IsNull() && !b[i].IsNull())
-		})
-	})
+// add appends a column, unless it is empty.
+func (l *jobList) add(name string, cells []table.Cell) {
+	if !slices.ContainsFunc(cells, func(c table.Cell) bool { return !c.IsNull() }) {
+		return
+	}
+	table.Distinguish(slices.Collect(slices.Chunk(cells, 1)), 0)
+	l.Columns = append(l.Columns, listColumn{name, slices.ContainsFunc(cells, table.Cell.IsNumber)})
+	for k, cell := range cells {
+		l.Rows[k].Cells = append(l.Rows[k].Cells, cell)
+	}
 }
+
+func cellsOf(jobs []lookup.Record, column string) (cells []table.Cell) {
+	for _, job := range jobs {
+		cell := job.Cell(column)
+		if verb, rounded := listVerbs[column]; rounded {
+			cell = table.Rounded(cell.Number(), verb)
+		}
+		cells = append(cells, cell)
+	}
+	return cells
+}
+
+// constantColumns returns the jobs' values of each constant that any of them has.
+func constantColumns(ctx context.Context, db *store.DB, jobs []lookup.Record) (map[string][]table.Cell, error) {
+	columns := map[string][]table.Cell{}
+	for k, job := range jobs {
+		constants, err := lookup.Members(ctx, db, job.Text("constants"))
+		if err != nil {
+			return nil, err
+		}
+		for _, c := range constants {
+			if columns[c.Name] == nil {
+				columns[c.Name] = make([]table.Cell, len(jobs))
+			}
+			columns[c.Name][k] = c.Value
+		}
+	}
+	return columns, nil
+}
+
+// differs reports whether a column tells jobs apart, other than by being empty for a whole problem.
+func differs(jobs []lookup.Record, column string) bool {
+	cells, problems := cellsOf(jobs, column), cellsOf(jobs, "problem")
+	for i, a := range cells {
+		for k, b := range cells[:i] {
+			if a != b && (problems[i] == problems[k] || !a.IsNull() && !b.IsNull()) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// Example is a filter in the sweep's own terms.
+func (l jobList) Example() string {
+	if l.mesh == "h" {
+		return "h<=0.01 method=newton"
+	}
+	return l.mesh + ">=100 method=newton"
+}
+
+var listResults = []string{"iterations", "error_max", "seconds", "message"}
 
 var listVerbs = map[string]string{"error_max": "%.3e", "seconds": "%.3g"}
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/masweep/masweep/internal/results/advice"
 	"github.com/masweep/masweep/internal/results/lookup"
+	"github.com/masweep/masweep/internal/results/page"
 	"github.com/masweep/masweep/internal/results/plot"
 	"github.com/masweep/masweep/internal/results/study"
 	"github.com/masweep/masweep/store"
@@ -28,8 +29,6 @@ type meshStudy struct {
 	Done    int // when it was made
 	Partial bool
 	Meshes  template.HTML
-	Omitted int
-	Timings string // why its times are doubtful
 }
 
 type failure struct {
@@ -132,9 +131,10 @@ func (s *Server) study(ctx context.Context, summary store.Summary) (*meshStudy, 
 		if err != nil {
 			return made, err
 		}
-		meshes, omitted := loaded.Meshes(meshRows)
-		made = meshStudy{Done: shown(summary).Done, Partial: loaded.Partial(), Meshes: meshes.HTML(), Omitted: omitted}
-		made.Timings = loaded.MixedThreadsNote()
+		made = meshStudy{Done: shown(summary).Done, Partial: loaded.Partial()}
+		if made.Meshes, err = page.MeshStudy(loaded, meshRows); err != nil {
+			return made, err
+		}
 		figures, err := plot.Figures(ctx, loaded)
 		if err == nil {
 			made.Plots, err = draw(ctx, figures, summary.Name, url.Values{"sweep": {summary.Name}})
