@@ -179,7 +179,9 @@ func TestBrowserShowsEveryColumnOfTheMeshStudy(t *testing.T) {
 	d := s.start("coordinator", "serve", "--cores", "1", "--http", "127.0.0.1:0").dashboard()
 	b := newBrowser(t)
 	for _, c := range []struct{ name, column, file string }{
-		{"exact", "warning", "params: {problem: oscillating, n: [8, 16, 32], l: [2, 4], max_iterations: [3, 500]}"},
+		{"exact", "warning", `
+problems: {cap: {exact: "-exp(x^2 + y^2)"}}
+params: {problem: [cap, oscillating], n: [8, 16, 32], method: newton, max_iterations: [2, 50]}`},
 		{"outputs", "verdict", `
 problems: {dome: {f: k, boundary: "0"}}
 params: {problem: dome, k: [1, 2], cells: [8, 16, 32, 64], method: auto}

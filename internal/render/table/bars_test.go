@@ -24,8 +24,8 @@ func TestAPaperRoundsANumberToItsBar(t *testing.T) {
 		{-0.9808334, 1e-12, "%.4f", "$-0.9808$"},
 		{-0.9808334, math.NaN(), "%.4f", "$-0.9808$"},
 		{-0.0001, 0.5, "%.7f", "$0$"},
-		{12345.678, 250, "%.2f", `$1.235\times10^{4}$`},
-		{9.99996e-7, 3e-9, "%.6e", `$1.0000\times10^{-6}$`},
+		{12345.678, 250, "%.2f", `$1.235{\times}10^{4}$`},
+		{9.99996e-7, 3e-9, "%.6e", `$1.0000{\times}10^{-6}$`},
 	} {
 		var got strings.Builder
 		if err := withBar(c.x, c.bar, c.verb).Write(&got, LaTeX); err != nil || !strings.Contains(got.String(), c.want) {

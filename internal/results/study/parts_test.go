@@ -42,8 +42,8 @@ func TestEachQuantityHasATableUnderATrueCaption(t *testing.T) {
 }
 
 func TestAPaperGivesALimitTheDigitsOfItsBar(t *testing.T) {
-	s := studytest.Invent(t, "params: {cells: [10, 20, 40, 80, 160]}", 0, studytest.WithMean(func(h float64) float64 { return 1 + h*h }))
-	for digits, want := range map[int][]string{0: {"$1.00000$", "$1.000000$"}, 3: {"$1.00$"}} {
+	s := studytest.Invent(t, "params: {cells: [4, 8, 16, 32, 64, 128]}", 0, studytest.WithMean(func(h float64) float64 { return 1 + h*h }))
+	for digits, want := range map[int][]string{0: {"$1.0000$", "$1.00000$"}, 3: {"$1.00$"}} {
 		var out strings.Builder
 		sheet := mustTable(t, s, study.Options{Columns: []string{"u_mean_limit"}}, table.LaTeX, digits)
 		studytest.Must(t, sheet.Write(&out, table.LaTeX))
