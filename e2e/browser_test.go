@@ -188,7 +188,7 @@ params: {problem: dome, k: [1, 2], cells: [8, 16, 32, 64], method: auto}
 outputs: {middle: {at: [0.5, 0.5]}, corner: {at: [0, 0.25], of: uxx}, energy: {integral: ux^2 + uy^2}}`},
 		{"transport", "mass", `
 problems: {move: {source: 1 + x, target: 1}}
-params: {problem: move, cells: [8, 16, 32], scheme: [auto, laguerre]}`},
+params: {problem: move, cells: [8, 16, 32], scheme: [transport, laguerre]}`},
 	} {
 		s.write(c.name+".yaml", c.file)
 		s.run(0, "submit", c.name+".yaml", "--wait")
