@@ -178,7 +178,7 @@ func TestBrowserShowsEveryColumnOfTheMeshStudy(t *testing.T) {
 	s := newStudy(t)
 	d := s.start("coordinator", "serve", "--cores", "1", "--http", "127.0.0.1:0").dashboard()
 	b := newBrowser(t)
-	for _, c := range []struct{ name, column, file string }{
+	for _, c := range []struct{ name, text, file string }{
 		{"exact", "warning", `
 problems: {cap: {exact: "-exp(x^2 + y^2)"}}
 params: {problem: [cap, oscillating], n: [8, 16, 32], method: newton, max_iterations: [2, 50]}`},
@@ -186,7 +186,7 @@ params: {problem: [cap, oscillating], n: [8, 16, 32], method: newton, max_iterat
 problems: {dome: {f: k, boundary: "0"}}
 params: {problem: dome, k: [1, 2], cells: [8, 16, 32, 64], method: auto}
 outputs: {middle: {at: [0.5, 0.5]}, corner: {at: [0, 0.25], of: uxx}, energy: {integral: ux^2 + uy^2}}`},
-		{"transport", "mass", `
+		{"transport", "add save_solution", `
 problems: {move: {source: 1 + x, target: 1}}
 params: {problem: move, cells: [8, 16, 32], scheme: [transport, laguerre]}`},
 	} {
@@ -195,7 +195,7 @@ params: {problem: move, cells: [8, 16, 32], scheme: [transport, laguerre]}`},
 		s.run(0, "report", c.name)
 		for kind, url := range map[string]string{"report": "file://" + s.path("report.html"), "sweep": d.url + "sweep?name=" + c.name} {
 			b.do(chromedp.Navigate(url))
-			b.sees(c.name+"-"+kind, "Mesh study", c.column)
+			b.sees(c.name+"-"+kind, "Mesh study", c.text)
 			b.await("[...document.querySelectorAll('.meshes .table')].every(t => t.scrollWidth <= t.clientWidth)")
 		}
 		b.do(chromedp.Navigate(d.url + "sweep?name=" + c.name))

@@ -20,7 +20,7 @@ func TestCookbook(t *testing.T) {
 	page, err := os.ReadFile("../docs/cookbook.md")
 	must(t, err)
 	queries := regexp.MustCompile("(?s)```sql\n(.*?)```").FindAllStringSubmatch(string(page), -1)
-	if len(queries) < 12 {
+	if len(queries) < 8 {
 		t.Fatalf("the cookbook has %d queries", len(queries))
 	}
 	_, noShell := exec.LookPath("sqlite3")

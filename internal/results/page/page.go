@@ -62,6 +62,7 @@ type contents struct {
 	Machines      table.Table
 	Advice        []advice.Advice
 	Failures      []store.Failure
+	Hint          string // how to get more plots
 	Sections      []plot.Section[drawnFigure]
 }
 
@@ -75,6 +76,9 @@ func Write(ctx context.Context, w io.Writer, s *study.Study) (files []File, advi
 		Loaded:  len(s.Jobs),
 	}
 	if err := p.readTables(ctx); err != nil {
+		return nil, nil, err
+	}
+	if p.Hint, err = plot.Hint(ctx, s); err != nil {
 		return nil, nil, err
 	}
 	figures, err := plot.Figures(ctx, s)

@@ -184,7 +184,10 @@ func (t *layout) quantity(i int, name string) []table.Column {
 	value.Verb = t.notation(*value, cmp.Or(t.digits, t.digitsToShowChange(i, *value)))
 	order.Short, order.Verb = "order", orderVerb
 	limit.Short, limit.Verb = "limit", value.Verb
-	bar.Short, bar.Verb = "error bar", table.Scientific(roughDigits)
+	bar.Short, bar.Verb = "error bar", table.Scientific(table.BarDigits)
+	if t.digits == 0 {
+		limit.Bar = bar.Cell
+	}
 	verdict.Short, verdict.Role = "verdict", table.Flag
 	return columns
 }

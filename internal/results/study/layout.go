@@ -120,21 +120,6 @@ func (t *layout) addQuantities() {
 			t.sheet.Columns = append(t.sheet.Columns, columns[len(columns)-1])
 		}
 	}
-	t.linkBars()
-}
-
-// linkBars gives each limit its error bar, whether or not that is shown, unless the user has chosen the digits.
-func (t *layout) linkBars() {
-	if t.digits > 0 {
-		return
-	}
-	for i, name := range t.study.Quantities() {
-		for k, c := range t.sheet.Columns {
-			if c.Group == name && c.Name == name+"_limit" {
-				t.sheet.Columns[k].Bar = func(row int) table.Cell { return table.Float(t.rows[row][0].Limit(i).Error) }
-			}
-		}
-	}
 }
 
 func (t *layout) doubtful(quantity int) bool {
@@ -197,7 +182,6 @@ func (t *layout) addChosen(ctx context.Context, names []string) error {
 			t.sheet.Columns = slices.Insert(t.sheet.Columns, last+1, known[name+"_verdict"]())
 		}
 	}
-	t.linkBars()
 	for _, name := range []string{"status", "warning"} {
 		if !t.data && !t.has(name) {
 			t.addFlag(name)

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/masweep/masweep/internal/render/table"
@@ -43,6 +44,9 @@ func (s *Study) Parts(limit int) (parts []Part, omitted int) {
 		if slices.ContainsFunc(whole.Columns, func(c table.Column) bool { return owner(c) == name }) {
 			p := pick(name, name)
 			p.describeQuantity(i)
+			for k, c := range p.Columns {
+				p.Columns[k].Name = cmp.Or(c.Short, c.Name) // the title names the quantity, and a phone has no room to repeat it
+			}
 			parts = append(parts, p)
 		}
 	}

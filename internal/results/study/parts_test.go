@@ -17,10 +17,10 @@ func TestEachQuantityHasATableUnderATrueCaption(t *testing.T) {
 		"Errors, iterations and time: cells iterations error_max order_max error_l2 order_l2 seconds": studytest.Invent(t,
 			text, 0, studytest.Unchanged),
 		"Iterations and time: cells iterations seconds; " +
-			"u_mean: cells u_mean u_mean_order u_mean_limit u_mean_error u_mean_verdict": studytest.Invent(t,
+			"u_mean: cells u_mean order limit error bar verdict": studytest.Invent(t,
 			text, 0, studytest.WithMean(math.Sqrt)),
 		"Iterations and time: cells iterations seconds; " +
-			"wasserstein: cells mass_error wasserstein wasserstein_order wasserstein_limit wasserstein_error": studytest.Invent(t,
+			"wasserstein: cells mass_error wasserstein order limit error bar": studytest.Invent(t,
 			studytest.TransportSweep("auto"), 0, studytest.WithDistance),
 	} {
 		var got []string
@@ -31,7 +31,7 @@ func TestEachQuantityHasATableUnderATrueCaption(t *testing.T) {
 			if strings.Contains(p.Caption, "exact") != slices.Contains(columns, "error_max") {
 				t.Errorf("%v have the caption %q", columns, p.Caption)
 			}
-			if strings.Contains(string(p.HTML()), "flagged") != slices.Contains(columns, "u_mean_verdict") {
+			if strings.Contains(string(p.HTML()), "flagged") != slices.Contains(columns, "verdict") {
 				t.Errorf("the wrong rows are flagged in %s", p.HTML())
 			}
 		}

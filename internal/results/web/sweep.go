@@ -28,6 +28,7 @@ type meshStudy struct {
 	Plots   plots
 	Done    int // when it was made
 	Partial bool
+	Hint    string // how to get more plots
 	Meshes  template.HTML
 }
 
@@ -133,6 +134,9 @@ func (s *Server) study(ctx context.Context, summary store.Summary) (*meshStudy, 
 		}
 		made = meshStudy{Done: shown(summary).Done, Partial: loaded.Partial()}
 		if made.Meshes, err = page.MeshStudy(loaded, meshRows); err != nil {
+			return made, err
+		}
+		if made.Hint, err = plot.Hint(ctx, loaded); err != nil {
 			return made, err
 		}
 		figures, err := plot.Figures(ctx, loaded)
