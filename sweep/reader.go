@@ -60,13 +60,17 @@ func keyName(text string) string {
 // maxKeys bounds one mapping, since the search for repeated keys takes quadratic time.
 const maxKeys = 1000
 
+func hasTooManyKeys(n *yaml.Node) bool {
+	return n.Kind == yaml.MappingNode && len(n.Content)/2 > maxKeys
+}
+
 // mapping returns a mapping's entries in order, with those of merge keys in their place.
 func (r *reader) mapping(what string, n *yaml.Node) []entry {
 	if n.Kind != yaml.MappingNode {
 		r.fail(n, `%s must be a mapping of "key: value", not %s`, what, document.Describe(n))
 		return nil
 	}
-	if len(n.Content)/2 > maxKeys {
+	if hasTooManyKeys(n) {
 		r.fail(n, "%s has more than %s keys", what, diagnostic.WithCommas(maxKeys))
 		return nil
 	}

@@ -47,8 +47,13 @@ func (d *builder) readAll(r *reader, keys []topLevelKey) {
 		}
 	}
 	for _, k := range keys {
-		if k.name == "problems" {
-			k.r.problems(k.value)
+		if k.name != "problems" {
+			continue
+		}
+		k.r.problems(k.value)
+		if hasTooManyKeys(k.value) { // none was read, so every use of their names would seem a mistake
+			d.malformed = true
+			return
 		}
 	}
 	d.defineH(r, keys)

@@ -151,3 +151,14 @@ func BenchmarkExpandMillionOwn(b *testing.B) {
 		}
 	}
 }
+
+func TestTooManyProblemsAreOneMistake(t *testing.T) {
+	var file strings.Builder
+	file.WriteString("params: {problem: [p0, p1], n: 8, k: 1}\nexclude: problem == p1\nproblems:\n")
+	for i := range maxKeys + 1 {
+		fmt.Fprintf(&file, "  p%d: {f: k, boundary: 0}\n", i)
+	}
+	if _, _, err := expand(file.String()); fmt.Sprint(err) != "study.yaml:4: problems has more than 1,000 keys" {
+		t.Errorf("got %v", err)
+	}
+}

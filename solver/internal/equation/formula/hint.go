@@ -15,6 +15,7 @@ const (
 	productHint     = "write a product with *"
 	coordinatesHint = "write the coordinates as x and y"
 	bodyHint        = "give only the function's body, in x and y"
+	logicHint       = "write And(a, b) as (a && b), and Or(a, b) as (a || b)"
 )
 
 // hints say what to write for tokens of other languages.
@@ -36,13 +37,17 @@ var hints = table(map[string]string{
 
 // functionHints are for functions where the most similar known name means something else.
 var functionHints = table(map[string]string{
-	"sinc":           "write sin(a)/a, or sin(pi*a)/(pi*a)",
-	"sind cosd tand": "angles are in radians, as in sin(a*pi/180)",
-	"sinpi cospi":    "write the factor, as in sin(pi*a)",
-	"norm":           "write hypot(a, b)",
-	"round":          "write floor(a + 1/2)",
-	"lg":             "write log10(a) or log2(a)",
-	"fmod rem":       "write sign(a)*mod(abs(a), abs(b))",
+	"lt le gt ge":            "compare with a sign: write lt(a, b) as (a < b), and likewise <=, > and >=",
+	"eq ne":                  "compare with a sign: write eq(a, b) as (a == b), and ne(a, b) as (a != b)",
+	"logical_and logical_or": logicHint,
+	"logical_not":            "write !(condition)",
+	"sinc":                   "write sin(a)/a, or sin(pi*a)/(pi*a)",
+	"sind cosd tand":         "angles are in radians, as in sin(a*pi/180)",
+	"sinpi cospi":            "write the factor, as in sin(pi*a)",
+	"norm":                   "write hypot(a, b)",
+	"round":                  "write floor(a + 1/2)",
+	"lg":                     "write log10(a) or log2(a)",
+	"fmod rem":               "write sign(a)*mod(abs(a), abs(b))",
 })
 
 var fortranExponent = regexp.MustCompile(`^d\d*$`)
@@ -67,15 +72,24 @@ func (p *parser) unexpected(wanted string) ref {
 		return p.fail(p.at, "the formula ends where %s is needed", wanted)
 	case isNumber(p.previous) && fortranExponent.MatchString(p.token):
 		hint = "write an exponent with e, as 1e-3, or a product with *"
+	case (p.token == "&&" || p.token == "||") && isName(p.asWritten()) && startsWith(p.rest, "("):
+		hint = logicHint
 	case p.previous == "not":
 		hint = "write !(condition) for not"
 	case hint == "" && (isName(p.token) || isNumber(p.token) || p.token == "("):
 		hint = productHint
 	}
 	if hint == "" {
-		return p.fail(p.at, "found %.40q where %s is needed", p.token, wanted)
+		return p.fail(p.at, "found %.40q where %s is needed", p.asWritten(), wanted)
 	}
-	return p.fail(p.at, "found %.40q where %s is needed; %s", p.token, wanted, hint)
+	return p.fail(p.at, "found %.40q where %s is needed; %s", p.asWritten(), wanted, hint)
+}
+
+// asWritten returns the token in the user's own spelling.
+func (p *parser) asWritten() string {
+	rest := p.written[p.at.Character-1:]
+	found := tokenPattern.FindString(strings.ToLower(string(rest)))
+	return string(rest[:utf8.RuneCountInString(found)])
 }
 
 // suggestFunction advises on an unknown function, given the tokens after its opening bracket.

@@ -63,6 +63,12 @@ func TestHintsWorkWhenFollowed(t *testing.T) {
 		{"round(x/4)", "floor(a + 1/2)", "floor(x/4 + 1/2)", 1},
 		{"fmod(y, x)", "sign(a)*mod(abs(a), abs(b))", "sign(y)*mod(abs(y), abs(x))", -2},
 		{"√x", "sqrt(x)", "sqrt(x)", math.Sqrt(3)},
+		{"conditional(lt(x[0], 0.5), 1, 2)", "lt(a, b) as (a < b)", "conditional((x[0] < 0.5), 1, 2)", 2},
+		{"ufl.ne(x, y)", "ne(a, b) as (a != b)", "(x != y)", 1},
+		{"1 + And(x > 0, y < 0)", `found "And"`, "1 + (x > 0 && y < 0)", 2},
+		{"Or(x < 0, y < 0)", "Or(a, b) as (a || b)", "(x < 0 || y < 0)", 1},
+		{"np.logical_and(x > 0, y > 0)", "And(a, b) as (a && b)", "(x > 0 && y > 0)", 0},
+		{"x * ** 2", `found "**"`, "x ** 2", 9},
 		{"0 < x < 1", "a < b && b < c", "0 < x && x < 1", 0},
 	} {
 		if _, err := Parse(Formulas{Exact: c.wrong}); err == nil || !strings.Contains(err.Error(), c.hint) {
