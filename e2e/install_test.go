@@ -50,6 +50,13 @@ func TestInstallRelease(t *testing.T) {
 	s.start(program("coordinator"), "init").exits(0)
 	s.start(program("coordinator"), "run", "study.yaml").exits(0)
 	s.expect("select distinct version from results", "v9.8.7")
+
+	unpacked := filepath.Dir(program("coordinator"))
+	s.script(`cd "` + unpacked + `" && diff -r "$ROOT/docs" docs && test -f examples/images/lettering.png`)
+	first := s.script(`cd "` + unpacked + `" && eval "$(grep -o -m 1 '\./coordinator run [a-z/.]*' README.md)"`)
+	if !strings.Contains(first, "quickstart: 32 of 32 jobs done (32 converged)") {
+		t.Errorf("in the archive, the README's first example prints:\n%s", first)
+	}
 }
 
 func TestInstallWithoutACompilerSaysSo(t *testing.T) {

@@ -58,8 +58,8 @@ func rootCommand() *cobra.Command {
 	a := &app{format: table.Plain}
 	root := &cobra.Command{
 		Use:   "coordinator",
-		Short: "Run parameter studies of the Monge-Ampère equation",
-		Long: `Run parameter studies of the Monge-Ampère equation.
+		Short: "Run parameter studies of the Monge-Ampère equation and of optimal transport",
+		Long: `Run parameter studies of the Monge-Ampère equation and of optimal transport.
 
 Exit status: 0 every job is done, converged or not; 1 a job failed or was cancelled, or a fault;
 2 bad usage or input; 130 interrupted.`,
