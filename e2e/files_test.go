@@ -32,13 +32,14 @@ func TestInitWritesASweepThatRuns(t *testing.T) {
 	t.Parallel()
 	s := newStudy(t)
 	s.run(0, strings.Fields(s.run(0, "init").says(`To run it: coordinator (.*)`))...)
-	s.expect("select status, count(*) from results group by 1", "converged,20")
+	s.expect("select method, status, count(*) from results group by 1, 2", "auto,converged,20")
 
 	// Every commented setting is valid too.
 	all := regexp.MustCompile(`(?m)^( *)# ( *[a-z_]+:|  - )`).ReplaceAllString(s.read("study.yaml"), "$1$2")
-	all = strings.Replace(all, "problem: gaussian", "problem: bowl", 1)
 	s.write("study.yaml", all)
 	s.run(0, "plan", "study.yaml").says("excluded")
+	s.run(0, "run", "study.yaml", "--set", "problem=[bowl, disk, cube, move]", "--set", "cells=8", "--set", "repeats=1")
+	s.expect("select count(distinct problem), min(status = 'converged') from results where cells = 8 and method = 'auto'", "4,1")
 	s.run(2, "init").says("study.yaml exists")
 	if s.read("study.yaml") != all {
 		t.Error("init overwrote a file")
