@@ -71,6 +71,25 @@ problems: {corners: {f: 1, boundary: 0}}`)
 	s.expect("select problem, method, status, count(*) from results where rerun_of is not null group by 1, 2, 3", "corners,auto,converged,5")
 }
 
+func TestOneEditMendsAFileWithoutAMethod(t *testing.T) {
+	t.Parallel()
+	for _, cells := range []string{"[16, 32, 64]", "[8, 16, 32, 64, 128]"} {
+		s := newStudy(t)
+		file := "problems: {mine: {f: 1, boundary: 0}}\nparams:\n  problem: mine\n  cells: " + cells + "\n"
+		s.write("s.yaml", file)
+		line := s.run(0, "run", "s.yaml").says(`jobs done .*max_iterations\)\n.* add "(.*)" under params.*\n`)
+		if text := s.run(0, "status").text(); strings.Count(text, "auto") != 1 || printedCommand.MatchString(text) {
+			t.Errorf("there is more than one hint:\n%s", text)
+		}
+		s.write("s.yaml", file+"  "+line)
+		s.run(0, "run", "s.yaml")
+		s.expect("select distinct method, status from results where in_file", "auto,converged")
+		if text := s.run(0, "table").stdout.String(); strings.Contains(text, "lscheme") || strings.Contains(text, "max_iterations") {
+			t.Errorf("the old series is still shown:\n%s", text)
+		}
+	}
+}
+
 func TestNoRerunIsSuggestedWhereNoneHelps(t *testing.T) {
 	t.Parallel()
 	s := newStudy(t)

@@ -98,11 +98,8 @@ func OnStudy(ctx context.Context, s *study.Study) ([]Advice, error) {
 	if err != nil {
 		return nil, err
 	}
-	list = append(list, onSeries(s)...)
-	if err := forWholeSeries(ctx, s, list); err != nil {
-		return nil, err
-	}
-	return inOrder(list), nil
+	list, err = forWholeSeries(ctx, s, append(list, onSeries(s)...))
+	return inOrder(list), err
 }
 
 func inOrder(list []Advice) []Advice {

@@ -182,3 +182,22 @@ func TestFailuresWithOneRemedyShareTheirAdvice(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestTheFileIsEditedOnlyIfItLeavesTheMethodOpen(t *testing.T) {
+	for params, wantEdit := range map[string]bool{
+		"problem: flat":                     true,
+		"problem: gaussian, sigma: [1, 2]":  true,
+		"problem: flat, method: lscheme":    false,
+		"problem: flat, eta: 1.5":           false,
+		"problem: flat, max_iterations: 20": false,
+	} {
+		s := studytest.Invent(t, "params: {cells: [8, 16], "+params+"}", 0, func(_ sweep.Job, a *store.Attempt) {
+			a.Result.Status, a.Result.Reasons = solver.MaxIterations, []solver.Reason{solver.ReasonIterationLimit}
+		})
+		advised, err := OnStudy(t.Context(), s)
+		studytest.Must(t, err)
+		if len(advised) != 1 || (advised[0].Rerun == nil) != wantEdit || strings.Contains(advised[0].String(), addAuto) != wantEdit {
+			t.Errorf("%s: the advice is %#v", params, advised)
+		}
+	}
+}

@@ -25,11 +25,10 @@ type meshSeries struct {
 	place  map[string]int // of each job's series
 }
 
-// forWholeSeries makes each rerun with changes pick every mesh of the series that it touches, as a changed job
-// starts a series of its own. A series gets only the most urgent of them.
-func forWholeSeries(ctx context.Context, s *study.Study, list []Advice) error {
+// forWholeSeries adapts the advice on single jobs to a study that has several meshes.
+func forWholeSeries(ctx context.Context, s *study.Study, list []Advice) ([]Advice, error) {
 	if _, several := s.Axis("n"); !several || s.Partial() {
-		return nil
+		return list, nil
 	}
 	m := meshSeries{Study: s, axes: study.Without(s.Axes, "n"), place: map[string]int{}}
 	m.series = study.Group(s.Jobs, m.axes)
@@ -39,6 +38,16 @@ func forWholeSeries(ctx context.Context, s *study.Study, list []Advice) error {
 		}
 	}
 	slices.SortStableFunc(list, func(a, b Advice) int { return urgency(b.Reason) - urgency(a.Reason) })
+	list, err := m.forDefaultMethod(ctx, list)
+	if err != nil {
+		return nil, err
+	}
+	return list, m.widenReruns(ctx, list)
+}
+
+// widenReruns makes each rerun with changes pick every mesh of the series that it touches, as a changed job
+// starts a series of its own. A series gets only the first of them.
+func (m meshSeries) widenReruns(ctx context.Context, list []Advice) error {
 	servedBy := map[int]*Advice{}
 	for i := range list {
 		a := &list[i]
@@ -66,7 +75,7 @@ func forWholeSeries(ctx context.Context, s *study.Study, list []Advice) error {
 			if err != nil {
 				return err
 			}
-			a.Rerun[slices.Index(a.Rerun, "--where")+1] = string(where + rerunScope(s.Sweep, s.Where()))
+			a.Rerun[slices.Index(a.Rerun, "--where")+1] = string(where + rerunScope(m.Sweep, m.Where()))
 		}
 	}
 	return nil

@@ -18,6 +18,9 @@ func (k givenKeys) has(name string) bool {
 	return slices.Contains(k.overrides, name) || slices.Contains(k.inFile, name)
 }
 
+// Gives reports whether the sweep's file, or a --set that came with it, names a parameter.
+func (s *Study) Gives(name string) bool { return s.given.has(name) }
+
 func (s *Study) readGivenKeys(ctx context.Context) (givenKeys, error) {
 	return readGivenKeys(ctx, s.DB, s.Sweep.Name)
 }
