@@ -57,3 +57,26 @@ func TestFiguresShowTheFileAsItStands(t *testing.T) {
 		t.Errorf("with all=1 the dashboard lists %d jobs", len(jobs))
 	}
 }
+
+func TestPlotOfOneJob(t *testing.T) {
+	t.Parallel()
+	s := newStudy(t)
+	const file = "problems: {move: {source: 1 + x, target: 1}}\nparams: {problem: move, cells: 8}\n"
+	s.write("s.yaml", file)
+	s.run(0, "run", "s.yaml")
+	id := s.run(0, "table", "--columns", "job", "--format", "csv").records()[1][0]
+	s.run(2, "plot", "--job", id).says("no saved solution.*save_solution: true")
+	s.write("s.yaml", file+"save_solution: true")
+	s.run(0, "run", "s.yaml")
+	s.write("later.yaml", "params: {cells: 8}")
+	s.run(0, "run", "later.yaml")
+	s.run(0, "plot", "--job", id[:6]).says("potential")
+	s.run(0, "plot", "--job", id, "--field", "grid", "--out", "grid.svg").says("regular grid of 8 cells")
+	if data, err := os.ReadFile(s.path("grid.svg")); err != nil || !strings.Contains(string(data), "move, cells = 8") {
+		t.Errorf("the grid lacks its title (%v)", err)
+	}
+	s.run(2, "plot", "--job", id, "--field", "determinant").says("source, target, grid, delivered, solution, history")
+	s.run(2, "plot", "later", "--job", id).says("has no job")
+	s.run(2, "plot", "--job", id, "--y", "n").says("cannot go with --y")
+	s.run(2, "plot", "--field", "grid").says("with --job")
+}

@@ -51,7 +51,7 @@ func TestAwkwardDataDraws(t *testing.T) {
 		}
 		charts = append(charts,
 			Lines{Title: hostile, Curves: []Curve{curve}},
-			Lines{Title: hostile, Curves: []Curve{curve}, X: Axis{Log: true}, Y: Axis{Log: true}, Slope: 2},
+			Lines{Title: hostile, Curves: []Curve{curve, {Points: curve.Points, Slope: 2}}, X: Axis{Log: true}, Y: Axis{Log: true}},
 			Heat{Frame: Frame{Title: hostile, X1: 1, Y1: 1e-3}, Values: slices.Repeat([][]float64{values}, len(values)), Signed: len(values) == 2})
 	}
 	charts = append(charts, Tiles{Rows: []string{hostile}, Columns: []string{"a^b"}, Cells: []Tile{{Text: "1"}}, Kinds: []string{"fine"}})

@@ -14,6 +14,8 @@ type Frame struct {
 	Title          string
 	XName, YName   string // of the axes, if they are not x and y
 	X0, X1, Y0, Y1 float64
+
+	width, height vg.Length // of the room for the rectangle, if not the usual
 }
 
 const (
@@ -37,11 +39,17 @@ func (f Frame) aspect() float64 {
 func (f Frame) sides() (width, height vg.Length) {
 	aspect := vg.Length(f.aspect())
 	width = frameSide * min(max(aspect, 1), greatestWidth, greatestHeight*aspect)
+	if f.width > 0 {
+		width = min(f.width, f.height*aspect)
+	}
 	return width, width / aspect
 }
 
 // room returns the space for the rectangle, which leaves enough for a title and a colour bar.
 func (f Frame) room() (width, height vg.Length) {
+	if f.width > 0 {
+		return f.width, f.height
+	}
 	width, height = f.sides()
 	const leastWidth, leastHeight = frameSide * 0.7, frameSide / 2
 	return max(width, leastWidth), max(height, leastHeight)

@@ -18,9 +18,8 @@ type Lines struct {
 	X, Y   Axis
 	Curves []Curve
 
-	Slope        float64 // of a reference line on log axes; zero draws none
-	Open, Filled string  // what the two kinds of marker mean, if both are used
-	Doubtful     string  // what a cross means
+	Open, Filled string // what the two kinds of marker mean, if both are used
+	Doubtful     string // what a cross means
 
 	width, height vg.Length // of the axes with their labels, if not the usual
 }
@@ -29,7 +28,8 @@ type Lines struct {
 type Curve struct {
 	Label  string
 	Points []Point
-	Limit  *Point // a level line at its Y, with its bar
+	Limit  *Point  // a level line at its Y, with its bar; it is dotted if doubtful
+	Slope  float64 // of a guide on log axes, which the curves with that slope share; zero draws none
 }
 
 // Point has a bar from Low to High if they differ.
@@ -110,7 +110,8 @@ func (l Lines) build() (*plot.Plot, *legend) {
 	faint := draw.LineStyle{Color: rgb(0xe4e4e4), Width: 0.4}
 	p.Add(&plotter.Grid{Vertical: faint, Horizontal: faint})
 	var all, limits []Point
-	for _, s := range l.strokes() {
+	strokes := l.strokes()
+	for _, s := range strokes {
 		p.Add(s)
 		all = append(all, s.Points...)
 		if s.Limit != nil {
@@ -138,14 +139,13 @@ func (l Lines) build() (*plot.Plot, *legend) {
 			if doubtful {
 				label = "doubtful limit"
 			}
-			key.add(label, legendEntry{lineStyle: lineStyle{colour: grey}, joined: true, crossed: doubtful})
+			key.add(label, limitEntry{doubtful})
 		}
 	}
-	if left, right, _, _ := bounds(all); l.Slope != 0 && left < right {
-		reference := stroke{lineStyle: lineStyle{colour: grey, dashes: []vg.Length{2, 2}}, Curve: Curve{Points: l.reference(all)}}
-		p.Add(reference)
-		all = append(all, reference.Points...)
-		key.add("slope "+number(l.Slope), legendEntry{lineStyle: reference.lineStyle, joined: true})
+	for _, guide := range guides(strokes) {
+		p.Add(guide)
+		all = append(all, guide.Points...)
+		key.add(guide.Label, legendEntry{lineStyle: guide.lineStyle, joined: true})
 	}
 	left, right, low, high := bounds(append(limits, all...))
 	l.X.fit(&p.X, left, right)
@@ -159,16 +159,6 @@ func (l Lines) build() (*plot.Plot, *legend) {
 	}
 	thinLabels(&p.X, width-1.5*ticksRoom)
 	return p, key
-}
-
-// reference returns a line of the wanted slope, a little below every point.
-func (l Lines) reference(all []Point) []Point {
-	left, right, _, _ := bounds(all)
-	factor := math.Inf(1)
-	for _, p := range all {
-		factor = min(factor, p.Y/math.Pow(p.X, l.Slope)/2)
-	}
-	return []Point{{X: left, Y: factor * math.Pow(left, l.Slope)}, {X: right, Y: factor * math.Pow(right, l.Slope)}}
 }
 
 func bounds(points []Point) (left, right, low, high float64) {

@@ -3,6 +3,7 @@ package chart
 import (
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -61,21 +62,84 @@ func (s *Size) String() string {
 // Type names the flag's value in help.
 func (*Size) Type() string { return "SIZE" }
 
-// ErrTooSmall means that the title and the legend leave no room for the axes.
+// ErrTooSmall means that what surrounds the axes leaves no room for them.
 var ErrTooSmall = errors.New("the title and the legend leave too little room for the axes")
 
-// Print returns a plot as a file of the given size, whose type is of 8 to 9 pt whatever that is.
-func Print(l Lines, size Size, f Format) ([]byte, error) {
+// tooSmall says what one side of a figure must be, given the length by which it falls short before it is scaled.
+func tooSmall(side string, given, lacking vg.Length) error {
+	needed := given + lacking*printScale
+	return fmt.Errorf("%w; they need a %s of %.0f mm", ErrTooSmall, side, math.Ceil(float64(needed/vg.Millimeter)))
+}
+
+// unscaled returns the room within the margins of a side on paper.
+func unscaled(side vg.Length) vg.Length { return side/printScale - 2*margin }
+
+// Print returns a [Lines], [Heat] or [Grid] as a file of the given size, whose type is of 8 to 9 pt whatever that is.
+func Print(c Chart, size Size, f Format) (data []byte, err error) {
 	drawing.Lock()
 	defer drawing.Unlock()
-	l.width = size.Width/printScale - 2*margin
-	if size.Height > 0 {
-		const least = 100
-		l.height = size.Height/printScale - 2*margin - l.textHeight()
-		if l.height < least {
-			needed := size.Height + (least-l.height)*printScale
-			return nil, fmt.Errorf("%w; they need a height of %.0f mm", ErrTooSmall, needed/vg.Millimeter+0.5) // rounded up
-		}
+	switch sized := c.(type) {
+	case Lines:
+		c, err = sized.fitted(size)
+	case Heat:
+		sized.Frame, err = sized.fitted(size, barWidth)
+		c = sized
+	case Grid:
+		sized.Frame, err = sized.fitted(size, 0)
+		c = sized
+	default:
+		err = fmt.Errorf("a %T has a size of its own", c)
 	}
-	return encode(l, f, printScale, printDPI)
+	if err != nil {
+		return nil, err
+	}
+	return encode(c, f, printScale, printDPI)
+}
+
+func (l Lines) fitted(size Size) (Lines, error) {
+	const least = 100
+	l.width = unscaled(size.Width)
+	if size.Height == 0 {
+		return l, nil
+	}
+	l.height = unscaled(size.Height) - l.textHeight()
+	if l.height < least {
+		return l, tooSmall("height", size.Height, least-l.height)
+	}
+	return l, nil
+}
+
+// fitted gives the rectangle what a figure has left beside its axes, its title and a colour bar of the given width.
+func (f Frame) fitted(size Size, bar vg.Length) (Frame, error) {
+	const least = 70
+	f.width = unscaled(size.Width) - frameAxes - bar
+	if f.width < least {
+		return f, tooSmall("width", size.Width, least-f.width)
+	}
+	f.height = max(min(f.width/vg.Length(f.aspect()), greatestHeight*f.width), least)
+	if size.Height == 0 {
+		return f, nil
+	}
+	_, height := f.size()
+	f.height += unscaled(size.Height) - height
+	if f.height < least {
+		return f, tooSmall("height", size.Height, least-f.height)
+	}
+	return f, nil
+}
+
+// Untitled returns a [Lines], [Heat] or [Grid] without its title.
+func Untitled(c Chart) Chart {
+	switch c := c.(type) {
+	case Lines:
+		c.Title = ""
+		return c
+	case Heat:
+		c.Title = ""
+		return c
+	case Grid:
+		c.Title = ""
+		return c
+	}
+	return c
 }

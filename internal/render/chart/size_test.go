@@ -62,3 +62,24 @@ func TestManyPointsGiveASmallFile(t *testing.T) {
 		t.Errorf("the file has %d bytes (%v)", len(data), err)
 	}
 }
+
+func TestMapsArePrintedAtTheirSize(t *testing.T) {
+	frame := Frame{Title: "title", X1: 2, Y1: 1}
+	heat := Heat{Frame: frame, Values: [][]float64{{0, 1}, {1, 2}}}
+	for _, c := range []Chart{heat, Untitled(heat), Grid{Frame: frame}} {
+		if data, err := Print(c, Size{200, 160}, SVG); err != nil || !bytes.Contains(data, []byte(`width="200pt" height="160pt"`)) {
+			t.Errorf("a %T gives %.300s (%v)", c, data, err)
+		}
+	}
+	_, err := Print(heat, Size{Width: 120}, SVG)
+	if !errors.Is(err, ErrTooSmall) {
+		t.Fatalf("got %v", err)
+	}
+	var size Size
+	if _, advice, _ := strings.Cut(err.Error(), "width of "); size.Set(advice) != nil {
+		t.Fatalf("the advice is %q", advice)
+	}
+	if _, err := Print(heat, size, SVG); err != nil {
+		t.Error(err)
+	}
+}

@@ -101,11 +101,8 @@ func (s stroke) Plot(c draw.Canvas, p *plot.Plot) {
 		return
 	}
 	if s.Limit != nil {
-		c.StrokeLine2(draw.LineStyle{Color: s.colour, Width: 0.5}, c.Min.X, y(s.Limit.Y), c.Max.X, y(s.Limit.Y))
+		c.StrokeLine2(limitStyle(s.colour, s.Limit.Doubtful), c.Min.X, y(s.Limit.Y), c.Max.X, y(s.Limit.Y))
 		s.bar(c, c.Min.X+limitBarInset, y(s.Limit.Low), y(s.Limit.High))
-		if s.Limit.Doubtful {
-			cross(&c, vg.Point{X: c.Center().X, Y: y(s.Limit.Y)})
-		}
 	}
 	for rest := s.Points; len(rest) > 0; {
 		length := len(rest)
@@ -184,6 +181,21 @@ func (s stroke) plotDots(c draw.Canvas, place func(Point) vg.Point) {
 	for _, at := range doubtful {
 		cross(&c, at)
 	}
+}
+
+// limitStyle is that of the level line at a limit. It has no marker, which would pass for a result.
+func limitStyle(colour color.Color, doubtful bool) draw.LineStyle {
+	if doubtful {
+		return draw.LineStyle{Color: colour, Width: 0.7, Dashes: []vg.Length{0.7, 2.5}}
+	}
+	return draw.LineStyle{Color: colour, Width: 0.5}
+}
+
+// limitEntry shows the line of a limit in the legend.
+type limitEntry struct{ doubtful bool }
+
+func (e limitEntry) Thumbnail(c *draw.Canvas) {
+	c.StrokeLine2(limitStyle(color.Black, e.doubtful), c.Min.X, c.Center().Y, c.Max.X, c.Center().Y)
 }
 
 // legendEntry shows a lineStyle in the legend.

@@ -33,13 +33,14 @@ func errorFigures(s *study.Study) []Figure {
 	f := linePlots{
 		Figure: Figure{Name: "error", Section: "Error against h", Caption: "The largest error at a node, of converged jobs."},
 		lines: chart.Lines{
-			X:     chart.Axis{Label: axisLabel("h"), Log: true},
-			Y:     chart.Axis{Label: axisLabel("error_max"), Log: true},
-			Slope: 2, Doubtful: doubtfulLabel,
+			X:        chart.Axis{Label: axisLabel("h"), Log: true},
+			Y:        chart.Axis{Label: axisLabel("error_max"), Log: true},
+			Doubtful: doubtfulLabel,
 		},
 		jobs: jobs, axes: study.Without(s.Axes, "n"),
 	}
-	f.curve = func(jobs []*study.Job) (c chart.Curve) {
+	f.curve = func(jobs []*study.Job) chart.Curve {
+		c := chart.Curve{Slope: 2}
 		for _, alike := range slices.Backward(subsample(study.Group(jobs, []study.Axis{n}), maxPoints)) {
 			y, _, _ := study.MedianAndRange(alike, errorMax)
 			c.Points = append(c.Points, chart.Point{X: alike[0].H, Y: y, Doubtful: slices.ContainsFunc(alike, doubtful)})

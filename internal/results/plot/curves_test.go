@@ -80,7 +80,8 @@ func TestTimesOfTwoProcessorsAreNeverMixed(t *testing.T) {
 	if !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
-	if rows, _ := s.Meshes(100); len(rows.Rows) != 4 || !slices.Contains(rows.Columns, "cpu") {
+	sheet, _ := s.Summary(100)
+	if rows := sheet.Table(); len(rows.Rows) != 4 || !slices.Contains(rows.Columns, "cpu") {
 		t.Errorf("the table has %d rows of %v", len(rows.Rows), rows.Columns)
 	}
 }

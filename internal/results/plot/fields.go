@@ -13,7 +13,7 @@ import (
 	"github.com/masweep/masweep/store"
 )
 
-const maxFields, fieldSection = 4, "Saved solutions"
+const maxFields = 4
 
 // savedJobs returns those of the study's jobs that have a saved solution.
 func savedJobs(ctx context.Context, s *study.Study) ([]*study.Job, error) {
@@ -41,11 +41,7 @@ func fieldFigures(ctx context.Context, s *study.Study) (figures []Figure, err er
 	}
 	for _, jobs := range subsample(series, most) {
 		j := jobs[len(jobs)-1]
-		title := titleOf(s, []*study.Job{j}, nil)
-		if !j.Converged() {
-			title = study.Join(title, j.Outcome())
-		}
-		maps, err := Fields(ctx, s.DB, j.ID, title)
+		maps, err := Fields(ctx, s.DB, j.ID, jobTitle(s, j))
 		if err != nil {
 			return nil, err
 		}
@@ -75,9 +71,9 @@ func Fields(ctx context.Context, db *store.DB, job, title string) (figures []Fig
 	}
 	u := solution{Field: field}
 	u.lo, u.hi = solver.Bounds(problem, config.Settings())
-	add := func(name, label, caption, where string, through node, value func(node) float64) {
+	add := func(name, section, label, caption, where string, through node, value func(node) float64) {
 		for i, p := range u.planes() {
-			f := Figure{Name: name, Section: fieldSection, Caption: caption}
+			f := Figure{Name: name, Section: section, Caption: caption}
 			heat := chart.Heat{
 				Frame: u.frame(title, p), Label: label, Values: u.slice(p, through, value), Signed: name == "error-field",
 			}
@@ -99,19 +95,21 @@ func Fields(ctx context.Context, db *store.DB, job, title string) (figures []Fig
 			return nil, err
 		}
 	} else {
-		add("solution", uh, "The solution.", middle, centre, u.at)
-		caption := "The determinant of its Hessian by centred differences, which is f once the centred scheme has converged."
+		add(SolutionField, "Solution", uh, "The computed solution.", middle, centre, u.at)
+		caption := "The determinant by centred differences, which is f once the centred scheme has converged."
 		if curved := math.IsNaN(u.at(node{})); curved {
 			caption += " It is blank where those would leave the domain."
 		}
-		add("determinant", "det "+chart.Italic("D")+chart.Sup("2")+uh, caption, middle, centre, u.determinant)
+		label := "det " + chart.Italic("D") + chart.Sup("2") + uh
+		add("determinant", "Determinant of the Hessian", label, caption, middle, centre, u.determinant)
 	}
 	if _, exact := solver.Exact(problem, config.Settings()); exact != nil {
 		e, through := u.errorAgainst(exact), centre
 		if u.Dim == 3 {
 			through = u.largest(e)
 		}
-		add("error-field", uh+" − "+chart.Italic("u"), "Its error.", "the node where that is largest", through, e)
+		label := uh + " − " + chart.Italic("u")
+		add("error-field", "Error of the solution", label, "The computed solution less the exact one.", "the node where that is largest", through, e)
 	}
 	return figures, nil
 }

@@ -53,6 +53,16 @@ func axisLabel(name string) string {
 	return cmp.Or(axisLabels[name], symbol)
 }
 
+// differenceLabel names a quantity less another of its values.
+func differenceLabel(name, other string) string {
+	if name == "wasserstein" {
+		return chart.Italic("W") + chart.Sub("2") + " − " + other
+	}
+	return axisLabel(name) + " − " + other
+}
+
+func deviationLabel(name string) string { return "|" + differenceLabel(name, "limit") + "|" }
+
 func isError(name string) bool { return strings.HasPrefix(name, "error_") && axisLabels[name] != "" }
 
 func isTime(name string) bool { return strings.HasSuffix(name, "seconds") && axisLabels[name] != "" }

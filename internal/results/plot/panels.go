@@ -21,6 +21,7 @@ type linePlots struct {
 	curve  func(jobs []*study.Job) chart.Curve // its label is added to that of the axes
 
 	needsLine bool // a panel of single points is left out
+	guided    bool // each panel has a guide with the slope of its curves
 }
 
 func panelsOf(s *study.Study, f linePlots) (figures []Figure) {
@@ -42,6 +43,9 @@ func panelsOf(s *study.Study, f linePlots) (figures []Figure) {
 				curve.Label = "default"
 			}
 			lines.Curves = append(lines.Curves, curve)
+		}
+		if f.guided {
+			addGuide(lines.Curves)
 		}
 		figure.Chart = lines
 		figure.Caption += omissionNote(len(lines.Curves), len(curves), "curves")

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -42,17 +41,12 @@ func (s *Scale) Set(name string) error {
 	return nil
 }
 
-// Request asks for one column against another.
+// Request asks for one or more columns against another.
 type Request struct {
-	X, Y           string
+	X              string
+	Y              []string // if empty, the column that best shows the convergence
 	XScale, YScale Scale
 	Unconverged    bool // results that did not converge are drawn, with a cross
-}
-
-// A coordinate is what a plot has along one axis.
-type coordinate struct {
-	name string
-	of   func(*study.Job) table.Cell
 }
 
 const (
@@ -63,51 +57,95 @@ const (
 // plotter draws a [Request], and notes what a reader of the plot should know.
 type plotter struct {
 	*study.Study
-	x, y  coordinate
+	x     coordinate
+	ys    []coordinate
 	lines chart.Lines
 	notes []string
 }
 
-// Columns draws one column against another. Its notes say what was left out or is doubtful.
+// Columns draws one or more columns against another. Its notes say what was left out or is doubtful.
 func Columns(ctx context.Context, s *study.Study, r Request) (lines chart.Lines, notes []string, err error) {
 	keptAxes := []string{r.X}
 	if r.Unconverged {
 		keptAxes = append(keptAxes, "max_iterations")
 	}
-	p := plotter{Study: forCurves(s, keptAxes...), x: coordinate{name: r.X}, y: coordinate{name: r.Y}}
-	for _, c := range []*coordinate{&p.x, &p.y} {
-		if c.of, err = s.Value(ctx, c.name); err != nil {
-			return lines, nil, err
-		}
+	p := plotter{Study: forCurves(s, keptAxes...)}
+	if err := p.findColumns(ctx, r); err != nil {
+		return lines, nil, err
 	}
 	jobs := p.keep(s.Jobs, "without a result", func(j *study.Job) bool { return j.State == store.Done })
 	if !r.Unconverged {
 		jobs = p.keep(jobs, "that did not converge, which --unconverged would draw", (*study.Job).Converged)
 	}
-	for _, c := range []coordinate{p.x, p.y} {
-		why := "without a number for " + table.Printable(c.name)
-		if isError(c.name) {
-			why += ", which needs an exact solution"
-		}
-		jobs = p.keep(jobs, why, func(j *study.Job) bool { return chart.Axis{}.CanPlot(c.of(j).Number()) })
-	}
-	p.lines.X = p.x.axis(jobs, r.XScale)
-	p.lines.Y = p.y.axis(jobs, r.YScale)
-	if r.XScale == AutoScale && r.X == "h" && !p.lines.Y.Log && slices.Contains(s.Quantities(), r.Y) {
+	jobs = p.keep(jobs, p.x.whyMissing(), p.x.placedOn(chart.Axis{}))
+	jobs = p.keepAny(jobs, func(y coordinate) []*study.Job { return p.keep(jobs, y.whyMissing(), y.placedOn(chart.Axis{})) })
+	p.lines.X = axisOf([]coordinate{p.x}, jobs, r.XScale)
+	p.lines.Y = axisOf(p.ys, jobs, r.YScale)
+	if r.XScale == AutoScale && r.X == "h" && !p.lines.Y.Log && all(p.ys, coordinate.hasLimit) {
 		p.lines.X.Log, p.lines.X.FromZero = false, true // so that values are seen to approach their limit at h = 0
 	}
-	jobs = p.keep(jobs, "with a value that is not positive, on a logarithmic axis", func(j *study.Job) bool {
-		return p.lines.X.CanPlot(p.x.of(j).Number()) && p.lines.Y.CanPlot(p.y.of(j).Number())
+	const notPositive = "with a value%s that is not positive, on a logarithmic axis"
+	jobs = p.keep(jobs, fmt.Sprintf(notPositive, ""), p.x.placedOn(p.lines.X))
+	jobs = p.keepAny(jobs, func(y coordinate) []*study.Job {
+		why := fmt.Sprintf(notPositive, " of "+table.Printable(y.name))
+		return p.keep(study.Filter(jobs, y.placedOn(chart.Axis{})), why, y.placedOn(p.lines.Y))
 	})
 	if len(jobs) == 0 {
 		return lines, nil, cli.Usagef("there is nothing to draw. %s", cmp.Or(strings.Join(p.notes, " "), "No job matches."))
 	}
 	p.addCurves(jobs)
 	p.noteDoubts(jobs)
-	if p.lines.X.Log && p.lines.Y.Log && isError(r.Y) && study.IsMeshColumn(r.X) {
-		p.lines.Slope = guideSlope(p.lines.Curves)
-	}
 	return p.lines, p.notes, nil
+}
+
+func (p *plotter) findColumns(ctx context.Context, r Request) (err error) {
+	if p.x, err = newCoordinate(ctx, p.Study, r.X); err != nil {
+		return err
+	}
+	if len(r.Y) == 0 {
+		r.Y = []string{p.defaultColumn()}
+	}
+	for i, name := range r.Y {
+		y, err := newCoordinate(ctx, p.Study, name)
+		if err != nil {
+			return err
+		}
+		if !slices.Contains(r.Y[:i], name) {
+			p.ys = append(p.ys, y)
+		}
+	}
+	return nil
+}
+
+// defaultColumn is error_l2 if a job has it. Otherwise it is the first quantity that they show, as its deviation if it has one.
+func (p *plotter) defaultColumn() string {
+	const usual = "error_l2"
+	converged := study.Filter(p.Jobs, (*study.Job).Converged)
+	if !all(converged, (*study.Job).LacksExact) {
+		return usual
+	}
+	for i, name := range p.Quantities() {
+		if !slices.ContainsFunc(converged, func(j *study.Job) bool { return j.Shows(i) }) {
+			continue
+		}
+		if slices.ContainsFunc(p.Finest, func(j *study.Job) bool { return approachesLimit([]*study.Job{j}, i) }) {
+			name += study.DeviationSuffix
+		}
+		p.notes = append(p.notes, "Without an exact solution there is no error to draw, so --y is "+name+".")
+		return name
+	}
+	return usual
+}
+
+// keepAny returns the jobs that are kept for at least one of the columns along y.
+func (p *plotter) keepAny(jobs []*study.Job, keptFor func(y coordinate) []*study.Job) []*study.Job {
+	kept := map[*study.Job]bool{}
+	for _, y := range p.ys {
+		for _, j := range keptFor(y) {
+			kept[j] = true
+		}
+	}
+	return study.Filter(jobs, func(j *study.Job) bool { return kept[j] })
 }
 
 // keep returns the wanted jobs, and notes how many others there were.
@@ -117,30 +155,6 @@ func (p *plotter) keep(jobs []*study.Job, why string, wanted func(*study.Job) bo
 		p.notes = append(p.notes, fmt.Sprintf("Left out: %s %s.", english.Plural(gone, "job", ""), why))
 	}
 	return kept
-}
-
-// axis is logarithmic for errors and h, and for other positive values that span a wide range.
-func (c coordinate) axis(jobs []*study.Job, scale Scale) chart.Axis {
-	lo, hi := math.Inf(1), math.Inf(-1)
-	whole := true
-	for _, j := range jobs {
-		v := c.of(j).Number()
-		lo, hi = min(lo, v), max(hi, v)
-		whole = whole && v == math.Trunc(v)
-	}
-	span := logSpan
-	if study.IsMeshColumn(c.name) || isTime(c.name) {
-		span = logSpanOfCost
-	}
-	wide := lo > 0 && hi >= span*lo
-	log := wide || c.name == "h" || isError(c.name) && hi > 0
-	if scale == LogScale || scale == LinearScale {
-		log = scale == LogScale
-	}
-	return chart.Axis{
-		Label: axisLabel(c.name), Log: log, Whole: whole,
-		FromZero: c.name == "iterations" || isTime(c.name),
-	}
 }
 
 func doubtful(j *study.Job) bool {
@@ -170,24 +184,4 @@ func (p *plotter) noteDoubts(jobs []*study.Job) {
 		p.notes = append(p.notes, fmt.Sprintf("Crossed: %s that did not converge.", english.Plural(unconverged, "job", "")))
 	}
 	p.lines.Doubtful = strings.Join(meanings, " or ")
-}
-
-// guideSlope returns the median slope between the last two points of each line, to the nearest
-// half. It is zero, for no guide, if the errors hardly fall.
-func guideSlope(curves []chart.Curve) float64 {
-	var slopes []float64
-	for _, c := range curves {
-		for i := 1; i < len(c.Points); i++ {
-			a, b := c.Points[i-1], c.Points[i]
-			endsLine := !b.Detached && (i == len(c.Points)-1 || c.Points[i+1].Detached)
-			if endsLine && a.Y > 0 && b.Y > 0 && a.X != b.X {
-				slopes = append(slopes, math.Log(b.Y/a.Y)/math.Log(b.X/a.X))
-			}
-		}
-	}
-	if len(slopes) == 0 {
-		return 0
-	}
-	slices.Sort(slopes)
-	return math.Round(2*slopes[len(slopes)/2]) / 2
 }

@@ -31,56 +31,99 @@ func (p *plotter) along(jobs []*study.Job) (_ study.Axis, series [][]*study.Job)
 	return study.Axis{}, nil
 }
 
-// addCurves draws a line for each series, or a scatter if the jobs form none.
+// An arrangement says how the jobs of a plot form curves, whichever column is drawn.
+type arrangement struct {
+	along    study.Axis     // it changes along a line
+	series   [][]*study.Job // the lines; nil if the jobs form none
+	differ   []study.Axis   // these tell the lines apart
+	styled   []study.Axis   // those of them that the legend names
+	machines bool           // each processor has its own curves
+	filled   func(*study.Job) bool
+}
+
+// addCurves draws a line for each column and series, or a scatter if the jobs form none.
 func (p *plotter) addCurves(jobs []*study.Job) {
-	along, series := p.along(jobs)
-	differ := slices.DeleteFunc(study.Without(p.Axes, along.Name), func(a study.Axis) bool { return !study.Varies(jobs, a) })
-	p.lines.Title = titleOf(p.Study, jobs, differ)
-	styled := differ
-	if series == nil || len(series) > maxLabelled {
-		styled = fewStyles(jobs, study.Without(differ, p.x.name, p.y.name))
+	a := p.arrange(jobs)
+	p.lines.Title = titleOf(p.Study, jobs, a.differ)
+	for _, y := range p.ys {
+		curves := p.curves(y, study.Filter(jobs, y.placedOn(p.lines.Y)), a)
+		if p.lines.X.Log && p.lines.Y.Log && y.vanishes() && study.IsMeshColumn(p.x.name) {
+			addGuide(curves)
+		}
+		p.lines.Curves = append(p.lines.Curves, curves...)
 	}
-	if len(series) > maxLabelled {
+}
+
+func (p *plotter) arrange(jobs []*study.Job) (a arrangement) {
+	a.along, a.series = p.along(jobs)
+	a.differ = slices.DeleteFunc(study.Without(p.Axes, a.along.Name), func(x study.Axis) bool { return !study.Varies(jobs, x) })
+	a.styled = a.differ
+	if a.series == nil || len(a.series) > maxLabelled {
+		drawn := []string{p.x.name}
+		for _, y := range p.ys {
+			drawn = append(drawn, y.name)
+		}
+		a.styled = fewStyles(jobs, study.Without(a.differ, drawn...))
+	}
+	if len(a.series) > maxLabelled {
 		const crowded = "There are %d series, too many for the legend to name each; --where chooses among them."
-		p.notes = append(p.notes, fmt.Sprintf(crowded, len(series)))
+		p.notes = append(p.notes, fmt.Sprintf(crowded, len(a.series)))
 	}
-	quantity := slices.Index(p.Quantities(), p.y.name)
-	limits := quantity >= 0 && study.IsMeshColumn(p.x.name) && along.Name == "n" && len(series) <= maxLabelled
-	if limits {
-		p.notes = append(p.notes, limitDoubts(series, quantity)...)
+	if !p.x.isTime() && !slices.ContainsFunc(p.ys, coordinate.isTime) {
+		return a
 	}
-	timed := isTime(p.x.name) || isTime(p.y.name)
-	if note := p.MixedThreadsNoteOn(jobs); timed && note != "" {
+	if note := p.MixedThreadsNoteOn(jobs); note != "" {
 		p.notes = append(p.notes, note)
 	}
-	var many func(*study.Job) bool
-	isThreads := func(a study.Axis) bool { return a.Name == "threads_requested" }
-	showsThreads := p.x.name == "threads" || isThreads(along) || slices.ContainsFunc(styled, isThreads)
-	if timed && !showsThreads {
-		many = markThreads(&p.lines, jobs)
+	isThreads := func(x study.Axis) bool { return x.Name == "threads_requested" }
+	showsThreads := p.x.name == "threads" || isThreads(a.along) || slices.ContainsFunc(a.styled, isThreads)
+	if !showsThreads {
+		a.filled = markThreads(&p.lines, jobs)
 	}
-	machines := timed && slices.ContainsFunc(jobs, func(j *study.Job) bool { return j.CPU != jobs[0].CPU })
-	for _, styledAlike := range study.Group(jobs, styled) {
-		for _, alike := range study.Partition(styledAlike, func(j *study.Job) string { return when(machines, j.CPU) }) {
-			machine := when(machines, study.Truncate(table.Printable(alike[0].CPU)))
-			curve := chart.Curve{Label: study.Join(study.Label(alike[0], styled), machine)}
-			curve.Label = cmp.Or(curve.Label, when(len(styled) > 0, "default"))
-			if series == nil || len(series) > maxJoined {
-				curve.Points = p.scatter(alike, many)
-			} else {
-				for _, one := range study.Group(alike, differ) {
-					points := p.line(one, along)
-					fillMarkers(points, study.Group(one, []study.Axis{along}), many)
-					points[0].Detached = true
-					curve.Points = append(curve.Points, points...)
-				}
-			}
-			if limits {
-				curve.Limit = limitOf(alike, quantity)
-			}
-			p.lines.Curves = append(p.lines.Curves, curve)
+	a.machines = slices.ContainsFunc(jobs, func(j *study.Job) bool { return j.CPU != jobs[0].CPU })
+	return a
+}
+
+// curves draws one column, of jobs that all have it.
+func (p *plotter) curves(y coordinate, jobs []*study.Job, a arrangement) (curves []chart.Curve) {
+	several := len(p.ys) > 1
+	limits := y.quantity >= 0 && study.IsMeshColumn(p.x.name) && a.along.Name == "n"
+	curveIsSeries := len(a.series) <= maxLabelled
+	if limits {
+		for _, doubt := range limitDoubts(study.Group(jobs, a.differ), y.quantity) {
+			p.notes = append(p.notes, when(several, table.Printable(y.name)+": ")+doubt)
 		}
 	}
+	for _, styledAlike := range study.Group(jobs, a.styled) {
+		for _, alike := range study.Partition(styledAlike, func(j *study.Job) string { return when(a.machines, j.CPU) }) {
+			machine := when(a.machines, study.Truncate(table.Printable(alike[0].CPU)))
+			label := cmp.Or(study.Join(study.Label(alike[0], a.styled), machine), when(len(a.styled) > 0, "default"))
+			curve := chart.Curve{Label: study.Join(when(several, y.label), label), Points: p.points(y, alike, a)}
+			switch {
+			case !limits || !curveIsSeries:
+			case y.deviation:
+				curve.Label = study.Join(curve.Label, doubtOfLimit(alike, y.quantity))
+			default:
+				curve.Limit = limitOf(alike, y.quantity)
+			}
+			curves = append(curves, curve)
+		}
+	}
+	return curves
+}
+
+// points returns those of one curve, which may hold several lines.
+func (p *plotter) points(y coordinate, jobs []*study.Job, a arrangement) (points []chart.Point) {
+	if a.series == nil || len(a.series) > maxJoined {
+		return p.scatter(y, jobs, a.filled)
+	}
+	for _, series := range study.Group(jobs, a.differ) {
+		line := p.line(y, series, a.along)
+		fillMarkers(line, study.Group(series, []study.Axis{a.along}), a.filled)
+		line[0].Detached = true
+		points = append(points, line...)
+	}
+	return points
 }
 
 func when(condition bool, text string) string {
@@ -110,21 +153,21 @@ func fewStyles(jobs []*study.Job, axes []study.Axis) (styled []study.Axis) {
 }
 
 // line has a point for each value of the axis, with the median and the range of its repeats.
-func (p *plotter) line(jobs []*study.Job, along study.Axis) (points []chart.Point) {
+func (p *plotter) line(y coordinate, jobs []*study.Job, along study.Axis) (points []chart.Point) {
 	for _, repeats := range study.Group(jobs, []study.Axis{along}) {
 		point := chart.Point{Doubtful: slices.ContainsFunc(repeats, doubtful)}
 		point.X, _, _ = study.MedianAndRange(repeats, p.x.of)
-		point.Y, point.Low, point.High = study.MedianAndRange(repeats, p.y.of)
+		point.Y, point.Low, point.High = study.MedianAndRange(repeats, y.of)
 		points = append(points, point)
 	}
 	return points
 }
 
-func (p *plotter) scatter(jobs []*study.Job, filled func(*study.Job) bool) []chart.Point {
+func (p *plotter) scatter(y coordinate, jobs []*study.Job, filled func(*study.Job) bool) []chart.Point {
 	points := make([]chart.Point, len(jobs))
 	for i, j := range jobs {
 		points[i] = chart.Point{
-			X: p.x.of(j).Number(), Y: p.y.of(j).Number(),
+			X: p.x.of(j).Number(), Y: y.of(j).Number(),
 			Detached: true, Doubtful: doubtful(j), Filled: filled != nil && filled(j),
 		}
 	}

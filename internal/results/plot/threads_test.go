@@ -14,7 +14,8 @@ func TestChosenThreadsSplitNoSeries(t *testing.T) {
 	s := studytest.Invent(t, "params: {n: [10, 20, 40, 80]}", 100, func(j sweep.Job, a *store.Attempt) {
 		a.Result.Threads = map[int]int{10: 3, 20: 1, 40: 7, 80: 2}[j.Config.Settings().N]
 	})
-	rows, _ := s.Meshes(100)
+	sheet, _ := s.Summary(100)
+	rows := sheet.Table()
 	order := slices.Index(rows.Columns, "order_max")
 	if len(rows.Rows) != 4 || order < 0 {
 		t.Fatalf("the table has %d rows of %v", len(rows.Rows), rows.Columns)
@@ -45,12 +46,13 @@ func TestRepeatsAreSplitOnlyByTheThreadsThatWereSet(t *testing.T) {
 				a.Result.Threads = j.Repeat
 			}
 		})
-		rows, _ := s.Meshes(100)
+		sheet, _ := s.Summary(100)
+		rows := sheet.Table()
 		threads := rows.Rows[len(rows.Rows)-1][slices.Index(rows.Columns, "threads")].String()
 		if len(rows.Rows) != want.rows || (threads == "1-3") != want.flagged {
 			t.Errorf("%s: %d rows, the last with %s threads", params, len(rows.Rows), threads)
 		}
-		lines, notes := mustPlot(t, s, Request{X: "n", Y: "seconds"})
+		lines, notes := mustPlot(t, s, Request{X: "n", Y: []string{"seconds"}})
 		curves := ""
 		for _, c := range lines.Curves {
 			curves += pattern(c)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/masweep/masweep/internal/render/chart"
 	"github.com/masweep/masweep/solver"
@@ -37,13 +38,13 @@ func transportFigures(problem solver.Problem, settings solver.Settings, u soluti
 	to := chart.Frame{Title: title, X0: onto.X0, X1: onto.X1, Y0: onto.Y0, Y1: onto.Y1}
 	density := func(name, caption string, frame chart.Frame, f solver.Field, top float64) Figure {
 		heat := chart.Heat{Frame: frame, Label: name + " density", Values: rowsOf(f), Max: top}
-		return Figure{name, fieldSection, caption + scaleNote(frame), heat}
+		return Figure{name, strings.ToUpper(name[:1]) + name[1:] + " density", caption + scaleNote(frame), heat}
 	}
 	top := scaleTop(target)
 	return []Figure{
 		density("source", "The source, divided by its mean.", from, source, scaleTop(source)),
 		density("target", "The target, divided by its mean.", to, target, top),
-		{"grid", fieldSection, gridCaption + scaleNote(to), chart.Grid{Frame: to, Lines: grid}},
+		{"grid", "Deformed grid", gridCaption + scaleNote(to), chart.Grid{Frame: to, Lines: grid}},
 		density("delivered", deliveredCaption(delivered, target, top), to, delivered, top),
 		potential,
 	}, nil
@@ -73,7 +74,7 @@ func potentialFigure(u solution, source solver.Field, title string) Figure {
 	label := chart.Italic("u") + chart.Sub(chart.Italic("h")) + " − |" + chart.Italic("x") + "|" + chart.Sup("2") + "/2"
 	heat := chart.Heat{Frame: u.frame(title, on), Label: label, Values: u.slice(on, node{}, shown)}
 	caption := "The potential less that of the identity, and less its mean. Its gradient is the displacement."
-	return Figure{"solution", fieldSection, caption + emptyNote(source) + scaleNote(heat.Frame), heat}
+	return Figure{SolutionField, "Potential of the displacement", caption + emptyNote(source) + scaleNote(heat.Frame), heat}
 }
 
 func deliveredCaption(delivered, target solver.Field, top float64) string {
