@@ -109,7 +109,8 @@ func Fields(ctx context.Context, db *store.DB, job, title string) (figures []Fig
 			through = u.largest(e)
 		}
 		label := uh + " − " + chart.Italic("u")
-		add("error-field", "Error of the solution", label, "The computed solution less the exact one.", "the node where that is largest", through, e)
+		const caption = "The computed solution less the exact one."
+		add("error-field", "Error of the solution", label, caption, "the node where that is largest", through, e)
 	}
 	return figures, nil
 }

@@ -94,6 +94,9 @@ func (p *plotter) curves(y coordinate, jobs []*study.Job, a arrangement) (curves
 			p.notes = append(p.notes, when(several, table.Printable(y.name)+": ")+doubt)
 		}
 	}
+	if limits && !y.deviation && len(a.series) > 1 && slices.ContainsFunc(jobs, (*study.Job).Extrapolated) {
+		p.notes = append(p.notes, "--y "+table.Printable(y.name)+study.DeviationSuffix+" shows how fast each series converges.")
+	}
 	for _, styledAlike := range study.Group(jobs, a.styled) {
 		for _, alike := range study.Partition(styledAlike, func(j *study.Job) string { return when(a.machines, j.CPU) }) {
 			machine := when(a.machines, study.Truncate(table.Printable(alike[0].CPU)))
