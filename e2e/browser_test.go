@@ -149,7 +149,7 @@ func TestBrowser(t *testing.T) {
 	b.click("button")
 	b.await("document.querySelectorAll('#list tbody tr').length === 1")
 	b.click("#list tbody a")
-	b.sees("job", "Saved solutions", "History")
+	b.sees("job", "Determinant of the Hessian", "History")
 
 	b.click("nav a[href='./sql']")
 	b.click("#run")
@@ -171,7 +171,7 @@ save_solution: true`)
 	s.run(0, "report")
 	b := newBrowser(t)
 	b.do(chromedp.Navigate("file://" + s.path("report.html")))
-	b.sees("report", "Mesh study", "u_mean against h", "extrapolated limit")
+	b.sees("report", "Mesh study", "Convergence of u_mean", "slope 2")
 }
 
 func TestBrowserShowsEveryColumnOfTheMeshStudy(t *testing.T) {

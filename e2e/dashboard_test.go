@@ -123,7 +123,7 @@ func TestDashboardPages(t *testing.T) {
 
 	d.get("").is(200, "12 of 18 jobs done", "incomplete: 6 failed", "busy_cores")
 	d.shows("sweep?name=mixed", "reached max_iterations")
-	page := d.shows("sweep?name=mixed", "Mesh study").is(200, "coordinator rerun mixed", "Saved solutions")
+	page := d.shows("sweep?name=mixed", "Mesh study").is(200, "coordinator rerun mixed", "Determinant of the Hessian")
 	failures := slices.DeleteFunc(page.links("./sweep"), func(link string) bool { return !strings.Contains(link, "reason=") })
 	var failed []string
 	for _, link := range failures {
