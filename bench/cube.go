@@ -16,17 +16,14 @@ func (b *runner) cube() {
 	var finest solve
 	for _, n := range []int{63, 100, 127, 200, 255} {
 		var c, lscheme, auto solve
-		byLScheme := func() solve { return b.solve(onCube(n, "lscheme")) }
-		byAuto := func() solve { return b.solve(onCube(n, "auto")) }
 		s := b.alternate(
 			timed(&c, func() solve { return b.peer(b.path("fftw3"), strconv.Itoa(n)) }),
-			timed(&lscheme, byLScheme), timed(&auto, byAuto), b.released(byLScheme), b.released(byAuto),
+			timed(&lscheme, func() solve { return b.solve(onCube(n, "lscheme")) }),
+			timed(&auto, func() solve { return b.solve(onCube(n, "auto")) }),
 		)
 		b.agree(fmt.Sprint("lscheme in 3-D at n = ", n), lscheme, c, true)
 		b.agree(fmt.Sprint("auto in 3-D at n = ", n), auto, c, false)
 		cTime, lschemeTime, autoTime := s[0], s[1], s[2]
-		b.noSlower(fmt.Sprint("lscheme in 3-D at n = ", n), lschemeTime, s[3])
-		b.noSlower(fmt.Sprint("auto in 3-D at n = ", n), autoTime, s[4])
 		t.addRow(n, c.Iterations, cTime, lschemeTime, cTime/lschemeTime, autoTime, cTime/autoTime)
 		t.ratios = append(t.ratios, cTime/lschemeTime)
 		finest = c

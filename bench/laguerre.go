@@ -33,7 +33,7 @@ func (b *runner) laguerre() {
 		works = append(works, work{p.name, p.target, func() solve {
 			s, _, _ := b.solveHere(p.formulas, solver.Settings{N: p.cells - 1, Scheme: solver.Laguerre})
 			return s
-		}, nil})
+		}})
 	}
 	b.timeInY(works)
 }

@@ -2,7 +2,7 @@
 //
 // From the root of a clone, on an otherwise idle machine:
 //
-//	go run ./bench [-rounds 5] [solver] [threads] [model] [amg] [memory] [jobs] [fill] [cube] [singular] [transport] [laguerre]
+//	go run ./bench [-rounds 5] [PART...]
 //
 // It needs the release in git, a C compiler with OpenMP, FFTW, and Python with SciPy, psutil and dask.distributed. It
 // exits with status 1 if a target is missed, or if a peer's answer differs from masweep's.
@@ -38,6 +38,7 @@ var parts = []part{
 	{"singular", (*runner).singular},
 	{"transport", (*runner).transport},
 	{"laguerre", (*runner).laguerre},
+	{"release", (*runner).release},
 }
 
 // runner holds a run's tools and findings. After its first error it runs nothing more.

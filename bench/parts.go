@@ -63,10 +63,9 @@ func (b *runner) conclude(measure string, c comparison, least, mean float64) {
 
 // A work is a solve that has no peer, and so checks its own answer.
 type work struct {
-	name  string
-	most  float64 // in units of Y
-	run   func() solve
-	sweep func() solve // the same as a sweep, if the release can do it; otherwise nil
+	name string
+	most float64 // in units of Y
+	run  func() solve
 }
 
 // timeInY prints and judges times in units of Y: the time of the C peer in 2-D at n = 1023.
@@ -74,52 +73,41 @@ func (b *runner) timeInY(works []work) {
 	answers := make([]solve, len(works))
 	var measurements []func() float64
 	for i, w := range works {
-		before := math.NaN
-		if w.sweep != nil {
-			before = b.released(w.sweep)
-		}
-		measurements = append(measurements, timed(&answers[i], w.run), before)
+		measurements = append(measurements, timed(&answers[i], w.run))
 	}
 	s := b.alternate(append(measurements, func() float64 { return b.fftw(1023).Seconds })...)
-	y := s[len(measurements)]
+	y := s[len(works)]
 
 	t := table.Table{Columns: []string{"work", "iterations", "seconds", fmt.Sprintf("in Y = %.3g s", y)}}
 	for i, w := range works {
-		today, before := s[2*i], s[2*i+1]
-		t.Add(table.Text(w.name), table.Int(answers[i].Iterations), formatNumber(today), formatNumber(today/y))
-		b.atMost("Y for "+w.name, today/y, w.most)
-		if w.sweep != nil {
-			b.noSlower(w.name, today, before)
-		}
+		t.Add(table.Text(w.name), table.Int(answers[i].Iterations), formatNumber(s[i]), formatNumber(s[i]/y))
+		b.atMost("Y for "+w.name, s[i]/y, w.most)
 	}
 	b.print(t)
 }
 
+// meshes include those on which the C peer does best, where n+1 has only small factors.
+var meshes = []int{100, 255, 500, 719, 1000, 1008, 1023, 1535, 2047}
+
 func (b *runner) solver() {
 	var t comparison
 	t.Columns = []string{"n", "iterations", "SciPy, s", "C, s", "lscheme, s", "C / lscheme", "auto, s", "C / auto"}
-	for _, n := range []int{100, 255, 500, 719, 1000, 1008, 1023, 1535, 2047} {
+	for _, n := range meshes {
 		var scipy, c, lscheme, auto solve
-		byLScheme := func() solve { return b.masweep(n, "") }
-		byAuto := func() solve { return b.masweep(n, "method: auto") }
 		s := b.alternate(
 			timed(&scipy, func() solve { return b.scipy(n) }),
 			timed(&c, func() solve { return b.fftw(n) }),
-			timed(&lscheme, byLScheme), timed(&auto, byAuto), b.released(byLScheme), b.released(byAuto),
+			timed(&lscheme, func() solve { return b.masweep(n, "") }),
+			timed(&auto, func() solve { return b.masweep(n, "method: auto") }),
 		)
 		b.agree(fmt.Sprint("lscheme at n = ", n), lscheme, c, true)
 		b.agree(fmt.Sprint("lscheme at n = ", n), lscheme, scipy, true)
 		b.agree(fmt.Sprint("auto at n = ", n), auto, c, false)
 		scipyTime, cTime, lschemeTime, autoTime := s[0], s[1], s[2], s[3]
-		releasedLScheme, releasedAuto := s[4], s[5]
-		b.noSlower(fmt.Sprint("lscheme at n = ", n), lschemeTime, releasedLScheme)
 		t.addRow(n, c.Iterations, scipyTime, cTime, lschemeTime, cTime/lschemeTime, autoTime, cTime/autoTime)
 		t.ratios = append(t.ratios, cTime/lschemeTime)
 		if n == 1000 || n == 2047 {
 			b.atLeast(fmt.Sprint("C / auto at n = ", n), cTime/autoTime, 10)
-			b.atLeast(fmt.Sprintf("%s / today for auto at n = %d", release, n), releasedAuto/autoTime, 1.3)
-		} else {
-			b.noSlower(fmt.Sprint("auto at n = ", n), autoTime, releasedAuto)
 		}
 	}
 	b.conclude("C / lscheme", t, 3.5, 3.5)
@@ -139,12 +127,10 @@ func (b *runner) threads() {
 
 func (b *runner) amg() {
 	var scipy, amg solve
-	byAMG := func() solve { return b.masweep(500, "linear: pcg-amg") }
 	s := b.alternate(
 		timed(&scipy, func() solve { return b.scipy(500) }),
-		timed(&amg, byAMG), b.released(byAMG),
+		timed(&amg, func() solve { return b.masweep(500, "linear: pcg-amg") }),
 	)
-	b.noSlower("pcg-amg at n = 500", s[1], s[2])
 	b.agree("pcg-amg", amg, scipy, false)
 	b.atMost("pcg-amg / SciPy with its DST at n = 500", s[1]/s[0], 2)
 }

@@ -34,7 +34,7 @@ func (b *runner) exec(program string, args ...string) (e execution) {
 	began := time.Now()
 	e.output, b.err = cmd.Output()
 	if b.err != nil {
-		b.err = fmt.Errorf("%s: %w\n%sdocs/performance.md lists what the peers need", cmd, b.err, &complaints)
+		b.err = fmt.Errorf("%s: %w\n%sdocs/testing.md lists what the peers need", cmd, b.err, &complaints)
 		return e
 	}
 	e.seconds = time.Since(began).Seconds()
@@ -50,7 +50,6 @@ func (b *runner) path(name string) string { return filepath.Join(b.dir, name) }
 func (b *runner) build() {
 	b.coordinator = b.path("coordinator")
 	b.exec("go", "build", "-o", b.coordinator, "./cmd/coordinator")
-	b.buildRelease()
 	for program, source := range map[string]string{"fftw": "lscheme_fftw.c", "fftw3": "lscheme3_fftw.c"} {
 		b.exec("cc", "-O3", "-march=native", "-ffast-math", "-fopenmp", "bench/peers/"+source, "-lfftw3", "-lm", "-o", b.path(program))
 	}

@@ -6,6 +6,8 @@ problems:
   disk: {exact: "exp((x^2+y^2)/2)", domain: [-1, 1, -1, 1], inside: "x^2+y^2 < 1"}
 exclusive: true`
 
+func singularSweep(params string) string { return "params: {" + params + "}" + singularProblems }
+
 // singularCases have no peer here, so each answer is checked against a known value, within a
 // relative tolerance. That is the error where the solution is known, and else the least value of u.
 var singularCases = []struct {
@@ -30,16 +32,15 @@ var singularCases = []struct {
 func (b *runner) singular() {
 	var works []work
 	for _, c := range singularCases {
-		run := func() solve {
-			s := b.solve("params: {" + c.params + "}" + singularProblems)
+		works = append(works, work{c.name, c.most, func() solve {
+			s := b.solve(singularSweep(c.params))
 			if c.known < 0 {
 				b.near("u_min of "+c.name, s.Least, c.known, c.tolerance)
 			} else {
 				b.near("the error of "+c.name, s.Error, c.known, c.tolerance)
 			}
 			return s
-		}
-		works = append(works, work{c.name, c.most, run, run})
+		}})
 	}
 	b.timeInY(works)
 }

@@ -22,6 +22,13 @@ func product(f, g string) string {
 	return "4*" + strings.ReplaceAll(f, "z", "x") + "*" + strings.ReplaceAll(g, "z", "y")
 }
 
+// The sources.
+var (
+	published   = fmt.Sprintf("(1 + %s)*(1 + %s) - (%s)^2", product(q2, q0), product(q0, q2), product(q1, q1))
+	chequers    = "1 + 99*mod(min(floor(8*x), 3) + min(floor(8*y), 3) + 8, 2)"
+	diskOfLight = "x^2 + y^2 < 0.3^2"
+)
+
 // publishedMapError returns the largest distance between the map and that test's ∇u.
 func publishedMapError(mapX, mapY solver.Field) (largest float64) {
 	z, q, slope := make([]float64, mapX.N+2), make([]float64, mapX.N+2), make([]float64, mapX.N+2)
@@ -43,8 +50,6 @@ func publishedMapError(mapX, mapY solver.Field) (largest float64) {
 
 // transport times three sources on (-½, ½)², each carried to a uniform target.
 func (b *runner) transport() {
-	published := fmt.Sprintf("(1 + %s)*(1 + %s) - (%s)^2", product(q2, q0), product(q0, q2), product(q1, q1))
-	const chequers, disk = "1 + 99*mod(min(floor(8*x), 3) + min(floor(8*y), 3) + 8, 2)", "x^2 + y^2 < 0.3^2"
 	b.timeInY([]work{
 		{"auto, the published transport test, 1024 cells", 0.4, func() solve {
 			s, p, u := b.carry(published, 1024)
@@ -56,26 +61,21 @@ func (b *runner) transport() {
 				}
 			}
 			return s
-		}, b.carryInSweep(published, 1024)},
+		}},
 		{"auto, a chequered source of contrast 100, 512 cells", 4, func() solve {
 			s, _, _ := b.carry(chequers, 512)
 			return s
-		}, b.carryInSweep(chequers, 512)},
+		}},
 		{"auto, a disk of light on black, 512 cells", 20, func() solve {
-			s, _, _ := b.carry(disk, 512)
+			s, _, _ := b.carry(diskOfLight, 512)
 			return s
-		}, b.carryInSweep(disk, 512)},
+		}},
 	})
 }
 
 func (b *runner) carry(source string, cells int) (solve, solver.Problem, solver.Field) {
 	f := solver.Formulas{Domain: solver.Domain{X0: -0.5, X1: 0.5, Y0: -0.5, Y1: 0.5}, Source: source, Target: "1"}
 	return b.solveHere(f, solver.Settings{N: cells - 1, Method: solver.Auto})
-}
-
-func (b *runner) carryInSweep(source string, cells int) func() solve {
-	const text = "problems: {p: {source: %q, target: 1, domain: [-0.5, 0.5, -0.5, 0.5]}}\nparams: {problem: p, cells: %d}\nexclusive: true"
-	return func() solve { return b.solve(fmt.Sprintf(text, source, cells)) }
 }
 
 // solveHere solves a problem of transport, which must converge. It does so in this process, where the map can be checked.

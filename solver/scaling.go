@@ -37,14 +37,15 @@ func EstimateScaling(p Problem, s Settings) Scaling {
 	return Scaling{MaxThreads: threads, Serial: t.serialShare(), MemoryPerThread: max(growth, 0) / int64(threads-1)}
 }
 
-// Serial shares, fitted to greedy schedules of solves' timed tasks on 16 and 64 cores. Such a
-// schedule ignores memory bandwidth, so a real machine gains less.
+// Serial shares, fitted to the gains that `go run ./bench model` gives. That model ignores memory
+// bandwidth, so a real machine gains less.
 const (
-	serialMultigrid = 0.25 // its smoother has two tasks; it stands for every linear solver but the fast one
-	serialNested    = 0.04 // what the coarser meshes of Auto add
+	serialMultigrid = 0.058
+	serialNested    = 0.06 // what the coarser meshes of Auto add
+	serialOther     = 0.25 // for the paper's linear solvers, of which ILU has the most; these are not modelled
 
 	// With the fast solver the share falls as 1/n. These are the rows, or planes, that it amounts to.
-	serialRows   = 80
+	serialRows   = 58
 	serialPlanes = 5
 )
 
@@ -52,7 +53,7 @@ func (t task) serialShare() float64 {
 	s := t.settings
 	switch {
 	case s.linearKind() != linear.Fast:
-		return serialMultigrid
+		return serialOther
 	case t.profile.Serial > 0:
 		return t.profile.Serial
 	case s.Method == Auto && t.try(context.Background()).Stiff:

@@ -10,10 +10,10 @@ func TestScalingFollowsTheModelledSpeedUps(t *testing.T) {
 		on16, on64 float64
 	}{
 		{"small", gaussian, Settings{N: 399}, 1, 1},
-		{"medium", gaussian, Settings{N: 1023}, 7.5, 9},
+		{"medium", gaussian, Settings{N: 1023}, 8.8, 10.6},
 		{"large, whatever Threads says", gaussian, Settings{N: 4095, Threads: 2}, 13.7, 30},
-		{"smooth", gaussian, Settings{N: 4095, Method: Auto}, 9.6, 12},
-		{"singular", unitF, Settings{N: 2047, Method: Auto}, 3.3, 3.5},
+		{"smooth", gaussian, Settings{N: 4095, Method: Auto}, 8.1, 10.1},
+		{"singular", unitF, Settings{N: 2047, Method: Auto}, 9.4, 12.4},
 	} {
 		scaling := EstimateScaling(c.p, c.s)
 		for threads, want := range map[int]float64{1: 1, 16: c.on16, 64: c.on64} {

@@ -29,8 +29,8 @@ const (
 	nanosecondsCurved = 40
 	nanosecondsWide   = 6 // for each cell of the stencil's width
 
-	serialCurved   = 0.25
-	serialMonotone = 0.08
+	serialCurved   = 0.055
+	serialMonotone = 0.05
 )
 
 // Centred is the scheme of the paper.
