@@ -14,6 +14,7 @@ func TestAutoFallsBackByItself(t *testing.T) {
 	const tetrahedron = "x+y+z<0.9 && x-y-z<0.8 && y-x-z<0.7 && z-x-y<0.85"
 	dome := Formulas{F: "0.95*(1+ux^2+uy^2)^2", Exact: "sqrt(0.05/0.95)-sqrt(1/0.95-x^2-y^2)", Inside: "x^2+y^2<1"}
 	steep := Formulas{F: "9*((1+ux^2+uy^2)/(1+81*x^2+y^2))^2", Exact: "(9*x^2+y^2)/2"}
+	pinched := Formulas{Exact: "log(1+exp(8*x)+exp(8*y)+exp(8*z))", Z0: -1, Z1: 1, Inside: tetrahedron}
 	for name, c := range map[string]struct {
 		f       Formulas
 		s       Settings
@@ -24,12 +25,13 @@ func TestAutoFallsBackByItself(t *testing.T) {
 		"so does the trial":          {steep, Settings{N: 140}, 1e-10, false},
 		"a cap with no root":         {dome, Settings{N: 31}, 0.02, true},
 		"a cap on a finer mesh":      {dome, Settings{N: 63}, 0.02, false},
-		"pinched nodes":              {Formulas{Exact: "log(1+exp(8*x)+exp(8*y)+exp(8*z))", Z0: -1, Z1: 1, Inside: tetrahedron}, Settings{N: 15}, 0.03, true},
+		"pinched nodes":              {pinched, Settings{N: 15}, 0.03, true},
 		"multigrid fails on a ridge": {Formulas{Exact: "abs(x)"}, Settings{N: 96, Scheme: Monotone}, 1e-10, false},
 	} {
 		c.f.Domain, c.s.Method, c.s.Threads = square2, Auto, 1
 		r := mustSolve(t, compiled(t, c.f), c.s)
-		if guarded := len(r.Reasons) > 0 && r.Reasons[0] == ReasonGuardedBoundary; r.Status != Converged || r.ErrorMax > c.within || guarded != c.guarded {
+		guarded := len(r.Reasons) > 0 && r.Reasons[0] == ReasonGuardedBoundary
+		if r.Status != Converged || r.ErrorMax > c.within || guarded != c.guarded {
 			t.Errorf("%s: %s with an error of %g: %s", name, r.Status, r.ErrorMax, r.Message)
 		}
 	}
