@@ -58,7 +58,7 @@ func TestEachColumnIsThatOfTheTable(t *testing.T) {
 	studytest.Must(t, err)
 	results, err := read(t, s.DB, "select * from results")
 	studytest.Must(t, err)
-	for _, name := range append(results.Columns, "k", "group", "group_limit", "group_error", "u_mean_verdict", "order_h2", "warning") {
+	for _, name := range append(results.Columns, "k", "group", "group_limit", "group_deviation", "u_mean_verdict", "order_h2", "warning") {
 		if !slices.Contains(all.Columns, name) {
 			t.Errorf("study lacks %s", name)
 		}
