@@ -11,12 +11,6 @@ import (
 // A row of a mesh study stands for repeated measurements of one configuration.
 type row []*Job
 
-// Meshes tabulates the mesh series for a web page, in at most limit rows, and counts the rows that it leaves out.
-func (s *Study) Meshes(limit int) (t table.Table, omitted int) {
-	sheet, omitted := s.summary(limit, errorColumns)
-	return sheet.Table(), omitted
-}
-
 // Summary lays out the mesh series for a terminal, where there is room for the errors of u alone, and counts
 // the rows that it leaves out. The limit on rows allows for a heading above each series.
 func (s *Study) Summary(limit int) (sheet table.Sheet, omitted int) {

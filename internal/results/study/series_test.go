@@ -36,11 +36,11 @@ func TestOrdersSkipUnconvergedMeshesAndFoldRepeats(t *testing.T) {
 			a.Result.Status, a.Result.ErrorMax, a.Result.ErrorL2 = solver.Diverged, 1, math.NaN()
 		}
 	})
-	got, omitted := s.Meshes(100)
+	got, omitted := s.Summary(100)
 	if omitted != 0 {
 		t.Errorf("%d rows were left out", omitted)
 	}
-	expectTable(t, got, `eta cells status iterations error_max order_max error_l2 order_l2 seconds
+	expectTable(t, got.Table(), `eta cells status iterations error_max order_max error_l2 order_l2 seconds
 		1.1  10 converged 2 1.000e-02      1.000e-03      4.00
 		1.1  13 converged 2 5.917e-03 2.00 4.552e-04 3.00 4.00
 		1.1  30 converged 2 1.111e-03 2.00 3.704e-05 3.00 4.00
@@ -49,8 +49,8 @@ func TestOrdersSkipUnconvergedMeshesAndFoldRepeats(t *testing.T) {
 		2    13 diverged  2 1.000e+00                     4.00
 		2    30 converged 2 1.111e-03 2.00 3.704e-05 3.00 4.00
 		2   100 converged 2 1.000e-04 2.00 1.000e-06 3.00 4.00`)
-	if got, omitted := s.Meshes(7); len(got.Rows) != 4 || omitted != 4 {
-		t.Errorf("a limit of 7 gives %d rows and leaves out %d, and should keep series whole", len(got.Rows), omitted)
+	if parts, omitted := s.Parts(7); parts[0].Rows != 4 || omitted != 4 {
+		t.Errorf("a limit of 7 gives %d rows and leaves out %d, and should keep series whole", parts[0].Rows, omitted)
 	}
 }
 
@@ -70,7 +70,8 @@ func TestSeriesOfTheConvergenceView(t *testing.T) {
 
 func TestLargeSweepGivesWholeSeries(t *testing.T) {
 	s := studytest.Invent(t, "params: {n: [10, 20], eta: {from: 1, to: 2, count: 1500}}", 500, studytest.Unchanged)
-	got, _ := s.Meshes(40)
+	parts, _ := s.Parts(40)
+	got := parts[0].Table()
 	if !s.Partial() || len(got.Rows) != 24 || got.Rows[23][slices.Index(got.Columns, "order_max")].String() != "2.00" {
 		t.Errorf("got %d rows, the last %v", len(got.Rows), got.Rows[len(got.Rows)-1])
 	}
