@@ -23,8 +23,8 @@ type layout struct {
 	errorDigits int  // where the user did not ask
 }
 
-func (s *Study) newLayout(rows []row, errorDigits int) *layout {
-	return &layout{study: s, rows: rows, errorDigits: errorDigits, sheet: table.Sheet{Rows: len(rows), Explain: footnote}}
+func (s *Study) newLayout(rows []row) *layout {
+	return &layout{study: s, rows: rows, errorDigits: summaryDigits, sheet: table.Sheet{Rows: len(rows), Explain: footnote}}
 }
 
 // column returns a column whose value is that of each row's first job.

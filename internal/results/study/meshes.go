@@ -28,7 +28,7 @@ const errorsOfU = 2
 
 func (s *Study) summary(limit int, errors []solver.Figure) (table.Sheet, int) {
 	rows, omitted := s.rows(limit, true)
-	t := s.newLayout(rows, summaryDigits)
+	t := s.newLayout(rows)
 	t.addLabels()
 	t.add(s.meshKey())
 	t.addFlag("status")
@@ -43,7 +43,7 @@ func (s *Study) summary(limit int, errors []solver.Figure) (table.Sheet, int) {
 // SummaryData is the summary for programs. Scripts may count its columns, so a new one goes last.
 func (s *Study) SummaryData(limit int) (sheet table.Sheet, omitted int) {
 	rows, omitted := s.rows(limit, true)
-	t := s.newLayout(rows, summaryDigits)
+	t := s.newLayout(rows)
 	t.data = true
 	for _, a := range s.Axes {
 		if a.constant || a.Name != "n" && a.Name != "revision" {
@@ -69,7 +69,7 @@ func (s *Study) SummaryData(limit int) (sheet table.Sheet, omitted int) {
 // a paper's convergence table. With 0 digits, each column has as many as suit it.
 func (s *Study) Table(ctx context.Context, format table.Format, digits int) (table.Sheet, error) {
 	rows, _ := s.rows(len(s.Jobs), slices.Contains(s.options.Columns, "seconds"))
-	t := s.newLayout(rows, summaryDigits)
+	t := s.newLayout(rows)
 	t.digits, t.data = digits, format.IsData()
 	if format == table.LaTeX {
 		t.errorDigits = paperDigits

@@ -36,7 +36,7 @@ func LoadView(ctx context.Context, db *store.DB, summary store.Summary, all bool
 	if err != nil {
 		return View{}, err
 	}
-	t := s.newLayout(s.viewRows(), summaryDigits)
+	t := s.newLayout(s.viewRows())
 	t.data = true
 	known := t.known()
 	names := s.viewColumns(slices.Concat(results, slices.Sorted(maps.Keys(known))))
