@@ -52,15 +52,6 @@ type Table struct {
 // Add appends a row.
 func (t *Table) Add(cells ...Cell) { t.Rows = append(t.Rows, cells) }
 
-// numeric reports for each column whether it holds a number.
-func (t Table) numeric() []bool {
-	numeric := make([]bool, len(t.Columns))
-	for i := range numeric {
-		numeric[i] = slices.ContainsFunc(t.Rows, func(row []Cell) bool { return row[i].IsNumber() })
-	}
-	return numeric
-}
-
 // distinguished returns a copy in which no two numbers of a column print alike unless they are equal.
 func (t Table) distinguished() Table {
 	t.Rows = slices.Clone(t.Rows)
