@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/masweep/masweep/internal/cli"
+	"github.com/masweep/masweep/internal/render/chart"
 	"github.com/masweep/masweep/internal/results/study"
 	"github.com/masweep/masweep/store"
 )
@@ -15,6 +16,11 @@ const (
 	SolutionField = "solution"
 	historyField  = "history"
 )
+
+// HistoryFigure captions the chart of one job's history.
+func HistoryFigure(history chart.Lines) Figure {
+	return Figure{Name: historyField, Section: "Convergence", Caption: "What the stop rule measures, at each iteration.", Chart: history}
+}
 
 // OfJob returns the picture of one of the study's jobs that has the given name in a report.
 func OfJob(ctx context.Context, s *study.Study, id, field string) (Figure, error) {
@@ -38,7 +44,7 @@ func OfJob(ctx context.Context, s *study.Study, id, field string) (Figure, error
 	}
 	if !history.Empty() {
 		history.Title = title
-		figures = append(figures, Figure{Name: historyField, Caption: "What the stop rule measures, at each iteration.", Chart: history})
+		figures = append(figures, HistoryFigure(history))
 	}
 	var names []string
 	for _, f := range figures {

@@ -209,8 +209,7 @@ func (s *Server) drawJob(ctx context.Context, job lookup.Record) (*plots, error)
 			return nil, err
 		}
 		if !history.Empty() {
-			first := plot.Figure{Name: "history", Section: "Convergence", Caption: "What the stop rule measures, at each iteration.", Chart: history}
-			figures = slices.Insert(figures, 0, first)
+			figures = slices.Insert(figures, 0, plot.HistoryFigure(history))
 		}
 		return draw(ctx, figures, id, url.Values{"job": {id}})
 	})
