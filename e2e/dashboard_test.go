@@ -225,7 +225,6 @@ func TestDashboardSQL(t *testing.T) {
 	if r := d.sql(counting+"select i from c", "csv").is(200, "\n100000\n# truncated"); r.header.Get("Masweep-Truncated") == "" {
 		t.Error("no header says that the CSV is truncated")
 	}
-	d.sql("select "+strings.Repeat("zeroblob(5e7) || 'x', ", 8)+"1", "").is(400, "needs more than 128 MiB")
 
 	// Of three endless queries, one finds no room. Jobs are solved meanwhile.
 	answers := make(chan reply, 3)
@@ -237,6 +236,12 @@ func TestDashboardSQL(t *testing.T) {
 	(<-answers).is(400, "stopped after 5s")
 	(<-answers).is(400, "stopped after 5s")
 	d.sql("select done from sweeps", "csv").is(200, "done\n2\n")
+}
+
+// This test runs alone. A query has a low priority, so beside the others its time could run out before its memory.
+func TestDashboardSQLHasLimitedMemory(t *testing.T) {
+	d := newStudy(t).start("coordinator", "serve", "--cores", "1", "--http", "127.0.0.1:0").dashboard()
+	d.sql("select zeroblob(67108000) || 'x', zeroblob(67108000) || 'y'", "").is(400, "needs more than 128 MiB")
 }
 
 func TestDashboardOnLoopback(t *testing.T) {
