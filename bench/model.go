@@ -16,8 +16,10 @@ func (b *runner) model() {
 	b.exec("go", "build", "-tags", "model", "-o", b.path("model"), "./bench/model")
 	t := table.Table{Columns: []string{"work", "2 cores, measured", "2 cores, model", "16 cores", "64 cores"}}
 	for _, c := range cases.Scaling {
-		s := b.alternate(b.secondsOn(c, 1), b.secondsOn(c, 2), b.modelledGain(c, 2), b.modelledGain(c, 16), b.modelledGain(c, 64))
-		measured, two, sixteen, sixtyFour := s[0]/s[1], s[2], s[3], s[4]
+		b.secondsOn(c, 2)() // does not count, for the reason given at [runner.release]
+		seconds := b.alternate(b.secondsOn(c, 1), b.secondsOn(c, 2))
+		gains := b.alternate(b.modelledGain(c, 2), b.modelledGain(c, 16), b.modelledGain(c, 64))
+		measured, two, sixteen, sixtyFour := seconds[0]/seconds[1], gains[0], gains[1], gains[2]
 		t.Add(table.Text(c.Name), formatNumber(measured), formatNumber(two), formatNumber(sixteen), formatNumber(sixtyFour))
 		b.atLeast("modelled gain on 16 cores for "+c.Name, sixteen, c.Target)
 	}
