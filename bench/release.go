@@ -29,7 +29,10 @@ func rematches() (all []rematch) {
 	for _, c := range singularCases {
 		all = append(all, rematch{c.name, singularSweep(c.params), noSlower})
 	}
-	const transport = "problems: {p: {source: %q, target: 1, domain: [-0.5, 0.5, -0.5, 0.5]}}\nparams: {problem: p, cells: %d}\nexclusive: true"
+	const transport = `
+problems: {p: {source: %q, target: 1, domain: [-0.5, 0.5, -0.5, 0.5]}}
+params: {problem: p, cells: %d}
+exclusive: true`
 	return append(all,
 		rematch{"pcg-amg, n = 500", problem(500, "linear: pcg-amg"), noSlower},
 		rematch{"lscheme in 3-D, n = 127", onCube(127, "lscheme"), noSlower},
