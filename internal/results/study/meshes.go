@@ -97,12 +97,7 @@ func (s *Study) Table(ctx context.Context, format table.Format, digits int) (tab
 func (s *Study) rows(limit int, timed bool) (rows []row, omitted int) {
 	key := s.likeness(timed)
 	for _, series := range Group(s.Jobs, Without(s.Axes, "n")) {
-		var own []row
-		for _, repeats := range Group(series, s.Axes) {
-			for _, alike := range Partition(repeats, key) {
-				own = append(own, alike)
-			}
-		}
+		own := s.rowsOf(series, key)
 		switch room := limit - len(rows); {
 		case len(rows) == 0 && len(own) > room:
 			rows, omitted = own[:room], len(own)-room
@@ -113,6 +108,16 @@ func (s *Study) rows(limit int, timed bool) (rows []row, omitted int) {
 		}
 	}
 	return rows, omitted
+}
+
+// rowsOf returns a row for each set of a series' repeats that are alike.
+func (s *Study) rowsOf(series []*Job, key func(*Job) likeness) (rows []row) {
+	for _, repeats := range Group(series, s.Axes) {
+		for _, alike := range Partition(repeats, key) {
+			rows = append(rows, alike)
+		}
+	}
+	return rows
 }
 
 // A likeness is what repeats must have in common to share a row.

@@ -53,11 +53,7 @@ func LoadView(ctx context.Context, db *store.DB, summary store.Summary, all bool
 // since a job's id alone would part them all.
 func (s *Study) viewRows() (rows []row) {
 	for _, series := range Group(s.Jobs, Without(s.Axes, "n")) {
-		for _, repeats := range Group(series, s.Axes) {
-			for _, alike := range Partition(repeats, func(j *Job) likeness { return likeness{outcome: j.Outcome(), cpu: j.CPU} }) {
-				rows = append(rows, alike)
-			}
-		}
+		rows = append(rows, s.rowsOf(series, func(j *Job) likeness { return likeness{outcome: j.Outcome(), cpu: j.CPU} })...)
 	}
 	return rows
 }
