@@ -1,7 +1,6 @@
 package coordinator
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -69,7 +68,7 @@ func (s *scheduler) handleHeartbeat(ctx context.Context, h bus.Heartbeat) error 
 			s.log.Printf("worker %s left", w.Name)
 		}
 		for _, a := range w.running {
-			if a.ended == 0 {
+			if !a.ended {
 				s.queue.noteCutShort(a.entry.Pending, a.atFullSpeed(a.ran))
 			}
 		}
@@ -129,7 +128,7 @@ func (s *scheduler) compareHoldings(ctx context.Context, w *workerState, holds [
 				s.requeue([]*assignment{a}, store.OutcomeInterrupted, "an earlier attempt came back, and was further on")
 			}
 			if wanted {
-				a = s.adopt(w, bus.Order{Ticket: held.Ticket, Resources: held.Resources})
+				a = s.adopt(w, held)
 			}
 		}
 		if a == nil || a.ID != held.ID || a.worker != w {
@@ -138,6 +137,7 @@ func (s *scheduler) compareHoldings(ctx context.Context, w *workerState, holds [
 			}
 			continue
 		}
+		a.noteListed(held, s.clock.now)
 		if joining { // an earlier coordinator sent the order, and the database knows neither its resources nor its limit
 			w.remove(a)
 			a.Resources, a.Threads, a.Timeout = held.Resources, held.Threads, held.Timeout
@@ -146,11 +146,8 @@ func (s *scheduler) compareHoldings(ctx context.Context, w *workerState, holds [
 				return err
 			}
 		}
-		a.seen = s.clock.now
-		a.arrived = true
 		w.missed = 0
 		if held.Ended {
-			a.ended = cmp.Or(a.ended, s.clock.now)
 			continue
 		}
 		if held.Timeout != a.Timeout {
@@ -174,7 +171,7 @@ func (s *scheduler) compareHoldings(ctx context.Context, w *workerState, holds [
 // isBehind reports whether another attempt at the same job has solved it for longer. That happens when the job is
 // sent out again before a worker of an earlier coordinator has found this one.
 func (a *assignment) isBehind(held bus.Holding) bool {
-	if a.ID == held.ID || a.ended != 0 || held.Ran == 0 {
+	if a.ID == held.ID || a.ended || held.Ran == 0 {
 		return false
 	}
 	return a.started.IsZero() || held.Ran > max(a.ran, a.worker.now().Sub(a.started))
@@ -203,7 +200,7 @@ func (s *scheduler) requeueMissing(w *workerState) {
 // since the slow link may be one that all workers share.
 func (s *scheduler) requeueOverdue(w *workerState) {
 	overdue := slices.DeleteFunc(w.assignments(), func(a *assignment) bool {
-		late := a.ended != 0 && s.clock.now-a.ended > max(overdueAfter, a.ran)
+		late := a.ended && s.clock.now-a.endedAt > max(overdueAfter, a.ran)
 		return !late || s.queue.moved[a.Job] || s.idle == nil || !s.idle.takes(a.entry, 0)
 	})
 	if len(overdue) == 0 {

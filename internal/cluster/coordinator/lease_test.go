@@ -81,3 +81,28 @@ func TestWorkerThatFindsARestartedCoordinatorLateKeepsItsSolve(t *testing.T) {
 	sim.expect(attemptOutcomes, "running, interrupted")
 	sim.expect(states, "a running")
 }
+
+func TestOrdersHandedBackWhileTheCoordinatorIsDownLeaveNoAttempt(t *testing.T) {
+	t.Parallel()
+	for _, silence := range []time.Duration{0, 3 * time.Second} { // of the worker, after the restart
+		sim := simulate(t, 0)
+		w := sim.addWorker(1, plenty)
+		sim.submit("a", fmt.Sprintf("params: {n: %d}\nrepeats: 3", endlessN))
+		sim.pass(time.Second)
+		if len(w.running) != 1 || len(w.waiting) == 0 {
+			t.Fatalf("%d orders run and %d wait", len(w.running), len(w.waiting))
+		}
+		sim.scheduler, w.loss, w.uploadTime = nil, 1, 10*time.Second // so its heartbeats come before its report
+		sim.pass(3 * time.Second)
+		sim.startCoordinator()
+		sim.pass(silence)
+		w.loss = 0
+		for range 15 {
+			sim.pass(time.Second)
+			sim.expect(attemptOutcomes, "running")
+		}
+		if held := sim.scheduler.byName[w.name].holds(); held != 1 {
+			t.Errorf("after its report the worker is thought to hold %d orders", held)
+		}
+	}
+}

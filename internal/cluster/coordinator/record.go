@@ -121,9 +121,7 @@ func (s *scheduler) recordStarts(age time.Duration) {
 	now := s.now()
 	for _, w := range s.workers {
 		for _, a := range w.running {
-			// An order that had ended when it was adopted may have been handed back unstarted. Its report will tell.
-			adoptedAfterEnd := a.ended != 0 && a.Resources == bus.Resources{}
-			if !a.recorded && !adoptedAfterEnd && now.Sub(a.started) >= age {
+			if !a.recorded && now.Sub(a.started) >= age {
 				a.recorded = true
 				s.pendingWrites = append(s.pendingWrites, a.attempt(store.OutcomeRunning, ""))
 			}

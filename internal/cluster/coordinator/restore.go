@@ -27,7 +27,7 @@ func (s *scheduler) restore(ctx context.Context) error {
 			s.pendingWrites = append(s.pendingWrites, a)
 			continue
 		}
-		adopted := s.adopt(w, bus.Order{Ticket: bus.Ticket{ID: a.Ticket, Job: a.Job, Sweep: a.Sweep}})
+		adopted := s.adopt(w, bus.Holding{Ticket: bus.Ticket{ID: a.Ticket, Job: a.Job, Sweep: a.Sweep}})
 		adopted.recorded = true
 	}
 	for _, w := range s.workers {
@@ -53,13 +53,15 @@ func (s *scheduler) restore(ctx context.Context) error {
 }
 
 // adopt takes over an order that an earlier coordinator sent.
-func (s *scheduler) adopt(w *workerState, o bus.Order) *assignment {
-	e := s.queue.window[o.Job]
+func (s *scheduler) adopt(w *workerState, held bus.Holding) *assignment {
+	e := s.queue.window[held.Job]
 	if e == nil {
-		e = &entry{Pending: store.Pending{Job: o.Job, Sweep: o.Sweep}}
-		s.queue.window[o.Job] = e
+		e = &entry{Pending: store.Pending{Job: held.Job, Sweep: held.Sweep}}
+		s.queue.window[held.Job] = e
 	}
-	e.assignment = &assignment{Order: o, entry: e, worker: w, sent: s.now(), arrived: true, seen: s.clock.now}
+	order := bus.Order{Ticket: held.Ticket, Resources: held.Resources}
+	e.assignment = &assignment{Order: order, entry: e, worker: w, sent: s.now()}
+	e.assignment.noteListed(held, s.clock.now)
 	e.taken = true
 	w.add(e.assignment)
 	return e.assignment

@@ -36,7 +36,7 @@ func (s Solve) String() string { return fmt.Sprintf("job %.12s: %s", s.Job, s.Pr
 
 func (w *workerState) appendSolves(solves []Solve) []Solve {
 	for _, a := range w.running {
-		if a.solve.N > 0 && a.ended == 0 {
+		if a.solve.N > 0 && !a.ended {
 			s := Solve{a.solve, a.Job, a.sweeps, a.ran}
 			if s.Sweeps == nil {
 				s.Sweeps = []int64{a.Sweep}

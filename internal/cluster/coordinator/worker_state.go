@@ -27,11 +27,20 @@ type assignment struct {
 	started  time.Time // zero while it waits for room
 	recorded bool      // the database shows it as running
 	arrived  bool      // a heartbeat has listed it
+	ended    bool      // a heartbeat has shown that only its report remains
 
-	solve bus.SolveProgress // from the last heartbeat
-	ran   time.Duration     // for how long it has been solved, according to its worker's last heartbeat
-	seen  time.Duration     // on the bus clock: when it was sent, or last listed in a heartbeat
-	ended time.Duration     // likewise: when a heartbeat first showed that only its report remains, or zero
+	solve   bus.SolveProgress // from the last heartbeat
+	ran     time.Duration     // for how long it has been solved, according to its worker's last heartbeat
+	seen    time.Duration     // on the bus clock: when it was sent, or last listed in a heartbeat
+	endedAt time.Duration     // likewise: when a heartbeat first showed that it had ended
+}
+
+// noteListed notes that its worker holds it, at this time on the bus clock.
+func (a *assignment) noteListed(held bus.Holding, now time.Duration) {
+	a.arrived, a.seen = true, now
+	if held.Ended && !a.ended {
+		a.ended, a.endedAt = true, now
+	}
 }
 
 // attempt describes the assignment to the database.
@@ -50,8 +59,9 @@ type workerState struct {
 	now              func() time.Time
 	budget, used     bus.Resources
 	running, waiting []*assignment
-	load             float64 // estimated seconds of all that it holds
-	prefetch         int     // how many orders may wait on it; see delivered
+	reporting        []*assignment // had ended when they were adopted, perhaps without ever starting
+	load             float64       // estimated seconds of all that it holds
+	prefetch         int           // how many orders may wait on it; see delivered
 	solved           int
 
 	life, left time.Duration // the time that it had left when it joined, and when it was last heard; zero without a limit
@@ -93,16 +103,18 @@ func (w *workerState) timeLeft() time.Duration {
 	return w.left - w.now().Sub(w.heardAt)
 }
 
-func (w *workerState) holds() int { return len(w.running) + len(w.waiting) }
+func (w *workerState) holds() int { return len(w.running) + len(w.waiting) + len(w.reporting) }
 
-func (w *workerState) assignments() []*assignment { return slices.Concat(w.running, w.waiting) }
+func (w *workerState) assignments() []*assignment {
+	return slices.Concat(w.reporting, w.running, w.waiting)
+}
 
 func (w *workerState) freeCores() int { return max(w.budget.Cores-w.used.Cores, 0) }
 
 // busyCores counts the threads that are solving. A job may occupy more cores than it uses.
 func (w *workerState) busyCores() (cores int) {
 	for _, a := range w.running {
-		if a.ended == 0 {
+		if !a.ended {
 			cores += a.Threads
 		}
 	}
@@ -110,8 +122,12 @@ func (w *workerState) busyCores() (cores int) {
 }
 
 func (w *workerState) add(a *assignment) {
-	w.waiting = append(w.waiting, a)
 	w.load += a.entry.Seconds
+	if a.ended {
+		w.reporting = append(w.reporting, a)
+		return
+	}
+	w.waiting = append(w.waiting, a)
 	w.advance()
 }
 
@@ -122,6 +138,8 @@ func (w *workerState) remove(a *assignment) {
 		w.used = w.used.Minus(a.Resources)
 	} else if i := slices.Index(w.waiting, a); i >= 0 {
 		w.waiting = slices.Delete(w.waiting, i, i+1)
+	} else if i := slices.Index(w.reporting, a); i >= 0 {
+		w.reporting = slices.Delete(w.reporting, i, i+1)
 	}
 	w.advance()
 	if w.holds() == 0 {
