@@ -11,8 +11,8 @@ import (
 	"github.com/masweep/masweep/store"
 )
 
-// answerWithin is how long a coordinator may take to answer before it counts as silent.
-const answerWithin = 500 * time.Millisecond
+// answerWithin is how long a coordinator may take to answer before it counts as silent. A busy machine needs much of it.
+const answerWithin = 2 * time.Second
 
 // FetchLive returns nil if there is no coordinator, and a Silent view if it is slow to answer.
 func FetchLive(ctx context.Context, c coordinator.Commander) *coordinator.Live {
