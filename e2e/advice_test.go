@@ -109,7 +109,7 @@ func TestAdviceOnFailuresHelps(t *testing.T) {
 	t.Parallel()
 	s := newStudy(t)
 	const file = `
-timeout: 1ms
+timeout: 1ns
 cases: [{n: 250, eta: 100001, max_iterations: 2000}, {n: 5, problem: broken}]
 problems: {broken: {f: "sqrt(x - 2)", boundary: "0"}}`
 	s.write("s.yaml", file)
@@ -119,7 +119,7 @@ problems: {broken: {f: "sqrt(x - 2)", boundary: "0"}}`
 	status.says("Correct the problem")
 	s.follow(status, 1)
 	s.expect("select n, state, attempts from results order by n", "5,failed,2\n250,done,2")
-	s.write("s.yaml", strings.NewReplacer("x - 2", "x + 2", "1ms", "1h").Replace(file))
+	s.write("s.yaml", strings.NewReplacer("x - 2", "x + 2", "1ns", "1h").Replace(file))
 	s.run(0, "run", "s.yaml")
 }
 

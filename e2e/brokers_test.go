@@ -125,7 +125,7 @@ func TestIdleTimeoutWithNobodyToServe(t *testing.T) {
 	t.Parallel()
 	s := newStudy(t)
 	b := s.newBroker()
-	s.start("worker", "--nats", b.url, "--idle-timeout", "300ms").exits(0).says("(?s)no connection to NATS.*idle for 300ms")
+	s.start("worker", "--nats", b.url, "--idle-timeout", "4s").exits(0).says("(?s)no connection to NATS.*idle for 4s")
 	s.start("worker", "--nats", b.up().url, "--idle-timeout", "300ms").exits(0).says("idle for 300ms")
 }
 
@@ -157,13 +157,13 @@ func TestSlurmScript(t *testing.T) {
 	s.await("select state from results", "queued")
 
 	// The idle timeout passes while the job runs, and counts only from its end.
-	requeued := s.with("SLURM_CPUS_ON_NODE=2", "SLURM_MEM_PER_CPU=4000").sbatch(url, "masweep.db.token", "--idle-timeout", "3s")
+	requeued := s.with("SLURM_CPUS_ON_NODE=2", "SLURM_MEM_PER_CPU=4000").sbatch(url, "masweep.db.token", "--idle-timeout", "8s")
 	requeued.says("2 cores and 7.0 GiB")
 	s.await("select state from results", "running")
-	s.await("select "+secondsRunning+" > 3.2 from attempts where outcome = 'running'", "1")
+	s.await("select "+secondsRunning+" > 8.2 from attempts where outcome = 'running'", "1")
 	s.expect("select state from results", "running")
 	s.run(0, "cancel")
-	requeued.exits(0).says("idle for 3s")
+	requeued.exits(0).says("idle for 8s")
 }
 
 func TestSlurmScriptIgnoresTheSubmittingJob(t *testing.T) {

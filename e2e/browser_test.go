@@ -26,7 +26,7 @@ type browser struct {
 
 func newBrowser(t *testing.T) browser {
 	// Chromium's sandbox does not start as root or in most containers.
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.NoSandbox)
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.NoSandbox, chromedp.WSURLReadTimeout(patience))
 	ctx, stop := chromedp.NewExecAllocator(context.WithoutCancel(t.Context()), options...)
 	t.Cleanup(stop)
 	ctx, _ = chromedp.NewContext(ctx)

@@ -66,19 +66,33 @@ func (d dashboard) sql(query, format string, headers ...string) reply {
 	return d.request("sql", url.Values{"q": {query}, "format": {format}}, headers...)
 }
 
-// shows waits until a route gives a text.
-func (d dashboard) shows(route, text string) (r reply) {
+// sqlInTime repeats a query that ends by itself. It has a low priority, so on a busy machine its time may run out first.
+func (d dashboard) sqlInTime(query, format string) (r reply) {
 	d.t.Helper()
 	eventually(d.t, func() (bool, string) {
-		r = d.get(route)
-		return strings.Contains(r.body, text), fmt.Sprintf("%s lacks %q:\n%s", route, text, r.body)
+		r = d.sql(query, format)
+		return !strings.Contains(r.body, "The query was stopped after"), r.body
 	})
 	return r
 }
 
+// shows waits until a route gives the texts. A page leaves out the parts that take long to make.
+func (d dashboard) shows(route string, texts ...string) (r reply) {
+	d.t.Helper()
+	eventually(d.t, func() (bool, string) {
+		r = d.get(route)
+		return r.has(texts), fmt.Sprintf("%s lacks one of %q:\n%s", route, texts, r.body)
+	})
+	return r
+}
+
+func (r reply) has(texts []string) bool {
+	return !slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(r.body, text) })
+}
+
 func (r reply) is(status int, texts ...string) reply {
 	r.t.Helper()
-	if r.status != status || slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(r.body, text) }) {
+	if r.status != status || !r.has(texts) {
 		r.t.Fatalf("got status %d, want %d with %q:\n%.9000s", r.status, status, texts, r.body)
 	}
 	return r
@@ -121,9 +135,9 @@ func TestDashboardPages(t *testing.T) {
 	s.write("mixed.yaml", troubledSweep)
 	s.run(1, "submit", "mixed.yaml", "--wait")
 
-	d.get("").is(200, "12 of 18 jobs done", "incomplete: 6 failed", "busy_cores")
+	d.shows("", "12 of 18 jobs done", "incomplete: 6 failed", "busy_cores").is(200)
 	d.shows("sweep?name=mixed", "reached max_iterations")
-	page := d.shows("sweep?name=mixed", "Mesh study").is(200, "coordinator rerun mixed", "Determinant of the Hessian")
+	page := d.shows("sweep?name=mixed", "Mesh study", "coordinator rerun mixed", "Determinant of the Hessian", "reason=").is(200)
 	failures := slices.DeleteFunc(page.links("./sweep"), func(link string) bool { return !strings.Contains(link, "reason=") })
 	var failed []string
 	for _, link := range failures {
@@ -219,10 +233,10 @@ func TestDashboardSQL(t *testing.T) {
 	d.sql("vacuum into 'copy.db'", "").is(400)
 	d.sql("selec 1", "").is(400, "syntax error")
 	d.sql(strings.Repeat(" ", 1<<20), "").is(400, "256 KiB")
-	d.sql(counting+"select i from c limit 1000", "").is(200, "1,000 rows.")
-	d.sql(counting+"select i from c", "").is(200, "1,000 rows, truncated")
-	d.sql(counting+"select zeroblob(100000) from c", "").is(200, "5 rows, truncated at the limit of 1.0 MiB")
-	if r := d.sql(counting+"select i from c", "csv").is(200, "\n100000\n# truncated"); r.header.Get("Masweep-Truncated") == "" {
+	d.sqlInTime(counting+"select i from c limit 1000", "").is(200, "1,000 rows.")
+	d.sqlInTime(counting+"select i from c", "").is(200, "1,000 rows, truncated")
+	d.sqlInTime(counting+"select zeroblob(100000) from c", "").is(200, "5 rows, truncated at the limit of 1.0 MiB")
+	if r := d.sqlInTime(counting+"select i from c", "csv").is(200, "\n100000\n# truncated"); r.header.Get("Masweep-Truncated") == "" {
 		t.Error("no header says that the CSV is truncated")
 	}
 
@@ -241,7 +255,7 @@ func TestDashboardSQL(t *testing.T) {
 // This test runs alone. A query has a low priority, so beside the others its time could run out before its memory.
 func TestDashboardSQLHasLimitedMemory(t *testing.T) {
 	d := newStudy(t).start("coordinator", "serve", "--cores", "1", "--http", "127.0.0.1:0").dashboard()
-	d.sql("select zeroblob(67108000) || 'x', zeroblob(67108000) || 'y'", "").is(400, "needs more than 128 MiB")
+	d.sqlInTime("select zeroblob(67108000) || 'x', zeroblob(67108000) || 'y'", "").is(400, "needs more than 128 MiB")
 }
 
 func TestDashboardOnLoopback(t *testing.T) {

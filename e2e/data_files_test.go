@@ -31,6 +31,7 @@ retries: 0`)
 
 	// The sweep is submitted from another folder, and its files are gone before any worker comes.
 	serve := s.coordinator("serve", longLease)
+	serve.says("serving")
 	elsewhere := s.with()
 	elsewhere.dir = s.path("study")
 	elsewhere.run(0, "submit", "s.yaml", "--db", "../masweep.db")

@@ -38,7 +38,7 @@ func newSite(t *testing.T, external bool, brokerArgs ...string) *site {
 // coordinator starts one with a short lease and no local worker, unless args say otherwise.
 func (s *site) coordinator(args ...string) *process {
 	s.t.Helper()
-	return s.start("coordinator", slices.Concat(args[:1], s.flags, []string{"--cores", "0", "--lease", "2s"}, args[1:])...)
+	return s.start("coordinator", slices.Concat(args[:1], s.flags, []string{"--cores", "0", shortLease}, args[1:])...)
 }
 
 func (s *site) worker() *process {
@@ -96,20 +96,27 @@ func (s *study) losesNothing(jobs int) {
 	s.matchesQuietRun("s.yaml")
 }
 
-// longLease is for tests that allow no lost attempt, on a machine that may starve a worker.
-const longLease = "--lease=10s"
+const (
+	// shortLease is for tests that wait for a lease to end. A busy machine may keep a worker waiting for nearly as long.
+	shortLease = "--lease=4s"
+
+	// longLease is for tests that allow no lost attempt.
+	longLease = "--lease=10s"
+)
 
 func TestKilledWorkers(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, false)
 	s.write("patient.yaml", mixedSweep+"retries: 10")
-	run := s.coordinator("run", "patient.yaml")
-	worker := s.worker()
+	serve, worker := s.coordinator("serve"), s.worker()
+	serve.says("joined")
+	submit := s.start("coordinator", "submit", "patient.yaml", "--wait")
 	s.harass(4, func() {
 		worker.kill()
 		worker = s.worker()
 	})
-	run.exits(0).says("is lost|did not come back")
+	submit.exits(0)
+	serve.says("is lost|did not come back")
 	s.doneOnce(mixedJobs)
 	s.matchesQuietRun("patient.yaml")
 }
@@ -193,7 +200,7 @@ func TestOutageLongerThanTheLeaseCostsNoRetry(t *testing.T) {
 	worker := s.worker()
 	run := s.coordinator("run", "s.yaml")
 	s.await("select running from sweeps", "1")
-	s.broker.signal(syscall.SIGSTOP)
+	s.broker.suspend()
 	worker.kill()                     // nobody can tell that this was not the outage
 	run.says("no connection to NATS") // two pings, and so the lease, have passed
 	s.broker.signal(syscall.SIGCONT)
@@ -229,17 +236,19 @@ func TestFrozenWorkerReportsLateAndGoesOn(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, true)
 	s.broker.up()
-	s.write("s.yaml", slowSweep(10, 600))
+	const jobs = 20
+	s.write("s.yaml", slowSweep(jobs, 600))
 	serve := s.coordinator("serve")
 	sleeper := s.worker()
 	name := sleeper.says(`worker (\S+) serves`)
+	serve.says("joined")
 	submit := s.start("coordinator", "submit", "s.yaml")
-	s.await("select running + done > 0 from sweeps", "1")
-	sleeper.signal(syscall.SIGSTOP)
+	s.await("select done > 0 from sweeps", "1") // which shows that orders reach it
+	sleeper.suspend()
 	submit.exits(0)
 	serve.says(name + " (is lost|did not come back)")
 	other := s.worker()
-	s.await("select done from sweeps", "10")
+	s.await("select done from sweeps", fmt.Sprint(jobs))
 	other.signal(syscall.SIGTERM).exits(0)
 	const attempts = "select job, attempt, worker, outcome, finished_at from attempts " +
 		"where job in (select job from results where n = 250) order by 1, 2"
@@ -249,7 +258,7 @@ func TestFrozenWorkerReportsLateAndGoesOn(t *testing.T) {
 	nc, err := nats.Connect(s.url, nats.Token("secret"))
 	must(t, err)
 	defer nc.Close()
-	serve.signal(syscall.SIGSTOP)
+	serve.suspend()
 	reports, err := nc.SubscribeSync("masweep.*.results")
 	must(t, err)
 	must(t, nc.Flush())
@@ -258,11 +267,11 @@ func TestFrozenWorkerReportsLateAndGoesOn(t *testing.T) {
 	must(t, err)
 	serve.signal(syscall.SIGCONT)
 
-	s.write("s.yaml", slowSweep(10, 600)+"cases: [{}, {n: 20}]")
+	s.write("s.yaml", slowSweep(jobs, 600)+"cases: [{}, {n: 20}]")
 	s.run(0, "submit", "s.yaml", "--wait")
 	s.expect("select distinct worker from results where n = 20", name)
 	s.expect(attempts, before)
-	s.doneOnce(20)
+	s.doneOnce(2 * jobs)
 	s.matchesQuietRun("s.yaml")
 }
 
@@ -272,7 +281,7 @@ func TestHeartbeatsKeepAJobAndTerminationHandsItBack(t *testing.T) {
 	s.write("s.yaml", slowSweep(1, endless)+"retries: 0")
 	s.coordinator("run", "s.yaml")
 	first := s.worker()
-	s.await("select "+secondsRunning+" > 7, outcome from attempts", "1,running") // the lease is 2 s
+	s.await("select "+secondsRunning+" > 10, outcome from attempts", "1,running") // more than two leases
 	first.signal(syscall.SIGTERM).exits(0)
 	s.await("select state, outcome from results join attempts using (job)", "queued,interrupted")
 	s.worker()
@@ -298,7 +307,7 @@ func TestJobSentToADeadWorkerIsNotBlamed(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, false)
 	s.write("s.yaml", "params: {n: 10}\nretries: 0")
-	serve := s.coordinator("serve", "--lease", "4s")
+	serve := s.coordinator("serve")
 	worker := s.worker()
 	serve.says("joined")
 	worker.kill()

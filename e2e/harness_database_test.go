@@ -61,13 +61,20 @@ func (s *study) await(sql, want string) {
 	})
 }
 
+// runUntilItSays repeats a command until it prints a match. Those that ask a coordinator allow it only a moment to answer.
+func (s *study) runUntilItSays(pattern string, args ...string) (p *process) {
+	s.t.Helper()
+	eventually(s.t, func() (bool, string) {
+		p = s.start("coordinator", args...).ends()
+		return regexp.MustCompile(pattern).MatchString(p.text()), fmt.Sprintf("%q says %s", args, p.text())
+	})
+	return p
+}
+
 // statusSays waits until the status command prints a match of the pattern.
 func (s *study) statusSays(pattern string) {
 	s.t.Helper()
-	eventually(s.t, func() (bool, string) {
-		text := s.run(0, "status").text()
-		return regexp.MustCompile(pattern).MatchString(text), "status says " + text
-	})
+	s.runUntilItSays(pattern, "status").exits(0)
 }
 
 // doneOnce checks that there are so many jobs, and that each has had exactly one result.
@@ -79,7 +86,7 @@ func (s *study) doneOnce(jobs int) {
 	s.expect("select count(*) from history", s.query("select sum(iterations) from attempts"))
 }
 
-// slowSweep describes jobs that each run for so many iterations, of about 0.1 ms.
+// slowSweep describes jobs that each run for so many iterations, of about 0.15 ms.
 func slowSweep(jobs, iterations int) string {
 	return fmt.Sprintf("params: {n: 250, eta: {from: 100001, to: %d, step: 1}, max_iterations: %d}\n", 100000+jobs, iterations)
 }

@@ -3,6 +3,8 @@ package e2e
 import (
 	"bytes"
 	"encoding/csv"
+	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -81,6 +83,21 @@ func (p *process) signal(signal syscall.Signal) *process {
 	return p
 }
 
+// suspend returns once every thread has stopped, where /proc can tell. On a busy machine that is well after the signal.
+func (p *process) suspend() {
+	p.t.Helper()
+	p.signal(syscall.SIGSTOP)
+	eventually(p.t, func() (bool, string) {
+		threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/status", p.cmd.Process.Pid))
+		for _, thread := range threads {
+			if status, err := os.ReadFile(thread); err == nil && !bytes.Contains(status, []byte("(stopped)")) {
+				return !p.running(), string(status)
+			}
+		}
+		return true, ""
+	})
+}
+
 func (p *process) kill() { <-p.signal(syscall.SIGKILL).ended }
 
 func (p *process) running() bool {
@@ -92,14 +109,19 @@ func (p *process) running() bool {
 	}
 }
 
-func (p *process) exits(status int) *process {
+func (p *process) ends() *process {
 	p.t.Helper()
 	select {
 	case <-p.ended:
 	case <-time.After(patience):
 		p.t.Fatalf("%q did not end", p.cmd.Args)
 	}
-	if got := p.cmd.ProcessState.ExitCode(); got != status {
+	return p
+}
+
+func (p *process) exits(status int) *process {
+	p.t.Helper()
+	if got := p.ends().cmd.ProcessState.ExitCode(); got != status {
 		p.t.Fatalf("%q exited with %d, want %d", p.cmd.Args, got, status)
 	}
 	return p

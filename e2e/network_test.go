@@ -91,7 +91,7 @@ func TestNetworkFolderIsTakenOver(t *testing.T) {
 
 	frozen := here.start("coordinator", "run", "s.yaml", "--cores", "1")
 	there.await(fmt.Sprintf("select count(*) > %v from results where state = 'done'", stored), "1")
-	frozen.signal(syscall.SIGSTOP)
+	frozen.suspend()
 	const results = "select job, finished_at from results where state = 'done'"
 	accepted := strings.Split(server.query(results), "\n")
 
@@ -139,7 +139,7 @@ func TestNetworkFolderKeepsASolveThroughATakeover(t *testing.T) {
 	server.broker.up()
 	here, there := server.mounted(), server.mounted()
 	frozen, worker := here.startEndlessSolve()
-	frozen.signal(syscall.SIGSTOP)
+	frozen.suspend()
 	there.resume(worker).says("taking over .* from")
 
 	// The frozen one will wake to heartbeats that list an order which it never sent.

@@ -17,7 +17,7 @@ func TestLongSolveShowsItsProgress(t *testing.T) {
 	first, err := strconv.Atoi(run.says("1 running; job [0-9a-f]{12}: " + progress))
 	must(t, err)
 	eventually(t, func() (bool, string) {
-		status := s.run(0, "status", "--format", "csv")
+		status := s.runUntilItSays("Running job", "status", "--format", "csv").exits(0)
 		if rows := status.records(); len(rows) != 2 {
 			t.Fatalf("the CSV is %q", rows)
 		}

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"syscall"
 	"testing"
 
 	"github.com/masweep/masweep/store"
@@ -77,9 +76,9 @@ func TestReleaseMeetsThisOneAndBothAreNamed(t *testing.T) {
 	both := `coordinator is masweep .*` + commit + `.* this command is masweep \S+ \(control protocol`
 	for _, command := range []string{"submit t.yaml", "run t.yaml", "rerun s --where n=3", "cancel s", "prune s --yes", "delete s --yes",
 		"merge other.db", "workers", "serve"} {
-		s.run(1, strings.Fields(command)...).says(both)
+		s.runUntilItSays(both, strings.Fields(command)...).exits(1)
 	}
-	s.run(0, "status").says(both)
+	s.statusSays(both)
 	s.expect("select name, done from sweeps", "s,1")
 	serve.kill()
 
@@ -111,7 +110,7 @@ func TestReleaseWritesADatabaseThatOpensWhole(t *testing.T) {
 	run := s.start(release, "run", "unfinished.yaml", "--cores", "1")
 	s.await("select running from sweeps where name = 'unfinished'", "1")
 	s.start(release, "cancel", "unfinished", "--where", "eta = 100004").exits(0)
-	run.signal(syscall.SIGSTOP)
+	run.suspend()
 	s.expect("select distinct state from results order by 1", "cancelled\ndone\nfailed\nqueued\nrunning")
 	s.expect("select count(distinct status) >= 5, count(rerun_of) > 0 from results", "1,1")
 

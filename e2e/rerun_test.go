@@ -8,7 +8,7 @@ import (
 func TestRerunWithALongerTimeout(t *testing.T) {
 	t.Parallel()
 	s := newStudy(t)
-	s.write("s.yaml", slowSweep(2, 3000)+"timeout: 20ms")
+	s.write("s.yaml", slowSweep(2, 3000)+"timeout: 1ns")
 	s.run(1, "run", "s.yaml").says(`2 jobs failed: timeout(?s).*coordinator rerun s --timeout 0`)
 	s.run(1, "rerun").says(`selected 2 jobs \(failed or cancelled\)`)
 	s.run(1, "rerun", "--timeout", "1h", "--failed", "--where", "eta = 100001").says("selected 1 job ")
@@ -77,7 +77,7 @@ func TestServeSubmitCancelAndRerun(t *testing.T) {
 	s.run(1, "serve").says("another coordinator")
 	s.run(0, "submit", "long.yaml").says("3 jobs, 3 new")
 	s.await("select running from sweeps", "1")
-	if got := s.run(0, "workers", "--format", "csv").records(); len(got) != 2 || got[1][2] != "1" {
+	if got := s.runUntilItSays(`(?s)^worker,.*\n.`, "workers", "--format", "csv").exits(0).records(); len(got) != 2 || got[1][2] != "1" {
 		t.Errorf("workers: %q", got)
 	}
 

@@ -24,12 +24,13 @@ func (s *site) resume(worker *process) (run *process) {
 	return run
 }
 
-// keptItsSolve stops the worker, which can hand back only what it was still solving. That must be each job's only attempt.
+// keptItsSolve sees the solve go on, and stops the worker. That must end each job's only attempt.
 func (s *site) keptItsSolve(worker *process) {
 	s.t.Helper()
+	s.runUntilItSays("Running job", "status", "s").exits(0)
 	worker.signal(syscall.SIGTERM).exits(0)
 	s.await("select count(*) from attempts where outcome = 'running'", "0")
-	s.expect("select distinct attempt, message from attempts", "1,its worker was stopped")
+	s.expect("select distinct attempt, message like 'its worker was %stopped%' from attempts", "1,1")
 	if joined := strings.Count(worker.text(), "serves coordinator"); joined != 1 {
 		s.t.Errorf("the worker took the database for %d different ones", joined)
 	}
@@ -69,7 +70,7 @@ func TestSolveOutlastsASuspensionThatBreaksTheConnection(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, false)
 	run, worker := s.startEndlessSolve()
-	run.signal(syscall.SIGSTOP)
+	run.suspend()
 	worker.says("no connection to NATS")
 	run.signal(syscall.SIGCONT)
 	worker.says("(?s)no connection to NATS.*connected to NATS")

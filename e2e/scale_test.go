@@ -81,7 +81,7 @@ func BenchmarkManyWorkers(b *testing.B) {
 			s.start("worker", "--nats", serverURL(serve), "--cores", "1", "--memory", fmt.Sprint(1000+i, "MB"))
 		}
 		eventually(b, func() (bool, string) {
-			joined := len(s.run(0, "workers", "--format", "csv").records()) - 1
+			joined := len(s.runUntilItSays("^worker,", "workers", "--format", "csv").records()) - 1
 			return joined == workers, fmt.Sprint(joined, " workers have joined")
 		})
 		began := time.Now()

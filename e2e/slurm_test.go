@@ -128,7 +128,7 @@ func TestRealSlurmRunSurvivesAKillAndPreemption(t *testing.T) {
 	s.await("select count(*) from attempts where outcome = 'running'", "2")
 	first.says(`joined with 1 cores and 2\.\d GiB`)
 	s.statusSays(`Slurm job 4 is pending`)
-	s.run(0, "workers").says(`Slurm job 4`)
+	s.runUntilItSays(`Slurm job 4`, "workers").exits(0)
 	s.start("cat", "masweep.db.slurm/2.log").says(`will stop within (9m\d+s|10m0s)`)
 	token := strings.TrimSpace(s.start("cat", "masweep.db.token").exits(0).text())
 	shown := s.start("sh", "-c", "cat /proc/[0-9]*/cmdline; scontrol show job 4; scontrol write batch_script 4 -").exits(0).text()

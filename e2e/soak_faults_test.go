@@ -78,7 +78,7 @@ func (s *soak) terminateTarget(v *target) recovery {
 }
 
 func freezeTarget(v *target) recovery {
-	v.signal(syscall.SIGSTOP)
+	v.suspend()
 	return func() bool { return v.signal(syscall.SIGCONT).running() }
 }
 

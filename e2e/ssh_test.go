@@ -82,7 +82,7 @@ func TestSSHNamesFaultyHostsAndUsesTheRest(t *testing.T) {
 	} {
 		serve.says("ssh " + pattern)
 	}
-	s.run(0, "workers").says("The worker on down is failing: .*No route to host")
+	s.runUntilItSays("The worker on down is failing: .*No route to host", "workers").exits(0)
 	s.run(0, "run", "s.yaml")
 	s.doneOnce(6)
 	s.matchesQuietRun("s.yaml")

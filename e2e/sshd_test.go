@@ -90,7 +90,7 @@ func TestRealSSH(t *testing.T) {
 	}
 	s := sshStudy(t).startSSHD()
 	s.write("s.yaml", "params: {n: [20, 30, 40], eta: [1.1, 1.2]}\n")
-	serve := s.start("coordinator", "serve", "--ssh", "lab1,lab2,down,locked", "--lease", "2s")
+	serve := s.start("coordinator", "serve", "--ssh", "lab1,lab2,down,locked", shortLease)
 	for _, pattern := range []string{
 		"lab1: the worker has started", "lab2: the worker has started",
 		"down: .*Connection refused", "locked: .*Permission denied.*ssh-add",
@@ -149,17 +149,17 @@ func TestRealSSHKeepsASolveAndBlamesOnlyADeath(t *testing.T) {
 	s.write("s.yaml", "retries: 0\n"+slowSweep(1, endless))
 	s.write("restarting", "")
 	const attempts = "select count(*), sum(outcome = 'running') from attempts"
-	args := []string{"run", "s.yaml", "--ssh", "lab1", "--cores", "0", "--lease", "3s"}
+	args := []string{"run", "s.yaml", "--ssh", "lab1", "--cores", "0", shortLease}
 	run := s.start("coordinator", args...)
 	s.await(attempts, "1,1")
 	worker := s.path("home/.cache")
 	first := s.onlyProcess(worker)
 
 	const outlastsPings = 7 * time.Second
-	run.signal(syscall.SIGSTOP)
+	run.suspend()
 	time.Sleep(outlastsPings)
 	run.signal(syscall.SIGCONT)
-	s.run(0, "workers").says(fmt.Sprintf("-%d-", first))
+	s.runUntilItSays(fmt.Sprintf("-%d-", first), "workers").exits(0)
 	for _, signal := range []syscall.Signal{syscall.SIGKILL, syscall.SIGTERM} {
 		<-run.signal(signal).ended
 		run = s.start("coordinator", args...)

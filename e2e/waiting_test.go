@@ -34,7 +34,7 @@ func TestCommandsSayThatTheCoordinatorIsSuspended(t *testing.T) {
 	serve := s.start("coordinator", "serve")
 	serve.says("serving")
 	s.run(0, "submit", "s.yaml")
-	serve.signal(syscall.SIGSTOP)
+	serve.suspend()
 	s.statusSays("does not answer")
 	commands := []*process{
 		s.start("coordinator", "cancel", "s"), s.start("coordinator", "submit", "other.yaml"),
