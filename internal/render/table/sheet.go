@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"iter"
 	"math"
 	"slices"
 )
@@ -55,14 +56,16 @@ func (s Sheet) Write(w io.Writer, f Format) error {
 		s.writePlain(out)
 	case LaTeX:
 		s.writePaper(out)
+	case CSV, JSON:
+		return write(w, f, s.names(), s.rows(Column.exact))
 	default:
-		return write(w, f, s.names(), s.rows)
+		return write(w, f, s.names(), s.rows(Column.shown))
 	}
 	return out.Flush()
 }
 
 // Table returns the sheet's cells, with every column in its place.
-func (s Sheet) Table() Table { return Table{s.names(), collect(s.rows)} }
+func (s Sheet) Table() Table { return Table{s.names(), collect(s.rows(Column.shown))} }
 
 func (s Sheet) names() (names []string) {
 	for _, c := range s.Columns {
@@ -71,17 +74,22 @@ func (s Sheet) names() (names []string) {
 	return names
 }
 
-func (s Sheet) rows(yield func([]Cell) bool) {
-	row := make([]Cell, len(s.Columns))
-	for k := range s.Rows {
-		for i, c := range s.Columns {
-			row[i] = c.shown(k)
-		}
-		if !yield(row) {
-			return
+// rows yields the rows, all in one slice.
+func (s Sheet) rows(cell func(c Column, row int) Cell) iter.Seq[[]Cell] {
+	return func(yield func([]Cell) bool) {
+		row := make([]Cell, len(s.Columns))
+		for k := range s.Rows {
+			for i, c := range s.Columns {
+				row[i] = cell(c, k)
+			}
+			if !yield(row) {
+				return
+			}
 		}
 	}
 }
+
+func (c Column) exact(row int) Cell { return c.Cell(row) }
 
 func (c Column) shown(row int) Cell {
 	cell := c.Cell(row)

@@ -4,6 +4,7 @@ package query
 import (
 	"context"
 	"database/sql"
+	"slices"
 
 	"github.com/masweep/masweep/internal/base/sqlhint"
 	"github.com/masweep/masweep/internal/base/temptable"
@@ -79,13 +80,17 @@ func loadStudy(ctx context.Context, db *store.DB, statement string, o Options) (
 		return nil, err
 	}
 	t := &temptable.Table{Name: sqlhint.Study, Columns: view.Names}
-	for _, c := range view.Sheet.Columns {
+	// Many columns are empty in any one sweep, and even a NULL takes time to write.
+	columns := slices.DeleteFunc(view.Sheet.Columns, func(c table.Column) bool {
+		return c.Name != "n" && !c.Any(view.Sheet.Rows, func(cell table.Cell) bool { return !cell.IsNull() })
+	})
+	for _, c := range columns {
 		t.Filled = append(t.Filled, c.Name)
 	}
 	t.Rows = func(yield func([]any) bool) {
 		row := make([]any, len(t.Filled))
 		for k := range view.Sheet.Rows {
-			for i, c := range view.Sheet.Columns {
+			for i, c := range columns {
 				row[i] = sqlValue(c.Cell(k))
 			}
 			if !yield(row) {

@@ -22,10 +22,11 @@ type Axis struct {
 type dictionary struct {
 	cells  []table.Cell
 	places map[table.Cell]uint32
+	latest uint32 // the place of the value last set, which the next job mostly shares
 }
 
 func newAxis(name string, column int) Axis {
-	return Axis{Name: name, column: column, dictionary: &dictionary{[]table.Cell{{}}, map[table.Cell]uint32{{}: 0}}}
+	return Axis{Name: name, column: column, dictionary: &dictionary{cells: []table.Cell{{}}, places: map[table.Cell]uint32{{}: 0}}}
 }
 
 // Of returns the job's value. The zero axis, which stands for one that does not vary, has none.
@@ -37,13 +38,21 @@ func (a Axis) Of(j *Job) table.Cell {
 }
 
 func (a Axis) set(j *Job, value table.Cell) {
-	place, known := a.places[value]
-	if !known {
-		place = uint32(len(a.cells))
-		a.cells = append(a.cells, value)
-		a.places[value] = place
+	if value != a.cells[a.latest] {
+		a.latest = a.place(value)
 	}
-	j.values[a.column] = place
+	j.values[a.column] = a.latest
+}
+
+// place finds a value, or adds it.
+func (d *dictionary) place(value table.Cell) uint32 {
+	place, known := d.places[value]
+	if !known {
+		place = uint32(len(d.cells))
+		d.cells = append(d.cells, value)
+		d.places[value] = place
+	}
+	return place
 }
 
 // sortValues puts the dictionary in order, and gives more digits to numbers that would print alike.
@@ -93,8 +102,12 @@ func (a Axis) Symbol() string {
 // Values returns the distinct values that the jobs have, in order.
 func (a Axis) Values(jobs []*Job) (list []table.Cell) {
 	seen := map[uint32]bool{}
+	previous := uint32(0)
 	for _, j := range jobs {
-		seen[j.values[a.column]] = true
+		if place := j.values[a.column]; place != previous {
+			seen[place] = true
+			previous = place
+		}
 	}
 	delete(seen, 0)
 	for _, place := range slices.Sorted(maps.Keys(seen)) {

@@ -162,6 +162,9 @@ func (t *layout) sizes(c table.Column) (least, greatest float64) {
 }
 
 func (t *layout) notation(c table.Column, digits int) string {
+	if t.data {
+		return "" // programs get numbers in full
+	}
 	least, greatest := t.sizes(c)
 	return table.Notation(least, greatest, digits)
 }
@@ -181,7 +184,9 @@ func (t *layout) quantity(i int, name string) []table.Column {
 	if i < firstOutput {
 		value.Math = mathHeaders[name]
 	}
-	value.Verb = t.notation(*value, cmp.Or(t.digits, t.digitsToShowChange(i, *value)))
+	if !t.data {
+		value.Verb = t.notation(*value, cmp.Or(t.digits, t.digitsToShowChange(i, *value)))
+	}
 	order.Short, order.Verb = "order", orderVerb
 	limit.Short, limit.Verb = "limit", value.Verb
 	bar.Short, bar.Verb = "error bar", table.Scientific(table.BarDigits)

@@ -24,15 +24,16 @@ type Job struct {
 	values     []uint32              // by Axis.column: the place of its value in the axis's dictionary
 	figures    []float64             // in the order of jobFigures; NaN if unknown
 	outputs    []float64             // in the order of Study.outputs; NaN if unknown, or nil if all are
-	extras     []table.Cell          // in the order of Study.extras
+	extras     []uint32              // in the order of Study.extras: the place of its value in Study.extraCells
 	Coarser    *Job                  // if it converged: the next coarser mesh of its series that did
 	finest     *Job                  // if it converged and its series has limits: the finest mesh that did
 	limits     []stats.Extrapolation // by quantity; nil without two coarser meshes
 }
 
 // Figure returns the job's value of one of jobFigures.
-func (j *Job) Figure(name string) table.Cell {
-	i := slices.IndexFunc(jobFigures, func(f solver.Figure) bool { return f.Name == name })
+func (j *Job) Figure(name string) table.Cell { return j.figure(slices.Index(jobFigureNames, name)) }
+
+func (j *Job) figure(i int) table.Cell {
 	value := table.Float(j.figures[i])
 	if jobFigures[i].Whole && !value.IsNull() {
 		return table.Int(value.Int())

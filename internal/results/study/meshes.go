@@ -129,9 +129,9 @@ func (s *Study) likeness(timed bool) func(*Job) likeness {
 		if timed {
 			l.cpu = j.CPU
 		}
-		for i, c := range j.extras {
+		for i, place := range j.extras {
 			if s.extras[i] != "in_file" {
-				l.extras += c.Exact() + "\x00"
+				l.extras += s.extraCells[i][place].Exact() + "\x00"
 			}
 		}
 		return l

@@ -11,6 +11,7 @@ import (
 	"unique"
 
 	"github.com/masweep/masweep/internal/render/table"
+	"github.com/masweep/masweep/internal/results/lookup"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
 )
@@ -20,11 +21,7 @@ var jobColumns = []string{"job", "cpu", "reasons", "state", "status", "n", "thre
 
 // readJobs reads the jobs one by one, so that only their compact form is ever held.
 func (s *Study) readJobs(ctx context.Context) error {
-	columns := slices.Clone(jobColumns)
-	for _, f := range jobFigures {
-		columns = append(columns, f.Name)
-	}
-	columns = append(columns, seriesColumns...)
+	columns := slices.Concat(jobColumns, jobFigureNames, seriesColumns)
 	known, err := s.resultColumns(ctx)
 	if err != nil {
 		return err
@@ -45,6 +42,7 @@ func (s *Study) readJobs(ctx context.Context) error {
 	for _, name := range append(slices.Clone(seriesColumns), "n") {
 		s.parameters = append(s.parameters, newAxis(name, len(s.parameters)))
 	}
+	s.extraCells = make([]runs, len(s.extras))
 	scheme := slices.Index(seriesColumns, "scheme")
 	err = table.Each(rows, func(r []table.Cell) {
 		j := newJob(r[:len(jobColumns)], len(s.parameters))
@@ -58,7 +56,10 @@ func (s *Study) readJobs(ctx context.Context) error {
 			a.set(j, r[i])
 		}
 		s.parameters[len(seriesColumns)].set(j, table.Int(j.N))
-		j.extras = append(j.extras, r[len(seriesColumns):]...)
+		j.extras = make([]uint32, len(s.extras))
+		for i, value := range r[len(seriesColumns):] {
+			j.extras[i] = s.extraCells[i].add(value)
+		}
 		s.Jobs = append(s.Jobs, j)
 	})
 	if err != nil {
@@ -69,6 +70,17 @@ func (s *Study) readJobs(ctx context.Context) error {
 		return err
 	}
 	return s.expandConstants()
+}
+
+// runs holds the values of a column, and one that is repeated from job to job only once.
+type runs []table.Cell
+
+// add returns the place of the next job's value.
+func (r *runs) add(value table.Cell) uint32 {
+	if len(*r) == 0 || (*r)[len(*r)-1] != value {
+		*r = append(*r, value)
+	}
+	return uint32(len(*r) - 1)
 }
 
 // newJob makes a job of the cells of jobColumns, with room for its figures and parameters.
@@ -106,8 +118,12 @@ func (s *Study) readOutputs(ctx context.Context) error {
 	for _, j := range s.Jobs {
 		byID[j.ID] = j
 	}
-	query := "SELECT job, name, value FROM outputs WHERE sweep = ? AND job IN (SELECT job FROM results WHERE " + s.filter.SQL + ")"
-	rows, err := s.DB.Query(ctx, query, append([]any{s.Sweep.Name}, s.filter.Args...)...)
+	wanted := lookup.Condition{SQL: "sweep = ?", Args: []any{s.Sweep.Name}}
+	if s.partial || s.options.Where != "" { // otherwise it is quicker to read them all
+		wanted.SQL += " AND job IN (SELECT job FROM results WHERE " + s.filter.SQL + ")"
+		wanted.Args = append(wanted.Args, s.filter.Args...)
+	}
+	rows, err := s.DB.Query(ctx, "SELECT job, name, value FROM outputs WHERE "+wanted.SQL, wanted.Args...)
 	if err != nil {
 		return err
 	}
@@ -208,10 +224,10 @@ func (s *Study) expandConstants() error {
 		a.constant = true
 		own = append(own, a)
 	}
+	unset := make([]uint32, len(own))
 	for _, j := range s.Jobs {
 		values := parsed[j.values[constants.column]]
-		j.values = slices.Delete(j.values, constants.column, constants.column+1)
-		j.values = slices.Insert(j.values, 1, make([]uint32, len(own))...)
+		j.values = slices.Concat(j.values[:1], unset, j.values[1:constants.column], j.values[constants.column+1:])
 		for _, a := range own {
 			if v, given := values[a.Name]; given {
 				a.set(j, table.Float(v))

@@ -30,6 +30,13 @@ var seriesColumns = func() (names []string) {
 // jobFigures are the solver's figures and the time, as the view results names them.
 var jobFigures = append(solver.Figures(), solver.Figure{Name: "seconds"})
 
+var jobFigureNames = func() (names []string) {
+	for _, f := range jobFigures {
+		names = append(names, f.Name)
+	}
+	return names
+}()
+
 // errorColumns are the solver's figures that have an observed order.
 var errorColumns = slices.DeleteFunc(solver.Figures(), func(f solver.Figure) bool { return f.Order == "" })
 
@@ -58,6 +65,7 @@ type Study struct {
 	Fixed      []Axis   // those that have one value
 	outputs    []string // in the order of the file
 	extras     []string // the further columns of results that were read
+	extraCells []runs   // their values
 }
 
 // Load reads a sweep.

@@ -22,7 +22,7 @@ func (s *Study) builtInValues() map[string]func(*Job) table.Cell {
 	}
 	values := map[string]func(*Job) table.Cell{}
 	for i, name := range s.extras {
-		values[name] = func(j *Job) table.Cell { return j.extras[i] }
+		values[name] = func(j *Job) table.Cell { return s.extraCells[i][j.extras[i]] }
 	}
 	maps.Copy(values, map[string]func(*Job) table.Cell{
 		"n":       func(j *Job) table.Cell { return table.Int(j.N) },
@@ -32,8 +32,8 @@ func (s *Study) builtInValues() map[string]func(*Job) table.Cell {
 		"threads": func(j *Job) table.Cell { return ifDone(j, table.Int(j.Threads)) },
 		"cpu":     func(j *Job) table.Cell { return ifDone(j, table.Text(j.CPU)) },
 	})
-	for _, f := range jobFigures {
-		values[f.Name] = func(j *Job) table.Cell { return j.Figure(f.Name) }
+	for i, f := range jobFigures {
+		values[f.Name] = func(j *Job) table.Cell { return j.figure(i) }
 	}
 	for _, f := range errorColumns {
 		values[f.Order] = func(j *Job) table.Cell { return table.Float(j.Order(f.Name)) }

@@ -14,7 +14,7 @@ import (
 )
 
 // Must ends the test at an error.
-func Must(t *testing.T, err error) {
+func Must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -23,7 +23,7 @@ func Must(t *testing.T, err error) {
 
 // Invent stores a sweep whose errors are h² and h³, and whose times are the repeat's number in
 // seconds. edit may change each attempt.
-func Invent(t *testing.T, text string, limit int, edit func(sweep.Job, *store.Attempt)) *study.Study {
+func Invent(t testing.TB, text string, limit int, edit func(sweep.Job, *store.Attempt)) *study.Study {
 	t.Helper()
 	w, err := store.OpenWriter(filepath.Join(t.TempDir(), "x.db"))
 	Must(t, err)
