@@ -23,9 +23,9 @@ func DefaultScheme(p Problem) Scheme {
 	return Transport
 }
 
-// ConflictTarget says why a scheme cannot take the target of a transport problem, or returns nil.
+// conflictTarget says why a scheme cannot take the target of a transport problem, or returns nil.
 // It judges as [DefaultScheme] does.
-func ConflictTarget(p Problem, s Scheme) error {
+func conflictTarget(p Problem, s Scheme) error {
 	if !s.declaration().dividesByTarget {
 		return nil
 	}

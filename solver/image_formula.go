@@ -172,9 +172,17 @@ func (p formulaProblem) applyFormulas() (imageSet, error) {
 	return images, nil
 }
 
-// CheckImages says where the formula of one of a problem's images gives a value that is negative or
-// not finite, or no mass. It is quick, as it tries only a sample of a large image's pixels. [Solve] tries all.
-func CheckImages(p Problem) error {
+// CheckImages says, without solving, why a problem's images do not suit a scheme: the formula of one gives a value
+// that is negative or not finite, or no mass, or the target is zero where the scheme divides by it. The empty scheme
+// is the default. The check is quick, as it tries only a sample of a large image's pixels. [Solve] tries all.
+func CheckImages(p Problem, s Scheme) error {
+	if err := checkImageFormulas(p); err != nil {
+		return err
+	}
+	return conflictTarget(p, s)
+}
+
+func checkImageFormulas(p Problem) error {
 	given, ok := p.(formulaProblem)
 	if !ok || given.imageFormulas == nil {
 		return nil

@@ -70,7 +70,7 @@ func TestUnfitFormulasOfImages(t *testing.T) {
 	} {
 		f.TargetImageFormula = text
 		_, solveErr := Solve(t.Context(), compiled(t, f), Settings{N: 7})
-		for _, err := range []error{solveErr, CheckImages(compiled(t, f))} {
+		for _, err := range []error{solveErr, CheckImages(compiled(t, f), "")} {
 			if !strings.Contains(fmt.Sprint(err), want) {
 				t.Errorf("%s: got %v", text, err)
 			}
@@ -90,8 +90,11 @@ func TestMassOutsideTheSampleIsFound(t *testing.T) {
 	const side = 1000
 	line := &Image{side, 1, make([]float64, side)}
 	p := compiled(t, Formulas{Source: "1", TargetImage: line, TargetImageFormula: "abs(x - 0.0035) < 0.0005"})
-	if err := CheckImages(p); err != nil || DefaultScheme(p) != Laguerre {
+	if err := CheckImages(p, ""); err != nil || DefaultScheme(p) != Laguerre {
 		t.Errorf("got %v, and the scheme %s", err, DefaultScheme(p))
+	}
+	if CheckImages(p, Laguerre) != nil || CheckImages(p, Transport) == nil {
+		t.Error("a target with zeros should suit laguerre alone")
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 )
 
 // Scaling forecasts what a solve gains from threads, by Amdahl's law, and what they cost.
+// As with a [Cost], its numbers are rough, and may change in any release.
 type Scaling struct {
 	MaxThreads      int     // the solve uses no more, however many it is allowed
 	Serial          float64 // the share of its time on one core that threads do not shorten

@@ -88,13 +88,18 @@ func (g crossProduct) shapesTarget(a *axis) bool {
 // targetConflict says why a resolved point's scheme cannot take its target's file.
 func (p *point) targetConflict() error {
 	target := p.target()
-	if target == nil || p.user.files[targetKey] == nil {
+	if target == nil || p.user.files[targetKey] == nil || target.formulaFault(p) != nil { // that is an error, and no conflict
 		return nil
 	}
 	scheme := p.scheme()
 	return target.conflicts[int(p.values[pScheme])].get(target.compiled, p, func(problem solver.Problem) error {
-		return solver.ConflictTarget(problem, scheme)
+		return solver.CheckImages(problem, scheme)
 	})
+}
+
+// formulaFault says why the formula of the density's file gives no fit values at a point, whatever its scheme.
+func (d *density) formulaFault(p *point) error {
+	return d.fault.get(d.compiled, p, func(problem solver.Problem) error { return solver.CheckImages(problem, "") })
 }
 
 // checkFileFormulas says which of a resolved point's files has a formula that gives no fit values, and why.
@@ -106,7 +111,7 @@ func (p *point) checkFileFormulas() (key string, err error) {
 		if d == nil {
 			continue
 		}
-		if err := d.fault.get(d.compiled, p, solver.CheckImages); err != nil {
+		if err := d.formulaFault(p); err != nil {
 			return fileKeys[i], fmt.Errorf("problem %s%s: %w", p.user.name, d.describeValues(p), err)
 		}
 	}
