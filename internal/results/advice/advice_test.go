@@ -1,10 +1,15 @@
 package advice
 
 import (
+	"bytes"
 	"fmt"
+	"image"
+	"image/png"
 	"maps"
 	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -25,6 +30,18 @@ func TestStagnationAtTheDefaultTolGetsALargerOne(t *testing.T) {
 	studytest.Must(t, err)
 	if len(advised) != 1 || !slices.Contains(advised[0].Rerun, "tol=1e-9") {
 		t.Errorf("got %#v", advised)
+	}
+}
+
+func TestTheDefaultTolIsKnownWhereAFileHasAFormula(t *testing.T) {
+	var picture bytes.Buffer
+	studytest.Must(t, png.Encode(&picture, image.NewGray(image.Rect(0, 0, 2, 2))))
+	path := filepath.Join(t.TempDir(), "f.png")
+	studytest.Must(t, os.WriteFile(path, picture.Bytes(), 0o600))
+	text := fmt.Sprintf("problems: {p: {f: {file: %q, formula: 1 + value}, boundary: 0}}\nparams: {problem: p, n: 10}", path)
+	s := studytest.Invent(t, text, 0, studytest.Unchanged)
+	if !hasDefaultTol(t.Context(), s.DB, s.Jobs[0].ID) {
+		t.Error("the advice would be tol=default, which changes nothing")
 	}
 }
 

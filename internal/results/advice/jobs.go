@@ -185,7 +185,7 @@ func hasDefaultTol(ctx context.Context, db *store.DB, job string) bool {
 	if err != nil {
 		return false
 	}
-	changed, err := changes.Apply(config)
+	changed, err := changes.ApplyWith(config, lookup.Images(ctx, db))
 	return err == nil && len(changed) == 1 && changed[0].String() == config.String()
 }
 
