@@ -21,7 +21,7 @@ func (s *Study) Parts(limit int) (parts []Part, omitted int) {
 	whole.Headings = true
 	quantities := s.Quantities()
 	owner := func(c table.Column) string {
-		if c.Name == "mass_error" || c.Name == lowerBound || c.Name == upperBound {
+		if checksDistance(c) {
 			return quantities[wassersteinQuantity]
 		}
 		if slices.Contains(quantities, c.Group) {
@@ -44,6 +44,7 @@ func (s *Study) Parts(limit int) (parts []Part, omitted int) {
 		if slices.ContainsFunc(whole.Columns, func(c table.Column) bool { return owner(c) == name }) {
 			p := pick(name, name)
 			p.describeQuantity(i)
+			p.putChecksLast()
 			for k, c := range p.Columns {
 				p.Columns[k].Name = cmp.Or(c.Short, c.Name) // the title names the quantity, and a phone has no room to repeat it
 			}
@@ -51,6 +52,27 @@ func (s *Study) Parts(limit int) (parts []Part, omitted int) {
 		}
 	}
 	return parts, omitted
+}
+
+// checksDistance reports whether a column accompanies the Wasserstein distance.
+func checksDistance(c table.Column) bool {
+	return c.Role == table.Value && (c.Name == "mass_error" || c.Name == lowerBound || c.Name == upperBound)
+}
+
+// putChecksLast moves those columns behind the distance and its limit, so that a phone shows these without scrolling.
+func (p *Part) putChecksLast() {
+	var front, checks, flags []table.Column
+	for _, c := range p.Columns {
+		switch {
+		case checksDistance(c):
+			checks = append(checks, c)
+		case c.Name == "warning" && c.Role == table.Flag:
+			flags = append(flags, c)
+		default:
+			front = append(front, c)
+		}
+	}
+	p.Columns = slices.Concat(front, checks, flags)
 }
 
 func (p *Part) has(name string) bool {

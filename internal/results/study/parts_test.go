@@ -20,7 +20,7 @@ func TestEachQuantityHasATableUnderATrueCaption(t *testing.T) {
 			"u_mean: cells u_mean order limit error bar verdict": studytest.Invent(t,
 			text, 0, studytest.WithMean(math.Sqrt)),
 		"Iterations and time: cells iterations seconds; " +
-			"wasserstein: cells mass_error wasserstein order limit error bar": studytest.Invent(t,
+			"wasserstein: cells wasserstein order limit error bar mass_error": studytest.Invent(t,
 			studytest.TransportSweep("auto"), 0, studytest.WithDistance),
 	} {
 		var got []string
