@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/masweep/masweep/internal/render/table"
+	"github.com/masweep/masweep/solver"
 )
 
 // An Axis is a parameter, or one of the user's constants.
@@ -137,6 +138,31 @@ func (s *Study) findAxes() {
 		}
 	}
 	slices.SortFunc(s.Axes, ByColumn)
+	s.dataAxes = s.Axes
+	if s.tolIsImplied() {
+		s.Axes = slices.DeleteFunc(slices.Clone(s.Axes), func(a Axis) bool { return a.Is("tol") })
+	}
+}
+
+// tolIsImplied reports whether tol differs only as its default does, with the scheme and the units of a user's problem.
+// It then tells a reader nothing.
+func (s *Study) tolIsImplied() bool {
+	tol, scheme := s.Parameter("tol"), s.Parameter("scheme")
+	if s.given.has("tol") || s.given.has("tolerance") || !Varies(s.Jobs, tol) {
+		return false
+	}
+	defaultTol := func(scheme solver.Scheme) float64 { return solver.Settings{Scheme: scheme}.WithDefaults().Tol }
+	var scaled []*Job // those without a default that is their scheme's own
+	for _, jobs := range Group(s.Jobs, []Axis{scheme, tol}) {
+		own := defaultTol(solver.Scheme(scheme.Of(jobs[0]).Exact()))
+		if own == defaultTol(solver.Centred) || own != tol.Of(jobs[0]).Number() {
+			scaled = append(scaled, jobs...)
+		}
+	}
+	problem := slices.DeleteFunc(slices.Clone(s.Axes), func(a Axis) bool {
+		return !a.constant && a.Name != "problem" && !a.isDefinition()
+	})
+	return Follows(scaled, tol, problem) && Follows(s.Jobs, tol, append(problem, scheme))
 }
 
 // ByColumn orders axes as the parameters are declared.

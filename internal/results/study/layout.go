@@ -71,15 +71,11 @@ func (t *layout) addFlag(name string) {
 // addLabels adds the parameters that tell the series apart, unless the user has chosen to place them.
 func (t *layout) addLabels() {
 	s := t.study
-	problem := slices.DeleteFunc(slices.Clone(s.Axes), func(a Axis) bool {
-		return !a.constant && a.Name != "problem" && !a.isDefinition()
-	})
-	tolGiven := s.given.has("tol") || s.given.has("tolerance")
-	for _, a := range Without(s.Axes, append([]string{"n"}, s.options.Columns...)...) {
-		// The default tol follows the units of a user's problem, which tells a reader nothing.
-		if a.Name == "tol" && !t.data && !tolGiven && Follows(s.Jobs, a, problem) {
-			continue
-		}
+	axes := s.Axes
+	if t.data {
+		axes = s.dataAxes
+	}
+	for _, a := range Without(axes, append([]string{"n"}, s.options.Columns...)...) {
 		c := t.parameter(a)
 		c.Role = table.Label
 		t.sheet.Columns = append(t.sheet.Columns, c)

@@ -45,7 +45,7 @@ func (s *Study) SummaryData(limit int) (sheet table.Sheet, omitted int) {
 	rows, omitted := s.rows(limit, true)
 	t := s.newLayout(rows)
 	t.data = true
-	for _, a := range s.Axes {
+	for _, a := range s.dataAxes {
 		if a.constant || a.Name != "n" && a.Name != "revision" {
 			t.addColumn(a.Name, a.Of)
 		}

@@ -62,6 +62,7 @@ type Study struct {
 	Finest     []*Job   // the finest converged mesh of each series
 	parameters []Axis   // all of them, with the user's constants
 	Axes       []Axis   // those that tell the jobs apart; n is the last if it does
+	dataAxes   []Axis   // Axes, and tol even where they imply it, for the tables that programs read
 	Fixed      []Axis   // those that have one value
 	outputs    []string // in the order of the file
 	extras     []string // the further columns of results that were read

@@ -85,19 +85,28 @@ func TestChosenRowsAndColumns(t *testing.T) {
 	o := study.Options{Where: "a = 2 and n <> 3 -- a note", Columns: []string{"a", "h", "error_l2", "order_l2", "seconds"}}
 	expectTable(t, mustTable(t, s, o, table.Plain, 2).Table(), "a h error_l2 order_l2 seconds  2 0.500 1.2e-01 2.5  2 0.125 2.0e-03 3.00 2.5")
 	o = study.Options{Where: "a = 1 and n = 1", Columns: []string{"repeat", "seconds"}}
-	expectTable(t, mustTable(t, s, o, table.CSV, 0).Table(), "repeat seconds  1 1.00  2 4.00")
+	expectTable(t, mustTable(t, s, o, table.CSV, 0).Table(), "repeat seconds  1 1  2 4")
 	if got := mustTable(t, s, study.Options{}, table.Plain, 0).Table().Columns; !slices.Equal(got[:3], []string{"a", "h", "iterations"}) {
 		t.Errorf("a mesh given by h has the columns %v", got)
 	}
 }
 
 func TestTolIsShownOnlyIfItWasGiven(t *testing.T) {
-	for cases, want := range map[string]bool{"[{a: 1}, {a: 1e6}]": false, "[{a: 1, tol: 1e-3}, {a: 1e6}]": true} {
-		s := studytest.Invent(t, "params: {n: 5, problem: p}\nproblems: {p: {exact: a*(x*x+y*y)}}\ncases: "+cases, 0, studytest.Unchanged)
-		_, varies := s.Axis("tol")
-		shown := slices.Contains(mustTable(t, s, study.Options{}, table.Plain, 0).Table().Columns, "tol")
-		if !varies || shown != want {
-			t.Errorf("%s: tol varies: %t; it should be shown: %t", cases, varies, want)
+	const problems = "problems: {p: {exact: a*(x*x+y*y)}, q: {source: 1 + a*x, target: 1}}\n"
+	for cases, want := range map[string]bool{
+		"[{problem: p, a: [1, 1e6]}]":                                                         false,
+		"[{problem: p, a: 1, tol: 1e-3}, {problem: p, a: 1e6}]":                               true,
+		"[{problem: q, a: [1, 2], scheme: [transport, laguerre]}, {problem: p, a: [1, 1e6]}]": false,
+		"[{problem: q, a: 1, scheme: laguerre, tol: 1e-3}, {problem: q, a: 1}]":               true,
+	} {
+		text := problems + "params: {n: 5}\ncases: " + cases
+		s := studytest.Invent(t, text, 0, studytest.Unchanged)
+		has := func(f table.Format) bool {
+			return slices.Contains(mustTable(t, s, study.Options{}, f, 0).Table().Columns, "tol")
+		}
+		label := study.Label(s.Jobs[0], s.Axes)
+		if has(table.Plain) != want || strings.Contains(label, "tol") != want || !has(table.CSV) {
+			t.Errorf("%s: tol is in the table: %t, in the CSV: %t, and a label is %q", cases, has(table.Plain), has(table.CSV), label)
 		}
 	}
 }
