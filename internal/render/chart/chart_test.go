@@ -88,6 +88,7 @@ func TestTicks(t *testing.T) {
 		"0.005 0.007 0.01":            logTicks(0.0037, 0.0165),
 		"−0.2 0 0.2 0.4 0.6":          linearTicks(-0.21, 0.7, false),
 		"0.3295 0.3300 0.3305 0.3310": linearTicks(0.3293, 0.3312, false),
+		"−4 0 4":                      spacedTicks(70, tickLabelHeight).Ticks(-6.8, 6.8),
 		"1 2":                         linearTicks(0.5, 2.2, true),
 	} {
 		var labels []string

@@ -3,6 +3,7 @@ package chart
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -90,8 +91,9 @@ func spacedTicks(length, room vg.Length) plot.Ticker {
 			return ticks
 		}
 		every := int(math.Ceil(float64(room/length) * (hi - lo) / (ticks[1].Value - ticks[0].Value)))
+		zero := max(slices.IndexFunc(ticks, func(t plot.Tick) bool { return t.Value == 0 }), 0) // it keeps its label
 		for i := range ticks {
-			if every > 1 && i%every != 0 {
+			if every > 1 && (i-zero)%every != 0 {
 				ticks[i].Label = ""
 			}
 		}

@@ -78,9 +78,10 @@ func Fields(ctx context.Context, db *store.DB, job, title string) (figures []Fig
 				Frame: u.frame(title, p), Label: label, Values: u.slice(p, through, value), Signed: name == "error-field",
 			}
 			if u.Dim == 3 {
-				heat.Title = study.Join(title, fmt.Sprintf("%s = %.4g", axisNames[p.normal], u.coordinate(p.normal, through)))
+				place := fmt.Sprintf("%s = %.4g", axisNames[p.normal], u.coordinate(p.normal, through))
+				heat.Title = study.Join(title, place)
 				f.Name += when(i > 0, "-"+heat.XName+heat.YName)
-				f.Caption += " This slice passes through " + where + "."
+				f.Caption += " This slice, at " + place + ", passes through " + where + "."
 			}
 			f.Chart = heat
 			f.Caption += scaleNote(heat.Frame)
