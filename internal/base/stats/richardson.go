@@ -48,7 +48,6 @@ const (
 
 	leastOrder    = 0.05 // below this, the differences count as not shrinking
 	greatestOrder = 32.0 // the search for the order goes no higher
-	bisections    = 50   // narrow that search down to rounding
 
 	leastRefinement = 1.19 // meshes that are more alike differ by scatter more than by their widths
 	mostMeshes      = 4    // that have a say in one bar

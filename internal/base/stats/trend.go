@@ -77,16 +77,29 @@ func (t trend) envelope(order float64) (largest float64) {
 	return largest
 }
 
-// observedOrder solves (h₀ᵖ - h₁ᵖ)/(h₁ᵖ - h₂ᵖ) = ratio by bisection, as the left side rises with p.
+// observedOrder solves (h₀ᵖ - h₁ᵖ)/(h₁ᵖ - h₂ᵖ) = ratio for p between 0 and greatestOrder.
+// The logarithm of the left side rises with p, and is either convex or concave, so Newton's method converges.
 func observedOrder(h [3]float64, ratio float64) float64 {
-	lo, hi := 0.0, greatestOrder
-	for range bisections {
-		p := (lo + hi) / 2
-		if math.Expm1(p*math.Log(h[0]/h[1])) < -ratio*math.Expm1(p*math.Log(h[2]/h[1])) {
-			lo = p
-		} else {
-			hi = p
+	const (
+		mostSteps = 50
+		lastStep  = 1e-8 // the next would be lost in rounding
+	)
+	a, b := math.Log(h[0]/h[1]), math.Log(h[1]/h[2])
+	if !(ratio > a/b) { // the left side at p = 0
+		return 0
+	}
+	p := min(math.Log(ratio*b/a)/((a+b)/2), greatestOrder) // the step from 0, which is exact if a = b
+	for range mostSteps {
+		if a == b || p < lastStep {
+			break
+		}
+		coarse, fine := math.Expm1(p*a), -math.Expm1(-p*b)
+		slope := a + a/coarse + b - b/fine
+		previous := p
+		p = min(p-math.Log(coarse/fine/ratio)/slope, greatestOrder)
+		if math.Abs(p-previous) <= lastStep {
+			break
 		}
 	}
-	return lo
+	return p
 }
