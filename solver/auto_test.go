@@ -38,6 +38,17 @@ func TestAutoOnStiffProblems(t *testing.T) {
 	}
 }
 
+// With rows that are not made symmetric and a plain V-cycle, these take 18.
+func TestMultigridTakesFewCyclesBesideSingularWalls(t *testing.T) {
+	const most = 14
+	for _, side := range []float64{1, 1e-30, 1e30} {
+		p := compiled(t, Formulas{Domain: Domain{0, side, 0, side}, F: "1", Boundary: "0"})
+		if r := mustSolve(t, p, Settings{N: 400, Method: Auto}); r.Status != Converged || r.InnerIterations > most {
+			t.Errorf("on a side of %g: %s after %d cycles", side, r.Status, r.InnerIterations)
+		}
+	}
+}
+
 func TestAutoOnStiffProblemsIgnoresTheThreadCount(t *testing.T) {
 	s := Settings{N: parallelN, Method: Auto, Threads: 1}
 	one := mustSolve(t, unitF, s)

@@ -8,7 +8,7 @@ import (
 const (
 	// Arrays from minSlabBytes up to a huge page share slabs. Small pages would cost a fault each,
 	// which in a virtual machine can take as long as the solve.
-	minSlabBytes = 16 << 10
+	minSlabBytes = 2 << 10
 	slabBytes    = 4 * hugePage
 
 	wasteDivisor = 8 // an array may grow by this part of itself to fill its last huge page

@@ -73,8 +73,14 @@ func substituteAVX512(_ *float64, _ int, _, _, _ *float64, _ int)              {
 func edgesAVX512(_, _, _, _, _, _ *float64, _ int)                             {}
 func recurAVX512(_, _, _, _, _ *float64, _ float64, _ int)                     {}
 
-func subtractTridiagonalAVX2(_, _, _, _, _, _ *float64, _ int)   {}
-func subtractTridiagonalAVX512(_, _, _, _, _, _ *float64, _ int) {}
-func lineUpAVX2(_, _, _ *float64, _ int)                         {}
-func lineDownAVX2(_, _ *float64, _ float64, _ int)               {}
-func prefetchAVX2(_ *float64, _ int)                             {}
+func subtractWeightedAVX2(_, _ *float64, _ *float32, _ *float64, _ int)            {}
+func subtractTridiagonalAVX2(_, _ *float64, _, _, _ *float32, _ *float64, _ int)   {}
+func addSinglesAVX2(_, _ *float64, _ *float32, _ float64, _ int)                   {}
+func roundAVX2(_ *float32, _, _ *float64, _ float64, _ int)                        {}
+func subtractWeightedAVX512(_, _ *float64, _ *float32, _ *float64, _ int)          {}
+func subtractTridiagonalAVX512(_, _ *float64, _, _, _ *float32, _ *float64, _ int) {}
+func addSinglesAVX512(_, _ *float64, _ *float32, _ float64, _ int)                 {}
+func roundAVX512(_ *float32, _, _ *float64, _ float64, _ int)                      {}
+func lineUpAVX2(_ *float64, _, _ *float32, _ int)                                  {}
+func lineDownAVX2(_ *float64, _ *float32, _ float64, _ int)                        {}
+func prefetchAVX2(_ *byte, _ int)                                                  {}

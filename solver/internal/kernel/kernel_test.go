@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"unsafe"
 )
 
 // A heap hands out seeded random arrays, each between guard values, from one block.
@@ -34,6 +35,15 @@ func (h *heap) floats(n int) []float64 {
 	}
 	h.used += n
 	fence(8)
+	return values
+}
+
+// singles lie in the block too.
+func (h *heap) singles(n int) []float32 {
+	values := unsafe.Slice((*float32)(unsafe.Pointer(&h.floats((n + 1) / 2)[0])), n)
+	for i := range values {
+		values[i] = float32(h.random.NormFloat64())
+	}
 	return values
 }
 
@@ -95,9 +105,12 @@ var kernels = map[string]func(h *heap, n int){
 		CrossSquares(h.floats(n), h.floats(n), h.floats(n), h.floats(n), 0.3, (*Squares)(h.floats(8)))
 	},
 	"SubtractTridiagonal": func(h *heap, n int) {
-		SubtractTridiagonal(h.floats(n), h.floats(n), h.floats(n), h.floats(n), h.floats(n), h.floats(n+2))
+		SubtractTridiagonal(h.floats(n), h.floats(n), h.singles(n), h.singles(n), h.singles(n), h.floats(n+2))
 	},
-	"SolveLine": func(h *heap, n int) { SolveLine(h.floats(n), h.floats(n), h.floats(n), h.floats(n)) },
+	"SubtractWeighted": func(h *heap, n int) { SubtractWeighted(h.floats(n), h.floats(n), h.singles(n), h.floats(n)) },
+	"AddSingles":       func(h *heap, n int) { AddSingles(h.floats(n), h.floats(n), 0.3, h.singles(n)) },
+	"Round":            func(h *heap, n int) { Round(h.singles(n), 0.3, h.floats(n), h.floats(n)) },
+	"SolveLine":        func(h *heap, n int) { SolveLine(h.floats(n), h.singles(n), h.singles(n), h.singles(n)) },
 	"Bounds": func(h *heap, n int) {
 		out := h.floats(2)
 		out[0], out[1] = Bounds(h.floats(n))

@@ -50,16 +50,25 @@ func crossSquaresAVX2(a *float64, b *float64, c *float64, d *float64, squares *f
 func subtractProductsAVX2(dst *float64, from *float64, a *float64, b *float64, n int)
 
 //go:noescape
-func subtractTridiagonalAVX2(dst *float64, from *float64, lower *float64, diagonal *float64, upper *float64, x *float64, n int)
+func subtractWeightedAVX2(dst *float64, from *float64, weights *float32, x *float64, n int)
 
 //go:noescape
-func lineUpAVX2(x *float64, lower *float64, inverse *float64, n int)
+func subtractTridiagonalAVX2(dst *float64, from *float64, lower *float32, diagonal *float32, upper *float32, x *float64, n int)
 
 //go:noescape
-func lineDownAVX2(x *float64, upper *float64, carry float64, n int)
+func addSinglesAVX2(dst *float64, from *float64, values *float32, scale float64, n int)
 
 //go:noescape
-func prefetchAVX2(values *float64, n int)
+func roundAVX2(dst *float32, src *float64, lost *float64, scale float64, n int)
+
+//go:noescape
+func lineUpAVX2(x *float64, lower *float32, inverse *float32, n int)
+
+//go:noescape
+func lineDownAVX2(x *float64, upper *float32, carry float64, n int)
+
+//go:noescape
+func prefetchAVX2(values *byte, bytes int)
 
 //go:noescape
 func boundsAVX2(values *float64, lanes *float64, n int)
@@ -158,7 +167,16 @@ func crossSquaresAVX512(a *float64, b *float64, c *float64, d *float64, squares 
 func subtractProductsAVX512(dst *float64, from *float64, a *float64, b *float64, n int)
 
 //go:noescape
-func subtractTridiagonalAVX512(dst *float64, from *float64, lower *float64, diagonal *float64, upper *float64, x *float64, n int)
+func subtractWeightedAVX512(dst *float64, from *float64, weights *float32, x *float64, n int)
+
+//go:noescape
+func subtractTridiagonalAVX512(dst *float64, from *float64, lower *float32, diagonal *float32, upper *float32, x *float64, n int)
+
+//go:noescape
+func addSinglesAVX512(dst *float64, from *float64, values *float32, scale float64, n int)
+
+//go:noescape
+func roundAVX512(dst *float32, src *float64, lost *float64, scale float64, n int)
 
 //go:noescape
 func boundsAVX512(values *float64, lanes *float64, n int)

@@ -1312,8 +1312,33 @@ loop:
 	VZEROUPPER
 	RET
 
-// func subtractTridiagonalAVX2(dst *float64, from *float64, lower *float64, diagonal *float64, upper *float64, x *float64, n int)
-// Requires: AVX, MMX+
+// func subtractWeightedAVX2(dst *float64, from *float64, weights *float32, x *float64, n int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·subtractWeightedAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ from+8(FP), CX
+	MOVQ x+24(FP), DX
+	MOVQ weights+16(FP), BX
+	MOVQ n+32(FP), SI
+
+loop:
+	VMOVUPD      (CX), Y0
+	PREFETCHT0   3072(DX)
+	PREFETCHT0   3072(BX)
+	VCVTPS2PD    (BX), Y1
+	VFNMADD231PD (DX), Y1, Y0
+	VMOVUPD      Y0, (AX)
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	ADDQ         $+32, DX
+	ADDQ         $+16, BX
+	SUBQ         $0x04, SI
+	JG           loop
+	VZEROUPPER
+	RET
+
+// func subtractTridiagonalAVX2(dst *float64, from *float64, lower *float32, diagonal *float32, upper *float32, x *float64, n int)
+// Requires: AVX, FMA3, MMX+
 TEXT ·subtractTridiagonalAVX2(SB), NOSPLIT, $0-56
 	MOVQ dst+0(FP), AX
 	MOVQ from+8(FP), CX
@@ -1324,32 +1349,81 @@ TEXT ·subtractTridiagonalAVX2(SB), NOSPLIT, $0-56
 	MOVQ n+48(FP), R8
 
 loop:
-	VMOVUPD    (CX), Y0
-	PREFETCHT0 1024(BX)
-	VMOVUPD    (BX), Y1
-	VMULPD     (DX), Y1, Y1
-	VSUBPD     Y1, Y0, Y0
-	PREFETCHT0 1024(SI)
-	VMOVUPD    (SI), Y1
-	VMULPD     8(DX), Y1, Y1
-	VSUBPD     Y1, Y0, Y0
-	PREFETCHT0 1024(DI)
-	VMOVUPD    (DI), Y1
-	VMULPD     16(DX), Y1, Y1
-	VSUBPD     Y1, Y0, Y0
-	VMOVUPD    Y0, (AX)
-	ADDQ       $+32, BX
-	ADDQ       $+32, SI
-	ADDQ       $+32, DI
-	ADDQ       $+32, AX
+	VMOVUPD      (CX), Y0
+	PREFETCHT0   3072(DX)
+	PREFETCHT0   1024(BX)
+	VCVTPS2PD    (BX), Y1
+	VFNMADD231PD (DX), Y1, Y0
+	PREFETCHT0   1024(SI)
+	VCVTPS2PD    (SI), Y1
+	VFNMADD231PD 8(DX), Y1, Y0
+	PREFETCHT0   1024(DI)
+	VCVTPS2PD    (DI), Y1
+	VFNMADD231PD 16(DX), Y1, Y0
+	VMOVUPD      Y0, (AX)
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	ADDQ         $+32, DX
+	ADDQ         $+16, BX
+	ADDQ         $+16, SI
+	ADDQ         $+16, DI
+	SUBQ         $0x04, R8
+	JG           loop
+	VZEROUPPER
+	RET
+
+// func addSinglesAVX2(dst *float64, from *float64, values *float32, scale float64, n int)
+// Requires: AVX, AVX2, FMA3, MMX+, SSE2
+TEXT ·addSinglesAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         from+8(FP), CX
+	MOVQ         values+16(FP), DX
+	MOVSD        scale+24(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         n+32(FP), BX
+
+loop:
+	PREFETCHT0  3072(DX)
+	VMOVUPD     (CX), Y1
+	VCVTPS2PD   (DX), Y2
+	VFMADD231PD Y0, Y2, Y1
+	VMOVUPD     Y1, (AX)
+	ADDQ        $+32, AX
+	ADDQ        $+32, CX
+	ADDQ        $+16, DX
+	SUBQ        $0x04, BX
+	JG          loop
+	VZEROUPPER
+	RET
+
+// func roundAVX2(dst *float32, src *float64, lost *float64, scale float64, n int)
+// Requires: AVX, AVX2, MMX+, SSE2
+TEXT ·roundAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         lost+16(FP), DX
+	MOVSD        scale+24(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         n+32(FP), BX
+
+loop:
+	PREFETCHT0 3072(AX)
+	VMULPD     (CX), Y0, Y1
+	VCVTPD2PSY Y1, X2
+	VMOVUPS    X2, (AX)
+	VCVTPS2PD  X2, Y2
+	VSUBPD     Y2, Y1, Y1
+	VADDPD     (DX), Y1, Y1
+	VMOVUPD    Y1, (DX)
 	ADDQ       $+32, CX
 	ADDQ       $+32, DX
-	SUBQ       $0x04, R8
+	ADDQ       $+16, AX
+	SUBQ       $0x04, BX
 	JG         loop
 	VZEROUPPER
 	RET
 
-// func lineUpAVX2(x *float64, lower *float64, inverse *float64, n int)
+// func lineUpAVX2(x *float64, lower *float32, inverse *float32, n int)
 // Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·lineUpAVX2(SB), NOSPLIT, $0-32
 	MOVQ   x+0(FP), AX
@@ -1361,9 +1435,9 @@ TEXT ·lineUpAVX2(SB), NOSPLIT, $0-32
 loop:
 	PREFETCHT0  3072(CX)
 	PREFETCHT0  3072(DX)
-	VMOVUPD     (AX), Y1
-	VMULPD      (DX), Y1, Y1
-	VMOVUPD     (CX), Y2
+	VCVTPS2PD   (DX), Y1
+	VMULPD      (AX), Y1, Y1
+	VCVTPS2PD   (CX), Y2
 	VPERMPD     $0xa0, Y1, Y3
 	VPERMPD     $0xa0, Y2, Y4
 	VMULPD      Y4, Y2, Y4
@@ -1382,14 +1456,14 @@ loop:
 	VFMADD213PD Y3, Y4, Y0
 	VMOVUPD     Y1, (AX)
 	ADDQ        $+32, AX
-	ADDQ        $+32, CX
-	ADDQ        $+32, DX
+	ADDQ        $+16, CX
+	ADDQ        $+16, DX
 	SUBQ        $0x04, BX
 	JG          loop
 	VZEROUPPER
 	RET
 
-// func lineDownAVX2(x *float64, upper *float64, carry float64, n int)
+// func lineDownAVX2(x *float64, upper *float32, carry float64, n int)
 // Requires: AVX, AVX2, FMA3, MMX+, SSE2
 TEXT ·lineDownAVX2(SB), NOSPLIT, $0-32
 	MOVQ         x+0(FP), AX
@@ -1401,7 +1475,7 @@ TEXT ·lineDownAVX2(SB), NOSPLIT, $0-32
 loop:
 	PREFETCHT0  -3072(CX)
 	VMOVUPD     (AX), Y1
-	VMOVUPD     (CX), Y2
+	VCVTPS2PD   (CX), Y2
 	VPERMPD     $0xf5, Y1, Y3
 	VPERMPD     $0xf5, Y2, Y4
 	VMULPD      Y4, Y2, Y4
@@ -1420,22 +1494,22 @@ loop:
 	VFMADD213PD Y3, Y4, Y0
 	VMOVUPD     Y1, (AX)
 	ADDQ        $-32, AX
-	ADDQ        $-32, CX
+	ADDQ        $-16, CX
 	SUBQ        $0x04, DX
 	JG          loop
 	VZEROUPPER
 	RET
 
-// func prefetchAVX2(values *float64, n int)
+// func prefetchAVX2(values *byte, bytes int)
 // Requires: MMX+
 TEXT ·prefetchAVX2(SB), NOSPLIT, $0-16
 	MOVQ values+0(FP), AX
-	MOVQ n+8(FP), CX
+	MOVQ bytes+8(FP), CX
 
 loop:
 	PREFETCHT0 (AX)
 	ADDQ       $+64, AX
-	SUBQ       $0x08, CX
+	SUBQ       $0x40, CX
 	JG         loop
 	RET
 
@@ -4085,7 +4159,32 @@ loop:
 	VZEROUPPER
 	RET
 
-// func subtractTridiagonalAVX512(dst *float64, from *float64, lower *float64, diagonal *float64, upper *float64, x *float64, n int)
+// func subtractWeightedAVX512(dst *float64, from *float64, weights *float32, x *float64, n int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·subtractWeightedAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ from+8(FP), CX
+	MOVQ x+24(FP), DX
+	MOVQ weights+16(FP), BX
+	MOVQ n+32(FP), SI
+
+loop:
+	VMOVUPD      (CX), Z0
+	PREFETCHT0   3072(DX)
+	PREFETCHT0   3072(BX)
+	VCVTPS2PD    (BX), Z1
+	VFNMADD231PD (DX), Z1, Z0
+	VMOVUPD      Z0, (AX)
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	ADDQ         $+64, DX
+	ADDQ         $+32, BX
+	SUBQ         $0x08, SI
+	JG           loop
+	VZEROUPPER
+	RET
+
+// func subtractTridiagonalAVX512(dst *float64, from *float64, lower *float32, diagonal *float32, upper *float32, x *float64, n int)
 // Requires: AVX, AVX512F, MMX+
 TEXT ·subtractTridiagonalAVX512(SB), NOSPLIT, $0-56
 	MOVQ dst+0(FP), AX
@@ -4097,27 +4196,76 @@ TEXT ·subtractTridiagonalAVX512(SB), NOSPLIT, $0-56
 	MOVQ n+48(FP), R8
 
 loop:
-	VMOVUPD    (CX), Z0
-	PREFETCHT0 1024(BX)
-	VMOVUPD    (BX), Z1
-	VMULPD     (DX), Z1, Z1
-	VSUBPD     Z1, Z0, Z0
-	PREFETCHT0 1024(SI)
-	VMOVUPD    (SI), Z1
-	VMULPD     8(DX), Z1, Z1
-	VSUBPD     Z1, Z0, Z0
-	PREFETCHT0 1024(DI)
-	VMOVUPD    (DI), Z1
-	VMULPD     16(DX), Z1, Z1
-	VSUBPD     Z1, Z0, Z0
-	VMOVUPD    Z0, (AX)
-	ADDQ       $+64, BX
-	ADDQ       $+64, SI
-	ADDQ       $+64, DI
-	ADDQ       $+64, AX
+	VMOVUPD      (CX), Z0
+	PREFETCHT0   3072(DX)
+	PREFETCHT0   1024(BX)
+	VCVTPS2PD    (BX), Z1
+	VFNMADD231PD (DX), Z1, Z0
+	PREFETCHT0   1024(SI)
+	VCVTPS2PD    (SI), Z1
+	VFNMADD231PD 8(DX), Z1, Z0
+	PREFETCHT0   1024(DI)
+	VCVTPS2PD    (DI), Z1
+	VFNMADD231PD 16(DX), Z1, Z0
+	VMOVUPD      Z0, (AX)
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	ADDQ         $+64, DX
+	ADDQ         $+32, BX
+	ADDQ         $+32, SI
+	ADDQ         $+32, DI
+	SUBQ         $0x08, R8
+	JG           loop
+	VZEROUPPER
+	RET
+
+// func addSinglesAVX512(dst *float64, from *float64, values *float32, scale float64, n int)
+// Requires: AVX, AVX512F, MMX+, SSE2
+TEXT ·addSinglesAVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         from+8(FP), CX
+	MOVQ         values+16(FP), DX
+	MOVSD        scale+24(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVQ         n+32(FP), BX
+
+loop:
+	PREFETCHT0  3072(DX)
+	VMOVUPD     (CX), Z1
+	VCVTPS2PD   (DX), Z2
+	VFMADD231PD Z0, Z2, Z1
+	VMOVUPD     Z1, (AX)
+	ADDQ        $+64, AX
+	ADDQ        $+64, CX
+	ADDQ        $+32, DX
+	SUBQ        $0x08, BX
+	JG          loop
+	VZEROUPPER
+	RET
+
+// func roundAVX512(dst *float32, src *float64, lost *float64, scale float64, n int)
+// Requires: AVX, AVX512F, MMX+, SSE2
+TEXT ·roundAVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         src+8(FP), CX
+	MOVQ         lost+16(FP), DX
+	MOVSD        scale+24(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVQ         n+32(FP), BX
+
+loop:
+	PREFETCHT0 3072(AX)
+	VMULPD     (CX), Z0, Z1
+	VCVTPD2PS  Z1, Y2
+	VMOVUPS    Y2, (AX)
+	VCVTPS2PD  Y2, Z2
+	VSUBPD     Z2, Z1, Z1
+	VADDPD     (DX), Z1, Z1
+	VMOVUPD    Z1, (DX)
 	ADDQ       $+64, CX
 	ADDQ       $+64, DX
-	SUBQ       $0x08, R8
+	ADDQ       $+32, AX
+	SUBQ       $0x08, BX
 	JG         loop
 	VZEROUPPER
 	RET

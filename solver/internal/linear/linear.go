@@ -20,6 +20,12 @@ type Solver interface {
 	Store(sink grid.Visitor)
 }
 
+// A Reloader is a solver for a Jacobian that can keep its matrix, which spares assembling and preparing it.
+type Reloader interface {
+	// Reload is Load with the matrix of the latest Load.
+	Reload(source grid.Visitor) (steps int, err error)
+}
+
 // Kind is a family of linear solvers.
 type Kind int
 
@@ -40,7 +46,7 @@ type Options struct {
 	Modes     int               // of a series, along each axis
 
 	// Accuracy is the relative error allowed to geometric multigrid, which is also the fast solver of a
-	// curved domain. Zero asks for nearly all digits.
+	// curved domain. Zero asks for as many digits as it can give.
 	Accuracy float64
 
 	// Afford is asked before a solver takes memory that the estimate of its solve may not include.

@@ -11,6 +11,22 @@ type Row struct {
 	ByF    float64    // of a Jacobian: the residual's derivative by f
 }
 
+// A RowSource returns the rows of the nodes of a piece.
+type RowSource func(length int, at grid.Piece) []Row
+
+// leastSymmetriser keeps the weight of a row where f or the curvature vanishes.
+const leastSymmetriser = 0.1
+
+// Symmetriser returns the factor that makes a row of a Jacobian that of the determinant, over a typical cofactor.
+// Such rows are nearly symmetric, as the cofactors of a Hessian have no divergence. That halves multigrid's cycles.
+func (r *Row) Symmetriser(typical float64) float64 {
+	inverse := -r.ByF * typical
+	if inverse > 0 {
+		return leastSymmetriser + 1/inverse
+	}
+	return leastSymmetriser
+}
+
 // InOrder are the Vector of a row whose terms follow the mesh's.
 var InOrder = [9]uint8{0, 1, 2, 3, 4, 5, 6, 7, 8}
 

@@ -130,7 +130,7 @@ func (s *System) checkGuess(err error) error {
 
 // poissonGuess solves Δu = d·f(x, 0)^(1/d) in d dimensions, counting a negative f as zero.
 func (s *System) poissonGuess() error {
-	return s.solvePoisson(fullAccuracy, func(dst []float64, at grid.Piece) {
+	subtract := func(dst []float64, at grid.Piece) {
 		f := s.f.At(at, len(dst))
 		if s.gradient != nil {
 			s.require("f at zero gradient", f, at)
@@ -144,7 +144,11 @@ func (s *System) poissonGuess() error {
 				dst[i] -= 3 * math.Cbrt(v)
 			}
 		}
-	})
+	}
+	if err := s.solvePoisson(fullAccuracy, subtract); err != nil || !s.Curved() {
+		return err
+	}
+	return s.solvePoisson(fullAccuracy, subtract) // for the remaining digits, as second differences magnify the error
 }
 
 // solvePoisson corrects the iterate to the solution of Δu = g, where subtract takes g

@@ -4,7 +4,6 @@ import (
 	"cmp"
 
 	"github.com/masweep/masweep/solver/internal/equation"
-	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/linear"
 	"github.com/masweep/masweep/solver/internal/linear/assembled"
 	"github.com/masweep/masweep/solver/internal/linear/iterative"
@@ -16,8 +15,8 @@ import (
 
 // The relative errors of Poisson solves on a curved domain.
 const (
-	fullAccuracy  = 1e-11 // for a guess, whose second differences magnify the error
-	startAccuracy = 1e-3  // for a start from a coarser mesh, relative to the error of that mesh's u
+	fullAccuracy  = 1e-6 // about what multigrid's rounded weights allow
+	startAccuracy = 1e-3 // for a start from a coarser mesh, relative to the error of that mesh's u
 )
 
 // solvers chooses the linear solvers that suit a mesh.
@@ -68,11 +67,12 @@ func (s *solvers) laplacian(o linear.Options) linear.Solver {
 	return assembled.Laplacian(s.field, o, s.fastFor(o))
 }
 
-func (s *solvers) jacobian(o linear.Options, stencil linear.Stencil, rows func(length int, at grid.Piece) []mesh.Row) linear.Solver {
+// jacobian takes a function that gives a typical cofactor, in case it needs one.
+func (s *solvers) jacobian(o linear.Options, stencil linear.Stencil, cofactor func() float64, rows mesh.RowSource) linear.Solver {
 	centred := stencil == linear.Centred
 	if o.Kind == linear.Multigrid {
 		if centred {
-			return multigrid.Jacobian(s.field, o.Accuracy, rows)
+			return multigrid.Jacobian(s.field, o.Accuracy, cofactor(), rows)
 		}
 		o = forWideStencil(o)
 	}
@@ -94,7 +94,7 @@ func forWideStencil(o linear.Options) linear.Options {
 func fastMemory(s equation.Size) int64 {
 	switch {
 	case s.Curved:
-		return multigrid.Memory(s.Box, s.N, multigrid.Offsets(s.Box.Dim, 1))
+		return multigrid.Memory(s.Box, s.N, multigrid.Offsets(s.Box.Dim, 1), s.Threads)
 	case s.Box.Dim == 3:
 		return poisson.BoxMemory(s.N, s.Threads)
 	}
@@ -108,7 +108,7 @@ func solverMemory(s equation.Size, stencil linear.Stencil, o linear.Options) int
 	case o.Kind == linear.Fast:
 		return 0
 	case o.Kind == linear.Multigrid && stencil == linear.Centred:
-		return multigrid.Memory(s.Box, s.N, multigrid.Offsets(dim, 2))
+		return multigrid.Memory(s.Box, s.N, multigrid.Offsets(dim, 2), s.Threads)
 	case o.Kind == linear.Multigrid:
 		o = forWideStencil(o)
 	case dim == 2 && !s.Curved && stencil != linear.Wide:

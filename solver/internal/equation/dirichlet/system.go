@@ -3,6 +3,8 @@
 package dirichlet
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/masweep/masweep/solver/internal/equation"
@@ -245,7 +247,14 @@ func (s *System) Jacobian(o linear.Options) linear.Solver {
 			t.slopes[axis] = make([]float64, length)
 		}
 	}
-	return s.solvers.jacobian(o, s.declared.stencil, s.jacobianRows)
+	return s.solvers.jacobian(o, s.declared.stencil, s.typicalCofactor, s.jacobianRows)
+}
+
+// typicalCofactor is that of a paraboloid as deep as the solution.
+func (s *System) typicalCofactor() float64 {
+	side := math.Pow(s.Volume(), 1/float64(s.Dim))
+	curvature := 8 * s.problem.Scale().Depth / (side * side)
+	return math.Pow(curvature, float64(s.Dim-1))
 }
 
 // jacobianRows must follow the source at the same piece, whose f and gradient it uses.

@@ -34,7 +34,7 @@ type jacobian struct {
 // Jacobian implements [nonlinear.System].
 func (s *System) Jacobian(o linear.Options) linear.Solver {
 	f := s.field
-	if err := o.Afford(newtonMemory(s.problem.Box, s.Nodes.N, false)); err != nil {
+	if err := o.Afford(newtonMemory(s.problem.Box, s.Nodes.N, f.Team.Size(), false)); err != nil {
 		f.Team.Abort(err)
 		return linear.Broken(err)
 	}
@@ -201,10 +201,10 @@ func (j *jacobian) setSlopes(rows []mesh.Row, byC []float64, at grid.Piece) {
 func (s *System) Degenerate() bool { return s.degenerate }
 
 // newtonMemory returns the bytes that Newton's method takes on a mesh, beside the system's.
-func newtonMemory(box mesh.Box, n int, factorises bool) int64 {
+func newtonMemory(box mesh.Box, n, threads int, factorises bool) int64 {
 	const vectors = 9 + 4 + 1 // the matrix, those of a jacobian, and the start of a damped step
 	n += 2                    // the ghosts
-	solver := multigrid.Memory(box, n, multigrid.Offsets(2, 2))
+	solver := multigrid.Memory(box, n, multigrid.Offsets(2, 2), threads)
 	if factorises {
 		solver = max(solver, direct.Memory(n, true))
 	}

@@ -40,5 +40,5 @@ func (Scheme) LaplacianMemory(equation.Size, linear.Options) int64 { return 0 }
 
 // JacobianMemory implements [equation.Common].
 func (Scheme) JacobianMemory(s equation.Size, _ linear.Options) int64 {
-	return newtonMemory(s.Box, s.N, s.Factorises)
+	return newtonMemory(s.Box, s.N, s.Threads, s.Factorises)
 }

@@ -6,22 +6,6 @@ import (
 	. "github.com/mmcloughlin/avo/reg"
 )
 
-func (v isa) subtractTridiagonal() {
-	v.begin("subtractTridiagonal", "dst, from, lower, diagonal, upper, x *float64, n int")
-	dst, from, x := arg("dst"), arg("from"), arg("x")
-	bands := []Register{arg("lower"), arg("diagonal"), arg("upper")}
-	repeat("loop", arg("n"), v.lanes, func() {
-		rest := v.load(at(from, 0))
-		for i, band := range bands {
-			PREFETCHT0(at(band, ahead/len(bands)))
-			rest = v.sub(rest, v.mul(v.load(at(band, 0)), at(x, i)))
-		}
-		VMOVUPD(rest, at(dst, 0))
-		advance(v.lanes, append(bands, dst, from, x)...)
-	})
-	v.end()
-}
-
 // A join composes the steps of a recurrence in some lanes with those in earlier ones.
 type join struct {
 	earlier [4]int // by lane
@@ -33,24 +17,26 @@ func (v isa) lines() {
 	if v.lanes != 4 {
 		return
 	}
-	v.begin("lineUp", "x, lower, inverse *float64, n int")
+	v.begin("lineUp", "x *float64, lower, inverse *float32, n int")
 	x, lower, inverse, carry := arg("x"), arg("lower"), arg("inverse"), v.zero()
 	repeat("loop", arg("n"), v.lanes, func() {
-		PREFETCHT0(at(lower, ahead))
-		PREFETCHT0(at(inverse, ahead))
+		PREFETCHT0(singleAt(lower, singlesAhead))
+		PREFETCHT0(singleAt(inverse, singlesAhead))
 		joins := []join{{[4]int{0, 0, 2, 2}, 0b1010}, {[4]int{1, 1, 1, 1}, 0b1100}}
-		VMOVUPD(v.fourTerms(v.mul(v.load(at(x, 0)), at(inverse, 0)), v.load(at(lower, 0)), carry, joins, 3), at(x, 0))
-		advance(v.lanes, x, lower, inverse)
+		VMOVUPD(v.fourTerms(v.mul(v.widen(inverse), at(x, 0)), v.widen(lower), carry, joins, 3), at(x, 0))
+		advance(v.lanes, x)
+		advanceSingles(v.lanes, lower, inverse)
 	})
 	v.end()
 
-	v.begin("lineDown", "x, upper *float64, carry float64, n int")
+	v.begin("lineDown", "x *float64, upper *float32, carry float64, n int")
 	x, upper, carry := arg("x"), arg("upper"), v.scalar("carry")
 	repeat("loop", arg("n"), v.lanes, func() {
-		PREFETCHT0(at(upper, -ahead))
+		PREFETCHT0(singleAt(upper, -singlesAhead))
 		joins := []join{{[4]int{1, 1, 3, 3}, 0b0101}, {[4]int{2, 2, 2, 2}, 0b0011}}
-		VMOVUPD(v.fourTerms(v.load(at(x, 0)), v.load(at(upper, 0)), carry, joins, 0), at(x, 0))
-		advance(-v.lanes, x, upper)
+		VMOVUPD(v.fourTerms(v.load(at(x, 0)), v.widen(upper), carry, joins, 0), at(x, 0))
+		advance(-v.lanes, x)
+		advanceSingles(-v.lanes, upper)
 	})
 	v.end()
 }

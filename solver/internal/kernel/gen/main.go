@@ -12,10 +12,11 @@ import (
 
 // The layout of package kernel's data.
 const (
-	floatBytes = 8
-	signals    = 8           // complex sequences side by side
-	pointSize  = 2 * signals // values in a point of them, or of tridiagonal systems
-	sumLanes   = 8           // of a Squares, and of each figure of an Extrema
+	floatBytes  = 8
+	singleBytes = 4
+	signals     = 8           // complex sequences side by side
+	pointSize   = 2 * signals // values in a point of them, or of tridiagonal systems
+	sumLanes    = 8           // of a Squares, and of each figure of an Extrema
 
 	allButSign = 1<<63 - 1
 )
@@ -44,7 +45,10 @@ func main() {
 		v.axisSquares()
 		v.crossSquares()
 		v.subtractProducts()
+		v.subtractWeighted()
 		v.subtractTridiagonal()
+		v.addSingles()
+		v.round()
 		v.lines()
 		v.prefetch()
 		v.bounds()

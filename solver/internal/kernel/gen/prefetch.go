@@ -4,15 +4,15 @@ import . "github.com/mmcloughlin/avo/build"
 
 // prefetch needs only one form.
 func (v isa) prefetch() {
-	const lineValues = 8
+	const lineBytes = 64
 	if v.lanes != 4 {
 		return
 	}
-	v.begin("prefetch", "values *float64, n int")
+	v.begin("prefetch", "values *byte, bytes int")
 	values := arg("values")
-	repeat("loop", arg("n"), lineValues, func() {
+	repeat("loop", arg("bytes"), lineBytes, func() {
 		PREFETCHT0(at(values, 0))
-		advance(lineValues, values)
+		advance(lineBytes/floatBytes, values)
 	})
 	RET()
 }

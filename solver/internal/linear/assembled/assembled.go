@@ -28,8 +28,8 @@ type solver struct {
 	regular []bool // of each unknown: all its arms reach unknowns
 	steps   []step // for each of the mesh's vectors
 
-	constant    mesh.Row                                   // the operator at every unknown, unless there is a source
-	source      func(length int, at grid.Piece) []mesh.Row // nil for a constant matrix
+	constant    mesh.Row       // the operator at every unknown, unless there is a source
+	source      mesh.RowSource // nil for a constant matrix
 	visitor     grid.Visitor
 	load, store team.Job
 	scale       team.Job
@@ -58,7 +58,7 @@ func Laplacian(f *mesh.Field, o linear.Options, fast linear.Solver) linear.Solve
 
 // Jacobian returns a solver for -J. At each Load it calls rows at every piece, right after the source.
 // Its pieces follow the blocks of the matrix, so neither function may keep anything by band.
-func Jacobian(f *mesh.Field, o linear.Options, fast linear.Solver, rows func(length int, at grid.Piece) []mesh.Row) linear.Solver {
+func Jacobian(f *mesh.Field, o linear.Options, fast linear.Solver, rows mesh.RowSource) linear.Solver {
 	s := newSolver(f, forJacobian(o), fast, false)
 	s.source = rows
 	return s
@@ -224,12 +224,22 @@ func (s *solver) regularRow(i, j, k int, operator *mesh.Row, into *sparse.Sum) {
 }
 
 func (s *solver) Load(source grid.Visitor) (steps int, err error) {
-	s.visitor = source
 	if s.source == nil {
-		s.field.Run(s.load)
-	} else {
-		s.broken = s.set(s.row)
+		return s.Reload(source)
 	}
+	s.visitor = source
+	s.broken = s.set(s.row)
+	return s.solveLoaded()
+}
+
+// Reload implements [linear.Reloader].
+func (s *solver) Reload(source grid.Visitor) (steps int, err error) {
+	s.visitor = source
+	s.field.Run(s.load)
+	return s.solveLoaded()
+}
+
+func (s *solver) solveLoaded() (steps int, err error) {
 	if s.broken != nil {
 		return 0, s.broken
 	}

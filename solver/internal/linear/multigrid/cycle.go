@@ -1,10 +1,6 @@
 package multigrid
 
-import (
-	"slices"
-
-	"github.com/masweep/masweep/solver/internal/grid"
-)
+import "slices"
 
 // coarsestN is the most nodes a side at which the smoother alone serves as a solver. In two
 // dimensions it is then exact, which a nearly singular matrix needs.
@@ -14,10 +10,11 @@ const coarsestN = 2
 type level struct {
 	*smoother
 	transfers []*transfer
-	next      *level // nil at the coarsest
+	next      *level       // nil at the coarsest
+	second    *secondCycle // nil if one cycle is enough
 }
 
-// toHalve lists the axes to coarsen, with x last as it takes no vector instructions. In three dimensions
+// toHalve lists the axes to coarsen, with x last as it suits vector instructions least. In three dimensions
 // the smoother needs couplings of like strength, so an axis waits while another has far shorter cells. In two, x waits
 // for y where the smoother has no strips.
 func (s shape) toHalve() (axes []int) {
@@ -32,53 +29,55 @@ func (s shape) toHalve() (axes []int) {
 	return axes
 }
 
-func newLevel(m *matrix, w *workers, arena *grid.Arena) *level {
-	l := &level{smoother: newSmoother(m, w, arena)}
+func newLevel(m *matrix, w *workers, memory *allocator) *level {
+	l := &level{smoother: newSmoother(m, w, memory)}
 	axes := m.toHalve()
 	if axes == nil {
 		return l
 	}
 	var t *transfer
 	for _, axis := range axes {
-		t = newTransfer(m, axis, w, arena)
+		t = newTransfer(m, axis, w, memory)
 		l.transfers = append(l.transfers, t)
 		m = t.coarse
 	}
-	t.x = arena.Floats(m.size())
-	l.next = newLevel(m, w, arena)
+	t.x = memory.doubles(m.size())
+	l.next = newLevel(m, w, memory)
 	return l
 }
 
-// levelFloats returns the number of values in a level and all below it.
-func levelFloats(s shape, offsets []Offset) int64 {
-	count := int64(len(offsets))*int64(s.size()) + smootherFloats(s)
+// levelBytes returns the memory of a level and all below it.
+func levelBytes(s shape, offsets []Offset) int64 {
+	bytes := matrixBytes(s, offsets) + smootherBytes(s)
 	axes := s.toHalve()
 	if axes == nil {
-		return count
+		return bytes
 	}
 	for i, axis := range axes {
-		count += int64(s.size()) // the weights of the interpolation
-		s, offsets = halve(s, offsets, axis)
-		count += int64(s.size()) // the coarse b
-		if i+1 < len(axes) {     // the last matrix counts with the next level
-			count += int64(len(offsets)) * int64(s.size())
+		bytes += singleBytes * int64(s.size()) // the weights of the interpolation
+		s = s.halved(axis)
+		bytes += doubleBytes * int64(s.size()) // the coarse b
+		if i+1 < len(axes) {                   // the last matrix counts with the next level
+			bytes += matrixBytes(s, offsets)
 		}
 	}
-	return count + int64(s.size()) + levelFloats(s, offsets)
+	return bytes + doubleBytes*int64(s.size()) + levelBytes(s, offsets)
 }
 
-// arrays returns those that a level and all below it add to its matrix, each once.
-func (l *level) arrays() (all [][]float64) {
-	for ; l != nil; l = l.next {
-		all = append(all, l.smoother.arrays()...)
-		for _, t := range l.transfers {
-			all = append(all, t.weights, t.b, t.coarse.weights)
+// largestTile returns the most values that a vector has in any tile of a level or of those below it.
+func largestTile(s shape) (values int) {
+	for {
+		for _, t := range s.tilings() {
+			values = max(values, t.size(s).largest)
 		}
-		if l.next != nil {
-			all = append(all, l.transfers[len(l.transfers)-1].x)
+		axes := s.toHalve()
+		if axes == nil {
+			return values
+		}
+		for _, axis := range axes {
+			s = s.halved(axis)
 		}
 	}
-	return all
 }
 
 // setUp follows any change in the matrix.
@@ -105,6 +104,9 @@ func (l *level) cycle(x, b []float64) {
 		coarseX, coarseB = t.x, t.b
 	}
 	l.next.cycle(coarseX, coarseB)
+	if again := l.next.second; again != nil {
+		again.improve(coarseX, coarseB)
+	}
 	for _, t := range slices.Backward(l.transfers) {
 		t.interpolate()
 	}

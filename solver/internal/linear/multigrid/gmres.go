@@ -47,19 +47,19 @@ type gmres struct {
 	multiply, project, orthogonalise, update func()
 }
 
-func newGMRES(m *matrix, w *workers, arena *grid.Arena) *gmres {
+func newGMRES(m *matrix, w *workers, memory *allocator) *gmres {
 	g := &gmres{
-		level:   newLevel(m, w, arena),
+		level:   newLevel(m, w, memory),
 		workers: w,
-		x:       arena.Floats(m.size()),
-		b:       arena.Floats(m.size()),
+		x:       memory.doubles(m.size()),
+		b:       memory.doubles(m.size()),
 		sums:    make([][maxRestart + 1]float64, m.rows()),
 	}
 	for range restartFor(m.offsets) + 1 {
-		g.basis = append(g.basis, arena.Floats(m.size()))
+		g.basis = append(g.basis, memory.arena.Floats(m.size()))
 	}
 	const alwaysUsed = 4 // of the basis
-	grid.Touch(w.team, slices.Concat(g.arrays(), g.basis[:alwaysUsed], [][]float64{m.weights, g.x, g.b})...)
+	grid.Touch(w.team, slices.Concat(memory.taken, g.basis[:alwaysUsed])...)
 	g.multiply = w.byRows(m, g.multiplyRow)
 	g.project = w.byRows(m, g.projectRow)
 	g.orthogonalise = w.byRows(m, g.orthogonaliseRow)
@@ -69,7 +69,7 @@ func newGMRES(m *matrix, w *workers, arena *grid.Arena) *gmres {
 
 // multiplyRow sets b to -A times the last vector of the basis.
 func (g *gmres) multiplyRow(row int, _ *scratch) {
-	g.subtract(g.part(g.b, row), g.zeros, g.couplings, g.basis[g.count-1], row)
+	g.subtract(g.part(g.b, row), g.zeros, g.basis[g.count-1], g.spans[row].first, row)
 }
 
 func (g *gmres) projectRow(row int, _ *scratch) {

@@ -123,12 +123,13 @@ func newTestSystem(t *testing.T, n, dim, axes, threads int, op operator) (g *gmr
 			}
 		}
 	}
-	m, random := newMatrix(s, Offsets(dim, axes), spans, arena), rand.New(rand.NewPCG(1, 2))
-	g, want = newGMRES(m, newWorkers(s, helpers), arena), make([]float64, s.size())
+	memory := &allocator{arena: arena}
+	m, random := newMatrix(s, Offsets(dim, axes), spans, memory), rand.New(rand.NewPCG(1, 2))
+	g, want = newGMRES(m, newWorkers(s, helpers, memory), memory), make([]float64, s.size())
 	for _, row := range m.used {
 		for j := spans[row].first; j < spans[row].end; j++ {
 			for slot, o := range m.offsets {
-				m.at(slot, j, row)[0] = op(point(j, row), o, h)
+				m.set(slot, j, row, 1, []float64{op(point(j, row), o, h)})
 			}
 			if m.diagonal(j, row)[0] != 0 {
 				s.from(want, j, row)[0] = 1 + random.Float64()
@@ -137,7 +138,7 @@ func newTestSystem(t *testing.T, n, dim, axes, threads int, op operator) (g *gmr
 		m.trim(row, nil)
 	}
 	for _, row := range m.used {
-		m.subtract(m.part(g.b, row), m.zeros, m.couplings, want, row)
+		m.subtract(m.part(g.b, row), m.zeros, want, spans[row].first, row)
 	}
 	kernel.Negate(g.b)
 	g.setUp()
@@ -202,5 +203,40 @@ func TestTooFewCyclesAreAnError(t *testing.T) {
 	g, _ := newTestSystem(t, 50, 2, 1, 1, ball(2, 0.5))
 	if cycles, err := g.solve(1e-12, 3); err == nil || cycles != 3 {
 		t.Errorf("got %d cycles and the error %v", cycles, err)
+	}
+}
+
+// Rounding must not turn a weak coupling into noise on any level, however strong the one across it is.
+func TestCoarseMatricesKeepWeakCouplings(t *testing.T) {
+	const n, strong = 63, 1e9
+	random := rand.New(rand.NewPCG(3, 4))
+	across := make(map[[3]float64]float64)
+	g, _ := newTestSystem(t, n, 2, 2, 1, func(p [3]float64, o Offset, _ float64) float64 {
+		if across[p] == 0 {
+			across[p] = strong * (1 + random.Float64())
+		}
+		switch {
+		case o.isDiagonal():
+			return 0
+		case o[0] != 0:
+			return -across[p]
+		case o[1] != 0:
+			return -1
+		}
+		return 2 * (across[p] + 1)
+	})
+	for l := g.level; l.n[0] >= 7; l = l.next {
+		j, row := l.n[0]/2+1, l.n[1]/2+1
+		sum, upwards := l.diagonal(j, row)[0], 0.0
+		for slot, o := range l.offsets {
+			weight := float64(l.at(slot, j, row)[0])
+			sum += weight
+			if o[1] == 1 {
+				upwards += weight
+			}
+		}
+		if math.Abs(sum) > 1e-3 || math.Abs(upwards+1) > 1e-6 {
+			t.Errorf("at n = %d a row adds up to %g, and its weak coupling is %g", l.n[0], sum, upwards)
+		}
 	}
 }

@@ -1,27 +1,35 @@
 package multigrid
 
-import "github.com/masweep/masweep/solver/internal/kernel"
+import (
+	"math"
+
+	"github.com/masweep/masweep/solver/internal/kernel"
+)
 
 // A line is a factorised tridiagonal matrix. It holds the inverse pivots, and the two off-diagonals
 // times minus those. All three are zero at a node that is no unknown.
-type line struct{ lower, inverse, upper []float64 }
+type line struct{ lower, inverse, upper []float32 }
 
-// factorise takes the three diagonals in place. A pivot that is too small beside the given diagonal
+const factorCount = 3
+
+// factorise takes the three diagonals of the matrix. A pivot that is too small beside the given diagonal
 // gives way to it, so that a singular matrix has a smoother too.
-func (d line) factorise(diagonal []float64) {
-	upper := 0.0
-	for i, pivot := range d.inverse {
-		pivot += d.lower[i] * upper
+func (d line) factorise(bands *[3][]float64, diagonal []float64) {
+	n := len(d.inverse)
+	lower, middle, upper, diagonal := bands[0][:n], bands[1][:n], bands[2][:n], diagonal[:n]
+	d.lower, d.upper = d.lower[:n], d.upper[:n]
+	pivot, above := 1.0, 0.0
+	for i := range d.inverse {
+		pivot = middle[i] - lower[i]*above/pivot
 		if !(pivot > leastPivot*diagonal[i]) { // or is NaN
 			pivot = diagonal[i]
 		}
-		inverse := 0.0
-		if diagonal[i] != 0 {
-			inverse = 1 / pivot
+		if diagonal[i] == 0 {
+			pivot = math.Inf(1)
 		}
-		upper = -d.upper[i] * inverse
-		d.lower[i] = -d.lower[i] * inverse
-		d.inverse[i], d.upper[i] = inverse, upper
+		inverse := 1 / pivot
+		above = upper[i]
+		d.lower[i], d.inverse[i], d.upper[i] = float32(-lower[i]*inverse), float32(inverse), float32(-above*inverse)
 	}
 }
 
@@ -34,19 +42,23 @@ func (d line) negatedInverse(bands [][]float64, from int, spare []float64) {
 	n := len(d.inverse)
 	// An entry left of the diagonal is -left times the next in its row, and one above it is -up times the next in its column.
 	diagonal, left := bands[inverseReach][from:][:n], spare[from:][:n]
-	diagonal[n-1] = -d.inverse[n-1]
+	next := -float64(d.inverse[n-1])
+	diagonal[n-1] = next
 	for i := n - 2; i >= 0; i-- {
+		inverse, toLeft := float64(d.inverse[i]), 0.0
 		if d.inverse[i+1] != 0 {
-			left[i] = -d.lower[i+1] * (d.inverse[i] / d.inverse[i+1])
+			toLeft = -float64(d.lower[i+1]) * inverse / float64(d.inverse[i+1])
 		}
-		diagonal[i] = -d.inverse[i] - d.upper[i]*left[i]*diagonal[i+1]
+		next = -inverse - float64(d.upper[i])*toLeft*next
+		left[i], diagonal[i] = toLeft, next
 	}
 	for k := 1; k <= inverseReach; k++ {
 		below, nearer := bands[inverseReach-k][from:][:n], bands[inverseReach-k+1]
 		kernel.SubtractProducts(below, below, nearer[from:], spare[from-k:])
 	}
 	up := left
-	kernel.Combine(up, -1, d.upper, 0, d.upper)
+	clear(up)
+	kernel.AddSingles(up, up, -1, d.upper)
 	for k := 1; k <= inverseReach; k++ {
 		above, nearer := bands[inverseReach+k][from:][:n], bands[inverseReach+k-1]
 		kernel.SubtractProducts(above, above, nearer[from+1:], up)

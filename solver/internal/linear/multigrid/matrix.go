@@ -3,7 +3,6 @@ package multigrid
 import (
 	"slices"
 
-	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 )
 
@@ -20,69 +19,6 @@ func (o Offset) isDiagonal() bool { return o.axes() > 1 }
 
 func hasDiagonals(offsets []Offset) bool { return slices.ContainsFunc(offsets, Offset.isDiagonal) }
 
-// padding is the number of zeros along an axis: one before its nodes and two after.
-const padding = 3
-
-// lineValues is the number of values in a cache line.
-const lineValues = 8
-
-// margin is the number of zeros before node 0 of a row. It puts node 1 at the start of a cache line.
-const margin = lineValues - 1
-
-// overhang is the room in a row beyond the padding, for the smoother's shifted diagonals.
-const overhang = 2
-
-// A shape lays out vectors by rows along x. The nodes of an axis are numbered from 1 to n, and padded.
-type shape struct {
-	dim   int
-	mixed bool // the finest matrix has mixed derivatives, so its anisotropy may be anything
-	n     [3]int
-	h     [3]float64 // the spacings
-}
-
-func (s shape) stride() int { return grid.RoundUp(margin+s.n[0]+padding+overhang, lineValues) }
-func (s shape) size() int   { return s.rows() * s.stride() }
-
-func (s shape) rows() int {
-	if s.dim == 2 {
-		return s.planeRows()
-	}
-	return s.planeRows() * (s.n[2] + padding)
-}
-
-func (s shape) planeRows() int { return s.n[1] + padding }
-
-// row returns the number of the row through a node, or the distance in rows of an offset.
-func (s shape) row(at [3]int) int { return at[1] + at[2]*s.planeRows() }
-
-// node returns node 0 of a row.
-func (s shape) node(row int) [3]int { return [3]int{0, row % s.planeRows(), row / s.planeRows()} }
-
-// from returns a vector from node j of a row onwards.
-func (s shape) from(vector []float64, j, row int) []float64 { return vector[row*s.stride()+margin+j:] }
-
-// A span is a run of nodes along an axis. That of a row holds all its unknowns.
-type span struct{ first, end int }
-
-func (s span) clamp(j int) int  { return min(max(j, s.first), s.end) }
-func (s span) length() int      { return s.end - s.first }
-func (s span) empty() bool      { return s.end <= s.first }
-func (s span) holds(j int) bool { return s.first <= j && j < s.end }
-
-// meet returns the nodes that are in both spans.
-func (s span) meet(other span) span { return span{s.clamp(other.first), s.clamp(other.end)} }
-
-// join returns the least span that holds both.
-func (s span) join(other span) span {
-	switch {
-	case s.empty():
-		return other
-	case other.empty():
-		return s
-	}
-	return span{min(s.first, other.first), max(s.end, other.end)}
-}
-
 // A coupling is the tridiagonal block between a row and one next to it.
 type coupling struct {
 	to    Offset // 0 along x
@@ -92,24 +28,38 @@ type coupling struct {
 
 // A matrix has weights for the same offsets at every node. A node whose own weight is zero is no
 // unknown, and all weights from and to it are zero.
+//
+// The weights of neighbours are rounded to single precision, as multigrid is bound by memory traffic. A node's
+// own weight takes up their rounding errors, so each row keeps its sum, on which smooth errors depend.
 type matrix struct {
 	shape
-	offsets   []Offset
-	couplings []coupling // the row's own comes first
-	weights   []float64  // by row, then offset
-	spans     []span
-	used      []int // the rows that hold unknowns
-	zeros     []float64
+	offsets       []Offset
+	couplings     []coupling // the row's own comes first
+	own           int        // the slot of a node's own weight
+	diagonals     []float64  // those weights
+	weights       []float32  // all others: by row, then offset
+	origin, pitch int        // in those two, node j is at j - origin in a row, and rows lie pitch apart
+	spans         []span
+	used          []int // the rows that hold unknowns
+	zeros         []float64
+	noWeights     []float32 // zeros too
 }
 
-func newMatrix(s shape, offsets []Offset, spans []span, arena *grid.Arena) *matrix {
+// matrixBytes returns the memory of a matrix.
+func matrixBytes(s shape, offsets []Offset) int64 {
+	return int64(s.size()) * int64(doubleBytes+singleBytes*(len(offsets)-1))
+}
+
+func newMatrix(s shape, offsets []Offset, spans []span, memory *allocator) *matrix {
 	m := &matrix{
-		shape:   s,
-		offsets: offsets,
-		weights: arena.Floats(len(offsets) * s.size()),
-		spans:   spans,
-		zeros:   make([]float64, s.stride()),
+		shape:     s,
+		offsets:   offsets,
+		own:       slices.Index(offsets, Offset{}),
+		noWeights: make([]float32, s.stride()),
+		spans:     spans,
+		zeros:     make([]float64, s.stride()),
 	}
+	m.allocate(-margin, s.stride(), memory)
 	for _, o := range append([]Offset{{}}, offsets...) {
 		o[0] = 0
 		known := slices.ContainsFunc(m.couplings, func(c coupling) bool { return c.to == o })
@@ -125,6 +75,22 @@ func newMatrix(s shape, offsets []Offset, spans []span, arena *grid.Arena) *matr
 	return m
 }
 
+func (m *matrix) allocate(origin, pitch int, memory *allocator) {
+	m.origin, m.pitch = origin, pitch
+	m.diagonals = memory.doubles(m.rows() * pitch)
+	m.weights = memory.singles((len(m.offsets) - 1) * m.rows() * pitch)
+}
+
+// copyFrom copies the weights of some nodes of a row.
+func (m *matrix) copyFrom(other *matrix, row int, nodes span) {
+	copy(m.diagonal(nodes.first, row)[:nodes.length()], other.diagonal(nodes.first, row))
+	for slot := range m.offsets {
+		if slot != m.own {
+			copy(m.at(slot, nodes.first, row)[:nodes.length()], other.at(slot, nodes.first, row))
+		}
+	}
+}
+
 // slots returns the places of the three offsets that differ from o along one axis at most.
 func (m *matrix) slots(o Offset, axis int) (slots [3]int) {
 	for i := range slots {
@@ -134,15 +100,46 @@ func (m *matrix) slots(o Offset, axis int) (slots [3]int) {
 	return slots
 }
 
-// at returns the weights in a slot from node j of a row onwards.
-func (m *matrix) at(slot, j, row int) []float64 {
-	if slot < 0 {
-		return m.zeros[margin+j:]
+// at returns the weights of the neighbours in a slot, from node j of a row onwards. For a node's own slot it gives zeros.
+func (m *matrix) at(slot, j, row int) []float32 {
+	if slot < 0 || slot == m.own {
+		return m.noWeights[margin+j:]
 	}
-	return m.from(m.weights, j, row*len(m.offsets)+slot)
+	if slot > m.own {
+		slot--
+	}
+	return m.weights[(row*(len(m.offsets)-1)+slot)*m.pitch+j-m.origin:]
 }
 
-func (m *matrix) diagonal(j, row int) []float64 { return m.at(m.couplings[0].slots[1], j, row) }
+func (m *matrix) diagonal(j, row int) []float64 { return m.diagonals[row*m.pitch+j-m.origin:] }
+
+// add sets dst to from plus a multiple of the weights in any slot, from node j of a row onwards.
+func (m *matrix) add(dst, from []float64, scale float64, slot, j, row int) {
+	if slot == m.own {
+		kernel.Combine(dst, 1, from, scale, m.diagonal(j, row))
+	} else {
+		kernel.AddSingles(dst, from, scale, m.at(slot, j, row))
+	}
+}
+
+// set gives some nodes of a row, from j onwards, a multiple of the weights in a slot. Their diagonal must
+// have been cleared, and is right once all slots are set.
+func (m *matrix) set(slot, j, row int, scale float64, weights []float64) {
+	diagonal := m.diagonal(j, row)[:len(weights)]
+	if slot == m.own {
+		kernel.Combine(diagonal, 1, diagonal, scale, weights)
+	} else {
+		kernel.Round(m.at(slot, j, row), scale, weights, diagonal)
+	}
+}
+
+// setAll sets every slot.
+func (m *matrix) setAll(j, row int, scale float64, weights [][]float64) {
+	clear(m.diagonal(j, row)[:len(weights[0])])
+	for slot := range weights {
+		m.set(slot, j, row, scale, weights[slot])
+	}
+}
 
 // part returns the span of a row of a vector.
 func (m *matrix) part(vector []float64, row int) []float64 {
@@ -150,21 +147,16 @@ func (m *matrix) part(vector []float64, row int) []float64 {
 	return m.from(vector, s.first, row)[:s.end-s.first]
 }
 
-// subtract sets dst to from - A·x along the span of a row, where A holds only the given couplings.
-func (m *matrix) subtract(dst, from []float64, couplings []coupling, x []float64, row int) {
-	m.subtractAt(dst, from, couplings, x, m.spans[row].first, row)
-}
-
-// subtractAt does the same from node j of the row onwards.
-func (m *matrix) subtractAt(dst, from []float64, couplings []coupling, x []float64, j, row int) {
-	for i := range couplings {
-		c := &couplings[i]
-		m.subtractBlock(dst, from, c, m.from(x, j-1, row+c.shift), j, row)
-		from = dst
+// subtract sets dst to from - A·x, from node j of a row onwards.
+func (m *matrix) subtract(dst, from, x []float64, j, row int) {
+	kernel.SubtractProducts(dst, from, m.diagonal(j, row), m.from(x, j, row))
+	for i := range m.couplings {
+		c := &m.couplings[i]
+		m.subtractBlock(dst, dst, c, m.from(x, j-1, row+c.shift), j, row)
 	}
 }
 
-// subtractBlock does so for one coupling. x is the row to which that leads, from node j - 1 onwards.
+// subtractBlock does so for the neighbours in one coupling. x is the row to which that leads, from node j - 1 onwards.
 func (m *matrix) subtractBlock(dst, from []float64, c *coupling, x []float64, j, row int) {
 	if min(c.slots[0], c.slots[1], c.slots[2]) >= 0 {
 		kernel.SubtractTridiagonal(dst, from, m.at(c.slots[0], j, row), m.at(c.slots[1], j, row), m.at(c.slots[2], j, row), x)
@@ -172,7 +164,7 @@ func (m *matrix) subtractBlock(dst, from []float64, c *coupling, x []float64, j,
 	}
 	for d, slot := range c.slots {
 		if slot >= 0 {
-			kernel.SubtractProducts(dst, from, m.at(slot, j, row), x[d:])
+			kernel.SubtractWeighted(dst, from, m.at(slot, j, row), x[d:])
 			from = dst
 		}
 	}

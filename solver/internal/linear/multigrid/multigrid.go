@@ -6,8 +6,10 @@ package multigrid
 import (
 	"errors"
 	"math/bits"
+	"slices"
 
 	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/linear"
 	"github.com/masweep/masweep/solver/internal/mesh"
 	"github.com/masweep/masweep/solver/internal/team"
@@ -37,8 +39,8 @@ func Offsets(dim, axes int) (offsets []Offset) {
 	return offsets
 }
 
-// Rows sets the matrix at a piece: weights holds a slice for each offset. A node's own weight must be
-// positive. Those of nodes that are no unknowns must be zero, unless they lie beyond all of their row's.
+// Rows sets the matrix at a piece: weights holds a slice for each offset, all of which it must fill. A node's own
+// weight must be positive. Those of nodes that are no unknowns must be zero, unless they lie beyond all of their row's.
 type Rows func(weights [][]float64, at grid.Piece)
 
 // A Solver is a [linear.Solver].
@@ -49,44 +51,55 @@ type Solver struct {
 	maxCycles int
 	constant  bool // the matrix is set once
 	ready     bool
+	factors   []float32 // negated: each equation was multiplied by one. Nil if none was.
 
 	visitor     grid.Visitor
 	load, store team.Job
 	trim        func()
 }
 
-// New returns a solver whose solutions have a relative error of about tol. At each Load it calls rows
-// at every piece, right after the source.
+// New returns a solver whose solutions have a relative error of about tol, but no less than single precision's.
+// At each Load it calls rows at every piece, right after the source.
 func New(f *mesh.Field, offsets []Offset, tol float64, rows Rows) *Solver {
 	layout := shapeOf(f.Box, f.N, offsets)
-	rowOf := func(at grid.Piece) int {
-		plane := at.K / (f.N + 2)
-		return at.K + plane // each plane has a row more than the mesh's
-	}
 	spans := make([]span, layout.rows())
 	f.Run(f.ByPieces(func(length int, at grid.Piece) {
-		whole := &spans[rowOf(at)]
+		whole := &spans[layout.rowOf(at)]
 		whole.end = at.J + length
 		if whole.first == 0 {
 			whole.first = at.J
 		}
 	}))
-	m, w := newMatrix(layout, offsets, spans, f.Arena), newWorkers(layout, f.Team)
-	s := &Solver{field: f, gmres: newGMRES(m, w, f.Arena), tol: tol, maxCycles: maxCycles, trim: w.byRows(m, m.trim)}
+	memory := &allocator{arena: f.Arena}
+	m, w := newMatrix(layout, offsets, spans, memory), newWorkers(layout, f.Team, memory)
+	s := &Solver{field: f, gmres: newGMRES(m, w, memory), tol: tol, maxCycles: maxCycles, trim: w.byRows(m, m.trim)}
+
+	// In these units the weights are within the range of single precision.
+	shortest := slices.Min(layout.h[:layout.dim])
+	scale := shortest * shortest
 	s.load = f.ByPieces(func(length int, at grid.Piece) {
-		row := rowOf(at)
-		s.visitor(m.from(s.gmres.b, at.J, row)[:length], at)
-		if s.ready {
-			return
+		row, own := layout.rowOf(at), &w.scratch[at.Thread]
+		b := m.from(s.gmres.b, at.J, row)[:length]
+		s.visitor(b, at)
+		if !s.ready {
+			weights := own.weights[:len(offsets)]
+			for slot := range weights {
+				weights[slot] = own.rows[slot][:length]
+			}
+			rows(weights, at)
+			m.setAll(at.J, row, scale, weights)
 		}
-		weights := w.scratch[at.Thread].weights[:len(offsets)]
-		for slot := range weights {
-			weights[slot] = m.at(slot, at.J, row)[:length]
+		kernel.Combine(b, scale, b, 0, m.zeros)
+		if s.factors != nil {
+			kernel.SubtractWeighted(b, m.zeros, s.factorsFrom(at), b)
 		}
-		rows(weights, at)
 	})
-	s.store = f.ByPieces(func(length int, at grid.Piece) { s.visitor(m.from(s.gmres.x, at.J, rowOf(at))[:length], at) })
+	s.store = f.ByPieces(func(length int, at grid.Piece) { s.visitor(m.from(s.gmres.x, at.J, layout.rowOf(at))[:length], at) })
 	return s
+}
+
+func (s *Solver) factorsFrom(at grid.Piece) []float32 {
+	return s.factors[s.gmres.index(at.J, s.gmres.rowOf(at)):]
 }
 
 func shapeOf(b mesh.Box, n int, offsets []Offset) shape {
@@ -98,17 +111,24 @@ func shapeOf(b mesh.Box, n int, offsets []Offset) shape {
 }
 
 // Memory returns the bytes of a solver.
-func Memory(b mesh.Box, n int, offsets []Offset) int64 {
+func Memory(b mesh.Box, n int, offsets []Offset, threads int) int64 {
 	s := shapeOf(b, n, offsets)
 	const bytesPerRow, bytesPerLevel = 350, 4 << 10
 	vectors := restartFor(offsets) + 3 // the basis, x and b
-	floats := levelFloats(s, offsets) + int64(vectors)*int64(s.size())
+	values := int64(vectors)*int64(s.size()) + int64(threads*scratchSize(s))
+	factors := singleBytes * int64(s.size())
 	levels := bits.Len(uint(n))
-	return 8*floats + bytesPerRow*int64(s.rows()) + bytesPerLevel*int64(levels)
+	return levelBytes(s, offsets) + doubleBytes*values + factors + bytesPerRow*int64(s.rows()) + bytesPerLevel*int64(levels)
 }
 
 // Load returns the number of cycles.
-func (s *Solver) Load(source grid.Visitor) (int, error) { return s.solve(source, s.tol) }
+func (s *Solver) Load(source grid.Visitor) (int, error) {
+	s.ready = s.ready && s.constant
+	return s.Reload(source)
+}
+
+// Reload implements [linear.Reloader].
+func (s *Solver) Reload(source grid.Visitor) (int, error) { return s.solve(source, s.tol) }
 
 func (s *Solver) solve(source grid.Visitor, tol float64) (int, error) {
 	s.visitor = source
@@ -116,7 +136,7 @@ func (s *Solver) solve(source grid.Visitor, tol float64) (int, error) {
 	if !s.ready {
 		s.trim()
 		s.gmres.setUp()
-		s.ready = s.constant
+		s.ready = true
 	}
 	cycles, err := s.gmres.solve(tol, s.maxCycles)
 	if s.constant && errors.Is(err, errNotFinite) {

@@ -36,8 +36,7 @@ func (s *StencilSolver) SetMatrix(m *stencil.Matrix) error {
 // Solve returns the number of cycles.
 func (s *StencilSolver) Solve(x, b []float64) (int, error) {
 	n := s.matrix.N
-	cycles, err := s.solver.Load(func(dst []float64, at grid.Piece) { copy(dst, stencil.Flat(b, n, len(dst), at)) })
-	s.solver.ready = true
+	cycles, err := s.solver.Reload(func(dst []float64, at grid.Piece) { copy(dst, stencil.Flat(b, n, len(dst), at)) })
 	s.solver.Store(func(src []float64, at grid.Piece) { copy(stencil.Flat(x, n, len(src), at), src) })
 	return cycles, err
 }

@@ -18,7 +18,7 @@ func (m *matrix) anisotropic(row int, nodes span, limit float64, own *scratch) (
 	excess := own.rows[0][:nodes.length()]
 	clear(excess)
 	for slot, o := range m.offsets {
-		kernel.Combine(excess, 1, excess, limit*float64(o[0]*o[0])-float64(o[1]*o[1]), m.at(slot, nodes.first, row))
+		kernel.AddSingles(excess, excess, limit*float64(o[0]*o[0])-float64(o[1]*o[1]), m.at(slot, nodes.first, row))
 	}
 	for i, e := range excess {
 		if e > 0 {
@@ -28,11 +28,36 @@ func (m *matrix) anisotropic(row int, nodes span, limit float64, own *scratch) (
 	return found
 }
 
+// A strip gets its tile when a matrix first calls for it.
+type strip struct {
+	core, window span
+	tile         *tile
+}
+
+func newStrips(s shape) (strips []strip) {
+	cores, windows := stripTiling().cut(s, 0)
+	for i := range cores {
+		strips = append(strips, strip{core: cores[i], window: windows[i]})
+	}
+	return strips
+}
+
+// newStripTile gives the tile a compact copy of its weights, as each piece of a row lies on another page.
+func newStripTile(m *matrix, s strip, memory *allocator) *tile {
+	rows, plane := span{1, m.n[1] + 1}, span{0, 1}
+	t := newTile(m, box{s.core, rows, plane}, box{s.window, rows, plane}, m.rowKinds())
+	t.factors = memory.singles(t.factorValues())
+	own := *m
+	own.allocate(t.origin, t.stride, memory)
+	t.matrix = &own
+	return t
+}
+
 // markStrips notes which strips the cut after a band calls for.
 func (s *smoother) markStrips(band int, own *scratch) {
 	row := s.bands[band].core[1].end - 1
 	for i, strip := range s.strips {
-		found := s.anisotropic(row, s.spans[row].meet(strip.core[0]), stripAnisotropy, own)
+		found := s.anisotropic(row, s.spans[row].meet(strip.core), stripAnisotropy, own)
 		s.calls[band*len(s.strips)+i] = !found.empty()
 	}
 }
@@ -43,29 +68,33 @@ func (s *smoother) chooseStrips() {
 	if s.strips != nil {
 		s.workers.run(s.matrix, len(s.bands)-1, s.mark)
 	}
-	for i, strip := range s.strips {
+	for i := range s.strips {
 		called := false
 		for k := i; k < len(s.calls); k += len(s.strips) {
 			called = called || s.calls[k]
 		}
-		if called {
-			s.active = append(s.active, strip)
+		if !called {
+			continue
 		}
+		strip := &s.strips[i]
+		if strip.tile == nil {
+			strip.tile = newStripTile(s.matrix, *strip, s.memory)
+		}
+		s.active = append(s.active, strip.tile)
 	}
 	s.activeStrips = s.active
 	s.active = append(s.active, s.bands...)
 }
 
-func (s *smoother) isStrip(t *tile) bool { return t.window[0].length() < s.n[0] }
+func (s *smoother) isStrip(t *tile) bool { return t.matrix != s.matrix }
 
 // rowsAhead is how early a strip asks for a row. The processor cannot foresee pieces so short and far apart.
-const rowsAhead = 3
+const rowsAhead = 8
 
-func (m *matrix) prefetchCouplings(r *tileRow, couplings []coupling) {
-	for i := range couplings {
-		for _, slot := range couplings[i].slots {
-			kernel.Prefetch(m.at(slot, r.span.first, r.row)[:r.span.length()])
-		}
+func (m *matrix) prefetchWeights(r *tileRow) {
+	m.prefetchVectors(r, m.diagonals)
+	for slot := range m.offsets {
+		kernel.Prefetch(m.at(slot, r.span.first, r.row)[:r.span.length()])
 	}
 }
 

@@ -11,24 +11,16 @@ import (
 // A box is a span of nodes along each axis.
 type box [3]span
 
-// The vectors of a tile, which it holds row by row.
-const (
-	lowerVector = iota // these three are the factors of D: see line
-	inverseVector
-	upperVector
-	correctionVector
-	tileVectors
-)
-
 // A tile is the part of a matrix within a window. Its solution is kept only in the core, away from the cuts.
 type tile struct {
+	matrix       *matrix // the level's, or a strip's copy of its part
 	core, window box
 	rows         []tileRow // all those of the window
 	order        []int     // of the elimination of those that hold unknowns
 	firstKept    int       // in that order
 
-	values         []float64
-	origin, stride int // node j is at j - origin in a vector's row
+	factors        []float32 // the three of each row's line in turn
+	origin, stride int       // node j is at j - origin in a vector's row
 }
 
 type tileRow struct {
@@ -96,7 +88,8 @@ func (m *matrix) rowKind(s situation) *rowKind {
 
 // newTile returns nil if the core holds no unknowns.
 func newTile(m *matrix, core, window box, kinds func(situation) *rowKind) *tile {
-	t := &tile{core: core, window: window, rows: make([]tileRow, 0, window[1].length()*window[2].length())}
+	t := &tile{matrix: m, core: core, window: window}
+	t.rows = make([]tileRow, 0, window[1].length()*window[2].length())
 	t.order = make([]int, 0, cap(t.rows))
 	var reach span
 	var kind *rowKind
@@ -149,17 +142,32 @@ func tileLayout(nodes span) (origin, stride int) {
 	return origin, grid.RoundUp(nodes.end+1-origin, lineValues)
 }
 
-func (t *tile) floats() int { return tileVectors * len(t.rows) * t.stride }
+func (t *tile) factorValues() int { return factorCount * len(t.rows) * t.stride }
 
 // neighbour returns the row of the tile to which a coupling leads from row i.
 func (t *tile) neighbour(i int, c *coupling) int { return i + c.to[1] + c.to[2]*t.window[1].length() }
 
-// part returns some nodes of row i of a vector.
-func (t *tile) part(vector, i int, nodes span) []float64 {
-	return t.values[(tileVectors*i+vector)*t.stride+nodes.first-t.origin:][:nodes.length()]
+// part returns some nodes of row i of a vector that is laid out as the tile.
+func (t *tile) part(vector []float64, i int, nodes span) []float64 {
+	return vector[i*t.stride+nodes.first-t.origin:][:nodes.length()]
+}
+
+// clearAround sets such a vector to zero outside the rows' spans.
+func (t *tile) clearAround(vector []float64) {
+	from := 0
+	for i := range t.rows {
+		if nodes := t.rows[i].span; !nodes.empty() {
+			clear(vector[from : i*t.stride+nodes.first-t.origin])
+			from = i*t.stride + nodes.end - t.origin
+		}
+	}
+	clear(vector[from : len(t.rows)*t.stride])
 }
 
 func (t *tile) line(i int) line {
 	nodes := t.rows[i].span
-	return line{lower: t.part(lowerVector, i, nodes), inverse: t.part(inverseVector, i, nodes), upper: t.part(upperVector, i, nodes)}
+	factor := func(k int) []float32 {
+		return t.factors[(factorCount*i+k)*t.stride+nodes.first-t.origin:][:nodes.length()]
+	}
+	return line{lower: factor(0), inverse: factor(1), upper: factor(2)}
 }

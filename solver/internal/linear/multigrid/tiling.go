@@ -1,9 +1,8 @@
 package multigrid
 
 import (
+	"slices"
 	"unsafe"
-
-	"github.com/masweep/masweep/solver/internal/grid"
 )
 
 // The sizes of tiles, in nodes. They depend on the mesh alone.
@@ -61,7 +60,15 @@ func (s shape) seams() tiling {
 	return tiling{sides: s.bands().sides, overlap: seamReach, onlyCuts: true}
 }
 
-func strips() tiling { return tiling{sides: [3]int{stripWidth, 0, 0}, overlap: stripOverlap} }
+func stripTiling() tiling { return tiling{sides: [3]int{stripWidth, 0, 0}, overlap: stripOverlap} }
+
+// tilings returns all that a smoother has.
+func (s shape) tilings() []tiling {
+	if s.needsSeams() {
+		return []tiling{s.bands(), s.seams(), stripTiling()}
+	}
+	return []tiling{s.bands()}
+}
 
 // cut returns the parts of an axis, and the same with the overlap.
 func (t tiling) cut(s shape, axis int) (cores, windows []span) {
@@ -85,34 +92,36 @@ func (t tiling) cut(s shape, axis int) (cores, windows []span) {
 	return cores, windows
 }
 
-// size returns the most values and rows that the tiles hold.
-func (t tiling) size(s shape) (values, rows int) {
-	rows = 1
-	for axis := 1; axis < s.dim; axis++ {
+// A tilingSize bounds the rows of all tiles, the values that one vector has in them all, and those in any one.
+type tilingSize struct{ rows, values, largest int }
+
+func (t tiling) size(s shape) tilingSize {
+	all := tilingSize{1, 1, 1}
+	for axis := range s.dim {
 		_, windows := t.cut(s, axis)
-		sum := 0
+		var along tilingSize
 		for _, w := range windows {
-			sum += w.length()
+			rows, values := w.length(), w.length()
+			if axis == 0 {
+				rows = 1
+				_, values = tileLayout(w)
+			}
+			along = tilingSize{along.rows + rows, along.values + values, max(along.largest, values)}
 		}
-		rows *= sum
+		all = tilingSize{all.rows * along.rows, all.values * along.values, all.largest * along.largest}
 	}
-	_, windows := t.cut(s, 0)
-	for _, w := range windows {
-		_, stride := tileLayout(w)
-		values += tileVectors * stride * rows
-	}
-	return values, rows * len(windows)
+	return all
 }
 
-// floats returns the memory of the tiles, as a number of values.
-func (t tiling) floats(s shape) int {
-	const rowFloats = int(unsafe.Sizeof(tileRow{})/unsafe.Sizeof(0.0)) + 1 // with its place in the order
-	values, rows := t.size(s)
-	return values + rowFloats*rows
+// bytes returns the memory of the tiles.
+func (t tiling) bytes(s shape) int64 {
+	const rowBytes = int64(unsafe.Sizeof(tileRow{}) + unsafe.Sizeof(0)) // with its place in the order
+	size := t.size(s)
+	return factorCount*singleBytes*int64(size.values) + rowBytes*int64(size.rows)
 }
 
 // tiles returns those that hold unknowns.
-func (t tiling) tiles(m *matrix, w *workers, arena *grid.Arena) (tiles []*tile) {
+func (t tiling) tiles(m *matrix, w *workers, memory *allocator) []*tile {
 	var cores, windows [3][]span
 	for axis := range cores {
 		cores[axis], windows[axis] = t.cut(m.shape, axis)
@@ -128,13 +137,10 @@ func (t tiling) tiles(m *matrix, w *workers, arena *grid.Arena) (tiles []*tile) 
 		}
 		all[task] = newTile(m, core, window, kinds)
 	})
-	most, _ := t.size(m.shape)
-	values := arena.Floats(most)
+	all = slices.DeleteFunc(all, func(made *tile) bool { return made == nil })
+	factors := memory.singles(factorCount * t.size(m.shape).values)
 	for _, made := range all {
-		if made != nil {
-			made.values, values = values[:made.floats()], values[made.floats():]
-			tiles = append(tiles, made)
-		}
+		made.factors, factors = factors[:made.factorValues()], factors[made.factorValues():]
 	}
-	return tiles
+	return all
 }

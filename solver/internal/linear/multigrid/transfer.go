@@ -1,18 +1,15 @@
 package multigrid
 
 import (
-	"slices"
-
-	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 )
 
 // A transfer drops the odd nodes along one axis. Interpolation P gives each of them a weight times
-// the sum of its two neighbours, restriction is Pᵀ, and the coarse matrix is Galerkin's, PᵀAP.
+// the sum of its two neighbours, and restriction is Pᵀ.
 type transfer struct {
 	axis         int
 	fine, coarse *matrix
-	weights      []float64 // negated, at the fine nodes: -1 at an even unknown
+	weights      []float32 // negated, at the fine nodes: -1 at an even unknown
 	linear       []span    // by fine row, a run of unknowns at which the interpolation is linear
 	b, x         []float64 // coarse; the same array unless the coarse matrix is smoothed
 
@@ -24,21 +21,14 @@ type transfer struct {
 // roundingSum is the share of its diagonal up to which a row's weights count as adding up to zero.
 const roundingSum = 1e-9
 
-// halve returns the shape and the offsets of the coarse matrix.
-func halve(s shape, offsets []Offset, axis int) (_ shape, coarse []Offset) {
+// halved returns the shape of the coarse matrix.
+func (s shape) halved(axis int) shape {
 	s.n[axis], s.h[axis] = s.n[axis]/2, 2*s.h[axis]
-	for _, o := range offsets {
-		for o[axis] = -1; o[axis] <= 1; o[axis]++ {
-			if !slices.Contains(coarse, o) {
-				coarse = append(coarse, o)
-			}
-		}
-	}
-	return s, coarse
+	return s
 }
 
-func newTransfer(fine *matrix, axis int, w *workers, arena *grid.Arena) *transfer {
-	s, offsets := halve(fine.shape, fine.offsets, axis)
+func newTransfer(fine *matrix, axis int, w *workers, memory *allocator) *transfer {
+	s := fine.halved(axis)
 	spans := make([]span, s.rows())
 	for _, row := range fine.used {
 		switch at, whole := fine.node(row), fine.spans[row]; {
@@ -52,16 +42,19 @@ func newTransfer(fine *matrix, axis int, w *workers, arena *grid.Arena) *transfe
 	t := &transfer{
 		axis:    axis,
 		fine:    fine,
-		coarse:  newMatrix(s, offsets, spans, arena),
-		weights: arena.Floats(fine.size()),
+		coarse:  newMatrix(s, fine.offsets, spans, memory),
+		weights: memory.singles(fine.size()),
 		linear:  make([]span, fine.rows()),
-		b:       arena.Floats(s.size()),
+		b:       memory.doubles(s.size()),
 	}
 	t.x = t.b
 	t.weigh, t.interpolate = w.byRows(fine, t.weighRow), w.byRows(fine, t.interpolateRow)
 	t.multiply, t.restrict = w.byRows(t.coarse, t.multiplyRow), w.byRows(t.coarse, t.restrictRow)
 	return t
 }
+
+// weightsFrom returns those of the interpolation from node j of a fine row onwards.
+func (t *transfer) weightsFrom(j, row int) []float32 { return t.weights[t.fine.index(j, row):] }
 
 // step returns the distance, in nodes of a row and in fine rows, to the next node along the axis.
 func (t *transfer) step() (dj, rows int) {
@@ -77,19 +70,11 @@ func (t *transfer) fineRow(row int) int {
 	return t.fine.row(at)
 }
 
-// firstEvenAndOdd returns where a span that begins at the given node has its first even and odd nodes.
-func firstEvenAndOdd(first int) (even, odd int) {
-	if first%2 == 0 {
-		return 0, 1
-	}
-	return 1, 0
-}
-
 // weighRow interpolates linearly, except where a node's weights do not add up to zero. The boundary
 // is then near, and the equation, summed across the axis, says how much smaller the value is.
 func (t *transfer) weighRow(row int, s *scratch) {
-	m, weights := t.fine, t.fine.part(t.weights, row)
-	first, diagonal := m.spans[row].first, m.diagonal(m.spans[row].first, row)
+	m, first := t.fine, t.fine.spans[row].first
+	weights, diagonal := t.weightsFrom(first, row)[:m.spans[row].length()], m.diagonal(first, row)
 	for i := range weights {
 		weights[i] = 0
 		if diagonal[i] != 0 {
@@ -98,7 +83,7 @@ func (t *transfer) weighRow(row int, s *scratch) {
 	}
 	dj, rows := t.step()
 	if t.axis != 0 && m.node(row)[t.axis]%2 == 0 {
-		t.linear[row] = longestRun(weights, first, [2]float64{-1, -1})
+		t.linear[row] = longestRun(weights, first, [2]float32{-1, -1})
 		return
 	}
 	own, others := s.rows[0][:len(weights)], s.rows[1][:len(weights)]
@@ -109,18 +94,17 @@ func (t *transfer) weighRow(row int, s *scratch) {
 		if o[t.axis] == 0 {
 			sum = own
 		}
-		kernel.Combine(sum, 1, sum, 1, m.at(slot, first, row))
+		m.add(sum, sum, 1, slot, first, row)
 	}
 	before, after := m.diagonal(first-dj, row-rows), m.diagonal(first+dj, row+rows)
 	start, every := 0, 1 // of the nodes that are dropped
 	if t.axis == 0 {
-		_, start = firstEvenAndOdd(first)
-		every = 2
+		start, every = (first+1)%2, 2
 	}
 	for i := start; i < len(weights); i += every {
 		if own[i]+others[i] > roundingSum*diagonal[i] {
 			if share := -others[i] / own[i]; share > 0 && share < 1 {
-				weights[i] *= share
+				weights[i] *= float32(share)
 			} else {
 				weights[i] = 0
 			}
@@ -129,7 +113,7 @@ func (t *transfer) weighRow(row int, s *scratch) {
 			weights[i] /= 2
 		}
 	}
-	byParity := [2]float64{-0.5, -0.5}
+	byParity := [2]float32{-0.5, -0.5}
 	if t.axis == 0 {
 		byParity[0] = -1
 	}
@@ -137,7 +121,7 @@ func (t *transfer) weighRow(row int, s *scratch) {
 }
 
 // longestRun returns that of the nodes, from the given one on, whose weights are as wanted at even and odd nodes.
-func longestRun(weights []float64, first int, byParity [2]float64) (longest span) {
+func longestRun(weights []float32, first int, byParity [2]float32) (longest span) {
 	run := span{first, first}
 	for _, w := range weights {
 		run.end++
@@ -151,126 +135,45 @@ func longestRun(weights []float64, first int, byParity [2]float64) (longest span
 	return longest
 }
 
-// linearAround returns a run of the coarse nodes on a fine row such that the interpolation is linear around the
-// fine node at an offset from each, as far as the given reach along the axis.
-func (t *transfer) linearAround(fineRow int, o Offset, reach int) span {
-	row := fineRow + t.fine.row(o)
-	run := t.linear[row]
-	if t.axis == 0 {
-		first := (run.first + reach + 1) / 2
-		return span{first, max(first, (run.end-reach+1)/2)}
-	}
-	_, rows := t.step()
-	for by := -reach; by <= reach; by++ {
-		run = run.meet(t.linear[row+by*rows])
-	}
-	return span{run.first - o[0], run.end - o[0]}
-}
-
-// multiplyLinear sets the coarse weights at nodes from..end-1, where the interpolation is linear. It first averages the three
-// fine rows, as PᵀAP would turn the variation of their weights into first derivatives.
-func multiplyLinear(to *[3][]float64, a *[3][3][]float64, from, end, shift int) {
-	for d, mean := range to {
-		before, own, after := a[0][d], a[1][d], a[2][d]
-		mean = mean[:end]
-		for k := from; k < len(mean); k++ {
-			i := k << (shift & 1)
-			mean[k] = own[i] + (before[i]+after[i])/2
-		}
-	}
-	lower, diagonal, upper := to[0][from:end], to[1][from:end], to[2][from:end]
-	for k, own := range diagonal {
-		before, after := lower[k], upper[k]
-		lower[k], diagonal[k], upper[k] = before/2+own/8, (before+after)/2+own*0.75, after/2+own/8
-	}
-}
-
-// multiplyRow sets a row of the coarse matrix.
-func (t *transfer) multiplyRow(row int, _ *scratch) {
-	f, c, fineRow := t.fine, t.coarse, t.fineRow(row)
-	dj, rows := t.step()
-	first, length := c.spans[row].first, c.spans[row].end-c.spans[row].first
-	j := first << dj // along x, and only then, a fine node has twice the number of its coarse one
-	weights := func(o Offset, by int) []float64 { return f.from(t.weights, j+o[0]+by*dj, fineRow+f.row(o)+by*rows) }
-	left, centre, right := weights(Offset{}, -1), weights(Offset{}, 0), weights(Offset{}, 1)
-	for _, o := range c.offsets {
-		if o[t.axis] != 0 {
-			continue
-		}
-		var a [3][3][]float64 // by the node along the axis, and its neighbour
-		var to [3][]float64
-		for d, slot := range f.slots(o, t.axis) {
-			for by := range a {
-				a[by][d] = f.at(slot, j+(by-1)*dj, fineRow+(by-1)*rows)
-			}
-		}
-		for d, slot := range c.slots(o, t.axis) {
-			to[d] = c.at(slot, first, row)[:length]
-		}
-		w0, w1, w2, w3, w4 := weights(o, -2), weights(o, -1), weights(o, 0), weights(o, 1), weights(o, 2)
-		run := c.spans[row].meet(t.linearAround(fineRow, Offset{}, 1)).meet(t.linearAround(fineRow, o, 2))
-		multiplyLinear(&to, &a, run.first-first, run.end-first, dj)
-		for k := 0; k < length; k++ {
-			if run.holds(first + k) {
-				k = run.end - first - 1
-				continue
-			}
-			i := k << dj
-			l, m, r := left[i], centre[i], right[i]
-			// The interpolation is linear around both this node and its neighbour.
-			if l == -0.5 && r == -0.5 && m == -1 &&
-				w1[i] == -0.5 && w3[i] == -0.5 && w0[i]*w2[i]*w4[i] == -1 {
-				multiplyLinear(&to, &a, k, k+1, dj)
-				continue
-			}
-			before := w1[i] * (l*a[0][1][i] + m*a[1][0][i])
-			after := w3[i] * (r*a[2][1][i] + m*a[1][2][i])
-			to[0][k] = m * w0[i] * (before + w0[i]*l*a[0][0][i])
-			to[1][k] = m * w2[i] * (before + after + w2[i]*(l*a[0][2][i]+m*a[1][1][i]+r*a[2][0][i]))
-			to[2][k] = m * w4[i] * (after + w4[i]*r*a[2][2][i])
-		}
-	}
-}
-
-func (t *transfer) restrictRow(row int, _ *scratch) {
+func (t *transfer) restrictRow(row int, own *scratch) {
 	f, b, first := t.fine, t.coarse.part(t.b, row), t.coarse.spans[row].first
 	if t.axis == 0 {
-		w, r := f.from(t.weights, 2*first-1, row), f.from(t.fineB, 2*first-1, row)
+		shares := own.rows[0][:2*len(b)+1]
+		kernel.SubtractWeighted(shares, f.zeros, t.weightsFrom(2*first-1, row), f.from(t.fineB, 2*first-1, row))
 		for i := range b {
-			w, r := (*[3]float64)(w[2*i:]), (*[3]float64)(r[2*i:])
-			b[i] = -(w[0]*r[0] + w[1]*r[1] + w[2]*r[2])
+			around := (*[3]float64)(shares[2*i:])
+			b[i] = around[0] + around[1] + around[2]
 		}
 		return
 	}
 	_, rows := t.step()
 	from, centre := f.zeros, t.fineRow(row)
 	for k := centre - rows; k <= centre+rows; k += rows {
-		kernel.SubtractProducts(b, from, f.from(t.weights, first, k), f.from(t.fineB, first, k))
+		kernel.SubtractWeighted(b, from, t.weightsFrom(first, k), f.from(t.fineB, first, k))
 		from = b
 	}
 }
 
-func (t *transfer) interpolateRow(row int, _ *scratch) {
+func (t *transfer) interpolateRow(row int, own *scratch) {
 	f, c := t.fine, t.coarse
-	x, weights, first := f.part(t.fineX, row), f.part(t.weights, row), f.spans[row].first
+	x, first := f.part(t.fineX, row), f.spans[row].first
+	weights := t.weightsFrom(first, row)
 	if t.axis == 0 {
-		coarse := c.from(t.x, 0, row)
-		even, odd := firstEvenAndOdd(first)
-		for i := even; i < len(x); i += 2 {
-			x[i] = -weights[i] * coarse[(first+i)>>1]
+		coarse := c.from(t.x, first/2, row)[:len(x)/2+2]
+		sums := own.rows[0][:2*len(coarse)] // of the coarse nodes beside each fine one, from an even one on
+		for k, next := range coarse[1:] {
+			pair := (*[2]float64)(sums[2*k:])
+			pair[0], pair[1] = coarse[k], coarse[k]+next
 		}
-		for i := odd; i < len(x); i += 2 {
-			k := (first + i) >> 1
-			x[i] = -weights[i] * (coarse[k] + coarse[k+1])
-		}
+		kernel.SubtractWeighted(x, f.zeros, weights, sums[first%2:])
 		return
 	}
 	at := f.node(row)
 	odd := at[t.axis]%2 == 1
 	at[t.axis] /= 2
-	kernel.SubtractProducts(x, f.zeros, weights, c.from(t.x, first, c.row(at)))
+	kernel.SubtractWeighted(x, f.zeros, weights, c.from(t.x, first, c.row(at)))
 	if odd {
 		at[t.axis]++
-		kernel.SubtractProducts(x, x, weights, c.from(t.x, first, c.row(at)))
+		kernel.SubtractWeighted(x, x, weights, c.from(t.x, first, c.row(at)))
 	}
 }

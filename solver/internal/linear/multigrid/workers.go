@@ -1,20 +1,18 @@
 package multigrid
 
-import (
-	"github.com/masweep/masweep/solver/internal/grid"
-	"github.com/masweep/masweep/solver/internal/team"
-)
+import "github.com/masweep/masweep/solver/internal/team"
 
 const (
-	scratchRows  = inverseBands + productBands + 1
+	scratchRows  = maxOffsets
 	nodesPerTask = 1 << 12
 	leastShared  = 1 << 13 // nodes; a smaller pass is over before another thread could join it
 )
 
 // scratch is one thread's rows.
 type scratch struct {
-	rows    [scratchRows][]float64
-	weights [maxOffsets][]float64
+	rows       [scratchRows][]float64
+	weights    [maxOffsets][]float64 // pieces of those
+	correction []float64             // of the tile in hand
 }
 
 // workers make passes that can be repeated without allocating.
@@ -23,13 +21,19 @@ type workers struct {
 	scratch []scratch
 }
 
-func newWorkers(s shape, t *team.Team) *workers {
+// scratchSize returns the number of values in one thread's scratch.
+func scratchSize(s shape) int { return scratchRows*s.stride() + largestTile(s) }
+
+func newWorkers(s shape, t *team.Team, memory *allocator) *workers {
 	w := &workers{team: t, scratch: make([]scratch, t.Size())}
+	size := scratchSize(s)
+	all := memory.doubles(t.Size() * size)
 	for i := range w.scratch {
-		all := grid.Aligned(scratchRows * s.stride())
+		own := all[i*size:][:size]
 		for k := range scratchRows {
-			w.scratch[i].rows[k] = all[k*s.stride():][:s.stride()]
+			w.scratch[i].rows[k] = own[k*s.stride():][:s.stride()]
 		}
+		w.scratch[i].correction = own[scratchRows*s.stride():]
 	}
 	return w
 }

@@ -81,7 +81,7 @@ func (s *Solvers) Laplacian(o linear.Options) linear.Solver {
 }
 
 // Jacobian returns a solver for -J. At each Load it calls rows at every piece, right after the source.
-func (s *Solvers) Jacobian(o linear.Options, rows func(length int, at grid.Piece) []mesh.Row) linear.Solver {
+func (s *Solvers) Jacobian(o linear.Options, rows mesh.RowSource) linear.Solver {
 	f := s.field
 	matrix := stencil.New(f.N, true, f.Arena.Floats)
 	solver := s.matrixSolver(o)
