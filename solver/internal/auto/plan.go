@@ -70,7 +70,7 @@ func (p *Plan) chooseOptions() {
 	if p.Size.Curved {
 		p.local.Anderson = curvedMixing
 	}
-	p.quick = nonlinear.Options{Linear: linear.Options{Kind: linear.Multigrid, Accuracy: quickAccuracy}}
+	p.quick = nonlinear.Options{Linear: linear.Options{Kind: linear.Multigrid, Accuracy: quickAccuracy}, ChordGain: chordGain}
 	if p.profile.Damped {
 		p.quick.Linear.Accuracy = dampedAccuracy
 	}

@@ -36,6 +36,7 @@ const (
 	// Newton's method.
 	smoothingSteps = 2    // take out what interpolation leaves, before it begins
 	quickAccuracy  = 3e-2 // of the linear solves in the first try
+	chordGain      = 0.05 // an update that falls so much keeps its Jacobian, which then slows convergence less than those solves do
 	quickPatience  = 6    // of its steps without a new low, after which it has failed
 	safePatience   = 15   // the same with accurate solves; where f = 0 the updates can wander so long, and still converge
 	newtonGrowth   = 10   // of an update over its first, which is failure too

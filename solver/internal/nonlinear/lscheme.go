@@ -16,6 +16,9 @@ type Options struct {
 	Eta       float64
 	LambdaMax float64 // zero means none
 	Anderson  int
+
+	// ChordGain is the ratio of successive updates below which Newton's method keeps its Jacobian.
+	ChordGain float64
 }
 
 // lscheme is the paper's Algorithms 1 and 2: -Δv = ρ/Λ with Λ = min(η·max |λ₊|, LambdaMax).

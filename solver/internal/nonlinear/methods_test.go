@@ -83,3 +83,37 @@ func TestMixingSavesSteps(t *testing.T) {
 		t.Errorf("%d steps with mixing, and %d without", len(updates), len(plain))
 	}
 }
+
+// A countedSystem counts how often its Jacobian is assembled.
+type countedSystem struct {
+	nonlinear.System
+	linear.Solver
+	linear.Reloader
+	loads int
+}
+
+func (s *countedSystem) Jacobian(o linear.Options) linear.Solver {
+	s.Solver = s.System.Jacobian(o)
+	s.Reloader = s.Solver.(linear.Reloader)
+	return s
+}
+
+func (s *countedSystem) Load(source grid.Visitor) (int, error) {
+	s.loads++
+	return s.Solver.Load(source)
+}
+
+func TestChordStepsKeepTheJacobianAndTheSolution(t *testing.T) {
+	const n = 50
+	want, _ := solve(t, nonlinear.Newton, direct, n, 1)
+	counted := new(countedSystem)
+	method := func(sys nonlinear.System, o nonlinear.Options) nonlinear.Method {
+		counted.System = sys
+		return nonlinear.NewtonSqrt(counted, o)
+	}
+	chord := nonlinear.Options{Limits: fast.Limits, Linear: linear.Options{Kind: linear.Multigrid, Accuracy: 1e-2}, ChordGain: 0.05}
+	got, updates := solve(t, method, chord, n, 1)
+	if counted.loads >= len(updates) || !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-10 }) {
+		t.Errorf("%d Jacobians for the updates %.2g, or another solution", counted.loads, updates)
+	}
+}

@@ -14,6 +14,9 @@ type newton struct {
 	form   kernel.Form
 	linear linear.Solver
 	update grid.Visitor
+
+	chordGain      float64
+	latest, before float64 // the norms of the last two updates
 }
 
 // Newton returns Newton's method on det D²u - f.
@@ -30,11 +33,21 @@ func NewtonSqrt(sys System, o Options) Method {
 
 func newNewton(sys System, form kernel.Form, o Options) *newton {
 	field := sys.Iterate()
-	return &newton{sys, form, sys.Jacobian(o.Linear), func(v []float64, at grid.Piece) { field.Add(v, 1, at) }}
+	update := func(v []float64, at grid.Piece) { field.Add(v, 1, at) }
+	return &newton{sys: sys, form: form, linear: sys.Jacobian(o.Linear), update: update, chordGain: o.ChordGain}
+}
+
+// load keeps the Jacobian while the updates fall fast, as it then hardly changes: the chord method.
+func (m *newton) load() (steps int, err error) {
+	source := m.sys.Source(m.form)
+	if kept, ok := m.linear.(linear.Reloader); ok && m.latest < m.chordGain*m.before {
+		return kept.Reload(source)
+	}
+	return m.linear.Load(source)
 }
 
 func (m *newton) Step() (Step, error) {
-	steps, err := m.linear.Load(m.sys.Source(m.form))
+	steps, err := m.load()
 	found := m.sys.TakeExtrema()
 	done := Step{UpdateNorm: math.NaN(), ResidualMax: found.Residual, Lambda: math.NaN()}
 	if math.IsNaN(found.Residual) {
@@ -50,5 +63,6 @@ func (m *newton) Step() (Step, error) {
 	}
 	m.linear.Store(m.update)
 	done.UpdateNorm = m.sys.Iterate().TakeNorm()
+	m.before, m.latest = m.latest, done.UpdateNorm
 	return done, nil
 }
