@@ -39,6 +39,7 @@ type Result struct {
 	UMean           float64 // the mean of u over the domain, to second order
 	UMin            float64 // the least value of u
 	FMin            float64 // the least value of f at an interior node
+	FRoughness      float64 // the largest fourth difference of f, or of a density, over the second: O(h²) if it is smooth, 3 at a jump
 
 	Transport   bool    // the problem is one of transport; otherwise the next four are zero
 	Wasserstein float64 // the root mean square distance that the mass moves
@@ -59,6 +60,7 @@ type Result struct {
 // take sets the figures of the last iterate, and the status if they change it.
 func (r *Result) take(found equation.Findings) {
 	r.ResidualMax, r.UMin, r.UMean, r.FMin = found.Residual, found.UMin, found.UMean, found.FMin
+	r.FRoughness = found.FRoughness
 	r.ErrorMax, r.ErrorL2, r.ErrorH1, r.ErrorH2 = found.Errors.Max, found.Errors.L2, found.Errors.H1, found.Errors.H2
 	r.Wasserstein, r.MassError = found.Transport.Wasserstein, found.Transport.MassError
 	r.WassersteinLow, r.WassersteinHigh = found.Transport.Low, found.Transport.High
@@ -99,6 +101,7 @@ func Figures() []Figure {
 		{"mass_error", false, "", func(r *Result) float64 { return r.ofTransport(r.MassError) }},
 		{"wasserstein_low", false, "", func(r *Result) float64 { return r.ofTransport(r.WassersteinLow) }},
 		{"wasserstein_high", false, "", func(r *Result) float64 { return r.ofTransport(r.WassersteinHigh) }},
+		{"f_roughness", false, "", func(r *Result) float64 { return r.FRoughness }},
 	}
 }
 

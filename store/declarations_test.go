@@ -42,7 +42,7 @@ func TestEachFigureIsStoredUnderItsName(t *testing.T) {
 	a.Result.Result = solver.Result{
 		Status: solver.Converged, Iterations: 1, InnerIterations: 2, UpdateNorm: 3, ResidualMax: 4,
 		ErrorMax: 5, ErrorL2: 6, UMin: 7, FMin: 8, ErrorH1: 9, ErrorH2: 10, UMean: 11,
-		Transport: true, Wasserstein: 12, MassError: 13,
+		Transport: true, Wasserstein: 12, MassError: 13, FRoughness: 14,
 	}
 	f.record(a)
 	for _, view := range []string{"results", "attempts"} {

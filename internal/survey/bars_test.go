@@ -2,6 +2,7 @@ package survey
 
 import (
 	"math"
+	"slices"
 	"testing"
 )
 
@@ -49,5 +50,21 @@ func TestBarsCoverTheTruthOnASample(t *testing.T) {
 	}
 	if tally.covers.Trials < 200 || tally.covers.Share() < 0.99 || tally.unwarned.Share() < 2.0/3 {
 		t.Errorf("%.0f%% carry no warning; of those %d, these miss: %q", 100*tally.unwarned.Share(), tally.covers.Trials, tally.covers.Failures)
+	}
+}
+
+// On these problems, bars miss unless the roughness of f is taken into account.
+func TestBarsCoverTheTruthNearAPole(t *testing.T) {
+	tally := newBarTally("poles")
+	family := Families[slices.IndexFunc(Families, func(f Family) bool { return f.Name == "unbounded f" })]
+	for _, seed := range []int{261, 9008} {
+		r, err := family.Case(seed).refine(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		tally.add(r)
+	}
+	if tally.covers.Trials < 20 || tally.covers.Failures != nil {
+		t.Errorf("of %d bars without a warning, these miss: %q", tally.covers.Trials, tally.covers.Failures)
 	}
 }

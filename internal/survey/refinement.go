@@ -13,7 +13,7 @@ import (
 // A refinement is one problem, solved on several series of meshes.
 type refinement struct {
 	Name   string
-	Known  study.Data // as the formulas of the problem would show
+	Known  study.Data // as the formulas of the problem would show, but a jump in f is left to be measured
 	Truth  []float64  // of each of the study's quantities; NaN if it is not known
 	Series []study.Series
 }
@@ -64,7 +64,8 @@ func (r *refinement) solve(ctx context.Context, p solver.Problem, s solver.Setti
 				break
 			}
 			values := append([]float64{result.UMean, result.Wasserstein}, result.Outputs...)
-			series.Meshes = append(series.Meshes, study.Mesh{Cells: cells, UMin: result.UMin, FMin: result.FMin, Values: values})
+			mesh := study.Mesh{Cells: cells, UMin: result.UMin, FMin: result.FMin, FRoughness: result.FRoughness, Values: values}
+			series.Meshes = append(series.Meshes, mesh)
 		}
 		r.Series = append(r.Series, series)
 	}
@@ -79,7 +80,7 @@ func (c Case) refine(ctx context.Context) (refinement, error) {
 	volume, ofU, ofSlope := c.integrals()
 	j, at := c.derivatives(c.Probe), c.Probe[:c.Dim]
 	r := refinement{Name: c.String(), Truth: []float64{ofU / volume, math.NaN()}}
-	r.Known = study.Data{Cut: c.Shape.Curved(), Jumps: c.Family.Name == "jumping f"}
+	r.Known.Cut = c.Shape.Curved()
 	var outputs []solver.Output
 	for _, o := range []struct {
 		text  string

@@ -31,3 +31,4 @@ UPDATE job SET send_memory = 32 * n * n * iif(dim = 3, n, 1);
 
 ALTER TABLE attempt ADD COLUMN wasserstein_low REAL;
 ALTER TABLE attempt ADD COLUMN wasserstein_high REAL;
+ALTER TABLE attempt ADD COLUMN f_roughness REAL;

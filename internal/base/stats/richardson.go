@@ -69,7 +69,8 @@ type Evidence struct {
 	// One value can show an order by luck, but two rarely do.
 	Witness []float64
 
-	Cells []int // of each mesh along a side; needed only with Jumps
+	Cells []int  // of each mesh along a side; needed only with Jumps or Rough
+	Rough []bool // whether each mesh shows a jump or a pole in the data, which counts there as Jumps; may be nil
 
 	Cut        bool // the boundary cuts the cells, differently on each mesh, so the error scatters
 	Jumps      bool // the data may jump, which leaves an error of first order that scatters
@@ -79,7 +80,9 @@ type Evidence struct {
 // Series extrapolates at each mesh of a series, the coarsest first, from it and those before.
 func Series(h, v []float64, known Evidence) []Extrapolation {
 	all := make([]Extrapolation, len(h))
+	jumps := known.Jumps
 	for i := range all {
+		known.Jumps = jumps || known.Rough != nil && known.Rough[i]
 		all[i] = unknown(TooFew)
 		if i < 2 || math.IsNaN(v[i]) || math.IsInf(v[i], 0) {
 			continue

@@ -31,6 +31,7 @@ var axisLabels = func() map[string]string {
 		"u_min":            "min " + i("u") + sub(i("h")),
 		"u_mean":           "mean of " + i("u") + sub(i("h")),
 		"f_min":            "min " + i("f"),
+		"f_roughness":      "roughness of " + i("f"),
 		"wasserstein":      "Wasserstein distance, " + i("W") + sub("2"),
 		"wasserstein_low":  "lower bound on " + i("W") + sub("2"),
 		"wasserstein_high": "upper bound on " + i("W") + sub("2"),

@@ -23,6 +23,7 @@ type Series struct {
 type Mesh struct {
 	Cells      int
 	UMin, FMin float64
+	FRoughness float64   // NaN in a result of an earlier release
 	Values     []float64 // in the order of [Study.Quantities]
 }
 
@@ -36,7 +37,8 @@ type Data struct {
 // jumping matches each way to write a comparison, a choice or a step in the formula language.
 var jumping = regexp.MustCompile(`(?i)[<>=≤≥⩽⩾≠?]|\b(sign|sgn|floor|ceil|ceiling|mod|heaviside|where|ifelse|conditional|piecewise)\s*[(\[]`)
 
-// MayJump reports whether a formula can be discontinuous.
+// MayJump reports whether a formula is written with a jump. Unlike f_roughness, it finds one that
+// is slight or lies beside the boundary, and serves for the results of earlier releases.
 func MayJump(formula string) bool { return jumping.MatchString(formula) }
 
 // dataOf reads the column definition, which is empty for a built-in problem.
@@ -68,6 +70,7 @@ func (s *Study) seriesOf(meshes [][]*Job) Series {
 	for _, repeats := range meshes {
 		j := repeats[0]
 		mesh := Mesh{Cells: j.N + 1, UMin: j.Figure("u_min").Number(), FMin: j.Figure("f_min").Number()}
+		mesh.FRoughness = j.Figure("f_roughness").Number()
 		for i := range firstOutput + len(s.outputs) {
 			mesh.Values = append(mesh.Values, j.Quantity(i).Number())
 		}
@@ -75,6 +78,9 @@ func (s *Study) seriesOf(meshes [][]*Job) Series {
 	}
 	return series
 }
+
+// smoothRoughness is the largest f_roughness of data that a mesh resolves, or that is only steep towards the boundary.
+const smoothRoughness = 1
 
 // Limits extrapolates the i-th quantity at each mesh.
 func (s Series) Limits(i int) []stats.Extrapolation {
@@ -92,6 +98,7 @@ func (s Series) Limits(i int) []stats.Extrapolation {
 	for k, mesh := range s.Meshes {
 		h[k] = s.Side / float64(mesh.Cells)
 		known.Cells = append(known.Cells, mesh.Cells)
+		known.Rough = append(known.Rough, mesh.FRoughness > smoothRoughness)
 	}
 	limits := stats.Series(h, s.values(i), known)
 	if i == wassersteinQuantity {

@@ -85,6 +85,32 @@ func TestAJumpNeedsFourMeshes(t *testing.T) {
 	}
 }
 
+func TestAJumpIsFoundHoweverItIsWritten(t *testing.T) {
+	const problem = `f: "%s", boundary: "y^2/2 + (x<0.37 ? 0.5 : 2)*(x-0.37)^2"`
+	for _, cells := range []string{"36, 60, 92", "10, 20, 40, 80"} {
+		want := finestLimit(t, fmt.Sprintf(problem, "x<0.37 ? 1 : 4"), cells, middle)
+		for _, f := range []string{"2.5 + 1.5*abs(x-0.37)/(x-0.37)", "2.5 + 1.5*tanh(1e5*(x-0.37))"} {
+			got := finestLimit(t, fmt.Sprintf(problem, f), cells, middle)
+			if got.Verdict != want.Verdict || math.Abs(got.Error/want.Error-1) > 1e-6 {
+				t.Errorf("%s on %s cells gives %+v, and a comparison %+v", f, cells, got, want)
+			}
+		}
+	}
+}
+
+func TestResultsWithoutARoughnessAreJudgedByTheirFormulas(t *testing.T) {
+	for f, want := range map[string]stats.Verdict{"1+x": stats.Asymptotic, "1+(x>0.3)": stats.NotAsymptotic} {
+		text := fmt.Sprintf("problems: {p: {f: %q, boundary: 0}}\nparams: {problem: p, cells: [16, 32, 64]}", f)
+		s := studytest.Invent(t, text, 0, func(j sweep.Job, a *store.Attempt) {
+			studytest.WithMean(func(h float64) float64 { return 1 + h*h })(j, a)
+			a.Result.FRoughness = math.NaN()
+		})
+		if e := s.Finest[0].Limit(study.MeanQuantity); e.Verdict != want {
+			t.Errorf("f = %s gives %+v", f, e)
+		}
+	}
+}
+
 func TestThreeMeshesDoNotConfirmTheOrderOfPixels(t *testing.T) {
 	file := filepath.Join(t.TempDir(), "pixels.png")
 	var encoded bytes.Buffer

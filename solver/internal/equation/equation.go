@@ -113,6 +113,7 @@ type Ending struct {
 // Findings describe the last iterate, in the user's terms. A figure that is not known is NaN.
 type Findings struct {
 	Residual, UMin, UMean, FMin float64
+	FRoughness                  float64 // of f, or of the rougher density
 	Errors                      mesh.Norms
 	Transport                   TransportFigures
 

@@ -48,11 +48,13 @@ func branchOf(end equation.Ending) branch {
 
 // Finish implements [equation.System].
 func (s *System) Finish(end equation.Ending) (equation.Findings, error) {
+	roughness := s.Roughness(&s.f)
 	last, err := s.diagnose()
 	if err != nil {
 		return equation.Findings{}, err
 	}
 	found := equation.Findings{Residual: last.Residual, UMin: last.u.Lo, UMean: last.mean, FMin: last.f.Lo, Errors: last.errors}
+	found.FRoughness = roughness
 	if end.Settled && !math.IsNaN(last.Residual) {
 		if figure, value := s.notConvex(last, end); figure != "" {
 			wanted := branchOf(end)

@@ -30,6 +30,12 @@ func (d density) row(k int) []float64 { return d.mass[k*d.cells:][:d.cells] }
 // counts reports whether a cell of this mass is part of the support.
 func (d density) counts(mass float64) bool { return mass*float64(len(d.mass)) > leastMass }
 
+// roughness takes the cells for the nodes of a mesh, whose boundary is the outermost of them.
+func (d density) roughness() float64 {
+	m := mesh.New(d.box, d.cells-2)
+	return m.Roughness(&grid.Grid{Shape: m.Shape(), Stride: d.cells, Data: d.mass})
+}
+
 // halved sums the cells 2 × 2. An odd mesh first gains an empty row and column.
 func (d density) halved() density {
 	half := density{box: d.box, cells: (d.cells + 1) / 2}

@@ -15,6 +15,7 @@ const slopesPerPixel = 2
 // Finish implements [equation.System].
 func (s *System) Finish(equation.Ending) (equation.Findings, error) {
 	found := equation.Findings{Residual: s.newton.worst, FMin: math.NaN(), Errors: mesh.UnknownNorms, Transport: s.figures()}
+	found.FRoughness = max(s.sites.roughness(), s.other.roughness())
 	s.storeSolution(s.sourcePotential())
 	found.UMin = s.nodes.Range().Lo
 	if s.problem.Exact {

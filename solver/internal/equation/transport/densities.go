@@ -20,6 +20,7 @@ type densities struct {
 	degenerate bool       // it all but vanishes somewhere
 
 	targetContrast float64 // its largest value at a node over its least
+	roughness      float64 // of the rougher density
 
 	// The target is a function, with an evaluator for each thread, or a table, or neither if it is uniform.
 	target   []mesh.PointFunc
@@ -119,6 +120,7 @@ func (s *System) sample(fine *System) error {
 	}
 	s.degenerate = source.Lo < degenerateShare*source.Hi
 	s.targetContrast = target.Hi / target.Lo
+	s.roughness = max(s.field.Roughness(&s.source), s.Nodes.Roughness(table))
 	for k := 0; s.peak.J == 0; k++ {
 		s.peak = grid.Piece{J: slices.Index(sourceRow(k), source.Hi) + 1, K: k + 1}
 	}

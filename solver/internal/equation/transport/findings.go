@@ -37,6 +37,7 @@ func (s *System) Finish(end equation.Ending) (equation.Findings, error) {
 		return equation.Findings{}, err
 	}
 	found := equation.Findings{Residual: last.Residual, UMin: last.uMin, FMin: last.fMin, Errors: last.errors, Transport: last.figures}
+	found.FRoughness = s.roughness
 	switch {
 	case math.IsNaN(last.Residual):
 		found.UMean = math.NaN()
