@@ -6,6 +6,7 @@ import (
 
 	"github.com/masweep/masweep/solver/internal/equation"
 	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/mesh"
 	"github.com/masweep/masweep/solver/internal/nonlinear"
 )
 
@@ -56,6 +57,9 @@ type Result struct {
 	History []Step
 	U       Field // the last iterate
 }
+
+// SmoothRoughness is the largest [Result.FRoughness] of data that the mesh resolves.
+const SmoothRoughness = mesh.SmoothRoughness
 
 // take sets the figures of the last iterate, and the status if they change it.
 func (r *Result) take(found equation.Findings) {

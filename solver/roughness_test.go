@@ -18,3 +18,14 @@ func TestRoughnessIsThatOfTheRougherDensity(t *testing.T) {
 		}
 	}
 }
+
+// At zero gradient this f has a ridge that is narrower than a cell. At the solution's it is constant.
+func TestAPrescribedCurvatureIsRoughOnlyIfItJumps(t *testing.T) {
+	const curvature = "30*((1+ux^2+uy^2)/(1+900*x^2+y^2))^2"
+	for f, rough := range map[string]bool{curvature: false, "(y<0.3 ? 1 : 0.9)*" + curvature: true} {
+		p := compiled(t, Formulas{Domain: Domain{X0: -1, X1: 1, Y0: -1, Y1: 1}, F: f, Boundary: "(30*x^2+y^2)/2"})
+		if r := converged(t, p, Settings{N: 20, Method: Auto}); r.FRoughness > SmoothRoughness != rough {
+			t.Errorf("f = %s: got %g", f, r.FRoughness)
+		}
+	}
+}

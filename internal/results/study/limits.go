@@ -79,9 +79,6 @@ func (s *Study) seriesOf(meshes [][]*Job) Series {
 	return series
 }
 
-// smoothRoughness is the largest f_roughness of data that a mesh resolves, or that is only steep towards the boundary.
-const smoothRoughness = 1
-
 // Limits extrapolates the i-th quantity at each mesh.
 func (s Series) Limits(i int) []stats.Extrapolation {
 	known := stats.Evidence{Cut: s.Cut, Jumps: s.Jumps, KnownUnits: i < firstOutput, Witness: s.values(MeanQuantity)}
@@ -98,7 +95,7 @@ func (s Series) Limits(i int) []stats.Extrapolation {
 	for k, mesh := range s.Meshes {
 		h[k] = s.Side / float64(mesh.Cells)
 		known.Cells = append(known.Cells, mesh.Cells)
-		known.Rough = append(known.Rough, mesh.FRoughness > smoothRoughness)
+		known.Rough = append(known.Rough, mesh.FRoughness > solver.SmoothRoughness)
 	}
 	limits := stats.Series(h, s.values(i), known)
 	if i == wassersteinQuantity {

@@ -6,6 +6,9 @@ import (
 	"github.com/masweep/masweep/solver/internal/grid"
 )
 
+// SmoothRoughness is the largest roughness of values that a mesh resolves, or that are only steep towards the boundary.
+const SmoothRoughness = 1
+
 const (
 	// The first lattice of a search has about so many nodes a side for each of √n, up to a limit.
 	searchNodesPerRoot, mostSearchNodes = 4, 48
@@ -23,6 +26,14 @@ const (
 //
 // To spare a pass over all nodes, it starts on a coarse lattice of them and closes in on the roughest place.
 func (m *Mesh) Roughness(values *grid.Grid) float64 {
+	return m.RoughnessOf(func(j, row int) float64 { return values.Data[row*values.Stride+j] })
+}
+
+// A NodeFunc gives a value at an unknown.
+type NodeFunc func(j, row int) float64
+
+// RoughnessOf is [Mesh.Roughness] for values that no grid holds.
+func (m *Mesh) RoughnessOf(values NodeFunc) float64 {
 	stride := int(math.Ceil(max(math.Sqrt(float64(m.N))/searchNodesPerRoot, float64(m.N)/mostSearchNodes)))
 	if stride < 1 {
 		return 0
@@ -62,7 +73,7 @@ type largestDifferences struct {
 	roughest             Vector  // the middle of the fourth
 }
 
-func (m *Mesh) differences(values *grid.Grid, l lattice) (d largestDifferences) {
+func (m *Mesh) differences(values NodeFunc, l lattice) (d largestDifferences) {
 	for axis := range m.Dim {
 		lastStart := l.last
 		lastStart[axis] = l.first[axis]
@@ -78,15 +89,18 @@ func (m *Mesh) differences(values *grid.Grid, l lattice) (d largestDifferences) 
 }
 
 // alongLine includes the differences on one line of a lattice. Those that reach beyond the unknowns are NaN, and do not count.
-func (m *Mesh) alongLine(d *largestDifferences, values *grid.Grid, l lattice, start Vector, axis int) {
+func (m *Mesh) alongLine(d *largestDifferences, values NodeFunc, l lattice, start Vector, axis int) {
 	var step Vector
 	step[axis] = l.stride
 	j, row, rows, curved := start[0], m.rowOf(start), m.rowOf(step), m.Curved()
 	nan := math.NaN()
 	value, first, second, third := nan, nan, nan, nan // the backward differences at the latest node
 	for i := start[axis]; i <= l.last[axis]; i += l.stride {
-		next := values.Data[row*values.Stride+j]
-		if curved && m.Number(j, row) < 0 || math.IsInf(next, 0) {
+		next := nan
+		if !curved || m.Number(j, row) >= 0 {
+			next = values(j, row)
+		}
+		if math.IsInf(next, 0) {
 			next = nan
 		}
 		nextFirst := next - value

@@ -53,6 +53,16 @@ func (s *System) diagnose() (diagnostics, error) {
 	return d, s.err()
 }
 
+// roughness returns that of f, and must precede diagnose. If f depends on ∇u, it may be steep at zero gradient and
+// smooth at the solution's, whose own scatter may make it rough in turn. A jump or a pole shows at both.
+func (s *System) roughness(end equation.Ending) float64 {
+	atZero := s.Roughness(&s.f)
+	if atZero <= mesh.SmoothRoughness || s.gradient == nil || !end.Settled {
+		return atZero
+	}
+	return min(atZero, s.RoughnessOf(func(j, row int) float64 { return s.rhs(1, grid.Piece{J: j, K: row})[0] }))
+}
+
 // storeError puts the error in the place of f, at a piece and at the boundary nodes that touch it.
 func (s *System) storeError(length int, at grid.Piece) {
 	s.exact(s.f.At(at, length), at)

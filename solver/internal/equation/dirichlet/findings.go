@@ -48,7 +48,7 @@ func branchOf(end equation.Ending) branch {
 
 // Finish implements [equation.System].
 func (s *System) Finish(end equation.Ending) (equation.Findings, error) {
-	roughness := s.Roughness(&s.f)
+	roughness := s.roughness(end)
 	last, err := s.diagnose()
 	if err != nil {
 		return equation.Findings{}, err
