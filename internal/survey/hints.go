@@ -3,6 +3,7 @@ package survey
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -85,23 +86,72 @@ func (c Case) followHint(ctx context.Context) (trial, error) {
 	return t, nil
 }
 
-// Hints returns how often following each hint of the solver cures its fault, on the solvable families.
+// bell is a Gaussian on a floor, with a contrast of up to 1000.
+func (d draw) bell() (formula string, value func(float64) float64) {
+	floor, steepness, centre := d.spread(1e-3, 0.1), d.spread(5, 200), d.between(0.2, 0.8)
+	formula = fmt.Sprintf("(%v + exp(-%v*(%%[1]s - %v)^2))", floor, steepness, centre)
+	return formula, func(t float64) float64 { return floor + math.Exp(-steepness*(t-centre)*(t-centre)) }
+}
+
+// followTransportHint moves the uniform density to a bell or to pixels, or back, by the centred scheme.
+// The error is that of the distance.
+func followTransportHint(ctx context.Context, seed int) (trial, error) {
+	const words = "use scheme laguerre"
+	d := draw{Rand: Case{Family: Family{Name: words}, Seed: seed}.Random("problem")}
+	density := []func() (string, func(float64) float64){d.bell, d.pixels}[d.IntN(2)]
+	alongX, densityX := density()
+	alongY, densityY := density()
+	square := solver.Domain{X1: 1, Y1: 1}
+	f := solver.Formulas{Domain: square, TargetDomain: square, Source: "1", Target: fmt.Sprintf(alongX, "x") + "*" + fmt.Sprintf(alongY, "y")}
+	if d.IntN(2) == 0 {
+		f.Source, f.Target = f.Target, f.Source
+	}
+	family, err := f.Compile()
+	if err != nil {
+		return trial{}, err
+	}
+	s := solver.Settings{N: int(d.spread(15, 50)), Scheme: solver.Transport, Threads: 1}
+	before, err := solver.Solve(ctx, family.Problem(), s)
+	if err != nil || !strings.Contains(before.Message, words) {
+		return trial{}, err
+	}
+	s.Scheme = solver.Laguerre
+	after, err := solver.Solve(ctx, family.Problem(), s)
+	if err != nil {
+		return trial{}, err
+	}
+	distance := math.Sqrt(squaredDistance(densityX) + squaredDistance(densityY))
+	was, is := math.Abs(before.Wasserstein/distance-1), math.Abs(after.Wasserstein/distance-1)
+	t := trial{name: "transport is cured: " + words}
+	if after.Status != solver.Converged || len(after.Reasons) > 0 || before.Status == solver.Converged && is > worseError*was {
+		t.failure = fmt.Sprintf("transport %d, n = %d: %v with an error of %.2g leads to %s %v with %.2g",
+			seed, s.N, before.Reasons, was, after.Status, after.Reasons, is)
+	}
+	return t, nil
+}
+
+// Hints returns how often following each hint of the solver cures its fault, on the solvable families and in transport.
 func Hints(ctx context.Context, seeds Seeds) (rates []Rate, err error) {
+	all, err := each(ctx, seeds, func(seed int) (trial, error) { return followTransportHint(ctx, seed) })
+	if err != nil {
+		return nil, err
+	}
 	for _, family := range Families {
 		trials, err := each(ctx, seeds, func(seed int) (trial, error) { return family.Case(seed).followHint(ctx) })
 		if err != nil {
 			return nil, err
 		}
-		for _, t := range trials {
-			if t.name == "" {
-				continue
-			}
-			i, known := slices.BinarySearchFunc(rates, t.name, func(r Rate, name string) int { return strings.Compare(r.Name, name) })
-			if !known {
-				rates = slices.Insert(rates, i, Rate{Name: t.name})
-			}
-			rates[i].Count(t.failure == "", "%s", t.failure)
+		all = append(all, trials...)
+	}
+	for _, t := range all {
+		if t.name == "" {
+			continue
 		}
+		i, known := slices.BinarySearchFunc(rates, t.name, func(r Rate, name string) int { return strings.Compare(r.Name, name) })
+		if !known {
+			rates = slices.Insert(rates, i, Rate{Name: t.name})
+		}
+		rates[i].Count(t.failure == "", "%s", t.failure)
 	}
 	return rates, nil
 }
