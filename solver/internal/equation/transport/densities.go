@@ -107,7 +107,7 @@ func (s *System) tabulate(name string, box mesh.Box, row func(k int) []float64, 
 // sample sets the densities. A coarser mesh treats the target as the finer one does.
 func (s *System) sample(fine *System) error {
 	p, n, threads := s.problem, s.Nodes.N, s.field.Team.Size()
-	s.data, s.source = p.Bind(s.Nodes.Nodes(), threads), s.field.NewGrid()
+	s.data = p.Bind(s.Nodes.Nodes(), threads)
 	sourceRow := func(k int) []float64 { return s.source.From(1, k+1)[:n+2] }
 	source, from, err := s.tabulate("source", p.Box, sourceRow, s.data.F)
 	if err != nil {
@@ -121,9 +121,10 @@ func (s *System) sample(fine *System) error {
 	s.degenerate = source.Lo < degenerateShare*source.Hi
 	s.targetContrast = target.Hi / target.Lo
 	s.roughness = max(s.field.Roughness(&s.source), s.Nodes.Roughness(table))
-	for k := 0; s.peak.J == 0; k++ {
-		s.peak = grid.Piece{J: slices.Index(sourceRow(k), source.Hi) + 1, K: k + 1}
-	}
+	places := make([]int, n+2) // of the peak, in each row
+	s.field.Team.Run(n+2, func(k, _ int) { places[k] = slices.Index(sourceRow(k), source.Hi) })
+	k := slices.IndexFunc(places, func(j int) bool { return j >= 0 })
+	s.peak = grid.Piece{J: places[k] + 1, K: k + 1}
 	if target.Lo == target.Hi {
 		s.ratio = s.source
 		to = p.Target.Volume()
@@ -148,7 +149,7 @@ func (s *System) setTarget(values *grid.Grid, fine *System) {
 	}
 	if tabulated {
 		s.table = &table{m, s.Nodes.NewGrid()}
-		copy(s.table.values.Data, values.Data)
+		s.table.values.CopyFrom(values, s.field.Team)
 		return
 	}
 	for range s.threads {
@@ -205,8 +206,10 @@ func (s *System) clippedMap(length int, at grid.Piece) mesh.Rows {
 	return p
 }
 
+func (s *System) uniformTarget() bool { return s.target == nil && s.table == nil }
+
 func (s *System) updateRatio() {
-	if s.target == nil && s.table == nil {
+	if s.uniformTarget() {
 		return
 	}
 	s.field.Run(s.field.ByPieces(func(length int, at grid.Piece) {

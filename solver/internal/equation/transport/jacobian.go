@@ -2,6 +2,7 @@ package transport
 
 import (
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/masweep/masweep/solver/internal/grid"
@@ -168,7 +169,28 @@ func (j *jacobian) assemble(length int, at grid.Piece) {
 			}
 		}
 	}
+	if j.uniformTarget() { // with a sharp one, multigrid does better on the rows as they are
+		j.symmetrise(rows, at)
+	}
 	rectangle.SetRows(j.matrix, rows, at)
+}
+
+// symmetrise scales the equations of a piece, and weights those on a side by the trapezoid rule.
+func (j *jacobian) symmetrise(rows []mesh.Row, at grid.Piece) {
+	n, cofactor := j.field.N, math.Sqrt(j.stretch(0)*j.stretch(1))
+	b, byC := stencil.Flat(j.b, n, len(rows), at), stencil.Flat(j.byC, n, len(rows), at)
+	inner := j.weights[2]
+	for i := range rows {
+		r := &rows[i]
+		factor := r.Symmetriser(cofactor) * (j.weights[at.J+i] / inner) * (j.weights[at.K] / inner)
+		b[i] *= factor
+		byC[i] *= factor
+		for term := range r.Terms {
+			r.Weight[term] *= factor
+		}
+		r.Slope[0] *= factor
+		r.Slope[1] *= factor
+	}
 }
 
 // setSlopes adds how f follows the map, by a difference of the target towards its centre.

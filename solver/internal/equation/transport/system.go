@@ -64,9 +64,15 @@ func newSystem(p problem.Problem, u grid.Grid, t *team.Team, arena *grid.Arena, 
 	for i := range padded.N {
 		s.weights[i+1] = mesh.Trapezoid(m.N, i)
 	}
-	row := func() []float64 { return grid.Aligned(mesh.LongestPiece(padded.N) + grid.Gap(m.N)) }
+	const rows = 5 // of a thread's scratch
+	length := mesh.LongestPiece(padded.N)
+	size := rows*length + grid.Gap(m.N)
+	scratch := arena.Floats(t.Size() * size)
+	s.source = s.field.NewGrid()
+	grid.Touch(t, u.Data, s.field.U.Data, s.source.Data, scratch)
 	for i := range s.threads {
-		s.threads[i] = threadState{gradient: mesh.Rows{row(), row()}, f: row(), work: row(), spare: row()}
+		row := func(k int) []float64 { return scratch[i*size+k*length:][:length] }
+		s.threads[i] = threadState{gradient: mesh.Rows{row(0), row(1)}, f: row(2), work: row(3), spare: row(4)}
 	}
 	return s, s.sample(fine)
 }
@@ -145,10 +151,13 @@ func (s *System) Solution() *mesh.Field { return s.Nodes }
 func (s *System) reflect() {
 	u, n := &s.field.U, s.field.N
 	across, up := s.field.H[0]*s.problem.Target.Side(0), s.field.H[1]*s.problem.Target.Side(1)
-	for k := 1; k <= n; k++ {
-		row := u.Row(k)
-		row[0], row[n+1] = row[2]+across, row[n-1]+across
-	}
+	s.field.Run(func(band, _ int) {
+		first, end := s.field.BandRows(band)
+		for k := first; k < end; k++ {
+			row := u.Row(k)
+			row[0], row[n+1] = row[2]+across, row[n-1]+across
+		}
+	})
 	for _, rows := range [2]struct{ ghost, mirrored int }{{0, 2}, {n + 1, n - 1}} {
 		ghosts := u.Row(rows.ghost)
 		for j, v := range u.Row(rows.mirrored) {
