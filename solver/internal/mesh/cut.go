@@ -68,12 +68,12 @@ type run struct{ first, end, number int }
 func (m *Mesh) Cut(vectors []Vector, boundary, inside func() PointFunc, t *team.Team) error {
 	m.Vectors, m.rows = vectors, make([]row, m.Shape().Rows())
 	cutters := make([]cutter, t.Size())
-	for i := range cutters {
+	t.Run(len(cutters), func(i, _ int) {
 		cutters[i] = cutter{Mesh: m, boundary: boundary(), ends: kernel.Empty, least: 1}
 		if inside != nil {
 			cutters[i].inside = inside()
 		}
-	}
+	})
 	for i := 0; inside != nil && i < len(cutters); i++ {
 		m.inside = append(m.inside, cutters[i].inside)
 	}

@@ -6,7 +6,6 @@ import (
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
-	"github.com/masweep/masweep/solver/internal/team"
 )
 
 const (
@@ -33,19 +32,16 @@ type damped struct {
 	*newton
 	balance func(kernel.Form) float64
 	start   grid.Grid
-	save    team.Job  // the iterate as start
 	recent  []float64 // the residuals before the latest steps
 }
 
 func newDamped(sys Damped, m *newton) Method {
-	f := sys.Iterate()
-	start := f.NewGrid()
-	return &damped{newton: m, balance: sys.Balance, start: start, save: f.Copying(start, f.U)}
+	return &damped{newton: m, balance: sys.Balance, start: sys.Iterate().NewGrid()}
 }
 
 func (m *damped) Step() (Step, error) {
 	f, before := m.sys.Iterate(), m.balance(m.form)
-	f.Run(m.save)
+	m.start.CopyFrom(&f.U, f.Team)
 	done, err := m.newton.Step()
 	if err != nil || !kernel.Finite(done.UpdateNorm) || done.UpdateNorm <= noiseRoundings*kernel.Epsilon*f.Size() {
 		return done, err
@@ -58,7 +54,7 @@ func (m *damped) Step() (Step, error) {
 		if after := m.balance(m.form); after < slices.Max(m.recent) {
 			return done, nil
 		}
-		kernel.Combine(f.U.Data, 0.5, f.U.Data, 0.5, m.start.Data)
+		f.Team.Run(f.U.Rows(), func(k, _ int) { kernel.Combine(f.U.Row(k), 0.5, f.U.Row(k), 0.5, m.start.Row(k)) })
 	}
 	copy(f.U.Data, m.start.Data)
 	return done, errNoDescent

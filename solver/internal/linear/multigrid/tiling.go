@@ -9,11 +9,11 @@ import (
 const (
 	bandHeight     = 32
 	bandOverlap    = 2
-	fullHeightFrom = 600 // nodes a side; a smaller mesh has bands of half the height, to have enough
+	fullHeightFrom = 600 // nodes a side
 
 	// In three dimensions a band is cut along y and z.
 	bandSide      = 16
-	fullSideFrom  = 100 // as for the height
+	fullSideFrom  = 100
 	bandOverlap3  = 1
 	mixedOverlap3 = 2
 
@@ -34,9 +34,12 @@ type tiling struct {
 
 // bands returns the tiling that covers the mesh. It leaves the rows whole.
 func (s shape) bands() tiling {
-	side := bandSide
-	if s.n[s.dim-1] < fullSideFrom {
-		side /= 2
+	// A small mesh has bands of half the size, to have enough.
+	sized := func(side, fullFrom int) int {
+		if s.n[s.dim-1] < fullFrom {
+			return side / 2
+		}
+		return side
 	}
 	switch {
 	case s.size() < leastShared:
@@ -44,13 +47,12 @@ func (s shape) bands() tiling {
 	case s.dim == 3 && s.mixed:
 		return tiling{sides: [3]int{0, bandSide, bandSide}, overlap: mixedOverlap3}
 	case s.dim == 3:
+		side := sized(bandSide, fullSideFrom)
 		return tiling{sides: [3]int{0, side, side}, overlap: bandOverlap3}
-	case !s.mixed && s.n[1] < fullHeightFrom:
-		return tiling{sides: [3]int{0, bandHeight / 2, 0}, overlap: bandOverlap}
-	case !s.mixed:
-		return tiling{sides: [3]int{0, bandHeight, 0}, overlap: bandOverlap}
+	case s.mixed:
+		return tiling{sides: [3]int{0, sized(mixedHeight, fullHeightFrom), 0}}
 	}
-	return tiling{sides: [3]int{0, mixedHeight, 0}}
+	return tiling{sides: [3]int{0, sized(bandHeight, fullHeightFrom), 0}, overlap: bandOverlap}
 }
 
 // needsSeams reports whether the bands are cut without an overlap, as none would be enough for a strong anisotropy.
