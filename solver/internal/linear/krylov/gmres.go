@@ -33,11 +33,10 @@ const (
 
 type gmres struct {
 	*Solver
-	basis     [restart + 1][]float64
-	z         []float64
-	triangle  [restart][restart + 1]float64 // columns of the Hessenberg matrix, once rotated
-	rotations [restart]struct{ cos, sin float64 }
-	g         [restart + 1]float64 // the rotated right-hand side
+	basis    [restart + 1][]float64
+	z        []float64
+	small    LeastSquares
+	solution [restart]float64 // of the small problem
 
 	dots             [][restart]float64 // for each block
 	weights          []float64
@@ -69,17 +68,16 @@ func (m *gmres) iterate(x []float64) (steps int, err error) {
 			return steps, fmt.Errorf("gmres stalled at a relative residual of %.2g after %d steps", residual/m.normB, steps)
 		}
 		m.scale(m.basis[0], 1/residual, r)
-		m.g[0] = residual
+		m.small.Start(residual)
 		goal := max(m.goal, cycleGain*residual)
-		k := 0
-		for ; k < restart && steps < m.MaxSteps && math.Abs(m.g[k]) > goal; k++ {
+		for m.small.Steps() < restart && steps < m.MaxSteps && m.small.Norm() > goal {
 			steps++
-			extended := m.extend(k)
+			extended := m.extend()
 			if !extended || m.Team.Err() != nil {
 				return steps, m.breakdown(steps)
 			}
 		}
-		m.update(x, k)
+		m.update(x)
 		r = m.basis[0]
 		m.A.Residual(r, m.b, x)
 		previous, residual = residual, m.norm(r)
@@ -87,9 +85,10 @@ func (m *gmres) iterate(x []float64) (steps int, err error) {
 	return steps, nil
 }
 
-// extend does the Arnoldi step from basis vector k, and reports whether it could.
-func (m *gmres) extend(k int) bool {
-	next, h := m.basis[k+1], m.triangle[k][:k+1]
+// extend does the Arnoldi step from the last vector of the basis, and reports whether it could.
+func (m *gmres) extend() bool {
+	k := m.small.Steps()
+	next, h := m.basis[k+1], m.small.Column()
 	z := m.z
 	if k < keptSteps {
 		z = m.kept(k)
@@ -105,26 +104,17 @@ func (m *gmres) extend(k int) bool {
 	if length > 0 {
 		m.scale(next, 1/length, next)
 	}
-	for i, r := range m.rotations[:k] {
-		h[i], h[i+1] = r.cos*h[i]+r.sin*h[i+1], r.cos*h[i+1]-r.sin*h[i]
-	}
-	pivot := math.Hypot(h[k], length)
-	r := &m.rotations[k]
-	r.cos, r.sin = h[k]/pivot, length/pivot
-	h[k] = pivot
-	m.g[k], m.g[k+1] = r.cos*m.g[k], -r.sin*m.g[k]
-	return pivot > 0 && kernel.Finite(pivot)
+	m.small.Rotate(length)
+	return kernel.Finite(m.small.Norm())
 }
 
 func (m *gmres) kept(k int) []float64 { return m.basis[restart-k] }
 
-// update adds the least-squares solution over k basis vectors to x.
-func (m *gmres) update(x []float64, k int) {
-	y := m.g[:k]
-	for i := k - 1; i >= 0; i-- {
-		y[i] /= m.triangle[i][i]
-		floats.AddScaled(y[:i], -y[i], m.triangle[i][:i])
-	}
+// update adds the least-squares solution to x.
+func (m *gmres) update(x []float64) {
+	k := m.small.Steps()
+	y := m.solution[:k]
+	m.small.Solution(y)
 	if m.Precondition != nil && k <= keptSteps {
 		for i, weight := range y {
 			m.add(x, weight, m.kept(i))

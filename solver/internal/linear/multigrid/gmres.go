@@ -8,6 +8,7 @@ import (
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
+	"github.com/masweep/masweep/solver/internal/linear/krylov"
 	"github.com/masweep/masweep/solver/internal/mesh"
 )
 
@@ -36,6 +37,8 @@ type gmres struct {
 	workers *workers
 	x, b    []float64 // b is overwritten
 	basis   [][]float64
+	lengths [maxRestart + 1]float64 // of the basis, which is not normalised, to save passes
+	small   krylov.LeastSquares
 
 	// The pass under way works on the first count vectors of the basis, and on the one after them.
 	count             int
@@ -112,43 +115,12 @@ func (g *gmres) total(i int) (sum float64) {
 	return sum
 }
 
-// leastSquares is the small problem that GMRES solves between two restarts.
-type leastSquares struct {
-	lengths   [maxRestart + 1]float64             // of the basis, which is not normalised, to save passes
-	triangle  [maxRestart][maxRestart + 1]float64 // columns of the Hessenberg matrix, once rotated
-	rhs       [maxRestart + 1]float64             // rotated too
-	rotations [maxRestart]struct{ cos, sin float64 }
-}
-
-// rotate brings column k, with the given entry below it, into the triangle. It returns the share of
-// the residual that this step leaves.
-func (p *leastSquares) rotate(k int, below float64) float64 {
-	h := &p.triangle[k]
-	for i, r := range p.rotations[:k] {
-		h[i], h[i+1] = r.cos*h[i]+r.sin*h[i+1], r.cos*h[i+1]-r.sin*h[i]
-	}
-	pivot := math.Hypot(h[k], below)
-	r := &p.rotations[k]
-	r.cos, r.sin = h[k]/pivot, below/pivot
-	h[k] = pivot
-	p.rhs[k], p.rhs[k+1] = r.cos*p.rhs[k], -r.sin*p.rhs[k]
-	return r.sin
-}
-
-// solution returns the update of x and the residual after k steps, as combinations of the basis.
+// solution returns the update of x and the residual, as combinations of the basis.
 // When the solve is done, the residual goes into the update.
-func (p *leastSquares) solution(k int, done bool) (update, residual [maxRestart + 1]float64) {
-	update = p.rhs
-	update[k], residual[k] = 0, p.rhs[k]
-	for i := k - 1; i >= 0; i-- {
-		update[i] /= p.triangle[i][i]
-		for j := range i {
-			update[j] -= update[i] * p.triangle[i][j]
-		}
-		r := p.rotations[i]
-		residual[i], residual[i+1] = -r.sin*residual[i+1], r.cos*residual[i+1]
-	}
-	for i, length := range p.lengths[:k+1] {
+func (g *gmres) solution(done bool) (update, residual [maxRestart + 1]float64) {
+	g.small.Solution(update[:])
+	g.small.Residual(residual[:])
+	for i, length := range g.lengths[:g.small.Steps()+1] {
 		if done {
 			update[i] += residual[i]
 			residual[i] = 0
@@ -186,22 +158,22 @@ func (g *gmres) solve(tol float64, maxCycles int) (cycles int, err error) {
 			return cycles, nil
 		}
 
-		var p leastSquares
-		p.lengths[0], p.rhs[0] = norm, norm
+		g.lengths[0] = norm
+		g.small.Start(norm)
 		k, done, gain := 0, false, leastGain
 		for ; k+1 < len(g.basis) && !done && cycles < maxCycles; k++ {
-			below := g.extend(p.triangle[k][:k+1], p.lengths[:k+2])
-			share := p.rotate(k, below)
+			below := g.extend(g.small.Column(), g.lengths[:k+2])
+			share := g.small.Rotate(below)
 			cycles++
-			if !kernel.Finite(p.rhs[k+1]) {
+			if !kernel.Finite(g.small.Norm()) {
 				return cycles, errNotFinite
 			}
 			// The last, free cycle is taken to do as well as the worst step.
 			gain = max(gain, share)
-			done = math.Abs(p.rhs[k+1])*gain <= goal
+			done = g.small.Norm()*gain <= goal
 		}
 
-		g.weights, g.residual = p.solution(k, done)
+		g.weights, g.residual = g.solution(done)
 		g.update()
 		if err := g.workers.team.Err(); done || err != nil {
 			return cycles, err
