@@ -16,13 +16,12 @@ type pairing struct {
 func pairings() []pairing {
 	letters := cases.Lettering("Monge", "1781")
 	words := solver.Formulas{SourceImage: cases.Lettering("Optics", "lens"), TargetImage: letters}
-	photographs := solver.Formulas{SourceImage: cases.Photograph(1), TargetImage: cases.Photograph(2)}
 	gaussians := solver.Formulas{Source: "exp(-((x-0.4)^2+(y-0.5)^2)/0.045)", Target: "exp(-((x-0.6)^2+(y-0.5)^2)/0.045)"}
 	return []pairing{
 		{"laguerre, uniform to lettering, 512 cells", solver.Formulas{Source: "1", TargetImage: letters}, 512, 2},
 		{"laguerre, uniform to a disk, 512 cells", solver.Formulas{Source: "1", Target: "(x-0.5)^2+(y-0.5)^2 < 0.09"}, 512, 2},
 		{"laguerre, lettering to lettering, 512 cells", words, 512, 6},
-		{"laguerre, picture to picture, 512 cells", photographs, 512, 20},
+		{"laguerre, picture to picture, 512 cells", cases.Photographs(), 512, 20},
 		{"laguerre, a Gaussian to a shifted one, 256 cells", gaussians, 256, 10},
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/masweep/masweep/bench/internal/cases"
 	"github.com/masweep/masweep/solver"
 )
 
@@ -83,12 +84,10 @@ func (b *runner) solveHere(f solver.Formulas, settings solver.Settings) (s solve
 	if b.err != nil {
 		return s, p, u
 	}
-	family, err := f.Compile()
-	if err != nil {
-		b.err = err
+	p, b.err = cases.Compile(f)
+	if b.err != nil {
 		return s, p, u
 	}
-	p = family.Problem()
 	began := time.Now()
 	r, err := solver.Solve(context.Background(), p, settings)
 	b.err = err

@@ -33,8 +33,13 @@ func Lettering(upper, lower string) *solver.Image {
 	return m
 }
 
-// Photograph returns a picture with edges at all scales, grain, and shadows that are clipped to black.
-func Photograph(seed uint64) *solver.Image {
+// Photographs returns the transport from one photograph to another.
+func Photographs() solver.Formulas {
+	return solver.Formulas{SourceImage: photograph(1), TargetImage: photograph(2)}
+}
+
+// photograph returns a picture with edges at all scales, grain, and shadows that are clipped to black.
+func photograph(seed uint64) *solver.Image {
 	const grey, grain, disks, contrast, smallest, largest = 0.4, 0.03, 300, 0.15, 6.0, 150.0
 	random := rand.New(rand.NewPCG(seed, 1))
 	m := &solver.Image{Width: pictureSide, Height: pictureSide, Values: make([]float64, pictureSide*pictureSide)}

@@ -34,25 +34,24 @@ var centred = solver.Domain{X0: -1, X1: 1, Y0: -1, Y1: 1}
 
 func gaussian() (solver.Problem, error) { return solver.Gaussian(1, 0.5, 0.5), nil }
 
-func square() (solver.Problem, error) { return compile(solver.Formulas{F: "1", Boundary: "0"}) }
+func square() (solver.Problem, error) { return Compile(solver.Formulas{F: "1", Boundary: "0"}) }
 
 func disk() (solver.Problem, error) {
-	return compile(solver.Formulas{Domain: centred, Exact: "exp((x^2+y^2)/2)", Inside: "x^2+y^2 < 1"})
+	return Compile(solver.Formulas{Domain: centred, Exact: "exp((x^2+y^2)/2)", Inside: "x^2+y^2 < 1"})
 }
 
 func ball() (solver.Problem, error) {
-	return compile(solver.Formulas{Domain: centred, Z0: -1, Z1: 1, Exact: "exp((x^2+y^2+z^2)/2)", Inside: "x^2+y^2+z^2 < 1"})
+	return Compile(solver.Formulas{Domain: centred, Z0: -1, Z1: 1, Exact: "exp((x^2+y^2+z^2)/2)", Inside: "x^2+y^2+z^2 < 1"})
 }
 
 func ring() (solver.Problem, error) {
-	return compile(solver.Formulas{Source: "1 + 99*exp(-(20*(sqrt((x-0.5)^2+(y-0.5)^2) - 0.25))^2)", Target: "1"})
+	return Compile(solver.Formulas{Source: "1 + 99*exp(-(20*(sqrt((x-0.5)^2+(y-0.5)^2) - 0.25))^2)", Target: "1"})
 }
 
-func photographs() (solver.Problem, error) {
-	return compile(solver.Formulas{SourceImage: Photograph(1), TargetImage: Photograph(2)})
-}
+func photographs() (solver.Problem, error) { return Compile(Photographs()) }
 
-func compile(f solver.Formulas) (solver.Problem, error) {
+// Compile returns the problem of formulas that have no constants.
+func Compile(f solver.Formulas) (solver.Problem, error) {
 	family, err := f.Compile()
 	if err != nil {
 		return nil, err
