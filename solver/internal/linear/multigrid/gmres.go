@@ -72,7 +72,7 @@ func newGMRES(m *matrix, w *workers, memory *allocator) *gmres {
 
 // multiplyRow sets b to -A times the last vector of the basis.
 func (g *gmres) multiplyRow(row int, _ *scratch) {
-	g.subtract(g.part(g.b, row), g.zeros, g.basis[g.count-1], g.spans[row].first, row)
+	g.subtract(g.part(g.b, row), g.zeros, g.basis[g.count-1], g.visited(row).first, row)
 }
 
 func (g *gmres) projectRow(row int, _ *scratch) {

@@ -138,7 +138,7 @@ func newTestSystem(t *testing.T, n, dim, axes, threads int, op operator) (g *gmr
 		m.trim(row, nil)
 	}
 	for _, row := range m.used {
-		m.subtract(m.part(g.b, row), m.zeros, want, spans[row].first, row)
+		m.subtract(m.part(g.b, row), m.zeros, want, m.visited(row).first, row)
 	}
 	kernel.Negate(g.b)
 	g.setUp()

@@ -141,10 +141,13 @@ func (m *matrix) setAll(j, row int, scale float64, weights [][]float64) {
 	}
 }
 
-// part returns the span of a row of a vector.
+// visited returns the nodes of a row that a cycle works on. They fill whole vectors, and those that are no unknowns stay zero.
+func (m *matrix) visited(row int) span { return m.spans[row].aligned() }
+
+// part returns those nodes of a vector.
 func (m *matrix) part(vector []float64, row int) []float64 {
-	s := m.spans[row]
-	return m.from(vector, s.first, row)[:s.end-s.first]
+	nodes := m.visited(row)
+	return m.from(vector, nodes.first, row)[:nodes.length()]
 }
 
 // subtract sets dst to from - A·x, from node j of a row onwards.

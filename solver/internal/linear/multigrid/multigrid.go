@@ -139,7 +139,11 @@ func (s *Solver) solve(source grid.Visitor, tol float64) (int, error) {
 		s.ready = true
 	}
 	cycles, err := s.gmres.solve(tol, s.maxCycles)
-	if s.constant && errors.Is(err, errNotFinite) {
+	if !errors.Is(err, errNotFinite) {
+		return cycles, err
+	}
+	clear(s.gmres.b) // the next source fills in only the unknowns
+	if s.constant {
 		return cycles, nil // the fault is the source's, and the caller sees it in the solution
 	}
 	return cycles, err

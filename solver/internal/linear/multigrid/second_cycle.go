@@ -20,7 +20,7 @@ func (l *level) cycleTwice(depth int) {
 	}
 	c := &secondCycle{level: l, residual: l.memory.doubles(l.size()), change: l.memory.doubles(l.size())}
 	c.subtract = l.workers.byRows(l.matrix, func(row int, _ *scratch) {
-		l.subtract(l.part(c.residual, row), l.part(c.b, row), c.x, l.spans[row].first, row)
+		l.subtract(l.part(c.residual, row), l.part(c.b, row), c.x, l.visited(row).first, row)
 	})
 	c.add = l.workers.byRows(l.matrix, func(row int, _ *scratch) {
 		x := l.part(c.x, row)

@@ -2,7 +2,7 @@ package multigrid
 
 import "github.com/masweep/masweep/solver/internal/grid"
 
-// padding is the number of zeros along an axis: one before its nodes and two after.
+// padding is the number of zeros along y and z: one before its nodes and two after.
 const padding = 3
 
 // lineValues is the number of values in a cache line.
@@ -10,9 +10,6 @@ const lineValues = 8
 
 // margin is the number of zeros before node 0 of a row. It puts node 1 at the start of a cache line.
 const margin = lineValues - 1
-
-// overhang is the room in a row beyond the padding, for the smoother's shifted diagonals.
-const overhang = 2
 
 // A shape lays out vectors by rows along x. The nodes of an axis are numbered from 1 to n, and padded.
 type shape struct {
@@ -22,8 +19,10 @@ type shape struct {
 	h     [3]float64 // the spacings
 }
 
-func (s shape) stride() int { return grid.RoundUp(margin+s.n[0]+padding+overhang, lineValues) }
-func (s shape) size() int   { return s.rows() * s.stride() }
+// stride leaves a cache line of zeros on each side of the nodes.
+func (s shape) stride() int { return grid.RoundUp(s.n[0], lineValues) + 2*lineValues }
+
+func (s shape) size() int { return s.rows() * s.stride() }
 
 func (s shape) rows() int {
 	if s.dim == 2 {
@@ -56,6 +55,14 @@ func (s span) clamp(j int) int  { return min(max(j, s.first), s.end) }
 func (s span) length() int      { return s.end - s.first }
 func (s span) empty() bool      { return s.end <= s.first }
 func (s span) holds(j int) bool { return s.first <= j && j < s.end }
+
+// aligned widens a span along x to whole cache lines.
+func (s span) aligned() span {
+	if s.empty() {
+		return s
+	}
+	return span{(s.first-1)/lineValues*lineValues + 1, grid.RoundUp(s.end-1, lineValues) + 1}
+}
 
 // meet returns the nodes that are in both spans.
 func (s span) meet(other span) span { return span{s.clamp(other.first), s.clamp(other.end)} }

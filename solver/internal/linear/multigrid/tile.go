@@ -100,7 +100,7 @@ func newTile(m *matrix, core, window box, kinds func(situation) *rowKind) *tile 
 				kind = kinds(here)
 			}
 			r := tileRow{rowKind: kind, row: m.row(at)}
-			r.span = m.spans[r.row].meet(window[0])
+			r.span = m.visited(r.row).meet(window[0])
 			if core[1].holds(k) && core[2].holds(l) {
 				r.kept = r.span.meet(core[0])
 			}

@@ -78,6 +78,9 @@ func (t tiling) cut(s shape, axis int) (cores, windows []span) {
 		return []span{{0, 1}}, []span{{0, 1}}
 	}
 	whole, side := span{1, s.n[axis] + 1}, t.sides[axis]
+	if axis == 0 {
+		whole = whole.aligned()
+	}
 	switch {
 	case side == 0:
 		return []span{whole}, []span{whole}

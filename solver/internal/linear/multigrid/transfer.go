@@ -136,8 +136,10 @@ func longestRun(weights []float32, first int, byParity [2]float32) (longest span
 }
 
 func (t *transfer) restrictRow(row int, own *scratch) {
-	f, b, first := t.fine, t.coarse.part(t.b, row), t.coarse.spans[row].first
+	f := t.fine
 	if t.axis == 0 {
+		first := t.coarse.spans[row].first
+		b := t.coarse.from(t.b, first, row)[:t.coarse.spans[row].length()]
 		shares := own.rows[0][:2*len(b)+1]
 		kernel.SubtractWeighted(shares, f.zeros, t.weightsFrom(2*first-1, row), f.from(t.fineB, 2*first-1, row))
 		for i := range b {
@@ -147,6 +149,7 @@ func (t *transfer) restrictRow(row int, own *scratch) {
 		return
 	}
 	_, rows := t.step()
+	b, first := t.coarse.part(t.b, row), t.coarse.visited(row).first
 	from, centre := f.zeros, t.fineRow(row)
 	for k := centre - rows; k <= centre+rows; k += rows {
 		kernel.SubtractWeighted(b, from, t.weightsFrom(first, k), f.from(t.fineB, first, k))
@@ -156,16 +159,16 @@ func (t *transfer) restrictRow(row int, own *scratch) {
 
 func (t *transfer) interpolateRow(row int, own *scratch) {
 	f, c := t.fine, t.coarse
-	x, first := f.part(t.fineX, row), f.spans[row].first
+	x, first := f.part(t.fineX, row), f.visited(row).first
 	weights := t.weightsFrom(first, row)
 	if t.axis == 0 {
 		coarse := c.from(t.x, first/2, row)[:len(x)/2+2]
-		sums := own.rows[0][:2*len(coarse)] // of the coarse nodes beside each fine one, from an even one on
+		sums := own.rows[0][:2*len(coarse)] // of the coarse nodes beside each fine one, from the even one before the first
 		for k, next := range coarse[1:] {
 			pair := (*[2]float64)(sums[2*k:])
 			pair[0], pair[1] = coarse[k], coarse[k]+next
 		}
-		kernel.SubtractWeighted(x, f.zeros, weights, sums[first%2:])
+		kernel.SubtractWeighted(x, f.zeros, weights, sums[1:])
 		return
 	}
 	at := f.node(row)
