@@ -18,7 +18,7 @@ const (
 // factorise follows any change in the matrix.
 func (s *smoother) factorise() {
 	s.chooseStrips()
-	s.workers.run(s.matrix, len(s.active)+len(s.seams), s.factoriseTile)
+	s.workers.team.Run(len(s.active)+len(s.seams), s.factoriseTile)
 }
 
 func (s *smoother) factoriseTask(task int, own *scratch) {

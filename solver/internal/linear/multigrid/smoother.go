@@ -55,8 +55,8 @@ func newSmoother(m *matrix, w *workers, memory *allocator) *smoother {
 // smooth sets x to an improvement on start.
 func (s *smoother) smooth(x, b []float64) {
 	s.x, s.b = x, b
-	s.workers.run(s.matrix, len(s.active), s.smoothTile)
-	s.workers.run(s.matrix, len(s.seams), s.smoothSeam)
+	s.workers.team.Run(len(s.active), s.smoothTile)
+	s.workers.team.Run(len(s.seams), s.smoothSeam)
 }
 
 func (s *smoother) smoothActive(task int, own *scratch) {

@@ -66,7 +66,7 @@ func (s *smoother) markStrips(band int, own *scratch) {
 func (s *smoother) chooseStrips() {
 	s.active = s.active[:0]
 	if s.strips != nil {
-		s.workers.run(s.matrix, len(s.bands)-1, s.mark)
+		s.workers.team.Run(len(s.bands)-1, s.mark)
 	}
 	for i := range s.strips {
 		called := false

@@ -7,6 +7,8 @@ import (
 
 // The sizes of tiles, in nodes. They depend on the mesh alone.
 const (
+	leastTiled = 1 << 13 // a smaller mesh is smoothed before another thread could join in
+
 	bandHeight     = 32
 	bandOverlap    = 2
 	fullHeightFrom = 600 // nodes a side
@@ -42,7 +44,7 @@ func (s shape) bands() tiling {
 		return side
 	}
 	switch {
-	case s.size() < leastShared:
+	case s.size() < leastTiled:
 		return tiling{}
 	case s.dim == 3 && s.mixed:
 		return tiling{sides: [3]int{0, bandSide, bandSide}, overlap: mixedOverlap3}
@@ -133,7 +135,7 @@ func (t tiling) tiles(m *matrix, w *workers, memory *allocator) []*tile {
 	}
 	all := make([]*tile, len(cores[0])*len(cores[1])*len(cores[2]))
 	kinds := m.rowKinds()
-	w.run(m, len(all), func(task, _ int) {
+	w.team.Run(len(all), func(task, _ int) {
 		var core, window box
 		rest := task
 		for axis, parts := range cores {

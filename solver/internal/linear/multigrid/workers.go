@@ -2,11 +2,10 @@ package multigrid
 
 import "github.com/masweep/masweep/solver/internal/team"
 
-const (
-	scratchRows  = maxOffsets
-	nodesPerTask = 1 << 12
-	leastShared  = 1 << 13 // nodes; a smaller pass is over before another thread could join it
-)
+const scratchRows = maxOffsets
+
+// A pass by rows has enoughTasks if their numbers of nodes can stay within these bounds.
+const enoughTasks, smallestTask, largestTask = 64, 1 << 9, 1 << 12
 
 // scratch is one thread's rows.
 type scratch struct {
@@ -43,19 +42,9 @@ func (w *workers) job(do func(task int, own *scratch)) team.Job {
 	return func(task, thread int) { do(task, &w.scratch[thread]) }
 }
 
-// run makes a pass over a matrix.
-func (w *workers) run(m *matrix, tasks int, job team.Job) {
-	if m.size() >= leastShared && tasks > 0 {
-		w.team.Run(tasks, job)
-		return
-	}
-	for task := range tasks {
-		job(task, 0)
-	}
-}
-
 // byRows returns a pass over the rows that hold unknowns.
 func (w *workers) byRows(m *matrix, visit func(row int, own *scratch)) func() {
+	nodesPerTask := min(max(len(m.used)*m.stride()/enoughTasks, smallestTask), largestTask)
 	rowsPerTask := max(nodesPerTask/m.stride(), 1)
 	tasks := (len(m.used) + rowsPerTask - 1) / rowsPerTask
 	job := w.job(func(task int, own *scratch) {
@@ -63,5 +52,5 @@ func (w *workers) byRows(m *matrix, visit func(row int, own *scratch)) func() {
 			visit(row, own)
 		}
 	})
-	return func() { w.run(m, tasks, job) }
+	return func() { w.team.Run(tasks, job) }
 }
