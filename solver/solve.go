@@ -76,10 +76,10 @@ func SolveWith(ctx context.Context, p Problem, s Settings, o Options) (Result, e
 		return Result{}, err
 	}
 
-	var arena grid.Arena
-	defer arena.Release()
 	threads := team.New(ctx, t.size.Threads)
 	defer threads.Close()
+	arena := grid.Arena{Team: threads}
+	defer arena.Release()
 
 	v, err := newSolve(t, o, threads, &arena)
 	if err != nil {
@@ -188,12 +188,12 @@ func (v *solve) startOnBranch() *grid.Grid {
 		return nil
 	}
 	start := v.sys.Solution().Arena.Grid(given.shape())
-	for k := range start.Rows() {
+	v.team.Run(start.Rows(), func(k, _ int) {
 		copy(start.Row(k), given.Row(k))
 		if v.settings.Branch == Concave {
 			kernel.Negate(start.Row(k))
 		}
-	}
+	})
 	return &start
 }
 

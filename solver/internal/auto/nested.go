@@ -3,6 +3,8 @@ package auto
 import (
 	"github.com/masweep/masweep/solver/internal/equation"
 	"github.com/masweep/masweep/solver/internal/grid"
+	"github.com/masweep/masweep/solver/internal/linear/poisson"
+	"github.com/masweep/masweep/solver/internal/mesh"
 	"github.com/masweep/masweep/solver/internal/mesh/resample"
 	"github.com/masweep/masweep/solver/internal/nonlinear"
 )
@@ -21,27 +23,71 @@ const (
 // and returns the method to go on with. afford is as for [Plan.Method].
 func (p Plan) Start(fine equation.Level, afford func(bytes int64) error) (*Method, error) {
 	p.quick.Linear.Afford = afford
-	way, solved := p.solveCoarser(fine)
-	if err := extrapolate(fine, solved); err != nil {
+	if p.levels() > 0 {
+		fine.Iterate().Arena.Reserve(p.room())
+	}
+	way, nested, err := p.startNested(fine)
+	if err != nil {
 		return nil, err
 	}
 	m := p.method(fine, way).watched()
-	if solved != nil {
-		m.restart = func() error { return extrapolate(fine, solved) }
+	if nested {
+		m.restart = func() error { // which is too rare to keep the solutions for
+			_, _, err := p.startNested(fine)
+			return err
+		}
 	}
 	return m, nil
 }
 
+// levels returns the number of coarser meshes.
+func (p Plan) levels() (count int) {
+	for p.Size.N>>(count+1) >= coarsestN {
+		count++
+	}
+	return count
+}
+
+// room returns the values that a fast Poisson solver takes. The coarser meshes borrow them before the fine
+// mesh has its solver, as fresh memory costs a smooth problem about as much as the arithmetic does.
+func (p Plan) room() int {
+	const floatBytes = 8
+	if p.Size.Box.Dim == 3 {
+		return int(poisson.BoxMemory(p.Size.N, p.Size.Threads) / floatBytes)
+	}
+	return int(poisson.Memory(p.Size.N, p.Size.Threads) / floatBytes)
+}
+
+// solutionRoom returns the part of that which the coarser solutions take. The mesh that is being solved has the rest.
+func (p Plan) solutionRoom() (values int) {
+	for level := p.levels(); level > 0; level-- {
+		values += grid.RoundUp(p.shape(level).Size(), grid.Line)
+	}
+	return values
+}
+
+func (p Plan) shape(level int) grid.Shape {
+	return grid.Shape{N: p.Size.N >> level, Dim: p.Size.Box.Dim}
+}
+
+// startNested sets the iterate, and reports whether there was a coarser solution to set it from.
+func (p Plan) startNested(fine equation.Level) (way route, nested bool, err error) {
+	solutions := fine.Iterate().Arena.Lend(p.solutionRoom())
+	defer solutions.Release()
+	way, solved := p.solveCoarser(fine, solutions)
+	return way, solved != nil, extrapolate(fine, solved)
+}
+
 // solveCoarser takes a few steps of Local on each mesh. If the plan says so, it goes through the
 // meshes by Newton's method instead, or again.
-func (p Plan) solveCoarser(fine equation.Level) (route, []*grid.Grid) {
+func (p Plan) solveCoarser(fine equation.Level, solutions *grid.Arena) (route, []*grid.Grid) {
 	if p.newton == always {
-		if found := p.nest(fine, byNewton); found.way == byNewton {
+		if found := p.nest(fine, solutions, byNewton); found.way == byNewton {
 			return byNewton, found.solved
 		}
-		return afterNewton, p.nest(fine, byLocal).solved
+		return afterNewton, p.nest(fine, solutions, byLocal).solved
 	}
-	first := p.nest(fine, byLocal)
+	first := p.nest(fine, solutions, byLocal)
 	rough := first.update > p.roughUpdate()
 	switch {
 	case rough && p.momentum:
@@ -49,7 +95,7 @@ func (p Plan) solveCoarser(fine equation.Level) (route, []*grid.Grid) {
 	case !rough, p.newton == never, p.newton == ifSlow && first.gain < slowGain:
 		return byLocal, first.solved
 	}
-	if second := p.nest(fine, byNewton); second.way == byNewton {
+	if second := p.nest(fine, solutions, byNewton); second.way == byNewton {
 		return byNewton, second.solved
 	}
 	return afterNewton, first.solved
@@ -64,7 +110,7 @@ type nesting struct {
 }
 
 // nest stops early if Newton's method fails.
-func (p Plan) nest(fine equation.Level, way route) nesting {
+func (p Plan) nest(fine equation.Level, solutions *grid.Arena, way route) nesting {
 	p.Limits.MaxIterations = coarseSteps
 	if way == byNewton {
 		p.Limits.Tol *= coarseSlack
@@ -77,27 +123,21 @@ func (p Plan) nest(fine equation.Level, way route) nesting {
 	}
 	p.local.Limits = p.Limits
 
-	shape, _ := fine.Layout()
-	levels := 0
-	for shape.N>>(levels+1) >= coarsestN {
-		levels++
-	}
 	found := nesting{way: way}
-	for level := levels; level > 0 && found.way == way && fine.Iterate().Team.Err() == nil; level-- {
-		found = p.refine(found, fine, shape.N>>level)
+	for level := p.levels(); level > 0 && found.way == way && fine.Iterate().Team.Err() == nil; level-- {
+		found = p.refine(found, fine, solutions.Grid(p.shape(level)))
 	}
 	return found
 }
 
-// refine solves on the next mesh. It leaves nothing solved if it fails: the data need not be finite
+// refine solves on the next mesh, into u. It leaves nothing solved if it fails: the data need not be finite
 // at the nodes of other meshes.
-func (p Plan) refine(before nesting, fine equation.Level, n int) nesting {
-	var arena grid.Arena
+func (p Plan) refine(before nesting, fine equation.Level, u grid.Grid) nesting {
+	arena := fine.Iterate().Arena.Lend(p.room() - p.solutionRoom())
 	defer arena.Release()
 	after := nesting{way: before.way}
-	u := fine.Iterate().Arena.Grid(grid.Shape{N: n, Dim: fine.Iterate().Dim})
-	coarse, err := fine.Coarse(u, &arena)
-	if err != nil || extrapolate(coarse, before.solved) != nil {
+	coarse, err := fine.Coarse(u, arena)
+	if err != nil || extrapolate(coarse, sparingFirst(before.solved, coarse.Iterate())) != nil {
 		return after
 	}
 	method := p.method(coarse, before.way)
@@ -118,8 +158,19 @@ func (p Plan) refine(before nesting, fine equation.Level, n int) nesting {
 	return after
 }
 
+// sparingFirst puts a copy in the place of a solution that [extrapolate] would overwrite.
+func sparingFirst(solved []*grid.Grid, f *mesh.Field) []*grid.Grid {
+	if len(solved) < 2 {
+		return solved
+	}
+	spare := f.Arena.Grid(solved[0].Shape)
+	spare.CopyFrom(solved[0], f.Team)
+	return append([]*grid.Grid{&spare}, solved[1:]...)
+}
+
 // extrapolate starts a level from coarser solutions, by a polynomial in h². Two leave an error of
 // order h⁴ in a smooth solution. Meshes in three dimensions are coarser, so there it takes a third.
+// The others are blended into the first.
 func extrapolate(level equation.Level, solved []*grid.Grid) error {
 	f := level.Iterate()
 	solved = solved[:min(len(solved), f.Dim)]
@@ -130,15 +181,13 @@ func extrapolate(level equation.Level, solved []*grid.Grid) error {
 		return level.Start(solved[0])
 	}
 	shape, unknowns := level.Layout()
-	ahead := f.Arena.Grid(solved[0].Shape)
-	ahead.CopyFrom(solved[0], f.Team)
 	weights := lagrangeWeights(solved, shape.N)
 	keep := weights[0]
 	for i := 1; i < len(solved); i++ {
-		resample.Blend(&ahead, keep, solved[i], weights[i], unknowns, f.Team)
+		resample.Blend(solved[0], keep, solved[i], weights[i], unknowns, f.Team, f.Arena)
 		keep = 1
 	}
-	return level.Start(&ahead)
+	return level.Start(solved[0])
 }
 
 // lagrangeWeights returns those of the solutions at the h² of a mesh with n points a side. They add up to 1.

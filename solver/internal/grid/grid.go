@@ -45,11 +45,17 @@ func Gap(n int) int {
 
 // Aligned returns n zeros on the Go heap, starting on a cache line.
 func Aligned(n int) []float64 {
-	data := make([]float64, n+Line-1)
+	data := alignedTo(Line, n)
 	if floatBytes*n >= 2*hugePage {
-		adviseHuge(unsafe.Slice((*byte)(unsafe.Pointer(&data[0])), floatBytes*n))
+		adviseHuge(asBytes(data))
 	}
-	skip := padding(unsafe.Pointer(&data[0]), floatBytes*Line) / floatBytes
+	return data
+}
+
+// alignedTo returns n zeros that start at a multiple of the size of so many values.
+func alignedTo(values, n int) []float64 {
+	data := make([]float64, n+values-1)
+	skip := padding(unsafe.Pointer(&data[0]), uintptr(floatBytes*values)) / floatBytes
 	return data[skip : skip+n : skip+n]
 }
 
@@ -83,7 +89,15 @@ func layOut(s Shape, data []float64) Grid { return Grid{s, Stride(s.N + 2), data
 func (a *Arena) Grid(s Shape) Grid { return layOut(s, a.Floats(s.Size())) }
 
 // New returns a grid of zeros on the Go heap.
-func New(s Shape) Grid { return layOut(s, Aligned(s.Size())) }
+func New(s Shape) Grid {
+	const manyPages = 4 // beside which one more hardly counts
+	if s.Size() < manyPages*pageValues {
+		return layOut(s, Aligned(s.Size()))
+	}
+	data := alignedTo(pageValues, toHugePages(floatBytes*s.Size())/floatBytes)
+	adviseHuge(asBytes(data))
+	return layOut(s, data[:s.Size()])
+}
 
 // OnHeap is New for a grid of any size. The runtime can take seconds to
 // clear a huge one, so OnHeap stops waiting for it when the context is cancelled.

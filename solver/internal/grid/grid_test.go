@@ -1,15 +1,18 @@
 package grid
 
 import (
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"unsafe"
+
+	"github.com/masweep/masweep/solver/internal/team"
 )
 
 func TestLayout(t *testing.T) {
 	var arena Arena
 	defer arena.Release()
-	for _, n := range []int{1, 6, 7, 62, 510, 1022} {
+	for _, n := range []int{1, 6, 7, 62, 510, 1022, 1100} {
 		onHeap, err := OnHeap(t.Context(), Shape{n, 2})
 		if err != nil {
 			t.Fatal(err)
@@ -42,5 +45,60 @@ func TestArenaGivesZerosAgain(t *testing.T) {
 			}
 		}
 		a.Release()
+	}
+}
+
+// Loans nest, and their lenders go on taking arrays meanwhile.
+func TestLoansNeitherOverlapNorLeaveValuesBehind(t *testing.T) {
+	workers := team.New(t.Context(), 2)
+	defer workers.Close()
+	for seed := range uint64(60) {
+		random := rand.New(rand.NewPCG(seed, 1))
+		arenas, taken := []*Arena{{Team: workers}}, [][][]float64{nil}
+		arenas[0].Reserve(random.IntN(2 * pageValues))
+		release := func() {
+			last := len(arenas) - 1
+			for _, values := range taken[last] {
+				if slices.Min(values) != values[0] || slices.Max(values) != values[0] || values[0] == 0 {
+					t.Fatalf("seed %d: an array was overwritten", seed)
+				}
+			}
+			arenas[last].Release()
+			arenas, taken = arenas[:last], taken[:last]
+		}
+		for step := range 30 {
+			which, n := max(len(arenas)-1-random.IntN(5)/3, 0), 1+random.IntN(3*valuesPerTask)
+			switch choice := random.IntN(4); {
+			case choice == 0:
+				arenas, taken = append(arenas, arenas[which].Lend(3*n)), append(taken, nil)
+			case choice == 1 && len(arenas) > 1:
+				release()
+			default:
+				values := arenas[which].Floats(n)
+				if slices.Max(values) != 0 {
+					t.Fatalf("seed %d: the array of step %d is not zero", seed, step)
+				}
+				for i := range values {
+					values[i] = float64(1 + step)
+				}
+				taken[which] = append(taken[which], values)
+			}
+		}
+		for len(arenas) > 0 {
+			release()
+		}
+	}
+}
+
+func TestALoanServesLaterArrays(t *testing.T) {
+	var a Arena
+	defer a.Release()
+	for _, n := range []int{1000, 3 * pageValues} {
+		borrower := a.Lend(n)
+		first := &borrower.Floats(n / 2)[0]
+		borrower.Release()
+		if &a.Floats(n)[0] != first {
+			t.Errorf("%d values were taken anew", n)
+		}
 	}
 }

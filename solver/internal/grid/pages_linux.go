@@ -24,3 +24,8 @@ func adviseHuge(data []byte) {
 	data = data[padding(unsafe.Pointer(&data[0]), uintptr(os.Getpagesize())):]
 	_ = unix.Madvise(data, unix.MADV_HUGEPAGE) // only a hint
 }
+
+// discardPages frees the memory of a part of a mapping.
+func discardPages(data []byte) {
+	_ = unix.Madvise(data, unix.MADV_DONTNEED) // unmapping frees whatever is left
+}

@@ -11,28 +11,30 @@ const (
 
 // Split applies one radix-4 pass of a decimation-in-frequency transform to each block of 4q
 // points in data. twiddles holds w, w² and w³ for w = exp(-2πij/4q), for each j below q.
-func Split(data []float64, twiddles []complex128) {
+// Only the butterflies with from ≤ j < to are done, and there must be one.
+func Split(data []float64, twiddles []complex128, from, to int) {
 	quarter, blocks := shape(data, twiddles)
+	first := &twiddles[3*from : 3*to : len(twiddles)][0]
 	switch active {
 	case avx512:
-		splitAVX512(&data[0], &twiddles[0], quarter, blocks)
+		splitAVX512(&data[from*PointSize], first, quarter, to-from, blocks)
 	case avx2:
-		splitAVX2(&data[0], &twiddles[0], quarter, blocks)
+		splitAVX2(&data[from*PointSize], first, quarter, to-from, blocks)
 	default:
-		radix4(data, twiddles, false)
+		radix4(data, twiddles, from, to, false)
 	}
 }
 
-// Merge undoes [Split], but for a factor of 4.
+// Merge undoes a whole [Split], but for a factor of 4.
 func Merge(data []float64, twiddles []complex128) {
 	quarter, blocks := shape(data, twiddles)
 	switch active {
 	case avx512:
-		mergeAVX512(&data[0], &twiddles[0], quarter, blocks)
+		mergeAVX512(&data[0], &twiddles[0], quarter, quarter, blocks)
 	case avx2:
-		mergeAVX2(&data[0], &twiddles[0], quarter, blocks)
+		mergeAVX2(&data[0], &twiddles[0], quarter, quarter, blocks)
 	default:
-		radix4(data, twiddles, true)
+		radix4(data, twiddles, 0, quarter, true)
 	}
 }
 
@@ -45,10 +47,10 @@ func shape(data []float64, twiddles []complex128) (quarter, blocks int) {
 	return quarter, blocks
 }
 
-func radix4(data []float64, twiddles []complex128, inverse bool) {
+func radix4(data []float64, twiddles []complex128, from, to int, inverse bool) {
 	quarter := len(twiddles) / 3
 	for ; len(data) > 0; data = data[4*quarter*PointSize:] {
-		for j := range quarter {
+		for j := from; j < to; j++ {
 			p0, p1, p2, p3 := point(data, j), point(data, j+quarter), point(data, j+2*quarter), point(data, j+3*quarter)
 			w1, w2, w3 := twiddles[3*j], twiddles[3*j+1], twiddles[3*j+2]
 			for s := range Signals {
@@ -120,25 +122,26 @@ func times(z, w complex128) complex128 {
 
 // SplitOdd is [Split] for a radix of 3 or 5, whose roots exp(-2πik/radix) are given. twiddles
 // holds radix-1 powers for each point.
-func SplitOdd(data []float64, twiddles, roots []complex128) {
+func SplitOdd(data []float64, twiddles, roots []complex128, from, to int) {
 	radix := len(roots)
 	part := len(twiddles) / (radix - 1)
 	blocks := len(data) / (radix * part * PointSize)
 	if radix != 3 && radix != 5 || blocks == 0 || blocks*radix*part*PointSize != len(data) {
 		panic("kernel: the data are not whole blocks of 3 or 5 parts")
 	}
+	first := &twiddles[(radix-1)*from : (radix-1)*to : len(twiddles)][0]
 	switch {
 	case active == avx512 && radix == 3:
-		split3AVX512(&data[0], &twiddles[0], &roots[0], part, blocks)
+		split3AVX512(&data[from*PointSize], first, &roots[0], part, to-from, blocks)
 	case active == avx512:
-		split5AVX512(&data[0], &twiddles[0], &roots[0], part, blocks)
+		split5AVX512(&data[from*PointSize], first, &roots[0], part, to-from, blocks)
 	case active == avx2 && radix == 3:
-		split3AVX2(&data[0], &twiddles[0], &roots[0], part, blocks)
+		split3AVX2(&data[from*PointSize], first, &roots[0], part, to-from, blocks)
 	case active == avx2:
-		split5AVX2(&data[0], &twiddles[0], &roots[0], part, blocks)
+		split5AVX2(&data[from*PointSize], first, &roots[0], part, to-from, blocks)
 	default:
 		for block := range blocks {
-			for j := range part {
+			for j := from; j < to; j++ {
 				oddButterfly(data[(block*radix*part+j)*PointSize:], part, twiddles[j*(radix-1):], roots)
 			}
 		}

@@ -135,13 +135,13 @@ var kernels = map[string]func(h *heap, n int){
 		SubstituteEdges(h.floats(n), h.floats(n), point(h.floats(Lanes), 0), h.floats(n*Lanes), h.floats(n*Lanes), point(h.floats(Lanes), 0))
 	},
 	"Recur": func(h *heap, n int) { Recur(h.floats(n), 0.3, h.floats(n), h.floats(n), h.floats(n), h.floats(n)) },
-	"Split": func(h *heap, n int) { Split(h.floats((1+n%2)*4*n*PointSize), h.complexes(3*n)) },
+	"Split": func(h *heap, n int) { Split(h.floats((1+n%2)*4*n*PointSize), h.complexes(3*n), n%3*n/4, n-n%5*n/16) },
 	"Merge": func(h *heap, n int) { Merge(h.floats((1+n%2)*4*n*PointSize), h.complexes(3*n)) },
 	"Pairs": func(h *heap, n int) { Pairs(h.floats(2 * n * PointSize)) },
 	"SplitOdd": func(h *heap, n int) {
 		for _, radix := range []int{3, 5} {
 			part := 1 + n%20
-			SplitOdd(h.floats((1+n%2)*radix*part*PointSize), h.complexes((radix-1)*part), h.complexes(radix))
+			SplitOdd(h.floats((1+n%2)*radix*part*PointSize), h.complexes((radix-1)*part), h.complexes(radix), n%3*part/4, part-n%5*part/16)
 		}
 	},
 	"Gather": func(h *heap, n int) {
@@ -243,7 +243,7 @@ func TestSplitIsAFourierTransform(t *testing.T) {
 	for j, z := range x {
 		put(point(data, j), 5, z)
 	}
-	Split(data, []complex128{1, 1, 1})
+	Split(data, []complex128{1, 1, 1}, 0, 1)
 	for k := range x {
 		var want complex128
 		for j, z := range x {

@@ -95,10 +95,10 @@ func edgesAVX2(lastTop *float64, lastBottom *float64, weights *float64, last *fl
 func recurAVX2(dst *float64, own *float64, coupling *float64, pivots *float64, previous *float64, scale float64, n int)
 
 //go:noescape
-func splitAVX2(data *float64, twiddles *complex128, quarter int, n int)
+func splitAVX2(data *float64, twiddles *complex128, quarter int, count int, n int)
 
 //go:noescape
-func mergeAVX2(data *float64, twiddles *complex128, quarter int, n int)
+func mergeAVX2(data *float64, twiddles *complex128, quarter int, count int, n int)
 
 //go:noescape
 func pairsAVX2(data *float64, n int)
@@ -107,10 +107,10 @@ func pairsAVX2(data *float64, n int)
 func modulateAVX2(data *float64, factors *complex128, n int)
 
 //go:noescape
-func split3AVX2(data *float64, twiddles *complex128, roots *complex128, part int, n int)
+func split3AVX2(data *float64, twiddles *complex128, roots *complex128, part int, count int, n int)
 
 //go:noescape
-func split5AVX2(data *float64, twiddles *complex128, roots *complex128, part int, n int)
+func split5AVX2(data *float64, twiddles *complex128, roots *complex128, part int, count int, n int)
 
 //go:noescape
 func gatherAVX2(dst *float64, src *float64, pairs *[2]int32, factor *complex128, sign float64, n int)
@@ -203,10 +203,10 @@ func edgesAVX512(lastTop *float64, lastBottom *float64, weights *float64, last *
 func recurAVX512(dst *float64, own *float64, coupling *float64, pivots *float64, previous *float64, scale float64, n int)
 
 //go:noescape
-func splitAVX512(data *float64, twiddles *complex128, quarter int, n int)
+func splitAVX512(data *float64, twiddles *complex128, quarter int, count int, n int)
 
 //go:noescape
-func mergeAVX512(data *float64, twiddles *complex128, quarter int, n int)
+func mergeAVX512(data *float64, twiddles *complex128, quarter int, count int, n int)
 
 //go:noescape
 func pairsAVX512(data *float64, n int)
@@ -215,10 +215,10 @@ func pairsAVX512(data *float64, n int)
 func modulateAVX512(data *float64, factors *complex128, n int)
 
 //go:noescape
-func split3AVX512(data *float64, twiddles *complex128, roots *complex128, part int, n int)
+func split3AVX512(data *float64, twiddles *complex128, roots *complex128, part int, count int, n int)
 
 //go:noescape
-func split5AVX512(data *float64, twiddles *complex128, roots *complex128, part int, n int)
+func split5AVX512(data *float64, twiddles *complex128, roots *complex128, part int, count int, n int)
 
 //go:noescape
 func gatherAVX512(dst *float64, src *float64, pairs *[2]int32, factor *complex128, sign float64, n int)

@@ -2065,18 +2065,19 @@ loop:
 	VZEROUPPER
 	RET
 
-// func splitAVX2(data *float64, twiddles *complex128, quarter int, n int)
+// func splitAVX2(data *float64, twiddles *complex128, quarter int, count int, n int)
 // Requires: AVX, FMA3
-TEXT ·splitAVX2(SB), NOSPLIT, $0-32
+TEXT ·splitAVX2(SB), NOSPLIT, $0-40
 	MOVQ data+0(FP), AX
 	MOVQ quarter+16(FP), CX
 	SHLQ $0x07, CX
 	LEAQ (CX)(CX*2), DX
-	MOVQ n+24(FP), BX
+	MOVQ n+32(FP), BX
 
 blocks:
 	MOVQ twiddles+8(FP), SI
-	MOVQ quarter+16(FP), DI
+	MOVQ AX, DI
+	MOVQ count+24(FP), R8
 
 butterflies:
 	VMOVUPD      (AX), Y0
@@ -2181,26 +2182,27 @@ butterflies:
 	VMOVUPD      Y2, 96(AX)(DX*1)
 	ADDQ         $+128, AX
 	ADDQ         $+48, SI
-	SUBQ         $0x01, DI
+	SUBQ         $0x01, R8
 	JG           butterflies
-	ADDQ         DX, AX
+	LEAQ         (DI)(CX*4), AX
 	SUBQ         $0x01, BX
 	JG           blocks
 	VZEROUPPER
 	RET
 
-// func mergeAVX2(data *float64, twiddles *complex128, quarter int, n int)
+// func mergeAVX2(data *float64, twiddles *complex128, quarter int, count int, n int)
 // Requires: AVX, FMA3
-TEXT ·mergeAVX2(SB), NOSPLIT, $0-32
+TEXT ·mergeAVX2(SB), NOSPLIT, $0-40
 	MOVQ data+0(FP), AX
 	MOVQ quarter+16(FP), CX
 	SHLQ $0x07, CX
 	LEAQ (CX)(CX*2), DX
-	MOVQ n+24(FP), BX
+	MOVQ n+32(FP), BX
 
 blocks:
 	MOVQ twiddles+8(FP), SI
-	MOVQ quarter+16(FP), DI
+	MOVQ AX, DI
+	MOVQ count+24(FP), R8
 
 butterflies:
 	VMOVUPD      (AX), Y0
@@ -2305,9 +2307,9 @@ butterflies:
 	VMOVUPD      Y8, 96(AX)(DX*1)
 	ADDQ         $+128, AX
 	ADDQ         $+48, SI
-	SUBQ         $0x01, DI
+	SUBQ         $0x01, R8
 	JG           butterflies
-	ADDQ         DX, AX
+	LEAQ         (DI)(CX*4), AX
 	SUBQ         $0x01, BX
 	JG           blocks
 	VZEROUPPER
@@ -2385,19 +2387,20 @@ loop:
 	VZEROUPPER
 	RET
 
-// func split3AVX2(data *float64, twiddles *complex128, roots *complex128, part int, n int)
+// func split3AVX2(data *float64, twiddles *complex128, roots *complex128, part int, count int, n int)
 // Requires: AVX, FMA3
-TEXT ·split3AVX2(SB), NOSPLIT, $0-40
+TEXT ·split3AVX2(SB), NOSPLIT, $0-48
 	MOVQ data+0(FP), AX
 	MOVQ roots+16(FP), CX
 	MOVQ part+24(FP), DX
 	SHLQ $0x07, DX
 	LEAQ (DX)(DX*2), BX
-	MOVQ n+32(FP), BX
+	MOVQ n+40(FP), BX
 
 blocks:
 	MOVQ twiddles+8(FP), SI
-	MOVQ part+24(FP), DI
+	MOVQ AX, DI
+	MOVQ count+32(FP), R8
 
 butterflies:
 	VMOVUPD      (AX), Y0
@@ -2498,27 +2501,29 @@ butterflies:
 	VMOVUPD      Y1, 96(AX)
 	ADDQ         $+128, AX
 	ADDQ         $+32, SI
-	SUBQ         $0x01, DI
+	SUBQ         $0x01, R8
 	JG           butterflies
-	LEAQ         (AX)(DX*2), AX
+	LEAQ         (DI)(DX*2), AX
+	ADDQ         DX, AX
 	SUBQ         $0x01, BX
 	JG           blocks
 	VZEROUPPER
 	RET
 
-// func split5AVX2(data *float64, twiddles *complex128, roots *complex128, part int, n int)
+// func split5AVX2(data *float64, twiddles *complex128, roots *complex128, part int, count int, n int)
 // Requires: AVX, FMA3
-TEXT ·split5AVX2(SB), NOSPLIT, $0-40
+TEXT ·split5AVX2(SB), NOSPLIT, $0-48
 	MOVQ data+0(FP), AX
 	MOVQ roots+16(FP), CX
 	MOVQ part+24(FP), DX
 	SHLQ $0x07, DX
 	LEAQ (DX)(DX*2), BX
-	MOVQ n+32(FP), SI
+	MOVQ n+40(FP), SI
 
 blocks:
 	MOVQ twiddles+8(FP), DI
-	MOVQ part+24(FP), R8
+	MOVQ AX, R8
+	MOVQ count+32(FP), R9
 
 butterflies:
 	VMOVUPD      (AX), Y0
@@ -2731,9 +2736,10 @@ butterflies:
 	VMOVUPD      Y1, 96(AX)
 	ADDQ         $+128, AX
 	ADDQ         $+64, DI
-	SUBQ         $0x01, R8
+	SUBQ         $0x01, R9
 	JG           butterflies
-	LEAQ         (AX)(DX*4), AX
+	LEAQ         (R8)(DX*4), AX
+	ADDQ         DX, AX
 	SUBQ         $0x01, SI
 	JG           blocks
 	VZEROUPPER
@@ -4918,18 +4924,19 @@ loop:
 	VZEROUPPER
 	RET
 
-// func splitAVX512(data *float64, twiddles *complex128, quarter int, n int)
+// func splitAVX512(data *float64, twiddles *complex128, quarter int, count int, n int)
 // Requires: AVX, AVX512F
-TEXT ·splitAVX512(SB), NOSPLIT, $0-32
+TEXT ·splitAVX512(SB), NOSPLIT, $0-40
 	MOVQ data+0(FP), AX
 	MOVQ quarter+16(FP), CX
 	SHLQ $0x07, CX
 	LEAQ (CX)(CX*2), DX
-	MOVQ n+24(FP), BX
+	MOVQ n+32(FP), BX
 
 blocks:
 	MOVQ twiddles+8(FP), SI
-	MOVQ quarter+16(FP), DI
+	MOVQ AX, DI
+	MOVQ count+24(FP), R8
 
 butterflies:
 	VMOVUPD      (AX), Z0
@@ -4984,26 +4991,27 @@ butterflies:
 	VMOVUPD      Z2, 64(AX)(DX*1)
 	ADDQ         $+128, AX
 	ADDQ         $+48, SI
-	SUBQ         $0x01, DI
+	SUBQ         $0x01, R8
 	JG           butterflies
-	ADDQ         DX, AX
+	LEAQ         (DI)(CX*4), AX
 	SUBQ         $0x01, BX
 	JG           blocks
 	VZEROUPPER
 	RET
 
-// func mergeAVX512(data *float64, twiddles *complex128, quarter int, n int)
+// func mergeAVX512(data *float64, twiddles *complex128, quarter int, count int, n int)
 // Requires: AVX, AVX512F
-TEXT ·mergeAVX512(SB), NOSPLIT, $0-32
+TEXT ·mergeAVX512(SB), NOSPLIT, $0-40
 	MOVQ data+0(FP), AX
 	MOVQ quarter+16(FP), CX
 	SHLQ $0x07, CX
 	LEAQ (CX)(CX*2), DX
-	MOVQ n+24(FP), BX
+	MOVQ n+32(FP), BX
 
 blocks:
 	MOVQ twiddles+8(FP), SI
-	MOVQ quarter+16(FP), DI
+	MOVQ AX, DI
+	MOVQ count+24(FP), R8
 
 butterflies:
 	VMOVUPD      (AX), Z0
@@ -5058,9 +5066,9 @@ butterflies:
 	VMOVUPD      Z8, 64(AX)(DX*1)
 	ADDQ         $+128, AX
 	ADDQ         $+48, SI
-	SUBQ         $0x01, DI
+	SUBQ         $0x01, R8
 	JG           butterflies
-	ADDQ         DX, AX
+	LEAQ         (DI)(CX*4), AX
 	SUBQ         $0x01, BX
 	JG           blocks
 	VZEROUPPER
@@ -5116,19 +5124,20 @@ loop:
 	VZEROUPPER
 	RET
 
-// func split3AVX512(data *float64, twiddles *complex128, roots *complex128, part int, n int)
+// func split3AVX512(data *float64, twiddles *complex128, roots *complex128, part int, count int, n int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·split3AVX512(SB), NOSPLIT, $0-40
+TEXT ·split3AVX512(SB), NOSPLIT, $0-48
 	MOVQ data+0(FP), AX
 	MOVQ roots+16(FP), CX
 	MOVQ part+24(FP), DX
 	SHLQ $0x07, DX
 	LEAQ (DX)(DX*2), BX
-	MOVQ n+32(FP), BX
+	MOVQ n+40(FP), BX
 
 blocks:
 	MOVQ twiddles+8(FP), SI
-	MOVQ part+24(FP), DI
+	MOVQ AX, DI
+	MOVQ count+32(FP), R8
 
 butterflies:
 	VMOVUPD      (AX), Z0
@@ -5181,27 +5190,29 @@ butterflies:
 	VMOVUPD      Z1, 64(AX)
 	ADDQ         $+128, AX
 	ADDQ         $+32, SI
-	SUBQ         $0x01, DI
+	SUBQ         $0x01, R8
 	JG           butterflies
-	LEAQ         (AX)(DX*2), AX
+	LEAQ         (DI)(DX*2), AX
+	ADDQ         DX, AX
 	SUBQ         $0x01, BX
 	JG           blocks
 	VZEROUPPER
 	RET
 
-// func split5AVX512(data *float64, twiddles *complex128, roots *complex128, part int, n int)
+// func split5AVX512(data *float64, twiddles *complex128, roots *complex128, part int, count int, n int)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·split5AVX512(SB), NOSPLIT, $0-40
+TEXT ·split5AVX512(SB), NOSPLIT, $0-48
 	MOVQ data+0(FP), AX
 	MOVQ roots+16(FP), CX
 	MOVQ part+24(FP), DX
 	SHLQ $0x07, DX
 	LEAQ (DX)(DX*2), BX
-	MOVQ n+32(FP), SI
+	MOVQ n+40(FP), SI
 
 blocks:
 	MOVQ twiddles+8(FP), DI
-	MOVQ part+24(FP), R8
+	MOVQ AX, R8
+	MOVQ count+32(FP), R9
 
 butterflies:
 	VMOVUPD      (AX), Z0
@@ -5310,9 +5321,10 @@ butterflies:
 	VMOVUPD      Z1, 64(AX)
 	ADDQ         $+128, AX
 	ADDQ         $+64, DI
-	SUBQ         $0x01, R8
+	SUBQ         $0x01, R9
 	JG           butterflies
-	LEAQ         (AX)(DX*4), AX
+	LEAQ         (R8)(DX*4), AX
+	ADDQ         DX, AX
 	SUBQ         $0x01, SI
 	JG           blocks
 	VZEROUPPER

@@ -45,14 +45,15 @@ func newStopRule(s Limits, size func() float64) stopRule {
 
 // judge returns the status after an update of the given norm, or "" to go on.
 func (m *stopRule) judge(norm float64, provisional bool) Status {
+	if norm <= m.tol && !provisional {
+		return Converged
+	}
 	m.remaining--
 	m.lows.Add(norm)
 	if m.ceiling == 0 {
 		m.ceiling = blowUp * max(norm, m.size())
 	}
 	switch {
-	case norm <= m.tol && !provisional:
-		return Converged
 	case !kernel.Finite(norm) || norm > m.ceiling:
 		return Diverged
 	case !provisional && m.lows.Since > 0 && m.lows.Since%patience == 0 && AtFloor(norm, m.size()):

@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -42,6 +43,7 @@ var current *Model
 func Measure(work func()) Model {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
+	clockCost() // is measured before the work begins
 	m := Model{Sites: map[string]Site{}, since: threadTime()}
 	current = &m
 	defer func() { current = nil }()
@@ -54,22 +56,23 @@ func Measure(work func()) Model {
 func (m Model) Gain() float64 { return float64(m.OneCore) / float64(m.AllCores) }
 
 func (m *Model) add(name string, began, oneCore, allCores time.Duration) {
-	before, site := began-m.since, m.Sites[name]
+	before, site := between(m.since, began), m.Sites[name]
 	m.Sites[name] = Site{site.Loops + 1, site.OneCore + oneCore, site.AllCores + allCores, site.Before + before}
 	m.OneCore += before + oneCore
 	m.AllCores += before + allCores
 	m.since = threadTime()
 }
 
-func (t *Team) runModelled(tasks int, job Job) {
+func (t *Team) runModelled(tasks int, back bool) {
 	began := threadTime()
 	times := make([]time.Duration, 0, tasks)
 	var sum time.Duration
-	for task := 0; task < tasks && t.Err() == nil; task++ {
+	for i := 0; i < tasks && t.Err() == nil; i++ {
+		task := inTurn(i, tasks, back)
 		start := threadTime()
-		job(task, task*t.Size()/tasks)
-		times = append(times, threadTime()-start)
-		sum += times[task]
+		t.job(task, task*t.Size()/tasks)
+		times = append(times, between(start, threadTime()))
+		sum += times[i]
 	}
 	if current != nil {
 		current.add(callers(), began, sum, greedy(times, t.Size())+loopCost)
@@ -92,9 +95,23 @@ func threadTime() time.Duration {
 	return time.Duration(now.Nano())
 }
 
+// between returns the time from one reading of the clock to another, without that of the reading itself.
+func between(start, end time.Duration) time.Duration { return max(end-start-clockCost(), 0) }
+
+// clockCost is the least time between two readings, each of which is a system call.
+var clockCost = sync.OnceValue(func() time.Duration {
+	const trials = 200
+	least := time.Second
+	for range trials {
+		start := threadTime()
+		least = min(least, threadTime()-start)
+	}
+	return least
+})
+
 // callers names the innermost lines that led to Run.
 func callers() string {
-	const ownFrames, depth = 3, 3
+	const ownFrames, depth = 4, 3
 	var lines []string
 	for skip := range depth {
 		_, file, line, _ := runtime.Caller(ownFrames + skip)

@@ -24,6 +24,7 @@ type Team struct {
 	job    Job
 
 	round    atomic.Uint64 // rises with each Run, and at Close
+	back     atomic.Bool   // the round is one of RunBack
 	closed   atomic.Bool
 	panicked atomic.Pointer[any]
 	_        [cacheLine]byte
@@ -45,7 +46,7 @@ func pack(next, end int) uint64 { return uint64(next)<<32 | uint64(end) }
 
 func unpack(bounds uint64) (next, end int) { return int(bounds >> 32), int(uint32(bounds)) }
 
-func (s *share) claim(own bool) (task int, ok bool) {
+func (s *share) claim(front bool) (task int, ok bool) {
 	for {
 		bounds := s.bounds.Load()
 		next, end := unpack(bounds)
@@ -53,7 +54,7 @@ func (s *share) claim(own bool) (task int, ok bool) {
 			return 0, false
 		}
 		task, rest := next, pack(next+1, end)
-		if !own {
+		if !front {
 			task, rest = end-1, pack(next, end-1)
 		}
 		if s.bounds.CompareAndSwap(bounds, rest) {
@@ -98,18 +99,36 @@ func (t *Team) Abort(err error) { t.abort.CompareAndSwap(nil, &err) }
 
 // Run does tasks 0 to tasks-1 and waits for them. If one panics, Run panics with the same
 // value once the others have stopped. It allocates nothing, and must not be nested.
-func (t *Team) Run(tasks int, job Job) {
+func (t *Team) Run(tasks int, job Job) { t.run(tasks, job, false) }
+
+// RunBack is Run, but each thread begins with the last of its tasks.
+func (t *Team) RunBack(tasks int, job Job) { t.run(tasks, job, true) }
+
+// Busy reports whether the threads are in a loop, so that the caller is one of its tasks.
+func (t *Team) Busy() bool { return t.job != nil }
+
+// inTurn returns the task that comes i-th.
+func inTurn(i, tasks int, back bool) int {
+	if back {
+		return tasks - 1 - i
+	}
+	return i
+}
+
+func (t *Team) run(tasks int, job Job, back bool) {
 	if t.shares == nil || tasks <= 1 {
-		for task := 0; task < tasks && t.Err() == nil; task++ {
-			job(task, 0)
+		for i := 0; i < tasks && t.Err() == nil; i++ {
+			job(inTurn(i, tasks, back), 0)
 		}
 		return
 	}
+	t.job = job
+	defer func() { t.job = nil }()
 	if modelled {
-		t.runModelled(tasks, job)
+		t.runModelled(tasks, back)
 		return
 	}
-	t.job = job
+	t.back.Store(back)
 	t.pending.Store(int64(tasks))
 	for i := range t.shares {
 		t.shares[i].bounds.Store(pack(i*tasks/t.Size(), (i+1)*tasks/t.Size()))
@@ -149,7 +168,7 @@ func (t *Team) work(thread int) {
 		s := &t.shares[(thread+i)%len(t.shares)]
 		own := i == 0
 		for {
-			task, ok := s.claim(own)
+			task, ok := s.claim(own != t.back.Load())
 			if !ok {
 				break
 			}

@@ -16,15 +16,15 @@ func (s *System) Start(from *grid.Grid) error {
 	case from == nil:
 		return s.checkGuess(s.poissonGuess())
 	case !s.Curved():
-		resample.Blend(&s.U, 0, from, 1, resample.Interior, s.Team)
+		resample.Blend(&s.U, 0, from, 1, resample.Interior, s.Team, s.Arena)
 		return s.checkGuess(nil)
 	}
-	var arena grid.Arena
+	arena := grid.Arena{Team: s.Team}
 	defer arena.Release()
 	laplacian := arena.Grid(s.U.Shape)
-	resample.Blend(&laplacian, 0, s.fine.coarser, 1, resample.Interior, s.Team)
+	resample.Blend(&laplacian, 0, s.fine.coarser, 1, resample.Interior, s.Team, s.Arena)
 	s.Run(s.ByPieces(func(length int, at grid.Piece) { copy(s.U.At(at, length), laplacian.At(at, length)) }))
-	resample.Blend(&laplacian, 0, from, 1, resample.Interior, s.Team)
+	resample.Blend(&laplacian, 0, from, 1, resample.Interior, s.Team, s.Arena)
 	subtract := func(dst []float64, at grid.Piece) { kernel.Difference(dst, dst, laplacian.At(at, len(dst)), 1) }
 	return s.checkGuess(s.solvePoisson(startAccuracy, subtract))
 }
@@ -40,13 +40,13 @@ func (s *System) Export() {
 		return
 	}
 	u := s.fine.Arena.Grid(s.U.Shape)
-	copy(u.Data, s.U.Data)
+	u.CopyFrom(&s.U, s.Team)
 	s.Extend(u)
 	s.fine.coarser = &u
 	s.Run(s.ByPieces(func(length int, at grid.Piece) {
 		s.Field.Laplacian(s.f.At(at, length), s.threads[at.Thread].spare[:length], at)
 	}))
-	copy(s.U.Data, s.f.Data)
+	s.U.CopyFrom(&s.f, s.Team)
 	s.Extend(s.U)
 }
 
@@ -70,7 +70,7 @@ func (s *System) StartPerturbed(c float64) error {
 			return err
 		}
 	}
-	var arena grid.Arena
+	arena := grid.Arena{Team: s.Team}
 	defer arena.Release()
 	bump, err := s.bump(&arena)
 	if err != nil {

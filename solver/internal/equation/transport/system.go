@@ -128,7 +128,7 @@ func (s *System) Start(from *grid.Grid) error {
 		from = &s.Nodes.U
 		clear(from.Data)
 	case from.N != s.Nodes.N:
-		resample.Blend(&s.Nodes.U, 0, from, 1, resample.All, s.field.Team)
+		resample.Blend(&s.Nodes.U, 0, from, 1, resample.All, s.field.Team, s.field.Arena)
 		from = &s.Nodes.U
 	}
 	s.addTerms(s.row, from.Row, 1, s.affine(s.Nodes.N, false))

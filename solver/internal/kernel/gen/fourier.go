@@ -48,13 +48,13 @@ func (v isa) butterfly(z [4]number) [4]number {
 }
 
 func (v isa) radix4(name string, inverse bool) {
-	v.begin(name, "data *float64, twiddles *complex128, quarter, n int")
+	v.begin(name, "data *float64, twiddles *complex128, quarter, count, n int")
 	data, step := arg("data"), arg("quarter")
 	SHLQ(U8(7), step) // from points to bytes
 	step3 := triple(step)
 	repeat("blocks", arg("n"), 1, func() {
-		twiddles := arg("twiddles")
-		repeat("butterflies", arg("quarter"), 1, func() {
+		twiddles, block := arg("twiddles"), clone(data)
+		repeat("butterflies", arg("count"), 1, func() {
 			for lane := 0; lane < signals; lane += v.lanes {
 				points := fourRows(data, step, step3)
 				var z [4]number
@@ -79,7 +79,7 @@ func (v isa) radix4(name string, inverse bool) {
 			advance(pointSize, data)
 			advance(6, twiddles) // three complex numbers
 		})
-		ADDQ(step3, data)
+		LEAQ(Mem{Base: block, Index: step, Scale: 4}, data)
 	})
 	v.end()
 }
@@ -113,13 +113,13 @@ func (v isa) modulate() {
 }
 
 func (v isa) splitOdd(radix int) {
-	v.begin("split"+strconv.Itoa(radix), "data *float64, twiddles, roots *complex128, part, n int")
+	v.begin("split"+strconv.Itoa(radix), "data *float64, twiddles, roots *complex128, part, count, n int")
 	data, roots, step := arg("data"), arg("roots"), arg("part")
 	SHLQ(U8(7), step) // from points to bytes
 	step3 := triple(step)
 	repeat("blocks", arg("n"), 1, func() {
-		twiddles := arg("twiddles")
-		repeat("butterflies", arg("part"), 1, func() {
+		twiddles, block := arg("twiddles"), clone(data)
+		repeat("butterflies", arg("count"), 1, func() {
 			points := append(fourRows(data, step, step3), Mem{Base: data, Index: step, Scale: 4})[:radix]
 			for lane := 0; lane < signals; lane += v.lanes {
 				place := func(i int) Mem { return points[i].Offset(floatBytes * lane) }
@@ -153,7 +153,8 @@ func (v isa) splitOdd(radix int) {
 			advance(pointSize, data)
 			advance(2*(radix-1), twiddles)
 		})
-		LEAQ(Mem{Base: data, Index: step, Scale: uint8(radix - 1)}, data)
+		LEAQ(Mem{Base: block, Index: step, Scale: uint8(radix - 1)}, data)
+		ADDQ(step, data)
 	})
 	v.end()
 }

@@ -29,11 +29,11 @@ func (m mesh) convolutionLength() int {
 	return 1 << bits.Len(uint(2*m.n-2))
 }
 
-func newBluestein(m mesh, buffer []float64) *bluestein {
+func newBluestein(m mesh, buffer []float64, arena *grid.Arena) *bluestein {
 	n, length := m.n, m.convolutionLength()
-	t := &bluestein{mesh: m, chirp: make([]complex128, n), filter: make([]complex128, length)}
+	t := &bluestein{mesh: m, chirp: grid.Table[complex128](arena, n), filter: grid.Table[complex128](arena, length)}
 	for size := length; size >= 4; size /= 4 {
-		pass := make([]complex128, 3*size/4)
+		pass := grid.Table[complex128](arena, 3*size/4)
 		for i := range pass {
 			point, power := i/3, i%3+1 // each point has three twiddles
 			if size == length {
@@ -50,6 +50,7 @@ func newBluestein(m mesh, buffer []float64) *bluestein {
 	}
 
 	buffer = buffer[:length*kernel.PointSize]
+	clear(buffer)
 	buffer[0] = 1
 	for lag := 1; lag < n; lag++ {
 		c := t.chirp[lag-m.node(0)]
@@ -65,12 +66,18 @@ func newBluestein(m mesh, buffer []float64) *bluestein {
 	return t
 }
 
-func (t *bluestein) apply(rows []float64, stride int, buffer []float64) {
+func (t *bluestein) stages() int { return 1 }
+
+func (t *bluestein) apply(b batch, _ int, _ share) {
+	rows, stride, buffer := b.rows, b.stride, b.buffer
 	const realPart, imaginaryPart = 0, kernel.Signals // where they lie in a point
 	padded, part := grid.RoundUp(t.n, transposeSide), imaginaryPart
 	if t.reflected {
 		part = realPart
-		t.halveEnds(rows, stride, kernel.Signals)
+		for r := range b.used { // the weights of the trapezoid rule
+			rows[r*stride] /= 2
+			rows[r*stride+t.n-1] /= 2
+		}
 	}
 	clear(buffer)
 	kernel.Transpose(buffer, kernel.PointSize, rows, stride, kernel.Signals, padded)
@@ -89,8 +96,8 @@ func convolve(data []float64, filter []complex128, twiddles [][]complex128) {
 		backward(data, twiddles)
 		return
 	}
-	kernel.Split(data, twiddles[0])
 	q := len(filter) / 4
+	kernel.Split(data, twiddles[0], 0, q)
 	for i := 0; i < len(filter); i += q {
 		convolve(data[i*kernel.PointSize:][:q*kernel.PointSize], filter[i:i+q], twiddles[1:])
 	}
@@ -99,7 +106,7 @@ func convolve(data []float64, filter []complex128, twiddles [][]complex128) {
 
 func forward(data []float64, twiddles [][]complex128) {
 	for _, pass := range twiddles {
-		kernel.Split(data, pass)
+		kernel.Split(data, pass, 0, len(pass)/3)
 	}
 	if endsInPairs(twiddles) {
 		kernel.Pairs(data)

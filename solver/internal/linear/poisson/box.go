@@ -56,7 +56,7 @@ func BoxMemory(n, threads int) int64 {
 // NewBox prepares to solve on a mesh with the spacings h.
 func NewBox(n int, h [3]float64, t *team.Team, arena *grid.Arena) *Box {
 	b := &Box{boxLayout: newBoxLayout(n), team: t, sine: newFoldedSine(n)}
-	b.modes = arena.Floats(n * b.plane)
+	b.modes = arena.Scratch(n * b.plane)
 	b.diagonal = arena.Floats(b.padded * n)
 	b.scratch = arena.Floats(t.Size() * b.perThread)
 	grid.Touch(t, b.modes, b.diagonal, b.scratch)

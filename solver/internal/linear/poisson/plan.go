@@ -71,10 +71,10 @@ type stripPlan struct {
 	ones [lanes]float64    // the modes of b = 1
 }
 
-func newStripPlan(m mesh, b *basis, hx, hy float64) *stripPlan {
+func newStripPlan(m mesh, b *basis, hx, hy float64, arena *grid.Arena) *stripPlan {
 	n, rows := m.n, b.rows
 	ratio := hx * hx / (hy * hy)
-	tables := make([]float64, (quad+grid.RoundUp(rows, quad))*lanes)
+	tables := arena.Floats((quad + grid.RoundUp(rows, quad)) * lanes)
 	p := &stripPlan{basis: b, edges: tables[:quad*lanes], back: tables[quad*lanes:]}
 	for i := range p.back {
 		p.back[i] = hx * hx * b.vectors[i]
@@ -109,7 +109,7 @@ func newStripPlan(m mesh, b *basis, hx, hy float64) *stripPlan {
 			p.settled++
 		}
 	}
-	p.pivots = grid.Aligned(lanes * min(grid.RoundUp(n, transposeSide), p.settled+chunk))
+	p.pivots = arena.Scratch(lanes * min(grid.RoundUp(n, transposeSide), p.settled+chunk))
 	now := first
 	for i := 0; i < len(p.pivots); i += lanes {
 		copy(p.pivots[i:], now[:])

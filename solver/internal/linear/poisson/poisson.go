@@ -92,6 +92,7 @@ type Solver struct {
 
 	source, sink grid.Visitor
 	chained      bool // the pass is that of StoreAndLoad, whose strips leave the separators out
+	downwards    bool // the direction of the next pass
 
 	loaded []atomic.Int32 // by separator: the strips beside it that this pass has loaded
 
@@ -137,24 +138,24 @@ func New(n int, hx, hy float64, t *team.Team, arena *grid.Arena) *Solver {
 func (m mesh) newSolver(hx, hy float64, t *team.Team, arena *grid.Arena) *Solver {
 	n := m.n
 	s := &Solver{mesh: m, team: t, layout: newLayout(n), plans: make([]*stripPlan, grid.Bands(n))}
-	s.modes = arena.Floats(grid.Bands(n) * s.layout.stripSize)
+	s.modes = arena.Scratch(grid.Bands(n) * s.layout.stripSize)
 	s.scratch = arena.Floats(t.Size() * s.layout.perThread)
-	s.zeros = make([]float64, n)
+	s.zeros = arena.Floats(n)
 	if m.separators() > 0 {
 		s.schur = newSchur(m, hx, hy, t, arena)
 		grid.Touch(t, s.modes, s.scratch, s.schur.values, s.schur.edges, s.schur.pivots, s.schur.buffers)
-		s.schur.prepare()
+		s.schur.prepare(arena)
 	}
 	for band := range s.plans {
 		switch rows := m.stripRows(band); {
 		case rows == 0:
 			s.plans[band] = &stripPlan{basis: new(basis)}
 		case band == 0 && m.reflected:
-			s.plans[band] = newStripPlan(m, newCosineBasis(rows), hx, hy)
+			s.plans[band] = newStripPlan(m, newCosineBasis(rows), hx, hy, arena)
 		case band > 0 && s.plans[band-1].basis == sineBases[rows]():
 			s.plans[band] = s.plans[band-1]
 		default:
-			s.plans[band] = newStripPlan(m, sineBases[rows](), hx, hy)
+			s.plans[band] = newStripPlan(m, sineBases[rows](), hx, hy, arena)
 		}
 	}
 	s.loaded = make([]atomic.Int32, m.separators())
@@ -175,7 +176,17 @@ func (s *Solver) Load(source grid.Visitor) {
 
 func (s *Solver) loadStrips(source grid.Visitor) {
 	s.source, s.chained = source, false
-	s.team.Run(grid.Bands(s.n), s.load)
+	s.overBands(s.load)
+}
+
+// overBands goes up and down in turn, so that each pass begins with what the one before has left in the cache.
+func (s *Solver) overBands(pass team.Job) {
+	if s.downwards {
+		s.team.RunBack(grid.Bands(s.n), pass)
+	} else {
+		s.team.Run(grid.Bands(s.n), pass)
+	}
+	s.downwards = !s.downwards
 }
 
 func (s *Solver) solveSeparators() {
@@ -188,7 +199,7 @@ func (s *Solver) solveSeparators() {
 // Store ends the solve that Load began: sink receives v, once at every interior node. It uses up what was loaded.
 func (s *Solver) Store(sink grid.Visitor) {
 	s.sink, s.chained = sink, false
-	s.team.Run(grid.Bands(s.n), s.store)
+	s.overBands(s.store)
 }
 
 // StoreAndLoad is Store and then Load, in one pass over memory. source is called at a row only
@@ -196,7 +207,7 @@ func (s *Solver) Store(sink grid.Visitor) {
 func (s *Solver) StoreAndLoad(sink, source grid.Visitor) {
 	s.sink, s.source, s.chained = sink, source, true
 	s.team.Run(s.separatorTasks(), s.storeAhead)
-	s.team.Run(grid.Bands(s.n), s.storeAndLoad)
+	s.overBands(s.storeAndLoad)
 	s.solveSeparators()
 }
 

@@ -15,6 +15,12 @@ func newSolver(tb testing.TB, n int, hx, hy float64, threads int) *Solver {
 	workers, arena := team.New(tb.Context(), threads), new(grid.Arena)
 	tb.Cleanup(arena.Release)
 	tb.Cleanup(workers.Close)
+	earlier := arena.Lend(int(Memory(n, threads) / 8))
+	leftOver := earlier.Scratch(int(Memory(n, threads) / 8))
+	for i := range leftOver {
+		leftOver[i] = math.NaN() // the solver must not read what it takes without clearing
+	}
+	earlier.Release()
 	return New(n, hx, hy, workers, arena)
 }
 
@@ -86,6 +92,19 @@ func TestBitsDependOnNeitherThreadsNorEarlierSolves(t *testing.T) {
 			if !slices.Equal(got, want) {
 				t.Errorf("n = %d, %d threads: differs by %g", n, threads, distance(got, want))
 			}
+		}
+	}
+}
+
+// These meshes begin their transforms with each radix, and have fewer groups of separators than threads.
+func TestSharedTransformsGiveTheSameBits(t *testing.T) {
+	for _, n := range []int{511, 539, 767, 1023, 1124} {
+		want, got := noise(n), noise(n)
+		newSolver(t, n, 0.1, 0.2, 1).Solve(want, want, n)
+		s := newSolver(t, n, 0.1, 0.2, 20)
+		s.Solve(got, got, n)
+		if s.schur.shares < 2 || !slices.Equal(got, want) {
+			t.Errorf("n = %d in %d shares: differs by %g", n, s.schur.shares, distance(got, want))
 		}
 	}
 }

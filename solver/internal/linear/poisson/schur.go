@@ -22,12 +22,13 @@ var ones = slices.Repeat([]float64{1}, modeBlock)
 // is a multiple of cosh(kθ), and adds sinh θ · tanh(mθ).
 type schur struct {
 	mesh
-	count, stride int
-	hx, hy        float64
-	team          *team.Team
-	transform     transform
-	batch, groups int // the separators are transformed in groups of batch rows
-	bufferSize    int
+	count, stride  int
+	hx, hy         float64
+	team           *team.Team
+	transform      transform
+	height, groups int // the separators are transformed in groups of so many rows
+	shares, stage  int // where threads outnumber groups, each stage of the transform is a loop over shares of them
+	bufferSize     int
 
 	values   []float64    // a row for each separator: its right-hand side, and then v
 	edges    []float64    // two rows for each strip: what it adds to the right-hand sides of the separators beside it
@@ -35,7 +36,7 @@ type schur struct {
 	coupling [2][]float64 // by mode: across a full strip, and across that below the last separator
 	buffers  []float64    // for the transforms: one for each thread, or for each group if fewer
 
-	transformAll, eliminate team.Job
+	transformWhole, transformStage, eliminate team.Job
 }
 
 func schurMemory(m mesh, threads int) int64 {
@@ -43,31 +44,32 @@ func schurMemory(m mesh, threads int) int64 {
 		return 0
 	}
 	const tables = 6 // of the transform, in values for each point of its buffer
-	batch, points := m.transformShape()
-	rows := 4*m.separators() + 2 + batch // values, edges and pivots, and the padding of the last group
-	buffers := min(threads, grid.RoundUp(m.separators(), batch)/batch) * kernel.PointSize
+	height, points := m.transformShape()
+	rows := 4*m.separators() + 2 + height // values, edges and pivots, and the padding of the last group
+	buffers := min(threads, grid.RoundUp(m.separators(), height)/height) * kernel.PointSize
 	return 8 * int64(rows*grid.Stride(m.n)+(buffers+tables)*points)
 }
 
 // newSchur takes the memory, for prepare to fill.
 func newSchur(m mesh, hx, hy float64, t *team.Team, arena *grid.Arena) *schur {
 	s := &schur{mesh: m, count: m.separators(), stride: grid.Stride(m.n), hx: hx, hy: hy, team: t}
-	batch, points := m.transformShape()
-	s.batch, s.groups, s.bufferSize = batch, grid.RoundUp(s.count, batch)/batch, points*kernel.PointSize
-	s.values = arena.Floats(s.groups * batch * s.stride)
+	height, points := m.transformShape()
+	s.height, s.groups, s.bufferSize = height, grid.RoundUp(s.count, height)/height, points*kernel.PointSize
+	s.values = arena.Floats(s.groups * height * s.stride)
 	s.edges = arena.Floats(2 * (s.count + 1) * s.stride)
-	s.pivots = arena.Floats(s.blocks() * s.count * modeBlock)
+	s.pivots = arena.Scratch(s.blocks() * s.count * modeBlock)
 	s.coupling = [2][]float64{arena.Floats(m.n), arena.Floats(m.n)}
-	s.buffers = arena.Floats(min(t.Size(), s.groups) * s.bufferSize)
-	s.transformAll, s.eliminate = s.transformGroup, s.solveBlock
+	s.buffers = arena.Scratch(min(t.Size(), s.groups) * s.bufferSize)
+	s.shares = min(max(t.Size()/s.groups, 1), m.mostShares())
+	s.transformWhole, s.transformStage, s.eliminate = s.transformGroup, s.transformShare, s.solveBlock
 	return s
 }
 
 // prepare computes the tables. Those of the transform are the first task, as it is the longest.
-func (s *schur) prepare() {
+func (s *schur) prepare(arena *grid.Arena) {
 	s.team.Run(1+s.blocks(), func(task, _ int) {
 		if task == 0 {
-			s.transform = newTransform(s.mesh, s.buffers)
+			s.transform = newTransform(s.mesh, s.buffers, arena)
 		} else {
 			s.factorBlock(task - 1)
 		}
@@ -136,12 +138,12 @@ func (s *schur) factorBlock(block int) {
 
 // solveModes turns the separators' right-hand sides into the modes of v.
 func (s *schur) solveModes() {
-	s.team.Run(s.groups, s.transformAll)
+	s.transformAll()
 	s.team.Run(s.blocks(), s.eliminate)
 }
 
 // sumModes turns those modes into values.
-func (s *schur) sumModes() { s.team.Run(s.groups, s.transformAll) }
+func (s *schur) sumModes() { s.transformAll() }
 
 // addStrips completes the right-hand side of a separator, once the strips beside it are loaded.
 func (s *schur) addStrips(i int) {
@@ -150,14 +152,35 @@ func (s *schur) addStrips(i int) {
 	kernel.Combine(row, 1, row, 1, s.edge(i+1, firstRow))
 }
 
+func (s *schur) transformAll() {
+	if s.shares == 1 {
+		s.team.Run(s.groups, s.transformWhole)
+		return
+	}
+	for s.stage = range s.transform.stages() {
+		s.team.Run(s.groups*s.shares, s.transformStage)
+	}
+}
+
 func (s *schur) transformGroup(group, thread int) {
+	for stage := range s.transform.stages() {
+		s.transform.apply(s.batchOf(group, thread), stage, share{0, 1})
+	}
+}
+
+func (s *schur) transformShare(task, thread int) {
+	s.transform.apply(s.batchOf(task/s.shares, thread), s.stage, share{task % s.shares, s.shares})
+}
+
+func (s *schur) batchOf(group, thread int) batch {
 	slot := thread
 	if s.groups < s.team.Size() {
 		slot = group
 	}
-	rows := s.values[group*s.batch*s.stride:][:s.batch*s.stride]
-	clear(rows[min(s.batch, s.count-group*s.batch)*s.stride:]) // the rounding of a row can depend on the others
-	s.transform.apply(rows, s.stride, s.buffers[slot*s.bufferSize:][:s.bufferSize])
+	return batch{
+		rows: s.values[group*s.height*s.stride:][:s.height*s.stride], stride: s.stride, used: min(s.height, s.count-group*s.height),
+		buffer: s.buffers[slot*s.bufferSize:][:s.bufferSize],
+	}
 }
 
 func (s *schur) solveBlock(block, _ int) {

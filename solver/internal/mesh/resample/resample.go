@@ -79,9 +79,13 @@ type blocks struct {
 	weights       []float64
 }
 
+// blockValues returns the number of weights in all blocks of a size, in whole cache lines.
+func (a axis) blockValues(size int) int {
+	return grid.RoundUp(grid.RoundUp(a.n, size)*a.deepest(size), grid.Line)
+}
+
 func newBlocks(a axis, size int, arena *grid.Arena) blocks {
-	spacing := size * a.deepest(size)
-	return blocks{size, spacing, arena.Floats(grid.RoundUp(a.n, size) / size * spacing)}
+	return blocks{size, size * a.deepest(size), arena.Floats(a.blockValues(size))}
 }
 
 // at returns the matrix that gives node i.
@@ -105,22 +109,22 @@ type blend struct {
 }
 
 // Blend sets some nodes of dst to keep·dst + weight·src, where src is interpolated. src needs
-// at least [LeastN] interior nodes a side.
-func Blend(dst *grid.Grid, keep float64, src *grid.Grid, weight float64, nodes Nodes, threads *team.Team) {
-	var arena grid.Arena
-	defer arena.Release()
+// at least [LeastN] interior nodes a side. The working memory is borrowed from the arena.
+func Blend(dst *grid.Grid, keep float64, src *grid.Grid, weight float64, nodes Nodes, threads *team.Team, from *grid.Arena) {
 	a := axis{to: dst.N, from: src.N, skip: int(nodes), n: dst.N + 2 - 2*int(nodes)}
 	b := blend{dst: dst, src: src, keep: keep, weight: weight, axis: a}
-	b.alongX, b.alongY = newBlocks(a, blockCols, &arena), newBlocks(a, blockRows, &arena)
 	b.stride = grid.Stride(grid.RoundUp(min(b.n, tileCols), blockCols))
 	bands, deepest := grid.RoundUp(b.n, tileRows)/tileRows, a.deepest(tileRows)
-	threads.Run(bands, b.setWeights)
 	tileSize := (blockRows + deepest) * b.stride
 	perThread := tileSize + grid.Gap(b.n)
 	if dst.Dim == 3 {
 		perThread += deepest * src.Stride
 	}
-	scratch := arena.Floats(threads.Size() * perThread)
+	arena := from.Lend(a.blockValues(blockCols) + a.blockValues(blockRows) + threads.Size()*perThread)
+	defer arena.Release()
+	b.alongX, b.alongY = newBlocks(a, blockCols, arena), newBlocks(a, blockRows, arena)
+	scratch := arena.Scratch(threads.Size() * perThread)
+	threads.Run(bands, b.setWeights)
 	if dst.Dim == 2 {
 		threads.Run(bands, func(band, thread int) {
 			first, _ := b.sourceRows(band)

@@ -12,6 +12,8 @@ import (
 func TestQuinticsAreExact(t *testing.T) {
 	workers := team.New(t.Context(), 3)
 	defer workers.Close()
+	var arena grid.Arena
+	defer arena.Release()
 	sample := func(n, dim int) grid.Grid {
 		g := grid.New(grid.Shape{N: n, Dim: dim})
 		for k := range g.Rows() {
@@ -32,7 +34,7 @@ func TestQuinticsAreExact(t *testing.T) {
 	}
 	for _, c := range cases {
 		src, dst, want := sample(c.from, c.dim), sample(c.to, c.dim), sample(c.to, c.dim)
-		Blend(&dst, 3, &src, -2, Interior, workers)
+		Blend(&dst, 3, &src, -2, Interior, workers, &arena)
 		for i, x := range dst.Data {
 			if !(math.Abs(x-want.Data[i]) <= 1e-13) {
 				t.Fatalf("%v: value %d is %g, want %g", c, i, x, want.Data[i])
