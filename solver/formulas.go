@@ -206,7 +206,7 @@ func (p formulaProblem) validateArguments() error {
 }
 
 func (p formulaProblem) bind(at mesh.Nodes, threads int) problem.Sampler {
-	data := formulaSampler{p.equation.Bind(at.Axes, p.constants, at.Width, threads)}
+	data := formulaSampler{p.equation.Bind(at.Axes, p.constants, at.Width, threads, at.Arena)}
 	images := p.images()
 	return cmp.Or(images[fImage], images[sourceImage]).asF(data, p.formulas.box(0, 0), at)
 }

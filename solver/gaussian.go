@@ -68,7 +68,7 @@ type bellSampler struct {
 
 func (p bell) bind(at mesh.Nodes, _ int) problem.Sampler {
 	n := len(at.Axes[0])
-	rows := make([]float64, 4*n)
+	rows := at.Arena.Scratch(4 * n)
 	s := &bellSampler{bell: p, nodes: at, bells: rows[:n], sines: rows[n : 2*n], power: rows[2*n : 3*n], steep: rows[3*n:]}
 	for i, t := range at.Axes[0] {
 		x := p.factors(t, p.muX)
@@ -79,17 +79,17 @@ func (p bell) bind(at mesh.Nodes, _ int) problem.Sampler {
 		s.bells[i], s.sines[i], s.power[i], s.steep[i] = x.bell, x.sin, power, power*x.slope*x.slope
 	}
 	if p.eps != 0 || p.curvature {
-		s.xs = p.table(at.Axes[0], p.muX)
+		s.xs = p.table(at, 0, p.muX)
 	}
 	if at.Dim() == 2 {
 		return s
 	}
-	return &bellSampler3{s, p.table(at.Axes[1], p.muY), p.table(at.Axes[2], muZ)}
+	return &bellSampler3{s, p.table(at, 1, p.muY), p.table(at, 2, muZ)}
 }
 
-func (p bell) table(axis []float64, mu float64) []factors {
-	table := make([]factors, len(axis))
-	for i, t := range axis {
+func (p bell) table(at mesh.Nodes, axis int, mu float64) []factors {
+	table := grid.Table[factors](at.Arena, len(at.Axes[axis]))
+	for i, t := range at.Axes[axis] {
 		table[i] = p.factors(t, mu)
 	}
 	return table

@@ -3,6 +3,7 @@ package solver
 import (
 	"context"
 	"fmt"
+	"sync"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/dustin/go-humanize"
@@ -11,17 +12,22 @@ import (
 )
 
 // Memory returns the bytes that this process may use: the least of the machine's, its cgroup's,
-// and what its limits on address space and data (ulimit -v and -d) leave.
+// and what its limits on address space and data (ulimit -v and -d) leave. They are measured once.
 func Memory() (int64, error) {
-	total, err := memlimit.FromSystem()
+	total, err := systemMemory()
 	if err != nil {
 		return 0, fmt.Errorf("find the size of memory: %w", err)
 	}
+	return int64(min(total, withinLimits())), nil
+}
+
+var systemMemory = sync.OnceValues(func() (uint64, error) {
+	total, err := memlimit.FromSystem()
 	if limit, err := memlimit.FromCgroup(); err == nil {
 		total = min(total, limit)
 	}
-	return int64(min(total, withinLimits())), nil
-}
+	return total, err
+})
 
 // checkMemory refuses a solve that would exhaust the machine. Small ones skip the system calls.
 func (t task) checkMemory(ctx context.Context, plan *auto.Plan) error {

@@ -153,12 +153,12 @@ func (o Output) of(f *mesh.Field) float64 {
 }
 
 func (o Output) integral(f *mesh.Field) float64 {
-	var evaluators []*formula.RowEvaluator
-	for range f.Team.Size() {
-		evaluators = append(evaluators, o.evaluator(f, mesh.LongestPiece(f.N)))
-	}
+	evaluators := make([]*formula.RowEvaluator, f.Team.Size())
 	nodes := f.Nodes()
 	return f.Integrate(func(dst []float64, at grid.Piece) {
+		if evaluators[at.Thread] == nil {
+			evaluators[at.Thread] = o.evaluator(f, mesh.LongestPiece(f.N))
+		}
 		v := evaluators[at.Thread]
 		for i, in := range o.Quantity.inputs {
 			switch in.kind {

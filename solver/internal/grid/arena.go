@@ -20,7 +20,8 @@ var spareSlabs = make(chan *region, runtime.NumCPU())
 
 // An Arena owns the working memory of one solve. Where it can, it takes large arrays straight
 // from the system: the threads that first touch them then share the cost of clearing them,
-// and they go back at Release, not at some later collection. The zero value is ready to use.
+// and they go back at Release, not at some later collection. The zero value is ready to use,
+// and a nil arena takes its arrays from the heap.
 type Arena struct {
 	// Team, unless it is nil, shares the fetching, clearing and freeing of much memory.
 	Team *team.Team
@@ -93,8 +94,8 @@ func (a *Arena) Scratch(n int) []float64 {
 	return values
 }
 
-// Table is [Arena.Floats] for other numbers.
-func Table[T int32 | [2]int32 | complex128](a *Arena, n int) []T {
+// Table is [Arena.Floats] for entries of another type, which must hold no pointer.
+func Table[T any](a *Arena, n int) []T {
 	var entry T
 	values := a.Floats(RoundUp(n*int(unsafe.Sizeof(entry)), floatBytes) / floatBytes)
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(values))), n)
@@ -109,7 +110,7 @@ func (a *Arena) take(n int) (values []float64, dirty int) {
 
 // regionFor returns the latest region with room for n values, or a new one; or nil if they belong on the heap.
 func (a *Arena) regionFor(n int) (r *region) {
-	if floatBytes*n < minSlabBytes {
+	if a == nil || floatBytes*n < minSlabBytes {
 		return nil
 	}
 	for _, r := range slices.Backward(a.regions) {
@@ -152,7 +153,7 @@ func keepSlab(slab *region) bool {
 
 // idleTeam returns the team, if it has several threads that can start a loop now.
 func (a *Arena) idleTeam() *team.Team {
-	if a.Team == nil || a.Team.Size() == 1 || a.Team.Busy() {
+	if a == nil || a.Team == nil || a.Team.Size() == 1 || a.Team.Busy() {
 		return nil
 	}
 	return a.Team

@@ -30,7 +30,7 @@ type band struct {
 
 // NewField takes the memory of u, and an arena for all that is built on it.
 func NewField(m *Mesh, u grid.Grid, t *team.Team, arena *grid.Arena) *Field {
-	f := &Field{Mesh: m, U: u, Team: t, Arena: arena, armSign: 1, bands: make([]band, Bands(m.Shape()))}
+	f := &Field{Mesh: m, U: u, Team: t, Arena: arena, armSign: 1, bands: grid.Table[band](arena, Bands(m.Shape()))}
 	f.measure = f.ByPieces(func(length int, at grid.Piece) { f.Include(&f.bands[at.Band].u, length, at) })
 	return f
 }
@@ -62,6 +62,9 @@ func (m *Mesh) Compact() bool {
 
 // LongestPiece bounds the length of a piece on a mesh of n points a side, in whole cache lines.
 func LongestPiece(n int) int { return grid.RoundUp(min(n, grid.MaxPiece), grid.Line) }
+
+// Nodes is [Mesh.Nodes] in the field's arena.
+func (f *Field) Nodes() Nodes { return f.nodesIn(f.Arena) }
 
 // NewGrid returns zeros that are laid out as U is.
 func (f *Field) NewGrid() grid.Grid { return f.Arena.Grid(f.U.Shape) }

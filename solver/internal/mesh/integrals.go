@@ -23,7 +23,10 @@ type normSums struct {
 
 // Norms makes one pass.
 func (f *Field) Norms() Norms {
-	bands := slices.Repeat([]normSums{{values: kernel.Empty}}, f.Bands())
+	bands := grid.Table[normSums](f.Arena, f.Bands())
+	for i := range bands {
+		bands[i].values = kernel.Empty
+	}
 	f.Run(f.ByPieces(func(length int, at grid.Piece) {
 		b, values := &bands[at.Band], f.U.At(at, length)
 		b.values.Include(values)
@@ -80,14 +83,6 @@ func (f *Field) addCut(sums *normSums, cut *Cut, row int) {
 	}
 }
 
-// scratchRows returns a row for each thread.
-func (f *Field) scratchRows() (rows [][]float64) {
-	for range f.Team.Size() {
-		rows = append(rows, grid.Aligned(LongestPiece(f.N)))
-	}
-	return rows
-}
-
 // Sum adds up what each piece gives, in an order that does not depend on the threads.
 func (f *Field) Sum(part func(length int, at grid.Piece) float64) (total float64) {
 	bands := make([]float64, f.Bands())
@@ -132,8 +127,11 @@ func (f *Field) Mean() float64 {
 
 // Integrate returns the integral over the domain of what integrand gives at the unknowns.
 func (f *Field) Integrate(integrand grid.Visitor) float64 {
-	weights, scratch := openWeights(f.N), f.scratchRows()
+	weights, scratch := openWeights(f.N), make([][]float64, f.Team.Size())
 	return f.Cell() * f.Sum(func(length int, at grid.Piece) float64 {
+		if scratch[at.Thread] == nil {
+			scratch[at.Thread] = grid.Aligned(LongestPiece(f.N))
+		}
 		row := scratch[at.Thread][:length]
 		integrand(row, at)
 		if f.Curved() {

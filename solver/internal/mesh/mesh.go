@@ -173,11 +173,15 @@ func (m *Mesh) Number(j, row int) int {
 type Nodes struct {
 	Axes  Rows
 	Width float64 // of the mesh that is being solved, which formulas may use
+
+	Arena *grid.Arena // for tables at these nodes; it may be nil
 }
 
 // Nodes returns the coordinates of all nodes.
-func (m *Mesh) Nodes() Nodes {
-	at, all := Nodes{Width: m.Width()}, make([]float64, m.Dim*(m.N+2))
+func (m *Mesh) Nodes() Nodes { return m.nodesIn(nil) }
+
+func (m *Mesh) nodesIn(arena *grid.Arena) Nodes {
+	at, all := Nodes{Width: m.Width(), Arena: arena}, arena.Scratch(m.Dim*(m.N+2))
 	for axis := range m.Dim {
 		at.Axes[axis] = all[axis*(m.N+2):][:m.N+2]
 		for i := range at.Axes[axis] {

@@ -1,5 +1,7 @@
 package formula
 
+import "github.com/masweep/masweep/solver/internal/grid"
+
 // maxBlock is the number of nodes that an instruction covers. Its slots then stay in the L1 cache.
 const maxBlock = 256
 
@@ -23,22 +25,23 @@ type scratch struct {
 }
 
 // Bind prepares to evaluate at the nodes of a tensor grid, with a value for each of e.Constants.
-func (e *Equation) Bind(axes [3][]float64, constants []float64, h float64, threads int) *Evaluator {
+// Its tables lie in the arena.
+func (e *Equation) Bind(axes [3][]float64, constants []float64, h float64, threads int, arena *grid.Arena) *Evaluator {
 	xs, ys, zs := axes[0], axes[1], axes[2]
 	p := e.compiled()
 	v := &Evaluator{programs: p, width: len(xs), height: len(ys), block: min(len(xs), maxBlock)}
 	v.threads = make([]scratch, threads)
 	const padding = 3 // slice headers: keeps threads off each other's cache lines
 	for i := range v.threads {
-		v.threads[i] = scratch{rows(p.slots, v.block), make([][]float64, p.slots, p.slots+padding)}
+		v.threads[i] = scratch{rows(nil, p.slots, v.block), make([][]float64, p.slots, p.slots+padding)}
 	}
 	values := e.uniforms(constants, h)
 	v.tables = [...][][]float64{
-		fromUniform: rows(len(p.uniform), v.block),
-		fromX:       rows(p.fill[fromX].outputs, len(xs)),
-		fromY:       rows(p.fill[fromY].outputs, len(ys)),
-		fromZ:       rows(p.fill[fromZ].outputs, len(zs)),
-		fromCache:   rows(len(e.cachedParts), len(xs)*len(ys)*max(len(zs), 1)),
+		fromUniform: rows(arena, len(p.uniform), v.block),
+		fromX:       rows(arena, p.fill[fromX].outputs, len(xs)),
+		fromY:       rows(arena, p.fill[fromY].outputs, len(ys)),
+		fromZ:       rows(arena, p.fill[fromZ].outputs, len(zs)),
+		fromCache:   rows(arena, len(e.cachedParts), len(xs)*len(ys)*max(len(zs), 1)),
 	}
 	for i, r := range p.uniform {
 		fillWith(v.tables[fromUniform][i], values[r])
@@ -49,8 +52,8 @@ func (e *Equation) Bind(axes [3][]float64, constants []float64, h float64, threa
 	return v
 }
 
-func rows(count, length int) [][]float64 {
-	all, values := make([][]float64, count), make([]float64, count*length)
+func rows(arena *grid.Arena, count, length int) [][]float64 {
+	all, values := make([][]float64, count), arena.Floats(count*length)
 	for i := range all {
 		all[i] = values[i*length:][:length]
 	}
@@ -74,8 +77,8 @@ func (v *Evaluator) Boundary(dst []float64, at At) { v.run(v.programs.boundary, 
 // at any node it must come before [Evaluator.FGradient] and [Evaluator.Slopes].
 func (v *Evaluator) F(dst []float64, at At) {
 	var parts [maxCachedParts][]float64
-	for i, grid := range v.tables[fromCache] {
-		parts[i] = grid[at.K*v.width+at.J:][:len(dst)]
+	for i, cached := range v.tables[fromCache] {
+		parts[i] = cached[at.K*v.width+at.J:][:len(dst)]
 	}
 	v.run(v.programs.fill[fromCache], at, parts[:len(v.tables[fromCache])])
 	v.run(v.programs.f, at, [][]float64{dst})

@@ -30,7 +30,7 @@ type RowEvaluator struct {
 // Evaluator returns one for rows of any length, which works best for about the given one.
 func (x *Expression) Evaluator(length int) *RowEvaluator {
 	v := &RowEvaluator{Expression: x, Inputs: make([][]float64, len(x.Inputs))}
-	v.own = rows(len(x.nodes), min(length, maxBlock))
+	v.own = rows(nil, len(x.nodes), min(length, maxBlock))
 	v.rows = slices.Clone(v.own)
 	for i, n := range x.nodes {
 		if n.op == opNumber {

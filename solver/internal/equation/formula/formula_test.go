@@ -17,7 +17,7 @@ func at(e *Equation, x, y, a float64) *Evaluator {
 	for i := range constants {
 		constants[i] = a
 	}
-	return e.Bind([3][]float64{{x}, {y}}, constants, 0.125, 1)
+	return e.Bind([3][]float64{{x}, {y}}, constants, 0.125, 1, nil)
 }
 
 func single(sample func([]float64, At)) float64 {
@@ -154,7 +154,7 @@ var asConstants = strings.NewReplacer("hypot", "hypot", "max", "max", "exp", "ex
 func TestRowsAndSlopes(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 4))
 	const length, first = 2*maxBlock + 7, 3
-	data := rows(7, first+length)
+	data := rows(nil, 7, first+length)
 	for _, row := range data[:4] {
 		for i := range row {
 			row[i] = 2*r.Float64() - 1
@@ -169,7 +169,7 @@ func TestRowsAndSlopes(t *testing.T) {
 	}
 	for _, text := range texts {
 		text = strings.ReplaceAll(text, "^a", "^0.7")
-		v, from := mustParse(t, "", text).Bind([3][]float64{xs, ys}, nil, 1, 2), At{first, 1, 1}
+		v, from := mustParse(t, "", text).Bind([3][]float64{xs, ys}, nil, 1, 2, nil), At{first, 1, 1}
 		if allocations := testing.AllocsPerRun(1, func() {
 			v.F(f, from)
 			v.FGradient(f, [3][]float64{ux, uy}, from)
@@ -180,7 +180,7 @@ func TestRowsAndSlopes(t *testing.T) {
 		scalar := mustParse(t, "0*cx*cy*cux*cuy", asConstants.Replace(text))
 		for _, i := range []int{0, maxBlock - 1, maxBlock, length - 1} {
 			value := func(dp, dq float64) float64 {
-				return single(scalar.Bind([3][]float64{ys, ys}, []float64{xs[first+i], ys[1], ux[i] + dp, uy[i] + dq}, 1, 1).F)
+				return single(scalar.Bind([3][]float64{ys, ys}, []float64{xs[first+i], ys[1], ux[i] + dp, uy[i] + dq}, 1, 1, nil).F)
 			}
 			if f[i] != value(0, 0) ||
 				!agrees(dx[i], func(d float64) float64 { return (value(d, 0) - value(-d, 0)) / (2 * d) }) ||
@@ -224,7 +224,7 @@ func FuzzFormula(f *testing.F) {
 				if err != nil {
 					return "", err
 				}
-				v, out := at(e, 0.3, -0.6, 2), rows(4, 1)
+				v, out := at(e, 0.3, -0.6, 2), rows(nil, 4, 1)
 				v.F(out[0], origin)
 				v.Exact(out[1], origin)
 				v.Slopes([3][]float64{out[2], out[3]}, [3][]float64{{1}, {2}}, origin)

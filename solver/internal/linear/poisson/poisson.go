@@ -17,8 +17,6 @@
 package poisson
 
 import (
-	"sync/atomic"
-
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/team"
@@ -94,9 +92,9 @@ type Solver struct {
 	chained      bool // the pass is that of StoreAndLoad, whose strips leave the separators out
 	downwards    bool // the direction of the next pass
 
-	loaded []atomic.Int32 // by separator: the strips beside it that this pass has loaded
+	progress []progress // by separator
 
-	load, store, storeAndLoad, storeAhead team.Job
+	load, store, storeAndLoad team.Job
 
 	flat                flat
 	readFlat, writeFlat grid.Visitor
@@ -158,12 +156,8 @@ func (m mesh) newSolver(hx, hy float64, t *team.Team, arena *grid.Arena) *Solver
 			s.plans[band] = newStripPlan(m, sineBases[rows](), hx, hy, arena)
 		}
 	}
-	s.loaded = make([]atomic.Int32, m.separators())
-	s.load, s.store, s.storeAhead = s.loadBand, s.storeStrip, s.storeSeparators
-	s.storeAndLoad = func(band, thread int) {
-		s.storeStrip(band, thread)
-		s.loadBand(band, thread)
-	}
+	s.progress = make([]progress, m.separators())
+	s.load, s.store, s.storeAndLoad = s.loadBand, s.storeStrip, s.storeAndLoadBand
 	s.readFlat, s.writeFlat = s.flat.read, s.flat.write
 	return s
 }
@@ -206,7 +200,6 @@ func (s *Solver) Store(sink grid.Visitor) {
 // after sink has had all of that row and of the two beside it.
 func (s *Solver) StoreAndLoad(sink, source grid.Visitor) {
 	s.sink, s.source, s.chained = sink, source, true
-	s.team.Run(s.separatorTasks(), s.storeAhead)
 	s.overBands(s.storeAndLoad)
 	s.solveSeparators()
 }

@@ -2,6 +2,8 @@ package poisson
 
 import (
 	"math"
+	"sync"
+	"sync/atomic"
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
@@ -195,17 +197,34 @@ func (s *Solver) visitSeparator(visit grid.Visitor, start, band, thread int) {
 	visit(values, grid.Piece{J: start + 1, K: end - 1, Band: band, Thread: thread})
 }
 
-// separatorTasks gives each thread one task, as a separator alone is too little work.
-func (s *Solver) separatorTasks() int { return min(s.separators(), s.team.Size()) }
+// A progress is how far a pass has got with one separator.
+type progress struct {
+	sync.Mutex
+	stored bool
+	loaded atomic.Int32 // of the strips beside it
+}
 
-// storeSeparators comes before the strips of a chained pass.
-func (s *Solver) storeSeparators(task, thread int) {
-	count, tasks := s.separators(), s.separatorTasks()
-	for band := task * count / tasks; band < (task+1)*count/tasks; band++ {
-		for start := 0; start < s.n; start += grid.MaxPiece {
-			s.visitSeparator(s.sink, start, band, thread)
-		}
+// storeAndLoadBand is a task of a chained pass.
+func (s *Solver) storeAndLoadBand(band, thread int) {
+	s.storeSeparator(band-1, thread)
+	s.storeSeparator(band, thread)
+	s.storeStrip(band, thread)
+	s.loadBand(band, thread)
+}
+
+// storeSeparator is done by the earlier of the two strips beside it. The other waits for that, and so
+// the sink still has the pieces of a band one at a time, and in one order.
+func (s *Solver) storeSeparator(i, thread int) {
+	if !s.hasSeparator(i) {
+		return
 	}
+	state := &s.progress[i]
+	state.Lock()
+	defer state.Unlock()
+	for start := 0; start < s.n && !state.stored; start += grid.MaxPiece {
+		s.visitSeparator(s.sink, start, i, thread)
+	}
+	state.stored = true
 }
 
 // loadBand loads a strip. The later of the two strips beside a separator completes its right-hand side.
@@ -215,12 +234,13 @@ func (s *Solver) loadBand(band, thread int) {
 		if !s.hasSeparator(i) {
 			continue
 		}
-		loaded := s.loaded[i].Add(1)
+		loaded := s.progress[i].loaded.Add(1)
 		beside := min(2, grid.Bands(s.n)-i)
 		if int(loaded) < beside {
 			continue
 		}
-		s.loaded[i].Store(0)
+		s.progress[i].loaded.Store(0)
+		s.progress[i].stored = false
 		for start := 0; start < s.n && s.chained; start += grid.MaxPiece {
 			s.visitSeparator(s.source, start, i, thread)
 		}
