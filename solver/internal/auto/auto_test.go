@@ -105,6 +105,32 @@ func TestASmallSlowProblemEndsWithAccurateNewtonSteps(t *testing.T) {
 	}
 }
 
+// By then the fine mesh's solver lies where the coarser meshes did.
+func TestARestartGivesTheFirstIterateAgain(t *testing.T) {
+	for name, p := range map[string]problem.Problem{"box": smooth, "disk": problemtest.Bowl(square, inBall)} {
+		var arena grid.Arena
+		defer arena.Release()
+		plan := planFor(t, dirichlet.Centred, p, 130)
+		u := grid.New(plan.Size.Shape())
+		system, err := plan.Scheme.New(p, u, team.Alone(), &arena)
+		if err != nil {
+			t.Fatal(err)
+		}
+		method, err := plan.Start(system.(equation.Level), func(int64) error { return nil })
+		if err != nil {
+			t.Fatal(err)
+		}
+		first := slices.Clone(u.Data)
+		if _, err := method.Step(); err != nil || slices.Equal(u.Data, first) {
+			t.Fatalf("%s: the step changed nothing: %v", name, err)
+		}
+		method.startAgain()
+		if !slices.Equal(u.Data, first) {
+			t.Errorf("%s: the iterate is another", name)
+		}
+	}
+}
+
 func TestWatchJudgesTheRate(t *testing.T) {
 	for rate, want := range map[float64]bool{0.9: false, 0.97: false, 0.99: true, 1: true} {
 		w := newWatch(limits, func() float64 { return 1 })

@@ -13,8 +13,10 @@ type Cost struct {
 
 // Cost forecasts the way that the plan will most likely go. The size is the plan's, with the share of a curved domain.
 func (p *Plan) Cost(size equation.Size) Cost {
-	coarser := 2 * size.GridBytes() / (1<<size.Box.Dim - 1) // each mesh's solution, and the blend of them
-	c := Cost{Memory: coarser + nonlinear.AndersonMemory(size.Shape(), p.local.Anderson), Steps: expectedSteps}
+	c := Cost{Memory: nonlinear.AndersonMemory(size.Shape(), p.local.Anderson), Steps: expectedSteps}
+	if size.Curved {
+		c.Memory += size.GridBytes() / (1<<size.Box.Dim - 1) // u on each coarser mesh; all else of theirs is borrowed
+	}
 	if p.newton == never || !p.Try().Stiff {
 		if p.profile.Wide && p.local.Anderson == 0 {
 			c.Memory += size.GridBytes() // the momentum, which such a scheme nearly always gets
