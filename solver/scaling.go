@@ -42,8 +42,8 @@ func EstimateScaling(p Problem, s Settings) Scaling {
 // bandwidth, so a real machine gains less.
 const (
 	serialMultigrid = 0.058
-	serialNested    = 0.06 // what the coarser meshes of Auto add
-	serialOther     = 0.25 // for the paper's linear solvers, of which ILU has the most; these are not modelled
+	serialNested    = 0.027 // what the coarser meshes of Auto add
+	serialOther     = 0.25  // for the paper's linear solvers, of which ILU has the most; these are not modelled
 
 	// With the fast solver the share falls as 1/n. These are the rows, or planes, that it amounts to.
 	serialRows   = 58

@@ -10,9 +10,9 @@ func TestScalingFollowsTheModelledSpeedUps(t *testing.T) {
 		on16, on64 float64
 	}{
 		{"small", gaussian, Settings{N: 399}, 1, 1},
-		{"medium", gaussian, Settings{N: 1023}, 8.8, 10.6},
+		{"medium", gaussian, Settings{N: 1023}, 9.4, 12},
 		{"large, whatever Threads says", gaussian, Settings{N: 4095, Threads: 2}, 13.7, 30},
-		{"smooth", gaussian, Settings{N: 4095, Method: Auto}, 8.1, 10.1},
+		{"smooth", gaussian, Settings{N: 4095, Method: Auto}, 10.4, 16.5},
 		{"singular", unitF, Settings{N: 2047, Method: Auto}, 9.4, 12.4},
 	} {
 		scaling := EstimateScaling(c.p, c.s)

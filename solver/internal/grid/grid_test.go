@@ -90,6 +90,27 @@ func TestLoansNeitherOverlapNorLeaveValuesBehind(t *testing.T) {
 	}
 }
 
+// The team cannot clear it then, as loops must not be nested.
+func TestATaskMayTakeALargeArray(t *testing.T) {
+	workers := team.New(t.Context(), 2)
+	defer workers.Close()
+	a := Arena{Team: workers}
+	defer a.Release()
+	const n = 4 * valuesPerTask
+	borrower := a.Lend(n)
+	borrower.Floats(n)[n-1] = 1
+	borrower.Release()
+	var values []float64
+	workers.Run(2, func(task, _ int) {
+		if task == 0 {
+			values = a.Floats(n)
+		}
+	})
+	if len(values) != n || slices.Max(values) != 0 {
+		t.Error("the array is not all zeros")
+	}
+}
+
 func TestALoanServesLaterArrays(t *testing.T) {
 	var a Arena
 	defer a.Release()

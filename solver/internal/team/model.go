@@ -63,16 +63,15 @@ func (m *Model) add(name string, began, oneCore, allCores time.Duration) {
 	m.since = threadTime()
 }
 
-func (t *Team) runModelled(tasks int, back bool) {
+func (t *Team) runModelled(tasks int, job Job) {
 	began := threadTime()
 	times := make([]time.Duration, 0, tasks)
 	var sum time.Duration
-	for i := 0; i < tasks && t.Err() == nil; i++ {
-		task := inTurn(i, tasks, back)
+	for task := 0; task < tasks && t.Err() == nil; task++ {
 		start := threadTime()
-		t.job(task, task*t.Size()/tasks)
+		job(task, task*t.Size()/tasks)
 		times = append(times, between(start, threadTime()))
-		sum += times[i]
+		sum += times[task]
 	}
 	if current != nil {
 		current.add(callers(), began, sum, greedy(times, t.Size())+loopCost)
@@ -111,7 +110,7 @@ var clockCost = sync.OnceValue(func() time.Duration {
 
 // callers names the innermost lines that led to Run.
 func callers() string {
-	const ownFrames, depth = 4, 3
+	const ownFrames, depth = 3, 3
 	var lines []string
 	for skip := range depth {
 		_, file, line, _ := runtime.Caller(ownFrames + skip)

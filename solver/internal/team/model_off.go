@@ -5,4 +5,4 @@ package team
 // modelled says that the build has the tag "model", and so the model of many cores.
 const modelled = false
 
-func (*Team) runModelled(int, bool) {}
+func (*Team) runModelled(int, Job) {}

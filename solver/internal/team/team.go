@@ -24,7 +24,6 @@ type Team struct {
 	job    Job
 
 	round    atomic.Uint64 // rises with each Run, and at Close
-	back     atomic.Bool   // the round is one of RunBack
 	closed   atomic.Bool
 	panicked atomic.Pointer[any]
 	_        [cacheLine]byte
@@ -46,7 +45,7 @@ func pack(next, end int) uint64 { return uint64(next)<<32 | uint64(end) }
 
 func unpack(bounds uint64) (next, end int) { return int(bounds >> 32), int(uint32(bounds)) }
 
-func (s *share) claim(front bool) (task int, ok bool) {
+func (s *share) claim(own bool) (task int, ok bool) {
 	for {
 		bounds := s.bounds.Load()
 		next, end := unpack(bounds)
@@ -54,7 +53,7 @@ func (s *share) claim(front bool) (task int, ok bool) {
 			return 0, false
 		}
 		task, rest := next, pack(next+1, end)
-		if !front {
+		if !own {
 			task, rest = end-1, pack(next, end-1)
 		}
 		if s.bounds.CompareAndSwap(bounds, rest) {
@@ -99,36 +98,19 @@ func (t *Team) Abort(err error) { t.abort.CompareAndSwap(nil, &err) }
 
 // Run does tasks 0 to tasks-1 and waits for them. If one panics, Run panics with the same
 // value once the others have stopped. It allocates nothing, and must not be nested.
-func (t *Team) Run(tasks int, job Job) { t.run(tasks, job, false) }
-
-// RunBack is Run, but each thread begins with the last of its tasks.
-func (t *Team) RunBack(tasks int, job Job) { t.run(tasks, job, true) }
-
-// Busy reports whether the threads are in a loop, so that the caller is one of its tasks.
-func (t *Team) Busy() bool { return t.job != nil }
-
-// inTurn returns the task that comes i-th.
-func inTurn(i, tasks int, back bool) int {
-	if back {
-		return tasks - 1 - i
-	}
-	return i
-}
-
-func (t *Team) run(tasks int, job Job, back bool) {
+func (t *Team) Run(tasks int, job Job) {
 	if t.shares == nil || tasks <= 1 {
-		for i := 0; i < tasks && t.Err() == nil; i++ {
-			job(inTurn(i, tasks, back), 0)
+		for task := 0; task < tasks && t.Err() == nil; task++ {
+			job(task, 0)
 		}
 		return
 	}
 	t.job = job
 	defer func() { t.job = nil }()
 	if modelled {
-		t.runModelled(tasks, back)
+		t.runModelled(tasks, job)
 		return
 	}
-	t.back.Store(back)
 	t.pending.Store(int64(tasks))
 	for i := range t.shares {
 		t.shares[i].bounds.Store(pack(i*tasks/t.Size(), (i+1)*tasks/t.Size()))
@@ -141,6 +123,9 @@ func (t *Team) run(tasks int, job Job, back bool) {
 		panic(*value)
 	}
 }
+
+// Busy reports whether the threads are in a loop, so that the caller is one of its tasks.
+func (t *Team) Busy() bool { return t.job != nil }
 
 // Close stops the team's goroutines and waits for them.
 func (t *Team) Close() {
@@ -168,7 +153,7 @@ func (t *Team) work(thread int) {
 		s := &t.shares[(thread+i)%len(t.shares)]
 		own := i == 0
 		for {
-			task, ok := s.claim(own != t.back.Load())
+			task, ok := s.claim(own)
 			if !ok {
 				break
 			}

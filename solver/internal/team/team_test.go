@@ -17,8 +17,7 @@ func TestEachTaskRunsOnce(t *testing.T) {
 		workers, busy := New(t.Context(), size), make([]atomic.Bool, size)
 		for round := range 500 {
 			runs := make([]int, round%23)
-			run := []func(int, Job){workers.Run, workers.RunBack}[round%2]
-			run(len(runs), func(task, thread int) {
+			workers.Run(len(runs), func(task, thread int) {
 				if busy[thread].Swap(true) {
 					t.Errorf("thread %d runs two tasks at once", thread)
 				}

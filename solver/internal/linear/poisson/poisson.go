@@ -90,7 +90,6 @@ type Solver struct {
 
 	source, sink grid.Visitor
 	chained      bool // the pass is that of StoreAndLoad, whose strips leave the separators out
-	downwards    bool // the direction of the next pass
 
 	progress []progress // by separator
 
@@ -170,17 +169,7 @@ func (s *Solver) Load(source grid.Visitor) {
 
 func (s *Solver) loadStrips(source grid.Visitor) {
 	s.source, s.chained = source, false
-	s.overBands(s.load)
-}
-
-// overBands goes up and down in turn, so that each pass begins with what the one before has left in the cache.
-func (s *Solver) overBands(pass team.Job) {
-	if s.downwards {
-		s.team.RunBack(grid.Bands(s.n), pass)
-	} else {
-		s.team.Run(grid.Bands(s.n), pass)
-	}
-	s.downwards = !s.downwards
+	s.team.Run(grid.Bands(s.n), s.load)
 }
 
 func (s *Solver) solveSeparators() {
@@ -193,14 +182,14 @@ func (s *Solver) solveSeparators() {
 // Store ends the solve that Load began: sink receives v, once at every interior node. It uses up what was loaded.
 func (s *Solver) Store(sink grid.Visitor) {
 	s.sink, s.chained = sink, false
-	s.overBands(s.store)
+	s.team.Run(grid.Bands(s.n), s.store)
 }
 
 // StoreAndLoad is Store and then Load, in one pass over memory. source is called at a row only
 // after sink has had all of that row and of the two beside it.
 func (s *Solver) StoreAndLoad(sink, source grid.Visitor) {
 	s.sink, s.source, s.chained = sink, source, true
-	s.overBands(s.storeAndLoad)
+	s.team.Run(grid.Bands(s.n), s.storeAndLoad)
 	s.solveSeparators()
 }
 
