@@ -16,8 +16,8 @@ func differenceAVX2(*float64, *float64, *float64, float64, int)                 
 func boundsAVX2(*float64, *float64, int)                                            {}
 func productAVX2(*float64, int, *float64, int, int, *float64, int, int, int, int)   {}
 func transposeAVX2(*float64, int, *float64, int, int, int)                          {}
-func splitAVX2(*float64, *complex128, int, int)                                     {}
-func mergeAVX2(*float64, *complex128, int, int)                                     {}
+func splitAVX2(*float64, *complex128, int, int, int)                                {}
+func mergeAVX2(*float64, *complex128, int, int, int)                                {}
 func pairsAVX2(*float64, int)                                                       {}
 func modulateAVX2(*float64, *complex128, int)                                       {}
 func determinantAVX512(_, _, _, _, _, _ *float64, _, _, _, _ float64, _ int)        {}
@@ -30,8 +30,8 @@ func differenceAVX512(*float64, *float64, *float64, float64, int)               
 func boundsAVX512(*float64, *float64, int)                                          {}
 func productAVX512(*float64, int, *float64, int, int, *float64, int, int, int, int) {}
 func transposeAVX512(*float64, int, *float64, int, int, int)                        {}
-func splitAVX512(*float64, *complex128, int, int)                                   {}
-func mergeAVX512(*float64, *complex128, int, int)                                   {}
+func splitAVX512(*float64, *complex128, int, int, int)                              {}
+func mergeAVX512(*float64, *complex128, int, int, int)                              {}
 func pairsAVX512(*float64, int)                                                     {}
 func modulateAVX512(*float64, *complex128, int)                                     {}
 func determinant3AVX2(_, _, _, _, _ *float64, _, _, _ int)                          {}
@@ -48,13 +48,13 @@ func tridiagonalsAVX512(_, _, _ *float64, _ float64, _, _, _ int)               
 func subtractProductsAVX2(_, _, _, _ *float64, _ int)   {}
 func subtractProductsAVX512(_, _, _, _ *float64, _ int) {}
 
-func split3AVX2(_ *float64, _, _ *complex128, _, _ int)                        {}
-func split5AVX2(_ *float64, _, _ *complex128, _, _ int)                        {}
+func split3AVX2(_ *float64, _, _ *complex128, _, _, _ int)                     {}
+func split5AVX2(_ *float64, _, _ *complex128, _, _, _ int)                     {}
 func gatherAVX2(_, _ *float64, _ *[2]int32, _ *complex128, _ float64, _ int)   {}
 func toModesAVX2(_, _ *float64, _ int, _ *float64, _ int)                      {}
 func fromModesAVX2(_ *float64, _ int, _, _ *float64, _, _ int)                 {}
-func split3AVX512(_ *float64, _, _ *complex128, _, _ int)                      {}
-func split5AVX512(_ *float64, _, _ *complex128, _, _ int)                      {}
+func split3AVX512(_ *float64, _, _ *complex128, _, _, _ int)                   {}
+func split5AVX512(_ *float64, _, _ *complex128, _, _, _ int)                   {}
 func gatherAVX512(_, _ *float64, _ *[2]int32, _ *complex128, _ float64, _ int) {}
 func toModesAVX512(_, _ *float64, _ int, _ *float64, _ int)                    {}
 func fromModesAVX512(_ *float64, _ int, _, _ *float64, _, _ int)               {}
