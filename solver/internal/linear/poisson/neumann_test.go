@@ -91,7 +91,7 @@ func TestNeumannInvertsTheLaplacian(t *testing.T) {
 }
 
 func TestNeumannBitsDependOnNeitherThreadsNorEarlierSolves(t *testing.T) {
-	for _, m := range []int{5, 18, 34, 70, 300} {
+	for _, m := range []int{5, 18, 34, 70, 300, 513} {
 		want := noise(m)
 		newNeumann(t, m, 0.1, 0.2, 1)(want, want)
 		for _, threads := range []int{1, 2, 5} {
