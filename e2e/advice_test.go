@@ -30,11 +30,11 @@ func TestSuggestedRerunsHelp(t *testing.T) {
 		{"tol: 1e-25", "rounding_floor: .*\n.*tol=default"},
 		{"tol: 1e-2", "loose_tol: .*\n.*tol=default"},
 		{"tol: 1e-3, problem: flat", "loose_tol: .*\n.*method=auto"},
-		{"eta: 1e13", "method=auto"},
+		{"eta: [1e13, 1e14]", "method=auto"},
 		{"method: guarded, eta: 0.4", "method=auto"},
 		{"method: newton, linear: [direct, pcg-amg], guess: convex", "wrong_branch: .*\n.*method=auto"},
 		{"linear: green, green_m: 10, guess: convex", "truncated_series: .*\n.*green_m=default"},
-		{"problem: flat, n: 63", "slow_progress: .*\n.*method=auto"},
+		{"problem: flat, n: 63, guess: poisson", "slow_progress: .*\n.*method=auto"},
 		{"problem: dome, method: [lscheme, auto]", "other_branch: 2 jobs .*\n.*branch=concave"},
 		{"problem: large, tol: 1e-12", "rounding_floor: .*\n.*tol=default"},
 		{"problem: bowl, branch: concave", "other_branch: .*\n.*branch=convex"},
@@ -61,7 +61,7 @@ func TestSuggestedRerunsHelp(t *testing.T) {
 func TestOneRerunServesAWholeSeries(t *testing.T) {
 	t.Parallel()
 	s := newStudy(t)
-	s.write("s.yaml", `params: {problem: [corners, exp], cells: [8, 16, 32, 64, 128]}
+	s.write("s.yaml", `params: {problem: [corners, exp], cells: [8, 16, 32, 64, 128], guess: poisson}
 problems: {corners: {f: 1, boundary: 0}}`)
 	run := s.run(0, "run", "s.yaml")
 	run.says(`--where "problem = 'corners'" --set method=auto`)

@@ -83,9 +83,13 @@ func OnSweep(ctx context.Context, db *store.DB, summary store.Summary) ([]Advice
 	return OnStudy(ctx, s)
 }
 
-// worthExamining reports whether the jobs should be read for their mesh series. One mesh makes none.
+// worthExamining reports whether the jobs should be read for their mesh series, of which one mesh makes none,
+// or for a method that fails.
 func worthExamining(ctx context.Context, db *store.DB, summary store.Summary) (bool, error) {
 	largeAndRunning := summary.Jobs() > examinedJobs && summary.Left() > 0
+	if summary.Jobs() <= examinedJobs && summary.Statuses[solver.Converged] < summary.Done {
+		return true, nil
+	}
 	if summary.Done < 2 || largeAndRunning {
 		return false, nil
 	}

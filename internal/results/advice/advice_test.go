@@ -200,20 +200,29 @@ func TestFailuresWithOneRemedyShareTheirAdvice(t *testing.T) {
 	}
 }
 
-func TestTheFileIsEditedOnlyIfItLeavesTheMethodOpen(t *testing.T) {
-	for params, wantEdit := range map[string]bool{
-		"problem: flat":                     true,
-		"problem: gaussian, sigma: [1, 2]":  true,
-		"problem: flat, method: lscheme":    false,
-		"problem: flat, eta: 1.5":           false,
-		"problem: flat, max_iterations: 20": false,
+func TestOneEditIsAdvisedUnlessTheFileStudiesTheIteration(t *testing.T) {
+	const addAuto, rerun = `so add "method: auto"`, ""
+	for params, want := range map[string]string{
+		"cells: 8, problem: flat":                                    addAuto,
+		"cells: [8, 16], problem: flat":                              addAuto,
+		"cells: [8, 16], problem: [flat, exp]":                       addAuto,
+		"cells: [8, 16], problem: gaussian, sigma: [1, 2]":           addAuto,
+		"cells: [8, 16], problem: flat, scheme: [centred, monotone]": addAuto,
+		"cells: [8, 16], problem: flat, method: lscheme":             "so remove method from",
+		"cells: [8, 16], problem: flat, method: lscheme, eta: 1.5":   "so remove method and eta from",
+		"cells: [8, 16], problem: flat, eta: [1.1, 1.5]":             rerun,
+		"cells: [8, 16], problem: flat, method: [lscheme, local]":    rerun,
+		"cells: [8, 16], problem: flat, method: local":               rerun,
+		"cells: [8, 16], problem: flat, max_iterations: 20":          rerun,
 	} {
-		s := studytest.Invent(t, "params: {cells: [8, 16], "+params+"}", 0, func(_ sweep.Job, a *store.Attempt) {
-			a.Result.Status, a.Result.Reasons = solver.MaxIterations, []solver.Reason{solver.ReasonIterationLimit}
+		s := studytest.Invent(t, "params: {"+params+"}", 0, func(j sweep.Job, a *store.Attempt) {
+			if j.Config.Settings().Scheme != solver.Monotone && !strings.Contains(j.Config.String(), `"exp"`) {
+				a.Result.Status, a.Result.Reasons = solver.MaxIterations, []solver.Reason{solver.ReasonIterationLimit}
+			}
 		})
-		advised, err := OnStudy(t.Context(), s)
+		advised, err := OnSweep(t.Context(), s.DB, s.Sweep)
 		studytest.Must(t, err)
-		if len(advised) != 1 || (advised[0].Rerun == nil) != wantEdit || strings.Contains(advised[0].String(), addAuto) != wantEdit {
+		if len(advised) != 1 || (advised[0].Rerun != nil) != (want == rerun) || !strings.Contains(advised[0].String(), want) {
 			t.Errorf("%s: the advice is %#v", params, advised)
 		}
 	}

@@ -6,23 +6,22 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/masweep/masweep/internal/results/study"
 	"github.com/masweep/masweep/solver"
 )
 
-// iterationKeys show, in a sweep's file, that its author has chosen how to iterate.
-var iterationKeys = []string{"method", "guess", "guess_c", "linear", "eta", "lambda_max", "anderson", "max_iterations"}
+// expertKeys show, in a sweep's file, that its author is studying the iteration, and wants to see it fail.
+var expertKeys = []string{"guess", "guess_c", "linear", "lambda_max", "anderson", "max_iterations"}
+
+// copiedKeys may just have been copied from an example, if each has one value.
+var copiedKeys = []string{"method", "eta"}
 
 // curedByAuto are the ways in which the default method falls short where auto does not.
 var curedByAuto = slices.Concat(breakdowns, []solver.Reason{solver.ReasonSmallSteps, solver.ReasonIterationLimit})
 
-var addAuto = fmt.Sprintf(`the default method does not suit this problem, so add "method: %s" under params in the sweep's file, `+
-	"and run that again", solver.Auto)
-
-// forDefaultMethod advises one edit of the file in place of the reruns, if the file leaves the method open
-// and the default fails on each of its problems. A rerun would leave the old series beside the new ones.
+// forDefaultMethod advises one edit of the file in place of the reruns, if only the default method's failures
+// call for them. A rerun would leave the old series beside the new ones.
 func (m meshSeries) forDefaultMethod(ctx context.Context, list []Advice) ([]Advice, error) {
-	if !m.leavesMethodOpen() {
+	if m.studiesIteration() {
 		return list, nil
 	}
 	var cured, others []Advice
@@ -36,11 +35,11 @@ func (m meshSeries) forDefaultMethod(ctx context.Context, list []Advice) ([]Advi
 			return list, nil
 		}
 	}
-	everyProblem, err := m.touchesEveryProblem(ctx, cured)
-	if err != nil || !everyProblem {
+	ofDefault, err := m.onlyOfDefaultMethod(ctx, cured)
+	if err != nil || !ofDefault {
 		return list, err
 	}
-	edit := Advice{Reason: cured[0].Reason, Jobs: cured[0].Jobs, remedy: addAuto}
+	edit := Advice{Reason: cured[0].Reason, Jobs: cured[0].Jobs, remedy: m.changeToAuto()}
 	findings := []string{cured[0].finding}
 	for _, a := range cured[1:] {
 		edit.Jobs += a.Jobs
@@ -50,23 +49,36 @@ func (m meshSeries) forDefaultMethod(ctx context.Context, list []Advice) ([]Advi
 	return append(others, edit), nil
 }
 
-// leavesMethodOpen reports whether all the jobs have the default method, and nobody asked for it.
-func (m meshSeries) leavesMethodOpen() bool {
-	methods := m.Parameter("method").Values(m.Jobs)
-	return len(methods) == 1 && methods[0].Exact() == string(defaults.Method) && !slices.ContainsFunc(iterationKeys, m.Gives)
+// studiesIteration reports whether the user has chosen how to iterate in a way that an edit should not undo.
+func (m meshSeries) studiesIteration() bool {
+	chosen := func(key string) bool {
+		return m.Overrides(key) || m.Gives(key) && len(m.Parameter(key).Values(m.Jobs)) > 1
+	}
+	return slices.ContainsFunc(expertKeys, m.Gives) || slices.ContainsFunc(copiedKeys, chosen)
 }
 
-func (m meshSeries) touchesEveryProblem(ctx context.Context, list []Advice) (bool, error) {
-	var jobs []*study.Job
+// onlyOfDefaultMethod reports whether the advice is about some jobs, all of them Dirichlet problems with the default method.
+func (m meshSeries) onlyOfDefaultMethod(ctx context.Context, list []Advice) (found bool, err error) {
 	for _, a := range list {
 		touched, _, err := m.pickedBy(ctx, a.where)
 		if err != nil {
 			return false, err
 		}
 		for series := range touched {
-			jobs = append(jobs, m.series[series][0])
+			j := m.series[series][0]
+			if j.Transport || m.Parameter("method").Of(j).Exact() != string(defaults.Method) {
+				return false, nil
+			}
+			found = true
 		}
 	}
-	problem := m.Parameter("problem")
-	return len(problem.Values(jobs)) == len(problem.Values(m.Jobs)), nil
+	return found, nil
+}
+
+func (m meshSeries) changeToAuto() string {
+	edit := fmt.Sprintf(`add "method: %s" under params in the sweep's file`, solver.Auto)
+	if given := slices.DeleteFunc(slices.Clone(copiedKeys), func(key string) bool { return !m.Gives(key) }); len(given) > 0 {
+		edit = fmt.Sprintf(`remove %s from the sweep's file, add "method: %s" under params`, strings.Join(given, " and "), solver.Auto)
+	}
+	return "the default method does not suit every problem, so " + edit + ", and run that again"
 }

@@ -25,9 +25,9 @@ type meshSeries struct {
 	place  map[string]int // of each job's series
 }
 
-// forWholeSeries adapts the advice on single jobs to a study that has several meshes.
+// forWholeSeries adapts the advice on single jobs to the study that they are part of.
 func forWholeSeries(ctx context.Context, s *study.Study, list []Advice) ([]Advice, error) {
-	if _, several := s.Axis("n"); !several || s.Partial() {
+	if s.Partial() {
 		return list, nil
 	}
 	m := meshSeries{Study: s, axes: study.Without(s.Axes, "n"), place: map[string]int{}}
@@ -39,8 +39,8 @@ func forWholeSeries(ctx context.Context, s *study.Study, list []Advice) ([]Advic
 	}
 	slices.SortStableFunc(list, func(a, b Advice) int { return urgency(b.Reason) - urgency(a.Reason) })
 	list, err := m.forDefaultMethod(ctx, list)
-	if err != nil {
-		return nil, err
+	if _, several := s.Axis("n"); err != nil || !several {
+		return list, err
 	}
 	return list, m.widenReruns(ctx, list)
 }

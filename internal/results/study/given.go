@@ -21,6 +21,9 @@ func (k givenKeys) has(name string) bool {
 // Gives reports whether the sweep's file, or a --set that came with it, names a parameter.
 func (s *Study) Gives(name string) bool { return s.given.has(name) }
 
+// Overrides reports whether a --set that came with the sweep's file names a parameter.
+func (s *Study) Overrides(name string) bool { return slices.Contains(s.given.overrides, name) }
+
 func (s *Study) readGivenKeys(ctx context.Context) (givenKeys, error) {
 	return readGivenKeys(ctx, s.DB, s.Sweep.Name)
 }
