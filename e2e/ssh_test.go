@@ -39,7 +39,7 @@ func sshStudy(t *testing.T) *study {
 	_, err := programs["worker"]()
 	must(t, err)
 	s.writeProgram("path/ssh", standInSSH)
-	// A connection outlives its coordinator for a number of calls of sleep, which last only while a restart is expected.
+	// A connection outlives its coordinator for a call of sleep, which lasts only while a restart is expected.
 	s.writeProgram("path/sleep", "#!/bin/sh\nwhile [ -e \"$STUDY/restarting\" ]; do /bin/sleep 0.1; done\n")
 	s.writeProgram("vax/uname", "#!/bin/sh\necho Linux vax\n")
 	return s.with("STUDY="+s.dir, "PATH="+s.path("path")+":"+os.Getenv("PATH"))

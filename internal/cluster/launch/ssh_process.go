@@ -28,9 +28,9 @@ const (
 	// exitWait is how long ssh gets to end by itself, and so to say why.
 	exitWait = 2 * time.Second
 
-	// restartWait is how long a connection outlives its coordinator, so that the next one finds the solves
-	// still running. It allows for the 30 s of a takeover.
-	restartWait = time.Minute
+	// restartWait is how long a connection may outlive its coordinator, so that the next one finds the solves
+	// still running, or their results. It covers a weekend. A worker that has neither ends at once.
+	restartWait = 72 * time.Hour
 
 	// sshFailed is the exit status by which ssh tells its own failure from that of the command.
 	sshFailed = 255
@@ -50,10 +50,10 @@ var errOldSSH = errors.New("ssh does not know " + noRemoteCommand)
 
 // keeperScript runs ssh beside a shell that holds the coordinator's ends of its pipes (4 and 5), so that
 // the coordinator's death does not close them. That shell kills their process group when it reads a
-// line (from 3), or so many seconds after the coordinator has gone.
+// line (from 3) or, once the coordinator has gone, when ssh's output ends or so many seconds have passed.
+// That pipe does not block, so cat fails until its end.
 const keeperScript = `{
-  left=%.0f
-  read -r line <&3 || while [ $left -gt 0 ] && kill -0 $$; do sleep 1; left=$((left - 1)); done
+  read -r line <&3 || { { until cat <&5; do sleep 1; done; kill -s KILL 0; } & sleep %.0f; }
   kill -s KILL 0
 } </dev/null >/dev/null 2>&1 &
 exec ssh "$@" 3<&- 4>&- 5<&-`

@@ -62,7 +62,7 @@ func (r *sshRun) session(ctx context.Context, h *sshHost) (joined bool, err erro
 	relay := session.NewRelay(r.Local, out, c)
 	defer context.AfterFunc(ctx, func() {
 		if r.restarting() {
-			r.Log.Printf("ssh %s: any solves there go on for %v; run the same command by then to keep them", h.name, restartWait)
+			r.Log.Printf("ssh %s: any solves there go on; run the same command to collect them, or to stop them with Ctrl-C", h.name)
 			c.release()
 			return
 		}
