@@ -6,6 +6,8 @@ import (
 	"io/fs"
 	"math"
 	"net"
+
+	"github.com/masweep/masweep/internal/base/raster"
 )
 
 // FileReader returns up to length bytes from an offset of a data file, and the size of the whole.
@@ -25,8 +27,9 @@ func (h *Hub) serveFiles(read FileReader) error {
 
 // FetchFile downloads a data file from the coordinator, and heartbeats show its progress. It returns
 // fs.ErrNotExist if the coordinator has none, and gives up if the link closes or nothing arrives for long.
+// It refuses a file that would not fit in memory.
 func (l *Link) FetchFile(hash string) (net.Buffers, error) {
-	d := &download{conn: l.conn, subject: l.namespace.files(), wanted: rangeRequest{File: hash}, size: math.MaxInt64}
+	d := &download{conn: l.conn, subject: l.namespace.files(), wanted: rangeRequest{File: hash}, size: math.MaxInt64, admit: raster.CheckMemory}
 	l.mu.Lock()
 	l.downloads[d] = true
 	l.mu.Unlock()

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/masweep/masweep/internal/cluster/nettest"
+	"github.com/masweep/masweep/solver"
 )
 
 var testFile = func() []byte {
@@ -57,4 +58,15 @@ func TestFileDownloadResumesAfterCuts(t *testing.T) {
 			t.Errorf("%d bytes took %d, with %d cuts", len(testFile), moved, cuts)
 		}
 	})
+}
+
+func TestAFileTooLargeForMemoryIsRefusedAtItsStart(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t, plainServer)
+	n.readyHub(n.address)
+	got, err := n.join(n.address, "w").FetchFile(strconv.Itoa(1 << 60))
+	var refusal *solver.Error
+	if !errors.As(err, &refusal) || refusal.Reason != solver.ReasonOutOfMemory || len(bytes.Join(got, nil)) > minWindow {
+		t.Errorf("got %d chunks and the error %v", len(got), err)
+	}
 }

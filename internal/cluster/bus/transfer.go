@@ -122,6 +122,7 @@ type download struct {
 	wanted  rangeRequest // without the range
 	size    int64        // or an upper bound, until the first chunk arrives
 	window  window
+	admit   func(size int64) error // if set, it may refuse the whole once its size is known
 
 	progress atomic.Pointer[TransferProgress] // for other goroutines; nil before the first chunk
 
@@ -140,6 +141,11 @@ func (d *download) run(ctx context.Context) error {
 	for d.received < d.size {
 		before, began := d.received, time.Now()
 		err := d.round(ctx, inbox, wait)
+		if before == 0 && d.received > 0 && d.admit != nil {
+			if err := d.admit(d.size); err != nil {
+				return err
+			}
+		}
 		if d.received > before {
 			wait, progressed = minChunkWait, time.Now()
 		}

@@ -15,6 +15,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/masweep/masweep/internal/base/raster"
+	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/sweep"
 )
 
@@ -130,6 +131,8 @@ func (f *dataFiles) download(hash string, file *dataFile, fetch func(string) (ne
 		return
 	case errors.Is(err, fs.ErrNotExist):
 		file.err = fmt.Errorf("the coordinator's database lacks data file %.12s", hash)
+	case errors.As(err, new(*solver.Error)): // to hand the job back would only repeat this
+		file.err = fmt.Errorf("data file %.12s: %w", hash, err)
 	default:
 		file.err = fmt.Errorf("%w: %w", errFetch, err)
 	}
@@ -150,8 +153,12 @@ func (f *dataFiles) keep(hash string, chunks net.Buffers) (read func() ([]byte, 
 	}
 	if err != nil {
 		f.log.Printf("keeping it in memory, since TMPDIR does not take it: %v", err)
-		content := bytes.Join(chunks, nil)
-		return func() ([]byte, error) { return content, nil }
+		return func() ([]byte, error) {
+			if err := raster.CheckMemory(size); err != nil {
+				return nil, err
+			}
+			return bytes.Join(chunks, nil), nil
+		}
 	}
 	return func() ([]byte, error) {
 		if err := raster.CheckMemory(size); err != nil {

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/masweep/masweep/internal/cluster/bus"
+	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/sweep"
 )
 
@@ -87,5 +88,15 @@ func TestTheCacheOfFilesIsBounded(t *testing.T) {
 		if err != nil || info.Size() > f.bound || len(f.files) > 2 {
 			t.Fatalf("the cache is %+v with %d files, and error %v", info, len(f.files), err)
 		}
+	}
+}
+
+func TestAJobWhoseFileIsRefusedIsNotHandedBack(t *testing.T) {
+	f := newDataFiles(nil, log.New(io.Discard, "", 0))
+	defer f.close()
+	refusal := &solver.Error{Reason: solver.ReasonOutOfMemory, Err: errors.New("too large")}
+	f.fetchFrom(func(string) (net.Buffers, error) { return nil, refusal })
+	if err := f.await(t.Context(), []string{"a"}); !errors.Is(err, refusal) || errors.Is(err, errFetch) {
+		t.Errorf("got the error %v", err)
 	}
 }
