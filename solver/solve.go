@@ -47,8 +47,28 @@ type Options struct {
 	// To stop the solve, cancel its context.
 	OnStep func(iteration int, step Step)
 
+	// Stop, if set, is asked before each iteration. Once it says yes, the solve returns [ErrStopped] with
+	// the figures of its last iterate, which a cancelled context would lose.
+	Stop func() bool
+
 	// Outputs are numbers to take from the last iterate, for [Result.Outputs].
 	Outputs []Output
+}
+
+// ErrStopped says that [Options.Stop] ended the solve. The result that comes with it has no status.
+var ErrStopped = errors.New("the solve was stopped")
+
+// stoppable is a method that heeds [Options.Stop].
+type stoppable struct {
+	nonlinear.Method
+	stop func() bool
+}
+
+func (m stoppable) Step() (nonlinear.Step, error) {
+	if m.stop() {
+		return nonlinear.Step{}, ErrStopped
+	}
+	return m.Method.Step()
 }
 
 // SolveWith is [Solve] with options.
@@ -91,15 +111,18 @@ func SolveWith(ctx context.Context, p Problem, s Settings, o Options) (Result, e
 	}
 	setup := time.Since(began)
 
+	if o.Stop != nil {
+		method = stoppable{method, o.Stop}
+	}
 	r, err := v.run(method)
-	if err != nil {
+	if err != nil && !errors.Is(err, ErrStopped) {
 		return Result{}, withReason(err)
 	}
 	r.Threads, r.SetupTime, r.SolveTime = threads.Size(), setup, time.Since(began)-setup
 	for _, output := range o.Outputs {
 		r.Outputs = append(r.Outputs, output.of(v.sys.Solution()))
 	}
-	return r, ctx.Err()
+	return r, cmp.Or(ctx.Err(), err)
 }
 
 // withReason gives an error in the data its reason.
@@ -221,10 +244,14 @@ func (v *solve) run(method nonlinear.Method) (Result, error) {
 		return r, err
 	}
 	r.take(found)
-	v.explain(&r, found, outcome.Failure)
+	if errors.Is(outcome.Failure, ErrStopped) {
+		r.Status, err = "", ErrStopped
+	} else {
+		v.explain(&r, found, outcome.Failure)
+	}
 	if solution := v.sys.Solution(); !s.DiscardU {
 		solution.Blank()
 		r.U = Field{N: s.N, Stride: solution.U.Stride, Data: solution.U.Data, Dim: solution.Dim}
 	}
-	return r, v.team.Err()
+	return r, cmp.Or(v.team.Err(), err)
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/masweep/masweep/internal/base/cause"
+	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/sweep"
 )
 
@@ -47,4 +48,16 @@ func TestMigrationDerivesCausesAndTheMemoryForSending(t *testing.T) {
 			f.expect("select send_memory from job where hash = '"+job+"'", fmt.Sprint(sendMemory(sweep.Job{Config: config})))
 		}
 	}
+}
+
+func TestAJobThatTimedOutShowsOnlyItsBracket(t *testing.T) {
+	f := newFixture(t)
+	jobs := f.submit("s", "params: {n: [9, 10]}")
+	bracketed := newAttempt(jobs[0], 1, OutcomeFailed)
+	bracketed.Reason = sweep.ReasonTimeout
+	bracketed.Result.Result = solver.Result{Transport: true, WassersteinLow: 0.25, WassersteinHigh: 0.5}
+	f.record(bracketed, newAttempt(jobs[1], 2, OutcomeFailed))
+	f.expect(`select wasserstein_low || '..' || wasserstein_high from results
+		where state = 'failed' and wasserstein is null and wasserstein_low is not null`, "0.25..0.5")
+	f.expect("select count(wasserstein_high) from attempts", "1")
 }

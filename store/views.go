@@ -72,6 +72,21 @@ var (
 	newFigures   = columns("a.", figureNames(figures[format2Figures:]))
 )
 
+// newFiguresOfMember is newFigures, in which a failed member m has the last bracket that a failed attempt left.
+func newFiguresOfMember() string {
+	var list strings.Builder
+	for _, name := range figureNames(figures[format2Figures:]) {
+		if !slices.Contains(result.Bracket, name) {
+			list.WriteString(", a." + name)
+			continue
+		}
+		fmt.Fprintf(&list, `,
+  CASE m.state WHEN 'failed' THEN (SELECT f.%s FROM attempt f WHERE f.job = m.job AND f.outcome = 'failed' AND f.%[1]s IS NOT NULL
+    ORDER BY f.id DESC LIMIT 1) ELSE a.%[1]s END AS %[1]s`, name)
+	}
+	return list.String()
+}
+
 // firstReason is the SQL for the first code of a list.
 func firstReason(list string) string {
 	return "substr(" + list + ", 1, instr(" + list + " || ' ', ' ') - 1)"
@@ -95,7 +110,7 @@ func resultsView(original, added []string) string {
   j.h, j.constants, j.definition, j.exclusive` + originalFigures + `,
   coalesce(a.threads, j.threads) AS threads, j.threads AS threads_requested,
   w.name AS worker, w.host, w.cpu, w.version, a.started_at, a.finished_at` + columns("j.", added) + addedFigures + `,
-  ` + reasonColumns("m.reasons") + `, j.revision, m.in_file` + newFigures + `
+  ` + reasonColumns("m.reasons") + `, j.revision, m.in_file` + newFiguresOfMember() + `
 FROM member m
 JOIN sweep s ON s.id = m.sweep
 JOIN job j ON j.id = m.job

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/masweep/masweep/internal/base/cause"
@@ -34,7 +35,7 @@ func attempt(ctx context.Context, o bus.Order, clock *pauseClock, solve solveFun
 		discountPauses(&out.Result, clock)
 	case errors.Is(err, errFetch):
 		out.Ending, out.Reason, out.Message = bus.HandedBack, sweep.ReasonInterrupted, err.Error()
-	case cancelled && errors.As(context.Cause(ctx), &timeout):
+	case errors.As(err, &timeout), cancelled && errors.As(context.Cause(ctx), &timeout):
 		out.Ending, out.Reason, out.Message, out.Timeout = bus.Failed, sweep.ReasonTimeout, timeout.Error(), time.Duration(timeout)
 	case cancelled:
 		out.Ending, out.Reason, out.Message = bus.HandedBack, cause.CutShort, "its worker was stopped"
@@ -70,6 +71,9 @@ func discountPauses(r *sweep.Result, clock *pauseClock) {
 // progress holds the time and the last step of a solve, for heartbeats to read while it runs.
 type progress struct {
 	limit *timeLimit // nil until it starts
+
+	brackets atomic.Bool  // any iterate of the solve bounds the distance, so its step is worth finishing
+	passed   atomic.Int64 // the limit that such a solve has reached, or 0
 
 	mu   sync.Mutex
 	last bus.SolveProgress
@@ -129,7 +133,13 @@ func (f *dataFiles) solve(ctx context.Context, o bus.Order, progress *progress) 
 	onStep := func(iteration int, step solver.Step) {
 		progress.set(bus.SolveProgress{N: settings.N, Iteration: iteration, UpdateNorm: bus.Float(step.UpdateNorm), Misplaced: misplaced})
 	}
-	result.Result, err = solver.SolveWith(ctx, problem, settings, solver.Options{Outputs: outputs.forSolver, OnStep: onStep})
+	progress.brackets.Store(settings.Scheme == solver.Laguerre)
+	stop := func() bool { return progress.passed.Load() > 0 }
+	result.Result, err = solver.SolveWith(ctx, problem, settings, solver.Options{Outputs: outputs.forSolver, OnStep: onStep, Stop: stop})
+	if errors.Is(err, solver.ErrStopped) {
+		bracket := solver.Result{Transport: true, WassersteinLow: result.WassersteinLow, WassersteinHigh: result.WassersteinHigh}
+		return sweep.Result{Result: bracket}, timeoutError(progress.passed.Load())
+	}
 	result.OutputValues = outputs.with(result.Outputs)
 	return result, err
 }

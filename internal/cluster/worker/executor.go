@@ -22,6 +22,18 @@ type task struct {
 	completion bus.Completion // written by the solving goroutine before it sends the task to finished
 }
 
+// expire ends a task that has reached its time limit. One that can still give a bracket gets a while to finish its step.
+func (t *task) expire(limit time.Duration) {
+	cancel := t.cancel
+	if !t.progress.brackets.Load() {
+		cancel(timeoutError(limit))
+		return
+	}
+	const leastGrace, graceDivisor = 10 * time.Second, 10
+	t.progress.passed.Store(int64(limit))
+	time.AfterFunc(max(leastGrace, limit/graceDivisor), func() { cancel(timeoutError(limit)) })
+}
+
 // executor starts orders in sequence, each when the budget has room for it.
 type executor struct {
 	solve        solveFunc
@@ -77,7 +89,7 @@ func (e *executor) start() {
 		e.free = e.free.Minus(t.Resources)
 		var ctx context.Context
 		ctx, t.cancel = context.WithCancelCause(context.Background())
-		t.progress.limit = &timeLimit{clock: e.clock, started: time.Now(), expire: func(limit time.Duration) { t.cancel(timeoutError(limit)) }}
+		t.progress.limit = &timeLimit{clock: e.clock, started: time.Now(), expire: t.expire}
 		t.progress.limit.set(t.Timeout)
 		order := t.Order // a copy, as its timeout may change
 		e.started <- func() {

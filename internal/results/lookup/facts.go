@@ -123,8 +123,8 @@ func (f *facts) addMembership(r Record) {
 func (f *facts) addAttempt(r Record) {
 	section := "attempt " + r.Text("attempt")
 	f.addColumns(section, r, "outcome", "status")
-	if !r.IsTrue("is_current") { // the result's message is among its warnings
-		f.addColumns(section, r, "message")
+	if !r.IsTrue("is_current") { // the result's are shown with it
+		f.addColumns(section, r, "message", "wasserstein_low", "wasserstein_high")
 	}
 	f.addColumns(section, r, "started_at", "finished_at", "worker", "host", "cpu", "version")
 }

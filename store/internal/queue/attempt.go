@@ -197,7 +197,7 @@ func putAttempt(t *sqltx.Tx, a *Attempt, id, job, worker int64) int64 {
 	if a.Outcome == OutcomeDone {
 		args = result.AppendValues(args, &r.Result)
 	} else {
-		args = append(args, make([]any, len(result.Columns))...)
+		args = result.AppendUnfinished(args, &r.Result)
 	}
 	if id == 0 {
 		return t.Insert(insertAttempt, append(args, timeOrNow(r.Started), a.Ticket, a.Sweep, worker, job, job)...)

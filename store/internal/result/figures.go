@@ -43,6 +43,20 @@ func AppendValues(args []any, r *solver.Result) []any {
 	return args
 }
 
+// Bracket names the figures that hold at any iterate, which an attempt that timed out may have too.
+var Bracket = []string{"wasserstein_low", "wasserstein_high"}
+
+// AppendUnfinished appends the values of Columns for an attempt without a result. All are NULL but its bracket, if it has one.
+func AppendUnfinished(args []any, r *solver.Result) []any {
+	values := make([]any, len(Columns))
+	for _, f := range figures {
+		if slices.Contains(Bracket, f.Name) {
+			values[slices.Index(Columns, f.Name)] = sqltx.FiniteOrNaN(f.Value(r))
+		}
+	}
+	return append(args, values...)
+}
+
 // logError returns the logarithm of one of a result's errors, or NaN if no order may be taken from it.
 func logError(r *solver.Result, e float64) float64 {
 	if slices.Contains(r.Reasons, solver.ReasonErrorAtFloor) {
