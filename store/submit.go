@@ -21,6 +21,15 @@ func hasAll(saveSolution, outputs string) string {
 // the sweep no longer names, and queues failed ones again if the timeout or retries have changed.
 // Overrides make no job older.
 func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan Plan, err error) {
+	return w.submit(ctx, s, force, false)
+}
+
+// Resubmit is like [Writer.Submit], for a sweep that is being computed. Overrides add to that work, and withdraw none of it.
+func (w *Writer) Resubmit(ctx context.Context, s *sweep.Sweep, force bool) (Plan, error) {
+	return w.submit(ctx, s, force, true)
+}
+
+func (w *Writer) submit(ctx context.Context, s *sweep.Sweep, force, underWay bool) (plan Plan, err error) {
 	var ownJobs []string
 	if len(s.Set) > 0 {
 		ownJobs = jobsWithoutOverrides(ctx, s)
@@ -51,8 +60,13 @@ func (w *Writer) Submit(ctx context.Context, s *sweep.Sweep, force bool) (plan P
 		t.addFiles(s.Files())
 
 		const unnamed = "sweep = ? AND state <> 'done' AND rerun_of IS NULL AND job NOT IN chosen"
-		plan.Withdrawn = t.withdraw(unnamed, id)
-		t.markInFile(id, s, ownJobs)
+		if underWay && len(s.Set) > 0 {
+			t.markInFile(id, s, ownJobs)
+			plan.Withdrawn = t.withdraw(unnamed+" AND NOT in_file", id)
+		} else {
+			plan.Withdrawn = t.withdraw(unnamed, id)
+			t.markInFile(id, s, ownJobs)
+		}
 		plan.Done, plan.Stopped = t.queueChosen(id, s, force, newLimits)
 		t.reconcileAttempts()
 		return nil

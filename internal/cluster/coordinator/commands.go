@@ -111,7 +111,11 @@ func (s *scheduler) submit(ctx context.Context, parsed *sweep.Sweep, force bool)
 	busy := *before
 	busy.Storing = parsed.Name
 	s.live.Store(&busy)
-	plan, err := s.db.Submit(ctx, parsed, force)
+	submit := s.db.Submit
+	if known, err := s.db.Sweep(ctx, parsed.Name); err == nil && s.queue.find(known.ID) != nil {
+		submit = s.db.Resubmit
+	}
+	plan, err := submit(ctx, parsed, force)
 	if err != nil {
 		s.live.Store(before)
 		return plan, err

@@ -166,3 +166,17 @@ func BenchmarkSecondOfManyWorkers(b *testing.B) {
 		})
 	}
 }
+
+func TestOverridesWithdrawNothingFromARunningSweep(t *testing.T) {
+	t.Parallel()
+	sim, _ := withEndlessJob(t)
+	file := fmt.Sprintf("params: {n: %d}", endlessN)
+	sim.submitWith("a", file, false, "eta=2")
+	sim.submitWith("a", file, false, "eta=3")
+	sim.pass(3 * time.Second)
+	sim.expect("select state from results order by eta", "running, queued, queued")
+	sim.expect(attemptOutcomes, "running")
+
+	sim.submitWith("a", "params: {n: 9}", false, "eta=3") // an edit of the file still does
+	sim.expect("select n from results", "9")
+}
