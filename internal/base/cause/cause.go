@@ -13,7 +13,12 @@ const (
 
 	// CoordinatorDied is an attempt that a coordinator was solving itself when it died.
 	CoordinatorDied solver.Reason = "coordinator_died"
+
+	// WorkerVanished is an attempt whose worker fell silent when an outage or a lost link could explain that.
+	WorkerVanished solver.Reason = "worker_vanished"
 )
 
 // Is reports whether a reason is one of these codes.
-func Is(reason solver.Reason) bool { return reason == CutShort || reason == CoordinatorDied }
+func Is(reason solver.Reason) bool {
+	return reason == CutShort || reason == CoordinatorDied || reason == WorkerVanished
+}

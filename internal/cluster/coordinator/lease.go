@@ -9,7 +9,9 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
 
+	"github.com/masweep/masweep/internal/base/cause"
 	"github.com/masweep/masweep/internal/cluster/bus"
+	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
 )
 
@@ -23,11 +25,12 @@ const (
 )
 
 // handleOwnBeacon advances the clock and ends the leases that have run out.
-func (s *scheduler) handleOwnBeacon() {
+func (s *scheduler) handleOwnBeacon(ctx context.Context) error {
 	reconnections := s.hub.Reconnections()
 	reconnected := reconnections != s.clock.reconnections
 	outage := s.clock.advance(s.now(), reconnections)
 	for _, w := range s.workers {
+		var err error
 		switch {
 		case w.gone:
 		case outage && (reconnected || !w.silentSinceOutage): // repeated stalls alone must not keep a dead worker for ever
@@ -35,18 +38,54 @@ func (s *scheduler) handleOwnBeacon() {
 		case s.clock.now-w.lastHeartbeat <= s.Lease || w.local() && w.joined():
 		case w.silentSinceOutage:
 			s.log.Printf("worker %s did not come back; requeuing %d jobs", w.Name, w.holds())
-			s.removeWorker(w, store.OutcomeInterrupted, "its worker did not come back after an outage")
+			err = s.removeInDoubt(ctx, w, cause.WorkerVanished, "its worker did not come back after an outage")
 		case w.holds() == 1 && !w.assignments()[0].arrived:
 			s.log.Printf("worker %s is lost: silent for %v; requeuing a job that never reached it", w.Name, s.Lease)
 			s.removeWorker(w, store.OutcomeInterrupted, "its worker was gone before the order came")
 		case s.excused.has(w.Name):
 			s.log.Printf("the link to worker %s is lost; requeuing %d jobs", w.Name, w.holds())
-			s.removeWorker(w, store.OutcomeInterrupted, "the link to its worker was lost")
+			err = s.removeInDoubt(ctx, w, cause.WorkerVanished, "the link to its worker was lost")
 		default:
 			s.log.Printf("worker %s is lost: silent for %v; requeuing %d jobs", w.Name, s.Lease, w.holds())
 			s.removeWorker(w, store.OutcomeLost, fmt.Sprintf("its worker died or was silent for %v", s.Lease))
 		}
+		if err != nil {
+			return err
+		}
 	}
+	return nil
+}
+
+// endingsBeforeBlame is how often a job's attempts may end by what looks like an outage before the job is suspected.
+// Nothing else tells an outage from a job that kills its coordinator, or freezes its host, every time.
+const endingsBeforeBlame = 5
+
+// removeInDoubt removes a worker whose jobs may or may not have caused its end.
+func (s *scheduler) removeInDoubt(ctx context.Context, w *workerState, code solver.Reason, message string) error {
+	held := w.assignments()
+	for _, a := range held {
+		if a.started.IsZero() && !a.recorded {
+			continue
+		}
+		before, err := s.db.Endings(ctx, a.Job, string(code))
+		if err != nil {
+			return err
+		}
+		attempt := a.attempt(store.OutcomeInterrupted, message)
+		attempt.Reason = code
+		if before >= endingsBeforeBlame {
+			attempt.Outcome, attempt.Alone = store.OutcomeLost, len(held) == 1
+		}
+		if before > 0 {
+			s.log.Printf("job %s has ended %d times because %s; after %d, each time uses up a retry", a.Job, before+1, message, endingsBeforeBlame)
+		}
+		s.pendingWrites = append(s.pendingWrites, attempt)
+	}
+	for _, a := range slices.Backward(held) {
+		s.drop(a)
+	}
+	s.removeWorker(w, store.OutcomeInterrupted, message)
+	return nil
 }
 
 // workerNamed finds a worker, or adds it.

@@ -2,6 +2,7 @@ package coordinator
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 	"time"
 )
@@ -105,4 +106,20 @@ func TestOrdersHandedBackWhileTheCoordinatorIsDownLeaveNoAttempt(t *testing.T) {
 			t.Errorf("after its report the worker is thought to hold %d orders", held)
 		}
 	}
+}
+
+func TestAJobThatFreezesEveryHostFailsInTheEnd(t *testing.T) {
+	t.Parallel()
+	sim := simulate(t, 0)
+	sim.submit("a", fmt.Sprintf("retries: 0\nparams: {n: %d}", endlessN))
+	for range endingsBeforeBlame + 1 {
+		sim.expect(states, "a queued")
+		w := sim.addWorker(1, plenty)
+		sim.scheduler.excused.set(w.name, true)
+		sim.pass(3 * time.Second)
+		w.loss = 1
+		sim.pass(sim.scheduler.Lease + 2*time.Second)
+	}
+	sim.expect(attemptOutcomes, strings.Repeat("interrupted, ", endingsBeforeBlame)+"lost")
+	sim.expect(states, "a failed")
 }

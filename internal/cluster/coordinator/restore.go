@@ -33,7 +33,7 @@ func (s *scheduler) restore(ctx context.Context) error {
 	for _, w := range s.workers {
 		switch {
 		case w.local():
-			if err := s.recoverLocalAttempts(ctx, w); err != nil {
+			if err := s.removeInDoubt(ctx, w, cause.CoordinatorDied, "the coordinator died while solving it"); err != nil {
 				return err
 			}
 		case s.private():
@@ -65,34 +65,4 @@ func (s *scheduler) adopt(w *workerState, held bus.Holding) *assignment {
 	e.taken = true
 	w.add(e.assignment)
 	return e.assignment
-}
-
-// crashesBeforeBlame is how often a coordinator may die while it solves a job itself before that job is
-// suspected. Nothing else tells an outage from a job that kills every resumed run.
-const crashesBeforeBlame = 5
-
-// recoverLocalAttempts ends the attempts of a local worker that died with its coordinator.
-func (s *scheduler) recoverLocalAttempts(ctx context.Context, w *workerState) error {
-	const message = "the coordinator died while solving it"
-	for _, a := range w.assignments() {
-		before, err := s.db.Endings(ctx, a.Job, string(cause.CoordinatorDied))
-		if err != nil {
-			return err
-		}
-		attempt := a.attempt(store.OutcomeInterrupted, message)
-		attempt.Reason = cause.CoordinatorDied
-		if before >= crashesBeforeBlame {
-			attempt.Outcome, attempt.Alone = store.OutcomeLost, w.holds() == 1
-		}
-		if before > 0 {
-			s.log.Printf("the coordinator has died %d times while it was solving job %s; after %d, each death uses up a retry",
-				before+1, a.Job, crashesBeforeBlame)
-		}
-		s.pendingWrites = append(s.pendingWrites, attempt)
-	}
-	for _, a := range w.assignments() {
-		s.drop(a)
-	}
-	s.removeWorker(w, store.OutcomeInterrupted, message)
-	return nil
 }

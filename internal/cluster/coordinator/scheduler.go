@@ -100,7 +100,7 @@ func (s *scheduler) run(ctx, work context.Context, conn *bus.Conn, hub *bus.Hub)
 			}
 		case b := <-hub.Beacons:
 			if b.Epoch == s.epoch {
-				s.handleOwnBeacon()
+				err = s.handleOwnBeacon(work)
 			}
 		case <-hub.Hellos: // the hub spaces them
 			s.announce()

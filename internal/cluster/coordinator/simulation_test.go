@@ -177,7 +177,7 @@ func (sim *simulation) pass(d time.Duration) {
 			}
 		}
 		if beat && sim.Ready() {
-			sim.handle(func(s *scheduler) error { s.handleOwnBeacon(); return nil })
+			sim.handle(func(s *scheduler) error { return s.handleOwnBeacon(sim.ctx) })
 		}
 		sim.handle(func(s *scheduler) error { return s.handleTick(sim.ctx) })
 	}
@@ -190,8 +190,8 @@ func (sim *simulation) command(command func(*scheduler) error) {
 
 func (sim *simulation) submit(name, text string) { sim.submitWith(name, text, false) }
 
-func (sim *simulation) submitWith(name, text string, force bool) {
-	parsed, err := sweep.Parse(name+".yaml", []byte(text), sweep.Options{})
+func (sim *simulation) submitWith(name, text string, force bool, set ...string) {
+	parsed, err := sweep.Parse(name+".yaml", []byte(text), sweep.Options{Set: set})
 	must(sim.t, err)
 	sim.command(func(s *scheduler) error {
 		_, err := s.submit(sim.ctx, parsed, force)
