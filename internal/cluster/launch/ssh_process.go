@@ -29,7 +29,7 @@ const (
 	exitWait = 2 * time.Second
 
 	// restartWait is how long a connection may outlive its coordinator, so that the next one finds the solves
-	// still running, or their results. It covers a weekend. A worker that has neither ends at once.
+	// still running, or their results. A worker that has neither soon ends, and the connection with it.
 	restartWait = 72 * time.Hour
 
 	// sshFailed is the exit status by which ssh tells its own failure from that of the command.
@@ -49,11 +49,15 @@ const noRemoteCommand = "-oRemoteCommand=none"
 var errOldSSH = errors.New("ssh does not know " + noRemoteCommand)
 
 // keeperScript runs ssh beside a shell that holds the coordinator's ends of its pipes (4 and 5), so that
-// the coordinator's death does not close them. That shell kills their process group when it reads a
-// line (from 3) or, once the coordinator has gone, when ssh's output ends or so many seconds have passed.
-// That pipe does not block, so cat fails until its end.
+// the coordinator's death does not close them. That shell kills their process group when it reads an empty
+// line (from 3), or the coordinator has gone. If it was told to keep them, it first waits until ssh's output
+// ends or so many seconds have passed. That pipe does not block, so cat fails until its end.
 const keeperScript = `{
-  read -r line <&3 || { { until cat <&5; do sleep 1; done; kill -s KILL 0; } & sleep %.0f; }
+  read -r order <&3
+  if [ "$order" = keep ] && ! read -r order <&3; then
+    { until cat <&5; do sleep 1; done; kill -s KILL 0; } &
+    sleep %.0f
+  fi
   kill -s KILL 0
 } </dev/null >/dev/null 2>&1 &
 exec ssh "$@" 3<&- 4>&- 5<&-`
@@ -152,6 +156,11 @@ func (c *sshProcess) Write(p []byte) (written int, err error) {
 		written += n
 	}
 	return written, err
+}
+
+// keep lets the connection outlive this process. Only a worker ends it then: a shell would wait for its next command.
+func (c *sshProcess) keep() {
+	_, _ = c.keeper.WriteString("keep\n") // it may have ended
 }
 
 // kill closes the connection, by ending ssh and its proxy commands. The keeper signals their group from

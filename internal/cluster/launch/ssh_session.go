@@ -55,6 +55,7 @@ func (r *sshRun) session(ctx context.Context, h *sshHost) (joined bool, err erro
 	if err != nil {
 		return false, err
 	}
+	c.keep()
 	h.closeSilent() // its worker, if it lives, has turned to the new connection
 	r.Excuse(worker, true)
 	r.joined(h)
