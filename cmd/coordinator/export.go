@@ -42,8 +42,7 @@ and likewise y_k and z_l. An earlier export in the folder is replaced, and no ot
 					fmt.Fprintf(os.Stderr, "The sweep has %s still to finish.\n", count(s.Left(), "job"))
 				}
 				if gaps := s.Failed + s.Cancelled; gaps > 0 {
-					fmt.Fprintf(os.Stderr, "There is no result for %s that failed or were cancelled: see %s\n",
-						count(gaps, "job"), a.suggest("status", s.Name))
+					fmt.Fprintf(os.Stderr, "There is no result for %s: see %s\n", count(gaps, "failed or cancelled job"), a.suggest("status", s.Name))
 				}
 				if solutions < s.Done {
 					fmt.Fprintf(os.Stderr, "No solution is saved for %s. "+

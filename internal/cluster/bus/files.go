@@ -29,7 +29,8 @@ func (h *Hub) serveFiles(read FileReader) error {
 // fs.ErrNotExist if the coordinator has none, and gives up if the link closes or nothing arrives for long.
 // It refuses a file that would not fit in memory.
 func (l *Link) FetchFile(hash string) (net.Buffers, error) {
-	d := &download{conn: l.conn, subject: l.namespace.files(), wanted: rangeRequest{File: hash}, size: math.MaxInt64, admit: raster.CheckMemory}
+	d := &download{conn: l.conn, subject: l.namespace.files(), wanted: rangeRequest{File: hash}, size: math.MaxInt64}
+	d.admit = raster.CheckMemory
 	l.mu.Lock()
 	l.downloads[d] = true
 	l.mu.Unlock()
