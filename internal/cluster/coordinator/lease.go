@@ -60,6 +60,12 @@ func (s *scheduler) handleOwnBeacon(ctx context.Context) error {
 // Nothing else tells an outage from a job that kills its coordinator, or freezes its host, every time.
 const endingsBeforeBlame = 5
 
+// repeatedEndings take their number and the job.
+var repeatedEndings = map[solver.Reason]string{
+	cause.CoordinatorDied: "the coordinator has died %d times while it was solving job %s",
+	cause.WorkerVanished:  "a worker has fallen silent %d times while it was solving job %s",
+}
+
 // removeInDoubt removes a worker whose jobs may or may not have caused its end.
 func (s *scheduler) removeInDoubt(ctx context.Context, w *workerState, code solver.Reason, message string) error {
 	held := w.assignments()
@@ -77,7 +83,7 @@ func (s *scheduler) removeInDoubt(ctx context.Context, w *workerState, code solv
 			attempt.Outcome, attempt.Alone = store.OutcomeLost, len(held) == 1
 		}
 		if before > 0 {
-			s.log.Printf("job %s has ended %d times because %s; after %d, each time uses up a retry", a.Job, before+1, message, endingsBeforeBlame)
+			s.log.Printf(repeatedEndings[code]+"; after %d, each time uses up a retry", before+1, a.Job, endingsBeforeBlame)
 		}
 		s.pendingWrites = append(s.pendingWrites, attempt)
 	}
