@@ -22,7 +22,10 @@ const (
 
 	sufficientFall = 0.1 // the share of the energy's first-order fall that a step must achieve
 	maxHalvings    = 20
-	dampingRelief  = 4 // divides the damping after a whole step
+
+	// The damping is divided by one of these after a whole step. Once a step has fallen short, the
+	// damping is near the least that serves, and to lower it fast would make every other step fail.
+	firstRelief, laterRelief = 4, 2
 )
 
 // newton is Newton's method on the cells' masses, damped after Levenberg and Marquardt.
@@ -34,7 +37,8 @@ type newton struct {
 	diagram
 	heights, step []float64
 
-	damping   float64   // multiplies every stiffness
+	damping   float64 // multiplies every stiffness
+	relief    float64
 	doubt     []float64 // how far the linear model has lately missed at each site, from 0 to 1
 	stiffness []float64
 	predicted []float64 // the excess after a whole step, by the linear model
@@ -47,11 +51,12 @@ type newton struct {
 // newNewton takes a height for every cell of the mesh.
 func newNewton(s *sites, g *picture, guess []float64, t *team.Team, arena *grid.Arena) *newton {
 	count := len(s.places)
-	vector := func() []float64 { return arena.Floats(count) }
+	perSite := func() []float64 { return arena.Floats(count) }
 	m := &newton{
 		diagram: newDiagram(newHull(s, g.w, t), g),
-		heights: vector(), step: vector(), damping: 1, doubt: vector(), stiffness: vector(), predicted: vector(),
-		matrix: sparse.NewSymmetricRows(t, count), hierarchy: amg.New(t, vector()),
+		heights: perSite(), step: perSite(), damping: 1, relief: firstRelief,
+		doubt: perSite(), stiffness: perSite(), predicted: perSite(),
+		matrix: sparse.NewSymmetricRows(count, t, arena), hierarchy: amg.New(count, t, arena),
 	}
 	m.cg = krylov.NewCG(krylov.Config{
 		A: m.matrix, Precondition: m.hierarchy.Apply, Tol: linearTol, MaxSteps: linearSteps, BestEffort: true, Team: t, Arena: arena,
@@ -72,9 +77,10 @@ func (m *newton) Step() (nonlinear.Step, error) {
 	}
 	t := m.search()
 	if t == 1 {
-		m.damping /= dampingRelief
+		m.damping /= m.relief
 	} else {
 		m.damping /= t
+		m.relief = laterRelief
 	}
 	done.UpdateNorm = m.misplaced
 	return done, nil
@@ -107,18 +113,18 @@ func (m *newton) solve() (int, error) {
 
 // row adds the entries of a site's row of J, and those of its stiffness.
 func (m *newton) row(site, _ int, entries *sparse.Sum) {
-	entries.Add(int32(site), m.shift(site))
-	couple := func(other int32, weight float64) {
-		if weight > 0 {
-			entries.Add(other, -weight)
-			entries.Values[0] += weight
+	entries.Append(int32(site), m.shift(site))
+	for s := m.hull.star(site); s.next(); {
+		if weight := m.weightAt(&s); weight > 0 {
+			entries.Append(s.neighbour(), -weight)
+			entries.AddToFirst(weight)
 		}
 	}
-	for s := m.hull.star(site); s.next(); {
-		couple(s.neighbour(), m.weightAt(&s))
-	}
-	for _, t := range m.ties(site) {
-		couple(t.other, t.weight)
+	for side, other := range &m.hull.sites.beside[site] {
+		if weight := m.tie(site, side); weight > 0 {
+			entries.Add(other, -weight)
+			entries.AddToFirst(weight)
+		}
 	}
 }
 
@@ -127,27 +133,20 @@ func (m *newton) shift(site int) float64 {
 	return m.stiffness[site]/float64(m.hull.sites.cells) + leastShift*m.scale(site)
 }
 
-// A tie joins a site to the next one along an axis, and has no weight where there is none. It reaches
+// tie returns the weight that joins a site to the next one on a side, or 0 if there is none. It reaches
 // across gaps: a lone site in the black would otherwise take huge steps, and force all others to take short ones.
-type tie struct {
-	other  int32
-	weight float64
-}
-
-func (m *newton) ties(site int) (all [4]tie) {
-	sites, w := m.hull.sites, m.picture.w
-	at := sites.places[site]
-	for side, other := range &sites.beside[site] {
-		all[side].other = other
-		if there := sites.places[other]; there != at {
-			shape, gap := w[1]/w[0], there.j-at.j
-			if gap == 0 {
-				shape, gap = w[0]/w[1], there.k-at.k
-			}
-			all[side].weight = shape * max(m.stiffness[site], m.stiffness[other]) / math.Abs(float64(gap))
-		}
+func (m *newton) tie(site, side int) float64 {
+	sites, w := m.hull.sites, &m.picture.w
+	other := sites.beside[site][side]
+	at, there := sites.places[site], sites.places[other]
+	if there == at {
+		return 0
 	}
-	return all
+	along, across, gap := w[0], w[1], there.j-at.j
+	if gap == 0 {
+		along, across, gap = w[1], w[0], there.k-at.k
+	}
+	return across * max(m.stiffness[site], m.stiffness[other]) / (along * math.Abs(float64(gap)))
 }
 
 // search halves the step until the energy or the misplaced mass falls enough, and returns the share that it took.
@@ -174,8 +173,8 @@ func (m *newton) predict() {
 	m.hull.byBlocks(func(_, from, to int) {
 		for i := from; i < to; i++ {
 			m.predicted[i] += m.shift(i) * m.step[i]
-			for _, t := range m.ties(i) {
-				m.predicted[i] += t.weight * (m.step[i] - m.step[t.other])
+			for side, other := range &m.hull.sites.beside[i] {
+				m.predicted[i] += m.tie(i, side) * (m.step[i] - m.step[other])
 			}
 		}
 	})

@@ -8,11 +8,15 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/lapack/gonum"
 
+	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/linear/sparse"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
-const denseSize = 48 // a level of at most so many unknowns is solved by LU
+const (
+	denseSize  = 48 // a level of at most so many unknowns is solved by LU
+	leastWords = 10 // of memory, that the levels take for each unknown
+)
 
 // An operator is the matrix of a level: a stencil or compressed rows.
 type operator interface {
@@ -41,9 +45,10 @@ type level struct {
 
 // A Hierarchy is set up once for a matrix, and applied often.
 type Hierarchy struct {
-	Light bool // a cycle smooths half as much
+	Light bool // a cycle smooths only on its way up, and so needs no residual; it is not symmetric
 
 	team     *team.Team
+	arena    *grid.Arena
 	levels   []*level // those past depth only keep their memory
 	depth    int      // of the coarsest level
 	residual []float64
@@ -62,9 +67,9 @@ type Hierarchy struct {
 
 const zeroBlock = 16384 // values that a task clears
 
-// New returns a hierarchy that is ready after Set. It works in scratch, of a value per unknown.
-func New(t *team.Team, scratch []float64) *Hierarchy {
-	h := &Hierarchy{team: t, residual: scratch, workspaces: make([]sparse.Workspace, t.Size())}
+// New returns a hierarchy for so many unknowns. It is ready after Set, and valid until the arena is released.
+func New(size int, t *team.Team, arena *grid.Arena) *Hierarchy {
+	h := &Hierarchy{team: t, arena: arena, residual: arena.Floats(size), workspaces: make([]sparse.Workspace, t.Size())}
 	h.zero = func(task, _ int) { clear(h.target[task*zeroBlock : min((task+1)*zeroBlock, len(h.target))]) }
 	return h
 }
@@ -76,12 +81,15 @@ func (h *Hierarchy) Set(fine Matrix) error {
 	if fine.Scaled() {
 		h.sweeps = scaledSweeps
 	}
+	if h.levels == nil {
+		h.allocate(a.Size())
+	}
 	for h.depth = 0; ; h.depth++ {
 		if h.depth == len(h.levels) {
 			h.levels = append(h.levels, &level{
-				prolong:  sparse.NewMatrix[float32](h.team),
-				restrict: sparse.NewMatrix[float32](h.team),
-				coarse:   sparse.NewMatrix[float64](h.team),
+				prolong:  sparse.NewMatrix[float32](h.team, h.arena),
+				restrict: sparse.NewMatrix[float32](h.team, h.arena),
+				coarse:   sparse.NewMatrix[float64](h.team, h.arena),
 			})
 		}
 		l := h.levels[h.depth]
@@ -94,6 +102,12 @@ func (h *Hierarchy) Set(fine Matrix) error {
 		}
 		a = l.coarse
 	}
+}
+
+// allocate takes the memory that is needed for any matrix, and has the team fetch that of the levels.
+func (h *Hierarchy) allocate(n int) {
+	h.arena.Reserve(leastWords * n)
+	h.graph = graph{strong: grid.Table[uint32](h.arena, n), founded: grid.Table[int32](h.arena, n), aggregate: grid.Table[int32](h.arena, n)}
 }
 
 func (h *Hierarchy) factorise(a operator) error {
@@ -116,8 +130,20 @@ func (h *Hierarchy) factorise(a operator) error {
 	return nil
 }
 
+// The numbers of a cycle.
+const (
+	fineLevels = 2 // hold nearly all the work, and get a symmetric Gauss-Seidel sweep each way; the others get two
+
+	// A light cycle has so many forward sweeps on each level. A large level repays one more, in fewer cycles.
+	lightSweeps, largeLevel = 2, 1 << 16
+
+	// Aggregates make a coarse correction fall short. It is multiplied by this in a light cycle,
+	// and on the fine levels of a definite matrix.
+	overCorrection = 1.1
+)
+
 // Apply sets z to the result of one V-cycle on A·z = r from z = 0. If A is symmetric and
-// positive definite, so is that map.
+// positive definite, so is that map, unless the cycle is light.
 func (h *Hierarchy) Apply(z, r []float64) { h.cycle(0, z, r) }
 
 func (h *Hierarchy) cycle(depth int, x, b []float64) {
@@ -129,30 +155,44 @@ func (h *Hierarchy) cycle(depth int, x, b []float64) {
 		return
 	}
 	l := h.levels[depth]
-	h.target = x
-	h.team.Run((len(x)+zeroBlock-1)/zeroBlock, h.zero)
-	h.smooth(depth, x, b, false)
-	l.a.Residual(h.residual, b, x)
-	l.restrict.Multiply(l.b, h.residual)
-	h.cycle(depth+1, l.x, l.b)
-	l.prolong.Add(x, l.x)
-	h.smooth(depth, x, b, true)
-}
-
-// smooth does Gauss-Seidel sweeps, before the coarse correction or after it: a symmetric one on the two finest
-// levels, and two where they are cheap. A light cycle does half as many, so on the finest forward and then backward.
-func (h *Hierarchy) smooth(depth int, x, b []float64, after bool) {
-	a, fine := h.levels[depth].a, depth < 2
-	if h.Light && fine {
-		a.Relax(x, b, after)
+	if h.Light {
+		l.restrict.MultiplyScaled(l.b, overCorrection, b)
+		h.cycle(depth+1, l.x, l.b)
+		l.prolong.Multiply(x, l.x)
+		l.smoothLightly(x, b)
 		return
 	}
-	sweeps := 2
-	if h.Light || fine {
-		sweeps = 1
+	weight := 1.0
+	if h.definite && depth < fineLevels {
+		weight = overCorrection
+	}
+	h.target = x
+	h.team.Run((len(x)+zeroBlock-1)/zeroBlock, h.zero)
+	l.smooth(x, b, depth)
+	l.a.Residual(h.residual, b, x)
+	l.restrict.MultiplyScaled(l.b, weight, h.residual)
+	h.cycle(depth+1, l.x, l.b)
+	l.prolong.Add(x, l.x)
+	l.smooth(x, b, depth)
+}
+
+func (l *level) smooth(x, b []float64, depth int) {
+	sweeps := 1
+	if depth >= fineLevels {
+		sweeps = 2
 	}
 	for range sweeps {
-		a.Relax(x, b, false)
-		a.Relax(x, b, true)
+		l.a.Relax(x, b, false)
+		l.a.Relax(x, b, true)
+	}
+}
+
+func (l *level) smoothLightly(x, b []float64) {
+	sweeps := lightSweeps
+	if len(x) >= largeLevel {
+		sweeps++
+	}
+	for range sweeps {
+		l.a.Relax(x, b, false)
 	}
 }

@@ -3,10 +3,12 @@ package amg
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/linear/sparse"
 	"github.com/masweep/masweep/solver/internal/linear/stencil"
 	"github.com/masweep/masweep/solver/internal/team"
@@ -34,7 +36,9 @@ func hierarchy(t *testing.T, yy, shift float64) *Hierarchy {
 		a.SetLaplacian(k, 1, yy)
 	}
 	floats.AddConst(shift, a.Weights[1][1][:side])
-	fine, h := sparse.NewStencil(side, workers), New(workers, zeros(side*side))
+	arena := new(grid.Arena)
+	t.Cleanup(arena.Release)
+	fine, h := sparse.NewStencil(side, workers), New(side*side, workers, arena)
 	if err := fine.Set(a); err != nil {
 		t.Fatal(err)
 	}
@@ -73,5 +77,28 @@ func TestCoarseMatricesAreGalerkinProducts(t *testing.T) {
 		if gap := floats.Norm(direct, 2); !(gap < 1e-12*floats.Norm(negated, 2)) {
 			t.Errorf("level %d differs from PᵀAP by %g", depth+1, gap)
 		}
+	}
+}
+
+// The mesh is cut into pieces that are aggregated at the same time.
+func TestPiecesGiveEveryNodeAnAggregate(t *testing.T) {
+	h := hierarchy(t, 1, 0)
+	h.definite = false
+	a, g := h.levels[0].a, &h.graph
+	if err := h.findStrong(a); err != nil {
+		t.Fatal(err)
+	}
+	sizes := make([]int, h.aggregate(a))
+	if len(g.gaps) < 2 {
+		t.Fatal("there is only one piece")
+	}
+	for node, aggregate := range g.aggregate {
+		if aggregate == free {
+			t.Fatalf("node %d is in no aggregate", node)
+		}
+		sizes[aggregate]++
+	}
+	if least, most := slices.Min(sizes), slices.Max(sizes); least < 3 || most > 13 {
+		t.Errorf("aggregates have from %d to %d nodes, want a node with its neighbours and some of theirs", least, most)
 	}
 }

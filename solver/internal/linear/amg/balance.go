@@ -20,24 +20,19 @@ const (
 // The weights come from damped Jacobi sweeps on Aᵀm = diag(A·1)·m, from m = 1.
 func (h *Hierarchy) balance(a operator) []float64 {
 	n := a.Size()
-	h.weights, h.diagonals = sparse.Resize(h.weights, n), sparse.Resize(h.diagonals, n)
-	m, excess := h.weights, h.residual
+	if h.weights == nil {
+		h.weights, h.diagonals = h.arena.Scratch(len(h.residual)), h.arena.Scratch(len(h.residual))
+	}
+	m, excess := h.weights[:n], h.residual
 	h.byBlocks(n, func(from, to, _ int) {
 		for i := from; i < to; i++ {
 			m[i], excess[i] = 1, 0
 		}
 	})
-	// Rows add to the excess of their neighbours, so only every other piece is worked on at once.
 	length := max(2*a.Reach(), sparse.BlockRows)
-	pieces := (n + length - 1) / length
 	var moving atomic.Bool
 	for range h.sweeps {
-		for parity := range 2 {
-			h.team.Run(sparse.WithParity(pieces, parity), func(task, thread int) {
-				from := (2*task + parity) * length
-				h.addExcess(a, from, min(from+length, n), thread)
-			})
-		}
+		h.byParity(n, length, func(from, to, thread int) { h.addExcess(a, from, to, thread) })
 		moving.Store(false)
 		h.byBlocks(n, func(from, to, _ int) {
 			moved := h.moveWeights(from, to)
@@ -78,12 +73,4 @@ func (h *Hierarchy) moveWeights(from, to int) (moved bool) {
 		excess[i] = 0
 	}
 	return moved
-}
-
-// byBlocks visits the ranges that make up n rows, in parallel.
-func (h *Hierarchy) byBlocks(n int, visit func(from, to, thread int)) {
-	h.team.Run(sparse.Blocks(n), func(block, thread int) {
-		from, to := sparse.BlockRange(block, n)
-		visit(from, to, thread)
-	})
 }

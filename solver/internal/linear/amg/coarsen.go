@@ -13,6 +13,8 @@ const (
 	theta   = 0.25 // the threshold of strength
 	free    = -1   // in no aggregate
 	maxBits = 32   // only so many entries of a row can be strong
+
+	leastPiece = 1 << 14 // nodes that one task aggregates
 )
 
 // The damping of the prolongator is ω = 4/(3ρ), where ρ(D⁻¹F) is near 2 for up to fewNeighbours
@@ -26,8 +28,11 @@ const (
 // A graph holds the strong couplings and the aggregates of the level that is being coarsened.
 type graph struct {
 	strong    []uint32 // a bit for each entry of a row
-	founded   []int32  // the aggregate that a node was in from the start
-	aggregate []int32  // with the nodes that joined later
+	founded   []int32  // the aggregate that a node was in from the start; each piece counts on from its first node
+	aggregate []int32  // with the nodes that joined later, and numbered without gaps
+
+	length int32   // of a piece
+	gaps   []int32 // the numbers that are left out before each piece
 }
 
 // coarsen builds P, R and R·A·P. R is Pᵀ, after a scaling of the rows unless A is definite.
@@ -62,7 +67,7 @@ func diagonal(i int, columns []int32, values []float64) float64 {
 // Smooth error need not vary slowly along a positive coupling, so none is strong.
 func (h *Hierarchy) findStrong(a operator) error {
 	g, n := &h.graph, a.Size()
-	g.strong, g.founded, g.aggregate = sparse.Resize(g.strong, n), sparse.Resize(g.founded, n), sparse.Resize(g.aggregate, n)
+	g.strong, g.founded, g.aggregate = g.strong[:n], g.founded[:n], g.aggregate[:n]
 	var singular atomic.Bool
 	h.byBlocks(n, func(from, to, thread int) {
 		for i := from; i < to; i++ {
@@ -103,15 +108,31 @@ func (h *Hierarchy) aggregate(a operator) (count int) {
 	return count
 }
 
-// foundAggregates lets each node whose strong neighbours are all free found an aggregate with them.
-// Numbering in order keeps the coarse matrix banded.
+// foundAggregates works on every other piece at once. Numbering in order keeps the coarse matrix banded.
 func (h *Hierarchy) foundAggregates(a operator) (count int) {
-	g, buffer := &h.graph, &h.workspaces[0].Buffer
+	g, length := &h.graph, max(2*a.Reach(), leastPiece)
+	if h.definite { // seams would break the regular pattern of a Laplacian, and cost it 7% more cycles
+		length = a.Size()
+	}
+	g.length, g.gaps = int32(length), sparse.Resize(g.gaps, (a.Size()+length-1)/length)
+	counts := g.gaps
+	h.byParity(a.Size(), length, func(from, to, thread int) { counts[from/length] = h.foundIn(a, from, to, thread) })
+	for piece, own := range counts {
+		g.gaps[piece] = int32(piece*length - count)
+		count += int(own)
+	}
+	return count
+}
+
+// foundIn lets each node of a piece whose strong neighbours are all free found an aggregate with them.
+func (h *Hierarchy) foundIn(a operator, from, to, thread int) (count int32) {
+	g, buffer := &h.graph, &h.workspaces[thread].Buffer
 nodes:
-	for i, strong := range g.strong {
+	for i := from; i < to; i++ {
 		if i%sparse.BlockRows == 0 && h.team.Err() != nil {
-			return 0
+			break
 		}
+		strong := g.strong[i]
 		if strong == 0 || g.founded[i] != free {
 			continue
 		}
@@ -122,9 +143,9 @@ nodes:
 			}
 		}
 		for rest := strong; rest != 0; rest &= rest - 1 {
-			g.founded[columns[bits.TrailingZeros32(rest)]] = int32(count)
+			g.founded[columns[bits.TrailingZeros32(rest)]] = int32(from) + count
 		}
-		g.founded[i] = int32(count)
+		g.founded[i] = int32(from) + count
 		count++
 	}
 	return count
@@ -135,20 +156,28 @@ func (h *Hierarchy) joinAggregates(a operator) {
 	g := &h.graph
 	h.byBlocks(a.Size(), func(from, to, thread int) {
 		for i := from; i < to; i++ {
-			g.aggregate[i] = g.founded[i]
-			if g.founded[i] != free {
-				continue
+			joined := g.founded[i]
+			if joined == free {
+				columns, values := a.Row(i, &h.workspaces[thread].Buffer)
+				joined = g.strongestFounded(i, columns, values)
 			}
-			columns, values := a.Row(i, &h.workspaces[thread].Buffer)
-			largest := 0.0
-			for rest := g.strong[i]; rest != 0; rest &= rest - 1 {
-				at := bits.TrailingZeros32(rest)
-				if other := g.founded[columns[at]]; other != free && math.Abs(values[at]) > largest {
-					largest, g.aggregate[i] = math.Abs(values[at]), other
-				}
+			if joined != free {
+				joined -= g.gaps[joined/g.length]
 			}
+			g.aggregate[i] = joined
 		}
 	})
+}
+
+func (g *graph) strongestFounded(i int, columns []int32, values []float64) int32 {
+	best, largest := int32(free), 0.0
+	for rest := g.strong[i]; rest != 0; rest &= rest - 1 {
+		at := bits.TrailingZeros32(rest)
+		if other := g.founded[columns[at]]; other != free && math.Abs(values[at]) > largest {
+			best, largest = other, math.Abs(values[at])
+		}
+	}
+	return best
 }
 
 // prolongatorRow gives row i of P = (I - ω·D⁻¹F)·T. T is 1 where a node is in an aggregate,
@@ -185,19 +214,17 @@ func (h *Hierarchy) prolongatorRow(a operator, i int, w *sparse.Workspace) {
 
 // galerkinRow gives row i of (R·A)·P, with the diagonal first.
 func (l *level) galerkinRow(i int, w *sparse.Workspace) {
-	w.Scratch.Reset()
 	nodes, weights := l.restrict.Row(i, nil)
 	for k, node := range nodes {
 		columns, values := l.a.Row(int(node), &w.Buffer)
-		for at, column := range columns {
-			w.Scratch.Add(column, float64(weights[k])*values[at])
-		}
+		sparse.AddRow(&w.Table, float64(weights[k]), columns, values)
 	}
-	w.Row.Add(int32(i), 0)
+	w.Scratch.Reset()
+	w.Table.MoveTo(&w.Scratch)
+	sparse.AddRow(&w.Table, 1, []int32{int32(i)}, []float64{0})
 	for k, node := range w.Scratch.Columns {
 		columns, values := l.prolong.Row(int(node), nil)
-		for at, column := range columns {
-			w.Row.Add(column, w.Scratch.Values[k]*float64(values[at]))
-		}
+		sparse.AddRow(&w.Table, w.Scratch.Values[k], columns, values)
 	}
+	w.Table.MoveTo(&w.Row)
 }

@@ -220,7 +220,7 @@ func (s *solver) regularRow(i, j, k int, operator *mesh.Row, into *sparse.Sum) {
 			into.Append(int32(s.number(j-e.j, k-e.k)), -weight)
 		}
 	}
-	into.Values[0] = diagonal
+	into.AddToFirst(diagonal)
 }
 
 func (s *solver) Load(source grid.Visitor) (steps int, err error) {

@@ -20,9 +20,9 @@ type system struct {
 
 // newSystem takes the places of the unknowns on a mesh of n points a side.
 func newSystem(points []direct.Point, n int, definite bool, o linear.Options, t *team.Team, arena *grid.Arena) system {
-	a := sparse.NewRows(t, arena.Floats(len(points)), definite)
+	a := sparse.NewRows(len(points), definite, t, arena)
 	if o.Kind == linear.Direct {
-		s := direct.NewGraph(a, points, t)
+		s := direct.NewGraph(a, points, t, arena)
 		return system{matrix: a, update: s.Update, solve: s.Solve}
 	}
 	s := iterative.NewRows(a, n, o.Iteration, t, arena)

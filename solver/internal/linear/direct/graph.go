@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/linear/sparse"
 	"github.com/masweep/masweep/solver/internal/team"
 )
@@ -20,6 +21,7 @@ type graph struct {
 	rows, columns *sparse.Matrix[float64]
 	points        []Point
 	boxes         []box
+	reach         int32 // no entry joins points that lie further apart along an axis
 
 	order, rank []int32 // the unknowns as they are eliminated, and the inverse of that
 	owner       []int32 // the box of each unknown
@@ -39,7 +41,7 @@ func (b *box) ring() []int32 { return b.nodes[b.pivots():] }
 func (b *box) shape() shape { return shape{nodes: b.nodes, pivots: b.pivots(), ring: len(b.ring())} }
 
 // NewGraph returns a solver for a, whose unknowns lie at the given points. It is ready after Update.
-func NewGraph(a *sparse.Rows, points []Point, t *team.Team) *Solver {
+func NewGraph(a *sparse.Rows, points []Point, t *team.Team, arena *grid.Arena) *Solver {
 	size := len(points)
 	s := bare(size, sparse.BlockRows, t)
 	for size > leafNodes<<s.last {
@@ -47,7 +49,7 @@ func NewGraph(a *sparse.Rows, points []Point, t *team.Team) *Solver {
 	}
 	s.graph = &graph{
 		rows:    a.Matrix,
-		columns: sparse.NewMatrix[float64](t),
+		columns: sparse.NewMatrix[float64](t, arena),
 		points:  points,
 		boxes:   make([]box, boxCount(s.last)),
 		order:   make([]int32, size),
@@ -75,9 +77,14 @@ func (s *Solver) Update() error {
 func (s *Solver) dissect() {
 	g := s.graph
 	g.columns.Transpose(g.rows, s.size, nil)
-	for i := range g.order {
-		g.order[i], g.owner[i] = int32(i), 1
-	}
+	reaches := make([]int32, len(s.norms))
+	s.byChunks(func(k, from, to int) {
+		for i := from; i < to; i++ {
+			g.order[i], g.owner[i] = int32(i), 1
+		}
+		reaches[k] = g.reachOf(from, to)
+	})
+	g.reach = slices.Max(append(reaches, 0)) // there may be no unknowns
 	g.boxes[1].end = s.size
 	each := func(level int, visit func(at int)) {
 		s.team.Run(1<<level, func(b, _ int) { visit(boxIndex(level, b)) })
@@ -85,12 +92,32 @@ func (s *Solver) dissect() {
 	for level := range s.last {
 		each(level, g.cut)
 	}
-	for i, node := range g.order {
-		g.rank[node] = int32(i)
-	}
+	s.byChunks(func(_, from, to int) {
+		for i := from; i < to; i++ {
+			g.rank[g.order[i]] = int32(i)
+		}
+	})
 	for level := s.last; level >= 0; level-- {
 		each(level, g.findRing)
 	}
+}
+
+// byChunks visits the ranges that make up the unknowns, in parallel.
+func (s *Solver) byChunks(visit func(k, from, to int)) {
+	s.team.Run(len(s.norms), func(k, _ int) { visit(k, k*s.chunk, min((k+1)*s.chunk, s.size)) })
+}
+
+func (g *graph) reachOf(from, to int) (reach int32) {
+	for i := from; i < to; i++ {
+		others, _ := g.rows.Row(i, nil)
+		for _, other := range others {
+			for axis, x := range &g.points[other] {
+				gap := x - g.points[i][axis]
+				reach = max(reach, gap, -gap)
+			}
+		}
+	}
+	return reach
 }
 
 // plane returns the axis along which some unknowns spread furthest, and their mean place on it.
@@ -118,31 +145,36 @@ func (g *graph) cut(at int) {
 	nodes := g.order[b.first:b.end]
 	lower, upper := 2*own, 2*own+1
 	axis, place := g.plane(nodes)
-	for _, node := range nodes {
-		if x := g.points[node][axis]; x < place {
-			g.owner[node] = lower
-		} else if x > place {
-			g.owner[node] = upper
-		}
-	}
 	crosses := func(m *sparse.Matrix[float64], node int32) bool {
 		others, _ := m.Row(int(node), nil)
-		return slices.ContainsFunc(others, func(other int32) bool { return g.owner[other] == upper })
+		return slices.ContainsFunc(others, func(other int32) bool {
+			return g.points[other][axis] > place && (g.owner[other] == own || g.owner[other] == upper)
+		})
 	}
+	lowers, uppers := 0, 0
 	for _, node := range nodes {
-		if g.owner[node] == lower && (crosses(g.rows, node) || crosses(g.columns, node)) {
-			g.owner[node] = own
+		switch x := g.points[node][axis]; {
+		case x > place:
+			g.owner[node] = upper
+			uppers++
+		case x == place, x+g.reach > place && (crosses(g.rows, node) || crosses(g.columns, node)):
+		default:
+			g.owner[node] = lower
+			lowers++
 		}
 	}
-	sorted := g.rank[b.first:b.first] // the ranks are not in use yet
-	var ends [3]int
-	for i, part := range [...]int32{lower, upper, own} {
-		for _, node := range nodes {
-			if g.owner[node] == part {
-				sorted = append(sorted, node)
-			}
+	ends := [2]int{b.first + lowers, b.first + lowers + uppers}
+	sorted := g.rank[b.first:b.end] // the ranks are not in use yet
+	inLower, inUpper, inSeparator := sorted[:0], sorted[lowers:lowers], sorted[lowers+uppers:lowers+uppers]
+	for _, node := range nodes {
+		switch g.owner[node] {
+		case lower:
+			inLower = append(inLower, node)
+		case upper:
+			inUpper = append(inUpper, node)
+		default:
+			inSeparator = append(inSeparator, node)
 		}
-		ends[i] = b.first + len(sorted)
 	}
 	copy(nodes, sorted)
 	b.separator = ends[1]

@@ -53,7 +53,7 @@ type Options struct {
 	Method         Method
 	Preconditioner Preconditioner
 	Tol            float64              // for ‖b - A·x‖₂ / ‖b‖₂
-	Light          bool                 // for AMG: cheaper cycles, which save time where Tol is loose
+	Light          bool                 // for AMG: cheaper cycles for a loose Tol, which are not symmetric
 	Apply          func(z, r []float64) // for Custom: z = M⁻¹r, linear in r. It may use the team.
 }
 
@@ -84,7 +84,7 @@ func New(n int, o Options, t *team.Team, arena *grid.Arena) *Solver {
 		s.setUp = factors.Set
 		c.Precondition = factors.Apply
 	case AMG:
-		hierarchy := amg.New(t, arena.Floats(n*n))
+		hierarchy := amg.New(n*n, t, arena)
 		hierarchy.Light = o.Light
 		s.setUp = func(a *sparse.Stencil) error { return hierarchy.Set(a) }
 		c.Precondition = hierarchy.Apply

@@ -30,7 +30,6 @@ type reuse struct {
 
 func (r *reuse) update() error {
 	size := r.a.Size()
-	r.built, r.latest = sparse.Resize(r.built, size), sparse.Resize(r.latest, size)
 	var moved atomic.Int64
 	r.iteration.Team.Run(sparse.Blocks(size), func(block, _ int) {
 		far := int64(0)

@@ -14,7 +14,7 @@ func TestCoarseLevelsAreKeptOnlyWhileTheyServe(t *testing.T) {
 	const n = 90
 	workers, arena := team.New(t.Context(), 1), new(grid.Arena)
 	defer arena.Release()
-	a := sparse.NewRows(workers, make([]float64, n*n), false)
+	a := sparse.NewRows(n*n, false, workers, arena)
 	s := NewRows(a, n, Options{Method: Stationary, Preconditioner: AMG, Tol: 1e-8}, workers, arena)
 	x, b, r := make([]float64, n*n), slices.Repeat([]float64{1}, n*n), make([]float64, n*n)
 	solve := func(alongY float64) int {

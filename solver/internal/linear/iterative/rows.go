@@ -27,7 +27,7 @@ func NewRows(a *sparse.Rows, n int, o Options, t *team.Team, arena *grid.Arena) 
 		s.Update = factors.Set
 		c.Precondition = factors.Apply
 	case AMG:
-		hierarchy = amg.New(t, arena.Floats(a.Size()))
+		hierarchy = amg.New(a.Size(), t, arena)
 		hierarchy.Light = o.Light
 		c.Precondition = hierarchy.Apply
 	case Custom:
@@ -37,6 +37,7 @@ func NewRows(a *sparse.Rows, n int, o Options, t *team.Team, arena *grid.Arena) 
 	s.Solve = iteration.Solve
 	if hierarchy != nil {
 		r := &reuse{iteration: iteration, a: a, hierarchy: hierarchy}
+		r.built, r.latest = grid.Table[float32](arena, a.Size()), grid.Table[float32](arena, a.Size())
 		s.Update, s.Solve = r.update, r.solve
 	}
 	return s

@@ -26,7 +26,8 @@ const (
 	// that ends within them then needs no further call of the preconditioner.
 	keptSteps = restart / 2
 
-	usualSteps = 10 // with a preconditioner; the memory for so many is touched beforehand
+	// With a preconditioner, the memory for so many steps is touched beforehand, and for more if there are threads to spare.
+	usualSteps, threadsPerStep = 6, 2
 
 	stall = 0.999 // a cycle that leaves more of the residual than this is the last
 )
@@ -47,11 +48,13 @@ type gmres struct {
 func NewGMRES(c Config) *Solver {
 	s := newSolver(c, "gmres")
 	m := &gmres{Solver: s, z: s.vector(), dots: make([][restart]float64, len(s.partial))}
-	for i := range m.basis {
-		m.basis[i] = s.vector()
+	for i := range keptSteps { // in the order of use, so that short cycles touch few pages
+		m.basis[i], m.basis[restart-i] = s.vector(), s.vector()
 	}
+	m.basis[keptSteps] = s.vector()
 	if c.Precondition != nil {
-		grid.Touch(c.Team, slices.Concat(m.basis[:usualSteps], m.basis[len(m.basis)-usualSteps:])...)
+		steps := min(usualSteps+c.Team.Size()/threadsPerStep, keptSteps)
+		grid.Touch(c.Team, slices.Concat(m.basis[:steps], m.basis[len(m.basis)-steps:])...)
 	}
 	m.project, m.combine = m.projectBlock, m.combineBlock
 	s.method = m

@@ -3,6 +3,7 @@ package sparse
 import (
 	"math"
 
+	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
@@ -20,31 +21,25 @@ func BlockRange(block, rows int) (from, to int) {
 // A Value is an entry of a Matrix.
 type Value interface{ float32 | float64 }
 
-// A Matrix holds compressed rows, with columns in any order. Each block of rows owns its
-// arrays, so that threads can build them in one pass, and a rebuilt matrix reuses them.
+// A Matrix holds compressed rows, with columns in any order. Each block of rows has its own
+// arrays, so that threads can build them in one pass.
 type Matrix[T Value] struct {
 	team   *team.Team
 	rows   int
 	blocks []block[T]
+	store  store
 	span   int   // in blocks: no row reaches further
 	pieces []int // the first block of each piece of a sweep, and the number of blocks
 
 	y, b, x                        []float64
+	weight                         float64
 	order                          order
 	multiply, add, residual, relax team.Job
 }
 
-type block[T Value] struct {
-	starts    []int32 // one more than there are rows
-	columns   []int32
-	values    []T
-	inverses  []float64 // of the divisors of a sweep
-	low, high int       // bounds on the columns, both included
-}
-
-// NewMatrix returns a matrix of no rows.
-func NewMatrix[T Value](t *team.Team) *Matrix[T] {
-	m := &Matrix[T]{team: t}
+// NewMatrix returns a matrix of no rows, which is valid until the arena is released.
+func NewMatrix[T Value](t *team.Team, arena *grid.Arena) *Matrix[T] {
+	m := &Matrix[T]{team: t, store: store{arena: arena}}
 	m.multiply = m.multiplyBlock
 	m.add = m.addBlock
 	m.residual = m.residualBlock
@@ -63,40 +58,26 @@ func (m *Matrix[T]) Row(i int, _ *RowBuffer) (columns []int32, values []T) {
 	return m.blocks[uint(i)/BlockRows].row(int(uint(i) % BlockRows))
 }
 
-func (b *block[T]) row(i int) (columns []int32, values []T) {
-	from, to := b.starts[i], b.starts[i+1]
-	return b.columns[from:to], b.values[from:to]
-}
-
 // part returns the values of v that go with the rows of a block.
 func (m *Matrix[T]) part(v []float64, block int) []float64 {
 	from, to := BlockRange(block, m.rows)
 	return v[from:to]
 }
 
-// accumulate sets y = base + sign·B·x.
-func (b *block[T]) accumulate(y, base []float64, sign float64, x []float64) {
-	columns, ends := b.columns, b.starts[1:][:len(y)]
-	values, base := b.values[:len(columns)], base[:len(y)]
-	at := 0
-	for i, end := range ends {
-		sum := 0.0
-		for ; at < int(end); at++ {
-			sum += float64(values[at]) * x[columns[at]]
-		}
-		y[i] = base[i] + sign*sum
-	}
-}
+// zeros are the base of a product that adds to nothing.
+var zeros [BlockRows]float64
 
 // Multiply sets y = M·x.
-func (m *Matrix[T]) Multiply(y, x []float64) {
-	m.y, m.x = y, x
+func (m *Matrix[T]) Multiply(y, x []float64) { m.MultiplyScaled(y, 1, x) }
+
+// MultiplyScaled sets y = weight·M·x.
+func (m *Matrix[T]) MultiplyScaled(y []float64, weight float64, x []float64) {
+	m.y, m.weight, m.x = y, weight, x
 	m.team.Run(len(m.blocks), m.multiply)
 }
 
-func (m *Matrix[T]) multiplyBlock(block, thread int) {
-	clear(m.part(m.y, block))
-	m.addBlock(block, thread)
+func (m *Matrix[T]) multiplyBlock(block, _ int) {
+	m.blocks[block].accumulate(m.part(m.y, block), zeros[:], m.weight, m.x)
 }
 
 // Add adds M·x to y.
@@ -148,7 +129,7 @@ func (m *Matrix[T]) PrepareRelax() {
 }
 
 // Seams slow a sweep's convergence, so a matrix with rows enough for manyPieces gets pieces of up to longPiece blocks.
-const manyPieces, longPiece = 32, 2
+const manyPieces, longPiece = 128, 2
 
 // cutPieces makes each piece of a sweep just so long that it keeps the one before it apart from the one after.
 func (m *Matrix[T]) cutPieces() {
@@ -181,28 +162,6 @@ func (m *Matrix[T]) relaxPiece(task, _ int) {
 	from, to := m.pieces[piece], m.pieces[piece+1]
 	for block := from; block < to; block++ {
 		block := m.order.within(block, from, to)
-		m.blocks[block].relax(m.part(m.x, block), m.part(m.b, block), m.x, m.order.backward)
-	}
-}
-
-// relax updates own, the part of x that goes with the block.
-func (b *block[T]) relax(own, rhs, x []float64, backward bool) {
-	starts, columns := b.starts, b.columns
-	values := b.values[:len(columns)]
-	i, step := 0, 1
-	if backward {
-		i, step = len(own)-1, -1
-	}
-	for ; uint(i) < uint(len(own)); i += step { // unsigned, so that one test finds either end
-		at, end := int(starts[i]), int(starts[i+1])
-		odd, even := rhs[i], 0.0 // two sums, as each row waits for the last
-		for ; at+1 < end; at += 2 {
-			odd -= float64(values[at]) * x[columns[at]]
-			even -= float64(values[at+1]) * x[columns[at+1]]
-		}
-		if at < end {
-			odd -= float64(values[at]) * x[columns[at]]
-		}
-		own[i] += (odd + even) * b.inverses[i]
+		m.blocks[block].relax(m.part(m.x, block), m.part(m.b, block), m.x, m.order)
 	}
 }

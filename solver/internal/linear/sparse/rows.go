@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
 	"github.com/masweep/masweep/solver/internal/team"
 )
@@ -23,19 +24,22 @@ type Rows struct {
 	product    team.Job
 }
 
-// NewRows returns a matrix with a row for each value of scales, which is ready after Set. A definite
+// NewRows returns a matrix that is ready after Set, and valid until the arena is released. A definite
 // one is symmetric and positive definite, and has the same diagonal entry in every row.
-func NewRows(t *team.Team, scales []float64, definite bool) *Rows {
-	return newRows(t, len(scales), scales, definite)
+func NewRows(size int, definite bool, t *team.Team, arena *grid.Arena) *Rows {
+	a := newRows(size, definite, t, arena)
+	a.Scales = arena.Floats(size)
+	return a
 }
 
 // NewSymmetricRows returns a positive definite matrix whose rows are not scaled, so that it stays symmetric.
-func NewSymmetricRows(t *team.Team, size int) *Rows { return newRows(t, size, nil, true) }
+func NewSymmetricRows(size int, t *team.Team, arena *grid.Arena) *Rows {
+	return newRows(size, true, t, arena)
+}
 
-func newRows(t *team.Team, size int, scales []float64, definite bool) *Rows {
+func newRows(size int, definite bool, t *team.Team, arena *grid.Arena) *Rows {
 	a := &Rows{
-		Matrix:     NewMatrix[float64](t),
-		Scales:     scales,
+		Matrix:     NewMatrix[float64](t, arena),
 		definite:   definite,
 		partial:    make([]float64, Blocks(size)),
 		workspaces: make([]Workspace, t.Size()),
@@ -51,11 +55,16 @@ func newRows(t *team.Team, size int, scales []float64, definite bool) *Rows {
 // Set replaces the entries, in parallel. The function row adds those of row i to an empty sum,
 // the diagonal first.
 func (a *Rows) Set(row func(i, thread int, entries *Sum)) error {
+	if len(a.store.chunks) == 0 {
+		const leastWords = 7 // that a row of five entries fills
+		a.store.arena.Reserve(leastWords * a.Size())
+	}
 	clear(a.partial)
 	a.Build(a.Size(), a.workspaces, func(i int, w *Workspace) {
 		row(i, w.thread, &w.Row)
+		values := w.Row.Values[w.Row.first:]
 		largest, sum := 0.0, 0.0
-		for _, value := range w.Row.Values {
+		for _, value := range values {
 			size := math.Abs(value)
 			sum += size
 			if size > largest {
@@ -67,8 +76,8 @@ func (a *Rows) Set(row func(i, thread int, entries *Sum)) error {
 			if largest > 0 {
 				scale /= largest
 			}
-			for at := range w.Row.Values {
-				w.Row.Values[at] *= scale
+			for at := range values {
+				values[at] *= scale
 			}
 			a.Scales[i] = scale
 		}
@@ -104,7 +113,7 @@ func (a *Rows) Norm() float64 { return a.norm }
 
 // Multiply sets y = A·x and returns xᵀy.
 func (a *Rows) Multiply(y, x []float64) (dot float64) {
-	a.y, a.x = y, x
+	a.y, a.weight, a.x = y, 1, x
 	a.team.Run(len(a.partial), a.product)
 	for _, part := range a.partial {
 		dot += part

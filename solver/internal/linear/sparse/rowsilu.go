@@ -5,13 +5,13 @@ import "github.com/masweep/masweep/solver/internal/kernel"
 // RowsILU is [ILU] for a matrix of any pattern.
 type RowsILU struct {
 	a         *Rows
-	factors   Matrix[float64] // by rising columns: L without its unit diagonal, and U with its diagonal inverted
-	diagonals []uint8         // where each row has its diagonal
+	factors   *Matrix[float64] // by rising columns: L without its unit diagonal, and U with its diagonal inverted
+	diagonals []uint8          // where each row has its diagonal
 }
 
 // NewRowsILU returns a factorisation of a that is ready after Set. Rows have at most 256 entries.
 func NewRowsILU(a *Rows) *RowsILU {
-	return &RowsILU{a: a, factors: Matrix[float64]{team: a.team}, diagonals: make([]uint8, len(a.Scales))}
+	return &RowsILU{a: a, factors: NewMatrix[float64](a.team, a.store.arena), diagonals: make([]uint8, len(a.Scales))}
 }
 
 // Set factorises the matrix as it stands.
@@ -32,7 +32,7 @@ func (f *RowsILU) Set() error {
 func (f *RowsILU) copySorted(block, _ int) {
 	from, b := &f.a.blocks[block], &f.factors.blocks[block]
 	b.starts = from.starts
-	b.resize(len(from.columns))
+	b.allocate(&f.factors.store, len(from.columns))
 	for i := range len(b.starts) - 1 {
 		columns, values := b.row(i)
 		unsorted, entries := from.row(i)
@@ -77,7 +77,7 @@ func (f *RowsILU) eliminate(i int) float64 {
 
 // Apply sets z = (L·U)⁻¹r.
 func (f *RowsILU) Apply(z, r []float64) {
-	m := &f.factors
+	m := f.factors
 	for block := 0; block < len(m.blocks) && m.team.Err() == nil; block++ {
 		b, own, diagonals := &m.blocks[block], m.part(z, block), f.diagonals[block*BlockRows:]
 		columns, values := b.columns, b.values[:len(b.columns)]
