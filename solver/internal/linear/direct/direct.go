@@ -24,11 +24,6 @@ var (
 	errSingular  = errors.New("the matrix is singular, or too nearly so")
 )
 
-const (
-	unknownsPerTask = 2048 // small fronts are handed out in batches that cover about so many
-	sharedOrder     = 128  // a level is worth sharing front by front if its first, in a corner, has this order
-)
-
 // A Solver holds the factors of one matrix. Its results do not depend on the number of threads.
 type Solver struct {
 	tree
@@ -51,18 +46,20 @@ type Solver struct {
 	residual []float64
 	norms    []norms // of each chunk
 	workers  []worker
+	shared   []front // those that the whole team works on
 
 	// The arguments of the jobs, which are bound once so that running them allocates nothing.
-	level, batch                           int
-	visit                                  func(*front)
-	phase                                  phase
-	x, b                                   []float64
-	batchJob, phaseJob, scaleJob, checkJob team.Job
+	level, batch                   int
+	visit                          func(group)
+	phase                          phase
+	x, b                           []float64
+	batchJob, phaseJob             team.Job
+	scaleJob, checkJob, correctJob team.Job
 }
 
 // A worker is the private memory of a thread.
 type worker struct {
-	front   front
+	front   [1]front
 	scratch scratch
 }
 
@@ -78,10 +75,12 @@ func bare(size, chunk int, t *team.Team) *Solver {
 	s := &Solver{size: size, chunk: chunk, team: t, broken: errNoMatrix}
 	s.norms = make([]norms, pieces(size, chunk))
 	s.workers = make([]worker, t.Size())
+	s.shared = make([]front, boxesPerThread*t.Size())
 	s.batchJob = s.visitBatch
 	s.scaleJob = s.scaleChunk
 	s.checkJob = s.checkChunk
-	s.phaseJob = func(task, thread int) { s.phase(&s.workers[0].front, task, &s.workers[thread].scratch) }
+	s.correctJob = s.correctChunk
+	s.phaseJob = s.doShared
 	return s
 }
 
@@ -112,7 +111,7 @@ func (t tree) memory() int64 {
 	all, updates := t.total()
 	floats := all.factors + updates[0] + updates[1] + all.vectors + 2*n*n
 	tables := boxCount(t.last)*int(unsafe.Sizeof(extent{})) + 4*all.swaps + n*int(unsafe.Sizeof(norms{}))
-	fixed := unsafe.Sizeof(Solver{}) + unsafe.Sizeof(worker{})
+	fixed := unsafe.Sizeof(Solver{}) + unsafe.Sizeof(worker{}) + boxesPerThread*unsafe.Sizeof(front{})
 	return int64(8*floats+tables) + int64(fixed)
 }
 
@@ -171,16 +170,7 @@ func (s *Solver) factorise() error {
 	}
 	s.perturbed.Store(false)
 	for level := s.last; level >= 0 && s.team.Err() == nil; level-- {
-		manyBoxes := 1<<level >= 2*s.team.Size()
-		if manyBoxes || s.open(level, 0, 0).order() < sharedOrder {
-			s.visitLevel(level, (*front).factorise)
-			continue
-		}
-		for box := range 1 << level {
-			f := s.open(level, box, 0)
-			f.shared = true
-			f.factorise()
-		}
+		s.visitLevel(level, group.factorise)
 	}
 	if s.perturbed.Load() {
 		return s.probe()
@@ -216,21 +206,6 @@ func (s *Solver) largestEntries(largest []float64, k int) {
 				largest[j] = max(largest[j], math.Abs(w))
 			}
 		}
-	}
-}
-
-// visitLevel visits the fronts of a level, each on one thread. Their subtrees are independent.
-func (s *Solver) visitLevel(level int, visit func(*front)) {
-	boxes := 1 << level
-	s.level, s.visit = level, visit
-	s.batch = max(unknownsPerTask*boxes/s.size, 1)
-	s.team.Run(pieces(boxes, s.batch), s.batchJob)
-}
-
-func (s *Solver) visitBatch(task, thread int) {
-	end := min((task+1)*s.batch, 1<<s.level)
-	for box := task * s.batch; box < end; box++ {
-		s.visit(s.open(s.level, box, thread))
 	}
 }
 

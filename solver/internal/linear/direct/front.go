@@ -11,16 +11,14 @@ import "gonum.org/v1/gonum/floats"
 type front struct {
 	shape
 	solver     *Solver
-	scratch    *scratch
 	level, box int
-	shared     bool // the whole team works on this front
 
 	top, left, update []float64
 	vector            []float64
 	swaps             []int32 // step i exchanged rows i and swaps[i]
 
 	halves   [2]half
-	from, to int // the columns of the current panel
+	from, to int // the columns of the current panel; none once all are done
 }
 
 // A half is what a child passes to its parent.
@@ -34,24 +32,21 @@ type half struct {
 // A run is a part of a child's ring. Its unknowns are consecutive in the parent too.
 type run struct{ child, parent, length int }
 
-// open makes a thread's front that of the given box.
-func (s *Solver) open(level, box, thread int) *front {
-	w := &s.workers[thread]
-	f, at := &w.front, &s.offsets[boxIndex(level, box)]
+// open makes f the front of the given box.
+func (s *Solver) open(f *front, level, box int) {
+	at := &s.offsets[boxIndex(level, box)]
 	if s.graph != nil {
 		f.shape = s.graph.boxes[boxIndex(level, box)].shape()
 	} else {
 		f.set(s.tree, level, box)
 	}
-	f.solver, f.scratch = s, &w.scratch
+	f.solver = s
 	f.level, f.box = level, box
-	f.shared = false
 	f.top = s.factors[at.factors:]
 	f.left = f.top[f.pivots*f.stride():][:f.ring*f.pivots]
 	f.update = s.updates[level%2][at.updates:][:f.ring*f.ring]
 	f.vector = s.vectors[at.vectors:][:f.order()]
 	f.swaps = s.swaps[at.swaps:][:f.pivots]
-	return f
 }
 
 // link finds the halves. Those of a leaf have no runs.
@@ -98,22 +93,6 @@ func (f *front) row(i int) (pivots, ring []float64) {
 	return f.left[i*f.pivots:][:f.pivots], f.update[i*f.ring:][:f.ring]
 }
 
-// A phase is work on a front, in tasks that are independent.
-type phase func(f *front, task int, w *scratch)
-
-// each does the tasks of a phase, until the team is cancelled.
-func (f *front) each(tasks int, do phase) {
-	s := f.solver
-	if f.shared {
-		s.phase = do
-		s.team.Run(tasks, s.phaseJob)
-		return
-	}
-	for task := 0; task < tasks && s.team.Err() == nil; task++ {
-		do(f, task, f.scratch)
-	}
-}
-
 // gatherRows sets a band of rows to the sum of the children's updates.
 func (f *front) gatherRows(task int, _ *scratch) {
 	first, end := task*band, min((task+1)*band, f.order())
@@ -143,7 +122,7 @@ func (f *front) gatherRows(task int, _ *scratch) {
 }
 
 // addEntries adds the scaled entries of the matrix that join a pivot to an unknown of the front.
-func (f *front) addEntries() {
+func (f *front) addEntries(int, *scratch) {
 	s, p := f.solver, &f.parts[middle]
 	if s.graph != nil {
 		s.graph.addEntries(f)

@@ -22,23 +22,32 @@ const (
 	sparePivot = 1e-8
 )
 
-// factorise assembles the front and eliminates its pivots, by panels in Crout's order: an entry
+// factorise assembles the fronts and eliminates their pivots, by panels in Crout's order: an entry
 // receives all its updates at once, so that nearly all the work is in long products.
-func (f *front) factorise() {
-	f.link()
-	f.each(pieces(f.order(), band), (*front).gatherRows)
-	if f.pivots == 0 {
-		return
+func (g group) factorise() {
+	for i := range g.fronts {
+		g.fronts[i].link()
 	}
-	f.addEntries()
-	for f.from = 0; f.from < f.pivots && f.solver.team.Err() == nil; f.from = f.to {
-		f.to = min(f.from+strip, f.pivots)
-		f.each(pieces(f.pivots-f.from, band), (*front).updatePanel)
-		f.factorisePanel()
-		f.each(pieces(f.order()-f.to, band), (*front).solveUpper)
-		f.each(pieces(f.ring, band), (*front).solveLower)
+	g.each(phase{func(f *front) int { return pieces(f.order(), band) }, (*front).gatherRows})
+	g.each(phase{oneTask, (*front).addEntries})
+	for from := 0; g.beginPanel(from); from += strip {
+		g.each(phase{func(f *front) int { return pieces(f.pivots-f.from, band) }, (*front).updatePanel})
+		g.each(phase{oneTask, (*front).factorisePanel})
+		g.each(phase{func(f *front) int { return pieces(f.pivots-f.to, band) }, (*front).solveBesidePanel})
 	}
-	f.each(pieces(f.ring, band)*pieces(f.ring, wide), (*front).complement)
+	g.each(phase{ringBands, (*front).solveUpper})
+	g.each(phase{ringBands, (*front).solveLower})
+	g.each(phase{func(f *front) int { return ringBands(f) * pieces(f.ring, wide) }, (*front).complement})
+}
+
+// beginPanel reports whether any front has pivots from the given one on, and the team goes on.
+func (g group) beginPanel(from int) (found bool) {
+	for i := range g.fronts {
+		f := &g.fronts[i]
+		f.from, f.to = min(from, f.pivots), min(from+strip, f.pivots)
+		found = found || f.from < f.to
+	}
+	return found && g.solver.team.Err() == nil
 }
 
 // updatePanel applies the earlier panels to a band of the panel's pivot rows.
@@ -49,7 +58,7 @@ func (f *front) updatePanel(task int, w *scratch) {
 }
 
 // factorisePanel eliminates within the panel's pivot rows, with partial pivoting.
-func (f *front) factorisePanel() {
+func (f *front) factorisePanel(int, *scratch) {
 	stride := f.stride()
 	for k := f.from; k < f.to; k++ {
 		best, largest := k, 0.0
@@ -93,14 +102,27 @@ func eliminate(rows []float64, stride, count int, pivot []float64) {
 	}
 }
 
-// solveUpper finds a band of columns of U to the right of the panel.
+// solveBesidePanel finds the panel's rows of U₁ in a band of columns.
+func (f *front) solveBesidePanel(task int, w *scratch) {
+	j := f.to + task*band
+	f.solveRows(f.from, f.to, j, min(band, f.pivots-j), w)
+}
+
+// solveUpper finds a band of columns of U₂.
 func (f *front) solveUpper(task int, w *scratch) {
-	top, j := block{f.top, f.stride()}, f.to+task*band
-	cols := min(band, f.order()-j)
-	w.subtract(top.at(f.from, j), top.at(f.from, 0), top.at(0, j), f.to-f.from, cols, f.from)
-	for i := f.from + 1; i < f.to; i++ {
+	j := f.pivots + task*band
+	for from := 0; from < f.pivots && f.proceeds(from); from += strip {
+		f.solveRows(from, min(from+strip, f.pivots), j, min(band, f.order()-j), w)
+	}
+}
+
+// solveRows finds a panel's rows of U in some columns from j on, given the rows above.
+func (f *front) solveRows(from, to, j, cols int, w *scratch) {
+	top := block{f.top, f.stride()}
+	w.subtract(top.at(from, j), top.at(from, 0), top.at(0, j), to-from, cols, from)
+	for i := from + 1; i < to; i++ {
 		row := f.top[i*top.stride:]
-		for k := f.from; k < i; k++ {
+		for k := from; k < i; k++ {
 			if row[k] != 0 {
 				floats.AddScaled(row[j:][:cols], -row[k], f.top[k*top.stride+j:][:cols])
 			}
@@ -108,13 +130,16 @@ func (f *front) solveUpper(task int, w *scratch) {
 	}
 }
 
-// solveLower finds the panel of L in a band of the ring's rows.
+// solveLower finds a band of rows of L₂.
 func (f *front) solveLower(task int, w *scratch) {
 	top, left := block{f.top, f.stride()}, block{f.left, f.pivots}.at(task*band, 0)
 	rows := min(band, f.ring-task*band)
-	w.subtract(left.at(0, f.from), left, top.at(0, f.from), rows, f.to-f.from, f.from)
-	for k := f.from; k < f.to; k++ {
-		eliminate(left.data[k:], left.stride, rows, f.top[k*top.stride:][k:f.to])
+	for from := 0; from < f.pivots && f.proceeds(from); from += strip {
+		to := min(from+strip, f.pivots)
+		w.subtract(left.at(0, from), left, top.at(0, from), rows, to-from, from)
+		for k := from; k < to; k++ {
+			eliminate(left.data[k:], left.stride, rows, f.top[k*top.stride:][k:to])
+		}
 	}
 }
 

@@ -86,11 +86,12 @@ func (s *Solver) refine(x, b []float64) norms {
 		}
 		last = found.residual
 		s.substitute(s.residual, s.residual)
-		for k := 0; k < len(s.norms) && s.team.Err() == nil; k++ {
-			floats.Add(s.part(x, k), s.part(s.residual, k))
-		}
+		s.x = x
+		s.team.Run(len(s.norms), s.correctJob)
 	}
 }
+
+func (s *Solver) correctChunk(k, _ int) { floats.Add(s.part(s.x, k), s.part(s.residual, k)) }
 
 // subtractProduct takes A·x from the residual on a row of the grid.
 func (s *Solver) subtractProduct(residual []float64, k int) {
@@ -135,15 +136,20 @@ func (s *Solver) checkChunk(k, _ int) {
 func (s *Solver) substitute(x, b []float64) {
 	s.x, s.b = x, b
 	for level := s.last; level >= 0; level-- {
-		s.visitLevel(level, (*front).forward)
+		s.visitLevel(level, group.forward)
 	}
 	for level := range s.last + 1 {
-		s.visitLevel(level, (*front).backward)
+		s.visitLevel(level, group.backward)
 	}
 }
 
 // forward solves with L, and leaves in the ring of the vector what the parent must add to its own.
-func (f *front) forward() {
+func (g group) forward() {
+	g.each(phase{oneTask, (*front).forwardPivots})
+	g.each(phase{ringBands, (*front).forwardRing})
+}
+
+func (f *front) forwardPivots(int, *scratch) {
 	s, v, p := f.solver, f.vector, &f.parts[middle]
 	for y := range p.h {
 		for x := range p.w {
@@ -169,13 +175,23 @@ func (f *front) forward() {
 	for i := 1; i < f.pivots && f.proceeds(i); i++ {
 		v[i] -= floats.Dot(f.top[i*stride:][:i], v[:i])
 	}
-	for i := 0; i < f.ring && f.proceeds(i); i++ {
-		v[f.pivots+i] -= floats.Dot(f.left[i*f.pivots:][:f.pivots], v[:f.pivots])
+}
+
+func (f *front) forwardRing(task int, _ *scratch) {
+	pivots, ring := f.vector[:f.pivots], f.vector[f.pivots:]
+	for i := task * band; i < min((task+1)*band, f.ring); i++ {
+		ring[i] -= floats.Dot(f.left[i*f.pivots:][:f.pivots], pivots)
 	}
 }
 
 // backward solves with U, given x on the ring.
-func (f *front) backward() {
+func (g group) backward() {
+	g.each(phase{oneTask, (*front).loadRing})
+	g.each(phase{func(f *front) int { return pieces(f.pivots, band) }, (*front).backwardRing})
+	g.each(phase{oneTask, (*front).backwardPivots})
+}
+
+func (f *front) loadRing(int, *scratch) {
 	s, v := f.solver, f.vector
 	for q := range f.parts {
 		if q == middle {
@@ -191,7 +207,17 @@ func (f *front) backward() {
 	for i := f.pivots; i < len(f.nodes); i++ {
 		v[i] = s.x[f.nodes[i]]
 	}
-	stride := f.stride()
+}
+
+func (f *front) backwardRing(task int, _ *scratch) {
+	pivots, ring, stride := f.vector[:f.pivots], f.vector[f.pivots:], f.stride()
+	for i := task * band; i < min((task+1)*band, f.pivots); i++ {
+		pivots[i] -= floats.Dot(f.top[i*stride+f.pivots:][:f.ring], ring)
+	}
+}
+
+func (f *front) backwardPivots(int, *scratch) {
+	s, v, stride := f.solver, f.vector[:f.pivots], f.stride()
 	for i := f.pivots - 1; i >= 0 && f.proceeds(i); i-- {
 		row := f.top[i*stride:][:len(v)]
 		v[i] = (v[i] - floats.Dot(row[i+1:], v[i+1:])) / row[i]
@@ -208,4 +234,6 @@ func (f *front) backward() {
 }
 
 // proceeds looks for cancellation once in a band of rows.
-func (f *front) proceeds(row int) bool { return row%band != band-1 || f.solver.team.Err() == nil }
+func (f *front) proceeds(row int) bool {
+	return row == 0 || row%band != 0 || f.solver.team.Err() == nil
+}
