@@ -47,9 +47,10 @@ func (d *diagram) evaluate(base, step []float64, t float64) {
 		if to == len(d.excess) {
 			end = len(h.triangles)
 		}
+		var room [3 * batchTriangles]side
 		energy := 0.0
-		for index := 2 * from; index < end; index++ {
-			energy += d.integrateEdges(int32(index))
+		for first := 2 * from; first < end; first += batchTriangles {
+			energy += d.integrate(d.listSides(&room, first, min(first+batchTriangles, end)))
 		}
 		d.blocks[block] = blockSums{energy: energy}
 	})
@@ -73,36 +74,67 @@ func (d *diagram) evaluate(base, step []float64, t float64) {
 	}
 }
 
-// integrateEdges deals with the edges that a triangle holds, and returns their part of Σ p·∫y over the cells.
-func (d *diagram) integrateEdges(index int32) (energy float64) {
-	h, w := d.hull, d.picture.w
-	t := &h.triangles[index]
-	if t.vertices[0] == none {
-		return 0
-	}
-	for place, next := range &t.across {
-		if next < index {
+// Sides are listed for so many triangles, and then integrated. A loop that only lists can wait for many loads at once.
+const batchTriangles = 32
+
+// A side lies between the cells of the two ends of an edge.
+type side struct {
+	triangle, place int32  // that hold the edge
+	start, end      int32  // of the edge
+	from, to        vector // the slopes beside it
+	edge            vector // from its end to its start
+	mass            int64  // in units, that the side adds to the cell of the start
+}
+
+// listSides returns those that a range of triangles hold.
+func (d *diagram) listSides(room *[3 * batchTriangles]side, first, end int) []side {
+	h, count := d.hull, 0
+	for index := int32(first); index < int32(end); index++ {
+		t := &h.triangles[index]
+		if t.vertices[0] == none {
 			continue
 		}
-		from := h.triangles[next].slope
-		found := d.picture.integrate(from, t.slope)
-		start, end := t.vertices[following[place]], t.vertices[preceding[place]]
-		if h.isSite(start) {
-			d.masses[start].Add(int64(found.mass / massUnit))
+		for place, next := range &t.across {
+			room[count].triangle, room[count].place = index, int32(place)
+			count += int(uint32(index-next) >> 31) // 1 if next is higher, which a branch would often mistake
 		}
-		if h.isSite(end) {
-			d.masses[end].Add(-int64(found.mass / massUnit))
-		}
-		a, b := &h.vertices[start], &h.vertices[end]
-		dx, dy := a.w*a.x-b.w*b.x, a.w*a.y-b.w*b.y
-		energy += w[0]*dx*found.moments[0] + w[1]*dy*found.moments[1]
+	}
+	for i := range room[:count] {
+		s := &room[i]
+		t := &h.triangles[s.triangle]
+		s.start, s.end = t.vertices[following[s.place]], t.vertices[preceding[s.place]]
+		s.from, s.to = h.triangles[t.across[s.place]].slope, t.slope
+		a, b := &h.vertices[s.start], &h.vertices[s.end]
+		s.edge = vector{a.w*a.x - b.w*b.x, a.w*a.y - b.w*b.y}
+	}
+	return room[:count]
+}
+
+// integrate adds to the masses and sets the weights. It returns the sides' part of Σ p·∫y over the cells.
+func (d *diagram) integrate(sides []side) (energy float64) {
+	h, w := d.hull, &d.picture.w
+	for i := range sides {
+		s := &sides[i]
+		found := d.picture.integrate(s.from, s.to)
+		s.mass = int64(found.mass / massUnit)
+		dx, dy := s.edge.x, s.edge.y
+		energy += w[0]*dx*found.moments.x + w[1]*dy*found.moments.y
 		weight := 0.0
-		if h.isSite(start) && h.isSite(end) {
+		if h.isSite(s.start) && h.isSite(s.end) {
 			// The side is at right angles to the edge, so this is its length over the edge's.
-			ratio := math.Abs((t.slope[0]-from[0])*dy-(t.slope[1]-from[1])*dx) / (dx*dx + dy*dy)
+			ratio := math.Abs((s.to.x-s.from.x)*dy-(s.to.y-s.from.y)*dx) / (dx*dx + dy*dy)
 			weight = found.density * ratio
 		}
-		d.weights[index][place] = weight
+		d.weights[s.triangle][s.place] = weight
+	}
+	for i := range sides { // apart, as an atomic sum waits for all that came before it
+		s := &sides[i]
+		if h.isSite(s.start) {
+			d.masses[s.start].Add(s.mass)
+		}
+		if h.isSite(s.end) {
+			d.masses[s.end].Add(-s.mass)
+		}
 	}
 	return energy
 }
@@ -118,10 +150,10 @@ func (d *diagram) weightAt(s *star) float64 {
 // cell integrates over a site's cell anew, for its moments.
 func (d *diagram) cell(site int) (all edgeIntegral) {
 	for s := d.hull.star(site); s.next(); {
-		side := d.picture.integrate(d.hull.triangles[s.right].slope, d.hull.triangles[s.left].slope)
-		all.mass += side.mass
-		all.moments[0] += side.moments[0]
-		all.moments[1] += side.moments[1]
+		found := d.picture.integrate(d.hull.triangles[s.right].slope, d.hull.triangles[s.left].slope)
+		all.mass += found.mass
+		all.moments.x += found.moments.x
+		all.moments.y += found.moments.y
 	}
 	return all
 }

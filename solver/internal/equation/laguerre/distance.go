@@ -47,10 +47,11 @@ func (s *System) sumPlan() (all planSums) {
 			cell, at := s.newton.cell(i), h.sites.places[i]
 			sums.potential += (h.vertices[i].height - h.vertices[0].height) / float64(n) * cell.mass
 			sums.surplus += max(cell.mass-s.sites.row(int(at.k))[at.j], 0)
+			moments := [2]float64{cell.moments.x, cell.moments.y}
 			for axis, site := range [2]float64{centre(int(at.j), n), centre(int(at.k), n)} {
-				sums.gain += s.w[axis] * site * cell.moments[axis]
+				sums.gain += s.w[axis] * site * moments[axis]
 				if cell.mass > emptyCell {
-					way := s.way(axis, site, cell.moments[axis]/cell.mass)
+					way := s.way(axis, site, moments[axis]/cell.mass)
 					sums.moved += cell.mass * way * way
 				}
 			}

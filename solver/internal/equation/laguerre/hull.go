@@ -14,12 +14,15 @@ type vertex struct{ x, y, w, height float64 }
 // from returns where the vertex lies, seen from a point.
 func (v *vertex) from(x, y float64) (dx, dy float64) { return v.x - v.w*x, v.y - v.w*y }
 
+// A vector is a slope, or a pair of moments. Unlike an array, it is passed in registers.
+type vector struct{ x, y float64 }
+
 // A triangle is a face of the hull. Its slope is a corner of the Laguerre cells of its three vertices.
 type triangle struct {
 	vertices [3]int32 // anticlockwise; the first is a site, or none if the triangle is not in use
 	across   [3]int32 // the triangle beyond the edge opposite each vertex; none between two directions
 	inCavity bool
-	slope    [2]float64
+	slope    vector
 }
 
 // following and preceding give the places in a triangle beside each place.
@@ -92,20 +95,22 @@ func (h *hull) insertFirst() {
 	slots := [directions]int32{2 * site, 2*site + 1, 2 * count, 2*count + 1}
 	for d := range int32(directions) {
 		next, before := (d+1)%directions, (d+directions-1)%directions
-		corners := [3]int32{site, count + d, count + next}
-		h.triangles[slots[d]] = triangle{vertices: corners, across: [3]int32{none, slots[next], slots[before]}, slope: h.slopeOf(corners)}
+		h.triangles[slots[d]] = triangle{
+			vertices: [3]int32{site, count + d, count + next},
+			across:   [3]int32{none, slots[next], slots[before]},
+			slope:    slopeOf(&h.vertices[site], &h.vertices[count+d], &h.vertices[count+next]),
+		}
 	}
 	h.incident[site], h.pending[site] = slots[0], false
 }
 
 // slopeOf returns that of the plane through three vertices, of which the first is a site.
-func (h *hull) slopeOf(corners [3]int32) [2]float64 {
-	p, a, b := &h.vertices[corners[0]], &h.vertices[corners[1]], &h.vertices[corners[2]]
+func slopeOf(p, a, b *vertex) vector {
 	ax, ay := a.from(p.x, p.y)
 	bx, by := b.from(p.x, p.y)
 	riseA, riseB := a.height-a.w*p.height, b.height-b.w*p.height
 	overArea := 1 / (ax*by - bx*ay)
-	return [2]float64{(riseA*by - riseB*ay) * overArea, (ax*riseB - bx*riseA) * overArea}
+	return vector{(riseA*by - riseB*ay) * overArea, (ax*riseB - bx*riseA) * overArea}
 }
 
 // side is positive if a point lies left of the line from a to b.
@@ -118,17 +123,18 @@ func (h *hull) side(a, b int32, x, y float64) float64 {
 // heightOf returns that of a triangle's plane at a point.
 func (h *hull) heightOf(t *triangle, x, y float64) float64 {
 	p := &h.vertices[t.vertices[0]]
-	return p.height + t.slope[0]*(x-p.x) + t.slope[1]*(y-p.y)
+	return p.height + t.slope.x*(x-p.x) + t.slope.y*(y-p.y)
 }
 
 // towards returns a neighbour of a triangle that lies nearer to a point, or none if the triangle
 // holds it. A walk passes the count of its steps, which varies the choice so that it cannot circle.
 func (h *hull) towards(t *triangle, x, y float64, steps uint32) int32 {
-	first := int(uint64(steps*sparse.HashFactor) * 3 >> 32)
-	for _, edge := range [3]int{first, following[first], preceding[first]} {
+	edge := int(uint64(steps*sparse.HashFactor) * 3 >> 32)
+	for range 3 {
 		if h.side(t.vertices[following[edge]], t.vertices[preceding[edge]], x, y) < 0 {
 			return t.across[edge]
 		}
+		edge = following[edge]
 	}
 	return none
 }

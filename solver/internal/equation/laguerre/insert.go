@@ -38,8 +38,8 @@ func (h *hull) insertLattice(l lattice) {
 // An inserter is one thread's state.
 type inserter struct {
 	*hull
-	first, end float64 // the rows of its strip
-	last       int32   // a triangle that the strip owns, or none
+	first, end int32 // the sites of its strip
+	last       int32 // a triangle that the strip owns, or none
 
 	cavity []int32 // the triangles that the site replaces
 	rim    []rimEdge
@@ -51,7 +51,8 @@ type rimEdge struct{ from, to, beyond int32 }
 
 // insertRows inserts those pending sites of a lattice that lie from row first to before row end, as far as it can.
 func (in *inserter) insertRows(h *hull, l lattice, first, end, start int32) {
-	in.hull, in.first, in.end, in.last = h, float64(first), float64(end), start
+	in.hull, in.last = h, start
+	in.first, in.end = h.sites.firstFrom(first), h.sites.firstFrom(end)
 	index := func(row int32) int {
 		i, _ := slices.BinarySearchFunc(l.sites, row, func(site, row int32) int { return cmp.Compare(h.sites.places[site].k, row) })
 		return i
@@ -78,7 +79,7 @@ func (in *inserter) startAtCoarser(site, spacing int32) {
 
 func (in *inserter) owns(t int32) bool {
 	for _, index := range &in.triangles[t].vertices {
-		if v := &in.vertices[index]; v.w != 0 && (v.y < in.first || v.y >= in.end) {
+		if index < in.first || index >= in.end && in.isSite(index) {
 			return false
 		}
 	}
@@ -174,8 +175,9 @@ func (in *inserter) fill(site int32) {
 	}
 	for i, edge := range in.rim {
 		t := &in.triangles[slots[i]]
-		t.vertices = [3]int32{site, edge.from, edge.to}
-		t.across[0], t.inCavity, t.slope = edge.beyond, false, in.slopeOf(t.vertices)
+		t.vertices[0], t.vertices[1], t.vertices[2] = site, edge.from, edge.to
+		t.across[0], t.inCavity = edge.beyond, false
+		t.slope = slopeOf(&in.vertices[site], &in.vertices[edge.from], &in.vertices[edge.to])
 		*starting(edge.from) = slots[i]
 		if edge.beyond != none {
 			beyond := &in.triangles[edge.beyond]
@@ -205,11 +207,12 @@ func (in *inserter) hideInner() {
 
 // placeIn returns that of a vertex in one of its triangles.
 func placeIn(t *triangle, v int32) int {
-	switch v {
-	case t.vertices[0]:
-		return 0
-	case t.vertices[1]:
-		return 1
+	place := 0 // it cannot be predicted, and these compile to no branch
+	if t.vertices[1] == v {
+		place = 1
 	}
-	return 2
+	if t.vertices[2] == v {
+		place = 2
+	}
+	return place
 }

@@ -82,7 +82,7 @@ type System struct {
 
 // The nested start sums the sites 2 × 2 until at most coarsestCells a side are left. It solves each
 // mesh to a misplaced mass of coarseTol, or as far as coarseSteps take it.
-const coarsestCells, coarseTol, coarseSteps = 4, 1e-2, 300
+const coarsestCells, coarseTol, coarseSteps = 4, 3e-3, 300
 
 // Begin implements [equation.SelfSolving].
 func (s *System) Begin(start *grid.Grid, tol float64) error {

@@ -42,70 +42,74 @@ func newPicture(d density, w [2]float64, t *team.Team) *picture {
 // An edgeIntegral is what one edge adds to the integrals over the cell on its left, by Green's theorem.
 type edgeIntegral struct {
 	mass    float64
-	moments [2]float64 // with the picture as the unit square
-	density float64    // its mean along the edge, per unit area of slopes
+	moments vector  // with the picture as the unit square
+	density float64 // its mean along the edge, per unit area of slopes
 }
 
 // A crossing follows a segment through the lines between pixels along one axis. The segment runs from time 0 to 1.
+// It is small enough to stay in registers.
 type crossing struct {
-	start, change  float64
 	pixel, step    int
 	next, interval float64 // the time of the next line, and that between two
 }
 
-func (g *picture) crossing(from, to [2]float64, axis int) crossing {
-	within := func(slope float64) float64 {
-		switch at := slope * g.pixelsPerUnit[axis]; {
-		case at > float64(g.side):
-			return float64(g.side)
-		case at > 0:
-			return at
-		}
-		return 0
+func newCrossing(start, end float64, side int) crossing {
+	pixel, last := min(int(start), side-1), min(int(end), side-1)
+	switch interval := 1 / (end - start); {
+	case last > pixel:
+		return crossing{pixel, 1, (float64(pixel+1) - start) * interval, interval}
+	case last < pixel:
+		return crossing{pixel, -1, (float64(pixel) - start) * interval, -interval}
 	}
-	start, end := within(from[axis]), within(to[axis])
-	c := crossing{start: start, change: end - start, pixel: min(int(start), g.side-1), next: math.Inf(1)}
-	switch last := min(int(end), g.side-1); {
-	case last > c.pixel:
-		c.step, c.interval = 1, 1/c.change
-		c.next = (float64(c.pixel+1) - start) * c.interval
-	case last < c.pixel:
-		c.step, c.interval = -1, -1/c.change
-		c.next = (start - float64(c.pixel)) * c.interval
-	}
+	return crossing{pixel: pixel, next: math.Inf(1)}
+}
+
+func (c crossing) advanced(side int) crossing {
+	c.pixel = min(max(c.pixel+c.step, 0), side-1) // rounding can put the last line just before the end
+	c.next += c.interval
 	return c
 }
 
-func (c *crossing) advance(side int) {
-	c.pixel = min(max(c.pixel+c.step, 0), side-1) // rounding can put the last line just before the end
-	c.next += c.interval
+// inPixels returns where a slope lies in the picture, along one axis.
+func (g *picture) inPixels(slope float64, axis int) float64 {
+	switch at := slope * g.pixelsPerUnit[axis]; {
+	case at > float64(g.side):
+		return float64(g.side)
+	case at > 0:
+		return at
+	}
+	return 0
 }
 
 // integrate walks through the pixels between two slopes.
-func (g *picture) integrate(from, to [2]float64) edgeIntegral {
-	x, y := g.crossing(from, to, 0), g.crossing(from, to, 1)
+func (g *picture) integrate(from, to vector) edgeIntegral {
+	start := vector{g.inPixels(from.x, 0), g.inPixels(from.y, 1)}
+	end := vector{g.inPixels(to.x, 0), g.inPixels(to.y, 1)}
+	change := vector{end.x - start.x, end.y - start.y}
+	x, y := newCrossing(start.x, end.x, g.side), newCrossing(start.y, end.y, g.side)
 	var mass, alongX, alongY, mean float64
-	for now := 0.0; now < 1; {
-		then, turning := 1.0, &x
-		if y.next < x.next {
-			turning = &y
-		}
-		if turning.next < 1 {
-			then = turning.next
-		}
+	for now := 0.0; ; {
+		then := min(x.next, y.next, 1)
 		share, middle := then-now, (now+then)/2
-		atX, atY, left := x.start+x.change*middle, y.start+y.change*middle, float64(x.pixel)
+		atX, atY, left := start.x+change.x*middle, start.y+change.y*middle, float64(x.pixel)
 		p := &g.pixels[y.pixel*g.side+x.pixel]
 		massBefore := p.massBefore + p.mass*(atX-left)
-		spread := share * share * x.change * (1.0 / 12)
+		spread := share * share * change.x * (1.0 / 12)
 		mass += share * massBefore
-		alongX += share * (p.momentBefore + p.mass*(atX*atX-left*left+spread*x.change)/2)
-		alongY += share * (massBefore*atY + p.mass*spread*y.change)
+		alongX += share * (p.momentBefore + p.mass*(atX*atX-left*left+spread*change.x)/2)
+		alongY += share * (massBefore*atY + p.mass*spread*change.y)
 		mean += share * p.mass
-		turning.advance(g.side)
+		if !(then < 1) {
+			break
+		}
+		if y.next < x.next {
+			y = y.advanced(g.side)
+		} else {
+			x = x.advanced(g.side)
+		}
 		now = then
 	}
 	n := float64(g.side)
-	rise := y.change / n
-	return edgeIntegral{mass: mass * y.change, moments: [2]float64{alongX * rise, alongY * rise}, density: mean * n * n}
+	rise := change.y / n
+	return edgeIntegral{mass: mass * change.y, moments: vector{alongX * rise, alongY * rise}, density: mean * n * n}
 }

@@ -1,6 +1,7 @@
 package laguerre
 
 import (
+	"cmp"
 	"math/bits"
 	"slices"
 
@@ -88,6 +89,12 @@ func (s *sites) lattice(spacing int32, coarsest bool) lattice {
 		}
 	}
 	return l
+}
+
+// firstFrom returns the first site in a row or above it, or the number of sites if there is none.
+func (s *sites) firstFrom(row int32) int32 {
+	site, _ := slices.BinarySearchFunc(s.places, row, func(at place, row int32) int { return cmp.Compare(at.k, row) })
+	return int32(site)
 }
 
 // find returns the site of a cell, or none. The cell may lie outside the mesh.
