@@ -133,3 +133,16 @@ func TestViewsNeedNoDataFile(t *testing.T) {
 	job := s.query("select job from results")
 	s.holds("out", slices.Concat(exportedViews, []string{"solutions.csv", job + ".npy", job + ".vti"})...)
 }
+
+func TestAnOutputWinsOverANewColumnOfItsName(t *testing.T) {
+	t.Parallel()
+	s := newStudy(t)
+	s.write("s.yaml", `problems: {move: {source: 1 + x, target: 1}}
+params: {problem: move, cells: 8, scheme: laguerre}
+outputs: {wasserstein_high: {integral: "7"}, f_roughness: {integral: "8"}}`)
+	header, _, _ := strings.Cut(s.run(0, "run", "s.yaml", "--format", "csv").stdout.String(), "\n")
+	if strings.Count(header+",", "wasserstein_high,") != 1 {
+		t.Errorf("the summary has the columns %s", header)
+	}
+	s.run(0, "query", "--format", "csv", "select round(wasserstein_high), round(f_roughness), wasserstein_low < 1 from study").says("7,8,1")
+}

@@ -165,10 +165,13 @@ var viewColumns = strings.Fields(`sweep job repeat state status message attempts
 	setup_seconds solve_seconds seconds threads_requested worker host cpu version started_at finished_at
 	reason reasons revision in_file`)
 
+// reservedFigures counts those whose names outputs never had. A later one gives way to an output of its name.
+const reservedFigures = 13
+
 func isColumn(name string) bool {
 	_, isParam := paramByName[name]
 	return isParam || slices.Contains(viewColumns, name) ||
-		slices.ContainsFunc(solver.Figures(), func(f solver.Figure) bool { return name == f.Name || name == f.Order })
+		slices.ContainsFunc(solver.Figures()[:reservedFigures], func(f solver.Figure) bool { return name == f.Name || name == f.Order })
 }
 
 // checkOutputName makes sure that an output's name, and the three that tables derive from it, each stand for one column.

@@ -99,8 +99,11 @@ func (t *layout) addErrors(errors []solver.Figure) {
 func (t *layout) addQuantities() {
 	if t.any(func(j *Job) bool { return j.Transport }) {
 		t.addUnlessEmpty("mass_error")
-		t.addUnlessEmpty(lowerBound)
-		t.addUnlessEmpty(upperBound)
+		for _, bound := range []string{lowerBound, upperBound} {
+			if !slices.Contains(t.study.outputs, bound) && !t.study.HasConstant(bound) { // the user's name wins
+				t.addUnlessEmpty(bound)
+			}
+		}
 	}
 	for i, name := range t.study.Quantities() {
 		if i < firstOutput && !t.any(func(j *Job) bool { return j.Shows(i) }) {
