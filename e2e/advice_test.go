@@ -81,6 +81,7 @@ func TestOneEditMendsAFileWithoutAMethod(t *testing.T) {
 		if text := s.run(0, "status").text(); strings.Count(text, "auto") != 1 || printedCommand.MatchString(text) {
 			t.Errorf("there is more than one hint:\n%s", text)
 		}
+		s.run(0, "run", "s.yaml", "--set", "method=auto").says(`so add "method: auto" under params`)
 		s.write("s.yaml", file+"  "+line)
 		s.run(0, "run", "s.yaml")
 		s.expect("select distinct method, status from results where in_file", "auto,converged")

@@ -52,7 +52,12 @@ func (m meshSeries) forDefaultMethod(ctx context.Context, list []Advice) ([]Advi
 // studiesIteration reports whether the user has chosen how to iterate in a way that an edit should not undo.
 func (m meshSeries) studiesIteration() bool {
 	chosen := func(key string) bool {
-		return m.Overrides(key) || m.Gives(key) && len(m.Parameter(key).Values(m.Jobs)) > 1
+		values := m.Parameter(key).Values(m.Jobs)
+		inFile, overridden := m.GivenBy(key)
+		if overridden { // to try auto with --set is no study: the file's own series stay until it is edited
+			return len(values) != 2 || values[0].Exact() != string(solver.Auto)
+		}
+		return inFile && len(values) > 1
 	}
 	return slices.ContainsFunc(expertKeys, m.Gives) || slices.ContainsFunc(copiedKeys, chosen)
 }
@@ -77,7 +82,13 @@ func (m meshSeries) onlyOfDefaultMethod(ctx context.Context, list []Advice) (fou
 
 func (m meshSeries) changeToAuto() string {
 	edit := fmt.Sprintf(`add "method: %s" under params in the sweep's file`, solver.Auto)
-	if given := slices.DeleteFunc(slices.Clone(copiedKeys), func(key string) bool { return !m.Gives(key) }); len(given) > 0 {
+	var given []string
+	for _, key := range copiedKeys {
+		if inFile, _ := m.GivenBy(key); inFile {
+			given = append(given, key)
+		}
+	}
+	if given != nil {
 		edit = fmt.Sprintf(`remove %s from the sweep's file, add "method: %s" under params`, strings.Join(given, " and "), solver.Auto)
 	}
 	return "the default method does not suit every problem, so " + edit + ", and run that again"

@@ -21,8 +21,10 @@ func (k givenKeys) has(name string) bool {
 // Gives reports whether the sweep's file, or a --set that came with it, names a parameter.
 func (s *Study) Gives(name string) bool { return s.given.has(name) }
 
-// Overrides reports whether a --set that came with the sweep's file names a parameter.
-func (s *Study) Overrides(name string) bool { return slices.Contains(s.given.overrides, name) }
+// GivenBy reports which of the two names a parameter.
+func (s *Study) GivenBy(name string) (file, override bool) {
+	return slices.Contains(s.given.inFile, name), slices.Contains(s.given.overrides, name)
+}
 
 func (s *Study) readGivenKeys(ctx context.Context) (givenKeys, error) {
 	return readGivenKeys(ctx, s.DB, s.Sweep.Name)
