@@ -54,10 +54,16 @@ func TestBarsCoverTheTruthOnASample(t *testing.T) {
 }
 
 // On these problems, bars miss unless the roughness of f is taken into account.
-func TestBarsCoverTheTruthNearAPole(t *testing.T) {
-	tally := newBarTally("poles")
-	family := Families[slices.IndexFunc(Families, func(f Family) bool { return f.Name == "unbounded f" })]
-	for _, seed := range []int{261, 9008} {
+func TestBarsCoverTheTruthNearAPole(t *testing.T) { expectCover(t, "unbounded f", 261, 9008) }
+
+// On two of these the mean levels off at an order near 2. On the third, the crease lies between the last nodes and the boundary.
+func TestBarsCoverTheTruthAtACrease(t *testing.T) { expectCover(t, "crease", 13001, 14146, 14029) }
+
+func expectCover(t *testing.T, name string, seeds ...int) {
+	t.Helper()
+	tally := newBarTally(name)
+	family := Families[slices.IndexFunc(Families, func(f Family) bool { return f.Name == name })]
+	for _, seed := range seeds {
 		r, err := family.Case(seed).refine(t.Context())
 		if err != nil {
 			t.Fatal(err)

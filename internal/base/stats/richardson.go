@@ -90,6 +90,7 @@ func Series(h, v []float64, known Evidence) []Extrapolation {
 		meshes := distinctMeshes(h[:i+1], v)
 		if len(meshes) < 3 {
 			all[i] = known.ofCloseMeshes(trend{h: h[:i+1], v: v[:i+1]})
+			all[i].Error += known.hiddenByKink(all[i], h[:i+1])
 			continue
 		}
 		own := newTrend(h, v, meshes)
@@ -101,6 +102,7 @@ func Series(h, v []float64, known Evidence) []Extrapolation {
 			witness = own
 		}
 		all[i] = known.extrapolate(own, witness)
+		all[i].Error += known.hiddenByKink(all[i], h[:i+1])
 		if known.Jumps && all[i].Verdict == Asymptotic && known.mayMisplaceAlike(meshes, own) {
 			all[i].Verdict = NotAsymptotic
 		}
@@ -137,6 +139,21 @@ func (known Evidence) noiseIn(t trend) float64 {
 		return max(known.Noise, roundingNoise*size)
 	}
 	return max(known.RelativeNoise, roundingNoise) * size
+}
+
+// hiddenByKink returns the error that a settled value may still have. Beside a kink the solution is affine, so a value
+// settles if all its nodes lie on one side, whatever lies between them and the boundary. It is then taken to be
+// no more accurate, for its size, than the witness.
+func (known Evidence) hiddenByKink(e Extrapolation, h []float64) float64 {
+	if !known.Degenerate || e.Verdict != Settled || known.Witness == nil {
+		return 0
+	}
+	witness := trend{h: h, v: known.Witness[:len(h)]}.last(3)
+	if !(witness.spread() > known.Noise) {
+		return 0
+	}
+	share := min(witness.envelope(1)/math.Abs(witness.finest()), 1)
+	return wideSafety * share * math.Abs(e.Limit)
 }
 
 // ofCloseMeshes judges a series that lacks three distinct meshes. It shows no order, and bounds the error only roughly.
@@ -179,14 +196,10 @@ func (known Evidence) extrapolate(own, witness trend) Extrapolation {
 
 // trusts reports whether the values bound their own error.
 func (known Evidence) trusts(own, witness trend) bool {
-	const (
-		degenerateSlack = 0.25 // of the witness's order
-		smallScatter    = 0.01 // as a share of the value
-	)
+	const smallScatter = 0.01 // as a share of the value
 	switch {
 	case known.Degenerate:
-		regular := agree(witness.order(), formalOrder, degenerateSlack) && agree(witness.earlierOrder(), formalOrder, degenerateSlack)
-		return own.steady() && witness.steady() || regular && own.closesIn()
+		return known.trustsDegenerate(own, witness)
 	case known.Jumps:
 		return own.steady() || len(own.h) == mostMeshes && own.closesIn()
 	case own.steady() || agree(own.order(), formalOrder, orderSlack):
@@ -195,6 +208,20 @@ func (known Evidence) trusts(own, witness trend) bool {
 	halved := own.h[0] >= 2*own.h[len(own.h)-1]
 	nearlyLevel := own.last(3).spread() < smallScatter*math.Abs(own.finest())
 	return known.Cut && (own.closesIn() || halved && nearlyLevel)
+}
+
+// trustsDegenerate guards against a kink. That adds an error of very low order and of the other sign, so the values
+// level off far from their limit, and meanwhile show orders that wander about the formal one or exceed it.
+// Such orders are therefore accepted only if the data or the boundary explains them.
+func (known Evidence) trustsDegenerate(own, witness trend) bool {
+	const scatterSlack = 0.25
+	slack := orderSlack
+	if known.Jumps || known.Cut {
+		slack = scatterSlack
+	}
+	regular := agree(witness.order(), formalOrder, slack) && agree(witness.earlierOrder(), formalOrder, slack)
+	cancels := witness.order() > formalOrder*(1+slack)
+	return own.steady() && witness.steady() && !cancels || regular && own.closesIn()
 }
 
 // bar is the grid convergence index of Celik et al. (2008), as an absolute value, where the order is confirmed.

@@ -38,6 +38,20 @@ func TestVerdicts(t *testing.T) {
 	}
 }
 
+// The error is the sum of one of second order and one of order 0.4, of which the first cancels a part on coarse meshes.
+func TestValuesThatLevelOffAtAKinkAreDoubted(t *testing.T) {
+	h := []float64{8, 4, 2, 1}
+	for kink, doubtful := range map[float64]bool{0: false, 2: true, 2.5: true, 3: true} {
+		var v []float64
+		for _, x := range h {
+			v = append(v, 100+x*x-kink*math.Pow(x, 0.4))
+		}
+		if e := Series(h, v, Evidence{Degenerate: true})[3]; e.Verdict.Doubtful() != doubtful {
+			t.Errorf("a kink of %g gives %+v", kink, e)
+		}
+	}
+}
+
 // The solver is given only f and the boundary values.
 func TestErrorBarsCoverTheTruth(t *testing.T) {
 	quantity := func(text string, at ...float64) solver.Output {
