@@ -1,6 +1,6 @@
 // Survey solves seeded families of random problems, and prints how often masweep is right.
 //
-//	go run ./survey [-seeds 250] [-first 0] [-v] [PART...]
+//	go run ./survey [-seeds 250] [-first 0] [-family NAME]... [-dim 2] [-v] [PART...]
 package main
 
 import (
@@ -17,7 +17,7 @@ import (
 
 type part struct {
 	name string
-	run  func(context.Context, survey.Seeds) ([]survey.Rate, error)
+	run  func(context.Context, survey.Sample) ([]survey.Rate, error)
 }
 
 var parts = []part{
@@ -29,17 +29,22 @@ var parts = []part{
 
 func main() {
 	log.SetFlags(0)
-	var seeds survey.Seeds
-	flag.IntVar(&seeds.Count, "seeds", 250, "problems of each family")
-	flag.IntVar(&seeds.First, "first", 0, "the first seed")
+	var sample survey.Sample
+	flag.IntVar(&sample.Count, "seeds", 250, "problems of each family")
+	flag.IntVar(&sample.First, "first", 0, "the first seed")
+	flag.Func("family", "try only this family; may be repeated", func(name string) error {
+		sample.Families = append(sample.Families, name)
+		return nil
+	})
+	flag.IntVar(&sample.Dim, "dim", 0, "skip the seeds whose problems have another dimension")
 	verbose := flag.Bool("v", false, "list the failures")
 	flag.Parse()
-	if err := run(flag.Args(), seeds, *verbose); err != nil {
+	if err := run(flag.Args(), sample, *verbose); err != nil {
 		log.Fatal("survey: ", err)
 	}
 }
 
-func run(chosen []string, seeds survey.Seeds, verbose bool) error {
+func run(chosen []string, sample survey.Sample, verbose bool) error {
 	var names []string
 	for _, p := range parts {
 		names = append(names, p.name)
@@ -49,8 +54,8 @@ func run(chosen []string, seeds survey.Seeds, verbose bool) error {
 			return fmt.Errorf("there is no part %q; choose from %s", name, names)
 		}
 	}
-	if seeds.Count < 1 {
-		return fmt.Errorf("-seeds must be at least 1, not %d", seeds.Count)
+	if err := sample.Validate(); err != nil {
+		return err
 	}
 	t := table.Table{Columns: []string{"claim", "trials", "failures", "held, %"}}
 	for _, p := range parts {
@@ -58,11 +63,14 @@ func run(chosen []string, seeds survey.Seeds, verbose bool) error {
 			continue
 		}
 		log.Printf("measuring: %s", p.name)
-		rates, err := p.run(context.Background(), seeds)
+		rates, err := p.run(context.Background(), sample)
 		if err != nil {
 			return err
 		}
 		for _, rate := range rates {
+			if rate.Trials == 0 {
+				continue
+			}
 			t.Add(table.Text(rate.Name), table.Int(rate.Trials), table.Int(len(rate.Failures)), table.Rounded(100*rate.Share(), "%.1f"))
 			if verbose {
 				for _, failure := range rate.Failures {

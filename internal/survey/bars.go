@@ -63,11 +63,11 @@ func (t *barTally) rates() []Rate {
 
 // Bars returns, for each family, how often an error bar without a warning covers the truth, and how often
 // a bar carries no warning. The smooth problems follow once more, by the kind of their domain.
-func Bars(ctx context.Context, seeds Seeds) (rates []Rate, err error) {
+func Bars(ctx context.Context, sample Sample) (rates []Rate, err error) {
 	boxes := newBarTally("smooth, on boxes")
 	curved := map[int]*barTally{2: newBarTally("smooth, curved in 2-D"), 3: newBarTally("smooth, curved in 3-D")}
 	for _, family := range Families {
-		all, err := each(ctx, seeds, func(seed int) (refinement, error) { return family.Case(seed).refine(ctx) })
+		all, err := each(ctx, sample.cases(family), func(c Case) (refinement, error) { return c.refine(ctx) })
 		if err != nil {
 			return nil, err
 		}
@@ -84,7 +84,7 @@ func Bars(ctx context.Context, seeds Seeds) (rates []Rate, err error) {
 		rates = append(rates, tally.rates()...)
 	}
 	for _, family := range transportFamilies {
-		all, err := each(ctx, seeds, func(seed int) (refinement, error) { return family.refine(ctx, seed) })
+		all, err := each(ctx, sample.seeds(family.name, planar), func(seed int) (refinement, error) { return family.refine(ctx, seed) })
 		if err != nil {
 			return nil, err
 		}

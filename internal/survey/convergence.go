@@ -24,9 +24,9 @@ func (c Case) Settings() solver.Settings {
 }
 
 // Convergence returns, for each family, how often auto converges to the solution.
-func Convergence(ctx context.Context, seeds Seeds) (rates []Rate, err error) {
+func Convergence(ctx context.Context, sample Sample) (rates []Rate, err error) {
 	for _, family := range Families {
-		failures, err := each(ctx, seeds, func(seed int) (string, error) { return family.Case(seed).converge(ctx) })
+		failures, err := each(ctx, sample.cases(family), func(c Case) (string, error) { return c.converge(ctx) })
 		if err != nil {
 			return nil, err
 		}

@@ -2,13 +2,14 @@ package survey
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/masweep/masweep/solver"
 )
 
 func TestAutoConvergesOnASample(t *testing.T) {
-	rates, err := Convergence(t.Context(), Seeds{Count: 4})
+	rates, err := Convergence(t.Context(), Sample{Count: 4})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -21,7 +22,7 @@ func TestAutoConvergesOnASample(t *testing.T) {
 
 // The families are only as good as their f, so it is checked by differences of the withheld solution.
 func TestFIsTheDeterminantOfTheTruth(t *testing.T) {
-	for _, family := range Families {
+	for _, family := range slices.Concat(Families, singularFamilies) {
 		for seed := range 20 {
 			c := family.Case(seed)
 			const h = 1e-4

@@ -105,8 +105,10 @@ func (d draw) simplex(disturbance float64) (normals []Point) {
 }
 
 // quadratic has a random centre and axes, and eigenvalues from 1 to skew.
-func (d draw) quadratic(skew float64) convex {
-	centre, axes := d.near(0.3), d.frame()
+func (d draw) quadratic(skew float64) convex { return d.quadraticAbout(d.near(0.3), skew) }
+
+func (d draw) quadraticAbout(centre Point, skew float64) convex {
+	axes := d.frame()
 	eigenvalues := []float64{1, skew, d.spread(1, skew)}
 	return func(p Point) (j jet) {
 		for i, a := range axes {
@@ -152,11 +154,15 @@ func (d draw) skewed() convex {
 
 // power returns a skewed distance to a power. Its f is unbounded at the centre below 2, and vanishes there above.
 func (d draw) power(exponent float64) convex {
-	quadratic, half := d.quadratic(d.spread(1, 3)), exponent/2
+	return raised(d.quadratic(d.spread(1, 3)), exponent/2)
+}
+
+// raised returns a function to a power.
+func raised(base convex, exponent float64) convex {
 	return func(p Point) jet {
-		j := quadratic(p)
-		g := math.Pow(j.value, half)
-		return j.compose(g, half*g/j.value, half*(half-1)*g/(j.value*j.value))
+		j := base(p)
+		g := math.Pow(j.value, exponent)
+		return j.compose(g, exponent*g/j.value, exponent*(exponent-1)*g/(j.value*j.value))
 	}
 }
 
@@ -213,4 +219,52 @@ func (d draw) cap() convex {
 		root := math.Sqrt(squared - j.value)
 		return j.compose(-root, 1/(2*root), 1/(4*root*root*root))
 	}
+}
+
+// steepCorner is a dome over an ellipsoid that passes through a corner of the box, where its gradient is unbounded.
+func (d draw) steepCorner() convex {
+	quadratic, exponent := d.quadraticAbout(d.near(1), d.spread(1, 3)), d.between(0.4, 0.8)
+	top := 0.0
+	for corner := range 1 << d.dim {
+		var p Point
+		for axis := range d.dim {
+			p[axis] = float64(corner>>axis&1)*2 - 1
+		}
+		top = max(top, quadratic(p).value)
+	}
+	return func(p Point) jet {
+		j := quadratic(p)
+		depth := max(top-j.value, 0)
+		g := math.Pow(depth, exponent)
+		return j.compose(-g, exponent*g/depth, exponent*(1-exponent)*g/(depth*depth))
+	}
+}
+
+// steepSides is a quadratic, plus a power of the distance from each side. Below 1 its gradient is unbounded there, and above its Hessian.
+func (d draw) steepSides() convex {
+	quadratic, exponent, weight := d.quadratic(d.spread(1, 3)), d.between(0.5, 1.7), d.spread(0.2, 5)
+	weight = math.Copysign(weight, exponent-1)
+	return func(p Point) jet {
+		j := quadratic(p)
+		for axis := range d.dim {
+			for _, sign := range []float64{-1, 1} {
+				var inward Point
+				inward[axis] = sign
+				distance := max(1+inward.dot(p), 0)
+				g := weight * math.Pow(distance, exponent)
+				j.addRidge(inward, g, exponent*g/distance, exponent*(exponent-1)*g/(distance*distance))
+			}
+		}
+		return j
+	}
+}
+
+// poleOnSide is as power, but its f is unbounded at a point of a side or, in one case of two, at a corner.
+func (d draw) poleOnSide() convex {
+	centre := d.near(1)
+	centre[0] = 1
+	if d.IntN(2) == 0 {
+		centre[1] = 1
+	}
+	return raised(d.quadraticAbout(centre, d.spread(1, 3)), d.between(1.1, 1.7)/2)
 }

@@ -3,7 +3,7 @@ package survey
 import "testing"
 
 func TestProblemsAreBlamedOnlyIfTheyHaveNoSolution(t *testing.T) {
-	rates, err := Flags(t.Context(), Seeds{Count: 5})
+	rates, err := Flags(t.Context(), Sample{Count: 5})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -15,7 +15,7 @@ func TestProblemsAreBlamedOnlyIfTheyHaveNoSolution(t *testing.T) {
 }
 
 func TestHintsCureNineFaultsOfTen(t *testing.T) {
-	rates, err := Hints(t.Context(), Seeds{Count: 4})
+	rates, err := Hints(t.Context(), Sample{Count: 4})
 	if err != nil {
 		t.Fatal(err)
 	}

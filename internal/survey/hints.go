@@ -93,6 +93,8 @@ func (d draw) bell() (formula string, value func(float64) float64) {
 	return formula, func(t float64) float64 { return floor + math.Exp(-steepness*(t-centre)*(t-centre)) }
 }
 
+const steepTransport = "steep transport"
+
 // followTransportHint moves the uniform density to a bell or to pixels, or back, by the centred scheme.
 // The error is that of the distance.
 func followTransportHint(ctx context.Context, seed int) (trial, error) {
@@ -130,19 +132,21 @@ func followTransportHint(ctx context.Context, seed int) (trial, error) {
 	return t, nil
 }
 
-// Hints returns how often following each hint of the solver cures its fault, on the solvable families and in transport.
-func Hints(ctx context.Context, seeds Seeds) (rates []Rate, err error) {
-	all, err := each(ctx, seeds, func(seed int) (trial, error) { return followTransportHint(ctx, seed) })
+// Hints returns how often following each hint cures its fault, on the solvable families, on singular problems and in transport.
+func Hints(ctx context.Context, sample Sample) (rates []Rate, err error) {
+	transport, err := each(ctx, sample.seeds(steepTransport, planar), func(seed int) (trial, error) { return followTransportHint(ctx, seed) })
 	if err != nil {
 		return nil, err
 	}
-	for _, family := range Families {
-		trials, err := each(ctx, seeds, func(seed int) (trial, error) { return family.Case(seed).followHint(ctx) })
-		if err != nil {
-			return nil, err
-		}
-		all = append(all, trials...)
+	solvable, err := each(ctx, sample.cases(Families...), func(c Case) (trial, error) { return c.followHint(ctx) })
+	if err != nil {
+		return nil, err
 	}
+	singular, err := lowOrderTrials(ctx, sample)
+	if err != nil {
+		return nil, err
+	}
+	all := slices.Concat(transport, solvable, singular)
 	for _, t := range all {
 		if t.name == "" {
 			continue

@@ -18,6 +18,7 @@ type Family struct {
 
 	solution  func(draw) convex
 	curvature bool // f is a Gauss curvature times a power of 1 + |∇u|²
+	wholeBox  bool // the solution is made for [-1, 1] along each axis, and no other domain
 }
 
 // Families lists the solvable families.
@@ -33,6 +34,13 @@ var Families = []Family{
 	{Name: "jumping f", solution: draw.jump},
 	{Name: "flat part", solution: draw.flat},
 	{Name: "crease", solution: draw.crease},
+}
+
+// singularFamilies have solutions that are singular on the boundary, as is that of the built-in problem sphere.
+var singularFamilies = []Family{
+	{Name: "steep corner", wholeBox: true, solution: draw.steepCorner},
+	{Name: "steep sides", wholeBox: true, solution: draw.steepSides},
+	{Name: "pole on a side", wholeBox: true, solution: draw.poleOnSide},
 }
 
 // A Shape is a kind of domain.
@@ -86,6 +94,9 @@ func (f Family) Case(seed int) Case {
 		c.length, c.scale = d.spread(1e-4, 1e4), d.spread(1e-6, 1e6)
 	}
 	c.Shape = []Shape{Box, ThinBox, Ellipsoid, Polytope}[d.IntN(4)]
+	if f.wholeBox {
+		c.Shape = Box
+	}
 	if c.Shape == ThinBox {
 		c.sides[d.IntN(c.Dim)] = d.spread(0.05, 0.3)
 	}

@@ -150,10 +150,16 @@ func (k sketch) problem(dim int, length, scale, sign float64) solver.Problem {
 	return inPlane(p)
 }
 
-// try draws the claim's problem for a seed. One in two is in three dimensions, and one in three is concave, or in odd units.
-func (c claim) try(ctx context.Context, seed int) (failure string, err error) {
+// start begins to draw the claim's problem for a seed. One in two is in three dimensions.
+func (c claim) start(seed int) draw {
 	d := draw{Rand: Case{Family: Family{Name: c.name}, Seed: seed}.Random("problem")}
 	d.dim = 2 + d.IntN(2)
+	return d
+}
+
+// try draws the claim's problem for a seed. One in three is concave, or in odd units.
+func (c claim) try(ctx context.Context, seed int) (failure string, err error) {
+	d := c.start(seed)
 	s := solver.Settings{N: int(d.spread(15, 80))}
 	if d.dim == 3 {
 		s.N = int(d.spread(12, 22))
@@ -188,8 +194,9 @@ func blame(ctx context.Context, p solver.Problem, s solver.Settings, wanted []so
 }
 
 // Flags returns how often a problem without a solution is flagged, and how often one with a solution is not.
-func Flags(ctx context.Context, seeds Seeds) (rates []Rate, err error) {
+func Flags(ctx context.Context, sample Sample) (rates []Rate, err error) {
 	for _, c := range claims {
+		seeds := sample.seeds(c.name, func(seed int) int { return c.start(seed).dim })
 		failures, err := each(ctx, seeds, func(seed int) (string, error) { return c.try(ctx, seed) })
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", c.name, err)
@@ -201,17 +208,19 @@ func Flags(ctx context.Context, seeds Seeds) (rates []Rate, err error) {
 		rates = append(rates, rate)
 	}
 	solvable := Rate{Name: "no false alarm: the solvable families"}
-	for _, family := range Families {
-		failures, err := each(ctx, seeds, func(seed int) (string, error) {
-			c := family.Case(seed)
-			return blame(ctx, c.Problem, c.Settings(), nil)
-		})
+	cases := sample.cases(Families...)
+	failures, err := each(ctx, cases, func(c Case) (string, error) {
+		failure, err := blame(ctx, c.Problem, c.Settings(), nil)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", family.Name, err)
+			return "", fmt.Errorf("%v: %w", c, err)
 		}
-		for i, failure := range failures {
-			solvable.Count(failure == "", "%v, %s", family.Case(seeds.First+i), failure)
-		}
+		return failure, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	for i, failure := range failures {
+		solvable.Count(failure == "", "%v, %s", cases[i], failure)
 	}
 	return append(rates, solvable), nil
 }

@@ -74,8 +74,8 @@ const lowOrder solver.Reason = "low_order"
 // Only auto is sure to go with the monotone scheme, whatever the jobs' method and linear solver.
 var tryMonotone = rule{reason: lowOrder, changes: set("scheme="+string(solver.Monotone), "method="+string(solver.Auto))}
 
-// lowOrders suggests the monotone scheme for the 2-D problems on which the centred one loses
-// its order, unless the study has tried it on them.
+// lowOrders finds the 2-D problems on which the centred scheme loses its order, unless the study has tried
+// the monotone one on them. It suggests that scheme where it is known to help.
 func lowOrders(s *study.Study) []Advice {
 	// A user's constant of either name would take the place of the parameter in the command.
 	if s.Empty() || s.HasConstant("scheme") || s.HasConstant("dim") {
@@ -91,20 +91,41 @@ func lowOrders(s *study.Study) []Advice {
 	singular := study.Filter(s.Finest, func(j *study.Job) bool {
 		return dim.Of(j).Int() == 2 && !tried[problem.Of(j)] && looksSingular(j)
 	})
-	if len(singular) == 0 {
-		return nil
+	var list []Advice
+	for _, jobs := range study.Partition(singular, suitsMonotone) {
+		var problems, names []string
+		for _, name := range problem.Values(jobs) {
+			problems = append(problems, name.Exact())
+			names = append(names, study.Truncate(table.Printable(name.Exact())))
+		}
+		a := Advice{Reason: lowOrder, Jobs: len(jobs)}
+		a.finding = fmt.Sprintf("in %d series of %s the order stays well below 2, as on a singular solution",
+			len(jobs), english.WordSeries(names, "and"))
+		if suitsMonotone(jobs[0]) {
+			a.finding += ", where scheme: monotone is often more accurate"
+			a.follow(tryMonotone, jobGroup{}, oneOf("problem", problems...)+" and dim = 2"+rerunScope(s.Sweep, s.Where()))
+		}
+		list = append(list, a)
 	}
-	var problems, names []string
-	for _, name := range problem.Values(singular) {
-		problems = append(problems, name.Exact())
-		names = append(names, study.Truncate(table.Printable(name.Exact())))
+	return list
+}
+
+// suitsMonotone reports whether a singular solution is so at a corner, where its Hessian degenerates and the centred
+// scheme spreads the error. Where f jumps, vanishes or is unbounded along a side, the monotone scheme does no better.
+func suitsMonotone(j *study.Job) bool {
+	const (
+		steepOrder    = 0.8  // of error_max; below 1 the gradient is unbounded
+		pointGap      = 0.75 // by which the order of error_l2 is higher: 1 if the error is at a point, and 1/2 at most along a line
+		fineRoughness = 0.1  // a pole of f on the boundary leaves more, on any mesh
+	)
+	if !(j.Figure("f_min").Number() > 0) {
+		return false
 	}
-	where := oneOf("problem", problems...) + " and dim = 2" + rerunScope(s.Sweep, s.Where())
-	finding := fmt.Sprintf("in %d series of %s the order stays well below 2, as on a singular solution, "+
-		"where scheme: monotone is often more accurate", len(singular), english.WordSeries(names, "and"))
-	a := Advice{Reason: lowOrder, Jobs: len(singular), finding: finding}
-	a.follow(tryMonotone, jobGroup{}, where)
-	return []Advice{a}
+	if j.LacksExact() {
+		return j.Figure("f_roughness").Number() < fineRoughness // so it is the boundary that makes the solution singular
+	}
+	order := j.Order("error_max")
+	return order < steepOrder && j.Order("error_l2") > order+pointGap
 }
 
 // looksSingular reports whether the order on the job's mesh has settled clearly below 2. On a smooth
