@@ -47,7 +47,7 @@ func withLevelSides(seed int) planeProblem {
 	}
 	p := k.problem(d.dim, 1, 1, 1).(solver.Funcs)
 	if k.inside == nil {
-		p.Domain.Y1 = d.between(-0.5, 1)
+		p.Y1 = d.between(-0.5, 1)
 	}
 	return d.plane(fmt.Sprint(levelSides, " ", seed), p, 56)
 }

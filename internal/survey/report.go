@@ -46,6 +46,8 @@ func (s solvedSeries) standIn() string {
 }
 
 // record stores the results as those of the stand-in.
+//
+//nolint:staticcheck // It plays the coordinator, whose writes are deprecated for other programs only.
 func (s solvedSeries) record(ctx context.Context, w *store.Writer) error {
 	parsed, err := sweep.Parse("survey.yaml", []byte(s.standIn()), sweep.Options{})
 	if err != nil {
