@@ -97,7 +97,11 @@ func (a *Arena) Scratch(n int) []float64 {
 // Table is [Arena.Floats] for entries of another type, which must hold no pointer.
 func Table[T any](a *Arena, n int) []T {
 	var entry T
-	values := a.Floats(RoundUp(n*int(unsafe.Sizeof(entry)), floatBytes) / floatBytes)
+	return As[T](a.Floats(RoundUp(n*int(unsafe.Sizeof(entry)), floatBytes)/floatBytes), n)
+}
+
+// As returns the memory of some values as n entries of another type, which must fit and hold no pointer.
+func As[T any](values []float64, n int) []T {
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(values))), n)
 }
 

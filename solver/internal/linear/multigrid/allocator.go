@@ -1,10 +1,6 @@
 package multigrid
 
-import (
-	"unsafe"
-
-	"github.com/masweep/masweep/solver/internal/grid"
-)
+import "github.com/masweep/masweep/solver/internal/grid"
 
 const singleBytes, doubleBytes = 4, 8
 
@@ -20,7 +16,4 @@ func (a *allocator) doubles(n int) []float64 {
 	return values
 }
 
-func (a *allocator) singles(n int) []float32 {
-	pairs := a.doubles((n + 1) / 2)
-	return unsafe.Slice((*float32)(unsafe.Pointer(unsafe.SliceData(pairs))), n)
-}
+func (a *allocator) singles(n int) []float32 { return grid.As[float32](a.doubles((n+1)/2), n) }

@@ -56,7 +56,7 @@ func newGMRES(m *matrix, w *workers, memory *allocator) *gmres {
 		workers: w,
 		x:       memory.doubles(m.size()),
 		b:       memory.doubles(m.size()),
-		sums:    make([][maxRestart + 1]float64, m.rows()),
+		sums:    grid.Table[[maxRestart + 1]float64](memory.arena, m.rows()),
 	}
 	for range restartFor(m.offsets) + 1 {
 		g.basis = append(g.basis, memory.arena.Floats(m.size()))
