@@ -13,10 +13,7 @@ import (
 	"github.com/masweep/masweep/solver/internal/team"
 )
 
-const (
-	denseSize  = 48 // a level of at most so many unknowns is solved by LU
-	leastWords = 10 // of memory, that the levels take for each unknown
-)
+const denseSize = 48 // a level of at most so many unknowns is solved by LU
 
 // An operator is the matrix of a level: a stencil or compressed rows.
 type operator interface {
@@ -106,7 +103,12 @@ func (h *Hierarchy) Set(fine Matrix) error {
 
 // allocate takes the memory that is needed for any matrix, and has the team fetch that of the levels.
 func (h *Hierarchy) allocate(n int) {
-	h.arena.Reserve(leastWords * n)
+	const definiteWords, otherWords = 10, 17 // that the levels usually take for each unknown
+	words := otherWords
+	if h.definite {
+		words = definiteWords
+	}
+	h.arena.Reserve(words * n)
 	h.graph = graph{strong: grid.Table[uint32](h.arena, n), founded: grid.Table[int32](h.arena, n), aggregate: grid.Table[int32](h.arena, n)}
 }
 

@@ -56,8 +56,7 @@ func newRows(size int, definite bool, t *team.Team, arena *grid.Arena) *Rows {
 // the diagonal first.
 func (a *Rows) Set(row func(i, thread int, entries *Sum)) error {
 	if len(a.store.chunks) == 0 {
-		const leastWords = 7 // that a row of five entries fills
-		a.store.arena.Reserve(leastWords * a.Size())
+		a.reserve()
 	}
 	clear(a.partial)
 	a.Build(a.Size(), a.workspaces, func(i int, w *Workspace) {
@@ -98,6 +97,16 @@ func (a *Rows) Set(row func(i, thread int, entries *Sum)) error {
 		return errNotFinite
 	}
 	return nil
+}
+
+// reserve has the team fetch the memory that the rows usually take: of five entries for a Laplacian, and else of seven.
+func (a *Rows) reserve() {
+	const laplacianWords, jacobianWords = 7, 10
+	words := jacobianWords
+	if a.definite {
+		words = laplacianWords
+	}
+	a.store.arena.Reserve(words * a.Size())
 }
 
 var errNotFinite = errors.New("the matrix is not finite")
