@@ -58,6 +58,7 @@ func newNewton(s *sites, g *picture, guess []float64, t *team.Team, arena *grid.
 		doubt: perSite(), stiffness: perSite(), predicted: perSite(),
 		matrix: sparse.NewSymmetricRows(count, t, arena), hierarchy: amg.New(count, t, arena),
 	}
+	m.hierarchy.Irregular = true
 	m.cg = krylov.NewCG(krylov.Config{
 		A: m.matrix, Precondition: m.hierarchy.Apply, Tol: linearTol, MaxSteps: linearSteps, BestEffort: true, Team: t, Arena: arena,
 	})

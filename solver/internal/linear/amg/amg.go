@@ -42,7 +42,8 @@ type level struct {
 
 // A Hierarchy is set up once for a matrix, and applied often.
 type Hierarchy struct {
-	Light bool // a cycle smooths only on its way up, and so needs no residual; it is not symmetric
+	Light     bool // a cycle smooths only on its way up, and so needs no residual; it is not symmetric
+	Irregular bool // the matrix is definite, but has no regular pattern
 
 	team     *team.Team
 	arena    *grid.Arena

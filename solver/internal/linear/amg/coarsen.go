@@ -111,7 +111,7 @@ func (h *Hierarchy) aggregate(a operator) (count int) {
 // foundAggregates works on every other piece at once. Numbering in order keeps the coarse matrix banded.
 func (h *Hierarchy) foundAggregates(a operator) (count int) {
 	g, length := &h.graph, max(2*a.Reach(), leastPiece)
-	if h.definite { // seams would break the regular pattern of a Laplacian, and cost it 7% more cycles
+	if h.definite && !h.Irregular { // seams would break the regular pattern of a Laplacian, and cost it 7% more cycles
 		length = a.Size()
 	}
 	g.length, g.gaps = int32(length), sparse.Resize(g.gaps, (a.Size()+length-1)/length)

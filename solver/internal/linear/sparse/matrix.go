@@ -8,7 +8,7 @@ import (
 )
 
 // BlockRows is the number of rows that are stored, built and multiplied together.
-const BlockRows = 512
+const BlockRows = 256
 
 // Blocks returns the number of blocks that hold the given number of rows.
 func Blocks(rows int) int { return (rows + BlockRows - 1) / BlockRows }
@@ -129,7 +129,7 @@ func (m *Matrix[T]) PrepareRelax() {
 }
 
 // Seams slow a sweep's convergence, so a matrix with rows enough for manyPieces gets pieces of up to longPiece blocks.
-const manyPieces, longPiece = 128, 2
+const manyPieces, longPiece = 128, 4
 
 // cutPieces makes each piece of a sweep just so long that it keeps the one before it apart from the one after.
 func (m *Matrix[T]) cutPieces() {
