@@ -32,14 +32,18 @@ func newAttempt(sys nonlinear.System, o nonlinear.Options, patience int) *attemp
 	defer func() { f.Arena = whole }()
 	m := &attempt{
 		patience: patience, newton: nonlinear.NewtonSqrt(sys, o), field: f, arena: f.Arena, start: f.NewGrid(), lows: nonlinear.NoLows(),
+		gain: math.NaN(),
 	}
 	m.start.CopyFrom(&f.U, f.Team)
 	return m
 }
 
+// expected returns the next update, if they go on falling as they do. It is not finite before the second step.
+func (m *attempt) expected() float64 { return m.latest * m.gain }
+
 // nearlyDone reports, once after each step, whether the next update should be within the tolerance.
 func (m *attempt) nearlyDone(tol float64) bool {
-	expected := m.latest * m.gain
+	expected := m.expected()
 	m.gain = math.NaN()
 	return expected > 0 && expected <= tol
 }

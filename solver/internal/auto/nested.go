@@ -1,6 +1,8 @@
 package auto
 
 import (
+	"math"
+
 	"github.com/masweep/masweep/solver/internal/equation"
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/linear/poisson"
@@ -81,24 +83,21 @@ func (p Plan) startNested(fine equation.Level) (way route, nested bool, err erro
 // solveCoarser takes a few steps of Local on each mesh. If the plan says so, it goes through the
 // meshes by Newton's method instead, or again.
 func (p Plan) solveCoarser(fine equation.Level, solutions *grid.Arena) (route, []*grid.Grid) {
-	if p.newton == always {
-		if found := p.nest(fine, solutions, byNewton); found.way == byNewton {
-			return byNewton, found.solved
+	if p.newton != always {
+		first := p.nest(fine, solutions, byLocal)
+		rough := first.update > p.roughUpdate()
+		switch {
+		case rough && p.momentum:
+			return withMomentum, first.solved
+		case !rough, p.newton == never, p.newton == ifSlow && first.gain < slowGain:
+			return byLocal, first.solved
 		}
-		return afterNewton, p.nest(fine, solutions, byLocal).solved
 	}
-	first := p.nest(fine, solutions, byLocal)
-	rough := first.update > p.roughUpdate()
-	switch {
-	case rough && p.momentum:
-		return withMomentum, first.solved
-	case !rough, p.newton == never, p.newton == ifSlow && first.gain < slowGain:
-		return byLocal, first.solved
+	if found := p.nest(fine, solutions, byNewton); found.way == byNewton {
+		return byNewton, found.solved
 	}
-	if second := p.nest(fine, solutions, byNewton); second.way == byNewton {
-		return byNewton, second.solved
-	}
-	return afterNewton, first.solved
+	p.newton = never
+	return afterNewton, p.nest(fine, solutions, byLocal).solved
 }
 
 // A nesting is the state of a pass through the coarser meshes.
@@ -109,8 +108,9 @@ type nesting struct {
 	gain   float64      // its ratio to the update half way through the steps
 }
 
-// nest stops early if Newton's method fails.
+// nest stops early if Newton's method fails, or once it is plain that Local will have to give way to it.
 func (p Plan) nest(fine equation.Level, solutions *grid.Arena, way route) nesting {
+	mayGiveWay, rough := way == byLocal && p.newton == ifRough, p.roughUpdate()
 	p.Limits.MaxIterations = coarseSteps
 	if way == byNewton {
 		p.Limits.Tol *= coarseSlack
@@ -125,7 +125,12 @@ func (p Plan) nest(fine equation.Level, solutions *grid.Arena, way route) nestin
 
 	found := nesting{way: way}
 	for level := p.levels(); level > 0 && found.way == way && fine.Iterate().Team.Err() == nil; level-- {
-		found = p.refine(found, fine, solutions.Grid(p.shape(level)))
+		before := found
+		found = p.refine(before, fine, solutions.Grid(p.shape(level)))
+		hopedFall := found.update / before.update / nestedGain
+		if mayGiveWay && hopedFall <= 1 && found.update*math.Pow(hopedFall, float64(level-1)) > rough {
+			break
+		}
 	}
 	return found
 }
@@ -142,7 +147,8 @@ func (p Plan) refine(before nesting, fine equation.Level, u grid.Grid) nesting {
 	}
 	method := p.method(coarse, before.way)
 	var updates []float64
-	outcome, err := nonlinear.Run(coarse.Iterate(), method, p.Limits, func(done nonlinear.Step) { updates = append(updates, done.UpdateNorm) })
+	record := func(done nonlinear.Step) { updates = append(updates, done.UpdateNorm) }
+	outcome, err := nonlinear.Run(coarse.Iterate(), coarseMethod{method}, p.Limits, record)
 	if method.quickFailed && !p.unstable {
 		after.way = afterNewton
 	}

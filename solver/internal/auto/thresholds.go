@@ -24,6 +24,8 @@ const (
 	roughness         = 1e3  // times the tolerance: a last update above this is far from it
 	slowGain          = 0.36 // over half the coarse steps, which is a digit in 45 steps
 	coarseSlack       = 1e6  // on the tolerance of Newton's method, where the mesh's own error is larger still
+	coarseShare       = 0.1  // of its first update on a mesh: an error that the next mesh's own start dwarfs
+	nestedGain        = 16   // by which each finer mesh might yet speed up the fall of Local's last update
 	curvedSlack       = 100  // on that of Local on a curved domain, where the cut cells leave the next start further off
 
 	// The watch on the fine mesh. Every window steps, the rate of convergence is compared with what

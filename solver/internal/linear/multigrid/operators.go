@@ -44,6 +44,7 @@ func Jacobian(f *mesh.Field, tol, typical float64, rowsAt mesh.RowSource) (s *So
 }
 
 // weightsOfRows returns a function that takes the row of each node of a piece, or one for them all.
+// Their terms must be in the order of the mesh's vectors.
 func weightsOfRows(f *mesh.Field, offsets []Offset) func(weights [][]float64, rows []mesh.Row, at grid.Piece) {
 	own, last := len(offsets)/2, len(offsets)-1 // opposite offsets lie at opposite places
 	var along []int                             // the slot of each of the mesh's vectors
@@ -51,28 +52,25 @@ func weightsOfRows(f *mesh.Field, offsets []Offset) func(weights [][]float64, ro
 		along = append(along, slices.Index(offsets, Offset(e)))
 	}
 	return func(weights [][]float64, rows []mesh.Row, at grid.Piece) {
+		step := min(len(rows)-1, 1) // from one node's row to the next's
 		f.Segments(len(weights[0]), at, func(from, to int, cut *mesh.Cut) {
-			for i := from; i < to; i++ {
-				r := &rows[0]
-				if len(rows) > 1 {
-					r = &rows[i]
-				}
-				if cut != nil {
-					setCut(weights, i, offsets, f.Mesh, r, at)
-					continue
-				}
-				diagonal := 0.0
-				for term, vector := range r.Vector[:r.Terms] {
+			if cut != nil {
+				setCut(weights, from, offsets, f.Mesh, &rows[from*step], at)
+				return
+			}
+			diagonal := weights[own][from:to]
+			clear(diagonal)
+			for term, slot := range along[:rows[0].Terms] {
+				ahead, behind := weights[slot][from:to], weights[last-slot][from:to]
+				for i := range diagonal {
+					r := &rows[(from+i)*step]
 					w, slope := r.Weight[term], 0.0
-					if int(vector) < f.Dim {
-						slope = r.Slope[vector]
+					if term < f.Dim {
+						slope = r.Slope[term]
 					}
-					ahead, behind := along[vector], last-along[vector]
-					weights[ahead][i] = -w - slope
-					weights[behind][i] = -w + slope
-					diagonal += 2 * w
+					ahead[i], behind[i] = -w-slope, -w+slope
+					diagonal[i] += 2 * w
 				}
-				weights[own][i] = diagonal
 			}
 		})
 	}
