@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"testing"
@@ -46,6 +47,17 @@ func TestMultigridTakesFewCyclesBesideSingularWalls(t *testing.T) {
 		if r := mustSolve(t, p, Settings{N: 400, Method: Auto}); r.Status != Converged || r.InnerIterations > most {
 			t.Errorf("on a side of %g: %s after %d cycles", side, r.Status, r.InnerIterations)
 		}
+	}
+}
+
+// The short steps before Newton's must not pass for a solution on a coarser mesh, as they would with a loose tol or a large n.
+func TestAStiffProblemsStartIsAsGoodAtAnyTol(t *testing.T) {
+	startError := func(tol float64) float64 {
+		r := mustSolve(t, unitF, Settings{N: 255, Method: Auto, Tol: tol})
+		return slices.MaxFunc(r.History, func(a, b Step) int { return cmp.Compare(a.UpdateNorm, b.UpdateNorm) }).UpdateNorm
+	}
+	if loose, strict := startError(1e-10), startError(1e-13); loose > 1.5*strict {
+		t.Errorf("the largest update is %.2g with a loose tol, and %.2g with a strict one", loose, strict)
 	}
 }
 
