@@ -39,13 +39,13 @@ func TestAutoOnStiffProblems(t *testing.T) {
 	}
 }
 
-// With rows that are not made symmetric and a plain V-cycle, these take 18.
+// With rows that are not made symmetric and a plain V-cycle, a step takes 4 or 5.
 func TestMultigridTakesFewCyclesBesideSingularWalls(t *testing.T) {
-	const most = 14
 	for _, side := range []float64{1, 1e-30, 1e30} {
 		p := compiled(t, Formulas{Domain: Domain{0, side, 0, side}, F: "1", Boundary: "0"})
-		if r := mustSolve(t, p, Settings{N: 400, Method: Auto}); r.Status != Converged || r.InnerIterations > most {
-			t.Errorf("on a side of %g: %s after %d cycles", side, r.Status, r.InnerIterations)
+		r := mustSolve(t, p, Settings{N: 400, Method: Auto})
+		if r.Status != Converged || slices.ContainsFunc(r.History, func(s Step) bool { return s.InnerIterations > 3 }) {
+			t.Errorf("on a side of %g: %s after the steps %v", side, r.Status, r.History)
 		}
 	}
 }
@@ -56,7 +56,7 @@ func TestAStiffProblemsStartIsAsGoodAtAnyTol(t *testing.T) {
 		r := mustSolve(t, unitF, Settings{N: 255, Method: Auto, Tol: tol})
 		return slices.MaxFunc(r.History, func(a, b Step) int { return cmp.Compare(a.UpdateNorm, b.UpdateNorm) }).UpdateNorm
 	}
-	if loose, strict := startError(1e-10), startError(1e-13); loose > 1.5*strict {
+	if loose, strict := startError(1e-9), startError(1e-13); loose > 1.5*strict {
 		t.Errorf("the largest update is %.2g with a loose tol, and %.2g with a strict one", loose, strict)
 	}
 }

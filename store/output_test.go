@@ -61,9 +61,11 @@ func TestOutputAddedDuringASolveIsTakenAfterIt(t *testing.T) {
 
 func TestOutputCannotTakeTheNameOfAColumn(t *testing.T) {
 	f := newFixture(t)
+	givingWay := []string{"wasserstein_low", "wasserstein_high", "f_roughness"} // as a release let outputs have these names
 	for _, column := range slices.Concat(f.columnsOf("results"), f.columnsOf("convergence")) {
-		if _, err := sweep.Parse("s.yaml", []byte("{params: {n: 3}, outputs: {"+column+": {integral: u}}}"), sweep.Options{}); err == nil {
-			t.Errorf("an output may be called %s; add it to viewColumns in package sweep", column)
+		_, err := sweep.Parse("s.yaml", []byte("{params: {n: 3}, outputs: {"+column+": {integral: u}}}"), sweep.Options{})
+		if allowed := slices.Contains(givingWay, column); allowed != (err == nil) {
+			t.Errorf("an output called %s gives the error %v; see isColumn in package sweep", column, err)
 		}
 	}
 }

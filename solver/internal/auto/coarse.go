@@ -12,7 +12,9 @@ var errCloseEnough = errors.New("the iterate is close enough to start a finer me
 type coarseMethod struct{ *Method }
 
 func (m coarseMethod) Step() (nonlinear.Step, error) {
-	if m.state == quickNewton && m.attempt.expected() <= coarseShare*m.attempt.first {
+	// Small meshes are solved in full, which costs little and shows whether Newton's method fails.
+	large := m.sys.Iterate().N >= largeN
+	if large && m.state == quickNewton && m.attempt.expected() <= coarseShare*m.attempt.first {
 		return nonlinear.Step{}, errCloseEnough
 	}
 	done, err := m.Method.Step()
