@@ -39,7 +39,7 @@ func TestAutoOnStiffProblems(t *testing.T) {
 	}
 }
 
-// With rows that are not made symmetric and a plain V-cycle, a step takes 4 or 5.
+// With rows that are not made symmetric and a plain V-cycle, a step takes 4.
 func TestMultigridTakesFewCyclesBesideSingularWalls(t *testing.T) {
 	for _, side := range []float64{1, 1e-30, 1e30} {
 		p := compiled(t, Formulas{Domain: Domain{0, side, 0, side}, F: "1", Boundary: "0"})
