@@ -62,7 +62,7 @@ func Try(ctx context.Context, scheme equation.Common, p problem.Problem) (Trial,
 		limits.MaxIterations = dampedTrialSteps
 	}
 	local := nonlinear.Local(sys, nonlinear.Options{Linear: linear.Options{Kind: linear.Fast, Accuracy: trialAccuracy}})
-	if scheme.Profile(p.Traits).Wide && !p.Gradient {
+	if !p.Gradient {
 		local = &forecast{Method: local, limits: limits}
 	}
 	outcome, err := nonlinear.Run(sys.Iterate(), local, limits, nil)
@@ -84,7 +84,7 @@ const forecastSteps, hopelessFactor = 40, 1.1
 
 var errHopeless = errors.New("the trial cannot converge within its steps")
 
-// A forecast ends a hopeless trial early, which matters where the steps are costly.
+// A forecast ends a hopeless trial early.
 type forecast struct {
 	nonlinear.Method
 	limits  nonlinear.Limits
