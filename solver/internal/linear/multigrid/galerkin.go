@@ -77,6 +77,7 @@ func (b *block) multiplyRest(run span) {
 		j, row := b.j+(k-2)*dj, b.row+(k-2)*rows
 		own[k], other[k] = b.weightsFrom(j, row), b.weightsFrom(j+b.to[0], row+b.fine.row(b.to))
 	}
+	lines := [3]fineLine{b.fineLine(-1), b.fineLine(0), b.fineLine(1)}
 	for k := 0; k < b.nodes.length(); k++ {
 		if run.holds(b.nodes.first + k) {
 			k = run.end - b.nodes.first - 1
@@ -92,7 +93,10 @@ func (b *block) multiplyRest(run span) {
 		if linear {
 			continue
 		}
-		left, centre, right := b.fineWeights(i, -1), b.fineWeights(i, 0), b.fineWeights(i, 1)
+		var left, centre, right [3]float64
+		left[0], left[1], left[2] = lines[0].at(i)
+		centre[0], centre[1], centre[2] = lines[1].at(i)
+		right[0], right[1], right[2] = lines[2].at(i)
 		before := w[1] * (l*left[1] + m*centre[0])
 		after := w[3] * (r*right[1] + m*centre[2])
 		lumpedBefore := m * w[0] * w[1] * l * (left[0] + left[1] + left[2])
@@ -103,18 +107,28 @@ func (b *block) multiplyRest(run span) {
 	}
 }
 
-// fineWeights returns those of the i-th fine node, or of the one beside it along the axis.
-func (b *block) fineWeights(i, by int) (weights [3]float64) {
+// A fineLine holds a block's weights at some fine nodes. One of its two middle ones is zero.
+type fineLine struct {
+	weights  [3][]float32
+	diagonal []float64
+}
+
+// fineLine returns those from the block's first fine node on, or from the one beside it along the axis.
+func (b *block) fineLine(by int) fineLine {
 	dj, rows := b.step()
-	j, row := b.j+i+by*dj, b.row+by*rows
-	for d, slot := range b.slots {
-		if slot == b.fine.own {
-			weights[d] = b.fine.diagonal(j, row)[0]
-		} else {
-			weights[d] = float64(b.fine.at(slot, j, row)[0])
-		}
+	j, row := b.j+by*dj, b.row+by*rows
+	line := fineLine{diagonal: b.fine.zeros}
+	if b.to == (Offset{}) {
+		line.diagonal = b.fine.diagonal(j, row)
 	}
-	return weights
+	for d, slot := range b.slots {
+		line.weights[d] = b.fine.at(slot, j, row)
+	}
+	return line
+}
+
+func (l *fineLine) at(i int) (lower, middle, upper float64) {
+	return float64(l.weights[0][i]), float64(l.weights[1][i]) + l.diagonal[i], float64(l.weights[2][i])
 }
 
 // linearAround returns a run of the coarse nodes on a fine row such that the interpolation is linear around the

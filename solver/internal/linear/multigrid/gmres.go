@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/masweep/masweep/solver/internal/grid"
 	"github.com/masweep/masweep/solver/internal/kernel"
@@ -35,8 +34,8 @@ var errNotFinite = errors.New("the solution of the linear system is not finite")
 type gmres struct {
 	*level
 	workers *workers
-	x, b    []float64 // b is overwritten
-	basis   [][]float64
+	x, b    []float64               // b is overwritten
+	basis   [][]float64             // grows as it is needed
 	lengths [maxRestart + 1]float64 // of the basis, which is not normalised, to save passes
 	small   krylov.LeastSquares
 
@@ -58,11 +57,8 @@ func newGMRES(m *matrix, w *workers, memory *allocator) *gmres {
 		b:       memory.doubles(m.size()),
 		sums:    grid.Table[[maxRestart + 1]float64](memory.arena, m.rows()),
 	}
-	for range restartFor(m.offsets) + 1 {
-		g.basis = append(g.basis, memory.arena.Floats(m.size()))
-	}
-	const alwaysUsed = 4 // of the basis
-	grid.Touch(w.team, slices.Concat(memory.taken, g.basis[:alwaysUsed])...)
+	g.basis = [][]float64{memory.doubles(m.size())}
+	grid.Touch(w.team, memory.taken...)
 	g.multiply = w.byRows(m, g.multiplyRow)
 	g.project = w.byRows(m, g.projectRow)
 	g.orthogonalise = w.byRows(m, g.orthogonaliseRow)
@@ -161,7 +157,7 @@ func (g *gmres) solve(tol float64, maxCycles int) (cycles int, err error) {
 		g.lengths[0] = norm
 		g.small.Start(norm)
 		k, done, gain := 0, false, leastGain
-		for ; k+1 < len(g.basis) && !done && cycles < maxCycles; k++ {
+		for ; k < restartFor(g.offsets) && !done && cycles < maxCycles; k++ {
 			below := g.extend(g.small.Column(), g.lengths[:k+2])
 			share := g.small.Rotate(below)
 			cycles++
@@ -188,6 +184,10 @@ func (g *gmres) solve(tol float64, maxCycles int) (cycles int, err error) {
 // lengths, and returns the entry below h.
 func (g *gmres) extend(h, lengths []float64) float64 {
 	g.count = len(h)
+	if g.count == len(g.basis) {
+		g.basis = append(g.basis, g.memory.doubles(g.size()))
+		grid.Touch(g.workers.team, g.basis[g.count])
+	}
 	g.multiply()
 	g.cycle(g.basis[g.count], g.b)
 	g.project()

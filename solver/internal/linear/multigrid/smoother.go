@@ -22,7 +22,7 @@ type smoother struct {
 
 	bands, seams []*tile
 	strips       []strip
-	memory       *allocator // for the strips
+	memory       *allocator // for what is taken on demand
 	active       []*tile    // those strips that the matrix needs, and all bands
 	activeStrips []*tile    // from left to right
 	calls        []bool     // whether a band calls for a strip
