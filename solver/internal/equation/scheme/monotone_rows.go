@@ -76,14 +76,22 @@ func (s *monotone) narrow(dst, f []float64, at grid.Piece, t *monotoneScratch) {
 		here := centre[i+1]
 		dx := (centre[i+2] - here) + (centre[i] - here)
 		dy := (north[i+1] - here) + (south[i+1] - here)
-		diagonal := min((north[i+2]-here)+(south[i]-here), (south[i+2]-here)+(north[i]-here))
-		c := min((diagonal-dx-dy)/2, 0)
+		diagonal := lesser((north[i+2]-here)+(south[i]-here), (south[i+2]-here)+(north[i]-here))
+		c := lesser((diagonal-dx-dy)/2, 0)
 		a, b, cc := dx*overX, dy*overY, c*c*overCell
-		dst[i] = a + b - math.Sqrt((a-b)*(a-b)+4*(cc+max(f[i], 0)))
+		dst[i] = a + b - math.Sqrt((a-b)*(a-b)+4*(cc-lesser(-f[i], 0)))
 		rho[i] = a*b - cc - f[i]
 		traces[i] = a + b
-		wide[i] = min(dx-dst[i]/2*lx, dy-dst[i]/2*ly)+c < 0
+		wide[i] = lesser(dx-dst[i]/2*lx, dy-dst[i]/2*ly)+c < 0
 	}
+}
+
+// lesser is quicker than min, and passes on a NaN only from a.
+func lesser(a, b float64) float64 {
+	if b < a {
+		return b
+	}
+	return a
 }
 
 // markWide marks the nodes at which a wide superbase has m_v < m_p + m_q, given the residual so far.
