@@ -41,7 +41,7 @@ func EstimateScaling(p Problem, s Settings) Scaling {
 // Serial shares, fitted to the gains that `go run ./bench model` gives. That model ignores memory
 // bandwidth, so a real machine gains less.
 const (
-	serialMultigrid = 0.058
+	serialMultigrid = 0.052
 	serialNested    = 0.027 // what the coarser meshes of Auto add
 	serialOther     = 0.25  // for the paper's linear solvers, of which ILU has the most; these are not modelled
 

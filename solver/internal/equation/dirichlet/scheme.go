@@ -29,7 +29,7 @@ const (
 	nanosecondsCurved = 40
 	nanosecondsWide   = 6 // for each cell of the stencil's width
 
-	serialCurved   = 0.055
+	serialCurved   = 0.038
 	serialMonotone = 0.05
 )
 

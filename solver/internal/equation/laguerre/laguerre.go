@@ -42,7 +42,7 @@ func (Scheme) New(p problem.Problem, u grid.Grid, t *team.Team, arena *grid.Aren
 
 // Profile implements [equation.Scheme].
 func (Scheme) Profile(problem.Traits) equation.Profile {
-	return equation.Profile{Work: 30, Nanoseconds: 1200, Serial: 0.055}
+	return equation.Profile{Work: 30, Nanoseconds: 1200, Serial: 0.05}
 }
 
 // Share implements [equation.Scheme]. It counts the sites on a coarse mesh.

@@ -22,7 +22,7 @@ func (Scheme) New(p problem.Problem, u grid.Grid, t *team.Team, arena *grid.Aren
 
 // Profile implements [equation.Scheme].
 func (Scheme) Profile(problem.Traits) equation.Profile {
-	return equation.Profile{Work: 1, Nanoseconds: 35, Serial: 0.075, Damped: true}
+	return equation.Profile{Work: 1, Nanoseconds: 35, Serial: 0.067, Damped: true}
 }
 
 // Share implements [equation.Scheme].
