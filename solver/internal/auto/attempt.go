@@ -59,7 +59,7 @@ func (m *attempt) Step() (nonlinear.Step, error) {
 	if err == nil && m.progressing() {
 		return done, nil
 	}
-	copy(m.field.U.Data, m.start.Data)
+	m.field.U.CopyFrom(&m.start, m.field.Team)
 	m.release()
 	return done, errors.Join(errNoProgress, err)
 }

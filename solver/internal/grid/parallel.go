@@ -18,7 +18,7 @@ func inParts(t *team.Team, n int, do func(from, to int)) {
 	})
 }
 
-// CopyFrom fills a new grid from one of the same shape, in parallel.
+// CopyFrom fills a grid from one of the same shape, in parallel.
 func (g *Grid) CopyFrom(src *Grid, t *team.Team) {
 	Touch(t, g.Data)
 	inParts(t, len(g.Data), func(from, to int) { copy(g.Data[from:to], src.Data[from:]) })

@@ -18,7 +18,7 @@ type RowSource func(length int, at grid.Piece) []Row
 const leastSymmetriser = 0.1
 
 // Symmetriser returns the factor that makes a row of a Jacobian that of the determinant, over a typical cofactor.
-// Such rows are nearly symmetric, as the cofactors of a Hessian have no divergence. That halves multigrid's cycles.
+// Such rows are nearly symmetric, as the cofactors of a Hessian have no divergence. Multigrid then needs fewer cycles.
 func (r *Row) Symmetriser(typical float64) float64 {
 	inverse := -r.ByF * typical
 	if inverse > 0 {

@@ -52,8 +52,9 @@ type continuation struct {
 // Continuation returns a method whose steps are provisional until the path ends. From there on they are
 // those of finish. Its error is a [NoRoot].
 func Continuation(sys System, path Path, newton, finish Method) Method {
-	m := &continuation{sys: sys, path: path, newton: newton, finish: finish, root: sys.Iterate().NewGrid(), stride: path.Stride}
-	copy(m.root.Data, sys.Iterate().U.Data)
+	f := sys.Iterate()
+	m := &continuation{sys: sys, path: path, newton: newton, finish: finish, root: f.NewGrid(), stride: path.Stride}
+	m.root.CopyFrom(&f.U, f.Team)
 	m.aimAt(0)
 	return m
 }
@@ -101,7 +102,8 @@ func (m *continuation) hopeful(update float64) bool {
 }
 
 func (m *continuation) advance() {
-	copy(m.root.Data, m.sys.Iterate().U.Data)
+	f := m.sys.Iterate()
+	m.root.CopyFrom(&f.U, f.Team)
 	m.reached = m.target
 	m.arrived = m.reached == m.path.End
 	if m.steps <= quickStage && m.reached > 0 {
@@ -113,7 +115,7 @@ func (m *continuation) advance() {
 // retreat goes back to the last root, and reports whether a shorter stride is worth trying.
 func (m *continuation) retreat() bool {
 	f := m.sys.Iterate()
-	copy(f.U.Data, m.root.Data)
+	f.U.CopyFrom(&m.root, f.Team)
 	m.stride = (m.target - m.reached) / strideCut
 	if m.stride < leastStride*m.path.Stride || f.Err() != nil {
 		return false

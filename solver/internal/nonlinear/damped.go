@@ -56,6 +56,6 @@ func (m *damped) Step() (Step, error) {
 		}
 		f.Team.Run(f.U.Rows(), func(k, _ int) { kernel.Combine(f.U.Row(k), 0.5, f.U.Row(k), 0.5, m.start.Row(k)) })
 	}
-	copy(f.U.Data, m.start.Data)
+	f.U.CopyFrom(&m.start, f.Team)
 	return done, errNoDescent
 }
