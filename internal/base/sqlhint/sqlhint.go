@@ -38,9 +38,9 @@ func Expand(text string) string {
 	case len(words) == 2 && words[0] == ".schema":
 		view := strings.Trim(words[1], "'\"`")
 		// The subquery makes a misspelt view an error, where there would be no rows.
-		return fmt.Sprintf("SELECT '%s' AS view, name AS \"column\" FROM pragma_table_info('%[1]s') "+
+		return fmt.Sprintf("SELECT %s AS view, name AS \"column\" FROM pragma_table_info(%[1]s) "+
 			"WHERE NOT EXISTS (SELECT 1 FROM `%s` LIMIT 0)",
-			strings.ReplaceAll(view, "'", "''"), strings.ReplaceAll(view, "`", "``"))
+			Literal(view), strings.ReplaceAll(view, "`", "``"))
 	}
 	return text
 }
@@ -166,7 +166,7 @@ func Warnings(ctx context.Context, query Query, statement string) (warnings []st
 		if hint := columnHint(ctx, query, statement, strings.ToLower(word)); hint != "" {
 			warning += hint + " (text goes in single quotes)"
 		} else {
-			warning += "to say so, write " + literal(word)
+			warning += "to say so, write " + Literal(word)
 		}
 		if !slices.Contains(warnings, warning) {
 			warnings = append(warnings, warning)

@@ -33,7 +33,7 @@ func ownNameHint(ctx context.Context, query Query, name string) string {
 	} {
 		if sweep := findSweep(ctx, query, kind.find, name); sweep != "" {
 			return fmt.Sprintf("it is %s, and so a column of %s; in results and --where, write %s",
-				kind.noun, studyOf(sweep), fmt.Sprintf(kind.inResults, literal(name)))
+				kind.noun, studyOf(sweep), fmt.Sprintf(kind.inResults, Literal(name)))
 		}
 	}
 	return ""
@@ -73,8 +73,8 @@ func findSweep(ctx context.Context, query Query, find, name string) (sweep strin
 	return sweep
 }
 
-// literal returns text as SQL.
-func literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
+// Literal returns text as SQL.
+func Literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
 
 // everyColumn matches the ways to read columns without naming them, in SQL that has no comments or quotes.
 var everyColumn = regexp.MustCompile(`(\b(select|distinct|all)|[,.])\s*\*|\bnatural\b|\bin\s+[\w?]`)

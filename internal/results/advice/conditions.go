@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/masweep/masweep/internal/base/sqlhint"
 	"github.com/masweep/masweep/internal/results/lookup"
 	"github.com/masweep/masweep/solver"
 	"github.com/masweep/masweep/store"
@@ -40,11 +41,9 @@ func noneOf[T ~string](column string, codes ...T) condition {
 	return compared(column, "<>", "not in", allQuoted(codes))
 }
 
-func quoted(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
-
 func allQuoted[T ~string](codes []T) (literals []string) {
 	for _, code := range codes {
-		literals = append(literals, quoted(string(code)))
+		literals = append(literals, sqlhint.Literal(string(code)))
 	}
 	return literals
 }

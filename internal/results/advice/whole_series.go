@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/masweep/masweep/internal/base/sqlhint"
 	"github.com/masweep/masweep/internal/render/table"
 	"github.com/masweep/masweep/internal/results/lookup"
 	"github.com/masweep/masweep/internal/results/study"
@@ -142,7 +143,7 @@ func withValues(axis study.Axis, jobs []*study.Job) condition {
 		if _, err := strconv.ParseFloat(value.Exact(), 64); err == nil && !axis.Is("problem") {
 			literals = append(literals, value.Exact())
 		} else {
-			literals = append(literals, quoted(value.Exact()))
+			literals = append(literals, sqlhint.Literal(value.Exact()))
 		}
 	}
 	return compared(columnOf(axis), "=", "in", literals)
@@ -153,7 +154,7 @@ func columnOf(axis study.Axis) string {
 	if axis.Is(axis.Name) {
 		return axis.Name
 	}
-	return "constants ->> " + quoted(axis.Name)
+	return "constants ->> " + sqlhint.Literal(axis.Name)
 }
 
 // sharingSeries tests whether a job's series is among those of the jobs that meet a condition.
